@@ -1,0 +1,1 @@
+"""General algorithms over permutations, one file each."""

@@ -1,0 +1,1 @@
+"""Contracts, scores, ranking and permutation operators."""

@@ -1,0 +1,149 @@
+"""The contract of a general algorithm: `init`, `ask`, `tell` and `step`, all pure."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Float, Int, PRNGKeyArray
+
+from jaxalb.core.errors import InputError
+from jaxalb.core.permutations import random_strings
+from jaxalb.core.problem import Problem, Score, evaluate, sanitized
+from jaxalb.core.ranking import best_row
+from jaxalb.core.settings import is_traced
+from jaxalb.core.survival import Scored, archived, take, unscored
+
+
+class State(NamedTuple):
+    generation: Int[Array, ""]
+    population: Scored
+    archive: Scored  # the best front so far; row 0 is the best by the objectives in order
+    memory: Any  # whatever else the algorithm carries
+
+
+class Info(NamedTuple):
+    """One generation's strings in brief. Mean and deviation are over the valid ones."""
+
+    best: Float[Array, " objectives"]  # infinite when no string is valid
+    best_so_far: Float[Array, " objectives"]
+    mean: Float[Array, " objectives"]
+    std: Float[Array, " objectives"]
+    valid: Int[Array, ""]
+
+
+@dataclass(frozen=True, eq=False)
+class Algorithm(ABC):
+    """A pytree of settings: rates are leaves, and sizes are static.
+
+    `init` scores nothing. The first `ask` hands out the first population, so that every
+    generation costs `population_size` evaluations and an outside simulator sees them all.
+    """
+
+    population_size: int = field(metadata={"static": True})
+    archive_size: int = field(metadata={"static": True})
+
+    name: ClassVar[str]
+    # True where `absorb` leaves the best of parents and children first in the population.
+    sorts_population: ClassVar[bool] = False
+
+    def first_memory(self, key: PRNGKeyArray, problem: Problem) -> Any:
+        return ()
+
+    @abstractmethod
+    def breed(self, key: PRNGKeyArray, state: State, problem: Problem) -> Int[Array, "P n"]:
+        """The next strings. In generation 0 it runs on unscored rows and is not used."""
+
+    @abstractmethod
+    def absorb(self, key: PRNGKeyArray, state: State, children: Scored, problem: Problem) -> State:
+        """The state with a new population and memory. Its archive is updated afterwards."""
+
+    def init(
+        self, key: PRNGKeyArray, problem: Problem, strings: Int[ArrayLike, "given n"] | None = None
+    ) -> State:
+        """A first state of random strings, with the given ones in its first rows."""
+        strings_key, memory_key = jax.random.split(key)
+        population = random_strings(strings_key, self.population_size, problem.size)
+        if strings is not None:
+            given = checked_strings(strings, self.population_size, problem.size)
+            population = population.at[: len(given)].set(given)
+        objectives = len(problem.objective_names)
+        places = self.archive_size if len(problem.tiers[-1]) > 1 else 1
+        archive = unscored(jnp.tile(population[:1], (places, 1)), objectives)
+        memory = self.first_memory(memory_key, problem)
+        return State(jnp.zeros((), jnp.int32), unscored(population, objectives), archive, memory)
+
+    def ask(self, key: PRNGKeyArray, state: State, problem: Problem) -> Int[Array, "P n"]:
+        """The strings to score next."""
+        return _ask(self, key, state, problem)
+
+    def tell(
+        self,
+        key: PRNGKeyArray,
+        state: State,
+        strings: Int[ArrayLike, "P n"],
+        score: Score,
+        problem: Problem,
+    ) -> tuple[State, Info]:
+        """Take in the scores of the strings that `ask` gave, in the same order."""
+        children = Scored(jnp.asarray(strings, jnp.int32), Score(*map(jnp.asarray, score)))
+        wanted, given = (jax.tree.map(jnp.shape, x) for x in (state.population, children))
+        if wanted != given:
+            raise InputError(f"tell: expected the shapes {wanted}, got {given}")
+        return _tell(self, key, state, children, problem)
+
+    def step(self, key: PRNGKeyArray, state: State, problem: Problem) -> tuple[State, Info]:
+        """One generation: `ask`, `evaluate` and `tell`, on the two halves of the split key."""
+        ask_key, tell_key = jax.random.split(key)
+        strings = self.ask(ask_key, state, problem)
+        return self.tell(tell_key, state, strings, evaluate(problem, strings), problem)
+
+
+@jax.jit
+def _ask(algorithm: Algorithm, key: PRNGKeyArray, state: State, problem: Problem) -> Array:
+    children = algorithm.breed(key, state, problem).astype(jnp.int32)
+    return jnp.where(state.generation == 0, state.population.strings, children)
+
+
+@jax.jit
+def _tell(
+    algorithm: Algorithm, key: PRNGKeyArray, state: State, children: Scored, problem: Problem
+) -> tuple[State, Info]:
+    children = Scored(children.strings, sanitized(children.score))
+    state = algorithm.absorb(key, state, children, problem)
+    newcomers = children
+    places = state.archive.strings.shape[0]
+    if algorithm.sorts_population and 1 < places <= algorithm.population_size:
+        leader = take(children, best_row(children.score)[None])
+        newcomers = jax.tree.map(
+            lambda a, b: jnp.concatenate([a, b[:places]]), leader, state.population
+        )
+    archive = archived(state.archive, newcomers, problem.tiers)
+    state = state._replace(generation=state.generation + 1, archive=archive)
+    return state, summary(children.score, take(archive.score, 0))
+
+
+def summary(score: Score, leader: Score) -> Info:
+    valid = (score.violation == 0)[:, None]
+    count = valid.sum(dtype=jnp.int32)
+    share = 1 / jnp.maximum(count, 1).astype(jnp.float32)
+    mean = jnp.where(valid, score.objectives, 0).sum(0) * share
+    std = jnp.sqrt((jnp.where(valid, score.objectives - mean, 0) ** 2).sum(0) * share)
+    best = jnp.where(count > 0, score.objectives[best_row(score)], jnp.inf)
+    best_so_far = jnp.where(leader.violation == 0, leader.objectives, jnp.inf)
+    return Info(best, best_so_far, jnp.where(count > 0, mean, jnp.inf), std, count)
+
+
+def checked_strings(strings: Any, most: int, size: int) -> Any:
+    """Given strings as int32 rows, refused unless they are at most `most` permutations."""
+    given = strings if is_traced(strings) else np.asarray(strings)
+    given = given[None] if given.ndim == 1 else given
+    if given.ndim != 2 or given.shape[1] != size or not 0 < len(given) <= most:
+        raise InputError(f"start: expected 1 to {most} strings of {size}, got shape {given.shape}")
+    if not is_traced(given):
+        wrong = np.flatnonzero((np.sort(given, 1) != np.arange(size)).any(1))
+        if wrong.size:
+            raise InputError(f"start: string {wrong[0]} is no permutation of 0..{size - 1}")
+    return given.astype(np.int32)

@@ -1,0 +1,41 @@
+"""Every choice that depends on the backend. None of them changes an answer."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import jax
+import jax.numpy as jnp
+
+Output = TypeVar("Output")
+
+_CPU_CHUNK_ROWS = 256
+_CPU_CHUNK_BYTES = 32 << 20
+_GPU_CHUNK_BYTES = 1 << 30
+
+
+def on_cpu() -> bool:
+    return jax.default_backend() == "cpu"
+
+
+def chunk_rows(row_bytes: int) -> int:
+    """Rows to score at once: what suits a CPU's cache, or all that a GPU's memory allows."""
+    if on_cpu():
+        return max(8, min(_CPU_CHUNK_ROWS, _CPU_CHUNK_BYTES // row_bytes // 8 * 8))
+    return max(8, _GPU_CHUNK_BYTES // row_bytes)
+
+
+def map_in_chunks(function: Callable[[Any], Output], rows: jax.Array, row_bytes: int) -> Output:
+    """Apply a batched function to equal chunks of rows, and join the outputs."""
+    count = rows.shape[0]
+    chunks = -(-count // chunk_rows(row_bytes))
+    if chunks <= 1:
+        return function(rows)
+    length = -(-count // (8 * chunks)) * 8
+    padded = jnp.pad(rows, ((0, chunks * length - count), (0, 0)), mode="edge")
+    outputs = jax.lax.map(function, padded.reshape(chunks, length, -1))
+    return jax.tree.map(lambda x: x.reshape(-1, *x.shape[2:])[:count], outputs)
+
+
+def map_over_islands(function: Callable[[Any], Output], islands: Any) -> Output:
+    """A CPU core takes its islands in turn; a GPU takes them all at once."""
+    return jax.lax.map(function, islands) if on_cpu() else jax.vmap(function)(islands)

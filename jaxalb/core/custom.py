@@ -1,0 +1,87 @@
+"""Any JAX function of a permutation as a problem."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Int
+
+from jaxalb.core.errors import InputError
+from jaxalb.core.problem import Problem, Score, Solution, Tiers, as_tiers, evaluate
+from jaxalb.core.settings import whole
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True, eq=False)
+class CustomProblem(Problem):
+    data: Any
+    function: Callable[..., Any] | None = field(metadata={"static": True})
+    length: int = field(metadata={"static": True})
+    names: Tiers = field(metadata={"static": True})
+
+    @property
+    def size(self) -> int:
+        return self.length
+
+    @property
+    def tiers(self) -> Tiers:
+        return self.names
+
+    def score(self, strings: Int[Array, "strings size"]) -> Score:
+        if self.function is None:
+            raise InputError("this problem has no function: score its strings between ask and tell")
+        function = self.function
+        return jax.vmap(lambda string: _score_one(function, string, self.data))(strings)
+
+    def describe(self) -> dict[str, Any]:
+        return {"kind": "custom", "size": self.size, "tiers": [list(tier) for tier in self.tiers]}
+
+    def solutions(self, strings: Int[np.ndarray, "strings size"]) -> list[Solution]:
+        objectives, violation = jax.device_get(evaluate(self, jax.device_put(strings)))
+        return [
+            {
+                "objectives": dict(
+                    zip(self.objective_names, objectives[row].tolist(), strict=True)
+                ),
+                "string": strings[row].tolist(),
+            }
+            for row in np.flatnonzero(violation == 0)
+        ]
+
+
+def _score_one(function: Callable[..., Any], string: Int[Array, " size"], data: Any) -> Score:
+    output = function(string) if data is None else function(string, data)
+    objectives, violation = output if isinstance(output, Score) else (output, 0.0)
+    return Score(
+        jnp.asarray(objectives, jnp.float32).reshape(-1),
+        jnp.asarray(violation, jnp.float32).reshape(()),
+    )
+
+
+def custom_problem(
+    function: Callable[..., Any] | None,
+    size: int,
+    *,
+    data: Any = None,
+    minimize: Sequence[str | Sequence[str]] | None = None,
+) -> Problem:
+    """A problem from `function(permutation)`, or from `function(permutation, data)`.
+
+    The function returns one objective, several, or a `Score` with a violation. `data` is a
+    pytree of arrays and is traced. `minimize` names the objectives in tiers; by default they
+    form one tier. With no function, the problem serves `ask` and `tell` alone.
+    """
+    size = whole("size", size)
+    if function is None:
+        return CustomProblem(data, None, size, as_tiers(minimize or ["objective"]))
+    string = jax.ShapeDtypeStruct((size,), jnp.int32)
+    count = jax.eval_shape(lambda s, d: _score_one(function, s, d), string, data).objectives.size
+    default = ["objective"] if count == 1 else [[f"objective_{i + 1}" for i in range(count)]]
+    problem = CustomProblem(data, function, size, as_tiers(minimize or default))
+    if len(problem.objective_names) != count:
+        named = len(problem.objective_names)
+        raise InputError(f"minimize names {named} objectives, but the function returns {count}")
+    return problem

@@ -1,0 +1,135 @@
+"""What an algorithm needs of a problem: a length, tiers of objectives, and scores."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Float, Int
+
+from jaxalb.core.backend import map_in_chunks
+from jaxalb.core.errors import InputError
+
+if TYPE_CHECKING:
+    from jaxalb.core.search import Search
+
+Tiers = tuple[tuple[str, ...], ...]
+Solution = dict[str, Any]
+
+
+class Score(NamedTuple):
+    """Objectives to minimise, columns in tier order. A violation of 0 means valid."""
+
+    objectives: Float[Array, "*strings objectives"]
+    violation: Float[Array, " *strings"]
+
+
+class Problem(ABC):
+    """A pytree that scores permutations.
+
+    `size`, `tiers` and `score` run under `jit` and are all that an algorithm uses. The other
+    methods run on the host and serve `solve`.
+    """
+
+    @property
+    @abstractmethod
+    def size(self) -> int:
+        """The length of a string."""
+
+    @property
+    @abstractmethod
+    def tiers(self) -> Tiers:
+        """Names of the objectives. Only the last tier may hold several."""
+
+    @abstractmethod
+    def score(self, strings: Int[Array, "strings size"]) -> Score:
+        """Score one chunk of strings. Call `evaluate`, which picks the chunks."""
+
+    @property
+    def objective_names(self) -> tuple[str, ...]:
+        return tuple(name for tier in self.tiers for name in tier)
+
+    @property
+    def working_bytes(self) -> int:
+        """Roughly the memory that `score` needs for each string."""
+        return 32 * self.size
+
+    @abstractmethod
+    def describe(self) -> dict[str, Any]:
+        """The `problem` of a result file: JSON, with a `kind`, enough to check a solution."""
+
+    @abstractmethod
+    def solutions(self, strings: Int[np.ndarray, "strings size"]) -> list[Solution]:
+        """The plans of those strings that pass the checker, with objectives in float64."""
+
+    def explain_failure(self, string: Int[np.ndarray, " size"]) -> str:
+        """What is still wrong with the best attempt of a run that found no valid plan."""
+        return "every string that was tried breaks a constraint or has no finite score"
+
+    def refuse_impossible(self) -> None:  # noqa: B027
+        """Raise `NoPlanError` if it is plain, before any search, that no plan exists."""
+
+    def bounds(self, best: Mapping[str, float]) -> dict[str, float]:
+        """Lower bounds by objective, each for plans that equal `best` on the earlier tiers."""
+        return {}
+
+    def first_strings(self) -> Int[np.ndarray, "strings size"] | None:
+        """Strings that every run should start from."""
+        return None
+
+    def searches(self) -> Mapping[str, Callable[..., "Search"]]:
+        """This family's own methods by name, each called as `make(problem, setup, **settings)`."""
+        return {}
+
+    def notes(self) -> dict[str, Any]:
+        """Further top-level fields of a result, whatever the method."""
+        return {}
+
+
+def as_tiers(minimize: Sequence[str | Sequence[str]], known: Sequence[str] | None = None) -> Tiers:
+    """Read tiers given as names, comma-separated names or lists of names."""
+    entries = [minimize] if isinstance(minimize, str) else minimize
+    tiers = tuple(
+        tuple(name.strip() for name in (tier.split(",") if isinstance(tier, str) else tier))
+        for tier in entries
+    )
+    names = [name for tier in tiers for name in tier]
+    if not tiers or not all(tiers):
+        raise InputError("minimize: name at least one objective in every tier")
+    for name in names:
+        if known is not None and name not in known:
+            raise InputError(f"minimize: unknown objective {name!r}; known: {', '.join(known)}")
+        if names.count(name) > 1:
+            raise InputError(f"minimize: {name!r} is named twice")
+    if any(len(tier) > 1 for tier in tiers[:-1]):
+        raise InputError("minimize: only the last tier may hold several objectives")
+    return tiers
+
+
+def sanitized(score: Score) -> Score:
+    """Give a score with NaN or infinity in it an infinite violation, so that it ranks last."""
+    objectives = jnp.asarray(score.objectives, jnp.float32)
+    violation = jnp.asarray(score.violation, jnp.float32)
+    sound = jnp.isfinite(objectives).all(-1) & jnp.isfinite(violation)
+    return Score(
+        jnp.where(sound[..., None], objectives, jnp.inf),
+        jnp.where(sound, jnp.maximum(violation, 0), jnp.inf),
+    )
+
+
+def evaluate(problem: Problem, population: Int[ArrayLike, "strings size"]) -> Score:
+    """Score a population of permutations of 0..n-1: objectives [P, k] and violation [P]."""
+    strings = jnp.asarray(population)
+    if strings.ndim != 2 or strings.shape[1] != problem.size:
+        raise InputError(f"population: expected shape (P, {problem.size}), got {strings.shape}")
+    if not jnp.issubdtype(strings.dtype, jnp.integer):
+        raise InputError(f"population: expected integers, got {strings.dtype}")
+    return _evaluate(problem, strings)
+
+
+@jax.jit
+def _evaluate(problem: Problem, strings: Int[Array, "strings size"]) -> Score:
+    chunks = map_in_chunks(problem.score, strings.astype(jnp.int32), problem.working_bytes)
+    return sanitized(chunks)

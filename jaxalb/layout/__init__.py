@@ -1,0 +1,1 @@
+"""Machine layouts: models, costs, checker and searches."""

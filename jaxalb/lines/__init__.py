@@ -1,0 +1,1 @@
+"""Assembly lines: models, decoders, bounds, checker and searches."""

@@ -1,0 +1,135 @@
+"""A task table as the user wrote it, and what can be wrong with one."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
+
+from jaxalb.core.errors import InputError
+
+MOST_TASKS = 16_000  # a priority and a task share one 32-bit key in the decoder
+MOST_MODELS = 64
+LONGEST_TIME = 1e12
+_MOST_FAULTS_SHOWN = 200
+_PLACE = re.compile(r"(\d{1,5})\s*([A-Za-z]?)")
+
+
+@dataclass(frozen=True)
+class Task:
+    id: str
+    times: tuple[float, ...]  # one for each model
+    predecessors: tuple[str, ...] = ()
+    description: str = ""
+    side: str = ""  # L, R, E, or blank for either
+    together: str = ""
+    apart: str = ""
+    fixed: tuple[int, int] | None = None  # the first and last position allowed
+    current: str = ""  # today's place: a position, with a letter where it has several workstations
+    row: int = 0  # in the file, for messages; 0 if there is no file
+
+
+class Fault(NamedTuple):
+    row: int  # 0 if it belongs to no row
+    cause: str
+
+
+@dataclass(frozen=True)
+class Tasks:
+    """A sound task table. Tasks are numbered in this order."""
+
+    rows: tuple[Task, ...]
+    models: tuple[str, ...] = ()  # empty for a line with one unnamed model
+    cycle_time: float | None = None  # where the file states one
+    source: str = "tasks"
+
+    def __post_init__(self) -> None:
+        refuse(self.source, find_faults(self.rows, self.models))
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def place_of(self, task: Task) -> str:
+        return f"{self.source}, row {task.row}" if task.row else self.source
+
+
+def split_place(place: str) -> tuple[int, str] | None:
+    """A current workstation such as `3` or `3L` as its position and its letter."""
+    match = _PLACE.fullmatch(place)
+    return (int(match[1]), match[2].upper()) if match and int(match[1]) > 0 else None
+
+
+def refuse(source: str, faults: Sequence[Fault]) -> None:
+    """Raise one error that lists all the faults by row."""
+    lines = [
+        f"{source}, row {row}: {cause}" if row else f"{source}: {cause}"
+        for row, cause in sorted(faults, key=lambda fault: fault.row)
+    ]
+    if len(lines) > _MOST_FAULTS_SHOWN:
+        lines[_MOST_FAULTS_SHOWN:] = [f"and {len(lines) - _MOST_FAULTS_SHOWN} more faults"]
+    if lines:
+        raise InputError("\n".join(lines))
+
+
+def find_faults(rows: Sequence[Task], models: Sequence[str] = ()) -> list[Fault]:
+    if not rows:
+        return [Fault(0, "there are no tasks")]
+    if len(rows) > MOST_TASKS:
+        return [Fault(0, f"{len(rows):,} tasks are more than the limit of {MOST_TASKS:,}")]
+    if len(models) > MOST_MODELS:
+        return [Fault(0, f"{len(models)} models are more than the limit of {MOST_MODELS}")]
+    faults = [Fault(0, f"model {m!r} is named twice") for m in set(models) if models.count(m) > 1]
+    first: dict[str, Task] = {}
+    for task in rows:
+        if task.id in first:
+            where = f" (first in row {first[task.id].row})" if first[task.id].row else ""
+            faults.append(Fault(task.row, f"task id {task.id!r} is repeated{where}"))
+        first.setdefault(task.id, task)
+    for task in rows:
+        faults += [Fault(task.row, cause) for cause in _causes(task, first, max(1, len(models)))]
+    return faults + _loop(first)
+
+
+def _causes(task: Task, known: dict[str, Task], models: int) -> list[str]:
+    name = f"task {task.id!r}"
+    causes = []
+    if not isinstance(task.id, str) or not task.id:
+        causes.append(f"a task id must be text and not blank, not {task.id!r}")
+    if len(task.times) != models:
+        causes.append(f"{name} has {len(task.times)} times for {models} models")
+    for time in task.times:
+        if not math.isfinite(time) or time > LONGEST_TIME:
+            causes.append(f"the time of {name} must be a number up to 1e12, not {time:g}")
+        elif time < 0:
+            causes.append(f"{name} has the negative time {time:g}")
+    for other in task.predecessors:
+        if other == task.id:
+            causes.append(f"{name} is its own predecessor (loop {other} -> {other})")
+        elif other not in known:
+            causes.append(f"{name} has the unknown predecessor {other!r}")
+    if task.side not in ("", "L", "R", "E"):
+        causes.append(f"{name} has the unknown side {task.side!r}; use L, R or E")
+    if task.fixed is not None and not 1 <= task.fixed[0] <= task.fixed[1]:
+        causes.append(f"the fixed position of {name} must count from 1, with the lower end first")
+    if task.current and split_place(task.current) is None:
+        causes.append(
+            f"the current workstation of {name} must be a position such as 3 or 3L, "
+            f"not {task.current!r}"
+        )
+    return causes
+
+
+def _loop(tasks: dict[str, Task]) -> list[Fault]:
+    graph = {
+        name: [other for other in task.predecessors if other in tasks and other != name]
+        for name, task in tasks.items()
+    }
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        loop = error.args[1]
+        rows = sorted({tasks[name].row for name in loop} - {0})
+        where = f" (rows {', '.join(map(str, rows))})" if rows else ""
+        return [Fault(rows[0] if rows else 0, f"precedence loop {' -> '.join(loop)}{where}")]
+    return []

@@ -1,0 +1,1 @@
+"""Driving a search: stop rules, islands, checkpoints and results."""

@@ -1,0 +1,154 @@
+"""A general algorithm as a search: islands that run compiled chunks of generations."""
+
+import dataclasses
+import time
+from collections.abc import Mapping
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+from jaxtyping import Array, Int
+
+from jaxalb.core.algorithm import Algorithm, Info, State, checked_strings
+from jaxalb.core.fronts import front_rows
+from jaxalb.core.problem import Problem, Solution, evaluate
+from jaxalb.core.search import Generation, Search, Setup
+
+MIGRATION_INTERVAL = 25  # generations; no chunk runs past a migration
+_MOST_MIGRANTS = 4
+_CHUNK_SECONDS = 0.2
+
+
+class Evolution(Search):
+    def __init__(self, problem: Problem, setup: Setup, algorithm: Algorithm) -> None:
+        self._problem, self._setup, self._islands = problem, setup, setup.islands
+        self._population = algorithm.population_size
+        each = self._population // self._islands.count
+        self._shared = self._islands.share(
+            (dataclasses.replace(algorithm, population_size=each), problem)
+        )
+        seeds = setup.random().integers(2**32, size=(self._islands.count, 2), dtype=np.uint32)
+        self._seeds = self._islands.spread(seeds)
+        self._state = self._islands.call(_begin, self._shared, (self._seeds, self._start()))
+        self._chunk = 1
+        self._leader: tuple[bytes, dict[str, float] | None] = (b"", None)
+
+    def _start(self) -> Int[np.ndarray, "islands strings size"] | None:
+        """The given strings dealt out to the islands, from the top again where they run out."""
+        given = (
+            self._setup.start if self._setup.start is not None else self._problem.first_strings()
+        )
+        if given is None:
+            return None
+        strings = checked_strings(given, self._population, self._problem.size)
+        islands = self._islands.count
+        return np.resize(strings, (islands, -(-len(strings) // islands), strings.shape[1]))
+
+    def advance(self, generation: int, most: int) -> list[Generation]:
+        count = min(most, self._chunk, MIGRATION_INTERVAL - generation % MIGRATION_INTERVAL)
+        began = time.perf_counter() - self._islands.compile_seconds
+        shared = (*self._shared, np.int32(count))
+        self._state, infos = self._islands.call(
+            run_chunk, shared, (self._seeds, self._state), send_migrants
+        )
+        infos = self._islands.fetch(infos)
+        (seconds,) = self._islands.agree(
+            time.perf_counter() - self._islands.compile_seconds - began
+        )
+        self._chunk = max(1, int(_CHUNK_SECONDS * count / max(seconds, 1e-6)))
+        return [self._pooled(Info(*(x[:, row] for x in infos))) for row in range(count)]
+
+    def _pooled(self, info: Info) -> Generation:
+        best, best_so_far = (np.array(min(x.tolist())) for x in (info.best, info.best_so_far))
+        valid = np.asarray(info.valid)
+        if not valid.any():
+            return Generation(self._population, best, best_so_far, best, best)
+        means, stds = (np.asarray(x, float)[valid > 0] for x in (info.mean, info.std))
+        mean = np.average(means, 0, valid[valid > 0])
+        std = np.sqrt(np.average(stds**2 + (means - mean) ** 2, 0, valid[valid > 0]))
+        return Generation(self._population, best, best_so_far, mean, std)
+
+    def _archive(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Strings, objectives and violations of all the islands' archives, best first."""
+        strings, (objectives, violation) = jax.tree.map(
+            lambda x: x.reshape(-1, *x.shape[2:]), self._islands.fetch(self._state.archive)
+        )
+        order = np.lexsort([*objectives.T[::-1], violation])
+        return strings[order], objectives[order], violation[order]
+
+    def _checked(self, strings: Int[np.ndarray, "strings size"]) -> list[Solution]:
+        with self._islands.counting_compiles():
+            return self._problem.solutions(strings)
+
+    def best(self) -> dict[str, float] | None:
+        strings, _, violation = self._archive()
+        if violation[0] == 0 and strings[0].tobytes() != self._leader[0]:
+            found = [plan["objectives"] for plan in self._checked(strings[:1])]
+            best = min(found, key=lambda values: list(values.values()), default=None)
+            self._leader = (strings[0].tobytes(), best)
+        return self._leader[1]
+
+    def solutions(self) -> list[Solution]:
+        strings, objectives, violation = self._archive()
+        front = front_rows(objectives[violation == 0], self._problem.tiers)
+        return self._checked(strings[front or [0]])
+
+    def explain_failure(self) -> str:
+        return self._problem.explain_failure(self._archive()[0][0])
+
+    def save(self) -> dict[str, np.ndarray]:
+        return _named_leaves(self._islands.fetch(self._state))
+
+    def restore(self, saved: Mapping[str, np.ndarray]) -> None:
+        wanted = _named_leaves(self._state)
+        for name, leaf in wanted.items():
+            if (saved[name].shape, saved[name].dtype) != (leaf.shape, leaf.dtype):
+                raise ValueError(f"the array {name} has another shape or type")
+        state = jax.tree.unflatten(jax.tree.structure(self._state), [saved[n] for n in wanted])
+        self._state = self._islands.spread(state)
+
+
+def _named_leaves(state: State) -> dict[str, Any]:
+    leaves = jax.tree.leaves_with_path(state)
+    return {jax.tree_util.keystr(path, simple=True, separator="."): x for path, x in leaves}
+
+
+def _key(seed: Array, step: Array | int) -> Array:
+    return jax.random.fold_in(jax.random.wrap_key_data(seed, impl="threefry2x32"), step)
+
+
+def _begin(shared: tuple[Algorithm, Problem], island: tuple[Array, Array | None]) -> State:
+    (algorithm, problem), (seed, strings) = shared, island
+    return algorithm.init(_key(seed, 0), problem, strings)
+
+
+def send_migrants(islands: tuple[Array, State]) -> tuple[Array, State, Array]:
+    """Hand each island the best strings of the one before it, round a ring."""
+    seeds, state = islands
+    count, population = state.population.strings.shape[:2]
+    migrants = min(_MOST_MIGRANTS, population // 4) if count > 1 else 0
+    return seeds, state, jnp.roll(state.archive.strings[:, :migrants], 1, axis=0)
+
+
+def run_chunk(
+    shared: tuple[Algorithm, Problem, Array], island: tuple[Array, State, Array]
+) -> tuple[State, Info]:
+    """Up to `MIGRATION_INTERVAL` generations. Migrants take the places of the last children."""
+    (algorithm, problem, count), (seed, state, migrants) = shared, island
+
+    def generation(row: Array, carry: tuple[State, Info]) -> tuple[State, Info]:
+        state, infos = carry
+        ask_key, tell_key = jax.random.split(_key(seed, state.generation + 1))
+        strings = algorithm.ask(ask_key, state, problem)
+        if len(migrants):
+            due = (state.generation > 0) & (state.generation % MIGRATION_INTERVAL == 0)
+            last = slice(-len(migrants), None)
+            strings = strings.at[last].set(jnp.where(due, migrants, strings[last]))
+        state, info = algorithm.tell(tell_key, state, strings, evaluate(problem, strings), problem)
+        return state, jax.tree.map(lambda rows, new: rows.at[row].set(new), infos, info)
+
+    series = jnp.zeros((MIGRATION_INTERVAL, len(problem.objective_names)), jnp.float32)
+    infos = Info(series, series, series, series, jnp.zeros(MIGRATION_INTERVAL, jnp.int32))
+    return lax.fori_loop(0 * count, count, generation, (state, infos))

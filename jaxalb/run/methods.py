@@ -1,0 +1,60 @@
+"""From a method's name and settings to a search."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import jax
+
+from jaxalb.algorithms.table import ALGORITHMS
+from jaxalb.core.algorithm import Algorithm
+from jaxalb.core.errors import InputError
+from jaxalb.core.problem import Problem
+from jaxalb.core.search import Search, Setup
+from jaxalb.core.settings import choice, refuse_unknown, setting_names
+from jaxalb.run.evolution import Evolution
+
+_FALLBACK = "nsga2"  # `auto` for a problem with no search of its own
+_SMALLEST_ISLAND = 256
+_MOST_DEFAULT_ISLANDS = 8
+_REPEATABLE_ISLANDS = 4
+
+
+class Method(NamedTuple):
+    name: str
+    make: Callable[[Setup], Search]
+    islands: int  # unless the user says otherwise
+    algorithm: Algorithm | None  # None for a family's own search
+
+
+def choose_method(
+    problem: Problem,
+    algorithm: str | Algorithm,
+    settings: Mapping[str, Any],
+    population: int | None,
+    timed: bool,
+) -> Method:
+    if isinstance(algorithm, Algorithm):
+        if settings or population is not None:
+            raise InputError("give settings and the population to the algorithm, not to solve")
+        return _general(algorithm.name, problem, algorithm)
+    own = problem.searches()
+    name = choice("algorithm", algorithm, dict.fromkeys(["auto", *ALGORITHMS, *own]))
+    if name in own:
+        refuse_unknown(name, settings, setting_names(own[name]))
+        # A timed run is not repeatable anyway, so it may follow the hardware.
+        islands = jax.device_count() if timed else _REPEATABLE_ISLANDS
+        return Method(name, lambda setup: own[name](problem, setup, **settings), islands, None)
+    if population is not None:
+        settings = {**settings, "population_size": population}
+    return _general(name, problem, ALGORITHMS.get(name, ALGORITHMS[_FALLBACK])(**settings))
+
+
+def _general(name: str, problem: Problem, algorithm: Algorithm) -> Method:
+    size, islands = algorithm.population_size, 1
+    while (
+        islands < _MOST_DEFAULT_ISLANDS
+        and size % (2 * islands) == 0
+        and size // (2 * islands) >= _SMALLEST_ISLAND
+    ):
+        islands *= 2
+    return Method(name, lambda setup: Evolution(problem, setup, algorithm), islands, algorithm)

@@ -1,0 +1,150 @@
+"""`solve`: run a method on a problem until a stop rule holds, and return checked plans."""
+
+import math
+import signal
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+from jaxtyping import ArrayLike, Int
+
+from jaxalb.core.algorithm import Algorithm, checked_strings
+from jaxalb.core.errors import InputError, NoPlanError
+from jaxalb.core.fronts import best_front
+from jaxalb.core.islands import Islands
+from jaxalb.core.problem import Problem
+from jaxalb.core.search import Clock, Search, Setup, proved_objectives
+from jaxalb.core.settings import number, positive, whole
+from jaxalb.run.history import History
+from jaxalb.run.methods import choose_method
+from jaxalb.run.result import Result
+
+DEFAULT_SECONDS = 10.0
+_UNLIMITED = 2**31 - 1
+
+
+class Progress(NamedTuple):
+    generations: int
+    evaluations: int
+    seconds: float
+    best: dict[str, float] | None  # None until a plan is valid
+
+
+def solve(
+    problem: Problem,
+    algorithm: str | Algorithm = "auto",
+    *,
+    seconds: float | None = None,
+    generations: int | None = None,
+    target: float | None = None,
+    seed: int = 0,
+    population: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    islands: int | None = None,
+    start: Int[ArrayLike, "strings size"] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Search for the best plans of a problem.
+
+    The run ends after `seconds` of search (10 if neither limit is given) or `generations`,
+    when the first objective reaches `target`, when a bound proves the plan optimal, or at
+    Ctrl-C. With `generations` and no `seconds`, the same seed gives the same solutions.
+    Raises `InputError` for a bad argument, and `NoPlanError` if no valid plan is found.
+    """
+    if seconds is not None or generations is None:
+        seconds = DEFAULT_SECONDS if seconds is None else positive("seconds", seconds)
+    most = _UNLIMITED if generations is None else whole("generations", generations)
+    target = None if target is None else number("target", target)
+    seed = whole("seed", seed, 0, 2**63 - 1)
+    population = None if population is None else whole("population", population)
+    start = None if start is None else checked_strings(np.asarray(start), _UNLIMITED, problem.size)
+    method = choose_method(problem, algorithm, settings or {}, population, seconds is not None)
+    count = method.islands if islands is None else whole("islands", islands, most=4096)
+    if method.algorithm and method.algorithm.population_size % count:
+        size = method.algorithm.population_size
+        raise InputError(f"islands: a population of {size} cannot be split evenly into {count}")
+    problem.refuse_impossible()
+
+    mesh = Islands(count)
+    clock = Clock(mesh, seconds)
+    history = History(problem.objective_names)
+    with _stopping_on_signals(clock):
+        search = method.make(Setup(seed, mesh, clock, population, start))
+        stopped_by = None
+        while stopped_by is None:
+            history.extend(search.advance(history.generations, most - history.generations))
+            now = Progress(history.generations, history.evaluations, clock.spent(), search.best())
+            if progress:
+                progress(now)
+            stopped_by = _stop_rule(problem, search, clock, now, most, target)
+    solutions = best_front(search.solutions(), problem.tiers)
+    if not solutions:
+        raise NoPlanError(f"no valid plan was found: {search.explain_failure()}")
+    run = {
+        "algorithm": method.name,
+        "seed": seed,
+        "generations": now.generations,
+        "evaluations": now.evaluations,
+        "seconds": round(now.seconds, 4),
+        "compile_seconds": round(mesh.compile_seconds, 4),
+        "stopped_by": stopped_by,
+        "resumed_from": 0,
+        "islands": count,
+    }
+    lower_bound, quality = _quality(problem, solutions[0]["objectives"], stopped_by)
+    notes = {**quality, **problem.notes(), **search.notes()}
+    return Result(problem.describe(), run, history.to_dict(), lower_bound, solutions, notes)
+
+
+def _stop_rule(
+    problem: Problem, search: Search, clock: Clock, now: Progress, most: int, target: float | None
+) -> str | None:
+    if now.best is not None:
+        if len(proved_objectives(problem, now.best)) == len(now.best):
+            return "proved"
+        first = now.best[problem.objective_names[0]]
+        if target is not None and (first <= target or math.isclose(first, target, rel_tol=1e-12)):
+            return "target"
+    if finished := search.finished():
+        return finished
+    if now.generations >= most:
+        return "generations"
+    if clock.interrupted:
+        return "interrupt"
+    return "seconds" if now.seconds >= clock.limit else None
+
+
+def _quality(
+    problem: Problem, best: dict[str, float], stopped_by: str
+) -> tuple[float | None, dict[str, Any]]:
+    """The bound on the first objective, and the fields that say how good the best plan is."""
+    bounds, proved = problem.bounds(best), proved_objectives(problem, best)
+    first = problem.objective_names[0]
+    if stopped_by == "proved" and not proved:  # the method itself has seen every plan
+        bounds, proved = {first: best[first]}, [first]
+    gap = None
+    if first in bounds:
+        gap = 0.0 if first in proved else (best[first] - bounds[first]) / abs(best[first])
+    return bounds.get(first), {"gap": gap, "bounds": bounds, "proved": proved}
+
+
+@contextmanager
+def _stopping_on_signals(clock: Clock) -> Iterator[None]:
+    """Turn a first Ctrl-C or SIGTERM into a stop rule. A second one acts as it usually does."""
+    in_main = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if in_main else ()
+    usual = {n: signal.getsignal(n) or signal.SIG_DFL for n in numbers}
+
+    def request_stop(number: int, _: Any) -> None:
+        clock.interrupt_requested = True
+        signal.signal(number, usual[signal.Signals(number)])
+
+    for n in numbers:
+        signal.signal(n, request_stop)
+    try:
+        yield
+    finally:
+        for n, handler in usual.items():
+            signal.signal(n, handler)
