@@ -1,0 +1,92 @@
+"""Numbers and times as people type them."""
+
+import math
+import re
+import unicodedata
+
+from jaxalb.core.errors import InputError
+
+_UNITS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek", "seg", "秒", "วินาที"), 1.0),
+    **dict.fromkeys(("min", "mins", "minute", "minutes", "m", "分", "分钟", "นาที"), 60.0),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600.0),
+}
+_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.IGNORECASE)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[.,' ])\d{3}((?P=group)\d{3})*(?P<end>[.,]\d+)?")
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_CLOCK = re.compile(r"(?:(\d{1,9}):(?=[0-5]?\d:))?(\d{1,9}):([0-5]\d(?:[.,]\d+)?)")
+_AMOUNT = re.compile(r"([+-]?[\d.,]+) ?([^\d\s.,]+)\.? ?")
+_LONGEST_NUMBER = 60
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
+
+
+def tidy(cell: str) -> str:
+    """A cell without invisible marks or padding, its inner white space as plain spaces."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+    return "\n".join(" ".join(line.split()) for line in cell.strip().splitlines())
+
+
+def unit_seconds(word: str) -> float | None:
+    return _UNITS.get(word.casefold())
+
+
+def decimal_mark(text: str) -> str | None:
+    """The decimal mark that this number shows beyond doubt, if any."""
+    match = re.search(r"\d[\d.,]*\d|[.,]\d+", _plain_digits(text))
+    if not match or _EITHER_WAY.fullmatch(match[0]):
+        return None
+    marks = re.findall("[.,]", match[0])
+    return marks[-1] if marks and marks.count(marks[-1]) == 1 else None
+
+
+def parse_number(text: str, decimal: str | None = None) -> float:
+    """A number with either decimal mark. `decimal`, where known, settles what 1,234 means."""
+    digits = _plain_digits(text)
+    if _EITHER_WAY.fullmatch(digits):
+        whole = re.sub("[.,]", "", digits)
+        if decimal is None and "," in digits:
+            raise InputError(f"{text!r} may mean {whole} or {digits.replace(',', '.')}; write one")
+        digits = digits if (decimal or ".") in digits else whole
+    elif (grouped := _GROUPED.fullmatch(digits)) and (grouped["end"] or "x")[0] != grouped["group"]:
+        digits = digits.replace(grouped["group"], "")
+    if len(digits) > _LONGEST_NUMBER or not _PLAIN.fullmatch(digits):
+        raise InputError(f"{shorten(text)!r} is not a number")
+    value = float(digits.replace(",", "."))
+    if not math.isfinite(value):
+        raise InputError(f"{text!r} is too large a number")
+    return value + 0.0  # never -0.0
+
+
+def parse_time(text: str, decimal: str | None = None) -> float:
+    """A time such as 90, 4,5, 1:30, 0:01:30 or 1.5 min. Clock forms and units give seconds."""
+    return time_with_unit(text, decimal)[0]
+
+
+def time_with_unit(text: str, decimal: str | None = None) -> tuple[float, float | None]:
+    """The time, and the seconds in the unit that it states (None for a bare number)."""
+    digits = _plain_digits(text)
+    if len(digits) <= _LONGEST_NUMBER:
+        if _PLAIN.fullmatch(digits) or _GROUPED.fullmatch(digits):
+            return parse_number(digits, decimal), None
+        if clock := _CLOCK.fullmatch(digits):
+            minutes = int(clock[1] or 0) * 60 + int(clock[2])
+            return round(minutes * 60 + float(clock[3].replace(",", ".")), 9), 1.0
+        amounts = [(number, unit_seconds(unit) or 0) for number, unit in _AMOUNT.findall(digits)]
+        if amounts and not _AMOUNT.sub("", digits) and all(unit for _, unit in amounts):
+            seconds = sum(parse_number(number, decimal) * unit for number, unit in amounts)
+            return round(seconds, 9), amounts[-1][1]
+    raise InputError(f"{shorten(text)!r} is not a number or a time such as 90, 4.5 or 1:30")
+
+
+def shorten(text: str, most: int = 60) -> str:
+    return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def _plain_digits(text: str) -> str:
+    """Without what Excel adds to keep a number as text, and with full-width signs made plain."""
+    text = tidy(text).removeprefix("'")
+    if text.isascii():
+        return text
+    text = text.replace("\u2212", "-").replace("’", "'")
+    return re.sub("[！-～]", lambda match: chr(ord(match[0]) - 0xFEE0), text)

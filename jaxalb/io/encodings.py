@@ -1,0 +1,81 @@
+"""Bytes to text, for files saved by any spreadsheet in any country."""
+
+import codecs
+import re
+import warnings
+
+from jaxalb.core.errors import InputError, InputWarning
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_SIGNS = "\xa0°±²³µ×½¼¾€£§®©™–—‘’“”„…«»•·ºª"
+_WESTERN = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœ"
+# A few accented letters are too little for a statistical detector, so Latin code pages are
+# tried in order of likelihood, each against the letters of its languages.
+_LATIN_LETTERS = {
+    "cp1252": _WESTERN,
+    "cp1254": "çğıİöşüâîû",
+    "cp1250": "áäâăąčćçďđéěęëíîĺľłňńóôöőŕřšśşťţúůüűýžźż",
+    "mac_roman": _WESTERN,
+    "cp850": _WESTERN,
+}
+_OTHER_PAGES = ["cp874", "gb18030", "cp950", "cp932", "cp949", "cp1251", "cp1253", "cp1255"]
+_OTHER_PAGES += ["cp1256", "cp1257", "cp1258", "cp1250", "cp1252"]
+_THAI_WORD = re.compile("(?:[เ-ไ]?[ก-ฮ][ัิ-ู็]?[่-์]?[าำ]?ะ?|[ๆฯ๐-๙\0-\x7f])+")
+
+
+def decode(data: bytes, source: str) -> str:
+    """The text, with `\\n` for every kind of line end. Warns if the encoding had to be guessed."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    try:
+        text = data.decode(encoding or _unmarked_encoding(data))
+    except UnicodeDecodeError as error:
+        if error.encoding != "utf-8":
+            raise InputError(f"{source}: damaged {error.encoding} at byte {error.start}") from None
+        text = _decode_legacy(data.removeprefix(codecs.BOM_UTF8), source)
+    text = text.rstrip("\0\x1a").replace("\ufeff", "")  # old programs pad the end
+    if "\0" in text:
+        raise InputError(f"{source}: this is not a text file")
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r\r\r" not in text else text.replace("\r", "\n")
+
+
+def _unmarked_encoding(data: bytes) -> str:
+    start = data[:4096].rstrip(b"\0")
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) * 8 <= len(start):
+        return "utf-8"
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _decode_legacy(data: bytes, source: str) -> str:
+    if b"\0" in data.rstrip(b"\0"):
+        raise InputError(f"{source}: this is not a text file")
+    cells = [cell for cell in re.split(rb'[,;\t"\r\n]', data[: 2**20]) if not cell.isascii()]
+    encoding = _code_page(b" ".join(dict.fromkeys(cells)))
+    message = f"{source}: not UTF-8, so read as {encoding}; if letters look wrong, save it as UTF-8"
+    warnings.warn(message, InputWarning, stacklevel=2)
+    return data.decode(encoding, errors="replace")
+
+
+def _code_page(words: bytes) -> str:
+    high = sum(byte > 127 for byte in words)
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", words)))
+    if in_runs * 4 <= high:
+        for page, letters in _LATIN_LETTERS.items():
+            usual = set(letters + letters.upper() + _SIGNS)
+            text = words.decode(page, errors="replace")
+            if all(c.isascii() or c in usual for c in text) and not re.search(
+                "[a-z][³¹ºœ]\\w", text
+            ):
+                return page
+    elif _THAI_WORD.fullmatch(words.decode("cp874", errors="replace")):
+        return "cp874"
+    from charset_normalizer import from_bytes
+
+    match = from_bytes(words, cp_isolation=_OTHER_PAGES).best()
+    return match.encoding if match else "cp1252"
