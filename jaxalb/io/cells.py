@@ -41,12 +41,15 @@ def decimal_mark(text: str) -> str | None:
 
 
 def parse_number(text: str, decimal: str | None = None) -> float:
-    """A number with either decimal mark. `decimal`, where known, settles what 1,234 means."""
+    """A number with either decimal mark.
+
+    `decimal` settles what 1,234 and 1.234 mean. Without it the first is refused; with "?", both.
+    """
     digits = _plain_digits(text)
     if _EITHER_WAY.fullmatch(digits):
         whole = re.sub("[.,]", "", digits)
-        if decimal is None and "," in digits:
-            raise InputError(f"{text!r} may mean {whole} or {digits.replace(',', '.')}; write one")
+        if decimal == "?" or (decimal is None and "," in digits):
+            raise InputError(f"{text!r} may mean {whole} or {digits}0; write it as one of these")
         digits = digits if (decimal or ".") in digits else whole
     elif (grouped := _GROUPED.fullmatch(digits)) and (grouped["end"] or "x")[0] != grouped["group"]:
         digits = digits.replace(grouped["group"], "")
@@ -77,6 +80,14 @@ def time_with_unit(text: str, decimal: str | None = None) -> tuple[float, float 
             seconds = sum(parse_number(number, decimal) * unit for number, unit in amounts)
             return round(seconds, 9), amounts[-1][1]
     raise InputError(f"{shorten(text)!r} is not a number or a time such as 90, 4.5 or 1:30")
+
+
+def is_time(text: str) -> bool:
+    try:
+        parse_time(text, ".")
+    except InputError:
+        return False
+    return True
 
 
 def shorten(text: str, most: int = 60) -> str:

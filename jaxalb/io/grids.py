@@ -1,0 +1,99 @@
+"""Delimited text as a grid of cells, whatever its separator."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from jaxalb.core.errors import InputError
+
+MOST_ROWS = 1_100_000  # Excel can save a million empty rows below a table
+MOST_CELLS = 8_000_000
+SEPARATORS = (",", ";", "\t", "|", "  ", " ")  # two spaces stand for columns lined up by eye
+_FORMULA = re.compile(r"'*\s*[=+\-@]")
+
+
+@dataclass(frozen=True)
+class Grid:
+    source: str
+    rows: list[list[str]]
+    separator: str = ""  # blank where the cells came apart already, as in a workbook
+    first_row: int = 1  # the number that messages give to rows[0]
+
+
+def split_text(text: str, source: str, separator: str) -> Grid:
+    rows: list[list[str]] = []
+    cells = 0
+    try:
+        for row in _records(text, separator, strict=True):
+            rows.append(row)
+            cells += len(row)
+            if len(rows) > MOST_ROWS or cells > MOST_CELLS:
+                limits = f"{MOST_ROWS:,} rows or {MOST_CELLS:,} cells"
+                raise InputError(f"{source}: the table is larger than the limit of {limits}")
+    except csv.Error as error:
+        cause = "a cell is too long" if "limit" in str(error) else "a quotation mark is not closed"
+        raise InputError(f"{source}, row {len(rows) + 1}: {cause}") from None
+    return Grid(source, rows, separator)
+
+
+def first_rows(text: str, separator: str, count: int) -> list[list[str]]:
+    """The top of the table under a separator that may be the wrong one."""
+    return list(itertools.islice(_records(text[:100_000], separator, strict=False), count))
+
+
+def unwrap_rows(text: str) -> str:
+    """Undo the quotes round whole rows that Excel adds to a CSV file opened as one column."""
+    lines = [line for line in text[:100_000].split("\n") if line]
+    quoted = [bool(re.fullmatch(r'"(?:[^"]|"")*+"', line)) for line in lines]
+    if not any(quoted) or any(len(row) > 1 for row in first_rows(text, ";", 50)):
+        return text
+    if not quoted[0] and len(first_rows(text, "\t", 1)[0]) > 1:
+        return text
+    return re.sub(r'^"((?:[^"\n]|"")*+)"$', lambda m: m[1].replace('""', '"'), text, flags=re.M)
+
+
+def _records(text: str, separator: str, strict: bool) -> Iterator[list[str]]:
+    if separator == "  ":
+        yield from _aligned(text)
+        return
+    if separator == " ":
+        text = text.replace("\t", " ")
+    else:
+        text = re.sub(f'" ++(?={re.escape(separator)}|$)', '"', text, flags=re.M)
+    reader = csv.reader(
+        io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict
+    )
+    for row in reader:
+        yield [_unguarded(cell) if cell.startswith(("'", "=")) else cell for cell in row]
+
+
+def _aligned(text: str) -> Iterator[list[str]]:
+    """Cut at the gaps that run down the whole table, so that a blank cell keeps its place."""
+    lines = [line.expandtabs() for line in itertools.islice(io.StringIO(text), MOST_ROWS + 1)]
+    lines = [line.rstrip() for line in lines]
+    used = {i for line in lines if "  " in line.strip() for i, c in enumerate(line) if c != " "}
+    starts = sorted(i for i in used if i - 1 not in used and i - 2 not in used)
+    for line in lines:
+        ends = [*starts[1:], len(line)]
+        yield [line[a:b] for a, b in zip([0, *starts[1:]], ends, strict=True)]
+
+
+def _unguarded(cell: str) -> str:
+    """Without the marks that make a spreadsheet keep a cell as text."""
+    if match := re.fullmatch(r'="([^"]*)"', cell):
+        return match[1]
+    return cell[1:] if cell[0] == "'" and _FORMULA.match(cell) else cell
+
+
+def csv_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
+    """The first sheet as CSV. An apostrophe keeps text from being run as a formula."""
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows(
+        [f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row]
+        for row in next(iter(sheets.values()))
+    )
+    return buffer.getvalue().encode("utf-8-sig", "replace")  # Excel needs the mark to see UTF-8

@@ -1,0 +1,75 @@
+"""The columns that the user names with `--columns`."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from jaxalb.core.errors import InputError
+from jaxalb.io.headers import Header
+
+Wishes = Mapping[str, str | Sequence[str]] | str | None
+ROLES = (
+    "task",
+    "time",
+    "predecessors",
+    "successors",
+    "description",
+    "side",
+    "together",
+    "apart",
+    "fixed position",
+    "current workstation",
+    "cycle time",
+)
+
+
+def parse_wishes(columns: Wishes) -> dict[str, list[str]]:
+    """For each role named, its headers. A model's role is `time NAME`; no header means unused."""
+    pairs: list[tuple[str, str]] = []
+    if isinstance(columns, str):
+        for part in re.split(r",(?=[^,=]*=)", columns):  # a header may hold a comma
+            role, equals, header = part.partition("=")
+            if not equals:
+                raise InputError(f"--columns: write task=HEADER,time=HEADER, not {part!r}")
+            pairs.append((role, header))
+    else:
+        for role, headers in (columns or {}).items():
+            several = isinstance(headers, list | tuple)
+            pairs += [(role, str(h or "")) for h in (headers if several else [headers])]
+    wishes: dict[str, list[str]] = {}
+    for key, header in pairs:
+        role = _role(key)
+        wishes.setdefault(role, []).extend([header.strip()] if header.strip() else [])
+        if len(wishes[role]) > 1 and role not in ("time", "predecessors", "successors"):
+            raise InputError(f"--columns: {role} is given twice")
+        if not wishes[role] and role.split()[0] in ("task", "time"):
+            raise InputError(f"--columns: {role} needs the header of a column")
+    return wishes
+
+
+def _role(key: str) -> str:
+    header = Header(key)
+    if re.match(r"time[ _]\S", header.text, re.IGNORECASE):
+        return f"time {header.text[5:]}"
+    meanings = (
+        header.link,
+        header.rule,
+        header.words == ["current"] and "current workstation",
+        header.is_cycle_time and "cycle time",
+        header.time_rank >= 3 and "time",
+        header.id_rank >= 3 and "task",
+        header.description_rank >= 2 and "description",
+    )
+    for role in meanings:
+        if role:
+            return role
+    raise InputError(f"--columns: {key.strip()!r} is not one of {', '.join(ROLES)}")
+
+
+def columns_called(name: str, headers: Sequence[Header]) -> list[int]:
+    """The columns with this header, in any letter case, or else the one with this number."""
+    text = Header(name).text
+    found = [i for i, header in enumerate(headers) if header.text == text]
+    found = found or [i for i, h in enumerate(headers) if h.text.casefold() == text.casefold()]
+    if not found and re.fullmatch("#?[0-9]{1,4}", text):
+        return [i for i in [int(text.lstrip("#")) - 1] if 0 <= i < len(headers)]
+    return found

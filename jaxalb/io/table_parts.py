@@ -1,0 +1,172 @@
+"""Where in a grid the header and the tasks are, among titles, notes and totals."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from jaxalb.core.errors import InputError
+from jaxalb.io.cells import is_time, parse_time, tidy
+from jaxalb.io.columns import Columns
+from jaxalb.io.grids import MOST_CELLS, Grid
+from jaxalb.io.headers import Header
+from jaxalb.io.named_columns import columns_called
+from jaxalb.io.task_ids import means_nothing
+from jaxalb.lines.tasks import MOST_TASKS
+
+HEADER_ROWS = 100  # how far down the header is looked for
+MOST_COLUMNS = 1000
+_TOTAL = re.compile(
+    r"((grand|sub)[ -]?)?(totals?|totale|sum|summe|gesamt|somme|suma|toplam"
+    r"|σ|∑|รวม.*|合[计計]|总计)"
+    r"([ _](of|all|task|tasks|time|times|work|content|duration|sam|smv|line|standard))*"
+    r" ?([(\[].*[)\]])? ?[:=]?",
+    re.IGNORECASE,
+)
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[str]
+
+
+class Likeness(NamedTuple):
+    """How much a row looks like the header. Tuples compare as they should."""
+
+    wishes: int  # the headers that --columns names
+    whole: bool  # it has a task and a time
+    roles: int
+    cells: int
+
+
+def find_header(
+    rows: Sequence[Sequence[str]], wishes: dict[str, list[str]]
+) -> tuple[Likeness, int]:
+    """The likeliest header and its index; the first of several that are alike."""
+    best, index = Likeness(0, False, 0, 0), 0
+    filled = ((i, row) for i, row in enumerate(rows) if any(row))
+    for _, (i, row) in zip(range(HEADER_ROWS), filled, strict=False):
+        likeness = _likeness([Header(cell) for cell in row[:MOST_COLUMNS]], wishes)
+        # Only the first wide row counts by its width: a row of data may be wider still.
+        if likeness[:3] > best[:3] or (likeness[:3] == best[:3] and best.cells < 2):
+            best, index = likeness, i
+    return best, index
+
+
+def _likeness(headers: list[Header], wishes: dict[str, list[str]]) -> Likeness:
+    names = [name for names in wishes.values() for name in names if not name.lstrip("#").isdigit()]
+    granted = sum(bool(columns_called(name, headers)) for name in names)
+    roles = {
+        h.link or h.rule or ((h.time_rank or h.model) and "time") or (h.id_rank and "task")
+        for h in headers
+    } - {0}
+    roles |= {"description" for header in headers if header.description_rank > 1}
+    cells = sum(bool(header.text) for header in headers)
+    if cells < 2 or (len(roles) < 2 and any(is_time(header.text) for header in headers)):
+        roles = set()
+    return Likeness(granted, roles >= {"task", "time"}, len(roles), cells)
+
+
+def split_grid(grid: Grid, index: int) -> tuple[list[Header], list[Row]]:
+    """The headers and the filled rows below them, all of one width."""
+    rows = []
+    for number, raw in enumerate(grid.rows[index:], index + grid.first_row):
+        cells = [tidy(cell) for cell in raw] if any(raw) else []
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells and not all(re.fullmatch(r":?[-=]{3,}:?|", cell) for cell in cells):
+            rows.append(Row(number, cells))
+        if len(rows) > MOST_TASKS + HEADER_ROWS:
+            raise InputError(f"{grid.source}: more tasks than the limit of {MOST_TASKS:,}")
+    if len(rows) < 2 and not (rows and any(map(is_time, rows[0].cells))):
+        raise InputError(f"{grid.source}: there are no tasks")
+    width = max(len(row.cells) for row in rows)
+    if width > MOST_COLUMNS or width * len(rows) > MOST_CELLS:
+        limits = f"{MOST_COLUMNS:,} columns or {MOST_CELLS:,} cells"
+        raise InputError(f"{grid.source}: the table is larger than the limit of {limits}")
+    top, *body = (Row(number, cells + [""] * (width - len(cells))) for number, cells in rows)
+    if any(map(is_time, top.cells)) and not any(Header(cell).time_rank for cell in top.cells):
+        return [Header("")] * width, [top, *body]  # a table without a header
+    names = top.cells
+    if len(body) > 1 and _continues_header(names, body[0].cells):
+        names = _joined_header(names, body.pop(0).cells)
+    return [Header(name) for name in names], [row for row in body if row.cells != top.cells]
+
+
+def _continues_header(names: list[str], cells: list[str]) -> bool:
+    """Whether this row holds units, or the models under a header that spans their columns."""
+    pairs = [(Header(name), cell) for name, cell in zip(names, cells, strict=True)]
+    under_ids = [cell in ("", h.text) or cell[0] in "([" for h, cell in pairs if h.id_rank > 1]
+    under_times = [cell for header, cell in pairs if header.time_rank]
+    return all(under_ids) and any(under_ids) and any(under_times) and not any(map(is_time, cells))
+
+
+def _joined_header(names: list[str], cells: list[str]) -> list[str]:
+    joined, spanning = [], ""
+    for name, cell in zip(names, cells, strict=True):
+        spanning = name or spanning
+        joined.append(f"{spanning} {cell}" if cell and cell != name else name)
+    return joined
+
+
+def is_total(row: Row) -> bool:
+    return bool(_TOTAL.fullmatch(next(filter(None, row.cells))))
+
+
+def stated_cycle_time(cells: Sequence[str]) -> str | None:
+    """The value of a row such as `Cycle time | 60` or `Takt time: 1:30`."""
+    filled = [cell for cell in map(tidy, cells) if cell]
+    if len(filled) == 1:
+        filled = re.split(" ?[:=] ?", filled[0], maxsplit=1)
+    if len(filled) == 2 and Header(filled[0]).is_cycle_time and is_time(filled[1]):
+        unit = Header(filled[0]).unit or 1.0
+        return filled[1] + {60.0: " min", 3600.0: " h"}.get(unit, "") * filled[1][-1].isdigit()
+    return None
+
+
+def task_rows(body: list[Row], columns: Columns) -> tuple[list[Row], list[Row]]:
+    """The rows that are tasks, and the totals, headings and notes that are not."""
+    (task,), times = columns.roles["task"], columns.roles["time"]
+    links = columns.roles["predecessors"] + columns.roles["successors"]
+    timed = [row for row in body if row.cells[task] and is_time(row.cells[times[0]])]
+    ids = [row.cells[task] for row in timed]
+    coded = 2 * sum(map(_is_code, ids)) > len(ids)
+    lists = "\n".join(row.cells[i] for row in body for i in links).casefold()
+    tasks: list[Row] = []
+    others: list[Row] = []
+    past_total = False
+    for row in body:
+        name = row.cells[task]
+        linked = not all(means_nothing(row.cells[i]) for i in links)
+        has_time = any(row.cells[i] for i in times)
+        unlike_id = not name or name.startswith("#") or (coded and not _is_code(name))
+        if linked and not (name.startswith("#") and not is_time(row.cells[times[0]])):
+            is_task = not (unlike_id and is_total(row))
+        elif name and not _is_code(name) and name.casefold() in lists:
+            is_task = True
+        elif is_total(row) and (unlike_id or _TOTAL.fullmatch(name)) or not name and has_time and _sums(row, timed, times[0]):
+            is_task, past_total = False, True
+        elif stated_cycle_time(row.cells):
+            is_task = False
+        elif name.startswith("#"):
+            is_task = is_time(row.cells[times[0]])
+        else:
+            is_task = not unlike_id or (has_time and not (past_total and row is not body[0]))
+        (tasks if is_task else others).append(row)
+        past_total = past_total and not is_task
+    return tasks, others
+
+
+def _is_code(name: str) -> bool:
+    """Whether this looks like 7, B, OP 10 or 1.2 rather than like words."""
+    return len(name) <= 2 or bool(re.fullmatch(r"(\w{1,9} (?=\d{1,3}$))?[^\s:]*\d[^\s:]*", name))
+
+
+def _sums(row: Row, timed: list[Row], column: int) -> bool:
+    if not is_time(row.cells[column]) or not timed or row.number < timed[-1].number:
+        return False
+    for mark in ".,":
+        total = sum(parse_time(other.cells[column], mark) for other in timed)
+        if math.isclose(parse_time(row.cells[column], mark), total, rel_tol=1e-3):
+            return len(timed) > 1
+    return False

@@ -1,0 +1,120 @@
+"""Task ids, and the lists of them that people type as predecessors."""
+
+import json
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+
+from jaxalb.core.errors import InputError
+from jaxalb.io.cells import shorten
+
+_NOTHING = re.compile(
+    r"[-‐-―−_./\\∅Øø ]*|none|no|nil|null|nan|n/?a|n\.a\.?|#n/a|<na>|\\n|nothing|empty|blank"
+    r"|no predecessors?|no successors?|keine?r?|aucune?|ningun[oa]|nenhuma?|无|無|なし|ไม่มี",
+    re.IGNORECASE,
+)
+_NO_LINK = re.compile(r"0+([.,]0+)?|start|begin|first|end|finish|last|false|x", re.IGNORECASE)
+_WHOLE = re.compile(r"(\d+)[.,]00?")
+_JOINING_WORDS = ("and", "und", "et", "y", "และ")
+_MOST_WORDS_IN_ID = 12
+
+
+def means_nothing(cell: str) -> bool:
+    return bool(_NOTHING.fullmatch(cell))
+
+
+def without_zero_decimals(cell: str) -> str:
+    """Excel's 3.0 as 3."""
+    return match[1] if (match := _WHOLE.fullmatch(cell)) else cell
+
+
+def plain_ids(cells: Iterable[str]) -> list[str]:
+    """The ids of a column. 1.0 becomes 1, unless it stands among outline numbers such as 1.1."""
+    ids = [" ".join(cell.split()) for cell in cells]
+    plain = [without_zero_decimals(name) for name in ids]
+    return ids if any(re.fullmatch(r"\d+[.,]\d+", name) for name in plain) else plain
+
+
+def _loose(name: str) -> str:
+    name = without_zero_decimals(name.strip("'\"“”‘’#").removesuffix("."))
+    return name.lstrip("0") or "0" if name.isdigit() else name.casefold().replace(" ", "")
+
+
+class KnownIds:
+    def __init__(self, ids: Iterable[str]) -> None:
+        self.ids = set(ids) - {""}
+        self._words = min(max((n.count(" ") + 1 for n in self.ids), default=1), _MOST_WORDS_IN_ID)
+        self._loosely: dict[str, str | None] = {}
+        for name in self.ids:
+            self._loosely[_loose(name)] = None if _loose(name) in self._loosely else name
+
+    def find(self, name: str) -> str | None:
+        """The id that is meant, forgiving letter case and zeros where only one id fits."""
+        if name in self.ids:
+            return name
+        found = self._loosely.get(_loose(name))
+        return None if found and " " in name and " " not in found else found
+
+    def listed_in(self, cell: str) -> list[str]:
+        """The tasks in a cell, an unknown one as it was typed. Refuses a list with two readings."""
+        if cell in self.ids:
+            return [cell]
+        if cell.startswith('["'):
+            with suppress(ValueError, RecursionError):
+                names = json.loads(cell)
+                if all(isinstance(name, str) and name in self.ids for name in names):
+                    return names
+        parts = self._joined(re.split(r"[,;|\n、，；]", cell), ", ")
+        return list(dict.fromkeys(name for part in parts for name in self._in_part(part)))
+
+    def _joined(self, pieces: list[str], glue: str) -> list[str]:
+        """Put together again the pieces of an id that holds a separator, longest first."""
+        pieces = [piece.strip() for piece in pieces if piece.strip()]
+        joined, at = [], 0
+        while at < len(pieces):
+            sizes = range(min(self._words, len(pieces) - at), 1, -1)
+            size = next((n for n in sizes if self.find(glue.join(pieces[at : at + n]))), 1)
+            joined.append(glue.join(pieces[at : at + size]))
+            at += size
+        return joined
+
+    def _in_part(self, part: str) -> list[str]:
+        if found := self.find(part) or self.find(part.strip("[](){} ")):
+            return [found]
+        bare = re.sub(r"[\[\](){}\"']", " ", part).strip()
+        if means_nothing(bare):
+            return []
+        words = self._joined(re.sub(r" ?(?:[-–~]|\.\.+| to ) ?", "-", bare).split(), " ")
+        names = [name for word in words for name in self._in_word(word)]
+        return names if any(name in self.ids for name in names) or not names else [bare]
+
+    def _in_word(self, word: str) -> list[str]:
+        if found := self.find(word) or self.find(word.removesuffix("FS")):  # as MS Project writes
+            return [found]
+        if means_nothing(word) or _NO_LINK.fullmatch(word) or word.lower() in _JOINING_WORDS:
+            return []
+        if re.fullmatch(r"\d{4}-\d\d-\d\d", word):
+            raise InputError(f"the spreadsheet has turned this list into the date {word}")
+        if len(pieces := re.split(r"[/+&\\]", word)) > 1:
+            return [name for piece in pieces for name in self._in_word(piece)]
+        for mark in "-.":
+            names = [self.find(piece) or "" for piece in word.split(mark)]
+            if all(names):
+                self._refuse_two_readings(word, mark, names)
+                return names
+        return [word]
+
+    def _refuse_two_readings(self, word: str, mark: str, names: list[str]) -> None:
+        if len(names) != 2:
+            return
+        first, last = names
+        if mark == "." and (longer := {last + "0", last + "00"} & self.ids):
+            other = f"{first} and {min(longer)}"  # typed as 2,10 and kept as the number 2.1
+        elif mark == "-" and self._any_between(first, last):
+            other = f"all of {first} to {last}"
+        else:
+            return
+        raise InputError(f"{shorten(word)!r} may mean {first} and {last}, or {other}; list the ids")
+
+    def _any_between(self, first: str, last: str) -> bool:
+        return any((len(first), first) < (len(name), name) < (len(last), last) for name in self.ids)
