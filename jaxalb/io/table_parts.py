@@ -140,11 +140,12 @@ def task_rows(body: list[Row], columns: Columns) -> tuple[list[Row], list[Row]]:
         linked = not all(means_nothing(row.cells[i]) for i in links)
         has_time = any(row.cells[i] for i in times)
         unlike_id = not name or name.startswith("#") or (coded and not _is_code(name))
+        labelled_total = is_total(row) and (unlike_id or bool(_TOTAL.fullmatch(name)))
         if linked and not (name.startswith("#") and not is_time(row.cells[times[0]])):
-            is_task = not (unlike_id and is_total(row))
+            is_task = not (unlike_id and labelled_total)
         elif name and not _is_code(name) and name.casefold() in lists:
             is_task = True
-        elif is_total(row) and (unlike_id or _TOTAL.fullmatch(name)) or not name and has_time and _sums(row, timed, times[0]):
+        elif labelled_total or (not name and _sums(row, timed, times[0])):
             is_task, past_total = False, True
         elif stated_cycle_time(row.cells):
             is_task = False

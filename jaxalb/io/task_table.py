@@ -1,11 +1,9 @@
 """A grid of cells as a task table, with every faulty row reported at once."""
 
 import logging
-import warnings
-from collections import Counter
 from collections.abc import Sequence
 
-from jaxalb.core.errors import InputError, InputWarning
+from jaxalb.core.errors import InputError
 from jaxalb.io.cells import decimal_mark, is_time, time_with_unit
 from jaxalb.io.columns import Columns, choose_columns
 from jaxalb.io.grids import Grid
@@ -43,9 +41,7 @@ def grid_tasks(grid: Grid, wishes: dict[str, list[str]]) -> Tasks:
     cycle_time = table.cycle_time([] if "cycle time" in wishes else above + others)
     if table.faults:
         refuse(grid.source, table.faults + (find_faults(tasks, columns.models) if tasks else []))
-    result = Tasks(tasks, columns.models, cycle_time, grid.source)
-    _warn_of_lone_labels(result)
-    return result
+    return Tasks(tasks, columns.models, cycle_time, grid.source)
 
 
 class _Table:
@@ -212,13 +208,3 @@ def _tell_columns(source: str, columns: Columns, others: list[Row]) -> None:
         _log.info("%s: left out as totals or notes: row %s", source, numbers)
     if (columns.headers[columns.roles["time"][0]].unit or 1.0) > 1 and not columns.models:
         _log.info("%s: bare times keep the unit of their column; give the cycle time in it", source)
-
-
-def _warn_of_lone_labels(tasks: Tasks) -> None:
-    for rule in ("together", "apart"):
-        counts = Counter(getattr(task, rule) for task in tasks.rows)
-        if lone := [repr(label) for label, count in counts.items() if label and count == 1]:
-            cause = (
-                f"a label in {rule!r} that only one task has sets no rule: {', '.join(lone[:9])}"
-            )
-            warnings.warn(f"{tasks.source}: {cause}", InputWarning, stacklevel=2)

@@ -1,0 +1,67 @@
+"""A result as a report, a plan or a picture on disk. `solution` picks a plan of the front."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from jaxalb.core.errors import InputError
+from jaxalb.core.settings import whole
+from jaxalb.io.files import FilePath, write_atomically
+from jaxalb.io.results import write_sheets
+from jaxalb.report.line_plan import LINE_KINDS
+from jaxalb.run.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def figures(result: Result, solution: int = 0) -> dict[str, "Figure"]:
+    """The report's matplotlib figures by name, the main one first."""
+    from jaxalb.report import figure_set
+
+    return figure_set.figures(result, _index(result, solution))
+
+
+def write_report(result: Result, path: FilePath, solution: int = 0) -> None:
+    """Write one HTML page that works offline and opens on the given plan."""
+    from jaxalb.report.page import report_html
+
+    _suffix(path, "html", "htm")
+    write_atomically(path, report_html(result, _index(result, solution)).encode())
+
+
+def write_plan(result: Result, path: FilePath, solution: int = 0) -> None:
+    """Write the plan as .xlsx, or its first sheet as .csv."""
+    index = _index(result, solution)
+    if result.problem["kind"] in LINE_KINDS:
+        from jaxalb.report.line_sheets import line_sheets
+
+        write_sheets(line_sheets(result, index), path)
+    elif result.problem["kind"] == "custom":
+        raise InputError("a custom problem has strings and no plan: use write_result")
+    else:
+        from jaxalb.report.layout_table import layout_sheets
+
+        write_sheets(layout_sheets(replace(result, solutions=[result.solutions[index]])), path)
+
+
+def write_picture(result: Result, path: FilePath, solution: int = 0) -> None:
+    """Write the main figure as .svg or .png: the loads, the Gantt chart or the floor plan."""
+    from jaxalb.report.drawing import figure_bytes
+    from jaxalb.report.figure_set import main_figure
+
+    kind = _suffix(path, "svg", "png")
+    write_atomically(path, figure_bytes(main_figure(result, _index(result, solution)), kind))
+
+
+def _index(result: Result, solution: int) -> int:
+    if not result.solutions:
+        raise InputError("the result holds no solution")
+    return whole("solution", solution, 0, len(result.solutions) - 1)
+
+
+def _suffix(path: FilePath, *allowed: str) -> str:
+    suffix = Path(path).suffix.lower()[1:]
+    if suffix not in allowed:
+        raise InputError(f"{path}: the name must end in .{' or .'.join(allowed)}")
+    return suffix

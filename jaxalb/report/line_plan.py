@@ -1,0 +1,113 @@
+"""One solution of a line with all that tables and figures need, whatever the file left out."""
+
+from collections import Counter
+from typing import Any, NamedTuple
+
+Record = dict[str, Any]
+Key = tuple[int, str]  # a task's line and id
+
+LINE_KINDS = ("straight", "u", "two-sided", "parallel", "parallel-u")
+
+
+class Placed(NamedTuple):
+    id: str
+    line: int
+    leg: str  # blank where the line has no U
+    start: float
+    time: float
+    description: str
+    name: str  # the id, with its line where there are two
+
+
+class Workstation(NamedTuple):
+    label: str  # as the column `current workstation` takes it
+    position: int
+    side: str
+    load: float
+    model_loads: dict[str, float]
+    overloaded_by: list[str]
+    tasks: list[Placed]
+
+
+class Move(NamedTuple):
+    name: str
+    description: str
+    origin: str
+    destination: str
+
+
+class LinePlan:
+    def __init__(self, problem: Record, solution: Record) -> None:
+        self.problem, self.kind = problem, problem["kind"]
+        self.objectives: dict[str, float] = solution["objectives"]
+        self.tasks: dict[Key, Record] = {
+            (number, task["id"]): task
+            for number, line in enumerate(problem["lines"], 1)
+            for task in line["tasks"]
+        }
+        entries = sorted(solution["workstations"], key=lambda w: (w["position"], w.get("side", "")))
+        self.workstations = list(map(self._workstation, entries, self._labels(entries)))
+        self.moves = [
+            Move(
+                self._name(move), self._task(move).get("description", ""), move["from"], move["to"]
+            )
+            for move in solution.get("moves", [])
+        ]
+        self.moved = {move.name for move in self.moves}
+        loads = [workstation.load for workstation in self.workstations]
+        ends = [task.start + task.time for w in self.workstations for task in w.tasks]
+        self.largest_load = max(loads, default=0.0)
+        longest = max(ends, default=0.0) if self.kind == "two-sided" else self.largest_load
+        self.cycle_time: float = problem["cycle_time"] or longest
+        self.idle = len(loads) * self.cycle_time - sum(loads)
+        capacity = len(loads) * self.largest_load
+        self.efficiency: float = solution.get(
+            "efficiency", sum(loads) / capacity if capacity else 1
+        )
+
+    def share(self, time: float) -> float:
+        """A time as a part of the cycle."""
+        return time / self.cycle_time if self.cycle_time > 0 else 0.0
+
+    def _labels(self, entries: list[Record]) -> list[str]:
+        sizes = Counter(entry["position"] for entry in entries)
+        seen: Counter[int] = Counter()
+        labels = []
+        for entry in entries:
+            position = entry["position"]
+            letter = chr(ord("A") + seen[position] % 26) if sizes[position] > 1 else ""
+            labels.append(f"{position}{entry.get('side', letter)}")
+            seen[position] += 1
+        return labels
+
+    def _task(self, entry: Record) -> Record:
+        return self.tasks.get((entry.get("line", 1), entry["id"]), {})
+
+    def _name(self, entry: Record) -> str:
+        parallel = len(self.problem["lines"]) > 1
+        return f"{entry.get('line', 1)}:{entry['id']}" if parallel else entry["id"]
+
+    def _weighted_time(self, entry: Record) -> float:
+        if not (task := self._task(entry)):
+            return 0.0
+        mix = self.problem["lines"][entry.get("line", 1) - 1]["mix"]
+        return sum(share * time for share, time in zip(mix, task["times"], strict=True))
+
+    def _workstation(self, entry: Record, label: str) -> Workstation:
+        tasks, clock = [], 0.0
+        for placed in entry["tasks"]:
+            time = placed["time"] if "time" in placed else self._weighted_time(placed)
+            start = placed.get("start", clock)
+            description = self._task(placed).get("description", "")
+            where = placed.get("line", 1), placed.get("leg", "")
+            tasks.append(Placed(placed["id"], *where, start, time, description, self._name(placed)))
+            clock = start + time
+        return Workstation(
+            label,
+            entry["position"],
+            entry.get("side", ""),
+            entry.get("load", sum(task.time for task in tasks)),
+            entry.get("model_loads", {}),
+            entry.get("overloaded_by", []),
+            tasks,
+        )

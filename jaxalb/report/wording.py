@@ -1,0 +1,96 @@
+"""Numbers, names and users' text as every output shows them."""
+
+import re
+from typing import Any
+
+from jaxalb.run.result import Result
+
+KINDS = {
+    "straight": "Straight line",
+    "u": "U line",
+    "two-sided": "Two-sided line",
+    "parallel": "Parallel lines",
+    "parallel-u": "Parallel U lines",
+    "plant": "Machine layout",
+    "sites": "Layout on fixed sites",
+    "single-row": "Single-row layout",
+    "custom": "Custom problem",
+}
+_STOPS = {
+    "proved": "proved optimal",
+    "target": "reached the target",
+    "seconds": "reached the time limit",
+    "generations": "reached the last generation",
+    "interrupt": "was interrupted",
+}
+# Control codes, marks that reverse the text after them, and what XML cannot hold.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub(lambda match: " " if match[0].isspace() else "\ufffd", text)
+
+
+def clipped(text: str, most: int) -> str:
+    return printable(text if len(text) <= most else text[: max(most - 1, 1)] + "…")
+
+
+def number(value: float) -> str:
+    """Five significant digits, but never fewer than the whole part."""
+    if abs(value) >= 1e15 or 0 < abs(value) < 1e-4:
+        return "0" if abs(value) < 1e-12 else f"{value:.3g}"
+    return f"{value:,.0f}" if abs(value) >= 99_999.5 else f"{value + 0.0:,.5g}"
+
+
+def objective_name(name: str) -> str:
+    return {"miwr": "MIWR", "moved": "tasks moved"}.get(name, printable(name).replace("_", " "))
+
+
+def objective_names(result: Result) -> list[str]:
+    return [name for tier in result.problem["tiers"] for name in tier]
+
+
+def verdict(result: Result, solution: dict[str, Any], name: str) -> str:
+    """How good one objective is known to be. Only what was proved is called optimal."""
+    value = solution["objectives"].get(name)
+    if value is None:
+        return ""
+    if name in result.notes.get("proved", []) and value == result.best["objectives"].get(name):
+        return "optimal"
+    first = name == objective_names(result)[0]
+    bound = result.lower_bound if first else result.notes.get("bounds", {}).get(name)
+    if bound is None or (not first and (bound == 0 or bound > value)):
+        return ""
+    gap = f", gap {(value - bound) / abs(value):.1%}" if first and value else ""
+    return f"lower bound {number(bound)}{gap}"
+
+
+def problem_facts(problem: dict[str, Any]) -> list[str]:
+    if "lines" not in problem or problem["kind"] == "custom":
+        return []
+    facts = []
+    for line in problem["lines"]:
+        count = len(line["tasks"])
+        facts.append(f"{count:,} {'task' if count == 1 else 'tasks'}")
+        if len(line["models"]) > 1:
+            shares = zip(line["models"], line["mix"], strict=True)
+            mix = ", ".join(f"{printable(model)} {share:.0%}" for model, share in shares)
+            facts[-1] += f" (mix {mix}; rule {problem['mix_rule']})"
+    if problem["cycle_time"] is not None:
+        facts.append(f"cycle time {number(problem['cycle_time'])}")
+    if problem["stations"] is not None:
+        facts.append(f"{problem['stations']} workstations given")
+    if problem["learning_rate"] < 1:
+        facts.append(f"learning rate {number(problem['learning_rate'])}")
+    return facts
+
+
+def run_summary(run: dict[str, Any]) -> str:
+    needed = {"algorithm", "seed", "evaluations", "seconds", "compile_seconds", "stopped_by"}
+    if not needed <= run.keys():
+        return ""
+    stop = _STOPS.get(run["stopped_by"], f"stopped ({run['stopped_by']})")
+    return printable(
+        f"Search {run['algorithm']}, seed {run['seed']}: {stop} after {run['seconds']:.2f} s and "
+        f"{run['evaluations']:,} evaluations; {run['compile_seconds']:.1f} s of compiling."
+    )
