@@ -26,6 +26,7 @@ _LATIN_LETTERS = {
 }
 _OTHER_PAGES = ["cp874", "gb18030", "cp950", "cp932", "cp949", "cp1251", "cp1253", "cp1255"]
 _OTHER_PAGES += ["cp1256", "cp1257", "cp1258", "cp1250", "cp1252"]
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _THAI_WORD = re.compile("(?:[เ-ไ]?[ก-ฮ][ัิ-ู็]?[่-์]?[าำ]?ะ?|[ๆฯ๐-๙\0-\x7f])+")
 
 
@@ -39,9 +40,10 @@ def decode(data: bytes, source: str) -> str:
             raise InputError(f"{source}: damaged {error.encoding} at byte {error.start}") from None
         text = _decode_legacy(data.removeprefix(codecs.BOM_UTF8), source)
     text = text.rstrip("\0\x1a").replace("\ufeff", "")  # old programs pad the end
-    if "\0" in text:
+    if "\0" in text and re.search("[\x01-\x08]", text):
         raise InputError(f"{source}: this is not a text file")
-    return re.sub(r"\r+\n|\r", "\n", text) if "\r\r\r" not in text else text.replace("\r", "\n")
+    text = text.replace("\0", " ")  # fixed-width exports pad their cells with it
+    return re.sub(r"\r{1,2}\n|\r", "\n", text)
 
 
 def _unmarked_encoding(data: bytes) -> str:
@@ -53,8 +55,16 @@ def _unmarked_encoding(data: bytes) -> str:
 
 
 def _decode_legacy(data: bytes, source: str) -> str:
-    if b"\0" in data.rstrip(b"\0"):
+    if b"\0" in data and re.search(b"[\x01-\x08]", data):
         raise InputError(f"{source}: this is not a text file")
+    mixed = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY_BYTE.findall(mixed))
+    if len(re.findall("[\x80-\ud7ff]", mixed)) >= 2 * strays:
+        message = f"{source}: {strays} bytes are not UTF-8, and are read as cp1252"
+        warnings.warn(message, InputWarning, stacklevel=2)
+        return _STRAY_BYTE.sub(
+            lambda m: bytes([ord(m[0]) & 255]).decode("cp1252", "replace"), mixed
+        )
     cells = [cell for cell in re.split(rb'[,;\t"\r\n]', data[: 2**20]) if not cell.isascii()]
     encoding = _code_page(b" ".join(dict.fromkeys(cells)))
     message = f"{source}: not UTF-8, so read as {encoding}; if letters look wrong, save it as UTF-8"

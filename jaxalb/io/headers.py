@@ -52,6 +52,8 @@ _LATER = _words("next following subsequent")
 _LINK_FILLER = _words("immediate immediately direct must be comes come do done listed below by on")
 _COUNT = _words("count total n qty type lag")
 _STATION = _words("workstation workstations station stations position positions ws pos place")
+_GLUED = _TASK | _NUMBER | _NAME | _TIME | _UNITS | _PREDECESSOR | _SUCCESSOR | _STATION | _SPREAD
+_GLUED |= _words("std standard cycle fixed current by on work immediate processing")
 # Scripts that put no space between words, and so are matched by what they contain.
 _PHRASES = {
     "predecessors": "งานก่อนหน้า|ก่อนหน้า|紧前工序|紧前作业|紧前|緊前|前置任务|前置|先行作業|先行",
@@ -81,15 +83,11 @@ def split_words(text: str) -> list[str]:
 
 
 def _unglued(word: str) -> list[str]:
-    """`tasktime` as task, time: capitals that marked the join may have been lost."""
-    known = (
-        _TASK | _NUMBER | _NAME | _TIME | _UNITS | _PREDECESSOR | _SUCCESSOR | _STATION | _SPREAD
-    )
-    known |= _words("std standard cycle fixed current by on work")
-    if word not in known:
-        for cut in range(2, min(len(word) - 1, 14)):
-            if word[:cut] in known and word[cut:] in known:
-                return [word[:cut], word[cut:]]
+    """`tasktime` as task, time: capitals that marked the joins may have been lost."""
+    if word not in _GLUED and len(word) < 30:
+        for cut in range(len(word) - 2, 1, -1):
+            if word[:cut] in _GLUED and _GLUED.issuperset(rest := _unglued(word[cut:])):
+                return [word[:cut], *rest]
     return [word]
 
 
@@ -167,7 +165,8 @@ class Header:
         text = _BRACKETED.sub(lambda m: " " if _is_unit(m[1]) else f" {m[1]} ", self.text)
         word = "|".join(sorted(_TIME | {"sam", "smv"}, key=len, reverse=True))
         lead = rf"(?i:(?:(?:task|standard|std|processing|operation)[ _.]*)?(?:{word}))"
-        if match := re.fullmatch(rf"(?:{lead}(?![a-z])|t(?=[_ ]))[ _:.\-–]*(.+)", text.strip()):
+        gap = r"[ _:.\-–]+|(?<=[a-z])(?=[A-Z])|(?=[A-Z]$|\d)"
+        if match := re.fullmatch(rf"(?:{lead}|t(?=[_ ]))(?:{gap})(.+)", text.strip()):
             return re.sub("^(for|of) ", "", " ".join(match[1].split()))
         match = re.fullmatch(rf"((?i:model|product|variant)[ _].+?|\w\d*)[ _]+{lead}", text.strip())
         match = match or re.fullmatch(r"((?i:model)[ _]?\w{1,3})", text.strip())

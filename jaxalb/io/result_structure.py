@@ -125,7 +125,7 @@ def _match(value: Any, form: Any, place: str) -> None:
     if isinstance(form, type):
         if type(value) is not form and not (form is float and type(value) is int):
             raise _wrong(place, _WORDS[form], value)
-        if form in (int, float) and not abs(value) <= _LARGEST:
+        if isinstance(value, int | float) and not abs(value) <= _LARGEST:
             raise _wrong(place, "a finite number", value)
     elif isinstance(form, Nullable):
         if value is not None:

@@ -11,7 +11,7 @@ from jaxalb.io.columns import Columns
 from jaxalb.io.grids import MOST_CELLS, Grid
 from jaxalb.io.headers import Header
 from jaxalb.io.named_columns import columns_called
-from jaxalb.io.task_ids import means_nothing
+from jaxalb.io.task_ids import is_spreadsheet_error, means_nothing
 from jaxalb.lines.tasks import MOST_TASKS
 
 HEADER_ROWS = 100  # how far down the header is looked for
@@ -96,7 +96,7 @@ def split_grid(grid: Grid, index: int) -> tuple[list[Header], list[Row]]:
 def _continues_header(names: list[str], cells: list[str]) -> bool:
     """Whether this row holds units, or the models under a header that spans their columns."""
     pairs = [(Header(name), cell) for name, cell in zip(names, cells, strict=True)]
-    under_ids = [cell in ("", h.text) or cell[0] in "([" for h, cell in pairs if h.id_rank > 1]
+    under_ids = [cell in ("", "-", h.text) or cell[0] in "([" for h, cell in pairs if h.id_rank > 1]
     under_times = [cell for header, cell in pairs if header.time_rank]
     return all(under_ids) and any(under_ids) and any(under_times) and not any(map(is_time, cells))
 
@@ -105,12 +105,12 @@ def _joined_header(names: list[str], cells: list[str]) -> list[str]:
     joined, spanning = [], ""
     for name, cell in zip(names, cells, strict=True):
         spanning = name or spanning
-        joined.append(f"{spanning} {cell}" if cell and cell != name else name)
+        joined.append(f"{spanning} {cell}" if cell not in ("", "-", name) else name)
     return joined
 
 
 def is_total(row: Row) -> bool:
-    return bool(_TOTAL.fullmatch(next(filter(None, row.cells))))
+    return any(map(_TOTAL.fullmatch, row.cells))
 
 
 def stated_cycle_time(cells: Sequence[str]) -> str | None:
@@ -134,25 +134,28 @@ def task_rows(body: list[Row], columns: Columns) -> tuple[list[Row], list[Row]]:
     lists = "\n".join(row.cells[i] for row in body for i in links).casefold()
     tasks: list[Row] = []
     others: list[Row] = []
-    past_total = False
+    last_linked = max((r.number for r in body if any(r.cells[i] for i in links)), default=0)
+    past_total = False  # below a closing total stand other figures, such as an efficiency
     for row in body:
         name = row.cells[task]
         linked = not all(means_nothing(row.cells[i]) for i in links)
         has_time = any(row.cells[i] for i in times)
-        unlike_id = not name or name.startswith("#") or (coded and not _is_code(name))
+        unlike_id = not name or (coded and not _is_code(name))
         labelled_total = is_total(row) and (unlike_id or bool(_TOTAL.fullmatch(name)))
-        if linked and not (name.startswith("#") and not is_time(row.cells[times[0]])):
+        if is_spreadsheet_error(name):
+            is_task = True
+        elif re.match(r"#(?!\d)", name):
+            is_task = False
+        elif linked:
             is_task = not (unlike_id and labelled_total)
         elif name and not _is_code(name) and name.casefold() in lists:
             is_task = True
         elif labelled_total or (not name and _sums(row, timed, times[0])):
-            is_task, past_total = False, True
+            is_task, past_total = False, row.number >= last_linked
         elif stated_cycle_time(row.cells):
             is_task = False
-        elif name.startswith("#"):
-            is_task = is_time(row.cells[times[0]])
         else:
-            is_task = not unlike_id or (has_time and not (past_total and row is not body[0]))
+            is_task = not unlike_id or (has_time and not past_total)
         (tasks if is_task else others).append(row)
         past_total = past_total and not is_task
     return tasks, others

@@ -9,12 +9,15 @@ from jaxalb.core.errors import InputError
 from jaxalb.io.cells import shorten
 
 _NOTHING = re.compile(
-    r"[-‐-―−_./\\∅Øø ]*|none|no|nil|null|nan|n/?a|n\.a\.?|#n/a|<na>|\\n|nothing|empty|blank"
+    r"[-‐-―−_./\\∅Øø ]*|none|no|nil|null|nan|n/?a|n\.a\.?|<na>|\\n|nothing|empty|blank"
     r"|no predecessors?|no successors?|keine?r?|aucune?|ningun[oa]|nenhuma?|无|無|なし|ไม่มี",
     re.IGNORECASE,
 )
 _NO_LINK = re.compile(r"0+([.,]0+)?|start|begin|first|end|finish|last|false|x", re.IGNORECASE)
 _WHOLE = re.compile(r"(\d+)[.,]00?")
+_EXPONENT = re.compile(r"\d([.,]\d+)?[eE]\+0\d")
+_FULL_WIDTH_DIGITS = str.maketrans("０１２３４５６７８９．", "0123456789.")
+_ERROR = re.compile(r"#(REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|N/A|SPILL!|#+)")
 _JOINING_WORDS = ("and", "und", "et", "y", "และ")
 _MOST_WORDS_IN_ID = 12
 
@@ -23,8 +26,15 @@ def means_nothing(cell: str) -> bool:
     return bool(_NOTHING.fullmatch(cell))
 
 
+def is_spreadsheet_error(cell: str) -> bool:
+    return bool(_ERROR.fullmatch(cell))
+
+
 def without_zero_decimals(cell: str) -> str:
-    """Excel's 3.0 as 3."""
+    """Excel's 3.0 and 3.00E+00 as 3."""
+    cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH_DIGITS)
+    if _EXPONENT.fullmatch(cell):
+        return f"{float(cell.replace(',', '.')):.15g}"
     return match[1] if (match := _WHOLE.fullmatch(cell)) else cell
 
 

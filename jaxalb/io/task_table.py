@@ -16,7 +16,7 @@ from jaxalb.io.table_parts import (
     stated_cycle_time,
     task_rows,
 )
-from jaxalb.io.task_ids import KnownIds, means_nothing, plain_ids
+from jaxalb.io.task_ids import KnownIds, is_spreadsheet_error, means_nothing, plain_ids
 from jaxalb.lines.tasks import Fault, Task, Tasks, find_faults, refuse
 
 _log = logging.getLogger("jaxalb")
@@ -66,6 +66,8 @@ class _Table:
         predecessors = [dict.fromkeys(names) for names in self.before]
         index = {name: i for i, name in enumerate(self.ids)}
         for row, name, successors in zip(self.rows, self.ids, self.after, strict=True):
+            if is_spreadsheet_error(name):
+                self._fault(row, self.columns.roles["task"][0], f"{name} is an error, not an id")
             for other in successors:
                 if other in index:
                     predecessors[index[other]][name] = None

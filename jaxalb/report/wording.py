@@ -3,6 +3,8 @@
 import re
 from typing import Any
 
+from rich.cells import cell_len, set_cell_size
+
 from jaxalb.run.result import Result
 
 KINDS = {
@@ -16,6 +18,11 @@ KINDS = {
     "single-row": "Single-row layout",
     "custom": "Custom problem",
 }
+# Light enough to carry dark text, with neighbours far apart in hue.
+PALETTE = (
+    *("#8ab8e6", "#f7b977", "#8fd0a4", "#f29e9e", "#bfa8e0", "#ecd670", "#7fd1d1", "#e8a6d0"),
+    *("#bdd47c", "#c9ad94", "#c5dcf5", "#fbdcb9", "#c8ead2", "#fad0d0", "#e0d5f2", "#c3c9d1"),
+)
 _STOPS = {
     "proved": "proved optimal",
     "target": "reached the target",
@@ -31,8 +38,18 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda match: " " if match[0].isspace() else "\ufffd", text)
 
 
+def text_width(text: str) -> int:
+    """In letters: a Chinese one counts twice, and a Thai vowel mark not at all."""
+    return cell_len(text)
+
+
 def clipped(text: str, most: int) -> str:
-    return printable(text if len(text) <= most else text[: max(most - 1, 1)] + "…")
+    text = printable(text)
+    return text if cell_len(text) <= most else set_cell_size(text, max(most - 1, 1)).rstrip() + "…"
+
+
+def colour(index: int) -> str:
+    return PALETTE[index % len(PALETTE)]
 
 
 def number(value: float) -> str:

@@ -1,0 +1,54 @@
+"""`jaxalb report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from jaxalb.cli.terminal import say
+from jaxalb.core.errors import InputError
+from jaxalb.core.settings import whole
+from jaxalb.io.files import refuse_unwritable
+from jaxalb.io.results import read_result
+from jaxalb.outputs import write_picture, write_plan, write_report
+from jaxalb.run.checking import check
+
+_WRITERS = {
+    ".html": write_report,
+    ".htm": write_report,
+    ".xlsx": write_plan,
+    ".csv": write_plan,
+    ".svg": write_picture,
+    ".png": write_picture,
+}
+_OUTPUT_HELP = (
+    "A report (.html), a plan (.xlsx, .csv) or a picture (.svg, .png). May be repeated. "
+    "[default: RESULT.html]"
+)
+
+
+def report(
+    file: Annotated[str, Argument(metavar="RESULT.json")],
+    outputs: Annotated[
+        list[str] | None,
+        Option(
+            "--output", "-o", "--report", "--plan", "--picture", metavar="PATH", help=_OUTPUT_HELP
+        ),
+    ] = None,
+    solution: Annotated[int, Option(metavar="N", help="Which plan of the front, from 1.")] = 1,
+) -> None:
+    """Check a result file, and write its report, plan or picture again."""
+    result = read_result(file)
+    paths = outputs or [str(Path(file).with_suffix(".html"))]
+    for path in paths:
+        if Path(path).suffix.lower() not in _WRITERS:
+            raise InputError(f"{path}: the name must end in one of {', '.join(_WRITERS)}")
+    refuse_unwritable(paths, [file])
+    # The function of a custom problem is not in the file, so there is nothing to check it with.
+    if faults := [] if result.problem["kind"] == "custom" else check(result):
+        say("\n".join(f"{file}: {fault}" for fault in faults))
+        raise Exit(1)
+    index = whole("--solution", solution, 1, max(1, len(result.solutions))) - 1
+    for path in paths:
+        _WRITERS[Path(path).suffix.lower()](result, path, index)
+        say(f"wrote {path}")

@@ -1,0 +1,38 @@
+"""`jaxalb template`."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from jaxalb.cli.terminal import say
+from jaxalb.core.errors import InputError
+from jaxalb.core.settings import choice
+from jaxalb.io.files import refuse_unwritable
+from jaxalb.io.plant_workbook import write_plant_template
+from jaxalb.io.results import write_line_template
+
+_KINDS = {
+    "line": (write_line_template, (".xlsx", ".csv"), "balance"),
+    "plant": (write_plant_template, (".xlsx",), "layout"),
+}
+
+
+def template(
+    kind: Annotated[str, Argument(metavar="[line|plant]")] = "line",
+    path: Annotated[str | None, Argument(metavar="[PATH]", help="[default: KIND.xlsx]")] = None,
+    force: Annotated[bool, Option("--force", help="Replace a file that exists.")] = False,
+) -> None:
+    """Write a filled-in workbook to start from."""
+    if path is None and Path(kind).suffix:
+        kind, path = "line", kind
+    write, suffixes, command = _KINDS[choice("the kind of template", kind, _KINDS)]
+    path = path or f"{kind}.xlsx"
+    if Path(path).suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
+    if os.path.lexists(path) and not force:
+        raise InputError(f"{path}: the file exists; give another name, or --force to replace it")
+    refuse_unwritable([path])
+    write(path)
+    say(f"wrote {path}; fill it in, then run: jaxalb {command} {path}")

@@ -1,0 +1,145 @@
+"""What all figures share: their look, their text, and their way to SVG or PNG."""
+
+import io
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
+from matplotlib.patches import Patch
+from matplotlib.text import Text
+
+from jaxalb.core.settings import choice
+from jaxalb.report.wording import clipped, colour, printable, text_width
+
+WIDTH = 10.0  # inches, for every figure, so that text has one size on the page
+INK, MUTED, RULE, ACCENT, ALARM = "#1f2937", "#64748b", "#e2e8f0", "#1d4ed8", "#c62828"
+_STYLE: dict[Any, Any] = {
+    "font.family": ["sans-serif"],
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "font.size": 9,
+    "text.usetex": False,
+    "text.parse_math": False,
+    "text.color": INK,
+    "axes.edgecolor": MUTED,
+    "axes.labelcolor": INK,
+    "axes.facecolor": "white",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.use_mathtext": False,
+    "figure.facecolor": "white",
+    "grid.color": RULE,
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "svg.fonttype": "none",  # text stays text, so the browser finds a font for any script
+    "svg.hashsalt": "jaxalb",
+}
+_WIDE_FONTS = (
+    *("Noto Sans Thai", "Leelawadee UI", "Tahoma", "Thonburi", "Loma", "Garuda"),
+    *("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Hiragino Sans"),
+    *("WenQuanYi Zen Hei", "Yu Gothic", "Malgun Gothic", "Arial Unicode MS"),
+)
+Box = tuple[float, float, float, float]  # left, bottom, width, height
+
+
+@contextmanager
+def style() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE):
+        yield
+
+
+def chart(height: float, left: float = 0.75, bottom: float = 0.55, top: float = 0.35) -> Axes:
+    """One set of axes with margins in inches. Fixed margins draw much faster than fitted ones."""
+    figure = Figure(figsize=(WIDTH, height))
+    box = (left / WIDTH, bottom / height, 1 - (left + 0.2) / WIDTH, 1 - (bottom + top) / height)
+    return figure.add_axes(box)
+
+
+def canvas(height: float) -> Axes:
+    """A blank sheet measured in inches from its top left corner."""
+    axes = Figure(figsize=(WIDTH, height)).add_axes((0, 0, 1, 1))
+    axes.set(xlim=(0, WIDTH), ylim=(height, 0))
+    axes.set_axis_off()
+    return axes
+
+
+def figure_of(axes: Axes) -> Figure:
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    return figure
+
+
+def boxes(axes: Axes, places: Sequence[Box], colours: Any, **look: Any) -> None:
+    corners = [[(x, y), (x + w, y), (x + w, y + h), (x, y + h)] for x, y, w, h in places]
+    look = {"edgecolors": "white", "linewidths": 0.8, **look}
+    axes.add_collection(PolyCollection(corners, facecolors=colours, **look), autolim=False)
+
+
+def write(axes: Axes, x: float, y: float, text: str, size: float = 8, **look: Any) -> None:
+    look = {"ha": "center", "va": "center_baseline", **look}
+    axes.text(x, y, printable(text), fontsize=size, parse_math=False, **look)
+
+
+def letters_in(inches: float, size: float) -> int:
+    """How many average letters of this size fit."""
+    return int(inches * 72 / (0.62 * size))
+
+
+def label_box(
+    axes: Axes, x: float, y: float, inches: Sequence[float], texts: Sequence[str]
+) -> None:
+    """Write the first of the texts that fits in a box of this width and height, if any does."""
+    for text in texts:
+        for size in (8.0, 6.5):
+            if text_width(text) <= letters_in(inches[0] - 0.02, size) and inches[1] * 72 > size:
+                write(axes, x, y, text, size)
+                return
+
+
+def legend(axes: Axes, names: Sequence[str], extra: Sequence[Any] = ()) -> None:
+    """One row above the axes, the names in the order of the palette."""
+    most = max(3, 70 // max(len(names), 1))
+    handles = [Patch(color=colour(i), label=clipped(name, most)) for i, name in enumerate(names)]
+    handles += extra
+    labels = [str(handle.get_label()) for handle in handles]
+    look = {"frameon": False, "borderpad": 0, "handlelength": 1.4, "columnspacing": 1.2}
+    axes.legend(
+        handles, labels, ncols=len(handles), loc="lower right", bbox_to_anchor=(1, 1), **look
+    )
+
+
+@cache
+def _fallback_fonts() -> list[str]:
+    installed = {font.name for font in fontManager.ttflist}
+    return [name for name in _WIDE_FONTS if name in installed]
+
+
+def with_fallback_fonts(figure: Figure) -> Figure:
+    """Let Thai and Chinese text use an installed font that has its letters."""
+    for text in figure.findobj(Text):
+        if max(text.get_text(), default="") > "\u04ff":
+            text.set_fontfamily(["DejaVu Sans", *_fallback_fonts(), "sans-serif"])
+    return figure
+
+
+def figure_bytes(figure: Figure, kind: str) -> bytes:
+    """A figure as `svg`, its text kept as text, or as `png`."""
+    buffer = io.BytesIO()
+    with style(), warnings.catch_warnings():
+        if choice("the kind of picture", kind, ("svg", "png")) == "svg":
+            warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+            metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+            figure.savefig(buffer, format="svg", metadata=metadata)
+        else:
+            figure.savefig(buffer, format="png", dpi=150)
+    return buffer.getvalue()

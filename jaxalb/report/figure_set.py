@@ -1,0 +1,64 @@
+"""Which figures a result has, and what each is called."""
+
+from collections.abc import Callable
+from functools import partial
+
+from matplotlib.figure import Figure
+
+from jaxalb.core.errors import InputError
+from jaxalb.report import drawing, search_charts
+from jaxalb.report.line_plan import LINE_KINDS, LinePlan
+from jaxalb.report.line_shape import line_shape
+from jaxalb.report.load_charts import gantt_chart, load_chart, model_chart
+from jaxalb.report.precedence_graph import precedence_graph
+from jaxalb.run.result import Result
+
+Painters = dict[str, Callable[[], Figure]]  # a figure is drawn only when it is wanted
+
+
+def figures(result: Result, solution: int = 0) -> dict[str, Figure]:
+    painters = plan_painters(result, solution) | search_painters(result)
+    return {name: paint(painter) for name, painter in painters.items()}
+
+
+def main_figure(result: Result, solution: int = 0) -> Figure:
+    for painter in (plan_painters(result, solution) | search_painters(result)).values():
+        return paint(painter)
+    raise InputError("this result has nothing to draw")
+
+
+def paint(painter: Callable[[], Figure]) -> Figure:
+    with drawing.style():
+        return drawing.with_fallback_fonts(painter())
+
+
+def plan_painters(result: Result, solution: int) -> Painters:
+    """The figures of one plan, the main one first."""
+    kind = result.problem["kind"]
+    if kind == "custom":
+        return {}
+    if kind not in LINE_KINDS:
+        from jaxalb.report.floor_plan import floor_plan
+
+        return {"floor plan": partial(floor_plan, result.problem, result.solutions[solution])}
+    plan = LinePlan(result.problem, result.solutions[solution])
+    painters: Painters = {"gantt": partial(gantt_chart, plan)} if kind == "two-sided" else {}
+    painters["loads"] = partial(load_chart, plan)
+    if any(workstation.model_loads for workstation in plan.workstations):
+        painters["model loads"] = partial(model_chart, plan)
+    if kind != "two-sided":
+        painters["shape"] = partial(line_shape, plan)
+    painters["precedence"] = partial(precedence_graph, plan)
+    return painters
+
+
+def search_painters(result: Result) -> Painters:
+    """The figures that all plans of a result share."""
+    painters: Painters = {}
+    if "today" in result.notes and result.problem["kind"] in LINE_KINDS:
+        painters["today"] = partial(load_chart, LinePlan(result.problem, result.notes["today"]))
+    if len(search_charts.front_columns(result)) > 1:
+        painters["front"] = partial(search_charts.front_chart, result)
+    if search_charts.recorded_objectives(result):
+        painters["convergence"] = partial(search_charts.convergence_chart, result)
+    return painters

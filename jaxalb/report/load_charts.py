@@ -1,0 +1,130 @@
+"""Workstation loads against the cycle time: by task, by model, and in time."""
+
+import math
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from jaxalb.report import drawing
+from jaxalb.report.drawing import ALARM, INK, MUTED, RULE, WIDTH, Box, boxes, label_box, write
+from jaxalb.report.line_plan import LinePlan, Placed
+from jaxalb.report.wording import PALETTE, clipped, colour, number
+
+_PLOT_WIDTH = WIDTH - 0.95
+_MOST_BARS_BY_TASK = 300
+_MOST_GANTT_ROWS = 120
+
+
+def load_chart(plan: LinePlan) -> Figure:
+    """A bar for each workstation, stacked task by task."""
+    stations = plan.workstations
+    top = 1.08 * max(plan.cycle_time, plan.largest_load) or 1.0
+    height = 3.9 if len(stations) <= 16 else 4.8
+    axes = _bar_axes(plan, height, top)
+    width = 0.84 * _PLOT_WIDTH / max(len(stations), 1)
+    places: list[Box] = []
+    colours = []
+    for index, station in enumerate(stations):
+        if len(stations) > _MOST_BARS_BY_TASK:
+            places.append((index - 0.5, 0, 1, station.load))
+            colours.append(colour(0))
+            continue
+        below = 0.0
+        for task in station.tasks:
+            places.append((index - 0.42, below, 0.84, task.time))
+            colours.append(colour(index))
+            room = width, task.time / top * (height - 0.9)
+            label_box(axes, index, below + task.time / 2, room, _captions(task, width))
+            below += task.time
+        if len(number(station.load)) <= drawing.letters_in(width, 8):
+            y = max(station.load, plan.cycle_time) + 0.035 * top
+            write(axes, index, y, number(station.load), color=MUTED)
+    boxes(axes, places, colours, linewidths=0.8 if len(stations) <= 100 else 0)
+    drawing.legend(axes, [], [_cycle_line(axes, plan)])
+    return drawing.figure_of(axes)
+
+
+def model_chart(plan: LinePlan) -> Figure:
+    """Each model's own load on each workstation, outlined where it passes the cycle time."""
+    stations = plan.workstations
+    models = list(dict.fromkeys(name for station in stations for name in station.model_loads))
+    loads = [load for station in stations for load in station.model_loads.values()]
+    axes = _bar_axes(plan, 3.2, 1.08 * max(plan.cycle_time, *loads) or 1.0)
+    places: list[Box] = []
+    colours, edges = [], []
+    order = {model: index for index, model in enumerate(models)}
+    for index, station in enumerate(stations):
+        width = 0.84 / max(len(station.model_loads), 1)
+        for slot, (model, load) in enumerate(station.model_loads.items()):
+            places.append((index - 0.42 + slot * width, 0, width, load))
+            colours.append(colour(order[model]))
+            edges.append(ALARM if model in station.overloaded_by else "none")
+            room = width * _PLOT_WIDTH / len(stations), 1
+            label_box(
+                axes, places[-1][0] + width / 2, load / 2, room, [number(load)] if load else []
+            )
+    boxes(axes, places, colours, edgecolors=edges, linewidths=1.2 if len(places) < 200 else 0.4)
+    extra: list[object] = [_cycle_line(axes, plan)]
+    if ALARM in edges:
+        extra.append(Patch(facecolor="white", edgecolor=ALARM, label="overload"))
+    drawing.legend(axes, models if len(models) <= len(PALETTE) else [], extra)
+    return drawing.figure_of(axes)
+
+
+def gantt_chart(plan: LinePlan) -> Figure:
+    """When each task of a two-sided line is done. A gap before a task is a wait."""
+    stations = plan.workstations[:_MOST_GANTT_ROWS]
+    pitch = 0.42 if len(stations) <= 12 else 0.26
+    ranks = {p: rank for rank, p in enumerate(dict.fromkeys(s.position for s in stations))}
+    rows = [index + 0.35 * ranks[station.position] for index, station in enumerate(stations)]
+    depth = max(rows, default=0) + 1.2
+    axes = drawing.chart(depth * pitch + 0.9)
+    ends = (task.start + task.time for station in stations for task in station.tasks)
+    span = 1.01 * max(plan.cycle_time, *ends, 0) or 1.0
+    axes.set(xlim=(0, span), ylim=(depth - 0.6, -0.6), xlabel="time", ylabel="workstation")
+    axes.set_yticks(rows, [clipped(station.label, 6) for station in stations])
+    boxes(axes, [(0, y - 0.42, plan.cycle_time, 0.84) for y in rows], "#f1f5f9")
+    places: list[Box] = []
+    colours = []
+    for index, (y, station) in enumerate(zip(rows, stations, strict=True)):
+        for task in station.tasks:
+            places.append((task.start, y - 0.42, task.time, 0.84))
+            colours.append(colour(index))
+            width, middle = task.time / span * _PLOT_WIDTH, task.start + task.time / 2
+            if width > 0.07 * len(task.name):
+                label_box(axes, middle, y, (width, pitch), _captions(task, width))
+            elif width > 0.085 and len(task.name) <= drawing.letters_in(0.84 * pitch, 6):
+                write(axes, middle, y, task.name, 6, rotation=90, va="center")
+    boxes(axes, places, colours)
+    extra = [_cycle_line(axes, plan, upright=True), Patch(color=RULE, label="waiting or idle")]
+    drawing.legend(axes, [], extra)
+    if len(stations) < len(plan.workstations):
+        axes.set_title(f"The first {len(stations)} workstations", loc="left", fontsize=9)
+    return drawing.figure_of(axes)
+
+
+def _captions(task: Placed, inches: float) -> Sequence[str]:
+    most = drawing.letters_in(inches - 0.04, 8)
+    if task.description and most > len(task.name) + 7:
+        return [clipped(f"{task.name} {task.description}", most), task.name]
+    return [task.name, clipped(task.name, most)] if most >= 8 else [task.name]
+
+
+def _bar_axes(plan: LinePlan, height: float, top: float) -> Axes:
+    axes = drawing.chart(height)
+    labels = [clipped(station.label, 7) for station in plan.workstations]
+    fit = drawing.letters_in(_PLOT_WIDTH, 9) // (max(map(len, labels), default=1) + 1)
+    step = max(1, math.ceil(len(labels) / fit))
+    axes.set_xticks(range(0, len(labels), step), labels[::step])
+    axes.set(xlim=(-0.55, len(labels) - 0.45), ylim=(0, top), xlabel="workstation", ylabel="load")
+    axes.grid(axis="y")
+    return axes
+
+
+def _cycle_line(axes: Axes, plan: LinePlan, upright: bool = False) -> Line2D:
+    draw = axes.axvline if upright else axes.axhline
+    label = f"cycle time {number(plan.cycle_time)}"
+    return draw(plan.cycle_time, color=INK, linewidth=1, linestyle=(0, (5, 3)), label=label)

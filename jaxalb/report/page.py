@@ -1,0 +1,144 @@
+"""The report: one HTML page with its figures inside it, and no script or outside file."""
+
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import PureWindowsPath
+from typing import Any, NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from markupsafe import Markup
+from matplotlib.figure import Figure
+
+from jaxalb.report import wording
+from jaxalb.report.drawing import figure_bytes
+from jaxalb.report.figure_set import figures, paint, plan_painters, search_painters
+from jaxalb.report.line_plan import LINE_KINDS, LinePlan, Record
+from jaxalb.report.wording import number, objective_name
+from jaxalb.run.result import Result
+
+__all__ = ["figure_bytes", "figures", "report_html"]
+
+# A long front would make the page slow to write and to open, so its later plans get less.
+_MOST_DRAWN_PLANS = 4
+_MOST_DRAWN_TASKS = 400
+_MOST_DETAILED_TASKS = 20_000
+
+
+class Card(NamedTuple):
+    name: str
+    value: str
+    remark: str = ""
+
+
+class Period(NamedTuple):
+    distance: float | None
+    handling: float | None
+    moves: list[str]
+    moving: float
+    order: list[str]
+
+
+def report_html(result: Result, solution: int = 0) -> str:
+    """The page, open on this plan of the front."""
+    problem = result.problem
+    is_line = problem["kind"] in LINE_KINDS
+    lines = problem["lines"] if is_line else []
+    size = sum(len(line["tasks"]) for line in lines) or _MOST_DRAWN_TASKS // 2
+    drawn = min(_MOST_DRAWN_PLANS, _MOST_DRAWN_TASKS // size)
+    order = [solution, *(i for i in range(len(result.solutions)) if i != solution)]
+    plans = [
+        {
+            "number": index + 1,
+            "detailed": rank * size < _MOST_DETAILED_TASKS,
+            "figures": _inline(plan_painters(result, index), index) if rank < max(drawn, 1) else {},
+            **_contents(result, result.solutions[index]),
+        }
+        for rank, index in enumerate(order)
+    ]
+    today = result.notes.get("today") if is_line else None
+    return _template().render(
+        title=wording.KINDS[problem["kind"]],
+        sources=[PureWindowsPath(line["source"]).name for line in lines if "source" in line],
+        facts=wording.problem_facts(problem),
+        names=wording.objective_names(result),
+        solutions=result.solutions,
+        plans=plans,
+        shared=_inline(search_painters(result), "all"),
+        today=today and LinePlan(problem, today),
+        today_faults=today.get("faults", []) if today else [],
+        run=wording.run_summary(result.run),
+    )
+
+
+def _contents(result: Result, solution: Record) -> dict[str, Any]:
+    cards = [
+        Card(objective_name(name), number(value), wording.verdict(result, solution, name))
+        for name, value in solution["objectives"].items()
+    ]
+    if result.problem["kind"] == "custom":
+        return {"cards": cards, "string": solution.get("string", [])}
+    if result.problem["kind"] not in LINE_KINDS:
+        totals = ["handling_distance"]
+        totals += ["machines_moved", "metres_moved", "moving_cost"] * result.problem["relayout"]
+        cards += [Card(objective_name(n), number(solution[n])) for n in totals if n in solution]
+        return {"cards": cards, "periods": _periods(result.problem, solution)}
+    plan = LinePlan(result.problem, solution)
+    cards.append(Card("efficiency", f"{plan.efficiency:.1%}", f"idle time {number(plan.idle)}"))
+    if "cycle_time" not in solution["objectives"]:
+        of_cycle = f"of a cycle of {number(plan.cycle_time)}"
+        cards.append(Card("largest load", number(plan.largest_load), of_cycle))
+    return {"cards": cards, "line": plan}
+
+
+def _periods(problem: Record, solution: Record) -> list[Period]:
+    """A row for each period. A layout that serves several is listed with the first."""
+    layouts, distances = solution["periods"], solution.get("period_distances", [])
+    periods = []
+    for index in range(max(len(layouts), len(distances))):
+        layout = layouts[index] if index < len(layouts) else {}
+        distance = distances[index] if index < len(distances) else layout.get("handling_distance")
+        handling = None if distance is None else distance * problem.get("handling_cost", 1)
+        moves = [move["id"] for move in layout.get("moves", [])]
+        periods.append(
+            Period(distance, handling, moves, layout.get("moving_cost", 0), layout.get("order", []))
+        )
+    return periods
+
+
+def _inline(painters: dict[str, Callable[[], Figure]], owner: object) -> dict[str, Markup]:
+    return {
+        name: _svg(paint(painter), f"f{owner}-{index}-")
+        for index, (name, painter) in enumerate(painters.items())
+    }
+
+
+def _svg(figure: Figure, prefix: str) -> Markup:
+    """The figure as markup whose ids no other figure shares. Matplotlib has escaped its text."""
+    svg = figure_bytes(figure, "svg").decode()
+    svg = re.sub(r"<!--.*?-->", "", svg[svg.index("<svg") :], flags=re.DOTALL)
+    own_ids = re.compile(r'( id="|url\(#|href="#)')
+    return Markup(re.sub(r"<[^<>]+>", lambda tag: own_ids.sub(rf"\1{prefix}", tag[0]), svg))
+
+
+def _shown(value: Any) -> Any:
+    return wording.printable(value) if type(value) is str else value
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader("jaxalb.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_shown,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "number": lambda value: "" if value is None else number(value),
+        "percent": lambda share: f"{share:.1%}",
+        "objective": objective_name,
+        "colour": wording.colour,
+    }
+    return environment.get_template("report.html")
