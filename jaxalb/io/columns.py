@@ -12,6 +12,7 @@ from jaxalb.io.named_columns import ROLES, columns_called
 from jaxalb.io.task_ids import KnownIds, means_nothing, plain_ids
 
 _LINKS = ("predecessors", "successors")
+_SAMPLE = 1000
 
 
 @dataclass(frozen=True)
@@ -217,9 +218,9 @@ def _best(options: list[Any], merit: Callable[[Any], Any]) -> list[Any]:
 
 
 def _count_known(cells: Iterable[str], known: KnownIds) -> tuple[int, int]:
-    """How many of the tasks that these cells list are known, and how many are not."""
-    names = []
-    for cell in filter(None, cells):
+    """How many of the tasks that a sample of these cells lists are known, and how many are not."""
+    filled, names = list(filter(None, cells)), []
+    for cell in filled[:: len(filled) // _SAMPLE + 1]:
         with suppress(InputError):
             names += known.listed_in(cell)
     right = sum(name in known.ids for name in names)

@@ -27,7 +27,18 @@ _LATIN_LETTERS = {
 _OTHER_PAGES = ["cp874", "gb18030", "cp950", "cp932", "cp949", "cp1251", "cp1253", "cp1255"]
 _OTHER_PAGES += ["cp1256", "cp1257", "cp1258", "cp1250", "cp1252"]
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
-_THAI_WORD = re.compile("(?:[เ-ไ]?[ก-ฮ][ัิ-ู็]?[่-์]?[าำ]?ะ?|[ๆฯ๐-๙\0-\x7f])+")
+# Thai syllables: a leading vowel, a consonant, a vowel mark, a tone mark, trailing vowels.
+_THAI_TEXT = re.compile(
+    "(?:[\u0e40-\u0e44]?[\u0e01-\u0e2e][\u0e31\u0e34-\u0e39\u0e47]?[\u0e48-\u0e4c]?"
+    "[\u0e32\u0e33]?\u0e30?|[\u0e2f\u0e46\u0e50-\u0e59\0-\x7f])++"
+)
+# Where each double-byte code page keeps its everyday characters, the narrowest first.
+_COMMON_CHARACTERS = {
+    "cp949": rb"[\xb0-\xc8][\xa1-\xfe]",
+    "gb18030": rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]",
+    "cp950": rb"[\xa1\xa4-\xc6][\x40-\x7e\xa1-\xfe]",
+    "cp932": rb"[\x81-\x83\x88-\x98][\x40-\xfc]",
+}
 
 
 def decode(data: bytes, source: str) -> str:
@@ -73,19 +84,28 @@ def _decode_legacy(data: bytes, source: str) -> str:
 
 
 def _code_page(words: bytes) -> str:
-    high = sum(byte > 127 for byte in words)
-    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", words)))
-    if in_runs * 4 <= high:
+    high = _high_bytes(words)
+    if 4 * sum(map(len, re.findall(rb"[\x80-\xff]{3,}", words))) <= high:
         for page, letters in _LATIN_LETTERS.items():
-            usual = set(letters + letters.upper() + _SIGNS)
-            text = words.decode(page, errors="replace")
-            if all(c.isascii() or c in usual for c in text) and not re.search(
-                "[a-z][³¹ºœ]\\w", text
-            ):
+            if _is_latin(words.decode(page, errors="replace"), letters):
                 return page
-    elif _THAI_WORD.fullmatch(words.decode("cp874", errors="replace")):
+    lone_letter = re.search(rb"[\x80-\xff][A-Za-z][\x80-\xff]", words)  # half of a double byte
+    if not lone_letter and _THAI_TEXT.fullmatch(words.decode("cp874", errors="replace")):
         return "cp874"
+    for page, common in _COMMON_CHARACTERS.items():
+        if 20 * _high_bytes(re.sub(common, b"", words)) <= high:
+            return page
     from charset_normalizer import from_bytes
 
     match = from_bytes(words, cp_isolation=_OTHER_PAGES).best()
     return match.encoding if match else "cp1252"
+
+
+def _high_bytes(data: bytes) -> int:
+    return sum(byte > 127 for byte in data)
+
+
+def _is_latin(text: str, letters: str) -> bool:
+    usual = set(letters + letters.upper() + _SIGNS)
+    out_of_place = re.search(r"[a-z]([À-ÖØ-Þ]|[³¹º]\w)", text)
+    return not out_of_place and all(letter.isascii() or letter in usual for letter in text)

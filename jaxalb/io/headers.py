@@ -21,7 +21,7 @@ _NAME = _words(
     "description descriptions desc descr name names title label text details detail"
     " beschreibung bezeichnung designation descripcion descricao nombre nom"
 )
-_FILLER = _words("work the of in per for each this assembly required needed to perform")
+_FILLER = _words("work the of in per for each this assembly required needed to perform complete")
 _TIME = _words("time times duration durations dur zeit dauer temps duree tiempo tempo duracion")
 _TIME_ALONE = _words("t ti tj s sec secs second seconds min mins minute minutes hours tmu")
 _UNITS = _TIME_ALONE - {"t", "ti", "tj"} | _words("h hr hrs ms cmin sek seg")
@@ -78,7 +78,7 @@ def split_words(text: str) -> list[str]:
             text = re.sub(phrases, f" {word} ", text)
         text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
-    words = re.findall(r"[^\W\d_]+|\d+|[#%]", text.casefold().replace("(s)", " "))
+    words = re.findall(r"[^\W\d_]+|\d+|[#%]", re.sub(r"\(s\)|to finish", " ", text.casefold()))
     return [part for word in words for part in _unglued(word)]
 
 
@@ -141,11 +141,12 @@ class Header:
         """0 for no task time; otherwise the higher, the surer."""
         named = self.has & (_TIME | {"sam", "smv", "ct"})
         alone = self.has & _TIME_ALONE and not self._qualifiers - _STANDARD - _MEAN - _TIME_ALONE
-        if self.link or self.has & _NO_TASK_TIME or not (named or alone):
+        with_unit = re.search(r"(?i)[(\[](sec\w*|min\w*)\.?[)\]]|\[s\]| \(s\)", self.text)
+        if self.link or self.has & _NO_TASK_TIME or not (named or alone or with_unit):
             return 0
         if self.has & _NUMBER and not named:
             return 0
-        if self._qualifiers & _LAST_RESORT:
+        if self._qualifiers & _LAST_RESORT or not (named or alone):
             return 1
         if self._qualifiers - _STANDARD - _MEAN - _TIME_ALONE:
             return 2

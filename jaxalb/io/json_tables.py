@@ -65,9 +65,8 @@ def _find_table(document: Any, source: str) -> tuple[list[Any], Record]:
         return document, {}
     if isinstance(document, dict) and document:
         values = list(document.values())
-        by_column = any(Header(key).time_rank for key in document)
-        if by_column and all(isinstance(v, list) and len(v) == len(values[0]) for v in values):
-            return [dict(zip(document, row, strict=True)) for row in zip(*values, strict=True)], {}
+        if records := _by_column(document):
+            return records, {}
         if all(isinstance(v, dict) and _has_time(v) for v in values):
             return [_with_id(key, record) for key, record in document.items()], {}
         inner = [k for k, v in document.items() if v and isinstance(v, list | dict)]
@@ -77,6 +76,17 @@ def _find_table(document: Any, source: str) -> tuple[list[Any], Record]:
             table, beside = _find_table(document[key], source)
             return table, {**{k: v for k, v in document.items() if k != key}, **beside}
     raise InputError(f'{source}: no tasks found; write {{"tasks": [{{"id": 1, "time": 4}}, ...]}}')
+
+
+def _by_column(document: Record) -> list[Record]:
+    """The records of `{"id": [1, 2], "time": [4, 5]}`, whose columns may be keyed by row."""
+    columns = [dict(enumerate(v)) if isinstance(v, list) else v for v in document.values()]
+    if not _has_time(document) or not all(isinstance(column, dict) for column in columns):
+        return []
+    if any(column.keys() != columns[0].keys() for column in columns):
+        return []
+    pairs = list(zip(document, columns, strict=True))
+    return [{key: column[row] for key, column in pairs} for row in columns[0]]
 
 
 def _has_time(record: Record) -> bool:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from jaxalb.core.errors import InputError
@@ -36,6 +37,7 @@ class Likeness(NamedTuple):
     wishes: int  # the headers that --columns names
     whole: bool  # it has a task and a time
     roles: int
+    times_below: int  # in the next few rows
     cells: int
 
 
@@ -43,28 +45,37 @@ def find_header(
     rows: Sequence[Sequence[str]], wishes: dict[str, list[str]]
 ) -> tuple[Likeness, int]:
     """The likeliest header and its index; the first of several that are alike."""
-    best, index = Likeness(0, False, 0, 0), 0
-    filled = ((i, row) for i, row in enumerate(rows) if any(row))
-    for _, (i, row) in zip(range(HEADER_ROWS), filled, strict=False):
-        likeness = _likeness([Header(cell) for cell in row[:MOST_COLUMNS]], wishes)
+    best, index = Likeness(0, False, 0, 0, 0), 0
+    filled = list(
+        islice((i for i, row in enumerate(rows) if any(map(str.strip, row))), HEADER_ROWS)
+    )
+    for place, i in enumerate(filled):
+        headers = [Header(cell) for cell in rows[i][:MOST_COLUMNS]]
+        likeness = _likeness(headers, [rows[j] for j in filled[place + 1 : place + 4]], wishes)
         # Only the first wide row counts by its width: a row of data may be wider still.
-        if likeness[:3] > best[:3] or (likeness[:3] == best[:3] and best.cells < 2):
+        if likeness[:-1] > best[:-1] or (
+            likeness[:-1] == best[:-1] and best.cells < min(2, likeness.cells)
+        ):
             best, index = likeness, i
     return best, index
 
 
-def _likeness(headers: list[Header], wishes: dict[str, list[str]]) -> Likeness:
+def _likeness(
+    headers: list[Header], below: list[Sequence[str]], wishes: dict[str, list[str]]
+) -> Likeness:
     names = [name for names in wishes.values() for name in names if not name.lstrip("#").isdigit()]
     granted = sum(bool(columns_called(name, headers)) for name in names)
+    timed = [i for i, header in enumerate(headers) if header.time_rank or header.model]
     roles = {
-        h.link or h.rule or ((h.time_rank or h.model) and "time") or (h.id_rank and "task")
-        for h in headers
-    } - {0}
+        h.link or h.rule or ("time" if i in timed else "task" if h.id_rank else "")
+        for i, h in enumerate(headers)
+    } - {""}
     roles |= {"description" for header in headers if header.description_rank > 1}
     cells = sum(bool(header.text) for header in headers)
     if cells < 2 or (len(roles) < 2 and any(is_time(header.text) for header in headers)):
-        roles = set()
-    return Likeness(granted, roles >= {"task", "time"}, len(roles), cells)
+        return Likeness(granted, False, 0, 0, cells)
+    times_below = sum(any(is_time(row[i]) for i in timed if i < len(row)) for row in below)
+    return Likeness(granted, roles >= {"task", "time"}, len(roles), times_below, cells)
 
 
 def split_grid(grid: Grid, index: int) -> tuple[list[Header], list[Row]]:
@@ -74,7 +85,7 @@ def split_grid(grid: Grid, index: int) -> tuple[list[Header], list[Row]]:
         cells = [tidy(cell) for cell in raw] if any(raw) else []
         while cells and not cells[-1]:
             cells.pop()
-        if cells and not all(re.fullmatch(r":?[-=]{3,}:?|", cell) for cell in cells):
+        if cells and not all(re.fullmatch(r":?[-=]+:?|", cell) for cell in cells):
             rows.append(Row(number, cells))
         if len(rows) > MOST_TASKS + HEADER_ROWS:
             raise InputError(f"{grid.source}: more tasks than the limit of {MOST_TASKS:,}")

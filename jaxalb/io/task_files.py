@@ -74,7 +74,8 @@ def _sheet(
             raise InputError(f"{source}: there is no sheet {name!r}; the sheets are {listed}")
     else:
         filled = [n for n in names if any(map(any, sheets[n]))]
-        merits = {n: find_header(sheets[n], wishes)[0][:2] for n in filled}
+        headers = {n: find_header(sheets[n], wishes)[0] for n in filled}
+        merits = {n: (h.wishes, h.whole, h.times_below > 0) for n, h in headers.items()}
         found = [n for n in filled if merits[n] == max(merits.values())]
         if not found:
             raise InputError(f"{source}: the workbook is empty")

@@ -19,6 +19,7 @@ _EXPONENT = re.compile(r"\d([.,]\d+)?[eE]\+0\d")
 _FULL_WIDTH_DIGITS = str.maketrans("０１２３４５６７８９．", "0123456789.")
 _ERROR = re.compile(r"#(REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|N/A|SPILL!|#+)")
 _JOINING_WORDS = ("and", "und", "et", "y", "และ")
+_TITLES = ("task", "tasks", "step", "op", "operation", "element", "after")
 _MOST_WORDS_IN_ID = 12
 
 
@@ -95,6 +96,7 @@ class KnownIds:
         if means_nothing(bare):
             return []
         words = self._joined(re.sub(r" ?(?:[-–~]|\.\.+| to ) ?", "-", bare).split(), " ")
+        words[:-1] = [w for w in words[:-1] if w.lower() not in _TITLES or self.find(w)]
         names = [name for word in words for name in self._in_word(word)]
         return names if any(name in self.ids for name in names) or not names else [bare]
 

@@ -99,11 +99,14 @@ def label_box(
     axes: Axes, x: float, y: float, inches: Sequence[float], texts: Sequence[str]
 ) -> None:
     """Write the first of the texts that fits in a box of this width and height, if any does."""
+    width, height = inches
     for text in texts:
         for size in (8.0, 6.5):
-            if text_width(text) <= letters_in(inches[0] - 0.02, size) and inches[1] * 72 > size:
+            if text_width(text) <= letters_in(width - 0.02, size) and height * 72 > size + 1:
                 write(axes, x, y, text, size)
                 return
+    if texts and width * 72 > 6 and text_width(texts[-1]) <= letters_in(height - 0.02, 6):
+        write(axes, x, y, texts[-1], 6, rotation=90, rotation_mode="anchor")
 
 
 def legend(axes: Axes, names: Sequence[str], extra: Sequence[Any] = ()) -> None:

@@ -77,7 +77,7 @@ def model_chart(plan: LinePlan) -> Figure:
 def gantt_chart(plan: LinePlan) -> Figure:
     """When each task of a two-sided line is done. A gap before a task is a wait."""
     stations = plan.workstations[:_MOST_GANTT_ROWS]
-    pitch = 0.42 if len(stations) <= 12 else 0.26
+    pitch = 0.42 if len(stations) <= 12 else 0.3
     ranks = {p: rank for rank, p in enumerate(dict.fromkeys(s.position for s in stations))}
     rows = [index + 0.35 * ranks[station.position] for index, station in enumerate(stations)]
     depth = max(rows, default=0) + 1.2
@@ -94,10 +94,7 @@ def gantt_chart(plan: LinePlan) -> Figure:
             places.append((task.start, y - 0.42, task.time, 0.84))
             colours.append(colour(index))
             width, middle = task.time / span * _PLOT_WIDTH, task.start + task.time / 2
-            if width > 0.07 * len(task.name):
-                label_box(axes, middle, y, (width, pitch), _captions(task, width))
-            elif width > 0.085 and len(task.name) <= drawing.letters_in(0.84 * pitch, 6):
-                write(axes, middle, y, task.name, 6, rotation=90, va="center")
+            label_box(axes, middle, y, (width, 0.84 * pitch), _captions(task, width))
     boxes(axes, places, colours)
     extra = [_cycle_line(axes, plan, upright=True), Patch(color=RULE, label="waiting or idle")]
     drawing.legend(axes, [], extra)

@@ -1,0 +1,107 @@
+import datetime
+import zipfile
+
+import openpyxl
+import pytest
+
+from jaxalb import InputError, read_tasks
+from jaxalb.io import workbook
+from jaxalb.io.results import write_line_template, write_sheets
+
+TABLE = [["Task", "Time", "Predecessors"], [1.0, 4.5, None], [2, 6, 1], [3, 3, "1, 2"]]
+
+
+def save(path, change=None, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    if change:
+        change(book.worksheets[0])
+    book.save(path / "line.xlsx")
+    return path / "line.xlsx"
+
+
+def test_the_sheet_with_the_tasks_is_found(tmp_path):
+    path = save(tmp_path, Cover=[["Pump line", "May"]], Data=[["Title"], [], *TABLE])
+    tasks = read_tasks(path)
+    assert [(task.id, task.predecessors, task.row) for task in tasks.rows] == [
+        ("1", (), 4),
+        ("2", ("1",), 5),
+        ("3", ("1", "2"), 6),
+    ]
+
+
+def test_two_likely_sheets_need_a_choice(tmp_path):
+    path = save(tmp_path, Old=TABLE, New=TABLE[:3])
+    with pytest.raises(InputError, match="'Old' or 'New'.*--sheet"):
+        read_tasks(path)
+    assert len(read_tasks(path, sheet="new")) == len(read_tasks(path, sheet="2")) == 2
+    with pytest.raises(InputError, match="no sheet 'Other'.*'Old', 'New'"):
+        read_tasks(path, sheet="Other")
+
+
+@pytest.mark.parametrize(
+    "value, number_format, seconds",
+    [
+        (datetime.time(1, 30), "h:mm", 90),
+        (datetime.time(0, 1, 30), "h:mm:ss", 90),
+        (datetime.time(0, 1, 30), "mm:ss", 90),
+        (datetime.time(0, 1, 30), "[$-F400]h:mm:ss\\ AM/PM", 90),
+        (datetime.time(0, 0, 4, 500_000), "mm:ss.0", 4.5),
+        (datetime.timedelta(seconds=90), "[ss]", 90),
+        (datetime.timedelta(hours=25, minutes=30), "[h]:mm", 1530),
+        (datetime.timedelta(hours=25, minutes=30), "[h]:mm:ss", 91_800),
+        (1.234, "General", 1.234),
+    ],
+)
+def test_a_time_cell_is_read_as_displayed(tmp_path, value, number_format, seconds):
+    def change(sheet):
+        sheet["B2"], sheet["B2"].number_format = value, number_format
+
+    assert read_tasks(save(tmp_path, change, Tasks=TABLE)).rows[0].times == (seconds,)
+
+
+@pytest.mark.parametrize("value, message", [("=A2", "=A2"), (datetime.date(2024, 1, 2), "date")])
+def test_a_list_that_excel_has_spoiled_is_refused(tmp_path, value, message):
+    with pytest.raises(InputError, match=f"row 5.*{message}"):
+        read_tasks(save(tmp_path, Tasks=[*TABLE, [4, 1, value]]))
+
+
+def test_a_cell_merged_downwards_holds_for_each_row(tmp_path):
+    rows = [["current workstation", "task", "time"], [1, "a", 1], [None, "b", 1], [2, "c", 1]]
+    path = save(tmp_path, lambda sheet: sheet.merge_cells("A2:A3"), Tasks=rows)
+    assert [task.current for task in read_tasks(path).rows] == ["1", "1", "2"]
+
+
+@pytest.mark.parametrize("name", ["line.xlsx", "line.csv"])
+def test_text_is_never_a_formula_and_reads_back(tmp_path, name):
+    texts = ["=1+1", "+A1", "-2", "@SUM(A1)", "'=quoted", "ประกอบ 装配"]
+    rows = [["task", "description", "time"], *([i, text, 1] for i, text in enumerate(texts))]
+    write_sheets({"Tasks": rows}, tmp_path / name)
+    assert [task.description for task in read_tasks(tmp_path / name).rows] == texts
+    if name.endswith("xlsx"):
+        assert b"<f>" not in zipfile.ZipFile(tmp_path / name).read("xl/worksheets/sheet1.xml")
+    else:
+        lines = (tmp_path / name).read_text("utf-8").splitlines()
+        assert all(line.split(",")[1][0] not in "=+-@" for line in lines)
+
+
+def test_the_template_reads_back_whole(tmp_path):
+    write_line_template(tmp_path / "line.xlsx")
+    tasks = read_tasks(tmp_path / "line.xlsx")
+    assert (len(tasks), tasks.cycle_time) == (6, 9)
+    assert sum(task.times[0] for task in tasks.rows) == 24
+    close = tasks.rows[3]
+    assert (close.description, close.predecessors) == ("Close cover", ("2", "3"))
+    assert (close.together, close.apart, tasks.rows[4].fixed) == ("closing", "lifting", (2, 3))
+
+
+def test_the_unpacked_size_is_limited(tmp_path):
+    path = save(tmp_path, Tasks=TABLE)
+    with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("padding", bytes(workbook.MOST_UNPACKED_BYTES))
+    with pytest.raises(InputError, match="unpacks past the limit of 128 MiB"):
+        read_tasks(path)
