@@ -13,8 +13,8 @@ from jaxalb.core.errors import InputError
 from jaxalb.core.permutations import random_strings
 from jaxalb.core.problem import Problem, Score, evaluate, sanitized
 from jaxalb.core.ranking import best_row
-from jaxalb.core.settings import is_traced
-from jaxalb.core.survival import Scored, archived, take, unscored
+from jaxalb.core.settings import is_traced, whole
+from jaxalb.core.survival import Scored, archived, join, take, unscored
 
 
 class State(NamedTuple):
@@ -34,6 +34,15 @@ class Info(NamedTuple):
     valid: Int[Array, ""]
 
 
+DEFAULT_POPULATION = 1024
+DEFAULT_ARCHIVE = 64
+STATIC = {"static": True}  # field metadata
+
+
+def sizes(population_size: int, archive_size: int) -> tuple[int, int]:
+    return whole("population_size", population_size, most=2**27), whole("archive_size", archive_size)
+
+
 @dataclass(frozen=True, eq=False)
 class Algorithm(ABC):
     """A pytree of settings: rates are leaves, and sizes are static.
@@ -42,12 +51,16 @@ class Algorithm(ABC):
     generation costs `population_size` evaluations and an outside simulator sees them all.
     """
 
-    population_size: int = field(metadata={"static": True})
-    archive_size: int = field(metadata={"static": True})
+    population_size: int = field(metadata=STATIC)
+    archive_size: int = field(metadata=STATIC)
 
     name: ClassVar[str]
     # True where `absorb` leaves the best of parents and children first in the population.
     sorts_population: ClassVar[bool] = False
+
+    def extra_bytes(self, problem: Problem) -> int:
+        """Memory that it needs whatever the population's size."""
+        return 0
 
     def first_memory(self, key: PRNGKeyArray, problem: Problem) -> Any:
         return ()
@@ -117,9 +130,7 @@ def _tell(
     places = state.archive.strings.shape[0]
     if algorithm.sorts_population and 1 < places <= algorithm.population_size:
         leader = take(children, best_row(children.score)[None])
-        newcomers = jax.tree.map(
-            lambda a, b: jnp.concatenate([a, b[:places]]), leader, state.population
-        )
+        newcomers = join(leader, take(state.population, slice(places)))
     archive = archived(state.archive, newcomers, problem.tiers)
     state = state._replace(generation=state.generation + 1, archive=archive)
     return state, summary(children.score, take(archive.score, 0))

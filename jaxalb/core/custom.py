@@ -1,5 +1,6 @@
 """Any JAX function of a permutation as a problem."""
 
+import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -37,7 +38,16 @@ class CustomProblem(Problem):
         return jax.vmap(lambda string: _score_one(function, string, self.data))(strings)
 
     def describe(self) -> dict[str, Any]:
-        return {"kind": "custom", "size": self.size, "tiers": [list(tier) for tier in self.tiers]}
+        # A function cannot be stored, but its data and a few of its scores tell it from another.
+        fingerprint = hashlib.sha256()
+        for leaf in jax.device_get(jax.tree.leaves(self.data)):
+            fingerprint.update(np.asarray(leaf).tobytes())
+        probes = np.stack([np.roll(np.arange(self.size), 1), np.arange(self.size)[::-1]])
+        probes = np.vstack([probes, np.random.default_rng(0).permuted(probes, axis=1)])
+        scores = jax.device_get(evaluate(self, jax.device_put(probes.astype(np.int32))))
+        fingerprint.update(" ".join(f"{x:.4g}" for x in np.ravel(scores.objectives)).encode())
+        tiers = [list(tier) for tier in self.tiers]
+        return {"kind": "custom", "size": self.size, "tiers": tiers, "id": fingerprint.hexdigest()}
 
     def solutions(self, strings: Int[np.ndarray, "strings size"]) -> list[Solution]:
         objectives, violation = jax.device_get(evaluate(self, jax.device_put(strings)))

@@ -1,14 +1,21 @@
 """Operators on whole populations of permutations. None of them sorts."""
 
+from collections.abc import Callable
+from typing import TypeVar
+
 import jax
 import jax.numpy as jnp
 from jax import lax
-from jaxtyping import Array, Int, PRNGKeyArray
+from jaxtyping import Array, Bool, Float, Int, PRNGKeyArray, UInt32
 
 from jaxalb.core.backend import map_in_chunks
-from jaxalb.core.hashing import below
+from jaxalb.core.hashing import below, derive, uniform
 
 Strings = Int[Array, "strings size"]
+Entries = Int[Array, " strings"]
+Segment = Bool[Array, "strings size"]
+Crossover = Callable[[Strings, Strings, Segment], Strings]
+Carry = TypeVar("Carry")
 
 
 def random_strings(key: PRNGKeyArray, count: int, size: int) -> Strings:
@@ -29,7 +36,139 @@ def random_strings(key: PRNGKeyArray, count: int, size: int) -> Strings:
 
 def invert(strings: Strings) -> Strings:
     """For each value, the entry that holds it."""
+    entries = jnp.broadcast_to(jnp.arange(strings.shape[1], dtype=strings.dtype), strings.shape)
+    return _put(strings, entries)
+
+
+def _at(strings: Array, entries: Strings) -> Array:
+    return jnp.take_along_axis(strings, entries, axis=1, mode="promise_in_bounds")
+
+
+def _put(entries: Strings, values: Strings) -> Strings:
+    """Row by row, `values` at `entries`. Entries past the end are dropped."""
+    rows = jnp.arange(entries.shape[0])[:, None]
+    return jnp.zeros_like(values).at[rows, entries].set(values, mode="drop")
+
+
+def swap(strings: Strings, first: Entries, second: Entries) -> Strings:
+    """Exchange two entries of each string."""
+    rows = jnp.arange(strings.shape[0])[:, None]
+    pair = jnp.stack([first, second], 1)
+    return strings.at[rows, pair].set(_at(strings, pair[:, ::-1]))
+
+
+def take_value(
+    strings: Strings, inverse: Strings, entry: Entries, value: Entries
+) -> tuple[Strings, Strings]:
+    """Put a value into an entry, and the displaced value where the new one stood."""
+    rows = jnp.arange(strings.shape[0])
+    displaced, source = strings[rows, entry], inverse[rows, value]
+    return swap(strings, entry, source), swap(inverse, value, displaced)
+
+
+def _another(seeds: UInt32[Array, " strings"], entry: Entries, size: int) -> Entries:
+    return (entry + 1 + below(seeds, 0, size - 1)) % size
+
+
+def swap_once(key: PRNGKeyArray, strings: Strings, chosen: Bool[Array, " strings"]) -> Strings:
+    """One swap of two different entries in each chosen string."""
     count, size = strings.shape
-    entries = jnp.broadcast_to(jnp.arange(size, dtype=strings.dtype), strings.shape)
-    rows = jnp.arange(count)[:, None]
-    return jnp.zeros_like(strings).at[rows, strings].set(entries, unique_indices=True)
+    seeds = jax.random.bits(key, (count,), jnp.uint32)
+    first = below(seeds, 1, size)
+    return swap(strings, first, jnp.where(chosen, _another(seeds, first, size), first))
+
+
+def swap_entries(key: PRNGKeyArray, strings: Strings, rates: Float[Array, " strings"]) -> Strings:
+    """Each entry swaps with a random other, with its string's probability."""
+    size = strings.shape[1]
+
+    def act(strings: Strings, entry: Entries, active: Array, seeds: Array) -> Strings:
+        return swap(strings, entry, jnp.where(active, _another(seeds, entry, size), entry))
+
+    return at_random_entries(key, rates, size, act, strings)
+
+
+def at_random_entries(
+    key: PRNGKeyArray,
+    rates: Float[Array, " strings"],
+    size: int,
+    act: Callable[[Carry, Entries, Array, Array], Carry],
+    carry: Carry,
+) -> Carry:
+    """Call `act(carry, entry, active, seeds)` for each entry that a coin of that rate picks.
+
+    The gaps between picks are geometric, so the cost follows the picks and not the entries.
+    """
+    seeds = jax.random.bits(key, rates.shape, jnp.uint32)
+    log_miss = jnp.log1p(-jnp.clip(rates, 0, 1))
+
+    def after(entry: Entries) -> Entries:
+        gap = jnp.log1p(-uniform(seeds, 2 * entry + 2)) / log_miss
+        gap = jnp.where(rates > 0, jnp.minimum(gap, size), size).astype(jnp.int32)
+        return jnp.minimum(entry + 1 + gap, size)
+
+    def visit(pair: tuple[Entries, Carry]) -> tuple[Entries, Carry]:
+        entry, carry = pair
+        draw = derive(seeds, 2 * entry + 1)
+        return after(entry), act(carry, jnp.minimum(entry, size - 1), entry < size, draw)
+
+    first = after(jnp.full(rates.shape, -1, jnp.int32))
+    return lax.while_loop(lambda pair: (pair[0] < size).any(), visit, (first, carry))[1]
+
+
+def weight_mapping(first: Strings, second: Strings, segment: Segment) -> Strings:
+    """The first parent's segment keeps its values, in the order of the second's ranks."""
+    size = first.shape[1]
+    mine, theirs = (_put(parent, segment.astype(jnp.int32)) for parent in (first, second))
+    values = jnp.broadcast_to(jnp.arange(size, dtype=jnp.int32), first.shape)
+    ascending = _put(jnp.where(mine, _count_before(mine), size), values)
+    return jnp.where(segment, _at(ascending, _at(_count_before(theirs), second)), first)
+
+
+def partially_mapped(first: Strings, second: Strings, segment: Segment) -> Strings:
+    """PMX: the second parent's segment, and the first's other entries mapped out of its way."""
+
+    def double(pair: tuple[Strings, Array]) -> tuple[Strings, Array]:
+        mapping, _ = pair
+        doubled = _at(mapping, mapping)
+        return doubled, _at(doubled != mapping, first)
+
+    # Values inside the segment can lie on cycles, so only the others need to settle.
+    start = _put(second, jnp.where(segment, first, second))
+    mapping, _ = lax.while_loop(
+        lambda pair: (pair[1] & ~segment).any(), double, (start, jnp.ones_like(segment))
+    )
+    return jnp.where(segment, second, _at(mapping, first))
+
+
+def two_point_centre(first: Strings, second: Strings, segment: Segment) -> Strings:
+    """The first parent's segment, and the other values in the second's order."""
+    free = 1 - _at(_put(first, segment.astype(jnp.int32)), second)
+    rest = _put(jnp.where(free, _count_before(free), first.shape[1]), second)
+    place = jnp.where(segment, 0, _count_before((~segment).astype(jnp.int32)))
+    return jnp.where(segment, first, _at(rest, place))
+
+
+def _count_before(flags: Strings) -> Strings:
+    return jnp.cumsum(flags, 1, dtype=jnp.int32) - flags
+
+
+def cross(
+    crossover: Crossover,
+    key: PRNGKeyArray,
+    population: Strings,
+    parents: Int[Array, "children 2"],
+    crossed: Bool[Array, " children"],
+) -> Strings:
+    """A child of each pair of rows, on a random segment; a copy of the first where not crossed."""
+    size = population.shape[1]
+    cuts = jax.random.randint(key, parents.shape, 0, size, jnp.int32)
+
+    def chunk(rows: Int[Array, "children 5"]) -> Strings:
+        first, second, entries = population[rows[:, 0]], population[rows[:, 1]], jnp.arange(size)
+        low, high = jnp.minimum(rows[:, 2:3], rows[:, 3:4]), jnp.maximum(rows[:, 2:3], rows[:, 3:4])
+        child = crossover(first, second, (entries >= low) & (entries <= high))
+        return jnp.where(rows[:, 4:], child, first)
+
+    orders = jnp.column_stack([parents, cuts, crossed]).astype(jnp.int32)
+    return map_in_chunks(chunk, orders, 32 * size)

@@ -3,13 +3,14 @@
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from jaxtyping import Float, Int
 
+from jaxalb.core.algorithm import Algorithm
 from jaxalb.core.islands import Islands
 from jaxalb.core.problem import Problem, Solution
 
@@ -48,6 +49,7 @@ class Setup:
     clock: Clock
     population: int | None = None
     start: Int[np.ndarray, "strings size"] | None = None
+    general: Callable[..., Algorithm] | None = None  # makes an algorithm to search a front with
 
     def random(self, *path: int) -> np.random.Generator:
         """The same host generator for the same seed and path, so that none needs saving."""

@@ -83,8 +83,10 @@ def choice(name: str, value: Any, known: Iterable[str]) -> str:
     return str(value)
 
 
-def as_rate(name: str, value: Rate, most: float = 1.0) -> Rate:
+def as_rate(name: str, value: Rate, most: float = 1.0, optional: bool = False) -> Rate:
     """A rate as part of a pytree: a number is a leaf, and a schedule is static."""
+    if value is None and optional:
+        return None
     if callable(value):
         return jax.tree_util.Partial(value)
     return value if is_traced(value) else np.float32(number(name, value, 0, most))

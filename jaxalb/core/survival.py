@@ -30,6 +30,11 @@ def join(first: Rows, second: Rows) -> Rows:
     return jax.tree.map(lambda a, b: jnp.concatenate([a, b]), first, second)
 
 
+def either(chosen: Bool[Array, " rows"], first: Rows, second: Rows) -> Rows:
+    """The first pytree's rows where chosen, and else the second's."""
+    return jax.tree.map(lambda a, b: jnp.where(chosen, a.T, b.T).T, first, second)
+
+
 def unscored(strings: Int[Array, "strings size"], objectives: int) -> Scored:
     nothing = jnp.full((strings.shape[0], objectives), jnp.inf, jnp.float32)
     return Scored(strings, Score(nothing, nothing[:, 0]))
@@ -48,7 +53,13 @@ def copies(strings: Int[Array, "strings size"]) -> Bool[Array, " strings"]:
 
 
 def survivors(pool: Scored, tiers: Tiers, count: int) -> tuple[Scored, Ranking]:
-    """The best rows of a pool, best first, by front and then crowding.
+    """The first rows of a pool by `merit_order`."""
+    order, ranking = merit_order(pool, tiers)
+    return take((pool, ranking), order[:count])
+
+
+def merit_order(pool: Scored, tiers: Tiers) -> tuple[Int[Array, " strings"], Ranking]:
+    """The rows of a pool, best first, by front and then crowding.
 
     A repeated score goes behind the distinct scores of its validity, and a copy of a string
     behind every other scored row. Ties go to the earlier row: put children first, and the
@@ -60,7 +71,7 @@ def survivors(pool: Scored, tiers: Tiers, count: int) -> tuple[Scored, Ranking]:
     band = jnp.where(jnp.isinf(violation), 5, band).astype(jnp.int32)
     rows = jnp.arange(band.shape[0], dtype=jnp.int32)
     keys = [band * rows.shape[0] + ranking.rank, -ranking.crowding, rows]
-    return take((pool, ranking), lax.sort(keys, num_keys=3)[-1][:count])
+    return lax.sort(keys, num_keys=3)[-1], ranking
 
 
 def archived(archive: Scored, newcomers: Scored, tiers: Tiers) -> Scored:

@@ -38,6 +38,11 @@ class History:
     def to_array(self) -> Float[np.ndarray, "rows columns"]:
         return np.array(self.rows, float).reshape(-1, 2 + len(_SERIES) * len(self.names))
 
+    def restore(self, table: Float[np.ndarray, "rows columns"]) -> None:
+        if not len(table) or table.shape[1:] != self.to_array().shape[1:]:
+            raise ValueError("its history has another shape")
+        self.rows = table.tolist()
+
     def to_dict(self) -> dict[str, Any]:
         table = self.to_array()
         values = table[:, 2:].reshape(len(table), len(_SERIES), len(self.names))

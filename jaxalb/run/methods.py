@@ -13,7 +13,7 @@ from jaxalb.core.search import Search, Setup
 from jaxalb.core.settings import choice, refuse_unknown, setting_names
 from jaxalb.run.evolution import Evolution
 
-_FALLBACK = "nsga2"  # `auto` for a problem with no search of its own
+FRONT_ALGORITHM = ALGORITHMS["nsga2"]  # what `auto` uses where a family has nothing better
 _SMALLEST_ISLAND = 256
 _MOST_DEFAULT_ISLANDS = 8
 _REPEATABLE_ISLANDS = 4
@@ -46,7 +46,7 @@ def choose_method(
         return Method(name, lambda setup: own[name](problem, setup, **settings), islands, None)
     if population is not None:
         settings = {**settings, "population_size": population}
-    return _general(name, problem, ALGORITHMS.get(name, ALGORITHMS[_FALLBACK])(**settings))
+    return _general(name, problem, ALGORITHMS.get(name, FRONT_ALGORITHM)(**settings))
 
 
 def _general(name: str, problem: Problem, algorithm: Algorithm) -> Method:

@@ -1,6 +1,7 @@
 """`solve`: run a method on a problem until a stop rule holds, and return checked plans."""
 
 import math
+import os
 import signal
 import threading
 from collections.abc import Callable, Iterator, Mapping
@@ -18,7 +19,9 @@ from jaxalb.core.problem import Problem
 from jaxalb.core.search import Clock, Search, Setup, proved_objectives
 from jaxalb.core.settings import number, positive, whole
 from jaxalb.run.history import History
-from jaxalb.run.methods import choose_method
+from jaxalb.run.keeper import Keeper
+from jaxalb.run.memory import refuse_too_large
+from jaxalb.run.methods import FRONT_ALGORITHM, choose_method
 from jaxalb.run.result import Result
 
 DEFAULT_SECONDS = 10.0
@@ -44,6 +47,7 @@ def solve(
     settings: Mapping[str, Any] | None = None,
     islands: int | None = None,
     start: Int[ArrayLike, "strings size"] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Search for the best plans of a problem.
@@ -51,6 +55,7 @@ def solve(
     The run ends after `seconds` of search (10 if neither limit is given) or `generations`,
     when the first objective reaches `target`, when a bound proves the plan optimal, or at
     Ctrl-C. With `generations` and no `seconds`, the same seed gives the same solutions.
+    A `checkpoint` is written as the run goes, and the same call resumes from it.
     Raises `InputError` for a bad argument, and `NoPlanError` if no valid plan is found.
     """
     if seconds is not None or generations is None:
@@ -66,19 +71,28 @@ def solve(
         size = method.algorithm.population_size
         raise InputError(f"islands: a population of {size} cannot be split evenly into {count}")
     problem.refuse_impossible()
+    keeper = Keeper(checkpoint, problem, method, settings or {}, seed, population, start, islands)
+    count = keeper.islands or count
 
     mesh = Islands(count)
+    if method.algorithm:
+        refuse_too_large(problem, method.algorithm, mesh)
     clock = Clock(mesh, seconds)
     history = History(problem.objective_names)
     with _stopping_on_signals(clock):
-        search = method.make(Setup(seed, mesh, clock, population, start))
-        stopped_by = None
+        search = method.make(Setup(seed, mesh, clock, population, start, FRONT_ALGORITHM))
+        keeper.resume(search, history, clock, mesh)
+        resumed_from, stopped_by = history.generations, None
         while stopped_by is None:
-            history.extend(search.advance(history.generations, most - history.generations))
-            now = Progress(history.generations, history.evaluations, clock.spent(), search.best())
-            if progress:
-                progress(now)
-            stopped_by = _stop_rule(problem, search, clock, now, most, target)
+            if history.generations:
+                best = search.best()
+                now = Progress(history.generations, history.evaluations, clock.spent(), best)
+                if progress:
+                    progress(now)
+                stopped_by = _stop_rule(problem, search, clock, now, most, target)
+                keeper.keep(search, history, now.seconds, mesh, last=stopped_by is not None)
+            if stopped_by is None:
+                history.extend(search.advance(history.generations, most - history.generations))
     solutions = best_front(search.solutions(), problem.tiers)
     if not solutions:
         raise NoPlanError(f"no valid plan was found: {search.explain_failure()}")
@@ -90,7 +104,7 @@ def solve(
         "seconds": round(now.seconds, 4),
         "compile_seconds": round(mesh.compile_seconds, 4),
         "stopped_by": stopped_by,
-        "resumed_from": 0,
+        "resumed_from": resumed_from,
         "islands": count,
     }
     lower_bound, quality = _quality(problem, solutions[0]["objectives"], stopped_by)

@@ -1,0 +1,3 @@
+from jaxalb.cli.main import main
+
+main()

@@ -1,0 +1,86 @@
+"""Biogeography-based optimisation over ranked fronts."""
+
+from dataclasses import dataclass, field
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, Float, Int, PRNGKeyArray
+
+from jaxalb.algorithms import habitats
+from jaxalb.core.algorithm import (
+    DEFAULT_ARCHIVE,
+    DEFAULT_POPULATION,
+    STATIC,
+    Algorithm,
+    State,
+    sizes,
+)
+from jaxalb.core.permutations import Strings, swap_entries
+from jaxalb.core.problem import Problem
+from jaxalb.core.settings import Rate, as_rate, choice, named_settings, rate_at
+from jaxalb.core.survival import Scored, join, survivors
+
+
+def mutation_weights(rates: habitats.Rates) -> Float[Array, " counts"]:
+    """The chance of each species count to be the one that mutates."""
+    weights = jnp.where(rates.emigration > 0, 1 - rates.probability, 0)
+    return weights / weights.sum()
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True, eq=False)
+class BBO(Algorithm):
+    migration: str = field(metadata=STATIC)
+    mutants: str = field(metadata=STATIC)
+    migration_rate: Rate | None
+    mutation_rate: Rate | None
+
+    name = "bbo"
+    sorts_population = True
+
+    def first_memory(self, key: PRNGKeyArray, problem: Problem) -> Int[Array, " strings"]:
+        return jnp.ones(self.population_size, jnp.int32)  # the species counts
+
+    def breed(self, key: PRNGKeyArray, state: State, problem: Problem) -> Strings:
+        migration_key, count_key, mutation_key = jax.random.split(key, 3)
+        counts, strings = state.memory, state.population.strings
+        rates = habitats.rates_by_count(self.migration, counts.max(), self.population_size)
+        chance = habitats.entry_rates(rates, self.migration_rate, state.generation)[counts]
+        strings = habitats.migrate(migration_key, strings, counts, rates.emigration, chance)
+        rate = 2 / problem.size if self.mutation_rate is None else self.mutation_rate
+        chance = jnp.full(counts.shape, rate_at(rate, state.generation))
+        if self.mutants == "one-count":
+            chosen = habitats.draw(mutation_weights(rates), jax.random.uniform(count_key))
+            chance = jnp.where(counts == chosen, chance, 0)
+        return swap_entries(mutation_key, strings, chance)
+
+    def absorb(self, key: PRNGKeyArray, state: State, children: Scored, problem: Problem) -> State:
+        pool = join(children, state.population)
+        population, ranking = survivors(pool, problem.tiers, self.population_size)
+        return state._replace(population=population, memory=habitats.species_counts(ranking.rank))
+
+
+@named_settings
+def bbo(
+    population_size: int = DEFAULT_POPULATION,
+    *,
+    migration: str = "linear",
+    migration_rate: Rate | None = 0.2,
+    mutation_rate: Rate | None = None,
+    mutants: str = "all",
+    archive_size: int = DEFAULT_ARCHIVE,
+) -> Algorithm:
+    """BBO with `linear` or `sinusoidal` migration.
+
+    An entry immigrates with its string's immigration rate times `migration_rate`, and swaps with
+    `mutation_rate` (None: two swaps a string on average). The papers' form is
+    `migration_rate=None`, which divides the rates by their sum, with `mutants="one-count"`,
+    which mutates the strings of one drawn species count only.
+    """
+    return BBO(
+        *sizes(population_size, archive_size),
+        choice("migration", migration, habitats.MIGRATION_MODELS),
+        choice("mutants", mutants, ("all", "one-count")),
+        as_rate("migration_rate", migration_rate, optional=True),
+        as_rate("mutation_rate", mutation_rate, optional=True),
+    )

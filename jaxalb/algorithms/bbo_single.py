@@ -1,0 +1,73 @@
+"""The layout report's BBO: strings in one order of merit, each replaced only by a better child."""
+
+from dataclasses import dataclass, field
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import PRNGKeyArray
+
+from jaxalb.algorithms import habitats
+from jaxalb.core.algorithm import DEFAULT_ARCHIVE, STATIC, Algorithm, State, sizes
+from jaxalb.core.permutations import Strings, swap_once
+from jaxalb.core.problem import Problem
+from jaxalb.core.ranking import beats
+from jaxalb.core.settings import Rate, as_rate, choice, named_settings, rate_at
+from jaxalb.core.survival import Scored, either, survivors
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True, eq=False)
+class SingleBBO(Algorithm):
+    migration: str = field(metadata=STATIC)
+    mutation_form: str = field(metadata=STATIC)
+    modification_rate: Rate
+    migration_rate: Rate | None
+    mutation_rate: Rate
+
+    name = "bbo_single"
+
+    def breed(self, key: PRNGKeyArray, state: State, problem: Problem) -> Strings:
+        coin_key, migration_key, mutation_key = jax.random.split(key, 3)
+        size, now = self.population_size, state.generation
+        counts = jnp.arange(size, 0, -1)
+        rates = habitats.rates_by_count(self.migration, jnp.int32(size), size)
+        coins = jax.random.uniform(coin_key, (2, size))
+        chance = habitats.entry_rates(rates, self.migration_rate, now)[counts]
+        chance = jnp.where(coins[0] < rate_at(self.modification_rate, now), chance, 0)
+        strings = state.population.strings
+        strings = habitats.migrate(migration_key, strings, counts, rates.emigration, chance)
+        own, most = rates.probability[counts], rates.probability.max()
+        share = (1 - own) / most if self.mutation_form == "report" else 1 - own / most
+        return swap_once(mutation_key, strings, coins[1] < rate_at(self.mutation_rate, now) * share)
+
+    def absorb(self, key: PRNGKeyArray, state: State, children: Scored, problem: Problem) -> State:
+        better = beats(children.score, state.population.score, problem.tiers)
+        pool = either(better | (state.generation == 0), children, state.population)
+        return state._replace(population=survivors(pool, problem.tiers, self.population_size)[0])
+
+
+@named_settings
+def bbo_single(
+    population_size: int = 128,
+    *,
+    modification_rate: Rate = 0.9,
+    mutation_rate: Rate = 0.1,
+    mutation_form: str = "report",
+    migration: str = "linear",
+    migration_rate: Rate | None = None,
+    archive_size: int = DEFAULT_ARCHIVE,
+) -> Algorithm:
+    """The single-objective BBO. With several objectives, a child must dominate its parent.
+
+    `modification_rate` is P_mod, the share of the strings that migrate. `mutation_rate` is m_max:
+    string k gets one swap with chance m_max (1 - P_k) / P_max in the form `report`, and
+    m_max (1 - P_k / P_max) in the form `simon`. `migration_rate` is as in `bbo`.
+    """
+    return SingleBBO(
+        *sizes(population_size, archive_size),
+        choice("migration", migration, habitats.MIGRATION_MODELS),
+        choice("mutation_form", mutation_form, ("report", "simon")),
+        as_rate("modification_rate", modification_rate),
+        as_rate("migration_rate", migration_rate, optional=True),
+        as_rate("mutation_rate", mutation_rate),
+    )

@@ -1,0 +1,67 @@
+"""The layout report's genetic algorithm: roulette, two-point centre crossover and elitism."""
+
+from dataclasses import dataclass
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import PRNGKeyArray
+
+from jaxalb.core.algorithm import DEFAULT_ARCHIVE, DEFAULT_POPULATION, Algorithm, State, sizes
+from jaxalb.core.permutations import Strings, cross, swap_once, two_point_centre
+from jaxalb.core.problem import Problem
+from jaxalb.core.settings import Rate, as_rate, named_settings, rate_at
+from jaxalb.core.survival import Scored, either, join, survivors, unscored
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True, eq=False)
+class GA(Algorithm):
+    crossover_rate: Rate
+    mutation_rate: Rate
+    elite_rate: Rate
+
+    name = "ga"
+    sorts_population = True
+
+    def breed(self, key: PRNGKeyArray, state: State, problem: Problem) -> Strings:
+        wheel_key, crossover_key, offset_key, mutation_key = jax.random.split(key, 4)
+        size, now = self.population_size, state.generation
+        rows = jnp.arange(size)
+        # Tiers have no single fitness, so a string's share of the wheel falls with its place.
+        spin = 1 - jnp.sqrt(1 - jax.random.uniform(wheel_key, (size,)))
+        chosen = jnp.minimum((size * spin).astype(jnp.int32), size - 1)
+        parents = jnp.stack([chosen, chosen[jnp.minimum(rows ^ 1, size - 1)]], 1)
+        crossed = rows // 2 < jnp.round(rate_at(self.crossover_rate, now) * size / 2)
+        strings = cross(two_point_centre, crossover_key, state.population.strings, parents, crossed)
+        turn = (rows + jax.random.randint(offset_key, (), 0, size)) % size
+        mutated = turn < jnp.round(rate_at(self.mutation_rate, now) * size)
+        return swap_once(mutation_key, strings, mutated)
+
+    def absorb(self, key: PRNGKeyArray, state: State, children: Scored, problem: Problem) -> State:
+        size, parents = self.population_size, state.population
+        elite = jnp.arange(size) < jnp.ceil(rate_at(self.elite_rate, state.generation) * size)
+        gone = unscored(parents.strings, len(problem.objective_names)).score
+        pool = join(children, Scored(parents.strings, either(elite, parents.score, gone)))
+        return state._replace(population=survivors(pool, problem.tiers, size)[0])
+
+
+@named_settings
+def ga(
+    population_size: int = DEFAULT_POPULATION,
+    *,
+    crossover_rate: Rate = 0.9,
+    mutation_rate: Rate = 0.9,
+    elite_rate: Rate = 0.5,
+    archive_size: int = DEFAULT_ARCHIVE,
+) -> Algorithm:
+    """The GA. Each rate is a share of the population.
+
+    `crossover_rate` of the children come from a crossover and `mutation_rate` get one swap. The
+    best `elite_rate` of the parents compete with the children.
+    """
+    return GA(
+        *sizes(population_size, archive_size),
+        as_rate("crossover_rate", crossover_rate),
+        as_rate("mutation_rate", mutation_rate),
+        as_rate("elite_rate", elite_rate),
+    )

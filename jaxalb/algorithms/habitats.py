@@ -1,0 +1,82 @@
+"""What both forms of BBO share: rates by species count, and migration."""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, Float, Int, PRNGKeyArray
+
+from jaxalb.core.hashing import uniform
+from jaxalb.core.permutations import Entries, Strings, at_random_entries, invert, take_value
+from jaxalb.core.settings import Rate, rate_at
+
+MIGRATION_MODELS = ("linear", "sinusoidal")
+
+
+class Rates(NamedTuple):
+    """By species count k = 0..P. The counts that no string has, 0 and those above K, hold 0."""
+
+    immigration: Float[Array, " counts"]
+    emigration: Float[Array, " counts"]
+    probability: Float[Array, " counts"]  # of the count, in the birth-death chain's steady state
+
+
+def rates_by_count(model: str, ranks: Int[Array, ""], most: int) -> Rates:
+    """The rates for K = `ranks` species counts, in arrays that have room for `most`."""
+    k = jnp.arange(most + 2, dtype=jnp.float32)
+    n = ranks.astype(jnp.float32) + 1
+
+    def curve(count: Array) -> Array:
+        # sin² equals (1 - cos)/2, and keeps its digits near 0.
+        return count / n if model == "linear" else jnp.sin(count * jnp.pi / (2 * n)) ** 2
+
+    immigration, emigration = curve(n - k), curve(k)
+    steps = jnp.where((k >= 1) & (k <= n), jnp.log(curve(n - k + 1) / emigration), 0)
+    probability = jax.nn.softmax(jnp.where(k <= n, jnp.cumsum(steps), -jnp.inf))
+    used = (k >= 1) & (k < n)
+    return Rates(*(jnp.where(used, x, 0)[:-1] for x in (immigration, emigration, probability)))
+
+
+def species_counts(rank: Int[Array, " strings"]) -> Int[Array, " strings"]:
+    """K for the best of the ranks that occur, down to 1 for the worst."""
+    occurs = jnp.zeros(2 * rank.shape[0], jnp.int32).at[rank].set(1)
+    place = jnp.cumsum(occurs, dtype=jnp.int32)
+    return place[-1] + 1 - place[rank]
+
+
+def entry_rates(rates: Rates, migration_rate: Rate | None, generation: Array) -> Array:
+    """The chance that an entry immigrates: the papers' P_in, or the curve times a given rate."""
+    if migration_rate is None:
+        return rates.immigration / rates.immigration.sum()
+    return rates.immigration * rate_at(migration_rate, generation)
+
+
+def draw(weights: Float[Array, " rows"], chance: Float[Array, "*draws"]) -> Int[Array, "*draws"]:
+    """Rows in proportion to their weights, from uniform numbers."""
+    return _pick(jnp.cumsum(weights), chance)
+
+
+def _pick(running: Float[Array, " rows"], chance: Array) -> Array:
+    row = jnp.searchsorted(running, chance * running[-1], side="right")
+    return jnp.minimum(row, running.shape[0] - 1)
+
+
+def migrate(
+    key: PRNGKeyArray,
+    strings: Strings,
+    counts: Int[Array, " strings"],
+    emigration: Float[Array, " counts"],
+    chance: Float[Array, " strings"],
+) -> Strings:
+    """Each picked entry takes its value from a string of a count drawn by emigration."""
+    members = jnp.zeros_like(emigration).at[counts].add(1)
+    running = jnp.cumsum(emigration[counts] / members[counts])
+    rows = jnp.arange(strings.shape[0])
+
+    def act(
+        pair: tuple[Strings, Strings], entry: Entries, active: Array, seeds: Array
+    ) -> tuple[Strings, Strings]:
+        donated = strings[_pick(running, uniform(seeds, 0)), entry]
+        return take_value(*pair, entry, jnp.where(active, donated, pair[0][rows, entry]))
+
+    return at_random_entries(key, chance, strings.shape[1], act, (strings, invert(strings)))[0]

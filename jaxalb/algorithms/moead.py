@@ -1,0 +1,151 @@
+"""MOEA/D (Zhang and Li 2007): one string for each weight vector over the last tier."""
+
+import itertools
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Bool, Float, Int, PRNGKeyArray
+
+from jaxalb.core.algorithm import (
+    DEFAULT_ARCHIVE,
+    DEFAULT_POPULATION,
+    STATIC,
+    Algorithm,
+    State,
+    sizes,
+)
+from jaxalb.core.permutations import Strings, cross, partially_mapped, swap_once
+from jaxalb.core.problem import Problem, Score
+from jaxalb.core.settings import Rate, as_rate, named_settings, rate_at, whole
+from jaxalb.core.survival import Scored, either, join, take
+
+_LEAST_WEIGHT = 1e-3  # a weight of 0 would leave a subproblem blind to dominance
+
+
+class Subproblems(NamedTuple):
+    weights: Float[Array, "strings objectives"]
+    neighbours: Int[Array, "strings near"]  # nearest first, starting with itself
+
+
+def simplex_weights(count: int, objectives: int) -> Float[np.ndarray, "count objectives"]:
+    """The finest lattice that fits, filled up with fixed uniform draws."""
+    lattice = np.empty((0, objectives))
+    steps = 0
+    while math.comb(steps + objectives, objectives - 1) <= count:
+        steps += 1
+    if steps:
+        slots = steps + objectives - 1
+        bars = np.array(list(itertools.combinations(range(slots), objectives - 1)))
+        edges = np.pad(bars, ((0, 0), (1, 1)), constant_values=(-1, slots))
+        lattice = (np.diff(edges) - 1) / steps
+    filler = np.random.default_rng(0).dirichlet(np.ones(objectives), count - len(lattice))
+    return np.concatenate([lattice, filler])
+
+
+def tchebycheff(
+    objectives: Float[Array, "*rows k"],
+    weights: Float[Array, "*rows k"],
+    low: Float[Array, " k"],
+    high: Float[Array, " k"],
+) -> Float[Array, " *rows"]:
+    return (weights * (objectives - low) / jnp.where(high > low, high - low, 1)).max(-1)
+
+
+def _less(first: list[Array], second: list[Array]) -> Bool[Array, "..."]:
+    less = jnp.zeros((), bool)
+    for mine, theirs in zip(first[::-1], second[::-1], strict=True):
+        less = (mine < theirs) | ((mine == theirs) & less)
+    return less
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True, eq=False)
+class MOEAD(Algorithm):
+    neighbours: int = field(metadata=STATIC)
+    replacement_rate: Rate
+    crossover_rate: Rate
+    mutation_rate: Rate
+
+    name = "moead"
+
+    def first_memory(self, key: PRNGKeyArray, problem: Problem) -> Subproblems:
+        count, objectives = self.population_size, len(problem.tiers[-1])
+        near = min(self.neighbours, count)
+        if objectives == 1:  # all weights are equal, so the strings stand in a ring
+            steps = np.array([(i + 1) // 2 * (-1) ** i for i in range(near)], np.int32)
+            ring = (jnp.arange(count, dtype=jnp.int32)[:, None] + steps) % count
+            return Subproblems(jnp.ones((count, 1), jnp.float32), ring)
+        from scipy.spatial import KDTree
+
+        weights = simplex_weights(count, objectives)
+        nearest = KDTree(weights).query(weights, range(1, near + 1))[1]
+        weights = np.maximum(weights, _LEAST_WEIGHT)
+        return Subproblems(jnp.asarray(weights, jnp.float32), jnp.asarray(nearest, jnp.int32))
+
+    def breed(self, key: PRNGKeyArray, state: State, problem: Problem) -> Strings:
+        parent_key, coin_key, crossover_key, mutation_key = jax.random.split(key, 4)
+        neighbours, now = state.memory.neighbours, state.generation
+        picks = jax.random.randint(parent_key, (self.population_size, 2), 0, neighbours.shape[1])
+        parents = jnp.take_along_axis(neighbours, picks, axis=1)
+        coins = jax.random.uniform(coin_key, (2, self.population_size))
+        crossed = coins[0] < rate_at(self.crossover_rate, now)
+        strings = cross(partially_mapped, crossover_key, state.population.strings, parents, crossed)
+        return swap_once(mutation_key, strings, coins[1] < rate_at(self.mutation_rate, now))
+
+    def absorb(self, key: PRNGKeyArray, state: State, children: Scored, problem: Problem) -> State:
+        weights, neighbours = state.memory
+        count, near = neighbours.shape
+        lead = len(problem.tiers) - 1
+        pool = join(children.score, state.population.score)
+        scored = jnp.isfinite(pool.violation)[:, None]
+        low = jnp.where(scored, pool.objectives[:, lead:], jnp.inf).min(0)
+        high = jnp.where(scored, pool.objectives[:, lead:], -jnp.inf).max(0)
+
+        def standing(score: Score, weights: Array) -> list[Array]:
+            value = tchebycheff(score.objectives[..., lead:], weights, low, high)
+            value = jnp.where(jnp.isfinite(score.violation), value, jnp.inf)
+            return [score.violation, *(score.objectives[..., i] for i in range(lead)), value]
+
+        child = jnp.broadcast_to(jnp.arange(count, dtype=jnp.int32)[:, None], neighbours.shape)
+        offers = standing(take(children.score, child), weights[neighbours])
+        held = take(standing(state.population.score, weights), neighbours)
+        own = jnp.arange(near) == 0
+        better = _less(offers, held) & ~own & (state.generation > 0)
+        allowed = jnp.round(rate_at(self.replacement_rate, state.generation) * near)
+        claims = (own & ~_less(held, offers)) | (better & (jnp.cumsum(better, 1) <= allowed))
+        # Each subproblem takes its best claim, and of equal ones the lowest child.
+        for column in offers:
+            least = jnp.full(count, jnp.inf).at[neighbours].min(jnp.where(claims, column, jnp.inf))
+            claims &= column == least[neighbours]
+        winner = jnp.full(count, count).at[neighbours].min(jnp.where(claims, child, count))
+        population = either(winner < count, take(children, winner % count), state.population)
+        return state._replace(population=population)
+
+
+@named_settings
+def moead(
+    population_size: int = DEFAULT_POPULATION,
+    *,
+    neighbours: int = 9,
+    replacement_rate: Rate = 0.3,
+    crossover_rate: Rate = 0.5,
+    mutation_rate: Rate = 1.0,
+    archive_size: int = DEFAULT_ARCHIVE,
+) -> Algorithm:
+    """MOEA/D with Tchebycheff values and PMX.
+
+    Parents come from the `neighbours` nearest weights, and a child replaces at most the share
+    `replacement_rate` of them. The other rates are a child's chances of a crossover and of one
+    swap; the paper has 1 and 0.
+    """
+    return MOEAD(
+        *sizes(population_size, archive_size),
+        whole("neighbours", neighbours),
+        as_rate("replacement_rate", replacement_rate),
+        as_rate("crossover_rate", crossover_rate),
+        as_rate("mutation_rate", mutation_rate),
+    )

@@ -1,0 +1,52 @@
+"""NSGA-II (Deb et al. 2002) with weight mapping crossover."""
+
+from dataclasses import dataclass
+
+import jax
+from jaxtyping import PRNGKeyArray
+
+from jaxalb.core.algorithm import DEFAULT_ARCHIVE, DEFAULT_POPULATION, Algorithm, State, sizes
+from jaxalb.core.permutations import Strings, cross, swap_once, weight_mapping
+from jaxalb.core.problem import Problem
+from jaxalb.core.settings import Rate, as_rate, named_settings, rate_at
+from jaxalb.core.survival import Scored, join, survivors
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True, eq=False)
+class NSGA2(Algorithm):
+    crossover_rate: Rate
+    mutation_rate: Rate
+
+    name = "nsga2"
+    sorts_population = True
+
+    def breed(self, key: PRNGKeyArray, state: State, problem: Problem) -> Strings:
+        tournament_key, coin_key, crossover_key, mutation_key = jax.random.split(key, 4)
+        size, now = self.population_size, state.generation
+        # The population is sorted by rank and crowding, so the lower row wins a tournament.
+        parents = jax.random.randint(tournament_key, (2, size, 2), 0, size).min(0)
+        coins = jax.random.uniform(coin_key, (2, size))
+        crossed = coins[0] < rate_at(self.crossover_rate, now)
+        strings = cross(weight_mapping, crossover_key, state.population.strings, parents, crossed)
+        return swap_once(mutation_key, strings, coins[1] < rate_at(self.mutation_rate, now))
+
+    def absorb(self, key: PRNGKeyArray, state: State, children: Scored, problem: Problem) -> State:
+        pool = join(children, state.population)
+        return state._replace(population=survivors(pool, problem.tiers, self.population_size)[0])
+
+
+@named_settings
+def nsga2(
+    population_size: int = DEFAULT_POPULATION,
+    *,
+    crossover_rate: Rate = 0.9,
+    mutation_rate: Rate = 0.9,
+    archive_size: int = DEFAULT_ARCHIVE,
+) -> Algorithm:
+    """NSGA-II. The rates are a child's chances of a crossover and of one swap."""
+    return NSGA2(
+        *sizes(population_size, archive_size),
+        as_rate("crossover_rate", crossover_rate),
+        as_rate("mutation_rate", mutation_rate),
+    )

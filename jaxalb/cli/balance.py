@@ -1,0 +1,123 @@
+"""`jaxalb balance`."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from typer import Argument
+
+from jaxalb.cli.options import (
+    Hardware,
+    Outputs,
+    SearchOptions,
+    flag,
+    read_pairs,
+    with_option_groups,
+)
+from jaxalb.cli.searching import search_and_show
+from jaxalb.core.errors import InputError
+from jaxalb.core.problem import Problem
+from jaxalb.core.settings import choice, positive
+from jaxalb.io.cells import parse_time
+from jaxalb.io.line_examples import example_path, example_tasks
+from jaxalb.io.task_files import read_tasks
+from jaxalb.lines.problems import LINE_CLASSES
+
+
+@dataclass(frozen=True)
+class LineOptions:
+    files: Annotated[
+        list[str] | None,
+        Argument(help="A task table; two for parallel lines.", metavar="FILE [FILE2]"),
+    ] = None
+    example: Annotated[str | None, flag("A bundled line, such as motorcycle.", "NAME")] = None
+    line: Annotated[
+        str | None, flag("straight (default), u, two-sided, parallel or parallel-u.", "KIND")
+    ] = None
+    cycle_time: Annotated[str | None, flag("Longest load allowed, as 90 or 1:30.", "C")] = None
+    stations: Annotated[int | None, flag("Use exactly so many workstations.", "M")] = None
+    demand: Annotated[float | None, flag("Units to make in the available time.", "N")] = None
+    available_time: Annotated[
+        str | None, flag("With --demand, sets the cycle time; in the tasks' unit.", "T")
+    ] = None
+    learning_rate: Annotated[float | None, flag("Above 0 and up to 1 (default: none).", "R")] = None
+    mix: Annotated[
+        list[str] | None,
+        flag("Shares of the models (default: equal); twice for one mix a line.", "A=1,B=2"),
+    ] = None
+    mix_rule: Annotated[str | None, flag("average (default) or peak.", "RULE")] = None
+    decoder: Annotated[str | None, flag("fill (default) or sequence.", "RULE")] = None
+    minimize: Annotated[
+        list[str] | None, flag("One tier of objectives; repeatable.", "NAME[,NAME]")
+    ] = None
+    sheet: Annotated[
+        list[str] | None, flag("Sheet of a workbook; twice for one sheet a line.", "NAME")
+    ] = None
+    columns: Annotated[str | None, flag("Which column is which.", "task=...,time=...")] = None
+
+    def inputs(self) -> list[str]:
+        return [str(example_path(self.example))] if self.example else self.files or []
+
+    def problem(self) -> Problem:
+        kind = choice("--line", self.line or "straight", LINE_CLASSES)
+        line = LINE_CLASSES[kind]
+        files = self.files or []
+        if self.example and (files or self.sheet or self.columns):
+            raise InputError("--example takes the place of a file, --sheet and --columns")
+        if not files and not self.example:
+            raise InputError("name a task table, or try --example motorcycle")
+        count = 2 if kind.startswith("parallel") else 1
+        if len(self.inputs()) != count:
+            wanted = "two files, one for each line" if count == 2 else "one file"
+            raise InputError(f"--line {kind} takes {wanted}, not {len(self.inputs())}")
+        sheets = _for_each_line("--sheet", self.sheet, count)
+        tables = [example_tasks(self.example)] if self.example else []
+        for path, sheet in zip(files, sheets, strict=False):
+            tables.append(read_tasks(path, sheet=sheet, columns=self.columns))
+        mixes = [_read_mix(text) for text in _for_each_line("--mix", self.mix, count) if text]
+        options: dict[str, Any] = {
+            "cycle_time": self._cycle_time(),
+            "stations": self.stations,
+            "learning_rate": self.learning_rate,
+            "mix": (mixes[0] if len(self.mix) == 1 else mixes) if self.mix else None,
+            "mix_rule": self.mix_rule,
+            "decoder": self.decoder,
+            "minimize": self.minimize,
+        }
+        return line(*tables, **{name: x for name, x in options.items() if x is not None})
+
+    def _cycle_time(self) -> float | None:
+        if self.demand is None and self.available_time is None:
+            return None if self.cycle_time is None else _time("--cycle-time", self.cycle_time)
+        if self.demand is None or self.available_time is None or self.cycle_time is not None:
+            raise InputError("give --demand with --available-time, or else --cycle-time")
+        return _time("--available-time", self.available_time) / positive("--demand", self.demand)
+
+
+def _for_each_line(name: str, values: list[str] | None, count: int) -> list[Any]:
+    if values and len(values) not in (1, count):
+        raise InputError(f"{name} is given {len(values)} times for {count} line(s)")
+    return [None] * count if not values else values * (count // len(values))
+
+
+def _time(name: str, text: str) -> float:
+    try:
+        value = parse_time(text)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    return positive(name, value)
+
+
+def _read_mix(text: str) -> dict[str, float]:
+    pairs = read_pairs("--mix", text.split(","))
+    try:
+        return {model: float(share) for model, share in pairs.items()}
+    except ValueError:
+        raise InputError(f"--mix: every share must be a number, in {text!r}") from None
+
+
+@with_option_groups
+def balance(line: LineOptions, search: SearchOptions, outputs: Outputs, hardware: Hardware) -> None:
+    """Assign tasks to workstations, and print the checked plan."""
+    from jaxalb.report.line_table import line_table
+
+    search_and_show(line.problem(), line.inputs(), line_table, search, outputs, hardware)

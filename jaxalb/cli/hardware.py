@@ -1,0 +1,85 @@
+"""Sets JAX up for the command line: backend, devices, hosts and the compile cache."""
+
+import os
+from pathlib import Path
+
+import jax
+
+from jaxalb.cli.options import Hardware
+from jaxalb.core.errors import InputError
+from jaxalb.core.settings import choice, whole
+
+_LOST_AFTER_SECONDS = 20
+
+
+def set_up(hardware: Hardware) -> None:
+    device = hardware.device and choice("--device", hardware.device, ("cpu", "gpu"))
+    wanted = None if hardware.devices is None else whole("--devices", hardware.devices, most=1024)
+    _use_compile_cache()
+    if device == "cpu":
+        jax.config.update("jax_platforms", "cpu")
+    if wanted:
+        jax.config.update("jax_cuda_visible_devices", ",".join(map(str, range(wanted))))
+    forced = "xla_force_host_platform_device_count" in os.environ.get("XLA_FLAGS", "")
+    if wanted or not (forced or os.environ.get("JAX_NUM_CPU_DEVICES")):
+        _split_cores(wanted or _cores())
+    _join_hosts(hardware)
+    try:
+        backend = jax.default_backend()
+    except (RuntimeError, AssertionError) as error:
+        raise InputError(f"JAX cannot start the backend that was asked for: {error}") from None
+    if device == "gpu" and backend != "gpu":
+        raise InputError("--device gpu: JAX finds no GPU. It needs a driver and the extra [cuda].")
+    if wanted and backend != "cpu" and jax.local_device_count() < wanted:
+        raise InputError(f"--devices {wanted}: there are only {jax.local_device_count()}")
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _split_cores(count: int) -> None:
+    try:
+        jax.config.update("jax_num_cpu_devices", count)
+    except RuntimeError:  # called from a program whose backend already runs
+        return
+
+
+def _use_compile_cache() -> None:
+    if not jax.config.jax_compilation_cache_dir:
+        home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+        folder = Path(home, "jaxalb")
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError:  # a read-only home costs only time
+            return
+        jax.config.update("jax_compilation_cache_dir", str(folder))
+    jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.05)
+
+
+def _join_hosts(hardware: Hardware) -> None:
+    flags = (hardware.coordinator, hardware.processes, hardware.process_id)
+    if flags == (None, None, None):
+        return
+    if flags == ("slurm", None, None):
+        if "SLURM_PROCID" not in os.environ:
+            raise InputError("--coordinator slurm: this process was not started by srun")
+        jax.distributed.initialize(
+            cluster_detection_method="slurm", heartbeat_timeout_seconds=_LOST_AFTER_SECONDS
+        )
+        return
+    if None in flags:
+        raise InputError("give --coordinator, --processes and --process-id together")
+    host, _, port = str(hardware.coordinator).rpartition(":")
+    if not (host and port.isdecimal() and 0 < int(port) < 65536):
+        raise InputError(f"--coordinator: expected HOST:PORT or slurm, not {hardware.coordinator!r}")
+    processes = whole("--processes", hardware.processes)
+    jax.distributed.initialize(
+        hardware.coordinator,
+        processes,
+        whole("--process-id", hardware.process_id, 0, processes - 1),
+        cluster_detection_method="deactivate",
+        # JAX would listen on every interface.
+        coordinator_bind_address=hardware.coordinator,
+        heartbeat_timeout_seconds=_LOST_AFTER_SECONDS,
+    )

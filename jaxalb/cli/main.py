@@ -1,0 +1,58 @@
+"""The commands, and how their failures become exit codes."""
+
+import logging
+import os
+import sys
+import warnings
+from typing import Any
+
+import typer
+
+from jaxalb.cli.balance import balance
+from jaxalb.cli.check import check
+from jaxalb.cli.report import report
+from jaxalb.cli.template import template
+from jaxalb.cli.terminal import say
+from jaxalb.core.errors import InputError, InputWarning, NoPlanError
+
+app = typer.Typer(
+    help="Balance assembly lines and lay out machines.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(balance)
+app.command()(check)
+app.command()(report)
+app.command()(template)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    say(f"warning: {message}")
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 for a valid plan, 1 for none or a faulty one, and 2 for bad input."""
+    logger = logging.getLogger("jaxalb")
+    logger.handlers, logger.propagate = [_Notes()], False
+    logger.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = _show_warning
+            app(arguments, prog_name="jaxalb")
+    except InputError as error:
+        say(f"error: {error}")
+        sys.exit(2)
+    except NoPlanError as error:
+        say(str(error))
+        sys.exit(1)
+    except BrokenPipeError:  # the reader of a pipe has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(141)

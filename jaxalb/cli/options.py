@@ -1,0 +1,117 @@
+"""Flags that several commands share, grouped in dataclasses."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from typer import Option
+
+from jaxalb.core.errors import InputError
+
+
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer the fields of each dataclass parameter as flags, and pass the dataclass."""
+    groups: dict[str, Any] = {}
+    flat: dict[str, inspect.Parameter] = {}
+    for name, parameter in inspect.signature(command).parameters.items():
+        members = {name: parameter}
+        if dataclasses.is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+            members = dict(inspect.signature(groups[name]).parameters)
+        for member, flag in members.items():
+            flat.setdefault(member, flag.replace(kind=inspect.Parameter.KEYWORD_ONLY))
+
+    @functools.wraps(command)
+    def spread(**flags: Any) -> None:
+        made = {
+            name: group(**{field.name: flags[field.name] for field in dataclasses.fields(group)})
+            for name, group in groups.items()
+        }
+        own = inspect.signature(command).parameters
+        command(**{name: made[name] if name in made else flags[name] for name in own})
+
+    spread.__signature__ = inspect.Signature(list(flat.values()))  # type: ignore[attr-defined]
+    spread.__annotations__ = {name: flag.annotation for name, flag in flat.items()}
+    return spread
+
+
+def flag(text: str, metavar: str | None = None, *names: str) -> Any:
+    return Option(*names, help=text, metavar=metavar, show_default=False)
+
+
+def read_pairs(name: str, entries: Sequence[str]) -> dict[str, str]:
+    """The NAME=VALUE entries of a flag."""
+    pairs: dict[str, str] = {}
+    for entry in entries:
+        key, equals, value = (part.strip() for part in entry.rpartition("="))
+        if not (key and equals and value):
+            raise InputError(f"{name}: expected NAME=VALUE, not {entry!r}")
+        if key in pairs:
+            raise InputError(f"{name}: {key!r} is given twice")
+        pairs[key] = value
+    return pairs
+
+
+def read_settings(entries: Sequence[str] | None) -> dict[str, Any]:
+    """The values of `--set` as numbers, None, words or schedules."""
+    pairs = read_pairs("--set", entries or ())
+    return {name.replace("-", "_"): _setting(value) for name, value in pairs.items()}
+
+
+def _setting(text: str) -> Any:
+    if text.lower() == "none":
+        return None
+    if text.startswith("linear:"):
+        import optax
+
+        try:
+            first, last, steps = text.split(":")[1:]
+            return optax.linear_schedule(float(first), float(last), int(steps))
+        except ValueError:
+            raise InputError(f"--set: expected linear:FROM:TO:GENERATIONS, not {text!r}") from None
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            pass
+    return text
+
+
+@dataclass(frozen=True)
+class Hardware:
+    device: Annotated[str | None, flag("cpu or gpu (default: a GPU if there is one).", "KIND")] = None
+    devices: Annotated[int | None, flag("Cores or GPUs to use (default: all).", "N")] = None
+    coordinator: Annotated[
+        str | None, flag("Join a run on several hosts: process 0's address, or slurm.", "HOST:PORT")
+    ] = None
+    processes: Annotated[int | None, flag("Number of processes in that run.", "N")] = None
+    process_id: Annotated[int | None, flag("This process, from 0.", "I")] = None
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    algorithm: Annotated[
+        str,
+        flag("auto (default), bbo, nsga2, moead, dpso, ga, bbo_single; comsoal, tabu.", "NAME"),
+    ] = "auto"
+    population: Annotated[int | None, flag("Strings in a generation.", "N")] = None
+    generations: Annotated[int | None, flag("Stop after so many; alone, it repeats exactly.", "G")] = None
+    seconds: Annotated[float | None, flag("Search time without compiling (default 10).", "S")] = None
+    target: Annotated[float | None, flag("Stop when the first objective reaches this.", "V")] = None
+    seed: Annotated[int, flag("Random seed (default 0).", "K")] = 0
+    settings: Annotated[
+        list[str] | None, flag("A setting of the algorithm; repeatable.", "NAME=VALUE", "--set")
+    ] = None
+    islands: Annotated[int | None, flag("Parts of the search that run side by side.", "N")] = None
+    checkpoint: Annotated[str | None, flag("Save the run here, and resume from here.", "PATH")] = None
+
+
+@dataclass(frozen=True)
+class Outputs:
+    json: Annotated[str | None, flag("Write the result file; - for standard output.", "PATH")] = None
+    report: Annotated[str | None, flag("Write a page with charts.", "PATH.html")] = None
+    plan: Annotated[str | None, flag("Write the plan as a table.", "PATH.xlsx|csv")] = None
+    picture: Annotated[str | None, flag("Write the main figure.", "PATH.svg|png")] = None

@@ -1,0 +1,80 @@
+"""What `balance` and `layout` both do with a problem: search, print and write."""
+
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import jax
+
+from jaxalb.cli.hardware import set_up
+from jaxalb.cli.options import Hardware, Outputs, SearchOptions, read_settings
+from jaxalb.cli.terminal import progress_bar, say
+from jaxalb.core.errors import InputError
+from jaxalb.core.problem import Problem
+from jaxalb.io.files import refuse_unwritable
+from jaxalb.run.result import Result
+from jaxalb.run.solve import solve
+
+_SUFFIXES = {"report": (".html", ".htm"), "plan": (".xlsx", ".csv"), "picture": (".svg", ".png")}
+
+
+def search_and_show(
+    problem: Problem,
+    inputs: Sequence[str],
+    table: Callable[[Result], Any],
+    search: SearchOptions,
+    outputs: Outputs,
+    hardware: Hardware,
+) -> None:
+    """Solve the problem that was read from `inputs`, and print `table(result)`."""
+    for name, suffixes in _SUFFIXES.items():
+        path = getattr(outputs, name)
+        if path is not None and Path(path).suffix.lower() not in suffixes:
+            raise InputError(f"--{name} {path}: the name must end in {' or '.join(suffixes)}")
+    settings = read_settings(search.settings)
+    set_up(hardware)
+    leads = jax.process_index() == 0
+    if leads:
+        paths = [*vars(outputs).values(), search.checkpoint]
+        refuse_unwritable([path for path in paths if path not in (None, "-")], inputs)
+    with progress_bar(search.seconds, search.generations, leads) as progress:
+        result = solve(
+            problem,
+            search.algorithm,
+            seconds=search.seconds,
+            generations=search.generations,
+            target=search.target,
+            seed=search.seed,
+            population=search.population,
+            settings=settings,
+            islands=search.islands,
+            checkpoint=search.checkpoint,
+            progress=progress,
+        )
+    if leads:
+        _deliver(result, table, outputs)
+
+
+def _deliver(result: Result, table: Callable[[Result], Any], outputs: Outputs) -> None:
+    from rich.console import Console
+
+    from jaxalb.io.results import result_json, write_result
+    from jaxalb.outputs import write_picture, write_plan, write_report
+
+    writers = [
+        (None if outputs.json == "-" else outputs.json, write_result),
+        (outputs.plan, write_plan),
+        (outputs.report, write_report),
+        (outputs.picture, write_picture),
+    ]
+    try:
+        for path, write in writers:
+            if path is not None:
+                write(result, path)
+                say(f"wrote {path}")
+    finally:  # a full disk must not cost the user the plan
+        if outputs.json == "-":
+            sys.stdout.write(result_json(result))
+        else:
+            Console().print(table(result))

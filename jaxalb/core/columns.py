@@ -1,0 +1,77 @@
+"""Array steps for a batch on the last axis, in the forms that XLA turns into vector code.
+
+On the CPU, XLA reduces a leading axis one column at a time, and makes an in-place `where` a masked
+store. Folding by halves and blending bits are several times faster, and give the same answers.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import jax.numpy as jnp
+from jaxtyping import Array, ArrayLike
+
+_IN_RANGE: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
+
+
+def _fold(combine: Callable[[Array, Array], Array], rows: Array) -> Array:
+    """Down to two rows, for a `combine` that may meet a row twice."""
+    while len(rows) > 2:
+        half = (len(rows) + 1) // 2
+        rows = combine(rows[:half], rows[-half:])
+    return rows
+
+
+# These end on a true reduction, which XLA stores where it would redo a fold for every reader.
+def largest(rows: Array) -> Array:
+    return _fold(jnp.maximum, rows).max(0)
+
+
+def least(rows: Array) -> Array:
+    return _fold(jnp.minimum, rows).min(0)
+
+
+def largest_of_all(layers: Array) -> Array:
+    """The maximum over the first two axes."""
+    pair = _fold(jnp.maximum, layers)
+    return largest(jnp.maximum(pair[0], pair[-1]))
+
+
+def total(rows: Array) -> Array:
+    """The sum over the first axis, in one fixed order; booleans are counted."""
+    rows = rows.astype(jnp.int32) if rows.dtype == bool else rows
+    odd = []
+    while len(rows) > 1:
+        half = len(rows) // 2
+        odd += [rows[-1]] if len(rows) % 2 else []
+        rows = rows[:half] + rows[half : 2 * half]
+    return sum(odd, rows[0])
+
+
+def blend(chosen: Array, new: ArrayLike, old: Array) -> Array:
+    """`where` for whole numbers."""
+    return old ^ ((old ^ jnp.asarray(new).astype(old.dtype)) & -chosen.astype(old.dtype))
+
+
+def at(table: Array, index: Array) -> Array:
+    """Rows of a table, for indices that are known to be in range."""
+    return jnp.asarray(table).at[index].get(**_IN_RANGE)
+
+
+def columns_at(table: Array, index: Array) -> Array:
+    """Rows [batch] of a table [rows, width] as columns [width, batch], with no transposing."""
+    width = table.shape[1]
+    return at(table.reshape(-1), index * width + jnp.arange(width, dtype=jnp.int32)[:, None])
+
+
+def own(table: Array, row: Array) -> Array:
+    """From a table [..., rows, batch], each column's own rows."""
+    if table.ndim > 2:
+        return jnp.stack([own(layer, row) for layer in table])
+    batch = table.shape[1]
+    return at(table.reshape(-1), row * batch + jnp.arange(batch, dtype=jnp.int32))
+
+
+def with_own(table: Array, value: ArrayLike, *rows: Array, add: bool = False) -> Array:
+    """A table [..., rows, batch] with each column's own rows set to a value, or added to."""
+    cells = table.at[..., *rows, jnp.arange(table.shape[-1], dtype=jnp.int32)]
+    return (cells.add if add else cells.set)(jnp.asarray(value).astype(table.dtype), **_IN_RANGE)

@@ -1,0 +1,27 @@
+"""The lines that ship with the package."""
+
+import dataclasses
+from pathlib import Path
+
+from jaxalb.core.settings import choice
+from jaxalb.io.task_files import read_tasks
+from jaxalb.lines.tasks import Tasks
+
+_CYCLE_TIMES = {
+    "motorcycle": 360,
+    "eleven": 10,
+    "buxey": 50,
+    "gunther": 60,
+    "random45": 80,
+    "p12_mixed": 7,
+}
+
+
+def example_path(name: str) -> Path:
+    return Path(__file__).parents[1] / "examples" / f"{choice('example', name, _CYCLE_TIMES)}.csv"
+
+
+def example_tasks(name: str) -> Tasks:
+    """A bundled line with its cycle time, such as `motorcycle`."""
+    tasks = read_tasks(example_path(name))
+    return dataclasses.replace(tasks, cycle_time=_CYCLE_TIMES[name], source=f"{name}.csv")

@@ -1,0 +1,80 @@
+"""The tasks that may go next, for a batch of partly built lines: the head of each lane.
+
+A head's key holds its priority above its node, and flags go above both, so that one plain
+maximum picks a task.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jaxtyping import Array, Bool, Int
+
+from jaxalb.core.columns import at, columns_at, largest_of_all, own, with_own
+from jaxalb.lines.model import Model
+
+NODE_BITS = 15
+NODE = (1 << NODE_BITS) - 1
+PRIORITIES = 1 << 14
+URGENT = 1 << 29
+FITS = 1 << 30
+
+Heads = Int[Array, "lanes words batch"]
+Priority = Callable[[Array], Array]  # from nodes [..., batch] to numbers below PRIORITIES
+
+
+class Frontier(NamedTuple):
+    waits: Int[Array, "words batch"]
+    key: Heads  # -1 where a lane has ended
+    field: Heads
+    time: Heads
+
+
+def _head(model: Model, node: Array, priority: Priority) -> tuple[Array, Array, Array]:
+    key = jnp.where(node == model.none, -1, priority(node) << NODE_BITS | node)
+    return key, at(model.lanes.field, node), at(model.times[0], model.task_of(node))
+
+
+def first_frontier(model: Model, batch: int, priority: Priority) -> Frontier:
+    lanes = model.lanes
+    key, field, time = _head(model, lanes.heads[..., None], priority)
+    arrays = (lanes.waits[:, None], key, field, time)
+    return Frontier(*(jnp.broadcast_to(x, (*x.shape[:-1], batch)) for x in arrays))
+
+
+def heads(model: Model, frontier: Frontier) -> Heads:
+    return jnp.where(frontier.key < 0, model.none, frontier.key & NODE)
+
+
+def highest(model: Model, frontier: Frontier, flags: Array | int) -> tuple[Array, Bool[Array, " batch"]]:
+    """The ready node with the highest flags and priority, or "none", and whether it FITS."""
+    ready = frontier.waits & frontier.field == 0
+    keys = jnp.where(ready, frontier.key | flags, -1)
+    best = largest_of_all(keys)
+    return jnp.where(best < 0, model.none, best & NODE), best >= FITS
+
+
+def with_head(model: Model, values: Heads, node: Array, value: Array) -> Heads:
+    """Values by lane, with each column's lane of `node` set."""
+    return with_own(values, value, *at(model.lanes.lane, node).T)
+
+
+def _flat_lane(model: Model, node: Array) -> Array:
+    lane, word = columns_at(model.lanes.lane, node)
+    return lane * len(model.lanes.waits) + word
+
+
+def advanced(model: Model, frontier: Frontier, node: Array, priority: Priority) -> Frontier:
+    """The frontier once each column's node is placed. Placing "none" changes nothing."""
+    waits, key, field, time = frontier
+    following = at(model.lanes.following, node)
+    if model.form.shape.folded:
+        # When the two ends of a lane have met at this task, both are done.
+        twin = jnp.where(node < model.slots, node + model.slots, node - model.slots)
+        facing = own(key.reshape(-1, len(node)), _flat_lane(model, twin))
+        met = facing & NODE == twin
+        following = jnp.where(met, model.none, following)
+        key = with_head(model, key, twin, jnp.where(met, -1, facing))
+    pairs = zip((key, field, time), _head(model, following, priority), strict=True)
+    lanes = (with_head(model, old, node, new) for old, new in pairs)
+    return Frontier(waits - columns_at(model.lanes.frees, node), *lanes)

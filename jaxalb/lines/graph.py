@@ -1,0 +1,95 @@
+"""The precedence graph on the host: its order, its closure and a cover by chains."""
+
+import heapq
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from jaxtyping import Bool, Float, Int
+
+_MOST_CANDIDATES = 400_000  # pairs offered to the matching; nearer ancestors first
+_ROWS_AT_ONCE = 512
+
+
+class Graph:
+    def __init__(self, size: int, arcs: Sequence[tuple[int, int]]) -> None:
+        self.size = size
+        self.arcs = sorted(set(arcs))
+        self.predecessors: list[list[int]] = [[] for _ in range(size)]
+        self.successors: list[list[int]] = [[] for _ in range(size)]
+        for before, after in self.arcs:
+            self.predecessors[after].append(before)
+            self.successors[before].append(after)
+
+    @cached_property
+    def mirror(self) -> "Graph":
+        return Graph(self.size, [(after, before) for before, after in self.arcs])
+
+    @cached_property
+    def order(self) -> list[int]:
+        """The topological order that is nearest to the file's."""
+        waiting = [len(tasks) for tasks in self.predecessors]
+        ready = [task for task in range(self.size) if not waiting[task]]
+        order = []
+        while ready:
+            order.append(heapq.heappop(ready))
+            for task in self.successors[order[-1]]:
+                waiting[task] -= 1
+                if not waiting[task]:
+                    heapq.heappush(ready, task)
+        return order
+
+    @cached_property
+    def ancestors(self) -> Bool[np.ndarray, "tasks tasks"]:
+        """Row j marks the tasks that must come before j."""
+        closure = np.zeros((self.size, self.size), bool)
+        for task in self.order:
+            for before in self.predecessors[task]:
+                closure[task] |= closure[before]
+                closure[task, before] = True
+        return closure
+
+    @cached_property
+    def nearest(self) -> list[list[int]]:
+        """Each task's predecessors without those that another one implies."""
+        return [
+            np.array(tasks)[~self.ancestors[np.ix_(tasks, tasks)].any(0)].tolist()
+            if len(tasks) > 1
+            else tasks
+            for tasks in self.predecessors
+        ]
+
+    @cached_property
+    def depth(self) -> Int[np.ndarray, " tasks"]:
+        """The number of tasks on the longest chain before each one."""
+        depth = np.zeros(self.size, int)
+        for task in self.order:
+            depth[task] = max((depth[before] + 1 for before in self.predecessors[task]), default=0)
+        return depth
+
+    def before(self, weights: Float[np.ndarray, " tasks"]) -> Float[np.ndarray, " tasks"]:
+        """The weight of each task's ancestors."""
+        blocks = range(0, self.size, _ROWS_AT_ONCE)
+        sums = [np.einsum("ij,j", self.ancestors[i : i + _ROWS_AT_ONCE], weights) for i in blocks]
+        return np.concatenate(sums)
+
+    @cached_property
+    def chains(self) -> list[list[int]]:
+        """Few chains that hold every task once, by a matching of tasks to ancestors (Dilworth)."""
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import maximum_bipartite_matching
+
+        order = np.array(self.order, np.int32)
+        reach = max(8, _MOST_CANDIDATES // self.size)
+        rows = [np.flatnonzero(self.ancestors[task][order])[: -reach - 1 : -1] for task in order]
+        starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)
+        columns = np.concatenate(rows).astype(np.int32)
+        pairs = csr_array((np.ones(len(columns), bool), columns, starts), (self.size, self.size))
+        chains: list[list[int]] = []
+        chain_of: dict[int, list[int]] = {}
+        for place, before in enumerate(maximum_bipartite_matching(pairs, perm_type="column")):
+            if before < 0:
+                chains.append([])
+            chain_of[place] = chains[-1] if before < 0 else chain_of[before]
+            chain_of[place].append(int(order[place]))
+        return chains

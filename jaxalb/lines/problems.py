@@ -1,0 +1,261 @@
+"""The five kinds of line as problems."""
+
+import dataclasses
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Float, Int
+
+from jaxalb.core.errors import InputError
+from jaxalb.core.problem import Problem, Score, Solution, Tiers
+from jaxalb.core.search import Search
+from jaxalb.core.settings import is_traced
+from jaxalb.lines import shapes
+from jaxalb.lines.arrays import build_models
+from jaxalb.lines.bounds import Bounds
+from jaxalb.lines.decoding import decode
+from jaxalb.lines.model import Model, Plans
+from jaxalb.lines.objectives import score_decoded
+from jaxalb.lines.refusals import refuse_contradictions, refuse_impossible
+from jaxalb.lines.solutions import Writer, column
+from jaxalb.lines.spec import Mix, Spec
+from jaxalb.lines.tasks import Tasks
+from jaxalb.lines.ticks import FINE_TICKS, MOST_TICKS
+from jaxalb.lines.today import todays_plan
+
+Minimize = Sequence[str | Sequence[str]] | None
+_PLANS_AT_ONCE = 16
+
+
+class Host:
+    """What `solve` needs of a line beyond its arrays."""
+
+    def __init__(self, spec: Spec) -> None:
+        self.spec, self.bounds = spec, Bounds(spec)
+
+    @cached_property
+    def writer(self) -> Writer:
+        return Writer(self.spec)
+
+    @cached_property
+    def today(self) -> Plans | None:
+        return todays_plan(self.spec) if any(self.spec.places) else None
+
+
+class Line(Problem):
+    """A pytree of a line's arrays. The task table stays behind when JAX makes a copy."""
+
+    _shape: ClassVar[shapes.Shape]
+
+    def __init_subclass__(cls) -> None:
+        jax.tree_util.register_pytree_node(
+            cls, lambda line: ((line._model,), None), lambda _, arrays: cls._of(*arrays)
+        )
+
+    def _set_up(self, tables: Sequence[Tasks], cycle_time: Any, *options: Any) -> None:
+        """A traced cycle time or learning rate gets a stand-in until the arrays are made."""
+        stations, learning_rate, *others = options
+        traced = is_traced(cycle_time), is_traced(learning_rate)
+        ample = max(1, *(sum(max(task.times) for task in t.rows) for t in tables)) if traced[0] else 0
+        rate = 0.5 if traced[1] else learning_rate
+        spec = Spec(self._shape, tables, ample or cycle_time, stations, rate, *others)
+        refuse_contradictions(spec)
+        self._model: Model = build_models(spec, padded=False)[0]
+        self._host: Host | None = None if any(traced) else Host(spec)
+        if any(traced):
+            self._model = self.with_values(
+                cycle_time=cycle_time if traced[0] else None,
+                learning_rate=learning_rate if traced[1] else None,
+            )._model
+
+    @classmethod
+    def _of(cls, model: Model) -> Self:
+        line = cls.__new__(cls)
+        line._model, line._host = model, None
+        return line
+
+    def with_values(
+        self,
+        *,
+        cycle_time: ArrayLike | None = None,
+        times: Float[ArrayLike, " tasks"] | None = None,
+        learning_rate: ArrayLike | None = None,
+    ) -> Self:
+        """The same line with other values, which may be traced. It serves `evaluate` and `step`.
+
+        `times` are the weighted task times. All are rounded to about a millionth of the cycle.
+        """
+        model = self._model
+        new = model.times / model.scale
+        if times is not None:
+            if len(new) > 1 or jnp.shape(times) != (self.size,):
+                raise InputError(f"times: expected shape ({self.size},), on a line without `peak`")
+            new = jnp.pad(jnp.asarray(times, jnp.float32), (0, 1))[None]
+        if cycle_time is not None and not model.form.capped:
+            raise InputError("cycle_time: this line was made to find the shortest one")
+        if learning_rate is not None and not model.form.learns:
+            raise InputError("learning_rate: make the line with a rate below 1, to vary it later")
+        cycle = model.cycle / model.scale if cycle_time is None else jnp.float32(cycle_time)
+        longest = jnp.maximum(jnp.maximum(cycle, new.max()), 1e-20)
+        finest = jnp.minimum(FINE_TICKS / longest, MOST_TICKS / new.sum(1).max())
+        scale = (10 ** jnp.floor(jnp.log10(finest))).astype(jnp.float32)
+        exponent = model.exponent if learning_rate is None else jnp.log2(jnp.float32(learning_rate))
+        ticks, cycle = (jnp.round(x * scale).astype(jnp.int32) for x in (new, cycle))
+        return self._of(
+            dataclasses.replace(model, times=ticks, cycle=cycle, scale=scale, exponent=exponent)
+        )
+
+    @property
+    def size(self) -> int:
+        return self._model.times.shape[-1] - 1
+
+    @property
+    def tiers(self) -> Tiers:
+        return self._model.form.tiers
+
+    @property
+    def working_bytes(self) -> int:
+        return 64 * self._model.times.size + 128 * self._model.lanes.heads.size
+
+    def score(self, strings: Int[Array, "strings size"]) -> Score:
+        return score_decoded(self._model, decode(self._model, strings))
+
+    @property
+    def _whole(self) -> Host:
+        if self._host is None:
+            raise InputError("this line is a JAX copy without its task table: pass the original")
+        return self._host
+
+    def describe(self) -> dict[str, Any]:
+        return self._whole.spec.document
+
+    def _written(self, strings: Int[np.ndarray, "strings size"]) -> list[tuple[Solution, list[str]]]:
+        written = []
+        for first in range(0, len(strings), _PLANS_AT_ONCE):
+            some = strings[first : first + _PLANS_AT_ONCE]
+            filled = np.resize(some.astype(np.int32), (_PLANS_AT_ONCE, self.size))
+            plans = jax.device_get(_plans(*jax.device_put((self._model, filled))))
+            written += [self._whole.writer.write(column(plans, i)) for i in range(len(some))]
+        return written
+
+    def solutions(self, strings: Int[np.ndarray, "strings size"]) -> list[Solution]:
+        written = self._written(np.asarray(strings))
+        if self._whole.today is not None:  # no string need decode to it
+            written.append(self._whole.writer.write(self._whole.today))
+        return [solution for solution, faults in written if not faults]
+
+    def explain_failure(self, string: Int[np.ndarray, " size"]) -> str:
+        return "in the best attempt, " + "; ".join(self._written(string[None])[0][1])
+
+    def refuse_impossible(self) -> None:
+        refuse_impossible(self._whole.spec, self._whole.bounds)
+
+    def bounds(self, best: Mapping[str, float]) -> dict[str, float]:
+        return self._whole.bounds.of(best)
+
+    def first_strings(self) -> Int[np.ndarray, "1 size"] | None:
+        today = self._whole.today
+        return None if today is None else string_of(today, self.size, self.size)[None]
+
+    def searches(self) -> Mapping[str, Callable[..., Search]]:
+        from jaxalb.lines.search.auto import Auto
+        from jaxalb.lines.search.comsoal import Comsoal
+        from jaxalb.lines.search.tabu import HybridTabu
+
+        return {"auto": Auto, "comsoal": Comsoal, "tabu": HybridTabu}
+
+    def notes(self) -> dict[str, Any]:
+        if self._whole.today is None:
+            return {}
+        solution, faults = self._whole.writer.write(self._whole.today)
+        return {"today": {**solution, "faults": faults}}
+
+
+@jax.jit
+def _plans(model: Model, strings: Int[Array, "strings size"]) -> Plans:
+    return decode(model, strings).plans
+
+
+def string_of(plan: Plans, tasks: int, size: int) -> Int[np.ndarray, " size"]:
+    """Priorities that ask for a plan's tasks position by position."""
+    order = np.asarray(plan.order)[:tasks]
+    order = order[np.argsort(np.asarray(plan.position)[order], kind="stable")]
+    return (size - 1 - np.argsort(np.append(order, np.arange(tasks, size)))).astype(np.int32)
+
+
+class _SingleLine(Line):
+    def __init__(
+        self,
+        tasks: Tasks,
+        cycle_time: ArrayLike | None = None,
+        *,
+        stations: int | None = None,
+        learning_rate: ArrayLike = 1.0,
+        mix: Mix | None = None,
+        mix_rule: str = "average",
+        decoder: str = "fill",
+        minimize: Minimize = None,
+    ) -> None:
+        self._set_up([tasks], cycle_time, stations, learning_rate, mix, mix_rule, decoder, minimize)
+
+
+class _TwoLines(Line):
+    def __init__(
+        self,
+        first: Tasks,
+        second: Tasks,
+        cycle_time: ArrayLike | None = None,
+        *,
+        stations: int | None = None,
+        learning_rate: ArrayLike = 1.0,
+        mix: Mix | Sequence[Mix | None] | None = None,
+        mix_rule: str = "average",
+        decoder: str = "fill",
+        minimize: Minimize = None,
+    ) -> None:
+        tables = [first, second]
+        self._set_up(tables, cycle_time, stations, learning_rate, mix, mix_rule, decoder, minimize)
+
+
+class StraightLine(_SingleLine):
+    """One workstation at each position.
+
+    Give `cycle_time` for the fewest workstations, `stations` for the shortest cycle time, or both
+    for the most even loads. `minimize` lists tiers, each a name or a list of names.
+    """
+
+    _shape = shapes.STRAIGHT
+
+
+class ULine(_SingleLine):
+    """A U: each workstation serves a front and a back leg. The questions are a straight line's."""
+
+    _shape = shapes.U
+
+
+class TwoSidedLine(_SingleLine):
+    """A left and a right workstation at each position, which may have to wait for each other."""
+
+    _shape = shapes.TWO_SIDED
+
+
+class ParallelLines(_TwoLines):
+    """Two straight lines with one cycle time. A workstation may serve both."""
+
+    _shape = shapes.PARALLEL
+
+
+class ParallelULines(_TwoLines):
+    """The first line as a U around the second. A workstation may serve two neighbouring legs."""
+
+    _shape = shapes.PARALLEL_U
+
+
+LINE_CLASSES: dict[str, Callable[..., Line]] = {
+    line._shape.name: line
+    for line in (StraightLine, ULine, TwoSidedLine, ParallelLines, ParallelULines)
+}

@@ -1,0 +1,1 @@
+"""The searches that know about lines."""

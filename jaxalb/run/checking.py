@@ -1,0 +1,26 @@
+"""Hands each solution of a result to its family's independent checker."""
+
+from jaxalb.core.errors import InputError
+from jaxalb.lines.checker import LEGS
+from jaxalb.lines.checker import check_solution as check_line
+from jaxalb.run.result import Result
+
+
+def check(result: Result) -> list[str]:
+    """The faults of a result's solutions, found without the search's code. Empty if sound."""
+    kind = result.problem.get("kind")
+    if kind == "custom":
+        raise InputError("a result of a custom problem holds no function to check it with")
+    if not result.solutions:
+        return ["the result holds no solution"]
+    from jaxalb.layout.checker import check_solution as check_layout
+
+    faults = []
+    for number, solution in enumerate(result.solutions, 1):
+        found = (check_line if kind in LEGS else check_layout)(result.problem, solution)
+        faults += [f"solution {number}: {fault}" for fault in found]
+    first = next(iter(result.best["objectives"].values()), None)
+    bound = result.lower_bound
+    if not faults and None not in (first, bound) and first < bound - 1e-9 * abs(first) - 1e-9:
+        faults.append(f"the lower bound {bound:g} is above the first objective, {first:g}")
+    return faults

@@ -1,0 +1,112 @@
+"""A run's state as one NumPy archive, with no pickle, tied to its problem and settings."""
+
+import dataclasses
+import hashlib
+import io
+import json
+import os
+import warnings
+import zipfile
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from tokenize import TokenError
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from jaxalb.core.algorithm import Algorithm
+from jaxalb.core.atomic import draft_beside, replace_file
+from jaxalb.core.errors import InputError
+
+FORMAT = "jaxalb-checkpoint"
+VERSION = 1
+_STATE = "state/"
+_MALFORMED = (ValueError, KeyError, TypeError, RuntimeError, SyntaxError, MemoryError, TokenError)
+_SCHEDULE_SAMPLES = (0, 1, 3, 10, 30, 100, 300, 1000, 10_000, 100_000)
+
+
+class Checkpoint(NamedTuple):
+    identity: dict[str, Any]  # what must not change between the two parts of a run
+    islands: int
+    seconds: float
+    history: np.ndarray
+    state: dict[str, np.ndarray]
+
+
+def digest(value: Any) -> str:
+    """A fingerprint of JSON data. A file may move, so its name is left out."""
+
+    def bare(item: Any) -> Any:
+        if isinstance(item, dict):
+            return {key: bare(x) for key, x in item.items() if key != "source"}
+        return [bare(x) for x in item] if isinstance(item, list | tuple) else item
+
+    return hashlib.sha256(json.dumps(bare(value), sort_keys=True).encode()).hexdigest()
+
+
+def plain_settings(settings: Algorithm | Mapping[str, Any]) -> dict[str, Any]:
+    """Settings as JSON. A schedule stands as its values at a few generations."""
+    if isinstance(settings, Algorithm):
+        settings = {f.name: getattr(settings, f.name) for f in dataclasses.fields(settings)}
+
+    def plain(value: Any) -> Any:
+        if callable(value):
+            return [plain(value(np.int32(generation))) for generation in _SCHEDULE_SAMPLES]
+        value = np.asarray(value).tolist()
+        return float(f"{value:.7g}") if isinstance(value, float) else value
+
+    return {name: plain(value) for name, value in settings.items()}
+
+
+def write_checkpoint(path: str | os.PathLike[str], checkpoint: Checkpoint) -> None:
+    identity, islands, seconds, history, state = checkpoint
+    header = {"format": FORMAT, "version": VERSION, "islands": islands, "seconds": seconds}
+    text = json.dumps({**header, "identity": identity})
+    arrays: dict[str, Any] = {_STATE + name: array for name, array in state.items()}
+    buffer = io.BytesIO()
+    np.savez(buffer, allow_pickle=False, header=np.array(text), history=history, **arrays)
+    try:
+        replace_file(path, buffer.getbuffer())
+    except OSError as error:  # the search is worth more than its backup
+        warnings.warn(f"{path}: the checkpoint was not written: {error.strerror}", stacklevel=2)
+
+
+def refuse_unwritable(path: str | os.PathLike[str]) -> None:
+    draft = draft_beside(Path(os.path.realpath(path)))
+    try:
+        draft.touch(exist_ok=False)
+        draft.unlink()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def read_checkpoint(path: str | os.PathLike[str], identity: dict[str, Any]) -> Checkpoint | None:
+    """The checkpoint of this very run, or None if there is no file yet."""
+    if not Path(path).exists():
+        return None
+    try:
+        with open(path, "rb") as file, np.load(file, allow_pickle=False) as archive:
+            header = json.loads(str(archive["header"]))
+            if header["format"] != FORMAT:
+                raise ValueError("it has another format")
+            if header["version"] != VERSION:
+                raise refusal(path, f"has version {header['version']}; this release reads {VERSION}")
+            state = {n.removeprefix(_STATE): archive[n] for n in archive if n.startswith(_STATE)}
+            counts = int(header["islands"]), float(header["seconds"])
+            checkpoint = Checkpoint(dict(header["identity"]), *counts, archive["history"], state)
+    except InputError:
+        raise
+    except (OSError, EOFError, zipfile.BadZipFile, zlib.error, *_MALFORMED) as error:
+        raise refusal(path, f"is damaged or is no checkpoint ({type(error).__name__})") from None
+    for name, value in identity.items():
+        saved = checkpoint.identity.get(name)
+        if saved != value and name in ("problem", "start"):
+            raise refusal(path, f"belongs to another {name}")
+        if saved != value:
+            raise refusal(path, f"has other settings: {name} was {saved}, and is now {value}")
+    return checkpoint
+
+
+def refusal(path: str | os.PathLike[str], reason: str) -> InputError:
+    return InputError(f"{path}: the checkpoint {reason}. It was left as it is.")

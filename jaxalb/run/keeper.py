@@ -1,0 +1,91 @@
+"""When a run writes its checkpoint, and how it takes one up."""
+
+import os
+import time
+from collections.abc import Mapping
+from typing import Any
+
+import jax
+import numpy as np
+
+from jaxalb.core.errors import InputError
+from jaxalb.core.islands import Islands
+from jaxalb.core.problem import Problem
+from jaxalb.core.search import Clock, Search
+from jaxalb.run import checkpoint as files
+from jaxalb.run.history import History
+from jaxalb.run.methods import Method
+
+_INTERVAL_SECONDS = 2.0
+_WORK_PER_WRITE = 5  # a large state is written less often, so that the search keeps its time
+
+
+class Keeper:
+    """Does nothing where there is no path. Every process reads the file; the first one writes."""
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str] | None,
+        problem: Problem,
+        method: Method,
+        settings: Mapping[str, Any],
+        seed: int,
+        population: int | None,
+        start: np.ndarray | None,
+        islands: int | None,
+    ) -> None:
+        self._path = path
+        self._saved: files.Checkpoint | None = None
+        self._written, self._due = 0, 0.0
+        self.islands = 0  # those of the checkpoint, if there is one
+        if path is None:
+            return
+        self._identity = {
+            "problem": files.digest(problem.describe()),
+            "algorithm": method.name,
+            "seed": seed,
+            **files.plain_settings(method.algorithm or {"population": population, **settings}),
+            "start": None if start is None else files.digest(start.tolist()),
+        }
+        self._saved = files.read_checkpoint(path, self._identity)
+        if self._saved is None:
+            files.refuse_unwritable(path)
+            return
+        self.islands = self._saved.islands
+        if islands not in (None, self.islands):
+            was = f"islands was {self.islands}, and is now {islands}"
+            raise files.refusal(path, f"has other settings: {was}")
+
+    def resume(self, search: Search, history: History, clock: Clock, islands: Islands) -> None:
+        if self._path is None:
+            return
+        if self._saved is not None:
+            try:
+                search.restore(self._saved.state)
+                history.restore(self._saved.history)
+            except (KeyError, ValueError, IndexError, TypeError) as error:
+                raise files.refusal(self._path, f"does not fit this run ({error})") from None
+            clock.resume_at(self._saved.seconds)
+            self._written, self._saved = history.generations, None
+        most, least = islands.agree(self._written, -self._written)
+        if most != -least:
+            raise InputError(f"{self._path}: every process must see the same checkpoint file")
+
+    def keep(
+        self, search: Search, history: History, seconds: float, islands: Islands, last: bool
+    ) -> None:
+        """Write after the first chunk, then every few seconds, and at the end."""
+        if self._path is None or history.generations == self._written:
+            return
+        (due,) = islands.agree(time.monotonic() >= self._due)
+        if not (due or last):
+            return
+        began = time.monotonic()
+        saved = files.Checkpoint(
+            self._identity, islands.count, seconds, history.to_array(), search.save()
+        )
+        if jax.process_index() == 0:
+            files.write_checkpoint(self._path, saved)
+        now = time.monotonic()
+        self._written = history.generations
+        self._due = now + max(_INTERVAL_SECONDS, _WORK_PER_WRITE * (now - began))
