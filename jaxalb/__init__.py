@@ -1,13 +1,36 @@
 """Assembly line balancing and machine layout in JAX."""
 
+from jaxalb.algorithms.bbo import bbo
+from jaxalb.algorithms.bbo_single import bbo_single
+from jaxalb.algorithms.dpso import dpso
+from jaxalb.algorithms.ga import ga
+from jaxalb.algorithms.moead import moead
+from jaxalb.algorithms.nsga2 import nsga2
 from jaxalb.core.custom import custom_problem
 from jaxalb.core.errors import InputError, NoPlanError
 from jaxalb.core.problem import Score, evaluate
+from jaxalb.io.results import read_result, write_result
+from jaxalb.io.task_files import read_tasks
+from jaxalb.lines.problems import ParallelLines, ParallelULines, StraightLine, TwoSidedLine, ULine
+from jaxalb.run.checking import check
 from jaxalb.lines.tasks import Task, Tasks
+from jaxalb.outputs import figures, write_picture, write_plan, write_report
 from jaxalb.run.result import Result
 from jaxalb.run.solve import solve
 
 __all__ = [
+    "ParallelLines",
+    "ParallelULines",
+    "StraightLine",
+    "TwoSidedLine",
+    "ULine",
+    "check",
+    "bbo",
+    "bbo_single",
+    "dpso",
+    "ga",
+    "moead",
+    "nsga2",
     "InputError",
     "NoPlanError",
     "Result",
@@ -16,5 +39,12 @@ __all__ = [
     "Tasks",
     "custom_problem",
     "evaluate",
+    "figures",
+    "read_result",
+    "read_tasks",
     "solve",
+    "write_picture",
+    "write_plan",
+    "write_report",
+    "write_result",
 ]

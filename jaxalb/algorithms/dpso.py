@@ -100,7 +100,9 @@ class DPSO(Algorithm):
 
         # X is the mean of the swarm's 0/1 matrices.
         members = jnp.zeros(swarms).at[swarm].add(1)[:, None, None]
-        here = jnp.zeros_like(velocity).at[swarm[:, None], jnp.arange(size), children.strings].add(1)
+        here = (
+            jnp.zeros_like(velocity).at[swarm[:, None], jnp.arange(size), children.strings].add(1)
+        )
         local, overall = (
             jax.nn.one_hot(strings, size) - here / members
             for strings in (best.strings, pool.strings[order[0]])

@@ -72,7 +72,9 @@ def _join_hosts(hardware: Hardware) -> None:
         raise InputError("give --coordinator, --processes and --process-id together")
     host, _, port = str(hardware.coordinator).rpartition(":")
     if not (host and port.isdecimal() and 0 < int(port) < 65536):
-        raise InputError(f"--coordinator: expected HOST:PORT or slurm, not {hardware.coordinator!r}")
+        raise InputError(
+            f"--coordinator: expected HOST:PORT or slurm, not {hardware.coordinator!r}"
+        )
     processes = whole("--processes", hardware.processes)
     jax.distributed.initialize(
         hardware.coordinator,

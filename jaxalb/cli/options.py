@@ -82,7 +82,9 @@ def _setting(text: str) -> Any:
 
 @dataclass(frozen=True)
 class Hardware:
-    device: Annotated[str | None, flag("cpu or gpu (default: a GPU if there is one).", "KIND")] = None
+    device: Annotated[str | None, flag("cpu or gpu (default: a GPU if there is one).", "KIND")] = (
+        None
+    )
     devices: Annotated[int | None, flag("Cores or GPUs to use (default: all).", "N")] = None
     coordinator: Annotated[
         str | None, flag("Join a run on several hosts: process 0's address, or slurm.", "HOST:PORT")
@@ -98,20 +100,28 @@ class SearchOptions:
         flag("auto (default), bbo, nsga2, moead, dpso, ga, bbo_single; comsoal, tabu.", "NAME"),
     ] = "auto"
     population: Annotated[int | None, flag("Strings in a generation.", "N")] = None
-    generations: Annotated[int | None, flag("Stop after so many; alone, it repeats exactly.", "G")] = None
-    seconds: Annotated[float | None, flag("Search time without compiling (default 10).", "S")] = None
+    generations: Annotated[
+        int | None, flag("Stop after so many; alone, it repeats exactly.", "G")
+    ] = None
+    seconds: Annotated[float | None, flag("Search time without compiling (default 10).", "S")] = (
+        None
+    )
     target: Annotated[float | None, flag("Stop when the first objective reaches this.", "V")] = None
     seed: Annotated[int, flag("Random seed (default 0).", "K")] = 0
     settings: Annotated[
         list[str] | None, flag("A setting of the algorithm; repeatable.", "NAME=VALUE", "--set")
     ] = None
     islands: Annotated[int | None, flag("Parts of the search that run side by side.", "N")] = None
-    checkpoint: Annotated[str | None, flag("Save the run here, and resume from here.", "PATH")] = None
+    checkpoint: Annotated[str | None, flag("Save the run here, and resume from here.", "PATH")] = (
+        None
+    )
 
 
 @dataclass(frozen=True)
 class Outputs:
-    json: Annotated[str | None, flag("Write the result file; - for standard output.", "PATH")] = None
+    json: Annotated[str | None, flag("Write the result file; - for standard output.", "PATH")] = (
+        None
+    )
     report: Annotated[str | None, flag("Write a page with charts.", "PATH.html")] = None
     plan: Annotated[str | None, flag("Write the plan as a table.", "PATH.xlsx|csv")] = None
     picture: Annotated[str | None, flag("Write the main figure.", "PATH.svg|png")] = None

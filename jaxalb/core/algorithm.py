@@ -40,7 +40,9 @@ STATIC = {"static": True}  # field metadata
 
 
 def sizes(population_size: int, archive_size: int) -> tuple[int, int]:
-    return whole("population_size", population_size, most=2**27), whole("archive_size", archive_size)
+    return whole("population_size", population_size, most=2**27), whole(
+        "archive_size", archive_size
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -56,13 +56,13 @@ class Problem(ABC):
         """Roughly the memory that `score` needs for each string."""
         return 32 * self.size
 
-    @abstractmethod
     def describe(self) -> dict[str, Any]:
         """The `problem` of a result file: JSON, with a `kind`, enough to check a solution."""
+        raise NotImplementedError
 
-    @abstractmethod
     def solutions(self, strings: Int[np.ndarray, "strings size"]) -> list[Solution]:
         """The plans of those strings that pass the checker, with objectives in float64."""
+        raise NotImplementedError
 
     def explain_failure(self, string: Int[np.ndarray, " size"]) -> str:
         """What is still wrong with the best attempt of a run that found no valid plan."""

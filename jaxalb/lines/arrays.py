@@ -34,12 +34,21 @@ def build_models(spec: Spec, padded: bool) -> tuple[Model, Model | None]:
     def directed(graph: Graph) -> dict[str, Any]:
         return {
             "arcs": _filled(graph.arcs, arcs, 2, slots - 1).T,
-            "predecessors": _filled(graph.predecessors, slots, most, slots - 1) if ordered else None,
+            "predecessors": _filled(graph.predecessors, slots, most, slots - 1)
+            if ordered
+            else None,
         }
 
     sides = [[task.side != barred for task in spec.tasks] for barred in "RL"]
     model = Model(
-        form=Form(shape, spec.tiers, spec.decoder, spec.learns, ticks.cycle is not None, bool(spec.stations)),
+        form=Form(
+            shape,
+            spec.tiers,
+            spec.decoder,
+            spec.learns,
+            ticks.cycle is not None,
+            bool(spec.stations),
+        ),
         count=np.int32(spec.size),
         split=np.int32(len(spec.tables[0])),
         times=times,

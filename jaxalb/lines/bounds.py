@@ -94,7 +94,9 @@ class Bounds:
         alone = max(bin_packing(times[line], cycle) for line in lines)
         if shape.folded:
             return workstations, -(-alone // 2)
-        return workstations, max(alone, *(by_precedence(spec.graph, times * x, cycle) for x in lines))
+        return workstations, max(
+            alone, *(by_precedence(spec.graph, times * x, cycle) for x in lines)
+        )
 
     def cycle_ticks(self, workstations: int) -> int:
         """The shortest cycle time at which no bound asks for more workstations."""

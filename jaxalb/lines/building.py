@@ -97,7 +97,9 @@ def _leg(model: Model, node: Array) -> Array:
 
 def _open_legs(used: Batch) -> Batch:
     """Any leg for an empty workstation; its leg and the neighbours; or the two that it has."""
-    return jnp.where(used == 0, -1, jnp.where(used & (used - 1), used, used | used << 1 | used >> 1))
+    return jnp.where(
+        used == 0, -1, jnp.where(used & (used - 1), used, used | used << 1 | used >> 1)
+    )
 
 
 def _room(model: Model, bench: Bench, style: Style | None) -> Int[Array, "seats batch"]:

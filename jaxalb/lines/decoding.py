@@ -1,5 +1,6 @@
 """From a population of priority strings to plans."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -40,19 +41,17 @@ def _footprint(model: Model, build: Build, move: Move) -> Trail:
     return Trail(move.node, move.side, bench.position, bench.used, opens, load, end)
 
 
-def walk(model: Model, strings: Int[Array, "batch size"]) -> Trail:
-    """Entry j is the priority of task j. Entries past the line's tasks are not read."""
-    batch, size = strings.shape
-    priorities = jnp.pad(strings.T, ((0, model.slots - size), (0, 0)))
+Stir = Callable[[Build], Build]
 
-    def priority(node: Array) -> Array:
-        return own(priorities, model.task_of(node))
 
+def walk(model: Model, batch: int, priority: Priority, stir: Stir = lambda build: build) -> Trail:
+    """Place every task by its priority. `stir` may change the heads' priorities before each step."""
     build = first_build(model, batch, priority)
     if model.intricate:
-        return _walk_by_trying(model, build, priority)
+        return _walk_by_trying(model, build, priority, stir)
 
     def step(build: Build, _: None) -> tuple[Build, Trail]:
+        build = stir(build)
         node, fit = choose(model, build)
         build = closed(model, build, ~fit & (build.bench.tasks > 0) & (node != model.none))
         build, move = placed(model, build, node, priority)
@@ -61,12 +60,12 @@ def walk(model: Model, strings: Int[Array, "batch size"]) -> Trail:
     return lax.scan(step, build, length=model.slots)[1]
 
 
-def _walk_by_trying(model: Model, build: Build, priority: Priority) -> Trail:
+def _walk_by_trying(model: Model, build: Build, priority: Priority, stir: Stir) -> Trail:
     """The same steps until every string is done, since some of them place nothing."""
 
     def step(carry: tuple[Build, Trail]) -> tuple[Build, Trail]:
         build, trail = carry
-        build, move, full = attempt(model, build, priority, build.placed < model.count)
+        build, move, full = attempt(model, stir(build), priority, build.placed < model.count)
         row = jnp.where(move.node == model.none, model.none, build.placed - 1)
         pairs = zip(trail, _footprint(model, build, move), strict=True)
         trail = Trail(*(with_own(rows, x, row) for rows, x in pairs))
@@ -95,7 +94,13 @@ def plans_of(model: Model, trail: Trail) -> Plans:
 
 
 def decode(model: Model, strings: Int[Array, "batch size"]) -> Decoded:
-    trail = walk(model, strings)
+    """Entry j is the priority of task j. Entries past the line's tasks are not read."""
+    batch, size = strings.shape
+    priorities = jnp.pad(strings.T, ((0, model.slots - size), (0, 0)))
+    return finished(model, walk(model, batch, lambda node: own(priorities, model.task_of(node))))
+
+
+def finished(model: Model, trail: Trail) -> Decoded:
     if model.form.counted:
         trail = _recut(model, trail)
     plans, real = plans_of(model, trail), trail.node != model.none

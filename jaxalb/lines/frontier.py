@@ -46,7 +46,9 @@ def heads(model: Model, frontier: Frontier) -> Heads:
     return jnp.where(frontier.key < 0, model.none, frontier.key & NODE)
 
 
-def highest(model: Model, frontier: Frontier, flags: Array | int) -> tuple[Array, Bool[Array, " batch"]]:
+def highest(
+    model: Model, frontier: Frontier, flags: Array | int
+) -> tuple[Array, Bool[Array, " batch"]]:
     """The ready node with the highest flags and priority, or "none", and whether it FITS."""
     ready = frontier.waits & frontier.field == 0
     keys = jnp.where(ready, frontier.key | flags, -1)

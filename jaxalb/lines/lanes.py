@@ -51,7 +51,9 @@ def pack_lanes(graph: Graph, slots: int, padded: bool) -> tuple[Lanes, Lanes]:
         width = _PADDED_LANES if padded else -(-len(lanes) // words)
         if packing := _deal(lanes, words, width):
             mirrored = [[tasks[::-1] for tasks in word] for word in packing]
-            return _tables(graph, packing, width, slots), _tables(graph.mirror, mirrored, width, slots)
+            return _tables(graph, packing, width, slots), _tables(
+                graph.mirror, mirrored, width, slots
+            )
         words += 1 + words // 16
 
 

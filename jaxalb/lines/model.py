@@ -96,7 +96,11 @@ class Model:
         return self.ordered or self.ruled or self.times.shape[0] > 1
 
     def task_of(self, node: Array) -> Array:
-        return jnp.where(node >= self.slots, node - self.slots, node) if self.form.shape.folded else node
+        return (
+            jnp.where(node >= self.slots, node - self.slots, node)
+            if self.form.shape.folded
+            else node
+        )
 
     def leg_of(self, task: Array, back: Array) -> Array:
         shape = self.form.shape

@@ -34,7 +34,9 @@ class Tally:
 
     @cached_property
     def occupied(self) -> Bool[Array, "positions plans"]:
-        return largest(self.staffed.reshape(self.most + 1, self.model.form.shape.workers, -1).swapaxes(0, 1))
+        return largest(
+            self.staffed.reshape(self.most + 1, self.model.form.shape.workers, -1).swapaxes(0, 1)
+        )
 
     @cached_property
     def position(self) -> Int[Array, "tasks plans"]:
@@ -74,7 +76,9 @@ class Tally:
             absorbed = jnp.where(workstation[first] == workstation[second], label[second], -1)
             return blend(label == absorbed, label[first], label)
 
-        tasks = jnp.broadcast_to(jnp.arange(model.slots, dtype=jnp.int16)[:, None], workstation.shape)
+        tasks = jnp.broadcast_to(
+            jnp.arange(model.slots, dtype=jnp.int16)[:, None], workstation.shape
+        )
         label = lax.fori_loop(0, (model.arcs[0] != model.none).sum(), join, tasks)
         return total((label == tasks) & (tasks < model.count)).astype(jnp.float32)
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import jax
@@ -16,34 +16,21 @@ from jaxalb.core.search import Search
 from jaxalb.core.settings import is_traced
 from jaxalb.lines import shapes
 from jaxalb.lines.arrays import build_models
-from jaxalb.lines.bounds import Bounds
 from jaxalb.lines.decoding import decode
+from jaxalb.lines.host import Host, string_of
 from jaxalb.lines.model import Model, Plans
 from jaxalb.lines.objectives import score_decoded
 from jaxalb.lines.refusals import refuse_contradictions, refuse_impossible
-from jaxalb.lines.solutions import Writer, column
+from jaxalb.lines.search.auto import Auto
+from jaxalb.lines.search.comsoal import Comsoal
+from jaxalb.lines.search.tabu import HybridTabu
+from jaxalb.lines.solutions import column
 from jaxalb.lines.spec import Mix, Spec
 from jaxalb.lines.tasks import Tasks
 from jaxalb.lines.ticks import FINE_TICKS, MOST_TICKS
-from jaxalb.lines.today import todays_plan
 
 Minimize = Sequence[str | Sequence[str]] | None
 _PLANS_AT_ONCE = 16
-
-
-class Host:
-    """What `solve` needs of a line beyond its arrays."""
-
-    def __init__(self, spec: Spec) -> None:
-        self.spec, self.bounds = spec, Bounds(spec)
-
-    @cached_property
-    def writer(self) -> Writer:
-        return Writer(self.spec)
-
-    @cached_property
-    def today(self) -> Plans | None:
-        return todays_plan(self.spec) if any(self.spec.places) else None
 
 
 class Line(Problem):
@@ -60,7 +47,9 @@ class Line(Problem):
         """A traced cycle time or learning rate gets a stand-in until the arrays are made."""
         stations, learning_rate, *others = options
         traced = is_traced(cycle_time), is_traced(learning_rate)
-        ample = max(1, *(sum(max(task.times) for task in t.rows) for t in tables)) if traced[0] else 0
+        ample = (
+            max(1, *(sum(max(task.times) for task in t.rows) for t in tables)) if traced[0] else 0
+        )
         rate = 0.5 if traced[1] else learning_rate
         spec = Spec(self._shape, tables, ample or cycle_time, stations, rate, *others)
         refuse_contradictions(spec)
@@ -133,14 +122,19 @@ class Line(Problem):
     def describe(self) -> dict[str, Any]:
         return self._whole.spec.document
 
-    def _written(self, strings: Int[np.ndarray, "strings size"]) -> list[tuple[Solution, list[str]]]:
-        written = []
+    def plans(self, strings: Int[np.ndarray, "strings size"]) -> list[Plans]:
+        plans = []
         for first in range(0, len(strings), _PLANS_AT_ONCE):
             some = strings[first : first + _PLANS_AT_ONCE]
             filled = np.resize(some.astype(np.int32), (_PLANS_AT_ONCE, self.size))
-            plans = jax.device_get(_plans(*jax.device_put((self._model, filled))))
-            written += [self._whole.writer.write(column(plans, i)) for i in range(len(some))]
-        return written
+            decoded = jax.device_get(_decoded(*jax.device_put((self._model, filled))))
+            plans += [column(decoded, index) for index in range(len(some))]
+        return plans
+
+    def _written(
+        self, strings: Int[np.ndarray, "strings size"]
+    ) -> list[tuple[Solution, list[str]]]:
+        return [self._whole.writer.write(plan) for plan in self.plans(strings)]
 
     def solutions(self, strings: Int[np.ndarray, "strings size"]) -> list[Solution]:
         written = self._written(np.asarray(strings))
@@ -162,11 +156,8 @@ class Line(Problem):
         return None if today is None else string_of(today, self.size, self.size)[None]
 
     def searches(self) -> Mapping[str, Callable[..., Search]]:
-        from jaxalb.lines.search.auto import Auto
-        from jaxalb.lines.search.comsoal import Comsoal
-        from jaxalb.lines.search.tabu import HybridTabu
-
-        return {"auto": Auto, "comsoal": Comsoal, "tabu": HybridTabu}
+        methods = {"auto": Auto, "comsoal": Comsoal, "tabu": HybridTabu}
+        return {name: partial(method, self._whole) for name, method in methods.items()}
 
     def notes(self) -> dict[str, Any]:
         if self._whole.today is None:
@@ -176,15 +167,8 @@ class Line(Problem):
 
 
 @jax.jit
-def _plans(model: Model, strings: Int[Array, "strings size"]) -> Plans:
+def _decoded(model: Model, strings: Int[Array, "strings size"]) -> Plans:
     return decode(model, strings).plans
-
-
-def string_of(plan: Plans, tasks: int, size: int) -> Int[np.ndarray, " size"]:
-    """Priorities that ask for a plan's tasks position by position."""
-    order = np.asarray(plan.order)[:tasks]
-    order = order[np.argsort(np.asarray(plan.position)[order], kind="stable")]
-    return (size - 1 - np.argsort(np.append(order, np.arange(tasks, size)))).astype(np.int32)
 
 
 class _SingleLine(Line):

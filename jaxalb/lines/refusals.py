@@ -46,7 +46,9 @@ def _together(spec: Spec) -> Iterator[Contradiction]:
         tasks = members
         if not spec.shape.folded and not spec.shape.sided:
             # On a line that runs one way, whatever lies between two members joins them.
-            between = spec.graph.ancestors[members].any(0) & spec.graph.mirror.ancestors[members].any(0)
+            between = spec.graph.ancestors[members].any(0) & spec.graph.mirror.ancestors[
+                members
+            ].any(0)
             tasks = sorted({*members, *np.flatnonzero(between).tolist()})
             rule += ", with the tasks between them," * (len(tasks) > len(members))
         if excess := _too_much(spec, tasks, 1):
@@ -57,8 +59,13 @@ def _together(spec: Spec) -> Iterator[Contradiction]:
             yield clashing, f"{rule} but must also be apart (apart {label!r})"
         if spec.shape.sided and {"L", "R"} <= {spec.tasks[task].side for task in tasks}:
             yield tasks, f"{rule} but are on different sides"
-        if max(_span(spec, task)[0] for task in tasks) > min(_span(spec, task)[1] for task in tasks):
-            yield [t for t in tasks if spec.tasks[t].fixed], f"{rule} but have different fixed positions"
+        if max(_span(spec, task)[0] for task in tasks) > min(
+            _span(spec, task)[1] for task in tasks
+        ):
+            yield (
+                [t for t in tasks if spec.tasks[t].fixed],
+                f"{rule} but have different fixed positions",
+            )
 
 
 def _fixed(spec: Spec) -> Iterator[Contradiction]:

@@ -34,7 +34,9 @@ def first_ledger(model: Model, batch: int) -> Ledger:
     if model.apart is not None:
         apart = columns(jnp.full_like(model.apart.members, -1))
     if model.fixed is not None:
-        late = (model.fixed.due[:, None] <= model.fixed.deadlines) & (model.fixed.due < NEVER)[:, None]
+        late = (model.fixed.due[:, None] <= model.fixed.deadlines) & (model.fixed.due < NEVER)[
+            :, None
+        ]
         due = columns((late * (model.times[0][:, None] + 1)).sum(0, dtype=jnp.int32))
     return Ledger(together, apart, due)
 

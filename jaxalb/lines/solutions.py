@@ -52,7 +52,9 @@ class Writer:
     def _stations(self, plan: Plans) -> list[dict[str, Any]]:
         spec, shape = self._spec, self._spec.shape
         position, worker, back, order = (np.asarray(x).tolist() for x in plan)
-        order = [t for t in order if t < spec.size] if spec.learns or shape.sided else spec.graph.order
+        order = (
+            [t for t in order if t < spec.size] if spec.learns or shape.sided else spec.graph.order
+        )
         counted = {p: number for number, p in enumerate(sorted(set(position[: spec.size])), 1)}
         tasks_of: dict[tuple[int, int], list[int]] = {}
         for task in sorted(order, key=lambda task: (back[task], spec.line_of[task])):

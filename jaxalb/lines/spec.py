@@ -34,7 +34,9 @@ class Spec:
     ) -> None:
         for table in tables:
             if not isinstance(table, Tasks):
-                raise InputError(f"expected the Tasks that read_tasks gives, not {type(table).__name__}")
+                raise InputError(
+                    f"expected the Tasks that read_tasks gives, not {type(table).__name__}"
+                )
         self.shape, self.tables = shape, tables
         self.tasks = [task for table in tables for task in table.rows]
         self.line_of = [line for line, table in enumerate(tables) for _ in table.rows]
@@ -42,11 +44,15 @@ class Spec:
             raise InputError(f"the two lines have more than the limit of {MOST_TASKS:,} tasks")
         self.stations = None if stations is None else whole("stations", stations)
         if self.stations and shape.workers > 1:
-            raise InputError(f"stations: a {shape.name} line takes a cycle time, not a number of them")
+            raise InputError(
+                f"stations: a {shape.name} line takes a cycle time, not a number of them"
+            )
         self.cycle_time = self._cycle_time(cycle_time)
         self.learning_rate = number("the learning rate", learning_rate)
         if not 0 < self.learning_rate <= 1:
-            raise InputError(f"the learning rate must be above 0 and at most 1, not {learning_rate:g}")
+            raise InputError(
+                f"the learning rate must be above 0 and at most 1, not {learning_rate:g}"
+            )
         if self.learns and (shape.folded or shape.lines > 1):
             raise InputError(f"learning is for straight and two-sided lines, not {shape.name} ones")
         self.mixes = _mixes(tables, mix)
@@ -102,7 +108,9 @@ class Spec:
                 "source": table.source,
                 "models": list(table.models),
                 "mix": mix,
-                "tasks": [t for t, owner in zip(described, self.line_of, strict=True) if owner == line],
+                "tasks": [
+                    t for t, owner in zip(described, self.line_of, strict=True) if owner == line
+                ],
             }
             for line, (table, mix) in enumerate(zip(self.tables, self.mixes, strict=True))
         ]
@@ -185,7 +193,9 @@ class Spec:
         for line, table in enumerate(self.tables):
             faults = [
                 Fault(task.row, _too_long(task, float(longest / scale), self.cycle_time))
-                for task, owner, longest in zip(self.tasks, self.line_of, up.max(0).tolist(), strict=True)
+                for task, owner, longest in zip(
+                    self.tasks, self.line_of, up.max(0).tolist(), strict=True
+                )
                 if owner == line and longest > cycle and not (self.learns and task.predecessors)
             ]
             refuse(table.source, faults)

@@ -88,7 +88,13 @@ def on_side(options: Array, side: Int[Array, " batch"]) -> Array:
 
 
 def remembered(
-    model: Model, past: Past | None, task: Array, offered: Offer, side: Array, seat: Array, finish: Array
+    model: Model,
+    past: Past | None,
+    task: Array,
+    offered: Offer,
+    side: Array,
+    seat: Array,
+    finish: Array,
 ) -> Past | None:
     """The past once a task has taken the offer on one side. Placing "none" changes nothing."""
     if past is None:

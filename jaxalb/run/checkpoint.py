@@ -91,7 +91,9 @@ def read_checkpoint(path: str | os.PathLike[str], identity: dict[str, Any]) -> C
             if header["format"] != FORMAT:
                 raise ValueError("it has another format")
             if header["version"] != VERSION:
-                raise refusal(path, f"has version {header['version']}; this release reads {VERSION}")
+                raise refusal(
+                    path, f"has version {header['version']}; this release reads {VERSION}"
+                )
             state = {n.removeprefix(_STATE): archive[n] for n in archive if n.startswith(_STATE)}
             counts = int(header["islands"]), float(header["seconds"])
             checkpoint = Checkpoint(dict(header["identity"]), *counts, archive["history"], state)

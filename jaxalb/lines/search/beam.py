@@ -49,7 +49,9 @@ def first_beam(model: Model, size: Size) -> Beam:
     second = jnp.arange(model.slots) >= model.split
     work = jnp.stack([jnp.sum(model.times[0] * x) for x in (~second, second)])
     left = jnp.tile(work[: model.form.shape.lines, None].astype(jnp.int32), size.width)
-    lines = Partial(build, left, jnp.zeros(size.width, jnp.float32), jnp.zeros(size.width, jnp.uint32))
+    lines = Partial(
+        build, left, jnp.zeros(size.width, jnp.float32), jnp.zeros(size.width, jnp.uint32)
+    )
     trail = jnp.zeros((size.width, model.slots), jnp.int32)
     return Beam(jnp.int32(0), jnp.bool(True), lines, jnp.int32(1), trail)
 
@@ -83,7 +85,9 @@ def _level(model: Model, recipe: Recipe, size: Size, beam: Beam) -> Beam:
         seeds = derive(level_seed, index * size.chunk + columns)
         children, _ = extend(model, recipe, jax.tree.map(tiled, lines), seeds, None)
         digest = children.digest + _state_digest(model, children)
-        merit = children.merit + outlook(model, recipe, children) + recipe.jitter * uniform(digest, 0)
+        merit = (
+            children.merit + outlook(model, recipe, children) + recipe.jitter * uniform(digest, 0)
+        )
         return found[0].at[index].set(merit), found[1].at[index].set(digest)
 
     shape = size.chunks, size.chunk
@@ -136,7 +140,9 @@ def _without_repeats(
     def raise_best(row: Array, best: Array) -> Array:
         return best.at[cells[row]].max(merits[row], mode="promise_in_bounds")
 
-    best = lax.fori_loop(0 * used, used, raise_best, jnp.full(4 * merits.size, -jnp.inf, jnp.float32))
+    best = lax.fori_loop(
+        0 * used, used, raise_best, jnp.full(4 * merits.size, -jnp.inf, jnp.float32)
+    )
 
     def name_winner(row: Array, winner: Array) -> Array:
         mine = jnp.where(merits[row] == best[cells[row]], row * chunk + columns, 0)

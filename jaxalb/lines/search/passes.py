@@ -8,7 +8,6 @@ from typing import NamedTuple
 import jax
 import numpy as np
 
-from jaxalb.core.backend import on_cpu
 from jaxalb.core.search import Setup
 from jaxalb.lines.frontier import NODE, PRIORITIES
 from jaxalb.lines.model import NEVER, Model, Plans
@@ -44,7 +43,7 @@ class Taste(NamedTuple):
     wild: float
 
 
-def draw_taste(random: np.random.Generator, mirrored: bool) -> Taste:
+def draw_taste(random: np.random.Generator, spec: Spec, mirrored: bool) -> Taste:
     def between(low: float, high: float) -> float:
         return math.exp(random.uniform(math.log(low), math.log(high)))
 
@@ -66,7 +65,11 @@ class Passes:
         self._spec, self._setup = spec, setup
         # The beam fills benches whatever the decoder, and needs no objectives.
         self._models = [
-            dataclasses.replace(model, form=model.form._replace(tiers=(), decoder="fill", capped=True, counted=False), today=None)
+            dataclasses.replace(
+                model,
+                form=model.form._replace(tiers=(), decoder="fill", capped=True, counted=False),
+                today=None,
+            )
             for model in models
             if model is not None
         ]
@@ -82,8 +85,10 @@ class Passes:
     def can_mirror(self) -> bool:
         return len(self._models) > 1
 
-    def run(self, aims: Sequence[Aim], tastes: Sequence[Taste], chunks: int, generation: int) -> list[tuple[Plans | None, int]] | None:
-        """Each island's plan, if it met its aim, and how many tasks it placed; None if out of time."""
+    def run(
+        self, aims: Sequence[Aim], tastes: Sequence[Taste], chunks: int, generation: int
+    ) -> tuple[list[Plans], float] | None:
+        """The plans that met their aims, and the share of a whole pass run; None if out of time."""
         islands, clock = self._setup.islands, self._setup.clock
         seeds = self._setup.random(generation, 1).integers(2**32, size=len(aims), dtype=np.uint32)
         pairs = [self._prepared(*x, chunks) for x in zip(aims, tastes, seeds, strict=True)]
@@ -91,7 +96,10 @@ class Passes:
         if self._beam is None:
             shapes = jax.eval_shape(first_beam, self._models[0], self.size)
             self._beam = jax.tree.map(lambda x: np.zeros((len(aims), *x.shape), x.dtype), shapes)
-        levels, fresh = max(1, 2**22 // (chunks * self.size.chunk * self._models[0].slots // 8)), True
+        levels, fresh = (
+            max(1, 2**22 // (chunks * self.size.chunk * self._models[0].slots // 8)),
+            True,
+        )
         while True:
             began = clock.spent()
             shared = self.size, np.bool(fresh), np.int32(levels)
@@ -103,16 +111,18 @@ class Passes:
                 return None
             pace = _SLICE_SECONDS / max(clock.spent() - began, 1e-3)
             levels, fresh = min(NEVER, max(1, int(levels * pace))), False
-        self.levels = int(outcome.level.sum())
-        return [
-            (self._plan(trail, taste) if placed == self._spec.size else None, int(placed))
-            for placed, trail, taste in zip(outcome.placed, outcome.trail, tastes, strict=True)
+        ends = zip(outcome.placed, outcome.trail, tastes, strict=True)
+        plans = [
+            self._plan(trail, taste) for placed, trail, taste in ends if placed == self._spec.size
         ]
+        return plans, max(1, int(outcome.placed.max())) / self._spec.size
 
     def _mirrored(self, taste: Taste) -> bool:
         return self.can_mirror and bool(taste.mirrored)
 
-    def _prepared(self, aim: Aim, taste: Taste, seed: np.uint32, chunks: int) -> tuple[Model, Recipe]:
+    def _prepared(
+        self, aim: Aim, taste: Taste, seed: np.uint32, chunks: int
+    ) -> tuple[Model, Recipe]:
         spec, shape = self._spec, self._spec.shape
         mirrored = self._mirrored(taste)
         model = dataclasses.replace(self._models[mirrored], cycle=np.int32(aim.cycle))
@@ -130,7 +140,9 @@ class Passes:
             ranks = [rank + 10 * taste.wild * x for rank, x in zip(ranks, soon, strict=True)]
             bonus += taste.wild * (times + 0.01) * soon.max(0)
         if model.together is not None:
-            bonus += taste.wild * (times + 0.05) * (np.asarray(model.together.group)[: spec.size] > 0)
+            bonus += (
+                taste.wild * (times + 0.05) * (np.asarray(model.together.group)[: spec.size] > 0)
+            )
         noise = taste.noise * max(times.max(), 1e-3)
         steps = (PRIORITIES - 1) / (max(rank.max() for rank in ranks) + noise)
         benches = min(aim.workstations, aim.positions * shape.workers)
@@ -139,9 +151,17 @@ class Passes:
         intricate = spec.learns or model.ruled or shape.sided
         recipe = Recipe(
             seed=seed,
-            groups=np.int32(np.clip(round(chunks * self.size.chunk / taste.breadth / PARENTS), 1, min(chunks, self.size.width // PARENTS))),
+            groups=np.int32(
+                np.clip(
+                    round(chunks * self.size.chunk / taste.breadth / PARENTS),
+                    1,
+                    min(chunks, self.size.width // PARENTS),
+                )
+            ),
             chunks=np.int32(chunks),
-            rank=np.concatenate([np.pad(rank * steps, (0, spare)) for rank in ranks]).astype(np.int32),
+            rank=np.concatenate([np.pad(rank * steps, (0, spare)) for rank in ranks]).astype(
+                np.int32
+            ),
             noise=np.int32(noise * steps),
             value=np.pad(bonus if aim.spread else times + bonus, (0, spare)).astype(np.float32),
             jitter=np.float32(1e-5),

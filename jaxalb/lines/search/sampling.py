@@ -77,7 +77,11 @@ def _style(model: Model, recipe: Recipe, lines: Partial, seeds: Array) -> Style:
 
 
 def extend(
-    model: Model, recipe: Recipe, lines: Partial, seeds: Array, trail: Int[Array, "batch steps"] | None
+    model: Model,
+    recipe: Recipe,
+    lines: Partial,
+    seeds: Array,
+    trail: Int[Array, "batch steps"] | None,
 ) -> tuple[Partial, Array | None]:
     """Fill and close one more bench of each line, and add its steps to the trail if there is one."""
     style = _style(model, recipe, lines, seeds)
@@ -91,14 +95,20 @@ def extend(
     def priority(node: Array) -> Array:
         return at(recipe.rank, node) + noise(node)
 
-    def step(carry: tuple[Partial, Array, Array, Array | None]) -> tuple[Partial, Array, Array, Array | None]:
+    def step(
+        carry: tuple[Partial, Array, Array, Array | None],
+    ) -> tuple[Partial, Array, Array, Array | None]:
         (build, left, merit, digest), active, patience, trail = carry
-        build, move, full = attempt(model, build, priority, active, style._replace(patience=patience))
+        build, move, full = attempt(
+            model, build, priority, active, style._replace(patience=patience)
+        )
         task = model.task_of(move.node)
         real = task != model.none
         on_line = jnp.stack([task < model.split, task >= model.split]) if len(left) > 1 else True
         left -= on_line * at(model.times[0], task)
-        lines = Partial(build, left, merit + at(recipe.value, task), digest + real * scramble(task + 1))
+        lines = Partial(
+            build, left, merit + at(recipe.value, task), digest + real * scramble(task + 1)
+        )
         if trail is not None:
             flags = move.side << SIDE_BIT | (build.bench.tasks == 1) << OPENS_BIT
             entry = move.node | flags | build.bench.position << POSITION_BIT
@@ -115,7 +125,9 @@ def extend(
     build = lines.build
     key = build.frontier.key
     key = jnp.where(key < 0, -1, key + (noise(key & NODE) << NODE_BITS))
-    start = build._replace(frontier=build.frontier._replace(key=key), past=no_past(model, len(seeds)))
+    start = build._replace(
+        frontier=build.frontier._replace(key=key), past=no_past(model, len(seeds))
+    )
     carry = lines._replace(build=start), build.placed < model.count, style.patience, trail
     filled, _, _, trail = lax.while_loop(lambda carry: carry[1].any(), step, carry)
     done = closed(model, filled.build, filled.build.bench.tasks > 0)._replace(past=None)

@@ -1,0 +1,210 @@
+"""The hybrid tabu search of Suwannarongsri (2008): even loads on exactly m workstations.
+
+A run shuffles the tasks within each precedence depth into many orders, and searches the vector of
+task counts per workstation. A vector is worth the least variance that any of the orders gives it.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+from jaxtyping import Array, Float, Int, PRNGKeyArray
+
+from jaxalb.core.errors import InputError
+from jaxalb.core.problem import Problem
+from jaxalb.core.search import Generation, Setup
+from jaxalb.core.settings import number, whole
+from jaxalb.lines.host import Host
+from jaxalb.lines.model import Plans
+from jaxalb.lines.search.front import PlanSearch
+
+_PATIENCE = 5  # rounds without gain before the search goes back
+_OVERLOAD = 1e6  # times the overload, on top of the squares
+_MOST_ENTRIES = 2**27
+
+
+@jax.tree_util.register_static
+@dataclass(frozen=True)
+class Sizes:
+    stations: int
+    orders: int
+    rounds: int
+    neighbours: int
+
+
+class Line(NamedTuple):
+    times: Int[Array, " tasks"]
+    depth: Int[Array, " tasks"]
+    cycle: Int[Array, ""]
+    radius: Float[Array, ""]
+    bounds: Int[Array, "2 stations"] | None  # None: derive them from the orders
+
+
+class Walk(NamedTuple):
+    counts: Int[Array, " stations"]
+    visited: Int[Array, "rounds stations"]
+    costs: Float[Array, " rounds"]
+    stalled: Int[Array, ""]
+
+
+def _summing(key: PRNGKeyArray, counts: Array, low: Array, high: Array, tasks: int) -> Array:
+    """Vectors within the bounds, mended to hold every task, from a random workstation on."""
+    counts = jnp.clip(counts, low, high)
+    lack = tasks - counts.sum(-1, keepdims=True)
+    room = jnp.where(lack > 0, high - counts, counts - low)
+    before = jnp.cumsum(room, -1) - room
+    first = jax.random.randint(key, lack.shape, 0, counts.shape[-1])
+    before -= jnp.take_along_axis(before, first, -1)
+    before += (jnp.arange(counts.shape[-1]) < first) * room.sum(-1, keepdims=True)
+    return (counts + jnp.sign(lack) * jnp.clip(jnp.abs(lack) - before, 0, room)).astype(jnp.int32)
+
+
+def _even_counts(sums: Int[Array, "cuts orders"], stations: int) -> Int[Array, "stations orders"]:
+    """The counts that cut each order nearest to equal shares."""
+    middles = (sums[1:] + sums[:-1]) / 2
+    station = jnp.minimum(middles * stations // jnp.maximum(sums[-1], 1), stations - 1)
+    zero = jnp.zeros((stations, sums.shape[1]), jnp.int32)
+    return zero.at[station.astype(jnp.int32), jnp.arange(sums.shape[1])].add(1)
+
+
+def _run(sizes: Sizes, line: Line, key: PRNGKeyArray) -> tuple[Array, Array]:
+    tasks = len(line.times)
+    order_key, start_key, key = jax.random.split(key, 3)
+    shuffles = jax.random.randint(order_key, (sizes.orders, tasks), 0, 2**15, jnp.int32)
+    orders = jnp.argsort(line.depth << 15 | shuffles, axis=1).astype(jnp.int32)
+    sums = jnp.pad(jnp.cumsum(line.times[orders].T, 0), ((1, 0), (0, 0)))
+    mean = sums[-1, 0] / sizes.stations
+    even = _even_counts(sums, sizes.stations)
+    derived = jnp.stack([jnp.maximum(even.min(1) - 1, 1), even.max(1) + 1])
+    low, high = derived if line.bounds is None else line.bounds
+    reach = jnp.maximum(line.radius * (high - low), 0.75)
+
+    def costs_by_order(counts: Int[Array, " stations"]) -> Float[Array, " orders"]:
+        def add(cost: Array, cuts: Array) -> tuple[Array, None]:
+            load = sums[cuts[1]] - sums[cuts[0]]
+            return cost + (load - mean) ** 2 + _OVERLOAD * jnp.maximum(load - line.cycle, 0), None
+
+        ends = jnp.cumsum(counts)
+        return lax.scan(add, jnp.zeros(sizes.orders), jnp.stack([ends - counts, ends], 1))[0]
+
+    def one_round(index: Array, walk: Walk) -> Walk:
+        step_key, mend_key, back_key = jax.random.split(jax.random.fold_in(key, index), 3)
+        shape = sizes.neighbours, sizes.stations
+        steps = jnp.round(reach * jax.random.uniform(step_key, shape, minval=-1)).astype(jnp.int32)
+        steps = steps.at[0].multiply(index > 0)  # the start is the first round's first neighbour
+        near = _summing(mend_key, walk.counts + steps, low, high, tasks)
+        tabu = (near[:, None] == walk.visited).all(2).any(1)
+        costs = jnp.where(tabu, jnp.inf, jax.vmap(costs_by_order)(near).min(1))
+        chosen = costs.argmin()
+        stalled = jnp.where(costs[chosen] < walk.costs.min(), 0, walk.stalled + 1)
+        visited, listed = (
+            walk.visited.at[index].set(near[chosen]),
+            walk.costs.at[index].set(costs[chosen]),
+        )
+        earlier = jnp.argsort(listed)[jax.random.randint(back_key, (), 0, 3)]
+        counts = jnp.where(stalled < _PATIENCE, near[chosen], visited[earlier])
+        return Walk(counts, visited, listed, stalled % _PATIENCE)
+
+    start = (
+        even[:, 0]
+        if line.bounds is None
+        else jax.random.randint(start_key, low.shape, low, high + 1)
+    )
+    blank = jnp.zeros((sizes.rounds, sizes.stations), jnp.int32), jnp.full(sizes.rounds, jnp.inf)
+    walk = lax.fori_loop(
+        0, sizes.rounds, one_round, Walk(start.astype(jnp.int32), *blank, jnp.int32(0))
+    )
+    counts = walk.visited[walk.costs.argmin()]
+    return counts, orders[costs_by_order(counts).argmin()]
+
+
+def tabu_runs(shared: tuple[Sizes, Line], seeds: Array) -> tuple[Array, Array]:
+    """Each run's best counts and order."""
+    keys = jax.random.wrap_key_data(seeds, impl="threefry2x32")
+    return lax.map(lambda key: _run(*shared, key), keys)
+
+
+class HybridTabu(PlanSearch):
+    """A generation is `runs` independent runs. With no m given, m is the thesis's."""
+
+    def __init__(
+        self,
+        host: Host,
+        problem: Problem,
+        setup: Setup,
+        runs: int = 20,
+        orders: int = 1000,
+        rounds: int = 50,
+        neighbours: int = 45,
+        radius: float = 0.4,
+        bounds: str | Sequence[tuple[int, int]] | None = None,
+    ) -> None:
+        super().__init__(host, problem, setup)
+        spec, (ticks, _, cycle, _) = self.spec, self.spec.ticks
+        rules = any(task.together or task.apart or task.fixed for task in spec.tasks)
+        if spec.shape.name != "straight" or spec.learns or len(ticks) > 1 or rules:
+            raise InputError("tabu is for straight lines without learning, `peak` or shop rules")
+        if setup.population or setup.start is not None:
+            raise InputError("tabu takes no population or start; see its settings runs and orders")
+        work = int(ticks.sum())
+        stations = spec.stations or min(spec.size, -(-work // (cycle or 1)) + 1)
+        self._runs = whole("runs", runs, most=10**5)
+        sizes = Sizes(
+            stations,
+            whole("orders", orders, most=_MOST_ENTRIES // spec.size),
+            whole("rounds", rounds, most=10**4),
+            whole("neighbours", neighbours, most=10**3),
+        )
+        line = Line(
+            ticks[0].astype(np.int32),
+            spec.graph.depth.astype(np.int32),
+            np.int32(work if cycle is None else cycle),
+            np.float32(number("radius", radius, 0, 1)),
+            None if bounds is None else _read_bounds(bounds, stations, spec.size),
+        )
+        self._shared = setup.islands.share((sizes, line))
+        self._first_runs = np.zeros(0)
+
+    def advance(self, generation: int, most: int) -> list[Generation]:
+        islands, sizes = self.setup.islands, self._shared[0]
+        seeds = self.setup.random(generation).integers(2**32, size=(self._runs, 2), dtype=np.uint32)
+        seeds = np.resize(seeds, (islands.count, -(-self._runs // islands.count), 2))
+        found = islands.fetch(islands.call(tabu_runs, self._shared, seeds))
+        variances = []
+        for counts, order in zip(*(np.concatenate(x)[: self._runs] for x in found), strict=True):
+            position = np.repeat(np.arange(1, len(counts) + 1), counts)[np.argsort(order)]
+            entry = self.offer(Plans(position, 0 * position, position < 0, order))
+            stations = entry.solution["workstations"] if entry else [{"load": np.nan}]
+            variances.append(np.var([station["load"] for station in stations]))
+        if not generation:
+            self._first_runs = np.array(variances)
+        return self.record(self._runs * sizes.rounds * sizes.neighbours * sizes.orders)
+
+    def notes(self) -> dict[str, Any]:
+        return {"run_variances": [None if np.isnan(x) else x for x in self._first_runs.tolist()]}
+
+    def save(self) -> dict[str, np.ndarray]:
+        return {**super().save(), "first_runs": self._first_runs}
+
+    def restore(self, saved: Mapping[str, np.ndarray]) -> None:
+        super().restore(saved)
+        self._first_runs = saved["first_runs"]
+
+
+def _read_bounds(bounds: Any, stations: int, tasks: int) -> Int[np.ndarray, "2 stations"]:
+    try:
+        pairs = (
+            [pair.split("-") for pair in bounds.split(",")] if isinstance(bounds, str) else bounds
+        )
+        table = np.array([[int(low), int(high)] for low, high in pairs], np.int32).T
+    except (ValueError, TypeError, OverflowError):
+        raise InputError(f"bounds: expected ranges such as 1-3,2-4, not {bounds!r}") from None
+    if table.shape != (2, stations) or (table[0] < 1).any() or (table[0] > table[1]).any():
+        raise InputError(f"bounds: give {stations} ranges, each from at least 1 upwards")
+    if not table[0].sum() <= tasks <= table[1].sum():
+        raise InputError(f"bounds: the ranges cannot sum to the {tasks} tasks")
+    return table
