@@ -9,8 +9,13 @@ from jaxalb.algorithms.nsga2 import nsga2
 from jaxalb.core.custom import custom_problem
 from jaxalb.core.errors import InputError, NoPlanError
 from jaxalb.core.problem import Score, evaluate
+from jaxalb.io.layout_files import read_layout
 from jaxalb.io.results import read_result, write_result
 from jaxalb.io.task_files import read_tasks
+from jaxalb.layout.generator import generate_plant
+from jaxalb.layout.plant import Plant
+from jaxalb.layout.single_row import SingleRow
+from jaxalb.layout.sites import FixedSites
 from jaxalb.lines.problems import ParallelLines, ParallelULines, StraightLine, TwoSidedLine, ULine
 from jaxalb.run.checking import check
 from jaxalb.lines.tasks import Task, Tasks
@@ -31,15 +36,20 @@ __all__ = [
     "ga",
     "moead",
     "nsga2",
+    "FixedSites",
     "InputError",
     "NoPlanError",
+    "Plant",
     "Result",
     "Score",
+    "SingleRow",
     "Task",
     "Tasks",
     "custom_problem",
     "evaluate",
     "figures",
+    "generate_plant",
+    "read_layout",
     "read_result",
     "read_tasks",
     "solve",

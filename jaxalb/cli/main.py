@@ -10,6 +10,7 @@ import typer
 
 from jaxalb.cli.balance import balance
 from jaxalb.cli.check import check
+from jaxalb.cli.layout import layout
 from jaxalb.cli.report import report
 from jaxalb.cli.template import template
 from jaxalb.cli.terminal import say
@@ -23,6 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(balance)
+app.command()(layout)
 app.command()(check)
 app.command()(report)
 app.command()(template)

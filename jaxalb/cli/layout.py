@@ -1,0 +1,69 @@
+"""`jaxalb layout`."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from typer import Argument
+
+from jaxalb.cli.options import Hardware, Outputs, SearchOptions, flag, with_option_groups
+from jaxalb.cli.searching import search_and_show
+from jaxalb.core.errors import InputError
+from jaxalb.core.problem import Problem
+from jaxalb.io.layout_files import example_path, read_layout
+
+
+@dataclass(frozen=True)
+class LayoutOptions:
+    files: Annotated[
+        list[str] | None,
+        Argument(help="A plant (JSON or xlsx), fixed sites or a single row.", metavar="FILE"),
+    ] = None
+    example: Annotated[str | None, flag("A bundled plant, such as m20p5.", "NAME")] = None
+    format: Annotated[
+        str | None, flag("plant, sites, qaplib or single-row (default: detected).", "KIND")
+    ] = None
+    relayout: Annotated[
+        bool, flag("Give each period its own layout, and pay for moves.", None, "--relayout")
+    ] = False
+    move_cost: Annotated[float | None, flag("Cost of each machine moved.", "X")] = None
+    move_cost_per_metre: Annotated[float | None, flag("Cost of each metre moved.", "X")] = None
+    distance: Annotated[str | None, flag("aisle (default) or rectilinear.", "KIND")] = None
+    variation: Annotated[
+        float | None, flag("Make demand normal, its deviation this share of the forecast.", "SHARE")
+    ] = None
+    draw_demand: Annotated[
+        bool, flag("Plan for one draw of the uncertain demand.", None, "--draw-demand")
+    ] = False
+    draws: Annotated[int | None, flag("Draws behind worst_cost (default 400).", "N")] = None
+    breakdowns: Annotated[
+        float | None, flag("Share of the machines that fails in each period.", "SHARE")
+    ] = None
+    draw_seed: Annotated[int | None, flag("Seed of demand and breakdowns (default 0).", "K")] = None
+    minimize: Annotated[
+        list[str] | None, flag("One tier of objectives; repeatable.", "NAME[,NAME]")
+    ] = None
+
+    def inputs(self) -> list[str]:
+        return [str(example_path(self.example))] if self.example else self.files or []
+
+    def problem(self) -> Problem:
+        if self.example and self.files:
+            raise InputError("--example takes the place of a file")
+        if len(self.inputs()) != 1:
+            raise InputError("name one layout file, or try --example m20p5")
+        given = {
+            name: value
+            for name, value in vars(self).items()
+            if name not in ("files", "example") and value is not None and value is not False
+        }
+        return read_layout(self.inputs()[0], **given)
+
+
+@with_option_groups
+def layout(
+    plant: LayoutOptions, search: SearchOptions, outputs: Outputs, hardware: Hardware
+) -> None:
+    """Place machines on a floor, on fixed sites or in one row, and print the checked plan."""
+    from jaxalb.report.layout_table import layout_table
+
+    search_and_show(plant.problem(), plant.inputs(), layout_table, search, outputs, hardware)

@@ -1,0 +1,96 @@
+"""Layout files of every format, as problems."""
+
+import inspect
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+from jaxalb.core.errors import InputError, InputWarning
+from jaxalb.core.settings import choice
+from jaxalb.io.encodings import decode
+from jaxalb.io.files import FilePath, parse_json, read_bytes
+from jaxalb.io.layout_matrices import matrix_fields
+from jaxalb.io.plant_workbook import plant_fields
+from jaxalb.io.workbook import is_workbook, parse_sheets
+from jaxalb.layout import fields
+from jaxalb.layout.plant import Plant
+from jaxalb.layout.problem import LayoutProblem
+from jaxalb.layout.single_row import SingleRow
+from jaxalb.layout.sites import FixedSites
+
+FORMATS: dict[str, type[LayoutProblem]] = {
+    "plant": Plant,
+    "sites": FixedSites,
+    "qaplib": FixedSites,
+    "single-row": SingleRow,
+}
+EXAMPLES = ("m10p3", "m20p5", "m30p27", "m50p25", "maintenance")
+_COSTS = ("handling_cost", "move_cost", "move_cost_per_metre")
+_REMARKS = ("name", "description", "comment")
+# The fields that a JSON file needs, and those that it may have.
+_FIELDS = {
+    "plant": (("floor", "machines", "products"), ("down", "scenarios", *_COSTS)),
+    "sites": (("distance", "flows"), ("machines", *_COSTS)),
+    "single-row": (("lengths", "weights"), ("machines",)),
+}
+
+
+def read_layout(path: FilePath, format: str | None = None, **options: Any) -> LayoutProblem:
+    """A `Plant`, `FixedSites` or `SingleRow` from a file, whose format is detected if not given.
+
+    `options` are keywords of that class, such as `relayout`, and override the file.
+    """
+    if format is not None:
+        choice("format", format, FORMATS)
+    data = read_bytes(path)
+    content: Any = parse_sheets(data, str(path)) if is_workbook(data) else decode(data, str(path))
+    is_json = isinstance(content, str) and (
+        re.match(r"\s*[\[{]", content) or Path(path).suffix.lower() == ".json"
+    )
+    document = parse_json(content, str(path)) if is_json else None
+    try:
+        if is_json:
+            format, given = _json_fields(document, format)
+        elif isinstance(content, str):
+            format, given = matrix_fields(content, format)
+        elif format in (None, "plant"):
+            format, given = "plant", plant_fields(content)
+        else:
+            raise InputError(f"a workbook holds a plant, not the format {format}")
+        return _problem(format, given, options)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def example_path(name: str) -> Path:
+    return Path(__file__).parents[1] / "examples" / f"{choice('example', name, EXAMPLES)}.json"
+
+
+def _json_fields(document: Any, format: str | None) -> tuple[str, dict[str, Any]]:
+    if format == "qaplib":
+        raise InputError("this is JSON, and a qaplib file holds plain numbers")
+    keys = set(document) if isinstance(document, dict) else set()
+    if "solutions" in keys:
+        raise InputError("this is a result file, not a problem")
+    format = format or max(_FIELDS, key=lambda name: len(keys.intersection(_FIELDS[name][0])))
+    needed, optional = _FIELDS[format]
+    fields.record(f"the {format} file", document, needed, (*optional, *_REMARKS))
+    return format, {key: value for key, value in document.items() if key not in _REMARKS}
+
+
+def _problem(format: str, given: dict[str, Any], options: dict[str, Any]) -> LayoutProblem:
+    make = FORMATS[format]
+    parameters = inspect.signature(make).parameters.values()
+    known = [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
+    for name in options:
+        if name not in known:
+            raise InputError(
+                f"the option {name} does not apply to the format {format}, "
+                f"which takes: {', '.join(known)}"
+            )
+    problem = make(**{**given, **options})
+    for name in ("move_cost", "move_cost_per_metre"):
+        if name in options and not problem.form.relayout:
+            warnings.warn(f"{name} has no effect without relayout", InputWarning, stacklevel=3)
+    return problem

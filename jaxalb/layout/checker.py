@@ -1,0 +1,237 @@
+"""The independent check of a layout: plain Python in float64, sharing nothing with the search."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+Record = dict[str, Any]
+Spot = dict[str, float]
+
+_TOLERANCE = 1e-9
+_WORST_SHARE = 0.05
+
+
+class _Fault(Exception):
+    """A fault after which nothing more can be checked."""
+
+
+def check_solution(problem: Record, solution: Record) -> list[str]:
+    """What is wrong with a solution, given the `problem` of its result file."""
+    try:
+        return list(_faults(problem, solution))
+    except _Fault as fault:
+        return [str(fault)]
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
+        return [f"the problem or the solution is malformed ({type(error).__name__}: {error})"]
+
+
+def _faults(problem: Record, solution: Record) -> Iterator[str]:
+    kind, entries = problem["kind"], solution["periods"]
+    names = [m["id"] for m in problem["machines"]] if kind == "plant" else problem["machines"]
+    periods = _periods(problem)
+    wanted = periods if problem["relayout"] else 1
+    if len(entries) != wanted:
+        raise _Fault(f"the solution has {len(entries)} layouts, and the problem needs {wanted}")
+    layouts = []
+    for t, entry in enumerate(entries, 1):
+        _refuse_wrong_order(f"period {t}", entry["order"], names)
+        layouts.append(_PLACE[kind](problem, entry["order"]))
+        yield from _spot_faults(f"period {t}", problem, entry, layouts[-1])
+    by_period = layouts * (periods // wanted)
+    if kind == "plant":
+        trips = [_trips(problem, t, spots) for t, spots in enumerate(by_period)]
+        demand = list(zip(*(product["demand"] for product in problem["products"]), strict=True))
+        distances = [_dot(demand[t], trips[t]) for t in range(periods)]
+        yield from _route_faults(problem, solution.get("routes", []), by_period, trips)
+    else:
+        distances = [_matrix_distance(problem, t, spots) for t, spots in enumerate(by_period)]
+    for t, stated in enumerate(solution.get("period_distances", [])):
+        yield from _differences(f"period {t + 1}", {"distance": stated}, {"distance": distances[t]})
+
+    totals: dict[str, float] = {}
+    for t, entry in enumerate(entries):
+        moves = _moves(problem, layouts[t - 1], layouts[t]) if t else {}
+        fees = (
+            (fee for m, fee in zip(names, problem["move_cost"], strict=True) if m in moves)
+            if t
+            else ()
+        )
+        metres = math.fsum(moves.values())
+        true = {
+            "handling_distance": distances[t] if wanted > 1 else math.fsum(distances),
+            "machines_moved": len(moves),
+            "metres_moved": metres,
+            "moving_cost": math.fsum(fees) + metres * problem.get("move_cost_per_metre", 0),
+        }
+        yield from _differences(f"period {t + 1}", entry, true)
+        if "moves" in entry:
+            listed = {move["id"]: move["metres"] for move in entry["moves"]}
+            if listed.keys() != moves.keys():
+                yield f"period {t + 1}: the list of moves is not that of the machines that move"
+            yield from _differences(f"period {t + 1}, moves", listed, moves)
+        totals = {key: totals.get(key, 0) + value for key, value in true.items()}
+    yield from _differences("the plan", solution, totals)
+
+    rate = problem.get("handling_cost", 1)
+    objectives = {"cost": rate * totals["handling_distance"] + totals["moving_cost"]}
+    if "draws" in problem:
+        objectives["worst_cost"] = rate * _worst(problem["draws"], trips) + totals["moving_cost"]
+    asked = [name for tier in problem["tiers"] for name in tier]
+    if sorted(solution["objectives"]) != sorted(asked):
+        yield f"the objectives should be {', '.join(asked)}"
+    yield from _differences("objectives", solution["objectives"], objectives)
+
+
+def _periods(problem: Record) -> int:
+    if problem["kind"] == "plant":
+        return len(problem["products"][0]["demand"])
+    return len(problem["flows"]) if problem["kind"] == "sites" else 1
+
+
+def _refuse_wrong_order(place: str, order: list[str], names: list[str]) -> None:
+    for name in order:
+        if name not in names:
+            raise _Fault(f"{place}: there is no machine {name!r}")
+    for name in names:
+        if order.count(name) != 1:
+            raise _Fault(f"{place}: machine {name!r} is placed {order.count(name)} times")
+
+
+def _differences(place: str, stated: Record, true: dict[str, float]) -> Iterator[str]:
+    for key, value in true.items():
+        if key in stated and not math.isclose(stated[key], value, rel_tol=1e-9, abs_tol=1e-8):
+            yield f"{place}: {key} is given as {stated[key]:.12g}, but is {value:.12g}"
+
+
+def _in_rows(problem: Record, order: list[str]) -> dict[str, Spot]:
+    machines = {machine["id"]: machine for machine in problem["machines"]}
+    gap = problem["floor"]["gap"]
+    rows: list[dict[str, float]] = [{}]
+    x = gap
+    for name in order:
+        length = machines[name]["length"]
+        if rows[-1] and x + length + gap > problem["floor"]["length"] + _TOLERANCE:
+            rows.append({})
+            x = gap
+        rows[-1][name] = x + length / 2
+        x += length + gap
+    spots: dict[str, Spot] = {}
+    y = gap
+    for number, row in enumerate(rows, 1):
+        depth = max(machines[name]["width"] for name in row)
+        spots |= {name: {"row": number, "x": x, "y": y + depth / 2} for name, x in row.items()}
+        y += depth + gap
+    return spots
+
+
+def _on_sites(problem: Record, order: list[str]) -> dict[str, Spot]:
+    return {name: {"site": site} for site, name in enumerate(order, 1)}
+
+
+def _in_one_row(problem: Record, order: list[str]) -> dict[str, Spot]:
+    lengths = dict(zip(problem["machines"], problem["lengths"], strict=True))
+    spots, x = {}, 0.0
+    for name in order:
+        spots[name] = {"x": x + lengths[name] / 2}
+        x += lengths[name]
+    return spots
+
+
+_PLACE = {"plant": _in_rows, "sites": _on_sites, "single-row": _in_one_row}
+
+
+def _spot_faults(place: str, problem: Record, entry: Record, spots: Record) -> Iterator[str]:
+    for stated in entry.get("machines", []):
+        yield from _differences(f"{place}, machine {stated['id']!r}", stated, spots[stated["id"]])
+    if problem["kind"] == "plant":
+        floor = problem["floor"]
+        for axis, side in (("x", "length"), ("y", "width")):
+            far = max(spots[m["id"]][axis] + m[side] / 2 for m in problem["machines"])
+            if far + floor["gap"] > floor[side] + 2 * _TOLERANCE:
+                yield (
+                    f"{place}: the layout needs a {side} of {far + floor['gap']:.12g}, "
+                    f"and the floor has {floor[side]:.12g}"
+                )
+
+
+def _route_length(problem: Record, route: list[str], spots: dict[str, Spot]) -> float:
+    length, gap = problem["floor"]["length"], problem["floor"]["gap"]
+    total = 0.0
+    for a, b in pairwise(spots[name] for name in route):
+        total += abs(a["y"] - b["y"])
+        if problem["distance"] == "rectilinear" or a["row"] == b["row"]:
+            total += abs(a["x"] - b["x"])
+        else:
+            total += min(a["x"] + b["x"] - gap, 2 * length - gap - a["x"] - b["x"])
+    return total
+
+
+def _usable(problem: Record, t: int) -> list[list[list[str]]]:
+    """For each product, its routes that are open in a period."""
+    down = set(problem["down"][t])
+    stand_in = {
+        m["id"]: m.get("alternate", m["id"]) for m in problem["machines"] if m["id"] in down
+    }
+    usable = []
+    for product in problem["products"]:
+        routes = [[stand_in.get(name, name) for name in route] for route in product["routes"]]
+        usable.append([route for route in routes if down.isdisjoint(route)])
+        if not usable[-1] and product["demand"][t] > 0:
+            raise _Fault(f"period {t + 1}: product {product['id']!r} has no usable route")
+    return usable
+
+
+def _trips(problem: Record, t: int, spots: dict[str, Spot]) -> list[float]:
+    return [
+        min((_route_length(problem, route, spots) for route in routes), default=0.0)
+        for routes in _usable(problem, t)
+    ]
+
+
+def _route_faults(
+    problem: Record, stated: list[Record], layouts: list[dict[str, Spot]], trips: list[list[float]]
+) -> Iterator[str]:
+    columns = {product["id"]: column for column, product in enumerate(problem["products"])}
+    for t, routes in enumerate(stated):
+        usable = _usable(problem, t)
+        for name, route in routes.items():
+            if route not in usable[columns[name]]:
+                yield f"period {t + 1}: product {name!r} cannot take the route that is given"
+            elif _route_length(problem, route, layouts[t]) > trips[t][columns[name]] * (1 + 1e-9):
+                yield f"period {t + 1}: product {name!r} has a shorter route than the one given"
+
+
+def _matrix_distance(problem: Record, t: int, spots: dict[str, Spot]) -> float:
+    if problem["kind"] == "sites":
+        sites = [int(spots[name]["site"]) - 1 for name in problem["machines"]]
+        rows = ([problem["distance"][site][other] for other in sites] for site in sites)
+        return math.fsum(map(_dot, problem["flows"][t], rows))
+    x, weights = [spots[name]["x"] for name in problem["machines"]], problem["weights"]
+    return math.fsum(weights[i][j] * abs(x[i] - x[j]) for j in range(len(x)) for i in range(j))
+
+
+def _moves(problem: Record, before: dict[str, Spot], after: dict[str, Spot]) -> dict[str, float]:
+    """Metres by machine, for those that move."""
+    moves = {}
+    for name, new in after.items():
+        old = before[name]
+        if problem["kind"] == "sites":
+            if old != new:
+                moves[name] = problem["distance"][old["site"] - 1][new["site"] - 1]
+        elif (metres := abs(old["x"] - new["x"]) + abs(old["y"] - new["y"])) > _TOLERANCE:
+            moves[name] = metres
+    return moves
+
+
+def _worst(draws: Record, trips: list[list[float]]) -> float:
+    distances = [math.fsum(map(_dot, demand, trips)) for demand in draws["demand"]]
+    total, left = 0.0, _WORST_SHARE
+    for distance, chance in sorted(zip(distances, draws["probability"], strict=True), reverse=True):
+        total += min(chance, left) * distance
+        left -= min(chance, left)
+    return total / _WORST_SHARE
+
+
+def _dot(first: Any, second: Any) -> float:
+    return math.fsum(a * b for a, b in zip(first, second, strict=True))

@@ -1,0 +1,95 @@
+"""A round: walkers that each improve one layout for their own task, over some generations."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import jax
+import numpy as np
+from jaxtyping import Bool, Float, Int
+
+from jaxalb.core.errors import InputError
+from jaxalb.core.search import Setup
+from jaxalb.layout.arrays import Numbers
+from jaxalb.layout.problem import LayoutProblem, layouts_of
+
+Orders = Int[np.ndarray, "walkers machines"]
+
+
+class Tasks(NamedTuple):
+    """One layout for some periods, with the moves from and to its neighbours in time paid."""
+
+    periods: Bool[Numbers, "walkers periods"]
+    neighbours: Int[Numbers, "walkers 2 machines"]
+    linked: Bool[Numbers, "walkers 2"]  # whether there is such a neighbour
+    risk: Float[Numbers, " walkers"]  # the weight of `worst_cost` against `cost`
+
+
+class Round(NamedTuple):
+    tasks: Tasks
+    team: Int[np.ndarray, " walkers"]  # walkers with one task form a team
+    orders: Orders  # what the walkers go on from
+    warm: bool  # the first orders are good already
+    penalty: Float[np.ndarray, " walkers"]  # how hard leaving the floor is punished
+    done: int  # generations
+    length: int
+
+
+class Walkers(ABC):
+    """A local search that runs on the devices, and what the host does between its generations."""
+
+    def __init__(self, problem: Any, setup: Setup, usual: int) -> None:
+        self.problem, self.islands = problem, setup.islands
+        self.count = setup.population or usual * self.islands.count
+        if self.count % self.islands.count:
+            raise InputError(
+                f"population: {self.count} walkers cannot be shared evenly by "
+                f"{self.islands.count} islands; give a multiple of {self.islands.count}"
+            )
+        most = self.islands.count * max(usual, 2**26 // problem.working_bytes // problem.layouts)
+        if self.count > most:
+            raise InputError(f"population: auto takes at most {most} walkers on this problem")
+        self.each = self.count // self.islands.count
+
+    @abstractmethod
+    def step(self, now: Round, random: np.random.Generator) -> tuple[Round, Orders, int]:
+        """One generation: the round after it, each walker's best order, and the moves scored."""
+
+    def run(self, kernel: Callable[[Any, Any], Any], shared: Any, walkers: Any) -> Any:
+        """`kernel(shared, walkers)` on every island, for arrays with a row for each walker."""
+
+        def dealt(array: np.ndarray) -> np.ndarray:
+            kind = {"f": np.float32, "i": np.int32}.get(array.dtype.kind, array.dtype)
+            return array.astype(kind).reshape(self.islands.count, self.each, *array.shape[1:])
+
+        results = self.islands.call(kernel, shared, jax.tree.map(dealt, walkers))
+        return jax.tree.map(lambda x: x.reshape(-1, *x.shape[2:]), self.islands.fetch(results))
+
+    def seeds(self, random: np.random.Generator) -> np.ndarray:
+        return random.integers(2**32, size=self.count, dtype=np.uint32)
+
+
+def task_costs(problem: LayoutProblem, tasks: Tasks, orders: Orders) -> tuple[np.ndarray, ...]:
+    """Each walker's cost for its task, and how far it leaves the floor, in float64."""
+    exact = problem.exact
+    spots = problem.spots_of(exact, orders[:, None])
+    if problem.layouts == 1 or tasks.risk.any():
+        costs = problem.handling_costs(exact, spots)
+        cost = costs["cost"] + tasks.risk * (costs.get("worst_cost", costs["cost"]) - costs["cost"])
+    if problem.layouts > 1:
+        part = exact.handling_cost * (problem.handling(exact, spots) * tasks.periods.T).sum(0)
+        cost = np.where(tasks.risk > 0, cost, part) if tasks.risk.any() else part
+    if tasks.linked.any():
+        neighbours = problem.spots_of(exact, tasks.neighbours)
+        before = problem.moving_cost(exact, layouts_of(neighbours, [0]), spots)[0]
+        after = problem.moving_cost(exact, spots, layouts_of(neighbours, [1]))[0]
+        cost = cost + before * tasks.linked[:, 0] + after * tasks.linked[:, 1]
+    return cost, spots.excess[0]
+
+
+def teams(now: Round) -> list[Int[np.ndarray, " members"]]:
+    return [np.flatnonzero(now.team == team) for team in np.unique(now.team)]
+
+
+def random_orders(random: np.random.Generator, count: int, machines: int) -> Orders:
+    return random.random((count, machines)).argsort()

@@ -1,0 +1,66 @@
+"""Re-layout: the cheapest way through a pool of layouts, and the tasks that fill the pool."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from jaxtyping import Int
+
+from jaxalb.layout.problem import LayoutProblem, Spots
+from jaxalb.layout.search.rounds import Orders
+
+
+def cheapest_plan(
+    problem: LayoutProblem, pool: Orders, keep: int
+) -> tuple[Int[np.ndarray, "periods machines"], Orders]:
+    """The best plan of these layouts, by dynamic programming; and the `keep` most useful ones.
+
+    A layout is useful if the best plan that uses it in some period is cheap.
+    """
+    exact = problem.exact
+    spots = problem.spots_of(exact, pool[:, None])
+    costs = exact.handling_cost * problem.handling(exact, spots)
+    costs[:, spots.excess[0] > 0] = np.inf
+    earlier = Spots(*(np.swapaxes(x, -1, -2) for x in spots))
+    moves = problem.moving_cost(exact, earlier, spots)  # [from, to]
+    so_far, to_come = costs.copy(), np.zeros_like(costs)
+    for t in range(1, len(costs)):
+        so_far[t] += (so_far[t - 1][:, None] + moves).min(0)
+        to_come[-t - 1] = (moves + costs[-t] + to_come[-t]).min(1)
+    path = [so_far[-1].argmin()]
+    for reached in so_far[-2::-1]:
+        path.insert(0, (reached + moves[:, path[0]]).argmin())
+    # A period's own best layouts stay too: one may become cheap to reach later on.
+    rank = np.vstack([so_far + to_come, costs]).argsort(kind="stable").argsort().min(0)
+    rank[path] = -1
+    return pool[path], pool[np.argsort(rank, kind="stable")[:keep]]
+
+
+def spans_to_revise(
+    plan: Int[np.ndarray, "periods machines"], random: np.random.Generator
+) -> Iterator[tuple[int, int]]:
+    """Without end: the spans over which a layout is held, then pairs of them, then any span."""
+    periods = len(plan)
+    edges = [0, *(np.flatnonzero((plan[1:] != plan[:-1]).any(1)) + 1).tolist(), periods]
+    for reach in (1, 2):
+        for first in random.permutation(max(0, len(edges) - reach)):
+            yield edges[first], edges[first + reach]
+    while True:
+        first, end = np.sort(random.choice(periods + 1, 2, replace=False)).tolist()
+        yield first, end
+
+
+def neighbouring_plans(
+    plans: Int[np.ndarray, "plans layouts machines"], count: int, random: np.random.Generator
+) -> Int[np.ndarray, "count layouts machines"]:
+    """Plans in which two machines change places, or one goes next to the other, over a span."""
+    _, layouts, machines = plans.shape
+    places = plans[random.integers(len(plans), size=count)].argsort().astype(float)
+    rows = np.arange(count)
+    one, other = random.integers(machines, size=(2, count))
+    edges = np.sort(random.integers(layouts, size=(2, count, 1)), axis=0)
+    inside = (edges[0] <= np.arange(layouts)) & (np.arange(layouts) <= edges[1])
+    nudge = random.choice([-0.5, 0, 0, 0.5], (count, 1))
+    mine, theirs = places[rows, :, one], places[rows, :, other]
+    places[rows, :, other] = np.where(inside & (nudge == 0), mine, theirs)
+    places[rows, :, one] = np.where(inside, theirs + nudge, mine)
+    return places.argsort()

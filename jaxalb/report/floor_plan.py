@@ -1,0 +1,207 @@
+"""The floor plan of each period: machines to scale, the heaviest flows, and what moves."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch, Patch, Rectangle
+
+from jaxalb.report import drawing
+from jaxalb.report.drawing import ACCENT, ALARM, INK, MUTED, WIDTH, Box
+from jaxalb.report.wording import clipped, number, text_width
+
+Record = dict[str, Any]
+
+_STAYS, _MOVES, _FLOOR = "#dbe7f6", "#f7b977", "#f8fafc"
+_MOST_FLOWS = 15
+_MOST_ARROWS = 6  # more would hide the plan; the colour still shows what moved
+_MARGIN, _TITLE, _LEGEND = 0.45, 0.3, 0.3  # inches
+_TALLEST_PANEL = 6.5
+
+
+def floor_plan(problem: Record, solution: Record) -> Figure:
+    """One panel for each layout of a solution, all to one scale."""
+    periods = solution["periods"]
+    outlines, (length, depth) = _OUTLINES[problem["kind"]](problem, periods)
+    crowded = len(problem["machines"]) > 30
+    columns = 1 if len(periods) == 1 or crowded else 2 if len(periods) < 9 else 3
+    rows = math.ceil(len(periods) / columns)
+    scale = min((WIDTH / columns - _MARGIN - 0.15) / length, _TALLEST_PANEL / depth)
+    cell = depth * scale + _TITLE + _MARGIN
+    height = rows * cell + _LEGEND
+    with drawing.style():
+        figure = Figure(figsize=(WIDTH, height))
+        for t, period in enumerate(periods):
+            left = (t % columns + 0.5) * WIDTH / columns - length * scale / 2 + 0.15
+            bottom = height - (t // columns + 1) * cell + _MARGIN
+            axes = figure.add_axes(
+                (left / WIDTH, bottom / height, length * scale / WIDTH, depth * scale / height)
+            )
+            axes.set(xlim=(0, length), ylim=(0, depth))
+            _floor(axes, problem, depth)
+            _machines(axes, outlines[t], period, scale)
+            _flows(axes, outlines[t], period, problem["kind"])
+            if t and len(period.get("moves", [])) <= _MOST_ARROWS:
+                _moves(axes, outlines[t - 1], outlines[t], period)
+            axes.set_title(_title(period, t, len(periods)), fontsize=9 if columns < 3 else 7.5)
+        _legend(figure, any(period.get("moves") for period in periods))
+    return figure
+
+
+def _plant(problem: Record, periods: list[Record]) -> tuple[list[dict[str, Box]], tuple]:
+    sizes = {m["id"]: (m["length"], m["width"]) for m in problem["machines"]}
+    outlines = [
+        {m["id"]: _around(m["x"], m["y"], *sizes[m["id"]]) for m in period.get("machines", [])}
+        for period in periods
+    ]
+    floor = problem["floor"]
+    tops = [y + width for outline in outlines for _, y, _, width in outline.values()]
+    used = max(tops, default=floor["width"]) + floor["gap"]
+    # A floor much deeper than the layout is cut, or the machines would be specks.
+    return outlines, (
+        floor["length"],
+        floor["width"] if floor["width"] <= 1.3 * used else 1.05 * used,
+    )
+
+
+def _row(problem: Record, periods: list[Record]) -> tuple[list[dict[str, Box]], tuple]:
+    lengths = dict(zip(problem["machines"], problem["lengths"], strict=True))
+    total, x, outline = sum(lengths.values()), 0.0, {}
+    for name in periods[0]["order"]:
+        outline[name] = (x, 0.0, lengths[name], total / 16)
+        x += lengths[name]
+    return [outline], (total, total / 4)
+
+
+def _sites(problem: Record, periods: list[Record]) -> tuple[list[dict[str, Box]], tuple]:
+    cells = _grid_cells(np.array(problem["distance"], float)) + 0.5
+    outlines = [
+        {name: _around(x, y, 0.7, 0.5) for name, (x, y) in zip(p["order"], cells, strict=True)}
+        for p in periods
+    ]
+    return outlines, tuple(cells.max(0) + 0.5)
+
+
+def _grid_cells(distance: np.ndarray) -> np.ndarray:
+    """Sites have no coordinates, so each gets the cell of a grid that best suits the distances."""
+    from scipy.optimize import linear_sum_assignment
+
+    count = len(distance)
+    distance = (distance + distance.T) / 2 * (1 - np.eye(count))
+    centre = np.eye(count) - 1 / count
+    values, vectors = np.linalg.eigh(-centre @ distance**2 @ centre)  # classical scaling
+    points = np.pad((vectors * np.sqrt(values.clip(0)))[:, ::-1], ((0, 0), (0, 1)))[:, :2]
+    points *= np.where(points[0] * [1, -1] > 0, -1, 1)  # site 1 goes to the top left
+    fits = []
+    for rows in range(max(1, count // 20), math.isqrt(count) + 1):
+        cells = np.indices((math.ceil(count / rows), rows)).reshape(2, -1).T
+        for angle in np.linspace(0, np.pi / 2, 6, endpoint=False):
+            turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+            pull = points @ turn @ (cells - cells.mean(0)).T
+            chosen = cells[linear_sum_assignment(pull, maximize=True)[1]]
+            drawn = abs(chosen[:, None] - chosen).sum(-1)
+            likeness = (drawn * distance).sum() / max(np.linalg.norm(drawn), 1)
+            fits.append((likeness, chosen))
+    return max(fits, key=lambda fit: fit[0])[1]
+
+
+_OUTLINES = {"plant": _plant, "single-row": _row, "sites": _sites}
+
+
+def _around(x: float, y: float, length: float, width: float) -> Box:
+    return x - length / 2, y - width / 2, length, width
+
+
+def _centre(box: Box) -> tuple[float, float]:
+    return box[0] + box[2] / 2, box[1] + box[3] / 2
+
+
+def _floor(axes: Axes, problem: Record, depth: float) -> None:
+    axes.tick_params(labelsize=7)
+    if problem["kind"] == "plant":
+        length, width = problem["floor"]["length"], problem["floor"]["width"]
+        axes.add_patch(Rectangle((0, 0), length, width, fc=_FLOOR, ec=INK, lw=2.5, zorder=0))
+        cut = f" (the floor goes on to {number(width)})" if depth < width else ""
+        axes.set_xlabel(f"metres{cut}", fontsize=7, labelpad=1)
+        return
+    axes.set_yticks([])
+    axes.spines["left"].set_visible(False)
+    if problem["kind"] == "sites":
+        axes.set_xticks([])
+        axes.spines["bottom"].set_visible(False)
+        axes.set_xlabel("sites arranged by their distances, not to scale", fontsize=7, color=MUTED)
+
+
+def _machines(axes: Axes, outline: dict[str, Box], period: Record, scale: float) -> None:
+    moved = {move["id"] for move in period.get("moves", [])}
+    colours = [_MOVES if name in moved else _STAYS for name in outline]
+    drawing.boxes(axes, list(outline.values()), colours, edgecolors=MUTED, zorder=1)
+    sites = {m["id"]: m["site"] for m in period.get("machines", []) if "site" in m}
+    for name, box in outline.items():
+        across, upright = box[2] * scale, box[3] * scale
+        turned = drawing.letters_in(across, 6) < text_width(name) and upright > across
+        room = upright if turned else across
+        size = float(np.clip(room * 72 / (0.66 * text_width(name) + 0.3), 5, 9))
+        label = clipped(name, max(3, drawing.letters_in(room + 0.05, size)))
+        ground = {
+            "fc": _MOVES if name in moved else _STAYS,
+            "ec": "none",
+            "pad": 0.4,
+            "alpha": 0.85,
+        }
+        look: Record = {"rotation": 90 * turned, "va": "center", "zorder": 4, "bbox": ground}
+        drawing.write(axes, *_centre(box), label, size, **look)
+        if name in sites and scale > 0.45:
+            drawing.write(
+                axes, _centre(box)[0], box[1] - 0.1, f"site {sites[name]}", 6, color=MUTED
+            )
+
+
+def _flows(axes: Axes, outline: dict[str, Box], period: Record, kind: str) -> None:
+    flows = period.get("heaviest_flows", [])[: min(_MOST_FLOWS, len(outline))]
+    heaviest = max((flow["flow"] for flow in flows), default=0)
+    for flow in flows:
+        if heaviest <= 0 or [name in outline for name in flow["between"]] != [True, True]:
+            continue
+        ends = sorted(_centre(outline[name]) for name in flow["between"])
+        bend = 0.15
+        if kind == "single-row":  # arcs above the row
+            ends = [(x, 2 * y) for x, y in ends]
+            bend = -min(1, 0.35 * axes.get_xlim()[1] / (ends[1][0] - ends[0][0]))
+        look: Record = {"lw": 0.6 + 3.4 * flow["flow"] / heaviest, "color": ACCENT, "alpha": 0.45}
+        style: Record = {
+            "arrowstyle": "-",
+            "connectionstyle": f"arc3,rad={bend}",
+            "shrinkA": 0,
+            "shrinkB": 0,
+        }
+        axes.add_artist(FancyArrowPatch(ends[0], ends[1], zorder=2, **style, **look))
+
+
+def _moves(axes: Axes, before: dict[str, Box], after: dict[str, Box], period: Record) -> None:
+    look: Record = {"arrowstyle": "-|>", "connectionstyle": "arc3,rad=-0.3", "mutation_scale": 10}
+    for name in (move["id"] for move in period.get("moves", [])):
+        if name in before and name in after:
+            ends = _centre(before[name]), _centre(after[name])
+            axes.add_artist(FancyArrowPatch(*ends, color=ALARM, shrinkB=7, zorder=3, **look))
+
+
+def _title(period: Record, t: int, count: int) -> str:
+    parts = []
+    if "handling_distance" in period:
+        parts.append(f"handling distance {number(period['handling_distance'])}")
+    if t:
+        parts.append(f"{len(period.get('moves', []))} moved")
+    text = ", ".join(parts)
+    return f"Period {t + 1}: {text}" if count > 1 else text.capitalize()
+
+
+def _legend(figure: Figure, moves: bool) -> None:
+    handles: list[Any] = [Line2D([], [], color=ACCENT, alpha=0.45, lw=3, label="heaviest flows")]
+    if moves:
+        handles.append(Patch(fc=_MOVES, ec=MUTED, label="moved since the period before"))
+        handles.append(Line2D([], [], color=ALARM, label="its move, where few machines move"))
+    figure.legend(handles=handles, ncols=3, loc="lower center", frameon=False, borderaxespad=0.1)
