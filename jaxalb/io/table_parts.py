@@ -19,7 +19,7 @@ HEADER_ROWS = 100  # how far down the header is looked for
 MOST_COLUMNS = 1000
 _TOTAL = re.compile(
     r"((grand|sub)[ -]?)?(totals?|totale|sum|summe|gesamt|somme|suma|toplam"
-    r"|σ|∑|รวม.*|合[计計]|总计)"
+    r"|average|mean|σ|∑|รวม.*|合[计計]|总计)"
     r"([ _](of|all|task|tasks|time|times|work|content|duration|sam|smv|line|standard))*"
     r" ?([(\[].*[)\]])? ?[:=]?",
     re.IGNORECASE,
@@ -155,13 +155,13 @@ def task_rows(body: list[Row], columns: Columns) -> tuple[list[Row], list[Row]]:
         labelled_total = is_total(row) and (unlike_id or bool(_TOTAL.fullmatch(name)))
         if is_spreadsheet_error(name):
             is_task = True
-        elif re.match(r"#(?!\d)", name):
+        elif name.startswith("# ") or (re.match(r"#(?!\d)", name) and not has_time):
             is_task = False
         elif linked:
             is_task = not (unlike_id and labelled_total)
         elif name and not _is_code(name) and name.casefold() in lists:
             is_task = True
-        elif labelled_total or (not name and _sums(row, timed, times[0])):
+        elif labelled_total or (unlike_id and _sums(row, timed, times[0])):
             is_task, past_total = False, row.number >= last_linked
         elif stated_cycle_time(row.cells):
             is_task = False
@@ -178,10 +178,11 @@ def _is_code(name: str) -> bool:
 
 
 def _sums(row: Row, timed: list[Row], column: int) -> bool:
-    if not is_time(row.cells[column]) or not timed or row.number < timed[-1].number:
+    """Whether this is a last row that holds the sum of the times, whatever it is called."""
+    if not is_time(row.cells[column]) or len(timed) < 3 or row.number < timed[-1].number:
         return False
     for mark in ".,":
-        total = sum(parse_time(other.cells[column], mark) for other in timed)
+        total = sum(parse_time(other.cells[column], mark) for other in timed if other is not row)
         if math.isclose(parse_time(row.cells[column], mark), total, rel_tol=1e-3):
-            return len(timed) > 1
+            return True
     return False

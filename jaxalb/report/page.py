@@ -22,7 +22,7 @@ __all__ = ["figure_bytes", "figures", "report_html"]
 # A long front would make the page slow to write and to open, so its later plans get less.
 _MOST_DRAWN_PLANS = 4
 _MOST_DRAWN_TASKS = 400
-_MOST_DETAILED_TASKS = 20_000
+_MOST_DETAILED_TASKS = 10_000
 
 
 class Card(NamedTuple):

@@ -129,6 +129,8 @@ def test_decoy_columns_are_passed_over(read, extra, cells):
         "Operation,Pump assembly,Time study,May\n" + HEADER + ROWS,
         HEADER + ROWS + "Total,13.5,\nEfficiency,0.8,\nChecked by J. Smith on 3 May\n",
         HEADER + ROWS + ",13.5,\n",
+        HEADER + ROWS + "Итого,13.5,\n",
+        HEADER + ROWS + "Average,4.5,\n",
         " ,\n" + HEADER + ROWS + "-,-,-\n",
         HEADER + ROWS + "Total (3 tasks),13.5,\n",
         HEADER + ROWS + "TOTAL WORK CONTENT:,13.5,-\n",
