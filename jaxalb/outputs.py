@@ -40,8 +40,10 @@ def write_plan(result: Result, path: FilePath, solution: int = 0) -> None:
     elif result.problem["kind"] == "custom":
         raise InputError("a custom problem has strings and no plan: use write_result")
     else:
+        from jaxalb.report.layout_guard import refuse_wrong_layout
         from jaxalb.report.layout_table import layout_sheets
 
+        refuse_wrong_layout(result, index)
         write_sheets(layout_sheets(replace(result, solutions=[result.solutions[index]])), path)
 
 

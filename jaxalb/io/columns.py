@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NoReturn
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.cells import is_time
+from jaxalb.io.cells import is_time, parse_time
 from jaxalb.io.headers import Header
 from jaxalb.io.named_columns import ROLES, columns_called
 from jaxalb.io.task_ids import KnownIds, means_nothing, plain_ids
@@ -133,8 +133,19 @@ class _Chooser:
 
     def _time(self) -> list[int]:
         columns = [i for i, header in self._free() if header.time_rank]
-        best = _best(columns, lambda i: (self._mostly_times(i), self.headers[i].time_rank))
+        best = _best(columns, lambda i: (self._mostly_times(i), self._time_rank(i, columns)))
         return self._only("time", best) or self._refuse_missing("time")
+
+    def _time_rank(self, column: int, rivals: list[int]) -> int:
+        """`min` beside a `max` is no unit, and a small `std` beside a mean is a deviation."""
+        header = self.headers[column]
+        if "min" in header.has and any(h.has ^ header.has == {"min", "max"} for h in self.headers):
+            return 1
+        if "std" in header.has and header.time_rank > 3:
+            for rival in (i for i in rivals if self.headers[i].time_rank == 3):
+                if 2 * _total(self.cells[column]) < _total(self.cells[rival]):
+                    return 2 if self.headers[rival].is_mean else 3
+        return header.time_rank
 
     def _task(self) -> list[int]:
         """The column that the predecessors refer to; failing that, the likeliest by its header."""
@@ -215,6 +226,10 @@ def _best(options: list[Any], merit: Callable[[Any], Any]) -> list[Any]:
     merits = [merit(option) for option in options]
     top = max(merits, default=None)
     return [option for option, value in zip(options, merits, strict=True) if value == top]
+
+
+def _total(cells: Iterable[str]) -> float:
+    return sum(parse_time(cell, ".") for cell in cells if is_time(cell))
 
 
 def _count_known(cells: Iterable[str], known: KnownIds) -> tuple[int, int]:

@@ -187,6 +187,10 @@ class Header:
         words = set(split_words(self.model))
         return bool(words & (_MEAN | _LAST_RESORT | _NO_TASK_TIME)) or words == {"min"}
 
+    @property
+    def is_mean(self) -> bool:
+        return bool(self.has & _MEAN)
+
     @cached_property
     def unit(self) -> float | None:
         """The seconds in the unit of time that the header states."""

@@ -80,6 +80,10 @@ def read_result(path: FilePath) -> Result:
         cause = f"version {version} of the format is newer than this jaxalb reads ({VERSION})"
         raise InputError(f"{path}: {cause}; upgrade jaxalb")
     refuse_malformed(document, str(path))
+    names = [name for tier in document["problem"]["tiers"] for name in tier]
+    for solution in document["solutions"]:  # a program that sorts keys loses the tiers' order
+        scores = solution["objectives"]
+        solution["objectives"] = {name: scores[name] for name in names if name in scores} | scores
     return Result.from_dict(document)
 
 

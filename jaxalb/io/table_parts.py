@@ -153,6 +153,7 @@ def task_rows(body: list[Row], columns: Columns) -> tuple[list[Row], list[Row]]:
         has_time = any(row.cells[i] for i in times)
         unlike_id = not name or (coded and not _is_code(name))
         labelled_total = is_total(row) and (unlike_id or bool(_TOTAL.fullmatch(name)))
+        footnote = bool(timed) and row.number > timed[-1].number + 1 and not _is_code(name)
         if is_spreadsheet_error(name):
             is_task = True
         elif name.startswith("# ") or (re.match(r"#(?!\d)", name) and not has_time):
@@ -163,7 +164,7 @@ def task_rows(body: list[Row], columns: Columns) -> tuple[list[Row], list[Row]]:
             is_task = True
         elif labelled_total or (unlike_id and _sums(row, timed, times[0])):
             is_task, past_total = False, row.number >= last_linked
-        elif stated_cycle_time(row.cells):
+        elif stated_cycle_time(row.cells) or (footnote and not has_time):
             is_task = False
         else:
             is_task = not unlike_id or (has_time and not past_total)

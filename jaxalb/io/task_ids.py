@@ -10,10 +10,11 @@ from jaxalb.io.cells import shorten
 
 _NOTHING = re.compile(
     r"[-‐-―−_./\\∅Øø ]*|none|no|nil|null|nan|n/?a|n\.a\.?|<na>|\\n|nothing|empty|blank"
-    r"|no predecessors?|no successors?|keine?r?|aucune?|ningun[oa]|nenhuma?|无|無|なし|ไม่มี",
+    r"|no predecessors?|no successors?|keine?r?|aucune?|ningun[oa]|nenhuma?|geen|ingen|yok|brak|нет"
+    r"|无|無|なし|ไม่มี",
     re.IGNORECASE,
 )
-_NO_LINK = re.compile(r"0+([.,]0+)?|start|begin|first|end|finish|last|false|x", re.IGNORECASE)
+_NO_LINK = re.compile(r"0+([.,]0+)?|start|begin|end|finish|false", re.IGNORECASE)
 _WHOLE = re.compile(r"(\d+)[.,]00?")
 _EXPONENT = re.compile(r"\d([.,]\d+)?[eE]\+0\d")
 _FULL_WIDTH_DIGITS = str.maketrans("０１２３４５６７８９．", "0123456789.")
@@ -24,7 +25,7 @@ _MOST_WORDS_IN_ID = 12
 
 
 def means_nothing(cell: str) -> bool:
-    return bool(_NOTHING.fullmatch(cell))
+    return bool(_NOTHING.fullmatch(cell.removesuffix(".")))
 
 
 def is_spreadsheet_error(cell: str) -> bool:
@@ -55,6 +56,8 @@ class KnownIds:
     def __init__(self, ids: Iterable[str]) -> None:
         self.ids = set(ids) - {""}
         self._words = min(max((n.count(" ") + 1 for n in self.ids), default=1), _MOST_WORDS_IN_ID)
+        self._spare_marks = [mark for mark in "-." if not any(mark in name for name in self.ids)]
+        self._rank = {n: i for i, n in enumerate(sorted(self.ids, key=lambda n: (len(n), n)))}
         self._loosely: dict[str, str | None] = {}
         for name in self.ids:
             self._loosely[_loose(name)] = None if _loose(name) in self._loosely else name
@@ -109,7 +112,7 @@ class KnownIds:
             raise InputError(f"the spreadsheet has turned this list into the date {word}")
         if len(pieces := re.split(r"[/+&\\]", word)) > 1:
             return [name for piece in pieces for name in self._in_word(piece)]
-        for mark in "-.":
+        for mark in self._spare_marks:
             names = [self.find(piece) or "" for piece in word.split(mark)]
             if all(names):
                 self._refuse_two_readings(word, mark, names)
@@ -122,11 +125,8 @@ class KnownIds:
         first, last = names
         if mark == "." and (longer := {last + "0", last + "00"} & self.ids):
             other = f"{first} and {min(longer)}"  # typed as 2,10 and kept as the number 2.1
-        elif mark == "-" and self._any_between(first, last):
+        elif mark == "-" and self._rank[last] - self._rank[first] > 1:
             other = f"all of {first} to {last}"
         else:
             return
         raise InputError(f"{shorten(word)!r} may mean {first} and {last}, or {other}; list the ids")
-
-    def _any_between(self, first: str, last: str) -> bool:
-        return any((len(first), first) < (len(name), name) < (len(last), last) for name in self.ids)

@@ -1,6 +1,7 @@
 """A grid of cells as a task table, with every faulty row reported at once."""
 
 import logging
+import re
 from collections.abc import Sequence
 
 from jaxalb.core.errors import InputError
@@ -16,9 +17,10 @@ from jaxalb.io.table_parts import (
     stated_cycle_time,
     task_rows,
 )
-from jaxalb.io.task_ids import KnownIds, is_spreadsheet_error, means_nothing, plain_ids
+from jaxalb.io.task_ids import KnownIds, is_spreadsheet_error, plain_ids
 from jaxalb.lines.tasks import Fault, Task, Tasks, find_faults, refuse
 
+_SKIPPED = re.compile("[-‐-―−]*|n/?a|none", re.IGNORECASE)
 _log = logging.getLogger("jaxalb")
 
 
@@ -111,7 +113,7 @@ class _Table:
             self._fault(row, columns[0], "the time is missing")
             return tuple(times)
         for model, column in enumerate(columns):
-            if len(columns) == 1 or not means_nothing(row.cells[column]):
+            if len(columns) == 1 or not _SKIPPED.fullmatch(row.cells[column]):
                 try:
                     times[model] = self._time(row.cells[column], column)
                 except InputError as error:

@@ -6,8 +6,8 @@ from functools import partial
 from matplotlib.figure import Figure
 
 from jaxalb.core.errors import InputError
-from jaxalb.layout.checker import check_solution as check_layout
 from jaxalb.report import drawing, search_charts
+from jaxalb.report.layout_guard import refuse_wrong_layout
 from jaxalb.report.line_plan import LINE_KINDS, LinePlan
 from jaxalb.report.line_shape import line_shape
 from jaxalb.report.load_charts import gantt_chart, load_chart, model_chart
@@ -41,9 +41,7 @@ def plan_painters(result: Result, solution: int) -> Painters:
     if kind not in LINE_KINDS:
         from jaxalb.report.floor_plan import floor_plan
 
-        # A floor plan has no way to show a machine that is missing or has no size.
-        if faults := check_layout(result.problem, result.solutions[solution]):
-            raise InputError(f"solution {solution + 1} cannot be drawn: {faults[0]}")
+        refuse_wrong_layout(result, solution)
         return {"floor plan": partial(floor_plan, result.problem, result.solutions[solution])}
     plan = LinePlan(result.problem, result.solutions[solution])
     painters: Painters = {"gantt": partial(gantt_chart, plan)} if kind == "two-sided" else {}

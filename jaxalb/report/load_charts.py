@@ -14,7 +14,7 @@ from jaxalb.report.line_plan import LinePlan, Placed
 from jaxalb.report.wording import PALETTE, clipped, colour, number
 
 _PLOT_WIDTH = WIDTH - 0.95
-_MOST_BARS_BY_TASK = 300
+_MOST_BARS_BY_TASK = 100
 _MOST_GANTT_ROWS = 120
 
 
@@ -25,6 +25,7 @@ def load_chart(plan: LinePlan) -> Figure:
     height = 3.9 if len(stations) <= 16 else 4.8
     axes = _bar_axes(plan, height, top)
     width = 0.84 * _PLOT_WIDTH / max(len(stations), 1)
+    totals_fit = all(len(number(s.load)) <= drawing.letters_in(width, 8) for s in stations)
     places: list[Box] = []
     colours = []
     for index, station in enumerate(stations):
@@ -39,10 +40,10 @@ def load_chart(plan: LinePlan) -> Figure:
             room = width, task.time / top * (height - 0.9)
             label_box(axes, index, below + task.time / 2, room, _captions(task, width))
             below += task.time
-        if len(number(station.load)) <= drawing.letters_in(width, 8):
+        if totals_fit:
             y = max(station.load, plan.cycle_time) + 0.035 * top
             write(axes, index, y, number(station.load), color=MUTED)
-    boxes(axes, places, colours, linewidths=0.8 if len(stations) <= 100 else 0)
+    boxes(axes, places, colours, linewidths=0.8 * (len(stations) <= _MOST_BARS_BY_TASK))
     drawing.legend(axes, [], [_cycle_line(axes, plan)])
     return drawing.figure_of(axes)
 
@@ -57,6 +58,8 @@ def model_chart(plan: LinePlan) -> Figure:
     colours, edges = [], []
     order = {model: index for index, model in enumerate(models)}
     for index, station in enumerate(stations):
+        if not station.model_loads:  # it serves only a line that has one model
+            boxes(axes, [(index - 0.42, 0, 0.84, station.load)], RULE)
         width = 0.84 / max(len(station.model_loads), 1)
         for slot, (model, load) in enumerate(station.model_loads.items()):
             places.append((index - 0.42 + slot * width, 0, width, load))

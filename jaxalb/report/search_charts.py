@@ -9,10 +9,11 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from jaxalb.report import drawing
 from jaxalb.report.drawing import ACCENT, INK, MUTED, WIDTH, write
-from jaxalb.report.wording import clipped, number, objective_name, objective_names
+from jaxalb.report.wording import clipped, colour, number, objective_name, objective_names
 from jaxalb.run.result import Result
 
 _MOST_PANELS = 8
+_MOST_COLOURS = 4
 
 
 def front_columns(result: Result) -> dict[str, list[float]]:
@@ -29,13 +30,18 @@ def front_columns(result: Result) -> dict[str, list[float]]:
 
 
 def front_chart(result: Result) -> Figure:
-    """Two objectives as points with their plans' numbers; more as one line for each plan."""
+    """Plans as numbered points, coloured by a third objective; with more, as one line each."""
     columns = front_columns(result)
-    if len(columns) > 2:
+    *others, (y_name, ys), (x_name, xs) = columns.items()
+    if len(others) > 1 or (others and len(set(others[0][1])) > _MOST_COLOURS):
         return _parallel_axes(dict(list(columns.items())[:_MOST_PANELS]))
-    (y_name, ys), (x_name, xs) = columns.items()
-    axes = drawing.chart(3.2, left=0.95, top=0.15)
-    axes.plot(xs, ys, "o", color=ACCENT, markersize=6)
+    axes = drawing.chart(3.2, left=0.95)
+    shades = [ACCENT] * len(xs)
+    for name, values in others:
+        levels = sorted(set(values))
+        shades = [colour(levels.index(value)) for value in values]
+        drawing.legend(axes, [f"{objective_name(name)} {number(level)}" for level in levels])
+    axes.scatter(xs, ys, s=50, c=shades, edgecolors=INK, linewidths=0.6)
     axes.margins(0.06, 0.14)
     written: list[tuple[float, float]] = []
     for index, (x, y) in enumerate(zip(xs, ys, strict=True), 1):
@@ -96,7 +102,9 @@ def convergence_chart(result: Result) -> Figure:
             mean, best = series["mean"], series["best_so_far"]
             low = np.maximum(mean - series["std"], np.fmin(mean, best))
             axes.fill_between(generations, low, mean + series["std"], color=drawing.RULE)
-            (keys["mean and spread"],) = axes.plot(generations, mean, color=MUTED, linewidth=0.8)
+            (keys["mean and spread"],) = axes.plot(
+                generations, mean, color=MUTED, lw=0.8, marker=marker, ms=3
+            )
         (keys["best so far"],) = axes.step(
             generations, series["best_so_far"], color=ACCENT, where="post", marker=marker, ms=4
         )
@@ -105,7 +113,8 @@ def convergence_chart(result: Result) -> Figure:
         axes.set_title(clipped(objective_name(name), 30), loc="left", fontsize=9)
         axes.set_xlabel("generation")
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
-        axes.yaxis.set_major_locator(MaxNLocator(4))
+        counts = not np.nansum(series["best_so_far"] % 1)
+        axes.yaxis.set_major_locator(MaxNLocator(4, integer=counts, min_n_ticks=1))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value)))
     figure.legend(keys.values(), keys, ncols=3, loc="upper right", frameon=False, borderpad=0)
     return figure

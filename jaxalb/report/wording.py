@@ -83,8 +83,10 @@ def verdict(result: Result, solution: dict[str, Any], name: str) -> str:
 
 
 def problem_facts(problem: dict[str, Any]) -> list[str]:
-    if "lines" not in problem or problem["kind"] == "custom":
+    if problem["kind"] == "custom":
         return []
+    if problem["kind"] in ("plant", "sites", "single-row"):
+        return [f"{len(problem['machines'])} machines"] + ["moves allowed"] * problem["relayout"]
     facts = []
     for line in problem["lines"]:
         count = len(line["tasks"])

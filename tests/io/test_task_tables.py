@@ -105,6 +105,7 @@ def test_usual_headers(read, header):
     [
         ("time variance", "1 2 3"),
         ("Time std", "1 2 3"),
+        ("time max", "7 8 9"),
         ("start time", "0 4 10"),
         ("time unit", "s s s"),
         ("observed time", "4 5 2"),
@@ -186,6 +187,7 @@ def test_ids_stay_as_written(read, names, listed):
     [
         ("task,time,duration\n1,2,3\n", "'time' or 'duration'"),
         ("task,manual time,machine time\n1,2,3\n", "'manual time' or 'machine time'"),
+        ("task,time,std time\n1,9,1\n", "'time' or 'std time'"),
         ("task,time,time\n1,2,3\n", r"'time' \(#2\) or 'time' \(#3\)"),
         (
             "task,time,time A,time B\n1,2,3,4\n",
@@ -207,6 +209,9 @@ def test_ids_stay_as_written(read, names, listed):
         ("task,predecessors,time\n1,,4\n2,1,4,5\n", "row 3.*more cells"),
         ("task,time,successors\n1,1,9\n", "row 2.*unknown successor '9'"),
         ("task,time,side,fixed position\n1,1,up,near\n", "(?s)'near'.*side 'up'"),
+        (HEADER + ROWS + "4,1,X\n", "row 5.*unknown predecessor 'X'"),
+        (HEADER + ROWS + "1.1,1,1.2\n", "row 5.*unknown predecessor '1.2'"),
+        ("task,time A,time B\n1,2,NaN\n", "row 2.*'NaN'"),
         (HEADER, "no tasks"),
         (" \n", "empty"),
     ],
@@ -235,6 +240,23 @@ def test_models(read, header, models):
     spare = ",1" * ("variance" in header)
     tasks = read(f"task,{header}\n1,2,3{spare}\n2,,4{spare}\n")
     assert (tasks.models, [task.times for task in tasks.rows]) == (models, [(2, 3), (0, 4)])
+
+
+@pytest.mark.parametrize(
+    "columns, cells",
+    [
+        ("mean_time,std_time", "5,0.3"),
+        ("average time,std time", "4.6,5"),
+        ("time_min,time_mean,time_max,time_std", "1,5,9,2"),
+        ("Normal time,Allowance,Standard time", "4.5,10%,5"),
+    ],
+)
+def test_the_time_among_its_statistics(read, columns, cells):
+    assert read(f"task,{columns}\n1,{cells}").rows[0].times == (5,)
+
+
+def test_a_footnote_below_named_tasks(read):
+    assert len(read(HEADER + "Fit,5,\nPack,6,Fit\n\nPrepared by J. Smith")) == 2
 
 
 def test_columns_flag(read):

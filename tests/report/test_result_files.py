@@ -34,6 +34,11 @@ def test_a_result_reads_back_the_same(any_result, tmp_path):
     assert any_result.problem["kind"] == "custom" or check(any_result) == []
 
 
+def test_sorted_keys_keep_the_order_of_the_objectives(stored, tmp_path):
+    (tmp_path / "result.json").write_text(json.dumps(stored("u").to_dict(), sort_keys=True))
+    assert list(read_result(tmp_path / "result.json").best["objectives"])[0] == "workstations"
+
+
 def test_the_json_is_strict(stored):
     result = replace(stored("u"), notes={"gap": math.inf, "extra": np.array([np.nan, 1])})
     document = json.loads(result_json(result), parse_constant=pytest.fail)
@@ -72,6 +77,14 @@ def test_the_documented_fields_are_enough(line_result, tmp_path):
     assert f"{line_result.best['efficiency']:.1%}" in (tmp_path / "a.html").read_text("utf-8")
 
 
+@pytest.mark.parametrize("write, name", [(write_report, "a.html"), (write_plan, "a.csv")])
+def test_a_wrong_layout_is_refused(stored, tmp_path, write, name):
+    result = stored("plant")
+    result.best["periods"].pop()
+    with pytest.raises(InputError, match="solution 1 is not valid"):
+        write(result, tmp_path / name)
+
+
 def damage(document, chance):
     """Replace, drop or repeat one value, anywhere."""
     node = document
@@ -92,7 +105,8 @@ def damage(document, chance):
         node[key] = chance.choice(alike if action < 0.8 else VALUES)
 
 
-def test_a_damaged_result_never_gives_a_traceback(any_result, tmp_path, tries=100, drawn=2):
+def test_a_damaged_result_never_gives_a_traceback(any_result, tmp_path):
+    tries, drawn = 100, 2
     chance, path, accepted = random.Random(0), tmp_path / "result.json", []
     text = result_json(replace(any_result, solutions=any_result.solutions[:1]))
     for _ in range(tries):
