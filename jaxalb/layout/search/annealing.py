@@ -16,7 +16,7 @@ from jaxalb.layout.demand import worst_mean
 from jaxalb.layout.encoding import inverse
 from jaxalb.layout.plant import Plant
 from jaxalb.layout.problem import Spots, layouts_of
-from jaxalb.layout.search.moves import random_moves
+from jaxalb.layout.search.moves import Move, random_moves, row_move
 from jaxalb.layout.search.rounds import (
     Orders,
     Round,
@@ -30,7 +30,7 @@ from jaxalb.layout.search.rounds import (
 _WALKERS = 16
 _PROPOSALS = 8  # a cool walker refuses most moves, so it tries several at once
 # A round's first and last temperature, in standard deviations of the cost of a random layout.
-_FRESH, _WARM = (0.14, 0.03), (0.07, 0.01)
+_FRESH, _WARM = (0.13, 0.035), (0.07, 0.01)
 _WORK = 450e6  # bytes that one island touches in a generation
 
 
@@ -86,14 +86,19 @@ def anneal(shared: tuple[Plant, Array, Array], chains: Chains) -> tuple[Array, A
     place = jnp.arange(machines, dtype=jnp.int32)[:, None, None]
     first, last = chains.temperature.T
 
+    def propose(seed: Array, places: Array, y: Array) -> Move:
+        """The last proposal is of whole rows."""
+        moves = random_moves(seed, places, links), row_move(seed[-1], places, y)
+        return _where(proposal < _PROPOSALS - 1, *moves)
+
     def step(count: Array, carry: Any) -> Any:
-        (orders, places, energy), best = carry
+        (orders, places, y, energy), best = carry
         seed = derive(chains.seed, count * _PROPOSALS + proposal)
-        move = staged(random_moves, seed, places, links)
+        move = staged(propose, seed, places, y)
         move = move._replace(span=move.span * (count > 0))  # step 0 scores the start
         tried = gathered(orders, move.source(place))
         tried_places = move.target(places[:, None])
-        cost, excess = judge(tried, tried_places)
+        cost, (_, tried_y, excess) = judge(tried, tried_places)
         tried_energy = cost + chains.penalty * excess
         temperature = first + (last - first) * count.astype(jnp.float32) / steps.astype(jnp.float32)
         accepted = tried_energy < energy - temperature * jnp.log(uniform(seed, 0) + 2.0**-25)
@@ -105,6 +110,7 @@ def anneal(shared: tuple[Plant, Array, Array], chains: Chains) -> tuple[Array, A
         new = (
             gathered(orders, move.source(place[:, 0])),
             move.target(places),
+            gathered(tried_y.reshape(-1, len(chosen)), place[:, 0] * _PROPOSALS + chosen),
             take(tried_energy),
         )
         better = (excess < best[2]) | ((excess == best[2]) & (cost < best[1]))
@@ -112,7 +118,10 @@ def anneal(shared: tuple[Plant, Array, Array], chains: Chains) -> tuple[Array, A
 
     orders, places = chains.orders.T, inverse(chains.orders).T
     unknown = jnp.full_like(first, jnp.inf)
-    start = (orders, places, unknown), (orders, unknown, unknown)
+    start = (
+        (orders, places, jnp.zeros(orders.shape, jnp.float32), unknown),
+        (orders, unknown, unknown),
+    )
     end, best = lax.fori_loop(0 * steps, steps, step, start)
     return end[0].T, best[0].T
 
@@ -122,7 +131,7 @@ def _where(condition: Array, new: Any, old: Any) -> Any:
 
 
 def _judge(problem: Plant, tasks: Tasks) -> Any:
-    """The function from orders and places to each walker's cost and excess."""
+    """The function from orders and places to each walker's cost and spots."""
     arrays = problem.arrays
     periods = tasks.periods.astype(jnp.float32) * arrays.handling_cost
     if problem.has_fixed_flows:
@@ -132,7 +141,7 @@ def _judge(problem: Plant, tasks: Tasks) -> Any:
         both = problem.spots_of(arrays, tasks.neighbours)
         neighbours = [layouts_of(both, slice(side, side + 1)) for side in range(2)]
 
-    def judge(orders: Array, places: Array) -> tuple[Array, Array]:
+    def judge(orders: Array, places: Array) -> tuple[Array, Spots]:
         spots = problem.locate(arrays, orders, places)
         if problem.has_fixed_flows:
             cost = _weighed(
@@ -142,7 +151,7 @@ def _judge(problem: Plant, tasks: Tasks) -> Any:
             cost = _cost_by_routes(problem, spots, periods, tasks.risk)
         for side, neighbour in enumerate(neighbours):
             cost += tasks.linked[:, side] * problem.moving_cost(arrays, neighbour, spots)
-        return cost, spots.excess
+        return cost, spots
 
     return judge
 

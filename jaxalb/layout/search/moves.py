@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import jax.numpy as jnp
-from jaxtyping import Array, Int, UInt32
+from jaxtyping import Array, Float, Int, UInt32
 
 from jaxalb.core.hashing import below, uniform
 from jaxalb.layout.arrays import pick, pick_in_columns
@@ -62,3 +62,22 @@ def random_moves(
     size = 1 + below(seed, 6, jnp.where(several, jnp.minimum(span >> 1, _LONGEST_BLOCK), 0))
     turn = jnp.where(swaps | mirror, 0, jnp.where(a < b, size, span - size))
     return Move(jnp.minimum(a, b), span, turn, jnp.where(swaps, size, 0), mirror)
+
+
+def row_move(
+    seed: UInt32[Array, " walkers"],
+    places: Int[Array, "machines walkers"],
+    y: Float[Array, "machines walkers"],
+) -> Move:
+    """Reverse some whole rows, or move one past others. Chance alone would seldom do so."""
+    machines = len(places)
+    one = below(seed, 1, machines)
+    other = jnp.where(uniform(seed, 2) < 0.3, one, below(seed, 3, machines))
+    in_row = y[:, None] == pick_in_columns(y, jnp.stack([one, other]))
+    starts = jnp.where(in_row, places[:, None], machines).min(0)
+    sizes = in_row.sum(0, dtype=jnp.int32)
+    low = starts.min(0)
+    span = (starts + sizes).max(0) - low
+    mirror = (span == sizes[0]) | (uniform(seed, 4) < 0.4)
+    turn = jnp.where(mirror, 0, jnp.where(starts[0] == low, sizes[0], span - sizes[0]))
+    return Move(low, span, turn, 0 * low, mirror)

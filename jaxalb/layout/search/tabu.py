@@ -1,4 +1,4 @@
-"""Robust tabu search (Taillard 1991) on the matrix of swap gains, for fixed sites."""
+"""Tabu search with random tenures on the matrix of swap gains, for fixed sites."""
 
 from typing import NamedTuple
 

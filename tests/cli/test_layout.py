@@ -1,0 +1,43 @@
+import json
+
+import pytest
+
+from jaxalb.cli.main import main
+from jaxalb.io.layout_files import example_path
+
+
+@pytest.fixture
+def command(capsys, monkeypatch, tmp_path):
+    monkeypatch.setattr("jaxalb.cli.searching.set_up", lambda *_: None)
+    monkeypatch.chdir(tmp_path)
+
+    def command(line):
+        with pytest.raises(SystemExit) as end:
+            main(line.split())
+        return end.value.code, *capsys.readouterr()
+
+    return command
+
+
+def test_from_template_to_checked_result(command):
+    assert command("template plant plant.xlsx")[0] == 0
+    code, out, _ = command("layout plant.xlsx --json r.json --plan p.csv --report r.html")
+    assert code == 0 and "Lathe 1" in out
+    assert command("check r.json")[0] == 0
+
+
+def test_flags_reach_the_problem(command):
+    flags = "--distance rectilinear --variation 0.3 --draw-demand --draw-seed 2"
+    code, out, _ = command(f"layout --example maintenance {flags} --json -")
+    problem = json.loads(out)["problem"]
+    assert code == 0 and problem["distance"] == "rectilinear"
+    assert problem["products"][0]["demand"] != problem["products"][0]["forecast"]
+
+
+def test_exit_codes(command, tmp_path):
+    text = example_path("maintenance").read_text()
+    (tmp_path / "tight.json").write_text(text.replace('"width": 60', '"width": 8'))
+    code, _, err = command("layout tight.json")
+    assert code == 1 and "needs a depth of" in err
+    for line in ("layout", "layout --example none", "layout tight.json --format qaplib"):
+        assert command(line)[0] == 2

@@ -1,0 +1,148 @@
+import itertools
+
+import jax
+import numpy as np
+import pytest
+
+from jaxalb import FixedSites, InputError, Plant, SingleRow, generate_plant, read_layout, solve
+from jaxalb.core.islands import Islands
+from jaxalb.core.search import Clock, Setup
+from jaxalb.io.layout_files import example_path
+from jaxalb.layout.encoding import encode
+from jaxalb.layout.search import annealing, auto, insertion, tabu
+
+TABLES = np.random.default_rng(0).integers(0, 50, (4, 7, 7))
+TURNOVER = generate_plant(20, 6, 3, turnover=1)
+PROBLEMS = {
+    "plant": Plant(**TURNOVER, relayout=True, move_cost=10),
+    "risk": Plant(**generate_plant(7, 4, 1, seed=4, routes=2), variation=2, draws=40),
+    "sites": FixedSites(TABLES[:3], TABLES[3], relayout=True, move_cost=90, move_cost_per_metre=2),
+    "row": SingleRow([1, 2.5, 3, 1, 4, 2, 7], TABLES[0] + TABLES[0].T),
+}
+
+
+@pytest.fixture(autouse=True)
+def short_generations_and_no_enumeration(monkeypatch):
+    monkeypatch.setattr(annealing, "_WORK", annealing._WORK / 8)
+    monkeypatch.setattr(tabu, "_WORK", tabu._WORK / 50)
+    monkeypatch.setattr(insertion, "_WORK", insertion._WORK / 50)
+    monkeypatch.setattr(auto, "_MOST_ENUMERATED", 0)
+
+
+def run(problem, generations, **options):
+    return solve(problem, generations=generations, islands=1, **options)
+
+
+def search(problem):
+    islands = Islands(1)
+    return auto.LayoutSearch(problem, Setup(0, islands, Clock(islands, None)))
+
+
+def every_score(problem):
+    orders = np.array(list(itertools.permutations(range(problem.form.machines))))
+    return problem.score_plans(problem.exact, orders[:, None]).objectives
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        PROBLEMS["row"],
+        FixedSites(TABLES[0], TABLES[1]),
+        FixedSites(TABLES[0] * np.pi * 1e6, TABLES[1] / 7),
+        FixedSites(TABLES[0] + TABLES[0].T, TABLES[1]),
+        FixedSites(TABLES[0], TABLES[1] + TABLES[1].T),
+    ],
+)
+def test_local_search_finds_the_optimum(problem):
+    cost = run(problem, 1).best["objectives"]["cost"]
+    assert cost == pytest.approx(every_score(problem).min(), rel=1e-12)
+
+
+def test_the_front_of_risk_is_whole():
+    points = every_score(PROBLEMS["risk"]).round(6)
+    found = [list(plan["objectives"].values()) for plan in run(PROBLEMS["risk"], 12).solutions]
+    assert len(found) > 1
+    assert (points[:, None] >= np.array(found) - 1e-5).all(2).any(1).all()
+
+
+def test_relayout_on_sites_reaches_the_optimum(monkeypatch):
+    found = run(PROBLEMS["sites"], 9)
+    monkeypatch.setattr(auto, "_MOST_ENUMERATED", 9)
+    proved = run(PROBLEMS["sites"], 1)
+    assert proved.run["stopped_by"] == "proved"
+    assert found.best["objectives"] == proved.best["objectives"]
+    assert found.notes["robust_cost"] == proved.notes["robust_cost"]
+
+
+def test_moving_pays_only_when_it_is_cheap():
+    cheap = run(PROBLEMS["plant"], 8)
+    assert cheap.best["objectives"]["cost"] < cheap.notes["robust_cost"]
+    dear = run(Plant(**TURNOVER, relayout=True, move_cost=1e6), 8)
+    assert dear.best["machines_moved"] == 0
+    assert dear.best["objectives"]["cost"] == dear.notes["robust_cost"]
+
+
+def test_a_start_is_never_lost():
+    problem = PROBLEMS["plant"]
+    good = run(problem, 18).best
+    plan = [[problem.names.index(name) for name in period["order"]] for period in good["periods"]]
+    again = run(problem, 1, seed=5, start=encode(np.array([plan]))).best
+    assert again["objectives"]["cost"] <= good["objectives"]["cost"]
+
+
+def test_population_is_the_number_of_walkers():
+    assert run(PROBLEMS["row"], 1, population=3).run["evaluations"] % 3 == 0
+    with pytest.raises(InputError, match="multiple of 4"):
+        solve(PROBLEMS["row"], generations=1, population=3)
+
+
+@pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)
+def test_a_restored_search_goes_on_alike_with_no_hidden_transfer(problem):
+    with jax.transfer_guard("disallow"):
+        first, second = search(problem), search(problem)
+        for generation in range(3):
+            first.advance(generation, 1)
+        second.restore(first.save())
+        for generation, each in itertools.product(range(3, 7), (first, second)):
+            each.advance(generation, 1)
+    np.testing.assert_equal(first.save(), second.save())
+    assert first.solutions() == second.solutions() != []
+
+
+@pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)
+def test_kernels_lower_for_cuda_at_full_precision(problem, monkeypatch):
+    class Lowered(Exception):
+        pass
+
+    def lower(self, function, shared, each):
+        raise Lowered(jax.export.export(self.program(function), platforms=["cuda"])(shared, each))
+
+    jax.clear_caches()
+    monkeypatch.setattr(jax, "default_backend", lambda: "gpu")
+    monkeypatch.setattr(Islands, "call", lower)
+    with pytest.raises(Lowered) as caught:
+        search(problem).advance(0, 1)
+    jax.clear_caches()
+    lines = caught.value.args[0].mlir_module().splitlines()
+    assert all("HIGHEST" in line for line in lines if "dot_general " in line and "f32" in line)
+
+
+def test_a_general_algorithm_runs_on_relayout():
+    result = solve(PROBLEMS["sites"], "ga", generations=30, population=32)
+    course = result.history["objectives"]["cost"]["best_so_far"]
+    assert result.best["objectives"]["cost"] == course[-1] < course[0]
+
+
+def test_the_proved_optimum_of_the_maintenance_example(monkeypatch):
+    monkeypatch.setattr(auto, "_MOST_ENUMERATED", 8)
+    assert solve(read_layout(example_path("maintenance"))).best["objectives"]["cost"] == 105472.5
+
+
+@pytest.mark.parametrize(
+    ("name", "relayout", "robust"),
+    [("rosenblatt_6x5", 71187, 73982), ("baykasoglu_6x3", 8000, 8028)],
+)
+def test_published_dynamic_cases(benchmarks, monkeypatch, name, relayout, robust):
+    monkeypatch.setattr(auto, "_MOST_ENUMERATED", 8)
+    result = solve(read_layout(benchmarks / "dynamic" / f"{name}.json", relayout=True))
+    assert (result.best["objectives"]["cost"], result.notes["robust_cost"]) == (relayout, robust)

@@ -1,0 +1,22 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from experiments.studies import layout
+from experiments.studies.layout_tools import anova
+
+
+def test_anova_agrees_with_scipy_and_finds_an_interaction():
+    noise = np.random.default_rng(0).normal(size=(3, 3, 20))
+    (row,) = anova(noise[0], ["a"])
+    assert (row["F"], row["p"]) == pytest.approx(tuple(stats.f_oneway(*noise[0])))
+    rows = anova(noise + 3 * np.eye(3)[..., None], ["a", "b"])
+    assert [row["source"] for row in rows if row["p"] < 1e-3] == ["a x b"]
+
+
+def test_quick_study(tmp_path):
+    tables = layout.run(layout.QUICK, tmp_path)
+    (row,) = tables["bbo_against_ga"]
+    assert row["auto"] <= min(row["BBO_best"], row["GA_best"])
+    assert all(r["saving_percent"] >= 0 for r in tables["relayout"] if r["method"] == "auto")
+    assert {path.stem for path in tmp_path.iterdir()} == set(tables)

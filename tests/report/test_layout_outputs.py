@@ -1,0 +1,37 @@
+import pytest
+from rich.console import Console
+
+from jaxalb import FixedSites, Plant, SingleRow, generate_plant, solve
+from jaxalb.report.drawing import figure_bytes
+from jaxalb.report.floor_plan import floor_plan
+from jaxalb.report.layout_table import layout_sheets, layout_table
+
+NAMES = ["$x^$", "[/b]", "<b>"]
+TABLE = [[0, 1, 5], [1, 0, 2], [5, 2, 0]]
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [FixedSites(TABLE, TABLE, machines=NAMES), SingleRow([3, 4, 5], TABLE, machines=NAMES)],
+)
+def test_names_stay_text(problem):
+    result = solve(problem)
+    svg = figure_bytes(floor_plan(result.problem, result.best), "svg").decode()
+    assert "$x^$" in svg and "&lt;b&gt;" in svg
+    console = Console(record=True)
+    console.print(layout_table(result))
+    assert "[/b]" in console.export_text()
+    assert sorted(row[2] for row in layout_sheets(result)["Layout"][1:]) == sorted(NAMES)
+
+
+def test_every_period_is_drawn_to_scale_and_listed():
+    result = solve(Plant(**generate_plant(5, 4, 3, turnover=1), relayout=True, move_cost=1))
+    figure = floor_plan(result.problem, result.best)
+    assert len(figure.axes) == 3
+    for axes in figure.axes:
+        (x, y), (u, v) = axes.transData.transform([(0, 0), (1, 1)])
+        assert u - x == pytest.approx(v - y)
+        assert {text.get_text() for text in axes.texts} == set(result.best["periods"][0]["order"])
+    rows = layout_sheets(result)["Layout"][1:]
+    assert len(rows) == 15
+    assert sum(row[-1] for row in rows) == result.best["metres_moved"] > 0
