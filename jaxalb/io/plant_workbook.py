@@ -32,6 +32,7 @@ _PRODUCT_COLUMNS = {
 }
 _DEMAND = re.compile(r"demand\b.*|period \d+")
 _SETTINGS = ("length", "width", "gap", "handling_cost", "move_cost", "move_cost_per_metre")
+_UNIT = re.compile(r"^[$€£฿¥] ?|(?<=\d) ?(m|[$€£฿¥])$")
 _NONE = ("", "-", "–", "—", "none", "n/a")
 
 _TEMPLATE: dict[str, list[list[Any]]] = {
@@ -97,7 +98,7 @@ def _sheet(sheets: Mapping[str, Sheet], kind: str) -> tuple[str, Sheet]:
             f"expected one sheet called {kind.title()}, found {len(titles)} among: "
             f"{', '.join(map(repr, sheets))}; jaxalb template writes a workbook to start from"
         )
-    return titles[0], [[tidy(cell) for cell in row] for row in sheets[titles[0]]]
+    return titles[0], [list(map(tidy, row)) for row in sheets[titles[0]]]
 
 
 def _words(header: str) -> str:
@@ -139,8 +140,15 @@ def _table(
         if any(cell and not "".join(rows[top][c : c + 1]) for c, cell in enumerate(row)):
             raise InputError(f"{place}: a cell is filled in a column that has no header")
         cells = {key: "".join(row[c : c + 1]) for c, key in enumerate(keys) if key}
-        if any(cells.values()):
+        cells |= {key: cells[key].replace("\n", " ") for key in cells if key != "route"}
+        if _holds_data(cells):
             yield place, cells
+
+
+def _holds_data(cells: Mapping[str, str]) -> bool:
+    """Not an empty row, a row of units under the header, or a row of totals."""
+    units = all(re.fullmatch(r"[(\[]?(|-|m|[$€£฿¥])[)\]]?", cell) for cell in cells.values())
+    return not units and not (_words(cells["id"]) in ("total", "sum") and not cells.get("route"))
 
 
 def _refuse_mixed_units(title: str, labels: list[str]) -> None:
@@ -155,7 +163,7 @@ def _filled(row: Mapping[str, str], key: str) -> bool:
 
 def _number(place: str, what: str, text: str) -> float:
     try:
-        value = parse_number(text)
+        value = parse_number(_UNIT.sub("", text))
     except InputError as error:
         raise InputError(f"{place}, {what}: {error if text else 'the cell is empty'}") from None
     if value < 0:

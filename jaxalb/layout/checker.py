@@ -1,6 +1,7 @@
 """The independent check of a layout: plain Python in float64, sharing nothing with the search."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
@@ -90,12 +91,13 @@ def _periods(problem: Record) -> int:
 
 
 def _refuse_wrong_order(place: str, order: list[str], names: list[str]) -> None:
+    counts, known = Counter(order), set(names)
     for name in order:
-        if name not in names:
+        if name not in known:
             raise _Fault(f"{place}: there is no machine {name!r}")
     for name in names:
-        if order.count(name) != 1:
-            raise _Fault(f"{place}: machine {name!r} is placed {order.count(name)} times")
+        if counts[name] != 1:
+            raise _Fault(f"{place}: machine {name!r} is placed {counts[name]} times")
 
 
 def _differences(place: str, stated: Record, true: dict[str, float]) -> Iterator[str]:

@@ -216,7 +216,8 @@ class LayoutProblem(Problem):
         moves = [{"id": names[m], "metres": float(metres[m])} for m in order if moved[m]]
         details, flow = self.period_details(spots, t)
         flow = np.triu(flow + flow.T, 1)
-        heaviest = np.argsort(-flow, axis=None, kind="stable")[:_HEAVIEST_FLOWS]
+        pairs = np.argwhere(flow)
+        heaviest = pairs[np.argsort(-flow[flow > 0], kind="stable")[:_HEAVIEST_FLOWS]]
         return {
             "order": [names[m] for m in order],
             "machines": [{"id": names[m], **details[m]} for m in order],
@@ -226,9 +227,7 @@ class LayoutProblem(Problem):
             "moving_cost": float(self.moving_cost(self.exact, before, after).item()),
             "moves": moves,
             "heaviest_flows": [
-                {"between": [names[i], names[j]], "flow": float(flow[i, j])}
-                for i, j in zip(*np.unravel_index(heaviest, flow.shape), strict=True)
-                if flow[i, j] > 0
+                {"between": [names[i], names[j]], "flow": float(flow[i, j])} for i, j in heaviest
             ],
         }
 

@@ -123,6 +123,10 @@ def test_a_workbook_as_people_keep_it(read, sheets):
     clean = read(workbook_bytes(sheets))
     sheets["Machines"][0][:2] = ["MACHINE ", "Length (m)"]
     sheets["Machines"][1][2] = "1,5"
+    sheets["Machines"][2][:2] = ["Lathe\n1", "3 m"]
+    sheets["Machines"][2][5] = "$500"
+    sheets["Machines"][1:1] = [["", "m", "m", "-"]]
+    sheets["Machines"].append(["Total", "25", "14.5"])
     sheets["Machines"][:0] = [["Hall 2"], []]
     sheets["Products"][1][1] = "Saw, Lathe 1, Grinder, Washer"
     sheets["Products"][3][0] = ""

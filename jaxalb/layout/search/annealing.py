@@ -12,7 +12,7 @@ from jaxtyping import Array, Float, Int, UInt32
 from jaxalb.core.hashing import derive, uniform
 from jaxalb.core.search import Setup
 from jaxalb.layout.arrays import Numbers, contract, gathered, pick_in_columns, staged
-from jaxalb.layout.demand import worst_mean
+from jaxalb.layout.demand import WORST_SHARE, worst_mean
 from jaxalb.layout.encoding import inverse
 from jaxalb.layout.plant import Plant
 from jaxalb.layout.problem import Spots, layouts_of
@@ -46,6 +46,10 @@ class Annealing(Walkers):
     def __init__(self, problem: Plant, setup: Setup) -> None:
         super().__init__(problem, setup, _WALKERS)
         work = problem.working_bytes / problem.layouts + 1000
+        if problem.layouts > 1:  # `working_bytes` counts a decoding that is not needed here
+            work -= 4 * problem.form.machines**2
+        if (draws := problem.exact.draws) is not None:  # read once for each of the worst
+            work += 4 * WORST_SHARE * len(draws) ** 2 + draws.size / 4
         self._steps = max(4, int(_WORK / (work * self.each * _PROPOSALS)))
         exact = problem.exact
         links = np.hstack([exact.routes.pairs, exact.routes.pairs[::-1]]).astype(np.int32)

@@ -1,7 +1,5 @@
 """What the walkers of a round work on."""
 
-import itertools
-
 import numpy as np
 from jaxtyping import Int
 
@@ -10,7 +8,6 @@ from jaxalb.layout.search.rounds import Round, Tasks, random_orders
 from jaxalb.layout.search.schedule import spans_to_revise
 
 _RISKS = (0.0, 1.0, 0.5)  # weights of `worst_cost` that aim at the ends and the middle of a front
-_MOST_REVISED = 8
 
 
 def plan_round(
@@ -33,9 +30,7 @@ def plan_round(
     jobs = [(0, periods, risk) for risk in risks]
     plan = best[0]
     if problem.layouts > 1 and revise:
-        spans = spans_to_revise(plan, random)
-        count = min(max(periods, _MOST_REVISED), periods * (periods + 1) // 2, walkers // 2)
-        jobs += [(*span, 0.0) for span in itertools.islice(spans, count)]
+        jobs += [(*span, 0.0) for span in spans_to_revise(plan, random)]
     elif problem.layouts > 1:
         jobs += [(t, t + 1, 0.0) for t in random.permutation(periods).tolist()]
     team = np.arange(walkers) % len(jobs)

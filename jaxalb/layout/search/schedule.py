@@ -1,6 +1,6 @@
 """Re-layout: the cheapest way through a pool of layouts, and the tasks that fill the pool."""
 
-from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 from jaxtyping import Int
@@ -37,16 +37,15 @@ def cheapest_plan(
 
 def spans_to_revise(
     plan: Int[np.ndarray, "periods machines"], random: np.random.Generator
-) -> Iterator[tuple[int, int]]:
-    """Without end: the spans over which a layout is held, then pairs of them, then any span."""
+) -> list[tuple[int, int]]:
+    """The spans over which a layout is held, and a few that would join or split them."""
     periods = len(plan)
     edges = [0, *(np.flatnonzero((plan[1:] != plan[:-1]).any(1)) + 1).tolist(), periods]
-    for reach in (1, 2):
-        for first in random.permutation(max(0, len(edges) - reach)):
-            yield edges[first], edges[first + reach]
-    while True:
+    spans = list(pairwise(edges))
+    for _ in range(max(2, (periods - len(spans)) // 2 + 1)):
         first, end = np.sort(random.choice(periods + 1, 2, replace=False)).tolist()
-        yield first, end
+        spans.append((first, end))
+    return [spans[row] for row in random.permutation(len(spans))]
 
 
 def neighbouring_plans(
