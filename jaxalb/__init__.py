@@ -20,6 +20,9 @@ from jaxalb.lines.problems import ParallelLines, ParallelULines, StraightLine, T
 from jaxalb.run.checking import check
 from jaxalb.lines.tasks import Task, Tasks
 from jaxalb.outputs import figures, write_picture, write_plan, write_report
+from jaxalb.core.indicators import front_indicators
+from jaxalb.io.line_examples import example_tasks
+from jaxalb.run.comparison import compare
 from jaxalb.run.result import Result
 from jaxalb.run.solve import solve
 
@@ -30,6 +33,9 @@ __all__ = [
     "TwoSidedLine",
     "ULine",
     "check",
+    "compare",
+    "example_tasks",
+    "front_indicators",
     "bbo",
     "bbo_single",
     "dpso",

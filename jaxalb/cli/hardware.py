@@ -2,10 +2,12 @@
 
 import os
 from pathlib import Path
+from typing import NoReturn
 
 import jax
 
 from jaxalb.cli.options import Hardware
+from jaxalb.cli.terminal import say
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import choice, whole
 
@@ -32,6 +34,12 @@ def set_up(hardware: Hardware) -> None:
         raise InputError("--device gpu: JAX finds no GPU. It needs a driver and the extra [cuda].")
     if wanted and backend != "cpu" and jax.local_device_count() < wanted:
         raise InputError(f"--devices {wanted}: there are only {jax.local_device_count()}")
+
+
+def leave_lost_run() -> NoReturn:
+    """End at once: JAX's own shutdown would wait for the process that is gone."""
+    say("error: another process of this run was lost. Start them all again to resume any checkpoint.")
+    os._exit(1)
 
 
 def _cores() -> int:

@@ -6,10 +6,14 @@ import sys
 import warnings
 from typing import Any
 
+import jax
 import typer
 
 from jaxalb.cli.balance import balance
 from jaxalb.cli.check import check
+from jaxalb.cli.compare import compare
+from jaxalb.cli.hardware import leave_lost_run
+from jaxalb.cli.info import gpu_check, info
 from jaxalb.cli.layout import layout
 from jaxalb.cli.report import report
 from jaxalb.cli.template import template
@@ -28,6 +32,9 @@ app.command()(layout)
 app.command()(check)
 app.command()(report)
 app.command()(template)
+app.command()(compare)
+app.command()(info)
+app.command()(gpu_check)
 
 
 class _Notes(logging.Handler):
@@ -55,6 +62,10 @@ def main(arguments: list[str] | None = None) -> None:
     except NoPlanError as error:
         say(str(error))
         sys.exit(1)
+    except (jax.errors.JaxRuntimeError, ValueError) as error:
+        if jax.distributed.is_initialized() and "gloo" in str(error).lower():
+            leave_lost_run()
+        raise
     except BrokenPipeError:  # the reader of a pipe has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(141)

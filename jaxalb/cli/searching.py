@@ -1,7 +1,9 @@
 """What `balance` and `layout` both do with a problem: search, print and write."""
 
+import signal
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +18,10 @@ from jaxalb.io.files import refuse_unwritable
 from jaxalb.run.result import Result
 from jaxalb.run.solve import solve
 
-_SUFFIXES = {"report": (".html", ".htm"), "plan": (".xlsx", ".csv"), "picture": (".svg", ".png")}
+
+def refuse_suffix(name: str, path: str | None, *suffixes: str) -> None:
+    if path is not None and Path(path).suffix.lower() not in suffixes:
+        raise InputError(f"{name} {path}: the name must end in {' or '.join(suffixes)}")
 
 
 def search_and_show(
@@ -28,17 +33,16 @@ def search_and_show(
     hardware: Hardware,
 ) -> None:
     """Solve the problem that was read from `inputs`, and print `table(result)`."""
-    for name, suffixes in _SUFFIXES.items():
-        path = getattr(outputs, name)
-        if path is not None and Path(path).suffix.lower() not in suffixes:
-            raise InputError(f"--{name} {path}: the name must end in {' or '.join(suffixes)}")
+    refuse_suffix("--report", outputs.report, ".html", ".htm")
+    refuse_suffix("--plan", outputs.plan, ".xlsx", ".csv")
+    refuse_suffix("--picture", outputs.picture, ".svg", ".png")
     settings = read_settings(search.settings)
     set_up(hardware)
     leads = jax.process_index() == 0
     if leads:
         paths = [*vars(outputs).values(), search.checkpoint]
         refuse_unwritable([path for path in paths if path not in (None, "-")], inputs)
-    with progress_bar(search.seconds, search.generations, leads) as progress:
+    with _surviving_one_sigterm(), progress_bar(search.seconds, search.generations, leads) as progress:
         result = solve(
             problem,
             search.algorithm,
@@ -54,6 +58,16 @@ def search_and_show(
         )
     if leads:
         _deliver(result, table, outputs)
+
+
+@contextmanager
+def _surviving_one_sigterm() -> Iterator[None]:
+    """`solve` stops at SIGTERM and passes it on. The command delivers its plan first."""
+    usual = signal.signal(signal.SIGTERM, lambda number, _: signal.signal(number, signal.SIG_DFL))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, usual)
 
 
 def _deliver(result: Result, table: Callable[[Result], Any], outputs: Outputs) -> None:

@@ -39,6 +39,13 @@ def build_models(spec: Spec, padded: bool) -> tuple[Model, Model | None]:
             else None,
         }
 
+    # One compiled search serves every mix of shop rules.
+    ruled = (
+        any(task.fixed for task in spec.tasks),
+        spec.labelled("together"),
+        spec.labelled("apart"),
+    )
+    fixed, together, apart = (bool(x) or (padded and any(ruled)) for x in ruled)
     sides = [[task.side != barred for task in spec.tasks] for barred in "RL"]
     model = Model(
         form=Form(
@@ -58,9 +65,9 @@ def build_models(spec: Spec, padded: bool) -> tuple[Model, Model | None]:
         stations=np.int32(spec.stations or 0),
         lanes=both_ends(forward, backward) if shape.folded else forward,
         sides=_filled(sides, 2, slots, True) if shape.sided else None,
-        together=_together(spec, slots),
-        apart=_apart(spec, slots),
-        fixed=_fixed(spec, slots),
+        together=_together(spec, slots) if together else None,
+        apart=_apart(spec, slots) if apart else None,
+        fixed=_fixed(spec, slots) if fixed else None,
         today=_today(spec, slots),
         **directed(graph),
     )
@@ -87,9 +94,8 @@ def _directions(spec: Spec) -> list[Graph]:
     return [spec.graph, spec.graph.mirror] if spec.shape.folded else [spec.graph]
 
 
-def _together(spec: Spec, slots: int) -> Together | None:
-    if not (sets := spec.labelled("together")):
-        return None
+def _together(spec: Spec, slots: int) -> Together:
+    sets = spec.labelled("together")
     group, members = _labels(sets, slots, len(sets) + 1)
     graphs = _directions(spec)
     needs = np.zeros((slots, len(graphs), len(members)), bool)
@@ -102,15 +108,13 @@ def _together(spec: Spec, slots: int) -> Together | None:
     return Together(group, members, needs, needed_by.view(np.int32).reshape(-1))
 
 
-def _apart(spec: Spec, slots: int) -> Apart | None:
+def _apart(spec: Spec, slots: int) -> Apart:
     sets = spec.labelled("apart")
     # The table is as long as the labelled tasks are many: `broken_rules` sorts that many.
-    return Apart(*_labels(sets, slots, sum(map(len, sets)))) if sets else None
+    return Apart(*_labels(sets, slots, sum(map(len, sets))))
 
 
-def _fixed(spec: Spec, slots: int) -> Fixed | None:
-    if not any(task.fixed for task in spec.tasks):
-        return None
+def _fixed(spec: Spec, slots: int) -> Fixed:
     ranges = [task.fixed or (0, NEVER) for task in spec.tasks] + [(0, NEVER)] * (slots - spec.size)
     earliest, latest = np.array([[min(x, NEVER) for x in pair] for pair in ranges], np.int32).T
     hurry = []

@@ -46,12 +46,15 @@ def heads(model: Model, frontier: Frontier) -> Heads:
     return jnp.where(frontier.key < 0, model.none, frontier.key & NODE)
 
 
+def ready(frontier: Frontier) -> Bool[Array, "lanes words batch"]:
+    return frontier.waits & frontier.field == 0
+
+
 def highest(
     model: Model, frontier: Frontier, flags: Array | int
 ) -> tuple[Array, Bool[Array, " batch"]]:
     """The ready node with the highest flags and priority, or "none", and whether it FITS."""
-    ready = frontier.waits & frontier.field == 0
-    keys = jnp.where(ready, frontier.key | flags, -1)
+    keys = jnp.where(ready(frontier), frontier.key | flags, -1)
     best = largest_of_all(keys)
     return jnp.where(best < 0, model.none, best & NODE), best >= FITS
 

@@ -31,7 +31,7 @@ class Evolution(Search):
         )
         seeds = setup.random().integers(2**32, size=(self._islands.count, 2), dtype=np.uint32)
         self._seeds = self._islands.spread(seeds)
-        self._state = self._islands.call(_begin, self._shared, (self._seeds, self._start()))
+        self._state = self._islands.call(begin, self._shared, (self._seeds, self._start()))
         self._chunk = 1
         self._leader: tuple[bytes, dict[str, float] | None] = (b"", None)
 
@@ -119,7 +119,7 @@ def _key(seed: Array, step: Array | int) -> Array:
     return jax.random.fold_in(jax.random.wrap_key_data(seed, impl="threefry2x32"), step)
 
 
-def _begin(shared: tuple[Algorithm, Problem], island: tuple[Array, Array | None]) -> State:
+def begin(shared: tuple[Algorithm, Problem], island: tuple[Array, Array | None]) -> State:
     (algorithm, problem), (seed, strings) = shared, island
     return algorithm.init(_key(seed, 0), problem, strings)
 

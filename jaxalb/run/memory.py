@@ -34,12 +34,13 @@ def device_memory() -> int | None:
     return (jax.local_devices()[0].memory_stats() or {}).get("bytes_limit")
 
 
-def refuse_too_large(problem: Problem, algorithm: Algorithm, islands: Islands) -> None:
+def refuse_too_large(problem: Problem, algorithm: Algorithm, islands: Islands, copies: int = 1) -> None:
+    """The population is shared among the islands, and there are so many copies of it."""
     accelerator, host = device_memory(), host_memory()
     if not accelerator and not host:
         return
     room = accelerator * islands.mesh.size if accelerator else (host or 0) * jax.process_count()
-    each = _BYTES_PER_ENTRY * problem.size + _BYTES_PER_STRING
+    each = copies * (_BYTES_PER_ENTRY * problem.size + _BYTES_PER_STRING)
     fixed = islands.count * algorithm.extra_bytes(problem)
     needed = fixed + each * algorithm.population_size
     if needed > room:

@@ -146,19 +146,26 @@ def _quality(
 
 @contextmanager
 def _stopping_on_signals(clock: Clock) -> Iterator[None]:
-    """Turn a first Ctrl-C or SIGTERM into a stop rule. A second one acts as it usually does."""
+    """Turn a first Ctrl-C or SIGTERM into a stop rule. A second one acts as it usually does.
+
+    SIGTERM is only put off until the checkpoint is written: it must still end the program.
+    """
     in_main = threading.current_thread() is threading.main_thread()
     numbers = (signal.SIGINT, signal.SIGTERM) if in_main else ()
-    usual = {n: signal.getsignal(n) or signal.SIG_DFL for n in numbers}
+    usual = {int(n): signal.getsignal(n) or signal.SIG_DFL for n in numbers}
+    caught = []
 
     def request_stop(number: int, _: Any) -> None:
         clock.interrupt_requested = True
-        signal.signal(number, usual[signal.Signals(number)])
+        caught.append(number)
+        signal.signal(number, usual[number])
 
-    for n in numbers:
+    for n in usual:
         signal.signal(n, request_stop)
     try:
         yield
     finally:
         for n, handler in usual.items():
             signal.signal(n, handler)
+        if signal.SIGTERM in caught:
+            signal.raise_signal(signal.SIGTERM)

@@ -7,7 +7,7 @@ import numpy as np
 from jaxalb.lines.host import Host
 from jaxalb.lines.model import NEVER
 from jaxalb.lines.search.front import Entry
-from jaxalb.lines.search.passes import Aim
+from jaxalb.lines.search.recipes import Aim
 
 PACKED = ("workstations", "positions", "cycle_time")
 EVENED = ("variance", "imbalance")

@@ -19,6 +19,8 @@ from jaxalb.lines.model import Model
 from jaxalb.lines.search.sampling import Partial, Recipe, extend, outlook
 
 PARENTS = 16  # in one chunk of samples
+_STARVED = 3
+_JITTER = 1e-5  # breaks ties between merits
 
 
 @jax.tree_util.register_static
@@ -44,11 +46,9 @@ class Outcome(NamedTuple):
     trail: Int[Array, " steps"]
 
 
-def first_beam(model: Model, size: Size) -> Beam:
+def first_beam(model: Model, recipe: Recipe, size: Size) -> Beam:
     build = first_build(model, size.width, jnp.zeros_like)._replace(past=None)
-    second = jnp.arange(model.slots) >= model.split
-    work = jnp.stack([jnp.sum(model.times[0] * x) for x in (~second, second)])
-    left = jnp.tile(work[: model.form.shape.lines, None].astype(jnp.int32), size.width)
+    left = jnp.tile(recipe.work[:, None], size.width)
     lines = Partial(
         build, left, jnp.zeros(size.width, jnp.float32), jnp.zeros(size.width, jnp.uint32)
     )
@@ -61,7 +61,7 @@ def advance_beam(
 ) -> tuple[Beam, Outcome]:
     """Go on for up to so many levels, from the start if the pass is a fresh one."""
     (size, fresh, levels), (model, recipe, beam) = shared, island
-    beam = lax.cond(fresh, lambda: first_beam(model, size), lambda: beam)
+    beam = lax.cond(fresh, lambda: first_beam(model, recipe, size), lambda: beam)
     last = beam.level + levels
     beam = lax.while_loop(
         lambda beam: beam.running & (beam.level < last),
@@ -73,7 +73,11 @@ def advance_beam(
 
 def _level(model: Model, recipe: Recipe, size: Size, beam: Beam) -> Beam:
     lines = _with_plain_keys(recipe, beam.lines)
-    groups = jnp.minimum(recipe.groups, (beam.alive + PARENTS - 1) // PARENTS)
+    # Where the line is tight, few samples survive: then take more, from every survivor.
+    starved = (beam.alive < size.width) & (recipe.chunks > 1)
+    chunks = jnp.minimum(recipe.chunks * jnp.where(starved, _STARVED, 1), size.chunks)
+    groups = jnp.where(starved, chunks, recipe.groups)
+    groups = jnp.minimum(groups, (beam.alive + PARENTS - 1) // PARENTS)
     level_seed = derive(recipe.seed, beam.level)
     columns = jnp.arange(size.chunk, dtype=jnp.int32)
 
@@ -85,15 +89,13 @@ def _level(model: Model, recipe: Recipe, size: Size, beam: Beam) -> Beam:
         seeds = derive(level_seed, index * size.chunk + columns)
         children, _ = extend(model, recipe, jax.tree.map(tiled, lines), seeds, None)
         digest = children.digest + _state_digest(model, children)
-        merit = (
-            children.merit + outlook(model, recipe, children) + recipe.jitter * uniform(digest, 0)
-        )
+        merit = children.merit + outlook(model, recipe, children) + _JITTER * uniform(digest, 0)
         return found[0].at[index].set(merit), found[1].at[index].set(digest)
 
     shape = size.chunks, size.chunk
     nothing = jnp.full(shape, -jnp.inf, jnp.float32), jnp.zeros(shape, jnp.uint32)
-    merits, digests = lax.fori_loop(jnp.int32(0), recipe.chunks, sample, nothing)
-    merits, chosen = lax.top_k(_without_repeats(merits, digests, recipe.chunks), size.width)
+    merits, digests = lax.fori_loop(jnp.int32(0), chunks, sample, nothing)
+    merits, chosen = lax.top_k(_without_repeats(merits, digests, chunks), size.width)
     alive = jnp.sum(merits > -jnp.inf, dtype=jnp.int32)
     # Spare places repeat the survivors, so that every sample has a parent.
     chosen = chosen[jnp.arange(size.width) % jnp.maximum(alive, 1)]

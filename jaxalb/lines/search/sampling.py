@@ -12,7 +12,7 @@ from jaxtyping import Array, Bool, Float, Int, UInt32
 from jaxalb.core.columns import at, largest, total
 from jaxalb.core.hashing import below, scramble, uniform
 from jaxalb.lines.building import Build, Style, attempt, closed, reconsidered
-from jaxalb.lines.frontier import NODE, NODE_BITS
+from jaxalb.lines.frontier import NODE, NODE_BITS, ready
 from jaxalb.lines.model import NEVER, Model
 from jaxalb.lines.timing import no_past
 
@@ -20,18 +20,21 @@ from jaxalb.lines.timing import no_past
 SIDE_BIT, OPENS_BIT, POSITION_BIT = NODE_BITS, NODE_BITS + 1, NODE_BITS + 2
 _BROKEN = 16.0  # the merit that a broken rule costs
 _COMPLETE = 4.0
+_SPENDTHRIFT = 10.0  # times the usual cost of idle time
 
 
 class Recipe(NamedTuple):
     """One pass of the beam."""
 
     seed: UInt32[Array, ""]
+    work: Int[Array, " lines"]  # to be placed
     groups: Int[Array, ""]  # of parents that are extended
     chunks: Int[Array, ""]
     rank: Int[Array, " nodes"]  # priorities before noise
     noise: Int[Array, ""]  # the most that is added to them
     value: Float[Array, " tasks"]  # the merit of placing a task
-    jitter: Float[Array, ""]  # breaks ties between merits
+    freedom: Float[Array, ""]  # the merit of each task that is ready to go next
+    thrift: Float[Array, "2"]  # idle time, at first and by workstation, beyond which it costs more
     snug: Int[Array, ""]
     wild: Float[Array, ""]  # the share of benches that close early, or take chances with rules
     typical: Int[Array, ""]  # tasks on a bench
@@ -134,13 +137,13 @@ def extend(
     merit = filled.merit - recipe.wage * (done.workstations - build.workstations)
     merit -= _BROKEN * (done.broken - build.broken)
     load = total(lines.left) - total(filled.left)
-    merit -= jnp.where(recipe.spread > 0, _deviation(model, recipe, load, 1) ** 2, 0)
+    merit -= jnp.where(recipe.spread > 0, _deviation(recipe, load, 1) ** 2, 0)
     return filled._replace(build=done, merit=merit), trail
 
 
-def _deviation(model: Model, recipe: Recipe, work: Array, workstations: Array | int) -> Array:
+def _deviation(recipe: Recipe, work: Array, workstations: Array | int) -> Array:
     """How far some workstations' work is from their fair share, in spreads."""
-    whole, rest = jnp.divmod(model.times[0].sum(dtype=jnp.int32), recipe.workstations)
+    whole, rest = jnp.divmod(total(recipe.work), recipe.workstations)
     beyond = work - whole * workstations - rest / recipe.workstations * workstations
     return beyond / jnp.maximum(recipe.spread, 1) / 4
 
@@ -157,7 +160,8 @@ def outlook(model: Model, recipe: Recipe, lines: Partial) -> Float[Array, " batc
         return jnp.zeros_like(work) if model.form.learns else (work + cycle - 1) // cycle
 
     workstations = jnp.maximum(needed(total(lines.left)), ~complete)
-    merit = _COMPLETE * complete
+    choices = total(total(ready(build.frontier) & (build.frontier.key >= 0)))
+    merit = _COMPLETE * complete + recipe.freedom * choices
     if shape.lines == 1:
         positions = build.closed + (workstations + shape.workers - 1) // shape.workers
     else:
@@ -167,12 +171,16 @@ def outlook(model: Model, recipe: Recipe, lines: Partial) -> Float[Array, " batc
         positions = jnp.maximum(positions, largest(build.reached))
         length = (reached + lines.left / cycle) / legs
         merit -= recipe.rent * (largest(length) + total(length) + largest(build.reached) / 8) / 2
+    idle = build.workstations - (total(recipe.work) - total(lines.left)) / cycle
+    merit -= _SPENDTHRIFT * jnp.maximum(
+        idle - recipe.thrift[0] - recipe.thrift[1] * build.workstations, 0
+    )
     doomed = (workstations > unopened) | (positions > recipe.positions)
     broken = build.broken > 0
     if model.fixed is not None and build.ledger.due is not None:
         late = _late(model, build, cycle)
         broken, merit = broken | late, merit - _BROKEN * late
-    rest = _deviation(model, recipe, total(lines.left), unopened) ** 2 / jnp.maximum(unopened, 1)
+    rest = _deviation(recipe, total(lines.left), unopened) ** 2 / jnp.maximum(unopened, 1)
     merit -= jnp.where(recipe.spread > 0, rest, 0)
     return jnp.where(doomed | (recipe.strict & broken), -jnp.inf, merit)
 

@@ -1,0 +1,103 @@
+"""`jaxalb compare`."""
+
+import dataclasses
+from pathlib import Path
+from typing import Annotated, Any
+
+from jaxalb.algorithms.table import ALGORITHMS
+from jaxalb.cli.balance import LineOptions
+from jaxalb.cli.hardware import set_up
+from jaxalb.cli.layout import LayoutOptions
+from jaxalb.cli.options import Hardware, flag, read_settings, with_option_groups
+from jaxalb.cli.searching import refuse_suffix
+from jaxalb.cli.terminal import say
+from jaxalb.core.algorithm import Algorithm
+from jaxalb.core.errors import InputError
+from jaxalb.core.settings import choice
+from jaxalb.io import layout_files
+from jaxalb.io.files import read_text, refuse_unwritable, write_atomically
+from jaxalb.io.results import write_sheets
+from jaxalb.report import comparison as views
+from jaxalb.run import comparison
+
+_SHARED = ("files", "example", "minimize")
+
+
+def _given(options: Any) -> list[str]:
+    names = [field.name for field in dataclasses.fields(options) if field.name not in _SHARED]
+    return [name for name in names if getattr(options, name) is not None and getattr(options, name) is not False]
+
+
+def _family(line: LineOptions, plant: LayoutOptions) -> LineOptions | LayoutOptions:
+    """By the flags that were given, and else by the example's name or the file's look."""
+    line_flags, plant_flags = _given(line), _given(plant)
+    if line_flags and plant_flags:
+        first, second = (f"--{names[0].replace('_', '-')}" for names in (line_flags, plant_flags))
+        raise InputError(f"{first} is for lines and {second} for layouts")
+    if line_flags or plant_flags or not line.files:
+        return plant if plant_flags or line.example in layout_files.EXAMPLES else line
+    # Of the files that need no flag, only .alb is a line: a table lacks its cycle time.
+    suffix = Path(line.files[0]).suffix.lower()
+    if suffix in (".csv", ".tsv", ".alb", ".in2"):
+        return line
+    text = "" if suffix == ".xlsx" else read_text(line.files[0])
+    return line if text.lstrip().startswith("<") or '"tasks"' in text else plant
+
+
+def _algorithms(names: list[str], population: int, settings: dict[str, Any]) -> dict[str, Algorithm]:
+    own: dict[str, dict[str, Any]] = {choice("--algorithms", n, ALGORITHMS): {} for n in names}
+    for key, value in settings.items():
+        name, _, setting = key.partition(".")
+        if name not in own or not setting:
+            raise InputError(f"--set {key}: expected ALGORITHM.NAME=VALUE for one of {', '.join(own)}")
+        own[name][setting] = value
+    return {n: ALGORITHMS[n](**{"population_size": population, **own[n]}) for n in own}
+
+
+@with_option_groups
+def compare(
+    line: LineOptions,
+    plant: LayoutOptions,
+    hardware: Hardware,
+    algorithms: Annotated[
+        list[str] | None,
+        flag("Default: bbo,nsga2,moead,dpso,ga.", "NAME[,NAME]", "--algorithms", "--algorithm"),
+    ] = None,
+    seeds: Annotated[int, flag("Runs of each algorithm (default 10).", "N")] = 10,
+    seed: Annotated[int, flag("The first seed (default 0).", "K")] = 0,
+    population: Annotated[int, flag("Strings in a generation (default 128).", "N")] = 128,
+    generations: Annotated[int, flag("Generations of a run (default 200).", "G")] = 200,
+    settings: Annotated[
+        list[str] | None, flag("A setting; repeatable.", "ALGORITHM.NAME=VALUE", "--set")
+    ] = None,
+    csv: Annotated[str | None, flag("Write a row for each run.", "PATH.csv")] = None,
+    history: Annotated[str | None, flag("Write every generation of each run.", "PATH.csv")] = None,
+    plot: Annotated[str | None, flag("Draw convergence and fronts.", "PATH.svg|png")] = None,
+) -> None:
+    """Run several algorithms over several seeds on a line or a layout, at equal evaluations."""
+    import jax
+    from rich.console import Console
+
+    options = _family(line, plant)
+    problem = options.problem()
+    names = [n.strip() for text in algorithms or () for n in text.split(",")]
+    chosen = _algorithms(names or list(comparison.DEFAULT_ALGORITHMS), population, read_settings(settings))
+    refuse_suffix("--csv", csv, ".csv")
+    refuse_suffix("--history", history, ".csv")
+    refuse_suffix("--plot", plot, ".svg", ".png")
+    refuse_unwritable([csv, history, plot], options.inputs())
+    set_up(hardware)
+    say(f"running {', '.join(chosen)}")
+    outcome = comparison.compare(
+        problem, chosen, seeds=seeds, population=population, generations=generations, seed=seed
+    )
+    if jax.process_index():
+        return
+    Console().print(views.comparison_table(outcome))
+    for path, rows in ((csv, views.run_rows), (history, views.history_rows)):
+        if path:
+            write_sheets({"runs": rows(outcome)}, path)
+    if plot:
+        from jaxalb.report.drawing import figure_bytes
+
+        write_atomically(plot, figure_bytes(views.comparison_figure(outcome), plot[-3:].lower()))
