@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import jax
 import jax.numpy as jnp
-from jaxtyping import PRNGKeyArray
 
 from jaxalb.algorithms import habitats
 from jaxalb.core.algorithm import DEFAULT_ARCHIVE, STATIC, Algorithm, State, sizes
+from jaxalb.core.hashing import Seed, many, uniform
 from jaxalb.core.permutations import Strings, swap_once
 from jaxalb.core.problem import Problem
 from jaxalb.core.ranking import beats
@@ -26,21 +26,21 @@ class SingleBBO(Algorithm):
 
     name = "bbo_single"
 
-    def breed(self, key: PRNGKeyArray, state: State, problem: Problem) -> Strings:
-        coin_key, migration_key, mutation_key = jax.random.split(key, 3)
+    def breed(self, seed: Seed, state: State, problem: Problem) -> Strings:
+        coin_seed, migration_seed, mutation_seed = many(seed, 3)
         size, now = self.population_size, state.generation
         counts = jnp.arange(size, 0, -1)
         rates = habitats.rates_by_count(self.migration, jnp.int32(size), size)
-        coins = jax.random.uniform(coin_key, (2, size))
+        coins = uniform(many(coin_seed, 2, size))
         chance = habitats.entry_rates(rates, self.migration_rate, now)[counts]
         chance = jnp.where(coins[0] < rate_at(self.modification_rate, now), chance, 0)
         strings = state.population.strings
-        strings = habitats.migrate(migration_key, strings, counts, rates.emigration, chance)
+        strings = habitats.migrate(migration_seed, strings, counts, rates.emigration, chance)
         own, most = rates.probability[counts], rates.probability.max()
         share = (1 - own) / most if self.mutation_form == "report" else 1 - own / most
-        return swap_once(mutation_key, strings, coins[1] < rate_at(self.mutation_rate, now) * share)
+        return swap_once(mutation_seed, strings, coins[1] < rate_at(self.mutation_rate, now) * share)
 
-    def absorb(self, key: PRNGKeyArray, state: State, children: Scored, problem: Problem) -> State:
+    def absorb(self, seed: Seed, state: State, children: Scored, problem: Problem) -> State:
         better = beats(children.score, state.population.score, problem.tiers)
         pool = either(better | (state.generation == 0), children, state.population)
         return state._replace(population=survivors(pool, problem.tiers, self.population_size)[0])

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 from jax import lax
-from jaxtyping import Array, Float, Int, PRNGKeyArray
+from jaxtyping import Array, Float, Int
 
 from jaxalb.core.algorithm import (
     DEFAULT_ARCHIVE,
@@ -18,7 +18,7 @@ from jaxalb.core.algorithm import (
     sizes,
 )
 from jaxalb.core.backend import map_in_chunks
-from jaxalb.core.hashing import derive, uniform
+from jaxalb.core.hashing import Seed, derive, many, uniform
 from jaxalb.core.permutations import Strings, random_strings
 from jaxalb.core.problem import Problem
 from jaxalb.core.settings import Rate, as_rate, named_settings, rate_at, whole
@@ -32,11 +32,11 @@ class Swarms(NamedTuple):
     best: Scored
 
 
-def draw_strings(key: PRNGKeyArray, velocity: Float[Array, "swarms n n"], count: int) -> Strings:
+def draw_strings(seed: Seed, velocity: Float[Array, "swarms n n"], count: int) -> Strings:
     """Entry by entry, a value among the unused ones in proportion to sigmoid(velocity)."""
     swarms, size, _ = velocity.shape
-    order_key, seed_key = jax.random.split(key)
-    entries = random_strings(order_key, 1, size)[0]
+    order_seed, rows_seed = many(seed, 2)
+    entries = random_strings(order_seed, 1, size)[0]
     slowness = 1 + jnp.exp(-velocity)
     values = jnp.arange(size, dtype=jnp.int32)[:, None]
     value_mask = (1 << size.bit_length()) - 1
@@ -56,7 +56,7 @@ def draw_strings(key: PRNGKeyArray, velocity: Float[Array, "swarms n n"], count:
         _, drawn = lax.scan(draw, jnp.zeros((size, len(rows)), bool), entries)
         return jnp.zeros_like(drawn).at[entries].set(drawn).T
 
-    seeds = jax.random.bits(seed_key, (count,), jnp.uint32)
+    seeds = many(rows_seed, count)
     rows = jnp.column_stack([seeds, jnp.arange(count, dtype=jnp.uint32) % swarms])
     return map_in_chunks(chunk, rows, 16 * size)
 
@@ -75,15 +75,15 @@ class DPSO(Algorithm):
     def extra_bytes(self, problem: Problem) -> int:
         return 24 * self.swarms * problem.size**2  # a few float32 copies of the velocities
 
-    def first_memory(self, key: PRNGKeyArray, problem: Problem) -> Swarms:
+    def first_memory(self, seed: Seed, problem: Problem) -> Swarms:
         swarms, size = min(self.swarms, self.population_size), problem.size
-        best = unscored(random_strings(key, swarms, size), len(problem.objective_names))
+        best = unscored(random_strings(seed, swarms, size), len(problem.objective_names))
         return Swarms(jnp.zeros((swarms, size, size), jnp.float32), best)
 
-    def breed(self, key: PRNGKeyArray, state: State, problem: Problem) -> Strings:
-        return draw_strings(key, state.memory.velocity, self.population_size)
+    def breed(self, seed: Seed, state: State, problem: Problem) -> Strings:
+        return draw_strings(seed, state.memory.velocity, self.population_size)
 
-    def absorb(self, key: PRNGKeyArray, state: State, children: Scored, problem: Problem) -> State:
+    def absorb(self, seed: Seed, state: State, children: Scored, problem: Problem) -> State:
         import optax
 
         velocity, best = state.memory
@@ -107,7 +107,7 @@ class DPSO(Algorithm):
             jax.nn.one_hot(strings, size) - here / members
             for strings in (best.strings, pool.strings[order[0]])
         )
-        r1, r2 = jax.random.uniform(key, (2, swarms, 1, 1))
+        r1, r2 = uniform(many(seed, 2, swarms, 1, 1))
         pull = setting(self.swarm_pull, 4.0 * size) * r1 * local
         pull += setting(self.global_pull, 1.0 * size) * r2 * overall
         momentum = optax.trace(decay=setting(self.inertia, 1))

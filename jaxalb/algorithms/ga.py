@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import jax
 import jax.numpy as jnp
-from jaxtyping import PRNGKeyArray
 
 from jaxalb.core.algorithm import DEFAULT_ARCHIVE, DEFAULT_POPULATION, Algorithm, State, sizes
+from jaxalb.core.hashing import Seed, below, many, uniform
 from jaxalb.core.permutations import Strings, cross, swap_once, two_point_centre
 from jaxalb.core.problem import Problem
 from jaxalb.core.settings import Rate, as_rate, named_settings, rate_at
@@ -23,21 +23,21 @@ class GA(Algorithm):
     name = "ga"
     sorts_population = True
 
-    def breed(self, key: PRNGKeyArray, state: State, problem: Problem) -> Strings:
-        wheel_key, crossover_key, offset_key, mutation_key = jax.random.split(key, 4)
+    def breed(self, seed: Seed, state: State, problem: Problem) -> Strings:
+        wheel_seed, crossover_seed, offset_seed, mutation_seed = many(seed, 4)
         size, now = self.population_size, state.generation
         rows = jnp.arange(size)
         # Tiers have no single fitness, so a string's share of the wheel falls with its place.
-        spin = 1 - jnp.sqrt(1 - jax.random.uniform(wheel_key, (size,)))
+        spin = 1 - jnp.sqrt(1 - uniform(many(wheel_seed, size)))
         chosen = jnp.minimum((size * spin).astype(jnp.int32), size - 1)
         parents = jnp.stack([chosen, chosen[jnp.minimum(rows ^ 1, size - 1)]], 1)
         crossed = rows // 2 < jnp.round(rate_at(self.crossover_rate, now) * size / 2)
-        strings = cross(two_point_centre, crossover_key, state.population.strings, parents, crossed)
-        turn = (rows + jax.random.randint(offset_key, (), 0, size)) % size
+        strings = cross(two_point_centre, crossover_seed, state.population.strings, parents, crossed)
+        turn = (rows + below(offset_seed, 0, size)) % size
         mutated = turn < jnp.round(rate_at(self.mutation_rate, now) * size)
-        return swap_once(mutation_key, strings, mutated)
+        return swap_once(mutation_seed, strings, mutated)
 
-    def absorb(self, key: PRNGKeyArray, state: State, children: Scored, problem: Problem) -> State:
+    def absorb(self, seed: Seed, state: State, children: Scored, problem: Problem) -> State:
         size, parents = self.population_size, state.population
         elite = jnp.arange(size) < jnp.ceil(rate_at(self.elite_rate, state.generation) * size)
         gone = unscored(parents.strings, len(problem.objective_names)).score

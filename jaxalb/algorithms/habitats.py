@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jaxtyping import Array, Float, Int, PRNGKeyArray
+from jaxtyping import Array, Float, Int
 
-from jaxalb.core.hashing import uniform
+from jaxalb.core.hashing import Seed, uniform
 from jaxalb.core.permutations import Entries, Strings, at_random_entries, invert, take_value
 from jaxalb.core.settings import Rate, rate_at
 
@@ -62,7 +62,7 @@ def _pick(running: Float[Array, " rows"], chance: Array) -> Array:
 
 
 def migrate(
-    key: PRNGKeyArray,
+    seed: Seed,
     strings: Strings,
     counts: Int[Array, " strings"],
     emigration: Float[Array, " counts"],
@@ -79,4 +79,4 @@ def migrate(
         donated = strings[_pick(running, uniform(seeds, 0)), entry]
         return take_value(*pair, entry, jnp.where(active, donated, pair[0][rows, entry]))
 
-    return at_random_entries(key, chance, strings.shape[1], act, (strings, invert(strings)))[0]
+    return at_random_entries(seed, chance, strings.shape[1], act, (strings, invert(strings)))[0]

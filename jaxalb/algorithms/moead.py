@@ -8,7 +8,7 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Bool, Float, Int, PRNGKeyArray
+from jaxtyping import Array, Bool, Float, Int
 
 from jaxalb.core.algorithm import (
     DEFAULT_ARCHIVE,
@@ -18,6 +18,7 @@ from jaxalb.core.algorithm import (
     State,
     sizes,
 )
+from jaxalb.core.hashing import Seed, below, many, uniform
 from jaxalb.core.permutations import Strings, cross, partially_mapped, swap_once
 from jaxalb.core.problem import Problem, Score
 from jaxalb.core.settings import Rate, as_rate, named_settings, rate_at, whole
@@ -72,7 +73,7 @@ class MOEAD(Algorithm):
 
     name = "moead"
 
-    def first_memory(self, key: PRNGKeyArray, problem: Problem) -> Subproblems:
+    def first_memory(self, seed: Seed, problem: Problem) -> Subproblems:
         count, objectives = self.population_size, len(problem.tiers[-1])
         near = min(self.neighbours, count)
         if objectives == 1:  # all weights are equal, so the strings stand in a ring
@@ -86,17 +87,17 @@ class MOEAD(Algorithm):
         weights = np.maximum(weights, _LEAST_WEIGHT)
         return Subproblems(jnp.asarray(weights, jnp.float32), jnp.asarray(nearest, jnp.int32))
 
-    def breed(self, key: PRNGKeyArray, state: State, problem: Problem) -> Strings:
-        parent_key, coin_key, crossover_key, mutation_key = jax.random.split(key, 4)
+    def breed(self, seed: Seed, state: State, problem: Problem) -> Strings:
+        parent_seed, coin_seed, crossover_seed, mutation_seed = many(seed, 4)
         neighbours, now = state.memory.neighbours, state.generation
-        picks = jax.random.randint(parent_key, (self.population_size, 2), 0, neighbours.shape[1])
+        picks = below(many(parent_seed, self.population_size, 2), 0, neighbours.shape[1])
         parents = jnp.take_along_axis(neighbours, picks, axis=1)
-        coins = jax.random.uniform(coin_key, (2, self.population_size))
+        coins = uniform(many(coin_seed, 2, self.population_size))
         crossed = coins[0] < rate_at(self.crossover_rate, now)
-        strings = cross(partially_mapped, crossover_key, state.population.strings, parents, crossed)
-        return swap_once(mutation_key, strings, coins[1] < rate_at(self.mutation_rate, now))
+        strings = cross(partially_mapped, crossover_seed, state.population.strings, parents, crossed)
+        return swap_once(mutation_seed, strings, coins[1] < rate_at(self.mutation_rate, now))
 
-    def absorb(self, key: PRNGKeyArray, state: State, children: Scored, problem: Problem) -> State:
+    def absorb(self, seed: Seed, state: State, children: Scored, problem: Problem) -> State:
         weights, neighbours = state.memory
         count, near = neighbours.shape
         lead = len(problem.tiers) - 1

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import jax
-from jaxtyping import PRNGKeyArray
 
 from jaxalb.core.algorithm import DEFAULT_ARCHIVE, DEFAULT_POPULATION, Algorithm, State, sizes
+from jaxalb.core.hashing import Seed, below, many, uniform
 from jaxalb.core.permutations import Strings, cross, swap_once, weight_mapping
 from jaxalb.core.problem import Problem
 from jaxalb.core.settings import Rate, as_rate, named_settings, rate_at
@@ -21,17 +21,17 @@ class NSGA2(Algorithm):
     name = "nsga2"
     sorts_population = True
 
-    def breed(self, key: PRNGKeyArray, state: State, problem: Problem) -> Strings:
-        tournament_key, coin_key, crossover_key, mutation_key = jax.random.split(key, 4)
+    def breed(self, seed: Seed, state: State, problem: Problem) -> Strings:
+        tournament_seed, coin_seed, crossover_seed, mutation_seed = many(seed, 4)
         size, now = self.population_size, state.generation
         # The population is sorted by rank and crowding, so the lower row wins a tournament.
-        parents = jax.random.randint(tournament_key, (2, size, 2), 0, size).min(0)
-        coins = jax.random.uniform(coin_key, (2, size))
+        parents = below(many(tournament_seed, 2, size, 2), 0, size).min(0)
+        coins = uniform(many(coin_seed, 2, size))
         crossed = coins[0] < rate_at(self.crossover_rate, now)
-        strings = cross(weight_mapping, crossover_key, state.population.strings, parents, crossed)
-        return swap_once(mutation_key, strings, coins[1] < rate_at(self.mutation_rate, now))
+        strings = cross(weight_mapping, crossover_seed, state.population.strings, parents, crossed)
+        return swap_once(mutation_seed, strings, coins[1] < rate_at(self.mutation_rate, now))
 
-    def absorb(self, key: PRNGKeyArray, state: State, children: Scored, problem: Problem) -> State:
+    def absorb(self, seed: Seed, state: State, children: Scored, problem: Problem) -> State:
         pool = join(children, state.population)
         return state._replace(population=survivors(pool, problem.tiers, self.population_size)[0])
 

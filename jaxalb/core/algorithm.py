@@ -10,6 +10,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Float, Int, PRNGKeyArray
 
 from jaxalb.core.errors import InputError
+from jaxalb.core.hashing import Seed, seeds_of
 from jaxalb.core.permutations import random_strings
 from jaxalb.core.problem import Problem, Score, evaluate, sanitized
 from jaxalb.core.ranking import best_row
@@ -64,30 +65,30 @@ class Algorithm(ABC):
         """Memory that it needs whatever the population's size."""
         return 0
 
-    def first_memory(self, key: PRNGKeyArray, problem: Problem) -> Any:
+    def first_memory(self, seed: Seed, problem: Problem) -> Any:
         return ()
 
     @abstractmethod
-    def breed(self, key: PRNGKeyArray, state: State, problem: Problem) -> Int[Array, "P n"]:
+    def breed(self, seed: Seed, state: State, problem: Problem) -> Int[Array, "P n"]:
         """The next strings. In generation 0 it runs on unscored rows and is not used."""
 
     @abstractmethod
-    def absorb(self, key: PRNGKeyArray, state: State, children: Scored, problem: Problem) -> State:
+    def absorb(self, seed: Seed, state: State, children: Scored, problem: Problem) -> State:
         """The state with a new population and memory. Its archive is updated afterwards."""
 
     def init(
         self, key: PRNGKeyArray, problem: Problem, strings: Int[ArrayLike, "given n"] | None = None
     ) -> State:
         """A first state of random strings, with the given ones in its first rows."""
-        strings_key, memory_key = jax.random.split(key)
-        population = random_strings(strings_key, self.population_size, problem.size)
+        strings_seed, memory_seed = seeds_of(key, 2)
+        population = random_strings(strings_seed, self.population_size, problem.size)
         if strings is not None:
             given = checked_strings(strings, self.population_size, problem.size)
             population = population.at[: len(given)].set(given)
         objectives = len(problem.objective_names)
         places = self.archive_size if len(problem.tiers[-1]) > 1 else 1
         archive = unscored(jnp.tile(population[:1], (places, 1)), objectives)
-        memory = self.first_memory(memory_key, problem)
+        memory = self.first_memory(memory_seed, problem)
         return State(jnp.zeros((), jnp.int32), unscored(population, objectives), archive, memory)
 
     def ask(self, key: PRNGKeyArray, state: State, problem: Problem) -> Int[Array, "P n"]:
@@ -118,7 +119,7 @@ class Algorithm(ABC):
 
 @jax.jit
 def _ask(algorithm: Algorithm, key: PRNGKeyArray, state: State, problem: Problem) -> Array:
-    children = algorithm.breed(key, state, problem).astype(jnp.int32)
+    children = algorithm.breed(*seeds_of(key, 1), state, problem).astype(jnp.int32)
     return jnp.where(state.generation == 0, state.population.strings, children)
 
 
@@ -127,7 +128,7 @@ def _tell(
     algorithm: Algorithm, key: PRNGKeyArray, state: State, children: Scored, problem: Problem
 ) -> tuple[State, Info]:
     children = Scored(children.strings, sanitized(children.score))
-    state = algorithm.absorb(key, state, children, problem)
+    state = algorithm.absorb(*seeds_of(key, 1), state, children, problem)
     newcomers = children
     places = state.archive.strings.shape[0]
     if algorithm.sorts_population and 1 < places <= algorithm.population_size:

@@ -1,7 +1,15 @@
-"""Cheap integer hashing: digests, and noise for inner loops where `jax.random` costs too much."""
+"""Cheap integer hashing: digests, and random draws that follow from a key.
 
+Each call of `jax.random` costs a CPU much more to compile and to run than these few operations.
+"""
+
+import math
+
+import jax
 import jax.numpy as jnp
-from jaxtyping import Array, ArrayLike, Float, UInt32
+from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray, UInt32
+
+Seed = UInt32[Array, ""]
 
 
 def scramble(value: ArrayLike) -> UInt32[Array, "..."]:
@@ -18,7 +26,20 @@ def derive(seed: UInt32[Array, "..."], salt: ArrayLike) -> UInt32[Array, "..."]:
     return scramble(seed + (jnp.asarray(salt).astype(jnp.uint32) + 1) * jnp.uint32(0x9E3779B9))
 
 
-def uniform(seed: UInt32[Array, "..."], salt: ArrayLike) -> Float[Array, "..."]:
+def seeds_of(key: PRNGKeyArray, count: int) -> list[Seed]:
+    """So many independent seeds from a JAX key of any kind."""
+    seed = jnp.uint32(0)
+    for word in jax.random.key_data(key):
+        seed = scramble(seed * jnp.uint32(0x01000193) + word + 1)
+    return [derive(seed, index) for index in range(count)]
+
+
+def many(seed: Seed, *shape: int) -> UInt32[Array, "..."]:
+    """An array of seeds from one."""
+    return derive(seed, jnp.arange(math.prod(shape), dtype=jnp.uint32).reshape(shape))
+
+
+def uniform(seed: UInt32[Array, "..."], salt: ArrayLike = 0) -> Float[Array, "..."]:
     """A number in [0, 1) that is exact in float32, and so the same on every backend."""
     return (derive(seed, salt) >> 8).astype(jnp.int32).astype(jnp.float32) * 2.0**-24
 

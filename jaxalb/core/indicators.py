@@ -57,7 +57,11 @@ def front_indicators(fronts: Sequence[ArrayLike], earlier: int = 0) -> list[Indi
             _spread(points / scale, reference / scale),
             float(found.any(0).mean()),
             float(found.any(1).mean()),
-            float(moocore.hypervolume(boxed, ref=_MARGIN) if width - earlier > 1 else _MARGIN - boxed.min()),
+            float(
+                moocore.hypervolume(boxed, ref=_MARGIN)
+                if width - earlier > 1
+                else _MARGIN - boxed.min()
+            ),
         )
 
     return [measured(level[index]) if index in level else None for index in range(len(tables))]

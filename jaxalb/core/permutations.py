@@ -3,13 +3,12 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-import jax
 import jax.numpy as jnp
 from jax import lax
-from jaxtyping import Array, Bool, Float, Int, PRNGKeyArray, UInt32
+from jaxtyping import Array, Bool, Float, Int, UInt32
 
 from jaxalb.core.backend import map_in_chunks
-from jaxalb.core.hashing import below, derive, uniform
+from jaxalb.core.hashing import Seed, below, derive, many, uniform
 
 Strings = Int[Array, "strings size"]
 Entries = Int[Array, " strings"]
@@ -18,7 +17,7 @@ Crossover = Callable[[Strings, Strings, Segment], Strings]
 Carry = TypeVar("Carry")
 
 
-def random_strings(key: PRNGKeyArray, count: int, size: int) -> Strings:
+def random_strings(seed: Seed, count: int, size: int) -> Strings:
     """Uniform permutations, by the inside-out shuffle of Fisher and Yates."""
 
     def shuffle(seeds: Array) -> Strings:
@@ -31,7 +30,7 @@ def random_strings(key: PRNGKeyArray, count: int, size: int) -> Strings:
 
         return lax.fori_loop(0, size, insert, jnp.zeros((seeds.shape[0], size), jnp.int32))
 
-    return map_in_chunks(shuffle, jax.random.bits(key, (count, 1), jnp.uint32), 4 * size)
+    return map_in_chunks(shuffle, many(seed, count, 1), 4 * size)
 
 
 def invert(strings: Strings) -> Strings:
@@ -70,26 +69,26 @@ def _another(seeds: UInt32[Array, " strings"], entry: Entries, size: int) -> Ent
     return (entry + 1 + below(seeds, 0, size - 1)) % size
 
 
-def swap_once(key: PRNGKeyArray, strings: Strings, chosen: Bool[Array, " strings"]) -> Strings:
+def swap_once(seed: Seed, strings: Strings, chosen: Bool[Array, " strings"]) -> Strings:
     """One swap of two different entries in each chosen string."""
     count, size = strings.shape
-    seeds = jax.random.bits(key, (count,), jnp.uint32)
+    seeds = many(seed, count)
     first = below(seeds, 1, size)
     return swap(strings, first, jnp.where(chosen, _another(seeds, first, size), first))
 
 
-def swap_entries(key: PRNGKeyArray, strings: Strings, rates: Float[Array, " strings"]) -> Strings:
+def swap_entries(seed: Seed, strings: Strings, rates: Float[Array, " strings"]) -> Strings:
     """Each entry swaps with a random other, with its string's probability."""
     size = strings.shape[1]
 
     def act(strings: Strings, entry: Entries, active: Array, seeds: Array) -> Strings:
         return swap(strings, entry, jnp.where(active, _another(seeds, entry, size), entry))
 
-    return at_random_entries(key, rates, size, act, strings)
+    return at_random_entries(seed, rates, size, act, strings)
 
 
 def at_random_entries(
-    key: PRNGKeyArray,
+    seed: Seed,
     rates: Float[Array, " strings"],
     size: int,
     act: Callable[[Carry, Entries, Array, Array], Carry],
@@ -99,7 +98,7 @@ def at_random_entries(
 
     The gaps between picks are geometric, so the cost follows the picks and not the entries.
     """
-    seeds = jax.random.bits(key, rates.shape, jnp.uint32)
+    seeds = many(seed, *rates.shape)
     log_miss = jnp.log1p(-jnp.clip(rates, 0, 1))
 
     def after(entry: Entries) -> Entries:
@@ -155,14 +154,14 @@ def _count_before(flags: Strings) -> Strings:
 
 def cross(
     crossover: Crossover,
-    key: PRNGKeyArray,
+    seed: Seed,
     population: Strings,
     parents: Int[Array, "children 2"],
     crossed: Bool[Array, " children"],
 ) -> Strings:
     """A child of each pair of rows, on a random segment; a copy of the first where not crossed."""
     size = population.shape[1]
-    cuts = jax.random.randint(key, parents.shape, 0, size, jnp.int32)
+    cuts = below(many(seed, *parents.shape), 0, size)
 
     def chunk(rows: Int[Array, "children 5"]) -> Strings:
         first, second, entries = population[rows[:, 0]], population[rows[:, 1]], jnp.arange(size)

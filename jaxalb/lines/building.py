@@ -10,18 +10,20 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Int
 
-from jaxalb.core.columns import at, largest, largest_of_all
+from jaxalb.core.columns import at, blend, largest, largest_of_all
 from jaxalb.lines import rules
 from jaxalb.lines.frontier import (
     FITS,
     NODE,
     URGENT,
     Frontier,
+    Heads,
     Priority,
     advanced,
     first_frontier,
     heads,
     highest,
+    ready_times,
     with_head,
 )
 from jaxalb.lines.model import Model
@@ -49,7 +51,8 @@ class Build(NamedTuple):
     workstations: Batch  # on those benches
     reached: Int[Array, "legs batch"]  # the last position on each leg
     broken: Batch  # rules and limits that could not be kept
-    passed: Int[Array, "lanes words batch"] | None
+    passed: Heads | None
+    unpractised: Heads | None  # with learning, the times of heads that were ready at the opening
     past: Past | None
     ledger: rules.Ledger
 
@@ -61,7 +64,7 @@ class Style(NamedTuple):
     snug: Batch  # a task that leaves no more room than this goes first
     most: Batch  # tasks
     allowed: Batch  # bits of the legs, or of the sides
-    patience: Batch  # the longest wait for the other side, while other tasks need none
+    patience: Batch  # the longest wait for the other side
     lean: Batch  # ticks in favour of the left side
     loose: Mask  # begin a group even if the rest of it might not fit
 
@@ -86,6 +89,7 @@ def first_build(model: Model, batch: int, priority: Priority) -> Build:
         jnp.zeros((len(shape.legs) if shape.lines > 1 else 1, batch), jnp.int32),
         zero,
         jnp.zeros_like(frontier.key) if model.intricate else None,
+        ready_times(frontier) if model.form.learns else None,
         no_past(model, batch),
         rules.first_ledger(model, batch),
     )
@@ -130,6 +134,8 @@ def choose(model: Model, build: Build, style: Style | None = None) -> tuple[Batc
 
     fills = model.form.decoder == "fill"
     fits = fitting(frontier.key & NODE, frontier.time) if fills else jnp.ones((), bool)
+    if build.unpractised is not None and fills:
+        fits &= build.unpractised <= largest(rooms)
     if build.passed is not None:
         fits &= build.passed == 0
     flags = jnp.where(fits, FITS, 0)
@@ -151,6 +157,10 @@ def closed(model: Model, build: Build, closing: Mask) -> Build:
     touched = closing & (bench.used >> legs & 1 == 1) if len(legs) > 1 else closing
     both = (bench.used == 3) if model.form.shape.sided else False
     ledger, left_behind = rules.at_close(build.ledger, closing)
+    if build.unpractised is not None:
+        build = build._replace(
+            unpractised=blend(closing, ready_times(build.frontier), build.unpractised)
+        )
     return build._replace(
         bench=Bench(*(jnp.where(closing, 0, x) for x in bench)),
         closed=build.closed + closing,
@@ -193,6 +203,8 @@ def placed(
         position = jnp.maximum(position, earliest)
         broken += position > at(model.fixed.latest, task)
     seat = 2 * build.closed + side
+    if build.unpractised is not None:
+        build = build._replace(unpractised=with_head(model, build.unpractised, node, 0 * node))
     build = build._replace(
         frontier=advanced(model, build.frontier, node, priority),
         bench=Bench(

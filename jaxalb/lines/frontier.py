@@ -50,6 +50,10 @@ def ready(frontier: Frontier) -> Bool[Array, "lanes words batch"]:
     return frontier.waits & frontier.field == 0
 
 
+def ready_times(frontier: Frontier) -> Heads:
+    return frontier.time * ready(frontier)
+
+
 def highest(
     model: Model, frontier: Frontier, flags: Array | int
 ) -> tuple[Array, Bool[Array, " batch"]]:

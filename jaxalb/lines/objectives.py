@@ -125,11 +125,11 @@ OBJECTIVES: dict[str, Callable[[Tally], Values]] = {
 }
 
 
-def score_decoded(model: Model, decoded: Decoded) -> Score:
+def tally_decoded(model: Model, decoded: Decoded) -> Tally:
     """A decoder leaves no position empty, and mostly has the loads already."""
     tally = Tally(model, decoded.plans, model.slots)
     tally.position = decoded.plans.position
     tally.positions = largest(decoded.plans.position).astype(jnp.float32)
     if decoded.timing is not None and decoded.staffed is not None:
         tally.timing, tally.staffed = decoded.timing, decoded.staffed
-    return tally.score()
+    return tally

@@ -19,7 +19,7 @@ from jaxalb.lines.arrays import build_models
 from jaxalb.lines.decoding import decode
 from jaxalb.lines.host import Host, string_of
 from jaxalb.lines.model import Model, Plans
-from jaxalb.lines.objectives import score_decoded
+from jaxalb.lines.objectives import tally_decoded
 from jaxalb.lines.refusals import refuse_contradictions, refuse_impossible
 from jaxalb.lines.search.auto import Auto
 from jaxalb.lines.search.comsoal import Comsoal
@@ -111,7 +111,7 @@ class Line(Problem):
         return 64 * self._model.times.size + 128 * self._model.lanes.heads.size
 
     def score(self, strings: Int[Array, "strings size"]) -> Score:
-        return score_decoded(self._model, decode(self._model, strings))
+        return tally_decoded(self._model, decode(self._model, strings)).score()
 
     @property
     def _whole(self) -> Host:

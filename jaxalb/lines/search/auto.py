@@ -36,12 +36,12 @@ class Auto(PlanSearch):
             whole("population, under auto,", setup.population, most=_MOST_POPULATION)
         models = build_models(self.spec, padded=True)
         self._ruled = models[0].ruled
-        self._beam, polish = BeamRounds(self, models), PolishRounds(self, models[0])
+        self._beam, self._polish = BeamRounds(self, models), PolishRounds(self, models[0])
         self._rounds = {
             "pack": self._beam.pack,
             "even": self._beam.even,
-            "anneal": polish.anneal,
-            "evolve": polish.evolve,
+            "anneal": self._polish.anneal,
+            "evolve": self._polish.evolve,
         }
         self._arms: dict[str, Arm] = {}  # by "method tier"
         if setup.start is not None:
@@ -108,9 +108,15 @@ class Auto(PlanSearch):
 
     def save(self) -> dict[str, np.ndarray]:
         arms = json.dumps({key: dataclasses.asdict(arm) for key, arm in self._arms.items()})
-        return {**super().save(), **self._beam.save(), "arms": np.array(arms)}
+        return {
+            **super().save(),
+            **self._beam.save(),
+            **self._polish.save(),
+            "arms": np.array(arms),
+        }
 
     def restore(self, saved: Mapping[str, np.ndarray]) -> None:
         super().restore(saved)
         self._beam.restore(saved)
+        self._polish.restore(saved)
         self._arms = {key: Arm(**arm) for key, arm in json.loads(str(saved["arms"])).items()}

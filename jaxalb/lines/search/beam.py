@@ -16,7 +16,8 @@ from jaxalb.core.hashing import derive, uniform
 from jaxalb.lines.building import first_build
 from jaxalb.lines.frontier import NODE, NODE_BITS
 from jaxalb.lines.model import Model
-from jaxalb.lines.search.sampling import Partial, Recipe, extend, outlook
+from jaxalb.lines.search.partial import Partial, Recipe, outlook
+from jaxalb.lines.search.sampling import extend
 
 PARENTS = 16  # in one chunk of samples
 _STARVED = 3
@@ -47,10 +48,12 @@ class Outcome(NamedTuple):
 
 
 def first_beam(model: Model, recipe: Recipe, size: Size) -> Beam:
-    build = first_build(model, size.width, jnp.zeros_like)._replace(past=None)
-    left = jnp.tile(recipe.work[:, None], size.width)
+    build, zero = first_build(model, size.width, jnp.zeros_like), jnp.zeros(size.width, jnp.float32)
     lines = Partial(
-        build, left, jnp.zeros(size.width, jnp.float32), jnp.zeros(size.width, jnp.uint32)
+        build if model.form.learns else build._replace(past=None),
+        jnp.tile(recipe.work[:, None], size.width),
+        zero,
+        zero.astype(jnp.uint32),
     )
     trail = jnp.zeros((size.width, model.slots), jnp.int32)
     return Beam(jnp.int32(0), jnp.bool(True), lines, jnp.int32(1), trail)
@@ -126,6 +129,8 @@ def _with_plain_keys(recipe: Recipe, lines: Partial) -> Partial:
 def _state_digest(model: Model, lines: Partial) -> UInt32[Array, " batch"]:
     """Lines with the same tasks placed still differ in the positions and workers that they used."""
     digest = lines.build.workstations.astype(jnp.uint32)
+    if model.form.learns:
+        digest = digest * 4 + lines.build.bench.used.astype(jnp.uint32)
     for reached in lines.build.reached if model.form.shape.lines > 1 else ():
         digest = derive(digest * jnp.uint32(0x01000193), reached)
     return digest

@@ -58,8 +58,7 @@ class BeamRounds:
             return None
         grown, done = outcome
         if resumed:
-            pairs = zip(grown, self._stems, strict=True)
-            self._stems = [min(pair, key=lambda stem: stem.free.sum()) for pair in pairs]
+            self._stems = [min(*grown, *self._stems, key=self._work_left)] * len(grown)
             self._retries -= 1
             return done
         gained = search.best() != before
@@ -100,13 +99,17 @@ class BeamRounds:
     def _remember(
         self, wanted: list[Aim], grown: list[Stem], mirrored: np.ndarray, stuck: bool
     ) -> None:
-        reach = [float(1 - stem.free.mean()) for stem in grown]
+        reach = [1 - self._work_left(stem) for stem in grown]
         for direction, share in zip(mirrored.tolist(), reach, strict=True):
             self._reach[direction] += (share - self._reach[direction]) / 2
         furthest = int(np.argmax(reach))
         worth = stuck and self._passes.can_resume and _WORTH_RESUMING < reach[furthest] < 1
-        self._retries = _RETRIES if worth and len(set(wanted)) == 1 else 0
+        self._retries = _RETRIES * (1 + 2 * self._spec.learns) if worth and len(set(wanted)) == 1 else 0
         self._aims, self._stems = wanted, [grown[furthest]] * len(grown)
+
+    def _work_left(self, stem: Stem) -> float:
+        weights = self._spec.ticks.up[0] + 1e-3
+        return float(weights @ stem.free / weights.sum())
 
     def even(self, arm: Arm, tier: int, generation: int) -> Done | None:
         """Try for more even loads on as many workstations."""
@@ -132,7 +135,8 @@ class BeamRounds:
         ]
         left = clock.left()
         longest = 0.8 * max(left / 3, left - LAST_SHARE * min(clock.limit, 1e9))
-        arm.effort = min(arm.effort, size.chunks)
+        # With learning, passes differ so much that many narrow ones do better than a few wide ones.
+        arm.effort = min(arm.effort, size.chunks // 5 if spec.learns else size.chunks)
         share = max(stem.free.mean() for stem in stems)
         chunks = arm.affordable(clock, share * size.chunk * spec.size / 4, longest / share)
         grown = self._passes.run(passes, chunks, generation)

@@ -18,7 +18,7 @@ from jaxalb.lines.frontier import NODE, NODE_BITS, PRIORITIES
 from jaxalb.lines.graph import Graph
 from jaxalb.lines.host import Host
 from jaxalb.lines.model import Model, Plans
-from jaxalb.lines.objectives import score_decoded
+from jaxalb.lines.objectives import tally_decoded
 from jaxalb.lines.search.front import PlanSearch
 
 # What each rule wants most of, from the graph and the task times.
@@ -77,4 +77,4 @@ def construct(
         return build._replace(frontier=build.frontier._replace(key=key))
 
     decoded = finished(model, walk(model, len(seeds), jnp.zeros_like, stir))
-    return decoded.plans, score_decoded(model, decoded)
+    return decoded.plans, tally_decoded(model, decoded).score()

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import jax
 import jax.numpy as jnp
 from jax import lax
-from jaxtyping import Array, Int
+from jaxtyping import Array, Float, Int
 
 from jaxalb.core.algorithm import Algorithm, State
 from jaxalb.core.problem import Problem, Score, Tiers
 from jaxalb.lines.decoding import decode
 from jaxalb.lines.model import Model, Plans
-from jaxalb.lines.objectives import score_decoded
+from jaxalb.lines.objectives import tally_decoded
 
 
 @jax.tree_util.register_dataclass
@@ -30,27 +30,28 @@ class _Padded(Problem):
         return self.model.form.tiers
 
     def score(self, strings: Int[Array, "strings size"]) -> Score:
-        return score_decoded(self.model, decode(self.model, strings))
+        return tally_decoded(self.model, decode(self.model, strings)).score()
 
 
 def evolve(
-    shared: tuple[Algorithm, Model, Array], island: tuple[Array, Int[Array, "given size"]]
-) -> tuple[Plans, Score]:
-    """The plans of the population after so many generations."""
+    shared: tuple[Algorithm, Model, Array],
+    island: tuple[Array, Float, Int[Array, "strings size"]],
+) -> tuple[Plans, Score, Int[Array, "strings size"]]:
+    """The population after so many generations: its plans, scores and strings."""
     (algorithm, model, generations), (seed, strings) = shared, island
     problem, key = _Padded(model), jax.random.wrap_key_data(seed, impl="threefry2x32")
 
     def generation(index: Array, carry: tuple[State, Plans, Score]) -> tuple[State, Plans, Score]:
-        state = carry[0]
-        ask_key, tell_key = jax.random.split(jax.random.fold_in(key, index))
+        state, now = carry[0], jax.random.fold_in(key, index)
         # One more round decodes the survivors, so that the decoder is compiled only once.
-        asked = algorithm.ask(ask_key, state, problem)
+        asked = algorithm.ask(now, state, problem)
         strings = jnp.where(index < generations, asked, state.population.strings)
         decoded = decode(model, strings)
-        score = score_decoded(model, decoded)
-        return algorithm.tell(tell_key, state, strings, score, problem)[0], decoded.plans, score
+        score = tally_decoded(model, decoded).score()
+        return algorithm.tell(now, state, strings, score, problem)[0], decoded.plans, score
 
     state = algorithm.init(key, problem, strings)
     zero = jnp.zeros((model.slots, algorithm.population_size), jnp.int32)
     start = state, Plans(zero, zero, zero > 0, zero), state.population.score
-    return lax.fori_loop(0 * generations, generations + 1, generation, start)[1:]
+    state, plans, score = lax.fori_loop(0 * generations, generations + 1, generation, start)
+    return plans, score, state.population.strings

@@ -10,8 +10,8 @@ import numpy as np
 from jaxalb.core.search import Setup
 from jaxalb.lines.model import NEVER, Model
 from jaxalb.lines.search.beam import Outcome, Size, advance_beam, first_beam
+from jaxalb.lines.search.partial import Recipe
 from jaxalb.lines.search.recipes import Aim, Recipes, Taste
-from jaxalb.lines.search.sampling import Recipe
 from jaxalb.lines.search.stems import Stem
 from jaxalb.lines.spec import Spec
 

@@ -1,5 +1,6 @@
 """Rounds for `auto` that start from the plans found so far: annealing, and a general algorithm."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -23,6 +24,7 @@ class PolishRounds:
     def __init__(self, search: PlanSearch, model: Model) -> None:
         self._search, self._setup, self._spec = search, search.setup, search.spec
         self._model = model
+        self._strings = np.zeros(0, np.int32)
 
     @cached_property
     def _shared(self) -> Model:
@@ -43,7 +45,9 @@ class PolishRounds:
         work = unit_steps * count * slots / (4 if self._model.ordered else 40)
         units = arm.affordable(self._setup.clock, work, _LONGEST_ROUND)
         floor = Floor(rounded_up(span[1] + 1, 16) - 1)
-        self._collect(anneal, (self._shared, floor, np.int32(units * unit_steps + 1)), each)
+        shared = self._shared, floor, np.int32(units * unit_steps + 1)
+        stacked = jax.tree.map(lambda *x: np.stack(x), *each)
+        self._search.offer_scored(*self._call(anneal, shared, stacked))
         arm.effort = 2 * units
         return Done(units, units * unit_steps * count * islands)
 
@@ -71,28 +75,33 @@ class PolishRounds:
         return fewest, max(fewest, min(used + 2, spec.size))
 
     def evolve(self, arm: Arm, tier: int, generation: int) -> Done:
-        """A unit is a generation. Half of the first population stands for the front's plans."""
-        setup, size = self._setup, self._model.none
+        """A unit is a generation. The population lives on, joined by strings of the front's plans."""
+        setup, spec, size = self._setup, self._spec, self._model.none
         assert setup.general is not None
         population, random = setup.population or _POPULATION, setup.random(generation, 0)
-        strings = np.stack(
-            [string_of(entry.plan, self._spec.size, size) for entry in self._search.front]
-        )
-        each = [
-            (
-                random.integers(2**32, size=2, dtype=np.uint32),
-                random.choice(strings, -(-population // 2)),
+        shape = setup.islands.count, population
+        if not len(self._strings):
+            self._strings = random.permuted(
+                np.tile(np.arange(size, dtype=np.int32), (*shape, 1)), axis=2
             )
-            for _ in range(setup.islands.count)
-        ]
+        known = np.stack([string_of(entry.plan, spec.size, size) for entry in self._search.front])
+        strings, joining = self._strings.copy(), min(len(known), -(-population // 4))
+        strings[:, -joining:] = random.choice(known, (shape[0], joining))
         work = population * size * (4 if self._model.ordered else 1)
         generations = arm.affordable(setup.clock, work, _LONGEST_ROUND)
         algorithm = setup.general(population, archive_size=1)
-        self._collect(evolve, (algorithm, self._shared, np.int32(generations)), each)
+        shared = algorithm, self._shared, np.int32(generations)
+        seeds = random.integers(2**32, size=(shape[0], 2), dtype=np.uint32)
+        plans, score, self._strings = self._call(evolve, shared, (seeds, strings))
+        self._search.offer_scored(plans, score)
         arm.effort = 4 * generations
-        return Done(generations + 1, generations * population * len(each))
+        return Done(generations + 1, generations * population * shape[0])
 
-    def _collect(self, function: Any, shared: Any, each: list[Any]) -> None:
-        islands = self._setup.islands
-        found = islands.call(function, shared, jax.tree.map(lambda *x: np.stack(x), *each))
-        self._search.offer_scored(*islands.fetch(found))
+    def _call(self, function: Any, shared: Any, each: Any) -> Any:
+        return self._setup.islands.fetch(self._setup.islands.call(function, shared, each))
+
+    def save(self) -> dict[str, np.ndarray]:
+        return {"strings": self._strings}
+
+    def restore(self, saved: Mapping[str, np.ndarray]) -> None:
+        self._strings = saved["strings"]

@@ -9,9 +9,8 @@ from jaxtyping import Bool
 from jaxalb.lines.frontier import PRIORITIES
 from jaxalb.lines.model import NEVER, Model
 from jaxalb.lines.search.beam import PARENTS, Size
-from jaxalb.lines.search.sampling import Recipe
+from jaxalb.lines.search.partial import Recipe
 from jaxalb.lines.spec import Spec
-
 
 _LONG_LINE = 40  # cycles of work, beyond which the waiting work must not drown the noise
 
@@ -40,6 +39,8 @@ class Taste(NamedTuple):
     thrift: tuple[float, float]  # shares of the slack to use freely: at once, and along the line
     snug: float  # in idle times that a workstation may have
     breadth: float  # samples for each partial line
+    practice: float  # the share of a cycle that a task usually has behind it, with learning
+    stride: float
     wage: float
     wild: float
 
@@ -66,10 +67,12 @@ def draw_taste(
         half_bonus=between(0.003, 0.1) * few,
         opening_bonus=between(0.00001, 0.001),
         freedom=between(0.0001, 0.002) if few or dead_ends < 0.1 else between(0.002, 0.02),
-        thrift=(1, 1) if few or random.random() < 0.2 else (between(0.03, 0.3), between(0.1, 0.7)),
+        thrift=(1, 1) if few or random.random() < 0.2 else (between(0.03, 0.3), between(0.2, 0.6)),
         snug=between(1.5, 5),
         breadth=between(16, 64) if few else between(24, 48 if dead_ends > 0.1 else 128),
-        wage=random.uniform(0.6, 1),
+        practice=between(0.2, 0.6),
+        stride=between(4, 7),
+        wage=random.uniform(0.1, 1),
         wild=between(0.05 if dead_ends > 0.1 else 0.005, 0.4),
     )
 
@@ -94,14 +97,24 @@ class Recipes:
         second = np.array(spec.line_of) > 0
         by_line = [self._times[free & line].sum() for line in (~second, second)][: shape.lines]
         work = sum(by_line)
-        load = max(1.0, min(aim.cycle, work / aim.workstations if aim.spread else work))
+        evening = aim.spread and not spec.learns
+        load = max(1.0, min(aim.cycle, work / aim.workstations) if evening else aim.cycle)
         rank, noise, bonus = self._preferences(model, taste, load)
         benches = min(aim.workstations, aim.positions * shape.workers)
         idle = max(0, aim.cycle - work / benches) if benches < NEVER else 0.01 * load
         paced = benches < NEVER and not (aim.spread or spec.learns or shape.sided)
-        thrift = np.multiply(taste.thrift, (benches, 1)) * idle / load if paced else (0, 1)
+        thrift = (
+            np.multiply(taste.thrift, (benches, 1)) * idle / load
+            if paced
+            else (taste.a, taste.b)
+            if spec.learns
+            else (0, 1)
+        )
         groups = round(chunks * size.chunk / taste.breadth / PARENTS)
-        value = bonus / 8 if aim.spread else self._times / load + bonus
+        shortening = (1 + taste.practice * load / float(spec.ticks.scale)) ** math.log2(
+            spec.learning_rate
+        )
+        value = bonus / 8 if evening else shortening * (self._times / load + bonus)
         return Recipe(
             seed=seed,
             work=np.array(by_line, np.int32),
@@ -112,10 +125,12 @@ class Recipes:
             value=np.pad(value, (0, model.slots - spec.size)).astype(np.float32),
             freedom=np.float32(taste.freedom * (not aim.spread)),
             thrift=np.array(thrift, np.float32),
+            shortening=np.float32(shortening),
+            stride=np.int32(taste.stride if spec.size > 20 else 1),
             snug=np.int32(min(taste.snug * (aim.spread / 8 or idle), load / 8)),
             wild=np.float32(taste.wild * (spec.learns or model.ruled or shape.sided)),
             typical=np.int32(np.ceil(free.sum() * min(1, load * (1 + shape.sided) / max(work, 1)))),
-            wage=np.float32(0 if aim.spread else taste.wage),
+            wage=np.float32(taste.wage),
             rent=np.float32(taste.wild * (1 if aim.positions < NEVER else 0.05)),
             workstations=np.int32(aim.workstations),
             positions=np.int32(aim.positions),
