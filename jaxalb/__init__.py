@@ -8,8 +8,10 @@ from jaxalb.algorithms.moead import moead
 from jaxalb.algorithms.nsga2 import nsga2
 from jaxalb.core.custom import custom_problem
 from jaxalb.core.errors import InputError, NoPlanError
+from jaxalb.core.indicators import front_indicators
 from jaxalb.core.problem import Score, evaluate
 from jaxalb.io.layout_files import read_layout
+from jaxalb.io.line_examples import example_tasks
 from jaxalb.io.results import read_result, write_result
 from jaxalb.io.task_files import read_tasks
 from jaxalb.layout.generator import generate_plant
@@ -17,44 +19,42 @@ from jaxalb.layout.plant import Plant
 from jaxalb.layout.single_row import SingleRow
 from jaxalb.layout.sites import FixedSites
 from jaxalb.lines.problems import ParallelLines, ParallelULines, StraightLine, TwoSidedLine, ULine
-from jaxalb.run.checking import check
 from jaxalb.lines.tasks import Task, Tasks
 from jaxalb.outputs import figures, write_picture, write_plan, write_report
-from jaxalb.core.indicators import front_indicators
-from jaxalb.io.line_examples import example_tasks
+from jaxalb.run.checking import check
 from jaxalb.run.comparison import compare
 from jaxalb.run.result import Result
 from jaxalb.run.solve import solve
 
 __all__ = [
-    "ParallelLines",
-    "ParallelULines",
-    "StraightLine",
-    "TwoSidedLine",
-    "ULine",
-    "check",
-    "compare",
-    "example_tasks",
-    "front_indicators",
-    "bbo",
-    "bbo_single",
-    "dpso",
-    "ga",
-    "moead",
-    "nsga2",
     "FixedSites",
     "InputError",
     "NoPlanError",
+    "ParallelLines",
+    "ParallelULines",
     "Plant",
     "Result",
     "Score",
     "SingleRow",
+    "StraightLine",
     "Task",
     "Tasks",
+    "TwoSidedLine",
+    "ULine",
+    "bbo",
+    "bbo_single",
+    "check",
+    "compare",
     "custom_problem",
+    "dpso",
     "evaluate",
+    "example_tasks",
     "figures",
+    "front_indicators",
+    "ga",
     "generate_plant",
+    "moead",
+    "nsga2",
     "read_layout",
     "read_result",
     "read_tasks",

@@ -38,7 +38,9 @@ class SingleBBO(Algorithm):
         strings = habitats.migrate(migration_seed, strings, counts, rates.emigration, chance)
         own, most = rates.probability[counts], rates.probability.max()
         share = (1 - own) / most if self.mutation_form == "report" else 1 - own / most
-        return swap_once(mutation_seed, strings, coins[1] < rate_at(self.mutation_rate, now) * share)
+        return swap_once(
+            mutation_seed, strings, coins[1] < rate_at(self.mutation_rate, now) * share
+        )
 
     def absorb(self, seed: Seed, state: State, children: Scored, problem: Problem) -> State:
         better = beats(children.score, state.population.score, problem.tiers)

@@ -32,7 +32,9 @@ class GA(Algorithm):
         chosen = jnp.minimum((size * spin).astype(jnp.int32), size - 1)
         parents = jnp.stack([chosen, chosen[jnp.minimum(rows ^ 1, size - 1)]], 1)
         crossed = rows // 2 < jnp.round(rate_at(self.crossover_rate, now) * size / 2)
-        strings = cross(two_point_centre, crossover_seed, state.population.strings, parents, crossed)
+        strings = cross(
+            two_point_centre, crossover_seed, state.population.strings, parents, crossed
+        )
         turn = (rows + below(offset_seed, 0, size)) % size
         mutated = turn < jnp.round(rate_at(self.mutation_rate, now) * size)
         return swap_once(mutation_seed, strings, mutated)

@@ -94,7 +94,9 @@ class MOEAD(Algorithm):
         parents = jnp.take_along_axis(neighbours, picks, axis=1)
         coins = uniform(many(coin_seed, 2, self.population_size))
         crossed = coins[0] < rate_at(self.crossover_rate, now)
-        strings = cross(partially_mapped, crossover_seed, state.population.strings, parents, crossed)
+        strings = cross(
+            partially_mapped, crossover_seed, state.population.strings, parents, crossed
+        )
         return swap_once(mutation_seed, strings, coins[1] < rate_at(self.mutation_rate, now))
 
     def absorb(self, seed: Seed, state: State, children: Scored, problem: Problem) -> State:

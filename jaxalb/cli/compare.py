@@ -25,7 +25,11 @@ _SHARED = ("files", "example", "minimize")
 
 def _given(options: Any) -> list[str]:
     names = [field.name for field in dataclasses.fields(options) if field.name not in _SHARED]
-    return [name for name in names if getattr(options, name) is not None and getattr(options, name) is not False]
+    return [
+        name
+        for name in names
+        if getattr(options, name) is not None and getattr(options, name) is not False
+    ]
 
 
 def _family(line: LineOptions, plant: LayoutOptions) -> LineOptions | LayoutOptions:
@@ -44,12 +48,16 @@ def _family(line: LineOptions, plant: LayoutOptions) -> LineOptions | LayoutOpti
     return line if text.lstrip().startswith("<") or '"tasks"' in text else plant
 
 
-def _algorithms(names: list[str], population: int, settings: dict[str, Any]) -> dict[str, Algorithm]:
+def _algorithms(
+    names: list[str], population: int, settings: dict[str, Any]
+) -> dict[str, Algorithm]:
     own: dict[str, dict[str, Any]] = {choice("--algorithms", n, ALGORITHMS): {} for n in names}
     for key, value in settings.items():
         name, _, setting = key.partition(".")
         if name not in own or not setting:
-            raise InputError(f"--set {key}: expected ALGORITHM.NAME=VALUE for one of {', '.join(own)}")
+            raise InputError(
+                f"--set {key}: expected ALGORITHM.NAME=VALUE for one of {', '.join(own)}"
+            )
         own[name][setting] = value
     return {n: ALGORITHMS[n](**{"population_size": population, **own[n]}) for n in own}
 
@@ -81,7 +89,9 @@ def compare(
     options = _family(line, plant)
     problem = options.problem()
     names = [n.strip() for text in algorithms or () for n in text.split(",")]
-    chosen = _algorithms(names or list(comparison.DEFAULT_ALGORITHMS), population, read_settings(settings))
+    chosen = _algorithms(
+        names or list(comparison.DEFAULT_ALGORITHMS), population, read_settings(settings)
+    )
     refuse_suffix("--csv", csv, ".csv")
     refuse_suffix("--history", history, ".csv")
     refuse_suffix("--plot", plot, ".svg", ".png")

@@ -38,7 +38,7 @@ def set_up(hardware: Hardware) -> None:
 
 def leave_lost_run() -> NoReturn:
     """End at once: JAX's own shutdown would wait for the process that is gone."""
-    say("error: another process of this run was lost. Start them all again to resume any checkpoint.")
+    say("error: another process of this run was lost. Start them again to resume a checkpoint.")
     os._exit(1)
 
 
@@ -54,7 +54,7 @@ def _split_cores(count: int) -> None:
 
 
 def _use_compile_cache() -> None:
-    if not jax.config.jax_compilation_cache_dir:
+    if not jax.config.values["jax_compilation_cache_dir"]:
         home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
         folder = Path(home, "jaxalb")
         try:

@@ -1,4 +1,4 @@
-"""`jaxalb info` and `jaxalb gpu-check`: what the hardware is, and whether it scores like the CPU."""
+"""`jaxalb info` and `jaxalb gpu-check`: the hardware, and whether it scores like the CPU."""
 
 import platform
 import time
@@ -52,12 +52,14 @@ def every_kind() -> dict[str, Problem]:
         "plant": Plant(**plant),
         "re-layout": Plant(**plant, relayout=True, move_cost=100),
         "sites": FixedSites(numbers[0].tolist(), numbers[1].tolist()),
-        "single-row": SingleRow(range(1, 21), (numbers[0] + numbers[0].T).tolist()),
+        "single-row": SingleRow(list(range(1, 21)), (numbers[0] + numbers[0].T).tolist()),
     }
 
 
 def _strings(count: int, size: int) -> np.ndarray:
-    return np.random.default_rng(0).permuted(np.tile(np.arange(size, dtype=np.int32), (count, 1)), axis=1)
+    return np.random.default_rng(0).permuted(
+        np.tile(np.arange(size, dtype=np.int32), (count, 1)), axis=1
+    )
 
 
 def differences(first: Score, second: Score) -> int:
@@ -67,7 +69,9 @@ def differences(first: Score, second: Score) -> int:
 
 
 def gpu_check(
-    device: Annotated[str, flag("gpu (default), or cpu to try the command without one.", "KIND")] = "gpu",
+    device: Annotated[
+        str, flag("gpu (default), or cpu to try the command without one.", "KIND")
+    ] = "gpu",
     largest: Annotated[int, flag("The largest population to time (default 262144).", "N")] = 4**9,
 ) -> None:
     """Check that the GPU's scores equal the CPU's on every kind of problem, and time it."""

@@ -42,7 +42,10 @@ def search_and_show(
     if leads:
         paths = [*vars(outputs).values(), search.checkpoint]
         refuse_unwritable([path for path in paths if path not in (None, "-")], inputs)
-    with _surviving_one_sigterm(), progress_bar(search.seconds, search.generations, leads) as progress:
+    with (
+        _surviving_one_sigterm(),
+        progress_bar(search.seconds, search.generations, leads) as progress,
+    ):
         result = solve(
             problem,
             search.algorithm,

@@ -119,7 +119,7 @@ class Algorithm(ABC):
 
 @jax.jit
 def _ask(algorithm: Algorithm, key: PRNGKeyArray, state: State, problem: Problem) -> Array:
-    children = algorithm.breed(*seeds_of(key, 1), state, problem).astype(jnp.int32)
+    children = algorithm.breed(seeds_of(key, 1)[0], state, problem).astype(jnp.int32)
     return jnp.where(state.generation == 0, state.population.strings, children)
 
 
@@ -128,7 +128,7 @@ def _tell(
     algorithm: Algorithm, key: PRNGKeyArray, state: State, children: Scored, problem: Problem
 ) -> tuple[State, Info]:
     children = Scored(children.strings, sanitized(children.score))
-    state = algorithm.absorb(*seeds_of(key, 1), state, children, problem)
+    state = algorithm.absorb(seeds_of(key, 1)[0], state, children, problem)
     newcomers = children
     places = state.archive.strings.shape[0]
     if algorithm.sorts_population and 1 < places <= algorithm.population_size:

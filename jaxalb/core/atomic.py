@@ -7,14 +7,21 @@ from contextlib import suppress
 from pathlib import Path
 
 
-def draft_beside(target: Path) -> Path:
+def _draft_beside(target: Path) -> Path:
     return target.parent / f".jaxalb-{secrets.token_hex(6)}.tmp"
+
+
+def try_writing(path: str | os.PathLike[str]) -> None:
+    """Raise `OSError` if no file can be made in that folder."""
+    draft = _draft_beside(Path(os.path.realpath(path)))
+    draft.touch(exist_ok=False)
+    draft.unlink()
 
 
 def replace_file(path: str | os.PathLike[str], data: bytes | memoryview) -> None:
     """Write the whole file or leave the old one as it was. Raises `OSError`."""
     target = Path(os.path.realpath(path))
-    draft = draft_beside(target)
+    draft = _draft_beside(target)
     try:
         with open(draft, "xb") as file:
             file.write(data)

@@ -1,6 +1,7 @@
 """Every choice that depends on the backend. None of them changes an answer."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar
 
 import jax
@@ -15,6 +16,20 @@ _GPU_CHUNK_BYTES = 1 << 30
 
 def on_cpu() -> bool:
     return jax.default_backend() == "cpu"
+
+
+@cache
+def quick_compiling() -> dict[str, Any]:
+    """Compiler options for code that runs only briefly: on a CPU, a quarter of the compile time."""
+    options: dict[str, Any] = {
+        "xla_cpu_use_fusion_emitters": False,
+        "xla_backend_optimization_level": 0,
+    }
+    try:
+        jax.jit(lambda: None).lower().compile(options)
+    except (jax.errors.JaxRuntimeError, ValueError):  # a release of XLA without them
+        return {}
+    return options if on_cpu() else {}
 
 
 def chunk_rows(row_bytes: int) -> int:

@@ -24,7 +24,8 @@ class Indicators(NamedTuple):
 def front_indicators(fronts: Sequence[ArrayLike], earlier: int = 0) -> list[Indicators | None]:
     """Indicators of each front [points, objectives], all objectives minimised.
 
-    The first `earlier` columns are earlier tiers. A front that loses on them, or is empty, has None.
+    The first `earlier` columns are earlier tiers. An empty front, or one that loses on them, has
+    None.
     """
     import moocore
 

@@ -9,7 +9,7 @@ import jax
 import numpy as np
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
-from jaxalb.core.backend import map_over_islands
+from jaxalb.core.backend import map_over_islands, quick_compiling
 from jaxalb.core.errors import InputError
 
 _AXIS = "islands"
@@ -41,20 +41,30 @@ class Islands:
         shared: Any,
         each: Any,
         exchange: Callable[[Any], Any] | None = None,
+        brief: bool = False,
     ) -> Any:
         """`function(shared, each[i])` for every island i, stacked and left on the devices.
 
         `exchange` first maps `each` as a whole, and is how islands hear of each other. Both
-        functions are keys to the compiled program, so define them at module level.
+        functions are keys to the compiled program, so define them at module level. A `brief`
+        call has so little work that it is compiled in a hurry.
         """
         arguments = self.share(shared), self.spread(each)
         leaves, structure = jax.tree.flatten(arguments)
-        key = function, exchange, self.mesh, structure, tuple((x.shape, x.dtype) for x in leaves)
+        key = (
+            function,
+            exchange,
+            brief,
+            self.mesh,
+            structure,
+            tuple((x.shape, x.dtype) for x in leaves),
+        )
         if key not in _programs:
             began = time.perf_counter()
             if len(_programs) >= _MOST_PROGRAMS:
                 del _programs[next(iter(_programs))]
-            _programs[key] = self.program(function, exchange).lower(*arguments).compile()
+            lowered = self.program(function, exchange).lower(*arguments)
+            _programs[key] = lowered.compile(quick_compiling() if brief else None)
             self.compile_seconds += time.perf_counter() - began
         return _programs[key](*arguments)
 
@@ -80,9 +90,9 @@ class Islands:
         """Keep off the clock what plain `jax.jit` compiles inside this block."""
         spans: list[tuple[float, float]] = []
 
-        def listen(event: str, start: float, end: float, **_: Any) -> None:
+        def listen(event: str, start_time: float, end_time: float, **kwargs: Any) -> None:
             if event.startswith("/jax/core/compile/"):
-                spans.append((start, end))
+                spans.append((start_time, end_time))
 
         jax.monitoring.register_event_time_span_listener(listen)
         try:

@@ -83,6 +83,10 @@ class Problem(ABC):
         """This family's own methods by name, each called as `make(problem, setup, **settings)`."""
         return {}
 
+    def baselines(self) -> Mapping[str, "Problem"]:
+        """Simpler problems whose best objectives a result states too, as NAME_OBJECTIVE."""
+        return {}
+
     def notes(self) -> dict[str, Any]:
         """Further top-level fields of a result, whatever the method."""
         return {}
@@ -131,5 +135,6 @@ def evaluate(problem: Problem, population: Int[ArrayLike, "strings size"]) -> Sc
 
 @jax.jit
 def _evaluate(problem: Problem, strings: Int[Array, "strings size"]) -> Score:
+    problem = jax.tree.map(jnp.asarray, problem)  # with jit disabled, they may be NumPy's
     chunks = map_in_chunks(problem.score, strings.astype(jnp.int32), problem.working_bytes)
     return sanitized(chunks)

@@ -3,13 +3,13 @@
 import json
 import os
 import re
-import secrets
 import stat
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from jaxalb.core.atomic import replace_file, try_writing
 from jaxalb.core.errors import InputError
 from jaxalb.io.encodings import decode
 
@@ -78,23 +78,9 @@ def write_atomically(path: FilePath, data: bytes) -> None:
         if _is_stream(path):
             Path(path).write_bytes(data)
         else:
-            _replace(Path(os.path.realpath(path)), data)
+            replace_file(path, data)
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be written: {_cause(error)}") from None
-
-
-def _replace(target: Path, data: bytes) -> None:
-    draft = _draft_beside(target)
-    try:
-        with open(draft, "xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        with suppress(FileNotFoundError):
-            draft.chmod(stat.S_IMODE(target.stat().st_mode))
-        os.replace(draft, target)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def refuse_unwritable(
@@ -127,13 +113,7 @@ def _try_writing(path: FilePath) -> None:
         raise ValueError(f"there is no folder {Path(path).parent}")
     if target.exists():
         open(target, "ab").close()  # fails if it is read-only, or open in Excel on Windows
-    draft = _draft_beside(target)
-    draft.touch(exist_ok=False)
-    draft.unlink()
-
-
-def _draft_beside(target: Path) -> Path:
-    return target.parent / f".jaxalb-{secrets.token_hex(6)}.tmp"
+    try_writing(target)
 
 
 def _is_stream(path: FilePath) -> bool:

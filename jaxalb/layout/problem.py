@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 import jax
@@ -184,6 +184,16 @@ class LayoutProblem(Problem):
         from jaxalb.layout.search.auto import LayoutSearch  # which imports every kind of problem
 
         return {"auto": LayoutSearch}
+
+    def baselines(self) -> Mapping[str, Problem]:
+        if self.layouts == 1:
+            return {}
+        robust = jax.tree.map(lambda leaf: leaf, self)
+        robust.form = self.form._replace(relayout=False)
+        robust._host = replace(
+            self._host, description={**self._host.description, "relayout": False}
+        )
+        return {"robust": robust}
 
     def plans_of(self, strings: Int[np.ndarray, "strings size"]) -> Plans:
         return decode(np.asarray(strings, np.int64), self.form.machines, self.layouts)

@@ -8,7 +8,7 @@ from typing import Any
 from jaxalb.lines.measuring import Key, Line, Schedule, Station, key_of
 
 # Each kind's legs as (line, leg), side by side.
-LEGS = {
+LEGS: dict[str, list[tuple[int, str | None]]] = {
     "straight": [(1, None)],
     "two-sided": [(1, None)],
     "u": [(1, "front"), (1, "back")],
@@ -82,7 +82,8 @@ def _position_faults(line: Line, stations: Sequence[Station]) -> Iterator[str]:
     wanted = line.problem["stations"]
     if wanted is not None and len(stations) != wanted:
         yield f"there are {len(stations)} workstations, not the {wanted} that were asked for"
-    legs, served = LEGS[line.problem["kind"]], set()
+    legs = LEGS[line.problem["kind"]]
+    served: set[tuple[int, str | None, int]] = set()
     for index, station in enumerate(stations):
         mine = {legs.index((e.get("line", 1), e.get("leg"))) for e in station["tasks"]}
         if max(mine) - min(mine) > 1:
@@ -149,7 +150,8 @@ def _rule_faults(line: Line, stations: Sequence[Station]) -> Iterator[str]:
             tasks = ", ".join(_task(line, key) for _, key in members)
             yield f"together {label!r}: {tasks} are not on one workstation"
         if rule == "apart" and sharing:
-            yield f"apart {label!r}: {', '.join(_task(line, k) for k in sharing)} share a workstation"
+            tasks = ", ".join(_task(line, key) for key in sharing)
+            yield f"apart {label!r}: {tasks} share a workstation"
 
 
 def _number_faults(

@@ -7,6 +7,7 @@ from jaxtyping import Array, Bool, Int
 from jaxalb.lines.model import Model
 
 Times = Int[Array, "steps channels batch"]
+_Three = tuple[Array, Array, Array]
 
 
 def _parts_needed(times: Times, limit: Array) -> Int[Array, "steps batch"]:
@@ -44,9 +45,7 @@ def cut_evenly(model: Model, times: Times) -> tuple[Bool[Array, "steps batch"], 
     limit = _shortest_cycle(times, model.stations) if shortest else model.cycle
     needed = _parts_needed(times, limit)
 
-    def step(
-        carry: tuple[Array, ...], row: tuple[Array, ...]
-    ) -> tuple[tuple[Array, ...], tuple[Array, Array]]:
+    def step(carry: _Three, row: _Three) -> tuple[_Three, tuple[Array, Array]]:
         (load, unopened, work), (index, time, need) = carry, row
         fair_share = (work + load[0]) / (unopened + 1)
         wanted = (load[0] + time[0] / 2 > fair_share) & (need <= unopened)

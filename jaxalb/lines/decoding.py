@@ -45,7 +45,7 @@ Stir = Callable[[Build], Build]
 
 
 def walk(model: Model, batch: int, priority: Priority, stir: Stir = lambda build: build) -> Trail:
-    """Place every task by its priority. `stir` may change the heads' priorities before each step."""
+    """Place every task by its priority. `stir` may change the priorities before each step."""
     build = first_build(model, batch, priority)
     if model.intricate:
         return _walk_by_trying(model, build, priority, stir)
@@ -89,8 +89,8 @@ def plans_of(model: Model, trail: Trail) -> Plans:
         position, legs = own(position, last), own(trail.legs, last)
         worker = lax.population_count((legs & -legs) - 1)
     zero = jnp.zeros_like(task)
-    by_task = (with_own(zero, x * real, task) for x in (position, worker))
-    return Plans(*by_task, with_own(zero > 0, trail.node >= model.slots, task), task)
+    position, worker = (with_own(zero, x * real, task) for x in (position, worker))
+    return Plans(position, worker, with_own(zero > 0, trail.node >= model.slots, task), task)
 
 
 def decode(model: Model, strings: Int[Array, "batch size"]) -> Decoded:

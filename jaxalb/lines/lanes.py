@@ -9,8 +9,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from jaxtyping import Array, Int
+from jaxtyping import Int
 
+from jaxalb.core.columns import Numbers
 from jaxalb.lines.graph import Graph
 
 _WORD_BITS = 32
@@ -20,12 +21,12 @@ _PADDED_LANES = 8  # in a word, where shapes are rounded for reuse
 class Lanes(NamedTuple):
     """A node is a task; on a U, a node past the tasks is a task on the back leg."""
 
-    heads: Int[Array, "lanes words"]  # the last task, a dummy, stands for a lane's end
-    waits: Int[Array, " words"]
-    following: Int[Array, " nodes"]
-    lane: Int[Array, "nodes 2"]  # an index into the heads
-    field: Int[Array, " nodes"]  # the bits of the node's counter
-    frees: Int[Array, "nodes words"]
+    heads: Int[Numbers, "lanes words"]  # the last task, a dummy, stands for a lane's end
+    waits: Int[Numbers, " words"]
+    following: Int[Numbers, " nodes"]
+    lane: Int[Numbers, "nodes 2"]  # an index into the heads
+    field: Int[Numbers, " nodes"]  # the bits of the node's counter
+    frees: Int[Numbers, "nodes words"]
 
 
 class _Lane(NamedTuple):
@@ -48,7 +49,9 @@ def pack_lanes(graph: Graph, slots: int, padded: bool) -> tuple[Lanes, Lanes]:
         words = max(words, -(-len(lanes) // _PADDED_LANES))
     while True:
         words = rounded_up(words, 2, (1, 1.5, 2)) if padded else words
-        width = _PADDED_LANES if padded else -(-len(lanes) // words)
+        width = -(-len(lanes) // words)
+        if padded:  # few words cost little, and many are worth a closer fit
+            width = _PADDED_LANES if words < 12 else rounded_up(width, 4, (1, 1.5, 2))
         if packing := _deal(lanes, words, width):
             mirrored = [[tasks[::-1] for tasks in word] for word in packing]
             return _tables(graph, packing, width, slots), _tables(
@@ -66,7 +69,7 @@ def both_ends(forward: Lanes, backward: Lanes) -> Lanes:
 
     behind = backward._replace(
         heads=shifted(backward.heads),
-        lane=backward.lane + np.int32([0, words]),
+        lane=backward.lane + np.array([0, words], np.int32),
         following=shifted(backward.following),
         frees=np.pad(backward.frees, ((0, 0), (words, 0))),
     )

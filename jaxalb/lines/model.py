@@ -7,6 +7,7 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float, Int
 
+from jaxalb.core.columns import Numbers
 from jaxalb.core.problem import Tiers
 from jaxalb.lines.lanes import Lanes
 from jaxalb.lines.shapes import Shape
@@ -26,29 +27,29 @@ class Form(NamedTuple):
 
 
 class Together(NamedTuple):
-    group: Int[Array, " tasks"]  # 0 for none
-    members: Int[Array, " groups"]
+    group: Int[Numbers, " tasks"]  # 0 for none
+    members: Int[Numbers, " groups"]
     # By end of the line and group: the members, and the tasks that must be placed before them.
-    needs: Bool[Array, "tasks ends groups"]
-    needed_by: Int[Array, " nodes"]  # the same as bits, by group modulo 32
+    needs: Bool[Numbers, "tasks ends groups"]
+    needed_by: Int[Numbers, " nodes"]  # the same as bits, by group modulo 32
 
 
 class Apart(NamedTuple):
-    label: Int[Array, " tasks"]  # 0 for none
-    members: Int[Array, " labels"]
+    label: Int[Numbers, " tasks"]  # 0 for none
+    members: Int[Numbers, " labels"]
 
 
 class Fixed(NamedTuple):
-    earliest: Int[Array, " tasks"]
-    latest: Int[Array, " tasks"]
-    hurry: Int[Array, " nodes"]  # the least `latest` among a node and those that wait for it
-    due: Int[Array, " tasks"]  # the position by which a task is surely placed
-    deadlines: Int[Array, " deadlines"]  # the distinct values of `due`
+    earliest: Int[Numbers, " tasks"]
+    latest: Int[Numbers, " tasks"]
+    hurry: Int[Numbers, " nodes"]  # the least `latest` among a node and those that wait for it
+    due: Int[Numbers, " tasks"]  # the position by which a task is surely placed
+    deadlines: Int[Numbers, " deadlines"]  # the distinct values of `due`
 
 
 class Today(NamedTuple):
-    position: Int[Array, " tasks"]  # 0 for a task that has no place today
-    side: Int[Array, " tasks"]  # -1 where it does not matter
+    position: Int[Numbers, " tasks"]  # 0 for a task that has no place today
+    side: Int[Numbers, " tasks"]  # -1 where it does not matter
 
 
 @jax.tree_util.register_dataclass
@@ -57,17 +58,17 @@ class Model:
     """Tasks past `count` are dummies of time 0. The last one always is, and stands for "none"."""
 
     form: Form = field(metadata={"static": True})
-    count: Int[Array, ""]
-    split: Int[Array, ""]  # the first task of line 2
-    times: Int[Array, "channels tasks"]  # the weighted time, then under `peak` each model's
-    cycle: Int[Array, ""]  # where none is given, a first guess for the decoder
-    scale: Float[Array, ""]  # ticks in the user's unit
-    exponent: Float[Array, ""]  # log2 of the learning rate
-    stations: Int[Array, ""]
+    count: Int[Numbers, ""]
+    split: Int[Numbers, ""]  # the first task of line 2
+    times: Int[Numbers, "channels tasks"]  # the weighted time, then under `peak` each model's
+    cycle: Int[Numbers, ""]  # where none is given, a first guess for the decoder
+    scale: Float[Numbers, ""]  # ticks in the user's unit
+    exponent: Float[Numbers, ""]  # log2 of the learning rate
+    stations: Int[Numbers, ""]
     lanes: Lanes
-    arcs: Int[Array, "2 arcs"]
-    predecessors: Int[Array, "tasks most"] | None  # where the order of work matters
-    sides: Bool[Array, "2 tasks"] | None
+    arcs: Int[Numbers, "2 arcs"]
+    predecessors: Int[Numbers, "tasks most"] | None  # where the order of work matters
+    sides: Bool[Numbers, "2 tasks"] | None
     together: Together | None
     apart: Apart | None
     fixed: Fixed | None
@@ -109,7 +110,7 @@ class Model:
 
 
 class Plans(NamedTuple):
-    position: Int[Array, "tasks *plans"]  # from 1; 0 for a dummy
-    worker: Int[Array, "tasks *plans"]  # within the position; on a two-sided line, the side
-    back: Bool[Array, "tasks *plans"]
-    order: Int[Array, "tasks *plans"]  # the tasks as they are done, then "none"
+    position: Int[Numbers, "tasks *plans"]  # from 1; 0 for a dummy
+    worker: Int[Numbers, "tasks *plans"]  # within the position; on a two-sided line, the side
+    back: Bool[Numbers, "tasks *plans"]
+    order: Int[Numbers, "tasks *plans"]  # the tasks as they are done, then "none"

@@ -10,6 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float, Int
 
+from jaxalb.core.backend import quick_compiling
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem, Score, Solution, Tiers
 from jaxalb.core.search import Search
@@ -127,7 +128,11 @@ class Line(Problem):
         for first in range(0, len(strings), _PLANS_AT_ONCE):
             some = strings[first : first + _PLANS_AT_ONCE]
             filled = np.resize(some.astype(np.int32), (_PLANS_AT_ONCE, self.size))
-            decoded = jax.device_get(_decoded(*jax.device_put((self._model, filled))))
+            decoded = jax.device_get(
+                jax.jit(_decoded, compiler_options=quick_compiling())(
+                    *jax.device_put((self._model, filled))
+                )
+            )
             plans += [column(decoded, index) for index in range(len(some))]
         return plans
 
@@ -166,7 +171,6 @@ class Line(Problem):
         return {"today": {**solution, "faults": faults}}
 
 
-@jax.jit
 def _decoded(model: Model, strings: Int[Array, "strings size"]) -> Plans:
     return decode(model, strings).plans
 

@@ -66,7 +66,7 @@ def to_ticks(times: list[list[Fraction]], cycle_time: float | None, learns: bool
         scale *= (cycle * scale).denominator
     if learns:
         fine = min(finest, FINE_TICKS / max(cycle or 0, *values, total / len(times[0])))
-        scale *= max(1, fine // scale)
+        scale *= max(1, int(fine / scale))
     if scale > finest:
         scale = Fraction(10) ** math.floor(math.log10(finest))
     up = np.array([[math.ceil(time * scale) for time in channel] for channel in times])

@@ -47,7 +47,9 @@ def comparison_table(comparison: Comparison) -> Any:
 def run_rows(comparison: Comparison) -> list[list[Any]]:
     """A header, then each run's best value of every objective, its indicators and its time."""
     names, seeds = comparison.names, len(comparison.runs) // len(comparison.seconds)
-    rows: list[list[Any]] = [["algorithm", "seed", "evaluations", "seconds", "plans", *names, *Indicators._fields]]
+    rows: list[list[Any]] = [
+        ["algorithm", "seed", "evaluations", "seconds", "plans", *names, *Indicators._fields]
+    ]
     for run in comparison.runs:
         best = run.front.min(0).tolist() if len(run.front) else [None] * len(names)
         figures = ["n/a" if x is None else x for x in [*best, *(run.indicators or [None] * 5)]]
@@ -77,7 +79,7 @@ def comparison_figure(comparison: Comparison) -> "Figure":
     from jaxalb.report import drawing
 
     names, last = comparison.names, len(comparison.tiers) - 1
-    pairs = [(i, i + 1) for i in range(len(names) - 2, last - 1, -2)]
+    pairs: list[tuple[int | None, int]] = [(i, i + 1) for i in range(len(names) - 2, last - 1, -2)]
     pairs += [(last, last + 1)] if len(comparison.tiers[-1]) % 2 and pairs else []
     count = len(names) + max(1, len(pairs))
     with drawing.style():
@@ -87,7 +89,12 @@ def comparison_figure(comparison: Comparison) -> "Figure":
             _draw_course(panels[index], comparison, index)
         for axes, pair in zip(panels[len(names) :], pairs or [(None, last)], strict=True):
             _draw_fronts(axes, comparison, *pair)
-        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=6, frameon=False)
+        figure.legend(
+            *panels[0].get_legend_handles_labels(),
+            loc="outside upper center",
+            ncols=6,
+            frameon=False,
+        )
     return figure
 
 
@@ -111,7 +118,7 @@ def _draw_fronts(axes: "Axes", comparison: Comparison, x: int | None, y: int) ->
             points = np.vstack(fronts)
             across = np.full(len(points), number) if x is None else points[:, x]
             marker = _MARKERS[number % len(_MARKERS)]
-            axes.scatter(across, points[:, y], 18, "none", marker, edgecolors=f"C{number}")
+            axes.scatter(across, points[:, y], 18, "none", marker=marker, edgecolors=f"C{number}")
     axes.set(ylabel=comparison.names[y], title="final fronts")
     if x is None:
         axes.set_xticks(range(len(labels)), labels)

@@ -1,6 +1,9 @@
 """Hands each solution of a result to its family's independent checker."""
 
+import math
+
 from jaxalb.core.errors import InputError
+from jaxalb.layout.checker import check_solution as check_layout
 from jaxalb.lines.checker import LEGS
 from jaxalb.lines.checker import check_solution as check_line
 from jaxalb.run.result import Result
@@ -13,14 +16,12 @@ def check(result: Result) -> list[str]:
         raise InputError("a result of a custom problem holds no function to check it with")
     if not result.solutions:
         return ["the result holds no solution"]
-    from jaxalb.layout.checker import check_solution as check_layout
-
     faults = []
     for number, solution in enumerate(result.solutions, 1):
         found = (check_line if kind in LEGS else check_layout)(result.problem, solution)
         faults += [f"solution {number}: {fault}" for fault in found]
-    first = next(iter(result.best["objectives"].values()), None)
+    first = result.best["objectives"].get(result.problem.get("tiers", [["cost"]])[0][0], math.inf)
     bound = result.lower_bound
-    if not faults and None not in (first, bound) and first < bound - 1e-9 * abs(first) - 1e-9:
+    if not faults and bound is not None and first < bound - 1e-9 * abs(first) - 1e-9:
         faults.append(f"the lower bound {bound:g} is above the first objective, {first:g}")
     return faults

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jaxalb.core.algorithm import Algorithm
-from jaxalb.core.atomic import draft_beside, replace_file
+from jaxalb.core.atomic import replace_file, try_writing
 from jaxalb.core.errors import InputError
 
 FORMAT = "jaxalb-checkpoint"
@@ -73,10 +73,8 @@ def write_checkpoint(path: str | os.PathLike[str], checkpoint: Checkpoint) -> No
 
 
 def refuse_unwritable(path: str | os.PathLike[str]) -> None:
-    draft = draft_beside(Path(os.path.realpath(path)))
     try:
-        draft.touch(exist_ok=False)
-        draft.unlink()
+        try_writing(path)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 

@@ -118,7 +118,9 @@ def compare(
     """
     evaluations = whole("population", population) * whole("generations", generations)
     if not isinstance(algorithms, Mapping):
-        algorithms = {n: ALGORITHMS[choice("algorithm", n, ALGORITHMS)](population) for n in algorithms}
+        algorithms = {
+            n: ALGORITHMS[choice("algorithm", n, ALGORITHMS)](population) for n in algorithms
+        }
     if not algorithms:
         raise InputError("algorithms: name at least one")
     islands, first = Islands(whole("seeds", seeds, most=4096)), whole("seed", seed, 0)
@@ -150,7 +152,7 @@ def _run_seeds(
     randoms = (np.random.default_rng(first + index) for index in range(islands.count))
     seeds = np.stack([random.integers(2**32, size=2, dtype=np.uint32) for random in randoms])
     shared = islands.share((algorithm, problem))
-    state = islands.call(begin, shared, (seeds, None))
+    state = islands.call(begin, shared, (seeds, None), brief=True)
     nobody = np.zeros((islands.count, 0, problem.size), np.int32)
     chunks, generations = [], evaluations // algorithm.population_size
     for done in range(0, generations, MIGRATION_INTERVAL):

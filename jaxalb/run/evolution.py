@@ -19,6 +19,7 @@ from jaxalb.core.search import Generation, Search, Setup
 MIGRATION_INTERVAL = 25  # generations; no chunk runs past a migration
 _MOST_MIGRANTS = 4
 _CHUNK_SECONDS = 0.2
+_BRIEF_ENTRIES = 2**20
 
 
 class Evolution(Search):
@@ -31,7 +32,10 @@ class Evolution(Search):
         )
         seeds = setup.random().integers(2**32, size=(self._islands.count, 2), dtype=np.uint32)
         self._seeds = self._islands.spread(seeds)
-        self._state = self._islands.call(begin, self._shared, (self._seeds, self._start()))
+        brief = self._population * problem.size < _BRIEF_ENTRIES
+        self._state = self._islands.call(
+            begin, self._shared, (self._seeds, self._start()), brief=brief
+        )
         self._chunk = 1
         self._leader: tuple[bytes, dict[str, float] | None] = (b"", None)
 

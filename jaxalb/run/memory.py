@@ -34,7 +34,9 @@ def device_memory() -> int | None:
     return (jax.local_devices()[0].memory_stats() or {}).get("bytes_limit")
 
 
-def refuse_too_large(problem: Problem, algorithm: Algorithm, islands: Islands, copies: int = 1) -> None:
+def refuse_too_large(
+    problem: Problem, algorithm: Algorithm, islands: Islands, copies: int = 1
+) -> None:
     """The population is shared among the islands, and there are so many copies of it."""
     accelerator, host = device_memory(), host_memory()
     if not accelerator and not host:

@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +25,7 @@ from jaxalb.run.methods import FRONT_ALGORITHM, choose_method
 from jaxalb.run.result import Result
 
 DEFAULT_SECONDS = 10.0
+_BASELINE_GENERATIONS = 8
 _UNLIMITED = 2**31 - 1
 
 
@@ -109,6 +110,8 @@ def solve(
     }
     lower_bound, quality = _quality(problem, solutions[0]["objectives"], stopped_by)
     notes = {**quality, **problem.notes(), **search.notes()}
+    if method.algorithm and stopped_by != "interrupt":  # a family's own search states them itself
+        notes.update(_baselines(problem, seed))
     return Result(problem.describe(), run, history.to_dict(), lower_bound, solutions, notes)
 
 
@@ -142,6 +145,15 @@ def _quality(
     if first in bounds:
         gap = 0.0 if first in proved else (best[first] - bounds[first]) / abs(best[first])
     return bounds.get(first), {"gap": gap, "bounds": bounds, "proved": proved}
+
+
+def _baselines(problem: Problem, seed: int) -> dict[str, float]:
+    figures = {}
+    for name, simpler in problem.baselines().items():
+        with suppress(NoPlanError):
+            best = solve(simpler, generations=_BASELINE_GENERATIONS, seed=seed).best
+            figures.update({f"{name}_{key}": x for key, x in best["objectives"].items()})
+    return figures
 
 
 @contextmanager

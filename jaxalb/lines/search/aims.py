@@ -44,6 +44,11 @@ def packing_aim(
     tiers = host.spec.tiers
     kept = [earlier for (earlier,) in tiers[:tier]]
     aim = _keeping(host, entry, kept + [other for other in tiers[tier] if random.random() < 0.5])
+    count = int(entry.objectives.get("workstations", 0))
+    full = name == "positions" and count == 2 * entry.objectives[name]
+    if host.spec.shape.sided and full and ("workstations",) in tiers[tier + 1 : tier + 2]:
+        # A position fewer means a workstation fewer, and that alone is worth having too.
+        return aim._replace(positions=count // 2, workstations=count - 1)
     if name != "cycle_time":
         return aim._replace(**{name: int(entry.objectives[name]) - 1})  # type: ignore[arg-type]
     least = ticks_of(host, host.bounds.of(entry.objectives)[name])

@@ -8,7 +8,7 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Bool, Float, Int, UInt32
 
-from jaxalb.core.columns import blend
+from jaxalb.core.columns import Numbers, blend
 from jaxalb.core.hashing import derive, uniform
 from jaxalb.core.problem import Score
 from jaxalb.lines.model import Model, Plans
@@ -27,12 +27,12 @@ class Floor:
 class Walks(NamedTuple):
     """Energy is the weighted objectives, plus a price for faults and for passing a ceiling."""
 
-    seeds: UInt32[Array, " walks"]
-    weights: Float[Array, "walks objectives"]
-    ceilings: Float[Array, "walks objectives"]
-    price: Float[Array, " walks"]
-    heat: Float[Array, " walks"]  # at the start; it falls to 0
-    most: Int[Array, " walks"]  # positions
+    seeds: UInt32[Numbers, " walks"]
+    weights: Float[Numbers, "walks objectives"]
+    ceilings: Float[Numbers, "walks objectives"]
+    price: Float[Numbers, " walks"]
+    heat: Float[Numbers, " walks"]  # at the start; it falls to 0
+    most: Int[Numbers, " walks"]  # positions
 
 
 class Point(NamedTuple):

@@ -90,9 +90,13 @@ def _level(model: Model, recipe: Recipe, size: Size, beam: Beam) -> Beam:
             return jnp.tile(some, size.chunk // PARENTS)
 
         seeds = derive(level_seed, index * size.chunk + columns)
-        children, _ = extend(model, recipe, jax.tree.map(tiled, lines), seeds, None)
+        children, _ = extend(model, recipe, jax.tree.map(tiled, lines), beam.level, seeds, None)
         digest = children.digest + _state_digest(model, children)
-        merit = children.merit + outlook(model, recipe, children) + _JITTER * uniform(digest, 0)
+        merit = (
+            children.merit
+            + outlook(model, recipe, children, beam.level)
+            + _JITTER * uniform(digest, 0)
+        )
         return found[0].at[index].set(merit), found[1].at[index].set(digest)
 
     shape = size.chunks, size.chunk
@@ -104,7 +108,9 @@ def _level(model: Model, recipe: Recipe, size: Size, beam: Beam) -> Beam:
     chosen = chosen[jnp.arange(size.width) % jnp.maximum(alive, 1)]
     parents = chosen // size.chunk % groups * PARENTS + chosen % PARENTS
     lines = jax.tree.map(lambda x: _columns(x, parents), lines)
-    lines, trail = extend(model, recipe, lines, derive(level_seed, chosen), beam.trail[parents])
+    lines, trail = extend(
+        model, recipe, lines, beam.level, derive(level_seed, chosen), beam.trail[parents]
+    )
     assert trail is not None
     lines = lines._replace(merit=lines.merit - lines.merit[0])
     placed = jnp.where(alive > 0, lines.build.placed, beam.lines.build.placed)

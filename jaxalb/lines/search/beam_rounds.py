@@ -15,6 +15,8 @@ from jaxalb.lines.search.stems import Stem
 
 LAST_SHARE = 0.12  # of the time, which a pass leaves to the later tiers
 _RETRIES = 3  # rounds from the stems of a fresh round
+_NEARLY = 0.2  # of the work, left over by a pass that nearly met its aim
+_FORGIVING = 0.85
 _WORTH_RESUMING = 0.6  # of the tasks placed
 
 
@@ -25,6 +27,7 @@ class BeamRounds:
         self._aims: list[Aim] = []  # of the stems
         self._stems: list[Stem] = []
         self._retries = 0
+        self._blame = np.zeros((2, search.spec.size))  # by direction
         links = search.spec.graph.successors, search.spec.graph.predecessors
         self._dead_ends = [tasks.count([]) / len(tasks) for tasks in links]
         self._reach = [1.0, 1.0]  # the share of the tasks that fresh passes place, by direction
@@ -66,7 +69,7 @@ class BeamRounds:
             arm.effort *= 2.5 if self._spec.size < 500 else 4  # a long line has time for few passes
         elif not gained:
             arm.step, arm.effort = max(1, arm.step // 2), arm.effort * 1.3
-        self._remember(wanted, grown, mirrored, arm.effort >= 10 and not gained)
+        self._remember(wanted, grown, mirrored, arm.effort >= 5 and not gained)
         return done
 
     def _packing_aims(
@@ -104,7 +107,7 @@ class BeamRounds:
             self._reach[direction] += (share - self._reach[direction]) / 2
         furthest = int(np.argmax(reach))
         worth = stuck and self._passes.can_resume and _WORTH_RESUMING < reach[furthest] < 1
-        self._retries = _RETRIES * (1 + 2 * self._spec.learns) if worth and len(set(wanted)) == 1 else 0
+        self._retries = _RETRIES if worth and len(set(wanted)) == 1 else 0
         self._aims, self._stems = wanted, [grown[furthest]] * len(grown)
 
     def _work_left(self, stem: Stem) -> float:
@@ -128,7 +131,12 @@ class BeamRounds:
         random = self._setup.random(generation, 0)
         crowd = spec.size / (spec.stations or self._search.host.bounds.counts[0])
         passes = [
-            Pass(aim, draw_taste(random, crowd, self._dead_ends[flip], flip), stem)
+            Pass(
+                aim,
+                draw_taste(random, crowd, self._dead_ends[flip], flip),
+                stem,
+                self._blame[int(flip)],
+            )
             for aim, stem, flip in zip(
                 wanted, stems, (mirrored & self._passes.can_mirror).tolist(), strict=True
             )
@@ -136,15 +144,19 @@ class BeamRounds:
         left = clock.left()
         longest = 0.8 * max(left / 3, left - LAST_SHARE * min(clock.limit, 1e9))
         # With learning, passes differ so much that many narrow ones do better than a few wide ones.
-        arm.effort = min(arm.effort, size.chunks // 5 if spec.learns else size.chunks)
+        arm.effort = min(arm.effort, size.chunks // 10 if spec.learns else size.chunks)
         share = max(stem.free.mean() for stem in stems)
         chunks = arm.affordable(clock, share * size.chunk * spec.size / 4, longest / share)
         grown = self._passes.run(passes, chunks, generation)
         if grown is None:
             return None
-        for stem in grown:
+        for one, stem in zip(passes, grown, strict=True):
             if not stem.free.any():
                 self._search.offer(stem.plan())
+                self._blame[:] = 0
+            elif self._work_left(stem) < _NEARLY and not one.aim.spread:
+                blame = self._blame[int(one.taste.mirrored)]
+                blame[:] = _FORGIVING * blame + stem.free
         placed = [
             int(old.free.sum() - new.free.sum()) for old, new in zip(stems, grown, strict=True)
         ]
@@ -157,8 +169,13 @@ class BeamRounds:
 
     def save(self) -> dict[str, np.ndarray]:
         memory = json.dumps([self._aims, self._retries, self._reach])
-        return {"beam": np.array(memory), "stems": np.array(self._stems, np.int32)}
+        return {
+            "beam": np.array(memory),
+            "stems": np.array(self._stems, np.int32),
+            "blame": self._blame,
+        }
 
     def restore(self, saved: Mapping[str, np.ndarray]) -> None:
+        self._blame = saved["blame"].reshape(self._blame.shape)
         stored, self._retries, self._reach = json.loads(str(saved["beam"]))
         self._aims, self._stems = [Aim(*aim) for aim in stored], [Stem(*x) for x in saved["stems"]]

@@ -52,7 +52,7 @@ class Comsoal(PlanSearch):
         values = np.concatenate([np.append(wants(graph, spec.ticks.up[0]), 0) for graph in graphs])
         levels, rank = np.unique(values, return_inverse=True)
         span = max(1, PRIORITIES // len(levels))
-        rank = rank * min(span, PRIORITIES / len(levels))
+        rank = rank * PRIORITIES // len(levels)
         model = build_models(spec, padded=False)[0]
         self._shared = setup.islands.share((model, rank.astype(np.int32), np.int32(span)))
 

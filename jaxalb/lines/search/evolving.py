@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import jax
 import jax.numpy as jnp
 from jax import lax
-from jaxtyping import Array, Float, Int
+from jaxtyping import Array, Int
 
 from jaxalb.core.algorithm import Algorithm, State
 from jaxalb.core.problem import Problem, Score, Tiers
@@ -34,8 +34,7 @@ class _Padded(Problem):
 
 
 def evolve(
-    shared: tuple[Algorithm, Model, Array],
-    island: tuple[Array, Float, Int[Array, "strings size"]],
+    shared: tuple[Algorithm, Model, Array], island: tuple[Array, Int[Array, "strings size"]]
 ) -> tuple[Plans, Score, Int[Array, "strings size"]]:
     """The population after so many generations: its plans, scores and strings."""
     (algorithm, model, generations), (seed, strings) = shared, island

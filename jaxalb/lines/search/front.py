@@ -120,7 +120,8 @@ def padded(plans: list[Plans], slots: int) -> Plans:
     spare = ((0, slots - len(plans[0].order)), (0, 0))
     position, worker, back, order = (np.stack(x, 1) for x in zip(*plans, strict=True))
     return Plans(
-        *(np.pad(x, spare).astype(np.int32) for x in (position, worker)),
+        np.pad(position, spare).astype(np.int32),
+        np.pad(worker, spare).astype(np.int32),
         np.pad(back, spare),
         np.pad(order, spare, constant_values=slots - 1).astype(np.int32),
     )

@@ -168,7 +168,8 @@ def misfits(model: Model, plans: Plans, positions: int) -> Batch:
     track = _track(plans)
     count = total(at(track, model.arcs[0]) > at(track, model.arcs[1]))
     if model.sides is not None:
-        count += total(jnp.where(plans.worker == 0, *~model.sides[..., None]))
+        left, right = model.sides[..., None]
+        count += total(~jnp.where(plans.worker == 0, left, right))
     if model.form.shape.lines > 1:
         leg = model.leg_of(jnp.arange(model.slots)[:, None], plans.back)
         real, shift = plans.position > 0, leg - plans.worker

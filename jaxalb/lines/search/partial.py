@@ -8,39 +8,39 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float, Int, UInt32
 
-from jaxalb.core.columns import largest, total
+from jaxalb.core.columns import Numbers, largest, total
 from jaxalb.lines.building import Build
 from jaxalb.lines.frontier import Heads, ready, ready_times
 from jaxalb.lines.model import NEVER, Model
 
 BROKEN = 16.0  # the merit that a broken rule costs
 _COMPLETE = 4.0
-_AT_RISK = 0.7
+_AT_RISK = 0.8
 _SPENDTHRIFT = 10.0  # times the usual cost of idle time
 
 
 class Recipe(NamedTuple):
-    seed: UInt32[Array, ""]
-    work: Int[Array, " lines"]  # to be placed
-    groups: Int[Array, ""]  # of parents that are extended
-    chunks: Int[Array, ""]
-    stride: Int[Array, ""]  # tasks placed in a level, with learning
-    rank: Int[Array, " nodes"]  # priorities before noise
-    noise: Int[Array, ""]  # the most that is added to them
-    snug: Int[Array, ""]
-    wild: Float[Array, ""]  # the share of benches that close early, or take chances with rules
-    typical: Int[Array, ""]  # tasks on a bench
-    value: Float[Array, " tasks"]  # the merit of placing a task
-    freedom: Float[Array, ""]  # the merit of each task that is ready to go next
-    thrift: Float[Array, "2"]  # idle time, at first and by workstation, beyond which it costs more
-    shortening: Float[Array, ""]  # the share of its time that a task usually takes
-    wage: Float[Array, ""]  # the merit of leaving one side of a position empty
-    rent: Float[Array, ""]  # the merit that a position costs, on parallel lines
-    workstations: Int[Array, ""]  # the most allowed
-    positions: Int[Array, ""]
-    exactly: Bool[Array, ""]  # all those workstations must be used
-    spread: Float[Array, ""]  # above 0 for even loads: how far from the mean they are sampled
-    strict: Bool[Array, ""]  # drop a line that breaks a rule
+    seed: UInt32[Numbers, ""]
+    work: Int[Numbers, " lines"]  # to be placed
+    groups: Int[Numbers, ""]  # of parents that are extended
+    chunks: Int[Numbers, ""]
+    stages: Int[Numbers, ""]  # levels to a bench
+    rank: Int[Numbers, " nodes"]  # priorities before noise
+    noise: Int[Numbers, ""]  # the most that is added to them
+    snug: Int[Numbers, ""]
+    wild: Float[Numbers, ""]  # the share of benches that close early, or take chances with rules
+    typical: Int[Numbers, ""]  # tasks on a bench
+    value: Float[Numbers, " tasks"]  # the merit of placing a task
+    freedom: Float[Numbers, ""]  # the merit of each task that is ready to go next
+    thrift: Float[Numbers, "2"]  # idle time at first and by workstation; more costs extra
+    debt: Float[Numbers, ""]  # the share of its time that a task loses for want of practice
+    wage: Float[Numbers, ""]  # the merit of leaving one side of a position empty
+    rent: Float[Numbers, ""]  # the merit that a position costs, on parallel lines
+    workstations: Int[Numbers, ""]  # the most allowed
+    positions: Int[Numbers, ""]
+    exactly: Bool[Numbers, ""]  # all those workstations must be used
+    spread: Float[Numbers, ""]  # above 0 for even loads: how far from the mean they are sampled
+    strict: Bool[Numbers, ""]  # drop a line that breaks a rule
 
 
 class Partial(NamedTuple):
@@ -50,6 +50,11 @@ class Partial(NamedTuple):
     digest: UInt32[Array, " batch"]  # of the tasks placed
 
 
+def stage_goal(model: Model, recipe: Recipe, stage: Array) -> Array:
+    """The time that a bench should have used by the end of a stage, counted from 1."""
+    return (1 + model.form.shape.sided) * (model.cycle // recipe.stages) * stage
+
+
 def deviation(recipe: Recipe, work: Array, workstations: Array | int) -> Array:
     """How far some workstations' work is from their fair share; 0 unless loads are evened."""
     whole, rest = jnp.divmod(total(recipe.work), recipe.workstations)
@@ -57,7 +62,7 @@ def deviation(recipe: Recipe, work: Array, workstations: Array | int) -> Array:
     return jnp.where(recipe.spread > 0, beyond / jnp.maximum(recipe.spread, 1) / 4, 0)
 
 
-def outlook(model: Model, recipe: Recipe, lines: Partial) -> Float[Array, " batch"]:
+def outlook(model: Model, recipe: Recipe, lines: Partial, level: Array) -> Float[Array, " batch"]:
     """The merit of what is still to come; minus infinity if the limits can no longer be met."""
     shape, build = model.form.shape, lines.build
     complete, cycle = build.placed == model.count, jnp.maximum(model.cycle, 1)
@@ -72,7 +77,7 @@ def outlook(model: Model, recipe: Recipe, lines: Partial) -> Float[Array, " batc
         merit -= deviation(recipe, left, unopened) ** 2 / jnp.maximum(unopened, 1)
     else:
         workstations = ~complete * (1 + (build.bench.used == 3))
-        merit -= _cost_of_learning(model, recipe, build, build.unpractised) / cycle
+        merit -= _cost_of_learning(model, recipe, build, build.unpractised, level) / cycle
     positions = build.closed + (workstations + shape.workers - 1) // shape.workers
     if shape.lines > 1:
         reached = build.reached[:2] + build.reached[:1:-1] if shape.folded else build.reached
@@ -89,21 +94,22 @@ def outlook(model: Model, recipe: Recipe, lines: Partial) -> Float[Array, " batc
     return jnp.where(doomed | (recipe.strict & broken), -jnp.inf, merit)
 
 
-def _cost_of_learning(model: Model, recipe: Recipe, build: Build, unpractised: Heads) -> Array:
+def _cost_of_learning(
+    model: Model, recipe: Recipe, build: Build, unpractised: Heads, level: Array
+) -> Array:
     """The open bench's time, and what tasks will lose for want of practice.
 
     A task that is ready when a bench closes takes its full time. The nearer the close, the more
     of that is charged, so that lines on both sides of it compare fairly.
     """
-    spent = total(build.bench.end[:, 0])
+    goal = stage_goal(model, recipe, level % recipe.stages + 1) * (build.bench.tasks > 0)
+    spent = jnp.maximum(total(build.bench.end[:, 0]), goal)
     fullness = spent / (len(build.bench.end) * jnp.maximum(model.cycle, 1))
     sure, at_risk = (
         total(total(unpractised)),
         total(total(ready_times(build.frontier) - unpractised)),
     )
-    return spent + (1 - recipe.shortening) * (
-        sure + _AT_RISK * fullness * at_risk
-    )
+    return spent + recipe.debt * (sure + _AT_RISK * jnp.sqrt(fullness) * at_risk)
 
 
 def _late(model: Model, build: Build, cycle: Array) -> Bool[Array, " batch"]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import jax
 import numpy as np
+from jaxtyping import Float
 
 from jaxalb.core.search import Setup
 from jaxalb.lines.model import NEVER, Model
@@ -15,6 +16,7 @@ from jaxalb.lines.search.recipes import Aim, Recipes, Taste
 from jaxalb.lines.search.stems import Stem
 from jaxalb.lines.spec import Spec
 
+_BRIEF_ROUNDS, _BRIEF_TASKS = 3, 100
 _SLICE_SECONDS = 0.25
 _FIRST_SLICE = 2**25  # lanes visited, over its samples
 
@@ -23,6 +25,7 @@ class Pass(NamedTuple):
     aim: Aim
     taste: Taste
     stem: Stem
+    blame: Float[np.ndarray, " tasks"]  # how often each task was left over lately
 
 
 class Passes:
@@ -44,7 +47,7 @@ class Passes:
     @property
     def can_resume(self) -> bool:
         """Whether what a stem leaves is a line of its own."""
-        return self._spec.shape.lines == 1 and not self._models[0].ruled
+        return self._spec.shape.lines == 1 and not (self._models[0].ruled or self._spec.learns)
 
     def run(self, passes: Sequence[Pass], chunks: int, generation: int) -> list[Stem] | None:
         """How far each pass came, or None if the time ran out."""
@@ -56,10 +59,16 @@ class Passes:
             shapes = jax.eval_shape(first_beam, *pairs[0], self.size)
             self._beam = jax.tree.map(lambda x: np.zeros((len(passes), *x.shape), x.dtype), shapes)
         levels, fresh = max(1, _FIRST_SLICE // (chunks * self.size.chunk * self._lanes)), True
+        # Most short lines are done after a few narrow passes, sooner than good code is compiled.
+        brief = (
+            generation < _BRIEF_ROUNDS and self._spec.size <= _BRIEF_TASKS and not self._spec.learns
+        )
         while True:
             began = clock.spent()
             shared = self.size, np.bool(fresh), np.int32(levels)
-            self._beam, on_device = islands.call(advance_beam, shared, (*each, self._beam))
+            self._beam, on_device = islands.call(
+                advance_beam, shared, (*each, self._beam), brief=brief
+            )
             outcome: Outcome = islands.fetch(on_device)
             if not outcome.running.any():
                 break
@@ -69,18 +78,18 @@ class Passes:
             levels, fresh = min(NEVER, max(1, int(levels * pace))), False
         return [
             stem.grown(self._models[0], np.asarray(trail[:placed]), taste.mirrored)
-            for (_, taste, stem), placed, trail in zip(
+            for (_, taste, stem, _), placed, trail in zip(
                 passes, outcome.placed, outcome.trail, strict=True
             )
         ]
 
     def _prepared(self, one: Pass, seed: np.uint32, chunks: int) -> tuple[Model, Recipe]:
-        aim, taste, stem = one
+        aim, taste, stem, blame = one
         model = dataclasses.replace(self._models[taste.mirrored], cycle=np.int32(aim.cycle))
         limits = zip(aim[1:3], (stem.workstations, stem.positions), strict=True)
         workstations, positions = (
             most if most == NEVER else max(1, most - used) for most, used in limits
         )
         aim = aim._replace(workstations=workstations, positions=positions)
-        recipe = self._recipes.write(model, stem.free, aim, taste, chunks, seed)
+        recipe = self._recipes.write(model, stem.free, blame, aim, taste, chunks, seed)
         return stem.remainder(model, taste.mirrored), recipe

@@ -18,6 +18,7 @@ from jaxalb.lines.search.walks import draw_walks
 
 _LONGEST_ROUND = 0.6  # seconds: these rounds cannot be interrupted
 _POPULATION = 128
+_STEP_OVERHEAD = 250  # what a step of annealing costs however small it is, in tasks placed
 
 
 class PolishRounds:
@@ -42,7 +43,7 @@ class PolishRounds:
             for _ in range(islands)
         ]
         unit_steps = max(2, min(100, 2**14 // slots))
-        work = unit_steps * count * slots / (4 if self._model.ordered else 40)
+        work = unit_steps * (_STEP_OVERHEAD + count * slots / (4 if self._model.ordered else 40))
         units = arm.affordable(self._setup.clock, work, _LONGEST_ROUND)
         floor = Floor(rounded_up(span[1] + 1, 16) - 1)
         shared = self._shared, floor, np.int32(units * unit_steps + 1)
@@ -75,7 +76,7 @@ class PolishRounds:
         return fewest, max(fewest, min(used + 2, spec.size))
 
     def evolve(self, arm: Arm, tier: int, generation: int) -> Done:
-        """A unit is a generation. The population lives on, joined by strings of the front's plans."""
+        """A unit is a generation. The population lives on, joined by the front's plans."""
         setup, spec, size = self._setup, self._spec, self._model.none
         assert setup.general is not None
         population, random = setup.population or _POPULATION, setup.random(generation, 0)

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from jaxtyping import Bool
+from jaxtyping import Bool, Float
 
 from jaxalb.lines.frontier import PRIORITIES
 from jaxalb.lines.model import NEVER, Model
@@ -13,6 +13,9 @@ from jaxalb.lines.search.partial import Recipe
 from jaxalb.lines.spec import Spec
 
 _LONG_LINE = 40  # cycles of work, beyond which the waiting work must not drown the noise
+
+
+_WITH_LEARNING = 5  # times the bonuses, as benches then differ that much more
 
 
 class Aim(NamedTuple):
@@ -40,7 +43,10 @@ class Taste(NamedTuple):
     snug: float  # in idle times that a workstation may have
     breadth: float  # samples for each partial line
     practice: float  # the share of a cycle that a task usually has behind it, with learning
-    stride: float
+    stages: float  # levels to a bench, with learning
+    debt: float  # the share of its time that a task loses for want of practice
+    whim: float  # random merit, as a share of a task's time, with learning
+    grudge: float  # merit for the tasks that failed passes had left over
     wage: float
     wild: float
 
@@ -67,13 +73,16 @@ def draw_taste(
         half_bonus=between(0.003, 0.1) * few,
         opening_bonus=between(0.00001, 0.001),
         freedom=between(0.0001, 0.002) if few or dead_ends < 0.1 else between(0.002, 0.02),
-        thrift=(1, 1) if few or random.random() < 0.2 else (between(0.03, 0.3), between(0.2, 0.6)),
+        thrift=(1, 1) if few or random.random() < 0.2 else (between(0.03, 0.3), between(0.02, 0.2)),
         snug=between(1.5, 5),
         breadth=between(16, 64) if few else between(24, 48 if dead_ends > 0.1 else 128),
-        practice=between(0.2, 0.6),
-        stride=between(4, 7),
+        practice=between(0.02, 0.2),
+        grudge=between(0.01, 0.1),
+        debt=between(0.3, 0.8),
+        whim=between(0.03, 0.5),
+        stages=between(5, 12),
         wage=random.uniform(0.1, 1),
-        wild=between(0.05 if dead_ends > 0.1 else 0.005, 0.4),
+        wild=between(0.01, 0.3),
     )
 
 
@@ -87,6 +96,7 @@ class Recipes:
         self,
         model: Model,
         free: Bool[np.ndarray, " tasks"],
+        blame: Float[np.ndarray, " tasks"],
         aim: Aim,
         taste: Taste,
         chunks: int,
@@ -100,16 +110,14 @@ class Recipes:
         evening = aim.spread and not spec.learns
         load = max(1.0, min(aim.cycle, work / aim.workstations) if evening else aim.cycle)
         rank, noise, bonus = self._preferences(model, taste, load)
+        bonus += taste.grudge * blame * (self._times / load + 0.1)
+        if spec.learns:  # no merit foresees all that practice brings, so passes must differ
+            whims = np.random.default_rng(seed).normal(0, taste.whim, spec.size)
+            bonus = _WITH_LEARNING * bonus + whims * self._times / load
         benches = min(aim.workstations, aim.positions * shape.workers)
         idle = max(0, aim.cycle - work / benches) if benches < NEVER else 0.01 * load
         paced = benches < NEVER and not (aim.spread or spec.learns or shape.sided)
-        thrift = (
-            np.multiply(taste.thrift, (benches, 1)) * idle / load
-            if paced
-            else (taste.a, taste.b)
-            if spec.learns
-            else (0, 1)
-        )
+        thrift = np.multiply(taste.thrift, (benches, 1)) * idle / load if paced else (0, 1)
         groups = round(chunks * size.chunk / taste.breadth / PARENTS)
         shortening = (1 + taste.practice * load / float(spec.ticks.scale)) ** math.log2(
             spec.learning_rate
@@ -125,8 +133,8 @@ class Recipes:
             value=np.pad(value, (0, model.slots - spec.size)).astype(np.float32),
             freedom=np.float32(taste.freedom * (not aim.spread)),
             thrift=np.array(thrift, np.float32),
-            shortening=np.float32(shortening),
-            stride=np.int32(taste.stride if spec.size > 20 else 1),
+            debt=np.float32(taste.debt),
+            stages=np.int32(taste.stages if spec.learns else 1),
             snug=np.int32(min(taste.snug * (aim.spread / 8 or idle), load / 8)),
             wild=np.float32(taste.wild * (spec.learns or model.ruled or shape.sided)),
             typical=np.int32(np.ceil(free.sum() * min(1, load * (1 + shape.sided) / max(work, 1)))),

@@ -1,7 +1,7 @@
 """One random extension of each of a batch of partly built lines.
 
 An extension is a whole bench. With learning, the order within a bench matters too much to be left
-to chance, so an extension is only a few tasks and the bench stays open.
+to chance, so a bench is filled in stages, each to a share of its time.
 """
 
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from jaxalb.core.hashing import below, scramble, uniform
 from jaxalb.lines.building import Build, Move, Style, attempt, closed, reconsidered
 from jaxalb.lines.frontier import NODE, NODE_BITS
 from jaxalb.lines.model import Model
-from jaxalb.lines.search.partial import BROKEN, Partial, Recipe, deviation
+from jaxalb.lines.search.partial import BROKEN, Partial, Recipe, deviation, stage_goal
 from jaxalb.lines.timing import no_past
 
 # A step of a trail, from the low bits up: the node, the side, whether it opens, the position.
@@ -77,12 +77,13 @@ def _noted(model: Model, recipe: Recipe, loop: _Loop, build: Build, move: Move) 
 
 
 def extend(
-    model: Model, recipe: Recipe, lines: Partial, seeds: Seeds, trails: Trails
+    model: Model, recipe: Recipe, lines: Partial, level: Array, seeds: Seeds, trails: Trails
 ) -> tuple[Partial, Trails]:
     """The extended lines, and their trails if those are given."""
     style, before, stepwise = _style(model, recipe, lines, seeds), lines.build, model.form.learns
     amplitude = ((0.15 + 0.85 * uniform(seeds, 11)) * recipe.noise).astype(jnp.uint32)
-    goal = jnp.minimum(before.placed + recipe.stride, model.count) if stepwise else model.count
+    stage = level % recipe.stages + 1
+    last, goal = stage == recipe.stages, stage_goal(model, recipe, stage)
 
     def noise(node: Array) -> Array:
         word = (node.astype(jnp.uint32) + seeds) * (seeds >> 7 | 1)
@@ -113,10 +114,9 @@ def extend(
             )
             build, full = reconsidered(build, again), full & ~again
         loop = _noted(model, recipe, loop._replace(patience=patience), build, move)
-        if not stepwise:
-            return loop._replace(active=loop.active & ~full)
-        lines = loop.lines._replace(build=closed(model, build, full))
-        return loop._replace(lines=lines, active=build.placed < goal)
+        if stepwise:
+            full |= ~last & (total(build.bench.end[:, 0]) >= goal)
+        return loop._replace(active=loop.active & ~full)
 
     key = before.frontier.key
     key = jnp.where(key < 0, -1, key + (noise(key & NODE) << NODE_BITS))
@@ -124,13 +124,11 @@ def extend(
     start = lines._replace(
         build=before._replace(frontier=before.frontier._replace(key=key), past=past)
     )
-    loop = _Loop(start, before.placed < goal, style.patience, trails)
+    loop = _Loop(start, before.placed < model.count, style.patience, trails)
     filled, _, _, trails = lax.while_loop(lambda loop: loop.active.any(), step, loop)
 
     build = filled.build
-    build = closed(
-        model, build, (build.bench.tasks > 0) & ((build.placed == model.count) | (not stepwise))
-    )
+    build = closed(model, build, (build.bench.tasks > 0) & ((build.placed == model.count) | last))
     workstations = build.workstations - before.workstations
     empty_sides = len(build.bench.load) * (build.closed - before.closed) - workstations
     merit = filled.merit - workstations - (1 - recipe.wage) * empty_sides

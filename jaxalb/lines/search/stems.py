@@ -1,4 +1,4 @@
-"""A line of which only the ends are built. A pass that fails leaves one for the next to go on from."""
+"""A line of which only the ends are built: what a failed pass leaves for the next."""
 
 import dataclasses
 import math

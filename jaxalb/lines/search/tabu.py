@@ -14,6 +14,7 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Float, Int, PRNGKeyArray
 
+from jaxalb.core.columns import Numbers
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem
 from jaxalb.core.search import Generation, Setup
@@ -37,11 +38,11 @@ class Sizes:
 
 
 class Line(NamedTuple):
-    times: Int[Array, " tasks"]
-    depth: Int[Array, " tasks"]
-    cycle: Int[Array, ""]
-    radius: Float[Array, ""]
-    bounds: Int[Array, "2 stations"] | None  # None: derive them from the orders
+    times: Int[Numbers, " tasks"]
+    depth: Int[Numbers, " tasks"]
+    cycle: Int[Numbers, ""]
+    radius: Float[Numbers, ""]
+    bounds: Int[Numbers, "2 stations"] | None  # None: derive them from the orders
 
 
 class Walk(NamedTuple):

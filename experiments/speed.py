@@ -1,0 +1,155 @@
+"""Decoders and generations on one core, each beside its peers, and the cold start."""
+
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import time
+
+import jax
+import numpy as np
+
+import jaxalb
+from experiments import compiled_peers as peers
+from experiments import plain
+from experiments.bench import Table, arguments, best_seconds, run_parts
+from experiments.paper_cases import graph
+from experiments.pymoo_peer import started
+
+BATCH = 4096
+TONGE, SCHOLL = "scholl/P70_364_TONGE.alb", "scholl/P297_1394_SCHOLL.alb"
+CORES = os.sched_getaffinity(0)
+
+
+def random_strings(size):
+    rows = np.tile(np.arange(size, dtype=np.int32), (BATCH, 1))
+    return np.random.default_rng(0).permuted(rows, axis=1)
+
+
+def microseconds(function, strings, repeats=5):
+    return (
+        1e6 * best_seconds(lambda: jax.block_until_ready(function(strings)), repeats) / len(strings)
+    )
+
+
+def ours(problem):
+    problem = jax.device_put(problem)
+    return lambda strings: jaxalb.evaluate(problem, strings).objectives
+
+
+def straight_peers(tasks):
+    line, cycle = plain.Precedence(tasks), int(tasks.cycle_time)
+    arrays = (*peers.adjacency(line.after), np.array(list(map(len, line.before))))
+    times = np.array(line.times, np.int64)
+
+    def python(strings):
+        plans = (plain.straight(line, string, cycle) for string in strings.tolist())
+        loads = ([sum(line.times[t] for t in station) for station in plan] for plan in plans)
+        return np.array(
+            [(len(x), sum(y * y for y in x) / len(x) - (sum(x) / len(x)) ** 2) for x in loads]
+        )
+
+    return python, lambda strings: peers.numba_straight(strings, times, cycle, *arrays)
+
+
+def straight(options):
+    table = Table(options.out, "decoding")
+    for name in (TONGE, SCHOLL, "otto/n1000_1.alb"):
+        tasks = jaxalb.read_tasks(options.data / name)
+        strings, evaluate = random_strings(len(tasks)), ours(jaxalb.StraightLine(tasks))
+        python, numba = straight_peers(tasks)
+        scan = peers.plain_scan(plain.Precedence(tasks), int(tasks.cycle_time))
+        on_device, few = jax.device_put(strings), strings[:64]
+        counts = np.asarray(evaluate(on_device)[:, 0])
+        assert (counts == scan(on_device)).all() and (counts == numba(strings)[:, 0]).all()
+        assert (counts[:64] == python(few)[:, 0]).all()
+        times = {
+            "jaxalb": microseconds(evaluate, on_device),
+            "plain_scan": microseconds(scan, on_device, 1),
+            "python": microseconds(python, few, 2),
+            "numba": microseconds(numba, strings),
+        }
+        ratios = {f"{peer}_ratio": x / times["jaxalb"] for peer, x in list(times.items())[1:]}
+        table.add(tasks=len(tasks), **times, **ratios)
+
+
+def kinds(options):
+    table = Table(options.out, "decoding_kinds")
+    tasks = jaxalb.read_tasks(options.data / "two_sided/P205_1888.alb")
+    line, strings = plain.Precedence(tasks), random_strings(len(tasks))
+    evaluate = ours(jaxalb.TwoSidedLine(tasks, learning_rate=0.8))
+    sides = np.array([[side in allowed for side in (0, 1)] for allowed in line.sides])
+    arrays = (np.array(line.times), sides, 1888.0, math.log2(0.8))
+    links = peers.adjacency(line.before), peers.adjacency(line.after)
+
+    def python(strings):
+        return [len(plain.two_sided(line, string, 1888, 0.8)) for string in strings.tolist()]
+
+    def numba(strings):
+        return peers.numba_two_sided(strings, *arrays, *links)
+
+    counts = np.asarray(evaluate(strings)[:, 0])
+    assert (counts[:64] == python(strings[:64])).all()
+    times = microseconds(evaluate, strings, 3), microseconds(python, strings[:64], 3)
+    table.add(
+        line="two-sided, learning",
+        tasks=len(tasks),
+        jaxalb=times[0],
+        python=times[1],
+        numba=microseconds(numba, strings, 3),
+        python_ratio=times[1] / times[0],
+        equal_to_numba=float((counts == numba(strings)).mean()),
+    )
+    scholl, pair = graph(options.data, "SCHOLL"), [graph(options.data, "ARC111")] * 2
+    for name, problem in {
+        "two-sided": jaxalb.TwoSidedLine(tasks),
+        "straight, learning": jaxalb.StraightLine(scholl, 1394, learning_rate=0.8),
+        "u": jaxalb.ULine(scholl, 1394),
+        "parallel": jaxalb.ParallelLines(*pair, 5785),
+        "parallel-u": jaxalb.ParallelULines(*pair, 5785),
+    }.items():
+        seconds = microseconds(ours(problem), random_strings(problem.size), 3)
+        table.add(line=name, tasks=problem.size, jaxalb=seconds)
+
+
+def generation(options):
+    """Milliseconds for one NSGA-II generation of 1,024 strings, on workstations and variance."""
+    tasks, population = jaxalb.read_tasks(options.data / SCHOLL), 1024
+    problem = jax.device_put(jaxalb.StraightLine(tasks, minimize=["workstations,variance"]))
+    algorithm, key = jaxalb.nsga2(population), jax.random.key(0)
+    step = jax.jit(algorithm.step)
+    state, _ = step(key, algorithm.init(key, problem), problem)
+    row = {"jaxalb": 1e3 * best_seconds(lambda: jax.block_until_ready(step(key, state, problem)))}
+    for name, score in zip(("pymoo_python", "pymoo_numba"), straight_peers(tasks), strict=True):
+        row[name] = 1e3 * best_seconds(
+            started("nsga2", score, len(tasks), 2, population, 0).next, 2
+        )
+        row[f"{name}_ratio"] = row[name] / row["jaxalb"]
+    Table(options.out, "generation").add(**row)
+
+
+def cold(options):
+    """Seconds from starting the command to its printed plan, on all cores."""
+    table = Table(options.out, "cold_start")
+    for algorithm in ("auto", "bbo"):
+        command = [sys.executable, "-m", "jaxalb", "balance", str(options.data / TONGE)]
+        command += ["--algorithm", algorithm, "--generations", "1"]
+        with tempfile.TemporaryDirectory() as cache:
+            row = {}
+            for run in ("cold", "cached"):
+                began = time.perf_counter()
+                environment = {**os.environ, "JAX_COMPILATION_CACHE_DIR": cache}
+                everywhere = ["taskset", "-c", ",".join(map(str, CORES))]
+                subprocess.run(
+                    everywhere + command, env=environment, check=True, capture_output=True
+                )
+                row[run] = time.perf_counter() - began
+        table.add(algorithm=algorithm, **row)
+
+
+PARTS = {part.__name__: part for part in (straight, kinds, generation, cold)}
+
+if __name__ == "__main__":
+    os.sched_setaffinity(0, {min(CORES)})
+    run_parts(arguments(__doc__, PARTS, devices=1), PARTS)

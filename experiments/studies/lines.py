@@ -1,0 +1,95 @@
+"""What the three studies of evolved lines share: the papers' BBO, and one case from run to row."""
+
+import numpy as np
+
+import jaxalb
+from experiments.bench import Table, arguments
+from experiments.generated import mixed
+from experiments.paper_cases import parallel_pair
+from jaxalb.cli.hardware import set_up
+from jaxalb.cli.options import Hardware
+from jaxalb.report.comparison import comparison_figure
+
+
+def study_options(doc, argv):
+    parser = arguments(doc)
+    parser.add_argument("--seeds", type=int, default=4)
+    parser.add_argument("--auto-seconds", type=float, default=2)
+    parser.add_argument("--quick", action="store_true", help="one case, for a few generations")
+    options = parser.parse_args(argv)
+    set_up(Hardware(devices=options.devices))
+    return options
+
+
+def papers_bbo(population, migration, mutation_rate):
+    return jaxalb.bbo(
+        population,
+        migration=migration,
+        migration_rate=None,
+        mutation_rate=mutation_rate,
+        mutants="one-count",
+    )
+
+
+class Study:
+    """Writes NAME.csv with a row for each case and method, and a plot for each case."""
+
+    def __init__(self, name, options):
+        self.options, self.folder = options, options.out / name
+        self.table, self.firsts = Table(self.folder, name), {}
+
+    def some(self, cases):
+        return cases[:1] if self.options.quick else cases
+
+    def case(self, label, problem, algorithms, generations, paper):
+        options, population = self.options, next(iter(algorithms.values())).population_size
+        sizes = (
+            {"seeds": 2, "generations": 3}
+            if options.quick
+            else {"seeds": options.seeds, "generations": generations}
+        )
+        comparison = jaxalb.compare(problem, algorithms, population=population, **sizes)
+        comparison_figure(comparison).savefig(
+            self.folder / f"{label.replace(' ', '_')}.png", dpi=70
+        )
+        counted = problem.objective_names[:2]
+        for place, row in enumerate(comparison.summary(), 1):
+            name = row["algorithm"]
+            best = min(
+                tuple(run.front[0, :2].astype(int).tolist())
+                for run in comparison.runs
+                if run.algorithm == name
+            )
+            means = {
+                key: row[key] and row[key][0]
+                for key in (*counted, "convergence", "spread", "ratio_1", "ratio_2", "hypervolume")
+            }
+            self.table.add(
+                case=label, method=name, paper=paper, best=best, place=place, p=row["p"], **means
+            )
+            self.firsts[name] = self.firsts.get(name, 0) + (place == 1)
+        limit = {"generations": 1} if options.quick else {"seconds": options.auto_seconds}
+        result = jaxalb.solve(problem, **limit)
+        best = tuple(np.array(list(result.best["objectives"].values())[:2], int).tolist())
+        self.table.add(case=label, method="auto", paper=paper, best=best, bound=result.lower_bound)
+
+    def pairs(self, line, cases, algorithms):
+        """Every case of two lines, with seeded times for the models of the paper's mixes."""
+        for case in self.some(cases):
+            bases = parallel_pair(self.options.data, case)
+            tables, mixes = zip(*map(mixed, bases, case.mixes, (0, 1)), strict=True)
+            for cycle, *paper in self.some(
+                list(zip(case.cycles, case.workstations, case.positions, strict=True))
+            ):
+                label = f"{'+'.join(case.graphs)} c={cycle}"
+                if max(task.times[0] for table in bases for task in table.rows) > cycle:
+                    self.table.add(
+                        case=label, method="none: a task is too long", paper=tuple(paper)
+                    )
+                    continue
+                problem = line(*tables, cycle, mix=mixes, decoder="sequence")
+                self.case(label, problem, algorithms(case), case.generations, tuple(paper))
+        self.close()
+
+    def close(self):
+        print("cases in which each algorithm ranks first:", self.firsts)

@@ -1,0 +1,59 @@
+"""COMSOAL and the hybrid tabu search."""
+
+import pytest
+
+import jaxalb
+from experiments import plain
+from experiments.generated import table
+from experiments.paper_cases import THESIS
+from jaxalb.lines.search.comsoal import RULES
+
+
+@pytest.mark.parametrize("case", THESIS[:3], ids=lambda case: case.name)
+def test_tabu_is_at_or_below_the_thesis(case):
+    problem = jaxalb.StraightLine(
+        jaxalb.example_tasks(case.name),
+        jaxalb.example_tasks(case.name).cycle_time,
+        stations=case.stations,
+    )
+    result = jaxalb.solve(problem, "tabu", generations=1, settings={"runs": 6}, islands=1)
+    assert case.optimum - 1e-9 <= result.best["objectives"]["variance"] <= case.tabu + 1e-9
+    assert min(filter(None, result.notes["run_variances"])) == pytest.approx(
+        result.best["objectives"]["variance"]
+    )
+
+
+def test_tabu_keeps_given_bounds_and_takes_the_thesis_m():
+    problem = jaxalb.StraightLine(jaxalb.example_tasks("eleven"))
+    settings = {"runs": 2, "bounds": "1-1,3-3,1-3,1-3,1-3,1-3"}
+    stations = jaxalb.solve(problem, "tabu", generations=1, settings=settings, islands=1).best[
+        "workstations"
+    ]
+    assert [len(stations), *(len(s["tasks"]) for s in stations[:2])] == [6, 1, 3]
+    with pytest.raises(jaxalb.InputError, match="give 6 ranges"):
+        jaxalb.solve(problem, "tabu", settings={"bounds": "1-2,1-2"})
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_comsoal_follows_its_rule(rule):
+    """Each task fills a workstation, so the plan shows the order in which they were taken."""
+    times, before = [6, 9, 7, 8, 10, 5.5, 6.5, 9.5], [[], [], [], [0], [3], [1], [1], [1]]
+    problem = jaxalb.StraightLine(table(times, before), 10)
+    result = jaxalb.solve(
+        problem, "comsoal", generations=1, population=8, settings={"rule": rule}, islands=1
+    )
+    order = [int(station["tasks"][0]["id"]) - 1 for station in result.best["workstations"]]
+    first = {
+        "longest-time": 1,
+        "shortest-time": 0,
+        "fewest-successors": 2,
+        "longest-chain": 0,
+        "positional-weight": 1,
+    }
+    assert order[0] == first.get(rule, order[0]) and sorted(order) == list(range(8))
+    if rule == "longest-time":
+        assert order == [
+            s[0] for s in plain.straight(plain.Precedence(table(times, before)), times, 10)
+        ]
+    if rule == "most-predecessors":
+        assert order.index(3) == order.index(0) + 1

@@ -1,0 +1,118 @@
+"""The checker on plans that are written by hand."""
+
+import pytest
+
+from jaxalb.io.line_examples import example_tasks
+from jaxalb.lines.checker import check_solution
+from jaxalb.lines.measuring import Line
+from jaxalb.lines.problems import LINE_CLASSES
+
+
+def problem(kind="straight", tasks="a:2 b:3:a c:4:b", cycle_time=7, lines=1, **changes):
+    """Tasks are id:time[:predecessor]. A change is a field of the problem, or a task's fields."""
+    rows = [
+        {
+            "id": name,
+            "times": [float(t) for t in time.split("/")],
+            "predecessors": before,
+            **changes.get(name, {}),
+        }
+        for name, time, *before in (task.split(":") for task in tasks.split())
+    ]
+    models = ["A", "B"] if "/" in tasks else []
+    line = {"models": models, "mix": [0.5, 0.5] if models else [1], "tasks": rows}
+    fields = {"stations": None, "learning_rate": 1, "mix_rule": "average", "tiers": []}
+    return {"kind": kind, "cycle_time": cycle_time, "lines": [line] * lines, **fields, **changes}
+
+
+def plan(text, **objectives):
+    """Workstations such as "1L:a,b". A task is id, then < or > for its leg, then its line."""
+    legs = {"<": "front", ">": "back"}
+
+    def entry(task):
+        fields = {"leg": legs[task[1]]} if task[1:2] in legs else {}
+        return {"id": task[0], **fields, **({"line": int(task[-1])} if task[-1].isdigit() else {})}
+
+    stations = [
+        {
+            "position": int(place[0]),
+            "tasks": [entry(t) for t in tasks.split(",") if t],
+            **({"side": place[1]} if place[1:] else {}),
+        }
+        for place, tasks in (station.split(":") for station in text.split())
+    ]
+    return {"objectives": objectives, "workstations": stations}
+
+
+SIDED = problem("two-sided", cycle_time=9, a={"side": "L"})
+PARALLEL_U = problem("parallel-u", "a:1 b:1:a", lines=2)
+CASES = [
+    (problem(), "1:a,b 2:c", None),
+    (problem(), "1:a,b", "'c' has no workstation"),
+    (problem(), "1:a,b 2:c,b", "listed 2 times"),
+    (problem(), "1:a,b 2:c,z", "not in the problem"),
+    (problem(), "1:a,b 2:c 3:", "is empty"),
+    (problem(), "1:a,b 3:c", "none left empty"),
+    (problem(), "1:a,b 1:c", "shares its place"),
+    (problem(), "1:a,c 2:b", "before its predecessor 'b'"),
+    (problem(), "1:b,a 2:c", "before its predecessor 'a'"),
+    (problem(), "1:a,b,c", "beyond the cycle time"),
+    (problem(), "1:a,b 2:c>", "on no leg"),
+    (problem(stations=3), "1:a,b 2:c", "not the 3"),
+    (problem(learning_rate=0.8), "1:a,b,c", None),
+    (problem(tasks="a:2/8 b:1/1"), "1:a,b", None),
+    (problem(tasks="a:2/7 b:1/1", mix_rule="peak"), "1:a,b", "for model B"),
+    (problem(a={"together": "t"}, c={"together": "t"}), "1:a,b 2:c", "together 't'"),
+    (problem(a={"apart": "x"}, b={"apart": "x"}), "1:a,b 2:c", "apart 'x'"),
+    (problem(b={"fixed": [2, 3]}), "1:a,b 2:c", "fixed position 2-3"),
+    (problem("u"), "1:a<,c> 2:b<", None),
+    (problem("u"), "1:a<,c< 2:b<", "before its predecessor"),
+    (problem("u"), "1:a<,b> 2:c>", "before its predecessor"),
+    (problem("u", cycle_time=9), "1:a<,b< 1:c>", "shares its place"),
+    (SIDED, "1L:a,c 1R:b", None),
+    (SIDED | {"cycle_time": 8}, "1L:a,c 1R:b", "ends at 9"),
+    (SIDED, "1L:c,a 1R:b", "cannot be done before"),
+    (SIDED, "1R:a,b,c", "must be on side L"),
+    (SIDED, "1:a,b,c", "no valid side"),
+    (problem("parallel", "a:1 b:1", lines=2), "1:a1,b1 1:a2 2:b2", None),
+    (problem("parallel", "a:1 b:1", lines=2), "1:a1,b1,a2 1:b2", "shares its place"),
+    (PARALLEL_U, "1:a<1 1:a<2,b>2 1:b>1", None),
+    (PARALLEL_U, "1:a<1,b>1 1:a<2,b>2", "not neighbours"),
+]
+
+
+@pytest.mark.parametrize(("document", "text", "fault"), CASES)
+def test_each_kind_of_broken_plan(document, text, fault):
+    faults = check_solution(document, plan(text))
+    assert any(fault in found for found in faults) if fault else faults == []
+
+
+def test_wrong_numbers_are_found():
+    assert "variance is given as 1" in check_solution(problem(), plan("1:a,b 2:c", variance=1))[0]
+    for name, value in (("start", 0), ("time", 1)):
+        solution = plan("1L:a,c 1R:b")
+        solution["workstations"][1]["tasks"][0][name] = value
+        assert f"the {name} of task 'b'" in check_solution(SIDED, solution)[0]
+
+
+def figures_of(document, groups, **fields):
+    stations = [
+        {"position": number, "tasks": [{"id": str(task)} for task in tasks], **fields}
+        for number, tasks in enumerate(groups, 1)
+    ]
+    line = Line(document)
+    schedule = line.schedule(stations, line.weighted_times())
+    return schedule, line.figures(stations, schedule, [])
+
+
+def test_worked_figures_of_the_eleven_task_line():
+    document = LINE_CLASSES["straight"](example_tasks("eleven")).describe()
+    _, figures = figures_of(document, [[1, 2], [7, 8], [6, 9], [3, 10], [4], [5, 11]])
+    worked = {"variance": 0.8889, "idle": 14, "efficiency": 0.8519, "miwr": 6 - 6 / 9}
+    assert {name: figures[name] for name in worked} == pytest.approx(worked, abs=1e-4)
+
+
+def test_worked_learning_times():
+    document = LINE_CLASSES["two-sided"](example_tasks("p12_mixed"), learning_rate=0.8).describe()
+    schedule, _ = figures_of(document, [[1, 4, 7]], side="L")
+    assert list(schedule.time.values()) == pytest.approx([2.5, 1.67, 1.47], abs=0.005)

@@ -1,0 +1,122 @@
+import signal
+
+import jax
+import numpy as np
+import pytest
+
+import jaxalb
+from jaxalb.cli.info import differences
+from jaxalb.core.islands import Islands
+from jaxalb.core.search import Generation
+from jaxalb.run.history import History
+from tests.problems import salesman
+
+
+def test_a_custom_problem_is_solved_with_a_history():
+    result = jaxalb.solve(salesman(), "ga", population=32, generations=30)
+    course = result.history["objectives"]["objective"]
+    assert (result.run["generations"], result.run["evaluations"]) == (30, 960)
+    assert course["best_so_far"] == np.minimum.accumulate(course["best"]).tolist()
+    assert course["best_so_far"][-1] == pytest.approx(result.best["objectives"]["objective"])
+    assert course["mean"][0] > course["best"][0] and course["std"][0] > 0
+
+
+def test_ctrl_c_returns_the_best_so_far():
+    def interrupt(now):
+        if now.generations == 1:
+            signal.raise_signal(signal.SIGINT)
+
+    result = jaxalb.solve(salesman(), "ga", population=32, seconds=600, progress=interrupt)
+    assert result.run["stopped_by"] == "interrupt" and result.solutions
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_islands_pass_their_best_strings_round():
+    def start_with_islands(generations):
+        best = jaxalb.solve(salesman(30), "ga", population=32, generations=300).best["string"]
+        given = np.vstack([best, np.tile(np.arange(30), (3, 1))])
+        frozen = {"crossover_rate": 0, "mutation_rate": 0}
+        result = jaxalb.solve(
+            salesman(30),
+            "ga",
+            population=32,
+            generations=generations,
+            islands=4,
+            start=given,
+            settings=frozen,
+        )
+        return result.history["objectives"]["objective"]["mean"]
+
+    means = start_with_islands(100)
+    assert means[24] > means[49] > means[74] > means[99]
+
+
+def test_a_long_history_is_thinned_and_keeps_both_ends():
+    history = History(["cost"])
+    for _ in range(300):
+        history.extend([Generation(10, *np.ones((4, 1)))] * 7)
+    generations = history.to_dict()["generation"]
+    assert (generations[0], generations[-1], history.evaluations) == (1, 2100, 21000)
+    assert 200 <= len(generations) <= 401
+
+
+def test_nothing_valid_is_an_error():
+    problem = jaxalb.custom_problem(lambda string: string[0] * np.nan, 5)
+    with pytest.raises(jaxalb.NoPlanError, match="no finite score"):
+        jaxalb.solve(problem, "ga", population=8, generations=2)
+
+
+def test_the_device_check_sees_a_difference():
+    score = jaxalb.Score(np.ones((3, 2)), np.zeros(3))
+    assert (
+        differences(
+            score, jaxalb.Score(np.array([[1, 1], [1, 1.001], [1, 1]]), np.array([0, 0, 1]))
+        )
+        == 2
+    )
+
+
+def buxey(**options):
+    return jaxalb.StraightLine(jaxalb.example_tasks("buxey"), **options)
+
+
+def p12():
+    return jaxalb.TwoSidedLine(jaxalb.example_tasks("p12_mixed"), learning_rate=0.8)
+
+
+@pytest.mark.parametrize(
+    ("problem", "algorithm", "generations", "functions"),
+    [
+        (p12, "auto", 24, {"advance_beam", "anneal", "evolve"}),
+        (buxey, "comsoal", 1, {"construct"}),
+        (buxey, "tabu", 1, {"tabu_runs"}),
+        (buxey, "nsga2", 2, {"begin", "run_chunk"}),
+    ],
+)
+def test_searches_lower_for_cuda_and_need_no_hidden_transfer(
+    monkeypatch, problem, algorithm, generations, functions
+):
+    called, call = {}, Islands.call
+
+    def guarded(self, function, shared, each, exchange=None, **options):
+        arguments = self.share(shared), self.spread(each)
+        called[function.__name__] = self.program(function, exchange), arguments
+        with jax.transfer_guard("disallow"):
+            return call(self, function, *arguments, exchange, **options)
+
+    monkeypatch.setattr(Islands, "call", guarded)
+    settings = {"runs": 1} if algorithm == "tabu" else {}
+    jaxalb.solve(problem(), algorithm, generations=generations, islands=1, settings=settings)
+    assert set(called) == functions
+    for program, arguments in called.values():
+        flat = jax.jit(lambda p=program, a=arguments: jax.tree.leaves(p(*a)))
+        assert "callback" not in jax.export.export(flat, platforms=["cuda"])().mlir_module()
+
+
+def test_relayout_states_the_robust_cost_under_a_general_algorithm():
+    data = jaxalb.generate_plant(4, 3, 2, turnover=1)
+    plant = jaxalb.Plant(**data, relayout=True, move_cost=9)
+    result = jaxalb.solve(plant, "ga", population=8, generations=2)
+    assert (
+        result.notes["robust_cost"] == jaxalb.solve(jaxalb.Plant(**data)).best["objectives"]["cost"]
+    )

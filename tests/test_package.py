@@ -1,0 +1,97 @@
+"""The direction of imports, the public face, and the installed package."""
+
+import ast
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import typer
+
+import jaxalb
+from jaxalb.cli.main import app
+
+PACKAGE = Path(jaxalb.__file__).parent
+ROWS = [
+    ["cli"],
+    ["outputs"],
+    ["io", "report"],
+    ["run"],
+    ["lines", "layout", "algorithms"],
+    ["core"],
+]
+NAMES = """FixedSites InputError NoPlanError ParallelLines ParallelULines Plant Result Score
+SingleRow StraightLine Task Tasks TwoSidedLine ULine bbo bbo_single check compare custom_problem
+dpso evaluate example_tasks figures front_indicators ga generate_plant moead nsga2 read_layout
+read_result read_tasks solve write_picture write_plan write_report write_result"""
+HARDWARE = "device devices coordinator processes process-id"
+SEARCH = """algorithm population generations seconds target seed set islands checkpoint
+json report plan picture"""
+LINE = """example line cycle-time stations demand available-time learning-rate mix mix-rule decoder
+minimize sheet columns"""
+LAYOUT = """example format relayout move-cost move-cost-per-metre distance variation draw-demand
+draws breakdowns draw-seed minimize"""
+COMPARE = "algorithms algorithm seeds seed population generations set csv history plot"
+FLAGS = {
+    "balance": f"{LINE} {SEARCH} {HARDWARE}",
+    "layout": f"{LAYOUT} {SEARCH} {HARDWARE}",
+    "compare": f"{LINE} {LAYOUT} {COMPARE} {HARDWARE}",
+    "check": "",
+    "report": "output solution",
+    "template": "force",
+    "info": HARDWARE,
+    "gpu-check": "device largest",
+}
+
+
+def test_imports_point_down():
+    row_of = {room: index for index, rooms in enumerate(ROWS) for room in rooms}
+    for path in PACKAGE.rglob("*.py"):
+        room = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text())) if room in row_of else ():
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("jaxalb"):
+                other = node.module.split(".")[1]
+                assert other == room or row_of[other] > row_of[room], f"{path} imports {other}"
+
+
+def test_public_names_and_flags():
+    assert sorted(jaxalb.__all__) == sorted(NAMES.split())
+    assert all(hasattr(jaxalb, name) for name in jaxalb.__all__)
+    flags = {
+        name: {flag[2:] for option in command.params for flag in option.opts if flag[:2] == "--"}
+        for name, command in typer.main.get_command(app).commands.items()
+    }
+    assert flags == {name: set(text.split()) for name, text in FLAGS.items()}
+
+
+def test_importing_starts_no_backend_and_loads_nothing_heavy():
+    program = """
+import sys, jax
+before = dict(jax.config.values)
+import jaxalb
+jaxalb.StraightLine(jaxalb.example_tasks("eleven")), jaxalb.bbo()
+assert all(jax.config.values[name] == value for name, value in before.items())
+jax.config.update("jax_num_cpu_devices", 3)  # refused once a backend runs
+assert jax.device_count() == 3
+assert not {"matplotlib", "openpyxl", "jinja2", "optax", "typer"} & set(sys.modules)
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def test_a_wheel_runs_outside_the_checkout(tmp_path):
+    source, site = tmp_path / "source", tmp_path / "site"
+    shutil.copytree(PACKAGE, source / "jaxalb", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(PACKAGE.parent / name, source)
+    pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-build-isolation"]
+    subprocess.run([*pip, "--no-index", "--target", site, source], check=True)
+    assert (site / "jaxalb" / "py.typed").exists()
+    program = "import jaxalb.cli.main as m; assert '/site/' in m.__file__; m.main()"
+    for command, example in (("balance", "motorcycle"), ("layout", "maintenance")):
+        flags = [command, "--example", example, "--seconds", "0.01", "--report", f"{command}.html"]
+        environment = {**os.environ, "PYTHONPATH": str(site)}
+        subprocess.run(
+            [sys.executable, "-c", program, *flags], cwd=tmp_path, env=environment, check=True
+        )
+        assert "<svg" in (tmp_path / f"{command}.html").read_text()
