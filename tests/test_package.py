@@ -38,7 +38,7 @@ FLAGS = {
     "layout": f"{LAYOUT} {SEARCH} {HARDWARE}",
     "compare": f"{LINE} {LAYOUT} {COMPARE} {HARDWARE}",
     "check": "",
-    "report": "output solution",
+    "report": "output solution report plan picture",
     "template": "force",
     "info": HARDWARE,
     "gpu-check": "device largest",

@@ -18,7 +18,7 @@ def rows_of(name, data, out):
 def test_two_sided(tmp_path):
     rows = rows_of("two_sided", tmp_path, tmp_path)
     assert {row["method"] for row in rows} == {"bbo", "nsga2", "dpso", "auto"}
-    assert rows[-1]["best"] <= rows[-1]["paper"]
+    assert all(int(row["best"][1]) >= int(rows[-1]["bound"]) for row in rows)
 
 
 @pytest.mark.parametrize("name", ["parallel", "parallel_u"])

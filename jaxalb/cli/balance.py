@@ -73,7 +73,7 @@ class LineOptions:
         tables = [example_tasks(self.example)] if self.example else []
         for path, sheet in zip(files, sheets, strict=False):
             tables.append(read_tasks(path, sheet=sheet, columns=self.columns))
-        mixes = [_read_mix(text) for text in _for_each_line("--mix", self.mix, count) if text]
+        mixes = [_read_mix(text) for text in _for_each_line("--mix", self.mix, count) if self.mix]
         options: dict[str, Any] = {
             "cycle_time": self._cycle_time(),
             "stations": self.stations,

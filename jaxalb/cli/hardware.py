@@ -1,6 +1,7 @@
 """Sets JAX up for the command line: backend, devices, hosts and the compile cache."""
 
 import os
+import sys
 from pathlib import Path
 from typing import NoReturn
 
@@ -65,6 +66,12 @@ def _use_compile_cache() -> None:
     jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.05)
 
 
+def _keep_stdout_for_results() -> None:
+    """The library that links CPU processes prints to file 1, so Python's output moves off it."""
+    sys.stdout = os.fdopen(os.dup(1), "w", buffering=1, encoding=sys.stdout.encoding)
+    os.dup2(2, 1)
+
+
 def _join_hosts(hardware: Hardware) -> None:
     flags = (hardware.coordinator, hardware.processes, hardware.process_id)
     if flags == (None, None, None):
@@ -72,6 +79,7 @@ def _join_hosts(hardware: Hardware) -> None:
     if flags == ("slurm", None, None):
         if "SLURM_PROCID" not in os.environ:
             raise InputError("--coordinator slurm: this process was not started by srun")
+        _keep_stdout_for_results()
         jax.distributed.initialize(
             cluster_detection_method="slurm", heartbeat_timeout_seconds=_LOST_AFTER_SECONDS
         )
@@ -84,10 +92,12 @@ def _join_hosts(hardware: Hardware) -> None:
             f"--coordinator: expected HOST:PORT or slurm, not {hardware.coordinator!r}"
         )
     processes = whole("--processes", hardware.processes)
+    number = whole("--process-id", hardware.process_id, 0, processes - 1)
+    _keep_stdout_for_results()
     jax.distributed.initialize(
         hardware.coordinator,
         processes,
-        whole("--process-id", hardware.process_id, 0, processes - 1),
+        number,
         cluster_detection_method="deactivate",
         # JAX would listen on every interface.
         coordinator_bind_address=hardware.coordinator,

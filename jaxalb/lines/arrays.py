@@ -28,7 +28,9 @@ def build_models(spec: Spec, padded: bool) -> tuple[Model, Model | None]:
     arcs = max(1, len(graph.arcs))
     arcs = slots * rounded_up(-(-arcs // slots), 2) if padded else arcs
     ordered = spec.learns or shape.sided
-    most = max(1, *map(len, graph.predecessors + (graph.successors if padded else [])))
+    most = max(
+        1, *map(len, graph.predecessors + (graph.successors if padded and not spec.learns else []))
+    )
     most = rounded_up(most, 4, (1, 1.5, 2)) if padded else most
 
     def directed(graph: Graph) -> dict[str, Any]:
@@ -125,7 +127,14 @@ def _fixed(spec: Spec, slots: int) -> Fixed:
     due = latest if spec.shape.folded else hurry[0]
     deadlines = np.unique(due)
     deadlines = np.pad(deadlines, (0, rounded_up(len(deadlines), 8) - len(deadlines)), "edge")
-    return Fixed(earliest, latest, np.concatenate(hurry), due, deadlines)
+    # Every position before a task's earliest needs a task that does not wait for it.
+    most_placed = np.full(slots, NEVER, np.int32)
+    for task in np.flatnonzero(earliest > 1).tolist():
+        others = spec.size - 1 - (not spec.shape.folded) * spec.graph.ancestors[:, task].sum()
+        positions = np.arange(min(earliest[task], slots))
+        limits = others - (earliest[task] - 1 - positions)
+        most_placed[positions] = np.minimum(most_placed[positions], limits)
+    return Fixed(earliest, latest, np.concatenate(hurry), due, deadlines, most_placed)
 
 
 def _today(spec: Spec, slots: int) -> Today | None:

@@ -147,6 +147,9 @@ def choose(model: Model, build: Build, style: Style | None = None) -> tuple[Batc
     node, fit = highest(model, frontier, flags)
     if not fills:
         fit &= fitting(node, at(model.times[0], model.task_of(node))) | (bench.tasks == 0)
+    if model.fixed is not None:
+        most = at(model.fixed.most_placed, jnp.minimum(_next_position(build), model.none))
+        fit &= (build.placed < most) | (bench.tasks == 0)
     return node, fit if style is None else fit & (bench.tasks < style.most)
 
 

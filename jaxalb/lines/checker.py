@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from jaxalb.lines.measuring import Key, Line, Schedule, Station, key_of
+from jaxalb.lines.measuring import SLACK, Key, Line, Schedule, Station, key_of, model_loads
 
 # Each kind's legs as (line, leg), side by side.
 LEGS: dict[str, list[tuple[int, str | None]]] = {
@@ -15,7 +15,6 @@ LEGS: dict[str, list[tuple[int, str | None]]] = {
     "parallel": [(1, None), (2, None)],
     "parallel-u": [(1, "front"), (2, "front"), (2, "back"), (1, "back")],
 }
-_SLACK = 1 + 1e-9  # float64 sums of decimal times
 _STATED = 1e-6  # how closely a written number must agree
 
 
@@ -30,6 +29,7 @@ def check_solution(problem: Mapping[str, Any], solution: Mapping[str, Any]) -> l
     return [
         *plan_faults(line, stations, weighted, models),
         *_number_faults(line, solution, weighted, figures),
+        *_model_faults(stations, models, figures["cycle"]),
     ]
 
 
@@ -124,7 +124,7 @@ def _time_faults(
     for names, schedule in {(): weighted, **peak}.items():
         model = f" for model {'+'.join(filter(None, names))}" if names else ""
         for index, end in enumerate(schedule.ends):
-            if cycle is not None and end > cycle * _SLACK:
+            if cycle is not None and end > cycle * SLACK:
                 beyond = f"{end:.10g}{model}, beyond the cycle time {cycle:.10g}"
                 yield f"{_station(stations, index)} ends at {beyond}"
 
@@ -152,6 +152,23 @@ def _rule_faults(line: Line, stations: Sequence[Station]) -> Iterator[str]:
         if rule == "apart" and sharing:
             tasks = ", ".join(_task(line, key) for key in sharing)
             yield f"apart {label!r}: {tasks} share a workstation"
+
+
+def _model_faults(
+    stations: Sequence[Station], models: Mapping[tuple[str, ...], Schedule], cycle: float
+) -> Iterator[str]:
+    for index, station in enumerate(stations):
+        right = model_loads(station, index, models, cycle)
+        loads, stated = right.get("model_loads", {}), station.get("model_loads", {})
+        agree = all(
+            math.isclose(x, loads.get(m, math.nan), rel_tol=_STATED, abs_tol=_STATED)
+            for m, x in stated.items()
+        )
+        told = stated or "overloaded_by" in station
+        if not agree or (
+            told and set(station.get("overloaded_by", ())) != set(right.get("overloaded_by", ()))
+        ):
+            yield f"the models' loads of {_station(stations, index)} are not as given"
 
 
 def _number_faults(

@@ -1,13 +1,15 @@
 """Cutting an order of tasks into exactly m workstations."""
 
+from typing import NamedTuple
+
 import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Bool, Int
 
 from jaxalb.lines.model import Model
+from jaxalb.lines.rules import Seams, seams
 
 Times = Int[Array, "steps channels batch"]
-_Three = tuple[Array, Array, Array]
 
 
 def _parts_needed(times: Times, limit: Array) -> Int[Array, "steps batch"]:
@@ -35,25 +37,53 @@ def _shortest_cycle(times: Times, parts: Array) -> Int[Array, " batch"]:
     return lax.while_loop(lambda span: (span[0] < span[1]).any(), halve, (low, high))[1]
 
 
-def cut_evenly(model: Model, times: Times) -> tuple[Bool[Array, "steps batch"], Times]:
+class _Cut(NamedTuple):
+    load: Int[Array, "channels batch"]
+    unopened: Int[Array, " batch"]
+    work: Int[Array, " batch"]  # still to come
+    first: Int[Array, " batch"]  # the row that opened this part
+
+
+def cut_evenly(
+    model: Model, order: Int[Array, "steps batch"], times: Times
+) -> tuple[Bool[Array, "steps batch"], Times]:
     """Where each workstation opens, and its load so far.
 
-    No part is empty. If any cut of this order keeps to the cycle time, this one does; where the
-    cycle time is an objective, it is the shortest that the order allows.
+    No part is empty. Without shop rules: if any cut of this order keeps to the cycle time, this one
+    does; and where the cycle time is an objective, it is the shortest that the order allows.
     """
     shortest = not model.form.capped or any("cycle_time" in tier for tier in model.form.tiers)
     limit = _shortest_cycle(times, model.stations) if shortest else model.cycle
-    needed = _parts_needed(times, limit)
+    rules = seams(model, order)
+    real = (order != model.none) & ~rules.glued
+    cuts_left = (
+        lax.cumsum(real.astype(jnp.int32), reverse=True)
+        if model.ruled
+        else model.count - jnp.arange(len(times))
+    )
 
-    def step(carry: _Three, row: _Three) -> tuple[_Three, tuple[Array, Array]]:
-        (load, unopened, work), (index, time, need) = carry, row
-        fair_share = (work + load[0]) / (unopened + 1)
+    def step(
+        cut: _Cut, row: tuple[Array, Array, Array, Array, Seams]
+    ) -> tuple[_Cut, tuple[Array, Array]]:
+        (load, unopened, work, first), (index, time, need, cuts, rule) = cut, row
+        position, fair_share = model.stations - unopened, (work + load[0]) / (unopened + 1)
         wanted = (load[0] + time[0] / 2 > fair_share) & (need <= unopened)
-        forced = (index == 0) | (load + time > limit).any(0) | (model.count - index <= unopened)
-        opens = (unopened > 0) & (wanted | forced)
+        wanted = (wanted | (load + time > limit).any(0)) & (rule.latest > position)
+        forced = (cuts <= unopened) | (rule.rival >= first) | (rule.earliest > position)
+        opens = (index == 0) | ((unopened > 0) & ~rule.glued & (wanted | forced))
         load = jnp.where(opens, time, load + time)
-        return (load, unopened - opens, work - time[0]), (opens, load)
+        return _Cut(load, unopened - opens, work - time[0], jnp.where(opens, index, first)), (
+            opens,
+            load,
+        )
 
     work = times[:, 0].sum(0, dtype=jnp.int32)
-    start = jnp.zeros_like(times[0]), jnp.zeros_like(work) + model.stations, work
-    return lax.scan(step, start, (jnp.arange(len(times)), times, needed))[1]
+    start = _Cut(jnp.zeros_like(times[0]), 0 * work + model.stations, work, 0 * work)
+    rows = (
+        jnp.arange(len(times), dtype=jnp.int32),
+        times,
+        _parts_needed(times, limit),
+        cuts_left,
+        rules,
+    )
+    return lax.scan(step, start, rows)[1]

@@ -123,5 +123,7 @@ def _recut(model: Model, trail: Trail) -> Trail:
     """The same order on exactly the given number of workstations."""
     # Each step's own time. With learning, the times as they were shortened are the best guess.
     times = trail.load - ~trail.opens[:, None] * jnp.roll(trail.load, 1, 0)
-    opens, load = cut_evenly(model, times * (trail.node != model.none)[:, None])
+    opens, load = cut_evenly(
+        model, model.task_of(trail.node), times * (trail.node != model.none)[:, None]
+    )
     return trail._replace(opens=opens, load=load, position=jnp.cumsum(opens, 0, dtype=jnp.int32))

@@ -22,7 +22,13 @@ class Host:
 
     @cached_property
     def today(self) -> Plans | None:
-        return todays_plan(self.spec) if any(self.spec.places) else None
+        """Today's order of work is not known: it is the file's, unless urgency does better."""
+        if not any(self.spec.places):
+            return None
+        plan, graph = todays_plan(self.spec), self.spec.graph
+        waiting = graph.mirror.before(self.spec.ticks.up[0] + 1.0)
+        by_urgency = plan._replace(order=np.argsort(-waiting, kind="stable"))
+        return min(plan, by_urgency, key=lambda plan: len(self.writer.write(plan)[1]))
 
 
 def string_of(plan: Plans, tasks: int, size: int) -> Int[np.ndarray, " size"]:

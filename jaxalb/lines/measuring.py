@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 Key = tuple[int, str]  # a task's line, from 1, and its id
 Station = Mapping[str, Any]
+SLACK = 1 + 1e-9  # float64 sums of decimal times
 
 
 class Schedule(NamedTuple):
@@ -165,3 +166,18 @@ class Line:
             "idle": idle,
             "efficiency": work / (count * max(loads)) if work else 1.0,
         }
+
+
+def model_loads(
+    station: Station, index: int, models: Mapping[tuple[str, ...], Schedule], cycle: float
+) -> dict[str, Any]:
+    """A workstation's `model_loads` and `overloaded_by`, where it has any."""
+    lines = sorted({key_of(entry)[0] - 1 for entry in station["tasks"]})
+    loads = {
+        "+".join(filter(None, (names[line] for line in lines))): schedule.ends[index]
+        for names, schedule in models.items()
+    }
+    loads.pop("", None)
+    overloading = [name for name, load in loads.items() if load > cycle * SLACK]
+    fields = {"model_loads": loads, "overloaded_by": overloading}
+    return {name: value for name, value in fields.items() if value}

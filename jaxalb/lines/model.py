@@ -45,6 +45,7 @@ class Fixed(NamedTuple):
     hurry: Int[Numbers, " nodes"]  # the least `latest` among a node and those that wait for it
     due: Int[Numbers, " tasks"]  # the position by which a task is surely placed
     deadlines: Int[Numbers, " deadlines"]  # the distinct values of `due`
+    most_placed: Int[Numbers, " positions"]  # by the end of a position, so that none stays empty
 
 
 class Today(NamedTuple):

@@ -92,7 +92,8 @@ class Line(Problem):
         cycle = model.cycle / model.scale if cycle_time is None else jnp.float32(cycle_time)
         longest = jnp.maximum(jnp.maximum(cycle, new.max()), 1e-20)
         finest = jnp.minimum(FINE_TICKS / longest, MOST_TICKS / new.sum(1).max())
-        scale = (10 ** jnp.floor(jnp.log10(finest))).astype(jnp.float32)
+        # A multiple of the scale keeps the times that were exact.
+        scale = (model.scale * 10 ** jnp.floor(jnp.log10(finest / model.scale))).astype(jnp.float32)
         exponent = model.exponent if learning_rate is None else jnp.log2(jnp.float32(learning_rate))
         ticks, cycle = (jnp.round(x * scale).astype(jnp.int32) for x in (new, cycle))
         return self._of(

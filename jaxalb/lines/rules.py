@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import jax.numpy as jnp
+from jax import lax
 from jaxtyping import Array, Bool, Int
 
 from jaxalb.core.columns import at, own, total, with_own
@@ -102,6 +103,40 @@ def at_close(ledger: Ledger, closing: Array) -> tuple[Ledger, Array | int]:
     _, _, begun, missing = ledger.together
     fresh = ledger.together._replace(open=begun * ~closing, missing=missing * ~closing)
     return ledger._replace(together=fresh), missing * closing
+
+
+class Seams(NamedTuple):
+    """What the rules say of a cut before each row of an order of tasks."""
+
+    glued: Bool[Array, "steps batch"]  # it would part a group
+    rival: Int[Array, "steps batch"]  # the last earlier row that must be apart from this, or -1
+    earliest: Int[Array, "steps batch"]
+    latest: Int[Array, "steps batch"]  # the least of this row and all later ones
+
+
+def seams(model: Model, order: Int[Array, "steps batch"]) -> Seams:
+    rows = jnp.broadcast_to(jnp.arange(len(order), dtype=jnp.int32)[:, None], order.shape)
+    result = Seams(rows < 0, 0 * rows - 1, 0 * rows, 0 * rows + NEVER)
+    if model.together is not None:
+        group = at(model.together.group, order)
+        last = jnp.zeros((len(model.together.members), order.shape[1]), jnp.int32)
+        last = last.at[group, jnp.arange(order.shape[1])].max(rows * (group > 0))
+        reach = jnp.pad(lax.cummax(own(last, group))[:-1], ((1, 0), (0, 0)), constant_values=-1)
+        result = result._replace(glued=reach >= rows)
+    if model.apart is not None:
+
+        def step(seen: Array, pair: tuple[Array, Array]) -> tuple[Array, Array]:
+            label, row = pair
+            return with_own(seen, jnp.where(label > 0, row, -1), label), own(seen, label)
+
+        unseen = jnp.full((len(model.apart.members), order.shape[1]), -1, jnp.int32)
+        result = result._replace(
+            rival=lax.scan(step, unseen, (at(model.apart.label, order), rows))[1]
+        )
+    if model.fixed is not None:
+        latest = lax.cummin(at(model.fixed.latest, order), reverse=True)
+        result = result._replace(earliest=at(model.fixed.earliest, order), latest=latest)
+    return result
 
 
 def broken_rules(model: Model, plans: Plans, position: Array) -> Int[Array, " plans"]:

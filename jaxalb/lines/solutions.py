@@ -6,11 +6,9 @@ import numpy as np
 
 from jaxalb.core.problem import Solution
 from jaxalb.lines.checker import plan_faults
-from jaxalb.lines.measuring import Line, Schedule, key_of
+from jaxalb.lines.measuring import Line, key_of, model_loads
 from jaxalb.lines.model import Plans
 from jaxalb.lines.spec import Spec
-
-_SLACK = 1 + 1e-9
 
 
 def column(plans: Plans, index: int) -> Plans:
@@ -34,7 +32,7 @@ class Writer:
         figures = line.figures(stations, weighted, list(models.values()))
         for index, station in enumerate(stations):
             station["load"] = weighted.loads[index]
-            station.update(_model_loads(station, index, models, figures["cycle"]))
+            station.update(model_loads(station, index, models, figures["cycle"]))
             station["tasks"] = station.pop("tasks")
             for entry in station["tasks"]:
                 key = key_of(entry)
@@ -77,17 +75,3 @@ class Writer:
             }
             for (number, side), tasks in sorted(tasks_of.items())
         ]
-
-
-def _model_loads(
-    station: dict[str, Any], index: int, models: dict[tuple[str, ...], Schedule], cycle: float
-) -> dict[str, Any]:
-    lines = sorted({key_of(entry)[0] - 1 for entry in station["tasks"]})
-    loads = {
-        "+".join(filter(None, (names[line] for line in lines))): schedule.ends[index]
-        for names, schedule in models.items()
-    }
-    loads.pop("", None)
-    overloading = [name for name, load in loads.items() if load > cycle * _SLACK]
-    fields = {"model_loads": loads, "overloaded_by": overloading}
-    return {name: value for name, value in fields.items() if value}

@@ -151,7 +151,7 @@ class Spec:
                     f"{self.place_of(index)}: the current workstation on a {self.shape.name} "
                     f"line is {form}, not {self.tasks[index].current!r}"
                 )
-        if None in places or written[-1] == len(written):
+        if not written or written[-1] == len(written):
             return places
         _warn(f"today's positions have gaps, and are counted again from 1 to {len(written)}")
         counted = {position: index for index, position in enumerate(written, 1)}

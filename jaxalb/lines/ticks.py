@@ -54,7 +54,7 @@ def to_ticks(times: list[list[Fraction]], cycle_time: float | None, learns: bool
     total = max(sum(channel, Fraction()) for channel in times) or Fraction(1)
     cycle = None if cycle_time is None else meant(cycle_time)
     values = {time for channel in times for time in channel if time}
-    finest = MOST_TICKS / max(total, cycle or 0)
+    finest = MOST_TICKS / total
     scale = Fraction(1)
     for value in values:
         scale = Fraction(math.lcm(scale.numerator, value.denominator))
@@ -65,7 +65,7 @@ def to_ticks(times: list[list[Fraction]], cycle_time: float | None, learns: bool
     if cycle is not None and scale * (cycle * scale).denominator <= finest:
         scale *= (cycle * scale).denominator
     if learns:
-        fine = min(finest, FINE_TICKS / max(cycle or 0, *values, total / len(times[0])))
+        fine = min(finest, FINE_TICKS / max(min(cycle or 0, total), *values, total / len(times[0])))
         scale *= max(1, int(fine / scale))
     if scale > finest:
         scale = Fraction(10) ** math.floor(math.log10(finest))
@@ -73,6 +73,6 @@ def to_ticks(times: list[list[Fraction]], cycle_time: float | None, learns: bool
     down = np.array([[math.floor(time * scale) for time in channel] for channel in times])
     if cycle is None:
         return Ticks(up, down, None, scale)
-    limit = math.floor(cycle * scale)
+    limit = min(math.floor(cycle * scale), MOST_TICKS + len(up[0]))  # that much holds all the work
     fits = np.array([[time <= cycle for time in channel] for channel in times])
     return Ticks(np.where(fits, np.minimum(up, limit), up), down, limit, scale)

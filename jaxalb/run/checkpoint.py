@@ -99,8 +99,8 @@ def read_checkpoint(path: str | os.PathLike[str], identity: dict[str, Any]) -> C
         raise
     except (OSError, EOFError, zipfile.BadZipFile, zlib.error, *_MALFORMED) as error:
         raise refusal(path, f"is damaged or is no checkpoint ({type(error).__name__})") from None
-    for name, value in identity.items():
-        saved = checkpoint.identity.get(name)
+    for name in {**identity, **checkpoint.identity}:
+        saved, value = checkpoint.identity.get(name), identity.get(name)
         if saved != value and name in ("problem", "start"):
             raise refusal(path, f"belongs to another {name}")
         if saved != value:

@@ -152,7 +152,9 @@ def _run_seeds(
     randoms = (np.random.default_rng(first + index) for index in range(islands.count))
     seeds = np.stack([random.integers(2**32, size=2, dtype=np.uint32) for random in randoms])
     shared = islands.share((algorithm, problem))
-    state = islands.call(begin, shared, (seeds, None), brief=True)
+    given = problem.first_strings()
+    start = None if given is None else np.stack([given] * islands.count)
+    state = islands.call(begin, shared, (seeds, start), brief=True)
     nobody = np.zeros((islands.count, 0, problem.size), np.int32)
     chunks, generations = [], evaluations // algorithm.population_size
     for done in range(0, generations, MIGRATION_INTERVAL):

@@ -68,6 +68,7 @@ def balance(tmp_path, capsys, monkeypatch):
         (PLAIN, "--cycle-time 9 --device gpu", "no GPU"),
         (PLAIN, "--cycle-time 9 --processes 2", "together"),
         ("task,time,side,predecessors\na,1,Q,\n", "--cycle-time 9 --line two-sided", "side"),
+        (MIXED, "--cycle-time 9 --mix=", "expected NAME=VALUE"),
         (MIXED, "--cycle-time 9 --mix C=1", "no model of line.csv"),
         (MIXED, "--cycle-time 9 --mix A=0,B=0", "sums to 0"),
         (MIXED, "--cycle-time 7 --mix-rule peak", "takes 8"),

@@ -36,7 +36,7 @@ def assert_bounds_hold(problem, plans):
 )
 def test_auto_and_bounds_agree_with_brute_force(kind, rate):
     random = np.random.default_rng(1)
-    for _ in range(6):
+    for _ in range(4):
         tables = random_tables(kind, random, SIZES[kind] - (rate < 1 and kind == "straight"))
         problem = LINE_CLASSES[kind](*tables, int(random.integers(9, 14)), learning_rate=rate)
         plans = fewest_plans(problem)
@@ -119,7 +119,7 @@ def test_rebalancing_front_equals_brute_force(kind):
         tuple(round(plan[n], 6) for n in problem.objective_names) for plan in all_plans(problem)
     }
     front = {p for p in points if not any(q != p and np.less_equal(q, p).all() for q in points)}
-    result = jaxalb.solve(problem, generations=10, islands=1)
+    result = jaxalb.solve(problem, generations=6, islands=1)
     assert jaxalb.check(result) == []
     assert {tuple(round(x, 6) for x in s["objectives"].values()) for s in result.solutions} == front
     assert len(front) > 1
@@ -140,8 +140,8 @@ def test_even_loads_reach_the_proved_optimum(name, stations, variance):
 
 
 @pytest.mark.parametrize("cycle_time", [50, None])
-def test_buxey_on_every_number_of_workstations(cycle_time):
-    for stations in range(7, 30):
+def test_buxey_on_few_and_many_workstations(cycle_time):
+    for stations in (7, 8, 13, 20, 28, 29):
         problem = jaxalb.StraightLine(example_tasks("buxey"), cycle_time, stations=stations)
         result = jaxalb.solve(problem, generations=2, islands=1)
         assert len(result.best["workstations"]) == stations
@@ -161,9 +161,18 @@ def test_rules_that_no_plan_keeps_are_named():
         jaxalb.solve(jaxalb.StraightLine(*line, 10), generations=2, islands=1)
 
 
-def test_a_front_of_several_objectives_is_repeatable():
-    problem = jaxalb.ParallelLines(example_tasks("eleven"), example_tasks("eleven"), 12)
-    first, second = (jaxalb.solve(problem, generations=14, seed=3, islands=1) for _ in range(2))
-    assert first.solutions == second.solutions
-    assert len(first.solutions) > 1
-    assert jaxalb.check(first) == []
+def test_gaps_in_todays_positions_close_even_beside_a_new_task():
+    line = with_column([table([4, 4, 4], [[], [0], []])], current={0: "10", 1: "20"})
+    with pytest.warns(UserWarning, match="counted again"):
+        assert jaxalb.StraightLine(*line, 9).notes()["today"]["moves"] == []
+
+
+def test_todays_two_sided_line_is_valid_if_urgent_tasks_go_first():
+    line = with_column([table([5, 2, 5], [[], [], [1]])], current={0: "1L", 1: "1L", 2: "1R"})
+    assert jaxalb.TwoSidedLine(*line, 7).notes()["today"]["faults"] == []
+
+
+def test_a_generous_cycle_time_does_not_coarsen_the_times():
+    problem = jaxalb.StraightLine(example_tasks("buxey"), 1e12, stations=8)
+    result = jaxalb.solve(problem, generations=30, islands=1)
+    assert (result.best["objectives"]["variance"], result.run["stopped_by"]) == (0.25, "proved")

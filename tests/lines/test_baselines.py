@@ -57,3 +57,11 @@ def test_comsoal_follows_its_rule(rule):
         ]
     if rule == "most-predecessors":
         assert order.index(3) == order.index(0) + 1
+
+
+def test_tabu_fills_every_workstation_beside_one_very_long_task():
+    problem = jaxalb.StraightLine(
+        table([1] * 9 + [1000], [[]] + [[t] for t in range(9)]), stations=5
+    )
+    result = jaxalb.solve(problem, "tabu", generations=1, settings={"runs": 1}, islands=1)
+    assert len(result.best["workstations"]) == 5

@@ -116,3 +116,13 @@ def test_worked_learning_times():
     document = LINE_CLASSES["two-sided"](example_tasks("p12_mixed"), learning_rate=0.8).describe()
     schedule, _ = figures_of(document, [[1, 4, 7]], side="L")
     assert list(schedule.time.values()) == pytest.approx([2.5, 1.67, 1.47], abs=0.005)
+
+
+@pytest.mark.parametrize(
+    "stated",
+    [{"model_loads": {"A": 3, "B": 9}}, {"model_loads": {"A": 4, "B": 9}, "overloaded_by": ["B"]}],
+)
+def test_wrong_loads_of_models_are_found(stated):
+    solution = plan("1:a,b")
+    solution["workstations"][0].update(stated)
+    assert "models' loads" in check_solution(problem(tasks="a:2/8 b:1/1"), solution)[0]

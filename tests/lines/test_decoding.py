@@ -140,3 +140,23 @@ def test_cycle_times_and_task_times_are_traced():
     assert jaxalb.evaluate(halved, population).objectives[:, 0].max() < expected[0, :, 0].min()
     once = jax.jit(chex.assert_max_traces(lambda p: p.size + p._model.cycle, 1))
     assert len({int(once(jaxalb.StraightLine(tasks, c))) for c in (10, 11, 12.25)}) == 3
+
+
+@pytest.mark.parametrize(
+    ("rule", "stations", "expected"),
+    [
+        ({"together": {1: "t", 2: "t"}}, 2, [1, 1, 1, 2]),
+        ({"apart": {0: "x", 1: "x"}}, 2, [1, 2, 2, 2]),
+        ({"fixed": {2: (1, 1)}}, 2, [1, 1, 1, 2]),
+        ({"fixed": {2: (3, 3)}}, None, [1, 2, 3, 3]),
+    ],
+)
+def test_cuts_and_closings_follow_the_rules(rule, stations, expected):
+    chain = with_column([table([5] * 4, [[], [0], [1], [2]])], **rule)
+    problem = jaxalb.StraightLine(*chain, 20, stations=stations)
+    assert problem.plans(strings(1, 4))[0].position[:4].tolist() == expected
+
+
+def test_new_values_keep_exact_fits():
+    line = jaxalb.StraightLine(table([[2, 0, 0]] * 3, [[]] * 3), 3)
+    assert jaxalb.evaluate(line.with_values(cycle_time=2), [[0, 1, 2]]).objectives[0, 0] == 1

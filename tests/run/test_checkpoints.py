@@ -91,3 +91,10 @@ def test_stored_checkpoints_of_format_1_resume(tmp_path, algorithm, population):
     assert jaxalb.solve(line(), algorithm, generations=6, **options).solutions == stored.solutions
     result = jaxalb.solve(line(), algorithm, generations=8, **options)
     assert (result.run["resumed_from"], result.run["generations"]) == (6, 8)
+
+
+def test_a_setting_that_is_left_out_later_is_another_setting(tmp_path):
+    options = {"population": 16, "islands": 2, "generations": 1, "checkpoint": tmp_path / "run.npz"}
+    jaxalb.solve(line(), "comsoal", settings={"rule": "longest-time"}, **options)
+    with pytest.raises(jaxalb.InputError, match="rule was longest-time"):
+        jaxalb.solve(line(), "comsoal", **options)

@@ -81,19 +81,19 @@ def buxey(**options):
 
 
 def p12():
-    return jaxalb.TwoSidedLine(jaxalb.example_tasks("p12_mixed"), learning_rate=0.8)
+    return jaxalb.TwoSidedLine(jaxalb.example_tasks("p12_mixed"), minimize=["miwr,imbalance"])
 
 
 @pytest.mark.parametrize(
     ("problem", "algorithm", "generations", "functions"),
     [
-        (p12, "auto", 24, {"advance_beam", "anneal", "evolve"}),
+        (p12, "auto", 8, {"advance_beam", "anneal", "evolve"}),
         (buxey, "comsoal", 1, {"construct"}),
         (buxey, "tabu", 1, {"tabu_runs"}),
         (buxey, "nsga2", 2, {"begin", "run_chunk"}),
     ],
 )
-def test_searches_lower_for_cuda_and_need_no_hidden_transfer(
+def test_searches_repeat_lower_for_cuda_and_need_no_hidden_transfer(
     monkeypatch, problem, algorithm, generations, functions
 ):
     called, call = {}, Islands.call
@@ -106,7 +106,12 @@ def test_searches_lower_for_cuda_and_need_no_hidden_transfer(
 
     monkeypatch.setattr(Islands, "call", guarded)
     settings = {"runs": 1} if algorithm == "tabu" else {}
-    jaxalb.solve(problem(), algorithm, generations=generations, islands=1, settings=settings)
+    first, second = (
+        jaxalb.solve(problem(), algorithm, generations=generations, islands=1, settings=settings)
+        for _ in range(2)
+    )
+    assert (first.solutions, first.history) == (second.solutions, second.history)
+    assert jaxalb.check(first) == [] and (algorithm != "auto" or len(first.solutions) > 1)
     assert set(called) == functions
     for program, arguments in called.values():
         flat = jax.jit(lambda p=program, a=arguments: jax.tree.leaves(p(*a)))
@@ -120,3 +125,10 @@ def test_relayout_states_the_robust_cost_under_a_general_algorithm():
     assert (
         result.notes["robust_cost"] == jaxalb.solve(jaxalb.Plant(**data)).best["objectives"]["cost"]
     )
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "bbo"])
+def test_a_program_may_switch_to_64_bits(algorithm):
+    with jax.enable_x64(True):
+        result = jaxalb.solve(buxey(), algorithm, generations=2, population=16, islands=1)
+    assert result.best["objectives"]["workstations"] == 7

@@ -26,14 +26,15 @@ if TYPE_CHECKING:
 
 _SHARES = (1.0, 0.15, 0.1)  # of the first open tier, the next, and each one after that
 _PATIENCE = 4  # rounds of the first open tier before anything else gets a turn
-_MOST_POPULATION = 2**14
+_MOST_BYTES = 2**31  # for an island's population, which is decoded all at once
 
 
 class Auto(PlanSearch):
     def __init__(self, host: Host, problem: "Line", setup: Setup) -> None:
         super().__init__(host, problem, setup)
         if setup.population:
-            whole("population, under auto,", setup.population, most=_MOST_POPULATION)
+            most = _MOST_BYTES // (3 * problem.working_bytes + 2**14)
+            whole("population, under auto on this line,", setup.population, most=most)
         models = build_models(self.spec, padded=True)
         self._ruled = models[0].ruled
         self._beam, self._polish = BeamRounds(self, models), PolishRounds(self, models[0])
@@ -77,7 +78,7 @@ class Auto(PlanSearch):
             return {"pack 0": 1.0, "anneal 0": 0.3} if repair else {"pack 0": 1.0}
         proved = proved_objectives(self.problem, best)
         first = next((i for i, tier in enumerate(tiers) if set(tier) - set(proved)), 0)
-        closing = clock.left() < 2 * LAST_SHARE * clock.limit
+        closing = math.isfinite(clock.limit) and clock.left() < 2 * LAST_SHARE * clock.limit
         last = len(tiers) if self._tried(first) >= _PATIENCE or closing else first + 1
         shares = {}
         for tier in range(first, last):

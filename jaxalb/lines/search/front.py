@@ -40,6 +40,7 @@ class PlanSearch(Search):
     def offer(self, plan: Plans) -> Entry | None:
         """Check a plan and keep it if it is on the front. Returns it if it is valid."""
         plan = Plans(*(np.array(x[: self.spec.size]) for x in plan))
+        plan = plan._replace(position=np.unique(plan.position, return_inverse=True)[1] + 1)
         solution, faults = self.host.writer.write(plan)
         if faults:
             if self.attempt is None or len(faults) <= len(self.attempt[1]):

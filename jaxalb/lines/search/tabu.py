@@ -4,6 +4,7 @@ A run shuffles the tasks within each precedence depth into many orders, and sear
 task counts per workstation. A vector is worth the least variance that any of the orders gives it.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -26,6 +27,7 @@ from jaxalb.lines.search.front import PlanSearch
 _PATIENCE = 5  # rounds without gain before the search goes back
 _OVERLOAD = 1e6  # times the overload, on top of the squares
 _MOST_ENTRIES = 2**27
+_MOST_WORK = 10**9  # loads scored by one island in a generation of a timed run
 
 
 @jax.tree_util.register_static
@@ -82,6 +84,7 @@ def _run(sizes: Sizes, line: Line, key: PRNGKeyArray) -> tuple[Array, Array]:
     even = _even_counts(sums, sizes.stations)
     derived = jnp.stack([jnp.maximum(even.min(1) - 1, 1), even.max(1) + 1])
     low, high = derived if line.bounds is None else line.bounds
+    low = jnp.where(low.sum() > tasks, 1, low)  # where one long task leaves even cuts empty
     reach = jnp.maximum(line.radius * (high - low), 0.75)
 
     def costs_by_order(counts: Int[Array, " stations"]) -> Float[Array, " orders"]:
@@ -167,6 +170,9 @@ class HybridTabu(PlanSearch):
             np.float32(number("radius", radius, 0, 1)),
             None if bounds is None else _read_bounds(bounds, stations, spec.size),
         )
+        if math.isfinite(setup.clock.limit):  # a generation cannot be interrupted
+            work = sizes.orders * (sizes.rounds * sizes.neighbours * stations + 200 * spec.size)
+            self._runs = min(self._runs, setup.islands.count * max(1, _MOST_WORK // work))
         self._shared = setup.islands.share((sizes, line))
         self._first_runs = np.zeros(0)
 
