@@ -59,7 +59,8 @@ def numba_straight(strings, times, cycle, starts, successors, degrees):
                 waiting[other] -= 1
                 if waiting[other] == 0:
                     ready[length], length = other, length + 1
-        scores[row] = count, (squares + (cycle - room) ** 2) / count - (times.sum() / count) ** 2
+        scores[row, 0] = count
+        scores[row, 1] = (squares + (cycle - room) ** 2) / count - (times.sum() / count) ** 2
     return scores
 
 

@@ -1,5 +1,6 @@
 """The commands, and how their failures become exit codes."""
 
+import gc
 import logging
 import os
 import sys
@@ -48,6 +49,9 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 for a valid plan, 1 for none or a faulty one, and 2 for bad input."""
+    # Tracing makes millions of objects, and searching them for garbage delays the first plan.
+    gc.freeze()
+    gc.set_threshold(200_000)
     logger = logging.getLogger("jaxalb")
     logger.handlers, logger.propagate = [_Notes()], False
     logger.setLevel(logging.INFO)

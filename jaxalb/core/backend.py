@@ -9,7 +9,8 @@ import jax.numpy as jnp
 
 Output = TypeVar("Output")
 
-_CPU_CHUNK_ROWS = 256
+_CPU_CHUNK_ROWS = 64, 256  # fewer leave too little work in a step, and more leave the cache
+_CPU_CACHE_BYTES = 5 << 19
 _CPU_CHUNK_BYTES = 32 << 20
 _GPU_CHUNK_BYTES = 1 << 30
 
@@ -35,7 +36,9 @@ def quick_compiling() -> dict[str, Any]:
 def chunk_rows(row_bytes: int) -> int:
     """Rows to score at once: what suits a CPU's cache, or all that a GPU's memory allows."""
     if on_cpu():
-        return max(8, min(_CPU_CHUNK_ROWS, _CPU_CHUNK_BYTES // row_bytes // 8 * 8))
+        fewest, most = _CPU_CHUNK_ROWS
+        rows = min(max(_CPU_CACHE_BYTES // row_bytes, fewest), most, _CPU_CHUNK_BYTES // row_bytes)
+        return max(8, rows // 8 * 8)
     return max(8, _GPU_CHUNK_BYTES // row_bytes)
 
 

@@ -83,6 +83,17 @@ def _roots(parent: Int[Array, "tasks batch"], tasks: Array) -> Array:
     )[0]
 
 
+def _hung_under(root: Array, parent: Array, groups: Array, task: Array) -> Array:
+    """Parents with these groups under a root. Few tasks join many, so take them one by one."""
+
+    def hang(carry: tuple[Array, Array]) -> tuple[Array, Array]:
+        parent, group = carry
+        parent = with_own(parent, root, jnp.where(group >= 0, group & NODE, task))
+        return parent, largest(jnp.where(groups < group, groups, -1))
+
+    return lax.while_loop(lambda carry: carry[1].max() >= 0, hang, (parent, largest(groups)))[0]
+
+
 def on_side(options: Array, side: Int[Array, " batch"]) -> Array:
     return options[0] if len(options) == 1 else jnp.where(side == 0, options[0], options[1])
 
@@ -109,7 +120,7 @@ def remembered(
     joins = on_side(offered.joins, side)
     biggest = largest(joins)
     root = jnp.where(real & (biggest >= 0), biggest & NODE, task)
-    parent = with_own(past.parent, root, jnp.where(real & (joins >= 0), joins & NODE, task))
+    parent = _hung_under(root, past.parent, jnp.where(real & (joins != biggest), joins, -1), task)
     return past._replace(
         parent=with_own(parent, root, task),
         practice=with_own(past.practice, on_side(offered.practice, side), root),
