@@ -27,10 +27,15 @@ def random_strings(size):
     return np.random.default_rng(0).permuted(rows, axis=1)
 
 
-def microseconds(function, strings, repeats=5):
-    return (
-        1e6 * best_seconds(lambda: jax.block_until_ready(function(strings)), repeats) / len(strings)
-    )
+def microseconds(rounds=5, **contestants):
+    """The best time a string of each (function, strings). They take turns, to share any noise."""
+    best = dict.fromkeys(contestants, math.inf)
+    for _ in range(rounds):
+        for name, (function, strings) in contestants.items():
+            began = time.perf_counter()
+            jax.block_until_ready(function(strings))
+            best[name] = min(best[name], 1e6 * (time.perf_counter() - began) / len(strings))
+    return best
 
 
 def ours(problem):
@@ -60,16 +65,17 @@ def straight(options):
         strings, evaluate = random_strings(len(tasks)), ours(jaxalb.StraightLine(tasks))
         python, numba = straight_peers(tasks)
         scan = peers.plain_scan(plain.Precedence(tasks), int(tasks.cycle_time))
-        on_device, few = jax.device_put(strings), strings[:64]
+        on_device = jax.device_put(strings)
+        some = on_device if len(tasks) < 1000 else on_device[:256]  # the plain scan is slow
         counts = np.asarray(evaluate(on_device)[:, 0])
-        assert (counts == scan(on_device)).all() and (counts == numba(strings)[:, 0]).all()
-        assert (counts[:64] == python(few)[:, 0]).all()
-        times = {
-            "jaxalb": microseconds(evaluate, on_device),
-            "plain_scan": microseconds(scan, on_device, 1),
-            "python": microseconds(python, few, 2),
-            "numba": microseconds(numba, strings),
-        }
+        for theirs in scan(some), numba(strings)[:, 0], python(strings[:256])[:, 0]:
+            assert (counts[: len(theirs)] == theirs).all()
+        times = microseconds(
+            jaxalb=(evaluate, on_device),
+            plain_scan=(scan, some),
+            python=(python, strings[:256]),
+            numba=(numba, strings),
+        )
         ratios = {f"{peer}_ratio": x / times["jaxalb"] for peer, x in list(times.items())[1:]}
         table.add(tasks=len(tasks), **times, **ratios)
 
@@ -91,14 +97,14 @@ def kinds(options):
 
     counts = np.asarray(evaluate(strings)[:, 0])
     assert (counts[:64] == python(strings[:64])).all()
-    times = microseconds(evaluate, strings, 3), microseconds(python, strings[:64], 3)
+    times = microseconds(
+        7, jaxalb=(evaluate, strings), python=(python, strings[:256]), numba=(numba, strings)
+    )
     table.add(
         line="two-sided, learning",
         tasks=len(tasks),
-        jaxalb=times[0],
-        python=times[1],
-        numba=microseconds(numba, strings, 3),
-        python_ratio=times[1] / times[0],
+        **times,
+        python_ratio=times["python"] / times["jaxalb"],
         equal_to_numba=float((counts == numba(strings)).mean()),
     )
     scholl, pair = graph(options.data, "SCHOLL"), [graph(options.data, "ARC111")] * 2
@@ -109,8 +115,8 @@ def kinds(options):
         "parallel": jaxalb.ParallelLines(*pair, 5785),
         "parallel-u": jaxalb.ParallelULines(*pair, 5785),
     }.items():
-        seconds = microseconds(ours(problem), random_strings(problem.size), 3)
-        table.add(line=name, tasks=problem.size, jaxalb=seconds)
+        times = microseconds(3, jaxalb=(ours(problem), random_strings(problem.size)))
+        table.add(line=name, tasks=problem.size, **times)
 
 
 def generation(options):

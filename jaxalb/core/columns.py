@@ -48,6 +48,11 @@ def total(rows: Array) -> Array:
     return sum(odd, rows[0])
 
 
+def kept(mask: Array) -> Array:
+    """A mask as 0 or -1, worked out once and not again for each row that reads it."""
+    return (mask * jnp.arange(0, -2, -1, dtype=jnp.int32)[:, None]).min(0)
+
+
 def blend(chosen: Array, new: ArrayLike, old: Array) -> Array:
     """`where` for whole numbers."""
     return old ^ ((old ^ jnp.asarray(new).astype(old.dtype)) & -chosen.astype(old.dtype))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Int
 
-from jaxalb.core.columns import at, blend, largest, largest_of_all
+from jaxalb.core.columns import at, kept, largest
 from jaxalb.lines import rules
 from jaxalb.lines.frontier import (
     FITS,
@@ -123,7 +123,7 @@ def choose(model: Model, build: Build, style: Style | None = None) -> tuple[Batc
         rooms = jnp.where(style.allowed >> jnp.arange(2)[:, None] & 1, rooms, -1)
     room = largest(rooms)
     if model.form.learns:  # no group has more practice than the whole workstation
-        shortening = (1 + largest(bench.load[:, 0]) / model.scale) ** model.exponent
+        shortening = jnp.exp(model.exponent * jnp.log(1 + largest(bench.load[:, 0]) / model.scale))
         room = jnp.minimum(room * 1.0001 / shortening, FITS).astype(jnp.int32)
 
     def fitting(node: Array, time: Array) -> Array:
@@ -161,16 +161,15 @@ def closed(model: Model, build: Build, closing: Mask) -> Build:
     both = (bench.used == 3) if model.form.shape.sided else False
     ledger, left_behind = rules.at_close(build.ledger, closing)
     if build.unpractised is not None:
-        build = build._replace(
-            unpractised=blend(closing, ready_times(build.frontier), build.unpractised)
-        )
+        changes = (ready_times(build.frontier) ^ build.unpractised) & kept(closing)
+        build = build._replace(unpractised=build.unpractised ^ changes)
     return build._replace(
         bench=Bench(*(jnp.where(closing, 0, x) for x in bench)),
         closed=build.closed + closing,
         workstations=build.workstations + closing + (closing & both),
         reached=jnp.where(touched, bench.position, build.reached),
         broken=build.broken + left_behind,
-        passed=None if build.passed is None else build.passed * ~closing,
+        passed=None if build.passed is None else build.passed & ~kept(closing),
         ledger=ledger,
     )
 
@@ -255,7 +254,7 @@ def attempt(
 def reconsidered(build: Build, again: Mask) -> Build:
     """Let the heads that were passed over for now be tried again."""
     assert build.passed is not None
-    return build._replace(passed=build.passed & jnp.where(again, _FOR_GOOD, -1))
+    return build._replace(passed=build.passed & (~kept(again) | _FOR_GOOD))
 
 
 def _too_long(model: Model, node: Batch) -> Mask:
@@ -276,8 +275,8 @@ def _judge(
     possible = sound & (spent <= room)
     wanted = possible & (prudent if style is None else prudent | style.loose)
     final = ~possible.any(0)
-    if offered.joins is not None:  # its group may yet grow, and shorten it
-        final &= largest_of_all(offered.joins) < 0
+    if offered.biggest is not None:  # its group may yet grow, and shorten it
+        final &= (offered.biggest < 0).all(0)
     if not model.form.shape.sided:
         return sound[0], wanted[0], jnp.zeros_like(node), final
 

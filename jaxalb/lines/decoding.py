@@ -7,12 +7,12 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Bool, Int
 
-from jaxalb.core.columns import own, with_own
+from jaxalb.core.columns import least, own, with_own
 from jaxalb.lines.building import Build, Move, attempt, choose, closed, first_build, placed
 from jaxalb.lines.cutting import cut_evenly
 from jaxalb.lines.frontier import Priority
 from jaxalb.lines.model import Model, Plans
-from jaxalb.lines.timing import Timing, on_side
+from jaxalb.lines.timing import Past, Timing, count_groups, on_side
 
 
 class Trail(NamedTuple):
@@ -32,6 +32,7 @@ class Decoded(NamedTuple):
     # By workstation, in any order, where the decoder has them already.
     timing: Timing | None
     staffed: Bool[Array, "workstations batch"] | None
+    groups: Int[Array, " batch"] | None
 
 
 def _footprint(model: Model, build: Build, move: Move) -> Trail:
@@ -42,9 +43,10 @@ def _footprint(model: Model, build: Build, move: Move) -> Trail:
 
 
 Stir = Callable[[Build], Build]
+Walk = tuple[Trail, Past | None]
 
 
-def walk(model: Model, batch: int, priority: Priority, stir: Stir = lambda build: build) -> Trail:
+def walk(model: Model, batch: int, priority: Priority, stir: Stir = lambda build: build) -> Walk:
     """Place every task by its priority. `stir` may change the priorities before each step."""
     build = first_build(model, batch, priority)
     if model.intricate:
@@ -57,10 +59,10 @@ def walk(model: Model, batch: int, priority: Priority, stir: Stir = lambda build
         build, move = placed(model, build, node, priority)
         return build, _footprint(model, build, move)
 
-    return lax.scan(step, build, length=model.slots)[1]
+    return lax.scan(step, build, length=model.slots)[1], None
 
 
-def _walk_by_trying(model: Model, build: Build, priority: Priority, stir: Stir) -> Trail:
+def _walk_by_trying(model: Model, build: Build, priority: Priority, stir: Stir) -> Walk:
     """The same steps until every string is done, since some of them place nothing."""
 
     def step(carry: tuple[Build, Trail]) -> tuple[Build, Trail]:
@@ -74,8 +76,8 @@ def _walk_by_trying(model: Model, build: Build, priority: Priority, stir: Stir) 
     zero = jnp.zeros((model.slots, len(build.placed)), jnp.int32)
     times = jnp.zeros((len(model.times), *zero.shape), jnp.int32)
     start = build, Trail(zero + model.none, zero, zero, zero, zero > 0, times, times)
-    trail = lax.while_loop(lambda carry: (carry[0].placed < model.count).any(), step, start)[1]
-    return trail._replace(load=trail.load.swapaxes(0, 1), end=trail.end.swapaxes(0, 1))
+    build, trail = lax.while_loop(lambda carry: least(carry[0].placed) < model.count, step, start)
+    return trail._replace(load=trail.load.swapaxes(0, 1), end=trail.end.swapaxes(0, 1)), build.past
 
 
 def plans_of(model: Model, trail: Trail) -> Plans:
@@ -97,26 +99,27 @@ def decode(model: Model, strings: Int[Array, "batch size"]) -> Decoded:
     """Entry j is the priority of task j. Entries past the line's tasks are not read."""
     batch, size = strings.shape
     priorities = jnp.pad(strings.T, ((0, model.slots - size), (0, 0)))
-    return finished(model, walk(model, batch, lambda node: own(priorities, model.task_of(node))))
+    return finished(model, *walk(model, batch, lambda node: own(priorities, model.task_of(node))))
 
 
-def finished(model: Model, trail: Trail) -> Decoded:
+def finished(model: Model, trail: Trail, past: Past | None) -> Decoded:
     if model.form.counted:
         trail = _recut(model, trail)
     plans, real = plans_of(model, trail), trail.node != model.none
     if model.form.counted and model.form.learns:
-        return Decoded(plans, None, None)
+        return Decoded(plans, None, None, None)
+    groups = count_groups(model, past)
     if not model.form.shape.sided:
         staffed = real & jnp.roll(trail.opens | ~real, -1, 0)
         loads = staffed * trail.load.swapaxes(0, 1)
-        return Decoded(plans, Timing(loads, loads), staffed)
+        return Decoded(plans, Timing(loads, loads), staffed, groups)
     # Loads and ends only grow, so a workstation's are its largest.
     rows = 2 * model.slots
     cells = jnp.zeros((len(model.times), rows, real.shape[1]), jnp.int32).at[
         :, real * (2 * trail.position + trail.side), jnp.arange(real.shape[1])
     ]
     timing = Timing(*(cells.max(real * x.swapaxes(0, 1)) for x in (trail.load, trail.end)))
-    return Decoded(plans, timing, cells.max(real.astype(jnp.int32))[0] > 0)
+    return Decoded(plans, timing, cells.max(real.astype(jnp.int32))[0] > 0, groups)
 
 
 def _recut(model: Model, trail: Trail) -> Trail:

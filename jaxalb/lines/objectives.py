@@ -132,4 +132,6 @@ def tally_decoded(model: Model, decoded: Decoded) -> Tally:
     tally.positions = largest(decoded.plans.position).astype(jnp.float32)
     if decoded.timing is not None and decoded.staffed is not None:
         tally.timing, tally.staffed = decoded.timing, decoded.staffed
+    if decoded.groups is not None:
+        tally.groups = decoded.groups.astype(jnp.float32)
     return tally

@@ -33,6 +33,7 @@ class Offer(NamedTuple):
     time: Int[Array, "seats channels batch"]
     practice: Float[Array, "seats channels batch"] | None  # its group's time, with its own
     joins: Int[Array, "seats most batch"] | None  # the groups that it joins, by size; else -1
+    biggest: Int[Array, "seats batch"] | None  # of those
 
 
 def no_past(model: Model, batch: int) -> Past | None:
@@ -53,15 +54,15 @@ def offer(model: Model, past: Past | None, task: Array, seats: Int[Array, "seats
     release = jnp.zeros_like(time)
     unlearned = jnp.broadcast_to(time, (len(seats), *time.shape))
     if past is None or model.predecessors is None:
-        return Offer(release, unlearned, None, None)
+        return Offer(release, unlearned, None, None, None)
     before = columns_at(model.predecessors, task)
     seat = own(past.seat, before)
-    here = seat >> 1 == seats[0] >> 1
+    here = jnp.where(seat >> 1 == seats[0] >> 1, before, model.none)
     if past.finish is not None:
-        release = jnp.stack([largest(here * own(finish, before)) for finish in past.finish])
+        release = jnp.stack([largest(own(finish, here)) for finish in past.finish])
     if past.parent is None or past.practice is None:
-        return Offer(release, unlearned, None, None)
-    roots = _roots(past.parent, jnp.where(here, before, model.none))
+        return Offer(release, unlearned, None, None, None)
+    roots = _roots(past.parent, here)
     later = jnp.tri(len(roots), dtype=jnp.int32)[..., None]
     first = least(roots[:, None] ^ roots | later) != 0
     totals = own(past.practice, roots)
@@ -71,7 +72,9 @@ def offer(model: Model, past: Past | None, task: Array, seats: Int[Array, "seats
     practice = jnp.stack([jnp.stack([total((j >= 0) * x) for x in totals]) for j in joins])
     exact = time * (1 + practice) ** model.exponent
     ticks = jnp.minimum(jnp.ceil(exact * (1 - _FLOAT_ERROR)).astype(jnp.int32), time)
-    return Offer(release, ticks, practice + exact / model.scale, joins)
+    return Offer(
+        release, ticks, practice + exact / model.scale, joins, largest(joins.swapaxes(0, 1))
+    )
 
 
 def _roots(parent: Int[Array, "tasks batch"], tasks: Array) -> Array:
@@ -79,7 +82,7 @@ def _roots(parent: Int[Array, "tasks batch"], tasks: Array) -> Array:
         return own(parent, pair[0]), pair[0]
 
     return lax.while_loop(
-        lambda pair: largest(pair[0] ^ pair[1]).any(), climb, (own(parent, tasks), tasks)
+        lambda pair: largest(largest(pair[0] ^ pair[1])) > 0, climb, (own(parent, tasks), tasks)
     )[0]
 
 
@@ -91,7 +94,15 @@ def _hung_under(root: Array, parent: Array, groups: Array, task: Array) -> Array
         parent = with_own(parent, root, jnp.where(group >= 0, group & NODE, task))
         return parent, largest(jnp.where(groups < group, groups, -1))
 
-    return lax.while_loop(lambda carry: carry[1].max() >= 0, hang, (parent, largest(groups)))[0]
+    return lax.while_loop(lambda carry: largest(carry[1]) >= 0, hang, (parent, largest(groups)))[0]
+
+
+def count_groups(model: Model, past: Past | None) -> Int[Array, " batch"] | None:
+    """The connected groups of whole plans, where learning has kept them."""
+    if past is None or past.parent is None:
+        return None
+    tasks = jnp.arange(model.slots, dtype=jnp.int32)[:, None]
+    return total((past.parent == tasks) & (tasks < model.count))
 
 
 def on_side(options: Array, side: Int[Array, " batch"]) -> Array:
@@ -113,12 +124,11 @@ def remembered(
     real = task != model.none
     past = past._replace(seat=with_own(past.seat, jnp.where(real, seat, -1), task))
     if past.finish is not None:
-        past = past._replace(finish=with_own(past.finish, finish, task))
+        past = past._replace(finish=with_own(past.finish, finish * real, task))
     if past.parent is None or past.practice is None:
         return past
-    assert offered.joins is not None and offered.practice is not None
-    joins = on_side(offered.joins, side)
-    biggest = largest(joins)
+    assert not (offered.joins is None or offered.practice is None or offered.biggest is None)
+    joins, biggest = on_side(offered.joins, side), on_side(offered.biggest, side)
     root = jnp.where(real & (biggest >= 0), biggest & NODE, task)
     parent = _hung_under(root, past.parent, jnp.where(real & (joins != biggest), joins, -1), task)
     return past._replace(

@@ -17,6 +17,7 @@ from jaxalb.lines.arrays import build_models
 from jaxalb.lines.host import Host
 from jaxalb.lines.search.aims import EVENED, PACKED
 from jaxalb.lines.search.beam_rounds import LAST_SHARE, BeamRounds
+from jaxalb.lines.search.drafts import draft, worth_drafting
 from jaxalb.lines.search.front import PlanSearch
 from jaxalb.lines.search.pacing import Arm
 from jaxalb.lines.search.polish_rounds import PolishRounds
@@ -36,7 +37,7 @@ class Auto(PlanSearch):
             most = _MOST_BYTES // (3 * problem.working_bytes + 2**14)
             whole("population, under auto on this line,", setup.population, most=most)
         models = build_models(self.spec, padded=True)
-        self._ruled = models[0].ruled
+        self._model = models[0]
         self._beam, self._polish = BeamRounds(self, models), PolishRounds(self, models[0])
         self._rounds = {
             "pack": self._beam.pack,
@@ -51,6 +52,8 @@ class Auto(PlanSearch):
                     self.offer(plan)
 
     def advance(self, generation: int, most: int) -> list[Generation]:
+        if not generation and worth_drafting(self.spec, self._model):
+            return self.record(draft(self, self._model))
         clock = self.setup.clock
         shares = self._shares() if generation else {"pack 0": 1.0}
         # A method that joins late starts level with the others, and owes them nothing.
@@ -101,7 +104,7 @@ class Auto(PlanSearch):
         # The beam is compiled already and often ends the matter, so it has the first rounds.
         if not methods or (warm and (len(names) > 1 or "even" in methods)):
             methods["anneal"] = 1.0
-        elif warm and self._ruled:
+        elif warm and self._model.ruled:
             methods["anneal"] = 0.15
         if len(names) > 1 and warm:
             methods["evolve"] = 0.5

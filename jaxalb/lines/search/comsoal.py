@@ -20,6 +20,7 @@ from jaxalb.lines.host import Host
 from jaxalb.lines.model import Model, Plans
 from jaxalb.lines.objectives import tally_decoded
 from jaxalb.lines.search.front import PlanSearch
+from jaxalb.lines.spec import Spec
 
 # What each rule wants most of, from the graph and the task times.
 RULES: dict[str, Callable[[Graph, np.ndarray], np.ndarray]] = {
@@ -41,20 +42,14 @@ class Comsoal(PlanSearch):
     def __init__(self, host: Host, problem: Problem, setup: Setup, rule: str = "random") -> None:
         super().__init__(host, problem, setup)
         spec = self.spec
-        wants = RULES[choice("rule", rule, RULES)]
+        ranks = ranks_by(choice("rule", rule, RULES), spec, spec.size + 1, PRIORITIES)
         self._count = -(-(setup.population or _CONSTRUCTIONS) // setup.islands.count)
         if setup.start is not None:
             raise InputError("comsoal builds its plans from nothing, and takes no start")
         if setup.population and setup.population * spec.size > _MOST_ENTRIES:
             most = _MOST_ENTRIES // spec.size
             raise InputError(f"population: comsoal takes at most {most:,}; run more generations")
-        graphs = [spec.graph, spec.graph.mirror][: 1 + spec.shape.folded]
-        values = np.concatenate([np.append(wants(graph, spec.ticks.up[0]), 0) for graph in graphs])
-        levels, rank = np.unique(values, return_inverse=True)
-        span = max(1, PRIORITIES // len(levels))
-        rank = rank * PRIORITIES // len(levels)
-        model = build_models(spec, padded=False)[0]
-        self._shared = setup.islands.share((model, rank.astype(np.int32), np.int32(span)))
+        self._shared = setup.islands.share((build_models(spec, padded=False)[0], *ranks))
 
     def advance(self, generation: int, most: int) -> list[Generation]:
         islands = self.setup.islands
@@ -62,6 +57,17 @@ class Comsoal(PlanSearch):
         seeds = self.setup.random(generation).integers(2**32, size=shape, dtype=np.uint32)
         self.offer_scored(*islands.fetch(islands.call(construct, self._shared, seeds)))
         return self.record(seeds.size)
+
+
+def ranks_by(
+    rule: str, spec: Spec, slots: int, top: int
+) -> tuple[Int[np.ndarray, " nodes"], np.int32]:
+    """The nodes' priorities below `top`, and the room between two of them."""
+    graphs = [spec.graph, spec.graph.mirror][: 1 + spec.shape.folded]
+    wants = [RULES[rule](graph, spec.ticks.up[0]) for graph in graphs]
+    values = np.pad(wants, ((0, 0), (0, slots - spec.size))).reshape(-1)
+    levels, rank = np.unique(values, return_inverse=True)
+    return (rank * top // len(levels)).astype(np.int32), np.int32(max(1, top // len(levels)))
 
 
 def construct(
@@ -76,5 +82,5 @@ def construct(
         key = jnp.where(key < 0, -1, drawn << NODE_BITS | node)
         return build._replace(frontier=build.frontier._replace(key=key))
 
-    decoded = finished(model, walk(model, len(seeds), jnp.zeros_like, stir))
+    decoded = finished(model, *walk(model, len(seeds), jnp.zeros_like, stir))
     return decoded.plans, tally_decoded(model, decoded).score()

@@ -16,7 +16,7 @@ from jaxalb.lines.search.recipes import Aim, Recipes, Taste
 from jaxalb.lines.search.stems import Stem
 from jaxalb.lines.spec import Spec
 
-_BRIEF_ROUNDS, _BRIEF_TASKS = 3, 100
+BRIEF_TASKS, _BRIEF_ROUNDS = 31, 3
 _SLICE_SECONDS = 0.25
 _FIRST_SLICE = 2**25  # lanes visited, over its samples
 
@@ -61,7 +61,7 @@ class Passes:
         levels, fresh = max(1, _FIRST_SLICE // (chunks * self.size.chunk * self._lanes)), True
         # Most short lines are done after a few narrow passes, sooner than good code is compiled.
         brief = (
-            generation < _BRIEF_ROUNDS and self._spec.size <= _BRIEF_TASKS and not self._spec.learns
+            generation < _BRIEF_ROUNDS and self._spec.size <= BRIEF_TASKS and not self._spec.learns
         )
         while True:
             began = clock.spent()
