@@ -40,6 +40,20 @@ class Graph:
         return order
 
     @cached_property
+    def heights(self) -> Float[np.ndarray, " tasks"]:
+        """Places on an axis at which every arc is as nearly one long as least squares allows."""
+        from scipy.sparse import coo_array, eye_array
+        from scipy.sparse.linalg import cg
+
+        ends, size = np.array(self.arcs, int).reshape(-1, 2), self.size
+        rows = np.repeat(np.arange(len(ends)), 2)
+        steps = coo_array(
+            (np.tile([-1.0, 1.0], len(ends)), (rows, ends.ravel())), (len(ends), size)
+        )
+        # The small pull towards 0 puts parts that no arc joins side by side.
+        return cg(steps.T @ steps + 1e-9 * eye_array(size), steps.sum(0), rtol=1e-8)[0]
+
+    @cached_property
     def ancestors(self) -> Bool[np.ndarray, "tasks tasks"]:
         """Row j marks the tasks that must come before j."""
         closure = np.zeros((self.size, self.size), bool)

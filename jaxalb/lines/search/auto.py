@@ -21,6 +21,7 @@ from jaxalb.lines.search.drafts import draft, worth_drafting
 from jaxalb.lines.search.front import PlanSearch
 from jaxalb.lines.search.pacing import Arm
 from jaxalb.lines.search.polish_rounds import PolishRounds
+from jaxalb.lines.search.tidy_rounds import TidyRounds
 
 if TYPE_CHECKING:
     from jaxalb.lines.problems import Line
@@ -39,7 +40,9 @@ class Auto(PlanSearch):
         models = build_models(self.spec, padded=True)
         self._model = models[0]
         self._beam, self._polish = BeamRounds(self, models), PolishRounds(self, models[0])
+        self._tidy = TidyRounds(self, self._beam)
         self._rounds = {
+            "tidy": self._tidy.grow,
             "pack": self._beam.pack,
             "even": self._beam.even,
             "anneal": self._polish.anneal,
@@ -97,6 +100,8 @@ class Auto(PlanSearch):
         if all(name in PACKED for (name,) in spec.tiers[:tier]):  # the beam can keep those
             if self._beam.packable(tier):
                 methods["pack"] = 1.0
+            if self._tried(tier) and self._tidy.suit(tier):
+                methods["tidy"] = 1.5
             if spec.shape.workers == 1 and not spec.learns and set(names) & set(EVENED):
                 methods["even"] = 0.3 if rebalancing else 1.0
         if rebalancing:
@@ -115,6 +120,7 @@ class Auto(PlanSearch):
         return {
             **super().save(),
             **self._beam.save(),
+            **self._tidy.save(),
             **self._polish.save(),
             "arms": np.array(arms),
         }
@@ -122,5 +128,6 @@ class Auto(PlanSearch):
     def restore(self, saved: Mapping[str, np.ndarray]) -> None:
         super().restore(saved)
         self._beam.restore(saved)
+        self._tidy.restore(saved)
         self._polish.restore(saved)
         self._arms = {key: Arm(**arm) for key, arm in json.loads(str(saved["arms"])).items()}

@@ -1,7 +1,7 @@
 """Rounds of the beam for `auto`: fresh passes, and passes that go on from a failed one."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from jaxalb.lines.search import aims
 from jaxalb.lines.search.front import PlanSearch
 from jaxalb.lines.search.pacing import Arm, Done
 from jaxalb.lines.search.passes import Pass, Passes
-from jaxalb.lines.search.recipes import Aim, draw_taste
+from jaxalb.lines.search.recipes import Aim, Taste, draw_taste
 from jaxalb.lines.search.stems import Stem
 
 LAST_SHARE = 0.12  # of the time, which a pass leaves to the later tiers
@@ -24,12 +24,13 @@ class BeamRounds:
     def __init__(self, search: PlanSearch, models: tuple[Model, Model | None]) -> None:
         self._search, self._setup, self._spec = search, search.setup, search.spec
         self._passes = Passes(search.spec, models, search.setup)
+        self.can_resume = self._passes.can_resume
         self._aims: list[Aim] = []  # of the stems
         self._stems: list[Stem] = []
         self._retries = 0
         self._blame = np.zeros((2, search.spec.size))  # by direction
         links = search.spec.graph.successors, search.spec.graph.predecessors
-        self._dead_ends = [tasks.count([]) / len(tasks) for tasks in links]
+        self.dead_ends = [tasks.count([]) / len(tasks) for tasks in links]
         self._reach = [1.0, 1.0]  # the share of the tasks that fresh passes place, by direction
 
     def packable(self, tier: int) -> list[tuple[int, str]]:
@@ -56,7 +57,7 @@ class BeamRounds:
             mirrored = random.random(len(wanted)) < 0.5
         else:
             stems, mirrored = self._fresh(arm, random)
-        outcome = self._run(arm, wanted, stems, mirrored, generation)
+        outcome = self.run(arm, wanted, stems, mirrored, generation)
         if outcome is None:
             return None
         grown, done = outcome
@@ -106,7 +107,7 @@ class BeamRounds:
         for direction, share in zip(mirrored.tolist(), reach, strict=True):
             self._reach[direction] += (share - self._reach[direction]) / 2
         furthest = int(np.argmax(reach))
-        worth = stuck and self._passes.can_resume and _WORTH_RESUMING < reach[furthest] < 1
+        worth = stuck and self.can_resume and _WORTH_RESUMING < reach[furthest] < 1
         self._retries = _RETRIES if worth and len(set(wanted)) == 1 else 0
         self._aims, self._stems = wanted, [grown[furthest]] * len(grown)
 
@@ -119,12 +120,18 @@ class BeamRounds:
         search, random = self._search, self._setup.random(generation, 2)
         entries = random.integers(len(search.front), size=self._setup.islands.count)
         wanted = [aims.evening_aim(search.host, search.front[i], tier, random) for i in entries]
-        outcome = self._run(arm, wanted, *self._fresh(arm, random), generation)
+        outcome = self.run(arm, wanted, *self._fresh(arm, random), generation)
         arm.effort *= 1.5
         return outcome and outcome[1]
 
-    def _run(
-        self, arm: Arm, wanted: list[Aim], stems: list[Stem], mirrored: np.ndarray, generation: int
+    def run(
+        self,
+        arm: Arm,
+        wanted: list[Aim],
+        stems: list[Stem],
+        mirrored: np.ndarray,
+        generation: int,
+        taste: Callable[..., Taste] = draw_taste,
     ) -> tuple[list[Stem], Done] | None:
         """A unit is one chunk of samples at every level of the whole line."""
         clock, size, spec = self._setup.clock, self._passes.size, self._spec
@@ -133,7 +140,7 @@ class BeamRounds:
         passes = [
             Pass(
                 aim,
-                draw_taste(random, crowd, self._dead_ends[flip], flip),
+                taste(random, crowd, self.dead_ends[flip], flip),
                 stem,
                 self._blame[int(flip)],
             )

@@ -31,6 +31,7 @@ class Recipe(NamedTuple):
     wild: Float[Numbers, ""]  # the share of benches that close early, or take chances with rules
     typical: Int[Numbers, ""]  # tasks on a bench
     value: Float[Numbers, " tasks"]  # the merit of placing a task
+    tidiness: Float[Numbers, ""]  # what `value` grows by at each level, for each cycle of work
     freedom: Float[Numbers, ""]  # the merit of each task that is ready to go next
     thrift: Float[Numbers, "2"]  # idle time at first and by workstation; more costs extra
     debt: Float[Numbers, ""]  # the share of its time that a task loses for want of practice

@@ -1,5 +1,6 @@
 """From what a pass must achieve, and a random taste, to the arrays that steer it."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -49,6 +50,12 @@ class Taste(NamedTuple):
     grudge: float  # merit for the tasks that failed passes had left over
     wage: float
     wild: float
+    tidiness: float = 0  # merit lost by a cycle of work that is one workstation out of its turn
+    reach: float = 0  # in a tidy pass, the workstations over which noise may shuffle the turns
+
+
+def _between(random: np.random.Generator, low: float, high: float) -> float:
+    return math.exp(random.uniform(math.log(low), math.log(high)))
 
 
 def draw_taste(
@@ -59,10 +66,7 @@ def draw_taste(
     `dead_ends` is the share of the tasks that nothing waits for. Saved up, they make fits easy.
     """
 
-    def between(low: float, high: float) -> float:
-        return math.exp(random.uniform(math.log(low), math.log(high)))
-
-    few = tasks_a_bench < 2.6
+    between, few = functools.partial(_between, random), tasks_a_bench < 2.6
     return Taste(
         mirrored,
         urgency=between(0.008, 0.1),
@@ -83,6 +87,24 @@ def draw_taste(
         stages=between(5, 12),
         wage=random.uniform(0.1, 1),
         wild=between(0.01, 0.3),
+    )
+
+
+def draw_tidy_taste(
+    random: np.random.Generator, tasks_a_bench: float, dead_ends: float, mirrored: bool
+) -> Taste:
+    """Tasks go in their turn, and none is saved up."""
+    return draw_taste(random, tasks_a_bench, dead_ends, mirrored)._replace(
+        tidiness=_between(random, 0.003, 0.015),
+        reach=_between(random, 12, 40),
+        length_bonus=_between(random, 0.01, 0.06),
+        half_bonus=0,
+        opening_bonus=0,
+        freedom=0,
+        grudge=0,
+        thrift=(1, 1),
+        snug=5,
+        breadth=_between(random, 20, 48),
     )
 
 
@@ -114,6 +136,11 @@ class Recipes:
         if spec.learns:  # no merit foresees all that practice brings, so passes must differ
             whims = np.random.default_rng(seed).normal(0, taste.whim, spec.size)
             bonus = _WITH_LEARNING * bonus + whims * self._times / load
+        if taste.tidiness:
+            turn = self._turns(free, taste.mirrored) / aim.cycle
+            bonus -= taste.tidiness * turn * self._times / aim.cycle
+            steps = (PRIORITIES - 1) / (turn.max() + taste.reach)
+            rank[: spec.size], noise = (turn.max() - turn) * steps, np.int32(taste.reach * steps)
         benches = min(aim.workstations, aim.positions * shape.workers)
         idle = max(0, aim.cycle - work / benches) if benches < NEVER else 0.01 * load
         paced = benches < NEVER and not (aim.spread or spec.learns or shape.sided)
@@ -131,6 +158,7 @@ class Recipes:
             rank=rank,
             noise=noise,
             value=np.pad(value, (0, model.slots - spec.size)).astype(np.float32),
+            tidiness=np.float32(taste.tidiness),
             freedom=np.float32(taste.freedom * (not aim.spread)),
             thrift=np.array(thrift, np.float32),
             debt=np.float32(taste.debt),
@@ -146,6 +174,15 @@ class Recipes:
             spread=np.float32(aim.spread),
             strict=np.bool(aim.strict),
         )
+
+    def _turns(
+        self, free: Bool[np.ndarray, " tasks"], mirrored: bool
+    ) -> Float[np.ndarray, " tasks"]:
+        """The free work before the middle of each task, in the order of the graph's heights."""
+        order = np.argsort(self._spec.graph.heights)[:: -1 if mirrored else 1]
+        times, turns = (self._times * free)[order], np.empty(len(order))
+        turns[order] = np.cumsum(times) - times / 2
+        return turns
 
     def _preferences(
         self, model: Model, taste: Taste, load: float

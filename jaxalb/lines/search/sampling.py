@@ -135,5 +135,7 @@ def extend(
     merit -= BROKEN * (build.broken - before.broken)
     if not stepwise:
         build = build._replace(past=None)
-        merit -= deviation(recipe, total(lines.left) - total(filled.left), 1) ** 2
+        work = total(lines.left) - total(filled.left)
+        merit += recipe.tidiness * level * work / jnp.maximum(model.cycle, 1)
+        merit -= deviation(recipe, work, 1) ** 2
     return filled._replace(build=build, merit=merit), trails
