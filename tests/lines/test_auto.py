@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import jaxalb
-from experiments.generated import planted, table, with_rules
+from experiments.generated import disguised, planted, table, with_rules
 from jaxalb.io.line_examples import example_tasks
 from jaxalb.lines.problems import LINE_CLASSES
 from tests.small_lines import KINDS, all_plans, fewest_plans, least, random_tables, with_column
@@ -153,6 +153,24 @@ def test_planted_line_with_rules():
     problem = jaxalb.StraightLine(with_rules(tasks, positions, 6, seed=0), 1000)
     result = jaxalb.solve(problem, generations=20, target=6, islands=1)
     assert result.best["objectives"]["workstations"] == 6
+
+
+def test_heights_recover_the_order_of_a_long_narrow_line():
+    spec = jaxalb.StraightLine(disguised(planted(50, seed=0)[0], 0), 1000)._whole.spec
+    hidden = disguised(table(range(spec.size), [[]] * spec.size), 0)
+    order = [task.times[0] for task in hidden.rows]
+    assert np.corrcoef(spec.graph.heights, order)[0, 1] > 0.99
+
+
+def test_tidy_passes_pack_a_tight_line_and_survive_a_checkpoint(tmp_path):
+    problem = jaxalb.StraightLine(disguised(planted(16, 0, (3, 3))[0], 0), 1002)
+    options = {"target": 16, "islands": 1}
+    unbroken = jaxalb.solve(problem, generations=30, **options)
+    assert unbroken.best["objectives"]["workstations"] == 16
+    options["checkpoint"] = tmp_path / "run.npz"
+    jaxalb.solve(problem, generations=unbroken.run["generations"] - 1, **options)
+    assert jaxalb.solve(problem, generations=30, **options).solutions == unbroken.solutions
+    assert np.load(tmp_path / "run.npz")["state/tidy_stem"][0].any()
 
 
 def test_rules_that_no_plan_keeps_are_named():

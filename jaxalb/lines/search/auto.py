@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 _SHARES = (1.0, 0.15, 0.1)  # of the first open tier, the next, and each one after that
 _PATIENCE = 4  # rounds of the first open tier before anything else gets a turn
+_LONG = 400  # tasks, from which other passes seldom get to the end of a tight line
 _MOST_BYTES = 2**31  # for an island's population, which is decoded all at once
 
 
@@ -64,6 +65,7 @@ class Auto(PlanSearch):
         arms = {key: dataclasses.replace(self._arms.get(key, Arm(now))) for key in shares}
         key = min(arms, key=lambda key: (arms[key].served, arms[key].rounds))
         method, tier = key.split()
+        arms[key].portion = shares[key] / sum(x for k, x in shares.items() if k.split()[1] == tier)
         began = clock.spent()
         done = self._rounds[method](arms[key], int(tier), generation)
         if done is None:
@@ -101,7 +103,7 @@ class Auto(PlanSearch):
             if self._beam.packable(tier):
                 methods["pack"] = 1.0
             if self._tried(tier) and self._tidy.suit(tier):
-                methods["tidy"] = 1.5
+                methods["tidy"] = 1.5 if spec.size < _LONG else 4.0
             if spec.shape.workers == 1 and not spec.learns and set(names) & set(EVENED):
                 methods["even"] = 0.3 if rebalancing else 1.0
         if rebalancing:

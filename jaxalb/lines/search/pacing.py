@@ -24,6 +24,7 @@ class Arm:
     effort: float = 1.0  # the units that the next round would like
     units: float = 0.0  # done lately, in so many seconds
     seconds: float = 0.0
+    portion: float = 1.0  # of its tier's time
     step: int = 0  # ticks by which a trial cycle time is below the best
 
     def affordable(self, clock: Clock, unit_work: float, longest: float) -> int:
@@ -32,7 +33,7 @@ class Arm:
         if not math.isfinite(clock.limit):
             most = _UNTIMED_WORK / unit_work
         elif self.seconds:
-            most = min(longest, clock.left()) * self.units / self.seconds
+            most = min(longest, self.portion * clock.left()) * self.units / self.seconds
         return max(1, int(min(self.effort, most)))
 
     def account(self, done: Done, seconds: float, share: float) -> None:

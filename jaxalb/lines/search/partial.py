@@ -16,6 +16,7 @@ from jaxalb.lines.model import NEVER, Model
 BROKEN = 16.0  # the merit that a broken rule costs
 _COMPLETE = 4.0
 _AT_RISK = 0.8
+_ROUNDING = 1e-4
 _SPENDTHRIFT = 10.0  # times the usual cost of idle time
 
 
@@ -75,6 +76,8 @@ def outlook(model: Model, recipe: Recipe, lines: Partial, level: Array) -> Float
         idle = build.workstations - (total(recipe.work) - left) / cycle
         excess = jnp.maximum(idle - recipe.thrift[0] - recipe.thrift[1] * build.workstations, 0)
         merit += recipe.freedom * choices - _SPENDTHRIFT * excess
+        # A tidy pass that falls behind does not catch up, and is better begun again.
+        merit = jnp.where((recipe.tidiness > 0) & (excess > _ROUNDING), -jnp.inf, merit)
         merit -= deviation(recipe, left, unopened) ** 2 / jnp.maximum(unopened, 1)
     else:
         workstations = ~complete * (1 + (build.bench.used == 3))

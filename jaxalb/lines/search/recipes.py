@@ -102,7 +102,7 @@ def draw_tidy_taste(
         opening_bonus=0,
         freedom=0,
         grudge=0,
-        thrift=(1, 1),
+        thrift=(_between(random, 0.04, 0.2), 1),
         snug=5,
         breadth=_between(random, 20, 48),
     )

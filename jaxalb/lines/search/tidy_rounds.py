@@ -56,20 +56,20 @@ class TidyRounds:
         outcome = self._beam.run(arm, [aim] * count, stems, mirrored, generation, draw_tidy_taste)
         if outcome is None:
             return None
-        longest = max((self._on_pace(x, aim) for x in outcome[0]), key=lambda x: x.positions)
-        self._stale = 0 if longest.positions > stem.positions else self._stale + 1
+        worth, best = max((self._best_start(x, aim) for x in outcome[0]), key=lambda pair: pair[0])
+        self._stale = 0 if worth > self._best_start(stem, aim)[0] else self._stale + 1
         if self._stale >= _PATIENCE:
             self._stale, arm.effort = 0, arm.effort * 1.3
-        self._stem, self._workstations = stem if self._stale else longest, aim.workstations
+        self._stem, self._workstations = stem if self._stale else best, aim.workstations
         return outcome[1]
 
-    def _on_pace(self, stem: Stem, aim: Aim) -> Stem:
-        """The longest start of a stem that has used no more than its share of the idle time."""
-        depth = np.abs(stem.position)
+    def _best_start(self, stem: Stem, aim: Aim) -> tuple[float, Stem]:
+        """A start is worth its workstations, less those whose idle time it has used in advance."""
+        depth, idle = np.abs(stem.position), self._idle(aim)
         loads = np.bincount(depth, self._spec.ticks.up[0] * ~stem.free)
-        overdrawn = np.cumsum(aim.cycle - self._idle(aim) - loads[1:]) > 1e-6
-        last = np.flatnonzero([True, *~overdrawn])[-1]
-        return stem._replace(position=stem.position * (depth <= last))
+        overdrawn = np.cumsum([0, *(aim.cycle - idle - loads[1:])])
+        worth = np.arange(len(loads)) - np.maximum(overdrawn, 0) / max(idle, 1)
+        return worth.max(), stem._replace(position=stem.position * (depth <= worth.argmax()))
 
     def save(self) -> dict[str, np.ndarray]:
         memory = json.dumps([self._workstations, self._stale])
