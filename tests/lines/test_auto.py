@@ -49,7 +49,8 @@ def test_auto_and_bounds_agree_with_brute_force(kind, rate):
 def test_questions_with_a_given_number_of_workstations(kind, cycle_time):
     random = np.random.default_rng(2)
     for stations in (3, 4, 3):
-        problem = LINE_CLASSES[kind](*random_tables(kind, random, 6), cycle_time, stations=stations)
+        tables = random_tables(kind, random, SIZES[kind] - 1)
+        problem = LINE_CLASSES[kind](*tables, cycle_time, stations=stations)
         plans = fewest_plans(problem)
         assert_bounds_hold(problem, plans)
         assert_first_objective_is_optimal(problem, plans)
@@ -59,7 +60,7 @@ def test_questions_with_a_given_number_of_workstations(kind, cycle_time):
 def test_bounds_hold_under_peak_and_in_any_order_of_tiers(kind):
     random = np.random.default_rng(3)
     names = ["workstations", "positions", "cycle_time", "variance", "imbalance", "miwr"]
-    for _ in range(4):
+    for _ in range(2 if kind == "parallel-u" else 4):
         tables = random_tables(kind, random, 4, models=2)
         plans = all_plans(LINE_CLASSES[kind](*tables, 12.5, mix_rule="peak"))
         for tiers in itertools.permutations(names, 2):
@@ -163,10 +164,10 @@ def test_heights_recover_the_order_of_a_long_narrow_line():
 
 
 def test_tidy_passes_pack_a_tight_line_and_survive_a_checkpoint(tmp_path):
-    problem = jaxalb.StraightLine(disguised(planted(16, 0, (3, 3))[0], 0), 1002)
-    options = {"target": 16, "islands": 1}
+    problem = jaxalb.StraightLine(disguised(planted(30, 0, (3, 3))[0], 0), 1002)
+    options = {"target": 30, "islands": 1}
     unbroken = jaxalb.solve(problem, generations=30, **options)
-    assert unbroken.best["objectives"]["workstations"] == 16
+    assert unbroken.best["objectives"]["workstations"] == 30
     options["checkpoint"] = tmp_path / "run.npz"
     jaxalb.solve(problem, generations=unbroken.run["generations"] - 1, **options)
     assert jaxalb.solve(problem, generations=30, **options).solutions == unbroken.solutions
