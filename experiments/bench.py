@@ -44,6 +44,10 @@ def references(folder):
         return list(csv.DictReader(file))
 
 
+def _short(value):
+    return f"{value:.5g}" if isinstance(value, float) and abs(value) < 1e4 else value
+
+
 class Table:
     """Rows that are printed as they come, and kept as CSV."""
 
@@ -52,9 +56,9 @@ class Table:
         self.path, self.rows = folder / f"{name}.csv", []
 
     def add(self, **row):
-        row = {k: float(f"{v:.6g}") if isinstance(v, float) else v for k, v in row.items()}
+        row = {k: float(f"{v:.10g}") if isinstance(v, float) else v for k, v in row.items()}
         self.rows.append(row)
-        print("  ".join(f"{name}={value}" for name, value in row.items()), flush=True)
+        print("  ".join(f"{name}={_short(value)}" for name, value in row.items()), flush=True)
         with open(self.path, "w", newline="") as file:
             writer = csv.DictWriter(file, list(dict.fromkeys(k for r in self.rows for k in r)))
             writer.writeheader()

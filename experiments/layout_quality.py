@@ -1,26 +1,20 @@
-"""How good `auto`'s layouts are, against each benchmark folder's reference.csv.
+"""How good `auto`'s layouts are, against each benchmark folder's reference.csv."""
 
-python -m experiments.layout_quality DATA [--sets qaplib plants] [--stop-at-reference]
-"""
-
-import argparse
-import csv
 import time
-from pathlib import Path
+from functools import partial
 
-import jax
 import numpy as np
 
+from experiments.bench import Table, arguments, references, run_parts
 from jaxalb import Plant, generate_plant, read_layout, solve
 from jaxalb.layout.encoding import encode
 
-SETS = ("qaplib", "single_row", "dynamic", "plants", "turnover")
 
-
-def references(options, name):
-    with open(options.data / name / "reference.csv", newline="") as file:
-        rows = [row for row in csv.DictReader(file) if any(c in row["file"] for c in options.cases)]
-    return [(options.data / name / row["file"], row) for row in rows]
+def cases(options, name):
+    folder = options.data / name
+    return [
+        (folder / row["file"], row) for row in references(folder) if options.only in row["file"]
+    ]
 
 
 def measured(options, case, problem, reference):
@@ -64,7 +58,7 @@ def scipy_restarted(options, problem, reference):
 
 
 def qaplib(options):
-    for path, known in references(options, "qaplib"):
+    for path, known in cases(options, "qaplib"):
         problem, reference = read_layout(path), float(known["best_known"])
         row = measured(options, path.stem, problem, reference)
         if not options.no_peers:
@@ -73,19 +67,19 @@ def qaplib(options):
 
 
 def single_row(options):
-    for path, known in references(options, "single_row"):
+    for path, known in cases(options, "single_row"):
         yield measured(options, path.stem, read_layout(path), float(known["best_known"]))
 
 
 def dynamic(options):
-    for path, known in references(options, "dynamic"):
+    for path, known in cases(options, "dynamic"):
         for kind in ("relayout", "robust"):
             problem = read_layout(path, relayout=kind == "relayout")
             yield measured(options, f"{path.stem} {kind}", problem, float(known[f"{kind}_optimum"]))
 
 
 def plants(options):
-    for path, known in references(options, "plants"):
+    for path, known in cases(options, "plants"):
         yield measured(options, path.stem, read_layout(path), float(known["robust_aisle_cost"]))
 
 
@@ -129,31 +123,23 @@ def summary(name, rows):
                 )
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder that holds the benchmark sets")
-    parser.add_argument("--sets", nargs="+", choices=SETS, default=SETS)
-    parser.add_argument("--cases", nargs="+", default=[""], help="parts of file names")
-    parser.add_argument("--seconds", type=float, default=10)
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--cores", type=int, default=2)
-    parser.add_argument("--stop-at-reference", action="store_true")
-    parser.add_argument("--no-peers", action="store_true")
-    parser.add_argument("--out", type=Path, default=Path("experiments/out"))
-    options = parser.parse_args()
-    jax.config.update("jax_num_cpu_devices", options.cores)
-    options.out.mkdir(parents=True, exist_ok=True)
-    runs = dict(zip(SETS, (qaplib, single_row, dynamic, plants, turnover), strict=True))
-    for name in options.sets:
-        rows = []
-        for row in runs[name](options):
-            print(", ".join(f"{key} {value}" for key, value in row.items()), flush=True)
-            rows.append(row)
-        if rows:
-            with open(options.out / f"layout_{name}.csv", "w", newline="") as file:
-                csv.writer(file).writerows([rows[0], *(row.values() for row in rows)])
-            print(*summary(name, rows), sep="\n")
+def tabulate(part, options):
+    table = Table(options.out, f"layout_{part.__name__}")
+    for row in part(options):
+        table.add(**row)
+    print(*summary(part.__name__, table.rows), sep="\n")
 
+
+PARTS = {
+    part.__name__: partial(tabulate, part)
+    for part in (qaplib, single_row, dynamic, plants, turnover)
+}
 
 if __name__ == "__main__":
-    main()
+    parser = arguments(__doc__, PARTS)
+    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--only", default="", help="cases whose name holds this")
+    parser.add_argument("--stop-at-reference", action="store_true")
+    parser.add_argument("--no-peers", action="store_true")
+    run_parts(parser, PARTS)

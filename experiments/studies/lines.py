@@ -11,9 +11,9 @@ from jaxalb.cli.options import Hardware
 from jaxalb.report.comparison import comparison_figure
 
 
-def study_options(doc, argv):
+def study_options(doc, argv, seeds=2):
     parser = arguments(doc)
-    parser.add_argument("--seeds", type=int, default=4)
+    parser.add_argument("--seeds", type=int, default=seeds)
     parser.add_argument("--auto-seconds", type=float, default=2)
     parser.add_argument("--quick", action="store_true", help="one case, for a few generations")
     options = parser.parse_args(argv)

@@ -10,7 +10,7 @@ GENERATIONS = 100  # the paper does not state its own
 
 
 def main(argv=None):
-    study = Study("two_sided", study_options(__doc__, argv))
+    study = Study("two_sided", study_options(__doc__, argv, seeds=4))
     for case in study.some(TWO_SIDED):
         tasks = case.tasks(study.options.data)
         tasks = tasks if tasks.models else mixed(tasks, [1] * case.models, seed=0)[0]

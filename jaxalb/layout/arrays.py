@@ -8,8 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxalb.core.backend import on_cpu
-
-Numbers = Any  # float32 or int32 in JAX, float64 or int64 in NumPy
+from jaxalb.core.columns import Numbers
 
 
 def library(array: Numbers) -> Any:

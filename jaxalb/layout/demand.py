@@ -7,7 +7,8 @@ import numpy as np
 from jax import lax
 from jaxtyping import Float
 
-from jaxalb.layout.arrays import Numbers, library
+from jaxalb.core.columns import Numbers
+from jaxalb.layout.arrays import library
 from jaxalb.layout.plant_data import Record
 
 WORST_SHARE = 0.05

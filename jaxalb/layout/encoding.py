@@ -10,8 +10,9 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Int
 
+from jaxalb.core.columns import Numbers
 from jaxalb.core.permutations import invert
-from jaxalb.layout.arrays import Numbers, library
+from jaxalb.layout.arrays import library
 
 
 def string_size(machines: int, layouts: int) -> int:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from jaxtyping import Float, Int
 
-from jaxalb.layout.arrays import Numbers, gathered, library, pick, running, staged
+from jaxalb.core.columns import Numbers
+from jaxalb.layout.arrays import gathered, library, pick, running, staged
 from jaxalb.layout.problem import Spots
 
 SLACK = 1e-9  # in float64, 0.1 + 0.2 must fit in 0.3

@@ -8,12 +8,13 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Float, Int
 
+from jaxalb.core.columns import Numbers
 from jaxalb.core.errors import InputError, NoPlanError
 from jaxalb.core.problem import Tiers, as_tiers
 from jaxalb.core.settings import choice, number, whole
 from jaxalb.layout import demand as demands
 from jaxalb.layout import fields, placement, plant_data
-from jaxalb.layout.arrays import Numbers, contract, library, pick, pick_in_columns
+from jaxalb.layout.arrays import contract, library, pick, pick_in_columns
 from jaxalb.layout.placement import Floor
 from jaxalb.layout.plant_data import Record
 from jaxalb.layout.problem import Form, LayoutProblem, Spots

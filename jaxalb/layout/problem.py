@@ -11,11 +11,12 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float, Int
 
+from jaxalb.core.columns import Numbers
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem, Score, Solution, Tiers
 from jaxalb.core.search import Search
 from jaxalb.core.settings import refuse_unknown
-from jaxalb.layout.arrays import Numbers, library
+from jaxalb.layout.arrays import library
 from jaxalb.layout.checker import check_solution
 from jaxalb.layout.encoding import decode, inverse, string_size
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from jaxtyping import Bool, Int
 
+from jaxalb.core.columns import Numbers
 from jaxalb.core.errors import InputError
-from jaxalb.layout.arrays import Numbers
 from jaxalb.layout.fields import refuse_large
 from jaxalb.layout.plant_data import Record
 

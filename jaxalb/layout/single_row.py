@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from jaxtyping import Float
 
+from jaxalb.core.columns import Numbers
 from jaxalb.core.errors import InputError
 from jaxalb.layout import fields
-from jaxalb.layout.arrays import Numbers, contract, library, pick, pick_in_columns, running
+from jaxalb.layout.arrays import contract, library, pick, pick_in_columns, running
 from jaxalb.layout.problem import Form, LayoutProblem, Spots
 
 

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from jaxtyping import Float
 
+from jaxalb.core.columns import Numbers
 from jaxalb.layout import fields
-from jaxalb.layout.arrays import Numbers, contract, library, pick
+from jaxalb.layout.arrays import contract, library, pick
 from jaxalb.layout.problem import Form, LayoutProblem, Spots
 
 

@@ -9,9 +9,10 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Float, Int, UInt32
 
+from jaxalb.core.columns import Numbers
 from jaxalb.core.hashing import derive, uniform
 from jaxalb.core.search import Setup
-from jaxalb.layout.arrays import Numbers, contract, gathered, pick_in_columns, staged
+from jaxalb.layout.arrays import contract, gathered, pick_in_columns, staged
 from jaxalb.layout.demand import WORST_SHARE, worst_mean
 from jaxalb.layout.encoding import inverse
 from jaxalb.layout.plant import Plant

@@ -8,9 +8,9 @@ import jax
 import numpy as np
 from jaxtyping import Bool, Float, Int
 
+from jaxalb.core.columns import Numbers
 from jaxalb.core.errors import InputError
 from jaxalb.core.search import Setup
-from jaxalb.layout.arrays import Numbers
 from jaxalb.layout.problem import LayoutProblem, layouts_of
 
 Orders = Int[np.ndarray, "walkers machines"]

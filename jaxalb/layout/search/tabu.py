@@ -7,9 +7,10 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Int, UInt32
 
+from jaxalb.core.columns import Numbers
 from jaxalb.core.hashing import below
 from jaxalb.core.search import Setup
-from jaxalb.layout.arrays import Numbers, pick, pick_in_columns, staged
+from jaxalb.layout.arrays import pick, pick_in_columns, staged
 from jaxalb.layout.search.breeding import Breeding, whole_scales
 from jaxalb.layout.search.rounds import Orders, Round
 from jaxalb.layout.sites import FixedSites
