@@ -52,8 +52,10 @@ class Study:
         comparison_figure(comparison).savefig(
             self.folder / f"{label.replace(' ', '_')}.png", dpi=70
         )
-        counted = problem.objective_names[:2]
-        for place, row in enumerate(comparison.summary(), 1):
+        counted, rows = problem.objective_names[:2], comparison.summary()
+        results = [[row[key] and row[key][0] for key in (*counted, "hypervolume")] for row in rows]
+        for row, outcome in zip(rows, results, strict=True):
+            place = results.index(outcome) + 1  # equal results share a place
             name = row["algorithm"]
             best = min(
                 tuple(run.front[0, :2].astype(int).tolist())
@@ -67,7 +69,8 @@ class Study:
             self.table.add(
                 case=label, method=name, paper=paper, best=best, place=place, p=row["p"], **means
             )
-            self.firsts[name] = self.firsts.get(name, 0) + (place == 1)
+            alone = place == 1 and results.count(outcome) == 1
+            self.firsts[name] = self.firsts.get(name, 0) + alone
         limit = {"generations": 1} if options.quick else {"seconds": options.auto_seconds}
         result = jaxalb.solve(problem, **limit)
         best = tuple(np.array(list(result.best["objectives"].values())[:2], int).tolist())
@@ -92,4 +95,4 @@ class Study:
         self.close()
 
     def close(self):
-        print("cases in which each algorithm ranks first:", self.firsts)
+        print("cases in which each algorithm ranks first alone:", self.firsts)
