@@ -107,6 +107,7 @@ def _draw_course(axes: "Axes", comparison: Comparison, objective: int) -> None:
         axes.plot(spent, middle, color=f"C{number}", label=name)
         axes.fill_between(spent, low, high, color=f"C{number}", alpha=0.15, linewidth=0)
     axes.set(xlabel="evaluations", ylabel=f"{comparison.names[objective]} of the best plan")
+    axes.locator_params(axis="x", nbins=5)
 
 
 def _draw_fronts(axes: "Axes", comparison: Comparison, x: int | None, y: int) -> None:
