@@ -26,9 +26,10 @@ def test_ctrl_c_returns_the_best_so_far():
         if now.generations == 1:
             signal.raise_signal(signal.SIGINT)
 
+    usual = signal.getsignal(signal.SIGINT)  # a background job starts with it ignored
     result = jaxalb.solve(salesman(), "ga", population=32, seconds=600, progress=interrupt)
     assert result.run["stopped_by"] == "interrupt" and result.solutions
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is usual
 
 
 def test_islands_pass_their_best_strings_round():
