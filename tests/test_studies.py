@@ -24,7 +24,7 @@ def test_two_sided(tmp_path):
 @pytest.mark.parametrize("name", ["parallel", "parallel_u"])
 def test_pairs_of_lines(name, benchmarks, tmp_path):
     rows = rows_of(name, benchmarks, tmp_path)
-    assert "".join(row["place"] for row in rows) in ("12", "11")
+    assert [row["place"] for row in rows] == ["1", "2", ""]
     assert int(rows[-1]["best"].strip("(").split(",")[0]) >= int(rows[-1]["bound"])
 
 
