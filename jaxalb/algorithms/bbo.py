@@ -17,7 +17,7 @@ from jaxalb.core.algorithm import (
 )
 from jaxalb.core.hashing import Seed, many, uniform
 from jaxalb.core.permutations import Strings, swap_entries
-from jaxalb.core.problem import Problem
+from jaxalb.core.problem import Outline
 from jaxalb.core.settings import Rate, as_rate, choice, named_settings, rate_at
 from jaxalb.core.survival import Scored, join, survivors
 
@@ -39,25 +39,25 @@ class BBO(Algorithm):
     name = "bbo"
     sorts_population = True
 
-    def first_memory(self, seed: Seed, problem: Problem) -> Int[Array, " strings"]:
+    def first_memory(self, seed: Seed, outline: Outline) -> Int[Array, " strings"]:
         return jnp.ones(self.population_size, jnp.int32)  # the species counts
 
-    def breed(self, seed: Seed, state: State, problem: Problem) -> Strings:
+    def breed(self, seed: Seed, state: State, outline: Outline) -> Strings:
         migration_seed, count_seed, mutation_seed = many(seed, 3)
         counts, strings = state.memory, state.population.strings
         rates = habitats.rates_by_count(self.migration, counts.max(), self.population_size)
         chance = habitats.entry_rates(rates, self.migration_rate, state.generation)[counts]
         strings = habitats.migrate(migration_seed, strings, counts, rates.emigration, chance)
-        rate = 2 / problem.size if self.mutation_rate is None else self.mutation_rate
+        rate = 2 / outline.size if self.mutation_rate is None else self.mutation_rate
         chance = jnp.full(counts.shape, rate_at(rate, state.generation))
         if self.mutants == "one-count":
             chosen = habitats.draw(mutation_weights(rates), uniform(count_seed))
             chance = jnp.where(counts == chosen, chance, 0)
         return swap_entries(mutation_seed, strings, chance)
 
-    def absorb(self, seed: Seed, state: State, children: Scored, problem: Problem) -> State:
+    def absorb(self, seed: Seed, state: State, children: Scored, outline: Outline) -> State:
         pool = join(children, state.population)
-        population, ranking = survivors(pool, problem.tiers, self.population_size)
+        population, ranking = survivors(pool, outline.tiers, self.population_size)
         return state._replace(population=population, memory=habitats.species_counts(ranking.rank))
 
 

@@ -9,7 +9,7 @@ from jaxalb.algorithms import habitats
 from jaxalb.core.algorithm import DEFAULT_ARCHIVE, STATIC, Algorithm, State, sizes
 from jaxalb.core.hashing import Seed, many, uniform
 from jaxalb.core.permutations import Strings, swap_once
-from jaxalb.core.problem import Problem
+from jaxalb.core.problem import Outline
 from jaxalb.core.ranking import beats
 from jaxalb.core.settings import Rate, as_rate, choice, named_settings, rate_at
 from jaxalb.core.survival import Scored, either, survivors
@@ -26,7 +26,7 @@ class SingleBBO(Algorithm):
 
     name = "bbo_single"
 
-    def breed(self, seed: Seed, state: State, problem: Problem) -> Strings:
+    def breed(self, seed: Seed, state: State, outline: Outline) -> Strings:
         coin_seed, migration_seed, mutation_seed = many(seed, 3)
         size, now = self.population_size, state.generation
         counts = jnp.arange(size, 0, -1)
@@ -42,10 +42,10 @@ class SingleBBO(Algorithm):
             mutation_seed, strings, coins[1] < rate_at(self.mutation_rate, now) * share
         )
 
-    def absorb(self, seed: Seed, state: State, children: Scored, problem: Problem) -> State:
-        better = beats(children.score, state.population.score, problem.tiers)
+    def absorb(self, seed: Seed, state: State, children: Scored, outline: Outline) -> State:
+        better = beats(children.score, state.population.score, outline.tiers)
         pool = either(better | (state.generation == 0), children, state.population)
-        return state._replace(population=survivors(pool, problem.tiers, self.population_size)[0])
+        return state._replace(population=survivors(pool, outline.tiers, self.population_size)[0])
 
 
 @named_settings

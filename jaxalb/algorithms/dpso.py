@@ -20,7 +20,7 @@ from jaxalb.core.algorithm import (
 from jaxalb.core.backend import map_in_chunks
 from jaxalb.core.hashing import Seed, derive, many, uniform
 from jaxalb.core.permutations import Strings, random_strings
-from jaxalb.core.problem import Problem
+from jaxalb.core.problem import Outline
 from jaxalb.core.settings import Rate, as_rate, named_settings, rate_at, whole
 from jaxalb.core.survival import Scored, join, merit_order, take, unscored
 
@@ -72,25 +72,25 @@ class DPSO(Algorithm):
 
     name = "dpso"
 
-    def extra_bytes(self, problem: Problem) -> int:
-        return 24 * self.swarms * problem.size**2  # a few float32 copies of the velocities
+    def extra_bytes(self, outline: Outline) -> int:
+        return 24 * self.swarms * outline.size**2  # a few float32 copies of the velocities
 
-    def first_memory(self, seed: Seed, problem: Problem) -> Swarms:
-        swarms, size = min(self.swarms, self.population_size), problem.size
-        best = unscored(random_strings(seed, swarms, size), len(problem.objective_names))
+    def first_memory(self, seed: Seed, outline: Outline) -> Swarms:
+        swarms, size = min(self.swarms, self.population_size), outline.size
+        best = unscored(random_strings(seed, swarms, size), outline.objectives)
         return Swarms(jnp.zeros((swarms, size, size), jnp.float32), best)
 
-    def breed(self, seed: Seed, state: State, problem: Problem) -> Strings:
+    def breed(self, seed: Seed, state: State, outline: Outline) -> Strings:
         return draw_strings(seed, state.memory.velocity, self.population_size)
 
-    def absorb(self, seed: Seed, state: State, children: Scored, problem: Problem) -> State:
+    def absorb(self, seed: Seed, state: State, children: Scored, outline: Outline) -> State:
         import optax
 
         velocity, best = state.memory
         swarms, size, _ = velocity.shape
         swarm = jnp.arange(self.population_size) % swarms
         pool = join(children, best)
-        order, _ = merit_order(pool, problem.tiers)
+        order, _ = merit_order(pool, outline.tiers)
         owner = jnp.concatenate([swarm, jnp.arange(swarms)])[order]
         place = jnp.full(swarms, len(order)).at[owner].min(jnp.arange(len(order)))
         best = take(pool, order[place])

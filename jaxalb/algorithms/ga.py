@@ -8,7 +8,7 @@ import jax.numpy as jnp
 from jaxalb.core.algorithm import DEFAULT_ARCHIVE, DEFAULT_POPULATION, Algorithm, State, sizes
 from jaxalb.core.hashing import Seed, below, many, uniform
 from jaxalb.core.permutations import Strings, cross, swap_once, two_point_centre
-from jaxalb.core.problem import Problem
+from jaxalb.core.problem import Outline
 from jaxalb.core.settings import Rate, as_rate, named_settings, rate_at
 from jaxalb.core.survival import Scored, either, join, survivors, unscored
 
@@ -23,7 +23,7 @@ class GA(Algorithm):
     name = "ga"
     sorts_population = True
 
-    def breed(self, seed: Seed, state: State, problem: Problem) -> Strings:
+    def breed(self, seed: Seed, state: State, outline: Outline) -> Strings:
         wheel_seed, crossover_seed, offset_seed, mutation_seed = many(seed, 4)
         size, now = self.population_size, state.generation
         rows = jnp.arange(size)
@@ -39,12 +39,12 @@ class GA(Algorithm):
         mutated = turn < jnp.round(rate_at(self.mutation_rate, now) * size)
         return swap_once(mutation_seed, strings, mutated)
 
-    def absorb(self, seed: Seed, state: State, children: Scored, problem: Problem) -> State:
+    def absorb(self, seed: Seed, state: State, children: Scored, outline: Outline) -> State:
         size, parents = self.population_size, state.population
         elite = jnp.arange(size) < jnp.ceil(rate_at(self.elite_rate, state.generation) * size)
-        gone = unscored(parents.strings, len(problem.objective_names)).score
+        gone = unscored(parents.strings, outline.objectives).score
         pool = join(children, Scored(parents.strings, either(elite, parents.score, gone)))
-        return state._replace(population=survivors(pool, problem.tiers, size)[0])
+        return state._replace(population=survivors(pool, outline.tiers, size)[0])
 
 
 @named_settings

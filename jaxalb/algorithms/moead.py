@@ -20,7 +20,7 @@ from jaxalb.core.algorithm import (
 )
 from jaxalb.core.hashing import Seed, below, many, uniform
 from jaxalb.core.permutations import Strings, cross, partially_mapped, swap_once
-from jaxalb.core.problem import Problem, Score
+from jaxalb.core.problem import Outline, Score
 from jaxalb.core.settings import Rate, as_rate, named_settings, rate_at, whole
 from jaxalb.core.survival import Scored, either, join, take
 
@@ -73,8 +73,8 @@ class MOEAD(Algorithm):
 
     name = "moead"
 
-    def first_memory(self, seed: Seed, problem: Problem) -> Subproblems:
-        count, objectives = self.population_size, len(problem.tiers[-1])
+    def first_memory(self, seed: Seed, outline: Outline) -> Subproblems:
+        count, objectives = self.population_size, len(outline.tiers[-1])
         near = min(self.neighbours, count)
         if objectives == 1:  # all weights are equal, so the strings stand in a ring
             steps = np.array([(i + 1) // 2 * (-1) ** i for i in range(near)], np.int32)
@@ -87,7 +87,7 @@ class MOEAD(Algorithm):
         weights = np.maximum(weights, _LEAST_WEIGHT)
         return Subproblems(jnp.asarray(weights, jnp.float32), jnp.asarray(nearest, jnp.int32))
 
-    def breed(self, seed: Seed, state: State, problem: Problem) -> Strings:
+    def breed(self, seed: Seed, state: State, outline: Outline) -> Strings:
         parent_seed, coin_seed, crossover_seed, mutation_seed = many(seed, 4)
         neighbours, now = state.memory.neighbours, state.generation
         picks = below(many(parent_seed, self.population_size, 2), 0, neighbours.shape[1])
@@ -99,10 +99,10 @@ class MOEAD(Algorithm):
         )
         return swap_once(mutation_seed, strings, coins[1] < rate_at(self.mutation_rate, now))
 
-    def absorb(self, seed: Seed, state: State, children: Scored, problem: Problem) -> State:
+    def absorb(self, seed: Seed, state: State, children: Scored, outline: Outline) -> State:
         weights, neighbours = state.memory
         count, near = neighbours.shape
-        lead = len(problem.tiers) - 1
+        lead = len(outline.tiers) - 1
         pool = join(children.score, state.population.score)
         scored = jnp.isfinite(pool.violation)[:, None]
         low = jnp.where(scored, pool.objectives[:, lead:], jnp.inf).min(0)

@@ -7,7 +7,7 @@ import jax
 from jaxalb.core.algorithm import DEFAULT_ARCHIVE, DEFAULT_POPULATION, Algorithm, State, sizes
 from jaxalb.core.hashing import Seed, below, many, uniform
 from jaxalb.core.permutations import Strings, cross, swap_once, weight_mapping
-from jaxalb.core.problem import Problem
+from jaxalb.core.problem import Outline
 from jaxalb.core.settings import Rate, as_rate, named_settings, rate_at
 from jaxalb.core.survival import Scored, join, survivors
 
@@ -21,7 +21,7 @@ class NSGA2(Algorithm):
     name = "nsga2"
     sorts_population = True
 
-    def breed(self, seed: Seed, state: State, problem: Problem) -> Strings:
+    def breed(self, seed: Seed, state: State, outline: Outline) -> Strings:
         tournament_seed, coin_seed, crossover_seed, mutation_seed = many(seed, 4)
         size, now = self.population_size, state.generation
         # The population is sorted by rank and crowding, so the lower row wins a tournament.
@@ -31,9 +31,9 @@ class NSGA2(Algorithm):
         strings = cross(weight_mapping, crossover_seed, state.population.strings, parents, crossed)
         return swap_once(mutation_seed, strings, coins[1] < rate_at(self.mutation_rate, now))
 
-    def absorb(self, seed: Seed, state: State, children: Scored, problem: Problem) -> State:
+    def absorb(self, seed: Seed, state: State, children: Scored, outline: Outline) -> State:
         pool = join(children, state.population)
-        return state._replace(population=survivors(pool, problem.tiers, self.population_size)[0])
+        return state._replace(population=survivors(pool, outline.tiers, self.population_size)[0])
 
 
 @named_settings

@@ -12,7 +12,7 @@ from jaxtyping import Array, ArrayLike, Float, Int, PRNGKeyArray
 from jaxalb.core.errors import InputError
 from jaxalb.core.hashing import Seed, seeds_of
 from jaxalb.core.permutations import random_strings
-from jaxalb.core.problem import Problem, Score, evaluate, sanitized
+from jaxalb.core.problem import Outline, Problem, Score, evaluate, sanitized
 from jaxalb.core.ranking import best_row
 from jaxalb.core.settings import is_traced, whole
 from jaxalb.core.survival import Scored, archived, join, take, unscored
@@ -61,39 +61,32 @@ class Algorithm(ABC):
     # True where `absorb` leaves the best of parents and children first in the population.
     sorts_population: ClassVar[bool] = False
 
-    def extra_bytes(self, problem: Problem) -> int:
+    def extra_bytes(self, outline: Outline) -> int:
         """Memory that it needs whatever the population's size."""
         return 0
 
-    def first_memory(self, seed: Seed, problem: Problem) -> Any:
+    def first_memory(self, seed: Seed, outline: Outline) -> Any:
         return ()
 
     @abstractmethod
-    def breed(self, seed: Seed, state: State, problem: Problem) -> Int[Array, "P n"]:
+    def breed(self, seed: Seed, state: State, outline: Outline) -> Int[Array, "P n"]:
         """The next strings. In generation 0 it runs on unscored rows and is not used."""
 
     @abstractmethod
-    def absorb(self, seed: Seed, state: State, children: Scored, problem: Problem) -> State:
+    def absorb(self, seed: Seed, state: State, children: Scored, outline: Outline) -> State:
         """The state with a new population and memory. Its archive is updated afterwards."""
 
     def init(
         self, key: PRNGKeyArray, problem: Problem, strings: Int[ArrayLike, "given n"] | None = None
     ) -> State:
         """A first state of random strings, with the given ones in its first rows."""
-        strings_seed, memory_seed = seeds_of(key, 2)
-        population = random_strings(strings_seed, self.population_size, problem.size)
         if strings is not None:
-            given = checked_strings(strings, self.population_size, problem.size)
-            population = population.at[: len(given)].set(given)
-        objectives = len(problem.objective_names)
-        places = self.archive_size if len(problem.tiers[-1]) > 1 else 1
-        archive = unscored(jnp.tile(population[:1], (places, 1)), objectives)
-        memory = self.first_memory(memory_seed, problem)
-        return State(jnp.zeros((), jnp.int32), unscored(population, objectives), archive, memory)
+            strings = checked_strings(strings, self.population_size, problem.size)
+        return _init(self, key, strings, Outline.of(problem))
 
     def ask(self, key: PRNGKeyArray, state: State, problem: Problem) -> Int[Array, "P n"]:
         """The strings to score next."""
-        return _ask(self, key, state, problem)
+        return _ask(self, key, state, Outline.of(problem))
 
     def tell(
         self,
@@ -108,7 +101,7 @@ class Algorithm(ABC):
         wanted, given = (jax.tree.map(jnp.shape, x) for x in (state.population, children))
         if wanted != given:
             raise InputError(f"tell: expected the shapes {wanted}, got {given}")
-        return _tell(self, key, state, children, problem)
+        return _tell(self, key, state, children, Outline.of(problem))
 
     def step(self, key: PRNGKeyArray, state: State, problem: Problem) -> tuple[State, Info]:
         """One generation: `ask`, `evaluate` and `tell`, on the two halves of the split key."""
@@ -118,23 +111,35 @@ class Algorithm(ABC):
 
 
 @jax.jit
-def _ask(algorithm: Algorithm, key: PRNGKeyArray, state: State, problem: Problem) -> Array:
-    children = algorithm.breed(seeds_of(key, 1)[0], state, problem).astype(jnp.int32)
+def _init(algorithm: Algorithm, key: PRNGKeyArray, given: Array | None, outline: Outline) -> State:
+    strings_seed, memory_seed = seeds_of(key, 2)
+    strings = random_strings(strings_seed, algorithm.population_size, outline.size)
+    if given is not None:
+        strings = strings.at[: len(given)].set(given)
+    places = algorithm.archive_size if len(outline.tiers[-1]) > 1 else 1
+    archive = unscored(jnp.tile(strings[:1], (places, 1)), outline.objectives)
+    memory = algorithm.first_memory(memory_seed, outline)
+    return State(jnp.zeros((), jnp.int32), unscored(strings, outline.objectives), archive, memory)
+
+
+@jax.jit
+def _ask(algorithm: Algorithm, key: PRNGKeyArray, state: State, outline: Outline) -> Array:
+    children = algorithm.breed(seeds_of(key, 1)[0], state, outline).astype(jnp.int32)
     return jnp.where(state.generation == 0, state.population.strings, children)
 
 
 @jax.jit
 def _tell(
-    algorithm: Algorithm, key: PRNGKeyArray, state: State, children: Scored, problem: Problem
+    algorithm: Algorithm, key: PRNGKeyArray, state: State, children: Scored, outline: Outline
 ) -> tuple[State, Info]:
     children = Scored(children.strings, sanitized(children.score))
-    state = algorithm.absorb(seeds_of(key, 1)[0], state, children, problem)
+    state = algorithm.absorb(seeds_of(key, 1)[0], state, children, outline)
     newcomers = children
     places = state.archive.strings.shape[0]
     if algorithm.sorts_population and 1 < places <= algorithm.population_size:
         leader = take(children, best_row(children.score)[None])
         newcomers = join(leader, take(state.population, slice(places)))
-    archive = archived(state.archive, newcomers, problem.tiers)
+    archive = archived(state.archive, newcomers, outline.tiers)
     state = state._replace(generation=state.generation + 1, archive=archive)
     return state, summary(children.score, take(archive.score, 0))
 

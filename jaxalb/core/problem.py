@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import jax
@@ -26,10 +27,27 @@ class Score(NamedTuple):
     violation: Float[Array, " *strings"]
 
 
+@jax.tree_util.register_static
+@dataclass(frozen=True)
+class Outline:
+    """All that an algorithm sees of a problem, so that problems alike in this share its code."""
+
+    size: int
+    tiers: Tiers  # with blank names
+
+    @staticmethod
+    def of(problem: "Problem") -> "Outline":
+        return Outline(problem.size, tuple(("",) * len(tier) for tier in problem.tiers))
+
+    @property
+    def objectives(self) -> int:
+        return sum(map(len, self.tiers))
+
+
 class Problem(ABC):
     """A pytree that scores permutations.
 
-    `size`, `tiers` and `score` run under `jit` and are all that an algorithm uses. The other
+    `size`, `tiers` and `score` run under `jit` and are all that a step uses. The other
     methods run on the host and serve `solve`.
     """
 

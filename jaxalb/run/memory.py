@@ -9,7 +9,7 @@ import jax
 from jaxalb.core.algorithm import Algorithm
 from jaxalb.core.errors import InputError
 from jaxalb.core.islands import Islands
-from jaxalb.core.problem import Problem
+from jaxalb.core.problem import Outline, Problem
 
 _GIB = 2**30
 # Parents, children, their pool and the survivors, before and after a step, as int32.
@@ -43,7 +43,7 @@ def refuse_too_large(
         return
     room = accelerator * islands.mesh.size if accelerator else (host or 0) * jax.process_count()
     each = copies * (_BYTES_PER_ENTRY * problem.size + _BYTES_PER_STRING)
-    fixed = islands.count * algorithm.extra_bytes(problem)
+    fixed = islands.count * algorithm.extra_bytes(Outline.of(problem))
     needed = fixed + each * algorithm.population_size
     if needed > room:
         fits = int(0.9 * room - fixed) // each // (8 * islands.count) * (8 * islands.count)

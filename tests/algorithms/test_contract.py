@@ -13,17 +13,19 @@ from jaxalb.lines.problems import LINE_CLASSES
 from tests.problems import are_permutations, salesman
 from tests.small_lines import KINDS, random_tables
 
-SIZE, POPULATION, ARCHIVE = 8, 11, 12
+SIZE, POPULATION, ARCHIVE = 9, 11, 12
 
 
 def make_problem(kind):
-    """All have strings of one length and one of a few tier shapes."""
+    """All have strings of one length and one of three shapes of tiers."""
     random = np.random.default_rng(0)
     numbers = random.integers(1, 9, (SIZE, SIZE)) * ~np.eye(SIZE, dtype=bool)
     if kind in KINDS:
-        return LINE_CLASSES[kind](*random_tables(kind, random, SIZE, density=0.2), 13)
+        tiers = ["workstations", "positions", "variance,miwr"] if kind in KINDS[:2] else None
+        tables = random_tables(kind, random, SIZE, density=0.2)
+        return LINE_CLASSES[kind](*tables, 13, minimize=tiers)
     return {
-        "custom": lambda: salesman(SIZE, maps=2),
+        "custom": lambda: salesman(SIZE),
         "plant": lambda: jaxalb.Plant(**jaxalb.generate_plant(SIZE, 3)),
         "re-layout": lambda: jaxalb.Plant(
             **jaxalb.generate_plant(4, 3, 2), relayout=True, move_cost=9
@@ -35,45 +37,12 @@ def make_problem(kind):
     }[kind]()
 
 
-@jax.tree_util.register_static
-class Outline:
-    """All of a problem that `ask` and `tell` may use, so that they compile once for many."""
-
-    def __init__(self, problem):
-        self.size, self.objective_names = problem.size, ("",) * len(problem.objective_names)
-        self.tiers = tuple(("",) * len(tier) for tier in problem.tiers)
-
-    def __hash__(self):
-        return hash((self.size, self.tiers))
-
-    def __eq__(self, other):
-        return isinstance(other, Outline) and vars(self) == vars(other)
-
-
-@jax.jit
-def ask(algorithm, key, state, outline):
-    return algorithm.ask(jax.random.split(key)[0], state, outline)
-
-
-@jax.jit
-def tell(algorithm, key, state, strings, score, outline):
-    return algorithm.tell(jax.random.split(key)[1], state, strings, score, outline)[0]
-
-
-SEPARATE = ask, jaxalb.evaluate, tell
-BATCHED = [
-    jax.jit(jax.vmap(function, axes))
-    for function, axes in zip(
-        SEPARATE, [(None, 0, 0, None), (None, 0), (None, 0, 0, 0, 0, None)], strict=True
-    )
-]
-
-
-def stepped(parts, algorithm, key, state, problem):
-    """A step in its three parts: sixty whole ones would take many minutes to compile."""
-    strings = parts[0](algorithm, key, state, Outline(problem))
-    score = parts[1](problem, strings)
-    return parts[2](algorithm, key, state, strings, score, Outline(problem)), strings, score
+def stepped(algorithm, key, state, problem):
+    """A step in its three parts, which problems share: sixty whole ones would compile for long."""
+    ask_key, tell_key = jax.random.split(key)
+    strings = algorithm.ask(ask_key, state, problem)
+    score = jaxalb.evaluate(problem, strings)
+    return algorithm.tell(tell_key, state, strings, score, problem)[0], strings, score
 
 
 def assert_front_is_kept(archive, seen, tiers):
@@ -85,20 +54,17 @@ def assert_front_is_kept(archive, seen, tiers):
     assert covered.all() or np.isfinite(archive.violation).sum() == ARCHIVE
 
 
-first_state = jax.jit(lambda algorithm, key, outline: algorithm.init(key, outline))
-
-
 @pytest.mark.parametrize("name", ALGORITHMS)
 @pytest.mark.parametrize("kind", [*KINDS, "custom", "plant", "re-layout", "sites", "single-row"])
 def test_contract(kind, name):
     problem, algorithm = make_problem(kind), ALGORITHMS[name](POPULATION, archive_size=ARCHIVE)
     keys = jax.random.split(jax.random.key(0), (2, 5))
-    firsts = [first_state(algorithm, row[0], Outline(problem)) for row in keys]
+    firsts = [algorithm.init(row[0], problem) for row in keys]
     lasts = []
     for row, state in zip(keys, firsts, strict=True):
         for key in row[1:]:
             before = state.archive.score
-            state, strings, score = stepped(SEPARATE, algorithm, key, state, problem)
+            state, strings, score = stepped(algorithm, key, state, problem)
             assert are_permutations(strings) and are_permutations(state.population.strings)
             for seen in jax.device_get((before, score)):
                 assert_front_is_kept(jax.device_get(state.archive.score), seen, problem.tiers)
@@ -107,7 +73,9 @@ def test_contract(kind, name):
 
     states = jax.tree.map(lambda *x: np.stack(x), *firsts)
     for column in range(1, 5):
-        states, _, _ = stepped(BATCHED, algorithm, keys[:, column], states, problem)
+        states, _, _ = jax.vmap(stepped, (None, 0, 0, None))(
+            algorithm, keys[:, column], states, problem
+        )
     chex.assert_trees_all_close(
         states, jax.tree.map(lambda *x: np.stack(x), *lasts), rtol=1e-5, atol=1e-5
     )
@@ -123,10 +91,8 @@ def test_contract(kind, name):
 def test_a_whole_step_equals_its_parts_jitted_or_not_and_exports_for_cuda(name):
     problem, algorithm = make_problem("custom"), ALGORITHMS[name](POPULATION, archive_size=ARCHIVE)
     key = jax.random.key(0)
-    state = stepped(
-        SEPARATE, algorithm, key, first_state(algorithm, key, Outline(problem)), problem
-    )[0]
-    expected = stepped(SEPARATE, algorithm, key, state, problem)[0]
+    state = stepped(algorithm, key, algorithm.init(key, problem), problem)[0]
+    expected = stepped(algorithm, key, state, problem)[0]
     for step in (algorithm.step, jax.jit(algorithm.step)):
         chex.assert_trees_all_close(step(key, state, problem)[0], expected, rtol=1e-5, atol=1e-5)
     flat = jax.jit(lambda key: jax.tree.leaves(algorithm.step(key, state, problem)))
