@@ -56,16 +56,24 @@ def _orders(line, keys):
             yield order
 
 
+def fewest(problem):
+    """The least count of workstations or positions, whichever comes first; 0 without a plan."""
+    name, counts = problem.objective_names[0], range(1, problem.size + 1)
+    return next((most for most in counts if any(_plans(problem, **{name: most}))), 0)
+
+
 def fewest_plans(problem):
-    """Every plan that is best in the problem's count of workstations or positions."""
-    stations, name = problem.describe()["stations"], problem.objective_names[0]
-    if stations:
-        return all_plans(problem, workstations=stations)
-    searches = (all_plans(problem, **{name: most}) for most in range(1, problem.size + 1))
-    return next(filter(None, searches), [])
+    """Every plan that is best in that count."""
+    if stations := problem.describe()["stations"]:
+        return list(_plans(problem, workstations=stations))
+    return list(_plans(problem, **{problem.objective_names[0]: fewest(problem)}))
 
 
-def all_plans(problem, workstations=99, positions=99):
+def all_plans(problem):
+    return list(_plans(problem))
+
+
+def _plans(problem, workstations=99, positions=99):
     """Every objective of every valid plan within those counts."""
     document = problem.describe()
     line, kind = Line(document), document["kind"]
@@ -129,7 +137,7 @@ def all_plans(problem, workstations=99, positions=99):
             for more in ways(position, front, back):
                 yield from complete(position + 1, rest, stations + more)
 
-    return list(complete(1, keys, []))
+    return complete(1, keys, [])
 
 
 def least(plans, name):

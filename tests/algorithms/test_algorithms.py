@@ -19,7 +19,7 @@ KEY = jax.random.key(0)
 
 
 @jax.jit
-def run(algorithm, problem, key=KEY):
+def run(algorithm, problem, key):
     def step(state, key):
         return algorithm.step(key, state, problem)
 
@@ -72,7 +72,7 @@ def test_reported_faults(name):
     cities = salesman(20).data.copy()
     cities[0, 3] = cities[0, 2]
     problem, algorithm = jaxalb.custom_problem(troubled, 20, data=cities), ALGORITHMS[name](64)
-    state, infos = run(algorithm, problem)
+    state, infos = run(algorithm, problem, KEY)
     assert not any(np.isnan(leaf).any() for leaf in jax.tree.leaves((state, infos)))
     best = jaxalb.evaluate(problem, state.archive.strings[:1])
     assert best.violation[0] == 0 and best.objectives[0, 0] == pytest.approx(
@@ -80,7 +80,7 @@ def test_reported_faults(name):
     )
     assert (state.population.score.violation == 0).mean() > (0.5 if name != "dpso" else 0.2)
     assert len(np.unique(state.population.strings, axis=0)) > 64 // 3
-    chex.assert_trees_all_equal(state, run(algorithm, problem)[0])
+    chex.assert_trees_all_equal(state, run(algorithm, problem, KEY)[0])
     assert (
         state.population.strings != run(algorithm, problem, jax.random.key(1))[0].population.strings
     ).any()
@@ -90,7 +90,7 @@ def test_reported_faults(name):
 
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_a_population_of_one(name):
-    state, infos = run(ALGORITHMS[name](1), salesman(5))
+    state, infos = run(ALGORITHMS[name](1), salesman(5), KEY)
     assert are_permutations(state.population.strings)
     assert infos.best_so_far[-1, 0] <= infos.best[0, 0] < np.inf
 

@@ -10,7 +10,15 @@ import jaxalb
 from experiments.generated import disguised, planted, table, with_rules
 from jaxalb.io.line_examples import example_tasks
 from jaxalb.lines.problems import LINE_CLASSES
-from tests.small_lines import KINDS, all_plans, fewest_plans, least, random_tables, with_column
+from tests.small_lines import (
+    KINDS,
+    all_plans,
+    fewest,
+    fewest_plans,
+    least,
+    random_tables,
+    with_column,
+)
 
 SIZES = {"straight": 7, "u": 6, "two-sided": 5, "parallel": 6, "parallel-u": 5}
 
@@ -28,7 +36,8 @@ def assert_bounds_hold(problem, plans):
         bounds = problem.bounds(min(plans, key=lambda plan: plan[tier[0]]))
         for name in tier:
             assert bounds[name] <= least(plans, name) + 1e-9, name
-        plans = [plan for plan in plans if plan[tier[0]] <= least(plans, tier[0]) + 1e-12]
+        optimum = least(plans, tier[0])
+        plans = [plan for plan in plans if plan[tier[0]] <= optimum + 1e-12]
 
 
 @pytest.mark.parametrize(
@@ -60,7 +69,7 @@ def test_questions_with_a_given_number_of_workstations(kind, cycle_time):
 def test_bounds_hold_under_peak_and_in_any_order_of_tiers(kind):
     random = np.random.default_rng(3)
     names = ["workstations", "positions", "cycle_time", "variance", "imbalance", "miwr"]
-    for _ in range(2 if kind == "parallel-u" else 4):
+    for _ in range(4):
         tables = random_tables(kind, random, 4, models=2)
         plans = all_plans(LINE_CLASSES[kind](*tables, 12.5, mix_rule="peak"))
         for tiers in itertools.permutations(names, 2):
@@ -98,8 +107,8 @@ def test_each_rule_where_it_changes_the_optimum(kind, rule):
             problem = LINE_CLASSES[kind](*ruled, 11, minimize=[name])
         except jaxalb.InputError:
             continue
-        plans, free = map(fewest_plans, (problem, LINE_CLASSES[kind](*tables, 11, minimize=[name])))
-        if plans and least(plans, name) > least(free, name):
+        if fewest(problem) > fewest(LINE_CLASSES[kind](*tables, 11, minimize=[name])):
+            plans = fewest_plans(problem)
             assert_bounds_hold(problem, plans)
             assert_first_objective_is_optimal(problem, plans)
             cases += 1

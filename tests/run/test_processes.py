@@ -1,15 +1,24 @@
 """Whole commands: on other hardware, killed, and interrupted. Hosts are processes on loopback."""
 
+import json
 import signal
 import socket
 import time
 
 import pytest
 
-from tests.commands import result_of, start
+from tests.commands import result_of, run, start
 
 LINE = ("balance", "--example", "gunther", "--stations", 10, "--cycle-time", 60, "--json", "-")
 NSGA2 = (*LINE, "--algorithm", "nsga2", "--population", 64, "--islands", 4)
+GA = ("layout", "--example", "m20p5", "--json", "-", "--algorithm", "ga", "--population", 32)
+GA += ("--islands", 2)  # quick to compile, for the tests that are about the process alone
+
+
+@pytest.fixture
+def result_here(capsys):
+    """The result of a command in this process, which saves starting another."""
+    return lambda *arguments: json.loads(run(capsys, *arguments)[1])
 
 
 def pair(*arguments):
@@ -41,13 +50,13 @@ def test_the_same_solutions_on_1_device_4_devices_and_2_processes(command):
         assert (other["solutions"], other["history"]) == (one["solutions"], one["history"])
 
 
-def test_a_killed_run_resumes_and_ends_like_an_unbroken_one(tmp_path):
-    path, command = tmp_path / "run.npz", (*NSGA2, "--generations", 400, "--devices", 1)
+def test_a_killed_run_resumes_and_ends_like_an_unbroken_one(tmp_path, result_here):
+    path, command = tmp_path / "run.npz", (*GA, "--generations", 400, "--devices", 1)
     process = start(*command, "--checkpoint", path)
     wait_for(path, process)
     process.kill()
     process.communicate()
-    resumed, unbroken = result_of(start(*command, "--checkpoint", path)), result_of(start(*command))
+    resumed, unbroken = result_here(*command, "--checkpoint", path), result_here(*command)
     assert 0 < resumed["run"]["resumed_from"] < 400
     assert resumed["run"]["evaluations"] == unbroken["run"]["evaluations"]
     assert (resumed["solutions"], resumed["history"]) == (
@@ -57,23 +66,21 @@ def test_a_killed_run_resumes_and_ends_like_an_unbroken_one(tmp_path):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_prints_the_best_plan_and_saves_the_run(tmp_path, number):
-    command = (*NSGA2, "--devices", 1, "--checkpoint", tmp_path / "run.npz")
+def test_a_signal_prints_the_best_plan_and_saves_the_run(tmp_path, result_here, number):
+    command = (*GA, "--devices", 1, "--checkpoint", tmp_path / "run.npz")
     process = start(*command, "--seconds", 600)
     wait_for(tmp_path / "run.npz", process)
     time.sleep(0.5)
     process.send_signal(number)
     stopped = result_of(process)
     assert stopped["run"]["stopped_by"] == "interrupt" and stopped["solutions"]
-    assert (
-        result_of(start(*command, "--generations", 1))["run"]["resumed_from"]
-        == stopped["run"]["generations"]
-    )
+    resumed = result_here(*command, "--generations", 1)
+    assert resumed["run"]["resumed_from"] == stopped["run"]["generations"]
 
 
 @pytest.mark.parametrize("lost", [0, 1])
-def test_a_lost_process_ends_the_other_and_the_checkpoint_stands(tmp_path, lost):
-    command = (*NSGA2, "--checkpoint", tmp_path / "run.npz")
+def test_a_lost_process_ends_the_other_and_the_checkpoint_stands(tmp_path, result_here, lost):
+    command = (*GA, "--checkpoint", tmp_path / "run.npz")
     processes = pair(*command, "--seconds", 600)
     try:
         wait_for(tmp_path / "run.npz", processes[0])
@@ -85,4 +92,4 @@ def test_a_lost_process_ends_the_other_and_the_checkpoint_stands(tmp_path, lost)
             process.wait()
     assert processes[1 - lost].returncode != 0
     assert "another process of this run was lost" in err and "Traceback" not in err
-    assert result_of(start(*command, "--devices", 1, "--generations", 1))["run"]["resumed_from"] > 0
+    assert result_here(*command, "--generations", 1)["run"]["resumed_from"] > 0
