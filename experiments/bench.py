@@ -40,7 +40,10 @@ def best_seconds(function, repeats=5):
 
 
 def references(folder):
-    with open(folder / "reference.csv", newline="") as file:
+    path = folder / "reference.csv"
+    if not path.exists():
+        raise SystemExit(f'{path} is missing: see "The data" in docs/benchmarks.md')
+    with open(path, newline="") as file:
         return list(csv.DictReader(file))
 
 

@@ -8,17 +8,21 @@ from jaxalb.core.errors import InputError
 from jaxalb.core.settings import whole
 from jaxalb.io.files import FilePath, write_atomically
 from jaxalb.io.results import write_sheets
+from jaxalb.report.comparison import comparison_figure
 from jaxalb.report.line_plan import LINE_KINDS
-from jaxalb.run.result import Result
+from jaxalb.run.comparison import Comparison
+from jaxalb.run.result import Result, checked_result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def figures(result: Result, solution: int = 0) -> dict[str, "Figure"]:
-    """The report's matplotlib figures by name, the main one first."""
+def figures(result: Result | Comparison, solution: int = 0) -> dict[str, "Figure"]:
+    """The report's matplotlib figures by name, the main one first. A comparison has one."""
     from jaxalb.report import figure_set
 
+    if isinstance(result, Comparison):
+        return {"comparison": comparison_figure(result)}
     return figure_set.figures(result, _index(result, solution))
 
 
@@ -47,17 +51,21 @@ def write_plan(result: Result, path: FilePath, solution: int = 0) -> None:
         write_sheets(layout_sheets(replace(result, solutions=[result.solutions[index]])), path)
 
 
-def write_picture(result: Result, path: FilePath, solution: int = 0) -> None:
-    """Write the main figure as .svg or .png: the loads, the Gantt chart or the floor plan."""
+def write_picture(result: Result | Comparison, path: FilePath, solution: int = 0) -> None:
+    """Write the main figure as .svg or .png: loads, Gantt chart, floor plan or comparison."""
     from jaxalb.report.drawing import figure_bytes
     from jaxalb.report.figure_set import main_figure
 
     kind = _suffix(path, "svg", "png")
-    write_atomically(path, figure_bytes(main_figure(result, _index(result, solution)), kind))
+    if isinstance(result, Comparison):
+        figure = comparison_figure(result)
+    else:
+        figure = main_figure(result, _index(result, solution))
+    write_atomically(path, figure_bytes(figure, kind))
 
 
 def _index(result: Result, solution: int) -> int:
-    if not result.solutions:
+    if not checked_result(result).solutions:
         raise InputError("the result holds no solution")
     return whole("solution", solution, 0, len(result.solutions) - 1)
 

@@ -24,10 +24,11 @@ ROWS = [
 NAMES = """FixedSites InputError NoPlanError ParallelLines ParallelULines Plant Result Score
 SingleRow StraightLine Task Tasks TwoSidedLine ULine bbo bbo_single check compare custom_problem
 dpso evaluate example_tasks figures front_indicators ga generate_plant moead nsga2 read_layout
-read_result read_tasks solve write_picture write_plan write_report write_result"""
+read_result read_tasks solve write_picture write_plan write_report write_result
+Algorithm Comparison Info Problem State to_result"""
 HARDWARE = "device devices coordinator processes process-id"
 SEARCH = """algorithm population generations seconds target seed set islands checkpoint
-json report plan picture"""
+json report plan picture solution"""
 LINE = """example line cycle-time stations demand available-time learning-rate mix mix-rule decoder
 minimize sheet columns"""
 LAYOUT = """example format relayout move-cost move-cost-per-metre distance variation draw-demand

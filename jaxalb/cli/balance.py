@@ -14,13 +14,15 @@ from jaxalb.cli.options import (
     with_option_groups,
 )
 from jaxalb.cli.searching import search_and_show
+from jaxalb.cli.terminal import say
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem
 from jaxalb.core.settings import choice, positive
-from jaxalb.io.cells import parse_time
+from jaxalb.io.cells import time_with_unit
 from jaxalb.io.line_examples import example_path, example_tasks
 from jaxalb.io.task_files import read_tasks
 from jaxalb.lines.problems import LINE_CLASSES
+from jaxalb.lines.tasks import UNIT_SECONDS
 
 
 @dataclass(frozen=True)
@@ -33,11 +35,11 @@ class LineOptions:
     line: Annotated[
         str | None, flag("straight (default), u, two-sided, parallel or parallel-u.", "KIND")
     ] = None
-    cycle_time: Annotated[str | None, flag("Longest load allowed, as 90 or 1:30.", "C")] = None
+    cycle_time: Annotated[str | None, flag("Longest load, as 90, 1:30 or 1.5min.", "C")] = None
     stations: Annotated[int | None, flag("Use exactly so many workstations.", "M")] = None
     demand: Annotated[float | None, flag("Units to make in the available time.", "N")] = None
     available_time: Annotated[
-        str | None, flag("With --demand, sets the cycle time; in the tasks' unit.", "T")
+        str | None, flag("With --demand, sets the cycle time; as 7:30:00 or 7.5h.", "T")
     ] = None
     learning_rate: Annotated[float | None, flag("Above 0 and up to 1 (default: none).", "R")] = None
     mix: Annotated[
@@ -75,7 +77,7 @@ class LineOptions:
             tables.append(read_tasks(path, sheet=sheet, columns=self.columns))
         mixes = [_read_mix(text) for text in _for_each_line("--mix", self.mix, count) if self.mix]
         options: dict[str, Any] = {
-            "cycle_time": self._cycle_time(),
+            "cycle_time": self._cycle_time(max(table.unit for table in tables)),
             "stations": self.stations,
             "learning_rate": self.learning_rate,
             "mix": (mixes[0] if len(self.mix) == 1 else mixes) if self.mix else None,
@@ -85,12 +87,15 @@ class LineOptions:
         }
         return line(*tables, **{name: x for name, x in options.items() if x is not None})
 
-    def _cycle_time(self) -> float | None:
+    def _cycle_time(self, unit: str) -> float | None:
         if self.demand is None and self.available_time is None:
-            return None if self.cycle_time is None else _time("--cycle-time", self.cycle_time)
+            return None if self.cycle_time is None else _time("--cycle-time", self.cycle_time, unit)
         if self.demand is None or self.available_time is None or self.cycle_time is not None:
             raise InputError("give --demand with --available-time, or else --cycle-time")
-        return _time("--available-time", self.available_time) / positive("--demand", self.demand)
+        available = _time("--available-time", self.available_time, unit)
+        cycle_time = available / positive("--demand", self.demand)
+        say(f"the cycle time is {available:.10g} / {self.demand:.10g} = {cycle_time:.6g}")
+        return cycle_time
 
 
 def _for_each_line(name: str, values: list[str] | None, count: int) -> list[Any]:
@@ -99,11 +104,16 @@ def _for_each_line(name: str, values: list[str] | None, count: int) -> list[Any]
     return [None] * count if not values else values * (count // len(values))
 
 
-def _time(name: str, text: str) -> float:
+def _time(name: str, text: str, unit: str) -> float:
+    """A flag's time in the unit of the tasks. A bare number is in that already."""
     try:
-        value = parse_time(text)
+        value, stated = time_with_unit(text)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+    if stated:
+        value /= UNIT_SECONDS[unit or "s"]
+        assumed = "" if unit else "; the tasks state no unit, and are taken to be in seconds"
+        say(f"{name} {text} is {value:.10g} {unit or 's'}{assumed}")
     return positive(name, value)
 
 

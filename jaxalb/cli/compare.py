@@ -15,8 +15,9 @@ from jaxalb.core.algorithm import Algorithm
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import choice
 from jaxalb.io import layout_files
-from jaxalb.io.files import read_text, refuse_unwritable, write_atomically
+from jaxalb.io.files import read_text, refuse_unwritable
 from jaxalb.io.results import write_sheets
+from jaxalb.outputs import write_picture
 from jaxalb.report import comparison as views
 from jaxalb.run import comparison
 
@@ -51,15 +52,19 @@ def _family(line: LineOptions, plant: LayoutOptions) -> LineOptions | LayoutOpti
 def _algorithms(
     names: list[str], population: int, settings: dict[str, Any]
 ) -> dict[str, Algorithm]:
-    own: dict[str, dict[str, Any]] = {choice("--algorithms", n, ALGORITHMS): {} for n in names}
+    """An entry is a name, or LABEL=NAME."""
+    kinds = {entry.partition("=")[0]: entry.rpartition("=")[2] for entry in names}
+    if len(kinds) < len(names) or "" in kinds:
+        raise InputError("--algorithms: each needs a label of its own, as in low=bbo,high=bbo")
+    own: dict[str, dict[str, Any]] = {label: {"population_size": population} for label in kinds}
     for key, value in settings.items():
-        name, _, setting = key.partition(".")
+        name, _, setting = key.rpartition(".")
         if name not in own or not setting:
             raise InputError(
                 f"--set {key}: expected ALGORITHM.NAME=VALUE for one of {', '.join(own)}"
             )
         own[name][setting] = value
-    return {n: ALGORITHMS[n](**{"population_size": population, **own[n]}) for n in own}
+    return {n: ALGORITHMS[choice("--algorithms", kinds[n], ALGORITHMS)](**own[n]) for n in own}
 
 
 @with_option_groups
@@ -69,7 +74,9 @@ def compare(
     hardware: Hardware,
     algorithms: Annotated[
         list[str] | None,
-        flag("Default: bbo,nsga2,moead,dpso,ga.", "NAME[,NAME]", "--algorithms", "--algorithm"),
+        flag(
+            "Default: bbo,nsga2,moead,dpso,ga.", "[LABEL=]NAME,...", "--algorithms", "--algorithm"
+        ),
     ] = None,
     seeds: Annotated[int, flag("Runs of each algorithm (default 10).", "N")] = 10,
     seed: Annotated[int, flag("The first seed (default 0).", "K")] = 0,
@@ -82,7 +89,7 @@ def compare(
     history: Annotated[str | None, flag("Write every generation of each run.", "PATH.csv")] = None,
     plot: Annotated[str | None, flag("Draw convergence and fronts.", "PATH.svg|png")] = None,
 ) -> None:
-    """Run several algorithms over several seeds on a line or a layout, at equal evaluations."""
+    """Run several algorithms over several seeds, at equal evaluations. FILE may be a layout."""
     import jax
     from rich.console import Console
 
@@ -108,6 +115,4 @@ def compare(
         if path:
             write_sheets({"runs": rows(outcome)}, path)
     if plot:
-        from jaxalb.report.drawing import figure_bytes
-
-        write_atomically(plot, figure_bytes(views.comparison_figure(outcome), plot[-3:].lower()))
+        write_picture(outcome, plot)

@@ -64,7 +64,7 @@ def _strings(count: int, size: int) -> np.ndarray:
 
 def differences(first: Score, second: Score) -> int:
     """Strings whose validity differs, or whose scores do by more than float32's sums can."""
-    close = np.isclose(first.objectives, second.objectives, _FLOAT32_SUMS, 1e-7).all(1)
+    close = np.all(np.isclose(first.objectives, second.objectives, _FLOAT32_SUMS, 1e-7), 1)
     return int((~close | ((first.violation == 0) != (second.violation == 0))).sum())
 
 

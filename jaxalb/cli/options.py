@@ -58,7 +58,8 @@ def read_pairs(name: str, entries: Sequence[str]) -> dict[str, str]:
 def read_settings(entries: Sequence[str] | None) -> dict[str, Any]:
     """The values of `--set` as numbers, None, words or schedules."""
     pairs = read_pairs("--set", entries or ())
-    return {name.replace("-", "_"): _setting(value) for name, value in pairs.items()}
+    keys = {name: name.rpartition(".") for name in pairs}  # a label of `compare` keeps its hyphens
+    return {a + dot + b.replace("-", "_"): _setting(pairs[n]) for n, (a, dot, b) in keys.items()}
 
 
 def _setting(text: str) -> Any:
@@ -125,3 +126,4 @@ class Outputs:
     report: Annotated[str | None, flag("Write a page with charts.", "PATH.html")] = None
     plan: Annotated[str | None, flag("Write the plan as a table.", "PATH.xlsx|csv")] = None
     picture: Annotated[str | None, flag("Write the main figure.", "PATH.svg|png")] = None
+    solution: Annotated[int, flag("The plan of a front to print and write (default 1).", "N")] = 1

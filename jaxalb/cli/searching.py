@@ -4,6 +4,7 @@ import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +15,12 @@ from jaxalb.cli.options import Hardware, Outputs, SearchOptions, read_settings
 from jaxalb.cli.terminal import progress_bar, say
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem
+from jaxalb.core.settings import whole
 from jaxalb.io.files import refuse_unwritable
 from jaxalb.run.result import Result
 from jaxalb.run.solve import solve
+
+Table = Callable[[Result, int], Any]  # of a result and the index of one of its plans
 
 
 def refuse_suffix(name: str, path: str | None, *suffixes: str) -> None:
@@ -27,20 +31,21 @@ def refuse_suffix(name: str, path: str | None, *suffixes: str) -> None:
 def search_and_show(
     problem: Problem,
     inputs: Sequence[str],
-    table: Callable[[Result], Any],
+    table: Table,
     search: SearchOptions,
     outputs: Outputs,
     hardware: Hardware,
 ) -> None:
-    """Solve the problem that was read from `inputs`, and print `table(result)`."""
+    """Solve the problem that was read from `inputs`, and print its table."""
     refuse_suffix("--report", outputs.report, ".html", ".htm")
     refuse_suffix("--plan", outputs.plan, ".xlsx", ".csv")
     refuse_suffix("--picture", outputs.picture, ".svg", ".png")
+    whole("--solution", outputs.solution)
     settings = read_settings(search.settings)
     set_up(hardware)
     leads = jax.process_index() == 0
     if leads:
-        paths = [*vars(outputs).values(), search.checkpoint]
+        paths = [outputs.json, outputs.report, outputs.plan, outputs.picture, search.checkpoint]
         refuse_unwritable([path for path in paths if path not in (None, "-")], inputs)
     with (
         _surviving_one_sigterm(),
@@ -73,17 +78,20 @@ def _surviving_one_sigterm() -> Iterator[None]:
         signal.signal(signal.SIGTERM, usual)
 
 
-def _deliver(result: Result, table: Callable[[Result], Any], outputs: Outputs) -> None:
+def _deliver(result: Result, table: Table, outputs: Outputs) -> None:
     from rich.console import Console
 
     from jaxalb.io.results import result_json, write_result
     from jaxalb.outputs import write_picture, write_plan, write_report
 
-    writers = [
+    index = min(outputs.solution, len(result.solutions)) - 1
+    if index + 1 < outputs.solution:  # the search is done, so this is no time to refuse
+        say(f"warning: there is no plan {outputs.solution}, so the last, {index + 1}, is taken")
+    writers: list[tuple[str | None, Callable[[Result, str], None]]] = [
         (None if outputs.json == "-" else outputs.json, write_result),
-        (outputs.plan, write_plan),
-        (outputs.report, write_report),
-        (outputs.picture, write_picture),
+        (outputs.plan, partial(write_plan, solution=index)),
+        (outputs.report, partial(write_report, solution=index)),
+        (outputs.picture, partial(write_picture, solution=index)),
     ]
     try:
         for path, write in writers:
@@ -94,4 +102,4 @@ def _deliver(result: Result, table: Callable[[Result], Any], outputs: Outputs) -
         if outputs.json == "-":
             sys.stdout.write(result_json(result))
         else:
-            Console().print(table(result))
+            Console().print(table(result, index))

@@ -10,12 +10,12 @@ from jaxalb.cli.terminal import say
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import choice
 from jaxalb.io.files import refuse_unwritable
-from jaxalb.io.plant_workbook import write_plant_template
-from jaxalb.io.results import write_line_template
+from jaxalb.io.results import write_sheets
+from jaxalb.io.templates import LINE_TEMPLATE, PLANT_TEMPLATE
 
 _KINDS = {
-    "line": (write_line_template, (".xlsx", ".csv"), "balance"),
-    "plant": (write_plant_template, (".xlsx",), "layout"),
+    "line": (LINE_TEMPLATE, (".xlsx", ".csv"), "balance"),
+    "plant": (PLANT_TEMPLATE, (".xlsx",), "layout"),
 }
 
 
@@ -27,12 +27,12 @@ def template(
     """Write a filled-in workbook to start from."""
     if path is None and Path(kind).suffix:
         kind, path = "line", kind
-    write, suffixes, command = _KINDS[choice("the kind of template", kind, _KINDS)]
+    sheets, suffixes, command = _KINDS[choice("the kind of template", kind, _KINDS)]
     path = path or f"{kind}.xlsx"
     if Path(path).suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
     if os.path.lexists(path) and not force:
         raise InputError(f"{path}: the file exists; give another name, or --force to replace it")
     refuse_unwritable([path])
-    write(path)
+    write_sheets(sheets, path)
     say(f"wrote {path}; fill it in, then run: jaxalb {command} {path}")

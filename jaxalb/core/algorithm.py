@@ -12,13 +12,15 @@ from jaxtyping import Array, ArrayLike, Float, Int, PRNGKeyArray
 from jaxalb.core.errors import InputError
 from jaxalb.core.hashing import Seed, seeds_of
 from jaxalb.core.permutations import random_strings
-from jaxalb.core.problem import Outline, Problem, Score, evaluate, sanitized
+from jaxalb.core.problem import Outline, Problem, Score, checked_strings, evaluate, sanitized
 from jaxalb.core.ranking import best_row
-from jaxalb.core.settings import is_traced, whole
+from jaxalb.core.settings import instance, is_traced, whole
 from jaxalb.core.survival import Scored, archived, join, take, unscored
 
 
 class State(NamedTuple):
+    """All that a run carries from step to step. Its scores are those of one problem."""
+
     generation: Int[Array, ""]
     population: Scored
     archive: Scored  # the best front so far; row 0 is the best by the objectives in order
@@ -80,12 +82,16 @@ class Algorithm(ABC):
         self, key: PRNGKeyArray, problem: Problem, strings: Int[ArrayLike, "given n"] | None = None
     ) -> State:
         """A first state of random strings, with the given ones in its first rows."""
+        outline = Outline.of(instance("problem", problem, Problem))
         if strings is not None:
-            strings = checked_strings(strings, self.population_size, problem.size)
-        return _init(self, key, strings, Outline.of(problem))
+            strings = start_strings(strings, self.population_size, outline.size)
+        return _init(self, key, strings, outline)
 
     def ask(self, key: PRNGKeyArray, state: State, problem: Problem) -> Int[Array, "P n"]:
         """The strings to score next."""
+        wanted = self.population_size, problem.size
+        if (held := jnp.shape(instance("state", state, State).population.strings)) != wanted:
+            raise InputError(f"state: its strings are {held}, and this run's are {wanted}")
         return _ask(self, key, state, Outline.of(problem))
 
     def tell(
@@ -97,6 +103,9 @@ class Algorithm(ABC):
         problem: Problem,
     ) -> tuple[State, Info]:
         """Take in the scores of the strings that `ask` gave, in the same order."""
+        strings = checked_strings("strings", strings, problem.size)
+        if not (isinstance(score, tuple) and len(score) == 2):
+            raise InputError("tell: expected a jaxalb.Score(objectives [P, k], violation [P])")
         children = Scored(jnp.asarray(strings, jnp.int32), Score(*map(jnp.asarray, score)))
         wanted, given = (jax.tree.map(jnp.shape, x) for x in (state.population, children))
         if wanted != given:
@@ -155,14 +164,10 @@ def summary(score: Score, leader: Score) -> Info:
     return Info(best, best_so_far, jnp.where(count > 0, mean, jnp.inf), std, count)
 
 
-def checked_strings(strings: Any, most: int, size: int) -> Any:
-    """Given strings as int32 rows, refused unless they are at most `most` permutations."""
+def start_strings(strings: Any, most: int, size: int) -> Any:
+    """One string, or up to `most` of them, as int32 rows."""
     given = strings if is_traced(strings) else np.asarray(strings)
-    given = given[None] if given.ndim == 1 else given
-    if given.ndim != 2 or given.shape[1] != size or not 0 < len(given) <= most:
-        raise InputError(f"start: expected 1 to {most} strings of {size}, got shape {given.shape}")
-    if not is_traced(given):
-        wrong = np.flatnonzero((np.sort(given, 1) != np.arange(size)).any(1))
-        if wrong.size:
-            raise InputError(f"start: string {wrong[0]} is no permutation of 0..{size - 1}")
+    given = checked_strings("start", given[None] if given.ndim == 1 else given, size)
+    if not 0 < len(given) <= most:
+        raise InputError(f"start: expected 1 to {most} strings, got {len(given)}")
     return given.astype(np.int32)

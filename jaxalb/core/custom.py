@@ -65,10 +65,16 @@ class CustomProblem(Problem):
 def _score_one(function: Callable[..., Any], string: Int[Array, " size"], data: Any) -> Score:
     output = function(string) if data is None else function(string, data)
     objectives, violation = output if isinstance(output, Score) else (output, 0.0)
-    return Score(
-        jnp.asarray(objectives, jnp.float32).reshape(-1),
-        jnp.asarray(violation, jnp.float32).reshape(()),
-    )
+    try:
+        values, broken = (jnp.asarray(x, jnp.float32) for x in (objectives, violation))
+    except (TypeError, ValueError):
+        wanted = "a number, an array of numbers or a jaxalb.Score"
+        raise InputError(
+            f"the function must return {wanted}, not {type(output).__name__}"
+        ) from None
+    if broken.size != 1:
+        raise InputError(f"the violation must be one number, not {broken.shape}: sum its parts")
+    return Score(values.reshape(-1), broken.reshape(()))
 
 
 def custom_problem(

@@ -29,7 +29,10 @@ def front_indicators(fronts: Sequence[ArrayLike], earlier: int = 0) -> list[Indi
     """
     import moocore
 
-    tables = [np.asarray(front, float) for front in fronts]
+    try:
+        tables = [np.asarray(front, float) for front in fronts]
+    except (TypeError, ValueError):
+        raise InputError("fronts: expected arrays of numbers, such as a result's `front`") from None
     filled = [table for table in tables if table.size]
     if not filled:
         return [None] * len(tables)

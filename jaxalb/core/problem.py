@@ -11,7 +11,9 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Float, Int
 
 from jaxalb.core.backend import map_in_chunks
+from jaxalb.core.columns import Numbers
 from jaxalb.core.errors import InputError
+from jaxalb.core.settings import instance
 
 if TYPE_CHECKING:
     from jaxalb.core.search import Search
@@ -23,8 +25,8 @@ Solution = dict[str, Any]
 class Score(NamedTuple):
     """Objectives to minimise, columns in tier order. A violation of 0 means valid."""
 
-    objectives: Float[Array, "*strings objectives"]
-    violation: Float[Array, " *strings"]
+    objectives: Float[Numbers, "*strings objectives"]
+    violation: Float[Numbers, " *strings"]
 
 
 @jax.tree_util.register_static
@@ -67,6 +69,7 @@ class Problem(ABC):
 
     @property
     def objective_names(self) -> tuple[str, ...]:
+        """The columns of a score."""
         return tuple(name for tier in self.tiers for name in tier)
 
     @property
@@ -141,14 +144,27 @@ def sanitized(score: Score) -> Score:
     )
 
 
+def checked_strings(name: str, strings: Any, size: int) -> Any:
+    """Rows of `size` integers. Those on the host must be permutations; a device is not asked."""
+    given = strings if isinstance(strings, jax.Array) else np.asarray(strings)
+    if given.ndim != 2 or given.shape[1] != size:
+        raise InputError(f"{name}: expected shape (P, {size}), got {given.shape}")
+    if not jnp.issubdtype(given.dtype, jnp.integer):
+        raise InputError(f"{name}: expected integers, got {given.dtype}")
+    if isinstance(given, np.ndarray):
+        wrong = np.flatnonzero((np.sort(given, 1) != np.arange(size)).any(1))
+        if wrong.size:
+            raise InputError(f"{name}: string {wrong[0]} is no permutation of 0..{size - 1}")
+    return given
+
+
 def evaluate(problem: Problem, population: Int[ArrayLike, "strings size"]) -> Score:
-    """Score a population of permutations of 0..n-1: objectives [P, k] and violation [P]."""
-    strings = jnp.asarray(population)
-    if strings.ndim != 2 or strings.shape[1] != problem.size:
-        raise InputError(f"population: expected shape (P, {problem.size}), got {strings.shape}")
-    if not jnp.issubdtype(strings.dtype, jnp.integer):
-        raise InputError(f"population: expected integers, got {strings.dtype}")
-    return _evaluate(problem, strings)
+    """Score a population of permutations of 0..n-1: objectives [P, k] and violation [P].
+
+    NumPy arrays and lists are refused unless they are permutations. JAX arrays are trusted.
+    """
+    size = instance("problem", problem, Problem).size
+    return _evaluate(problem, jnp.asarray(checked_strings("population", population, size)))
 
 
 @jax.jit

@@ -48,6 +48,13 @@ def named_settings(factory: Callable[Arguments, Made]) -> Callable[Arguments, Ma
     return checked
 
 
+def instance(name: str, value: Made, kind: type, advice: str = "") -> Made:
+    if not isinstance(value, kind):
+        got = f"got {type(value).__name__}{advice and '; ' + advice}"
+        raise InputError(f"{name}: expected a jaxalb.{kind.__name__}, {got}")
+    return value
+
+
 def whole(name: str, value: Any, least: int = 1, most: int = 2**31 - 1) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
@@ -74,6 +81,18 @@ def positive(name: str, value: Any) -> float:
     if result <= 0:
         raise InputError(f"{name} must be above 0, not {result:g}")
     return result
+
+
+def scalar(name: str, value: Any, check: Callable[[str, Any], float]) -> Float[Array, ""]:
+    """One number that may be traced. Its range can be checked only where it is not."""
+    if np.ndim(value):
+        raise InputError(f"{name}: expected one number, got {np.shape(value)}; sweep with vmap")
+    return jnp.asarray(value if is_traced(value) else check(name, value), jnp.float32)
+
+
+def refuse_negative(name: str, values: Any) -> None:
+    if not is_traced(values) and not (np.isfinite(values) & (np.asarray(values) >= 0)).all():
+        raise InputError(f"{name}: every value must be a finite number of at least 0")
 
 
 def choice(name: str, value: Any, known: Iterable[str]) -> str:

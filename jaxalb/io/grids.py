@@ -96,4 +96,6 @@ def csv_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
         [f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row]
         for row in next(iter(sheets.values()))
     )
-    return buffer.getvalue().encode("utf-8-sig", "replace")  # Excel needs the mark to see UTF-8
+    text = buffer.getvalue()
+    # Excel needs a byte order mark to see UTF-8. Other readers trip on it, so ASCII has none.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")

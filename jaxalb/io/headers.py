@@ -188,6 +188,10 @@ class Header:
         return bool(words & (_MEAN | _LAST_RESORT | _NO_TASK_TIME)) or words == {"min"}
 
     @property
+    def is_station(self) -> bool:
+        return self.has - _NUMBER <= _STATION and bool(self.has & _STATION)
+
+    @property
     def is_mean(self) -> bool:
         return bool(self.has & _MEAN)
 

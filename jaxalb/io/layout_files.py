@@ -60,7 +60,7 @@ def read_layout(path: FilePath, format: str | None = None, **options: Any) -> La
             raise InputError(f"a workbook holds a plant, not the format {format}")
         return _problem(format, given, options)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
 
 
 def example_path(name: str) -> Path:

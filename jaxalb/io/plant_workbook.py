@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from difflib import get_close_matches
 from typing import Any
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.cells import parse_number, tidy
-from jaxalb.io.files import FilePath, write_atomically
-from jaxalb.io.workbook import workbook_bytes
-from jaxalb.layout.fields import MOST_PERIODS
+from jaxalb.io.cells import parse_number, shorten, tidy
+from jaxalb.layout.fields import MOST_MACHINES, MOST_PERIODS
 from jaxalb.layout.plant_data import SPREADS
 
 Sheet = list[list[str]]
@@ -34,60 +34,65 @@ _DEMAND = re.compile(r"demand\b.*|period \d+")
 _SETTINGS = ("length", "width", "gap", "handling_cost", "move_cost", "move_cost_per_metre")
 _UNIT = re.compile(r"^[$€£฿¥] ?|(?<=\d) ?(m|[$€£฿¥])$")
 _NONE = ("", "-", "–", "—", "none", "n/a")
-
-_TEMPLATE: dict[str, list[list[Any]]] = {
-    "Machines": [
-        ["machine", "length", "width", "alternate", "down in periods", "move cost"],
-        ["Saw", 4, 1.5, None, None, 300],
-        ["Lathe 1", 3, 2, "Lathe 2", "2", 500],
-        ["Lathe 2", 3.5, 2, "Lathe 1", None, 500],
-        ["Mill", 4.5, 3, None, None, 900],
-        ["Drill", 2, 1.5, None, None, 200],
-        ["Grinder", 3, 2.5, None, None, 600],
-        ["Washer", 5, 2, None, None, 800],
-    ],
-    "Products": [
-        ["product", "route", "demand 1", "demand 2", "demand 3", "distribution", "spread"],
-        ["Shaft", "Saw > Lathe 1 > Grinder > Washer", 240, 180, 60],
-        ["Flange", "Saw > Lathe 2 > Drill > Washer", 90, 120, 150],
-        ["Flange", "Saw > Lathe 2 > Mill > Washer"],
-        ["Bracket", "Saw > Mill > Drill > Grinder", 20, 110, 300],
-    ],
-    "Floor": [
-        ["setting", "value", "note"],
-        ["length", 15, "along the rows, in metres"],
-        ["width", 14, "across the rows"],
-        ["gap", 1, "between machines, rows and walls"],
-        ["handling cost", 1, "of carrying one unit for one metre"],
-        ["move cost per metre", 0, "of moving a machine between periods"],
-    ],
-}
+_MOST_FAULTS = 50
 
 
-def write_plant_template(path: FilePath) -> None:
-    """A filled-in plant workbook, to be typed over."""
-    write_atomically(path, workbook_bytes(_TEMPLATE))
+class _Faults(list[str]):
+    """Faulty rows, which are reported together."""
+
+    @contextmanager
+    def noted(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.append(str(error))
+        if len(self) >= _MOST_FAULTS:
+            raise InputError("\n".join([*self, "and there may be more"]))
 
 
 def plant_fields(sheets: Mapping[str, Sheet]) -> Record:
     """The arguments of `Plant`."""
     floor, machines, products = (_sheet(sheets, kind) for kind in _SHEETS)
-    settings = _settings(*floor)
+    faults = _Faults()
+    settings = _settings(*floor, faults)
     hall = {key: settings.pop(key) for key in _SETTINGS[:3] if key in settings}
-    goods = _products(*products)
-    down: list[list[str]] = [[] for _ in goods[0]["demand"]]
+    rows = list(_table(*machines, _MACHINE_COLUMNS, ("id", "length", "width")))
+    names = [row["id"] for _, row in rows]
+    goods, periods = _products(*products, names, faults)
+    down: list[list[str]] = [[] for _ in range(periods)]
     units, fees = [], []
-    for place, row in _table(*machines, _MACHINE_COLUMNS, ("id", "length", "width")):
-        sizes = {side: _number(place, side, row[side]) for side in ("length", "width")}
-        units.append({"id": row["id"], **sizes})
-        if _filled(row, "alternate"):
-            units[-1]["alternate"] = row["alternate"]
-        for period in _periods(place, row["down"], len(down)) if _filled(row, "down") else []:
-            down[period - 1].append(row["id"])
-        fee = _number(place, "move cost", row["move_cost"]) if _filled(row, "move_cost") else None
-        fees.append(settings.get("move_cost", 0) if fee is None else fee)
+    for place, row in rows:
+        with faults.noted():
+            units.append(_machine(place, row, names))
+            for period in _periods(place, row["down"], periods) if _filled(row, "down") else []:
+                down[period - 1].append(row["id"])
+            fees.append(settings.get("move_cost", 0))
+            if _filled(row, "move_cost"):
+                fees[-1] = _number(place, "move cost", row["move_cost"])
+    if faults:
+        raise InputError("\n".join(faults))
     plant = {"floor": hall, "machines": units, "products": goods, "down": down}
     return {**plant, **settings, "move_cost": fees}
+
+
+def _machine(place: str, row: Mapping[str, str], names: list[str]) -> Record:
+    if not row["id"]:
+        raise InputError(f"{place}: the machine has no name")
+    machine: Record = {side: _number(place, side, row[side]) for side in ("length", "width")}
+    if _filled(row, "alternate"):
+        _refuse_unknown(f"{place}, alternate", [row["alternate"]], names)
+        machine["alternate"] = row["alternate"]
+    return {"id": row["id"], **machine}
+
+
+def _refuse_unknown(place: str, given: list[str], names: list[str]) -> None:
+    def named(name: str) -> str:
+        close = get_close_matches(name, names[:MOST_MACHINES], 1) if len(name) < 200 else []
+        return f"{shorten(name)!r}" + (f" (is it {close[0]!r}?)" if close else "")
+
+    known = set(names)
+    if unknown := [name for name in dict.fromkeys(given) if name not in known]:
+        raise InputError(f"{place}: there is no machine {' or '.join(map(named, unknown[:5]))}")
 
 
 def _sheet(sheets: Mapping[str, Sheet], kind: str) -> tuple[str, Sheet]:
@@ -120,7 +125,7 @@ def _table(
 
     top = next((n for n, row in enumerate(rows[:50]) if set(needed) <= set(map(key_of, row))), None)
     if top is None:
-        wanted = ", ".join(columns[key].split("|")[0].removesuffix("s?") for key in needed)
+        wanted = ", ".join(_title_of(columns[key]) for key in needed)
         raise InputError(f"sheet {title!r}: no header row with the columns {wanted}")
     keys = [key_of(header) for header in rows[top]]
     _refuse_mixed_units(title, rows[top])
@@ -133,7 +138,8 @@ def _table(
             and not key
             and not re.fullmatch(f"(machine |product )?({_REMARK})", _words(header))
         ):
-            known = ", ".join(name.replace("_", " ") for name in columns)
+            known = ", ".join(_title_of(names) for names in columns.values())
+            known += ", demand 1, demand 2 and so on" * ("route" in columns)
             raise InputError(f"{place}: unknown column {header!r}; known: {known}, note")
     for number, row in enumerate(rows[top + 1 :], top + 2):
         place = f"sheet {title!r}, row {number}"
@@ -143,6 +149,10 @@ def _table(
         cells |= {key: cells[key].replace("\n", " ") for key in cells if key != "route"}
         if _holds_data(cells):
             yield place, cells
+
+
+def _title_of(names: str) -> str:
+    return names.split("|")[0].removesuffix("s?")
 
 
 def _holds_data(cells: Mapping[str, str]) -> bool:
@@ -171,7 +181,7 @@ def _number(place: str, what: str, text: str) -> float:
     return value
 
 
-def _settings(title: str, rows: Sheet) -> dict[str, float]:
+def _settings(title: str, rows: Sheet, faults: _Faults) -> dict[str, float]:
     filled = [(n, cells) for n, row in enumerate(rows, 1) if (cells := [c for c in row if c])]
     settings: dict[str, float] = {}
     for number, (label, *rest) in filled:
@@ -181,7 +191,9 @@ def _settings(title: str, rows: Sheet) -> dict[str, float]:
         if key in settings:
             raise InputError(f"{place}: {label!r} is given twice")
         if key in _SETTINGS:
-            settings[key] = _number(place, label, "".join(rest[:1]))
+            settings[key] = 0
+            with faults.noted():
+                settings[key] = _number(place, label, "".join(rest[:1]))
         elif settings or re.match(r"\d", "".join(rest[:1])):  # titles and a header come first
             known = ", ".join(name.replace("_", " ") for name in _SETTINGS)
             raise InputError(f"{place}: unknown setting {label!r}; known: {known}")
@@ -199,9 +211,15 @@ def _periods(place: str, text: str, periods: int) -> list[int]:
     return sorted(set(listed))
 
 
-def _products(title: str, rows: Sheet) -> list[Record]:
-    """A further row of a product, with its name or with none, is another route."""
+def _products(
+    title: str, rows: Sheet, machines: list[str], faults: _Faults
+) -> tuple[list[Record], int]:
+    """The products and the number of periods.
+
+    A further row of a product, with its name or with none, is another route.
+    """
     products: dict[str, Record] = {}
+    routes: dict[str, list[list[str]]] = {}
     name = ""
     for place, row in _table(title, rows, _PRODUCT_COLUMNS, ("id", "route")):
         keys = [key for key in row if key not in _PRODUCT_COLUMNS]
@@ -210,20 +228,22 @@ def _products(title: str, rows: Sheet) -> list[Record]:
         if all(re.fullmatch(r"\D+\d{1,4}", key) for key in keys):
             keys.sort(key=lambda key: int(key.split()[-1]))
         name = row["id"] or name
-        if not name or not row["route"]:
-            raise InputError(f"{place}: the {'route' if name else 'product'} is missing")
-        if name not in products or any(
-            row[key] for key in (*keys, "distribution", "spread") if key in row
-        ):
-            demand = [_number(place, key, row[key]) for key in keys]
-            given = {"id": name, "demand": demand, **_uncertainty(place, row)}
-            first = products.setdefault(name, {**given, "routes": []})
-            if any(first.get(key) != value for key, value in given.items()):
-                raise InputError(f"{place}: product {name!r} has another demand in an earlier row")
-        products[name]["routes"].append(_steps(row["route"]))
-    if not products:
+        if name not in routes or any(row.get(key) for key in (*keys, "distribution", "spread")):
+            with faults.noted():
+                demand = [_number(place, key, row[key]) for key in keys]
+                given = {"id": name, "demand": demand, **_uncertainty(place, row)}
+                first = products.setdefault(name, given)
+                if any(first.get(key) != value for key, value in given.items()):
+                    cause = f"product {name!r} has another demand in an earlier row"
+                    raise InputError(f"{place}: {cause}")
+        routes.setdefault(name, []).append(_steps(row["route"]))
+        with faults.noted():
+            if not name or not row["route"]:
+                raise InputError(f"{place}: the {'route' if name else 'product'} is missing")
+            _refuse_unknown(f"{place}, route", routes[name][-1], machines)
+    if not routes:
         raise InputError(f"sheet {title!r}: there is no product")
-    return list(products.values())
+    return [{**product, "routes": routes[name]} for name, product in products.items()], len(keys)
 
 
 def _steps(route: str) -> list[str]:

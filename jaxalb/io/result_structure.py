@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from jaxalb.core.errors import InputError
 from jaxalb.lines.objectives import OBJECTIVES
-from jaxalb.lines.tasks import Task, Tasks
+from jaxalb.lines.tasks import UNIT_SECONDS, Task, Tasks
 
 _LARGEST = 1e100  # so that sums and squares stay finite
 
@@ -27,6 +27,7 @@ _COMMON = {
     "run?": {
         **dict.fromkeys(("algorithm?", "stopped_by?"), str),
         **dict.fromkeys(("seed?", "generations?", "evaluations?"), float),
+        **dict.fromkeys(("islands?", "resumed_from?"), float),
         **dict.fromkeys(("seconds?", "compile_seconds?"), float),
     },
     "history?": {"generation?": [float], "objectives?": Each(Each([Nullable(float)]))},
@@ -65,6 +66,7 @@ _LINE = {
         "cycle_time": Nullable(float),
         "stations": Nullable(int),
         "learning_rate": float,
+        "unit?": set(UNIT_SECONDS),
         "mix_rule": {"average", "peak"},
         "tiers": [[set(OBJECTIVES)]],
         "lines": [{"source?": str, "models": [str], "mix": [float], "tasks": [_TASK]}],
@@ -98,9 +100,10 @@ _SITES = {"machines": [str], "distance": [[float]], "flows": [[[float]]]}
 _ROW = {"machines": [str], "lengths": [float], "weights": [[float]]}
 _KINDS: dict[str, dict[str, Any]] = {
     **dict.fromkeys(("straight", "u", "two-sided", "parallel", "parallel-u"), _LINE),
-    "plant": {"problem": _FLOOR | _PLANT, "solutions": _LAYOUTS},
-    "sites": {"problem": _FLOOR | _SITES, "solutions": _LAYOUTS},
-    "single-row": {"problem": _FLOOR | _ROW, "solutions": _LAYOUTS},
+    **{
+        kind: {"problem": _FLOOR | own, "solutions": _LAYOUTS, "robust_cost?": float}
+        for kind, own in (("plant", _PLANT), ("sites", _SITES), ("single-row", _ROW))
+    },
     "custom": {"solutions": [{"string?": [int]}]},
 }
 _WORDS = {str: "text", int: "a whole number", float: "a number", bool: "true or false"}

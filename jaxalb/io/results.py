@@ -1,4 +1,4 @@
-"""Result files, plans as sheets, and the line template."""
+"""Result files, and plans as sheets."""
 
 import json
 import math
@@ -11,41 +11,16 @@ from jaxalb.io.files import FilePath, read_json, write_atomically
 from jaxalb.io.grids import csv_bytes
 from jaxalb.io.result_structure import refuse_malformed
 from jaxalb.io.workbook import workbook_bytes
-from jaxalb.run.result import FORMAT, VERSION, Result
+from jaxalb.run.result import FORMAT, VERSION, Result, checked_result
 
 MOST_RESULT_BYTES = 512 * 2**20  # a front of many plans outgrows the table that it came from
-_LINE_TEMPLATE: dict[str, list[list[Any]]] = {
-    "Tasks": [
-        ["task", "description", "time", "predecessors", "cycle time", "side"]
-        + ["together", "apart", "fixed position", "current workstation"],
-        ["1", "Fit base", 4.5, "", 9, "", "", "", "1", ""],
-        ["2", "Mount motor", 6, "1", "", "", "", "lifting", "", ""],
-        ["3", "Route cable", 3, "1", "", "", "", "", "", ""],
-        ["4", "Close cover", 5, "2, 3", "", "", "closing", "lifting", "", ""],
-        ["5", "Label", 1.5, "", "", "", "", "", "2-3", ""],
-        ["6", "Pack", 4, "4, 5", "", "", "closing", "", "", ""],
-    ],
-    "Help": [
-        ["Column", "What to write"],
-        ["task", "Any id, once. Only this column and the time are needed."],
-        ["description", "It is carried through to the plan and the report."],
-        ["time", "A number, or 1:30. For mixed models, use columns: time A, time B."],
-        ["predecessors", "The ids that must be done first, such as 2, 3."],
-        ["cycle time", "One value, in the unit of the times. --cycle-time replaces it."],
-        ["side", "L, R or E (either), on two-sided lines."],
-        ["together", "Tasks with the same label share a workstation."],
-        ["apart", "Tasks with the same label are all on different workstations."],
-        ["fixed position", "A position such as 3, or a range such as 2-4."],
-        ["current workstation", "Today's place, such as 3 or 3L. Fill it in to rebalance."],
-    ],
-}
 
 
 def result_json(result: Result) -> str:
     """Strict JSON, in ASCII so that any terminal and any reader takes it."""
     fields = (
         f" {json.dumps(name)}: {json.dumps(_strict(value), allow_nan=False)}"
-        for name, value in result.to_dict().items()
+        for name, value in checked_result(result).to_dict().items()
     )
     return "{\n" + ",\n".join(fields) + "\n}\n"
 
@@ -70,6 +45,9 @@ def write_result(result: Result, path: FilePath) -> None:
 
 def read_result(path: FilePath) -> Result:
     """Read a result file. Its structure is checked here, and its plans by `check`."""
+    if Path(path).suffix.lower() in (".xlsx", ".csv"):
+        advice = "to score a line's plan that you have edited, give it to jaxalb balance"
+        raise InputError(f"{path}: expected the result file that --json writes; {advice}")
     document = read_json(path, MOST_RESULT_BYTES)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'{path}: not a result file: it lacks "format": "{FORMAT}"')
@@ -93,7 +71,3 @@ def write_sheets(sheets: Mapping[str, Sequence[Sequence[Any]]], path: FilePath) 
     if encode is None:
         raise InputError(f"{path}: the name must end in .xlsx or .csv")
     write_atomically(path, encode(sheets))
-
-
-def write_line_template(path: FilePath) -> None:
-    write_sheets(_LINE_TEMPLATE, path)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.cells import decimal_mark, is_time, time_with_unit
+from jaxalb.io.cells import decimal_mark, is_time, time_with_unit, unit_seconds
 from jaxalb.io.columns import Columns, choose_columns
 from jaxalb.io.grids import Grid
 from jaxalb.io.rule_cells import parse_current, parse_fixed, parse_labels, parse_side
@@ -18,7 +18,7 @@ from jaxalb.io.table_parts import (
     task_rows,
 )
 from jaxalb.io.task_ids import KnownIds, is_spreadsheet_error, plain_ids
-from jaxalb.lines.tasks import Fault, Task, Tasks, find_faults, refuse
+from jaxalb.lines.tasks import UNIT_SECONDS, Fault, Task, Tasks, find_faults, refuse
 
 _SKIPPED = re.compile("[-‐-―−]*|n/?a|none", re.IGNORECASE)
 _log = logging.getLogger("jaxalb")
@@ -43,7 +43,10 @@ def grid_tasks(grid: Grid, wishes: dict[str, list[str]]) -> Tasks:
     cycle_time = table.cycle_time([] if "cycle time" in wishes else above + others)
     if table.faults:
         refuse(grid.source, table.faults + (find_faults(tasks, columns.models) if tasks else []))
-    return Tasks(tasks, columns.models, cycle_time, grid.source)
+    unit = next((name for name, seconds in UNIT_SECONDS.items() if seconds == table.unit), "")
+    if table.converts:
+        _log.info("%s: all times are read as seconds", grid.source)
+    return Tasks(tasks, columns.models, cycle_time, grid.source, unit)
 
 
 class _Table:
@@ -56,6 +59,14 @@ class _Table:
         cells = [row.cells[i] for row in rows for i in columns.roles["time"]]
         self.decimal = _decimal(cells, grid.separator)
         self.units = {time_with_unit(c, ".")[1] for c in set(cells) if is_time(c)} - {None}
+        self.headed = {i: columns.headers[i].unit for i in columns.roles["time"]}
+        for column, model in zip(columns.roles["time"], columns.models, strict=False):
+            if unit_seconds(model) == self.headed[column]:  # `time H` is a model, not hours
+                self.headed[column] = None
+        headed = set(self.headed.values()) - {None}
+        self.units |= headed if len(headed) > 1 else set()
+        self.converts = bool(self.units)  # every time to seconds
+        self.unit = 1.0 if self.converts else next(iter(headed), None)  # in seconds, if stated
 
     def _column(self, role: str) -> list[str]:
         found = self.columns.roles[role]
@@ -121,11 +132,11 @@ class _Table:
         return tuple(times)
 
     def _time(self, cell: str, column: int) -> float:
-        """Bare numbers keep their unit, unless other cells state one: then all become seconds."""
+        """Bare numbers keep their unit, unless units differ: then all become seconds."""
         time, unit = time_with_unit(cell, self.decimal)
-        if unit or not self.units or not time:
+        if unit or not self.converts or not time:
             return time
-        unit = self.columns.headers[column].unit
+        unit = self.headed[column]
         if unit is None and self.units != {1.0}:
             raise InputError(f"{cell!r} has no unit, but other times are in minutes or hours")
         return round(time * (unit or 1.0), 9)
@@ -143,8 +154,6 @@ class _Table:
         stated = [Row(row.number, [c]) for row in notes if (c := stated_cycle_time(row.cells))]
         for column in self.columns.roles["cycle time"]:
             stated += [Row(r.number, [r.cells[column]]) for r in self.rows if r.cells[column]]
-        time_column = self.columns.roles["time"][0]
-        table_unit = 1.0 if self.units else self.columns.headers[time_column].unit
         values = set()
         for number, (cell,) in stated:
             try:
@@ -154,8 +163,8 @@ class _Table:
                 continue
             if time <= 0:
                 self.faults.append(Fault(max(number, 0), "the cycle time must be above 0"))
-            if unit in (None, 1.0) or table_unit:
-                values.add(time / (table_unit or 1.0) if unit else time)
+            if unit in (None, 1.0) or self.unit:
+                values.add(time / (self.unit or 1.0) if unit else time)
         if len(values) != 1:
             return None
         _log.info("%s: the file states the cycle time %g", self.grid.source, min(values))
@@ -210,5 +219,7 @@ def _tell_columns(source: str, columns: Columns, others: list[Row]) -> None:
     if others:
         numbers = ", ".join(str(row.number) for row in others[:20]) + ", ..." * (len(others) > 20)
         _log.info("%s: left out as totals or notes: row %s", source, numbers)
-    if (columns.headers[columns.roles["time"][0]].unit or 1.0) > 1 and not columns.models:
-        _log.info("%s: bare times keep the unit of their column; give the cycle time in it", source)
+    stations = [i for i in columns.unused() if columns.headers[i].is_station]
+    if stations and not columns.roles["current workstation"]:
+        advice = "to rebalance from %s, call it 'current workstation'"
+        _log.info(f"%s: {advice}", source, columns.name(stations[0]))

@@ -15,7 +15,7 @@ from jaxalb.core.columns import Numbers
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem, Score, Solution, Tiers
 from jaxalb.core.search import Search
-from jaxalb.core.settings import refuse_unknown
+from jaxalb.core.settings import refuse_negative, refuse_unknown
 from jaxalb.layout.arrays import library
 from jaxalb.layout.checker import check_solution
 from jaxalb.layout.encoding import decode, inverse, string_size
@@ -134,12 +134,19 @@ class LayoutProblem(Problem):
         return self.score_plans(jax.tree.map(jnp.asarray, self.arrays), plans)
 
     def with_values(self, **values: Any) -> Self:
-        """A copy with other demands or costs, which may be traced: for `evaluate` and `step`."""
+        """A copy with other demands or costs, which may be traced: for `evaluate` and `step`.
+
+        A plant takes `demand` [periods, products], `draws`, `handling_cost`, `move_cost` and
+        `move_cost_per_metre`. An unknown keyword is answered with the list for this kind.
+        """
         refuse_unknown("with_values", values, self._traced)
         for name, value in values.items():
+            if name.startswith("move_cost") and not self.form.relayout:
+                raise InputError(f"{name} has no effect without relayout")
             shape = jnp.shape(getattr(self.arrays, name))
-            if jnp.shape(value) not in ((), shape):
-                raise InputError(f"{name}: expected the shape {shape}, got {jnp.shape(value)}")
+            if np.shape(value) not in ((), shape):
+                raise InputError(f"{name}: expected the shape {shape}, got {np.shape(value)}")
+            refuse_negative(name, value)
             values[name] = jnp.broadcast_to(jnp.asarray(value, jnp.float32), shape)
         problem = jax.tree.map(lambda leaf: leaf, self)
         problem.arrays = self.arrays._replace(**values)
@@ -174,9 +181,15 @@ class LayoutProblem(Problem):
         return deepcopy(self._host.description)
 
     def refuse_impossible(self) -> None:
+        self._refuse_other_values()
+
+    def _refuse_other_values(self) -> None:
+        """Plans are written from the host's values, which a copy does not change."""
+        if self.arrays is self._host.rounded:
+            return
         same = jax.tree.map(np.array_equal, jax.device_get(self.arrays), self._host.rounded)
         if not all(jax.tree.leaves(same)):
-            raise InputError("solve needs a problem as it was built: make a new one for new values")
+            raise InputError("plans need a problem as it was built: make a new one for new values")
 
     def bounds(self, best: Mapping[str, float]) -> dict[str, float]:
         return {name: 0.0 for name, value in best.items() if value == 0}
@@ -200,6 +213,7 @@ class LayoutProblem(Problem):
         return decode(np.asarray(strings, np.int64), self.form.machines, self.layouts)
 
     def solutions(self, strings: Int[np.ndarray, "strings size"]) -> list[Solution]:
+        self._refuse_other_values()
         found = [self._solution(plan) for plan in self.plans_of(strings)]
         return [plan for plan in found if not check_solution(self._host.description, plan)]
 

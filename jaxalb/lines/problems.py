@@ -14,7 +14,7 @@ from jaxalb.core.backend import quick_compiling
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem, Score, Solution, Tiers
 from jaxalb.core.search import Search
-from jaxalb.core.settings import is_traced
+from jaxalb.core.settings import is_traced, positive, refuse_negative, scalar
 from jaxalb.lines import shapes
 from jaxalb.lines.arrays import build_models
 from jaxalb.lines.decoding import decode
@@ -26,7 +26,7 @@ from jaxalb.lines.search.auto import Auto
 from jaxalb.lines.search.comsoal import Comsoal
 from jaxalb.lines.search.tabu import HybridTabu
 from jaxalb.lines.solutions import column
-from jaxalb.lines.spec import Mix, Spec
+from jaxalb.lines.spec import Mix, Spec, checked_learning_rate
 from jaxalb.lines.tasks import Tasks
 from jaxalb.lines.ticks import FINE_TICKS, MOST_TICKS
 
@@ -80,21 +80,31 @@ class Line(Problem):
         `times` are the weighted task times. All are rounded to about a millionth of the cycle.
         """
         model = self._model
-        new = model.times / model.scale
+        new, cycle, exponent = model.times / model.scale, model.cycle / model.scale, model.exponent
         if times is not None:
-            if len(new) > 1 or jnp.shape(times) != (self.size,):
-                raise InputError(f"times: expected shape ({self.size},), on a line without `peak`")
-            new = jnp.pad(jnp.asarray(times, jnp.float32), (0, 1))[None]
-        if cycle_time is not None and not model.form.capped:
-            raise InputError("cycle_time: this line was made to find the shortest one")
-        if learning_rate is not None and not model.form.learns:
-            raise InputError("learning_rate: make the line with a rate below 1, to vary it later")
-        cycle = model.cycle / model.scale if cycle_time is None else jnp.float32(cycle_time)
+            if len(new) > 1:
+                raise InputError(
+                    "times: under the mix rule peak, a line's times cannot be replaced"
+                )
+            if np.shape(times) != (self.size,):
+                raise InputError(f"times: expected shape ({self.size},), got {np.shape(times)}")
+            refuse_negative("times", times)
+            old, new = new, jnp.pad(jnp.asarray(times, jnp.float32), (0, 1))[None]
+            if not model.form.capped:  # the decoder's guess at the cycle follows the work
+                cycle = jnp.maximum(cycle * new.sum() / jnp.maximum(old.sum(), 1e-20), new.max())
+        if cycle_time is not None:
+            if not model.form.capped:
+                raise InputError("cycle_time: this line was made to find the shortest one")
+            cycle = scalar("cycle_time", cycle_time, positive)
+        if learning_rate is not None:
+            if not model.form.learns:
+                made = "a straight or two-sided line that was made with a rate below 1"
+                raise InputError(f"learning_rate: it can be varied only on {made}")
+            exponent = jnp.log2(scalar("learning_rate", learning_rate, checked_learning_rate))
         longest = jnp.maximum(jnp.maximum(cycle, new.max()), 1e-20)
         finest = jnp.minimum(FINE_TICKS / longest, MOST_TICKS / new.sum(1).max())
         # A multiple of the scale keeps the times that were exact.
         scale = (model.scale * 10 ** jnp.floor(jnp.log10(finest / model.scale))).astype(jnp.float32)
-        exponent = model.exponent if learning_rate is None else jnp.log2(jnp.float32(learning_rate))
         ticks, cycle = (jnp.round(x * scale).astype(jnp.int32) for x in (new, cycle))
         return self._of(
             dataclasses.replace(model, times=ticks, cycle=cycle, scale=scale, exponent=exponent)
@@ -170,6 +180,9 @@ class Line(Problem):
             return {}
         solution, faults = self._whole.writer.write(self._whole.today)
         return {"today": {**solution, "faults": faults}}
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}(tasks={self.size}, tiers={self.tiers})"
 
 
 def _decoded(model: Model, strings: Int[Array, "strings size"]) -> Plans:

@@ -8,7 +8,7 @@ from typing import Any
 
 from jaxalb.core.errors import InputError, InputWarning
 from jaxalb.core.problem import Tiers, as_tiers
-from jaxalb.core.settings import choice, number, positive, whole
+from jaxalb.core.settings import choice, instance, number, positive, whole
 from jaxalb.lines.graph import Graph
 from jaxalb.lines.objectives import OBJECTIVES
 from jaxalb.lines.shapes import Shape
@@ -33,26 +33,23 @@ class Spec:
         minimize: Sequence[str | Sequence[str]] | None,
     ) -> None:
         for table in tables:
-            if not isinstance(table, Tasks):
-                raise InputError(
-                    f"expected the Tasks that read_tasks gives, not {type(table).__name__}"
-                )
+            instance("tasks", table, Tasks, "read_tasks gives one, and so does Tasks(rows)")
         self.shape, self.tables = shape, tables
         self.tasks = [task for table in tables for task in table.rows]
         self.line_of = [line for line, table in enumerate(tables) for _ in table.rows]
         if len(self.tasks) > MOST_TASKS:
             raise InputError(f"the two lines have more than the limit of {MOST_TASKS:,} tasks")
+        if len(units := {table.unit for table in tables} - {""}) > 1:
+            each = " and ".join(f"{table.source} is in {table.unit}" for table in tables)
+            raise InputError(f"{each}: write the times of both in one unit")
+        self.unit = min(units, default="")
         self.stations = None if stations is None else whole("stations", stations)
         if self.stations and shape.workers > 1:
             raise InputError(
                 f"stations: a {shape.name} line takes a cycle time, not a number of them"
             )
         self.cycle_time = self._cycle_time(cycle_time)
-        self.learning_rate = number("the learning rate", learning_rate)
-        if not 0 < self.learning_rate <= 1:
-            raise InputError(
-                f"the learning rate must be above 0 and at most 1, not {learning_rate:g}"
-            )
+        self.learning_rate = checked_learning_rate("the learning rate", learning_rate)
         if self.learns and (shape.folded or shape.lines > 1):
             raise InputError(f"learning is for straight and two-sided lines, not {shape.name} ones")
         self.mixes = _mixes(tables, mix)
@@ -123,7 +120,7 @@ class Spec:
             "decoder": self.decoder,
             "tiers": [list(tier) for tier in self.tiers],
             "lines": lines,
-        }
+        } | ({"unit": self.unit} if self.unit else {})
 
     def _cycle_time(self, given: float | None) -> float | None:
         if given is not None:
@@ -175,7 +172,8 @@ class Spec:
     def _warn_of_unused(self) -> None:
         for table in self.tables:
             if not self.shape.sided and any(task.side for task in table.rows):
-                _warn(f"{table.source}: the side column has no effect on a {self.shape.name} line")
+                cause = f"the side column has no effect on a {self.shape.name} line"
+                _warn(f"{table.source}: {cause}; it is for --line two-sided")
         if self.mix_rule == "peak" and all(len(mix) == 1 for mix in self.mixes):
             _warn("the mix rule peak has no effect on a line with one model")
         for column in ("together", "apart"):
@@ -198,7 +196,15 @@ class Spec:
                 )
                 if owner == line and longest > cycle and not (self.learns and task.predecessors)
             ]
-            refuse(table.source, faults)
+            unit = table.unit or "their unit"
+            advice = f"Most tasks are too long: is the cycle time in {unit}?"
+            refuse(table.source, faults, advice * (len(faults) > max(2, len(table) / 2)))
+
+
+def checked_learning_rate(name: str, value: Any) -> float:
+    if not 0 < (rate := number(name, value)) <= 1:
+        raise InputError(f"{name} must be above 0 and at most 1, not {rate:g}")
+    return rate
 
 
 def _too_long(task: Task, time: float, cycle_time: float | None) -> str:

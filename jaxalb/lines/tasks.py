@@ -1,26 +1,31 @@
 """A task table as the user wrote it, and what can be wrong with one."""
 
 import math
+import numbers
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from jaxalb.core.errors import InputError
+from jaxalb.core.settings import choice, instance
 
 MOST_TASKS = 16_000  # a priority and a task share one 32-bit key in the decoder
 MOST_MODELS = 64
 LONGEST_TIME = 1e12
+UNIT_SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
 _MOST_FAULTS_SHOWN = 200
 _PLACE = re.compile(r"(\d{1,5})\s*([A-Za-z]?)")
 
 
 @dataclass(frozen=True)
 class Task:
+    """A row of a task table, such as `Task("pack", [4.0], ["close", "label"])`."""
+
     id: str
-    times: tuple[float, ...]  # one for each model
-    predecessors: tuple[str, ...] = ()
+    times: Sequence[float]  # one for each model
+    predecessors: Sequence[str] = ()
     description: str = ""
     side: str = ""  # L, R, E, or blank for either
     together: str = ""
@@ -28,6 +33,13 @@ class Task:
     fixed: tuple[int, int] | None = None  # the first and last position allowed
     current: str = ""  # today's place: a position, with a letter where it has several workstations
     row: int = 0  # in the file, for messages; 0 if there is no file
+
+    def __post_init__(self) -> None:
+        for name in ("times", "predecessors"):
+            given = getattr(self, name)
+            if isinstance(given, str) or not isinstance(given, Iterable):
+                raise InputError(f"task {self.id!r}: {name} must be a list, such as [{given!r}]")
+            object.__setattr__(self, name, tuple(given))
 
 
 class Fault(NamedTuple):
@@ -39,12 +51,17 @@ class Fault(NamedTuple):
 class Tasks:
     """A sound task table. Tasks are numbered in this order."""
 
-    rows: tuple[Task, ...]
-    models: tuple[str, ...] = ()  # empty for a line with one unnamed model
+    rows: Sequence[Task]
+    models: Sequence[str] = ()  # empty for a line with one unnamed model
     cycle_time: float | None = None  # where the file states one
     source: str = "tasks"
+    unit: str = ""  # of the times, where it is known: s, min or h
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "rows", tuple(instance("rows", row, Task) for row in self.rows))
+        object.__setattr__(self, "models", tuple(self.models))
+        if self.unit:
+            choice("unit", self.unit, UNIT_SECONDS)
         refuse(self.source, find_faults(self.rows, self.models))
 
     def __len__(self) -> int:
@@ -60,7 +77,7 @@ def split_place(place: str) -> tuple[int, str] | None:
     return (int(match[1]), match[2].upper()) if match and int(match[1]) > 0 else None
 
 
-def refuse(source: str, faults: Sequence[Fault]) -> None:
+def refuse(source: str, faults: Sequence[Fault], advice: str = "") -> None:
     """Raise one error that lists all the faults by row."""
     lines = [
         f"{source}, row {row}: {cause}" if row else f"{source}: {cause}"
@@ -69,7 +86,7 @@ def refuse(source: str, faults: Sequence[Fault]) -> None:
     if len(lines) > _MOST_FAULTS_SHOWN:
         lines[_MOST_FAULTS_SHOWN:] = [f"and {len(lines) - _MOST_FAULTS_SHOWN} more faults"]
     if lines:
-        raise InputError("\n".join(lines))
+        raise InputError("\n".join([*lines, advice]).strip())
 
 
 def find_faults(rows: Sequence[Task], models: Sequence[str] = ()) -> list[Fault]:
@@ -94,12 +111,16 @@ def find_faults(rows: Sequence[Task], models: Sequence[str] = ()) -> list[Fault]
 def _causes(task: Task, known: dict[str, Task], models: int) -> list[str]:
     name = f"task {task.id!r}"
     causes = []
-    if not isinstance(task.id, str) or not task.id:
-        causes.append(f"a task id must be text and not blank, not {task.id!r}")
+    if not isinstance(task.id, str):
+        causes.append(f"a task id must be text, not {task.id!r}")
+    elif not task.id:
+        causes.append("the task id is missing")
     if len(task.times) != models:
         causes.append(f"{name} has {len(task.times)} times for {models} models")
     for time in task.times:
-        if not math.isfinite(time) or time > LONGEST_TIME:
+        if not isinstance(time, numbers.Real):
+            causes.append(f"the time of {name} must be a number, not {time!r}")
+        elif not math.isfinite(time) or float(time) > LONGEST_TIME:
             causes.append(f"the time of {name} must be a number up to 1e12, not {time:g}")
         elif time < 0:
             causes.append(f"{name} has the negative time {time:g}")

@@ -3,8 +3,10 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from jaxtyping import Float
 
 from jaxalb.core.indicators import Indicators
+from jaxalb.report.wording import number
 from jaxalb.run.comparison import Comparison
 
 if TYPE_CHECKING:
@@ -12,11 +14,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MARKERS = "osD^vPX"
+_DASHES = ((), (5, 2), (1.5, 1.5), (5, 1.5, 1.5, 1.5))  # so that equal courses all show
 
 
 def _cell(value: Any) -> str:
     if isinstance(value, tuple):
-        return f"{value[0]:.6g}\n± {value[1]:.2g}"
+        return f"{number(value[0])}\n± {number(float(f'{value[1]:.2g}'))}"
     return "n/a" if value is None else f"{value:.3g}" if isinstance(value, float) else str(value)
 
 
@@ -27,11 +30,21 @@ def comparison_table(comparison: Comparison) -> Any:
     from rich.text import Text
 
     rows, seeds = comparison.summary(), len(comparison.runs) // len(comparison.seconds)
-    labels = {"valid": "valid runs", "level": "best earlier tiers", "p": "p against first"}
+    labels = {"valid": "valid runs", "level": "level runs", "p": "p against the best"}
+    labels["seconds"] = "seconds, all seeds"
+    earlier = comparison.names[: len(comparison.tiers) - 1]
+    last = "hypervolume" if len(comparison.tiers[-1]) > 1 else comparison.names[-1]
+    notes = [
+        "Best algorithm first. Objectives are those of each run's first plan.",
+        f"Level runs equal the best on {', '.join(earlier)}." * bool(earlier),
+        f"p: two-sided Mann-Whitney U on the runs' ranks by {', then '.join([*earlier, last])},",
+        "with Holm's correction.",
+        f"Compiling took {sum(comparison.compile_seconds.values()):.1f} s more.",
+    ]
     table = Table(
         title=f"{seeds} seeds, {comparison.evaluations:,} evaluations a run: mean ± deviation",
-        caption=f"p: Mann-Whitney U with Holm's correction. "
-        f"Compiling took {sum(comparison.compile_seconds.values()):.1f} s more.",
+        caption=Text(" ".join(filter(None, notes))),
+        min_width=64,
         box=box.SIMPLE,
         pad_edge=False,
     )
@@ -45,15 +58,17 @@ def comparison_table(comparison: Comparison) -> Any:
 
 
 def run_rows(comparison: Comparison) -> list[list[Any]]:
-    """A header, then each run's best value of every objective, its indicators and its time."""
+    """A header, then the objectives of each run's first plan, and its front's indicators."""
     names, seeds = comparison.names, len(comparison.runs) // len(comparison.seconds)
-    rows: list[list[Any]] = [
-        ["algorithm", "seed", "evaluations", "seconds", "plans", *names, *Indicators._fields]
-    ]
+    measures = Indicators._fields if len(comparison.tiers[-1]) > 1 else ()
+    costs = ["population", "evaluations", "seconds_a_run"]
+    rows: list[list[Any]] = [["algorithm", "seed", *costs, "plans", *names, *measures]]
     for run in comparison.runs:
-        best = run.front.min(0).tolist() if len(run.front) else [None] * len(names)
-        figures = ["n/a" if x is None else x for x in [*best, *(run.indicators or [None] * 5)]]
-        cost = [comparison.evaluations, comparison.seconds[run.algorithm] / seeds]
+        best = run.front[0].tolist() if len(run.front) else [None] * len(names)
+        best += [getattr(run.indicators, name, None) for name in measures]
+        figures = ["n/a" if x is None else x for x in best]
+        population = comparison.evaluations // len(run.history.valid)
+        cost = [population, comparison.evaluations, comparison.seconds[run.algorithm] / seeds]
         rows.append([run.algorithm, run.seed, *cost, len(run.front), *figures])
     return rows
 
@@ -92,6 +107,7 @@ def comparison_figure(comparison: Comparison) -> "Figure":
         figure.legend(
             *panels[0].get_legend_handles_labels(),
             loc="outside upper center",
+            title="median over the seeds, and the band between the quartiles",
             ncols=6,
             frameon=False,
         )
@@ -99,28 +115,43 @@ def comparison_figure(comparison: Comparison) -> "Figure":
 
 
 def _draw_course(axes: "Axes", comparison: Comparison, objective: int) -> None:
-    for number, name in enumerate(comparison.seconds):
+    from matplotlib.ticker import MaxNLocator
+
+    counts = True
+    for index, name in enumerate(comparison.seconds):
         runs = [run for run in comparison.runs if run.algorithm == name]
         values = np.array([run.history.best_so_far[:, objective] for run in runs], float)
-        low, middle, high = np.percentile(values, [25, 50, 75], axis=0, method="nearest")
+        counts &= bool((values == values.round()).all())
+        low, middle, high = _quartiles(values)
         spent = np.linspace(0, comparison.evaluations, len(middle) + 1)[1:]
-        axes.plot(spent, middle, color=f"C{number}", label=name)
-        axes.fill_between(spent, low, high, color=f"C{number}", alpha=0.15, linewidth=0)
+        axes.plot(spent, middle, color=f"C{index}", label=name, dashes=_DASHES[index % 4])
+        axes.fill_between(spent, low, high, color=f"C{index}", alpha=0.15, linewidth=0)
     axes.set(xlabel="evaluations", ylabel=f"{comparison.names[objective]} of the best plan")
     axes.locator_params(axis="x", nbins=5)
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=counts, min_n_ticks=1))
+
+
+def _quartiles(values: Float[np.ndarray, "runs generations"]) -> Float[np.ndarray, "3 generations"]:
+    """A run with no valid plan yet is infinite, and so is a quartile that leans on it."""
+    ranks = np.array([0.25, 0.5, 0.75]) * (len(values) - 1)
+    ordered, share = np.sort(values, 0), (ranks % 1)[:, None]
+    below, above = ordered[np.floor(ranks).astype(int)], ordered[np.ceil(ranks).astype(int)]
+    return (1 - share) * below + share * np.where(share > 0, above, 0)
 
 
 def _draw_fronts(axes: "Axes", comparison: Comparison, x: int | None, y: int) -> None:
     """With one objective in the last tier, each algorithm has a column of its runs' values."""
     labels = list(comparison.seconds)
-    for number, name in enumerate(labels):
+    for index, name in enumerate(labels):
         fronts = [r.front for r in comparison.runs if r.algorithm == name and r.indicators]
         if fronts:
             points = np.vstack(fronts)
-            across = np.full(len(points), number) if x is None else points[:, x]
-            marker = _MARKERS[number % len(_MARKERS)]
-            axes.scatter(across, points[:, y], 18, "none", marker=marker, edgecolors=f"C{number}")
-    axes.set(ylabel=comparison.names[y], title="final fronts")
+            across = np.full(len(points), index) if x is None else points[:, x]
+            marker = _MARKERS[index % len(_MARKERS)]
+            axes.scatter(across, points[:, y], 18, "none", marker=marker, edgecolors=f"C{index}")
+    shown, runs = sum(run.indicators is not None for run in comparison.runs), len(comparison.runs)
+    only = f" of the {shown} level runs among {runs}" * (shown < runs)
+    axes.set(ylabel=comparison.names[y], title=f"final fronts{only}")
     if x is None:
         axes.set_xticks(range(len(labels)), labels)
     else:

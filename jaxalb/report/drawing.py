@@ -14,11 +14,13 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.patches import Patch
 from matplotlib.text import Text
+from matplotlib.transforms import offset_copy
 
 from jaxalb.core.settings import choice
 from jaxalb.report.wording import clipped, colour, printable, text_width
 
 WIDTH = 10.0  # inches, for every figure, so that text has one size on the page
+LINE_SPACING = 1.15
 INK, MUTED, RULE, ACCENT, ALARM = "#1f2937", "#64748b", "#e2e8f0", "#1d4ed8", "#c62828"
 _STYLE: dict[Any, Any] = {
     "font.family": ["sans-serif"],
@@ -98,12 +100,21 @@ def letters_in(inches: float, size: float) -> int:
 def label_box(
     axes: Axes, x: float, y: float, inches: Sequence[float], texts: Sequence[str]
 ) -> None:
-    """Write the first of the texts that fits in a box of this width and height, if any does."""
+    """Write the first of the texts that fits in a box of this width and height, if any does.
+
+    The last is on one line, and is turned upright if nothing else fits.
+    """
     width, height = inches
     for text in texts:
+        lines = text.split("\n")
         for size in (8.0, 6.5):
-            if text_width(text) <= letters_in(width - 0.02, size) and height * 72 > size + 1:
-                write(axes, x, y, text, size)
+            pitch = LINE_SPACING * size
+            fits = max(map(text_width, lines)) <= letters_in(width - 0.02, size)
+            if fits and height * 72 > size + 1 + pitch * (len(lines) - 1):
+                for row, line in enumerate(lines):
+                    rise = pitch * ((len(lines) - 1) / 2 - row)
+                    shifted = offset_copy(axes.transData, figure_of(axes), 0, rise, "points")
+                    write(axes, x, y, line, size, transform=shifted)
                 return
     if texts and width * 72 > 6 and text_width(texts[-1]) <= letters_in(height - 0.02, 6):
         write(axes, x, y, texts[-1], 6, rotation=90, rotation_mode="anchor")

@@ -26,6 +26,7 @@ def floor_plan(problem: Record, solution: Record) -> Figure:
     """One panel for each layout of a solution, all to one scale."""
     periods = solution["periods"]
     outlines, (length, depth) = _OUTLINES[problem["kind"]](problem, periods)
+    down = _out_of_service(problem, len(periods))
     crowded = len(problem["machines"]) > 30
     columns = 1 if len(periods) == 1 or crowded else 2 if len(periods) < 9 else 3
     rows = math.ceil(len(periods) / columns)
@@ -41,14 +42,20 @@ def floor_plan(problem: Record, solution: Record) -> Figure:
                 (left / WIDTH, bottom / height, length * scale / WIDTH, depth * scale / height)
             )
             axes.set(xlim=(0, length), ylim=(0, depth))
-            _floor(axes, problem, depth)
-            _machines(axes, outlines[t], period, scale)
+            _floor(axes, problem, period, depth)
+            _machines(axes, outlines[t], period, scale, down[t])
             _flows(axes, outlines[t], period, problem["kind"])
             if t and len(period.get("moves", [])) <= _MOST_ARROWS:
                 _moves(axes, outlines[t - 1], outlines[t], period)
             axes.set_title(_title(period, t, len(periods)), fontsize=9 if columns < 3 else 7.5)
-        _legend(figure, any(period.get("moves") for period in periods))
+        _legend(figure, any(period.get("moves") for period in periods), any(down))
     return figure
+
+
+def _out_of_service(problem: Record, layouts: int) -> list[list[str]]:
+    """For each layout. One that serves several periods has none: they differ in that."""
+    down = problem.get("down", [])
+    return down if len(down) == layouts else [[]] * layouts
 
 
 def _plant(problem: Record, periods: list[Record]) -> tuple[list[dict[str, Box]], tuple]:
@@ -119,13 +126,18 @@ def _centre(box: Box) -> tuple[float, float]:
     return box[0] + box[2] / 2, box[1] + box[3] / 2
 
 
-def _floor(axes: Axes, problem: Record, depth: float) -> None:
+def _floor(axes: Axes, problem: Record, period: Record, depth: float) -> None:
     axes.tick_params(labelsize=7)
     if problem["kind"] == "plant":
         length, width = problem["floor"]["length"], problem["floor"]["width"]
         axes.add_patch(Rectangle((0, 0), length, width, fc=_FLOOR, ec=INK, lw=2.5, zorder=0))
         cut = f" (the floor goes on to {number(width)})" if depth < width else ""
         axes.set_xlabel(f"metres{cut}", fontsize=7, labelpad=1)
+        axes.invert_yaxis()  # row 1 is on top, as in the terminal
+        rows = {m["row"]: m["y"] for m in period.get("machines", []) if "row" in m}
+        numbers = axes.secondary_yaxis("right")
+        numbers.set_yticks(list(rows.values()), list(map(str, rows)))
+        numbers.tick_params(labelsize=7, length=0, pad=2, labelcolor=ACCENT)
         return
     axes.set_yticks([])
     axes.spines["left"].set_visible(False)
@@ -135,10 +147,14 @@ def _floor(axes: Axes, problem: Record, depth: float) -> None:
         axes.set_xlabel("sites arranged by their distances, not to scale", fontsize=7, color=MUTED)
 
 
-def _machines(axes: Axes, outline: dict[str, Box], period: Record, scale: float) -> None:
+def _machines(
+    axes: Axes, outline: dict[str, Box], period: Record, scale: float, down: list[str]
+) -> None:
     moved = {move["id"] for move in period.get("moves", [])}
     colours = [_MOVES if name in moved else _STAYS for name in outline]
     drawing.boxes(axes, list(outline.values()), colours, edgecolors=MUTED, zorder=1)
+    stopped = [box for name, box in outline.items() if name in down]
+    drawing.boxes(axes, stopped, "none", edgecolors=MUTED, hatch="////", zorder=1)
     sites = {m["id"]: m["site"] for m in period.get("machines", []) if "site" in m}
     for name, box in outline.items():
         across, upright = box[2] * scale, box[3] * scale
@@ -161,7 +177,7 @@ def _machines(axes: Axes, outline: dict[str, Box], period: Record, scale: float)
 
 
 def _flows(axes: Axes, outline: dict[str, Box], period: Record, kind: str) -> None:
-    flows = period.get("heaviest_flows", [])[: min(_MOST_FLOWS, len(outline))]
+    flows = period.get("heaviest_flows", [])[:_MOST_FLOWS]
     heaviest = max((flow["flow"] for flow in flows), default=0)
     for flow in flows:
         if heaviest <= 0 or [name in outline for name in flow["between"]] != [True, True]:
@@ -199,9 +215,12 @@ def _title(period: Record, t: int, count: int) -> str:
     return f"Period {t + 1}: {text}" if count > 1 else text.capitalize()
 
 
-def _legend(figure: Figure, moves: bool) -> None:
-    handles: list[Any] = [Line2D([], [], color=ACCENT, alpha=0.45, lw=3, label="heaviest flows")]
+def _legend(figure: Figure, moves: bool, outages: bool) -> None:
+    flows = f"up to {_MOST_FLOWS} heaviest flows"
+    handles: list[Any] = [Line2D([], [], color=ACCENT, alpha=0.45, lw=3, label=flows)]
+    if outages:
+        handles.append(Patch(fc=_STAYS, ec=MUTED, hatch="////", label="out of service"))
     if moves:
         handles.append(Patch(fc=_MOVES, ec=MUTED, label="moved since the period before"))
         handles.append(Line2D([], [], color=ALARM, label="its move, where few machines move"))
-    figure.legend(handles=handles, ncols=3, loc="lower center", frameon=False, borderaxespad=0.1)
+    figure.legend(handles=handles, ncols=4, loc="lower center", frameon=False, borderaxespad=0.1)

@@ -1,15 +1,14 @@
 """A layout's result for the terminal, and as the sheets of a workbook."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
-from rich import box
 from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from jaxalb.report import wording
+from jaxalb.report import tables, wording
 from jaxalb.report.wording import number, objective_name, printable
 from jaxalb.run.result import Result
 
@@ -18,33 +17,22 @@ Record = dict[str, Any]
 _TOTALS = ("handling_distance", "machines_moved", "metres_moved", "moving_cost")
 
 
-def layout_table(result: Result) -> RenderableType:
-    """Every cell is a `Text`, which rich never reads as markup."""
-    return Group(*_parts(result))
+def layout_table(result: Result, index: int = 0) -> RenderableType:
+    return Group(*_parts(result, index))
 
 
-def _parts(result: Result) -> Iterator[RenderableType]:
-    problem, best = result.problem, result.best
+def _parts(result: Result, index: int) -> Iterator[RenderableType]:
+    problem, best = result.problem, result.solutions[index]
     yield Text.assemble((wording.KINDS[problem["kind"]], "bold"), f": {', '.join(_facts(result))}")
     yield _layouts(problem["kind"], best["periods"])
     totals = _TOTALS if problem["relayout"] else _TOTALS[:1]
     yield Text(", ".join(f"{objective_name(n)} {number(best[n])}" for n in totals if n in best))
-    for name, value in best["objectives"].items():
-        verdict = wording.verdict(result, best, name)
-        remark = (f" ({verdict})" if verdict else "", "green" if verdict == "optimal" else "")
-        yield Text.assemble(f"{objective_name(name)}: ", (_cost(value), "bold"), remark)
-    if "robust_cost" in result.notes and "cost" in best["objectives"]:
-        robust = result.notes["robust_cost"]
-        saved = robust - best["objectives"]["cost"]
-        saving = f"saves {_cost(saved)} ({saved / robust:.1%})" if saved > 0 else "does not pay"
-        yield Text(f"The best robust layout costs {_cost(robust)}, so moving {saving}.")
-    if len(result.solutions) > 1:
-        yield Text(f"\nThe front has {len(result.solutions)} plans; the first is shown above.")
-        headers = [">Plan", *(f">{objective_name(name)}" for name in best["objectives"])]
-        numbered = enumerate(result.solutions, 1)
-        yield _table(
-            headers, ([str(i), *map(_cost, s["objectives"].values())] for i, s in numbered)
+    yield from tables.objectives(result, index, _cost)
+    if saving := wording.saving(result, best, _cost):
+        yield Text(
+            f"The best robust layout costs {_cost(result.notes['robust_cost'])}, so {saving}."
         )
+    yield from tables.front(result, index, _cost)
     yield Text(wording.run_summary(result.run), "dim")
 
 
@@ -70,14 +58,14 @@ def _layouts(kind: str, periods: list[Record]) -> Table:
     heading = {"plant": "Machines, row by row", "sites": "Machines, site by site"}
     headers = [heading.get(kind, "Machines, from the left")]
     if len(periods) == 1:
-        return _table(headers, [[_order(periods[0])]])
+        return tables.table(headers, [[_order(periods[0])]])
     rows = []
     for t, period in enumerate(periods):
         held = t > 0 and period["order"] == periods[t - 1]["order"]
         moves = ", ".join(printable(move["id"]) for move in period.get("moves", []))
         distance = number(period.get("handling_distance", 0))
         rows.append([str(t + 1), "as before" if held else _order(period), distance, moves])
-    return _table([">Period", *headers, ">Distance", "Moved"], rows)
+    return tables.table([">Period", *headers, ">Distance", "Moved"], rows)
 
 
 def _order(period: Record) -> str:
@@ -86,17 +74,6 @@ def _order(period: Record) -> str:
         ("" if row is None else f"{row}: ") + ", ".join(printable(m["id"]) for m in members)
         for row, members in groupby(machines, lambda machine: machine.get("row"))
     )
-
-
-def _table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
-    """A header that starts with > marks a column of numbers."""
-    table = Table(box=box.SIMPLE_HEAD)
-    for header in headers:
-        side: Any = "right" if header.startswith(">") else "left"
-        table.add_column(Text(header.removeprefix(">")), justify=side, overflow="fold")
-    for row in rows:
-        table.add_row(*map(Text, row))
-    return table
 
 
 def layout_sheets(result: Result) -> dict[str, list[list[Any]]]:

@@ -20,22 +20,36 @@ def line_sheets(result: Result, solution: int = 0) -> dict[str, Sheet]:
         sheets |= {f"Line {line}": _task_sheet(plan, range(line, line + 1)) for line in lines}
     sheets["Workstations"] = _workstation_sheet(plan)
     if plan.moves:
-        sheets["Moves"] = [["task", "description", "from", "to"], *map(list, plan.moves)]
+        sheets["Moves"] = [
+            ["task", "description", "from", "to"],
+            *([_id_cell(m.name), m.description, *map(_id_cell, m[2:])] for m in plan.moves),
+        ]
     if len(result.solutions) > 1:
         names = list(plan.objectives)
         scores = ([entry["objectives"].get(name) for name in names] for entry in result.solutions)
         sheets["Front"] = [["plan", *names], *([i, *row] for i, row in enumerate(scores, 1))]
-    sheets["Summary"] = [
-        ["figure", "value", "remark"],
+    return sheets | {"Summary": _summary(result, result.solutions[solution], plan)}
+
+
+def _summary(result: Result, solution: Record, plan: LinePlan) -> Sheet:
+    """In a rebalancing, today's figures stand in a last column."""
+    today = [LinePlan(result.problem, result.notes["today"])] if "today" in result.notes else []
+    return [
+        ["figure", "value", "remark", *(["today"] * len(today))],
         *(
-            [name, value, wording.verdict(result, result.solutions[solution], name)]
+            [name, value, wording.verdict(result, solution, name)]
+            + [line.objectives.get(name, "") for line in today]
             for name, value in plan.objectives.items()
         ),
-        ["efficiency", plan.efficiency, ""],
-        ["idle", _rounded(plan.idle), ""],
+        [
+            "efficiency",
+            plan.efficiency,
+            "at the largest load",
+            *(line.efficiency for line in today),
+        ],
+        ["idle", _rounded(plan.idle), "", *(_rounded(line.idle) for line in today)],
         [wording.KINDS[plan.kind], "", ", ".join(wording.problem_facts(result.problem))],
     ]
-    return sheets
 
 
 def _task_sheet(plan: LinePlan, lines: range) -> Sheet:
@@ -55,26 +69,33 @@ def _task_sheet(plan: LinePlan, lines: range) -> Sheet:
 
 
 def _time_headers(plan: LinePlan, line: int) -> list[str]:
-    return [f"time {model}" for model in plan.problem["lines"][line - 1]["models"]] or ["time"]
+    names = [f"time {model}" for model in plan.problem["lines"][line - 1]["models"]] or ["time"]
+    unit = plan.problem.get("unit")
+    return [f"{name} ({unit})" if unit else name for name in names]
 
 
 def _record(plan: LinePlan, workstation: Workstation, placed: Placed, both_lines: bool) -> Record:
     task = plan.tasks[placed.line, placed.id]
     first, last = task.get("fixed", ("", ""))
     return {
-        "current workstation": workstation.label,
+        "current workstation": _id_cell(workstation.label),
         "line": placed.line if both_lines else "",
         "leg": placed.leg,
-        "task": placed.id,
+        "task": _id_cell(placed.id),
         **dict(zip(_time_headers(plan, placed.line), map(_exact, task["times"]), strict=True)),
         "predecessors": _listed(task["predecessors"]),
         "start": _rounded(placed.start),
         "end": _rounded(placed.start + placed.time),
         **{name: task.get(name, "") for name in ("description", "side", "together", "apart")},
         "fixed position": first if first == last else f"{first} to {last}",  # 2-4 becomes a date
-        "moved from": task.get("current", "") if placed.name in plan.moved else "",
+        "moved from": _id_cell(task.get("current", "")) if placed.name in plan.moved else "",
         "cycle time": _exact(plan.problem["cycle_time"] or ""),
     }
+
+
+def _id_cell(name: str) -> int | str:
+    """A plain whole number stays one, or a spreadsheet's lookups would miss it."""
+    return int(name) if re.fullmatch("[1-9][0-9]{0,8}", name) else name
 
 
 def _listed(ids: list[str]) -> str:
@@ -90,7 +111,7 @@ def _workstation_sheet(plan: LinePlan) -> Sheet:
         [*header, "tasks"],
         *(
             [
-                w.label,
+                _id_cell(w.label),
                 *map(_rounded, (w.load, plan.cycle_time - w.load, plan.share(w.load))),
                 *(_rounded(w.model_loads[m]) if m in w.model_loads else "" for m in models),
                 ", ".join(task.name for task in w.tasks),

@@ -1,6 +1,7 @@
 """Workstation loads against the cycle time: by task, by model, and in time."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
@@ -11,7 +12,7 @@ from matplotlib.patches import Patch
 from jaxalb.report import drawing
 from jaxalb.report.drawing import ALARM, INK, MUTED, RULE, WIDTH, Box, boxes, label_box, write
 from jaxalb.report.line_plan import LinePlan, Placed
-from jaxalb.report.wording import PALETTE, clipped, colour, number
+from jaxalb.report.wording import PALETTE, clipped, colour, number, printable
 
 _PLOT_WIDTH = WIDTH - 0.95
 _MOST_BARS_BY_TASK = 100
@@ -38,7 +39,7 @@ def load_chart(plan: LinePlan) -> Figure:
             places.append((index - 0.42, below, 0.84, task.time))
             colours.append(colour(index))
             room = width, task.time / top * (height - 0.9)
-            label_box(axes, index, below + task.time / 2, room, _captions(task, width))
+            label_box(axes, index, below + task.time / 2, room, _captions(task, *room))
             below += task.time
         if totals_fit:
             y = max(station.load, plan.cycle_time) + 0.035 * top
@@ -97,7 +98,7 @@ def gantt_chart(plan: LinePlan) -> Figure:
             places.append((task.start, y - 0.42, task.time, 0.84))
             colours.append(colour(index))
             width, middle = task.time / span * _PLOT_WIDTH, task.start + task.time / 2
-            label_box(axes, middle, y, (width, 0.84 * pitch), _captions(task, width))
+            label_box(axes, middle, y, (width, 0.84 * pitch), _captions(task, width, 0.84 * pitch))
     boxes(axes, places, colours)
     extra = [_cycle_line(axes, plan, upright=True), Patch(color=RULE, label="waiting or idle")]
     drawing.legend(axes, [], extra)
@@ -106,11 +107,16 @@ def gantt_chart(plan: LinePlan) -> Figure:
     return drawing.figure_of(axes)
 
 
-def _captions(task: Placed, inches: float) -> Sequence[str]:
-    most = drawing.letters_in(inches - 0.04, 8)
-    if task.description and most > len(task.name) + 7:
-        return [clipped(f"{task.name} {task.description}", most), task.name]
-    return [task.name, clipped(task.name, most)] if most >= 8 else [task.name]
+def _captions(task: Placed, width: float, height: float) -> Sequence[str]:
+    """The id with as much of the description as the block has room for, or else the id."""
+    most = drawing.letters_in(width - 0.04, 8)
+    if most < 8:
+        return [task.name]
+    rows = max(1, int(height * 72 / (drawing.LINE_SPACING * 8 + 1)))
+    text = printable(f"{task.name} {task.description}")
+    lines = textwrap.wrap(text, most, break_long_words=False) or [""]
+    lines[rows - 1 :] = [" ".join(lines[rows - 1 :])]
+    return ["\n".join(clipped(line, most) for line in lines).strip(), clipped(task.name, most)]
 
 
 def _bar_axes(plan: LinePlan, height: float, top: float) -> Axes:

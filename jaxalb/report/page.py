@@ -12,12 +12,10 @@ from matplotlib.figure import Figure
 
 from jaxalb.report import wording
 from jaxalb.report.drawing import figure_bytes
-from jaxalb.report.figure_set import figures, paint, plan_painters, search_painters
+from jaxalb.report.figure_set import paint, plan_painters, search_painters
 from jaxalb.report.line_plan import LINE_KINDS, LinePlan, Record
 from jaxalb.report.wording import number, objective_name
 from jaxalb.run.result import Result
-
-__all__ = ["figure_bytes", "figures", "report_html"]
 
 # A long front would make the page slow to write and to open, so its later plans get less.
 _MOST_DRAWN_PLANS = 4
@@ -37,6 +35,7 @@ class Period(NamedTuple):
     moves: list[str]
     moving: float
     order: list[str]
+    down: list[str]
 
 
 def report_html(result: Result, solution: int = 0) -> str:
@@ -82,12 +81,14 @@ def _contents(result: Result, solution: Record) -> dict[str, Any]:
         totals = ["handling_distance"]
         totals += ["machines_moved", "metres_moved", "moving_cost"] * result.problem["relayout"]
         cards += [Card(objective_name(n), number(solution[n])) for n in totals if n in solution]
+        if saving := wording.saving(result, solution):
+            cards.append(Card("best robust layout", number(result.notes["robust_cost"]), saving))
         return {"cards": cards, "periods": _periods(result.problem, solution)}
     plan = LinePlan(result.problem, solution)
-    cards.append(Card("efficiency", f"{plan.efficiency:.1%}", f"idle time {number(plan.idle)}"))
+    cards.append(Card("efficiency", f"{plan.efficiency:.1%}", "at the largest load"))
+    cards.append(Card("idle time", number(plan.idle), f"in a cycle of {number(plan.cycle_time)}"))
     if "cycle_time" not in solution["objectives"]:
-        of_cycle = f"of a cycle of {number(plan.cycle_time)}"
-        cards.append(Card("largest load", number(plan.largest_load), of_cycle))
+        cards.append(Card("largest load", number(plan.largest_load)))
     return {"cards": cards, "line": plan}
 
 
@@ -100,10 +101,19 @@ def _periods(problem: Record, solution: Record) -> list[Period]:
         distance = distances[index] if index < len(distances) else layout.get("handling_distance")
         handling = None if distance is None else distance * problem.get("handling_cost", 1)
         moves = [move["id"] for move in layout.get("moves", [])]
-        periods.append(
-            Period(distance, handling, moves, layout.get("moving_cost", 0), layout.get("order", []))
-        )
+        moving, order = layout.get("moving_cost", 0), layout.get("order", [])
+        periods.append(Period(distance, handling, moves, moving, order, _outages(problem, index)))
     return periods
+
+
+def _outages(problem: Record, period: int) -> list[str]:
+    """The machines that are out of service, each with the one that stands in for it."""
+    down = [name for names in problem.get("down", [])[period : period + 1] for name in names]
+    spares = {m["id"]: m.get("alternate") for m in problem["machines"]} if down else {}
+    return [
+        name if spares.get(name) in (None, *down) else f"{name} ({spares[name]} stands in)"
+        for name in down
+    ]
 
 
 def _inline(painters: dict[str, Callable[[], Figure]], owner: object) -> dict[str, Markup]:

@@ -1,6 +1,7 @@
 """Numbers, names and users' text as every output shows them."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 from rich.cells import cell_len, set_cell_size
@@ -82,6 +83,16 @@ def verdict(result: Result, solution: dict[str, Any], name: str) -> str:
     return f"lower bound {number(bound)}{gap}"
 
 
+def saving(result: Result, solution: dict[str, Any], shown: Callable[[float], str] = number) -> str:
+    """What re-layout gains over the best robust layout. Blank where that is not known."""
+    robust, cost = result.notes.get("robust_cost"), solution["objectives"].get("cost")
+    if robust is None or cost is None:
+        return ""
+    if not 0 <= cost < robust:
+        return "moving does not pay"
+    return f"moving saves {shown(robust - cost)} ({1 - cost / robust:.1%})"
+
+
 def problem_facts(problem: dict[str, Any]) -> list[str]:
     if problem["kind"] == "custom":
         return []
@@ -96,7 +107,11 @@ def problem_facts(problem: dict[str, Any]) -> list[str]:
             mix = ", ".join(f"{printable(model)} {share:.0%}" for model, share in shares)
             facts[-1] += f" (mix {mix}; rule {problem['mix_rule']})"
     if problem["cycle_time"] is not None:
-        facts.append(f"cycle time {number(problem['cycle_time'])}")
+        facts.append(
+            f"cycle time {number(problem['cycle_time'])} {problem.get('unit', '')}".strip()
+        )
+    elif "unit" in problem:
+        facts.append(f"times in {problem['unit']}")
     if problem["stations"] is not None:
         facts.append(f"{problem['stations']} workstations given")
     if problem["learning_rate"] < 1:
@@ -109,7 +124,10 @@ def run_summary(run: dict[str, Any]) -> str:
     if not needed <= run.keys():
         return ""
     stop = _STOPS.get(run["stopped_by"], f"stopped ({run['stopped_by']})")
+    islands = f", {run['islands']} islands" if run.get("islands", 1) > 1 else ""
+    resumed = f", resumed at generation {run['resumed_from']}" if run.get("resumed_from") else ""
     return printable(
-        f"Search {run['algorithm']}, seed {run['seed']}: {stop} after {run['seconds']:.2f} s and "
+        f"Search {run['algorithm']}, seed {run['seed']}{islands}{resumed}: "
+        f"{stop} after {run['seconds']:.2f} s and "
         f"{run['evaluations']:,} evaluations; {run['compile_seconds']:.1f} s of compiling."
     )

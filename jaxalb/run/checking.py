@@ -6,12 +6,12 @@ from jaxalb.core.errors import InputError
 from jaxalb.layout.checker import check_solution as check_layout
 from jaxalb.lines.checker import LEGS
 from jaxalb.lines.checker import check_solution as check_line
-from jaxalb.run.result import Result
+from jaxalb.run.result import Result, checked_result
 
 
 def check(result: Result) -> list[str]:
     """The faults of a result's solutions, found without the search's code. Empty if sound."""
-    kind = result.problem.get("kind")
+    kind = checked_result(result).problem.get("kind")
     if kind == "custom":
         raise InputError("a result of a custom problem holds no function to check it with")
     if not result.solutions:

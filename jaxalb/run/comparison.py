@@ -16,11 +16,12 @@ from jaxalb.core.fronts import best_front
 from jaxalb.core.indicators import Indicators, front_indicators
 from jaxalb.core.islands import Islands
 from jaxalb.core.problem import Problem, Tiers
-from jaxalb.core.settings import choice, whole
+from jaxalb.core.settings import choice, instance, whole
 from jaxalb.run.evolution import MIGRATION_INTERVAL, begin, run_chunk
 from jaxalb.run.memory import refuse_too_large
 
 DEFAULT_ALGORITHMS = ("bbo", "nsga2", "moead", "dpso", "ga")
+Algorithms = Sequence[str | Algorithm] | Mapping[str, str | Algorithm]
 
 
 class Run(NamedTuple):
@@ -33,6 +34,8 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True)
 class Comparison:
+    """The runs of `compare`, by algorithm and then by seed."""
+
     tiers: Tiers
     evaluations: int  # of each run
     runs: list[Run]
@@ -46,6 +49,8 @@ class Comparison:
     def summary(self) -> list[dict[str, Any]]:
         """A row for each algorithm, best first, with (mean, deviation) or None for each figure.
 
+        Objectives are those of each run's first plan. `level` counts the runs that equal the best
+        on the earlier tiers; only they have indicators.
         Runs are ranked by the earlier tiers, then by hypervolume or the one last objective. `p` is
         Mann and Whitney's two-sided test against the first row, with Holm's correction.
         """
@@ -55,7 +60,7 @@ class Comparison:
         rows = []
         for name, p in zip(order, significance, strict=True):
             runs = [run for run in self.runs if run.algorithm == name]
-            best = [run.front.min(0) for run in runs if len(run.front)]
+            best = [run.front[0] for run in runs if len(run.front)]
             figures = {key: [x[i] for x in best] for i, key in enumerate(self.names)}
             for key in Indicators._fields if len(self.tiers[-1]) > 1 else ():
                 figures[key] = [getattr(run.indicators, key, None) for run in runs]
@@ -104,7 +109,7 @@ def _significance(samples: Sequence[np.ndarray]) -> list[float | None]:
 
 def compare(
     problem: Problem,
-    algorithms: Sequence[str] | Mapping[str, Algorithm] = DEFAULT_ALGORITHMS,
+    algorithms: Algorithms = DEFAULT_ALGORITHMS,
     *,
     seeds: int = 10,
     population: int = 128,
@@ -113,21 +118,21 @@ def compare(
 ) -> Comparison:
     """Run each algorithm from so many seeds, as one batch, for population × generations strings.
 
-    Algorithms are names, or a mapping from labels to algorithms with their own settings. One with
+    Algorithms are names or objects with their own settings, in a list or by label. One with
     another population size runs as many generations as make the same number of evaluations.
+    Each run is that of `solve` with its seed and `islands=1`.
     """
     evaluations = whole("population", population) * whole("generations", generations)
-    if not isinstance(algorithms, Mapping):
-        algorithms = {
-            n: ALGORITHMS[choice("algorithm", n, ALGORITHMS)](population) for n in algorithms
-        }
-    if not algorithms:
-        raise InputError("algorithms: name at least one")
+    instance("problem", problem, Problem)
+    algorithms = _labelled(algorithms, population)
     islands, first = Islands(whole("seeds", seeds, most=4096)), whole("seed", seed, 0)
     for name, algorithm in algorithms.items():
         refuse_too_large(problem, algorithm, islands, copies=seeds)
         if evaluations % algorithm.population_size:
-            raise InputError(f"{name}: its population does not divide {evaluations} evaluations")
+            raise InputError(
+                f"{name}: its population of {algorithm.population_size} does not divide the "
+                f"{evaluations} evaluations of {population} strings for {generations} generations"
+            )
     problem.refuse_impossible()
     runs: list[Run] = []
     seconds, compile_seconds = {}, {}
@@ -143,6 +148,24 @@ def compare(
     indicators = front_indicators([run.front for run in runs], len(problem.tiers) - 1)
     runs = [run._replace(indicators=x) for run, x in zip(runs, indicators, strict=True)]
     return Comparison(problem.tiers, evaluations, runs, seconds, compile_seconds)
+
+
+def _labelled(algorithms: Algorithms, population: int) -> dict[str, Algorithm]:
+    def made(entry: str | Algorithm) -> Algorithm:
+        if isinstance(entry, Algorithm):
+            return entry
+        return ALGORITHMS[choice("algorithm", entry, ALGORITHMS)](population)
+
+    if isinstance(algorithms, str) or not algorithms:
+        raise InputError("algorithms: expected a list of at least one, such as ['bbo', 'nsga2']")
+    if isinstance(algorithms, Mapping):
+        return {label: made(entry) for label, entry in algorithms.items()}
+    labelled = {algorithm.name: algorithm for algorithm in map(made, algorithms)}
+    if len(labelled) < len(algorithms):
+        raise InputError(
+            "algorithms: one is listed twice; give a mapping from labels to algorithms"
+        )
+    return labelled
 
 
 def _run_seeds(

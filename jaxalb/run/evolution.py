@@ -11,7 +11,7 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Int
 
-from jaxalb.core.algorithm import Algorithm, Info, State, checked_strings
+from jaxalb.core.algorithm import Algorithm, Info, State, start_strings
 from jaxalb.core.fronts import front_rows
 from jaxalb.core.problem import Problem, Solution, evaluate
 from jaxalb.core.search import Generation, Search, Setup
@@ -46,7 +46,7 @@ class Evolution(Search):
         )
         if given is None:
             return None
-        strings = checked_strings(given, self._population, self._problem.size)
+        strings = start_strings(given, self._population, self._problem.size)
         islands = self._islands.count
         return np.resize(strings, (islands, -(-len(strings) // islands), strings.shape[1]))
 

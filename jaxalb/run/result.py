@@ -3,7 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+from jaxtyping import Float
+
 from jaxalb.core.problem import Solution
+from jaxalb.core.settings import instance
 
 FORMAT = "jaxalb-result"
 VERSION = 1
@@ -12,6 +16,8 @@ _FIELDS = ("problem", "run", "history", "lower_bound", "solutions")
 
 @dataclass(frozen=True, repr=False)
 class Result:
+    """Checked plans, with their problem and the course of the run, as plain data."""
+
     problem: dict[str, Any]
     run: dict[str, Any]
     history: dict[str, Any]
@@ -21,14 +27,23 @@ class Result:
 
     @property
     def best(self) -> Solution:
+        """The first plan of the front: the best by the objectives in order."""
         return self.solutions[0]
 
+    @property
+    def front(self) -> Float[np.ndarray, "plans objectives"]:
+        """The objectives of the solutions, with columns in tier order."""
+        names = [name for tier in self.problem["tiers"] for name in tier]
+        return np.array([[plan["objectives"][n] for n in names] for plan in self.solutions], float)
+
     def to_dict(self) -> dict[str, Any]:
+        """The document of a result file."""
         fields = {name: getattr(self, name) for name in _FIELDS}
         return {"format": FORMAT, "version": VERSION, **fields, **self.notes}
 
     @classmethod
     def from_dict(cls, document: dict[str, Any]) -> "Result":
+        """The reverse of `to_dict`. Unlike `read_result`, it checks nothing."""
         notes = {k: v for k, v in document.items() if k not in (*_FIELDS, "format", "version")}
         return cls(
             document["problem"],
@@ -46,5 +61,10 @@ class Result:
             parts.append(f"lower bound {self.lower_bound:.10g}")
         if len(self.solutions) > 1:
             parts.append(f"{len(self.solutions)} plans on the front")
-        parts.append(f"stopped by {self.run.get('stopped_by')}")
+        if "stopped_by" in self.run:
+            parts.append(f"stopped by {self.run['stopped_by']}")
         return f"Result({self.problem.get('kind')}: {'; '.join(parts)})"
+
+
+def checked_result(result: Result) -> Result:
+    return instance("result", result, Result, "solve gives one, and to_result makes one of strings")

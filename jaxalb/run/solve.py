@@ -4,6 +4,7 @@ import math
 import os
 import signal
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
@@ -11,13 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from jaxtyping import ArrayLike, Int
 
-from jaxalb.core.algorithm import Algorithm, checked_strings
-from jaxalb.core.errors import InputError, NoPlanError
+from jaxalb.core.algorithm import Algorithm, start_strings
+from jaxalb.core.errors import InputError, InputWarning, NoPlanError
 from jaxalb.core.fronts import best_front
 from jaxalb.core.islands import Islands
-from jaxalb.core.problem import Problem
+from jaxalb.core.problem import Problem, checked_strings
 from jaxalb.core.search import Clock, Search, Setup, proved_objectives
-from jaxalb.core.settings import number, positive, whole
+from jaxalb.core.settings import instance, number, positive, whole
 from jaxalb.run.history import History
 from jaxalb.run.keeper import Keeper
 from jaxalb.run.memory import refuse_too_large
@@ -30,6 +31,8 @@ _UNLIMITED = 2**31 - 1
 
 
 class Progress(NamedTuple):
+    """How a run stands."""
+
     generations: int
     evaluations: int
     seconds: float
@@ -56,16 +59,18 @@ def solve(
     The run ends after `seconds` of search (10 if neither limit is given) or `generations`,
     when the first objective reaches `target`, when a bound proves the plan optimal, or at
     Ctrl-C. With `generations` and no `seconds`, the same seed gives the same solutions.
-    A `checkpoint` is written as the run goes, and the same call resumes from it.
+    A `checkpoint` is written as the run goes, and the same call resumes from it. The search
+    begins from the strings in `start`, and tells `progress` how it stands after each slice.
     Raises `InputError` for a bad argument, and `NoPlanError` if no valid plan is found.
     """
+    instance("problem", problem, Problem)
     if seconds is not None or generations is None:
         seconds = DEFAULT_SECONDS if seconds is None else positive("seconds", seconds)
     most = _UNLIMITED if generations is None else whole("generations", generations)
     target = None if target is None else number("target", target)
     seed = whole("seed", seed, 0, 2**63 - 1)
     population = None if population is None else whole("population", population)
-    start = None if start is None else checked_strings(np.asarray(start), _UNLIMITED, problem.size)
+    start = None if start is None else start_strings(start, _UNLIMITED, problem.size)
     method = choose_method(problem, algorithm, settings or {}, population, seconds is not None)
     count = method.islands if islands is None else whole("islands", islands, most=4096)
     if method.algorithm and method.algorithm.population_size % count:
@@ -84,6 +89,9 @@ def solve(
         search = method.make(Setup(seed, mesh, clock, population, start, FRONT_ALGORITHM))
         keeper.resume(search, history, clock, mesh)
         resumed_from, stopped_by = history.generations, None
+        if resumed_from > most:
+            held = f"{checkpoint} already holds {resumed_from} generations, more than the {most}"
+            warnings.warn(f"{held} asked for; the result is of them all", InputWarning, 2)
         while stopped_by is None:
             if history.generations:
                 best = search.best()
@@ -108,11 +116,28 @@ def solve(
         "resumed_from": resumed_from,
         "islands": count,
     }
-    lower_bound, quality = _quality(problem, solutions[0]["objectives"], stopped_by)
+    lower_bound, quality = _quality(problem, solutions[0]["objectives"], stopped_by == "proved")
     notes = {**quality, **problem.notes(), **search.notes()}
     if method.algorithm and stopped_by != "interrupt":  # a family's own search states them itself
         notes.update(_baselines(problem, seed))
     return Result(problem.describe(), run, history.to_dict(), lower_bound, solutions, notes)
+
+
+def to_result(problem: Problem, strings: Int[ArrayLike, "strings size"]) -> Result:
+    """The checked plans of the best front among these strings, with no search.
+
+    Raises `NoPlanError` if none of them is valid.
+    """
+    size = instance("problem", problem, Problem).size
+    given = checked_strings("strings", np.atleast_2d(np.asarray(strings)), size).astype(np.int32)
+    if not len(given):
+        raise InputError("strings: there are none")
+    problem.refuse_impossible()
+    solutions = best_front(problem.solutions(given), problem.tiers)
+    if not solutions:
+        raise NoPlanError(f"no string gives a valid plan: {problem.explain_failure(given[0])}")
+    lower_bound, quality = _quality(problem, solutions[0]["objectives"], exhaustive=False)
+    return Result(problem.describe(), {}, {}, lower_bound, solutions, quality | problem.notes())
 
 
 def _stop_rule(
@@ -134,12 +159,12 @@ def _stop_rule(
 
 
 def _quality(
-    problem: Problem, best: dict[str, float], stopped_by: str
+    problem: Problem, best: dict[str, float], exhaustive: bool
 ) -> tuple[float | None, dict[str, Any]]:
     """The bound on the first objective, and the fields that say how good the best plan is."""
     bounds, proved = problem.bounds(best), proved_objectives(problem, best)
     first = problem.objective_names[0]
-    if stopped_by == "proved" and not proved:  # the method itself has seen every plan
+    if exhaustive and not proved:  # the method itself has seen every plan
         bounds, proved = {first: best[first]}, [first]
     gap = None
     if first in bounds:

@@ -3,6 +3,7 @@ import json
 
 import pytest
 
+import jaxalb
 from tests.commands import run
 
 HEADER = "task,time,predecessors\n"
@@ -40,6 +41,10 @@ def balance(tmp_path, capsys, monkeypatch):
         (HEADER + "a,-1,\n", "--cycle-time 9", "row 2: task 'a' has the negative time"),
         (HEADER + "a,1,\nb,soon,\n", "--cycle-time 9", "row 3"),
         (PLAIN, "--cycle-time 4.5", "row 3: task 'b' takes 5, longer than the cycle time 4.5"),
+        (PLAIN, "--demand 300 --available-time 7:30", "7:30 is 450 s"),
+        (PLAIN, "--cycle-time 1.5", "Most tasks are too long"),
+        (PLAIN, "--cycle-time 9 --solution 0", "--solution"),
+        ("task,time,station\na,9,1\n", "--cycle-time 1", "call it 'current workstation'"),
         ("", "--cycle-time 9", "line.csv: the file is empty"),
         (PLAIN, "", "no cycle time"),
         (PLAIN, "--cycle-time 0", "above 0"),
@@ -114,6 +119,41 @@ def test_the_cycle_time_follows_from_demand_and_a_side_column_warns(balance):
     assert "warning: line.csv: the side column has no effect" in err
 
 
+@pytest.mark.parametrize(
+    ("header", "cell", "flags", "expected"),
+    [
+        ("time (min)", "1", "--cycle-time 1:30", (1.5, "min")),
+        ("time (min)", "1", "--cycle-time 1.5", (1.5, "min")),
+        ("time (min)", "1", "--demand 300 --available-time 7.5h", (1.5, "min")),
+        ("time (hours)", "1", "--cycle-time 90min", (1.5, "h")),
+        ("time (min)", "52 s", "--cycle-time 1.5min", (90, "s")),
+        ("time", "1", "--cycle-time 1:30", (90, None)),
+        ("time A (min),time B (s)", "1,60", "--cycle-time 1:30", (90, "s")),
+        ("time L,time H", "1,2", "--cycle-time 1:30", (90, None)),
+    ],
+)
+def test_a_cycle_time_with_a_unit_is_put_in_that_of_the_tasks(
+    balance, header, cell, flags, expected
+):
+    flags += " --json - --plan plan.csv"
+    _, out, _ = balance(f"task,{header}\na,{cell}\n", *flags.split(), *QUICK)
+    problem = json.loads(out)["problem"]
+    assert (problem["cycle_time"], problem.get("unit")) == expected
+    plan = jaxalb.read_tasks("plan.csv")
+    assert (plan.cycle_time, plan.unit or None) == expected
+    assert list(plan.rows[0].times) == problem["lines"][0]["tasks"][0]["times"]
+
+
+def test_another_plan_of_the_front_is_printed_and_written(balance):
+    text = "task,time,predecessors,current workstation\na,4,,1\nb,5,a,2\nc,3,a,3\n"
+    flags = ("--cycle-time", 9, "--plan", "plan.csv", "--json", "r.json", *QUICK)
+    _, out, err = balance(text, *flags, "--solution", 9)
+    front = jaxalb.read_result("r.json").solutions
+    assert f"plan {len(front)} is shown above" in out and "there is no plan 9" in err
+    assert len(front) > 1 and len(front[0]["workstations"]) == 2
+    assert [task.current for task in jaxalb.read_tasks("plan.csv").rows] == ["1", "2", "3"]
+
+
 def test_average_names_the_overloading_model_and_peak_prevents_it(balance):
     def stations(*flags):
         _, out, _ = balance(MIXED, "--cycle-time", 9, "--json", "-", *QUICK, *flags)
@@ -160,7 +200,8 @@ def test_the_demo_prints_a_plan_whose_file_passes_check(tmp_path, capsys):
 def test_compare_writes_its_table_files_and_plot(tmp_path, capsys, example):
     runs, history, plot = (tmp_path / name for name in ("runs.csv", "history.csv", "plot.svg"))
     flags = (
-        "--algorithms ga,bbo --seeds 3 --population 8 --generations 30 --set bbo.population_size=16"
+        "--algorithms ga,big=bbo --seeds 3 --population 8 --generations 30"
+        " --set big.population_size=16"
     )
     code, out, _ = run(
         capsys,
@@ -175,12 +216,12 @@ def test_compare_writes_its_table_files_and_plot(tmp_path, capsys, example):
         "--plot",
         plot,
     )
-    assert code == 0 and "p against first" in out
-    rows = list(csv.DictReader(history.read_text("utf-8-sig").splitlines()))
+    assert code == 0 and "p against the best" in out
+    rows = list(csv.DictReader(history.read_text("ascii").splitlines()))
     assert len(rows) == 3 * (30 + 15)
-    assert {
-        row["evaluations"] for row in csv.DictReader(runs.read_text("utf-8-sig").splitlines())
-    } == {"240"}
+    assert {row["evaluations"] for row in csv.DictReader(runs.read_text("ascii").splitlines())} == {
+        "240"
+    }
     assert "final fronts" in plot.read_text()
 
 

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from jaxalb import InputError, read_layout
 from jaxalb.core.errors import InputWarning
 from jaxalb.io.layout_files import EXAMPLES, example_path
-from jaxalb.io.plant_workbook import write_plant_template
+from jaxalb.io.results import write_sheets
+from jaxalb.io.templates import PLANT_TEMPLATE
 from jaxalb.io.workbook import read_sheets, workbook_bytes
 
 PLANT = example_path("maintenance").read_text()
@@ -35,7 +36,7 @@ def read(tmp_path):
 
 @pytest.fixture
 def sheets(tmp_path):
-    write_plant_template(tmp_path / "plant.xlsx")
+    write_sheets(PLANT_TEMPLATE, tmp_path / "plant.xlsx")
     return read_sheets(tmp_path / "plant.xlsx")
 
 
@@ -142,6 +143,7 @@ def test_a_workbook_as_people_keep_it(read, sheets):
         ("Machines", 0, 3, "spare", "unknown column 'spare'"),
         ("Machines", 0, 1, "length (mm)", "not in metres"),
         ("Products", 1, 3, "", "row 2, demand 2: the cell is empty"),
+        ("Products", 0, 2, "Q1", "known: product, route, distribution, spread, demand 1"),
         ("Floor", 3, 0, "aisle", "unknown setting 'aisle'"),
     ],
 )
@@ -149,6 +151,20 @@ def test_bad_workbooks(read, sheets, sheet, row, column, text, message):
     sheets[sheet][row][column] = text
     with pytest.raises(InputError, match=message):
         read(workbook_bytes(sheets))
+
+
+def test_all_faulty_rows_of_a_workbook_are_named_at_once(read, sheets):
+    sheets["Floor"][1][1] = "long"
+    sheets["Products"][1][1:3] = ["Saw > Lathe1 > Kiln", ""]
+    sheets["Machines"][2][3] = "Lathe 3"
+    with pytest.raises(InputError) as caught:
+        read(workbook_bytes(sheets))
+    assert [line.split(": ", 1)[1] for line in str(caught.value).splitlines()] == [
+        "sheet 'Floor', row 2, length: 'long' is not a number",
+        "sheet 'Products', row 2, demand 1: the cell is empty",
+        "sheet 'Products', row 2, route: there is no machine 'Lathe1' (is it 'Lathe 1'?) or 'Kiln'",
+        "sheet 'Machines', row 3, alternate: there is no machine 'Lathe 3' (is it 'Lathe 2'?)",
+    ]
 
 
 def problem_or_error(read, data):

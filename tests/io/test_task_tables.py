@@ -201,7 +201,7 @@ def test_ids_stay_as_written(read, names, listed):
         (HEADER + "1,2 min,\n2,30,\n", "row 3.*no unit"),
         (HEADER + "1,,\n2,-1,\n", "(?s)row 2.*missing.*row 3.*negative"),
         (HEADER + ROWS + "4\n", "row 5.*missing"),
-        (HEADER + ROWS + ",2,\n", "row 5.*blank"),
+        (HEADER + ROWS + ",2,\n", "row 5: the task id is missing"),
         (HEADER + ROWS + "#REF!,#REF!,\n", "row 5.*#REF!"),
         (HEADER + ROWS + "4,1,#N/A\n", "row 5.*#N/A"),
         (HEADER + "1,1,2\n2,1,1\n", "loop"),

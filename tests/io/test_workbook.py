@@ -6,7 +6,8 @@ import pytest
 
 from jaxalb import InputError, read_tasks
 from jaxalb.io import workbook
-from jaxalb.io.results import write_line_template, write_sheets
+from jaxalb.io.results import write_sheets
+from jaxalb.io.templates import LINE_TEMPLATE
 
 TABLE = [["Task", "Time", "Predecessors"], [1.0, 4.5, None], [2, 6, 1], [3, 3, "1, 2"]]
 
@@ -90,7 +91,7 @@ def test_text_is_never_a_formula_and_reads_back(tmp_path, name):
 
 
 def test_the_template_reads_back_whole(tmp_path):
-    write_line_template(tmp_path / "line.xlsx")
+    write_sheets(LINE_TEMPLATE, tmp_path / "line.xlsx")
     tasks = read_tasks(tmp_path / "line.xlsx")
     assert (len(tasks), tasks.cycle_time) == (6, 9)
     assert sum(task.times[0] for task in tasks.rows) == 24

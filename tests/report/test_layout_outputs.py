@@ -5,6 +5,7 @@ from jaxalb import FixedSites, Plant, SingleRow, generate_plant, solve
 from jaxalb.report.drawing import figure_bytes
 from jaxalb.report.floor_plan import floor_plan
 from jaxalb.report.layout_table import layout_sheets, layout_table
+from jaxalb.report.page import report_html
 
 NAMES = ["$x^$", "[/b]", "<b>"]
 TABLE = [[0, 1, 5], [1, 0, 2], [5, 2, 0]]
@@ -30,8 +31,17 @@ def test_every_period_is_drawn_to_scale_and_listed():
     assert len(figure.axes) == 3
     for axes in figure.axes:
         (x, y), (u, v) = axes.transData.transform([(0, 0), (1, 1)])
-        assert u - x == pytest.approx(v - y)
+        assert u - x == pytest.approx(y - v)  # row 1 is on top
         assert {text.get_text() for text in axes.texts} == set(result.best["periods"][0]["order"])
     rows = layout_sheets(result)["Layout"][1:]
     assert len(rows) == 15
     assert sum(row[-1] for row in rows) == result.best["metres_moved"] > 0
+
+
+def test_the_report_says_whether_moving_pays_and_what_is_out_of_service():
+    data = generate_plant(5, 4, 3, turnover=1, alternates=1)
+    stopped = data["machines"][0]
+    result = solve(Plant(**data, down=[[], [stopped["id"]], []], relayout=True, move_cost=1))
+    page, share = report_html(result), 1 - result.front[0, 0] / result.notes["robust_cost"]
+    assert "moving saves" in page and f"({share:.1%})" in page
+    assert page.count(f"{stopped['id']} ({stopped['alternate']} stands in)") == 1

@@ -76,6 +76,13 @@ def test_a_foreign_or_damaged_checkpoint_is_refused_and_untouched(tmp_path):
         assert path.read_bytes() == data
 
 
+def test_a_checkpoint_past_the_budget_says_so(tmp_path):
+    options = {"population": 16, "checkpoint": tmp_path / "run.npz"}
+    jaxalb.solve(salesman(), "ga", generations=5, **options)
+    with pytest.warns(UserWarning, match="already holds 5 generations"):
+        assert jaxalb.solve(salesman(), "ga", generations=2, **options).run["generations"] == 5
+
+
 def test_a_pickle_in_a_checkpoint_is_not_loaded(tmp_path):
     np.savez(tmp_path / "run.npz", header=np.array([{}], object))
     with pytest.raises(jaxalb.InputError, match="no checkpoint"):
