@@ -26,7 +26,6 @@ from jaxalb import Plant, bbo_single, ga, generate_plant, solve
 
 class Design(NamedTuple):
     sizes: tuple  # machines and products
-    relayout_sizes: tuple
     budgets: tuple  # strings and generations; the first is the report's best
     repeats: int
     periods: int
@@ -43,8 +42,8 @@ class Design(NamedTuple):
 
 
 SIZES = ((10, 3), (15, 9), (20, 5), (30, 10), (30, 27))
-FULL = Design(SIZES, ((10, 3), (20, 5)), ((25, 100), (50, 50), (100, 25)), 30, 12, 18)
-QUICK = Design(((5, 3),), ((5, 3),), ((6, 3),), 2, 3, 1)
+FULL = Design(SIZES, ((25, 100), (50, 50), (100, 25)), 30, 12, 18)
+QUICK = Design(((5, 3),), ((6, 3),), 2, 3, 1)
 LEVELS = (0.1, 0.5, 0.9)
 ALGORITHMS = {
     "BBO": (
@@ -97,40 +96,48 @@ def factorial(design, size):
     yield "bbo_against_ga", row | {"p": stats.mannwhitneyu(*chosen.values()).pvalue}
 
 
-def ga_orders(design, plant, demands):
+def ga_orders(design, plant, demands, batch):
     strings, generations = design.ga_budget
     algorithms = [ga(strings, crossover_rate=0.9, mutation_rate=0.5)] * len(demands)
-    return best_orders(plant, algorithms, demands, generations, design.batch)
+    return best_orders(plant, algorithms, demands, generations, batch)
 
 
 def own_layouts(design, plant, demands):
     """For each demand, the GA's layout for each of its periods alone."""
     alone = [demand * only[:, None] for demand in demands for only in np.eye(design.periods)]
-    return ga_orders(design, plant, alone).reshape(len(demands), design.periods, -1)
+    return ga_orders(design, plant, alone, design.batch).reshape(len(demands), design.periods, -1)
+
+
+def drawn_demands(design, size):
+    """For each spread, a draw of demand for each repeat."""
+    seeds = itertools.count()
+    options = [{"variation": BASE_SPREAD * spread, "draw_demand": True} for spread in SPREADS]
+    return [
+        plant_of(design, size, **drawn, draw_seed=next(seeds)).exact.demand
+        for drawn in options
+        for _ in range(design.repeats)
+    ]
 
 
 def moving(design, size):
     """Robust against re-layout as moving grows dearer, and the sweep of demand's spread."""
     plant = plant_of(design, size)
     forecasts = [plant.exact.demand] * design.repeats
-    robust = exact_costs(plant, ga_orders(design, plant, forecasts)).mean()
-    layouts = own_layouts(design, plant, forecasts)
+    robust = exact_costs(plant, ga_orders(design, plant, forecasts, design.batch)).mean()
+    demands = drawn_demands(design, size)
+    layouts, drawn = np.split(own_layouts(design, plant, forecasts + demands), [design.repeats])
     for fees in MOVE_COSTS:
         runs = [period_by_period(plant, forecasts[0], orders, *fees) for orders in layouts]
         cost, _, moved, _ = np.mean(runs, 0)
         row = {"plant": label(size), "per_machine": fees[0], "per_metre": fees[1], "method": "GA"}
         yield "relayout", row | saving(robust, cost, moved)
 
-    measures = []
-    for spread in SPREADS:
-        drawn = {"variation": BASE_SPREAD * spread, "draw_demand": True}
-        seeds = len(measures) * design.repeats + np.arange(design.repeats)
-        demands = [plant_of(design, size, **drawn, draw_seed=s).exact.demand for s in seeds]
-        both = zip(demands, own_layouts(design, plant, demands), strict=True)
-        measures.append([period_by_period(plant, *run, 1000, 0) for run in both])
-        means = dict(zip(MEASURES, np.mean(measures[-1], 0), strict=True))
+    runs = [period_by_period(plant, *run, 1000, 0) for run in zip(demands, drawn, strict=True)]
+    measures = np.reshape(runs, (len(SPREADS), design.repeats, len(MEASURES)))
+    for spread, values in zip(SPREADS, measures, strict=True):
+        means = dict(zip(MEASURES, values.mean(0), strict=True))
         yield "variation", {"plant": label(size), "spread": spread, **means}
-    for measure, values in zip(MEASURES, np.moveaxis(np.array(measures), 2, 0), strict=True):
+    for measure, values in zip(MEASURES, np.moveaxis(measures, 2, 0), strict=True):
         (row,) = anova(values, ["spread"])
         yield "variation_anova", {"plant": label(size), "measure": measure, **row}
 
@@ -142,7 +149,8 @@ def saving(robust, cost, moved):
 
 def upkeep(design, size, routes, breakdowns):
     plant = plant_of(design, size, routes, breakdowns=breakdowns)
-    costs = exact_costs(plant, ga_orders(design, plant, [plant.exact.demand] * design.repeats))
+    demands = [plant.exact.demand] * design.repeats
+    costs = exact_costs(plant, ga_orders(design, plant, demands, design.repeats))
     row = {"plant": label(size), "routes": routes, "breakdowns": breakdowns}
     yield "maintenance", row | {"GA_best": costs.min(), "GA_mean": costs.mean()}
 
@@ -151,8 +159,7 @@ def by_auto(design, tables):
     run = {"generations": design.auto_generations, "islands": 2}
     for size, row in zip(design.sizes, tables["bbo_against_ga"], strict=True):
         row["auto"] = solve(plant_of(design, size), **run).best["objectives"]["cost"]
-    size = design.relayout_sizes[-1]
-    for fees in MOVE_COSTS:
+    for size, fees in itertools.product(design.sizes, MOVE_COSTS):
         costs = {"move_cost": fees[0], "move_cost_per_metre": fees[1]}
         result = solve(plant_of(design, size, relayout=True, **costs), **run)
         cost, moved = result.best["objectives"]["cost"], result.best["machines_moved"]
@@ -201,9 +208,9 @@ def write(tables, out):
 
 def run(design, out, cores=2):
     jobs = [(factorial, size) for size in design.sizes]
-    jobs += [(moving, size) for size in design.relayout_sizes]
+    jobs += [(moving, size) for size in design.sizes]
     variants = itertools.product((1, 2), (0, 0.1)) if design is FULL else [(1, 0)]
-    jobs += [(upkeep, design.relayout_sizes[-1], *variant) for variant in variants]
+    jobs += [(upkeep, size, *variant) for variant in variants for size in design.sizes]
     tables = defaultdict(list)
     # Compiling is half of the work, and threads share out that as well as the runs.
     with ThreadPoolExecutor(cores) as threads:
