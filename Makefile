@@ -6,7 +6,7 @@ demo: .venv/installed
 	$(PYTHON) -m jaxalb balance --example motorcycle
 
 test: .venv/installed-test
-	JAX_PLATFORMS=cpu $(PYTHON) -m pytest -q -n 2 --dist loadfile
+	JAX_PLATFORMS=cpu $(PYTHON) -m pytest -q -n 2 --dist worksteal
 
 lint: .venv/installed-test
 	$(PYTHON) -m ruff check .

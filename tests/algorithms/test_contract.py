@@ -17,13 +17,14 @@ SIZE, POPULATION, ARCHIVE = 9, 11, 12
 
 
 def make_problem(kind):
-    """All have strings of one length and one of three shapes of tiers."""
+    """All have strings of one length and one of two shapes of tiers."""
     random = np.random.default_rng(0)
     numbers = random.integers(1, 9, (SIZE, SIZE)) * ~np.eye(SIZE, dtype=bool)
     if kind in KINDS:
-        tiers = ["workstations", "positions", "variance,miwr"] if kind in KINDS[:2] else None
         tables = random_tables(kind, random, SIZE, density=0.2)
-        return LINE_CLASSES[kind](*tables, 13, minimize=tiers)
+        return LINE_CLASSES[kind](
+            *tables, 13, minimize=["workstations", "positions,imbalance,miwr"]
+        )
     return {
         "custom": lambda: salesman(SIZE),
         "plant": lambda: jaxalb.Plant(**jaxalb.generate_plant(SIZE, 3)),

@@ -65,13 +65,26 @@ def test_the_front_of_risk_is_whole():
     assert (points[:, None] >= np.array(found) - 1e-5).all(2).any(1).all()
 
 
-def test_relayout_on_sites_reaches_the_optimum(monkeypatch):
-    found = run(PROBLEMS["sites"], 9)
-    monkeypatch.setattr(auto, "_MOST_ENUMERATED", 9)
-    proved = run(PROBLEMS["sites"], 1)
-    assert proved.run["stopped_by"] == "proved"
-    assert found.best["objectives"] == proved.best["objectives"]
-    assert found.notes["robust_cost"] == proved.notes["robust_cost"]
+def optima_on_sites(flows, distance):
+    """With re-layout and without, by dynamic programming over every assignment of sites."""
+    sites = np.array(list(itertools.permutations(range(len(distance)))))
+    handling = (flows[:, None] * distance[sites[:, :, None], sites[:, None]]).sum((2, 3))
+    identity = np.eye(len(distance))
+    fees = (90 + 2 * distance) * (1 - identity)
+    moving = fees[sites].reshape(len(sites), -1) @ identity[sites].reshape(len(sites), -1).T
+    cheapest = handling[0]
+    for period in handling[1:]:
+        cheapest = (cheapest[:, None] + moving).min(0) + period
+    return cheapest.min(), handling.sum(0).min()
+
+
+@pytest.mark.parametrize(("size", "enumerated"), [(7, 0), (6, 8)], ids=["search", "enumeration"])
+def test_relayout_on_sites_reaches_the_optimum(monkeypatch, size, enumerated):
+    monkeypatch.setattr(auto, "_MOST_ENUMERATED", enumerated)
+    flows, distance = TABLES[:3, :size, :size], TABLES[3, :size, :size]
+    found = run(FixedSites(flows, distance, relayout=True, move_cost=90, move_cost_per_metre=2), 9)
+    assert (found.front[0, 0], found.notes["robust_cost"]) == optima_on_sites(flows, distance)
+    assert (found.run["stopped_by"] == "proved") == bool(enumerated)
 
 
 def test_moving_pays_only_when_it_is_cheap():

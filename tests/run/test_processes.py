@@ -10,9 +10,8 @@ import pytest
 from tests.commands import result_of, run, start
 
 LINE = ("balance", "--example", "gunther", "--stations", 10, "--cycle-time", 60, "--json", "-")
-NSGA2 = (*LINE, "--algorithm", "nsga2", "--population", 64, "--islands", 4)
-GA = ("layout", "--example", "m20p5", "--json", "-", "--algorithm", "ga", "--population", 32)
-GA += ("--islands", 2)  # quick to compile, for the tests that are about the process alone
+PLANT = ("layout", "--example", "m20p5", "--json", "-")  # quicker to compile than a line
+GA = (*PLANT, "--algorithm", "ga", "--population", 64, "--islands", 4)
 
 
 @pytest.fixture
@@ -39,7 +38,7 @@ def wait_for(path, process):
 
 
 @pytest.mark.parametrize(
-    "command", [(*NSGA2, "--generations", 60), (*LINE, "--generations", 3)], ids=["nsga2", "auto"]
+    "command", [(*GA, "--generations", 60), (*LINE, "--generations", 3)], ids=["ga", "auto"]
 )
 def test_the_same_solutions_on_1_device_4_devices_and_2_processes(command):
     one, four = (result_of(start(*command, "--devices", count)) for count in (1, 4))
