@@ -6,7 +6,7 @@ demo: .venv/installed
 	$(PYTHON) -m jaxalb balance --example motorcycle
 
 test: .venv/installed-test
-	JAX_PLATFORMS=cpu $(PYTHON) -m pytest -q -n 2 --dist worksteal
+	JAX_PLATFORMS=cpu $(PYTHON) -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/installed-test
 	$(PYTHON) -m ruff check .

@@ -21,6 +21,11 @@ jax.config.update("jax_compilation_cache_dir", os.environ["JAX_COMPILATION_CACHE
 jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.05)
 
 
+def pytest_collection_modifyitems(items):
+    """Workers take whole files, whose tests share compiled code. The quick files fill the end."""
+    items.sort(key=lambda item: item.path.parent.name in ("core", "io", "report"))
+
+
 @pytest.fixture(scope="session")
 def benchmarks():
     """The folder of public benchmark sets, which is not part of the project."""

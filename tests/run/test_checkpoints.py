@@ -20,7 +20,8 @@ def line(cycle_time=60):
 )
 def test_a_run_in_two_parts_equals_an_unbroken_one(tmp_path, algorithm):
     general = algorithm not in ("auto", "comsoal", "tabu")
-    problem, (first, whole) = (salesman(maps=2), (7, 30)) if general else (line(), (6, 9))
+    maps = 2 if algorithm in ("moead", "dpso") else 1  # their memories depend on the objectives
+    problem, (first, whole) = (salesman(maps=maps), (7, 30)) if general else (line(), (6, 9))
     options = {"settings": {"runs": 1, "orders": 20}} if algorithm == "tabu" else {"population": 16}
     options = {"seed": 5} if algorithm == "auto" else {**options, "islands": 2, "seed": 5}
     path = tmp_path / "run.npz"
