@@ -43,6 +43,8 @@ class Spec:
             each = " and ".join(f"{table.source} is in {table.unit}" for table in tables)
             raise InputError(f"{each}: write the times of both in one unit")
         self.unit = min(units, default="")
+        if cycle_time is None and stations is None and shape.workers == 1:
+            stations = tables[0].stations
         self.stations = None if stations is None else whole("stations", stations)
         if self.stations and shape.workers > 1:
             raise InputError(
@@ -229,6 +231,7 @@ def _describe(task: Task, place: tuple[int, str] | None) -> dict[str, Any]:
         "times": [float(time) for time in task.times],
         "predecessors": list(dict.fromkeys(task.predecessors)),
         **{name: value for name, value in optional.items() if value},
+        **({} if task.deviation is None else {"deviation": float(task.deviation)}),
     }
 
 

@@ -3,18 +3,19 @@
 import math
 import numbers
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from jaxalb.core.errors import InputError
-from jaxalb.core.settings import choice, instance
+from jaxalb.core.settings import choice, instance, whole
 
 MOST_TASKS = 16_000  # a priority and a task share one 32-bit key in the decoder
 MOST_MODELS = 64
 LONGEST_TIME = 1e12
-UNIT_SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
+# Days are never converted to or from another unit: a working day has no fixed length.
+UNIT_SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 _MOST_FAULTS_SHOWN = 200
 _PLACE = re.compile(r"(\d{1,5})\s*([A-Za-z]?)")
 
@@ -33,6 +34,9 @@ class Task:
     fixed: tuple[int, int] | None = None  # the first and last position allowed
     current: str = ""  # today's place: a position, with a letter where it has several workstations
     row: int = 0  # in the file, for messages; 0 if there is no file
+    deviation: float | None = None  # the standard deviation of the time, in the table's unit
+    # The table's other numeric columns by header. NaN stands for a cell that holds text.
+    values: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         for name in ("times", "predecessors"):
@@ -40,6 +44,7 @@ class Task:
             if isinstance(given, str) or not isinstance(given, Iterable):
                 raise InputError(f"task {self.id!r}: {name} must be a list, such as [{given!r}]")
             object.__setattr__(self, name, tuple(given))
+        object.__setattr__(self, "values", dict(instance("values", self.values, Mapping)))
 
 
 class Fault(NamedTuple):
@@ -55,13 +60,16 @@ class Tasks:
     models: Sequence[str] = ()  # empty for a line with one unnamed model
     cycle_time: float | None = None  # where the file states one
     source: str = "tasks"
-    unit: str = ""  # of the times, where it is known: s, min or h
+    unit: str = ""  # of the times, where it is known: s, min, h or d
+    stations: int | None = None  # where the file states a number of workstations
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rows", tuple(instance("rows", row, Task) for row in self.rows))
         object.__setattr__(self, "models", tuple(self.models))
         if self.unit:
             choice("unit", self.unit, UNIT_SECONDS)
+        if self.stations is not None:
+            whole("stations", self.stations)
         refuse(self.source, find_faults(self.rows, self.models))
 
     def __len__(self) -> int:
@@ -124,6 +132,10 @@ def _causes(task: Task, known: dict[str, Task], models: int) -> list[str]:
             causes.append(f"the time of {name} must be a number up to 1e12, not {time:g}")
         elif time < 0:
             causes.append(f"{name} has the negative time {time:g}")
+    if task.deviation is not None and not (
+        isinstance(task.deviation, numbers.Real) and 0 <= float(task.deviation) <= LONGEST_TIME
+    ):
+        causes.append(f"the deviation of {name} must be from 0 to 1e12, not {task.deviation!r}")
     for other in task.predecessors:
         if other == task.id:
             causes.append(f"{name} is its own predecessor (loop {other} -> {other})")
