@@ -8,7 +8,7 @@ import numpy as np
 import jaxalb
 from experiments.bench import Table, arguments, run_parts
 from experiments.paper_cases import THESIS, graph
-from jaxalb.core.fronts import front_rows
+from jaxalb.core.archive import front_rows
 
 POPULATION, GENERATIONS = 128, 200
 

@@ -1,31 +1,44 @@
-"""Assembly line balancing and machine layout in JAX."""
+"""Assembly line balancing and machine layout in JAX.
 
-from jaxalb.algorithms.bbo import bbo
-from jaxalb.algorithms.bbo_single import bbo_single
-from jaxalb.algorithms.dpso import dpso
-from jaxalb.algorithms.ga import ga
-from jaxalb.algorithms.moead import moead
-from jaxalb.algorithms.nsga2 import nsga2
-from jaxalb.core.algorithm import Algorithm, Info, State
-from jaxalb.core.custom import custom_problem
-from jaxalb.core.errors import InputError, NoPlanError
-from jaxalb.core.indicators import front_indicators
-from jaxalb.core.problem import Problem, Score, evaluate
-from jaxalb.io.layout_files import read_layout
-from jaxalb.io.line_examples import example_tasks
-from jaxalb.io.results import read_result, write_result
-from jaxalb.io.task_files import read_tasks
-from jaxalb.layout.generator import generate_plant
-from jaxalb.layout.plant import Plant
-from jaxalb.layout.single_row import SingleRow
-from jaxalb.layout.sites import FixedSites
-from jaxalb.lines.problems import ParallelLines, ParallelULines, StraightLine, TwoSidedLine, ULine
-from jaxalb.lines.tasks import Task, Tasks
-from jaxalb.outputs import figures, write_picture, write_plan, write_report
-from jaxalb.run.checking import check
-from jaxalb.run.comparison import Comparison, compare
-from jaxalb.run.result import Result
-from jaxalb.run.solve import solve, to_result
+A name is loaded when it is first used, so reading, checking and reporting never wait for JAX.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from jaxalb.algorithms.bbo import bbo
+    from jaxalb.algorithms.bbo_single import bbo_single
+    from jaxalb.algorithms.dpso import dpso
+    from jaxalb.algorithms.ga import ga
+    from jaxalb.algorithms.moead import moead
+    from jaxalb.algorithms.nsga2 import nsga2
+    from jaxalb.core.algorithm import Algorithm, Info, State
+    from jaxalb.core.custom import custom_problem
+    from jaxalb.core.errors import InputError, NoPlanError
+    from jaxalb.core.indicators import front_indicators
+    from jaxalb.core.problem import Problem, Score, evaluate
+    from jaxalb.io.layout_files import read_layout
+    from jaxalb.io.line_examples import example_tasks
+    from jaxalb.io.results import read_result, write_result
+    from jaxalb.io.task_files import read_tasks
+    from jaxalb.layout.generator import generate_plant
+    from jaxalb.layout.plant import Plant
+    from jaxalb.layout.single_row import SingleRow
+    from jaxalb.layout.sites import FixedSites
+    from jaxalb.lines.problems import (
+        ParallelLines,
+        ParallelULines,
+        StraightLine,
+        TwoSidedLine,
+        ULine,
+    )
+    from jaxalb.lines.tasks import Task, Tasks
+    from jaxalb.outputs import figures, write_picture, write_plan, write_report
+    from jaxalb.run.checking import check
+    from jaxalb.run.comparison import Comparison, compare
+    from jaxalb.run.result import Result
+    from jaxalb.run.solve import solve, to_result
 
 __all__ = [
     "Algorithm",
@@ -71,3 +84,45 @@ __all__ = [
     "write_report",
     "write_result",
 ]
+
+_NAMES_BY_MODULE = {
+    "algorithms.bbo": "bbo",
+    "algorithms.bbo_single": "bbo_single",
+    "algorithms.dpso": "dpso",
+    "algorithms.ga": "ga",
+    "algorithms.moead": "moead",
+    "algorithms.nsga2": "nsga2",
+    "core.algorithm": "Algorithm Info State",
+    "core.custom": "custom_problem",
+    "core.errors": "InputError NoPlanError",
+    "core.indicators": "front_indicators",
+    "core.problem": "Problem Score evaluate",
+    "io.layout_files": "read_layout",
+    "io.line_examples": "example_tasks",
+    "io.results": "read_result write_result",
+    "io.task_files": "read_tasks",
+    "layout.generator": "generate_plant",
+    "layout.plant": "Plant",
+    "layout.single_row": "SingleRow",
+    "layout.sites": "FixedSites",
+    "lines.problems": "ParallelLines ParallelULines StraightLine TwoSidedLine ULine",
+    "lines.tasks": "Task Tasks",
+    "outputs": "figures write_picture write_plan write_report",
+    "run.checking": "check",
+    "run.comparison": "Comparison compare",
+    "run.result": "Result",
+    "run.solve": "solve to_result",
+}
+
+if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _NAMES_BY_MODULE.items():
+            if name in names.split():
+                globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -11,8 +11,9 @@ from jaxalb.core.hashing import Seed, many, uniform
 from jaxalb.core.permutations import Strings, swap_once
 from jaxalb.core.problem import Outline
 from jaxalb.core.ranking import beats
-from jaxalb.core.settings import Rate, as_rate, choice, named_settings, rate_at
+from jaxalb.core.settings import choice, named_settings
 from jaxalb.core.survival import Scored, either, survivors
+from jaxalb.core.traced import Rate, as_rate, rate_at
 
 
 @jax.tree_util.register_dataclass

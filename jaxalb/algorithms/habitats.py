@@ -8,7 +8,7 @@ from jaxtyping import Array, Float, Int
 
 from jaxalb.core.hashing import Seed, uniform
 from jaxalb.core.permutations import Entries, Strings, at_random_entries, invert, take_value
-from jaxalb.core.settings import Rate, rate_at
+from jaxalb.core.traced import Rate, rate_at
 
 MIGRATION_MODELS = ("linear", "sinusoidal")
 

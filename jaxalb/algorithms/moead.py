@@ -21,8 +21,9 @@ from jaxalb.core.algorithm import (
 from jaxalb.core.hashing import Seed, below, many, uniform
 from jaxalb.core.permutations import Strings, cross, partially_mapped, swap_once
 from jaxalb.core.problem import Outline, Score
-from jaxalb.core.settings import Rate, as_rate, named_settings, rate_at, whole
+from jaxalb.core.settings import named_settings, whole
 from jaxalb.core.survival import Scored, either, join, take
+from jaxalb.core.traced import Rate, as_rate, rate_at
 
 _LEAST_WEIGHT = 1e-3  # a weight of 0 would leave a subproblem blind to dominance
 

@@ -8,8 +8,9 @@ from jaxalb.core.algorithm import DEFAULT_ARCHIVE, DEFAULT_POPULATION, Algorithm
 from jaxalb.core.hashing import Seed, below, many, uniform
 from jaxalb.core.permutations import Strings, cross, swap_once, weight_mapping
 from jaxalb.core.problem import Outline
-from jaxalb.core.settings import Rate, as_rate, named_settings, rate_at
+from jaxalb.core.settings import named_settings
 from jaxalb.core.survival import Scored, join, survivors
+from jaxalb.core.traced import Rate, as_rate, rate_at
 
 
 @jax.tree_util.register_dataclass

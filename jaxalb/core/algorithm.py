@@ -14,8 +14,9 @@ from jaxalb.core.hashing import Seed, seeds_of
 from jaxalb.core.permutations import random_strings
 from jaxalb.core.problem import Outline, Problem, Score, checked_strings, evaluate, sanitized
 from jaxalb.core.ranking import best_row
-from jaxalb.core.settings import instance, is_traced, whole
+from jaxalb.core.settings import instance, whole
 from jaxalb.core.survival import Scored, archived, join, take, unscored
+from jaxalb.core.traced import is_traced
 
 
 class State(NamedTuple):

@@ -11,8 +11,9 @@ import numpy as np
 from jaxtyping import Array, Int
 
 from jaxalb.core.errors import InputError
-from jaxalb.core.problem import Problem, Score, Solution, Tiers, as_tiers, evaluate
+from jaxalb.core.problem import Problem, Score, evaluate
 from jaxalb.core.settings import whole
+from jaxalb.core.tiers import Solution, Tiers, as_tiers
 
 
 @jax.tree_util.register_dataclass

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from jaxtyping import ArrayLike, Float
+from jaxtyping import Float
+from numpy.typing import ArrayLike
 
+from jaxalb.core.archive import front_rows
 from jaxalb.core.errors import InputError
-from jaxalb.core.fronts import front_rows
 
 Points = Float[np.ndarray, "points objectives"]
 _MARGIN = 0.1  # of the range, between the worst values and the hypervolume's reference point

@@ -1,9 +1,9 @@
 """What an algorithm needs of a problem: a length, tiers of objectives, and scores."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -14,12 +14,7 @@ from jaxalb.core.backend import map_in_chunks
 from jaxalb.core.columns import Numbers
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import instance
-
-if TYPE_CHECKING:
-    from jaxalb.core.search import Search
-
-Tiers = tuple[tuple[str, ...], ...]
-Solution = dict[str, Any]
+from jaxalb.core.tiers import Solution, Tiers
 
 
 class Score(NamedTuple):
@@ -100,8 +95,8 @@ class Problem(ABC):
         """Strings that every run should start from."""
         return None
 
-    def searches(self) -> Mapping[str, Callable[..., "Search"]]:
-        """This family's own methods by name, each called as `make(problem, setup, **settings)`."""
+    def searches(self) -> Mapping[str, Callable[..., Any]]:
+        """This family's own methods by name. `make(problem, setup, **settings)` is a `Search`."""
         return {}
 
     def baselines(self) -> Mapping[str, "Problem"]:
@@ -111,26 +106,6 @@ class Problem(ABC):
     def notes(self) -> dict[str, Any]:
         """Further top-level fields of a result, whatever the method."""
         return {}
-
-
-def as_tiers(minimize: Sequence[str | Sequence[str]], known: Sequence[str] | None = None) -> Tiers:
-    """Read tiers given as names, comma-separated names or lists of names."""
-    entries = [minimize] if isinstance(minimize, str) else minimize
-    tiers = tuple(
-        tuple(name.strip() for name in (tier.split(",") if isinstance(tier, str) else tier))
-        for tier in entries
-    )
-    names = [name for tier in tiers for name in tier]
-    if not tiers or not all(tiers):
-        raise InputError("minimize: name at least one objective in every tier")
-    for name in names:
-        if known is not None and name not in known:
-            raise InputError(f"minimize: unknown objective {name!r}; known: {', '.join(known)}")
-        if names.count(name) > 1:
-            raise InputError(f"minimize: {name!r} is named twice")
-    if any(len(tier) > 1 for tier in tiers[:-1]):
-        raise InputError("minimize: only the last tier may hold several objectives")
-    return tiers
 
 
 def sanitized(score: Score) -> Score:

@@ -10,7 +10,8 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Bool, Float, Int
 
-from jaxalb.core.problem import Score, Tiers
+from jaxalb.core.problem import Score
+from jaxalb.core.tiers import Tiers
 
 _BLOCK = 256
 

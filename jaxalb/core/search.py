@@ -12,7 +12,8 @@ from jaxtyping import Float, Int
 
 from jaxalb.core.algorithm import Algorithm
 from jaxalb.core.islands import Islands
-from jaxalb.core.problem import Problem, Solution
+from jaxalb.core.problem import Problem
+from jaxalb.core.tiers import Solution
 
 
 class Clock:

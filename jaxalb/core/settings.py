@@ -1,4 +1,4 @@
-"""Checks on settings, and rates that are either a traced number or a schedule."""
+"""Checks on plain arguments. Each returns the value or raises `InputError`."""
 
 import functools
 import inspect
@@ -7,20 +7,10 @@ import numbers
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, ParamSpec, TypeVar
 
-import jax
-import jax.numpy as jnp
-import numpy as np
-from jaxtyping import Array, Float, Int
-
 from jaxalb.core.errors import InputError
 
-Rate = Any  # a number, a scalar array, or a function of the generation such as an optax schedule
 Arguments = ParamSpec("Arguments")
 Made = TypeVar("Made")
-
-
-def is_traced(value: Any) -> bool:
-    return isinstance(value, jax.core.Tracer)
 
 
 def setting_names(function: Callable[..., Any]) -> list[str]:
@@ -83,33 +73,8 @@ def positive(name: str, value: Any) -> float:
     return result
 
 
-def scalar(name: str, value: Any, check: Callable[[str, Any], float]) -> Float[Array, ""]:
-    """One number that may be traced. Its range can be checked only where it is not."""
-    if np.ndim(value):
-        raise InputError(f"{name}: expected one number, got {np.shape(value)}; sweep with vmap")
-    return jnp.asarray(value if is_traced(value) else check(name, value), jnp.float32)
-
-
-def refuse_negative(name: str, values: Any) -> None:
-    if not is_traced(values) and not (np.isfinite(values) & (np.asarray(values) >= 0)).all():
-        raise InputError(f"{name}: every value must be a finite number of at least 0")
-
-
 def choice(name: str, value: Any, known: Iterable[str]) -> str:
     names = list(known)
     if value not in names:
         raise InputError(f"{name} must be one of {', '.join(names)}, not {value!r}")
     return str(value)
-
-
-def as_rate(name: str, value: Rate, most: float = 1.0, optional: bool = False) -> Rate:
-    """A rate as part of a pytree: a number is a leaf, and a schedule is static."""
-    if value is None and optional:
-        return None
-    if callable(value):
-        return jax.tree_util.Partial(value)
-    return value if is_traced(value) else np.float32(number(name, value, 0, most))
-
-
-def rate_at(rate: Rate, generation: Int[Array, ""]) -> Float[Array, ""]:
-    return jnp.asarray(rate(generation) if callable(rate) else rate, jnp.float32)

@@ -8,8 +8,9 @@ from jax import lax
 from jaxtyping import Array, Bool, Int
 
 from jaxalb.core.hashing import scramble
-from jaxalb.core.problem import Score, Tiers
+from jaxalb.core.problem import Score
 from jaxalb.core.ranking import Ranking, best_row, rank
+from jaxalb.core.tiers import Tiers
 
 Rows = TypeVar("Rows")
 

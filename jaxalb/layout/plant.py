@@ -10,8 +10,8 @@ from jaxtyping import Float, Int
 
 from jaxalb.core.columns import Numbers
 from jaxalb.core.errors import InputError, NoPlanError
-from jaxalb.core.problem import Tiers, as_tiers
 from jaxalb.core.settings import choice, number, whole
+from jaxalb.core.tiers import Tiers, as_tiers
 from jaxalb.layout import demand as demands
 from jaxalb.layout import fields, placement, plant_data
 from jaxalb.layout.arrays import contract, library, pick, pick_in_columns

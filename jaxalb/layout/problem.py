@@ -13,9 +13,11 @@ from jaxtyping import Array, Float, Int
 
 from jaxalb.core.columns import Numbers
 from jaxalb.core.errors import InputError
-from jaxalb.core.problem import Problem, Score, Solution, Tiers
+from jaxalb.core.problem import Problem, Score
 from jaxalb.core.search import Search
-from jaxalb.core.settings import refuse_negative, refuse_unknown
+from jaxalb.core.settings import refuse_unknown
+from jaxalb.core.tiers import Solution, Tiers
+from jaxalb.core.traced import refuse_negative
 from jaxalb.layout.arrays import library
 from jaxalb.layout.checker import check_solution
 from jaxalb.layout.encoding import decode, inverse, string_size

@@ -8,7 +8,7 @@ import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float, Int
 
 from jaxalb.core.columns import Numbers
-from jaxalb.core.problem import Tiers
+from jaxalb.core.tiers import Tiers
 from jaxalb.lines.lanes import Lanes
 from jaxalb.lines.shapes import Shape
 

@@ -12,9 +12,11 @@ from jaxtyping import Array, ArrayLike, Float, Int
 
 from jaxalb.core.backend import quick_compiling
 from jaxalb.core.errors import InputError
-from jaxalb.core.problem import Problem, Score, Solution, Tiers
+from jaxalb.core.problem import Problem, Score
 from jaxalb.core.search import Search
-from jaxalb.core.settings import is_traced, positive, refuse_negative, scalar
+from jaxalb.core.settings import positive
+from jaxalb.core.tiers import Solution, Tiers
+from jaxalb.core.traced import is_traced, refuse_negative, scalar
 from jaxalb.lines import shapes
 from jaxalb.lines.arrays import build_models
 from jaxalb.lines.decoding import decode

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from jaxalb.core.problem import Solution
+from jaxalb.core.tiers import Solution
 from jaxalb.lines.checker import plan_faults
 from jaxalb.lines.measuring import Line, key_of, model_loads
 from jaxalb.lines.model import Plans

@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from jaxalb.core.errors import InputError, InputWarning
-from jaxalb.core.problem import Tiers, as_tiers
 from jaxalb.core.settings import choice, instance, number, positive, whole
+from jaxalb.core.tiers import Tiers, as_tiers
 from jaxalb.lines.graph import Graph
 from jaxalb.lines.objectives import OBJECTIVES
 from jaxalb.lines.shapes import Shape

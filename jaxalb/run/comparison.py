@@ -11,12 +11,13 @@ from jaxtyping import Float
 
 from jaxalb.algorithms.table import ALGORITHMS
 from jaxalb.core.algorithm import Algorithm, Info
+from jaxalb.core.archive import best_front
 from jaxalb.core.errors import InputError
-from jaxalb.core.fronts import best_front
 from jaxalb.core.indicators import Indicators, front_indicators
 from jaxalb.core.islands import Islands
-from jaxalb.core.problem import Problem, Tiers
+from jaxalb.core.problem import Problem
 from jaxalb.core.settings import choice, instance, whole
+from jaxalb.core.tiers import Tiers
 from jaxalb.run.evolution import MIGRATION_INTERVAL, begin, run_chunk
 from jaxalb.run.memory import refuse_too_large
 

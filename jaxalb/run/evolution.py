@@ -12,9 +12,10 @@ from jax import lax
 from jaxtyping import Array, Int
 
 from jaxalb.core.algorithm import Algorithm, Info, State, start_strings
-from jaxalb.core.fronts import front_rows
-from jaxalb.core.problem import Problem, Solution, evaluate
+from jaxalb.core.archive import front_rows
+from jaxalb.core.problem import Problem, evaluate
 from jaxalb.core.search import Generation, Search, Setup
+from jaxalb.core.tiers import Solution
 
 MIGRATION_INTERVAL = 25  # generations; no chunk runs past a migration
 _MOST_MIGRANTS = 4

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from jaxtyping import Float
 
-from jaxalb.core.problem import Solution
 from jaxalb.core.settings import instance
+from jaxalb.core.tiers import Solution
 
 FORMAT = "jaxalb-result"
 VERSION = 1

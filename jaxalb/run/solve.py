@@ -13,8 +13,8 @@ import numpy as np
 from jaxtyping import ArrayLike, Int
 
 from jaxalb.core.algorithm import Algorithm, start_strings
+from jaxalb.core.archive import best_front
 from jaxalb.core.errors import InputError, InputWarning, NoPlanError
-from jaxalb.core.fronts import best_front
 from jaxalb.core.islands import Islands
 from jaxalb.core.problem import Problem, checked_strings
 from jaxalb.core.search import Clock, Search, Setup, proved_objectives

@@ -8,8 +8,8 @@ from typing import Any
 import jax
 import numpy as np
 
-from jaxalb.core.problem import Solution
 from jaxalb.core.search import Generation, Search, Setup, generation_from
+from jaxalb.core.tiers import Solution
 from jaxalb.layout.encoding import encode
 from jaxalb.layout.placement import shallow_order
 from jaxalb.layout.plant import Plant

@@ -3,7 +3,7 @@
 import numpy as np
 from jaxtyping import Float, Int
 
-from jaxalb.core.fronts import front_rows
+from jaxalb.core.archive import front_rows
 from jaxalb.layout.problem import LayoutProblem
 
 _MOST_PLANS = 64

@@ -8,7 +8,8 @@ from jax import lax
 from jaxtyping import Array, Int
 
 from jaxalb.core.algorithm import Algorithm, State
-from jaxalb.core.problem import Problem, Score, Tiers
+from jaxalb.core.problem import Problem, Score
+from jaxalb.core.tiers import Tiers
 from jaxalb.lines.decoding import decode
 from jaxalb.lines.model import Model, Plans
 from jaxalb.lines.objectives import tally_decoded

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from jaxtyping import Float
 
-from jaxalb.core.fronts import front_rows
-from jaxalb.core.problem import Problem, Score, Solution
+from jaxalb.core.archive import front_rows
+from jaxalb.core.problem import Problem, Score
 from jaxalb.core.search import Generation, Search, Setup, generation_from
+from jaxalb.core.tiers import Solution
 from jaxalb.lines.host import Host
 from jaxalb.lines.model import Plans
 from jaxalb.lines.solutions import column

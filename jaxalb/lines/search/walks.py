@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from jaxalb.core.problem import Tiers
+from jaxalb.core.tiers import Tiers
 from jaxalb.lines.model import Plans
 from jaxalb.lines.search.annealing import Walks
 from jaxalb.lines.search.front import padded
