@@ -13,7 +13,7 @@ import jaxalb
 from experiments.bench import Table, arguments, references, run_parts
 from experiments.generated import disguised, planted, with_rules
 from experiments.paper_cases import PARALLEL, THESIS, TWO_SIDED, graph, parallel_pair
-from jaxalb.io.line_examples import example_tasks
+from jaxalb.io.lines.examples import example_tasks
 
 # Fixed before any was run: each graph of 58 tasks or more, with m from few to many.
 SHORTEST_CYCLE = {

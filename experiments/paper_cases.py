@@ -4,7 +4,7 @@ import dataclasses
 from typing import NamedTuple
 
 import jaxalb
-from jaxalb.io.line_examples import example_tasks
+from jaxalb.io.lines.examples import example_tasks
 
 
 def graph(data, name):

@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from jaxalb.core.indicators import front_indicators
     from jaxalb.core.problem import Problem, Score, evaluate
     from jaxalb.io.layout_files import read_layout
-    from jaxalb.io.line_examples import example_tasks
+    from jaxalb.io.lines.examples import example_tasks
+    from jaxalb.io.lines.task_files import read_tasks
     from jaxalb.io.results import read_result, write_result
-    from jaxalb.io.task_files import read_tasks
     from jaxalb.layout.generator import generate_plant
     from jaxalb.layout.plant import Plant
     from jaxalb.layout.single_row import SingleRow
@@ -98,9 +98,9 @@ _NAMES_BY_MODULE = {
     "core.indicators": "front_indicators",
     "core.problem": "Problem Score evaluate",
     "io.layout_files": "read_layout",
-    "io.line_examples": "example_tasks",
+    "io.lines.examples": "example_tasks",
     "io.results": "read_result write_result",
-    "io.task_files": "read_tasks",
+    "io.lines.task_files": "read_tasks",
     "layout.generator": "generate_plant",
     "layout.plant": "Plant",
     "layout.single_row": "SingleRow",

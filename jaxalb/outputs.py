@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import whole
-from jaxalb.io.files import FilePath, write_atomically
 from jaxalb.io.results import write_sheets
+from jaxalb.io.tables.files import FilePath, write_atomically
 from jaxalb.report.comparison import comparison_figure
 from jaxalb.report.line_plan import LINE_KINDS
 from jaxalb.run.comparison import Comparison

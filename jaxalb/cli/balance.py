@@ -18,9 +18,9 @@ from jaxalb.cli.terminal import say
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem
 from jaxalb.core.settings import choice, positive
-from jaxalb.io.cells import time_with_unit
-from jaxalb.io.line_examples import example_path, example_tasks
-from jaxalb.io.task_files import read_tasks
+from jaxalb.io.lines.examples import example_path, example_tasks
+from jaxalb.io.lines.task_files import read_tasks
+from jaxalb.io.tables.cells import time_with_unit
 from jaxalb.lines.problems import LINE_CLASSES
 from jaxalb.lines.tasks import UNIT_SECONDS
 

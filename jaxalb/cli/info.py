@@ -13,7 +13,7 @@ from jaxalb.cli.hardware import set_up
 from jaxalb.cli.options import Hardware, flag, with_option_groups
 from jaxalb.core.problem import Problem, Score, evaluate
 from jaxalb.core.settings import whole
-from jaxalb.io.line_examples import example_tasks
+from jaxalb.io.lines.examples import example_tasks
 from jaxalb.layout.generator import generate_plant
 from jaxalb.layout.plant import Plant
 from jaxalb.layout.single_row import SingleRow

@@ -16,7 +16,7 @@ from jaxalb.cli.terminal import progress_bar, say
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem
 from jaxalb.core.settings import whole
-from jaxalb.io.files import refuse_unwritable
+from jaxalb.io.tables.files import refuse_unwritable
 from jaxalb.run.result import Result
 from jaxalb.run.solve import solve
 

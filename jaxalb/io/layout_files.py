@@ -8,11 +8,11 @@ from typing import Any
 
 from jaxalb.core.errors import InputError, InputWarning
 from jaxalb.core.settings import choice
-from jaxalb.io.encodings import decode
-from jaxalb.io.files import FilePath, parse_json, read_bytes
 from jaxalb.io.layout_matrices import matrix_fields
 from jaxalb.io.plant_workbook import plant_fields
-from jaxalb.io.workbook import is_workbook, parse_sheets
+from jaxalb.io.tables.encodings import decode
+from jaxalb.io.tables.files import FilePath, parse_json, read_bytes
+from jaxalb.io.tables.workbook import is_workbook, parse_sheets
 from jaxalb.layout import fields
 from jaxalb.layout.plant import Plant
 from jaxalb.layout.problem import LayoutProblem

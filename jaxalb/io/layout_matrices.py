@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.cells import shorten
+from jaxalb.io.tables.cells import shorten
 from jaxalb.layout.fields import MOST_MACHINES
 
 Row = tuple[int, list[float]]  # its number in the file, and its numbers

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.cells import parse_number, shorten, tidy
+from jaxalb.io.tables.cells import parse_number, shorten, tidy
 from jaxalb.layout.fields import MOST_MACHINES, MOST_PERIODS
 from jaxalb.layout.plant_data import SPREADS
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.files import FilePath, read_json, write_atomically
-from jaxalb.io.grids import csv_bytes
 from jaxalb.io.result_structure import refuse_malformed
-from jaxalb.io.workbook import workbook_bytes
+from jaxalb.io.tables.files import FilePath, read_json, write_atomically
+from jaxalb.io.tables.grids import csv_bytes
+from jaxalb.io.tables.workbook import workbook_bytes
 from jaxalb.run.result import FORMAT, VERSION, Result, checked_result
 
 MOST_RESULT_BYTES = 512 * 2**20  # a front of many plans outgrows the table that it came from

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from jaxalb import InputError, read_result, read_tasks
-from jaxalb.io.workbook import workbook_bytes
+from jaxalb.io.tables.workbook import workbook_bytes
 
 pytestmark = pytest.mark.filterwarnings("ignore::jaxalb.core.errors.InputWarning")
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=100)

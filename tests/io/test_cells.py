@@ -1,7 +1,7 @@
 import pytest
 
 from jaxalb import InputError
-from jaxalb.io.cells import parse_time
+from jaxalb.io.tables.cells import parse_time
 
 
 @pytest.mark.parametrize(

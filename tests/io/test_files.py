@@ -3,7 +3,7 @@ import os
 import pytest
 
 from jaxalb import InputError, read_tasks
-from jaxalb.io import files
+from jaxalb.io.tables import files
 from jaxalb.lines.tasks import MOST_TASKS
 
 

@@ -5,9 +5,9 @@ import openpyxl
 import pytest
 
 from jaxalb import InputError, read_tasks
-from jaxalb.io import workbook
+from jaxalb.io.lines.template import LINE_TEMPLATE
 from jaxalb.io.results import write_sheets
-from jaxalb.io.templates import LINE_TEMPLATE
+from jaxalb.io.tables import workbook
 
 TABLE = [["Task", "Time", "Predecessors"], [1.0, 4.5, None], [2, 6, 1], [3, 3, "1, 2"]]
 

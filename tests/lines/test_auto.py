@@ -8,7 +8,7 @@ import pytest
 
 import jaxalb
 from experiments.generated import disguised, planted, table, with_rules
-from jaxalb.io.line_examples import example_tasks
+from jaxalb.io.lines.examples import example_tasks
 from jaxalb.lines.problems import LINE_CLASSES
 from tests.small_lines import (
     KINDS,

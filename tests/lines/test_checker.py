@@ -2,7 +2,7 @@
 
 import pytest
 
-from jaxalb.io.line_examples import example_tasks
+from jaxalb.io.lines.examples import example_tasks
 from jaxalb.lines.checker import check_solution
 from jaxalb.lines.measuring import Line
 from jaxalb.lines.problems import LINE_CLASSES

@@ -7,7 +7,7 @@ import pytest
 import jaxalb
 from experiments import plain
 from experiments.generated import disguised, table
-from jaxalb.io.line_examples import example_tasks
+from jaxalb.io.lines.examples import example_tasks
 from jaxalb.lines.objectives import OBJECTIVES
 from jaxalb.lines.problems import LINE_CLASSES
 from tests.small_lines import KINDS, random_tables, random_tasks, with_column

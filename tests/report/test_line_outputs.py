@@ -5,7 +5,7 @@ import pytest
 from rich.console import Console
 
 from jaxalb import InputError, read_tasks, write_plan
-from jaxalb.io.workbook import read_sheets
+from jaxalb.io.tables.workbook import read_sheets
 from jaxalb.report.line_table import line_table
 
 

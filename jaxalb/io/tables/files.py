@@ -11,7 +11,7 @@ from typing import Any
 
 from jaxalb.core.atomic import replace_file, try_writing
 from jaxalb.core.errors import InputError
-from jaxalb.io.encodings import decode
+from jaxalb.io.tables.encodings import decode
 
 FilePath = str | os.PathLike[str]
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.headers import Header
+from jaxalb.io.lines.headers import Header
 
 Wishes = Mapping[str, str | Sequence[str]] | str | None
 ROLES = (

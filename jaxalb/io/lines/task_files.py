@@ -4,15 +4,15 @@ import re
 import warnings
 
 from jaxalb.core.errors import InputError, InputWarning
-from jaxalb.io.benchmark_files import is_alb, parse_alb, parse_in2
-from jaxalb.io.encodings import decode
-from jaxalb.io.files import FilePath, read_bytes
-from jaxalb.io.grids import SEPARATORS, Grid, first_rows, split_text, unwrap_rows
-from jaxalb.io.json_tables import json_grid
-from jaxalb.io.named_columns import Wishes, parse_wishes
-from jaxalb.io.table_parts import HEADER_ROWS, find_header
-from jaxalb.io.task_table import grid_tasks
-from jaxalb.io.workbook import is_workbook, parse_sheets
+from jaxalb.io.lines.benchmark_files import is_alb, parse_alb, parse_in2
+from jaxalb.io.lines.json_tables import json_grid
+from jaxalb.io.lines.named_columns import Wishes, parse_wishes
+from jaxalb.io.lines.table_parts import HEADER_ROWS, find_header
+from jaxalb.io.lines.task_table import grid_tasks
+from jaxalb.io.tables.encodings import decode
+from jaxalb.io.tables.files import FilePath, read_bytes
+from jaxalb.io.tables.grids import SEPARATORS, Grid, first_rows, split_text, unwrap_rows
+from jaxalb.io.tables.workbook import is_workbook, parse_sheets
 from jaxalb.lines.tasks import Tasks
 
 

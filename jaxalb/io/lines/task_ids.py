@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.cells import shorten
+from jaxalb.io.tables.cells import shorten
 
 _NOTHING = re.compile(
     r"[-‐-―−_./\\∅Øø ]*|none|no|nil|null|nan|n/?a|n\.a\.?|<na>|\\n|nothing|empty|blank"

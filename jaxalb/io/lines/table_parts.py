@@ -7,12 +7,12 @@ from itertools import islice
 from typing import NamedTuple
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.cells import is_time, parse_time, tidy
-from jaxalb.io.columns import Columns
-from jaxalb.io.grids import MOST_CELLS, Grid
-from jaxalb.io.headers import Header
-from jaxalb.io.named_columns import columns_called
-from jaxalb.io.task_ids import is_spreadsheet_error, means_nothing
+from jaxalb.io.lines.columns import Columns
+from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.named_columns import columns_called
+from jaxalb.io.lines.task_ids import is_spreadsheet_error, means_nothing
+from jaxalb.io.tables.cells import is_time, parse_time, tidy
+from jaxalb.io.tables.grids import MOST_CELLS, Grid
 from jaxalb.lines.tasks import MOST_TASKS
 
 HEADER_ROWS = 100  # how far down the header is looked for

@@ -5,11 +5,9 @@ import re
 from collections.abc import Sequence
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.cells import decimal_mark, is_time, time_with_unit, unit_seconds
-from jaxalb.io.columns import Columns, choose_columns
-from jaxalb.io.grids import Grid
-from jaxalb.io.rule_cells import parse_current, parse_fixed, parse_labels, parse_side
-from jaxalb.io.table_parts import (
+from jaxalb.io.lines.columns import Columns, choose_columns
+from jaxalb.io.lines.rule_cells import parse_current, parse_fixed, parse_labels, parse_side
+from jaxalb.io.lines.table_parts import (
     Row,
     find_header,
     is_total,
@@ -17,7 +15,9 @@ from jaxalb.io.table_parts import (
     stated_cycle_time,
     task_rows,
 )
-from jaxalb.io.task_ids import KnownIds, is_spreadsheet_error, plain_ids
+from jaxalb.io.lines.task_ids import KnownIds, is_spreadsheet_error, plain_ids
+from jaxalb.io.tables.cells import decimal_mark, is_time, time_with_unit, unit_seconds
+from jaxalb.io.tables.grids import Grid
 from jaxalb.lines.tasks import UNIT_SECONDS, Fault, Task, Tasks, find_faults, refuse
 
 _SKIPPED = re.compile("[-‐-―−]*|n/?a|none", re.IGNORECASE)

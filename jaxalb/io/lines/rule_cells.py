@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.cells import shorten
-from jaxalb.io.task_ids import means_nothing, without_zero_decimals
+from jaxalb.io.lines.task_ids import means_nothing, without_zero_decimals
+from jaxalb.io.tables.cells import shorten
 
 _SIDES = {"l": "L", "left": "L", "lh": "L", "r": "R", "right": "R", "rh": "R"}
 _SIDES |= dict.fromkeys(("e", "either", "any", "l/r", "r/l", "l or r"), "E")

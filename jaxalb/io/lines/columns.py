@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any, NoReturn
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.cells import is_time, parse_time
-from jaxalb.io.headers import Header
-from jaxalb.io.named_columns import ROLES, columns_called
-from jaxalb.io.task_ids import KnownIds, means_nothing, plain_ids
+from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.named_columns import ROLES, columns_called
+from jaxalb.io.lines.task_ids import KnownIds, means_nothing, plain_ids
+from jaxalb.io.tables.cells import is_time, parse_time
 
 _LINKS = ("predecessors", "successors")
 _SAMPLE = 1000

@@ -4,7 +4,7 @@ import dataclasses
 from pathlib import Path
 
 from jaxalb.core.settings import choice
-from jaxalb.io.task_files import read_tasks
+from jaxalb.io.lines.task_files import read_tasks
 from jaxalb.lines.tasks import Tasks
 
 _CYCLE_TIMES = {
@@ -18,7 +18,7 @@ _CYCLE_TIMES = {
 
 
 def example_path(name: str) -> Path:
-    return Path(__file__).parents[1] / "examples" / f"{choice('example', name, _CYCLE_TIMES)}.csv"
+    return Path(__file__).parents[2] / "examples" / f"{choice('example', name, _CYCLE_TIMES)}.csv"
 
 
 def example_tasks(name: str) -> Tasks:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import cached_property
 
-from jaxalb.io.cells import tidy, unit_seconds
+from jaxalb.io.tables.cells import tidy, unit_seconds
 
 
 def _words(text: str) -> frozenset[str]:

@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.files import FilePath, read_bytes
+from jaxalb.io.tables.files import FilePath, read_bytes
 
 MOST_UNPACKED_BYTES = 128 * 2**20
 MOST_CELLS = 4_000_000

@@ -5,9 +5,9 @@ import re
 from typing import Any
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.files import parse_json
-from jaxalb.io.grids import MOST_CELLS, Grid
-from jaxalb.io.headers import Header
+from jaxalb.io.lines.headers import Header
+from jaxalb.io.tables.files import parse_json
+from jaxalb.io.tables.grids import MOST_CELLS, Grid
 from jaxalb.lines.tasks import MOST_TASKS
 
 Record = dict[str, Any]

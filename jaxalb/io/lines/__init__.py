@@ -1,0 +1,1 @@
+"""Task tables, benchmark files and the bundled lines."""

@@ -1,0 +1,29 @@
+"""The sheets of the filled-in task table that users type over."""
+
+from typing import Any
+
+LINE_TEMPLATE: dict[str, list[list[Any]]] = {
+    "Tasks": [
+        ["task", "description", "time", "predecessors", "cycle time", "side"]
+        + ["together", "apart", "fixed position", "current workstation"],
+        ["1", "Fit base", 4.5, "", 9, "", "", "", "1", ""],
+        ["2", "Mount motor", 6, "1", "", "", "", "lifting", "", ""],
+        ["3", "Route cable", 3, "1", "", "", "", "", "", ""],
+        ["4", "Close cover", 5, "2, 3", "", "", "closing", "lifting", "", ""],
+        ["5", "Label", 1.5, "", "", "", "", "", "2-3", ""],
+        ["6", "Pack", 4, "4, 5", "", "", "closing", "", "", ""],
+    ],
+    "Help": [
+        ["Column", "What to write"],
+        ["task", "Any id, once. Only this column and the time are needed."],
+        ["description", "It is carried through to the plan and the report."],
+        ["time", "A number, or 1:30. For mixed models, use columns: time A, time B."],
+        ["predecessors", "The ids that must be done first, such as 2, 3."],
+        ["cycle time", "One value, in the unit of the times. --cycle-time replaces it."],
+        ["side", "L, R or E (either), on two-sided lines."],
+        ["together", "Tasks with the same label share a workstation."],
+        ["apart", "Tasks with the same label are all on different workstations."],
+        ["fixed position", "A position such as 3, or a range such as 2-4."],
+        ["current workstation", "Today's place, such as 3 or 3L. Fill it in to rebalance."],
+    ],
+}
