@@ -1,0 +1,54 @@
+"""Writes the stored files. Run it as a script, with release 0.1.0 (89ba97a) on PYTHONPATH.
+
+The files stand for what users hold, so they are never made again with newer code.
+"""
+
+import inspect
+import json
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+import cases
+
+import jaxalb
+
+HERE = Path(__file__).resolve().parent
+
+
+def signatures():
+    """The parameters of the public functions, classes and methods, in order."""
+    found = {name: getattr(jaxalb, name) for name in jaxalb.__all__}
+    for method in ("init", "ask", "tell", "step"):
+        found[f"Algorithm.{method}"] = getattr(jaxalb.Algorithm, method)
+    found["StraightLine.with_values"] = jaxalb.StraightLine.with_values
+    return {
+        name: [f"{p.name} {p.kind.name}" for p in inspect.signature(value).parameters.values()]
+        for name, value in found.items()
+        if name not in ("InputError", "NoPlanError", "Problem", "Algorithm")
+    }
+
+
+def store_checkpoint(name, make, algorithm, options, first, whole):
+    """The checkpoint after `first` generations, and the result of resuming it up to `whole`."""
+    path = HERE / "checkpoints" / f"{name}.npz"
+    path.unlink(missing_ok=True)
+    jaxalb.solve(make(), algorithm, generations=first, checkpoint=path, **options)
+    with tempfile.TemporaryDirectory() as folder:
+        copy = shutil.copy(path, folder)
+        result = jaxalb.solve(make(), algorithm, generations=whole, checkpoint=copy, **options)
+    jaxalb.write_result(result, path.with_suffix(".json"))
+
+
+if __name__ == "__main__":
+    os.chdir(HERE / "inputs")
+    rows = (f" {json.dumps(name)}: {json.dumps(value)}" for name, value in signatures().items())
+    (HERE / "signatures.json").write_text("{\n" + ",\n".join(rows) + "\n}\n")
+    for name, case in cases.GENERAL.items():
+        store_checkpoint(name, *case, *cases.GENERAL_GENERATIONS)
+    for name, case in cases.OWN.items():
+        store_checkpoint(name, *case, cases.OWN_GENERATIONS, cases.OWN_GENERATIONS)
+    for name, make in cases.RESULTS.items():
+        result = jaxalb.solve(make(), generations=2, islands=1)
+        jaxalb.write_result(result, HERE / "results" / f"{name}.json")

@@ -1,0 +1,65 @@
+"""Checkpoints that the release wrote resume. Beside each is what the release made of it."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import jaxalb
+from tests.released import cases
+
+STORED = Path(__file__).parent / "checkpoints"
+
+
+def resumed(name, case, generations):
+    make, algorithm, options = case
+    if not Path("run.npz").exists():
+        shutil.copy(STORED / f"{name}.npz", "run.npz")
+    return jaxalb.solve(make(), algorithm, generations=generations, checkpoint="run.npz", **options)
+
+
+def placements(result):
+    """Where each plan puts each task or machine."""
+    return [
+        [period["order"] for period in plan["periods"]]
+        if "periods" in plan
+        else [
+            (station["position"], station.get("side"), [task["id"] for task in station["tasks"]])
+            for station in plan["workstations"]
+        ]
+        for plan in result.solutions
+    ]
+
+
+@pytest.mark.parametrize("name", cases.GENERAL)
+def test_a_general_algorithm_resumes_exactly(name):
+    first, whole = cases.GENERAL_GENERATIONS
+    stored = jaxalb.read_result(STORED / f"{name}.json")
+    result = resumed(name, cases.GENERAL[name], whole)
+    assert (result.run["resumed_from"], result.run["generations"]) == (first, whole)
+    assert placements(result) == placements(stored)
+    np.testing.assert_allclose(result.front, stored.front, rtol=1e-9)
+    for objective, series in stored.history["objectives"].items():
+        for key, values in series.items():  # sums in float32
+            found = result.history["objectives"][objective][key]
+            assert found == pytest.approx(values, rel=1e-4, abs=1e-5), (objective, key)
+
+
+@pytest.mark.parametrize("name", cases.OWN)
+def test_a_search_keeps_its_plans_history_and_time_and_goes_on(name):
+    held = cases.OWN_GENERATIONS
+    stored = jaxalb.read_result(STORED / f"{name}.json")
+    same = resumed(name, cases.OWN[name], held)
+    assert (same.run["resumed_from"], same.run["evaluations"]) == (held, stored.run["evaluations"])
+    assert placements(same) == placements(stored) and same.history == stored.history
+    with np.load(STORED / f"{name}.npz") as archive:
+        assert same.run["seconds"] >= round(json.loads(str(archive["header"]))["seconds"], 4)
+
+    longer = resumed(name, cases.OWN[name], held + 1)
+    assert longer.run["generations"] == held + 1 or longer.run["stopped_by"] == "proved"
+    assert jaxalb.check(longer) == []
+    assert longer.front[0].round(9).tolist() <= stored.front[0].round(9).tolist()
+    for objective, series in stored.history["objectives"].items():
+        assert longer.history["objectives"][objective]["best"][:held] == series["best"]
