@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from jaxalb.layout.plant import Plant
     from jaxalb.layout.single_row import SingleRow
     from jaxalb.layout.sites import FixedSites
+    from jaxalb.lines.instance.tasks import Task, Tasks
     from jaxalb.lines.problems import (
         ParallelLines,
         ParallelULines,
@@ -33,7 +34,6 @@ if TYPE_CHECKING:
         TwoSidedLine,
         ULine,
     )
-    from jaxalb.lines.tasks import Task, Tasks
     from jaxalb.outputs import figures, write_picture, write_plan, write_report
     from jaxalb.run.checking import check
     from jaxalb.run.comparison import Comparison, compare
@@ -106,7 +106,7 @@ _NAMES_BY_MODULE = {
     "layout.single_row": "SingleRow",
     "layout.sites": "FixedSites",
     "lines.problems": "ParallelLines ParallelULines StraightLine TwoSidedLine ULine",
-    "lines.tasks": "Task Tasks",
+    "lines.instance.tasks": "Task Tasks",
     "outputs": "figures write_picture write_plan write_report",
     "run.checking": "check",
     "run.comparison": "Comparison compare",

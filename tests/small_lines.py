@@ -6,9 +6,9 @@ import itertools
 import numpy as np
 
 from experiments.generated import table
-from jaxalb.lines.checker import LEGS, plan_faults
-from jaxalb.lines.measuring import Line
 from jaxalb.lines.problems import LINE_CLASSES
+from jaxalb.lines.verify.checker import examine
+from jaxalb.lines.verify.schedule import Line, Plan
 
 KINDS = list(LINE_CLASSES)
 
@@ -77,10 +77,10 @@ def _plans(problem, workstations=99, positions=99):
     """Every objective of every valid plan within those counts."""
     document = problem.describe()
     line, kind = Line(document), document["kind"]
-    keys, times, model_times = list(line.tasks), line.weighted_times(), line.model_times()
+    keys, times = list(line.tasks), line.weighted_times
     cycle = document["cycle_time"] if document["learning_rate"] == 1 else None
     ordered = kind == "two-sided" or document["learning_rate"] < 1
-    legs = [(1, None), (1, None)] if kind == "two-sided" else LEGS[kind]
+    legs = [(1, None), (1, None)] if kind == "two-sided" else line.legs
 
     def ways(position, front, back):
         """Every list of workstations for one position's tasks."""
@@ -117,10 +117,9 @@ def _plans(problem, workstations=99, positions=99):
         if spare < bool(left) or (cycle and sum(times[key] for key in left) > spare * cycle + 1e-9):
             return
         if not left:
-            weighted = line.schedule(stations, times)
-            models = {names: line.schedule(stations, t) for names, t in model_times.items()}
-            if not plan_faults(line, stations, weighted, models):
-                yield line.figures(stations, weighted, list(models.values()))
+            found = examine(Plan(line, stations))
+            if not found.faults:
+                yield found.objectives
             return
         # Each task left goes in front (0), stays (1) or goes at the back (2).
         for stages in itertools.product(

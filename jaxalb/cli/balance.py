@@ -21,8 +21,8 @@ from jaxalb.core.settings import choice, positive
 from jaxalb.io.lines.examples import example_path, example_tasks
 from jaxalb.io.lines.task_files import read_tasks
 from jaxalb.io.tables.cells import time_with_unit
+from jaxalb.lines.instance.tasks import UNIT_SECONDS
 from jaxalb.lines.problems import LINE_CLASSES
-from jaxalb.lines.tasks import UNIT_SECONDS
 
 
 @dataclass(frozen=True)

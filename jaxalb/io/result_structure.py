@@ -3,8 +3,8 @@
 from typing import Any, NamedTuple
 
 from jaxalb.core.errors import InputError
-from jaxalb.lines.objectives import OBJECTIVES
-from jaxalb.lines.tasks import UNIT_SECONDS, Task, Tasks
+from jaxalb.lines.instance.kinds import OBJECTIVE_NAMES
+from jaxalb.lines.instance.tasks import UNIT_SECONDS, Task, Tasks
 
 _LARGEST = 1e100  # so that sums and squares stay finite
 
@@ -68,7 +68,7 @@ _LINE = {
         "learning_rate": float,
         "unit?": set(UNIT_SECONDS),
         "mix_rule": {"average", "peak"},
-        "tiers": [[set(OBJECTIVES)]],
+        "tiers": [[set(OBJECTIVE_NAMES)]],
         "lines": [{"source?": str, "models": [str], "mix": [float], "tasks": [_TASK]}],
     },
     "solutions": [_PLAN],

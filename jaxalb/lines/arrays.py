@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from jaxalb.lines.graph import Graph
+from jaxalb.lines.instance.graph import Graph
 from jaxalb.lines.lanes import both_ends, pack_lanes, rounded_up
 from jaxalb.lines.model import NEVER, Apart, Fixed, Form, Model, Today, Together
 from jaxalb.lines.spec import Spec

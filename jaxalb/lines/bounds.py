@@ -33,9 +33,9 @@ class Bounds:
         if name == "workstations":
             return count or max(workstations, int(known.get("positions", 0)))
         if name == "positions":
-            return max(positions, -(-count // spec.shape.workers))
+            return max(positions, -(-count // spec.shape.width))
         if name == "cycle_time":
-            most = count or spec.shape.workers * int(known.get("positions", spec.size))
+            most = count or spec.shape.width * int(known.get("positions", spec.size))
             return float(self.cycle_ticks(most) / spec.ticks.scale)
         if not count or name == "moved":
             return 0
@@ -73,7 +73,7 @@ class Bounds:
             for times in self._times:
                 pair = self._counts_at(times, spec.ticks.cycle)
                 workstations, positions = max(workstations, pair[0]), max(positions, pair[1])
-        return max(workstations, positions), max(positions, -(-workstations // spec.shape.workers))
+        return max(workstations, positions), max(positions, -(-workstations // spec.shape.width))
 
     def _counts_at(self, times: Int[np.ndarray, " tasks"], cycle: int) -> tuple[int, int]:
         spec, shape = self._spec, self._spec.shape

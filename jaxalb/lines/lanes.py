@@ -12,7 +12,7 @@ import numpy as np
 from jaxtyping import Int
 
 from jaxalb.core.columns import Numbers
-from jaxalb.lines.graph import Graph
+from jaxalb.lines.instance.graph import Graph
 
 _WORD_BITS = 32
 _PADDED_LANES = 8  # in a word, where shapes are rounded for reuse

@@ -9,8 +9,8 @@ from jaxtyping import Array, Bool, Float, Int
 
 from jaxalb.core.columns import Numbers
 from jaxalb.core.tiers import Tiers
+from jaxalb.lines.instance.kinds import Kind
 from jaxalb.lines.lanes import Lanes
-from jaxalb.lines.shapes import Shape
 
 NEVER = 1 << 20  # a position past any real one
 
@@ -18,7 +18,7 @@ NEVER = 1 << 20  # a position past any real one
 class Form(NamedTuple):
     """What about a line decides the code that is compiled."""
 
-    shape: Shape
+    shape: Kind
     tiers: Tiers = ()
     decoder: str = "fill"
     learns: bool = False

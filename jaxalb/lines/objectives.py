@@ -35,7 +35,7 @@ class Tally:
     @cached_property
     def occupied(self) -> Bool[Array, "positions plans"]:
         return largest(
-            self.staffed.reshape(self.most + 1, self.model.form.shape.workers, -1).swapaxes(0, 1)
+            self.staffed.reshape(self.most + 1, self.model.form.shape.width, -1).swapaxes(0, 1)
         )
 
     @cached_property
@@ -69,7 +69,7 @@ class Tally:
     def groups(self) -> Values:
         """Connected groups: the tasks, less one for each arc that joins two of them."""
         model = self.model
-        workstation = self.plans.position * model.form.shape.workers + self.plans.worker
+        workstation = self.plans.position * model.form.shape.width + self.plans.worker
 
         def join(index: Array, label: Array) -> Array:
             first, second = model.arcs[:, index]

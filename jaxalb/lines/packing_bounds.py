@@ -3,7 +3,7 @@
 import numpy as np
 from jaxtyping import Int
 
-from jaxalb.lines.graph import Graph
+from jaxalb.lines.instance.graph import Graph
 
 Ticks = Int[np.ndarray, " tasks"]
 _MOST_PARTS = 12

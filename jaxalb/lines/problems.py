@@ -17,10 +17,12 @@ from jaxalb.core.search import Search
 from jaxalb.core.settings import positive
 from jaxalb.core.tiers import Solution, Tiers
 from jaxalb.core.traced import is_traced, refuse_negative, scalar
-from jaxalb.lines import shapes
 from jaxalb.lines.arrays import build_models
 from jaxalb.lines.decoding import decode
 from jaxalb.lines.host import Host, string_of
+from jaxalb.lines.instance.kinds import KINDS, Kind
+from jaxalb.lines.instance.tasks import Tasks
+from jaxalb.lines.instance.ticks import FINE_TICKS, MOST_TICKS
 from jaxalb.lines.model import Model, Plans
 from jaxalb.lines.objectives import tally_decoded
 from jaxalb.lines.refusals import refuse_contradictions, refuse_impossible
@@ -29,8 +31,6 @@ from jaxalb.lines.search.comsoal import Comsoal
 from jaxalb.lines.search.tabu import HybridTabu
 from jaxalb.lines.solutions import column
 from jaxalb.lines.spec import Mix, Spec, checked_learning_rate
-from jaxalb.lines.tasks import Tasks
-from jaxalb.lines.ticks import FINE_TICKS, MOST_TICKS
 
 Minimize = Sequence[str | Sequence[str]] | None
 _PLANS_AT_ONCE = 16
@@ -39,7 +39,7 @@ _PLANS_AT_ONCE = 16
 class Line(Problem):
     """A pytree of a line's arrays. The task table stays behind when JAX makes a copy."""
 
-    _shape: ClassVar[shapes.Shape]
+    _shape: ClassVar[Kind]
 
     def __init_subclass__(cls) -> None:
         jax.tree_util.register_pytree_node(
@@ -232,31 +232,31 @@ class StraightLine(_SingleLine):
     for the most even loads. `minimize` lists tiers, each a name or a list of names.
     """
 
-    _shape = shapes.STRAIGHT
+    _shape = KINDS["straight"]
 
 
 class ULine(_SingleLine):
     """A U: each workstation serves a front and a back leg. The questions are a straight line's."""
 
-    _shape = shapes.U
+    _shape = KINDS["u"]
 
 
 class TwoSidedLine(_SingleLine):
     """A left and a right workstation at each position, which may have to wait for each other."""
 
-    _shape = shapes.TWO_SIDED
+    _shape = KINDS["two-sided"]
 
 
 class ParallelLines(_TwoLines):
     """Two straight lines with one cycle time. A workstation may serve both."""
 
-    _shape = shapes.PARALLEL
+    _shape = KINDS["parallel"]
 
 
 class ParallelULines(_TwoLines):
     """The first line as a U around the second. A workstation may serve two neighbouring legs."""
 
-    _shape = shapes.PARALLEL_U
+    _shape = KINDS["parallel-u"]
 
 
 LINE_CLASSES: dict[str, Callable[..., Line]] = {

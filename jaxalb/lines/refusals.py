@@ -83,7 +83,7 @@ def _fixed(spec: Spec) -> Iterator[Contradiction]:
                 pair = [fixed[int(later.argmax())], task]
                 yield pair, "must come in this order, but their fixed positions are the other way"
     for position, tasks in _pinned(spec, fixed).items():
-        if excess := _too_much(spec, tasks, spec.shape.workers):
+        if excess := _too_much(spec, tasks, spec.shape.width):
             yield tasks, f"are all fixed to position {position} but {excess}"
 
 
@@ -101,7 +101,7 @@ def _apart(spec: Spec) -> Iterator[Contradiction]:
     for members in spec.labelled("apart"):
         rule = f"must be apart (apart {spec.tasks[members[0]].apart!r})"
         for position, tasks in _pinned(spec, members).items():
-            if len(tasks) > spec.shape.workers:
+            if len(tasks) > spec.shape.width:
                 yield tasks, f"{rule} but are all fixed to position {position}"
         if spec.stations and len(members) > spec.stations:
             yield members, f"{rule} but there are only {spec.stations} workstations"

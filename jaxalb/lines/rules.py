@@ -141,7 +141,7 @@ def seams(model: Model, order: Int[Array, "steps batch"]) -> Seams:
 
 def broken_rules(model: Model, plans: Plans, position: Array) -> Int[Array, " plans"]:
     """How far plans are from the rules. `position` counts only the positions in use."""
-    workstation = position * model.form.shape.workers + plans.worker
+    workstation = position * model.form.shape.width + plans.worker
     broken = jnp.zeros(workstation.shape[1], jnp.int32)
     if model.together is not None:
         group = model.together.group

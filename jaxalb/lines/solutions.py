@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 from jaxalb.core.tiers import Solution
-from jaxalb.lines.checker import plan_faults
-from jaxalb.lines.measuring import Line, key_of, model_loads
 from jaxalb.lines.model import Plans
 from jaxalb.lines.spec import Spec
+from jaxalb.lines.verify.checker import examine
+from jaxalb.lines.verify.figures import model_loads, moves
+from jaxalb.lines.verify.schedule import Line, Plan, key_of
 
 
 def column(plans: Plans, index: int) -> Plans:
@@ -21,31 +22,28 @@ class Writer:
     def __init__(self, spec: Spec) -> None:
         self._spec = spec
         self._line = Line(spec.document)
-        self._weighted, self._models = self._line.weighted_times(), self._line.model_times()
 
     def write(self, plan: Plans) -> tuple[Solution, list[str]]:
         """The solution, and the faults that the checker finds in it."""
-        spec, line = self._spec, self._line
-        stations = self._stations(plan)
-        weighted = line.schedule(stations, self._weighted)
-        models = {names: line.schedule(stations, times) for names, times in self._models.items()}
-        figures = line.figures(stations, weighted, list(models.values()))
+        spec, stations = self._spec, self._stations(plan)
+        written = Plan(self._line, stations)
+        faults, figures, _ = examine(written)
         for index, station in enumerate(stations):
-            station["load"] = weighted.loads[index]
-            station.update(model_loads(station, index, models, figures["cycle"]))
+            station["load"] = written.weighted.loads[index]
+            station.update(model_loads(written, index, figures["cycle"]))
             station["tasks"] = station.pop("tasks")
             for entry in station["tasks"]:
                 key = key_of(entry)
-                entry.update(start=weighted.start[key], time=weighted.time[key])
+                entry.update(start=written.weighted.start[key], time=written.weighted.time[key])
         solution = {
             "objectives": {name: figures[name] for tier in spec.tiers for name in tier},
             "cycle_time": figures["cycle"],
             "idle": figures["idle"],
             "efficiency": figures["efficiency"],
             "workstations": stations,
-            **({"moves": line.moves(stations)} if any(spec.places) else {}),
+            **({"moves": moves(written)} if any(spec.places) else {}),
         }
-        return solution, plan_faults(line, stations, weighted, models)
+        return solution, faults
 
     def _stations(self, plan: Plans) -> list[dict[str, Any]]:
         spec, shape = self._spec, self._spec.shape

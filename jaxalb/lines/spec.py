@@ -9,11 +9,11 @@ from typing import Any
 from jaxalb.core.errors import InputError, InputWarning
 from jaxalb.core.settings import choice, instance, number, positive, whole
 from jaxalb.core.tiers import Tiers, as_tiers
-from jaxalb.lines.graph import Graph
+from jaxalb.lines.instance.graph import Graph
+from jaxalb.lines.instance.kinds import Kind
+from jaxalb.lines.instance.tasks import MOST_TASKS, Fault, Task, Tasks, refuse, split_place
+from jaxalb.lines.instance.ticks import Ticks, channel_times, meant, to_ticks
 from jaxalb.lines.objectives import OBJECTIVES
-from jaxalb.lines.shapes import Shape
-from jaxalb.lines.tasks import MOST_TASKS, Fault, Task, Tasks, refuse, split_place
-from jaxalb.lines.ticks import Ticks, channel_times, meant, to_ticks
 
 Mix = Mapping[str, float]
 _MOST_CHANNELS = 256
@@ -22,7 +22,7 @@ _MOST_CHANNELS = 256
 class Spec:
     def __init__(
         self,
-        shape: Shape,
+        shape: Kind,
         tables: Sequence[Tasks],
         cycle_time: float | None,
         stations: int | None,
@@ -43,10 +43,10 @@ class Spec:
             each = " and ".join(f"{table.source} is in {table.unit}" for table in tables)
             raise InputError(f"{each}: write the times of both in one unit")
         self.unit = min(units, default="")
-        if cycle_time is None and stations is None and shape.workers == 1:
+        if cycle_time is None and stations is None and shape.width == 1:
             stations = tables[0].stations
         self.stations = None if stations is None else whole("stations", stations)
-        if self.stations and shape.workers > 1:
+        if self.stations and shape.width > 1:
             raise InputError(
                 f"stations: a {shape.name} line takes a cycle time, not a number of them"
             )
@@ -134,7 +134,7 @@ class Spec:
         if len(stated) > 1:
             raise InputError(f"{sources} state different cycle times: give one (--cycle-time)")
         if not stated:
-            other = ", or a number of workstations (--stations)" if self.shape.workers == 1 else ""
+            other = ", or a number of workstations (--stations)" if self.shape.width == 1 else ""
             raise InputError(f"{sources}: no cycle time: give one (--cycle-time){other}")
         return positive(f"{sources}: the cycle time", stated.pop())
 
@@ -142,7 +142,7 @@ class Spec:
         """Today's places, with positions counted from 1 without gaps."""
         places = [split_place(task.current) for task in self.tasks]
         written = sorted({place[0] for place in places if place})
-        letters = ("", "L", "R") if self.shape.sided else ("",) if self.shape.workers == 1 else None
+        letters = ("", "L", "R") if self.shape.sided else ("",) if self.shape.width == 1 else None
         for index, place in enumerate(places):
             if place and letters and place[1] not in letters:
                 form = "a position, with L or R" if self.shape.sided else "a position alone"

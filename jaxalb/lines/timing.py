@@ -146,7 +146,7 @@ class Timing(NamedTuple):
 
 def by_workstation(model: Model, plans: Plans, values: Array, positions: int) -> Array:
     """Sums of values [..., tasks, plans] over the tasks of each workstation."""
-    workers, batch = model.form.shape.workers, plans.position.shape[1]
+    workers, batch = model.form.shape.width, plans.position.shape[1]
     sums = jnp.zeros((*values.shape[:-2], (positions + 1) * workers, batch), values.dtype)
     values = jnp.broadcast_to(values, (*values.shape[:-1], batch))
     return with_own(sums, values, plans.position * workers + plans.worker, add=True)
@@ -157,7 +157,7 @@ def time_plans(model: Model, plans: Plans, positions: int) -> Timing:
     if not model.ordered:
         loads = by_workstation(model, plans, model.times[..., None], positions)
         return Timing(loads, loads)
-    workers, batch = model.form.shape.workers, plans.position.shape[1]
+    workers, batch = model.form.shape.width, plans.position.shape[1]
 
     def do(row: Array, carry: tuple[Past | None, Timing]) -> tuple[Past | None, Timing]:
         past, (loads, ends) = carry

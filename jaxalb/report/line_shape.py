@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from jaxalb.lines.shapes import PARALLEL, PARALLEL_U, STRAIGHT, U
+from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.report import drawing
 from jaxalb.report.drawing import MUTED, WIDTH, Box, write
 from jaxalb.report.line_plan import LinePlan, Workstation
@@ -15,7 +15,6 @@ from jaxalb.report.wording import clipped, colour, text_width
 
 Leg = tuple[int, bool]  # the line from 0, and whether it is on the way back
 
-_LEGS = {shape.name: shape.legs for shape in (STRAIGHT, U, PARALLEL, PARALLEL_U)}
 _LEFT, _RIGHT = 1.0, WIDTH - 0.5
 _MOST_ACROSS = 12
 _MOST_POSITIONS = 96
@@ -25,7 +24,7 @@ _ROW, _SIZE = 0.14, 7.5
 
 def line_shape(plan: LinePlan) -> Figure:
     """A long line is cut into bands, one below the other."""
-    legs = _LEGS[plan.kind]
+    legs = KINDS[plan.kind].legs
     positions = list(dict.fromkeys(station.position for station in plan.workstations))
     column = {position: index for index, position in enumerate(positions[:_MOST_POSITIONS])}
     bands = max(1, math.ceil(len(column) / _MOST_ACROSS))

@@ -4,8 +4,8 @@ import math
 
 from jaxalb.core.errors import InputError
 from jaxalb.layout.checker import check_solution as check_layout
-from jaxalb.lines.checker import LEGS
-from jaxalb.lines.checker import check_solution as check_line
+from jaxalb.lines.instance.kinds import KINDS
+from jaxalb.lines.verify.checker import check_solution as check_line
 from jaxalb.run.result import Result, checked_result
 
 
@@ -18,7 +18,7 @@ def check(result: Result) -> list[str]:
         return ["the result holds no solution"]
     faults = []
     for number, solution in enumerate(result.solutions, 1):
-        found = (check_line if kind in LEGS else check_layout)(result.problem, solution)
+        found = (check_line if kind in KINDS else check_layout)(result.problem, solution)
         faults += [f"solution {number}: {fault}" for fault in found]
     first = result.best["objectives"].get(result.problem.get("tiers", [["cost"]])[0][0], math.inf)
     bound = result.lower_bound

@@ -4,7 +4,7 @@ import pytest
 
 from jaxalb import InputError, read_tasks
 from jaxalb.io.tables import files
-from jaxalb.lines.tasks import MOST_TASKS
+from jaxalb.lines.instance.tasks import MOST_TASKS
 
 
 def test_missing_empty_and_oversized_files(tmp_path):

@@ -3,9 +3,9 @@
 import pytest
 
 from jaxalb.io.lines.examples import example_tasks
-from jaxalb.lines.checker import check_solution
-from jaxalb.lines.measuring import Line
 from jaxalb.lines.problems import LINE_CLASSES
+from jaxalb.lines.verify.checker import check_solution, examine
+from jaxalb.lines.verify.schedule import Line, Plan
 
 
 def problem(kind="straight", tasks="a:2 b:3:a c:4:b", cycle_time=7, lines=1, **changes):
@@ -95,26 +95,35 @@ def test_wrong_numbers_are_found():
         assert f"the {name} of task 'b'" in check_solution(SIDED, solution)[0]
 
 
-def figures_of(document, groups, **fields):
-    stations = [
-        {"position": number, "tasks": [{"id": str(task)} for task in tasks], **fields}
-        for number, tasks in enumerate(groups, 1)
-    ]
-    line = Line(document)
-    schedule = line.schedule(stations, line.weighted_times())
-    return schedule, line.figures(stations, schedule, [])
+def test_wrong_numbers_are_found_at_any_scale():
+    tiny = problem(tasks="a:2e-9 b:3e-9:a c:4e-9:b", cycle_time=7e-9)
+    assert check_solution(tiny, plan("1:a,b 2:c", variance=0.25e-18, cycle_time=5e-9)) == []
+    assert len(check_solution(tiny, plan("1:a,b 2:c", variance=0, cycle_time=4e-9))) == 2
+
+
+def test_waiting_is_idle_time_but_not_in_a_result_of_version_1():
+    waiting = problem("two-sided", "a:5 b:5:a", cycle_time=10)
+    for version, right, wrong in ((2, 0.5, 1), (1, 1, 0.5)):
+        assert not check_solution(waiting, plan("1L:a 1R:b") | {"efficiency": right}, version)
+        assert check_solution(waiting, plan("1L:a 1R:b") | {"efficiency": wrong}, version)
 
 
 def test_worked_figures_of_the_eleven_task_line():
     document = LINE_CLASSES["straight"](example_tasks("eleven")).describe()
-    _, figures = figures_of(document, [[1, 2], [7, 8], [6, 9], [3, 10], [4], [5, 11]])
+    stations = [
+        {"position": number, "tasks": [{"id": task} for task in tasks.split(",")]}
+        for number, tasks in enumerate(["1,2", "7,8", "6,9", "3,10", "4", "5,11"], 1)
+    ]
+    figures = examine(Plan(Line(document), stations)).objectives
     worked = {"variance": 0.8889, "idle": 14, "efficiency": 0.8519, "miwr": 6 - 6 / 9}
     assert {name: figures[name] for name in worked} == pytest.approx(worked, abs=1e-4)
 
 
 def test_worked_learning_times():
     document = LINE_CLASSES["two-sided"](example_tasks("p12_mixed"), learning_rate=0.8).describe()
-    schedule, _ = figures_of(document, [[1, 4, 7]], side="L")
+    schedule = Plan(
+        Line(document), [{"position": 1, "tasks": [{"id": task} for task in "147"]}]
+    ).weighted
     assert list(schedule.time.values()) == pytest.approx([2.5, 1.67, 1.47], abs=0.005)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.tables.cells import parse_number, shorten
-from jaxalb.lines.tasks import MOST_TASKS, Fault, Task, Tasks, find_faults, refuse
+from jaxalb.lines.instance.tasks import MOST_TASKS, Fault, Task, Tasks, find_faults, refuse
 
 Line = tuple[int, list[str]]  # a row number and the row's fields
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from jaxalb.core.settings import choice
 from jaxalb.io.lines.task_files import read_tasks
-from jaxalb.lines.tasks import Tasks
+from jaxalb.lines.instance.tasks import Tasks
 
 _CYCLE_TIMES = {
     "motorcycle": 360,

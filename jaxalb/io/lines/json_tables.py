@@ -8,7 +8,7 @@ from jaxalb.core.errors import InputError
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.tables.files import parse_json
 from jaxalb.io.tables.grids import MOST_CELLS, Grid
-from jaxalb.lines.tasks import MOST_TASKS
+from jaxalb.lines.instance.tasks import MOST_TASKS
 
 Record = dict[str, Any]
 _ARC_ENDS = (

@@ -13,7 +13,7 @@ from jaxalb.io.lines.named_columns import columns_called
 from jaxalb.io.lines.task_ids import is_spreadsheet_error, means_nothing
 from jaxalb.io.tables.cells import is_time, parse_time, tidy
 from jaxalb.io.tables.grids import MOST_CELLS, Grid
-from jaxalb.lines.tasks import MOST_TASKS
+from jaxalb.lines.instance.tasks import MOST_TASKS
 
 HEADER_ROWS = 100  # how far down the header is looked for
 MOST_COLUMNS = 1000

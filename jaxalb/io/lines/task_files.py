@@ -13,7 +13,7 @@ from jaxalb.io.tables.encodings import decode
 from jaxalb.io.tables.files import FilePath, read_bytes
 from jaxalb.io.tables.grids import SEPARATORS, Grid, first_rows, split_text, unwrap_rows
 from jaxalb.io.tables.workbook import is_workbook, parse_sheets
-from jaxalb.lines.tasks import Tasks
+from jaxalb.lines.instance.tasks import Tasks
 
 
 def read_tasks(path: FilePath, *, sheet: str | None = None, columns: Wishes = None) -> Tasks:

@@ -18,7 +18,7 @@ from jaxalb.io.lines.table_parts import (
 from jaxalb.io.lines.task_ids import KnownIds, is_spreadsheet_error, plain_ids
 from jaxalb.io.tables.cells import decimal_mark, is_time, time_with_unit, unit_seconds
 from jaxalb.io.tables.grids import Grid
-from jaxalb.lines.tasks import UNIT_SECONDS, Fault, Task, Tasks, find_faults, refuse
+from jaxalb.lines.instance.tasks import UNIT_SECONDS, Fault, Task, Tasks, find_faults, refuse
 
 _SKIPPED = re.compile("[-‐-―−]*|n/?a|none", re.IGNORECASE)
 _log = logging.getLogger("jaxalb")

@@ -104,7 +104,7 @@ class Auto(PlanSearch):
                 methods["pack"] = 1.0
             if self._tried(tier) and self._tidy.suit(tier):
                 methods["tidy"] = 1.5 if spec.size < _LONG else 4.0
-            if spec.shape.workers == 1 and not spec.learns and set(names) & set(EVENED):
+            if spec.shape.width == 1 and not spec.learns and set(names) & set(EVENED):
                 methods["even"] = 0.3 if rebalancing else 1.0
         if rebalancing:
             return {"anneal": 3.0, **methods}

@@ -15,8 +15,8 @@ from jaxalb.lines.arrays import build_models
 from jaxalb.lines.building import Build
 from jaxalb.lines.decoding import finished, walk
 from jaxalb.lines.frontier import NODE, NODE_BITS, PRIORITIES
-from jaxalb.lines.graph import Graph
 from jaxalb.lines.host import Host
+from jaxalb.lines.instance.graph import Graph
 from jaxalb.lines.model import Model, Plans
 from jaxalb.lines.objectives import tally_decoded
 from jaxalb.lines.search.front import PlanSearch

@@ -52,7 +52,7 @@ def _anywhere(model: Model, plans: Plans, task: Batch, most: Batch, seeds: Seeds
         spot = jnp.where((uniform(seeds, 1) < 0.2) & (today > 0) & (today <= most), today, spot)
     back = spot > most
     position = jnp.where(back, turn - spot, spot)
-    worker = below(seeds, 2, min(shape.workers, 2))
+    worker = below(seeds, 2, min(shape.width, 2))
     if model.sides is not None:
         left, right = (at(side, task) for side in model.sides)
         worker = jnp.where(left & right, worker, right)
@@ -73,7 +73,7 @@ def _pick(model: Model, among: Array, miss: Array) -> Batch:
 
 
 def neighbours(model: Model, plans: Plans, loads: Array, most: Batch, seeds: Seeds) -> Plans:
-    workers = model.form.shape.workers
+    workers = model.form.shape.width
     tasks = jnp.arange(model.slots, dtype=jnp.int32)[:, None]
     workstation = plans.position * workers + plans.worker
     noise = (
@@ -91,7 +91,7 @@ def neighbours(model: Model, plans: Plans, loads: Array, most: Batch, seeds: See
         draws = derive(seeds, 8 + index)
         target = _anywhere(model, plans, task, most, draws)
         returns = (index > 0) & (index == links - 1)
-        if model.form.shape.workers == 1:
+        if model.form.shape.width == 1:
             # Going home, a task takes whichever leg its predecessors allow.
             back = (
                 _window(model, _track(plans), task)[0] > home.position

@@ -82,7 +82,7 @@ def outlook(model: Model, recipe: Recipe, lines: Partial, level: Array) -> Float
     else:
         workstations = ~complete * (1 + (build.bench.used == 3))
         merit -= _cost_of_learning(model, recipe, build, build.unpractised, level) / cycle
-    positions = build.closed + (workstations + shape.workers - 1) // shape.workers
+    positions = build.closed + (workstations + shape.width - 1) // shape.width
     if shape.lines > 1:
         reached = build.reached[:2] + build.reached[:1:-1] if shape.folded else build.reached
         legs, furthest = len(shape.legs) // 2, largest(build.reached)
@@ -121,6 +121,6 @@ def _late(model: Model, build: Build, cycle: Array) -> Bool[Array, " batch"]:
     assert model.fixed is not None and build.ledger.due is not None
     deadlines = model.fixed.deadlines[:, None]
     ahead = jnp.maximum(deadlines - build.reached.min(0), 0).astype(jnp.float32)
-    holds = ahead * model.form.shape.workers * cycle + (ahead > 0) * model.count
+    holds = ahead * model.form.shape.width * cycle + (ahead > 0) * model.count
     holds = jnp.where(model.form.learns & (ahead > 0), jnp.inf, holds)
     return ((build.ledger.due > holds) & (deadlines < NEVER)).any(0)

@@ -68,7 +68,7 @@ class PolishRounds:
         spec, best = self._spec, self._search.best()
         if spec.stations:
             return spec.stations, spec.stations
-        settling = ["positions", "workstations"][: 1 + (spec.shape.workers == 1)]
+        settling = ["positions", "workstations"][: 1 + (spec.shape.width == 1)]
         for (name,) in spec.tiers[:tier]:
             if best and name in settling:
                 return int(best[name]), int(best[name])

@@ -141,7 +141,7 @@ class Recipes:
             bonus -= taste.tidiness * turn * self._times / aim.cycle
             steps = (PRIORITIES - 1) / (turn.max() + taste.reach)
             rank[: spec.size], noise = (turn.max() - turn) * steps, np.int32(taste.reach * steps)
-        benches = min(aim.workstations, aim.positions * shape.workers)
+        benches = min(aim.workstations, aim.positions * shape.width)
         idle = max(0, aim.cycle - work / benches) if benches < NEVER else 0.01 * load
         paced = benches < NEVER and not (aim.spread or spec.learns or shape.sided)
         thrift = np.multiply(taste.thrift, (benches, 1)) * idle / load if paced else (0, 1)

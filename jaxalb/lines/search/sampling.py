@@ -40,8 +40,8 @@ def _style(model: Model, recipe: Recipe, lines: Partial, seeds: Seeds) -> Style:
     fair = jnp.floor(total(lines.left) / unopened + offset + uniform(seeds, 3)).astype(jnp.int32)
     even = (recipe.spread > 0) & (unopened > 1) & (not model.form.learns)
     allowed = jnp.full_like(early, -1)
-    if shape.workers > 1:  # one leg or side alone, or two neighbours
-        some = (1 + 2 * below(seeds, 4, 2)) << below(seeds, 5, shape.workers)
+    if shape.width > 1:  # one leg or side alone, or two neighbours
+        some = (1 + 2 * below(seeds, 4, 2)) << below(seeds, 5, shape.width)
         allowed = jnp.where(uniform(seeds, 6) < (0.2 if shape.sided else 0.6), some, -1)
     return Style(
         capacity=jnp.where(even, jnp.minimum(fair, model.cycle), model.cycle),

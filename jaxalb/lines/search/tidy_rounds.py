@@ -26,7 +26,7 @@ class TidyRounds:
     def __init__(self, search: PlanSearch, beam: BeamRounds) -> None:
         self._search, self._beam, self._spec = search, beam, search.spec
         self._usable = (
-            beam.can_resume and self._spec.shape.workers == 1 and not self._spec.shape.folded
+            beam.can_resume and self._spec.shape.width == 1 and not self._spec.shape.folded
         )
         self._stem, self._workstations, self._stale = Stem.bare(self._spec.size), 0, 0
 

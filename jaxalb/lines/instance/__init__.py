@@ -1,0 +1,1 @@
+"""A line and the question asked of it, as plain data."""

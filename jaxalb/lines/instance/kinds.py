@@ -1,0 +1,51 @@
+"""The kinds of line, each as its legs and the workstations that a position may hold."""
+
+from typing import NamedTuple
+
+from jaxalb.core.tiers import Tiers
+
+OBJECTIVE_NAMES = (
+    *("workstations", "positions", "cycle_time", "variance"),
+    *("imbalance", "miwr", "unrelatedness", "moved"),
+)
+
+
+class Kind(NamedTuple):
+    """A kind of line. Leg i is served by workstation i of a position, or by the one before."""
+
+    name: str
+    legs: tuple[tuple[int, bool], ...]  # (line from 0, on the way back), side by side
+    width: int  # the most workstations at one position
+    tiers: Tiers  # the default objectives
+    sided: bool = False  # the workstations of a position work on one product at the same time
+
+    @property
+    def lines(self) -> int:
+        return len({line for line, _ in self.legs})
+
+    @property
+    def folded(self) -> bool:
+        """Whether the line turns back on itself, as a U does."""
+        return any(back for _, back in self.legs)
+
+
+_COUNT_THEN_EVEN = (("workstations",), ("variance",))
+_QUALITY = ("miwr", "imbalance")
+
+KINDS = {
+    kind.name: kind
+    for kind in (
+        Kind("straight", ((0, False),), 1, _COUNT_THEN_EVEN),
+        Kind("u", ((0, False), (0, True)), 1, _COUNT_THEN_EVEN),
+        Kind("two-sided", ((0, False),), 2, (("positions",), ("workstations",), _QUALITY), True),
+        Kind(
+            "parallel", ((0, False), (1, False)), 2, (("workstations",), ("positions",), _QUALITY)
+        ),
+        Kind(
+            "parallel-u",
+            ((0, False), (1, False), (1, True), (0, True)),
+            4,
+            (("workstations", "positions", "imbalance", "unrelatedness"),),
+        ),
+    )
+}
