@@ -15,7 +15,7 @@ import jax
 import numpy as np
 
 from jaxalb import evaluate, read_layout
-from jaxalb.io.layout_files import example_path
+from jaxalb.io.layouts.files import example_path
 
 
 def score_all(orders, lengths, widths, floor_length, gap, ones, others, flows, x, y, costs):

@@ -18,10 +18,10 @@ if TYPE_CHECKING:
     from jaxalb.core.errors import InputError, NoPlanError
     from jaxalb.core.indicators import front_indicators
     from jaxalb.core.problem import Problem, Score, evaluate
-    from jaxalb.io.layout_files import read_layout
+    from jaxalb.io.layouts.files import read_layout
     from jaxalb.io.lines.examples import example_tasks
     from jaxalb.io.lines.task_files import read_tasks
-    from jaxalb.io.results import read_result, write_result
+    from jaxalb.io.results.files import read_result, write_result
     from jaxalb.layout.generator import generate_plant
     from jaxalb.layout.plant import Plant
     from jaxalb.layout.single_row import SingleRow
@@ -97,9 +97,9 @@ _NAMES_BY_MODULE = {
     "core.errors": "InputError NoPlanError",
     "core.indicators": "front_indicators",
     "core.problem": "Problem Score evaluate",
-    "io.layout_files": "read_layout",
+    "io.layouts.files": "read_layout",
     "io.lines.examples": "example_tasks",
-    "io.results": "read_result write_result",
+    "io.results.files": "read_result write_result",
     "io.lines.task_files": "read_tasks",
     "layout.generator": "generate_plant",
     "layout.plant": "Plant",

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import whole
-from jaxalb.io.results import write_sheets
+from jaxalb.io.results.files import write_sheets
 from jaxalb.io.tables.files import FilePath, write_atomically
 from jaxalb.report.comparison import comparison_figure
-from jaxalb.report.line_plan import LINE_KINDS
+from jaxalb.report.lines.plan import LINE_KINDS
 from jaxalb.run.comparison import Comparison
 from jaxalb.run.result import Result, checked_result
 
@@ -38,14 +38,14 @@ def write_plan(result: Result, path: FilePath, solution: int = 0) -> None:
     """Write the plan as .xlsx, or its first sheet as .csv."""
     index = _index(result, solution)
     if result.problem["kind"] in LINE_KINDS:
-        from jaxalb.report.line_sheets import line_sheets
+        from jaxalb.report.lines.sheets import line_sheets
 
         write_sheets(line_sheets(result, index), path)
     elif result.problem["kind"] == "custom":
         raise InputError("a custom problem has strings and no plan: use write_result")
     else:
-        from jaxalb.report.layout_guard import refuse_wrong_layout
-        from jaxalb.report.layout_table import layout_sheets
+        from jaxalb.report.layouts.guard import refuse_wrong_layout
+        from jaxalb.report.layouts.table import layout_sheets
 
         refuse_wrong_layout(result, index)
         write_sheets(layout_sheets(replace(result, solutions=[result.solutions[index]])), path)

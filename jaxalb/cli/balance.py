@@ -128,6 +128,6 @@ def _read_mix(text: str) -> dict[str, float]:
 @with_option_groups
 def balance(line: LineOptions, search: SearchOptions, outputs: Outputs, hardware: Hardware) -> None:
     """Assign tasks to workstations, and print the checked plan."""
-    from jaxalb.report.line_table import line_table
+    from jaxalb.report.lines.table import line_table
 
     search_and_show(line.problem(), line.inputs(), line_table, search, outputs, hardware)

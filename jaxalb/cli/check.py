@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Exit
 
 from jaxalb.cli.terminal import printable
-from jaxalb.io.results import read_result
+from jaxalb.io.results.files import read_result
 from jaxalb.run import checking
 
 

@@ -14,8 +14,8 @@ from jaxalb.cli.terminal import say
 from jaxalb.core.algorithm import Algorithm
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import choice
-from jaxalb.io import layout_files
-from jaxalb.io.results import write_sheets
+from jaxalb.io.layouts import files as layout_files
+from jaxalb.io.results.files import write_sheets
 from jaxalb.io.tables.files import read_text, refuse_unwritable
 from jaxalb.outputs import write_picture
 from jaxalb.report import comparison as views

@@ -9,7 +9,7 @@ from jaxalb.cli.options import Hardware, Outputs, SearchOptions, flag, with_opti
 from jaxalb.cli.searching import search_and_show
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem
-from jaxalb.io.layout_files import example_path, read_layout
+from jaxalb.io.layouts.files import example_path, read_layout
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,6 @@ def layout(
     plant: LayoutOptions, search: SearchOptions, outputs: Outputs, hardware: Hardware
 ) -> None:
     """Place machines on a floor, on fixed sites or in one row, and print the checked plan."""
-    from jaxalb.report.layout_table import layout_table
+    from jaxalb.report.layouts.table import layout_table
 
     search_and_show(plant.problem(), plant.inputs(), layout_table, search, outputs, hardware)

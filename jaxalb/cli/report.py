@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 from jaxalb.cli.terminal import say
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import whole
-from jaxalb.io.results import read_result
+from jaxalb.io.results.files import read_result
 from jaxalb.io.tables.files import refuse_unwritable
 from jaxalb.outputs import write_picture, write_plan, write_report
 from jaxalb.run.checking import check

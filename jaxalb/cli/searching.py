@@ -81,7 +81,7 @@ def _surviving_one_sigterm() -> Iterator[None]:
 def _deliver(result: Result, table: Table, outputs: Outputs) -> None:
     from rich.console import Console
 
-    from jaxalb.io.results import result_json, write_result
+    from jaxalb.io.results.files import result_json, write_result
     from jaxalb.outputs import write_picture, write_plan, write_report
 
     index = min(outputs.solution, len(result.solutions)) - 1

@@ -9,10 +9,10 @@ from typer import Argument, Option
 from jaxalb.cli.terminal import say
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import choice
+from jaxalb.io.layouts.template import PLANT_TEMPLATE
 from jaxalb.io.lines.template import LINE_TEMPLATE
-from jaxalb.io.results import write_sheets
+from jaxalb.io.results.files import write_sheets
 from jaxalb.io.tables.files import refuse_unwritable
-from jaxalb.io.templates import PLANT_TEMPLATE
 
 _KINDS = {
     "line": (LINE_TEMPLATE, (".xlsx", ".csv"), "balance"),

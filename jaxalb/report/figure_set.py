@@ -7,11 +7,11 @@ from matplotlib.figure import Figure
 
 from jaxalb.core.errors import InputError
 from jaxalb.report import drawing, search_charts
-from jaxalb.report.layout_guard import refuse_wrong_layout
-from jaxalb.report.line_plan import LINE_KINDS, LinePlan
-from jaxalb.report.line_shape import line_shape
-from jaxalb.report.load_charts import gantt_chart, load_chart, model_chart
-from jaxalb.report.precedence_graph import precedence_graph
+from jaxalb.report.layouts.guard import refuse_wrong_layout
+from jaxalb.report.lines.load_charts import gantt_chart, load_chart, model_chart
+from jaxalb.report.lines.plan import LINE_KINDS, LinePlan
+from jaxalb.report.lines.precedence_graph import precedence_graph
+from jaxalb.report.lines.shape import line_shape
 from jaxalb.run.result import Result
 
 Painters = dict[str, Callable[[], Figure]]  # a figure is drawn only when it is wanted
@@ -39,7 +39,7 @@ def plan_painters(result: Result, solution: int) -> Painters:
     if kind == "custom":
         return {}
     if kind not in LINE_KINDS:
-        from jaxalb.report.floor_plan import floor_plan
+        from jaxalb.report.layouts.floor_plan import floor_plan
 
         refuse_wrong_layout(result, solution)
         return {"floor plan": partial(floor_plan, result.problem, result.solutions[solution])}

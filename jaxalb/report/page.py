@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from jaxalb.report import wording
 from jaxalb.report.drawing import figure_bytes
 from jaxalb.report.figure_set import paint, plan_painters, search_painters
-from jaxalb.report.line_plan import LINE_KINDS, LinePlan, Record
+from jaxalb.report.lines.plan import LINE_KINDS, LinePlan, Record
 from jaxalb.report.wording import number, objective_name
 from jaxalb.run.result import Result
 

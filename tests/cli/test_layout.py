@@ -3,7 +3,7 @@ import json
 import pytest
 
 from jaxalb.cli.main import main
-from jaxalb.io.layout_files import example_path
+from jaxalb.io.layouts.files import example_path
 
 
 @pytest.fixture

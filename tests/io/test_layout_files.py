@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from jaxalb import InputError, read_layout
 from jaxalb.core.errors import InputWarning
-from jaxalb.io.layout_files import EXAMPLES, example_path
-from jaxalb.io.results import write_sheets
+from jaxalb.io.layouts.files import EXAMPLES, example_path
+from jaxalb.io.layouts.template import PLANT_TEMPLATE
+from jaxalb.io.results.files import write_sheets
 from jaxalb.io.tables.workbook import read_sheets, workbook_bytes
-from jaxalb.io.templates import PLANT_TEMPLATE
 
 PLANT = example_path("maintenance").read_text()
 QAP = "3\n\n0 1 2\n1 0 3\n2 3 0\n\n0 5 6\n5 0 7\n6 7 0\n"

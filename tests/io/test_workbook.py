@@ -6,7 +6,7 @@ import pytest
 
 from jaxalb import InputError, read_tasks
 from jaxalb.io.lines.template import LINE_TEMPLATE
-from jaxalb.io.results import write_sheets
+from jaxalb.io.results.files import write_sheets
 from jaxalb.io.tables import workbook
 
 TABLE = [["Task", "Time", "Predecessors"], [1.0, 4.5, None], [2, 6, 1], [3, 3, "1, 2"]]

@@ -7,7 +7,7 @@ import pytest
 from jaxalb import FixedSites, InputError, Plant, SingleRow, generate_plant, read_layout, solve
 from jaxalb.core.islands import Islands
 from jaxalb.core.search import Clock, Setup
-from jaxalb.io.layout_files import example_path
+from jaxalb.io.layouts.files import example_path
 from jaxalb.layout.encoding import encode
 from jaxalb.layout.search import annealing, auto, insertion, tabu
 

@@ -3,8 +3,8 @@ from rich.console import Console
 
 from jaxalb import FixedSites, Plant, SingleRow, generate_plant, solve
 from jaxalb.report.drawing import figure_bytes
-from jaxalb.report.floor_plan import floor_plan
-from jaxalb.report.layout_table import layout_sheets, layout_table
+from jaxalb.report.layouts.floor_plan import floor_plan
+from jaxalb.report.layouts.table import layout_sheets, layout_table
 from jaxalb.report.page import report_html
 
 NAMES = ["$x^$", "[/b]", "<b>"]

@@ -6,7 +6,7 @@ from rich.console import Console
 
 from jaxalb import InputError, read_tasks, write_plan
 from jaxalb.io.tables.workbook import read_sheets
-from jaxalb.report.line_table import line_table
+from jaxalb.report.lines.table import line_table
 
 
 def printed(result):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from jaxalb import Result, figures, write_picture
-from jaxalb.report.graph_layers import Bend, arrange, depths
+from jaxalb.report.lines.graph_layers import Bend, arrange, depths
 from jaxalb.report.page import report_html
 
 FIGURES = {

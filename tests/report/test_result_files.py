@@ -20,9 +20,9 @@ from jaxalb import (
     write_result,
 )
 from jaxalb.cli.main import main
-from jaxalb.io.layout_files import read_layout
-from jaxalb.io.results import result_json
-from jaxalb.report.line_table import line_table
+from jaxalb.io.layouts.files import read_layout
+from jaxalb.io.results.files import result_json
+from jaxalb.report.lines.table import line_table
 
 VALUES = [None, True, -1, 0, 1, 2, 0.5, 10**9, 1e99, 10**400, math.nan, "", "1", "L", "back"]
 VALUES += [[], [[]], [1], ["1"], {}]

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from jaxalb.report import drawing
 from jaxalb.report.drawing import ALARM, INK, MUTED, RULE, WIDTH, Box, boxes, label_box, write
-from jaxalb.report.line_plan import LinePlan, Placed
+from jaxalb.report.lines.plan import LinePlan, Placed
 from jaxalb.report.wording import PALETTE, clipped, colour, number, printable
 
 _PLOT_WIDTH = WIDTH - 0.95

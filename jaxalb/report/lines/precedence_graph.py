@@ -10,8 +10,8 @@ from matplotlib.path import Path
 
 from jaxalb.report import drawing
 from jaxalb.report.drawing import MUTED, WIDTH, write
-from jaxalb.report.graph_layers import Before, Bend, arrange, depths
-from jaxalb.report.line_plan import LinePlan
+from jaxalb.report.lines.graph_layers import Before, Bend, arrange, depths
+from jaxalb.report.lines.plan import LinePlan
 from jaxalb.report.wording import PALETTE, clipped, colour, text_width
 
 Point = tuple[float, float]

@@ -7,7 +7,7 @@ from rich.table import Table
 from rich.text import Text
 
 from jaxalb.report import tables, wording
-from jaxalb.report.line_plan import LinePlan, Placed, Workstation
+from jaxalb.report.lines.plan import LinePlan, Placed, Workstation
 from jaxalb.report.wording import number, objective_name, printable
 from jaxalb.run.result import Result
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from jaxalb.core.errors import InputError, InputWarning
 from jaxalb.core.settings import choice
-from jaxalb.io.layout_matrices import matrix_fields
-from jaxalb.io.plant_workbook import plant_fields
+from jaxalb.io.layouts.matrices import matrix_fields
+from jaxalb.io.layouts.workbook import plant_fields
 from jaxalb.io.tables.encodings import decode
 from jaxalb.io.tables.files import FilePath, parse_json, read_bytes
 from jaxalb.io.tables.workbook import is_workbook, parse_sheets
@@ -64,7 +64,7 @@ def read_layout(path: FilePath, format: str | None = None, **options: Any) -> La
 
 
 def example_path(name: str) -> Path:
-    return Path(__file__).parents[1] / "examples" / f"{choice('example', name, EXAMPLES)}.json"
+    return Path(__file__).parents[2] / "examples" / f"{choice('example', name, EXAMPLES)}.json"
 
 
 def _json_fields(document: Any, format: str | None) -> tuple[str, dict[str, Any]]:

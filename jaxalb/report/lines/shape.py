@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.report import drawing
 from jaxalb.report.drawing import MUTED, WIDTH, Box, write
-from jaxalb.report.line_plan import LinePlan, Workstation
+from jaxalb.report.lines.plan import LinePlan, Workstation
 from jaxalb.report.wording import clipped, colour, text_width
 
 Leg = tuple[int, bool]  # the line from 0, and whether it is on the way back

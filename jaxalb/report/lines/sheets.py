@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from jaxalb.report import wording
-from jaxalb.report.line_plan import LinePlan, Placed, Record, Workstation
+from jaxalb.report.lines.plan import LinePlan, Placed, Record, Workstation
 from jaxalb.run.result import Result
 
 Sheet = list[list[Any]]

@@ -1,0 +1,1 @@
+"""Tables, sheets and the floor plan of a layout."""

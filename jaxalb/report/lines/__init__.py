@@ -1,0 +1,1 @@
+"""Tables, sheets and figures of a line's plan."""
