@@ -7,7 +7,7 @@ import numpy as np
 
 from experiments.bench import Table, arguments, references, run_parts
 from jaxalb import Plant, generate_plant, read_layout, solve
-from jaxalb.layout.encoding import encode
+from jaxalb.layout.kernel.encoding import encode
 
 
 def cases(options, name):
@@ -32,7 +32,7 @@ def measured(options, case, problem, reference):
     cost = result.best["objectives"]["cost"]
     return {
         "case": case,
-        "machines": problem.form.machines,
+        "machines": problem.model.form.machines,
         "reference": reference,
         "cost": cost,
         "gap_percent": gap(cost, reference),
@@ -50,7 +50,7 @@ def scipy_restarted(options, problem, reference):
     from scipy.optimize import quadratic_assignment
 
     settings = {"P0": "randomized", "rng": np.random.default_rng(options.seed)}
-    flows, distance = problem.exact.flows[0], problem.exact.distance
+    flows, distance = problem.host.exact.arrays.flows[0], problem.host.exact.arrays.distance
     best, end = np.inf, time.perf_counter() + options.seconds
     while time.perf_counter() < end and not (options.stop_at_reference and best <= reference):
         best = min(best, quadratic_assignment(flows, distance, options=settings).fun)
@@ -93,7 +93,7 @@ def turnover(options):
         products = [{**product, "demand": [product["demand"][t]]} for product in data["products"]]
         alone = Plant(**{**data, "products": products})
         order = solve(alone, **run).best["periods"][0]["order"]
-        orders.append([alone.names.index(name) for name in order])
+        orders.append([alone.host.instance.names.index(name) for name in order])
     for move_cost in (20, 1000, 100_000):
         problem = Plant(**data, relayout=True, move_cost=move_cost)
         (joined,) = problem.solutions(encode(np.array([orders])))

@@ -54,9 +54,9 @@ def main():
     parser.add_argument("--out", type=Path, default=Path("experiments/out"))
     options = parser.parse_args()
     plant = read_layout(example_path("m50p25"))
-    exact, count = plant.exact, options.layouts
+    exact, count = plant.host.exact.arrays, options.layouts
     orders = np.random.default_rng(0).random((count, plant.size)).argsort().astype(np.int32)
-    flows = plant.flows(exact, exact.routes.choices[..., 0]).sum(0)
+    flows = plant.host.exact.flows(exact.routes.choices[..., 0]).sum(0)
     floor = exact.floor
     arrays = [orders, floor.lengths, floor.widths, floor.length, floor.gap, *exact.routes.pairs]
     arrays += [flows, np.zeros(plant.size), np.zeros(plant.size), np.zeros(count)]

@@ -22,10 +22,8 @@ if TYPE_CHECKING:
     from jaxalb.io.lines.examples import example_tasks
     from jaxalb.io.lines.task_files import read_tasks
     from jaxalb.io.results.files import read_result, write_result
-    from jaxalb.layout.generator import generate_plant
-    from jaxalb.layout.plant import Plant
-    from jaxalb.layout.single_row import SingleRow
-    from jaxalb.layout.sites import FixedSites
+    from jaxalb.layout.instance.generator import generate_plant
+    from jaxalb.layout.problems import FixedSites, Plant, SingleRow
     from jaxalb.lines.instance.tasks import Task, Tasks
     from jaxalb.lines.problems import (
         ParallelLines,
@@ -36,7 +34,8 @@ if TYPE_CHECKING:
     )
     from jaxalb.outputs import figures, write_picture, write_plan, write_report
     from jaxalb.run.checking import check
-    from jaxalb.run.comparison import Comparison, compare
+    from jaxalb.run.compare import compare
+    from jaxalb.run.comparison import Comparison
     from jaxalb.run.result import Result
     from jaxalb.run.solve import solve, to_result
 
@@ -101,15 +100,14 @@ _NAMES_BY_MODULE = {
     "io.lines.examples": "example_tasks",
     "io.results.files": "read_result write_result",
     "io.lines.task_files": "read_tasks",
-    "layout.generator": "generate_plant",
-    "layout.plant": "Plant",
-    "layout.single_row": "SingleRow",
-    "layout.sites": "FixedSites",
+    "layout.instance.generator": "generate_plant",
+    "layout.problems": "FixedSites Plant SingleRow",
     "lines.problems": "ParallelLines ParallelULines StraightLine TwoSidedLine ULine",
     "lines.instance.tasks": "Task Tasks",
     "outputs": "figures write_picture write_plan write_report",
     "run.checking": "check",
-    "run.comparison": "Comparison compare",
+    "run.compare": "compare",
+    "run.comparison": "Comparison",
     "run.result": "Result",
     "run.solve": "solve to_result",
 }

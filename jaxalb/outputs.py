@@ -8,8 +8,9 @@ from jaxalb.core.errors import InputError
 from jaxalb.core.settings import whole
 from jaxalb.io.results.files import write_sheets
 from jaxalb.io.tables.files import FilePath, write_atomically
+from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.report.comparison import comparison_figure
-from jaxalb.report.lines.plan import LINE_KINDS
+from jaxalb.report.lines.plan import without_rounding_noise
 from jaxalb.run.comparison import Comparison
 from jaxalb.run.result import Result, checked_result
 
@@ -23,7 +24,7 @@ def figures(result: Result | Comparison, solution: int = 0) -> dict[str, "Figure
 
     if isinstance(result, Comparison):
         return {"comparison": comparison_figure(result)}
-    return figure_set.figures(result, _index(result, solution))
+    return figure_set.figures(*_chosen(result, solution))
 
 
 def write_report(result: Result, path: FilePath, solution: int = 0) -> None:
@@ -31,13 +32,13 @@ def write_report(result: Result, path: FilePath, solution: int = 0) -> None:
     from jaxalb.report.page import report_html
 
     _suffix(path, "html", "htm")
-    write_atomically(path, report_html(result, _index(result, solution)).encode())
+    write_atomically(path, report_html(*_chosen(result, solution)).encode())
 
 
 def write_plan(result: Result, path: FilePath, solution: int = 0) -> None:
     """Write the plan as .xlsx, or its first sheet as .csv."""
-    index = _index(result, solution)
-    if result.problem["kind"] in LINE_KINDS:
+    result, index = _chosen(result, solution)
+    if result.problem["kind"] in KINDS:
         from jaxalb.report.lines.sheets import line_sheets
 
         write_sheets(line_sheets(result, index), path)
@@ -60,14 +61,15 @@ def write_picture(result: Result | Comparison, path: FilePath, solution: int = 0
     if isinstance(result, Comparison):
         figure = comparison_figure(result)
     else:
-        figure = main_figure(result, _index(result, solution))
+        figure = main_figure(*_chosen(result, solution))
     write_atomically(path, figure_bytes(figure, kind))
 
 
-def _index(result: Result, solution: int) -> int:
+def _chosen(result: Result, solution: int) -> tuple[Result, int]:
+    """The result as it is shown, and the checked index of one of its plans."""
     if not checked_result(result).solutions:
         raise InputError("the result holds no solution")
-    return whole("solution", solution, 0, len(result.solutions) - 1)
+    return without_rounding_noise(result), whole("solution", solution, 0, len(result.solutions) - 1)
 
 
 def _suffix(path: FilePath, *allowed: str) -> str:

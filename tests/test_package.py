@@ -1,6 +1,5 @@
-"""The direction of imports, the public face, and the installed package."""
+"""The public face, and the installed package."""
 
-import ast
 import os
 import shutil
 import subprocess
@@ -13,27 +12,21 @@ import jaxalb
 from jaxalb.cli.main import app
 
 PACKAGE = Path(jaxalb.__file__).parent
-ROWS = [
-    ["cli"],
-    ["outputs"],
-    ["io", "report"],
-    ["run"],
-    ["lines", "layout", "algorithms"],
-    ["core"],
-]
 NAMES = """FixedSites InputError NoPlanError ParallelLines ParallelULines Plant Result Score
 SingleRow StraightLine Task Tasks TwoSidedLine ULine bbo bbo_single check compare custom_problem
 dpso evaluate example_tasks figures front_indicators ga generate_plant moead nsga2 read_layout
 read_result read_tasks solve write_picture write_plan write_report write_result
 Algorithm Comparison Info Problem State to_result"""
 HARDWARE = "device devices coordinator processes process-id"
-SEARCH = """algorithm population generations seconds target seed set islands checkpoint
-json report plan picture solution"""
+SEARCH = """algorithm population population-size generations seconds target seed set islands
+checkpoint json report plan picture solution"""
 LINE = """example line cycle-time stations demand available-time learning-rate mix mix-rule decoder
 minimize sheet columns"""
 LAYOUT = """example format relayout move-cost move-cost-per-metre distance variation draw-demand
 draws breakdowns draw-seed minimize"""
-COMPARE = "algorithms algorithm seeds seed population generations set csv history plot"
+COMPARE = (
+    "algorithms algorithm seeds seed population population-size generations set csv history plot"
+)
 FLAGS = {
     "balance": f"{LINE} {SEARCH} {HARDWARE}",
     "layout": f"{LAYOUT} {SEARCH} {HARDWARE}",
@@ -44,16 +37,6 @@ FLAGS = {
     "info": HARDWARE,
     "gpu-check": "device largest",
 }
-
-
-def test_imports_point_down():
-    row_of = {room: index for index, rooms in enumerate(ROWS) for room in rooms}
-    for path in PACKAGE.rglob("*.py"):
-        room = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(path.read_text())) if room in row_of else ():
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("jaxalb"):
-                other = node.module.split(".")[1]
-                assert other == room or row_of[other] > row_of[room], f"{path} imports {other}"
 
 
 def test_public_names_and_flags():

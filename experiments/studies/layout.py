@@ -75,7 +75,7 @@ def factorial(design, size):
         for level, (strings, generations) in enumerate(design.budgets):
             settings = itertools.product(LEVELS, LEVELS, range(design.repeats))
             algorithms = [make(strings, a, b) for a, b, _ in settings]
-            demands = [plant.exact.demand] * design.batch
+            demands = [plant.host.exact.arrays.demand] * design.batch
             seed = level * design.batch
             orders = best_orders(plant, algorithms, demands, generations, design.batch, seed)
             found.append(exact_costs(plant, orders))
@@ -113,7 +113,7 @@ def drawn_demands(design, size):
     seeds = itertools.count()
     options = [{"variation": BASE_SPREAD * spread, "draw_demand": True} for spread in SPREADS]
     return [
-        plant_of(design, size, **drawn, draw_seed=next(seeds)).exact.demand
+        plant_of(design, size, **drawn, draw_seed=next(seeds)).host.exact.arrays.demand
         for drawn in options
         for _ in range(design.repeats)
     ]
@@ -122,7 +122,7 @@ def drawn_demands(design, size):
 def moving(design, size):
     """Robust against re-layout as moving grows dearer, and the sweep of demand's spread."""
     plant = plant_of(design, size)
-    forecasts = [plant.exact.demand] * design.repeats
+    forecasts = [plant.host.exact.arrays.demand] * design.repeats
     robust = exact_costs(plant, ga_orders(design, plant, forecasts, design.batch)).mean()
     demands = drawn_demands(design, size)
     layouts, drawn = np.split(own_layouts(design, plant, forecasts + demands), [design.repeats])
@@ -149,7 +149,7 @@ def saving(robust, cost, moved):
 
 def upkeep(design, size, routes, breakdowns):
     plant = plant_of(design, size, routes, breakdowns=breakdowns)
-    demands = [plant.exact.demand] * design.repeats
+    demands = [plant.host.exact.arrays.demand] * design.repeats
     costs = exact_costs(plant, ga_orders(design, plant, demands, design.repeats))
     row = {"plant": label(size), "routes": routes, "breakdowns": breakdowns}
     yield "maintenance", row | {"GA_best": costs.min(), "GA_mean": costs.mean()}

@@ -7,8 +7,6 @@ import jax
 import numpy as np
 from scipy import stats
 
-from jaxalb.layout.problem import layouts_of
-
 
 # The study compiles some thirty programs and runs each briefly, so it optimises them less.
 @partial(
@@ -41,7 +39,7 @@ def best_orders(plant, algorithms, demands, generations, batch, first_seed=0):
 
 
 def exact_costs(plant, orders):
-    score = plant.score_plans(plant.exact, orders[:, None])
+    score = plant.host.exact.score(orders[:, None])
     assert not score.violation.any()
     return score.objectives[:, 0]
 
@@ -51,12 +49,12 @@ def period_by_period(plant, demand, orders, per_machine, per_metre):
 
     Returns the cost, the handling distance, the machines moved and the metres moved.
     """
-    arrays = plant.exact._replace(demand=demand)
-    spots = plant.spots_of(arrays, orders[None])
-    distances = plant.handling(arrays, plant.spots_of(arrays, orders[:, None]))
+    model = plant.host.exact.with_arrays(demand=demand)
+    locations = model.locations(orders[None])
+    distances = model.handling(model.locations(orders[:, None]))
     held, distance, machines, metres = 0, distances[0, 0], 0, 0.0
     for t in range(1, len(orders)):
-        moves = plant.moves(arrays, layouts_of(spots, [held]), layouts_of(spots, [t]))
+        moves = model.moves(locations.of_layouts([held]), locations.of_layouts([t]))
         moved, far = (x.sum() for x in moves)
         if distances[t, t] + per_machine * moved + per_metre * far < distances[t, held]:
             held, machines, metres = t, machines + moved, metres + far

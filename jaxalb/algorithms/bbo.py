@@ -9,7 +9,6 @@ from jaxtyping import Array, Float, Int
 from jaxalb.algorithms import habitats
 from jaxalb.core.algorithm import (
     DEFAULT_ARCHIVE,
-    DEFAULT_POPULATION,
     STATIC,
     Algorithm,
     State,
@@ -64,13 +63,14 @@ class BBO(Algorithm):
 
 @named_settings
 def bbo(
-    population_size: int = DEFAULT_POPULATION,
+    population: int | None = None,
     *,
     migration: str = "linear",
     migration_rate: Rate | None = 0.2,
     mutation_rate: Rate | None = None,
     mutants: str = "all",
     archive_size: int = DEFAULT_ARCHIVE,
+    population_size: int | None = None,
 ) -> Algorithm:
     """BBO with `linear` or `sinusoidal` migration.
 
@@ -80,7 +80,7 @@ def bbo(
     which mutates the strings of one drawn species count only.
     """
     return BBO(
-        *sizes(population_size, archive_size),
+        *sizes(population, population_size, archive_size),
         choice("migration", migration, habitats.MIGRATION_MODELS),
         choice("mutants", mutants, ("all", "one-count")),
         as_rate("migration_rate", migration_rate, optional=True),

@@ -51,7 +51,7 @@ class SingleBBO(Algorithm):
 
 @named_settings
 def bbo_single(
-    population_size: int = 128,
+    population: int | None = None,
     *,
     modification_rate: Rate = 0.9,
     mutation_rate: Rate = 0.1,
@@ -59,6 +59,7 @@ def bbo_single(
     migration: str = "linear",
     migration_rate: Rate | None = None,
     archive_size: int = DEFAULT_ARCHIVE,
+    population_size: int | None = None,
 ) -> Algorithm:
     """The single-objective BBO. With several objectives, a child must dominate its parent.
 
@@ -67,7 +68,7 @@ def bbo_single(
     m_max (1 - P_k / P_max) in the form `simon`. `migration_rate` is as in `bbo`.
     """
     return SingleBBO(
-        *sizes(population_size, archive_size),
+        *sizes(population, population_size, archive_size, default=128),
         choice("migration", migration, habitats.MIGRATION_MODELS),
         choice("mutation_form", mutation_form, ("report", "simon")),
         as_rate("modification_rate", modification_rate),

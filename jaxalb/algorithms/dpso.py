@@ -11,7 +11,6 @@ from jaxtyping import Array, Float, Int
 
 from jaxalb.core.algorithm import (
     DEFAULT_ARCHIVE,
-    DEFAULT_POPULATION,
     STATIC,
     Algorithm,
     State,
@@ -121,7 +120,7 @@ class DPSO(Algorithm):
 
 @named_settings
 def dpso(
-    population_size: int = DEFAULT_POPULATION,
+    population: int | None = None,
     *,
     swarms: int = 4,
     inertia: Rate = 1.0,
@@ -129,6 +128,7 @@ def dpso(
     global_pull: Rate | None = None,
     velocity_limit: Rate | None = None,
     archive_size: int = DEFAULT_ARCHIVE,
+    population_size: int | None = None,
 ) -> Algorithm:
     """DPSO: `inertia` is w, `swarm_pull` c1 and `global_pull` c2.
 
@@ -136,7 +136,7 @@ def dpso(
     `velocity_limit` leaves about one random draw in each string. The paper has pulls of 0.1.
     """
     return DPSO(
-        *sizes(population_size, archive_size),
+        *sizes(population, population_size, archive_size),
         whole("swarms", swarms),
         as_rate("inertia", inertia),
         as_rate("swarm_pull", swarm_pull, math.inf, optional=True),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import jax
 import jax.numpy as jnp
 
-from jaxalb.core.algorithm import DEFAULT_ARCHIVE, DEFAULT_POPULATION, Algorithm, State, sizes
+from jaxalb.core.algorithm import DEFAULT_ARCHIVE, Algorithm, State, sizes
 from jaxalb.core.hashing import Seed, below, many, uniform
 from jaxalb.core.permutations import Strings, cross, swap_once, two_point_centre
 from jaxalb.core.problem import Outline
@@ -50,12 +50,13 @@ class GA(Algorithm):
 
 @named_settings
 def ga(
-    population_size: int = DEFAULT_POPULATION,
+    population: int | None = None,
     *,
     crossover_rate: Rate = 0.9,
     mutation_rate: Rate = 0.9,
     elite_rate: Rate = 0.5,
     archive_size: int = DEFAULT_ARCHIVE,
+    population_size: int | None = None,
 ) -> Algorithm:
     """The GA. Each rate is a share of the population.
 
@@ -63,7 +64,7 @@ def ga(
     best `elite_rate` of the parents compete with the children.
     """
     return GA(
-        *sizes(population_size, archive_size),
+        *sizes(population, population_size, archive_size),
         as_rate("crossover_rate", crossover_rate),
         as_rate("mutation_rate", mutation_rate),
         as_rate("elite_rate", elite_rate),

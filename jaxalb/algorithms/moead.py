@@ -12,7 +12,6 @@ from jaxtyping import Array, Bool, Float, Int
 
 from jaxalb.core.algorithm import (
     DEFAULT_ARCHIVE,
-    DEFAULT_POPULATION,
     STATIC,
     Algorithm,
     State,
@@ -132,13 +131,14 @@ class MOEAD(Algorithm):
 
 @named_settings
 def moead(
-    population_size: int = DEFAULT_POPULATION,
+    population: int | None = None,
     *,
     neighbours: int = 9,
     replacement_rate: Rate = 0.3,
     crossover_rate: Rate = 0.5,
     mutation_rate: Rate = 1.0,
     archive_size: int = DEFAULT_ARCHIVE,
+    population_size: int | None = None,
 ) -> Algorithm:
     """MOEA/D with Tchebycheff values and PMX.
 
@@ -147,7 +147,7 @@ def moead(
     swap; the paper has 1 and 0.
     """
     return MOEAD(
-        *sizes(population_size, archive_size),
+        *sizes(population, population_size, archive_size),
         whole("neighbours", neighbours),
         as_rate("replacement_rate", replacement_rate),
         as_rate("crossover_rate", crossover_rate),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import jax
 
-from jaxalb.core.algorithm import DEFAULT_ARCHIVE, DEFAULT_POPULATION, Algorithm, State, sizes
+from jaxalb.core.algorithm import DEFAULT_ARCHIVE, Algorithm, State, sizes
 from jaxalb.core.hashing import Seed, below, many, uniform
 from jaxalb.core.permutations import Strings, cross, swap_once, weight_mapping
 from jaxalb.core.problem import Outline
@@ -39,15 +39,16 @@ class NSGA2(Algorithm):
 
 @named_settings
 def nsga2(
-    population_size: int = DEFAULT_POPULATION,
+    population: int | None = None,
     *,
     crossover_rate: Rate = 0.9,
     mutation_rate: Rate = 0.9,
     archive_size: int = DEFAULT_ARCHIVE,
+    population_size: int | None = None,
 ) -> Algorithm:
     """NSGA-II. The rates are a child's chances of a crossover and of one swap."""
     return NSGA2(
-        *sizes(population_size, archive_size),
+        *sizes(population, population_size, archive_size),
         as_rate("crossover_rate", crossover_rate),
         as_rate("mutation_rate", mutation_rate),
     )

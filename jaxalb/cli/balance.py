@@ -1,7 +1,7 @@
 """`jaxalb balance`."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument
 
@@ -13,16 +13,16 @@ from jaxalb.cli.options import (
     read_pairs,
     with_option_groups,
 )
-from jaxalb.cli.searching import search_and_show
 from jaxalb.cli.terminal import say
 from jaxalb.core.errors import InputError
-from jaxalb.core.problem import Problem
 from jaxalb.core.settings import choice, positive
 from jaxalb.io.lines.examples import example_path, example_tasks
 from jaxalb.io.lines.task_files import read_tasks
 from jaxalb.io.tables.cells import time_with_unit
 from jaxalb.lines.instance.tasks import UNIT_SECONDS
-from jaxalb.lines.problems import LINE_CLASSES
+
+if TYPE_CHECKING:
+    from jaxalb.core.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,9 @@ class LineOptions:
     def inputs(self) -> list[str]:
         return [str(example_path(self.example))] if self.example else self.files or []
 
-    def problem(self) -> Problem:
+    def problem(self) -> "Problem":
+        from jaxalb.lines.problems import LINE_CLASSES
+
         kind = choice("--line", self.line or "straight", LINE_CLASSES)
         line = LINE_CLASSES[kind]
         files = self.files or []
@@ -128,6 +130,7 @@ def _read_mix(text: str) -> dict[str, float]:
 @with_option_groups
 def balance(line: LineOptions, search: SearchOptions, outputs: Outputs, hardware: Hardware) -> None:
     """Assign tasks to workstations, and print the checked plan."""
+    from jaxalb.cli.searching import search_and_show
     from jaxalb.report.lines.table import line_table
 
     search_and_show(line.problem(), line.inputs(), line_table, search, outputs, hardware)

@@ -2,24 +2,29 @@
 
 import dataclasses
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from jaxalb.algorithms.table import ALGORITHMS
 from jaxalb.cli.balance import LineOptions
-from jaxalb.cli.hardware import set_up
 from jaxalb.cli.layout import LayoutOptions
-from jaxalb.cli.options import Hardware, flag, read_settings, with_option_groups
-from jaxalb.cli.searching import refuse_suffix
+from jaxalb.cli.options import (
+    Hardware,
+    flag,
+    read_settings,
+    refuse_suffix,
+    synonym,
+    with_option_groups,
+)
 from jaxalb.cli.terminal import say
-from jaxalb.core.algorithm import Algorithm
 from jaxalb.core.errors import InputError
-from jaxalb.core.settings import choice
+from jaxalb.core.settings import choice, one_population, take_population
 from jaxalb.io.layouts import files as layout_files
 from jaxalb.io.results.files import write_sheets
 from jaxalb.io.tables.files import read_text, refuse_unwritable
 from jaxalb.outputs import write_picture
 from jaxalb.report import comparison as views
-from jaxalb.run import comparison
+
+if TYPE_CHECKING:
+    from jaxalb.core.algorithm import Algorithm
 
 _SHARED = ("files", "example", "minimize")
 
@@ -34,7 +39,7 @@ def _given(options: Any) -> list[str]:
 
 
 def _family(line: LineOptions, plant: LayoutOptions) -> LineOptions | LayoutOptions:
-    """By the flags that were given, and else by the example's name or the file's look."""
+    """The options that apply: by the flags given, or else by the example or the file."""
     line_flags, plant_flags = _given(line), _given(plant)
     if line_flags and plant_flags:
         first, second = (f"--{names[0].replace('_', '-')}" for names in (line_flags, plant_flags))
@@ -51,12 +56,14 @@ def _family(line: LineOptions, plant: LayoutOptions) -> LineOptions | LayoutOpti
 
 def _algorithms(
     names: list[str], population: int, settings: dict[str, Any]
-) -> dict[str, Algorithm]:
-    """An entry is a name, or LABEL=NAME."""
+) -> dict[str, "Algorithm"]:
+    """The algorithms by label. An entry is a name, or LABEL=NAME."""
+    from jaxalb.algorithms.table import ALGORITHMS
+
     kinds = {entry.partition("=")[0]: entry.rpartition("=")[2] for entry in names}
     if len(kinds) < len(names) or "" in kinds:
         raise InputError("--algorithms: each needs a label of its own, as in low=bbo,high=bbo")
-    own: dict[str, dict[str, Any]] = {label: {"population_size": population} for label in kinds}
+    own: dict[str, dict[str, Any]] = {label: {} for label in kinds}
     for key, value in settings.items():
         name, _, setting = key.rpartition(".")
         if name not in own or not setting:
@@ -64,6 +71,8 @@ def _algorithms(
                 f"--set {key}: expected ALGORITHM.NAME=VALUE for one of {', '.join(own)}"
             )
         own[name][setting] = value
+    for each in own.values():  # an algorithm's own population takes the place of the flag's
+        each["population"] = take_population(each) or population
     return {n: ALGORITHMS[choice("--algorithms", kinds[n], ALGORITHMS)](**own[n]) for n in own}
 
 
@@ -80,7 +89,8 @@ def compare(
     ] = None,
     seeds: Annotated[int, flag("Runs of each algorithm (default 10).", "N")] = 10,
     seed: Annotated[int, flag("The first seed (default 0).", "K")] = 0,
-    population: Annotated[int, flag("Strings in a generation (default 128).", "N")] = 128,
+    population: Annotated[int | None, flag("Strings in a generation (default 128).", "N")] = None,
+    population_size: Annotated[int | None, synonym("--population-size")] = None,
     generations: Annotated[int, flag("Generations of a run (default 200).", "G")] = 200,
     settings: Annotated[
         list[str] | None, flag("A setting; repeatable.", "ALGORITHM.NAME=VALUE", "--set")
@@ -93,11 +103,15 @@ def compare(
     import jax
     from rich.console import Console
 
+    from jaxalb.cli.hardware import set_up, warn_of_idle_devices
+    from jaxalb.run import compare as comparing
+
+    population = one_population(population, population_size) or comparing.DEFAULT_POPULATION
     options = _family(line, plant)
     problem = options.problem()
     names = [n.strip() for text in algorithms or () for n in text.split(",")]
     chosen = _algorithms(
-        names or list(comparison.DEFAULT_ALGORITHMS), population, read_settings(settings)
+        names or list(comparing.DEFAULT_ALGORITHMS), population, read_settings(settings)
     )
     refuse_suffix("--csv", csv, ".csv")
     refuse_suffix("--history", history, ".csv")
@@ -105,11 +119,12 @@ def compare(
     refuse_unwritable([csv, history, plot], options.inputs())
     set_up(hardware)
     say(f"running {', '.join(chosen)}")
-    outcome = comparison.compare(
+    outcome = comparing.compare(
         problem, chosen, seeds=seeds, population=population, generations=generations, seed=seed
     )
     if jax.process_index():
         return
+    warn_of_idle_devices(hardware, seeds, "--seeds")
     Console().print(views.comparison_table(outcome))
     for path, rows in ((csv, views.run_rows), (history, views.history_rows)):
         if path:

@@ -3,13 +3,14 @@
 import os
 import sys
 from pathlib import Path
-from typing import NoReturn
 
 import jax
 
+from jaxalb.cli import compile_cache
 from jaxalb.cli.options import Hardware
 from jaxalb.cli.terminal import say
-from jaxalb.core.errors import InputError
+from jaxalb.core.errors import InputError, warn_of_no_effect
+from jaxalb.core.islands import devices_for
 from jaxalb.core.settings import choice, whole
 
 _LOST_AFTER_SECONDS = 20
@@ -37,10 +38,23 @@ def set_up(hardware: Hardware) -> None:
         raise InputError(f"--devices {wanted}: there are only {jax.local_device_count()}")
 
 
-def leave_lost_run() -> NoReturn:
-    """End at once: JAX's own shutdown would wait for the process that is gone."""
-    say("error: another process of this run was lost. Start them again to resume a checkpoint.")
-    os._exit(1)
+def warn_of_idle_devices(hardware: Hardware, islands: int, flag: str) -> None:
+    """Warn if `--devices` asks for more than the islands can be shared among."""
+    used = len(devices_for(islands)) // jax.process_count()
+    if hardware.devices is not None and used < min(hardware.devices, jax.local_device_count()):
+        reason = f"beyond {used} here: give {flag} a multiple of {jax.device_count()}"
+        warn_of_no_effect("--devices", reason)
+
+
+def leave_if_lost(error: Exception) -> None:
+    """End at once if the error is that of a lost process, which JAX's shutdown would wait for."""
+    if jax.distributed.is_initialized() and "gloo" in str(error).lower():
+        say("error: another process of this run was lost. Start them again to resume a checkpoint.")
+        os._exit(1)
+
+
+def repair_compile_cache(program: str) -> None:
+    compile_cache.remove_damaged(Path(jax.config.values["jax_compilation_cache_dir"]), program)
 
 
 def _cores() -> int:
@@ -55,12 +69,9 @@ def _split_cores(count: int) -> None:
 
 
 def _use_compile_cache() -> None:
+    """A folder that the user has given JAX is the user's to trim."""
     if not jax.config.values["jax_compilation_cache_dir"]:
-        home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-        folder = Path(home, "jaxalb")
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError:  # a read-only home costs only time
+        if (folder := compile_cache.own_folder()) is None:
             return
         jax.config.update("jax_compilation_cache_dir", str(folder))
     jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.05)
@@ -68,7 +79,7 @@ def _use_compile_cache() -> None:
 
 def _keep_stdout_for_results() -> None:
     """The library that links CPU processes prints to file 1, so Python's output moves off it."""
-    sys.stdout = os.fdopen(os.dup(1), "w", buffering=1, encoding=sys.stdout.encoding)
+    sys.stdout = os.fdopen(os.dup(1), "w", 1, sys.stdout.encoding, sys.stdout.errors)
     os.dup2(2, 1)
 
 

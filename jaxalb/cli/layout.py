@@ -1,15 +1,16 @@
 """`jaxalb layout`."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
 from jaxalb.cli.options import Hardware, Outputs, SearchOptions, flag, with_option_groups
-from jaxalb.cli.searching import search_and_show
 from jaxalb.core.errors import InputError
-from jaxalb.core.problem import Problem
 from jaxalb.io.layouts.files import example_path, read_layout
+
+if TYPE_CHECKING:
+    from jaxalb.core.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class LayoutOptions:
     def inputs(self) -> list[str]:
         return [str(example_path(self.example))] if self.example else self.files or []
 
-    def problem(self) -> Problem:
+    def problem(self) -> "Problem":
         if self.example and self.files:
             raise InputError("--example takes the place of a file")
         if len(self.inputs()) != 1:
@@ -64,6 +65,7 @@ def layout(
     plant: LayoutOptions, search: SearchOptions, outputs: Outputs, hardware: Hardware
 ) -> None:
     """Place machines on a floor, on fixed sites or in one row, and print the checked plan."""
+    from jaxalb.cli.searching import search_and_show
     from jaxalb.report.layouts.table import layout_table
 
     search_and_show(plant.problem(), plant.inputs(), layout_table, search, outputs, hardware)

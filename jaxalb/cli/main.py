@@ -1,4 +1,7 @@
-"""The commands, and how their failures become exit codes."""
+"""The commands, and how their failures become exit codes.
+
+A command imports JAX when it runs, and only if it searches.
+"""
 
 import gc
 import logging
@@ -7,18 +10,17 @@ import sys
 import warnings
 from typing import Any
 
-import jax
 import typer
 
 from jaxalb.cli.balance import balance
 from jaxalb.cli.check import check
 from jaxalb.cli.compare import compare
-from jaxalb.cli.hardware import leave_lost_run
+from jaxalb.cli.compile_cache import UNREADABLE
 from jaxalb.cli.info import gpu_check, info
 from jaxalb.cli.layout import layout
 from jaxalb.cli.report import report
 from jaxalb.cli.template import template
-from jaxalb.cli.terminal import say
+from jaxalb.cli.terminal import escape_unencodable, say
 from jaxalb.core.errors import InputError, InputWarning, NoPlanError
 
 app = typer.Typer(
@@ -44,7 +46,12 @@ class _Notes(logging.Handler):
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    say(f"warning: {message}")
+    if damaged := UNREADABLE.match(str(message)):
+        from jaxalb.cli.hardware import repair_compile_cache
+
+        repair_compile_cache(damaged[1])
+    else:
+        say(f"warning: {message}")
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -52,12 +59,14 @@ def main(arguments: list[str] | None = None) -> None:
     # Tracing makes millions of objects, and searching them for garbage delays the first plan.
     gc.freeze()
     gc.set_threshold(200_000)
+    escape_unencodable()
     logger = logging.getLogger("jaxalb")
     logger.handlers, logger.propagate = [_Notes()], False
     logger.setLevel(logging.INFO)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
+            warnings.filterwarnings("always", UNREADABLE.pattern)
             warnings.showwarning = _show_warning
             app(arguments, prog_name="jaxalb")
     except InputError as error:
@@ -66,9 +75,11 @@ def main(arguments: list[str] | None = None) -> None:
     except NoPlanError as error:
         say(str(error))
         sys.exit(1)
-    except (jax.errors.JaxRuntimeError, ValueError) as error:
-        if jax.distributed.is_initialized() and "gloo" in str(error).lower():
-            leave_lost_run()
+    except (RuntimeError, ValueError) as error:
+        if "jax" in sys.modules:
+            from jaxalb.cli.hardware import leave_if_lost
+
+            leave_if_lost(error)
         raise
     except BrokenPipeError:  # the reader of a pipe has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

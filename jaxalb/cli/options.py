@@ -5,6 +5,7 @@ import functools
 import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
@@ -40,6 +41,16 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
 
 def flag(text: str, metavar: str | None = None, *names: str) -> Any:
     return Option(*names, help=text, metavar=metavar, show_default=False)
+
+
+def synonym(name: str) -> Any:
+    """Another spelling of a flag, which the help leaves out."""
+    return Option(name, hidden=True)
+
+
+def refuse_suffix(name: str, path: str | None, *suffixes: str) -> None:
+    if path is not None and Path(path).suffix.lower() not in suffixes:
+        raise InputError(f"{name} {path}: the name must end in {' or '.join(suffixes)}")
 
 
 def read_pairs(name: str, entries: Sequence[str]) -> dict[str, str]:
@@ -101,6 +112,7 @@ class SearchOptions:
         flag("auto (default), bbo, nsga2, moead, dpso, ga, bbo_single; comsoal, tabu.", "NAME"),
     ] = "auto"
     population: Annotated[int | None, flag("Strings in a generation.", "N")] = None
+    population_size: Annotated[int | None, synonym("--population-size")] = None
     generations: Annotated[
         int | None, flag("Stop after so many; alone, it repeats exactly.", "G")
     ] = None

@@ -5,8 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+from jaxalb.cli.options import flag
 from jaxalb.cli.terminal import say
-from jaxalb.core.errors import InputError
+from jaxalb.core.errors import InputError, warn_of_no_effect
 from jaxalb.core.settings import whole
 from jaxalb.io.results.files import read_result
 from jaxalb.io.tables.files import refuse_unwritable
@@ -29,20 +30,29 @@ _OUTPUT_HELP = (
 
 def report(
     file: Annotated[str, Argument(metavar="RESULT.json")],
-    outputs: Annotated[
-        list[str] | None,
-        Option(
-            "--output", "-o", "--report", "--plan", "--picture", metavar="PATH", help=_OUTPUT_HELP
-        ),
+    outputs: Annotated[list[str] | None, flag(_OUTPUT_HELP, "PATH", "--output", "-o")] = None,
+    pages: Annotated[list[str] | None, flag("The report.", "PATH.html", "--report")] = None,
+    plans: Annotated[list[str] | None, flag("The plan.", "PATH.xlsx|csv", "--plan")] = None,
+    pictures: Annotated[
+        list[str] | None, flag("The main figure.", "PATH.svg|png", "--picture")
     ] = None,
     solution: Annotated[int, Option(metavar="N", help="Which plan of the front, from 1.")] = 1,
 ) -> None:
     """Check a result file, and write its report, plan or picture again."""
     result = read_result(file)
-    paths = outputs or [str(Path(file).with_suffix(".html"))]
+    paths = [path for given in (outputs, pages, plans, pictures) for path in given or ()]
+    paths = paths or [str(Path(file).with_suffix(".html"))]
     for path in paths:
         if Path(path).suffix.lower() not in _WRITERS:
             raise InputError(f"{path}: the name must end in one of {', '.join(_WRITERS)}")
+    for name, given, writer in (
+        ("--report", pages, write_report),
+        ("--plan", plans, write_plan),
+        ("--picture", pictures, write_picture),
+    ):
+        for path in given or ():
+            if _WRITERS[Path(path).suffix.lower()] is not writer:
+                warn_of_no_effect(name, f"on {path}: the name's ending decides what is written")
     refuse_unwritable(paths, [file])
     # The function of a custom problem is not in the file, so there is nothing to check it with.
     if faults := [] if result.problem["kind"] == "custom" else check(result):

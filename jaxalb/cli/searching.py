@@ -5,15 +5,14 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import jax
 
-from jaxalb.cli.hardware import set_up
-from jaxalb.cli.options import Hardware, Outputs, SearchOptions, read_settings
-from jaxalb.cli.terminal import progress_bar, say
-from jaxalb.core.errors import InputError
+from jaxalb.cli.hardware import set_up, warn_of_idle_devices
+from jaxalb.cli.options import Hardware, Outputs, SearchOptions, read_settings, refuse_suffix
+from jaxalb.cli.terminal import encodable, progress_bar, say
+from jaxalb.core.errors import warn_of_no_effect
 from jaxalb.core.problem import Problem
 from jaxalb.core.settings import whole
 from jaxalb.io.tables.files import refuse_unwritable
@@ -21,11 +20,6 @@ from jaxalb.run.result import Result
 from jaxalb.run.solve import solve
 
 Table = Callable[[Result, int], Any]  # of a result and the index of one of its plans
-
-
-def refuse_suffix(name: str, path: str | None, *suffixes: str) -> None:
-    if path is not None and Path(path).suffix.lower() not in suffixes:
-        raise InputError(f"{name} {path}: the name must end in {' or '.join(suffixes)}")
 
 
 def search_and_show(
@@ -41,6 +35,9 @@ def search_and_show(
     refuse_suffix("--plan", outputs.plan, ".xlsx", ".csv")
     refuse_suffix("--picture", outputs.picture, ".svg", ".png")
     whole("--solution", outputs.solution)
+    shown = outputs.json != "-" or outputs.report or outputs.plan or outputs.picture
+    if outputs.solution > 1 and not shown:
+        warn_of_no_effect("--solution", "with --json - alone: the result holds every plan")
     settings = read_settings(search.settings)
     set_up(hardware)
     leads = jax.process_index() == 0
@@ -59,18 +56,20 @@ def search_and_show(
             target=search.target,
             seed=search.seed,
             population=search.population,
+            population_size=search.population_size,
             settings=settings,
             islands=search.islands,
             checkpoint=search.checkpoint,
             progress=progress,
         )
     if leads:
+        warn_of_idle_devices(hardware, result.run["islands"], "--islands")
         _deliver(result, table, outputs)
 
 
 @contextmanager
 def _surviving_one_sigterm() -> Iterator[None]:
-    """`solve` stops at SIGTERM and passes it on. The command delivers its plan first."""
+    """Outlive the SIGTERM that `solve` stops at and passes on, so that the plan is delivered."""
     usual = signal.signal(signal.SIGTERM, lambda number, _: signal.signal(number, signal.SIG_DFL))
     try:
         yield
@@ -79,8 +78,6 @@ def _surviving_one_sigterm() -> Iterator[None]:
 
 
 def _deliver(result: Result, table: Table, outputs: Outputs) -> None:
-    from rich.console import Console
-
     from jaxalb.io.results.files import result_json, write_result
     from jaxalb.outputs import write_picture, write_plan, write_report
 
@@ -102,4 +99,17 @@ def _deliver(result: Result, table: Table, outputs: Outputs) -> None:
         if outputs.json == "-":
             sys.stdout.write(result_json(result))
         else:
-            Console().print(table(result, index))
+            _print_table(result, table, index)
+
+
+def _print_table(result: Result, table: Table, index: int) -> None:
+    from rich.console import Console
+
+    console = Console()
+    if console.options.ascii_only and (escaped := encodable(result.to_dict())) != result.to_dict():
+        result = Result.from_dict(escaped)
+        say(
+            f"the output's encoding, {console.encoding}, lacks some letters, so their codes are "
+            "shown. Files keep the letters, and so does the output with PYTHONIOENCODING=utf-8."
+        )
+    console.print(table(result, index))

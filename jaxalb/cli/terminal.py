@@ -1,11 +1,13 @@
-"""Messages and the progress bar, on standard error."""
+"""Messages and the progress bar on standard error, and text for a terminal of any encoding."""
 
+import io
 import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
-from jaxalb.run.solve import DEFAULT_SECONDS, Progress
+from jaxalb.run.progress import DEFAULT_SECONDS, Progress
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -13,6 +15,23 @@ _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 def printable(text: str) -> str:
     """Text with control codes made harmless: a message may quote a user's file."""
     return _CONTROL.sub("?", text)
+
+
+def escape_unencodable() -> None:
+    """Make both streams write an escape, and not fail, for a letter that their encoding lacks."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def encodable(data: Any) -> Any:
+    """JSON data with its text as standard output will write it, so that columns line up."""
+    if isinstance(data, str):
+        encoding = sys.stdout.encoding or "utf-8"
+        return data.encode(encoding, "backslashreplace").decode(encoding)
+    if isinstance(data, dict):
+        return {encodable(key): encodable(value) for key, value in data.items()}
+    return [encodable(entry) for entry in data] if isinstance(data, list) else data
 
 
 def say(message: str) -> None:
@@ -32,8 +51,10 @@ def progress_bar(
 
     if seconds is None and generations is None:
         seconds = DEFAULT_SECONDS
-    columns = (bars.SpinnerColumn(), bars.BarColumn(24), bars.TextColumn("{task.description}"))
-    with bars.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+    console = Console(stderr=True)
+    spinner = bars.SpinnerColumn("line" if console.options.ascii_only else "dots")
+    columns = (spinner, bars.BarColumn(24), bars.TextColumn("{task.description}"))
+    with bars.Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task("compiling", total=1)
 
         def show(now: Progress) -> None:

@@ -14,7 +14,7 @@ from jaxalb.core.hashing import Seed, seeds_of
 from jaxalb.core.permutations import random_strings
 from jaxalb.core.problem import Outline, Problem, Score, checked_strings, evaluate, sanitized
 from jaxalb.core.ranking import best_row
-from jaxalb.core.settings import instance, whole
+from jaxalb.core.settings import instance, one_population, whole
 from jaxalb.core.survival import Scored, archived, join, take, unscored
 from jaxalb.core.traced import is_traced
 
@@ -43,10 +43,15 @@ DEFAULT_ARCHIVE = 64
 STATIC = {"static": True}  # field metadata
 
 
-def sizes(population_size: int, archive_size: int) -> tuple[int, int]:
-    return whole("population_size", population_size, most=2**27), whole(
-        "archive_size", archive_size
-    )
+def sizes(
+    population: int | None,
+    population_size: int | None,
+    archive_size: int,
+    default: int = DEFAULT_POPULATION,
+) -> tuple[int, int]:
+    """The checked sizes of the population, given under either name, and of the archive."""
+    size = one_population(population, population_size) or default
+    return whole("population", size, most=2**27), whole("archive_size", archive_size)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +59,7 @@ class Algorithm(ABC):
     """A pytree of settings: rates are leaves, and sizes are static.
 
     `init` scores nothing. The first `ask` hands out the first population, so that every
-    generation costs `population_size` evaluations and an outside simulator sees them all.
+    generation costs `population` evaluations and an outside simulator sees them all.
     """
 
     population_size: int = field(metadata=STATIC)
@@ -64,8 +69,13 @@ class Algorithm(ABC):
     # True where `absorb` leaves the best of parents and children first in the population.
     sorts_population: ClassVar[bool] = False
 
+    @property
+    def population(self) -> int:
+        """The number of strings in a generation."""
+        return self.population_size
+
     def extra_bytes(self, outline: Outline) -> int:
-        """Memory that it needs whatever the population's size."""
+        """The memory that it needs whatever the population's size."""
         return 0
 
     def first_memory(self, seed: Seed, outline: Outline) -> Any:
@@ -159,7 +169,9 @@ def summary(score: Score, leader: Score) -> Info:
     count = valid.sum(dtype=jnp.int32)
     share = 1 / jnp.maximum(count, 1).astype(jnp.float32)
     mean = jnp.where(valid, score.objectives, 0).sum(0) * share
-    std = jnp.sqrt((jnp.where(valid, score.objectives - mean, 0) ** 2).sum(0) * share)
+    deviations = jnp.where(valid, score.objectives - mean, 0)
+    unit = abs(deviations).max(0)  # or the squares of large and of small costs would leave float32
+    std = unit * jnp.sqrt(((deviations / jnp.where(unit > 0, unit, 1)) ** 2).sum(0) * share)
     best = jnp.where(count > 0, score.objectives[best_row(score)], jnp.inf)
     best_so_far = jnp.where(leader.violation == 0, leader.objectives, jnp.inf)
     return Info(best, best_so_far, jnp.where(count > 0, mean, jnp.inf), std, count)

@@ -22,6 +22,11 @@ class BugWarning(RuntimeWarning):
     """The search and the independent checker disagree. The plans that are returned are sound."""
 
 
+def warn_of_no_effect(option: str, reason: str) -> None:
+    """Warn that an option changes nothing. The reason goes on from "has no effect"."""
+    warnings.warn(f"{option} has no effect {reason}", InputWarning, stacklevel=3)
+
+
 def warn_of_rejected_plan(faults: Sequence[str]) -> None:
     """Warn that the checker rejected a plan which the search took for valid."""
     more = len(faults) - _FAULTS_SHOWN

@@ -47,7 +47,7 @@ def front_indicators(fronts: Sequence[ArrayLike], earlier: int = 0) -> list[Indi
     level = {
         index: table[:, earlier:]
         for index, table in enumerate(tables)
-        if table.size and np.allclose(table[0, :earlier], reference[0, :earlier], 1e-11, 1e-12)
+        if table.size and np.allclose(table[0, :earlier], reference[0, :earlier], 1e-11, 0)
     }
     reference, compared = reference[:, earlier:], np.vstack(list(level.values()))
     whole_range = np.where(np.ptp(compared, axis=0) > 0, np.ptp(compared, axis=0), 1)

@@ -23,7 +23,7 @@ class Islands:
     def __init__(self, count: int) -> None:
         self.count = count
         self.compile_seconds = 0.0
-        self.mesh = Mesh(np.array(_devices_for(count)), (_AXIS,))
+        self.mesh = Mesh(np.array(devices_for(count)), (_AXIS,))
         self._whole = NamedSharding(self.mesh, PartitionSpec())
         self._split = NamedSharding(self.mesh, PartitionSpec(_AXIS))
 
@@ -134,7 +134,7 @@ def _place(tree: Any, sharding: NamedSharding) -> Any:
     return jax.tree.map(place, tree)
 
 
-def _devices_for(islands: int) -> list[Any]:
+def devices_for(islands: int) -> list[Any]:
     """The most devices that share the islands evenly, the same number in every process."""
     processes = jax.process_count()
     if islands % processes:

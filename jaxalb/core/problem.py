@@ -1,7 +1,7 @@
 """What an algorithm needs of a problem: a length, tiers of objectives, and scores."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -75,6 +75,10 @@ class Problem(ABC):
     def describe(self) -> dict[str, Any]:
         """The `problem` of a result file: JSON, with a `kind`, enough to check a solution."""
         raise NotImplementedError
+
+    def earlier_descriptions(self) -> Sequence[dict[str, Any]]:
+        """What `describe` gave in earlier releases, if it differed. Their checkpoints resume."""
+        return ()
 
     def solutions(self, strings: Int[np.ndarray, "strings size"]) -> list[Solution]:
         """The plans of those strings that pass the checker, with objectives in float64."""

@@ -128,7 +128,7 @@ def proved_objectives(problem: Problem, best: Mapping[str, float]) -> list[str]:
         met = [
             name
             for name in tier
-            if name in bounds and best[name] <= bounds[name] + 1e-9 * abs(bounds[name]) + 1e-12
+            if name in bounds and best[name] <= bounds[name] + 1e-9 * abs(bounds[name])
         ]
         proved += met
         if len(met) < len(tier):

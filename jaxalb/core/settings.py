@@ -20,10 +20,11 @@ def setting_names(function: Callable[..., Any]) -> list[str]:
 
 
 def refuse_unknown(owner: str, given: Iterable[str], known: Sequence[str]) -> None:
+    taught = [name for name in known if name != "population_size"]
     for name in given:
         if name not in known:
             raise InputError(
-                f"{owner} has no setting {name!r}; known: {', '.join(known) or 'none'}"
+                f"{owner} has no setting {name!r}; known: {', '.join(taught) or 'none'}"
             )
 
 
@@ -51,6 +52,20 @@ def whole(name: str, value: Any, least: int = 1, most: int = 2**31 - 1) -> int:
     if int(value) > most:
         raise InputError(f"{name} must be at most {most}, not {value!r}")
     return int(value)
+
+
+def one_population(*given: Any) -> int | None:
+    """The population that `population` and its synonym `population_size` give, if either does."""
+    sizes = sorted({whole("population", size) for size in given if size is not None})
+    if len(sizes) > 1:
+        values = " and ".join(map(str, sizes))
+        raise InputError(f"population (or population_size) is given as {values}: give it once")
+    return sizes[0] if sizes else None
+
+
+def take_population(settings: dict[str, Any]) -> int | None:
+    """Remove the population from some settings, under either name, and return it."""
+    return one_population(settings.pop("population", None), settings.pop("population_size", None))
 
 
 def number(name: str, value: Any, least: float = -math.inf, most: float = math.inf) -> float:

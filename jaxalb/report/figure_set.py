@@ -6,10 +6,11 @@ from functools import partial
 from matplotlib.figure import Figure
 
 from jaxalb.core.errors import InputError
+from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.report import drawing, search_charts
 from jaxalb.report.layouts.guard import refuse_wrong_layout
 from jaxalb.report.lines.load_charts import gantt_chart, load_chart, model_chart
-from jaxalb.report.lines.plan import LINE_KINDS, LinePlan
+from jaxalb.report.lines.plan import LinePlan
 from jaxalb.report.lines.precedence_graph import precedence_graph
 from jaxalb.report.lines.shape import line_shape
 from jaxalb.run.result import Result
@@ -38,17 +39,17 @@ def plan_painters(result: Result, solution: int) -> Painters:
     kind = result.problem["kind"]
     if kind == "custom":
         return {}
-    if kind not in LINE_KINDS:
+    if kind not in KINDS:
         from jaxalb.report.layouts.floor_plan import floor_plan
 
         refuse_wrong_layout(result, solution)
         return {"floor plan": partial(floor_plan, result.problem, result.solutions[solution])}
-    plan = LinePlan(result.problem, result.solutions[solution])
-    painters: Painters = {"gantt": partial(gantt_chart, plan)} if kind == "two-sided" else {}
+    plan = LinePlan(result, result.solutions[solution])
+    painters: Painters = {"gantt": partial(gantt_chart, plan)} if plan.kind.sided else {}
     painters["loads"] = partial(load_chart, plan)
     if any(workstation.model_loads for workstation in plan.workstations):
         painters["model loads"] = partial(model_chart, plan)
-    if kind != "two-sided":
+    if not plan.kind.sided:
         painters["shape"] = partial(line_shape, plan)
     painters["precedence"] = partial(precedence_graph, plan)
     return painters
@@ -57,8 +58,8 @@ def plan_painters(result: Result, solution: int) -> Painters:
 def search_painters(result: Result) -> Painters:
     """The figures that all plans of a result share."""
     painters: Painters = {}
-    if "today" in result.notes and result.problem["kind"] in LINE_KINDS:
-        painters["today"] = partial(load_chart, LinePlan(result.problem, result.notes["today"]))
+    if "today" in result.notes and result.problem["kind"] in KINDS:
+        painters["today"] = partial(load_chart, LinePlan(result, result.notes["today"]))
     if len(search_charts.front_columns(result)) > 1:
         painters["front"] = partial(search_charts.front_chart, result)
     if search_charts.recorded_objectives(result):

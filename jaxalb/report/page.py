@@ -10,10 +10,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
+from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.report import wording
 from jaxalb.report.drawing import figure_bytes
 from jaxalb.report.figure_set import paint, plan_painters, search_painters
-from jaxalb.report.lines.plan import LINE_KINDS, LinePlan, Record
+from jaxalb.report.lines.plan import LinePlan, Record
 from jaxalb.report.wording import number, objective_name
 from jaxalb.run.result import Result
 
@@ -41,7 +42,7 @@ class Period(NamedTuple):
 def report_html(result: Result, solution: int = 0) -> str:
     """The page, open on this plan of the front."""
     problem = result.problem
-    is_line = problem["kind"] in LINE_KINDS
+    is_line = problem["kind"] in KINDS
     lines = problem["lines"] if is_line else []
     size = sum(len(line["tasks"]) for line in lines) or _MOST_DRAWN_TASKS // 2
     drawn = min(_MOST_DRAWN_PLANS, _MOST_DRAWN_TASKS // size)
@@ -57,14 +58,14 @@ def report_html(result: Result, solution: int = 0) -> str:
     ]
     today = result.notes.get("today") if is_line else None
     return _template().render(
-        title=wording.KINDS[problem["kind"]],
+        title=wording.title(problem),
         sources=[PureWindowsPath(line["source"]).name for line in lines if "source" in line],
         facts=wording.problem_facts(problem),
         names=wording.objective_names(result),
         solutions=result.solutions,
         plans=plans,
         shared=_inline(search_painters(result), "all"),
-        today=today and LinePlan(problem, today),
+        today=today and LinePlan(result, today),
         today_faults=today.get("faults", []) if today else [],
         run=wording.run_summary(result.run),
     )
@@ -77,15 +78,15 @@ def _contents(result: Result, solution: Record) -> dict[str, Any]:
     ]
     if result.problem["kind"] == "custom":
         return {"cards": cards, "string": solution.get("string", [])}
-    if result.problem["kind"] not in LINE_KINDS:
+    if result.problem["kind"] not in KINDS:
         totals = ["handling_distance"]
         totals += ["machines_moved", "metres_moved", "moving_cost"] * result.problem["relayout"]
         cards += [Card(objective_name(n), number(solution[n])) for n in totals if n in solution]
         if saving := wording.saving(result, solution):
             cards.append(Card("best robust layout", number(result.notes["robust_cost"]), saving))
         return {"cards": cards, "periods": _periods(result.problem, solution)}
-    plan = LinePlan(result.problem, solution)
-    cards.append(Card("efficiency", f"{plan.efficiency:.1%}", "at the largest load"))
+    plan = LinePlan(result, solution)
+    cards.append(Card("efficiency", f"{plan.efficiency:.1%}", f"at {plan.pace_name}"))
     cards.append(Card("idle time", number(plan.idle), f"in a cycle of {number(plan.cycle_time)}"))
     if "cycle_time" not in solution["objectives"]:
         cards.append(Card("largest load", number(plan.largest_load)))

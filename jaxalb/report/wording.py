@@ -6,9 +6,10 @@ from typing import Any
 
 from rich.cells import cell_len, set_cell_size
 
+from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.run.result import Result
 
-KINDS = {
+_TITLES = {
     "straight": "Straight line",
     "u": "U line",
     "two-sided": "Two-sided line",
@@ -35,6 +36,10 @@ _STOPS = {
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
+def title(problem: dict[str, Any]) -> str:
+    return _TITLES[problem["kind"]]
+
+
 def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda match: " " if match[0].isspace() else "\ufffd", text)
 
@@ -56,7 +61,7 @@ def colour(index: int) -> str:
 def number(value: float) -> str:
     """Five significant digits, but never fewer than the whole part."""
     if abs(value) >= 1e15 or 0 < abs(value) < 1e-4:
-        return "0" if abs(value) < 1e-12 else f"{value:.3g}"
+        return f"{value:.3g}"
     return f"{value:,.0f}" if abs(value) >= 99_999.5 else f"{value + 0.0:,.5g}"
 
 
@@ -96,7 +101,7 @@ def saving(result: Result, solution: dict[str, Any], shown: Callable[[float], st
 def problem_facts(problem: dict[str, Any]) -> list[str]:
     if problem["kind"] == "custom":
         return []
-    if problem["kind"] in ("plant", "sites", "single-row"):
+    if problem["kind"] not in KINDS:
         return [f"{len(problem['machines'])} machines"] + ["moves allowed"] * problem["relayout"]
     facts = []
     for line in problem["lines"]:

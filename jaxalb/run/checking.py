@@ -3,7 +3,7 @@
 import math
 
 from jaxalb.core.errors import InputError
-from jaxalb.layout.checker import check_solution as check_layout
+from jaxalb.layout.verify.checker import check_solution as check_layout
 from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.lines.verify.checker import check_solution as check_line
 from jaxalb.run.result import Result, checked_result
@@ -16,12 +16,14 @@ def check(result: Result) -> list[str]:
         raise InputError("a result of a custom problem holds no function to check it with")
     if not result.solutions:
         return ["the result holds no solution"]
+    check_solution = check_line if kind in KINDS else check_layout
     faults = []
     for number, solution in enumerate(result.solutions, 1):
-        found = (check_line if kind in KINDS else check_layout)(result.problem, solution)
+        found = check_solution(result.problem, solution, version=result.version)
         faults += [f"solution {number}: {fault}" for fault in found]
     first = result.best["objectives"].get(result.problem.get("tiers", [["cost"]])[0][0], math.inf)
     bound = result.lower_bound
-    if not faults and bound is not None and first < bound - 1e-9 * abs(first) - 1e-9:
+    rounding = 1e-9 * abs(first) + 1e-9 * (result.version == 1)
+    if not faults and bound is not None and first < bound - rounding:
         faults.append(f"the lower bound {bound:g} is above the first objective, {first:g}")
     return faults

@@ -8,7 +8,7 @@ import os
 import warnings
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from tokenize import TokenError
 from typing import Any, NamedTuple
@@ -79,8 +79,13 @@ def refuse_unwritable(path: str | os.PathLike[str]) -> None:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
-def read_checkpoint(path: str | os.PathLike[str], identity: dict[str, Any]) -> Checkpoint | None:
-    """The checkpoint of this very run, or None if there is no file yet."""
+def read_checkpoint(
+    path: str | os.PathLike[str], identity: dict[str, Any], earlier: Collection[str] = ()
+) -> Checkpoint | None:
+    """The checkpoint of this very run, or None if there is no file yet.
+
+    `earlier` holds the digests that earlier releases gave the same problem.
+    """
     if not Path(path).exists():
         return None
     try:
@@ -99,11 +104,14 @@ def read_checkpoint(path: str | os.PathLike[str], identity: dict[str, Any]) -> C
         raise
     except (OSError, EOFError, zipfile.BadZipFile, zlib.error, *_MALFORMED) as error:
         raise refusal(path, f"is damaged or is no checkpoint ({type(error).__name__})") from None
+    if any(checkpoint.identity.get("problem") == each for each in earlier):
+        checkpoint.identity["problem"] = identity["problem"]
     for name in {**identity, **checkpoint.identity}:
         saved, value = checkpoint.identity.get(name), identity.get(name)
         if saved != value and name in ("problem", "start"):
             raise refusal(path, f"belongs to another {name}")
         if saved != value:
+            name = "population" if name == "population_size" else name
             raise refusal(path, f"has other settings: {name} was {saved}, and is now {value}")
     return checkpoint
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import jax
 
 from jaxalb.algorithms.table import ALGORITHMS
-from jaxalb.core.algorithm import Algorithm
-from jaxalb.core.errors import InputError
+from jaxalb.core.algorithm import DEFAULT_ARCHIVE, Algorithm
+from jaxalb.core.errors import InputError, warn_of_no_effect
 from jaxalb.core.problem import Problem
 from jaxalb.core.search import Search, Setup
 from jaxalb.core.settings import choice, refuse_unknown, setting_names
@@ -20,6 +20,8 @@ _REPEATABLE_ISLANDS = 4
 
 
 class Method(NamedTuple):
+    """A search method with its settings, ready to start."""
+
     name: str
     make: Callable[[Setup], Search]
     islands: int  # unless the user says otherwise
@@ -45,11 +47,17 @@ def choose_method(
         islands = jax.device_count() if timed else _REPEATABLE_ISLANDS
         return Method(name, lambda setup: own[name](problem, setup, **settings), islands, None)
     if population is not None:
-        settings = {**settings, "population_size": population}
+        settings = {**settings, "population": population}
     return _general(name, problem, ALGORITHMS.get(name, FRONT_ALGORITHM)(**settings))
 
 
+def warn_of_unused_archive(problem: Problem, algorithm: Algorithm) -> None:
+    if algorithm.archive_size not in (1, DEFAULT_ARCHIVE) and len(problem.tiers[-1]) == 1:
+        warn_of_no_effect("archive_size", "where the last tier has one objective: one plan is best")
+
+
 def _general(name: str, problem: Problem, algorithm: Algorithm) -> Method:
+    warn_of_unused_archive(problem, algorithm)
     size, islands = algorithm.population_size, 1
     while (
         islands < _MOST_DEFAULT_ISLANDS

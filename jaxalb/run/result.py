@@ -10,7 +10,7 @@ from jaxalb.core.settings import instance
 from jaxalb.core.tiers import Solution
 
 FORMAT = "jaxalb-result"
-VERSION = 1
+VERSION = 2  # the checkers hold a file of version 1 to the rules of its day
 _FIELDS = ("problem", "run", "history", "lower_bound", "solutions")
 
 
@@ -24,6 +24,7 @@ class Result:
     lower_bound: float | None
     solutions: list[Solution]  # the best front, sorted by its objectives in order
     notes: dict[str, Any] = field(default_factory=dict)  # the file's other top-level fields
+    version: int = VERSION  # of the file format; a result that was read keeps its file's
 
     @property
     def best(self) -> Solution:
@@ -39,7 +40,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The document of a result file."""
         fields = {name: getattr(self, name) for name in _FIELDS}
-        return {"format": FORMAT, "version": VERSION, **fields, **self.notes}
+        return {"format": FORMAT, "version": self.version, **fields, **self.notes}
 
     @classmethod
     def from_dict(cls, document: dict[str, Any]) -> "Result":
@@ -52,6 +53,7 @@ class Result:
             document.get("lower_bound"),
             document["solutions"],
             notes,
+            document.get("version", VERSION),
         )
 
     def __repr__(self) -> str:

@@ -7,7 +7,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from jaxtyping import ArrayLike, Int
@@ -18,25 +18,16 @@ from jaxalb.core.errors import InputError, InputWarning, NoPlanError
 from jaxalb.core.islands import Islands
 from jaxalb.core.problem import Problem, checked_strings
 from jaxalb.core.search import Clock, Search, Setup, proved_objectives
-from jaxalb.core.settings import instance, number, positive, whole
+from jaxalb.core.settings import instance, number, one_population, positive, take_population, whole
+from jaxalb.run.checkpointer import Checkpointer
 from jaxalb.run.history import History
-from jaxalb.run.keeper import Keeper
 from jaxalb.run.memory import refuse_too_large
 from jaxalb.run.methods import FRONT_ALGORITHM, choose_method
+from jaxalb.run.progress import DEFAULT_SECONDS, Progress
 from jaxalb.run.result import Result
 
-DEFAULT_SECONDS = 10.0
 _BASELINE_GENERATIONS = 8
 _UNLIMITED = 2**31 - 1
-
-
-class Progress(NamedTuple):
-    """How a run stands."""
-
-    generations: int
-    evaluations: int
-    seconds: float
-    best: dict[str, float] | None  # None until a plan is valid
 
 
 def solve(
@@ -53,6 +44,7 @@ def solve(
     start: Int[ArrayLike, "strings size"] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
+    population_size: int | None = None,
 ) -> Result:
     """Search for the best plans of a problem.
 
@@ -61,6 +53,7 @@ def solve(
     Ctrl-C. With `generations` and no `seconds`, the same seed gives the same solutions.
     A `checkpoint` is written as the run goes, and the same call resumes from it. The search
     begins from the strings in `start`, and tells `progress` how it stands after each slice.
+    `population_size` is another name for `population`.
     Raises `InputError` for a bad argument, and `NoPlanError` if no valid plan is found.
     """
     instance("problem", problem, Problem)
@@ -69,16 +62,19 @@ def solve(
     most = _UNLIMITED if generations is None else whole("generations", generations)
     target = None if target is None else number("target", target)
     seed = whole("seed", seed, 0, 2**63 - 1)
-    population = None if population is None else whole("population", population)
+    settings = dict(settings or {})
+    population = one_population(population, population_size, take_population(settings))
     start = None if start is None else start_strings(start, _UNLIMITED, problem.size)
-    method = choose_method(problem, algorithm, settings or {}, population, seconds is not None)
+    method = choose_method(problem, algorithm, settings, population, seconds is not None)
     count = method.islands if islands is None else whole("islands", islands, most=4096)
     if method.algorithm and method.algorithm.population_size % count:
         size = method.algorithm.population_size
         raise InputError(f"islands: a population of {size} cannot be split evenly into {count}")
     problem.refuse_impossible()
-    keeper = Keeper(checkpoint, problem, method, settings or {}, seed, population, start, islands)
-    count = keeper.islands or count
+    checkpointer = Checkpointer(
+        checkpoint, problem, method, settings, seed, population, start, islands
+    )
+    count = checkpointer.islands or count
 
     mesh = Islands(count)
     if method.algorithm:
@@ -87,11 +83,14 @@ def solve(
     history = History(problem.objective_names)
     with _stopping_on_signals(clock):
         search = method.make(Setup(seed, mesh, clock, population, start, FRONT_ALGORITHM))
-        keeper.resume(search, history, clock, mesh)
+        checkpointer.resume(search, history, clock, mesh)
         resumed_from, stopped_by = history.generations, None
         if resumed_from > most:
             held = f"{checkpoint} already holds {resumed_from} generations, more than the {most}"
             warnings.warn(f"{held} asked for; the result is of them all", InputWarning, 2)
+        elif resumed_from and seconds is not None and clock.spent() >= seconds:
+            held = f"{checkpoint} has already used the {seconds:g} s asked for"
+            warnings.warn(f"{held}; give more to search on", InputWarning, 2)
         while stopped_by is None:
             if history.generations:
                 best = search.best()
@@ -99,7 +98,7 @@ def solve(
                 if progress:
                     progress(now)
                 stopped_by = _stop_rule(problem, search, clock, now, most, target)
-                keeper.keep(search, history, now.seconds, mesh, last=stopped_by is not None)
+                checkpointer.save(search, history, now.seconds, mesh, last=stopped_by is not None)
             if stopped_by is None:
                 history.extend(search.advance(history.generations, most - history.generations))
     solutions = best_front(search.solutions(), problem.tiers)

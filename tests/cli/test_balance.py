@@ -54,7 +54,7 @@ def balance(tmp_path, capsys, monkeypatch):
         (PLAIN, "--cycle-time 9 --population 0", "population"),
         (PLAIN, "--cycle-time 9 --seed x", "--seed"),
         (PLAIN, "--cycle-time 9 --algorithm best", "auto, bbo"),
-        (PLAIN, "--cycle-time 9 --algorithm bbo --set rate=1", "known: population_size"),
+        (PLAIN, "--cycle-time 9 --algorithm bbo --set rate=1", "known: population, migration"),
         (PLAIN, "--cycle-time 9 --algorithm tabu --set rate=1", "known: runs, orders"),
         (PLAIN, "--cycle-time 9 --algorithm tabu --line u", "straight lines"),
         (PLAIN, "--cycle-time 9 --algorithm bbo --population 9 --islands 2", "evenly"),

@@ -1,29 +1,15 @@
 import json
+from pathlib import Path
 
-import pytest
-
-from jaxalb.cli.main import main
 from jaxalb.io.layouts.files import example_path
-
-
-@pytest.fixture
-def command(capsys, monkeypatch, tmp_path):
-    monkeypatch.setattr("jaxalb.cli.searching.set_up", lambda *_: None)
-    monkeypatch.chdir(tmp_path)
-
-    def command(line):
-        with pytest.raises(SystemExit) as end:
-            main(line.split())
-        return end.value.code, *capsys.readouterr()
-
-    return command
 
 
 def test_from_template_to_checked_result(command):
     assert command("template plant plant.xlsx")[0] == 0
     code, out, _ = command("layout plant.xlsx --json r.json --plan p.csv --report r.html")
-    assert code == 0 and "Lathe 1" in out
-    assert command("check r.json")[0] == 0
+    assert code == 0 and "Lathe 1" in out and "(optimal)" in out
+    assert command("check r.json")[:2] == (0, "r.json: 1 valid plan\n")
+    assert len(Path("p.csv").read_text().splitlines()) == 1 + 7
 
 
 def test_flags_reach_the_problem(command):

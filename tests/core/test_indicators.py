@@ -22,3 +22,9 @@ def test_a_run_that_loses_on_an_earlier_tier_has_none():
 def test_fronts_of_two_widths_are_refused():
     with pytest.raises(InputError, match="one width"):
         front_indicators([[[1, 2]], [[1, 2, 3]]])
+
+
+@pytest.mark.parametrize("scale", [1e-20, 1, 1e20])
+def test_a_front_that_loses_on_an_earlier_tier_has_none_at_any_scale(scale):
+    winner, loser = front_indicators([[[scale, 1, 2]], [[5 * scale, 0, 0]]], earlier=1)
+    assert winner.ratio_2 == 1 and loser is None

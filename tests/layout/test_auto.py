@@ -8,7 +8,7 @@ from jaxalb import FixedSites, InputError, Plant, SingleRow, generate_plant, rea
 from jaxalb.core.islands import Islands
 from jaxalb.core.search import Clock, Setup
 from jaxalb.io.layouts.files import example_path
-from jaxalb.layout.encoding import encode
+from jaxalb.layout.kernel.encoding import encode
 from jaxalb.layout.search import annealing, auto, insertion, tabu
 
 TABLES = np.random.default_rng(0).integers(0, 50, (4, 7, 7))
@@ -35,12 +35,12 @@ def run(problem, generations, **options):
 
 def search(problem):
     islands = Islands(1)
-    return auto.LayoutSearch(problem, Setup(0, islands, Clock(islands, None)))
+    return auto.LayoutSearch(problem.host, problem, Setup(0, islands, Clock(islands, None)))
 
 
 def every_score(problem):
-    orders = np.array(list(itertools.permutations(range(problem.form.machines))))
-    return problem.score_plans(problem.exact, orders[:, None]).objectives
+    orders = np.array(list(itertools.permutations(range(problem.model.form.machines))))
+    return problem.host.exact.score(orders[:, None]).objectives
 
 
 @pytest.mark.parametrize(
@@ -98,7 +98,10 @@ def test_moving_pays_only_when_it_is_cheap():
 def test_a_start_is_never_lost():
     problem = PROBLEMS["plant"]
     good = run(problem, 18).best
-    plan = [[problem.names.index(name) for name in period["order"]] for period in good["periods"]]
+    plan = [
+        [problem.host.instance.names.index(name) for name in period["order"]]
+        for period in good["periods"]
+    ]
     again = run(problem, 1, seed=5, start=encode(np.array([plan]))).best
     assert again["objectives"]["cost"] <= good["objectives"]["cost"]
 

@@ -17,8 +17,8 @@ from jaxalb import (
     generate_plant,
     solve,
 )
-from jaxalb.layout.checker import check_solution
-from jaxalb.layout.encoding import encode
+from jaxalb.layout.kernel.encoding import encode
+from jaxalb.layout.verify.checker import check_solution
 from tests.layout import brute
 
 RANDOM = np.random.default_rng(0)
@@ -53,8 +53,8 @@ def test_scores_equal_checked_solutions(problem):
 def test_a_string_can_hold_any_plan_and_keep_a_layout():
     problem = PROBLEMS["sites"]
     plans = RANDOM.random((5, 3, 6)).argsort()
-    assert (problem.plans_of(encode(plans)) == plans).all()
-    assert (problem.plans_of(np.roll(encode(plans), 2, axis=1)) == plans[:, :1]).all()
+    assert (problem.host.plans_of(encode(plans)) == plans).all()
+    assert (problem.host.plans_of(np.roll(encode(plans), 2, axis=1)) == plans[:, :1]).all()
 
 
 def test_decimals_fit_exactly_and_excess_is_in_metres():
@@ -75,7 +75,7 @@ def test_new_values_and_names_compile_nothing():
     @jax.jit
     def total(problem):
         traces.append(1)
-        return problem.arrays.demand.sum() * problem.arrays.handling_cost
+        return problem.model.arrays.demand.sum() * problem.model.arrays.handling_cost
 
     data = generate_plant(6, 2)
     other = copy.deepcopy(data)
@@ -152,7 +152,7 @@ def test_the_front_of_mean_and_worst_equals_enumeration():
 def test_draws_follow_their_distribution(law, std):
     data = generate_plant(4, 1, 1)
     data["products"][0].update(demand=[100], uncertainty=law)
-    exact = Plant(**data, draws=20_000).exact
+    exact = Plant(**data, draws=20_000).host.exact.arrays
     assert exact.draws.min() >= 0
     assert exact.draws.mean() == pytest.approx(exact.demand.item(), rel=0.02)
     assert exact.draws.std() == pytest.approx(std, rel=0.03)

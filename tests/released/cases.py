@@ -33,6 +33,7 @@ RESULTS = {
     "peak": lambda: jaxalb.StraightLine(read_tasks("models.csv"), 10, mix_rule="peak"),
     "rules": lambda: jaxalb.StraightLine(read_tasks("rules.csv"), 11),
     "rebalancing": lambda: jaxalb.StraightLine(read_tasks("today.csv"), 11),
+    "noise": lambda: jaxalb.StraightLine(read_tasks("tenths.csv"), 0.3),
     "u": lambda: jaxalb.ULine(read_tasks("pump.csv"), 9),
     "two-sided": lambda: two_sided(learning_rate=0.8),
     "waiting": lambda: jaxalb.TwoSidedLine(read_tasks("waiting.csv"), 10),
@@ -44,6 +45,13 @@ RESULTS = {
     "sites": lambda: read_layout("sites.json", relayout=True),
     "single-row": lambda: read_layout("row.txt"),
 }
+
+
+def tiny_demand():
+    data = jaxalb.generate_plant(4, 1, 1)
+    data["products"][0]["demand"] = [1e-5]
+    return jaxalb.Plant(**data, variation=0.2, draws=20)
+
 
 _SMALL = {"population": 8}
 # Problem, algorithm and options. These resume exactly.

@@ -49,6 +49,7 @@ if __name__ == "__main__":
         store_checkpoint(name, *case, *cases.GENERAL_GENERATIONS)
     for name, case in cases.OWN.items():
         store_checkpoint(name, *case, cases.OWN_GENERATIONS, cases.OWN_GENERATIONS)
+    store_checkpoint("tiny-demand", cases.tiny_demand, "auto", {"islands": 1}, 1, 1)
     for name, make in cases.RESULTS.items():
         result = jaxalb.solve(make(), generations=2, islands=1)
         jaxalb.write_result(result, HERE / "results" / f"{name}.json")

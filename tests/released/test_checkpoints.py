@@ -63,3 +63,10 @@ def test_a_search_keeps_its_plans_history_and_time_and_goes_on(name):
     assert longer.front[0].round(9).tolist() <= stored.front[0].round(9).tolist()
     for objective, series in stored.history["objectives"].items():
         assert longer.history["objectives"][objective]["best"][:held] == series["best"]
+
+
+def test_a_checkpoint_resumes_though_its_tiny_demand_is_now_drawn_with_more_digits():
+    stored = jaxalb.read_result(STORED / "tiny-demand.json")
+    result = resumed("tiny-demand", (cases.tiny_demand, "auto", {"islands": 1}), 1)
+    assert result.problem["draws"] != stored.problem["draws"]
+    assert result.run["resumed_from"] == 1 and placements(result) == placements(stored)

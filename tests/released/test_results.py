@@ -2,11 +2,15 @@
 
 import csv
 import json
+from dataclasses import replace
 from pathlib import Path
 
+import openpyxl
 import pytest
+from rich.console import Console
 
 import jaxalb
+from jaxalb.report.lines.table import line_table
 from tests.released.cases import RESULTS
 
 HERE = Path(__file__).parent
@@ -46,3 +50,22 @@ def test_the_plan_and_the_report_name_every_task_or_machine(name):
 
 def test_waiting_keeps_the_efficiency_of_its_day():
     assert jaxalb.read_result(HERE / "results" / "waiting.json").best["efficiency"] == 1
+
+
+def test_a_new_result_has_version_2_and_counts_waiting_as_idle(capsys):
+    old = jaxalb.read_result(HERE / "results" / "waiting.json")
+    new = jaxalb.to_result(RESULTS["waiting"](), [0, 1])
+    assert (old.version, new.version, new.best["efficiency"]) == (1, 2, 0.5)
+    assert jaxalb.check(new) == [] and "efficiency" in jaxalb.check(replace(old, version=2))[0]
+    for result, words in ((old, "100.0% at the largest load, 5"), (new, "50.0% at the shortest")):
+        del result.best["efficiency"]  # the report works it out by the same rule
+        Console(width=200).print(line_table(result))
+        assert f"efficiency {words}" in capsys.readouterr().out
+
+
+def test_the_rounding_noise_of_equal_loads_is_not_shown():
+    result = jaxalb.read_result(HERE / "results" / "noise.json")
+    assert 0 < result.best["objectives"]["variance"] < 1e-30
+    jaxalb.write_plan(result, "plan.xlsx")
+    rows = openpyxl.load_workbook("plan.xlsx")["Summary"].values
+    assert ("variance", 0, "optimal") in rows

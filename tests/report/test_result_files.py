@@ -3,6 +3,7 @@ import json
 import logging
 import math
 import random
+import re
 from contextlib import suppress
 from dataclasses import replace
 
@@ -49,7 +50,7 @@ def test_the_json_is_strict(stored):
     "change, message",
     [
         ({"format": "other"}, "not a result file"),
-        ({"version": 2}, "version 2 .* newer"),
+        ({"version": 3}, "version 3 .* newer"),
         ({"solutions": [{"objectives": {}}]}, r"solutions\[0\].workstations is missing"),
         ({"lower_bound": "7"}, "lower_bound must be a number, not '7'"),
     ],
@@ -164,3 +165,50 @@ def test_the_template_command_never_overwrites_unasked(command_line, tmp_path):
     assert len(read_tasks("line.xlsx")) == 6
     assert read_layout("plant.xlsx").describe()["kind"] == "plant"
     assert run("template", "factory") == run("template", "plant", "plant.csv") == 2
+
+
+@pytest.mark.parametrize(
+    ("kind", "place", "value", "message"),
+    [
+        ("u", "problem.kind", "ring", "problem.kind must be one of custom, parallel,"),
+        (
+            "u",
+            "problem.mix_rule",
+            "low",
+            "problem.mix_rule must be one of average, peak, not 'low'",
+        ),
+        ("u", "problem.unit", "week", "problem.unit must be one of"),
+        ("u", "problem.tiers.0.0", "speed", "problem.tiers[0][0] must be one of cycle_time,"),
+        ("u", "problem.lines.0.tasks.2.id", 3, "problem.lines[0].tasks[2].id must be text, not 3"),
+        ("u", "problem.limits", {"a": 1, "b": "2"}, "limits['b'] must be a number, not '2'"),
+        ("u", "solutions.0.workstations.1.position", 1.5, "must be a whole number, not 1.5"),
+        ("u", "solutions.0.workstations", {}, "solutions[0].workstations must be a list, not {}"),
+        ("u", "solutions.0.moves", [{"id": "1", "to": "2"}], "moves[0].from is missing"),
+        ("u", "history.objectives.workstations.std.0", "x", "['workstations']['std'][0] must be"),
+        ("u", "gap", 1e200, "gap must be a finite number, not 1e+200"),
+        ("plant", "problem.floor", [], "problem.floor must be an object, not []"),
+        ("plant", "problem.relayout", 1, "problem.relayout must be true or false, not 1"),
+        ("sites", "problem.flows.0.1.2", None, "problem.flows[0][1][2] must be a number, not None"),
+    ],
+)
+def test_a_wrong_value_is_named_with_its_place(stored, tmp_path, kind, place, value, message):
+    node = document = stored(kind).to_dict()
+    *steps, last = (int(step) if step.isdigit() else step for step in place.split("."))
+    for step in steps:
+        node = node[step]
+    node[last] = value
+    (tmp_path / "result.json").write_text(json.dumps(document))
+    with pytest.raises(InputError, match=f"result.json: .*{re.escape(message)}"):
+        read_result(tmp_path / "result.json")
+
+
+def test_unknown_fields_pass_through_whole(stored, tmp_path):
+    document = stored("u").to_dict()
+    problem, plan = document["problem"], document["solutions"][0]
+    task, workstation = problem["lines"][0]["tasks"][0], plan["workstations"][0]
+    for record in (document, problem, task, plan, workstation, workstation["tasks"][0]):
+        record["later"] = {"list": [1, 2.5, None]}
+    problem["tiers"].insert(0, ["max_area"])
+    (tmp_path / "a.json").write_text(json.dumps(document))
+    write_result(read_result(tmp_path / "a.json"), tmp_path / "b.json")
+    assert json.loads((tmp_path / "b.json").read_text()) == document

@@ -53,7 +53,7 @@ def test_a_foreign_or_damaged_checkpoint_is_refused_and_untouched(tmp_path):
     for data, problem, changes, reason in [
         (saved, salesman(seed=1), {}, "another problem"),
         (saved, salesman(), {"seed": 1}, "seed was 0"),
-        (saved, salesman(), {"population": 32}, "population_size was 16"),
+        (saved, salesman(), {"population": 32}, "population was 16"),
         (saved, salesman(), {"islands": 2}, "islands was 1"),
         (
             saved,

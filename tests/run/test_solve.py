@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 import jaxalb
-from jaxalb.cli.info import differences
+from jaxalb.cli.probing import differences
+from jaxalb.core.custom import CustomProblem
 from jaxalb.core.islands import Islands
-from jaxalb.core.search import Generation
+from jaxalb.core.search import Generation, proved_objectives
 from jaxalb.run.history import History
 from tests.problems import salesman
 
@@ -133,3 +134,43 @@ def test_a_program_may_switch_to_64_bits(algorithm):
     with jax.enable_x64(True):
         result = jaxalb.solve(buxey(), algorithm, generations=2, population=16, islands=1)
     assert result.best["objectives"]["workstations"] == 7
+
+
+@pytest.mark.parametrize("name", ["bbo", "bbo_single", "dpso", "ga", "moead", "nsga2"])
+def test_an_algorithm_takes_the_population_under_both_names(name):
+    make = getattr(jaxalb, name)
+    for algorithm in (make(population=8), make(population_size=8), make(8, population_size=8)):
+        assert algorithm.population == algorithm.population_size == 8
+    with pytest.raises(jaxalb.InputError, match="given as 8 and 16"):
+        make(8, population_size=16)
+
+
+def test_solve_and_compare_take_the_population_under_both_names():
+    options = {"population_size": 8, "generations": 2}
+    assert jaxalb.solve(salesman(), "ga", **options).run["evaluations"] == 16
+    assert jaxalb.compare(salesman(), ["ga"], seeds=1, **options).evaluations == 16
+
+
+class Bounded(CustomProblem):
+    def bounds(self, best):
+        return {"cost": self.data}
+
+
+@pytest.mark.parametrize("scale", [1e-20, 1, 1e20])
+def test_only_a_plan_that_meets_its_bound_is_proved_at_any_scale(scale):
+    problem = Bounded(0.3 * scale, None, 5, (("cost",),))
+    assert proved_objectives(problem, {"cost": (0.1 + 0.2) * scale}) == ["cost"]
+    assert proved_objectives(problem, {"cost": 0.31 * scale}) == []
+
+
+@pytest.mark.parametrize("scale", [1e-25, 1e25])
+def test_the_deviation_of_a_generation_at_any_scale(scale):
+    problem = jaxalb.custom_problem(lambda s, x: x * s[0], 2, data=np.float32(scale))
+    result = jaxalb.solve(problem, "ga", population=2, generations=1, start=[[0, 1], [1, 0]])
+    assert result.history["objectives"]["objective"]["std"][0] / scale == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("scale", [1e-20, 1, 1e20])
+def test_the_device_check_at_any_scale(scale):
+    first, second = (jaxalb.Score(np.array([[1], [x]]) * scale, np.zeros(2)) for x in (2, 2.01))
+    assert (differences(first, first), differences(first, second)) == (0, 1)

@@ -2,28 +2,26 @@
 
 import inspect
 import re
-import warnings
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from jaxalb.core.errors import InputError, InputWarning
+from jaxalb.core.errors import InputError, warn_of_no_effect
 from jaxalb.core.settings import choice
 from jaxalb.io.layouts.matrices import matrix_fields
 from jaxalb.io.layouts.workbook import plant_fields
 from jaxalb.io.tables.encodings import decode
 from jaxalb.io.tables.files import FilePath, parse_json, read_bytes
 from jaxalb.io.tables.workbook import is_workbook, parse_sheets
-from jaxalb.layout import fields
-from jaxalb.layout.plant import Plant
-from jaxalb.layout.problem import LayoutProblem
-from jaxalb.layout.single_row import SingleRow
-from jaxalb.layout.sites import FixedSites
+from jaxalb.layout.instance import fields
 
-FORMATS: dict[str, type[LayoutProblem]] = {
-    "plant": Plant,
-    "sites": FixedSites,
-    "qaplib": FixedSites,
-    "single-row": SingleRow,
+if TYPE_CHECKING:
+    from jaxalb.layout.problems import LayoutProblem
+
+FORMATS = {
+    "plant": "Plant",
+    "sites": "FixedSites",
+    "qaplib": "FixedSites",
+    "single-row": "SingleRow",
 }
 EXAMPLES = ("m10p3", "m20p5", "m30p27", "m50p25", "maintenance")
 _COSTS = ("handling_cost", "move_cost", "move_cost_per_metre")
@@ -36,7 +34,7 @@ _FIELDS = {
 }
 
 
-def read_layout(path: FilePath, format: str | None = None, **options: Any) -> LayoutProblem:
+def read_layout(path: FilePath, format: str | None = None, **options: Any) -> "LayoutProblem":
     """A `Plant`, `FixedSites` or `SingleRow` from a file, whose format is detected if not given.
 
     `options` are keywords of that class, such as `relayout`, and override the file.
@@ -79,8 +77,10 @@ def _json_fields(document: Any, format: str | None) -> tuple[str, dict[str, Any]
     return format, {key: value for key, value in document.items() if key not in _REMARKS}
 
 
-def _problem(format: str, given: dict[str, Any], options: dict[str, Any]) -> LayoutProblem:
-    make = FORMATS[format]
+def _problem(format: str, given: dict[str, Any], options: dict[str, Any]) -> "LayoutProblem":
+    from jaxalb.layout import problems  # a pytree needs JAX, and nothing before it does
+
+    make = getattr(problems, FORMATS[format])
     parameters = inspect.signature(make).parameters.values()
     known = [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
     for name in options:
@@ -91,6 +91,6 @@ def _problem(format: str, given: dict[str, Any], options: dict[str, Any]) -> Lay
             )
     problem = make(**{**given, **options})
     for name in ("move_cost", "move_cost_per_metre"):
-        if name in options and not problem.form.relayout:
-            warnings.warn(f"{name} has no effect without relayout", InputWarning, stacklevel=3)
+        if name in options and not problem.model.form.relayout:
+            warn_of_no_effect(name, "without relayout")
     return problem

@@ -5,7 +5,7 @@ from typing import Any
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.tables.cells import shorten
-from jaxalb.layout.fields import MOST_MACHINES
+from jaxalb.layout.instance.fields import MOST_MACHINES
 
 Row = tuple[int, list[float]]  # its number in the file, and its numbers
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.tables.cells import parse_number, shorten, tidy
-from jaxalb.layout.fields import MOST_MACHINES, MOST_PERIODS
-from jaxalb.layout.plant_data import SPREADS
+from jaxalb.layout.instance.fields import MOST_MACHINES, MOST_PERIODS
+from jaxalb.layout.instance.plant_data import SPREADS
 
 Sheet = list[list[str]]
 Record = dict[str, Any]

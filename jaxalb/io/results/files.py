@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.results.schema import refuse_malformed
+from jaxalb.io.results.structure import refuse_malformed
 from jaxalb.io.tables.files import FilePath, read_json, write_atomically
 from jaxalb.io.tables.grids import csv_bytes
 from jaxalb.io.tables.workbook import workbook_bytes

@@ -12,19 +12,20 @@ from jaxtyping import Array, Float, Int, UInt32
 from jaxalb.core.columns import Numbers
 from jaxalb.core.hashing import derive, uniform
 from jaxalb.core.search import Setup
-from jaxalb.layout.arrays import contract, gathered, pick_in_columns, staged
-from jaxalb.layout.demand import WORST_SHARE, worst_mean
-from jaxalb.layout.encoding import inverse
-from jaxalb.layout.plant import Plant
-from jaxalb.layout.problem import Spots, layouts_of
+from jaxalb.layout.host import Host
+from jaxalb.layout.kernel.arrays import contract, gathered, pick_in_columns, staged
+from jaxalb.layout.kernel.encoding import inverse
+from jaxalb.layout.kernel.model import Locations
+from jaxalb.layout.kernel.plant import PlantModel
+from jaxalb.layout.kernel.risk import WORST_SHARE, worst_mean
 from jaxalb.layout.search.moves import Move, random_moves, row_move
 from jaxalb.layout.search.rounds import (
     Orders,
     Round,
-    Tasks,
+    Subproblems,
     Walkers,
     random_orders,
-    task_costs,
+    subproblem_costs,
     teams,
 )
 
@@ -40,36 +41,37 @@ class Chains(NamedTuple):
     seed: UInt32[Numbers, " walkers"]
     temperature: Float[Numbers, "walkers 2"]  # at the first step and at the last
     penalty: Float[Numbers, " walkers"]  # for each metre past the floor
-    tasks: Tasks
+    subproblems: Subproblems
 
 
 class Annealing(Walkers):
-    def __init__(self, problem: Plant, setup: Setup) -> None:
-        super().__init__(problem, setup, _WALKERS)
-        work = problem.working_bytes / problem.layouts + 1000
-        if problem.layouts > 1:  # `working_bytes` counts a decoding that is not needed here
-            work -= 4 * problem.form.machines**2
-        if (draws := problem.exact.draws) is not None:  # read once for each of the worst
+    def __init__(self, host: Host, setup: Setup) -> None:
+        super().__init__(host, setup, _WALKERS)
+        model = self.model
+        work = model.working_bytes / model.form.layouts + 1000
+        if model.form.layouts > 1:  # `working_bytes` counts a decoding that is not needed here
+            work -= 4 * model.form.machines**2
+        if (draws := model.arrays.draws) is not None:  # read once for each of the worst
             work += 4 * WORST_SHARE * len(draws) ** 2 + draws.size / 4
         self._steps = max(4, int(_WORK / (work * self.each * _PROPOSALS)))
-        exact = problem.exact
-        links = np.hstack([exact.routes.pairs, exact.routes.pairs[::-1]]).astype(np.int32)
-        self._shared = self.islands.share((problem, links, np.int32(self._steps)))
-        sample = random_orders(setup.random(0), 64, problem.form.machines)
-        spots = problem.spots_of(exact, sample[:, None])
-        self._sampled_costs = exact.handling_cost * problem.handling(exact, spots)
+        arrays = model.arrays
+        links = np.hstack([arrays.routes.pairs, arrays.routes.pairs[::-1]]).astype(np.int32)
+        self._shared = self.islands.share((host.rounded, links, np.int32(self._steps)))
+        sample = random_orders(setup.random(0), 64, model.form.machines)
+        locations = model.locations(sample[:, None])
+        self._sampled_costs = arrays.handling_cost * model.handling(locations)
 
     def step(self, now: Round, random: np.random.Generator) -> tuple[Round, Orders, int]:
-        spread = (now.tasks.periods @ self._sampled_costs).std(1)
+        spread = (now.subproblems.periods @ self._sampled_costs).std(1)
         spread = np.where(spread > 0, spread, 1)
         hot, cold = _WARM if now.warm else _FRESH
         cooled = (now.done + np.arange(2)) / now.length
         temperature = spread[:, None] * hot * (cold / hot) ** cooled
-        penalty = now.penalty * spread / self.problem.exact.floor.widths.mean()
-        chains = Chains(now.orders, self.seeds(random), temperature, penalty, now.tasks)
+        penalty = now.penalty * spread / self.model.arrays.floor.widths.mean()
+        chains = Chains(now.orders, self.seeds(random), temperature, penalty, now.subproblems)
         orders, best = self.run(anneal, self._shared, chains)
 
-        cost, excess = task_costs(self.problem, now.tasks, orders)
+        cost, excess = subproblem_costs(self.model, now.subproblems, orders)
         energy = (cost + penalty * excess) * np.diff(1 / temperature)[:, 0]
         parents, firmer = np.arange(self.count), np.ones(self.count)
         for team in teams(now):
@@ -82,11 +84,11 @@ class Annealing(Walkers):
         return now, best, self.count * _PROPOSALS * self._steps
 
 
-def anneal(shared: tuple[Plant, Array, Array], chains: Chains) -> tuple[Array, Array]:
+def anneal(shared: tuple[PlantModel, Array, Array], chains: Chains) -> tuple[Array, Array]:
     """Each walker's last order and its best. Arrays are [machines, proposals, walkers]."""
-    problem, links, steps = shared
-    machines = problem.form.machines
-    judge = _judge(problem, chains.tasks)
+    model, links, steps = shared
+    machines = model.form.machines
+    cost_of = _cost_function(model, chains.subproblems)
     proposal = jnp.arange(_PROPOSALS, dtype=jnp.int32)[:, None]
     place = jnp.arange(machines, dtype=jnp.int32)[:, None, None]
     first, last = chains.temperature.T
@@ -103,7 +105,7 @@ def anneal(shared: tuple[Plant, Array, Array], chains: Chains) -> tuple[Array, A
         move = move._replace(span=move.span * (count > 0))  # step 0 scores the start
         tried = gathered(orders, move.source(place))
         tried_places = move.target(places[:, None])
-        cost, (_, tried_y, excess) = judge(tried, tried_places)
+        cost, (_, tried_y, excess) = cost_of(tried, tried_places)
         tried_energy = cost + chains.penalty * excess
         temperature = first + (last - first) * count.astype(jnp.float32) / steps.astype(jnp.float32)
         accepted = tried_energy < energy - temperature * jnp.log(uniform(seed, 0) + 2.0**-25)
@@ -135,36 +137,34 @@ def _where(condition: Array, new: Any, old: Any) -> Any:
     return jax.tree.map(lambda a, b: jnp.where(condition, a, b), new, old)
 
 
-def _judge(problem: Plant, tasks: Tasks) -> Any:
-    """The function from orders and places to each walker's cost and spots."""
-    arrays = problem.arrays
-    periods = tasks.periods.astype(jnp.float32) * arrays.handling_cost
-    if problem.has_fixed_flows:
-        flows = problem.flows(arrays, arrays.routes.choices[..., 0]) * arrays.tick
+def _cost_function(model: PlantModel, subproblems: Subproblems) -> Any:
+    """The function from orders and places to each walker's cost and locations."""
+    arrays = model.arrays
+    periods = subproblems.periods.astype(jnp.float32) * arrays.handling_cost
+    if model.has_fixed_flows:
+        flows = model.flows(arrays.routes.choices[..., 0]) * arrays.tick
     neighbours = []
-    if problem.layouts > 1:
-        both = problem.spots_of(arrays, tasks.neighbours)
-        neighbours = [layouts_of(both, slice(side, side + 1)) for side in range(2)]
+    if model.form.layouts > 1:
+        both = model.locations(subproblems.neighbours)
+        neighbours = [both.of_layouts(slice(side, side + 1)) for side in range(2)]
 
-    def judge(orders: Array, places: Array) -> tuple[Array, Spots]:
-        spots = problem.locate(arrays, orders, places)
-        if problem.has_fixed_flows:
-            cost = _weighed(
-                periods, contract("te,epw->tpw", flows, problem.distances(arrays, spots))
-            )
+    def cost_of(orders: Array, places: Array) -> tuple[Array, Locations]:
+        locations = model.locate(orders, places)
+        if model.has_fixed_flows:
+            cost = _weighed(periods, contract("te,epw->tpw", flows, model.distances(locations)))
         else:
-            cost = _cost_by_routes(problem, spots, periods, tasks.risk)
+            cost = _cost_by_routes(model, locations, periods, subproblems.risk)
         for side, neighbour in enumerate(neighbours):
-            cost += tasks.linked[:, side] * problem.moving_cost(arrays, neighbour, spots)
-        return cost, spots
+            cost += subproblems.linked[:, side] * model.moving_cost(neighbour, locations)
+        return cost, locations
 
-    return judge
+    return cost_of
 
 
-def _cost_by_routes(problem: Plant, spots: Spots, periods: Array, risk: Array) -> Array:
-    arrays, shape = problem.arrays, spots.excess.shape
-    in_line = jax.tree.map(lambda x: x.reshape(*x.shape[:-2], 1, -1), spots)
-    trips = problem.route_lengths(arrays, in_line).min(2)
+def _cost_by_routes(model: PlantModel, locations: Locations, periods: Array, risk: Array) -> Array:
+    arrays, shape = model.arrays, locations.excess.shape
+    in_line = jax.tree.map(lambda x: x.reshape(*x.shape[:-2], 1, -1), locations)
+    trips = model.route_lengths(in_line).min(2)
     distances = contract("tp,tpb->tb", arrays.demand, trips).reshape(-1, *shape)
     cost = _weighed(periods, distances)
     if arrays.draws is None:

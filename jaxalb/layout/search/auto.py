@@ -8,12 +8,15 @@ from typing import Any
 import jax
 import numpy as np
 
+from jaxalb.core.errors import warn_of_no_effect
+from jaxalb.core.problem import Problem
 from jaxalb.core.search import Generation, Search, Setup, generation_from
 from jaxalb.core.tiers import Solution
-from jaxalb.layout.encoding import encode
-from jaxalb.layout.placement import shallow_order
-from jaxalb.layout.plant import Plant
-from jaxalb.layout.problem import LayoutProblem
+from jaxalb.layout.host import Host
+from jaxalb.layout.instance.floor import shallow_order
+from jaxalb.layout.kernel.plant import PlantModel
+from jaxalb.layout.kernel.single_row import RowModel
+from jaxalb.layout.kernel.sites import SitesModel
 from jaxalb.layout.search.annealing import Annealing
 from jaxalb.layout.search.front import Front
 from jaxalb.layout.search.insertion import Insertion
@@ -21,10 +24,8 @@ from jaxalb.layout.search.planning import plan_round
 from jaxalb.layout.search.rounds import Orders, Round, Walkers
 from jaxalb.layout.search.schedule import cheapest_plan, neighbouring_plans
 from jaxalb.layout.search.tabu import Tabu
-from jaxalb.layout.single_row import SingleRow
-from jaxalb.layout.sites import FixedSites
 
-_WALKERS: dict[type, Any] = {Plant: Annealing, FixedSites: Tabu, SingleRow: Insertion}
+_WALKERS: dict[type, Any] = {PlantModel: Annealing, SitesModel: Tabu, RowModel: Insertion}
 _MOST_ENUMERATED = 8  # machines; 6 for re-layout, which compares every layout with every other
 _ENUMERATION_BYTES = 1e9
 _POLISH_BYTES = 8e6
@@ -33,25 +34,27 @@ _LONGEST_ROUND = 128  # generations
 
 
 class LayoutSearch(Search):
-    def __init__(self, problem: LayoutProblem, setup: Setup) -> None:
-        self._problem, self._setup = problem, setup
-        kind = next(kind for kind in type(problem).__mro__ if kind in _WALKERS)
-        self._walkers: Walkers = _WALKERS[kind](problem, setup)
-        self._front = Front(problem, problem.layouts)
-        self._robust = Front(problem, 1)  # the best plans that never move a machine
-        self._pool = np.zeros((0, problem.form.machines), int)
+    def __init__(self, host: Host, problem: Problem, setup: Setup) -> None:
+        model = host.exact
+        self._host, self._model, self._setup = host, model, setup
+        if setup.population is not None and self._is_small():
+            warn_of_no_effect("population", "here: auto tries every layout of so few machines")
+        self._walkers: Walkers = _WALKERS[type(model)](host, setup)
+        self._front = Front(model, model.form.layouts)
+        self._robust = Front(model, 1)  # the best plans that never move a machine
+        self._pool = np.zeros((0, model.form.machines), int)
         self._number = 0  # of the round
         self._enumerated = False
         self._leader: tuple[bytes, dict[str, float] | None] = (b"", None)
-        first = [np.arange(problem.form.machines)]
-        if isinstance(problem, Plant):  # on a tight floor, few orders are valid
-            first.append(shallow_order(problem.exact.floor))
-        self._take(np.array(first))
+        first = [np.arange(model.form.machines)]
+        if isinstance(model, PlantModel):  # on a tight floor, few orders are valid
+            first.append(shallow_order(model.arrays.floor))
+        self._add_layouts(np.array(first))
         if setup.start is not None:
-            plans = problem.plans_of(setup.start)
-            self._front.offer(plans)
+            plans = host.plans_of(setup.start)
+            self._front.add(plans)
             for orders in plans:
-                self._take(orders)
+                self._add_layouts(orders)
         self._round = self._planned(1)
 
     def advance(self, generation: int, most: int) -> list[Generation]:
@@ -63,12 +66,12 @@ class LayoutSearch(Search):
         random = self._setup.random(2, generation)
         now, found, evaluations = self._walkers.step(self._round, random)
         self._round = now._replace(done=now.done + 1)
-        objectives = self._take(found)
-        if self._problem.layouts > 1 or len(self._problem.objective_names) > 1:
-            count = int(np.clip(_POLISH_BYTES / self._problem.working_bytes, 8, 1024))
-            self._front.offer(neighbouring_plans(self._front.plans, count, random))
+        objectives = self._add_layouts(found)
+        if self._model.form.layouts > 1 or len(self._model.form.objective_names) > 1:
+            count = int(np.clip(_POLISH_BYTES / self._model.working_bytes, 8, 1024))
+            self._front.add(neighbouring_plans(self._front.plans, count, random))
             evaluations += count
-        if self._problem.layouts > 1 and self._front.valid:
+        if self._model.form.layouts > 1 and self._front.valid:
             objectives = np.vstack([objectives, self._front.objectives])
         return [generation_from(objectives, self.best(), evaluations)]
 
@@ -76,7 +79,7 @@ class LayoutSearch(Search):
         revise = self._number % 2 == (self._setup.start is None)
         random = self._setup.random(1, self._number)
         plans = self._front.plans, self._robust.plans
-        return plan_round(self._problem, self._walkers.count, *plans, revise, length, random)
+        return plan_round(self._model, self._walkers.count, *plans, revise, length, random)
 
     def _length(self, generation: int) -> int:
         """Fresh rounds grow threefold, and each is followed by a shorter one that revises."""
@@ -91,28 +94,28 @@ class LayoutSearch(Search):
         # With no time for the next longer round, this one takes what there is.
         return max(1, int(0.8 * left)) if left < 4 * fresh else fresh
 
-    def _take(self, orders: Orders) -> np.ndarray:
-        """Offer layouts as plans for all periods, and as parts of a plan that moves machines."""
-        objectives = self._front.offer(orders[:, None])
-        if self._problem.layouts > 1:
-            self._robust.offer(orders[:, None])
+    def _add_layouts(self, orders: Orders) -> np.ndarray:
+        """Add layouts as plans for all periods, and as parts of a plan that moves machines."""
+        objectives = self._front.add(orders[:, None])
+        if self._model.form.layouts > 1:
+            self._robust.add(orders[:, None])
             pool = np.unique(np.vstack([self._pool, orders, self._front.plans[0]]), axis=0)
-            keep = max(_POOL, 2 * self._problem.layouts)
-            plan, self._pool = cheapest_plan(self._problem, pool, keep)
-            self._front.offer(plan[None])
+            keep = max(_POOL, 2 * self._model.form.layouts)
+            plan, self._pool = cheapest_plan(self._model, pool, keep)
+            self._front.add(plan[None])
         return objectives
 
     def _is_small(self) -> bool:
-        problem, machines = self._problem, self._problem.form.machines
+        model, machines = self._model, self._model.form.machines
         if machines > _MOST_ENUMERATED:
             return False
-        if problem.layouts > 1 and machines > 1:
-            return machines <= _MOST_ENUMERATED - 2 and problem.objective_names == ("cost",)
-        return machines < 3 or math.factorial(machines) * problem.working_bytes < _ENUMERATION_BYTES
+        if model.form.layouts > 1 and machines > 1:
+            return machines <= _MOST_ENUMERATED - 2 and model.form.objective_names == ("cost",)
+        return machines < 3 or math.factorial(machines) * model.working_bytes < _ENUMERATION_BYTES
 
     def _enumerate(self) -> Generation:
-        orders = np.array(list(itertools.permutations(range(self._problem.form.machines))))
-        objectives = self._take(orders)
+        orders = np.array(list(itertools.permutations(range(self._model.form.machines))))
+        objectives = self._add_layouts(orders)
         self._enumerated = True
         return generation_from(objectives, self.best(), len(orders))
 
@@ -124,22 +127,22 @@ class LayoutSearch(Search):
     def best(self) -> dict[str, float] | None:
         plan = self._front.plans[:1]
         if self._front.valid and plan.tobytes() != self._leader[0]:
-            checked = self._problem.solutions(encode(plan))
+            checked = self._host.checked(plan)
             self._leader = (plan.tobytes(), checked[0]["objectives"] if checked else None)
         return self._leader[1]
 
     def solutions(self) -> list[Solution]:
-        return self._problem.solutions(encode(self._front.plans))
+        return self._host.checked(self._front.plans) if self._front.valid else []
 
     def explain_failure(self) -> str:
-        return self._problem.explain_failure(encode(self._front.plans)[0])
+        return self._host.explain_failure(self._front.plans[0])
 
     def notes(self) -> dict[str, Any]:
-        if not self._problem.form.relayout:
+        if not self._model.form.relayout:
             return {}
-        robust = self._robust if self._problem.layouts > 1 else self._front
-        held = robust.plans.repeat(self._problem.layouts, axis=1)
-        checked = self._problem.solutions(encode(held))
+        robust = self._robust if self._model.form.layouts > 1 else self._front
+        held = robust.plans.repeat(self._model.form.layouts, axis=1)
+        checked = self._host.checked(held) if robust.valid else []
         if not checked:
             return {}
         best = min(checked, key=lambda solution: solution["objectives"].get("cost", 0))
@@ -166,11 +169,11 @@ class LayoutSearch(Search):
             structure, [saved[f"round.{i}"] for i in range(len(leaves))]
         )
         self._front, self._robust = (
-            Front(self._problem, self._problem.layouts),
-            Front(self._problem, 1),
+            Front(self._model, self._model.form.layouts),
+            Front(self._model, 1),
         )
         for front, plans in ((self._front, saved["front"]), (self._robust, saved["robust"])):
             if len(plans):
-                front.offer(plans)
+                front.add(plans)
         self._pool = saved["pool"]
         self._number, self._enumerated = int(saved["progress"][0]), bool(saved["progress"][1])

@@ -1,53 +1,47 @@
-"""The best plans so far, judged in float64 on the host."""
+"""The best plans so far, scored in float64 on the host."""
 
 import numpy as np
-from jaxtyping import Float, Int
+from jaxtyping import Float
 
-from jaxalb.core.archive import front_rows
-from jaxalb.layout.problem import LayoutProblem
+from jaxalb.core.archive import Archive
+from jaxalb.layout.kernel.model import Model, Plans
 
-_MOST_PLANS = 64
 _CHUNK_BYTES = 16 << 20
 
 
 class Front:
-    """Sorted by the objectives. While no plan is valid, it holds the nearest miss."""
+    """An archive of the valid plans. Until there is one, the plan that leaves the floor least."""
 
-    def __init__(self, problem: LayoutProblem, layouts: int) -> None:
-        self._problem = problem
-        self.plans = np.zeros((0, layouts, problem.form.machines), int)
-        self.objectives = np.zeros((0, len(problem.objective_names)))
-        self.excess = np.zeros(0)
+    def __init__(self, model: Model, layouts: int) -> None:
+        self._model, self._shape = model, (layouts, model.form.machines)
+        self._archive: Archive[np.ndarray] = Archive(model.form.tiers)
+        self._nearest: Archive[np.ndarray] = Archive(
+            tuple((name,) for name in ("excess", *model.form.objective_names))
+        )
 
     @property
     def valid(self) -> bool:
-        return bool(len(self.excess) and self.excess[0] == 0)
+        return bool(self._archive.items)
 
-    def offer(
-        self, plans: Int[np.ndarray, "plans layouts machines"]
-    ) -> Float[np.ndarray, "valid objectives"]:
-        """Keep what is good among these plans, and return the objectives of the valid ones."""
-        problem = self._problem
-        rows = max(1, _CHUNK_BYTES // problem.working_bytes)
-        chunks = (plans[first : first + rows] for first in range(0, len(plans), rows))
-        scores = [problem.score_plans(problem.exact, chunk) for chunk in chunks]
-        offered, excess = (np.concatenate(part) for part in zip(*scores, strict=True))
-        plans = np.broadcast_to(plans, (len(plans), *self.plans.shape[1:]))
-        objectives, misses = np.vstack([self.objectives, offered]), np.hstack([self.excess, excess])
-        kept = self._best_rows(objectives, misses)
-        self.plans = np.vstack([self.plans, plans])[kept]
-        self.objectives, self.excess = objectives[kept], misses[kept]
-        return offered[excess == 0]
+    @property
+    def plans(self) -> Plans:
+        """The plans, sorted by their objectives."""
+        return np.array(self._archive.items or self._nearest.items, int).reshape(-1, *self._shape)
 
-    def _best_rows(self, objectives: np.ndarray, excess: np.ndarray) -> np.ndarray:
-        order = np.lexsort([*objectives.T[::-1], excess])
-        if excess[order[0]] > 0 or len(self._problem.tiers[-1]) == 1:
-            return order[:1]
-        order = order[excess[order] == 0]
-        second = objectives[order, 1]
-        order = order[second < np.minimum.accumulate(np.append(np.inf, second))[:-1]]
-        order = order[front_rows(objectives[order], self._problem.tiers)]
-        while len(order) > _MOST_PLANS:  # drop the plan that alone covers the least area
-            steps = abs(np.diff(objectives[order], axis=0))
-            order = np.delete(order, 1 + (steps[1:, 0] * steps[:-1, 1]).argmin())
-        return order
+    @property
+    def objectives(self) -> Float[np.ndarray, "valid objectives"]:
+        return self._archive.objectives
+
+    def add(self, plans: Plans) -> Float[np.ndarray, "valid objectives"]:
+        """Keep the best of these plans, and return the objectives of the valid ones.
+
+        A plan of one layout keeps it in all periods.
+        """
+        rows = max(1, _CHUNK_BYTES // self._model.working_bytes)
+        scores = [self._model.score(plans[at : at + rows]) for at in range(0, len(plans), rows)]
+        objectives, excess = (np.concatenate(part) for part in zip(*scores, strict=True))
+        plans, valid = np.broadcast_to(plans, (len(plans), *self._shape)), excess == 0
+        self._archive.add(list(plans[valid]), objectives[valid])
+        if not self.valid:
+            self._nearest.add(list(plans), np.column_stack([excess, objectives]))
+        return objectives[valid]

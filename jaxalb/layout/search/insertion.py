@@ -6,21 +6,22 @@ from jax import lax
 from jaxtyping import Array, Int
 
 from jaxalb.core.search import Setup
-from jaxalb.layout.arrays import pick, pick_in_columns, running
-from jaxalb.layout.encoding import inverse
-from jaxalb.layout.search.breeding import Breeding, whole_scales
+from jaxalb.layout.host import Host
+from jaxalb.layout.kernel.arrays import pick, pick_in_columns, running
+from jaxalb.layout.kernel.encoding import inverse
+from jaxalb.layout.search.memetic import Memetic, whole_scales
 from jaxalb.layout.search.rounds import Orders, Round
-from jaxalb.layout.single_row import SingleRow
 
 _WALKERS = 64
 _WORK = 6e6  # places that one island tries in a generation
 
 
-class Insertion(Breeding):
-    def __init__(self, problem: SingleRow, setup: Setup) -> None:
-        machines = problem.form.machines
-        super().__init__(problem, setup, _WALKERS if machines <= 150 else 8)
-        lengths, weights = problem.exact
+class Insertion(Memetic):
+    def __init__(self, host: Host, setup: Setup) -> None:
+        model = host.exact
+        machines = model.form.machines
+        super().__init__(host, setup, _WALKERS if machines <= 150 else 8)
+        lengths, weights = model.arrays
         # Moving one machine shifts it along the row, and the others by its length.
         reach = weights.sum(1).max() * lengths.sum() + lengths.max() * weights.sum()
         first, second = whole_scales(weights, lengths, reach)
@@ -29,7 +30,7 @@ class Insertion(Breeding):
         self._shared = self.islands.share((*tables, np.int32(self._steps)))
 
     def cross(self, first: Orders, second: Orders, random: np.random.Generator) -> Orders:
-        """Each machine goes between its places in the parents, and some go anywhere."""
+        """Children with each machine between its places in the parents, or else anywhere."""
         machines = first.shape[1]
         mine, theirs = first.argsort(), second.argsort()
         # A row and its mirror image cost the same.

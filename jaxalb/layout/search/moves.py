@@ -6,7 +6,7 @@ import jax.numpy as jnp
 from jaxtyping import Array, Float, Int, UInt32
 
 from jaxalb.core.hashing import below, uniform
-from jaxalb.layout.arrays import pick, pick_in_columns
+from jaxalb.layout.kernel.arrays import pick, pick_in_columns
 
 _SWAPS, _ROTATIONS = 0.6, 0.3  # shares of the moves; the rest are reversals
 _GUIDED = 0.6  # share of the moves that follow a flow

@@ -3,15 +3,15 @@
 import numpy as np
 from jaxtyping import Int
 
-from jaxalb.layout.problem import LayoutProblem
-from jaxalb.layout.search.rounds import Round, Tasks, random_orders
+from jaxalb.layout.kernel.model import Model
+from jaxalb.layout.search.rounds import Round, Subproblems, random_orders
 from jaxalb.layout.search.schedule import spans_to_revise
 
 _RISKS = (0.0, 1.0, 0.5)  # weights of `worst_cost` that aim at the ends and the middle of a front
 
 
 def plan_round(
-    problem: LayoutProblem,
+    model: Model,
     walkers: int,
     best: Int[np.ndarray, "plans layouts machines"],
     robust: Int[np.ndarray, "plans 1 machines"],
@@ -24,14 +24,14 @@ def plan_round(
     A round that revises starts from the best plans. Under re-layout it takes spans of periods,
     and pays for the moves from the layout before a span and to the one after it.
     """
-    periods, machines = problem.form.periods, problem.form.machines
-    names = problem.objective_names
-    risks = _RISKS if len(problem.tiers[-1]) > 1 else (float(names[0] == "worst_cost"),)
+    periods, machines = model.form.periods, model.form.machines
+    names = model.form.objective_names
+    risks = _RISKS if len(model.form.tiers[-1]) > 1 else (float(names[0] == "worst_cost"),)
     jobs = [(0, periods, risk) for risk in risks]
     plan = best[0]
-    if problem.layouts > 1 and revise:
+    if model.form.layouts > 1 and revise:
         jobs += [(*span, 0.0) for span in spans_to_revise(plan, random)]
-    elif problem.layouts > 1:
+    elif model.form.layouts > 1:
         jobs += [(t, t + 1, 0.0) for t in random.permutation(periods).tolist()]
     team = np.arange(walkers) % len(jobs)
     first, end, risk = (np.array(column)[team] for column in zip(*jobs, strict=True))
@@ -41,9 +41,9 @@ def plan_round(
     neighbours = plan[np.stack([first - 1, end], 1).clip(0, len(plan) - 1)]
     orders = random_orders(random, walkers, machines)
     if revise:
-        held = robust if problem.layouts > 1 else best
+        held = robust if model.form.layouts > 1 else best
         nearby = plan[random.integers(first - 1, end + 1).clip(0, len(plan) - 1)]
         along_front = held[np.rint(risk * (len(held) - 1)).astype(int), 0]
         orders = np.where(covered.all(1, keepdims=True), along_front, nearby)
-    tasks = Tasks(covered, neighbours, linked, risk)
-    return Round(tasks, team, orders, revise, np.ones(walkers), 0, length)
+    subproblems = Subproblems(covered, neighbours, linked, risk)
+    return Round(subproblems, team, orders, revise, np.ones(walkers), 0, length)

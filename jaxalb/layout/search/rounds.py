@@ -1,4 +1,4 @@
-"""A round: walkers that each improve one layout for their own task, over some generations."""
+"""A round: walkers that each improve one layout for their own subproblem, over some generations."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -11,13 +11,14 @@ from jaxtyping import Bool, Float, Int
 from jaxalb.core.columns import Numbers
 from jaxalb.core.errors import InputError
 from jaxalb.core.search import Setup
-from jaxalb.layout.problem import LayoutProblem, layouts_of
+from jaxalb.layout.host import Host
+from jaxalb.layout.kernel.model import Model
 
 Orders = Int[np.ndarray, "walkers machines"]
 
 
-class Tasks(NamedTuple):
-    """One layout for some periods, with the moves from and to its neighbours in time paid."""
+class Subproblems(NamedTuple):
+    """What each walker seeks: one layout for some periods, with the moves at both ends paid."""
 
     periods: Bool[Numbers, "walkers periods"]
     neighbours: Int[Numbers, "walkers 2 machines"]
@@ -26,8 +27,8 @@ class Tasks(NamedTuple):
 
 
 class Round(NamedTuple):
-    tasks: Tasks
-    team: Int[np.ndarray, " walkers"]  # walkers with one task form a team
+    subproblems: Subproblems
+    team: Int[np.ndarray, " walkers"]  # walkers with one subproblem form a team
     orders: Orders  # what the walkers go on from
     warm: bool  # the first orders are good already
     penalty: Float[np.ndarray, " walkers"]  # how hard leaving the floor is punished
@@ -38,15 +39,16 @@ class Round(NamedTuple):
 class Walkers(ABC):
     """A local search that runs on the devices, and what the host does between its generations."""
 
-    def __init__(self, problem: Any, setup: Setup, usual: int) -> None:
-        self.problem, self.islands = problem, setup.islands
+    def __init__(self, host: Host, setup: Setup, usual: int) -> None:
+        model = host.exact
+        self.model, self.islands = model, setup.islands
         self.count = setup.population or usual * self.islands.count
         if self.count % self.islands.count:
             raise InputError(
                 f"population: {self.count} walkers cannot be shared evenly by "
                 f"{self.islands.count} islands; give a multiple of {self.islands.count}"
             )
-        most = self.islands.count * max(usual, 2**26 // problem.working_bytes // problem.layouts)
+        most = self.islands.count * max(usual, 2**26 // model.working_bytes // model.form.layouts)
         if self.count > most:
             raise InputError(f"population: auto takes at most {most} walkers on this problem")
         self.each = self.count // self.islands.count
@@ -69,22 +71,24 @@ class Walkers(ABC):
         return random.integers(2**32, size=self.count, dtype=np.uint32)
 
 
-def task_costs(problem: LayoutProblem, tasks: Tasks, orders: Orders) -> tuple[np.ndarray, ...]:
-    """Each walker's cost for its task, and how far it leaves the floor, in float64."""
-    exact = problem.exact
-    spots = problem.spots_of(exact, orders[:, None])
-    if problem.layouts == 1 or tasks.risk.any():
-        costs = problem.handling_costs(exact, spots)
-        cost = costs["cost"] + tasks.risk * (costs.get("worst_cost", costs["cost"]) - costs["cost"])
-    if problem.layouts > 1:
-        part = exact.handling_cost * (problem.handling(exact, spots) * tasks.periods.T).sum(0)
-        cost = np.where(tasks.risk > 0, cost, part) if tasks.risk.any() else part
-    if tasks.linked.any():
-        neighbours = problem.spots_of(exact, tasks.neighbours)
-        before = problem.moving_cost(exact, layouts_of(neighbours, [0]), spots)[0]
-        after = problem.moving_cost(exact, spots, layouts_of(neighbours, [1]))[0]
-        cost = cost + before * tasks.linked[:, 0] + after * tasks.linked[:, 1]
-    return cost, spots.excess[0]
+def subproblem_costs(
+    model: Model, subproblems: Subproblems, orders: Orders
+) -> tuple[np.ndarray, ...]:
+    """Each walker's cost for its subproblem, and how far it leaves the floor, in float64."""
+    arrays, risk = model.arrays, subproblems.risk
+    locations = model.locations(orders[:, None])
+    if model.form.layouts == 1 or risk.any():
+        costs = model.handling_costs(locations)
+        cost = costs["cost"] + risk * (costs.get("worst_cost", costs["cost"]) - costs["cost"])
+    if model.form.layouts > 1:
+        part = arrays.handling_cost * (model.handling(locations) * subproblems.periods.T).sum(0)
+        cost = np.where(risk > 0, cost, part) if risk.any() else part
+    if subproblems.linked.any():
+        neighbours = model.locations(subproblems.neighbours)
+        before = model.moving_cost(neighbours.of_layouts([0]), locations)[0]
+        after = model.moving_cost(locations, neighbours.of_layouts([1]))[0]
+        cost = cost + before * subproblems.linked[:, 0] + after * subproblems.linked[:, 1]
+    return cost, locations.excess[0]
 
 
 def teams(now: Round) -> list[Int[np.ndarray, " members"]]:

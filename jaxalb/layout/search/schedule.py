@@ -1,27 +1,27 @@
-"""Re-layout: the cheapest way through a pool of layouts, and the tasks that fill the pool."""
+"""Re-layout: the cheapest way through a pool of layouts, and the subproblems that fill the pool."""
 
 from itertools import pairwise
 
 import numpy as np
 from jaxtyping import Int
 
-from jaxalb.layout.problem import LayoutProblem, Spots
+from jaxalb.layout.kernel.model import Locations, Model
 from jaxalb.layout.search.rounds import Orders
 
 
 def cheapest_plan(
-    problem: LayoutProblem, pool: Orders, keep: int
+    model: Model, pool: Orders, keep: int
 ) -> tuple[Int[np.ndarray, "periods machines"], Orders]:
     """The best plan of these layouts, by dynamic programming; and the `keep` most useful ones.
 
     A layout is useful if the best plan that uses it in some period is cheap.
     """
-    exact = problem.exact
-    spots = problem.spots_of(exact, pool[:, None])
-    costs = exact.handling_cost * problem.handling(exact, spots)
-    costs[:, spots.excess[0] > 0] = np.inf
-    earlier = Spots(*(np.swapaxes(x, -1, -2) for x in spots))
-    moves = problem.moving_cost(exact, earlier, spots)  # [from, to]
+    arrays = model.arrays
+    locations = model.locations(pool[:, None])
+    costs = arrays.handling_cost * model.handling(locations)
+    costs[:, locations.excess[0] > 0] = np.inf
+    earlier = Locations(*(np.swapaxes(x, -1, -2) for x in locations))
+    moves = model.moving_cost(earlier, locations)  # [from, to]
     so_far, to_come = costs.copy(), np.zeros_like(costs)
     for t in range(1, len(costs)):
         so_far[t] += (so_far[t - 1][:, None] + moves).min(0)

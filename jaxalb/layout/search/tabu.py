@@ -10,32 +10,33 @@ from jaxtyping import Array, Int, UInt32
 from jaxalb.core.columns import Numbers
 from jaxalb.core.hashing import below
 from jaxalb.core.search import Setup
-from jaxalb.layout.arrays import pick, pick_in_columns, staged
-from jaxalb.layout.search.breeding import Breeding, whole_scales
+from jaxalb.layout.host import Host
+from jaxalb.layout.kernel.arrays import pick, pick_in_columns, staged
+from jaxalb.layout.search.memetic import Memetic, whole_scales
 from jaxalb.layout.search.rounds import Orders, Round
-from jaxalb.layout.sites import FixedSites
 
 _WORK = 40e6  # gains that one island weighs in a generation
 _NEVER = np.int32(2**31 - 1)
 
 
 class Assignments(NamedTuple):
-    """The cost is half the sum over terms of flows[i, j] * distance[site i, site j], plus rent."""
+    """A QAP for each walker: half the sum of flows times distances, plus the linear term."""
 
     sites: Int[Numbers, "walkers machines"]
     seed: UInt32[Numbers, " walkers"]
     flows: Int[Array, "walkers terms machines machines"]
-    rent: Int[Array, "walkers machines sites"]  # what a machine pays on a site, whatever the rest
+    linear: Int[Array, "walkers machines sites"]  # what a machine pays on a site, whatever the rest
 
 
-class Tabu(Breeding):
-    def __init__(self, problem: FixedSites, setup: Setup) -> None:
-        machines = problem.form.machines
-        super().__init__(problem, setup, 16 if machines <= 40 else 8 if machines <= 200 else 2)
+class Tabu(Memetic):
+    def __init__(self, host: Host, setup: Setup) -> None:
+        model = host.exact
+        machines = model.form.machines
+        super().__init__(host, setup, 16 if machines <= 40 else 8 if machines <= 200 else 2)
         self._steps = max(8, int(_WORK / ((machines**2 + 400) * self.each)))
-        exact = problem.exact
+        arrays = model.arrays
         apart = 1 - np.eye(machines)
-        flows, distance = exact.handling_cost * exact.flows * apart, exact.distance * apart
+        flows, distance = arrays.handling_cost * arrays.flows * apart, arrays.distance * apart
         turned = flows.transpose(0, 2, 1)
         if (distance == distance.T).all():
             flows, distances = (flows + turned)[:, None], distance[None]
@@ -44,18 +45,18 @@ class Tabu(Breeding):
         else:
             flows, distances = np.stack([flows, turned], 1), np.stack([distance, distance.T])
         # The flows in order against the distances in order bound every cost.
-        reach = np.sort(exact.flows.sum(0), None) @ np.sort(exact.distance, None)
-        moves = exact.move_cost.sum() + machines * exact.move_cost_per_metre * distance.max()
-        reach = exact.handling_cost * reach + 2 * moves * (problem.layouts > 1)
+        reach = np.sort(arrays.flows.sum(0), None) @ np.sort(arrays.distance, None)
+        moves = arrays.move_cost.sum() + machines * arrays.move_cost_per_metre * distance.max()
+        reach = arrays.handling_cost * reach + 2 * moves * (model.form.layouts > 1)
         first, second = whole_scales(flows, distances, reach)
-        if problem.layouts > 1:  # spare range goes to the costs of moving
+        if model.form.layouts > 1:  # spare range goes to the costs of moving
             first *= max(1, 2.0**30 // max(reach * first * second, 1))
         self._flows, self._scale = flows * first, first * second
         whole = np.rint(distances * second).clip(0, _NEVER).astype(np.int32)
         self._shared = self.islands.share((whole, np.int32(self._steps)))
 
     def cross(self, first: Orders, second: Orders, random: np.random.Generator) -> Orders:
-        """Each machine asks for its site in one parent, and gets it or one that is left over."""
+        """Uniform crossover: a machine gets its site in one parent, or one that is left over."""
         count, machines = first.shape
         children = np.where(random.random(first.shape) < 0.5, first, second)
         children[random.random(first.shape) < random.uniform(0, 0.4, (count, 1))] = -1
@@ -68,33 +69,33 @@ class Tabu(Breeding):
     def improve(
         self, now: Round, orders: Orders, random: np.random.Generator
     ) -> tuple[Orders, int]:
-        flows = np.tensordot(now.tasks.periods, self._flows, 1)
-        whole = (np.rint(x).clip(0, _NEVER).astype(int) for x in (flows, self._rent(now)))
+        flows = np.tensordot(now.subproblems.periods, self._flows, 1)
+        whole = (np.rint(x).clip(0, _NEVER).astype(int) for x in (flows, self._linear_costs(now)))
         walkers = Assignments(orders.argsort(), self.seeds(random), *whole)
         sites = self.run(tabu_search, self._shared, walkers)
         machines = orders.shape[1]
         return sites.argsort(), self.count * self._steps * machines * (machines - 1) // 2
 
-    def _rent(self, now: Round) -> np.ndarray:
-        exact, tasks = self.problem.exact, now.tasks
-        own_flow = exact.handling_cost * tasks.periods @ exact.flows.diagonal(0, 1, 2)
-        rent = own_flow[:, :, None] * exact.distance.diagonal()
-        for side, distance in enumerate((exact.distance, exact.distance.T)):
-            if tasks.linked[:, side].any():
-                sites = tasks.neighbours[:, side].argsort()
-                fee = exact.move_cost[:, None] + exact.move_cost_per_metre * distance[sites]
+    def _linear_costs(self, now: Round) -> np.ndarray:
+        arrays, subproblems = self.model.arrays, now.subproblems
+        own_flow = arrays.handling_cost * subproblems.periods @ arrays.flows.diagonal(0, 1, 2)
+        linear = own_flow[:, :, None] * arrays.distance.diagonal()
+        for side, distance in enumerate((arrays.distance, arrays.distance.T)):
+            if subproblems.linked[:, side].any():
+                sites = subproblems.neighbours[:, side].argsort()
+                fee = arrays.move_cost[:, None] + arrays.move_cost_per_metre * distance[sites]
                 moved = sites[:, :, None] != np.arange(sites.shape[1])
-                rent += fee * moved * tasks.linked[:, side, None, None]
-        return rent * self._scale
+                linear += fee * moved * subproblems.linked[:, side, None, None]
+        return linear * self._scale
 
 
 class _Walk(NamedTuple):
-    """The walker is the last axis, which is the one that is vectorised."""
+    """The state of the tabu searches. The walker is the last axis, which is vectorised."""
 
     sites: Int[Array, "machines walkers"]
     price: Int[Array, "machines machines walkers"]  # of machine i on the site of machine j
     apart: Int[Array, "machines machines walkers"]  # there and back between their sites
-    barred: Int[Array, "machines machines walkers"]  # until which step i may not go there
+    tabu: Int[Array, "machines machines walkers"]  # until which step i may not go there
     cost: Int[Array, " walkers"]  # less that of the start, like `best_cost`
     best_cost: Int[Array, " walkers"]
     best_sites: Int[Array, "machines walkers"]
@@ -122,7 +123,7 @@ def tabu_search(shared: tuple[Array, Array], walkers: Assignments) -> Int[Array,
         here = entries(walk.price, machine[:, 0], machine[:, 0])
         rise = entries(walk.price, ones, others) + entries(walk.price, others, ones)
         rise += between * entries(walk.apart, ones, others) - pick(here, ones) - pick(here, others)
-        until = jnp.minimum(entries(walk.barred, ones, others), entries(walk.barred, others, ones))
+        until = jnp.minimum(entries(walk.tabu, ones, others), entries(walk.tabu, others, ones))
         rise = jnp.where((until <= count) | (rise < walk.best_cost - walk.cost), rise, _NEVER)
         least = rise.min(0)
         chosen = jnp.where(rise == least, swap, _NEVER).min(0)
@@ -138,7 +139,7 @@ def tabu_search(shared: tuple[Array, Array], walkers: Assignments) -> Int[Array,
         prices = [column(walk.price, s), column(walk.price, r)]
         tenures = (count + 1 + n // 8 + below(walkers.seed, 2 * count + k, n) for k in range(2))
         bars = [
-            jnp.where(mover, tenure, column(walk.barred, j))
+            jnp.where(mover, tenure, column(walk.tabu, j))
             for mover, tenure, j in zip((is_s, is_r), tenures, (s, r), strict=True)
         ]
         changes = [
@@ -157,12 +158,12 @@ def tabu_search(shared: tuple[Array, Array], walkers: Assignments) -> Int[Array,
         cost = walk.cost + least
         record = cost < walk.best_cost
         best = jnp.where(record, cost, walk.best_cost), jnp.where(record, sites, walk.best_sites)
-        return _Walk(sites, price, apart, with_columns(walk.barred, *bars), cost, *best)
+        return _Walk(sites, price, apart, with_columns(walk.tabu, *bars), cost, *best)
 
     sites = walkers.sites
     ways = distances[:, sites[:, :, None], sites[:, None]]
     price = jnp.einsum("wtik,twjk->ijw", walkers.flows, ways)
-    price += jnp.take_along_axis(walkers.rent, sites[:, None], 2).transpose(1, 2, 0)
+    price += jnp.take_along_axis(walkers.linear, sites[:, None], 2).transpose(1, 2, 0)
     apart = pick(round_trip, sites.T[:, None] * n + sites.T)
     zero = jnp.zeros_like(sites[:, 0])
     walk = _Walk(sites.T, price, apart, jnp.zeros_like(price), zero, zero, sites.T)

@@ -1,10 +1,10 @@
 """Keeps a wrong layout from the floor plan and the sheets, which have no way to show one."""
 
 from jaxalb.core.errors import InputError
-from jaxalb.layout.checker import check_solution
+from jaxalb.layout.verify.checker import check_solution
 from jaxalb.run.result import Result
 
 
 def refuse_wrong_layout(result: Result, solution: int) -> None:
-    if faults := check_solution(result.problem, result.solutions[solution]):
+    if faults := check_solution(result.problem, result.solutions[solution], result.version):
         raise InputError(f"solution {solution + 1} is not valid: {faults[0]}")

@@ -23,7 +23,7 @@ def layout_table(result: Result, index: int = 0) -> RenderableType:
 
 def _parts(result: Result, index: int) -> Iterator[RenderableType]:
     problem, best = result.problem, result.solutions[index]
-    yield Text.assemble((wording.KINDS[problem["kind"]], "bold"), f": {', '.join(_facts(result))}")
+    yield Text.assemble((wording.title(problem), "bold"), f": {', '.join(_facts(result))}")
     yield _layouts(problem["kind"], best["periods"])
     totals = _TOTALS if problem["relayout"] else _TOTALS[:1]
     yield Text(", ".join(f"{objective_name(n)} {number(best[n])}" for n in totals if n in best))

@@ -1,12 +1,17 @@
-"""One solution of a line with all that tables and figures need, whatever the file left out."""
+"""A line's solution in the form that tables and figures read."""
 
+import math
 from collections import Counter
+from dataclasses import replace
 from typing import Any, NamedTuple
+
+from jaxalb.lines.instance.kinds import KINDS
+from jaxalb.run.result import Result
 
 Record = dict[str, Any]
 Key = tuple[int, str]  # a task's line and id
 
-LINE_KINDS = ("straight", "u", "two-sided", "parallel", "parallel-u")
+_ROUNDING = 1e-9  # the share of the cycle below which a time is nothing
 
 
 class Placed(NamedTuple):
@@ -36,9 +41,27 @@ class Move(NamedTuple):
     destination: str
 
 
+def without_rounding_noise(result: Result) -> Result:
+    """A result for display. Version 1 could state the variance of equal loads as, say, 1e-31."""
+    if result.version > 1 or result.problem["kind"] not in KINDS:
+        return result
+
+    def cleaned(solution: Record) -> Record:
+        loads = [workstation.get("load", 0) for workstation in solution["workstations"]]
+        if not (loads and 0 < max(loads) <= min(loads) * (1 + 1e-13)):
+            return solution
+        even = {name: 0.0 for name in ("variance", "imbalance") if name in solution["objectives"]}
+        return {**solution, "objectives": solution["objectives"] | even}
+
+    return replace(result, solutions=list(map(cleaned, result.solutions)))
+
+
 class LinePlan:
-    def __init__(self, problem: Record, solution: Record) -> None:
-        self.problem, self.kind = problem, problem["kind"]
+    """A line's solution, with its workstations in order and every figure filled in."""
+
+    def __init__(self, result: Result, solution: Record) -> None:
+        problem = result.problem
+        self.problem, self.kind = problem, KINDS[problem["kind"]]
         self.objectives: dict[str, float] = solution["objectives"]
         self.tasks: dict[Key, Record] = {
             (number, task["id"]): task
@@ -57,13 +80,30 @@ class LinePlan:
         loads = [workstation.load for workstation in self.workstations]
         ends = [task.start + task.time for w in self.workstations for task in w.tasks]
         self.largest_load = max(loads, default=0.0)
-        longest = max(ends, default=0.0) if self.kind == "two-sided" else self.largest_load
-        self.cycle_time: float = problem["cycle_time"] or longest
-        self.idle = len(loads) * self.cycle_time - sum(loads)
-        capacity = len(loads) * self.largest_load
+        shortest = max(ends, default=0.0) if self.kind.sided else self.largest_load
+        if problem["cycle_time"] is None and problem["mix_rule"] == "peak":
+            shortest = max(
+                [shortest, *(x for w in self.workstations for x in w.model_loads.values())]
+            )
+        self.cycle_time: float = problem["cycle_time"] or shortest
+        self.idle = self.spare(sum(loads), len(loads))
+        # The cycle that efficiency is measured against. Version 1 did not count waiting as idle.
+        self.pace = self.largest_load if result.version == 1 else shortest
+        capacity = len(loads) * self.pace
         self.efficiency: float = solution.get(
             "efficiency", sum(loads) / capacity if capacity else 1
         )
+
+    @property
+    def pace_name(self) -> str:
+        """What efficiency is measured against, in words."""
+        by_load = math.isclose(self.pace, self.largest_load, rel_tol=_ROUNDING)
+        return "the largest load" if by_load else "the shortest cycle"
+
+    def spare(self, work: float, workstations: int = 1) -> float:
+        """The idle time that so much work leaves on so many workstations."""
+        idle = workstations * self.cycle_time - work
+        return 0.0 if abs(idle) <= _ROUNDING * self.cycle_time else idle
 
     def share(self, time: float) -> float:
         """A time as a part of the cycle."""

@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from jaxalb.lines.instance.kinds import KINDS
+from jaxalb.lines.instance.kinds import Kind
 from jaxalb.report import drawing
 from jaxalb.report.drawing import MUTED, WIDTH, Box, write
 from jaxalb.report.lines.plan import LinePlan, Workstation
@@ -24,7 +24,7 @@ _ROW, _SIZE = 0.14, 7.5
 
 def line_shape(plan: LinePlan) -> Figure:
     """A long line is cut into bands, one below the other."""
-    legs = KINDS[plan.kind].legs
+    legs = plan.kind.legs
     positions = list(dict.fromkeys(station.position for station in plan.workstations))
     column = {position: index for index, position in enumerate(positions[:_MOST_POSITIONS])}
     bands = max(1, math.ceil(len(column) / _MOST_ACROSS))
@@ -38,7 +38,7 @@ def line_shape(plan: LinePlan) -> Figure:
     axes = drawing.canvas(bands * band + 0.25 * (len(column) < len(positions)))
     for index in range(bands):
         heights = [index * band + 0.16 + (leg + 0.5) * lane for leg in range(len(legs))]
-        _conveyors(axes, legs, heights, first=index == 0, last=index == bands - 1)
+        _conveyors(axes, plan.kind, heights, first=index == 0, last=index == bands - 1)
     places: list[Box] = []
     for station, text in zip(shown, texts, strict=True):
         index, place = divmod(column[station.position], across)
@@ -76,11 +76,9 @@ def _texts(station: Workstation, legs: Sequence[Leg], letters: int) -> dict[int,
     return texts
 
 
-def _conveyors(
-    axes: Axes, legs: Sequence[Leg], heights: Sequence[float], first: bool, last: bool
-) -> None:
+def _conveyors(axes: Axes, kind: Kind, heights: Sequence[float], first: bool, last: bool) -> None:
     look: dict[str, Any] = {"color": "#cbd5e1", "linewidth": 5, "solid_joinstyle": "round"}
-    folded, two_lines = any(back for _, back in legs), any(line for line, _ in legs)
+    legs, folded, two_lines = kind.legs, kind.folded, kind.lines > 1
     for (line, back), y in zip(legs, heights, strict=True):
         end = WIDTH - 0.15 - 0.2 * line * folded
         axes.plot([_LEFT - 0.15, end], [y, y], **look)

@@ -13,7 +13,7 @@ _ALWAYS = ("task", "predecessors", "current workstation")
 
 
 def line_sheets(result: Result, solution: int = 0) -> dict[str, Sheet]:
-    plan = LinePlan(result.problem, result.solutions[solution])
+    plan = LinePlan(result, result.solutions[solution])
     lines = range(1, len(result.problem["lines"]) + 1)
     sheets = {"Plan": _task_sheet(plan, lines)}
     if len(lines) > 1:
@@ -33,7 +33,7 @@ def line_sheets(result: Result, solution: int = 0) -> dict[str, Sheet]:
 
 def _summary(result: Result, solution: Record, plan: LinePlan) -> Sheet:
     """In a rebalancing, today's figures stand in a last column."""
-    today = [LinePlan(result.problem, result.notes["today"])] if "today" in result.notes else []
+    today = [LinePlan(result, result.notes["today"])] if "today" in result.notes else []
     return [
         ["figure", "value", "remark", *(["today"] * len(today))],
         *(
@@ -44,11 +44,11 @@ def _summary(result: Result, solution: Record, plan: LinePlan) -> Sheet:
         [
             "efficiency",
             plan.efficiency,
-            "at the largest load",
+            f"at {plan.pace_name}",
             *(line.efficiency for line in today),
         ],
         ["idle", _rounded(plan.idle), "", *(_rounded(line.idle) for line in today)],
-        [wording.KINDS[plan.kind], "", ", ".join(wording.problem_facts(result.problem))],
+        [wording.title(result.problem), "", ", ".join(wording.problem_facts(result.problem))],
     ]
 
 
@@ -112,7 +112,7 @@ def _workstation_sheet(plan: LinePlan) -> Sheet:
         *(
             [
                 _id_cell(w.label),
-                *map(_rounded, (w.load, plan.cycle_time - w.load, plan.share(w.load))),
+                *map(_rounded, (w.load, plan.spare(w.load), plan.share(w.load))),
                 *(_rounded(w.model_loads[m]) if m in w.model_loads else "" for m in models),
                 ", ".join(task.name for task in w.tasks),
             ]
@@ -126,4 +126,5 @@ def _exact(value: Any) -> Any:
 
 
 def _rounded(value: float) -> float:
-    return _exact(round(value, 6))
+    """Six decimals, or six significant digits of a number below 1."""
+    return _exact(round(value, 6) if abs(value) >= 1 else float(f"{value:.6g}"))

@@ -17,9 +17,9 @@ def line_table(result: Result, index: int = 0) -> RenderableType:
 
 
 def _parts(result: Result, index: int) -> Iterator[RenderableType]:
-    plan = LinePlan(result.problem, result.solutions[index])
+    plan = LinePlan(result, result.solutions[index])
     facts = ", ".join(wording.problem_facts(result.problem))
-    yield Text.assemble((wording.KINDS[plan.kind], "bold"), f": {facts}")
+    yield Text.assemble((wording.title(result.problem), "bold"), f": {facts}")
     yield _workstations(plan)
     if len(result.problem["lines"]) > 1:
         yield Text("A task is shown as line:id.", "dim")
@@ -34,7 +34,7 @@ def _parts(result: Result, index: int) -> Iterator[RenderableType]:
 
 def _totals(plan: LinePlan) -> str:
     return (
-        f"efficiency {plan.efficiency:.1%} at the largest load, {number(plan.largest_load)}; "
+        f"efficiency {plan.efficiency:.1%} at {plan.pace_name}, {number(plan.pace)}; "
         f"idle time {number(plan.idle)} in a cycle of {number(plan.cycle_time)}"
     )
 
@@ -45,14 +45,14 @@ def _workstations(plan: LinePlan) -> Table:
         [w.label, _tasks(plan, w, described), number(w.load), f"{plan.share(w.load):.1%}"]
         for w in plan.workstations
     )
-    tasks = "Tasks (@ start)" if plan.kind == "two-sided" else "Tasks"
+    tasks = "Tasks (@ start)" if plan.kind.sided else "Tasks"
     tasks += ", with their times" * described
     return tables.table([">Workstation", tasks, ">Load", ">Of cycle"], rows, described)
 
 
 def _tasks(plan: LinePlan, workstation: Workstation, described: bool) -> str:
     def entry(task: Placed) -> str:
-        start = f"@{number(task.start)}" if plan.kind == "two-sided" else ""
+        start = f"@{number(task.start)}" if plan.kind.sided else ""
         leg = " (back)" if task.leg == "back" else ""
         details = f"  {task.description} ({number(task.time)})" * described
         return printable(f"{task.name}{start}{leg}{details}")
@@ -72,7 +72,7 @@ def _overloads(plan: LinePlan) -> Iterator[Text]:
 
 
 def _rebalancing(result: Result, plan: LinePlan) -> Iterator[RenderableType]:
-    today = LinePlan(result.problem, result.notes["today"])
+    today = LinePlan(result, result.notes["today"])
     scores = [
         f"{objective_name(n)} {number(v)}" for n, v in today.objectives.items() if n != "moved"
     ]

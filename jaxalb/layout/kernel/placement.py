@@ -1,27 +1,16 @@
 """Machines in rows on a floor, for many orders at once."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from jaxtyping import Float, Int
 
 from jaxalb.core.columns import Numbers
-from jaxalb.layout.arrays import gathered, library, pick, running, staged
-from jaxalb.layout.problem import Spots
+from jaxalb.layout.instance.floor import SLACK, Floor
+from jaxalb.layout.kernel.arrays import gathered, library, pick, running, staged
+from jaxalb.layout.kernel.model import Locations
 
-SLACK = 1e-9  # in float64, 0.1 + 0.2 must fit in 0.3
 _MOST_TICKS = 2**22  # float32 adds and halves whole numbers of this size exactly
-
-
-class Floor(NamedTuple):
-    """Sizes in metres on the host, and in whole ticks on the device."""
-
-    lengths: Float[Numbers, " machines"]
-    widths: Float[Numbers, " machines"]
-    length: Float[Numbers, ""]
-    width: Float[Numbers, ""]
-    gap: Float[Numbers, ""]
 
 
 def in_ticks(floor: Floor) -> tuple[Floor, float]:
@@ -31,21 +20,24 @@ def in_ticks(floor: Floor) -> tuple[Floor, float]:
         min(floor.length, floor.lengths.sum() + walls), min(floor.width, floor.widths.sum() + walls)
     )
     sizes, finest = np.hstack(floor), _MOST_TICKS / reach
-    scales = [10.0**digits for digits in range(math.floor(math.log10(finest)) + 1)]
+    most = math.floor(math.log10(finest))
+    scales = [10.0**digits for digits in range(min(0, most), most + 1)]
     scale = next((s for s in scales if abs(sizes * s - np.rint(sizes * s)).max() < 1e-6), finest)
     return Floor(*(np.rint(size * scale) for size in floor)), 1 / scale
 
 
-def place_in_rows(floor: Floor, orders: Numbers, places: Numbers) -> Spots:
+def place_in_rows(floor: Floor, orders: Numbers, places: Numbers) -> Locations:
     """Centres in the floor's unit. Machines run along the first axis, so rows are vectors."""
     xp = library(orders)
-    slack = SLACK if xp is np else 0
+    length, overhang = floor.length, 0  # ticks are exact
+    if xp is np:
+        length, overhang = floor.length * (1 + SLACK), floor.width * SLACK
     lengths, widths = (staged(pick, sizes, orders) for sizes in floor[:2])
     nothing = xp.zeros_like(lengths[0])
 
     def append(end: Numbers, row: tuple[Numbers]) -> Numbers:
         longer = end + floor.gap + row[0]
-        return xp.where(longer + floor.gap <= floor.length + slack, longer, floor.gap + row[0])
+        return xp.where(longer + floor.gap <= length, longer, floor.gap + row[0])
 
     ends = running(append, nothing, (lengths,))
     opens = ends <= floor.gap + lengths
@@ -62,38 +54,17 @@ def place_in_rows(floor: Floor, orders: Numbers, places: Numbers) -> Spots:
     y = running(lambda y, row: xp.where(row[0], row[1], y), nothing, (opens, tops - ahead / 2))
     excess = tops[-1] + floor.gap - floor.width
     x = ends - lengths / 2
-    return Spots(gathered(x, places), gathered(y, places), xp.where(excess > slack, excess, 0))
+    return Locations(
+        gathered(x, places), gathered(y, places), xp.where(excess > overhang, excess, 0)
+    )
 
 
 def pair_distances(
-    floor: Floor, spots: Spots, pairs: Int[Numbers, "2 pairs"], aisle: bool
+    floor: Floor, locations: Locations, pairs: Int[Numbers, "2 pairs"], aisle: bool
 ) -> Float[Numbers, "pairs layouts plans"]:
-    (x, other_x), (y, other_y) = ([pick(axis, end) for end in pairs] for axis in spots[:2])
+    (x, other_x), (y, other_y) = ([pick(axis, end) for end in pairs] for axis in locations[:2])
     along, across = abs(x - other_x), abs(y - other_y)
     if not aisle:
         return along + across
     round_the_end = floor.length - floor.gap - abs(x + other_x - floor.length)
     return library(x).where(across == 0, along, across + round_the_end)
-
-
-def shallow_order(floor: Floor) -> Int[np.ndarray, " machines"]:
-    """An order that needs little depth: widest first, each in the first row with room."""
-    rows: list[list[int]] = []
-    room: list[float] = []
-    for machine in np.lexsort([-floor.lengths, -floor.widths]).tolist():
-        need = floor.lengths[machine] + floor.gap
-        row = next((r for r, left in enumerate(room) if need <= left + SLACK), len(rows))
-        if row == len(rows):
-            rows.append([])
-            room.append(floor.length - floor.gap)
-        rows[row].append(machine)
-        room[row] -= need
-    return np.concatenate(rows)
-
-
-def least_depth(floor: Floor) -> float:
-    """A depth that every layout needs: the rows if machines could be cut across their length."""
-    widest_first = np.argsort(-floor.widths)
-    filled = np.cumsum(floor.lengths[widest_first] + floor.gap) / (floor.length - floor.gap)
-    new_rows = np.diff(np.ceil(filled - 1e-6), prepend=0)
-    return float(floor.gap + new_rows @ (floor.widths[widest_first] + floor.gap))

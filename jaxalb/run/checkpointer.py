@@ -1,4 +1,4 @@
-"""When a run writes its checkpoint, and how it takes one up."""
+"""When a run writes its checkpoint, and how it resumes from one."""
 
 import os
 import time
@@ -20,8 +20,11 @@ _INTERVAL_SECONDS = 2.0
 _WORK_PER_WRITE = 5  # a large state is written less often, so that the search keeps its time
 
 
-class Keeper:
-    """Does nothing where there is no path. Every process reads the file; the first one writes."""
+class Checkpointer:
+    """Resumes a run from its checkpoint and saves it there. With no path it does nothing.
+
+    Every process reads the file, and the first one writes it.
+    """
 
     def __init__(
         self,
@@ -47,7 +50,8 @@ class Keeper:
             **files.plain_settings(method.algorithm or {"population": population, **settings}),
             "start": None if start is None else files.digest(start.tolist()),
         }
-        self._saved = files.read_checkpoint(path, self._identity)
+        earlier = [files.digest(description) for description in problem.earlier_descriptions()]
+        self._saved = files.read_checkpoint(path, self._identity, earlier)
         if self._saved is None:
             files.refuse_unwritable(path)
             return
@@ -71,7 +75,7 @@ class Keeper:
         if most != -least:
             raise InputError(f"{self._path}: every process must see the same checkpoint file")
 
-    def keep(
+    def save(
         self, search: Search, history: History, seconds: float, islands: Islands, last: bool
     ) -> None:
         """Write after the first chunk, then every few seconds, and at the end."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from jaxalb.core.settings import number, whole
-from jaxalb.layout import fields
+from jaxalb.layout.instance import fields
 
 
 def generate_plant(

@@ -1,17 +1,17 @@
-"""Local search from the children of a team's best layouts, in whole numbers."""
+"""Memetic search: local search from the children of a team's best layouts, in whole numbers."""
 
 import math
 from abc import abstractmethod
 
 import numpy as np
 
-from jaxalb.layout.search.rounds import Orders, Round, Walkers, task_costs, teams
+from jaxalb.layout.search.rounds import Orders, Round, Walkers, subproblem_costs, teams
 
 _NEAR = 0.15  # layouts that differ in a smaller share of their places count as one
 
 
-class Breeding(Walkers):
-    """The round's orders are its teams' elites: the best so far that are unlike each other."""
+class Memetic(Walkers):
+    """Crossover and local search. A round's orders are the best so far that differ enough."""
 
     @abstractmethod
     def cross(self, first: Orders, second: Orders, random: np.random.Generator) -> Orders:
@@ -32,7 +32,9 @@ class Breeding(Walkers):
             starts = self.cross(now.orders, now.orders[mates], random)
         found, moves = self.improve(now, starts, random)
         both = np.stack([found, now.orders])
-        costs = np.stack([task_costs(self.problem, now.tasks, orders)[0] for orders in both])
+        costs = np.stack(
+            [subproblem_costs(self.model, now.subproblems, orders)[0] for orders in both]
+        )
         elites = found.copy()
         for team in teams(now):
             elites[team] = _unlike_best(
@@ -56,12 +58,12 @@ def whole_scales(first: np.ndarray, second: np.ndarray, reach: float) -> tuple[f
     Sums then fit int32, and are alike on every backend. Where the range allows it, decimal data
     lose nothing.
     """
-    room = 2.0**31 / 1.05 / max(reach, 1e-30)
+    room = 2.0**31 / 1.05 / (reach or 1)
     exact = _decimal_scale(first), _decimal_scale(second)
     if exact[0] * exact[1] <= room:
         return exact
     # Each table gets as many levels as the other, unless it is exact with fewer.
-    even = math.sqrt(room * max(second.max(), 1e-30) / max(first.max(), 1e-30))
+    even = math.sqrt(room * (second.max() or 1) / (first.max() or 1))
     scale = exact[0] if exact[0] <= even else max(even, room / exact[1])
     return scale, room / scale
 

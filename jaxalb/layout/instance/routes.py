@@ -7,16 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from jaxtyping import Bool, Int
 
-from jaxalb.core.columns import Numbers
 from jaxalb.core.errors import InputError
-from jaxalb.layout.fields import refuse_large
-from jaxalb.layout.plant_data import Record
+from jaxalb.layout.instance.fields import refuse_large
+from jaxalb.layout.instance.instance import Numbers, Record
 
 Route = tuple[str, ...]
 
 
 class Routes(NamedTuple):
-    """Only the pairs of machines that some route links need a distance. Pair 0 is padding."""
+    """The routes as tables of the pairs of machines that they link. Pair 0 is padding."""
 
     pairs: Int[Numbers, "2 pairs"]
     legs: Int[Numbers, "routes legs"]  # the pairs along each distinct route
@@ -46,7 +45,7 @@ def with_breakdowns(
     share: float,
     random: np.random.Generator,
 ) -> list[list[str]]:
-    """In each period a share of the machines fails, drawn from those that can be spared."""
+    """`down` with a share of the machines more in each period, of those that can be spared."""
     count = max(1, round(share * len(machines)))
     alternates = alternates_of(machines)
     extended = []

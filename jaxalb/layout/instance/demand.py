@@ -1,17 +1,15 @@
-"""Uncertain demand: its mean, seeded draws of it, and the mean cost of the worst draws."""
+"""Uncertain demand: its mean, and seeded draws of it."""
 
 import math
+from collections.abc import Callable
 
-import jax.numpy as jnp
 import numpy as np
-from jax import lax
 from jaxtyping import Float
 
-from jaxalb.core.columns import Numbers
-from jaxalb.layout.arrays import library
-from jaxalb.layout.plant_data import Record
+from jaxalb.layout.instance.instance import Record
 
-WORST_SHARE = 0.05
+DECIMALS = 6  # of a draw, since a result file holds every one
+_LEAST_DIGITS = 4
 
 
 def mean_demand(
@@ -44,16 +42,30 @@ def scenario_demand(
 
 
 def drawn_demand(
-    products: list[Record], scenarios: list[Record], count: int, random: np.random.Generator
+    products: list[Record],
+    scenarios: list[Record],
+    count: int,
+    random: np.random.Generator,
+    decimals: Callable[[Record], int],
 ) -> Float[np.ndarray, "count periods products"]:
     """Draws that are independent between products and periods, or whole scenarios."""
     if scenarios:
         demands, probabilities = scenario_demand(scenarios)
         return demands[random.choice(len(demands), count, p=probabilities)]
-    return np.stack([_drawn(product, count, random) for product in products], axis=-1)
+    return np.stack(
+        [_drawn(product, count, random, decimals(product)) for product in products], axis=-1
+    )
 
 
-def _drawn(product: Record, count: int, random: np.random.Generator) -> np.ndarray:
+def decimals_of(product: Record) -> int:
+    """The decimals of a product's draws: more than usual where its demand is tiny."""
+    largest = max(product["demand"] + product.get("uncertainty", {}).get("std", []))
+    if largest < 1e-290:  # nothing, or too little for `round` to scale
+        return DECIMALS
+    return max(DECIMALS, _LEAST_DIGITS - 1 - math.floor(math.log10(largest)))
+
+
+def _drawn(product: Record, count: int, random: np.random.Generator, decimals: int) -> np.ndarray:
     mean = np.tile(product["demand"], (count, 1))
     law = product.get("uncertainty")
     if law is None:
@@ -64,26 +76,4 @@ def _drawn(product: Record, count: int, random: np.random.Generator) -> np.ndarr
         values = random.uniform(mean - law["half_range"], mean + law["half_range"])
     else:
         values = random.exponential(mean)
-    return values.round(6)  # a result file holds every draw
-
-
-def worst_mean(
-    costs: Float[Numbers, "draws plans"], probabilities: Float[Numbers, " draws"]
-) -> Float[Numbers, " plans"]:
-    """The mean over the dearest 5% of the probability. The draw at the edge counts in part."""
-    if library(costs) is np:
-        dearest = np.argsort(-costs, axis=0)
-        reached = np.minimum(probabilities[dearest].cumsum(0), WORST_SHARE)
-        shares = np.diff(reached, axis=0, prepend=0) / WORST_SHARE
-        return (np.take_along_axis(costs, dearest, 0) * shares).sum(0)
-
-    def take_dearest(carry: tuple[Numbers, ...]) -> tuple[Numbers, ...]:
-        ceiling, left, total = carry
-        cost = jnp.where(costs < ceiling, costs, -1).max(0)
-        share = jnp.minimum(left, jnp.where(costs == cost, probabilities[:, None], 0).sum(0))
-        return cost, jnp.where(cost < 0, 0, left - share), total + share * cost
-
-    # So few draws count that taking them one by one is quicker than XLA's sort.
-    zero = jnp.zeros_like(costs[0])
-    first = (zero + jnp.inf, zero + WORST_SHARE, zero)
-    return lax.while_loop(lambda c: (c[1] > 1e-8).any(), take_dearest, first)[2] / WORST_SHARE
+    return values.round(decimals)

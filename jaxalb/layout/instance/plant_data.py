@@ -1,4 +1,4 @@
-"""From a plant as a user wrote it to one that is checked and has a single spelling."""
+"""Checks on the fields of a plant. Each returns its field in one standard form."""
 
 import math
 from collections.abc import Mapping
@@ -6,10 +6,10 @@ from typing import Any
 
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import choice
-from jaxalb.layout import fields
-from jaxalb.layout.placement import SLACK
+from jaxalb.layout.instance import fields
+from jaxalb.layout.instance.floor import fits
+from jaxalb.layout.instance.instance import Record
 
-Record = dict[str, Any]
 SPREADS = {"normal": ("std",), "uniform": ("half_range",), "exponential": ()}
 _MOST_SCENARIOS = 1000
 
@@ -28,7 +28,7 @@ def checked_machines(machines: Any, floor: Record) -> list[Record]:
         machine: Record = {"id": fields.name(f"{place}: id", entry["id"])}
         for side in ("length", "width"):
             machine[side] = fields.extent(f"{place}: {side}", entry[side])
-            if machine[side] + 2 * floor["gap"] > floor[side] + SLACK:
+            if not fits(machine[side] + 2 * floor["gap"], floor[side]):
                 raise InputError(
                     f"{place} cannot fit the floor: its {side} {machine[side]:g} and a gap of "
                     f"{floor['gap']:g} at each wall exceed the floor's {side} {floor[side]:g}"

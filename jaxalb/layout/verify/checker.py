@@ -4,12 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 Record = dict[str, Any]
-Spot = dict[str, float]
+Location = dict[str, float]
 
-_TOLERANCE = 1e-9
+_SLACK = 1e-10  # the share of a length by which another may pass it, and still fit
+_ROUNDING = 1e-12  # the share of a coordinate that float64 may lose over a row
 _WORST_SHARE = 0.05
 
 
@@ -17,17 +18,25 @@ class _Fault(Exception):
     """A fault after which nothing more can be checked."""
 
 
-def check_solution(problem: Record, solution: Record) -> list[str]:
-    """What is wrong with a solution, given the `problem` of its result file."""
+class _Errors(NamedTuple):
+    """The absolute errors that rounding explains. Differences of coordinates lose digits."""
+
+    length: float
+    distance: float
+    cost: float
+
+
+def check_solution(problem: Record, solution: Record, version: int = 2) -> list[str]:
+    """What is wrong with a solution, given the `problem` and the version of its result file."""
     try:
-        return list(_faults(problem, solution))
+        return list(_faults(problem, solution, version))
     except _Fault as fault:
         return [str(fault)]
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         return [f"the problem or the solution is malformed ({type(error).__name__}: {error})"]
 
 
-def _faults(problem: Record, solution: Record) -> Iterator[str]:
+def _faults(problem: Record, solution: Record, version: int) -> Iterator[str]:
     kind, entries = problem["kind"], solution["periods"]
     names = [m["id"] for m in problem["machines"]] if kind == "plant" else problem["machines"]
     periods = _periods(problem)
@@ -37,22 +46,27 @@ def _faults(problem: Record, solution: Record) -> Iterator[str]:
     layouts = []
     for t, entry in enumerate(entries, 1):
         _refuse_wrong_order(f"period {t}", entry["order"], names)
-        layouts.append(_PLACE[kind](problem, entry["order"]))
-        yield from _spot_faults(f"period {t}", problem, entry, layouts[-1])
+        layouts.append(_PLACE[kind](problem, entry["order"], version))
+    errors = _errors(problem, layouts, version)
+    for t, (entry, locations) in enumerate(zip(entries, layouts, strict=True), 1):
+        yield from _location_faults(f"period {t}", problem, entry, locations, version)
     by_period = layouts * (periods // wanted)
     if kind == "plant":
-        trips = [_trips(problem, t, spots) for t, spots in enumerate(by_period)]
+        trips = [_trips(problem, t, locations) for t, locations in enumerate(by_period)]
         demand = list(zip(*(product["demand"] for product in problem["products"]), strict=True))
         distances = [_dot(demand[t], trips[t]) for t in range(periods)]
         yield from _route_faults(problem, solution.get("routes", []), by_period, trips)
     else:
-        distances = [_matrix_distance(problem, t, spots) for t, spots in enumerate(by_period)]
+        distances = [
+            _matrix_distance(problem, t, locations) for t, locations in enumerate(by_period)
+        ]
     for t, stated in enumerate(solution.get("period_distances", [])):
-        yield from _differences(f"period {t + 1}", {"distance": stated}, {"distance": distances[t]})
+        figures = {"distance": stated}, {"distance": distances[t]}
+        yield from _differences(f"period {t + 1}", *figures, errors.distance)
 
     totals: dict[str, float] = {}
     for t, entry in enumerate(entries):
-        moves = _moves(problem, layouts[t - 1], layouts[t]) if t else {}
+        moves = _moves(problem, layouts[t - 1], layouts[t], version) if t else {}
         fees = (
             (fee for m, fee in zip(names, problem["move_cost"], strict=True) if m in moves)
             if t
@@ -65,14 +79,14 @@ def _faults(problem: Record, solution: Record) -> Iterator[str]:
             "metres_moved": metres,
             "moving_cost": math.fsum(fees) + metres * problem.get("move_cost_per_metre", 0),
         }
-        yield from _differences(f"period {t + 1}", entry, true)
+        yield from _total_faults(f"period {t + 1}", entry, true, errors)
         if "moves" in entry:
             listed = {move["id"]: move["metres"] for move in entry["moves"]}
             if listed.keys() != moves.keys():
                 yield f"period {t + 1}: the list of moves is not that of the machines that move"
-            yield from _differences(f"period {t + 1}, moves", listed, moves)
+            yield from _differences(f"period {t + 1}, moves", listed, moves, errors.length)
         totals = {key: totals.get(key, 0) + value for key, value in true.items()}
-    yield from _differences("the plan", solution, totals)
+    yield from _total_faults("the plan", solution, totals, errors)
 
     rate = problem.get("handling_cost", 1)
     objectives = {"cost": rate * totals["handling_distance"] + totals["moving_cost"]}
@@ -81,7 +95,7 @@ def _faults(problem: Record, solution: Record) -> Iterator[str]:
     asked = [name for tier in problem["tiers"] for name in tier]
     if sorted(solution["objectives"]) != sorted(asked):
         yield f"the objectives should be {', '.join(asked)}"
-    yield from _differences("objectives", solution["objectives"], objectives)
+    yield from _differences("objectives", solution["objectives"], objectives, errors.cost)
 
 
 def _periods(problem: Record) -> int:
@@ -100,67 +114,95 @@ def _refuse_wrong_order(place: str, order: list[str], names: list[str]) -> None:
             raise _Fault(f"{place}: machine {name!r} is placed {counts[name]} times")
 
 
-def _differences(place: str, stated: Record, true: dict[str, float]) -> Iterator[str]:
+def _slack(length: float, version: int) -> float:
+    """By how much a length may be passed. Version 1 of the file allowed the same for all."""
+    return 1e-9 if version == 1 else _SLACK * length
+
+
+def _errors(problem: Record, layouts: list[dict[str, Location]], version: int) -> _Errors:
+    if version == 1:
+        return _Errors(1e-8, 1e-8, 1e-8)
+    centres = (centre for layout in layouts for centre in layout.values())
+    length = _ROUNDING * max(centre.get("x", 0) + centre.get("y", 0) for centre in centres)
+    trips = sum(map(sum, problem.get("weights", [])))
+    for product in problem.get("products", []):
+        trips += sum(product["demand"]) * max(map(len, product["routes"]))
+    moved = len(layouts) * len(problem["machines"]) * problem["relayout"]
+    prices = trips * problem.get("handling_cost", 1) + moved * problem.get("move_cost_per_metre", 0)
+    return _Errors(length * max(moved, 1), length * trips, length * prices)
+
+
+def _total_faults(place: str, stated: Record, true: Record, errors: _Errors) -> Iterator[str]:
+    by_total = {"handling_distance": errors.distance, "machines_moved": 0}
+    by_total |= {"metres_moved": errors.length, "moving_cost": errors.cost}
+    for total, error in by_total.items():
+        yield from _differences(place, stated, {total: true[total]}, error)
+
+
+def _differences(place: str, stated: Record, true: Record, error: float) -> Iterator[str]:
     for key, value in true.items():
-        if key in stated and not math.isclose(stated[key], value, rel_tol=1e-9, abs_tol=1e-8):
+        if key in stated and not math.isclose(stated[key], value, rel_tol=1e-9, abs_tol=error):
             yield f"{place}: {key} is given as {stated[key]:.12g}, but is {value:.12g}"
 
 
-def _in_rows(problem: Record, order: list[str]) -> dict[str, Spot]:
+def _in_rows(problem: Record, order: list[str], version: int) -> dict[str, Location]:
     machines = {machine["id"]: machine for machine in problem["machines"]}
-    gap = problem["floor"]["gap"]
+    gap, room = problem["floor"]["gap"], problem["floor"]["length"]
     rows: list[dict[str, float]] = [{}]
     x = gap
     for name in order:
         length = machines[name]["length"]
-        if rows[-1] and x + length + gap > problem["floor"]["length"] + _TOLERANCE:
+        if rows[-1] and x + length + gap > room + _slack(room, version):
             rows.append({})
             x = gap
         rows[-1][name] = x + length / 2
         x += length + gap
-    spots: dict[str, Spot] = {}
+    locations: dict[str, Location] = {}
     y = gap
     for number, row in enumerate(rows, 1):
         depth = max(machines[name]["width"] for name in row)
-        spots |= {name: {"row": number, "x": x, "y": y + depth / 2} for name, x in row.items()}
+        locations |= {name: {"row": number, "x": x, "y": y + depth / 2} for name, x in row.items()}
         y += depth + gap
-    return spots
+    return locations
 
 
-def _on_sites(problem: Record, order: list[str]) -> dict[str, Spot]:
+def _on_sites(problem: Record, order: list[str], version: int) -> dict[str, Location]:
     return {name: {"site": site} for site, name in enumerate(order, 1)}
 
 
-def _in_one_row(problem: Record, order: list[str]) -> dict[str, Spot]:
+def _in_one_row(problem: Record, order: list[str], version: int) -> dict[str, Location]:
     lengths = dict(zip(problem["machines"], problem["lengths"], strict=True))
-    spots, x = {}, 0.0
+    locations, x = {}, 0.0
     for name in order:
-        spots[name] = {"x": x + lengths[name] / 2}
+        locations[name] = {"x": x + lengths[name] / 2}
         x += lengths[name]
-    return spots
+    return locations
 
 
 _PLACE = {"plant": _in_rows, "sites": _on_sites, "single-row": _in_one_row}
 
 
-def _spot_faults(place: str, problem: Record, entry: Record, spots: Record) -> Iterator[str]:
+def _location_faults(
+    place: str, problem: Record, entry: Record, locations: Record, version: int
+) -> Iterator[str]:
     for stated in entry.get("machines", []):
-        yield from _differences(f"{place}, machine {stated['id']!r}", stated, spots[stated["id"]])
+        where, true = f"{place}, machine {stated['id']!r}", locations[stated["id"]]
+        yield from _differences(where, stated, true, 1e-8 if version == 1 else 0)
     if problem["kind"] == "plant":
         floor = problem["floor"]
         for axis, side in (("x", "length"), ("y", "width")):
-            far = max(spots[m["id"]][axis] + m[side] / 2 for m in problem["machines"])
-            if far + floor["gap"] > floor[side] + 2 * _TOLERANCE:
+            far = max(locations[m["id"]][axis] + m[side] / 2 for m in problem["machines"])
+            if far + floor["gap"] > floor[side] + 2 * _slack(floor[side], version):
                 yield (
                     f"{place}: the layout needs a {side} of {far + floor['gap']:.12g}, "
                     f"and the floor has {floor[side]:.12g}"
                 )
 
 
-def _route_length(problem: Record, route: list[str], spots: dict[str, Spot]) -> float:
+def _route_length(problem: Record, route: list[str], locations: dict[str, Location]) -> float:
     length, gap = problem["floor"]["length"], problem["floor"]["gap"]
     total = 0.0
-    for a, b in pairwise(spots[name] for name in route):
+    for a, b in pairwise(locations[name] for name in route):
         total += abs(a["y"] - b["y"])
         if problem["distance"] == "rectilinear" or a["row"] == b["row"]:
             total += abs(a["x"] - b["x"])
@@ -170,7 +212,7 @@ def _route_length(problem: Record, route: list[str], spots: dict[str, Spot]) -> 
 
 
 def _usable(problem: Record, t: int) -> list[list[list[str]]]:
-    """For each product, its routes that are open in a period."""
+    """The routes of each product that are open in a period."""
     down = set(problem["down"][t])
     stand_in = {
         m["id"]: m.get("alternate", m["id"]) for m in problem["machines"] if m["id"] in down
@@ -184,15 +226,18 @@ def _usable(problem: Record, t: int) -> list[list[list[str]]]:
     return usable
 
 
-def _trips(problem: Record, t: int, spots: dict[str, Spot]) -> list[float]:
+def _trips(problem: Record, t: int, locations: dict[str, Location]) -> list[float]:
     return [
-        min((_route_length(problem, route, spots) for route in routes), default=0.0)
+        min((_route_length(problem, route, locations) for route in routes), default=0.0)
         for routes in _usable(problem, t)
     ]
 
 
 def _route_faults(
-    problem: Record, stated: list[Record], layouts: list[dict[str, Spot]], trips: list[list[float]]
+    problem: Record,
+    stated: list[Record],
+    layouts: list[dict[str, Location]],
+    trips: list[list[float]],
 ) -> Iterator[str]:
     columns = {product["id"]: column for column, product in enumerate(problem["products"])}
     for t, routes in enumerate(stated):
@@ -204,16 +249,18 @@ def _route_faults(
                 yield f"period {t + 1}: product {name!r} has a shorter route than the one given"
 
 
-def _matrix_distance(problem: Record, t: int, spots: dict[str, Spot]) -> float:
+def _matrix_distance(problem: Record, t: int, locations: dict[str, Location]) -> float:
     if problem["kind"] == "sites":
-        sites = [int(spots[name]["site"]) - 1 for name in problem["machines"]]
+        sites = [int(locations[name]["site"]) - 1 for name in problem["machines"]]
         rows = ([problem["distance"][site][other] for other in sites] for site in sites)
         return math.fsum(map(_dot, problem["flows"][t], rows))
-    x, weights = [spots[name]["x"] for name in problem["machines"]], problem["weights"]
+    x, weights = [locations[name]["x"] for name in problem["machines"]], problem["weights"]
     return math.fsum(weights[i][j] * abs(x[i] - x[j]) for j in range(len(x)) for i in range(j))
 
 
-def _moves(problem: Record, before: dict[str, Spot], after: dict[str, Spot]) -> dict[str, float]:
+def _moves(
+    problem: Record, before: dict[str, Location], after: dict[str, Location], version: int
+) -> dict[str, float]:
     """Metres by machine, for those that move."""
     moves = {}
     for name, new in after.items():
@@ -221,7 +268,9 @@ def _moves(problem: Record, before: dict[str, Spot], after: dict[str, Spot]) -> 
         if problem["kind"] == "sites":
             if old != new:
                 moves[name] = problem["distance"][old["site"] - 1][new["site"] - 1]
-        elif (metres := abs(old["x"] - new["x"]) + abs(old["y"] - new["y"])) > _TOLERANCE:
+            continue
+        metres = abs(old["x"] - new["x"]) + abs(old["y"] - new["y"])
+        if metres > _slack(old["x"] + old["y"], version):
             moves[name] = metres
     return moves
 

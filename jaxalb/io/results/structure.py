@@ -1,0 +1,76 @@
+"""Checks on the structure of a result file. Whether its plans are right is for the checkers."""
+
+from typing import Any
+
+from jaxalb.core.errors import InputError
+from jaxalb.io.results import schema
+from jaxalb.io.results.matching import refuse_mismatch, refuse_unlisted
+from jaxalb.lines.instance.kinds import KINDS, OBJECTIVE_NAMES
+from jaxalb.lines.instance.tasks import UNIT_SECONDS, Task, Tasks
+
+
+def refuse_malformed(document: dict[str, Any], source: str) -> None:
+    """Raise `InputError` if the checkers and the reports could not read this document."""
+    try:
+        refuse_mismatch(document, schema.AnyResult)
+        problem, kind = document["problem"], document["problem"]["kind"]
+        refuse_unlisted(kind, [*KINDS, *schema.LAYOUT_PROBLEMS, "custom"], "problem.kind")
+        if not problem["tiers"] or not all(problem["tiers"]):
+            raise InputError("problem.tiers must name an objective in each tier")
+        _refuse_uneven_history(document.get("history", {}))
+        if kind in KINDS:
+            refuse_mismatch(document, schema.LineResult)
+            _refuse_unknown_names(problem)
+            _refuse_unsound_line(problem)
+        elif kind in schema.LAYOUT_PROBLEMS:
+            refuse_mismatch(problem, schema.LAYOUT_PROBLEMS[kind], "problem")
+            refuse_mismatch(document, schema.LayoutResult)
+        else:
+            refuse_mismatch(document, schema.CustomResult)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def _refuse_unknown_names(problem: dict[str, Any]) -> None:
+    if "unit" in problem:
+        refuse_unlisted(problem["unit"], UNIT_SECONDS, "problem.unit")
+    for t, tier in enumerate(problem["tiers"]):
+        for index, name in enumerate(tier):
+            listed = "max_COLUMN" if name.startswith("max_") else name
+            known = (*OBJECTIVE_NAMES, "max_COLUMN")
+            refuse_unlisted(listed, known, f"problem.tiers[{t}][{index}]")
+
+
+def _refuse_uneven_history(history: dict[str, Any]) -> None:
+    for name, series in history.get("objectives", {}).items():
+        if any(len(values) != len(history.get("generation", [])) for values in series.values()):
+            raise InputError(f"the history of {name!r} must have one value for each generation")
+
+
+def _refuse_unsound_line(problem: dict[str, Any]) -> None:
+    lines = KINDS[problem["kind"]].lines
+    if len(problem["lines"]) != lines:
+        raise InputError(f"problem.lines must have {lines} for a {problem['kind']} line")
+    limits = [problem[name] for name in ("cycle_time", "stations") if problem[name] is not None]
+    if not limits or min(limits) <= 0:
+        raise InputError("the problem needs a cycle time or a number of workstations above 0")
+    if not 0 < problem["learning_rate"] <= 1:
+        raise InputError("problem.learning_rate must be above 0 and at most 1")
+    for index, line in enumerate(problem["lines"]):
+        place, mix = f"problem.lines[{index}]", line["mix"]
+        if len(mix) != max(1, len(line["models"])) or min(mix) < 0 or abs(sum(mix) - 1) > 1e-6:
+            raise InputError(f"{place}.mix must have a share for each model, and sum to 1")
+        if any(len(task.get("fixed", "12")) != 2 for task in line["tasks"]):
+            raise InputError(f"{place}: a fixed position must be its first and last position")
+        Tasks(tuple(map(_task, line["tasks"])), tuple(line["models"]), source=place)
+
+
+def _task(fields: dict[str, Any]) -> Task:
+    return Task(
+        fields["id"],
+        tuple(fields["times"]),
+        tuple(fields["predecessors"]),
+        side=fields.get("side", ""),
+        fixed=tuple(fields["fixed"]) if "fixed" in fields else None,
+        current=fields.get("current", ""),
+    )

@@ -1,0 +1,125 @@
+"""A layout problem on the host, where plans become checked solutions in float64."""
+
+import itertools
+
+import numpy as np
+from jaxtyping import Int
+
+from jaxalb.core.errors import NoPlanError, warn_of_rejected_plan
+from jaxalb.core.tiers import Solution
+from jaxalb.layout.instance.floor import fits, least_depth, shallow_order
+from jaxalb.layout.instance.instance import Instance, Record
+from jaxalb.layout.kernel.encoding import decode
+from jaxalb.layout.kernel.model import Locations, Model, Plans
+from jaxalb.layout.kernel.plant import PlantModel
+from jaxalb.layout.verify.checker import check_solution
+
+_HEAVIEST_FLOWS = 25
+_MOST_PERMUTED = 8  # machines whose every order is tried, to say how much depth they need
+_TOTALS = ("handling_distance", "machines_moved", "metres_moved", "moving_cost")
+
+
+class Host:
+    """An instance with its model twice: `exact` in float64, and `rounded` for the devices."""
+
+    def __init__(self, instance: Instance, model: type[Model]) -> None:
+        self.instance, self.form = instance, instance.form
+        self.exact = model(instance.form, instance.arrays)
+        self.rounded = self.exact.rounded()
+
+    def plans_of(self, strings: Int[np.ndarray, "strings size"]) -> Plans:
+        return decode(np.asarray(strings, np.int64), self.form.machines, self.form.layouts)
+
+    def checked(self, plans: Plans) -> list[Solution]:
+        """The solutions of plans that were taken for valid. A rejected one gives a warning."""
+        solutions = []
+        for solution in map(self._solution, plans):
+            if faults := check_solution(self.instance.description, solution):
+                warn_of_rejected_plan(faults)
+            else:
+                solutions.append(solution)
+        return solutions
+
+    def valid(self, plans: Plans) -> Plans:
+        """The plans that keep to the floor, by the exact sizes or by those that a device sees."""
+        exact, rounded = (m.locations(plans).excess.any(0) for m in (self.exact, self.rounded))
+        return plans[~(exact & rounded)]
+
+    def refuse_impossible(self) -> None:
+        """Raise `NoPlanError` if a bound shows that the machines cannot fit the floor."""
+        if not isinstance(self.exact, PlantModel):
+            return
+        floor, count = self.exact.arrays.floor, self.form.machines
+        least = least_depth(floor)
+        if not fits(least, floor.width):
+            tried = itertools.permutations(range(count)) if count <= _MOST_PERMUTED else []
+            orders = np.array([shallow_order(floor), *tried])
+            attempt = self._too_deep(self.exact.locations(orders[:, None]).excess.min())
+            raise NoPlanError(f"{attempt}; no layout needs less than {least:.10g}")
+
+    def explain_failure(self, plan: Int[np.ndarray, "layouts machines"]) -> str:
+        if excess := self.exact.locations(plan[None]).excess.max():
+            return self._too_deep(excess)
+        faults = check_solution(self.instance.description, self._solution(plan))
+        return "; ".join(faults) or "no layout has a finite score in float32"
+
+    def _too_deep(self, excess: float) -> str:
+        width = self.exact.arrays.floor.width
+        return (
+            f"the machines do not fit the floor together: the best attempt needs a depth of "
+            f"{width + excess:.10g}, and the floor's width is {width:.10g}"
+        )
+
+    def _solution(self, plan: Int[np.ndarray, "layouts machines"]) -> Solution:
+        locations = self.exact.locations(plan[None])
+        objectives = self.exact.score(plan[None]).objectives[0].tolist()
+        distances = self.exact.handling(locations)[:, 0]
+        by_layout = distances if len(plan) > 1 else [distances.sum()]
+        periods = [
+            self._period(locations, t, order, float(by_layout[t]))
+            for t, order in enumerate(plan.tolist())
+        ]
+        return {
+            "objectives": dict(zip(self.form.objective_names, objectives, strict=True)),
+            **{total: sum(period[total] for period in periods) for total in _TOTALS},
+            "period_distances": distances.tolist(),
+            **self._routes(locations),
+            "periods": periods,
+        }
+
+    def _routes(self, locations: Locations) -> Record:
+        """By period, the route of each product that had a choice or had to leave its own."""
+        if not isinstance(self.exact, PlantModel):
+            return {}
+        products, paths = self.instance.description["products"], self.instance.paths
+        routes = [
+            {
+                product["id"]: list(paths[route])
+                for product, route in zip(products, taken, strict=True)
+                if paths[route] and product["routes"] != [list(paths[route])]
+            }
+            for taken in self.exact.routes_taken(locations)
+        ]
+        return {"routes": routes}
+
+    def _period(self, locations: Locations, t: int, order: list[int], distance: float) -> Record:
+        names = self.instance.names
+        before, after = locations.of_layouts([max(t - 1, 0)]), locations.of_layouts([t])
+        moved, metres = (x.ravel() for x in self.exact.moves(before, after))
+        moves = [{"id": names[m], "metres": float(metres[m])} for m in order if moved[m]]
+        details, flow = self.exact.period_details(locations, t)
+        flow = np.triu(flow + flow.T, 1)
+        pairs = np.argwhere(flow)
+        heaviest = pairs[np.argsort(-flow[flow > 0], kind="stable")[:_HEAVIEST_FLOWS]]
+        return {
+            "order": [names[m] for m in order],
+            "machines": [{"id": names[m], **details[m]} for m in order],
+            "handling_distance": distance,
+            "machines_moved": len(moves),
+            "metres_moved": float(metres[moved].sum()),
+            "moving_cost": float(self.exact.moving_cost(before, after).item()),
+            "moves": moves,
+            "heaviest_flows": [
+                {"between": [names[i], names[j]], "flow": float(flow[i, j])} for i, j in heaviest
+            ],
+        }

@@ -1,0 +1,1 @@
+"""A layout problem as checked plain data. Nothing here imports JAX."""

@@ -1,0 +1,1 @@
+"""The models that score batches of layouts, in JAX or in NumPy."""

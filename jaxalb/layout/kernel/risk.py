@@ -1,0 +1,33 @@
+"""The mean cost of the worst draws of demand (the conditional value at risk)."""
+
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+from jaxtyping import Float
+
+from jaxalb.core.columns import Numbers
+from jaxalb.layout.kernel.arrays import library
+
+WORST_SHARE = 0.05
+
+
+def worst_mean(
+    costs: Float[Numbers, "draws plans"], probabilities: Float[Numbers, " draws"]
+) -> Float[Numbers, " plans"]:
+    """The mean over the dearest 5% of the probability. The draw at the edge counts in part."""
+    if library(costs) is np:
+        dearest = np.argsort(-costs, axis=0)
+        reached = np.minimum(probabilities[dearest].cumsum(0), WORST_SHARE)
+        shares = np.diff(reached, axis=0, prepend=0) / WORST_SHARE
+        return (np.take_along_axis(costs, dearest, 0) * shares).sum(0)
+
+    def take_dearest(carry: tuple[Numbers, ...]) -> tuple[Numbers, ...]:
+        ceiling, left, total = carry
+        cost = jnp.where(costs < ceiling, costs, -1).max(0)
+        share = jnp.minimum(left, jnp.where(costs == cost, probabilities[:, None], 0).sum(0))
+        return cost, jnp.where(cost < 0, 0, left - share), total + share * cost
+
+    # So few draws count that taking them one by one is quicker than XLA's sort.
+    zero = jnp.zeros_like(costs[0])
+    first = (zero + jnp.inf, zero + WORST_SHARE, zero)
+    return lax.while_loop(lambda c: (c[1] > 1e-8).any(), take_dearest, first)[2] / WORST_SHARE

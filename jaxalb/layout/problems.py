@@ -1,0 +1,223 @@
+"""The three kinds of layout as problems."""
+
+from collections.abc import Callable, Mapping, Sequence
+from copy import deepcopy
+from dataclasses import replace
+from functools import partial
+from typing import Any, ClassVar, Self
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Int
+
+from jaxalb.core.errors import InputError
+from jaxalb.core.problem import Problem, Score
+from jaxalb.core.search import Search
+from jaxalb.core.settings import refuse_unknown
+from jaxalb.core.tiers import Solution, Tiers
+from jaxalb.core.traced import refuse_negative
+from jaxalb.layout.copies import Origin
+from jaxalb.layout.host import Host
+from jaxalb.layout.instance.costs import Costs
+from jaxalb.layout.instance.instance import Instance
+from jaxalb.layout.instance.plant import Uncertainty, plant_instance
+from jaxalb.layout.instance.single_row import RowArrays, row_instance
+from jaxalb.layout.instance.sites import SiteArrays, sites_instance
+from jaxalb.layout.kernel.encoding import decode, string_size
+from jaxalb.layout.kernel.model import Model
+from jaxalb.layout.kernel.plant import PlantModel
+from jaxalb.layout.kernel.single_row import RowModel
+from jaxalb.layout.kernel.sites import SitesModel
+from jaxalb.layout.search.auto import LayoutSearch
+
+
+class LayoutProblem(Problem):
+    """A pytree of a layout model's arrays, which also knows the instance that they came from."""
+
+    _model_class: ClassVar[type[Model]]
+    _traced: ClassVar[tuple[str, ...]]  # the arrays that `with_values` may replace
+
+    def __init_subclass__(cls) -> None:
+        jax.tree_util.register_pytree_node(
+            cls,
+            lambda problem: ((problem.model, problem._fingerprint), problem._origin),
+            lambda origin, children: cls._of(origin, *children),
+        )
+
+    def _set_up(self, instance: Instance) -> None:
+        host = Host(instance, self._model_class)
+        self.model, self._origin = host.rounded, Origin(host)
+        self._fingerprint = self._origin.fingerprint
+
+    @classmethod
+    def _of(cls, origin: Origin, model: Model, fingerprint: Any) -> Self:
+        problem = cls.__new__(cls)
+        problem.model, problem._origin, problem._fingerprint = model, origin, fingerprint
+        return problem
+
+    def with_values(self, **values: Any) -> Self:
+        """A copy with other demands or costs, which may be traced: for `evaluate` and `step`.
+
+        A plant takes `demand` [periods, products], `draws`, `handling_cost`, `move_cost` and
+        `move_cost_per_metre`. An unknown keyword is answered with the list for this kind.
+        """
+        refuse_unknown("with_values", values, self._traced)
+        for name, value in values.items():
+            if name.startswith("move_cost") and not self.model.form.relayout:
+                raise InputError(f"{name} has no effect without relayout")
+            shape = jnp.shape(getattr(self.model.arrays, name))
+            if np.shape(value) not in ((), shape):
+                raise InputError(f"{name}: expected the shape {shape}, got {np.shape(value)}")
+            refuse_negative(name, value)
+            values[name] = jnp.broadcast_to(jnp.asarray(value, jnp.float32), shape)
+        return self._of(self._origin, self.model.with_arrays(**values), self._fingerprint)
+
+    @property
+    def size(self) -> int:
+        return string_size(self.model.form.machines, self.model.form.layouts)
+
+    @property
+    def tiers(self) -> Tiers:
+        return self.model.form.tiers
+
+    @property
+    def working_bytes(self) -> int:
+        return self.model.working_bytes
+
+    def score(self, strings: Int[Array, "strings size"]) -> Score:
+        plans = decode(jnp.asarray(strings), self.model.form.machines, self.model.form.layouts)
+        return jax.tree.map(jnp.asarray, self.model).score(plans)
+
+    @property
+    def host(self) -> Host:
+        """The problem as it was built, with its names and its numbers in float64."""
+        return self._origin.host_of(self._fingerprint)
+
+    def _unchanged_host(self) -> Host:
+        """The host, unless this copy has other values than those that plans are written from."""
+        host = self.host
+        if self.model is not host.rounded:
+            same = jax.tree.map(np.array_equal, jax.device_get(self.model), host.rounded)
+            if not all(jax.tree.leaves(same)):
+                advice = "make a new one for new values"
+                raise InputError(f"plans need a problem as it was built: {advice}")
+        return host
+
+    def describe(self) -> dict[str, Any]:
+        return deepcopy(self.host.instance.description)
+
+    def earlier_descriptions(self) -> Sequence[dict[str, Any]]:
+        return self.host.instance.earlier_descriptions
+
+    def solutions(self, strings: Int[np.ndarray, "strings size"]) -> list[Solution]:
+        host = self._unchanged_host()
+        return host.checked(host.valid(host.plans_of(strings)))
+
+    def explain_failure(self, string: Int[np.ndarray, " size"]) -> str:
+        return self.host.explain_failure(self.host.plans_of(string[None])[0])
+
+    def refuse_impossible(self) -> None:
+        self._unchanged_host().refuse_impossible()
+
+    def bounds(self, best: Mapping[str, float]) -> dict[str, float]:
+        return {name: 0.0 for name, value in best.items() if value == 0}
+
+    def searches(self) -> Mapping[str, Callable[..., Search]]:
+        return {"auto": partial(LayoutSearch, self.host)}
+
+    def baselines(self) -> Mapping[str, Problem]:
+        instance = self.host.instance
+        if instance.form.layouts == 1:
+            return {}
+        description = {**instance.description, "relayout": False}
+        form = instance.form._replace(relayout=False)
+        robust = object.__new__(type(self))
+        robust._set_up(replace(instance, description=description, form=form))
+        return {"robust": robust}
+
+    def __repr__(self) -> str:
+        form = self.model.form
+        return (
+            f"{type(self).__name__}(machines={form.machines}, periods={form.periods}, "
+            f"relayout={form.relayout})"
+        )
+
+
+class Plant(LayoutProblem):
+    """Machines in rows on a floor: one layout for all periods or, with `relayout`, one for each.
+
+    The data arguments are the fields of a plant file. `variation` gives every product with no
+    `uncertainty` of its own a normal demand, with that share of the forecast as its deviation.
+    Uncertain demand gives the front of `cost` (the mean) and `worst_cost` (the mean of the worst
+    5% of `draws` draws), unless `draw_demand` fixes one draw to plan for. `breakdowns` is the
+    share of machines that fails in each period. `draw_seed` decides all these draws.
+    """
+
+    _model_class = PlantModel
+    _traced = ("demand", "draws", *Costs._fields)
+
+    def __init__(
+        self,
+        floor: Mapping[str, float],
+        machines: Sequence[Mapping[str, Any]],
+        products: Sequence[Mapping[str, Any]],
+        *,
+        down: Sequence[Sequence[str]] | None = None,
+        scenarios: Sequence[Mapping[str, Any]] | None = None,
+        handling_cost: float = 1.0,
+        distance: str = "aisle",
+        relayout: bool = False,
+        move_cost: float | Sequence[float] = 0.0,
+        move_cost_per_metre: float = 0.0,
+        variation: float = 0.0,
+        draw_demand: bool = False,
+        draws: int | None = None,
+        breakdowns: float = 0.0,
+        draw_seed: int = 0,
+        minimize: Sequence[str | Sequence[str]] | None = None,
+    ) -> None:
+        costs = Costs(handling_cost, move_cost, move_cost_per_metre)
+        uncertainty = Uncertainty(scenarios, variation, draw_demand, draws, breakdowns, draw_seed)
+        options = costs, uncertainty, distance, relayout, minimize
+        self._set_up(plant_instance(floor, machines, products, down, *options))
+
+
+class FixedSites(LayoutProblem):
+    """One machine on each site, at a cost of flow times distance summed over ordered pairs.
+
+    `flows` is one matrix, or one for each period. With `relayout` each period has its own layout,
+    and a machine that changes site pays its `move_cost` and `move_cost_per_metre` of the way.
+    """
+
+    _model_class = SitesModel
+    _traced = SiteArrays._fields
+
+    def __init__(
+        self,
+        flows: Any,
+        distance: Any,
+        *,
+        machines: Sequence[str] | None = None,
+        handling_cost: float = 1.0,
+        relayout: bool = False,
+        move_cost: float | Sequence[float] = 0.0,
+        move_cost_per_metre: float = 0.0,
+    ) -> None:
+        costs = Costs(handling_cost, move_cost, move_cost_per_metre)
+        self._set_up(sites_instance(flows, distance, machines, costs, relayout))
+
+
+class SingleRow(LayoutProblem):
+    """Machines in one row, at a cost of weight times the distance between centres, over pairs.
+
+    `weights` is symmetric, or has zeros on one side of its diagonal.
+    """
+
+    _model_class = RowModel
+    _traced = RowArrays._fields
+
+    def __init__(
+        self, lengths: Any, weights: Any, *, machines: Sequence[str] | None = None
+    ) -> None:
+        self._set_up(row_instance(lengths, weights, machines))

@@ -1,0 +1,144 @@
+"""Imports point down and form no circle, and reading, checking and reporting need no JAX."""
+
+import ast
+import shutil
+import subprocess
+import sys
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
+
+import pytest
+
+import jaxalb
+
+PACKAGE = Path(jaxalb.__file__).parent
+RELEASED = Path(__file__).parent / "released"
+# For a folder: its members in rows, top to bottom. A member imports only from lower rows.
+ROWS = {
+    "": "__main__ __init__ | cli | outputs | io report | run | lines layout algorithms | core",
+    "io": "lines layouts results | tables",
+    "report": """page | figure_set comparison | lines layouts search_charts | drawing tables
+        | wording""",
+    "layout": "problems | search copies | host | kernel | verify | instance",
+    # "lines": "problems | search | kernel | features bounds | verify | instance",
+}
+# These import no JAX, however indirectly.
+PLAIN = [
+    *("layout.instance", "layout.verify", "lines.instance", "lines.verify"),
+    # *("lines.features", "lines.bounds"),
+    *("io.tables", "io.lines", "io.results", "report", "outputs"),
+]
+UNCHECKED = ("lines.search",)  # for circles
+
+
+def name_of(path):
+    parts = path.relative_to(PACKAGE).with_suffix("").parts
+    return ".".join(parts[:-1] if parts[-1] == "__init__" and len(parts) > 1 else parts)
+
+
+FILES = {name_of(path): path for path in sorted(PACKAGE.rglob("*.py"))}
+
+
+def imports_of(source):
+    """The package's modules that some code imports anywhere: in functions and for types too."""
+    names = set()
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            names |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, "imports are absolute"
+            for alias in node.names:
+                whole = f"{node.module}.{alias.name}"
+                names.add(whole if whole.removeprefix("jaxalb.") in FILES else node.module)
+    own = (name.partition(".") for name in names)
+    return {module or "__init__" for package, _, module in own if package == "jaxalb"}
+
+
+IMPORTS = {name: imports_of(path.read_text("utf-8")) for name, path in FILES.items()}
+
+
+def member_of(folder, module):
+    """The file or folder of `folder` that holds a module, or None."""
+    prefix = f"{folder}." if folder else ""
+    return module.removeprefix(prefix).split(".")[0] if module.startswith(prefix) else None
+
+
+def test_every_form_of_import_is_seen():
+    source = """
+import jaxalb.core.errors, numpy
+from jaxalb import solve
+if TYPE_CHECKING:
+    from jaxalb.run.result import Result
+def later():
+    from jaxalb.report import page
+"""
+    assert imports_of(source) == {"core.errors", "__init__", "run.result", "report.page"}
+
+
+@pytest.mark.parametrize("folder", ROWS)
+def test_imports_point_down(folder):
+    rows = enumerate(ROWS[folder].split("|"))
+    row_of = {member: row for row, members in rows for member in members.split()}
+    assert {member_of(folder, module) for module in FILES} - {None} == set(row_of)
+    wrong = [
+        f"{module} imports {other}"
+        for module, others in IMPORTS.items()
+        for other in others
+        if (own := member_of(folder, module))
+        and (theirs := member_of(folder, other)) not in (None, own)
+        and row_of[theirs] <= row_of[own]
+    ]
+    assert wrong == []
+
+
+def test_no_circle():
+    graph = {name: others for name, others in IMPORTS.items() if not name.startswith(UNCHECKED)}
+    try:
+        assert set(graph) <= set(TopologicalSorter(graph).static_order()) <= set(FILES)
+    except CycleError as error:
+        pytest.fail(" <- ".join(error.args[1]))
+
+
+def without_jax(program, folder=None):
+    """The output of a program that must end with no JAX loaded."""
+    program += "\nassert not {'jax', 'jaxlib'} & set(sys.modules), 'JAX was imported'"
+    program = f"import sys\nsys.path.insert(0, {str(PACKAGE.parent)!r})\n{program}"
+    run = subprocess.run(
+        [sys.executable, "-c", program], cwd=folder, capture_output=True, text=True
+    )
+    assert run.returncode == 0, run.stderr
+    return run.stdout
+
+
+def test_the_plain_folders_import_no_jax():
+    modules = [name for name in FILES if f"{name}.".startswith(tuple(f"{p}." for p in PLAIN))]
+    assert set(PLAIN) <= set(modules)
+    without_jax("\n".join(f"import jaxalb.{name}" for name in modules))
+
+
+def test_reading_checking_and_reporting_import_no_jax(tmp_path):
+    for name in ("results/two-sided.json", "results/relayout.json", "inputs/pump.csv"):
+        shutil.copy(RELEASED / name, tmp_path)
+    program = """
+import jaxalb
+from jaxalb.cli.main import main
+
+assert len(jaxalb.read_tasks("pump.csv")) == 6 and len(jaxalb.example_tasks("buxey")) == 29
+assert len(jaxalb.generate_plant(5, 2)["machines"]) == 5
+for name in ("two-sided", "relayout"):
+    result = jaxalb.read_result(f"{name}.json")
+    assert jaxalb.check(result) == []
+    jaxalb.write_result(result, "copy.json")
+for command in (
+    *("--help", "balance --help", "layout --help", "compare --help", "gpu-check --help"),
+    *("template line", "template plant", "check two-sided.json", "check relayout.json"),
+    *("report two-sided.json -o a.html -o a.xlsx", "report relayout.json -o b.svg -o b.csv"),
+):
+    try:
+        main(command.split())
+    except SystemExit as stop:
+        assert stop.code == 0, command
+"""
+    assert "relayout.json: 1 valid plan" in without_jax(program, tmp_path)
+    written = {"line.xlsx", "plant.xlsx", "a.html", "a.xlsx", "b.svg", "b.csv"}
+    assert written <= {path.name for path in tmp_path.iterdir()}
