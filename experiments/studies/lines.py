@@ -42,7 +42,7 @@ class Study:
         return cases[:1] if self.options.quick else cases
 
     def case(self, label, problem, algorithms, generations, paper):
-        options, population = self.options, next(iter(algorithms.values())).population_size
+        options, population = self.options, next(iter(algorithms.values())).population
         sizes = (
             {"seeds": 2, "generations": 3}
             if options.quick

@@ -33,7 +33,7 @@ class Swarms(NamedTuple):
 
 
 def draw_strings(seed: Seed, velocity: Float[Array, "swarms n n"], count: int) -> Strings:
-    """Entry by entry, a value among the unused ones in proportion to sigmoid(velocity)."""
+    """Strings drawn entry by entry, each unused value in proportion to sigmoid(velocity)."""
     swarms, size, _ = velocity.shape
     order_seed, rows_seed = many(seed, 2)
     entries = random_strings(order_seed, 1, size)[0]

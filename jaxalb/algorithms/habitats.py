@@ -14,7 +14,7 @@ MIGRATION_MODELS = ("linear", "sinusoidal")
 
 
 class Rates(NamedTuple):
-    """By species count k = 0..P. The counts that no string has, 0 and those above K, hold 0."""
+    """BBO's rates by species count k = 0..P. They are 0 for the counts 0 and above K."""
 
     immigration: Float[Array, " counts"]
     emigration: Float[Array, " counts"]
@@ -38,7 +38,7 @@ def rates_by_count(model: str, ranks: Int[Array, ""], most: int) -> Rates:
 
 
 def species_counts(rank: Int[Array, " strings"]) -> Int[Array, " strings"]:
-    """K for the best of the ranks that occur, down to 1 for the worst."""
+    """Each string's species count: K for the best rank that occurs, down to 1 for the worst."""
     occurs = jnp.zeros(2 * rank.shape[0], jnp.int32).at[rank].set(1)
     place = jnp.cumsum(occurs, dtype=jnp.int32)
     return place[-1] + 1 - place[rank]
@@ -52,7 +52,7 @@ def entry_rates(rates: Rates, migration_rate: Rate | None, generation: Array) ->
 
 
 def draw(weights: Float[Array, " rows"], chance: Float[Array, "*draws"]) -> Int[Array, "*draws"]:
-    """Rows in proportion to their weights, from uniform numbers."""
+    """Row numbers drawn in proportion to their weights, from uniform numbers."""
     return _pick(jnp.cumsum(weights), chance)
 
 
@@ -68,7 +68,7 @@ def migrate(
     emigration: Float[Array, " counts"],
     chance: Float[Array, " strings"],
 ) -> Strings:
-    """Each picked entry takes its value from a string of a count drawn by emigration."""
+    """The strings after migration: a picked entry takes the value of an emigrating string."""
     members = jnp.zeros_like(emigration).at[counts].add(1)
     running = jnp.cumsum(emigration[counts] / members[counts])
     rows = jnp.arange(strings.shape[0])

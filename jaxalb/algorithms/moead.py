@@ -33,7 +33,7 @@ class Subproblems(NamedTuple):
 
 
 def simplex_weights(count: int, objectives: int) -> Float[np.ndarray, "count objectives"]:
-    """The finest lattice that fits, filled up with fixed uniform draws."""
+    """Weight vectors: the finest simplex lattice that fits, filled up with uniform draws."""
     lattice = np.empty((0, objectives))
     steps = 0
     while math.comb(steps + objectives, objectives - 1) <= count:
@@ -114,14 +114,14 @@ class MOEAD(Algorithm):
             return [score.violation, *(score.objectives[..., i] for i in range(lead)), value]
 
         child = jnp.broadcast_to(jnp.arange(count, dtype=jnp.int32)[:, None], neighbours.shape)
-        offers = standing(take(children.score, child), weights[neighbours])
+        candidates = standing(take(children.score, child), weights[neighbours])
         held = take(standing(state.population.score, weights), neighbours)
         own = jnp.arange(near) == 0
-        better = _less(offers, held) & ~own & (state.generation > 0)
+        better = _less(candidates, held) & ~own & (state.generation > 0)
         allowed = jnp.round(rate_at(self.replacement_rate, state.generation) * near)
-        claims = (own & ~_less(held, offers)) | (better & (jnp.cumsum(better, 1) <= allowed))
+        claims = (own & ~_less(held, candidates)) | (better & (jnp.cumsum(better, 1) <= allowed))
         # Each subproblem takes its best claim, and of equal ones the lowest child.
-        for column in offers:
+        for column in candidates:
             least = jnp.full(count, jnp.inf).at[neighbours].min(jnp.where(claims, column, jnp.inf))
             claims &= column == least[neighbours]
         winner = jnp.full(count, count).at[neighbours].min(jnp.where(claims, child, count))

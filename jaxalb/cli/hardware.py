@@ -69,7 +69,7 @@ def _split_cores(count: int) -> None:
 
 
 def _use_compile_cache() -> None:
-    """A folder that the user has given JAX is the user's to trim."""
+    """Turn on the compile cache. A folder that the user has given JAX is never trimmed."""
     if not jax.config.values["jax_compilation_cache_dir"]:
         if (folder := compile_cache.own_folder()) is None:
             return
@@ -78,7 +78,7 @@ def _use_compile_cache() -> None:
 
 
 def _keep_stdout_for_results() -> None:
-    """The library that links CPU processes prints to file 1, so Python's output moves off it."""
+    """Send file 1 to standard error, since the library that links processes prints to it."""
     sys.stdout = os.fdopen(os.dup(1), "w", 1, sys.stdout.encoding, sys.stdout.errors)
     os.dup2(2, 1)
 

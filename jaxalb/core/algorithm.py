@@ -20,7 +20,7 @@ from jaxalb.core.traced import is_traced
 
 
 class State(NamedTuple):
-    """All that a run carries from step to step. Its scores are those of one problem."""
+    """An algorithm's state between two steps. Its scores are those of one problem."""
 
     generation: Int[Array, ""]
     population: Scored
@@ -29,7 +29,7 @@ class State(NamedTuple):
 
 
 class Info(NamedTuple):
-    """One generation's strings in brief. Mean and deviation are over the valid ones."""
+    """The statistics of one generation. Mean and deviation are over the valid strings."""
 
     best: Float[Array, " objectives"]  # infinite when no string is valid
     best_so_far: Float[Array, " objectives"]

@@ -55,5 +55,5 @@ def map_in_chunks(function: Callable[[Any], Output], rows: jax.Array, row_bytes:
 
 
 def map_over_islands(function: Callable[[Any], Output], islands: Any) -> Output:
-    """A CPU core takes its islands in turn; a GPU takes them all at once."""
+    """Apply a function to each island: in turn on a CPU core, and all at once on a GPU."""
     return jax.lax.map(function, islands) if on_cpu() else jax.vmap(function)(islands)

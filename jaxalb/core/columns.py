@@ -15,7 +15,7 @@ _IN_RANGE: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indices
 
 
 def _fold(combine: Callable[[Array, Array], Array], rows: Array) -> Array:
-    """Down to two rows, for a `combine` that may meet a row twice."""
+    """Reduce the rows to two by halves. `combine` may meet a row twice."""
     while len(rows) > 2:
         half = (len(rows) + 1) // 2
         rows = combine(rows[:half], rows[-half:])
@@ -70,7 +70,7 @@ def columns_at(table: Array, index: Array) -> Array:
 
 
 def own(table: Array, row: Array) -> Array:
-    """From a table [..., rows, batch], each column's own rows."""
+    """Each column's entry in its own row, from a table [..., rows, batch]."""
     if table.ndim > 2:
         return jnp.stack([own(layer, row) for layer in table])
     batch = table.shape[1]

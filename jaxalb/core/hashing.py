@@ -27,7 +27,7 @@ def derive(seed: UInt32[Array, "..."], salt: ArrayLike) -> UInt32[Array, "..."]:
 
 
 def seeds_of(key: PRNGKeyArray, count: int) -> list[Seed]:
-    """So many independent seeds from a JAX key of any kind."""
+    """An array of independent seeds from a JAX key of any kind."""
     seed = jnp.uint32(0)
     for word in jax.random.key_data(key):
         seed = scramble(seed * jnp.uint32(0x01000193) + word + 1)

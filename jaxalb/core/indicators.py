@@ -1,4 +1,4 @@
-"""How good each of several fronts is, against the best front of them all."""
+"""Quality indicators of several fronts, measured against the best front of them all."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,6 +15,8 @@ _MARGIN = 0.1  # of the range, between the worst values and the hypervolume's re
 
 
 class Indicators(NamedTuple):
+    """The quality of one front, against the best front of all that are compared."""
+
     convergence: float  # mean distance from a reference point to the nearest point found
     spread: float | None  # Deb's delta; None for a front of one point
     ratio_1: float  # the share of the front's points that are on the reference front
@@ -77,7 +79,7 @@ def _distances(first: Points, second: Points) -> Float[np.ndarray, "first second
 
 
 def _spread(points: Points, reference: Points) -> float | None:
-    """With more than two objectives there is no order, so gaps are to the nearest neighbour."""
+    """Deb's spread. With more than two objectives, gaps are to the nearest neighbour."""
     if len(points) < 2:
         return None
     if points.shape[1] == 2:

@@ -18,7 +18,7 @@ _programs: dict[Any, Any] = {}
 
 
 class Islands:
-    """Runs a pure function once for each island, and keeps compiling apart on the clock."""
+    """Runs a pure function once for each island, and counts the time spent compiling."""
 
     def __init__(self, count: int) -> None:
         self.count = count
@@ -87,7 +87,7 @@ class Islands:
 
     @contextmanager
     def counting_compiles(self) -> Iterator[None]:
-        """Keep off the clock what plain `jax.jit` compiles inside this block."""
+        """Add to `compile_seconds` what plain `jax.jit` compiles inside this block."""
         spans: list[tuple[float, float]] = []
 
         def listen(event: str, start_time: float, end_time: float, **kwargs: Any) -> None:

@@ -44,7 +44,7 @@ def _at(strings: Array, entries: Strings) -> Array:
 
 
 def _put(entries: Strings, values: Strings) -> Strings:
-    """Row by row, `values` at `entries`. Entries past the end are dropped."""
+    """The strings with `values` at `entries`, row by row. Entries out of range are dropped."""
     rows = jnp.arange(entries.shape[0])[:, None]
     return jnp.zeros_like(values).at[rows, entries].set(values, mode="drop")
 
@@ -116,7 +116,7 @@ def at_random_entries(
 
 
 def weight_mapping(first: Strings, second: Strings, segment: Segment) -> Strings:
-    """The first parent's segment keeps its values, in the order of the second's ranks."""
+    """Weight mapping crossover: the first parent's segment, in the order of the second's ranks."""
     size = first.shape[1]
     mine, theirs = (_put(parent, segment.astype(jnp.int32)) for parent in (first, second))
     values = jnp.broadcast_to(jnp.arange(size, dtype=jnp.int32), first.shape)
@@ -141,7 +141,7 @@ def partially_mapped(first: Strings, second: Strings, segment: Segment) -> Strin
 
 
 def two_point_centre(first: Strings, second: Strings, segment: Segment) -> Strings:
-    """The first parent's segment, and the other values in the second's order."""
+    """Two-point centre crossover: the first parent's segment, the rest in the second's order."""
     free = 1 - _at(_put(first, segment.astype(jnp.int32)), second)
     rest = _put(jnp.where(free, _count_before(free), first.shape[1]), second)
     place = jnp.where(segment, 0, _count_before((~segment).astype(jnp.int32)))

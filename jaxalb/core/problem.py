@@ -27,7 +27,7 @@ class Score(NamedTuple):
 @jax.tree_util.register_static
 @dataclass(frozen=True)
 class Outline:
-    """All that an algorithm sees of a problem, so that problems alike in this share its code."""
+    """A problem's size and the shape of its tiers, which is all that an algorithm sees of it."""
 
     size: int
     tiers: Tiers  # with blank names
@@ -124,7 +124,7 @@ def sanitized(score: Score) -> Score:
 
 
 def checked_strings(name: str, strings: Any, size: int) -> Any:
-    """Rows of `size` integers. Those on the host must be permutations; a device is not asked."""
+    """The strings, checked for shape and type. Those on the host must also be permutations."""
     given = strings if isinstance(strings, jax.Array) else np.asarray(strings)
     if given.ndim != 2 or given.shape[1] != size:
         raise InputError(f"{name}: expected shape (P, {size}), got {given.shape}")

@@ -65,7 +65,7 @@ def _fronts(
 def _depths_by_sweep(
     points: Float[Array, "2 rows"], group: Int[Array, " rows"], live: Int[Array, ""]
 ) -> Int[Array, " rows"]:
-    """Two objectives: the fronts' lowest second values ascend, so bisection finds the front."""
+    """Each row's front within its group, for two objectives, by a sweep with bisection."""
     count = group.shape[0]
 
     def place(row: Array, carry: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
@@ -88,7 +88,7 @@ def _depths_by_sweep(
 def _depths_by_blocks(
     points: Float[Array, "width rows"], group: Int[Array, " rows"], live: Int[Array, ""]
 ) -> Int[Array, " rows"]:
-    """Any number of objectives: each block against the earlier blocks of its groups."""
+    """Each row's front within its group, by comparing each block with the earlier ones."""
     count = group.shape[0]
     size = min(_BLOCK, count)
     spare = -count % size

@@ -1,4 +1,4 @@
-"""What `solve` needs of a method: work in slices, plans on demand, and a state that it can save."""
+"""The contract between `solve` and a search method."""
 
 import math
 import time
@@ -43,7 +43,7 @@ class Clock:
 
 @dataclass(frozen=True)
 class Setup:
-    """What a run gives its method. With no time limit, nothing may depend on the clock."""
+    """The seed, devices, clock and options of a run. With no time limit, ignore the clock."""
 
     seed: int
     islands: Islands
@@ -53,7 +53,7 @@ class Setup:
     general: Callable[..., Algorithm] | None = None  # makes an algorithm to search a front with
 
     def random(self, *path: int) -> np.random.Generator:
-        """The same host generator for the same seed and path, so that none needs saving."""
+        """A host generator that the seed and the path decide, so that it needs no saving."""
         return np.random.default_rng([self.seed, *path])
 
 
@@ -68,7 +68,7 @@ class Generation(NamedTuple):
 
 
 class Search(ABC):
-    """A method at work on one problem. Every process of a run makes the same calls on it."""
+    """A running search on one problem. Every process of a run makes the same calls on it."""
 
     @abstractmethod
     def advance(self, generation: int, most: int) -> list[Generation]:
@@ -92,7 +92,7 @@ class Search(ABC):
 
     @abstractmethod
     def save(self) -> dict[str, np.ndarray]:
-        """All that a new search needs to go on exactly as this one would."""
+        """The arrays from which a new search goes on exactly as this one would."""
 
     @abstractmethod
     def restore(self, saved: Mapping[str, np.ndarray]) -> None: ...

@@ -14,7 +14,7 @@ Made = TypeVar("Made")
 
 
 def setting_names(function: Callable[..., Any]) -> list[str]:
-    """The parameters that have a default."""
+    """The names of a function's parameters that have a default."""
     parameters = inspect.signature(function).parameters.values()
     return [p.name for p in parameters if p.default is not inspect.Parameter.empty]
 

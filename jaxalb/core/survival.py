@@ -1,4 +1,4 @@
-"""Who stays: the best of a pool with repeats pushed back, and the archive of the best front."""
+"""Survivor selection, and the front that a general algorithm keeps on the device."""
 
 from typing import NamedTuple, TypeVar
 

@@ -24,7 +24,7 @@ def _cell(value: Any) -> str:
 
 
 def comparison_table(comparison: Comparison) -> Any:
-    """A column for each algorithm, best first."""
+    """The terminal's table, with a column for each algorithm, best first."""
     from rich import box
     from rich.table import Table
     from rich.text import Text
@@ -132,7 +132,7 @@ def _draw_course(axes: "Axes", comparison: Comparison, objective: int) -> None:
 
 
 def _quartiles(values: Float[np.ndarray, "runs generations"]) -> Float[np.ndarray, "3 generations"]:
-    """A run with no valid plan yet is infinite, and so is a quartile that leans on it."""
+    """The quartiles over the runs. One that depends on a run with no valid plan is infinite."""
     ranks = np.array([0.25, 0.5, 0.75]) * (len(values) - 1)
     ordered, share = np.sort(values, 0), (ranks % 1)[:, None]
     below, above = ordered[np.floor(ranks).astype(int)], ordered[np.ceil(ranks).astype(int)]
@@ -140,7 +140,7 @@ def _quartiles(values: Float[np.ndarray, "runs generations"]) -> Float[np.ndarra
 
 
 def _draw_fronts(axes: "Axes", comparison: Comparison, x: int | None, y: int) -> None:
-    """With one objective in the last tier, each algorithm has a column of its runs' values."""
+    """Draw the final fronts; with one objective, a column of values for each algorithm."""
     labels = list(comparison.seconds)
     for index, name in enumerate(labels):
         fronts = [r.front for r in comparison.runs if r.algorithm == name and r.indicators]

@@ -121,7 +121,7 @@ def label_box(
 
 
 def legend(axes: Axes, names: Sequence[str], extra: Sequence[Any] = ()) -> None:
-    """One row above the axes, the names in the order of the palette."""
+    """Draw a legend in one row above the axes, with the names in the order of the palette."""
     most = max(3, 70 // max(len(names), 1))
     handles = [Patch(color=colour(i), label=clipped(name, most)) for i, name in enumerate(names)]
     handles += extra

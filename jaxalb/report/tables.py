@@ -12,7 +12,7 @@ from jaxalb.run.result import Result
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]], lined: bool = False) -> Table:
-    """A header that starts with > marks a column of numbers."""
+    """A terminal table. A header that starts with > marks a column of numbers."""
     made = Table(box=box.HORIZONTALS if lined else box.SIMPLE_HEAD, show_lines=lined)
     for header in headers:
         right = header.startswith(">")

@@ -45,7 +45,7 @@ def printable(text: str) -> str:
 
 
 def text_width(text: str) -> int:
-    """In letters: a Chinese one counts twice, and a Thai vowel mark not at all."""
+    """The width in letters: a Chinese one counts twice, and a Thai vowel mark not at all."""
     return cell_len(text)
 
 
@@ -59,7 +59,7 @@ def colour(index: int) -> str:
 
 
 def number(value: float) -> str:
-    """Five significant digits, but never fewer than the whole part."""
+    """A number with five significant digits, but never fewer than its whole part."""
     if abs(value) >= 1e15 or 0 < abs(value) < 1e-4:
         return f"{value:.3g}"
     return f"{value:,.0f}" if abs(value) >= 99_999.5 else f"{value + 0.0:,.5g}"

@@ -27,6 +27,8 @@ _SCHEDULE_SAMPLES = (0, 1, 3, 10, 30, 100, 300, 1000, 10_000, 100_000)
 
 
 class Checkpoint(NamedTuple):
+    """The contents of a checkpoint file."""
+
     identity: dict[str, Any]  # what must not change between the two parts of a run
     islands: int
     seconds: float

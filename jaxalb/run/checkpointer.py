@@ -78,7 +78,7 @@ class Checkpointer:
     def save(
         self, search: Search, history: History, seconds: float, islands: Islands, last: bool
     ) -> None:
-        """Write after the first chunk, then every few seconds, and at the end."""
+        """Write the checkpoint if it is due: at first, then every few seconds, and at the end."""
         if self._path is None or history.generations == self._written:
             return
         (due,) = islands.agree(time.monotonic() >= self._due)

@@ -24,6 +24,8 @@ _BRIEF_ENTRIES = 2**20
 
 
 class Evolution(Search):
+    """Runs a general algorithm on a ring of islands."""
+
     def __init__(self, problem: Problem, setup: Setup, algorithm: Algorithm) -> None:
         self._problem, self._setup, self._islands = problem, setup, setup.islands
         self._population = algorithm.population_size
@@ -130,7 +132,7 @@ def begin(shared: tuple[Algorithm, Problem], island: tuple[Array, Array | None])
 
 
 def send_migrants(islands: tuple[Array, State]) -> tuple[Array, State, Array]:
-    """Hand each island the best strings of the one before it, round a ring."""
+    """The islands, each with migrants: the best strings of the one before it on a ring."""
     seeds, state = islands
     count, population = state.population.strings.shape[:2]
     migrants = min(_MOST_MIGRANTS, population // 4) if count > 1 else 0
@@ -140,7 +142,7 @@ def send_migrants(islands: tuple[Array, State]) -> tuple[Array, State, Array]:
 def run_chunk(
     shared: tuple[Algorithm, Problem, Array], island: tuple[Array, State, Array]
 ) -> tuple[State, Info]:
-    """Up to `MIGRATION_INTERVAL` generations. Migrants take the places of the last children."""
+    """Run up to `MIGRATION_INTERVAL` generations. Migrants replace the last children."""
     (algorithm, problem, count), (seed, state, migrants) = shared, island
 
     def generation(row: Array, carry: tuple[State, Info]) -> tuple[State, Info]:

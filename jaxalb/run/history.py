@@ -1,4 +1,4 @@
-"""The course of a search, thinned so that a long run keeps a short record."""
+"""The history of a search, thinned so that a long run keeps a short record."""
 
 import math
 from collections.abc import Sequence

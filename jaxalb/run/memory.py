@@ -37,7 +37,7 @@ def device_memory() -> int | None:
 def refuse_too_large(
     problem: Problem, algorithm: Algorithm, islands: Islands, copies: int = 1
 ) -> None:
-    """The population is shared among the islands, and there are so many copies of it."""
+    """Raise `InputError` if so many copies of the population do not fit in memory."""
     accelerator, host = device_memory(), host_memory()
     if not accelerator and not host:
         return

@@ -1,4 +1,4 @@
-"""From a method's name and settings to a search."""
+"""Chooses the search for a method's name and settings."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple

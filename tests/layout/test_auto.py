@@ -107,7 +107,8 @@ def test_a_start_is_never_lost():
 
 
 def test_population_is_the_number_of_walkers():
-    assert run(PROBLEMS["row"], 1, population=3).run["evaluations"] % 3 == 0
+    one, three = (run(PROBLEMS["row"], 1, population=n).run["evaluations"] for n in (1, 3))
+    assert three == 3 * one
     with pytest.raises(InputError, match="multiple of 4"):
         solve(PROBLEMS["row"], generations=1, population=3)
 

@@ -4,8 +4,9 @@ from dataclasses import replace
 import pytest
 from rich.console import Console
 
-from jaxalb import InputError, read_tasks, write_plan
+from jaxalb import InputError, Result, read_tasks, write_plan
 from jaxalb.io.tables.workbook import read_sheets
+from jaxalb.report.lines.sheets import line_sheets
 from jaxalb.report.lines.table import line_table
 
 
@@ -95,3 +96,14 @@ def test_a_wrong_suffix_or_solution_is_refused(stored, tmp_path):
         write_plan(stored("u"), tmp_path / "plan.txt")
     with pytest.raises(InputError, match="solution"):
         write_plan(stored("u"), tmp_path / "plan.csv", solution=99)
+
+
+@pytest.mark.parametrize("scale", [1e-14, 1e9])
+def test_figures_keep_their_digits_at_any_scale(stored, scale):
+    problem = stored("u").problem | {"cycle_time": 4 * scale}
+    problem["lines"][0]["tasks"] = [{"id": "a", "times": [scale / 3], "predecessors": []}]
+    plan = {"objectives": {}, "workstations": [{"position": 1, "tasks": [{"id": "a"}]}]}
+    result = Result(problem, {}, {}, None, [plan])
+    _, load, idle, *_ = line_sheets(result)["Workstations"][1]
+    assert (load / scale, idle / scale) == pytest.approx((1 / 3, 11 / 3), rel=1e-5)
+    assert ("idle time 3.67e-14" if scale < 1 else "idle time 3,666,666,667") in printed(result)

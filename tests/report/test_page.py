@@ -4,7 +4,7 @@ from dataclasses import replace
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
-import matplotlib
+import matplotlib.image
 import numpy as np
 import pytest
 
@@ -75,7 +75,8 @@ def test_pictures(renamed, stored, tmp_path):
     write_picture(renamed("two-sided", {"1": "ฐาน<"}), tmp_path / "a.svg")
     assert "ฐาน<" in ElementTree.parse(tmp_path / "a.svg").getroot().itertext()
     write_picture(stored("plant"), tmp_path / "a.png")
-    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+    pixels = matplotlib.image.imread(tmp_path / "a.png")
+    assert pixels.shape[1] == 1500 and 0.05 < (pixels[..., :3] < 1).any(2).mean() < 1
 
 
 def test_a_long_front_of_a_long_line_stays_small(stored):

@@ -115,7 +115,7 @@ def _words(header: str) -> str:
 def _table(
     title: str, rows: Sheet, columns: Mapping[str, str], needed: tuple[str, ...]
 ) -> Iterator[tuple[str, dict[str, str]]]:
-    """Each row under the header by its columns' keys. A demand column's key is its own header."""
+    """The rows under the header, as cells by column key. A demand column's key is its header."""
 
     def key_of(header: str) -> str | None:
         words = _words(header)
@@ -156,7 +156,7 @@ def _title_of(names: str) -> str:
 
 
 def _holds_data(cells: Mapping[str, str]) -> bool:
-    """Not an empty row, a row of units under the header, or a row of totals."""
+    """Whether a row holds data, and is not empty, a row of units or a row of totals."""
     units = all(re.fullmatch(r"[(\[]?(|-|m|[$€£฿¥])[)\]]?", cell) for cell in cells.values())
     return not units and not (_words(cells["id"]) in ("total", "sum") and not cells.get("route"))
 
@@ -247,7 +247,7 @@ def _products(
 
 
 def _steps(route: str) -> list[str]:
-    """Names may hold spaces and hyphens, so the plainest separator that occurs is the one."""
+    """The machines of a route, split at the plainest separator: names may hold hyphens."""
     for separator in (r"[-=]*>|→", r"[,;\n]", r" [-–] "):
         if re.search(separator, route):
             return [step.strip() for step in re.split(separator, route) if step.strip()]

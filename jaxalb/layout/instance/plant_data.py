@@ -83,7 +83,7 @@ def checked_down(down: Any, names: set[str], periods: int) -> list[list[str]]:
 
 
 def checked_scenarios(scenarios: Any, products: list[Record]) -> list[Record]:
-    """Each with a demand for every product: those that a scenario leaves out keep their own."""
+    """The scenarios, each with a demand for every product. One left out keeps its own."""
     if scenarios is None:
         return []
     entries = fields.items("scenarios", scenarios, _MOST_SCENARIOS)

@@ -45,7 +45,7 @@ def with_breakdowns(
     share: float,
     random: np.random.Generator,
 ) -> list[list[str]]:
-    """`down` with a share of the machines more in each period, of those that can be spared."""
+    """The machines that are down in each period, once a share of the spare ones has failed."""
     count = max(1, round(share * len(machines)))
     alternates = alternates_of(machines)
     extended = []
@@ -72,7 +72,7 @@ def route_tables(
     down: list[list[str]],
     made: Bool[np.ndarray, "periods products"],
 ) -> tuple[Routes, list[Route]]:
-    """The tables, and the machines along each of their routes."""
+    """The tables of the open routes, and the machines along each route."""
     alternates = alternates_of(machines)
     longest = max(len(route) for product in products for route in product["routes"])
     numbers: dict[Route, int] = {}

@@ -14,7 +14,7 @@ _MOST_TICKS = 2**22  # float32 adds and halves whole numbers of this size exactl
 
 
 def in_ticks(floor: Floor) -> tuple[Floor, float]:
-    """The floor in whole numbers, so that no backend's rounding decides what fits; and the tick."""
+    """The floor in whole ticks, so that no backend's rounding decides what fits; and a tick."""
     walls = floor.gap * (len(floor.lengths) + 1)
     reach = max(
         min(floor.length, floor.lengths.sum() + walls), min(floor.width, floor.widths.sum() + walls)
@@ -27,7 +27,7 @@ def in_ticks(floor: Floor) -> tuple[Floor, float]:
 
 
 def place_in_rows(floor: Floor, orders: Numbers, places: Numbers) -> Locations:
-    """Centres in the floor's unit. Machines run along the first axis, so rows are vectors."""
+    """The machines' centres in the floor's unit, and how far the rows pass the floor."""
     xp = library(orders)
     length, overhang = floor.length, 0  # ticks are exact
     if xp is np:

@@ -85,7 +85,7 @@ class Annealing(Walkers):
 
 
 def anneal(shared: tuple[PlantModel, Array, Array], chains: Chains) -> tuple[Array, Array]:
-    """Each walker's last order and its best. Arrays are [machines, proposals, walkers]."""
+    """Anneal each walker, and return its last order and its best."""
     model, links, steps = shared
     machines = model.form.machines
     cost_of = _cost_function(model, chains.subproblems)
@@ -94,7 +94,7 @@ def anneal(shared: tuple[PlantModel, Array, Array], chains: Chains) -> tuple[Arr
     first, last = chains.temperature.T
 
     def propose(seed: Array, places: Array, y: Array) -> Move:
-        """The last proposal is of whole rows."""
+        """Each walker's proposed moves. The last one moves whole rows."""
         moves = random_moves(seed, places, links), row_move(seed[-1], places, y)
         return _where(proposal < _PROPOSALS - 1, *moves)
 

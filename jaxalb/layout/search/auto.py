@@ -82,7 +82,7 @@ class LayoutSearch(Search):
         return plan_round(self._model, self._walkers.count, *plans, revise, length, random)
 
     def _length(self, generation: int) -> int:
-        """Fresh rounds grow threefold, and each is followed by a shorter one that revises."""
+        """The next round's length. Fresh rounds grow threefold; revising ones are short."""
         fresh = min(3 ** min(self._number // 2, 9), _LONGEST_ROUND)
         length = -(-fresh // 3) if self._number % 2 else fresh
         clock = self._setup.clock

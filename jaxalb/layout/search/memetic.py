@@ -15,7 +15,7 @@ class Memetic(Walkers):
 
     @abstractmethod
     def cross(self, first: Orders, second: Orders, random: np.random.Generator) -> Orders:
-        """A child of each pair, shaken a little so that equal parents have a new one."""
+        """A child of each pair, mutated a little so that equal parents have a new one."""
 
     @abstractmethod
     def improve(
@@ -53,7 +53,7 @@ def _unlike_best(orders: Orders, costs: np.ndarray, count: int) -> Orders:
 
 
 def whole_scales(first: np.ndarray, second: np.ndarray, reach: float) -> tuple[float, float]:
-    """Factors that round two tables to whole numbers, given the reach of sums of their products.
+    """Factors that scale two tables to whole numbers. `reach` bounds the sums of their products.
 
     Sums then fit int32, and are alike on every backend. Where the range allows it, decimal data
     lose nothing.

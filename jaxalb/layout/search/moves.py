@@ -1,4 +1,4 @@
-"""Random changes to an order of machines, as maps of places that cost no gather."""
+"""Random moves on an order of machines, written as maps between old and new places."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ _LONGEST_BLOCK = 10
 
 
 class Move(NamedTuple):
-    """A change to the `span` places from `low` on. Each kind leaves the other two at rest."""
+    """A swap, insertion or reversal within the `span` places from `low` on."""
 
     low: Array
     span: Array
@@ -69,7 +69,7 @@ def row_move(
     places: Int[Array, "machines walkers"],
     y: Float[Array, "machines walkers"],
 ) -> Move:
-    """Reverse some whole rows, or move one past others. Chance alone would seldom do so."""
+    """A move that reverses some whole rows, or moves one row past others."""
     machines = len(places)
     one = below(seed, 1, machines)
     other = jnp.where(uniform(seed, 2) < 0.3, one, below(seed, 3, machines))

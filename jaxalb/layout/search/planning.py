@@ -1,4 +1,4 @@
-"""What the walkers of a round work on."""
+"""The subproblems and first orders of a round of local search."""
 
 import numpy as np
 from jaxtyping import Int
@@ -19,7 +19,7 @@ def plan_round(
     length: int,
     random: np.random.Generator,
 ) -> Round:
-    """A fresh round seeks the robust layout and each period's own, from random orders.
+    """The next round. A fresh one seeks the robust layout and each period's own, from scratch.
 
     A round that revises starts from the best plans. Under re-layout it takes spans of periods,
     and pays for the moves from the layout before a span and to the one after it.

@@ -37,7 +37,7 @@ class Round(NamedTuple):
 
 
 class Walkers(ABC):
-    """A local search that runs on the devices, and what the host does between its generations."""
+    """A batch of local searches (walkers) on the devices, with the host's work between steps."""
 
     def __init__(self, host: Host, setup: Setup, usual: int) -> None:
         model = host.exact

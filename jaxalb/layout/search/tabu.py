@@ -102,7 +102,7 @@ class _Walk(NamedTuple):
 
 
 def tabu_search(shared: tuple[Array, Array], walkers: Assignments) -> Int[Array, "walkers n"]:
-    """The best sites that each walker passes. Sums may wrap round on the way to a true gain."""
+    """Each walker's best assignment. An int32 sum may wrap round on the way to a true gain."""
     distances, steps = shared
     flows = walkers.flows.transpose(1, 3, 2, 0)  # a column of flows is then a row
     n = distances.shape[-1]

@@ -53,7 +53,7 @@ def floor_plan(problem: Record, solution: Record) -> Figure:
 
 
 def _out_of_service(problem: Record, layouts: int) -> list[list[str]]:
-    """For each layout. One that serves several periods has none: they differ in that."""
+    """The machines that are down under each layout; none where it serves several periods."""
     down = problem.get("down", [])
     return down if len(down) == layouts else [[]] * layouts
 
@@ -93,7 +93,7 @@ def _sites(problem: Record, periods: list[Record]) -> tuple[list[dict[str, Box]]
 
 
 def _grid_cells(distance: np.ndarray) -> np.ndarray:
-    """Sites have no coordinates, so each gets the cell of a grid that best suits the distances."""
+    """A grid cell for each site, chosen to suit the distances, as sites have no coordinates."""
     from scipy.optimize import linear_sum_assignment
 
     count = len(distance)

@@ -1,4 +1,4 @@
-"""Keeps a wrong layout from the floor plan and the sheets, which have no way to show one."""
+"""Refuses to report a layout that fails the checker, since a floor plan cannot show faults."""
 
 from jaxalb.core.errors import InputError
 from jaxalb.layout.verify.checker import check_solution

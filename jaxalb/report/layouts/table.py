@@ -37,7 +37,7 @@ def _parts(result: Result, index: int) -> Iterator[RenderableType]:
 
 
 def _cost(value: float) -> str:
-    """In full, since layouts that differ in the seventh digit are compared."""
+    """A cost with all its digits, since layouts that differ in the seventh are compared."""
     return f"{value:,.2f}".rstrip("0").rstrip(".") if 1000 <= value < 1e15 else number(value)
 
 
@@ -77,7 +77,7 @@ def _order(period: Record) -> str:
 
 
 def layout_sheets(result: Result) -> dict[str, list[list[Any]]]:
-    """The best plan. The first sheet, which a CSV file holds alone, places every machine."""
+    """The sheets of the best plan. The first, which a CSV holds alone, places every machine."""
     best, relayout = result.best, result.problem["relayout"]
     spot = {"plant": ["row", "x", "y"], "sites": ["site"]}.get(result.problem["kind"], ["x"])
     layout: list[list[Any]] = [["period", "place", "machine", *spot] + ["metres moved"] * relayout]

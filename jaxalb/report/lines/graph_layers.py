@@ -26,7 +26,7 @@ class Layering(NamedTuple):
 
 
 def depths(before: Before, most: int) -> dict[Any, int]:
-    """Each task in the first layer after its predecessors that has fewer than `most`."""
+    """Each task's layer: the first after its predecessors that has fewer than `most` tasks."""
     depth: dict[Any, int] = {}
     sizes: Counter[int] = Counter()
     for task in TopologicalSorter(before).static_order():
@@ -39,7 +39,7 @@ def depths(before: Before, most: int) -> dict[Any, int]:
 
 
 def arrange(before: Before, depth: dict[Any, int], room: float) -> Layering:
-    """`room` is the breadth of a layer, in tasks; a crowded layer squeezes its passing arcs."""
+    """The layers and places of tasks and bends. `room` is the breadth of a layer, in tasks."""
     layer, links = _with_bends(before, depth)
     layers: list[list[Any]] = [[] for _ in range(max(layer.values()) + 1)]
     for node in layer:
@@ -61,7 +61,7 @@ def arrange(before: Before, depth: dict[Any, int], room: float) -> Layering:
 
 
 def _with_bends(before: Before, depth: dict[Any, int]) -> tuple[dict[Any, int], list[Any]]:
-    """An arc that skips layers gets a lane through them, so that it never hides behind a task."""
+    """Give each arc a bend in every layer that it skips, so that no task hides it."""
     layer = {task: depth[task] for task in before}
     starts = {task: min((depth[o] for o in before[task]), default=depth[task]) for task in before}
     if sum(depth[task] - start for task, start in starts.items()) > _MOST_BENDS:

@@ -26,7 +26,7 @@ _ROOM = WIDTH - 0.2
 
 
 def precedence_graph(plan: LinePlan) -> Figure:
-    """Left to right where that fits the page, and otherwise top to bottom."""
+    """The graph, drawn left to right where that fits the page, and otherwise top to bottom."""
     before = {
         key: [(key[0], other) for other in task["predecessors"]] for key, task in plan.tasks.items()
     }
@@ -99,7 +99,7 @@ def _key_to_colours(axes: Axes, plan: LinePlan, sideways: bool) -> None:
 
 
 def _dots(before: Before, colours: list[str]) -> Figure:
-    """Too many tasks to name: the graph's outline alone."""
+    """The graph as dots, for a line with too many tasks to name."""
     depth = depths(before, len(before))
     sizes = Counter(depth.values())
     layer, place, links = arrange(before, depth, max(sizes.values()) + 1)

@@ -23,7 +23,7 @@ _ROW, _SIZE = 0.14, 7.5
 
 
 def line_shape(plan: LinePlan) -> Figure:
-    """A long line is cut into bands, one below the other."""
+    """The line seen from above. A long one is cut into bands, one below the other."""
     legs = plan.kind.legs
     positions = list(dict.fromkeys(station.position for station in plan.workstations))
     column = {position: index for index, position in enumerate(positions[:_MOST_POSITIONS])}

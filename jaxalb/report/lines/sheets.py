@@ -32,7 +32,7 @@ def line_sheets(result: Result, solution: int = 0) -> dict[str, Sheet]:
 
 
 def _summary(result: Result, solution: Record, plan: LinePlan) -> Sheet:
-    """In a rebalancing, today's figures stand in a last column."""
+    """The sheet of figures. In a rebalancing, today's stand in a last column."""
     today = [LinePlan(result, result.notes["today"])] if "today" in result.notes else []
     return [
         ["figure", "value", "remark", *(["today"] * len(today))],
@@ -94,7 +94,7 @@ def _record(plan: LinePlan, workstation: Workstation, placed: Placed, both_lines
 
 
 def _id_cell(name: str) -> int | str:
-    """A plain whole number stays one, or a spreadsheet's lookups would miss it."""
+    """An id as a cell. A whole number stays one, or a spreadsheet's lookups would miss it."""
     return int(name) if re.fullmatch("[1-9][0-9]{0,8}", name) else name
 
 
