@@ -10,11 +10,6 @@ from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.run.result import Result
 
 _TITLES = {
-    "straight": "Straight line",
-    "u": "U line",
-    "two-sided": "Two-sided line",
-    "parallel": "Parallel lines",
-    "parallel-u": "Parallel U lines",
     "plant": "Machine layout",
     "sites": "Layout on fixed sites",
     "single-row": "Single-row layout",
@@ -37,7 +32,11 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\
 
 
 def title(problem: dict[str, Any]) -> str:
-    return _TITLES[problem["kind"]]
+    """The kind of problem as a heading, such as "Parallel U lines"."""
+    if (kind := KINDS.get(problem["kind"])) is None:
+        return _TITLES[problem["kind"]]
+    name = kind.name.capitalize().replace("-u", " U")
+    return f"{name} line" if kind.lines == 1 else f"{name} lines"
 
 
 def printable(text: str) -> str:

@@ -130,7 +130,7 @@ def test_a_run_starts_from_given_strings():
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"mutation": 0.1}, "no setting 'mutation'; known: population_size, migration,"),
+        ({"mutation": 0.1}, "no setting 'mutation'; known: population, migration,"),
         ({"mutation_rate": 1.5}, "mutation_rate must be from 0 to 1"),
         ({"mutation_rate": "high"}, "finite number"),
         ({"migration": "cosine"}, "linear, sinusoidal"),

@@ -6,6 +6,7 @@ from rich.console import Console
 
 from jaxalb import InputError, Result, read_tasks, write_plan
 from jaxalb.io.tables.workbook import read_sheets
+from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.report.lines.sheets import line_sheets
 from jaxalb.report.lines.table import line_table
 
@@ -23,6 +24,12 @@ def test_the_table_shows_every_workstation_and_objective(line_result):
         assert all(task.get("description", task["id"]) in text for task in workstation["tasks"])
     assert f"efficiency {line_result.best['efficiency']:.1%}" in text
     assert ("The front has" in text) == (len(line_result.solutions) > 1)
+
+
+def test_each_kind_has_its_heading(stored):
+    assert [printed(stored(kind)).split(":")[0] for kind in KINDS] == [
+        *("Straight line", "U line", "Two-sided line", "Parallel lines", "Parallel U lines")
+    ]
 
 
 def test_only_what_is_proved_is_called_optimal(stored):
