@@ -1,6 +1,6 @@
 """`jaxalb balance`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument
@@ -18,8 +18,9 @@ from jaxalb.core.errors import InputError
 from jaxalb.core.settings import choice, positive
 from jaxalb.io.lines.examples import example_path, example_tasks
 from jaxalb.io.lines.task_files import read_tasks
+from jaxalb.io.lines.units import convert, warn_if_absurd
 from jaxalb.io.tables.cells import time_with_unit
-from jaxalb.lines.instance.tasks import UNIT_SECONDS
+from jaxalb.lines.instance.tasks import UNIT_SECONDS, Tasks
 
 if TYPE_CHECKING:
     from jaxalb.core.problem import Problem
@@ -55,31 +56,63 @@ class LineOptions:
         list[str] | None, flag("Sheet of a workbook; twice for one sheet a line.", "NAME")
     ] = None
     columns: Annotated[str | None, flag("Which column is which.", "task=...,time=...")] = None
+    precedence: Annotated[
+        list[str] | None,
+        flag("Arcs as pairs, lists or a matrix; twice for one file a line.", "FILE"),
+    ] = None
+    in_order: Annotated[bool, flag("Each row follows the row above.", None, "--in-order")] = False
+    time_unit: Annotated[str | None, flag("Unit of bare task times.", "s|min|h|d")] = None
+    keep_rows: Annotated[
+        bool, flag("Take no row for a total or a summary.", None, "--keep-rows")
+    ] = False
 
     def inputs(self) -> list[str]:
-        return [str(example_path(self.example))] if self.example else self.files or []
+        tables = [str(example_path(self.example))] if self.example else self.files or []
+        return tables + (self.precedence or [])
+
+    def tables(self, kind: str, count: int) -> list[Tasks]:
+        """The task table of each line."""
+        files = self.files or []
+        reading = (self.sheet, self.columns, self.precedence, self.in_order, self.keep_rows)
+        if self.example and (files or any(reading)):
+            raise InputError(
+                "--example takes the place of a file, --sheet, --columns, --precedence, "
+                "--in-order and --keep-rows"
+            )
+        if not files and not self.example:
+            raise InputError("name a task table, or try --example motorcycle")
+        if (given := len(files) or 1) != count:
+            wanted = "two files, one for each line" if count == 2 else "one file"
+            raise InputError(f"--line {kind} takes {wanted}, not {given}")
+        if self.example:
+            unit = self.time_unit and choice("--time-unit", self.time_unit, UNIT_SECONDS)
+            return [replace(example_tasks(self.example), unit=unit or "")]
+        sheets = _for_each_line("--sheet", self.sheet, count)
+        arcs = _for_each_line("--precedence", self.precedence, count)
+        return [
+            read_tasks(
+                path,
+                sheet=sheet,
+                columns=self.columns,
+                precedence=precedence,
+                in_order=self.in_order,
+                time_unit=self.time_unit,
+                keep_rows=self.keep_rows,
+                mixed_models=bool(self.mix or self.mix_rule),
+            )
+            for path, sheet, precedence in zip(files, sheets, arcs, strict=True)
+        ]
 
     def problem(self) -> "Problem":
         from jaxalb.lines.problems import LINE_CLASSES
 
         kind = choice("--line", self.line or "straight", LINE_CLASSES)
         line = LINE_CLASSES[kind]
-        files = self.files or []
-        if self.example and (files or self.sheet or self.columns):
-            raise InputError("--example takes the place of a file, --sheet and --columns")
-        if not files and not self.example:
-            raise InputError("name a task table, or try --example motorcycle")
         count = 2 if kind.startswith("parallel") else 1
-        if len(self.inputs()) != count:
-            wanted = "two files, one for each line" if count == 2 else "one file"
-            raise InputError(f"--line {kind} takes {wanted}, not {len(self.inputs())}")
-        sheets = _for_each_line("--sheet", self.sheet, count)
-        tables = [example_tasks(self.example)] if self.example else []
-        for path, sheet in zip(files, sheets, strict=False):
-            tables.append(read_tasks(path, sheet=sheet, columns=self.columns))
+        tables = self.tables(kind, count)
         mixes = [_read_mix(text) for text in _for_each_line("--mix", self.mix, count) if self.mix]
         options: dict[str, Any] = {
-            "cycle_time": self._cycle_time(max(table.unit for table in tables)),
+            "cycle_time": self.asked_cycle_time(tables),
             "stations": self.stations,
             "learning_rate": self.learning_rate,
             "mix": (mixes[0] if len(self.mix) == 1 else mixes) if self.mix else None,
@@ -89,14 +122,21 @@ class LineOptions:
         }
         return line(*tables, **{name: x for name, x in options.items() if x is not None})
 
-    def _cycle_time(self, unit: str) -> float | None:
+    def asked_cycle_time(self, tables: list[Tasks]) -> float | None:
+        """The cycle time that the flags give, in the unit of the tasks."""
+        unit = max(table.unit for table in tables)
         if self.demand is None and self.available_time is None:
-            return None if self.cycle_time is None else _time("--cycle-time", self.cycle_time, unit)
-        if self.demand is None or self.available_time is None or self.cycle_time is not None:
+            if self.cycle_time is None:
+                return None
+            cycle_time, had_unit = _time("--cycle-time", self.cycle_time, unit)
+        elif self.demand is None or self.available_time is None or self.cycle_time is not None:
             raise InputError("give --demand with --available-time, or else --cycle-time")
-        available = _time("--available-time", self.available_time, unit)
-        cycle_time = available / positive("--demand", self.demand)
-        say(f"the cycle time is {available:.10g} / {self.demand:.10g} = {cycle_time:.6g}")
+        else:
+            available, had_unit = _time("--available-time", self.available_time, unit)
+            cycle_time = available / positive("--demand", self.demand)
+            say(f"the cycle time is {available:.10g} / {self.demand:.10g} = {cycle_time:.6g}")
+        for table in tables if had_unit and not unit else ():
+            warn_if_absurd(table, cycle_time)
         return cycle_time
 
 
@@ -106,17 +146,20 @@ def _for_each_line(name: str, values: list[str] | None, count: int) -> list[Any]
     return [None] * count if not values else values * (count // len(values))
 
 
-def _time(name: str, text: str, unit: str) -> float:
-    """A flag's time in the unit of the tasks. A bare number is in that already."""
+def _time(name: str, text: str, unit: str) -> tuple[float, bool]:
+    """A flag's time in the unit of the tasks, and whether it stated a unit of its own."""
     try:
         value, stated = time_with_unit(text)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     if stated:
-        value /= UNIT_SECONDS[unit or "s"]
+        try:
+            value = convert(value, stated, UNIT_SECONDS.get(unit))
+        except InputError as error:
+            raise InputError(f"{name} {text} {error}") from None
         assumed = "" if unit else "; the tasks state no unit, and are taken to be in seconds"
         say(f"{name} {text} is {value:.10g} {unit or 's'}{assumed}")
-    return positive(name, value)
+    return positive(name, value), bool(stated)
 
 
 def _read_mix(text: str) -> dict[str, float]:

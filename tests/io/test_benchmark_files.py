@@ -1,3 +1,5 @@
+import csv
+
 import pytest
 
 from jaxalb import InputError, read_tasks
@@ -58,3 +60,18 @@ def test_both_formats(tmp_path, name, text):
 def test_faults(tmp_path, name, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, name, text)
+
+
+def test_a_number_of_stations(tmp_path):
+    text = ALB.replace("cycle time", "number of stations")
+    tasks = read(tmp_path, "a.txt", text)
+    assert (tasks.stations, tasks.cycle_time) == (7, None)
+    with pytest.raises(InputError, match="row 5: the number of stations"):
+        read(tmp_path, "a.txt", text.replace("\n7\n", "\n0\n"))
+
+
+def test_scholls_cases_with_stations(benchmarks):
+    folder = benchmarks / "salbp2"
+    for case in csv.DictReader((folder / "reference.csv").read_text().splitlines()):
+        tasks = read_tasks(folder / case["file"])
+        assert (len(tasks), tasks.stations) == (int(case["tasks"]), int(case["stations"]))

@@ -27,18 +27,9 @@ def line(tasks):
     return {task.id: (task.times[0], set(task.predecessors)) for task in tasks.rows}
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(text, name="line.csv", encoding="utf-8", **options):
-        (tmp_path / name).write_bytes(text.encode(encoding))
-        return read_tasks(tmp_path / name, **options)
-
-    return read
-
-
 @pytest.mark.parametrize(
     "path",
-    [p for p in sorted(SAMPLES.iterdir()) if not p.name.startswith(("fault", "needs", "."))],
+    [p for p in sorted(SAMPLES.iterdir()) if not p.name.startswith(("fault", "."))],
     ids=lambda path: path.name,
 )
 def test_each_sample_is_the_clean_line(path):
@@ -47,14 +38,11 @@ def test_each_sample_is_the_clean_line(path):
     assert {task.description for task in tasks.rows if task.id == "3"} <= {"Route câble", ""}
 
 
-def test_unknown_headers_need_the_columns_flag():
+def test_columns_by_header_or_number():
     path = SAMPLES / "needs_columns_flag.csv"
-    with pytest.raises(InputError, match="'işlem', 'süre', 'önce gelen'.*--columns"):
-        read_tasks(path)
     assert line(read_tasks(path, columns="task=işlem,time=süre,predecessors=önce gelen")) == PUMP
     assert line(read_tasks(path, columns={"id": "1", "duration": "2", "preds": "3"})) == PUMP
-    with pytest.raises(InputError, match="'önce gelen' seems to list tasks"):
-        read_tasks(path, columns="task=işlem,time=süre")
+    assert line(read_tasks(path, columns="task=işlem,time=süre")) == PUMP
 
 
 def test_all_faulty_rows_are_named_at_once():
@@ -68,7 +56,8 @@ def test_the_columns_used_are_told(caplog):
     with caplog.at_level(logging.INFO, "jaxalb"):
         read_tasks(SAMPLES / "decoy_columns.csv")
     assert "task = 'step_id'; time = 'std_duration'" in caplog.text
-    assert "not used: 'sequence', 'time_variance'" in caplog.text
+    assert "not used: 'sequence', 'skill_level'" in caplog.text
+    assert caplog.messages[-1].startswith("decoy_columns.csv: ")
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,12 @@
 import datetime
+import re
 import zipfile
 
 import openpyxl
 import pytest
 
 from jaxalb import InputError, read_tasks
+from jaxalb.core.errors import InputWarning
 from jaxalb.io.lines.template import LINE_TEMPLATE
 from jaxalb.io.results.files import write_sheets
 from jaxalb.io.tables import workbook
@@ -106,3 +108,82 @@ def test_the_unpacked_size_is_limited(tmp_path):
         archive.writestr("padding", bytes(workbook.MOST_UNPACKED_BYTES))
     with pytest.raises(InputError, match="unpacks past the limit of 128 MiB"):
         read_tasks(path)
+
+
+@pytest.mark.parametrize(
+    "values, number_format, seconds",
+    [
+        ([90, 120, 45], "h:mm", [90, 120, 45]),
+        ([90, 120, 5400], "h:mm", [90, 120, 90]),  # the last was typed as 1:30
+        ([90, 120, 45], "[mm]", [90, 120, 45]),
+        ([4.25, 6, 3], "h:mm:ss", [4.25, 6, 3]),
+        ([4.25, 6, 3], "mm:ss.0", [4.25, 6, 3]),
+        ([3700, 6, 3], "mm:ss", [3700, 6, 3]),
+    ],
+)
+def test_a_format_never_drops_part_of_a_time(read, values, number_format, seconds):
+    def change(sheet):
+        for row, value in enumerate(values, 2):
+            sheet.cell(row, 2, value / 86400).number_format = number_format
+
+    assert [task.times[0] for task in read({"Tasks": TABLE}, change=change).rows] == seconds
+
+
+def test_cells_merged_across(read):
+    def change(sheet):
+        for area in ("A1:D1", "A3:D3", "B4:D5", "C6:D6"):
+            sheet.merge_cells(area)
+
+    rows = [["Pump"], ["task", "time A", "time B", "time C"], ["Frame"], [1, 2], [2], [3, 1, 4]]
+    tasks = read({"Tasks": rows}, change=change)
+    assert [task.times for task in tasks.rows] == [(2, 2, 2), (2, 2, 2), (1, 4, 4)]
+
+
+def test_only_hidden_columns_that_are_used_are_told(read):
+    def hide(letter):
+        return lambda sheet: setattr(sheet.column_dimensions[letter], "hidden", True)
+
+    rows = [[*row, "remark"] for row in TABLE]
+    read({"Tasks": rows}, change=hide("B"))
+    assert "column B is hidden" in read.warnings
+    read({"Tasks": rows}, change=hide("D"))
+    assert not read.warnings
+
+
+def test_only_uncalculated_formulas_that_are_used_are_refused(read):
+    assert len(read({"Tasks": [*([*row, "=1+1"] for row in TABLE), ["Total", "=SUM(B2:B4)"]]})) == 3
+    with pytest.raises(InputError, match="cell C2 was never calculated"):
+        read({"Tasks": [["task", "observed time", "standard time"], [1, 4, "=B2*1.1"]]})
+
+
+@pytest.mark.parametrize("saved, time", [(b"0", None), (b"8", 8)])
+def test_a_zero_saved_for_every_formula_is_no_value(tmp_path, saved, time):
+    path = save(tmp_path, Tasks=[["task", "time"], [1, "=2*4"]])
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(tmp_path / "new.xlsx", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(b"<v ?/>|<v></v>", b"<v>%b</v>" % saved, old.read(name)))
+    if time:
+        assert read_tasks(tmp_path / "new.xlsx").rows[0].times == (time,)
+    else:
+        with pytest.raises(InputError, match="B2 was never calculated"):
+            read_tasks(tmp_path / "new.xlsx")
+
+
+def test_an_id_that_lost_its_zero(read):
+    rows = [["task", "time", "preds"], [1.1, 1], [1.9, 2, 1.1], [1.1, 4], [1.11, 1, "1.10"]]
+    tasks = read({"Tasks": rows})
+    assert [task.predecessors for task in tasks.rows] == [(), ("1.1",), (), ("1.10",)]
+    assert "row 4: the second 1.1, after 1.9, is read as 1.10" in read.warnings
+
+
+def test_a_cv_formatted_as_percent(read):
+    def change(sheet):
+        sheet["C2"].number_format = "0%"
+
+    tasks = read({"Tasks": [["task", "time", "CV %"], [1, 4, 0.25]]}, change=change)
+    assert tasks.rows[0].deviation == 1
+
+
+def test_text_too_long_for_a_cell_is_told():
+    with pytest.warns(InputWarning, match="sheet 'Plan'.*B2 is cut to the 32,767"):
+        workbook.workbook_bytes({"Plan": [["task", "description"], [1, "x" * 40_000]]})

@@ -11,6 +11,7 @@ Line = tuple[int, list[str]]  # a row number and the row's fields
 
 _SECTIONS = (
     "number of tasks",
+    "number of stations",
     "cycle time",
     "order strength",
     "task times",
@@ -20,7 +21,11 @@ _SECTIONS = (
 
 
 def is_alb(text: str) -> bool:
-    return bool(re.search(r"^[ \t]*<(number of tasks|task times)>", text[:4096], re.I | re.M))
+    return bool(
+        re.search(
+            r"^[ \t]*<(number of tasks|number of stations|task times)>", text[:4096], re.I | re.M
+        )
+    )
 
 
 def parse_alb(text: str, source: str) -> Tasks:
@@ -46,10 +51,17 @@ def parse_alb(text: str, source: str) -> Tasks:
         repeated, cycle_time = cycle_time is not None, _number(" ".join(fields), row, faults)
         if repeated or cycle_time <= 0:
             faults.append(Fault(row, "the cycle time must be one number above 0"))
+    stations = None
+    for row, fields in sections.get("number of stations", []):
+        if stations is None and re.fullmatch("0*[1-9][0-9]{0,8}", " ".join(fields)):
+            stations = int(fields[0])
+        else:
+            faults.append(Fault(row, "the number of stations must be one whole number above 0"))
     if "precedence relations" not in sections and "end" not in sections:
         faults.append(Fault(0, "the file stops before <precedence relations> and <end>"))
     tasks = [replace(task, side=sides.get(task.id, "")) for task in tasks]
-    return _with_arcs(tasks, sections.get("precedence relations", []), faults, source, cycle_time)
+    rows = _with_arcs(tasks, sections.get("precedence relations", []), faults, source)
+    return Tasks(rows, cycle_time=cycle_time, source=source, stations=stations)
 
 
 def _sections(text: str) -> tuple[dict[str, list[Line]], list[Fault]]:
@@ -93,7 +105,7 @@ def parse_in2(text: str, source: str) -> Tasks:
         for number, (row, fields) in enumerate(times, 1)
     ]
     ends = (i for i, (_, fields) in enumerate(arcs) if re.match("-1,?-1", "".join(fields)))
-    return _with_arcs(tasks, arcs[: next(ends, len(arcs))], faults, source, None)
+    return Tasks(_with_arcs(tasks, arcs[: next(ends, len(arcs))], faults, source), source=source)
 
 
 def _refuse_too_many(count: int, source: str) -> None:
@@ -122,8 +134,8 @@ def _number(text: str, row: int, faults: list[Fault]) -> float:
 
 
 def _with_arcs(
-    tasks: list[Task], arcs: list[Line], faults: list[Fault], source: str, cycle_time: float | None
-) -> Tasks:
+    tasks: list[Task], arcs: list[Line], faults: list[Fault], source: str
+) -> tuple[Task, ...]:
     before: dict[str, dict[str, None]] = {task.id: {} for task in tasks}
     for row, first, second in _pairs(arcs, "two tasks such as 1,2", faults):
         unknown = [name for name in (first, second) if name not in before]
@@ -133,4 +145,4 @@ def _with_arcs(
     rows = tuple(replace(task, predecessors=tuple(before[task.id])) for task in tasks)
     if faults:
         refuse(source, faults + find_faults(rows))
-    return Tasks(rows, cycle_time=cycle_time, source=source)
+    return rows

@@ -1,116 +1,57 @@
 """What the words of one column header say about the column."""
 
 import re
-import unicodedata
 from functools import cached_property
 
-from jaxalb.io.tables.cells import tidy, unit_seconds
+from jaxalb.io.tables.cells import DAY, tidy, unit_seconds
+from jaxalb.io.tables.vocabulary import split_words, word_class
+
+_TASK, _NUMBER, _ORDER, _NAME = map(word_class, ("task", "number", "order", "name"))
+_FILLER, _STATION, _TIME, _SPREAD = map(word_class, ("filler", "station", "time", "spread"))
+_STANDARD, _MEAN, _OBSERVED = map(word_class, ("standard", "mean", "observed"))
+_PLAIN_TIME, _LAST_RESORT = map(word_class, ("plain_time", "last_resort"))
+_STANDARD_MINUTES = word_class("standard_minutes")
+_NO_TASK_TIME = word_class("spread", "no_task_time")
+_UNITS = word_class("sec", "min", "hours") - {"hour"} | {"days", "tmu", "ms", "cmin"}
+_TIME_ALONE = _UNITS - {"h", "hr", "hrs", "ms", "cmin"} | {"t", "ti", "tj"}
+_READING, _NUMBERED_READING, _ORDINAL = map(word_class, ("reading", "numbered_reading", "ordinal"))
+_VALUE_ADDED, _PART, _WAITING = map(word_class, ("value_added", "part", "waiting"))
+# What a header about the time may hold without saying anything more.
+_JUST_TIME = _TIME | _UNITS | _TASK | _FILLER | _PLAIN_TIME
+_BRACKETED = re.compile(r"[(\[{（]([^()\[\]{}（）]*)[)\]}）]")
+_GAP = re.compile(r"[ _:.\-–]+|(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=[A-Z]$|\d)")
 
 
 def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-_TASK = _words(
-    "task tasks taskid operation operations op ops element elements step steps activity activities"
-    " job jobs process node aufgabe vorgang arbeitsgang tache tarea tarefa operacion operacao"
-)
-_NUMBER = _words("id ids no nr num number # code ref key identifier letter")
-_ORDER = _words("sequence seq order index item wbs sl sr sn")
-_NAME = _words(
-    "description descriptions desc descr name names title label text details detail"
-    " beschreibung bezeichnung designation descripcion descricao nombre nom"
-)
-_FILLER = _words("work the of in per for each this assembly required needed to perform complete")
-_TIME = _words("time times duration durations dur zeit dauer temps duree tiempo tempo duracion")
-_TIME_ALONE = _words("t ti tj s sec secs second seconds min mins minute minutes hours tmu")
-_UNITS = _TIME_ALONE - {"t", "ti", "tj"} | _words("h hr hrs ms cmin sek seg")
-_STANDARD = _words("standard std sam smv allowed")
-_PLAIN_TIME = _words("processing proc performance execution completion elemental unit piece pc pcs")
-_MEAN = _words("mean average avg expected weighted nominal")
-_OBSERVED = _words("observed measured normal basic base actual estimated est planned target")
-_LAST_RESORT = _words("cycle ct total")
-_SPREAD = _words("variance var variation deviation dev sd stdev stddev sigma cv spread tolerance")
-_NO_TASK_TIME = _SPREAD | _words(
-    "start end finish cumulative cum cumul accumulated idle wait waiting takt slack float setup"
-    " changeover earliest latest lead stamp date allowance rating % percent share cost max maximum"
-    " minimum optimistic pessimistic range remaining available down station workstation due error"
-    " source note notes comment type saved created updated shift"
-)
-_PREDECESSOR = _words(
-    "predecessor predecessors pred preds predec predecesor predecesors predecesores preceded"
-    " precedence precedences precedent precedents preceding preceeding preceeded depends"
-    " dependency dependencies deps prerequisite prerequisites prereq prereqs antecedent antecedents"
-    " vorganger vorgaenger predecesseur predecesseurs predecesora predecesoras predecessoras"
-)
-_SUCCESSOR = _words(
-    "successor successors succ succs follower followers followed precedes dependents nachfolger"
-    " successeur successeurs sucesor sucesores"
-)
-_EARLIER = _words("after previous prev prior follow follows requires parent parents pre")
-_LATER = _words("next following subsequent")
-_LINK_FILLER = _words("immediate immediately direct must be comes come do done listed below by on")
-_COUNT = _words("count total n qty type lag")
-_STATION = _words("workstation workstations station stations position positions ws pos place")
-_GLUED = _TASK | _NUMBER | _NAME | _TIME | _UNITS | _PREDECESSOR | _SUCCESSOR | _STATION | _SPREAD
-_GLUED |= _words("std standard cycle fixed current by on work immediate processing")
-# Scripts that put no space between words, and so are matched by what they contain.
-_PHRASES = {
-    "predecessors": "งานก่อนหน้า|ก่อนหน้า|紧前工序|紧前作业|紧前|緊前|前置任务|前置|先行作業|先行",
-    "successors": "紧后工序|紧后|后续|後続",
-    "time": "เวลา|时间|時間|工时|工時",
-    "standard": "มาตรฐาน|标准|標準",
-    "description": "รายละเอียด|ชื่อ|名称|名稱|描述|内容",
-    "number": "ลำดับ|รหัส|编号|編號|序号|番号",
-    "station": "สถานีงาน|สถานี|工位",
-    "task": "งานย่อย|ขั้นตอน|งาน|工序|任务|作业|作業",
-    "sec": "วินาที|秒",
-    "min": "นาที|分钟",
-}
-_BRACKETED = re.compile(r"[(\[{（]([^()\[\]{}（）]*)[)\]}）]")
-_LONGEST = 120
-
-
-def split_words(text: str) -> list[str]:
-    """`stdDuration_2 [s]` as std, duration, 2, s."""
-    if not text.isascii():
-        for word, phrases in _PHRASES.items():
-            text = re.sub(phrases, f" {word} ", text)
-        text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
-    words = re.findall(r"[^\W\d_]+|\d+|[#%]", re.sub(r"\(s\)|to finish", " ", text.casefold()))
-    return [part for word in words for part in _unglued(word)]
-
-
-def _unglued(word: str) -> list[str]:
-    """`tasktime` as task, time: capitals that marked the joins may have been lost."""
-    if word not in _GLUED and len(word) < 30:
-        for cut in range(len(word) - 2, 1, -1):
-            if word[:cut] in _GLUED and _GLUED.issuperset(rest := _unglued(word[cut:])):
-                return [word[:cut], *rest]
-    return [word]
-
-
 class Header:
+    """The text above a column, and the roles that its words allow."""
+
     def __init__(self, text: str) -> None:
         self.text = " ".join(tidy(text).split())
-        self.words = split_words(self.text) if len(self.text) <= _LONGEST else []
+        self.words = split_words(self.text)
         self.has = frozenset(self.words)
 
     @cached_property
     def link(self) -> str | None:
         """Whether the column lists `predecessors` or `successors`."""
         phrase = " ".join(self.words)
-        if self.has & (_TIME | _COUNT) or re.match(r"(num|no of|number of|nr of|# of)\b", phrase):
+        counts = re.match(r"(num|no of|number of|nr of|# of)\b", phrase)
+        if counts or self.has & (_TIME | word_class("count")):
             return None
-        if self.has & _PREDECESSOR or "that must precede" in phrase or "dependent on" in phrase:
+        if self.has & word_class("predecessors") or re.search(
+            "that must precede|dependent on", phrase
+        ):
             return "predecessors"
-        if self.has & _SUCCESSOR:
+        if self.has & word_class("successors"):
             return "successors"
-        rest = {w for w in self.has if not w.isdigit()} - _TASK - _NUMBER - _FILLER - _LINK_FILLER
-        if rest and rest <= _EARLIER:
+        rest = {w for w in self.has if not w.isdigit()} - _TASK - _NUMBER - _FILLER
+        rest -= word_class("link_filler")
+        if rest and rest <= word_class("earlier"):
             return "predecessors"
-        return "successors" if rest and rest <= _LATER else None
+        return "successors" if rest and rest <= word_class("later") else None
 
     @cached_property
     def rule(self) -> str | None:
@@ -133,20 +74,22 @@ class Header:
 
     @cached_property
     def is_cycle_time(self) -> bool:
-        rest = self.has - _TIME - _UNITS - _words("target line in c")
-        return rest in ({"cycle"}, {"takt"}, {"taktzeit"})
+        return self.has - _TIME - _UNITS - _words("target line in c the") in ({"cycle"}, {"takt"})
 
     @cached_property
     def time_rank(self) -> int:
         """0 for no task time; otherwise the higher, the surer."""
-        named = self.has & (_TIME | {"sam", "smv", "ct"})
+        named = self.has & (_TIME | _STANDARD_MINUTES | {"ct"})
         alone = self.has & _TIME_ALONE and not self._qualifiers - _STANDARD - _MEAN - _TIME_ALONE
-        with_unit = re.search(r"(?i)[(\[](sec\w*|min\w*)\.?[)\]]|\[s\]| \(s\)", self.text)
+        with_unit = any(map(_is_short_unit, _BRACKETED.findall(self.text)))
+        with_unit = with_unit and not re.search(r"(?i)\w\(s\)", self.text)  # as in `Tool(s)`
         if self.link or self.has & _NO_TASK_TIME or not (named or alone or with_unit):
             return 0
         if self.has & _NUMBER and not named:
             return 0
         if self._qualifiers & _LAST_RESORT or not (named or alone):
+            return 1
+        if not named and "days" in self.has:
             return 1
         if self._qualifiers - _STANDARD - _MEAN - _TIME_ALONE:
             return 2
@@ -156,28 +99,50 @@ class Header:
 
     @cached_property
     def _qualifiers(self) -> frozenset[str]:
-        return self.has - _TIME - _UNITS - _TASK - _FILLER - _PLAIN_TIME
+        return self.has - _JUST_TIME - ({"d", "day"} if self.unit == DAY else set())
+
+    @cached_property
+    def is_whole_time(self) -> bool:
+        """Whether the header names a task's time, and not a part of it or another time."""
+        kinds = _STANDARD | _MEAN | _OBSERVED | _LAST_RESORT | _TIME_ALONE
+        return self.time_rank > 0 and self._qualifiers <= kinds
 
     @cached_property
     def model(self) -> str:
         """The NAME of a header such as `time NAME`, `time NAME [s]` or `Model NAME`, or blank."""
         if not self.words or self.link or self.has & _SPREAD:
             return ""
-        text = _BRACKETED.sub(lambda m: " " if _is_unit(m[1]) else f" {m[1]} ", self.text)
-        word = "|".join(sorted(_TIME | {"sam", "smv"}, key=len, reverse=True))
-        lead = rf"(?i:(?:(?:task|standard|std|processing|operation)[ _.]*)?(?:{word}))"
-        gap = r"[ _:.\-–]+|(?<=[a-z])(?=[A-Z])|(?=[A-Z]$|\d)"
-        if match := re.fullmatch(rf"(?:{lead}|t(?=[_ ]))(?:{gap})(.+)", text.strip()):
-            return re.sub("^(for|of) ", "", " ".join(match[1].split()))
-        match = re.fullmatch(rf"((?i:model|product|variant)[ _].+?|\w\d*)[ _]+{lead}", text.strip())
-        match = match or re.fullmatch(r"((?i:model)[ _]?\w{1,3})", text.strip())
-        return match[1] if match and not self.has & _NUMBER else ""
+        text = _BRACKETED.sub(lambda m: " " if self._is_unit(m[1]) else f" {m[1]} ", self.text)
+        text = text.strip()
+        gaps = [gap for gap in _GAP.finditer(text) if gap.start() and gap.end() < len(text)]
+        for gap in gaps:
+            before, after = text[: gap.start()], text[gap.end() :]
+            if _names_time(before) or (before == "t" and gap[0].startswith(("_", " "))):
+                return re.sub("^(for|of) ", "", " ".join(after.split()))
+        if self.has & _NUMBER:
+            return ""
+        is_model = self.words[0] in word_class("model")
+        for gap in gaps:
+            before, after = text[: gap.start()], text[gap.end() :]
+            named = re.fullmatch(r"\w\d*", before) or (is_model and re.search("[ _]", before))
+            if named and gap[0] and _names_time(after):
+                return before
+        labelled = re.fullmatch(r"(?i)model[ _]?\w{1,3}|\w+[ _]\w{1,3}", text)
+        return text if labelled and self.words[0].startswith("model") else ""
+
+    def _is_unit(self, text: str) -> bool:
+        words = set(split_words(text))
+        if words == {"d"}:
+            return text == "d"  # `Time (D)` may be a model
+        return bool(words & (_UNITS | {"day"})) and words <= _UNITS | _FILLER | _PLAIN_TIME | {
+            "day"
+        }
 
     @cached_property
     def surely_a_model(self) -> bool:
         """`time B` is; `time [s]`, `time observed` and `time max` are not."""
-        common = _UNITS | _STANDARD | _MEAN | _OBSERVED | _LAST_RESORT | _NO_TASK_TIME
-        common |= _TASK | _FILLER | _PLAIN_TIME | _words("taken study value manual machine walk")
+        common = _JUST_TIME | _STANDARD | _MEAN | _OBSERVED | _LAST_RESORT | _NO_TASK_TIME
+        common |= _words("taken study value manual machine walk")
         words = set(split_words(self.model))
         return bool(self.model) and (not words or bool(words - common)) and not self.is_summary
 
@@ -186,6 +151,66 @@ class Header:
         """Whether, beside the times of models, this column is something else about time."""
         words = set(split_words(self.model))
         return bool(words & (_MEAN | _LAST_RESORT | _NO_TASK_TIME)) or words == {"min"}
+
+    @cached_property
+    def bare_number(self) -> int | None:
+        """The 3 of `3`, `T3` or `Time 3 (s)`, which may count readings or models."""
+        rest = [word for word in self.words if word not in _JUST_TIME | {"t", "#"}]
+        if self.has & _TASK and not self.has & _TIME:
+            return None
+        return int(rest[0]) if len(rest) == 1 and re.fullmatch("[0-9]{1,3}", rest[0]) else None
+
+    @cached_property
+    def reading_of(self) -> str | None:
+        """For a stopwatch reading such as `Obs 3` or `Trial 2 A`, its model or blank; else None."""
+        counted = any(word.isdigit() or word in _ORDINAL for word in self.has)
+        if self.link or self.has & (_NO_TASK_TIME | _MEAN | {"total"}):
+            return None
+        if not (self.has & _READING or (counted and self.has & _NUMBERED_READING)):
+            return None
+        if not counted and self.has & (_NUMBER | word_class("count")):
+            return None
+        known = _READING | _NUMBERED_READING | _ORDINAL | _NUMBER | {"t", "stopwatch"}
+        return self._other_words(known | {word for word in self.has if word.isdigit()})
+
+    @cached_property
+    def part_of(self) -> str | None:
+        """For a part of a time such as `NVA time` or `Walk A`, its model or blank; else None."""
+        if self.link or self.has & (_NO_TASK_TIME - _WAITING | {"total", "ratio"}):
+            return None
+        parts = _VALUE_ADDED | _PART | _WAITING
+        if not self.has & parts and not ("work" in self.has and self.has <= _JUST_TIME):
+            return None
+        return self._other_words(parts | _words("non not value necessary business essential but t"))
+
+    def _other_words(self, known: frozenset[str]) -> str:
+        """The header's words, as written, that say nothing about time and are not in `known`."""
+        rest = self.has - known - _JUST_TIME
+        written = re.findall(r"[^\W_]+", self.text)
+        return " ".join(word for word in written if rest.intersection(split_words(word)))
+
+    @cached_property
+    def spread(self) -> str | None:
+        """Whether the column holds the time's `std`, `variance` or `cv`."""
+        rest = self.has - _JUST_TIME - _words("t % percent sample 2")
+        if rest == {"cv"} or (rest & {"coefficient", "coeff", "coef"} and rest & _SPREAD):
+            return "cv"
+        if rest in ({"variance"}, {"var"}) or (rest == {"sigma"} and "2" in self.has):
+            return "variance"
+        deviation = _words("std deviation dev sd stdev stddev sigma")
+        return "std" if rest & deviation and rest <= deviation | {"standard", "st"} else None
+
+    @property
+    def is_about_time(self) -> bool:
+        """Whether the column may hold the time, a model's time, a reading or a part."""
+        is_part = self.part_of is not None and bool(self.has & _VALUE_ADDED)
+        return bool(self.time_rank or self.model or is_part or self.reading_of is not None)
+
+    @property
+    def is_other_figure(self) -> bool:
+        """Whether the header rules out that its numbers are times or tasks."""
+        other = _NO_TASK_TIME | _STATION | word_class("measure", "outline")
+        return bool(self.has & other or self.rule or self.spread)
 
     @property
     def is_station(self) -> bool:
@@ -198,8 +223,18 @@ class Header:
     @cached_property
     def unit(self) -> float | None:
         """The seconds in the unit of time that the header states."""
-        units = [unit_seconds(word) for word in self.words if word in _UNITS]
-        return units[-1] if units else 1.0 if "(s)" in self.text.lower() else None
+        units = [unit_seconds(word) for word in self.words if word in _UNITS - {"days"}]
+        if units or "(s)" in self.text.lower():
+            return units[-1] if units else 1.0
+        counted = any(word.isdigit() or word == "per" for word in self.words)
+        last = self.words[-1:] == ("days",) and not counted
+        bracketed = any(unit_seconds(text) == DAY for text in _BRACKETED.findall(self.text))
+        return DAY if last or bracketed else None
+
+    @property
+    def implied_unit(self) -> float | None:
+        """Minutes for SAM and SMV: standard allowed minutes, and standard minute value."""
+        return 60.0 if self.has & _STANDARD_MINUTES else None
 
     @cached_property
     def id_rank(self) -> int:
@@ -221,6 +256,12 @@ class Header:
         return int(not rest and bool(self.has & _TASK))
 
 
-def _is_unit(text: str) -> bool:
-    words = set(split_words(text))
-    return bool(words & _UNITS) and words <= _UNITS | _FILLER | _PLAIN_TIME
+def _names_time(text: str) -> bool:
+    """Whether this is `time`, `SAM`, `task time` or the like, and nothing more."""
+    words = split_words(text)
+    leading = ((), ("task",), ("standard",), ("std",), ("processing",), ("operation",))
+    return bool(words) and words[-1] in _TIME | _STANDARD_MINUTES and words[:-1] in leading
+
+
+def _is_short_unit(text: str) -> bool:
+    return text.lower() != "m" and unit_seconds(text.strip(". ")) in (1.0, 60.0)

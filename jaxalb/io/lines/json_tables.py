@@ -8,6 +8,7 @@ from jaxalb.core.errors import InputError
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.tables.files import parse_json
 from jaxalb.io.tables.grids import MOST_CELLS, Grid
+from jaxalb.io.tables.vocabulary import word_class
 from jaxalb.lines.instance.tasks import MOST_TASKS
 
 Record = dict[str, Any]
@@ -57,6 +58,24 @@ def json_grid(text: str, source: str) -> Grid:
     folded = ({key.strip().casefold(): v for key, v in record.items()} for record in records)
     rows = [[_text(record.get(name)) for name in names] for record in folded]
     return Grid(source, [*above, list(names.values()), *rows], first_row=-len(above))
+
+
+def json_arc_grid(text: str, source: str) -> Grid:
+    """Precedence alone: a list of pairs or of objects, or an object with a list for each task."""
+    document, title = parse_json(text, source), ""
+    if isinstance(document, dict):
+        named = [k for k in document if Header(k).link or Header(k).has & word_class("arcs")]
+        if named or len(document) == 1:
+            title = (named or list(document))[0]
+            document = document[title] if named or isinstance(document[title], dict) else document
+    if isinstance(document, dict) and "tasks" not in document:
+        header = [["task", title]] if Header(title).link else []
+        return Grid(
+            source, header + [[name, _text(v)] for name, v in document.items()], first_row=0
+        )
+    if isinstance(document, list) and all(isinstance(_ends(arc), list) for arc in document):
+        return Grid(source, [[_text(end) for end in _ends(arc)] for arc in document])
+    return json_grid(json.dumps(document), source)
 
 
 def _find_table(document: Any, source: str) -> tuple[list[Any], Record]:

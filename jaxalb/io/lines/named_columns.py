@@ -7,19 +7,10 @@ from jaxalb.core.errors import InputError
 from jaxalb.io.lines.headers import Header
 
 Wishes = Mapping[str, str | Sequence[str]] | str | None
-ROLES = (
-    "task",
-    "time",
-    "predecessors",
-    "successors",
-    "description",
-    "side",
-    "together",
-    "apart",
-    "fixed position",
-    "current workstation",
-    "cycle time",
-)
+LINKS = ("predecessors", "successors")
+SPREADS = ("std", "variance", "cv")
+RULES = ("side", "together", "apart", "fixed position", "current workstation")
+ROLES = ("task", "time", "readings", *SPREADS, "unit", *LINKS, "description", *RULES, "cycle time")
 
 
 def parse_wishes(columns: Wishes) -> dict[str, list[str]]:
@@ -39,9 +30,9 @@ def parse_wishes(columns: Wishes) -> dict[str, list[str]]:
     for key, header in pairs:
         role = _role(key)
         wishes.setdefault(role, []).extend([header.strip()] if header.strip() else [])
-        if len(wishes[role]) > 1 and role not in ("time", "predecessors", "successors"):
+        if len(wishes[role]) > 1 and role not in ("time", "readings", *LINKS):
             raise InputError(f"--columns: {role} is given twice")
-        if not wishes[role] and role.split()[0] in ("task", "time"):
+        if not wishes[role] and role.split()[0] == "time":
             raise InputError(f"--columns: {role} needs the header of a column")
     return wishes
 
@@ -53,9 +44,12 @@ def _role(key: str) -> str:
     meanings = (
         header.link,
         header.rule,
-        header.words == ["current"] and "current workstation",
+        header.words == ("current",) and "current workstation",
+        header.words == ("unit",) and "unit",
         header.is_cycle_time and "cycle time",
         header.time_rank >= 3 and "time",
+        header.spread,
+        header.reading_of == "" and "readings",
         header.id_rank >= 3 and "task",
         header.description_rank >= 2 and "description",
     )
@@ -73,3 +67,18 @@ def columns_called(name: str, headers: Sequence[Header]) -> list[int]:
     if not found and re.fullmatch("#?[0-9]{1,4}", text):
         return [i for i in [int(text.lstrip("#")) - 1] if 0 <= i < len(headers)]
     return found
+
+
+def joined_names(name: str, headers: Sequence[Header]) -> list[str]:
+    """`A+B` as A and B, unless a column has just that header."""
+    return [name] if columns_called(name, headers) else name.split("+")
+
+
+def is_called(header: Header, names: Sequence[str]) -> bool:
+    """Whether one of the names is this header, in any case and spacing, with or without a unit."""
+    forms = (header.text, re.sub(r"[(\[].*[)\]]$", "", header.text))
+    return not {*map(_squeezed, forms)}.isdisjoint(filter(None, map(_squeezed, names)))
+
+
+def _squeezed(text: str) -> str:
+    return re.sub(r"[\s_]", "", text).casefold()

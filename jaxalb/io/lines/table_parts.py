@@ -1,29 +1,20 @@
-"""Where in a grid the header and the tasks are, among titles, notes and totals."""
+"""Where in a grid the header is, and the rows below it."""
 
-import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from itertools import islice
 from typing import NamedTuple
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.headers import Header
-from jaxalb.io.lines.named_columns import columns_called
-from jaxalb.io.lines.task_ids import is_spreadsheet_error, means_nothing
-from jaxalb.io.tables.cells import is_time, parse_time, tidy
+from jaxalb.io.lines.named_columns import columns_called, joined_names
+from jaxalb.io.tables.cells import is_time, tidy
 from jaxalb.io.tables.grids import MOST_CELLS, Grid
 from jaxalb.lines.instance.tasks import MOST_TASKS
 
 HEADER_ROWS = 100  # how far down the header is looked for
 MOST_COLUMNS = 1000
-_TOTAL = re.compile(
-    r"((grand|sub)[ -]?)?(totals?|totale|sum|summe|gesamt|somme|suma|toplam"
-    r"|average|mean|σ|∑|รวม.*|合[计計]|总计)"
-    r"([ _](of|all|task|tasks|time|times|work|content|duration|sam|smv|line|standard))*"
-    r" ?([(\[].*[)\]])? ?[:=]?",
-    re.IGNORECASE,
-)
 
 
 class Row(NamedTuple):
@@ -40,11 +31,19 @@ class Likeness(NamedTuple):
     times_below: int  # in the next few rows
     cells: int
 
+    @property
+    def is_known(self) -> bool:
+        """Whether its words mark it as the header."""
+        return bool(self.wishes or self.whole or self.times_below)
+
 
 def find_header(
     rows: Sequence[Sequence[str]], wishes: dict[str, list[str]]
 ) -> tuple[Likeness, int]:
-    """The likeliest header and its index; the first of several that are alike."""
+    """The likeliest header and its index; the first of several that are alike.
+
+    Where no header is known, the index is that of the row above the first numbers, or of those.
+    """
     best, index = Likeness(0, False, 0, 0, 0), 0
     filled = list(
         islice((i for i, row in enumerate(rows) if any(map(str.strip, row))), HEADER_ROWS)
@@ -57,15 +56,19 @@ def find_header(
             likeness[:-1] == best[:-1] and best.cells < min(2, likeness.cells)
         ):
             best, index = likeness, i
+    if not best.is_known and filled:
+        index = filled[_top_by_shape([rows[i] for i in filled])]
     return best, index
 
 
 def _likeness(
     headers: list[Header], below: list[Sequence[str]], wishes: dict[str, list[str]]
 ) -> Likeness:
-    names = [name for names in wishes.values() for name in names if not name.lstrip("#").isdigit()]
-    granted = sum(bool(columns_called(name, headers)) for name in names)
-    timed = [i for i, header in enumerate(headers) if header.time_rank or header.model]
+    names = [p for names in wishes.values() for name in names for p in joined_names(name, headers)]
+    granted = sum(bool(columns_called(n, headers)) for n in names if not n.lstrip("#").isdigit())
+    timed = [i for i, header in enumerate(headers) if header.is_about_time]
+    if any(header.id_rank > 1 for header in headers):
+        timed += _counting([header.text for header in headers])
     roles = {
         h.link or h.rule or ("time" if i in timed else "task" if h.id_rank else "")
         for i, h in enumerate(headers)
@@ -78,8 +81,40 @@ def _likeness(
     return Likeness(granted, roles >= {"task", "time"}, len(roles), times_below, cells)
 
 
+def _counting(cells: Sequence[str]) -> list[int]:
+    """The places of 1, 2, 3 and so on, where these are the row's only numbers."""
+    places = [i for i, cell in enumerate(cells) if is_time(cell)]
+    counts = [cells[i] for i in places] == [str(n + 1) for n in range(len(places))]
+    return places if counts and len(places) > 1 else []
+
+
+def _timed_columns(row: Sequence[str]) -> set[int]:
+    return {i for i, cell in enumerate(row[:MOST_COLUMNS]) if is_time(cell)}
+
+
+def rows_with_times(rows: Sequence[Sequence[str]]) -> int:
+    """In how many rows the best column holds a time. A wrong separator leaves few."""
+    wide = [row for row in rows if sum(map(bool, row)) > 1]
+    return max(Counter(i for row in wide for i in _timed_columns(row)).values(), default=0)
+
+
+def _top_by_shape(rows: Sequence[Sequence[str]]) -> int:
+    timed = [_timed_columns(row) for row in rows]
+    widths = [sum(bool(cell.strip()) for cell in row) for row in rows]
+    least = min(2, max(widths))
+    for i, columns in enumerate(timed):
+        if widths[i] >= least and columns & (timed[i + 1] if timed[i + 1 :] else columns):
+            # A header has a word above each number. A title or a ruled line has not.
+            for j in range(i - 1, max(i - 4, -1), -1):
+                last = "".join(rows[j][max(columns) : max(columns) + 1])
+                if widths[j] >= least and not timed[j] and re.search(r"[^\W\d]", last):
+                    return j
+            return i
+    return next((i for i, width in enumerate(widths) if width >= least), 0)
+
+
 def split_grid(grid: Grid, index: int) -> tuple[list[Header], list[Row]]:
-    """The headers and the filled rows below them, all of one width."""
+    """The headers, blank if there are none, and the filled rows below them, all of one width."""
     rows = []
     for number, raw in enumerate(grid.rows[index:], index + grid.first_row):
         cells = [tidy(cell) for cell in raw] if any(raw) else []
@@ -96,20 +131,34 @@ def split_grid(grid: Grid, index: int) -> tuple[list[Header], list[Row]]:
         limits = f"{MOST_COLUMNS:,} columns or {MOST_CELLS:,} cells"
         raise InputError(f"{grid.source}: the table is larger than the limit of {limits}")
     top, *body = (Row(number, cells + [""] * (width - len(cells))) for number, cells in rows)
-    if any(map(is_time, top.cells)) and not any(Header(cell).time_rank for cell in top.cells):
-        return [Header("")] * width, [top, *body]  # a table without a header
+    if _is_data(top.cells):
+        return [Header("")] * width, [top, *body]
     names = top.cells
     if len(body) > 1 and _continues_header(names, body[0].cells):
         names = _joined_header(names, body.pop(0).cells)
     return [Header(name) for name in names], [row for row in body if row.cells != top.cells]
 
 
+def _is_data(cells: list[str]) -> bool:
+    """Whether the top row is a task already, in a table without a header."""
+    if not any(map(is_time, cells)):
+        return False
+    headers = [Header(cell) for cell in cells]
+    if _counting(cells) and any(header.id_rank > 1 or header.link for header in headers):
+        return False
+    named = any(header.id_rank > 1 or header.link for header in headers)
+    return not any(
+        h.time_rank and not is_time(h.text) and (named or h.is_whole_time) for h in headers
+    )
+
+
 def _continues_header(names: list[str], cells: list[str]) -> bool:
-    """Whether this row holds units, or the models under a header that spans their columns."""
+    """Whether this row holds units, or the models or readings under a header that spans them."""
     pairs = [(Header(name), cell) for name, cell in zip(names, cells, strict=True)]
     under_ids = [cell in ("", "-", h.text) or cell[0] in "([" for h, cell in pairs if h.id_rank > 1]
-    under_times = [cell for header, cell in pairs if header.time_rank]
-    return all(under_ids) and any(under_ids) and any(under_times) and not any(map(is_time, cells))
+    under_times = [cell for h, cell in pairs if h.is_about_time or h.has & {"cycle", "cycles"}]
+    numbers = any(map(is_time, cells)) and not _counting(cells)
+    return all(under_ids) and any(under_ids) and any(under_times) and not numbers
 
 
 def _joined_header(names: list[str], cells: list[str]) -> list[str]:
@@ -120,70 +169,11 @@ def _joined_header(names: list[str], cells: list[str]) -> list[str]:
     return joined
 
 
-def is_total(row: Row) -> bool:
-    return any(map(_TOTAL.fullmatch, row.cells))
-
-
-def stated_cycle_time(cells: Sequence[str]) -> str | None:
-    """The value of a row such as `Cycle time | 60` or `Takt time: 1:30`."""
+def stated_cycle_time(cells: Sequence[str]) -> tuple[str, float | None] | None:
+    """The value of a row such as `Cycle time | 60` or `Takt time: 1:30`, and its label's unit."""
     filled = [cell for cell in map(tidy, cells) if cell]
     if len(filled) == 1:
         filled = re.split(" ?[:=] ?", filled[0], maxsplit=1)
     if len(filled) == 2 and Header(filled[0]).is_cycle_time and is_time(filled[1]):
-        unit = Header(filled[0]).unit or 1.0
-        return filled[1] + {60.0: " min", 3600.0: " h"}.get(unit, "") * filled[1][-1].isdigit()
+        return filled[1], Header(filled[0]).unit
     return None
-
-
-def task_rows(body: list[Row], columns: Columns) -> tuple[list[Row], list[Row]]:
-    """The rows that are tasks, and the totals, headings and notes that are not."""
-    (task,), times = columns.roles["task"], columns.roles["time"]
-    links = columns.roles["predecessors"] + columns.roles["successors"]
-    timed = [row for row in body if row.cells[task] and is_time(row.cells[times[0]])]
-    ids = [row.cells[task] for row in timed]
-    coded = 2 * sum(map(_is_code, ids)) > len(ids)
-    lists = "\n".join(row.cells[i] for row in body for i in links).casefold()
-    tasks: list[Row] = []
-    others: list[Row] = []
-    last_linked = max((r.number for r in body if any(r.cells[i] for i in links)), default=0)
-    past_total = False  # below a closing total stand other figures, such as an efficiency
-    for row in body:
-        name = row.cells[task]
-        linked = not all(means_nothing(row.cells[i]) for i in links)
-        has_time = any(row.cells[i] for i in times)
-        unlike_id = not name or (coded and not _is_code(name))
-        labelled_total = is_total(row) and (unlike_id or bool(_TOTAL.fullmatch(name)))
-        footnote = bool(timed) and row.number > timed[-1].number + 1 and not _is_code(name)
-        if is_spreadsheet_error(name):
-            is_task = True
-        elif name.startswith("# ") or (re.match(r"#(?!\d)", name) and not has_time):
-            is_task = False
-        elif linked:
-            is_task = not (unlike_id and labelled_total)
-        elif name and not _is_code(name) and name.casefold() in lists:
-            is_task = True
-        elif labelled_total or (unlike_id and _sums(row, timed, times[0])):
-            is_task, past_total = False, row.number >= last_linked
-        elif stated_cycle_time(row.cells) or (footnote and not has_time):
-            is_task = False
-        else:
-            is_task = not unlike_id or (has_time and not past_total)
-        (tasks if is_task else others).append(row)
-        past_total = past_total and not is_task
-    return tasks, others
-
-
-def _is_code(name: str) -> bool:
-    """Whether this looks like 7, B, OP 10 or 1.2 rather than like words."""
-    return len(name) <= 2 or bool(re.fullmatch(r"(\w{1,9} (?=\d{1,3}$))?[^\s:]*\d[^\s:]*", name))
-
-
-def _sums(row: Row, timed: list[Row], column: int) -> bool:
-    """Whether this is a last row that holds the sum of the times, whatever it is called."""
-    if not is_time(row.cells[column]) or len(timed) < 3 or row.number < timed[-1].number:
-        return False
-    for mark in ".,":
-        total = sum(parse_time(other.cells[column], mark) for other in timed if other is not row)
-        if math.isclose(parse_time(row.cells[column], mark), total, rel_tol=1e-3):
-            return True
-    return False

@@ -1,31 +1,81 @@
 """`read_tasks`: a task table from a file of any supported kind."""
 
+import dataclasses
 import re
 import warnings
+from collections.abc import Sequence
 
 from jaxalb.core.errors import InputError, InputWarning
+from jaxalb.core.settings import choice
+from jaxalb.io.lines.arc_lists import is_arc_title
 from jaxalb.io.lines.benchmark_files import is_alb, parse_alb, parse_in2
+from jaxalb.io.lines.columns import best
+from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.json_tables import json_grid
 from jaxalb.io.lines.named_columns import Wishes, parse_wishes
-from jaxalb.io.lines.table_parts import HEADER_ROWS, find_header
-from jaxalb.io.lines.task_table import grid_tasks
+from jaxalb.io.lines.options import Options
+from jaxalb.io.lines.table_parts import HEADER_ROWS, find_header, rows_with_times
+from jaxalb.io.lines.task_table import grid_columns, grid_tasks
 from jaxalb.io.tables.encodings import decode
 from jaxalb.io.tables.files import FilePath, read_bytes
-from jaxalb.io.tables.grids import SEPARATORS, Grid, first_rows, split_text, unwrap_rows
-from jaxalb.io.tables.workbook import is_workbook, parse_sheets
-from jaxalb.lines.instance.tasks import Tasks
+from jaxalb.io.tables.grids import (
+    SEPARATORS,
+    Grid,
+    first_rows,
+    split_stated,
+    split_text,
+    unwrap_rows,
+)
+from jaxalb.io.tables.workbook import is_workbook, parse_workbook
+from jaxalb.lines.instance.tasks import UNIT_SECONDS, Tasks
+
+# Without a header: commas and spaces also stand inside numbers, lists and names.
+_SUREST_FIRST = ("\t", "|", ";", ",", "  ", " ")
 
 
-def read_tasks(path: FilePath, *, sheet: str | None = None, columns: Wishes = None) -> Tasks:
+def read_tasks(
+    path: FilePath,
+    *,
+    sheet: str | None = None,
+    columns: Wishes = None,
+    precedence: FilePath | None = None,
+    in_order: bool = False,
+    time_unit: str | None = None,
+    keep_rows: bool = False,
+    value_columns: Sequence[str] = (),
+    mixed_models: bool = False,
+) -> Tasks:
     """Read a task table from a CSV, TSV, xlsx, JSON, .alb or .IN2 file.
 
-    `sheet` is the name or number of a workbook's sheet. `columns` names the columns that are
-    not recognised, as `{"task": "Nr", "time": "Dauer"}` or as `"task=Nr,time=Dauer"`.
-    Raises `InputError`, which lists every faulty row.
+    Raises `InputError`, which lists every faulty row, and warns with `InputWarning`.
+
+    Args:
+        sheet: The name or number of a workbook's sheet.
+        columns: The columns that are not recognised, as `{"task": "Nr", "time": "Dauer"}` or as
+            `"task=Nr,time=Dauer"`.
+        precedence: A second file with arcs: pairs, tasks and their predecessors, or a matrix.
+        in_order: Each row follows the row above.
+        time_unit: `s`, `min`, `h` or `d`, for bare times under a header that states no unit.
+        keep_rows: Take no row for a total or a summary.
+        value_columns: Headers that belong in `Task.values` and take no other role.
+        mixed_models: Columns such as `time 1` and `time 2` are models, never stopwatch readings.
     """
-    source, wishes, data = str(path), parse_wishes(columns), read_bytes(path)
+    options = Options(
+        parse_wishes(columns),
+        precedence,
+        in_order,
+        None if time_unit is None else choice("--time-unit", time_unit, UNIT_SECONDS),
+        keep_rows,
+        [value_columns] if isinstance(value_columns, str) else value_columns,
+        mixed_models,
+    )
+    source, data = str(path), read_bytes(path)
     if is_workbook(data):
-        return grid_tasks(_sheet(parse_sheets(data, source), sheet, source, wishes), wishes)
+        grids = parse_workbook(data, source)
+        grid = (
+            _task_sheet(grids, source, options) if sheet is None else _named(grids, source, sheet)
+        )
+        return grid_tasks(grid, options, [other for other in grids if other is not grid])
     if sheet is not None:
         raise InputError(f"{source}: --sheet is for .xlsx workbooks, and this is not one")
     suffix = source.lower().rpartition(".")[2]
@@ -36,21 +86,30 @@ def read_tasks(path: FilePath, *, sheet: str | None = None, columns: Wishes = No
     if not text.strip():
         raise InputError(f"{source}: the file is empty")
     if suffix in ("alb", "in2") or is_alb(text):
-        if wishes:
-            raise InputError(f"{source}: --columns is for tables, and this format has no header")
-        return parse_in2(text, source) if suffix == "in2" else parse_alb(text, source)
+        _refuse_table_flags(source, options)
+        tasks = parse_in2(text, source) if suffix == "in2" else parse_alb(text, source)
+        return dataclasses.replace(tasks, unit=time_unit) if time_unit else tasks
     if suffix in ("json", "jsonl") or re.match(r'\s*(\[\s*)?\{\s*"', text):
-        return grid_tasks(json_grid(text, source), wishes)
-    return grid_tasks(_delimited(unwrap_rows(text), source, wishes), wishes)
+        return grid_tasks(json_grid(text, source), options)
+    return grid_tasks(_delimited(unwrap_rows(text), source, options.wishes), options)
+
+
+def _refuse_table_flags(source: str, options: Options) -> None:
+    if options.wishes:
+        raise InputError(f"{source}: --columns is for tables, and this format has no header")
+    if options.gives_arcs:
+        flag = "--in-order" if options.in_order else "--precedence"
+        raise InputError(f"{source}: {flag} is for tables; .alb and .IN2 files hold their own arcs")
 
 
 def _delimited(text: str, source: str, wishes: dict[str, list[str]]) -> Grid:
-    """The grid under the separator that gives the likeliest header."""
-    if stated := re.match(r'"?sep=([,;\t|])"?[,;\t]*(?=\n)', text, re.IGNORECASE):
-        return split_text(text[stated.end() :], source, stated[1])
+    """The grid under the separator that gives the likeliest header, or else the most times."""
+    if stated := split_stated(text, source):
+        return stated
+    tops = {separator: first_rows(text, separator, 10 * HEADER_ROWS) for separator in SEPARATORS}
 
     def merit(separator: str) -> tuple[int, ...]:
-        rows = first_rows(text, separator, 10 * HEADER_ROWS)
+        rows = tops[separator]
         likeness, index = find_header(rows, wishes)
         # Spaces also part the words of a title or of one header, so they are the last resort.
         if separator.startswith(" "):
@@ -58,28 +117,49 @@ def _delimited(text: str, source: str, wishes: dict[str, list[str]]) -> Grid:
             return (likeness.wishes * (not parted), likeness.whole and not parted, False)
         return (likeness.wishes, likeness.whole, likeness.cells > 1, likeness.roles, likeness.cells)
 
-    return split_text(text, source, max(SEPARATORS, key=merit))
+    merits = {separator: merit(separator) for separator in SEPARATORS}
+    separator = max(SEPARATORS, key=merits.__getitem__)
+    if not any(merits[separator][:2]):
+        counts = {other: rows_with_times(tops[other][:HEADER_ROWS]) for other in _SUREST_FIRST}
+        most = max(counts.values())
+        if most:  # a title or a footnote may add a row or two to a wrong separator
+            separator = next(other for other, count in counts.items() if count >= 0.7 * most)
+    return split_text(text, source, separator)
 
 
-def _sheet(
-    sheets: dict[str, list[list[str]]], name: str | None, source: str, wishes: dict[str, list[str]]
-) -> Grid:
-    names = list(sheets)
-    if name is not None:
-        wanted = str(name).strip().casefold()
-        found = [n for n in names if n.strip().casefold() == wanted]
-        found = found or [n for number, n in enumerate(names, 1) if str(number) == wanted]
-        if not found:
-            listed = ", ".join(map(repr, names))
-            raise InputError(f"{source}: there is no sheet {name!r}; the sheets are {listed}")
-    else:
-        filled = [n for n in names if any(map(any, sheets[n]))]
-        headers = {n: find_header(sheets[n], wishes)[0] for n in filled}
-        merits = {n: (h.wishes, h.whole, h.times_below > 0) for n, h in headers.items()}
-        found = [n for n in filled if merits[n] == max(merits.values())]
-        if not found:
-            raise InputError(f"{source}: the workbook is empty")
-        if len(found) > 1:
-            either = " or ".join(map(repr, found))
-            raise InputError(f"{source}: the tasks may be on sheet {either}; choose with --sheet")
-    return Grid(f"{source}, sheet {found[0]!r}" if len(names) > 1 else source, sheets[found[0]])
+def _named(grids: Sequence[Grid], source: str, name: str) -> Grid:
+    wanted = str(name).strip().casefold()
+    found = [grid for grid in grids if grid.title.strip().casefold() == wanted]
+    found = found or [grid for number, grid in enumerate(grids, 1) if str(number) == wanted]
+    if not found:
+        listed = ", ".join(repr(grid.title) for grid in grids)
+        raise InputError(f"{source}: there is no sheet {name!r}; the sheets are {listed}")
+    return found[0]
+
+
+def _task_sheet(grids: Sequence[Grid], source: str, options: Options) -> Grid:
+    filled = [grid for grid in grids if any(map(any, grid.rows))]
+    if not filled:
+        raise InputError(f"{source}: the workbook is empty")
+
+    def by_header(grid: Grid) -> tuple[int, ...]:
+        likeness, index = find_header(grid.rows, options.wishes)
+        named = any(Header(cell).is_about_time for cell in grid.rows[index])  # unlike a matrix
+        return likeness.wishes, likeness.whole and named, likeness.times_below > 0 and named
+
+    found = best(filled, by_header)
+    if len(found) > 1 and not by_header(found[0])[1]:
+        found = best(
+            found, lambda grid: (not is_arc_title(grid.title), _is_readable(grid, options))
+        )
+    if len(found) > 1:
+        either = " or ".join(repr(grid.title) for grid in found)
+        raise InputError(f"{source}: the tasks may be on sheet {either}; choose with --sheet")
+    return found[0]
+
+
+def _is_readable(grid: Grid, options: Options) -> bool:
+    try:
+        return bool(grid_columns(grid, options)[2]["task"])
+    except InputError:
+        return False

@@ -4,14 +4,16 @@ import json
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from typing import NamedTuple
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.tables.cells import shorten
+from jaxalb.io.tables.vocabulary import link_kinds
 
 _NOTHING = re.compile(
     r"[-‐-―−_./\\∅Øø ]*|none|no|nil|null|nan|n/?a|n\.a\.?|<na>|\\n|nothing|empty|blank"
     r"|no predecessors?|no successors?|keine?r?|aucune?|ningun[oa]|nenhuma?|geen|ingen|yok|brak|нет"
-    r"|无|無|なし|ไม่มี",
+    r"|无|無|なし|ไม่มี|없음|tidak ada|nessun[oa]|não há|nao ha|sin predecesor(a|es|as)?",
     re.IGNORECASE,
 )
 _NO_LINK = re.compile(r"0+([.,]0+)?|start|begin|end|finish|false", re.IGNORECASE)
@@ -19,7 +21,18 @@ _WHOLE = re.compile(r"(\d+)[.,]00?")
 _EXPONENT = re.compile(r"\d([.,]\d+)?[eE]\+0\d")
 _FULL_WIDTH_DIGITS = str.maketrans("０１２３４５６７８９．", "0123456789.")
 _ERROR = re.compile(r"#(REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|N/A|SPILL!|#+)")
-_JOINING_WORDS = ("and", "und", "et", "y", "และ")
+_CODE = re.compile(r"(\w{1,9} (?=\d{1,3}$))?[^\s:]*\d[^\s:]*")
+_KINDS = "|".join(link_kinds("finish_to_start") + link_kinds("other"))
+_ENGLISH_KINDS = ("fs", "ss", "ff", "sf")  # the others count only after a digit
+_LAG_UNIT = r"(?: ?(?:%|[^\W\d_]+\b\.?)\??)"
+_LAG = rf" ?[+\-−] ?\d+(?:[.,]\d+(?={_LAG_UNIT})|\.\d+)?"
+# What a project plan writes after a task: 3FS, 3SS+2 days, 3 (FF), A10: FS 2, or 3+2d.
+_QUALIFIER = re.compile(
+    rf"(?:(?: ?[:(] ?| )?(?P<kind>{_KINDS})(?![^\W\d])|(?={_LAG}{_LAG_UNIT}))"
+    rf"(?P<lag>{_LAG}{_LAG_UNIT}?|(?<=: FS) \d+{_LAG_UNIT}?)?\)?(?=$|[\s,;|\]])",
+    re.IGNORECASE,
+)
+_JOINING_WORDS = ("and", "und", "et", "y", "e", "ve", "dan", "및", "และ")
 _TITLES = ("task", "tasks", "step", "op", "operation", "element", "after")
 _MOST_WORDS_IN_ID = 12
 
@@ -28,8 +41,18 @@ def means_nothing(cell: str) -> bool:
     return bool(_NOTHING.fullmatch(cell.removesuffix(".")))
 
 
+def means_no_link(cell: str) -> bool:
+    return means_nothing(cell) or bool(_NO_LINK.fullmatch(cell))
+
+
 def is_spreadsheet_error(cell: str) -> bool:
     return bool(_ERROR.fullmatch(cell))
+
+
+def is_code(name: str) -> bool:
+    """Whether this looks like 7, B, OP 10 or 1.2 rather than like words."""
+    short = len(name) <= 2 and name.isascii()
+    return short or len(name) == 1 or bool(_CODE.fullmatch(name))
 
 
 def without_zero_decimals(cell: str) -> str:
@@ -52,7 +75,16 @@ def _loose(name: str) -> str:
     return name.lstrip("0") or "0" if name.isdigit() else name.casefold().replace(" ", "")
 
 
+class QualifiedLink(NamedTuple):
+    """A link of a project plan that says more than `this task comes first`."""
+
+    text: str
+    is_precedence: bool  # finish to start, with a lag
+
+
 class KnownIds:
+    """The ids of a table, and the ways in which a list may spell them."""
+
     def __init__(self, ids: Iterable[str]) -> None:
         self.ids = set(ids) - {""}
         self._words = min(max((n.count(" ") + 1 for n in self.ids), default=1), _MOST_WORDS_IN_ID)
@@ -61,6 +93,9 @@ class KnownIds:
         self._loosely: dict[str, str | None] = {}
         for name in self.ids:
             self._loosely[_loose(name)] = None if _loose(name) in self._loosely else name
+        for name in sorted(self.ids):  # a spreadsheet keeps a typed 1.10 as 1.1
+            if re.fullmatch(r"\d+\.\d*[1-9]0+", name):
+                self._loosely.setdefault(name.rstrip("0"), name)
 
     def find(self, name: str) -> str | None:
         """The id that is meant, forgiving letter case and zeros where only one id fits."""
@@ -78,8 +113,34 @@ class KnownIds:
                 names = json.loads(cell)
                 if all(isinstance(name, str) and name in self.ids for name in names):
                     return names
-        parts = self._joined(re.split(r"[,;|\n、，；]", cell), ", ")
+        plain, _ = self.split_qualifiers(cell)
+        parts = self._joined(re.split(r"[,;|\n、，；]", plain), ", ")
         return list(dict.fromkeys(name for part in parts for name in self._in_part(part)))
+
+    def split_qualifiers(self, cell: str) -> tuple[str, list[QualifiedLink]]:
+        """`2,3FS+1d` as `2,3`, and the links that have a lag or are not finish to start."""
+        links: list[QualifiedLink] = []
+
+        def without(match: re.Match[str]) -> str:
+            head = re.split(r"[,;|\n\[]", cell[max(0, match.start() - 200) : match.start()])[-1]
+            heads = [head.strip(), *head.split()[-1:]]
+            kind = (match["kind"] or "fs").lower()
+            name = next((name for name in heads if self.find(name)), "")
+            glued = match["kind"] and match.start("kind") == match.start()
+            if not head[-1:].isdigit() and (kind not in _ENGLISH_KINDS or not name):
+                return match[0]
+            if any(self.find(name + match[0]) for name in heads):
+                return match[0]
+            if match["kind"] and not glued and self.find(match["kind"]):
+                return match[0]
+            if not match["kind"] and self.find(match["lag"].lstrip(" +-−")):
+                return match[0]
+            is_precedence = kind in link_kinds("finish_to_start")
+            if not is_precedence or re.search("[1-9]", match["lag"] or ""):
+                links.append(QualifiedLink((name or heads[-1]) + match[0], is_precedence))
+            return ""
+
+        return (cell if cell in self.ids else _QUALIFIER.sub(without, cell)), links
 
     def _joined(self, pieces: list[str], glue: str) -> list[str]:
         """Put together again the pieces of an id that holds a separator, longest first."""
@@ -104,9 +165,9 @@ class KnownIds:
         return names if any(name in self.ids for name in names) or not names else [bare]
 
     def _in_word(self, word: str) -> list[str]:
-        if found := self.find(word) or self.find(word.removesuffix("FS")):  # as MS Project writes
+        if found := self.find(word):
             return [found]
-        if means_nothing(word) or _NO_LINK.fullmatch(word) or word.lower() in _JOINING_WORDS:
+        if means_no_link(word) or word.lower() in _JOINING_WORDS:
             return []
         if re.fullmatch(r"\d{4}-\d\d-\d\d", word):
             raise InputError(f"the spreadsheet has turned this list into the date {word}")

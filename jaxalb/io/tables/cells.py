@@ -1,16 +1,21 @@
 """Numbers and times as people type them."""
 
+import functools
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from jaxalb.core.errors import InputError
+from jaxalb.io.tables.vocabulary import translate, word_class
 
+DAY = 86400.0  # marks a time in days, which is never converted: a working day has no fixed length
 _UNITS = {
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek", "seg", "秒", "วินาที"), 1.0),
-    **dict.fromkeys(("min", "mins", "minute", "minutes", "m", "分", "分钟", "นาที"), 60.0),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600.0),
-}
+    word: seconds
+    for name, seconds in (("sec", 1.0), ("min", 60.0), ("hours", 3600.0), ("days", DAY))
+    for word in word_class(name)
+} | {"m": 60.0}
+DAYS_STAND_ALONE = "mixes days with another unit, but a working day has no fixed length"
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[.,' ])\d{3}((?P=group)\d{3})*(?P<end>[.,]\d+)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -28,7 +33,7 @@ def tidy(cell: str) -> str:
 
 
 def unit_seconds(word: str) -> float | None:
-    return _UNITS.get(word.casefold())
+    return _UNITS.get(word.casefold()) or _UNITS.get(translate(word))
 
 
 def decimal_mark(text: str) -> str | None:
@@ -61,6 +66,19 @@ def parse_number(text: str, decimal: str | None = None) -> float:
     return value + 0.0  # never -0.0
 
 
+def column_decimal(cells: Iterable[str], separator: str) -> str | None:
+    """The decimal mark of a column's numbers, for `parse_number`."""
+    if not separator:
+        return None  # numbers from a workbook or JSON always come with a point
+    distinct = set(cells)
+    marks = {mark for mark in map(decimal_mark, distinct) if mark}
+    if marks:
+        return marks.pop() if len(marks) == 1 else "?"
+    if separator == ";":  # the separator of countries that write a decimal comma
+        return "?" if any("." in cell for cell in distinct) else ","
+    return None
+
+
 def parse_time(text: str, decimal: str | None = None) -> float:
     """A time such as 90, 4,5, 1:30, 0:01:30 or 1.5 min. Clock forms and units give seconds."""
     return time_with_unit(text, decimal)[0]
@@ -75,13 +93,17 @@ def time_with_unit(text: str, decimal: str | None = None) -> tuple[float, float 
         if clock := _CLOCK.fullmatch(digits):
             minutes = int(clock[1] or 0) * 60 + int(clock[2])
             return round(minutes * 60 + float(clock[3].replace(",", ".")), 9), 1.0
+        digits = digits.removesuffix("?")  # as MS Project marks an estimate
         amounts = [(number, unit_seconds(unit) or 0) for number, unit in _AMOUNT.findall(digits)]
         if amounts and not _AMOUNT.sub("", digits) and all(unit for _, unit in amounts):
+            if len({unit == DAY for _, unit in amounts}) > 1:
+                raise InputError(f"{text!r} {DAYS_STAND_ALONE}")
             seconds = sum(parse_number(number, decimal) * unit for number, unit in amounts)
             return round(seconds, 9), amounts[-1][1]
     raise InputError(f"{shorten(text)!r} is not a number or a time such as 90, 4.5 or 1:30")
 
 
+@functools.lru_cache(maxsize=2**16)
 def is_time(text: str) -> bool:
     try:
         parse_time(text, ".")

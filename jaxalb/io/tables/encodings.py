@@ -2,9 +2,10 @@
 
 import codecs
 import re
-import warnings
 
-from jaxalb.core.errors import InputError, InputWarning
+from jaxalb.core.errors import InputError
+from jaxalb.io.tables.messages import note, warn
+from jaxalb.io.tables.vocabulary import count_accented_words
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,6 +27,7 @@ _LATIN_LETTERS = {
 }
 _OTHER_PAGES = ["cp874", "gb18030", "cp950", "cp932", "cp949", "cp1251", "cp1253", "cp1255"]
 _OTHER_PAGES += ["cp1256", "cp1257", "cp1258", "cp1250", "cp1252"]
+_ALL_PAGES = [*_LATIN_LETTERS, *_OTHER_PAGES, "cp857", "cp852", "cp866", "koi8_r"]
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # Thai syllables: a leading vowel, a consonant, a vowel mark, a tone mark, trailing vowels.
 _THAI_TEXT = re.compile(
@@ -71,16 +73,28 @@ def _decode_legacy(data: bytes, source: str) -> str:
     mixed = data.decode("utf-8", "surrogateescape")
     strays = len(_STRAY_BYTE.findall(mixed))
     if len(re.findall("[\x80-\ud7ff]", mixed)) >= 2 * strays:
-        message = f"{source}: {strays} bytes are not UTF-8, and are read as cp1252"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(source, f"{strays} bytes are not UTF-8, and are read as cp1252")
         return _STRAY_BYTE.sub(
             lambda m: bytes([ord(m[0]) & 255]).decode("cp1252", "replace"), mixed
         )
     cells = [cell for cell in re.split(rb'[,;\t"\r\n]', data[: 2**20]) if not cell.isascii()]
-    encoding = _code_page(b" ".join(dict.fromkeys(cells)))
-    message = f"{source}: not UTF-8, so read as {encoding}; if letters look wrong, save it as UTF-8"
-    warnings.warn(message, InputWarning, stacklevel=2)
+    words = b" ".join(dict.fromkeys(cells))
+    # Words that are known, such as a header's, tell more than the statistics of a few letters.
+    known = {page: _known_words(words, page) for page in [_code_page(words), *_ALL_PAGES]}
+    encoding = max(known, key=known.__getitem__)
+    message = f"not UTF-8, so read as {encoding}"
+    if known[encoding]:
+        note(source, message)
+    else:
+        warn(source, f"{message}; if letters look wrong, save it as UTF-8")
     return data.decode(encoding, errors="replace")
+
+
+def _known_words(words: bytes, page: str) -> int:
+    try:
+        return count_accented_words(words.decode(page)[:2000])
+    except UnicodeDecodeError:
+        return 0
 
 
 def _code_page(words: bytes) -> str:

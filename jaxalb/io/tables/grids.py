@@ -5,7 +5,7 @@ import io
 import itertools
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from jaxalb.core.errors import InputError
@@ -13,6 +13,7 @@ from jaxalb.core.errors import InputError
 MOST_ROWS = 1_100_000  # Excel can save a million empty rows below a table
 MOST_CELLS = 8_000_000
 SEPARATORS = (",", ";", "\t", "|", "  ", " ")  # two spaces stand for columns lined up by eye
+Cell = tuple[int, int]
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
 
@@ -22,6 +23,13 @@ class Grid:
     rows: list[list[str]]
     separator: str = ""  # blank where the cells came apart already, as in a workbook
     first_row: int = 1  # the number that messages give to rows[0]
+    # What only a workbook knows. Cells are keyed by row number and column index.
+    title: str = ""
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
+    merged_across: dict[Cell, int] = field(default_factory=dict)  # the last column that it covers
+    shown: dict[Cell, str] = field(default_factory=dict)  # a number shown as 1.10 or as 5%
+    uncalculated: frozenset[Cell] = frozenset()  # formulas without a saved value
 
 
 def split_text(text: str, source: str, separator: str) -> Grid:
@@ -38,6 +46,12 @@ def split_text(text: str, source: str, separator: str) -> Grid:
         cause = "a cell is too long" if "limit" in str(error) else "a quotation mark is not closed"
         raise InputError(f"{source}, row {len(rows) + 1}: {cause}") from None
     return Grid(source, rows, separator)
+
+
+def split_stated(text: str, source: str) -> Grid | None:
+    """The grid of a text that names its separator, as Excel's first line `sep=;` does."""
+    stated = re.match(r'"?sep=([,;\t|])"?[,;\t]*(?=\n)', text, re.IGNORECASE)
+    return split_text(text[stated.end() :], source, stated[1]) if stated else None
 
 
 def first_rows(text: str, separator: str, count: int) -> list[list[str]]:

@@ -3,22 +3,26 @@
 import datetime
 import io
 import itertools
-import math
 import re
 import warnings
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from jaxalb.core.errors import InputError
+from jaxalb.io.tables.cells import shorten
+from jaxalb.io.tables.clocks import Clock, as_clock, clock_texts
 from jaxalb.io.tables.files import FilePath, read_bytes
+from jaxalb.io.tables.grids import Cell, Grid
+from jaxalb.io.tables.messages import warn
 
 MOST_UNPACKED_BYTES = 128 * 2**20
 MOST_CELLS = 4_000_000
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
+_WIDEST_SHEET = 16_384
+_LONGEST_TEXT = 32_767
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_EXCEL_DAY_ZERO = datetime.datetime(1899, 12, 31)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -31,6 +35,11 @@ def read_sheets(path: FilePath) -> dict[str, list[list[str]]]:
 
 
 def parse_sheets(data: bytes, source: str) -> dict[str, list[list[str]]]:
+    return {grid.title: grid.rows for grid in parse_workbook(data, source)}
+
+
+def parse_workbook(data: bytes, source: str) -> list[Grid]:
+    """The visible sheets, each with what is hidden, merged or not calculated in it."""
     if data.startswith(_OLD_EXCEL):
         raise InputError(f"{source}: an .xls file, or one with a password; save it as plain .xlsx")
     try:
@@ -38,7 +47,7 @@ def parse_sheets(data: bytes, source: str) -> dict[str, list[list[str]]]:
             warnings.simplefilter("ignore")  # openpyxl remarks on styles and drawings
             if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
                 raise InputError(f"it unpacks past the limit of {MOST_UNPACKED_BYTES >> 20} MiB")
-            return _sheets(data, archive)
+            return _grids(data, archive, source)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     except Exception as error:  # a damaged workbook fails in openpyxl in any number of ways
@@ -46,82 +55,136 @@ def parse_sheets(data: bytes, source: str) -> dict[str, list[list[str]]]:
         raise InputError(f"{source}: {cause}") from None
 
 
-def _sheets(data: bytes, archive: zipfile.ZipFile) -> dict[str, list[list[str]]]:
+def _grids(data: bytes, archive: zipfile.ZipFile, source: str) -> list[Grid]:
     from openpyxl import load_workbook
 
     values, formulas = (
         load_workbook(io.BytesIO(data), read_only=True, data_only=only, keep_links=False)
         for only in (True, False)
     )
-    sheets, cells = {}, 0
-    for sheet, twin in zip(values.worksheets, formulas.worksheets, strict=True):
-        if sheet.sheet_state != "visible":
-            continue
+    pairs = zip(values.worksheets, formulas.worksheets, strict=True)
+    visible = [(sheet, twin) for sheet, twin in pairs if sheet.sheet_state == "visible"]
+    stale = "xl/workbook.xml" in archive.namelist() and bool(
+        re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
+    )
+    grids, room = [], MOST_CELLS
+    for sheet, twin in visible:
         xml = archive.read(sheet._worksheet_path)
+        cells = _SheetCells(sheet, twin if re.search(rb"[<:]f[ >]", xml) else None, room)
+        room = cells.room
+        uncalculated = cells.uncalculated(stale)
+        for (row, column), text in (clock_texts(cells.clocks) | uncalculated).items():
+            cells.rows[row - 1][column] = text
+        grids.append(
+            Grid(
+                f"{source}, sheet {sheet.title!r}" if len(visible) > 1 else source,
+                cells.rows,
+                title=sheet.title,
+                hidden_rows=_hidden(xml, b"row", b"r", b"r"),
+                hidden_columns=frozenset(i - 1 for i in _hidden(xml, b"col", b"min", b"max")),
+                merged_across=_fill_merged(cells.rows, xml),
+                shown=cells.shown,
+                uncalculated=frozenset(uncalculated),
+            )
+        )
+    return grids
+
+
+class _SheetCells:
+    """The text of a sheet's cells. Times and formulas are judged together, afterwards."""
+
+    def __init__(self, sheet: Any, formulas: Any, room: int) -> None:
+        self.rows: list[list[str]] = []
+        self.clocks: dict[Cell, Clock] = {}
+        self.shown: dict[Cell, str] = {}
+        self.formulas: dict[Cell, tuple[str, Any]] = {}  # each with its saved value
+        self.room = room  # the cells that may still be read
         sheet.reset_dimensions()  # some programs state a wrong size
-        twin.reset_dimensions()
-        has_formulas = re.search(rb"[<:]f[ >]", xml)
-        written = twin.iter_rows(values_only=True) if has_formulas else itertools.repeat(())
-        rows = []
-        for row, typed in zip(sheet.iter_rows(), written, strict=False):
-            cells += len(row) + 1
-            if cells > MOST_CELLS:
+        if formulas:
+            formulas.reset_dimensions()
+        typed = formulas.iter_rows() if formulas else itertools.repeat(())
+        for number, (row, twins) in enumerate(zip(sheet.iter_rows(), typed, strict=False), 1):
+            self.room -= len(row) + 1
+            if self.room < 0:
                 raise InputError(f"it has more cells than the limit of {MOST_CELLS:,}")
-            rows.append([_shown(*pair) for pair in itertools.zip_longest(row, typed)])
-        _fill_merged(rows, xml)
-        sheets[sheet.title] = rows
-    return sheets
+            self.rows.append([self._text(cell, (number, i)) for i, cell in enumerate(row)])
+            for i, (cell, twin) in enumerate(zip(row, twins, strict=False)):
+                if twin.data_type == "f":
+                    saved = "" if cell.value is None and cell.data_type == "str" else cell.value
+                    self.formulas[number, i] = str(getattr(twin.value, "text", twin.value)), saved
+
+    def _text(self, cell: Any, place: Cell) -> str:
+        value = cell.value
+        if value is None:
+            return ""
+        if isinstance(value, bool):
+            return str(value).upper()
+        if isinstance(value, int | float):
+            return self._number(value, cell.number_format, place)
+        if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+            if clock := as_clock(value, cell.number_format):
+                self.clocks[place] = clock
+            return str(value)[:10]  # a date, unless the clock's text replaces it
+        return str(value).replace("_x000D_", "")
+
+    def _number(self, value: float, number_format: str, place: Cell) -> str:
+        if re.fullmatch("00+", number_format) and value == int(value):
+            return f"{int(value):0{len(number_format)}d}"
+        text = f"{value:.15g}"
+        if "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
+            self.shown[place] = f"{value * 100:.15g}%"
+        elif (decimals := re.match(r"[#,0]*\.(0+)", number_format)) and "." in text:
+            padded = f"{value:.{len(decimals[1])}f}"
+            if len(padded) > len(text):
+                self.shown[place] = padded
+        return text
+
+    def uncalculated(self, stale: bool) -> dict[Cell, str]:
+        """The formulas without a value. Some programs save 0 for each, and ask for calculation."""
+        zeros = stale and all(saved == 0 for _, saved in self.formulas.values())
+        return {at: text for at, (text, saved) in self.formulas.items() if zeros or saved is None}
 
 
-def _fill_merged(rows: list[list[str]], xml: bytes) -> None:
-    """A cell merged down a column is seen beside each of its rows."""
-    from openpyxl.utils import column_index_from_string
+def _hidden(xml: bytes, tag: bytes, first: bytes, last: bytes) -> frozenset[int]:
+    """The numbers of the hidden rows or columns. A read-only sheet of openpyxl does not tell."""
+    numbers: set[int] = set()
+    for match in re.finditer(rb'[<:]%b( [^<>]*hidden="(?:1|true)"[^<>]*)>' % tag, xml):
+        ends = dict(re.findall(rb' (\w+)="(\d{1,7})"', match[1]))
+        if first in ends and last in ends:
+            numbers.update(range(int(ends[first]), int(ends[last]) + 1)[:_WIDEST_SHEET])
+    return frozenset(numbers)
 
-    budget = MOST_CELLS
-    for letters, first, last in _MERGED_DOWN.findall(xml):
-        column = column_index_from_string(letters.decode()) - 1
-        block = rows[int(first) - 1 : int(last)]
-        budget -= len(block) * (column + 1)
+
+def _fill_merged(rows: list[list[str]], xml: bytes) -> dict[Cell, int]:
+    """Repeat a merged cell down its rows, and return how far each reaches across.
+
+    Titles are merged across too, so only the reader of the table knows where a value holds.
+    """
+    from openpyxl.utils import range_boundaries
+
+    across, budget = {}, MOST_CELLS
+    for area in _MERGED.findall(xml):
+        left, top, right, bottom = range_boundaries(area.decode())
+        block = rows[top - 1 : bottom]
+        budget -= len(block) * right
         if budget < 0:
             raise InputError(f"it has more merged cells than the limit of {MOST_CELLS:,}")
-        if block and column < len(block[0]):
-            for row in block[1:]:
-                row.extend([""] * (column + 1 - len(row)))
-                row[column] = block[0][column]
+        if not block or left > len(block[0]):
+            continue
+        for number, row in enumerate(block, top):
+            if right > left:
+                across[number, left - 1] = right - 1
+            row.extend([""] * (left - len(row)))
+            row[left - 1] = block[0][left - 1]
+    return across
 
 
-def _shown(cell: Any, typed: Any) -> str:
-    value = cell.value
-    if value is None:
-        # A formula that was never calculated must not pass for a blank cell.
-        return str(typed) if typed and cell.data_type != "str" else ""
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, int | float):
-        if re.fullmatch("00+", cell.number_format) and value == int(value):
-            return f"{int(value):0{len(cell.number_format)}d}"
-        return f"{value:.15g}"
-    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
-        return _clock(value, cell.number_format)
-    return value.replace("_x000D_", "")
-
-
-def _clock(value: datetime.date | datetime.time | datetime.timedelta, number_format: str) -> str:
-    """A time as its format shows it: typed as 1:30, it is 1:30, though Excel holds 90 minutes."""
-    pattern = re.sub(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]', "", number_format.lower().split(";")[0])
-    if isinstance(value, datetime.time):
-        value = datetime.datetime.combine(_EXCEL_DAY_ZERO, value)
-    if isinstance(value, datetime.date):
-        if re.search("[dy]|mmm", pattern) or not isinstance(value, datetime.datetime):
-            return value.isoformat()[:10]
-        value -= _EXCEL_DAY_ZERO
-    decimals = len(match[1]) if (match := re.search(r"s\]?[.,](0+)", pattern)) else 0
-    ticks = math.floor(abs(value.total_seconds()) * 10**decimals + 0.5)
-    seconds, fraction = divmod(ticks, 10**decimals)
-    sizes = [size for letter, size in (("h", 3600), ("m", 60), ("s", 1)) if letter in pattern]
-    parts = [str(seconds // sizes[0]), *(f"{seconds // size % 60:02d}" for size in sizes[1:])]
-    sign = "-" if value.total_seconds() < 0 else ""
-    return sign + ":".join(parts) + (f".{fraction:0{decimals}d}" if decimals else "")
+def warn_of_hidden(grid: Grid, rows: Iterable[int], columns: Iterable[int]) -> None:
+    """Warn of those of the rows and columns just read that the user cannot see."""
+    if hidden := grid.hidden_rows.intersection(rows):
+        warn(grid.source, "hidden, but read all the same; delete what should not count", hidden)
+    for column in sorted(grid.hidden_columns.intersection(columns)):
+        warn(grid.source, f"column {_letters(column)} is hidden, but read all the same")
 
 
 def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
@@ -139,6 +202,7 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
         for number, column in enumerate(itertools.zip_longest(*rows[:200], fillvalue=""), 1):
             width = max(len(str(value)) for value in column)
             sheet.column_dimensions[get_column_letter(number)].width = min(max(width + 3, 9), 70)
+        _warn_of_cut_text(name, rows)
         for number, row in enumerate(rows):
             cells = [WriteOnlyCell(sheet, _storable(value)) for value in row]
             for cell in cells:
@@ -151,6 +215,30 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
+
+
+def _warn_of_cut_text(name: str, rows: Sequence[Sequence[Any]]) -> None:
+    cut = [
+        cell_name(number, column)
+        for number, row in enumerate(rows, 1)
+        for column, value in enumerate(row)
+        if isinstance(value, str) and len(value) > _LONGEST_TEXT
+    ]
+    if cut:
+        cells = shorten(", ".join(cut))
+        limit = f"the {_LONGEST_TEXT:,} characters that a cell holds"
+        warn(f"sheet {name!r}", f"the text in {cells} is cut to {limit}; CSV and JSON keep it all")
+
+
+def cell_name(row: int, column: int) -> str:
+    """Row 3 and column index 1 as B3."""
+    return f"{_letters(column)}{row}"
+
+
+def _letters(column: int) -> str:
+    from openpyxl.utils import get_column_letter
+
+    return str(get_column_letter(column + 1))
 
 
 def _storable(value: Any) -> Any:

@@ -1,0 +1,85 @@
+"""Precedence as a square matrix, in which a mark puts the row's task before the column's."""
+
+from collections.abc import Sequence
+
+from jaxalb.io.lines.links import NO_SUCH_TASK, Links, Names
+from jaxalb.io.lines.table_parts import HEADER_ROWS, Row
+from jaxalb.io.lines.task_ids import means_nothing, without_zero_decimals
+from jaxalb.io.tables.cells import shorten
+from jaxalb.io.tables.vocabulary import split_words, translate, word_class
+from jaxalb.lines.instance.tasks import Fault
+
+
+def mark(cell: str) -> int | None:
+    """1 for a mark in a matrix, -1 for its reverse, 0 for none, and None for anything else."""
+    cell = without_zero_decimals(cell)
+    if cell in ("1", "+1", "-1", "-1.0"):
+        return -1 if cell[0] == "-" else 1
+    if cell == "0" or means_nothing(cell) or cell.lower() in ("false", "n"):
+        return 0
+    is_sign = len(cell) == 1 and cell in "✓✔√×✗✘*•●■+○"
+    return 1 if is_sign or translate(cell) in word_class("mark") else None
+
+
+def matrix_links(source: str, rows: Sequence[Row], names: Names) -> Links | None:
+    """The arcs of a square matrix, or None if these rows, all of one width, hold none."""
+    for place, top in enumerate(rows[:HEADER_ROWS]):
+        heads = {i: n for i, cell in enumerate(top.cells) if (n := names.row_of(cell)) is not None}
+        if len(heads) < 2 or len(set(heads.values())) < len(heads):
+            continue
+        below = rows[place + 1 :]
+        left = range(min(heads))
+        side = max(left, key=lambda i: names.count_in(below, i), default=None)
+        if side is not None and names.count_in(below, side):
+            owners = [names.row_of(row.cells[side]) for row in below]
+        elif len(below) == len(heads) == len(names.rows) > 2:
+            side, owners = None, list(heads.values())
+        else:
+            break
+        marks = [mark(r.cells[i]) for r, o in zip(below, owners, strict=True) if o for i in heads]
+        if 5 * marks.count(None) > len(marks):
+            break
+        links = _marked(source, below, owners, heads)
+        _note_strangers(links, top, below, side, names)
+        return links
+    count = len(names.rows)
+    if count > 2 and len(rows) >= count and len(rows[0].cells) >= count:  # a matrix without labels
+        square = [row for row in rows if all(mark(cell) is not None for cell in row.cells)]
+        if len(square) == count and not any(any(row.cells[count:]) for row in square):
+            order = sorted(names.rows.values())
+            return _marked(source, square, order, dict(enumerate(order)))
+    return None
+
+
+def _marked(
+    source: str, rows: Sequence[Row], owners: Sequence[int | None], heads: dict[int, int]
+) -> Links:
+    links = Links(source, remark="a matrix, the row's task before the column's")
+    for row, owner in zip(rows, owners, strict=True):
+        for column, other in heads.items():
+            if owner is None or owner == other:
+                continue
+            sign = mark(row.cells[column])
+            if sign is None:
+                cause = f"{shorten(row.cells[column])!r} is no mark; write 1 or x, and 0 or nothing"
+                links.faults.append(Fault(row.number, cause))
+            elif sign:
+                links.arcs[(owner, other) if sign > 0 else (other, owner)] = None
+    return links
+
+
+def _note_strangers(
+    links: Links, top: Row, below: Sequence[Row], side: int | None, names: Names
+) -> None:
+    """A label that stands on both edges of the matrix, or amid the tasks, must be a task."""
+    heads = [i for i, cell in enumerate(top.cells) if names.row_of(cell) is not None]
+    labels = {} if side is None else {row.cells[side]: row for row in below}
+    for i, cell in enumerate(top.cells):
+        inside = heads[0] < i < heads[-1] or (cell in labels and i != side) or cell.isdigit()
+        if cell and inside and i not in heads and not set(split_words(cell)) & word_class("total"):
+            links.faults.append(Fault(top.number, f"{NO_SUCH_TASK} {shorten(cell)!r}"))
+    for cell, row in labels.items():
+        marks = [mark(row.cells[i]) for i in heads]
+        is_total = set(split_words(cell)) & word_class("total") or None in marks
+        if cell and any(marks) and names.row_of(cell) is None and not is_total:
+            links.faults.append(Fault(row.number, f"{NO_SUCH_TASK} {shorten(cell)!r}"))

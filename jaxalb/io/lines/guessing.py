@@ -1,0 +1,134 @@
+"""The columns of a table whose headers are unknown, worked out from the cells."""
+
+import itertools
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from jaxalb.core.errors import InputError
+from jaxalb.io.lines.columns import Columns, best
+from jaxalb.io.lines.named_columns import LINKS
+from jaxalb.io.lines.task_ids import KnownIds, is_code, means_nothing, plain_ids
+from jaxalb.io.tables.cells import is_time
+
+_SAMPLE = 1000
+_MOST_CANDIDATES = 12  # of the ids' column; each is tried against every other column
+
+
+class Lists(NamedTuple):
+    """A column whose cells name other rows."""
+
+    column: int
+    role: str  # predecessors or successors; blank if it names rows above and below alike
+    beyond_doubt: bool  # a column of small whole numbers may hold anything
+
+
+class Reading(NamedTuple):
+    task: int | None  # None where rows are only counted
+    time: int
+    lists: tuple[Lists, ...]
+
+
+def count_known(cells: Iterable[str], known: KnownIds) -> tuple[int, int]:
+    """How many of the tasks that a sample of these cells lists are known, and how many are not."""
+    filled, names = list(filter(None, cells)), []
+    for cell in filled[:: len(filled) // _SAMPLE + 1]:
+        with suppress(InputError):
+            names += known.listed_in(cell)
+    right = sum(name in known.ids for name in names)
+    return right, len(names) - right
+
+
+def find_lists(columns: Columns, task: int | None) -> list[Lists]:
+    """The free columns that seem to list the ids in the column `task`."""
+    count = len(columns.cells[0])
+    ids = [str(n + 1) for n in range(count)] if task is None else plain_ids(columns.cells[task])
+    known, place = KnownIds(ids), {name: i for i, name in enumerate(ids)}
+    found = []
+    for i, header in columns.free():
+        cells = columns.cells[i]
+        if i == task or header.is_about_time or header.is_other_figure or known.find(header.text):
+            continue
+        if not any(means_nothing(cell) or cell == "0" for cell in cells):
+            continue  # some task must come first
+        right, wrong = count_known(cells, known)
+        if right <= wrong or any(known.find(c) == n for c, n in zip(cells, ids, strict=True)):
+            continue
+        lists = [(row, _listed(cell, known)) for row, cell in enumerate(cells[:_SAMPLE])]
+        above = [place[name] < row for row, names in lists for name in names]
+        share = sum(above) / max(len(above), 1)
+        role = "predecessors" if share >= 0.8 else "successors" if share <= 0.2 else ""
+        plain_numbers = all(is_time(cells[row]) and len(names) < 2 for row, names in lists if names)
+        found.append(Lists(i, role, not plain_numbers and not wrong))
+    return found
+
+
+def _listed(cell: str, known: KnownIds) -> list[str]:
+    with suppress(InputError):
+        return [name for name in known.listed_in(cell) if name in known.ids]
+    return []
+
+
+def readings(columns: Columns) -> list[Reading]:
+    """The likeliest ways to fill the roles that no header gave. One way is an answer."""
+    tasks: Sequence[int | None] = columns["task"]
+    if "task" not in columns.roles:
+        tasks = [i for i, _ in columns.free() if may_be_ids(columns, i)][:_MOST_CANDIDATES]
+    linked = any(role in columns.roles for role in LINKS)
+    found = []
+    for task in [*tasks, None] if not columns["task"] else tasks:
+        lists = [] if linked else find_lists(columns, task)
+        for time in columns["time"][:1] or _may_be_times(columns, task):
+            found.append(Reading(task, time, tuple(x for x in lists if x.column != time)))
+    # Lists that resolve are the best evidence. Otherwise ids stand first, and times never count.
+    found = best(
+        found,
+        lambda r: (
+            bool(r.lists) and (r.task is not None or any(x.beyond_doubt for x in r.lists)),
+            not _counts(columns.cells[r.time]),
+            r.task is not None and (r.task < r.time or not columns.mostly_times(r.task)),
+        ),
+    )
+    first = {(r.time, r.lists, r.task if r.lists else None): r for r in reversed(found)}
+    return list(reversed(first.values()))
+
+
+def may_be_ids(columns: Columns, column: int) -> bool:
+    header, cells = columns.headers[column], columns.cells[column]
+    filled = [cell for cell in cells if not means_nothing(cell)]
+    if header.is_about_time or header.is_other_figure or len(filled) < 0.8 * len(cells):
+        return False
+    if any(is_time(cell) and not re.fullmatch(r"\d+([.,]0+)?", cell) for cell in filled):
+        outline = all(re.fullmatch(r"\d+(\.\d+)+", cell) for cell in filled)
+        if column > 0 or not outline:
+            return False
+    repeats = len(filled) - len(set(filled))
+    return bool(filled) and repeats <= 0.2 * len(filled)
+
+
+def _may_be_times(columns: Columns, task: int | None) -> list[int]:
+    found = []
+    for i, header in columns.free():
+        cells = columns.cells[i]
+        timed = sum(is_time(cell) and not cell.startswith("-") for cell in cells)
+        other = header.is_other_figure or header.id_rank > 1
+        if i != task and not other and timed >= max(1, 0.75 * len(cells)):
+            found.append(i)
+    return found
+
+
+def _counts(cells: Sequence[str]) -> bool:
+    """Whether these are serial numbers, such as 1, 2, 3 or 10, 20, 30."""
+    numbers = [int(cell) for cell in plain_ids(cells) if re.fullmatch("[0-9]{1,9}", cell)]
+    steps = {b - a for a, b in itertools.pairwise(numbers)}
+    return len(numbers) > 1 and len(steps) == 1 and min(steps) > 0 and numbers[0] <= min(steps)
+
+
+def likely_description(columns: Columns) -> list[int]:
+    """The first free column of words."""
+    for i, _ in columns.free():
+        cells = [cell for cell in columns.cells[i] if not is_code(cell)]
+        if 2 * len(set(cells)) > len(columns.cells[i]):
+            return [i]
+    return []

@@ -1,0 +1,31 @@
+"""What the user has said about how to read a task table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from jaxalb.io.lines.named_columns import LINKS
+from jaxalb.io.tables.files import FilePath
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords of `read_tasks`, with `columns` as the headers of each role."""
+
+    wishes: dict[str, list[str]] = field(default_factory=dict)
+    precedence: FilePath | None = None
+    in_order: bool = False
+    time_unit: str | None = None
+    keep_rows: bool = False
+    value_columns: Sequence[str] = ()
+    mixed_models: bool = False
+
+    @property
+    def gives_arcs(self) -> bool:
+        """Whether a flag gives the precedence."""
+        return self.precedence is not None or self.in_order
+
+    @property
+    def wants_no_arcs(self) -> bool:
+        """Whether `--columns predecessors=` says that there is no precedence."""
+        named = [self.wishes[role] for role in LINKS if role in self.wishes]
+        return bool(named) and not any(named)

@@ -1,0 +1,170 @@
+"""Arcs that stand apart from the task table: pairs, lists or a matrix, in a file or on a sheet."""
+
+import re
+from collections.abc import Sequence
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+from typing import NamedTuple
+
+from jaxalb.core.errors import InputError
+from jaxalb.io.lines.arc_lists import ARROW, is_arc_title, listed_links
+from jaxalb.io.lines.arc_matrix import matrix_links
+from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.json_tables import json_arc_grid
+from jaxalb.io.lines.links import Links, Names
+from jaxalb.io.lines.table_parts import HEADER_ROWS, Row, find_header
+from jaxalb.io.tables.cells import tidy
+from jaxalb.io.tables.encodings import decode
+from jaxalb.io.tables.files import FilePath, read_bytes
+from jaxalb.io.tables.grids import (
+    SEPARATORS,
+    Grid,
+    first_rows,
+    split_stated,
+    split_text,
+    unwrap_rows,
+)
+from jaxalb.io.tables.messages import warn
+from jaxalb.io.tables.vocabulary import split_words
+from jaxalb.io.tables.workbook import is_workbook, parse_workbook, warn_of_hidden
+
+_ARROW = re.compile(r" *(?:-+>|=>|→) *")
+_FORMS = "pairs (before, after), tasks with their predecessors, or a square matrix"
+
+
+class Found(NamedTuple):
+    grid: Grid
+    links: Links
+
+    @property
+    def labelled(self) -> bool:
+        """Whether the headers or the sheet's name say that this is precedence."""
+        return self.links.labelled or is_arc_title(self.grid.title)
+
+
+def file_links(path: FilePath, namings: Sequence[Names]) -> list[Links]:
+    """The arcs in the file that `--precedence` names. `namings` start with the ids."""
+    source, data = str(path), read_bytes(path)
+    if is_workbook(data):
+        grids = parse_workbook(data, source)
+    else:
+        grids = [_text_grid(decode(data, source), source, namings)]
+    found = [one for grid in grids if (one := _read(grid, namings))]
+    if len(grids) > 1:
+        found = [one for one in found if _is_meant(one)]
+    if not found:
+        raise InputError(f"{source}: no precedence between the tasks was found; write {_FORMS}")
+    return _one_graph(found, "")
+
+
+def sheet_links(
+    table: Grid, others: Sequence[Grid], namings: Sequence[Names], has_arcs: bool
+) -> list[Links]:
+    """The arcs on the other sheets of the task table's workbook."""
+    tables = [grid for grid in others if _is_task_table(grid)]
+    if has_arcs and tables:
+        return []  # what is left may belong to another line
+    found = [one for grid in others if grid not in tables and (one := _read(grid, namings))]
+    found = [one for one in found if _is_meant(one)]
+    if has_arcs:
+        found = [one for one in found if one.labelled]
+        for one in (one for one in found if one.links.faults):
+            warn(one.grid.source, "is not used, since its precedence does not fit the tasks")
+        found = [one for one in found if not one.links.faults]
+    if tables:  # `Arcs B` goes with `Line B`, and not with `Line A`
+        own = set(split_words(table.title))
+        foreign = {word for grid in tables for word in split_words(grid.title)} - own
+        found = [one for one in found if foreign.isdisjoint(split_words(one.grid.title))]
+    return _one_graph(found, ", or hide the others")
+
+
+def _is_task_table(grid: Grid) -> bool:
+    likeness, index = find_header(grid.rows, {})
+    return likeness.whole and any(Header(cell).time_rank for cell in grid.rows[index])
+
+
+def _is_meant(found: Found) -> bool:
+    """Without a word that says so, only a sound graph in the table's order is precedence."""
+    if found.labelled:
+        return True
+    links = found.links
+    return len(links.arcs) > 1 and not links.faults and all(a < b for a, b in links.arcs)
+
+
+def _one_graph(found: Sequence[Found], advice: str) -> list[Links]:
+    """Several sheets may show one graph, as pairs and as a matrix. Two graphs are refused."""
+    found = [one for one in found if one.labelled] or found
+    if len(found) > 1 and any(_closure(a.links) != _closure(b.links) for a, b in pairwise(found)):
+        either = " or ".join(repr(one.grid.title) for one in found)
+        raise InputError(
+            f"{found[0].grid.source}: the precedence may be on sheet {either}; "
+            f"save one as a file of its own for --precedence{advice}"
+        )
+    for one in found[:1]:
+        warn_of_hidden(one.grid, (n for n, row in enumerate(one.grid.rows, 1) if any(row)), ())
+    return [one.links for one in found[:1]]
+
+
+def _closure(links: Links) -> dict[int, int]:
+    """For each row, all the rows before it as a bit set; nothing for a graph with a loop."""
+    before: dict[int, list[int]] = {}
+    for first, second in links.arcs:
+        before.setdefault(second, []).append(first)
+    reach: dict[int, int] = {}
+    try:
+        for row in TopologicalSorter(before).static_order():
+            reach[row] = 0
+            for other in before.get(row, ()):
+                reach[row] |= reach[other] | 1 << other
+    except CycleError:
+        return {}
+    return reach
+
+
+def _text_grid(text: str, source: str, namings: Sequence[Names]) -> Grid:
+    if source.lower().endswith(".json") or re.match(r'\s*(\[\s*[\[{]|\{\s*")', text):
+        return json_arc_grid(text, source)
+    text = unwrap_rows(text)
+    if stated := split_stated(text, source):
+        return stated
+    if 2 * len(_ARROW.findall(text)) > len(text.strip().split("\n")):
+        return Grid(source, [_ARROW.split(line) for line in text.split("\n")], separator=ARROW)
+
+    def merit(separator: str) -> tuple[int, int]:
+        rows = [row for row in first_rows(text, separator, HEADER_ROWS) if len(row) > 1]
+        whole = [[_is_name_or_mark(tidy(cell), namings) for cell in row[:20]] for row in rows]
+        return sum(map(any, whole)), sum(row[0] for row in whole)
+
+    return split_text(text, source, max(SEPARATORS, key=merit))
+
+
+def _is_name_or_mark(cell: str, namings: Sequence[Names]) -> bool:
+    return cell == "0" or any(names.row_of(cell) is not None for names in namings)
+
+
+def _read(grid: Grid, namings: Sequence[Names]) -> Found | None:
+    """The grid's arcs under the naming that fits them best, or None if it holds none."""
+    rows = [
+        Row(number, [grid.shown.get((number, i)) or tidy(cell) for i, cell in enumerate(cells)])
+        for number, cells in enumerate(grid.rows, grid.first_row)
+        if any(cells)
+    ]
+    width = max((len(row.cells) for row in rows), default=0)
+    if width * len(rows) > 4 * sum(len(row.cells) for row in rows) + 10**6:
+        return None
+    rows = [Row(n, cells + [""] * (width - len(cells))) for n, cells in rows if any(cells)]
+    best: Found | None = None
+    for names in namings:
+        links = matrix_links(grid.source, rows, names) or listed_links(grid, rows, names)
+        found = links and Found(grid, links)
+        if found and (best is None or _fit(found) > _fit(best)):
+            best = found
+            best.links.by_ids = not names.remark
+            best.links.remark = "; ".join(filter(None, (best.links.remark, names.remark)))
+        if best and best.links.arcs and not best.links.faults:
+            break
+    return best
+
+
+def _fit(found: Found) -> int:
+    return len(found.links.arcs) - len(found.links.faults)

@@ -1,0 +1,69 @@
+"""What a workbook does to a task table: merged cells, number formats and unsaved formulas."""
+
+import re
+from collections.abc import Sequence
+
+from jaxalb.core.errors import InputError
+from jaxalb.io.lines.columns import Columns
+from jaxalb.io.lines.named_columns import LINKS
+from jaxalb.io.lines.table_parts import Row
+from jaxalb.io.tables.cells import is_time, shorten
+from jaxalb.io.tables.grids import Grid
+from jaxalb.io.tables.messages import warn
+from jaxalb.io.tables.workbook import cell_name
+
+
+def fill_merged(grid: Grid, body: Sequence[Row], columns: Columns) -> None:
+    """In a row that has a time, a cell merged across holds for each column that it covers."""
+    rows = {row.number: row.cells for row in body}
+    links = {i for role in (*LINKS, "description") for i in columns[role]}
+    for (number, first), last in grid.merged_across.items():
+        cells = rows.get(number, [])
+        if first >= len(cells) or not any(is_time(cells[i]) for i in columns["time"]):
+            continue
+        for i in range(first + 1, min(last + 1, len(cells))):
+            crosses = (i in columns["time"]) != (first in columns["time"])
+            if i not in links and not crosses and first not in columns["task"]:
+                cells[i] = cells[i] or cells[first]
+
+
+def restore_zeros(grid: Grid, body: Sequence[Row], columns: Columns) -> None:
+    """Give back to ids such as 1.10 the zero that a spreadsheet drops from a number."""
+    for task in columns["task"]:
+        for row in body:
+            shown = grid.shown.get((row.number, task), "%")
+            row.cells[task] = row.cells[task] if shown.endswith("%") else shown
+        seen: set[str] = set()
+        previous = ""
+        for row in body:
+            name = row.cells[task]
+            if name in seen and _follows(previous, f"{name}0"):
+                row.cells[task] += "0"
+                message = f"the second {name}, after {previous}, is read as {name}0"
+                advice = f"a list that says {name} still means the first, so format both as text"
+                warn(grid.source, f"{message}; {advice}", [row.number])
+            previous = row.cells[task] or previous
+            seen.add(previous)
+        for row, i in ((row, i) for row in body for role in LINKS for i in columns[role]):
+            if (shown := grid.shown.get((row.number, i), "")) and shown in seen:
+                row.cells[i] = shown
+
+
+def _follows(previous: str, name: str) -> bool:
+    match = re.fullmatch(r"(\d+\.)(\d{1,3})", previous)
+    return bool(match and name == f"{match[1]}{int(match[2]) + 1}")
+
+
+def refuse_uncalculated(grid: Grid, rows: Sequence[Row], used: Sequence[int]) -> None:
+    """A formula without a saved value must pass neither for text nor for a blank."""
+    numbers = {row.number for row in rows}
+    cells = sorted((n, i) for n, i in grid.uncalculated if n in numbers and i in used)
+    if cells:
+        number, column = cells[0]
+        formula = shorten(grid.rows[number - grid.first_row][column])
+        more = f" (and {len(cells) - 1} more)" * (len(cells) > 1)
+        raise InputError(
+            f"{grid.source}, row {number}: the formula {formula} in cell "
+            f"{cell_name(number, column)}{more} was never calculated; open the file in a "
+            "spreadsheet program and save it"
+        )

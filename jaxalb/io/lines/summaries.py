@@ -1,0 +1,160 @@
+"""Rows that sum up other rows, known by their value, their place or an outline.
+
+A task may equal the sum of its neighbours by chance, as the last of 2, 3 and 5 does. So the less
+that sets a row apart, the more tasks it must sum.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from jaxalb.io.lines.links import Arc
+
+# The tasks that a row must sum, by what else speaks against its being one.
+LABELLED, SET_OFF, NAMED, NUMBERED_AND_NAMED = 2, 3, 4, 5
+NEVER = 10**9
+_LONGEST_SECTION = 500
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A row with a time."""
+
+    number: int
+    times: tuple[float | None, ...]  # in each column of times
+    rounding: float  # half of the last decimal place that it shows; 0 for a whole number
+    needs: int  # the tasks that it must sum to be taken for their total
+    in_arc: bool
+
+    @property
+    def time(self) -> float:
+        return next((time for time in self.times if time), 0.0)
+
+
+def half_last_place(cell: str) -> float:
+    decimals = re.search(r"[.,](\d+)", cell)
+    return 0.5 * 10 ** -min(len(decimals[1]), 15) if decimals else 0.0
+
+
+def is_sum(entry: Entry, block: Sequence[Entry]) -> bool:
+    """Whether the entry holds the block's sum, in each column that it fills."""
+    # Times that were rounded for show no longer add up to their total.
+    shown = min((e.rounding for e in (entry, *block) if e.rounding), default=0.0)
+    slack = shown * len(block) ** 0.5 if len(block) > 3 else 0.0
+    filled = [(i, time) for i, time in enumerate(entry.times) if time]
+    return bool(filled and block) and all(
+        abs(time - sum(e.times[i] or 0 for e in block)) <= max(1e-3 * time, min(slack, time / 100))
+        for i, time in filled
+    )
+
+
+class Summaries:
+    """Finds totals among entries. `arcs` give the length of a phase in a project plan."""
+
+    def __init__(self, arcs: Sequence[Arc]) -> None:
+        self.before: dict[int, list[int]] = {}
+        for first, second in arcs:
+            self.before.setdefault(second, []).append(first)
+
+    def _spans(self, block: Sequence[Entry]) -> Iterator[float]:
+        """The longest path in each beginning of the block; 0 while that is a single task."""
+        ends: dict[int, float] = {}
+        longest = single = 0.0
+        for entry in block:
+            earlier = (ends.get(row, 0.0) for row in self.before.get(entry.number, ()))
+            ends[entry.number] = entry.time + max(earlier, default=0.0)
+            longest, single = max(longest, ends[entry.number]), max(single, entry.time)
+            yield longest if longest > single else 0.0
+
+    def covers(self, entry: Entry, block: Sequence[Entry]) -> bool:
+        """Whether the entry holds the block's sum, or its span as a project plan gives it."""
+        *_, span = 0.0, *self._spans(block)
+        return is_sum(entry, block) or _is_near(span, entry.time)
+
+    def find(self, entries: Sequence[Entry]) -> tuple[list[Entry], list[Entry]]:
+        """The totals, and the rows that may be totals but are too like tasks to leave out."""
+        totals = self._labelled(entries)
+        numbers = {entry.number for entry in totals}
+        rest = [entry for entry in entries if entry.number not in numbers]
+        if sections := self._sections(rest):
+            return totals + sections, []
+        if len(rest) < 3:
+            return totals, []
+        last, first = rest[-1], rest[0]
+        for entry, fits in ((last, is_sum(last, rest[:-1])), (first, self.covers(first, rest[1:]))):
+            if fits and not entry.in_arc:
+                if len(rest) > entry.needs:
+                    return [*totals, entry], []
+                if len(rest) > min(entry.needs - 1, NAMED) >= SET_OFF:
+                    return totals, [entry]
+        return totals, []
+
+    def _labelled(self, entries: Sequence[Entry]) -> list[Entry]:
+        """Those that stand out, and sum the tasks above them or the section that follows."""
+        totals: list[Entry] = []
+        tasks: list[Entry] = []
+        start = 0
+        for place, entry in enumerate(entries):
+            if entry.needs == LABELLED and not entry.in_arc:
+                above = (tasks[-size:] for size in (len(tasks), len(tasks) - start) if size > 1)
+                if any(is_sum(entry, block) for block in above) or self._opens(entries, place):
+                    totals.append(entry)
+                    start = len(tasks)
+                    continue
+            tasks.append(entry)
+        return totals
+
+    def _opens(self, entries: Sequence[Entry], place: int) -> bool:
+        ahead = entries[place + 1 : place + _LONGEST_SECTION]
+        end = next((i for i, e in enumerate(ahead) if e.needs == LABELLED), len(ahead))
+        whole = [e for e in entries[1:] if e.needs != LABELLED] if place == 0 else []
+        return any(self.covers(entries[place], b) for b in (ahead[:end], whole) if len(b) > 1)
+
+    def _sections(self, entries: Sequence[Entry]) -> list[Entry]:
+        """Rows that part the whole table into sections, each opened or each closed by its sum."""
+        for ordered in (entries, entries[::-1]):
+            for grand in (ordered[:0], ordered[:1]):
+                heads = self._heads(ordered[len(grand) :], spans=ordered is entries)
+                numbers = {entry.number for entry in (*grand, *heads)}
+                tasks = [entry for entry in entries if entry.number not in numbers]
+                enough = len(heads) > 1 and len(tasks) + len(grand) >= NUMBERED_AND_NAMED
+                if enough and all(_may_head(e) and self.covers(e, tasks) for e in grand):
+                    return [*grand, *heads]
+        return []
+
+    def _heads(self, entries: Sequence[Entry], spans: bool) -> list[Entry]:
+        """The first entry of each section, if every entry falls in one; else nothing."""
+        reached: dict[int, list[Entry]] = {0: []}
+        for place, head in enumerate(entries):
+            if place not in reached or not _may_head(head):
+                continue
+            block = entries[place + 1 : place + _LONGEST_SECTION]
+            total = 0.0
+            for size, (entry, span) in enumerate(zip(block, self._spans(block), strict=True), 1):
+                total += entry.time
+                if entry.time >= head.time or (span > 1.01 * head.time if spans else False):
+                    break
+                summed = abs(total - head.time) < head.time / 50 and is_sum(head, block[:size])
+                if summed or (spans and _is_near(span, head.time)):
+                    reached.setdefault(place + size + 1, [*reached[place], head])
+        return reached.get(len(entries), [])
+
+
+def _may_head(entry: Entry) -> bool:
+    return not entry.in_arc and entry.needs != NEVER
+
+
+def _is_near(span: float, time: float) -> bool:
+    return span > 0 and abs(span - time) <= 1e-3 * time
+
+
+def outline_children(levels: Sequence[int | None]) -> Iterator[tuple[int, range]]:
+    """Each place whose next level is deeper, with the places that stand under it."""
+    open_places: list[int] = []
+    for place, level in enumerate([*levels, None]):
+        while open_places and (level is None or level <= (levels[open_places[-1]] or 0)):
+            parent = open_places.pop()
+            if place > parent + 1:
+                yield parent, range(parent + 1, place)
+        if level is not None:
+            open_places.append(place)

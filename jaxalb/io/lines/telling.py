@@ -1,0 +1,39 @@
+"""One short line that says which columns of a task table were used."""
+
+from jaxalb.io.lines.columns import Columns
+from jaxalb.io.lines.named_columns import ROLES
+from jaxalb.io.tables.cells import shorten
+from jaxalb.io.tables.messages import note, warn
+
+_MOST_NAMED = 3
+
+
+def tell_columns(source: str, columns: Columns) -> None:
+    used = [_role(columns, role) for role in ROLES if columns[role]]
+    unused = [i for i, header in columns.free() if header.text]
+    if unused:
+        more = f" and {len(unused) - _MOST_NAMED} more" * (len(unused) > _MOST_NAMED)
+        used.append(f"not used: {columns.names(unused[:_MOST_NAMED])}{more}")
+    how = " (judged by their cells)" * bool(columns.guessed)
+    note(source, f"columns used{how}: {'; '.join(used)}")
+    for doubt in columns.doubts:
+        warn(source, doubt)
+    stations = [i for i in unused if columns.headers[i].is_station]
+    if stations and not columns["current workstation"]:
+        note(
+            source, f"to rebalance from {columns.name(stations[0])}, call it 'current workstation'"
+        )
+
+
+def _role(columns: Columns, role: str) -> str:
+    found = columns[role]
+    if role == "time" and columns.models:
+        each = f", each a {columns.joined_by}" * bool(columns.joined_by)
+        return f"time of models {shorten(', '.join(map(repr, columns.models)))}{each}"
+    if [columns.headers[i].text.casefold() for i in found] == [role]:
+        return role
+    names = columns.names(found)
+    if len(found) > _MOST_NAMED:
+        names = f"{columns.name(found[0])} to {columns.name(found[-1])}"
+    joined = f"{columns.joined_by} of " * bool(role == "time" and columns.joined_by)
+    return f"{role} = {joined}{names}"

@@ -1,0 +1,205 @@
+"""The numbers in a task table's cells: times in one unit, deviations, and other values."""
+
+import math
+import re
+import statistics
+from collections.abc import Sequence
+
+from jaxalb.core.errors import InputError
+from jaxalb.io.lines.columns import Columns
+from jaxalb.io.lines.named_columns import SPREADS
+from jaxalb.io.lines.table_parts import Row
+from jaxalb.io.lines.task_ids import means_nothing
+from jaxalb.io.lines.units import convert, unit_name
+from jaxalb.io.tables.cells import (
+    DAY,
+    DAYS_STAND_ALONE,
+    column_decimal,
+    is_time,
+    parse_number,
+    time_with_unit,
+    unit_seconds,
+)
+from jaxalb.io.tables.grids import Grid
+from jaxalb.io.tables.messages import note, warn
+from jaxalb.lines.instance.tasks import UNIT_SECONDS, Fault
+
+_SKIPPED = re.compile("[-‐-―−]*|n/?a|none", re.IGNORECASE)
+
+
+class Times:
+    """Reads each row's times and deviation. Bare numbers keep their unit, unless units differ."""
+
+    def __init__(
+        self, grid: Grid, columns: Columns, rows: Sequence[Row], time_unit: str | None
+    ) -> None:
+        self.grid, self.columns = grid, columns
+        self.faults: list[Fault] = []
+        cells = {row.cells[i] for row in rows for i in columns["time"]}
+        self.decimal = column_decimal(cells, grid.separator)
+        self.given = UNIT_SECONDS[time_unit] if time_unit else None
+        self.headed = {i: self._headed(i) for i in columns["time"]}
+        stated = [time_with_unit(cell, ".") for cell in cells if is_time(cell)]
+        self.in_cells = {unit for time, unit in stated if unit and (time or len(stated) == 1)}
+        of_bare = {
+            self._bare_unit(row, i)
+            for row in rows
+            for i in self.headed
+            if not self.in_cells or _is_bare(row.cells[i])
+        }
+        self.units = {unit for unit in self.in_cells | of_bare if unit}
+        self.converts = bool(self.in_cells) or len(self.units) > 1
+        self.unit = min(self.units, default=None)  # in seconds, if it is known
+        if self.converts:
+            self.unit = DAY if DAY in self.units and self._most_in_days(stated) else 1.0
+        self._spread_decimals = {
+            i: column_decimal((row.cells[i] for row in rows), grid.separator) or self.decimal
+            for role in (*SPREADS, "readings")
+            for i in columns[role]
+        }
+        if self.converts and self.unit != DAY:
+            note(grid.source, "all times are read as seconds")
+        if time_unit and self.given not in self.units:
+            warn(grid.source, f"--time-unit {time_unit} has no effect: the times state their unit")
+
+    def _most_in_days(self, stated: Sequence[tuple[float, float | None]]) -> bool:
+        headed = DAY in (self.given, *self.headed.values())
+        in_days = sum(unit == DAY or (headed and not unit) for _, unit in stated)
+        return self.units == {DAY} or 2 * in_days >= len(stated)
+
+    def _headed(self, column: int) -> float | None:
+        header = self.columns.headers[column]
+        if self.columns.models and header.model and unit_seconds(header.model) == header.unit:
+            return None  # `time H` is a model, not hours
+        return header.unit
+
+    def _bare_unit(self, row: Row, column: int) -> float | None:
+        header = self.columns.headers[column]
+        beside = (unit_seconds(row.cells[i]) for i in self.columns["unit"])
+        stated = self.headed.get(column, header.unit) or next(beside, None)
+        return stated or self.given or header.implied_unit
+
+    def _fault(self, row: Row, column: int, cause: object) -> None:
+        self.faults.append(Fault(row.number, f"in column {self.columns.name(column)}, {cause}"))
+
+    def _time(self, row: Row, column: int) -> float:
+        cell = row.cells[column]
+        time, unit = time_with_unit(cell, self.decimal)
+        if not self.converts or not time:
+            return time
+        if unit is None:
+            unit = self._bare_unit(row, column)
+            if unit is None and self.units != {1.0}:
+                others = f"other times are in {unit_name(max(self.units))}"
+                raise InputError(f"{cell!r} has no unit, but {others}; give it one, or --time-unit")
+            time *= unit or 1.0
+        if (unit == DAY) != (self.unit == DAY):
+            raise InputError(f"{cell!r} {DAYS_STAND_ALONE}")
+        return round(time / (self.unit or 1.0), 9)
+
+    def _filled(self, row: Row, group: Sequence[int]) -> list[float]:
+        times = []
+        for column in group:
+            if len(self.headed) == 1 or not _SKIPPED.fullmatch(row.cells[column]):
+                try:
+                    times.append(self._time(row, column))
+                    if times[-1] < 0 and len(group) > 1:
+                        raise InputError(f"{row.cells[column]!r} is a negative time")
+                except InputError as error:
+                    self._fault(row, column, error)
+        return times
+
+    def of(self, row: Row) -> tuple[tuple[float, ...], float | None]:
+        """The time for each model, and the deviation. A model with no time skips the task."""
+        columns = self.columns
+        blank = _SKIPPED.fullmatch if columns.joined_by == "mean" else "".__eq__
+        if all(blank(row.cells[i]) for i in columns["time"]):
+            self._fault(row, columns["time"][0], "the time is missing")
+            return (0.0,) * len(columns.groups), None
+        groups = [self._filled(row, group) for group in columns.groups]
+        join = statistics.fmean if columns.joined_by == "mean" else math.fsum
+        times = tuple(round(join(g), 9) if len(g) > 1 else math.fsum(g) for g in groups)
+        deviation = self._stated_deviation(row, statistics.fmean(times))
+        if deviation is None and columns.joined_by == "mean" and any(g[1:] for g in groups):
+            deviation = statistics.fmean(statistics.stdev(g) if g[1:] else 0.0 for g in groups)
+        elif deviation is None and columns["readings"]:
+            deviation = self._scaled_deviation(row, statistics.fmean(times))
+        return times, deviation
+
+    def _scaled_deviation(self, row: Row, time: float) -> float | None:
+        """Readings beside a standard time vary by the same share as it does."""
+        marks = {i: "," if mark == "," else "." for i, mark in self._spread_decimals.items()}
+        cells = [(row.cells[i], marks[i]) for i in self.columns["readings"]]
+        readings = [time_with_unit(cell, mark)[0] for cell, mark in cells if is_time(cell)]
+        if len(readings) < 2 or min(readings) < 0 or not any(readings):
+            return None
+        return statistics.stdev(readings) / statistics.fmean(readings) * abs(time)
+
+    def _stated_deviation(self, row: Row, time: float) -> float | None:
+        for role, column in [(name, i) for name in SPREADS for i in self.columns[name]]:
+            cell = _shown_percent(self.grid, row, column)
+            if means_nothing(cell):
+                continue
+            try:
+                return self._deviation(role, cell, row, column, abs(time))
+            except InputError as error:
+                self._fault(row, column, error)
+        return None
+
+    def _deviation(self, role: str, cell: str, row: Row, column: int, time: float) -> float:
+        header, decimal = self.columns.headers[column], self._spread_decimals[column]
+        value, unit = time_with_unit(cell.removesuffix("%").strip(), decimal)
+        if value < 0:
+            raise InputError(
+                f"the {role} {cell!r} is negative; --columns {role}= ignores the column"
+            )
+        if cell.endswith("%") or header.has & {"%", "percent"}:
+            return value / 100 * time
+        if role == "cv":
+            return value * time
+        deviation = math.sqrt(value) if role == "variance" and not unit else value
+        if unit is None:
+            unit = header.unit or self._bare_unit(row, self.columns["time"][0])
+            if unit is None and self.converts and len(self.in_cells) == 1:
+                (unit,) = self.in_cells
+            if unit is None or self.unit is None:
+                return deviation
+            deviation *= unit
+        try:
+            return round(convert(deviation, unit, self.unit), 12)
+        except InputError as error:
+            raise InputError(f"{cell!r} {error}") from None
+
+
+def _is_bare(cell: str) -> bool:
+    return is_time(cell) and time_with_unit(cell, ".")[1] is None and bool(re.search("[1-9]", cell))
+
+
+def _shown_percent(grid: Grid, row: Row, column: int) -> str:
+    shown = grid.shown.get((row.number, column), "")
+    return shown if shown.endswith("%") else row.cells[column]
+
+
+def other_values(
+    grid: Grid, columns: Columns, rows: Sequence[Row], decimal: str | None
+) -> dict[str, list[float]]:
+    """The numeric columns that have no role, by header. A blank is 0, and text is NaN."""
+    values: dict[str, list[float]] = {}
+    for i in columns.unused():
+        cells = [row.cells[i] for row in rows]
+        mark = column_decimal(cells, grid.separator) or decimal
+        numbers = {cell: _value(cell, mark) for cell in set(cells)}
+        read = [not math.isnan(numbers[cell]) for cell in cells if not _SKIPPED.fullmatch(cell)]
+        if columns.headers[i].text and (i in columns.reserved or 2 * sum(read) >= len(read) > 0):
+            values.setdefault(columns.headers[i].text, [numbers[cell] for cell in cells])
+    return values
+
+
+def _value(cell: str, decimal: str | None) -> float:
+    if re.fullmatch("[-‐-―−]*", cell):
+        return 0.0
+    try:
+        number = parse_number(cell.removesuffix("%").strip(), decimal)
+    except InputError:
+        return math.nan
+    return number / 100 if cell.endswith("%") else number

@@ -1,0 +1,34 @@
+"""The unit of a table's times, and other times put into it."""
+
+from jaxalb.core.errors import InputError
+from jaxalb.io.tables.cells import DAY, DAYS_STAND_ALONE
+from jaxalb.io.tables.messages import warn
+from jaxalb.lines.instance.tasks import UNIT_SECONDS, Tasks
+
+# If the cycle holds the longest task so many times, that task in minutes would be about a cycle.
+_ABSURD_RATIO = 30
+
+
+def unit_name(seconds: float | None) -> str:
+    """s, min, h or d; blank for no unit."""
+    return next((name for name, size in UNIT_SECONDS.items() if size == seconds), "")
+
+
+def convert(seconds: float, stated: float, unit: float | None) -> float:
+    """A time that was written in the unit `stated`, in the tasks' unit. Bare tasks are seconds."""
+    if stated == DAY and unit is None:
+        raise InputError("is in days, but the tasks state no unit; add --time-unit d")
+    if (stated == DAY) != (unit == DAY):
+        raise InputError(f"{DAYS_STAND_ALONE}; the tasks are in {unit_name(unit)}")
+    return seconds / (unit or 1.0)
+
+
+def warn_if_absurd(tasks: Tasks, cycle_time: float) -> None:
+    """For a cycle time that had a unit: warn if bare task times are too small to be seconds."""
+    times = [max(task.times) for task in tasks.rows]
+    if not tasks.unit and (sum(times) <= cycle_time or _ABSURD_RATIO * max(times) <= cycle_time):
+        warn(
+            tasks.source,
+            f"the times state no unit and are taken for seconds, so all the work is {sum(times):g} "
+            f"s at a cycle time of {cycle_time:g} s. If they are minutes, add --time-unit min",
+        )

@@ -1,0 +1,34 @@
+"""Notes and warnings about a file that is being read."""
+
+import logging
+import os
+import warnings
+from collections.abc import Iterable
+
+from jaxalb.core.errors import InputWarning
+
+_log = logging.getLogger("jaxalb")
+
+
+def note(source: str, message: str) -> None:
+    """Say how a sound file was read. The file is named without its folders."""
+    _log.info("%s: %s", os.path.basename(source), message)
+
+
+def warn(source: str, message: str, rows: Iterable[int] = ()) -> None:
+    """Say that the reading may not be what the file's author meant."""
+    place = f"{source}, {named}" if (named := name_rows(rows)) else source
+    warnings.warn(f"{place}: {message}", InputWarning, stacklevel=2)
+
+
+def name_rows(rows: Iterable[int]) -> str:
+    """`row 3`, or `rows 3, 7 to 12`."""
+    numbers = sorted(set(rows))
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and runs[-1][-1] == number - 1:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+    parts = [f"{run[0]} to {run[-1]}" if run[3:] else ", ".join(map(str, run)) for run in runs]
+    return f"{'rows' if numbers[1:] else 'row'} {', '.join(parts)}" if numbers else ""
