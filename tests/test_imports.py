@@ -1,6 +1,7 @@
 """Imports point down and form no circle, and reading, checking and reporting need no JAX."""
 
 import ast
+import re
 import shutil
 import subprocess
 import sys
@@ -20,15 +21,14 @@ ROWS = {
     "report": """page | figure_set comparison | lines layouts search_charts | drawing tables
         | wording""",
     "layout": "problems | search copies | host | kernel | verify | instance",
-    # "lines": "problems | search | kernel | features bounds | verify | instance",
+    "lines": "problems | values search | kernel | features bounds | verify | instance",
 }
 # These import no JAX, however indirectly.
 PLAIN = [
     *("layout.instance", "layout.verify", "lines.instance", "lines.verify"),
-    # *("lines.features", "lines.bounds"),
+    *("lines.bounds", "lines.features.contracts", "lines.features.cycle_time"),
     *("io.tables", "io.lines", "io.results", "report", "outputs"),
 ]
-UNCHECKED = ("lines.search",)  # for circles
 
 
 def name_of(path):
@@ -92,11 +92,20 @@ def test_imports_point_down(folder):
 
 
 def test_no_circle():
-    graph = {name: others for name, others in IMPORTS.items() if not name.startswith(UNCHECKED)}
     try:
-        assert set(graph) <= set(TopologicalSorter(graph).static_order()) <= set(FILES)
+        assert set(IMPORTS) <= set(TopologicalSorter(IMPORTS).static_order()) <= set(FILES)
     except CycleError as error:
         pytest.fail(" <- ".join(error.args[1]))
+
+
+def test_the_builder_the_searches_and_the_bounds_name_no_feature():
+    general = {"lines.features", "lines.features.contracts", "lines.features.table"}
+    features = {name for name in FILES if name.startswith("lines.features")} - general
+    words = re.compile(r"\.(together|apart|fixed|learning_rate|mix_rule|options|labelled)\b")
+    assert len(features) >= 6
+    for name, path in FILES.items():
+        if name.startswith(("lines.kernel", "lines.search", "lines.bounds")):
+            assert not IMPORTS[name] & features and not words.search(path.read_text()), name
 
 
 def without_jax(program, folder=None):

@@ -11,6 +11,7 @@ from jaxalb.cli.options import (
     SearchOptions,
     flag,
     read_pairs,
+    synonym,
     with_option_groups,
 )
 from jaxalb.cli.terminal import say
@@ -38,6 +39,7 @@ class LineOptions:
     ] = None
     cycle_time: Annotated[str | None, flag("Longest load, as 90, 1:30 or 1.5min.", "C")] = None
     stations: Annotated[int | None, flag("Use exactly so many workstations.", "M")] = None
+    workstations: Annotated[int | None, synonym("--workstations")] = None
     demand: Annotated[float | None, flag("Units to make in the available time.", "N")] = None
     available_time: Annotated[
         str | None, flag("With --demand, sets the cycle time; as 7:30:00 or 7.5h.", "T")
@@ -114,6 +116,7 @@ class LineOptions:
         options: dict[str, Any] = {
             "cycle_time": self.asked_cycle_time(tables),
             "stations": self.stations,
+            "workstations": self.workstations,
             "learning_rate": self.learning_rate,
             "mix": (mixes[0] if len(self.mix) == 1 else mixes) if self.mix else None,
             "mix_rule": self.mix_rule,

@@ -14,7 +14,7 @@ from jaxtyping import ArrayLike, Int
 
 from jaxalb.core.algorithm import Algorithm, start_strings
 from jaxalb.core.archive import best_front
-from jaxalb.core.errors import InputError, InputWarning, NoPlanError
+from jaxalb.core.errors import InputError, InputWarning, NoPlanError, warn_of_no_effect
 from jaxalb.core.islands import Islands
 from jaxalb.core.problem import Problem, checked_strings
 from jaxalb.core.search import Clock, Search, Setup, proved_objectives
@@ -63,7 +63,12 @@ def solve(
     target = None if target is None else number("target", target)
     seed = whole("seed", seed, 0, 2**63 - 1)
     settings = dict(settings or {})
-    population = one_population(population, population_size, take_population(settings))
+    population, set_to = one_population(population, population_size), take_population(settings)
+    if population and set_to not in (None, population):
+        warn_of_no_effect(
+            f"the setting population={set_to}", f"beside a population of {population}"
+        )
+    population = population or set_to
     start = None if start is None else start_strings(start, _UNLIMITED, problem.size)
     method = choose_method(problem, algorithm, settings, population, seconds is not None)
     count = method.islands if islands is None else whole("islands", islands, most=4096)

@@ -27,6 +27,10 @@ COMPARE = "compare row.txt --algorithms ga --seeds 2 --generations 2"
         (f"layout row.txt {GA} --population 8 --set archive_size=5", "archive_size"),
         (f"{COMPARE} --population 8 --set ga.archive_size=5", "archive_size"),
         ("report straight.json --plan plan.svg", "--plan"),
+        (
+            f"layout row.txt {GA} --population 8 --set population_size=16",
+            "the setting population=16",
+        ),
     ],
 )
 def test_a_flag_without_effect_gives_a_warning_and_the_command_runs(command, line, option):
@@ -97,7 +101,6 @@ def test_the_population_of_a_comparison(command, flags):
     "line",
     [
         f"layout row.txt {GA} --population 8 --population-size 16",
-        f"layout row.txt {GA} --population 8 --set population_size=16",
         f"{COMPARE} --population 8 --population-size 16",
         f"{COMPARE} --set ga.population=8 --set ga.population_size=16",
     ],

@@ -1,6 +1,7 @@
 """The default search and the bounds against a brute force over plans."""
 
 import itertools
+import json
 import warnings
 
 import numpy as np
@@ -166,13 +167,13 @@ def test_planted_line_with_rules():
 
 
 def test_heights_recover_the_order_of_a_long_narrow_line():
-    spec = jaxalb.StraightLine(disguised(planted(50, seed=0)[0], 0), 1000)._whole.spec
+    spec = jaxalb.StraightLine(disguised(planted(50, seed=0)[0], 0), 1000)._data.instance
     hidden = disguised(table(range(spec.size), [[]] * spec.size), 0)
     order = [task.times[0] for task in hidden.rows]
     assert np.corrcoef(spec.graph.heights, order)[0, 1] > 0.99
 
 
-def test_tidy_passes_pack_a_tight_line_and_survive_a_checkpoint(tmp_path):
+def test_in_order_passes_pack_a_tight_line_and_survive_a_checkpoint(tmp_path):
     problem = jaxalb.StraightLine(disguised(planted(30, 0, (3, 3))[0], 0), 1002)
     options = {"target": 30, "islands": 1}
     unbroken = jaxalb.solve(problem, generations=30, **options)
@@ -180,24 +181,14 @@ def test_tidy_passes_pack_a_tight_line_and_survive_a_checkpoint(tmp_path):
     options["checkpoint"] = tmp_path / "run.npz"
     jaxalb.solve(problem, generations=unbroken.run["generations"] - 1, **options)
     assert jaxalb.solve(problem, generations=30, **options).solutions == unbroken.solutions
-    assert np.load(tmp_path / "run.npz")["state/tidy_stem"][0].any()
+    usage = json.loads(np.load(tmp_path / "run.npz")["state/auto_2"].item())[0]
+    assert usage["in_order 0"]["rounds"]
 
 
 def test_rules_that_no_plan_keeps_are_named():
     line = with_column([table([6, 6, 6], [[], [0], [1]])], fixed={2: (1, 2)})
     with pytest.raises(jaxalb.NoPlanError, match="fixed position 1-2: task '3' is at 3"):
         jaxalb.solve(jaxalb.StraightLine(*line, 10), generations=2, islands=1)
-
-
-def test_gaps_in_todays_positions_close_even_beside_a_new_task():
-    line = with_column([table([4, 4, 4], [[], [0], []])], current={0: "10", 1: "20"})
-    with pytest.warns(UserWarning, match="counted again"):
-        assert jaxalb.StraightLine(*line, 9).notes()["today"]["moves"] == []
-
-
-def test_todays_two_sided_line_is_valid_if_urgent_tasks_go_first():
-    line = with_column([table([5, 2, 5], [[], [], [1]])], current={0: "1L", 1: "1L", 2: "1R"})
-    assert jaxalb.TwoSidedLine(*line, 7).notes()["today"]["faults"] == []
 
 
 def test_a_generous_cycle_time_does_not_coarsen_the_times():

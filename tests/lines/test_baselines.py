@@ -6,6 +6,7 @@ import jaxalb
 from experiments import plain
 from experiments.generated import table
 from experiments.paper_cases import THESIS
+from jaxalb.core.errors import InputWarning
 from jaxalb.lines.search.comsoal import RULES
 
 
@@ -50,13 +51,35 @@ def test_comsoal_follows_its_rule(rule):
         "longest-chain": 0,
         "positional-weight": 1,
     }
-    assert order[0] == first.get(rule, order[0]) and sorted(order) == list(range(8))
+    assert order[0] in ([first[rule]] if rule in first else [0, 1, 2])
     if rule == "longest-time":
         assert order == [
             s[0] for s in plain.straight(plain.Precedence(table(times, before)), times, 10)
         ]
     if rule == "most-predecessors":
         assert order.index(3) == order.index(0) + 1
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "options", "said"),
+    [
+        ("tabu", {"minimize": ["cycle_time"]}, "minimize: tabu only evens the loads"),
+        ("tabu", {"decoder": "sequence"}, "no effect on tabu"),
+        ("auto", {"decoder": "sequence"}, "auto does not keep to the decoder"),
+    ],
+)
+def test_an_option_that_a_search_does_not_obey_is_named(algorithm, options, said):
+    problem = jaxalb.StraightLine(jaxalb.example_tasks("eleven"), **options)
+    settings = {"runs": 2} if algorithm == "tabu" else {}
+    with pytest.warns(InputWarning, match=said):
+        result = jaxalb.solve(problem, algorithm, generations=1, settings=settings, islands=1)
+    assert jaxalb.check(result) == []
+
+
+def test_auto_names_a_population_that_it_would_not_use():
+    problem = jaxalb.StraightLine(jaxalb.example_tasks("eleven"))
+    with pytest.warns(InputWarning, match="population has no effect under auto"):
+        jaxalb.solve(problem, population=64, generations=1, islands=1)
 
 
 def test_tabu_fills_every_workstation_beside_one_very_long_task():

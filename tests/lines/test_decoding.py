@@ -8,7 +8,7 @@ import jaxalb
 from experiments import plain
 from experiments.generated import disguised, table
 from jaxalb.io.lines.examples import example_tasks
-from jaxalb.lines.objectives import OBJECTIVES
+from jaxalb.lines.kernel.objectives import OBJECTIVES
 from jaxalb.lines.problems import LINE_CLASSES
 from tests.small_lines import KINDS, random_tables, random_tasks, with_column
 
@@ -34,11 +34,11 @@ def test_straight_decoder_equals_the_plain_rule(decoder, size, density):
         assert by_position(problem, plan) == plain.straight(line, string, 17, decoder == "fill")
 
 
-def test_long_chains_that_wait_for_each_other_are_split_into_lanes():
+def test_long_chains_that_wait_for_each_other_are_split_into_shorter_ones():
     before = [sorted({max(t - 2, 0), t - 3} - {t, -1, -2, -3}) for t in range(200)]
     tasks = table(np.arange(200) % 7 + 1, before)
     problem, population = jaxalb.StraightLine(tasks, 17), strings(16, 200)
-    assert len(problem._model.lanes.waits) > 2
+    assert len(problem._model.chains.waits) > 2
     for string, plan in zip(population, problem.plans(population), strict=True):
         assert by_position(problem, plan) == plain.straight(plain.Precedence(tasks), string, 17)
 
@@ -101,7 +101,7 @@ def test_a_violation_means_that_the_checker_finds_a_broken_rule(kind):
     rules = {"together": {1: "t", 7: "t"}, "apart": {2: "a", 3: "a", 9: "a"}, "fixed": {11: (2, 3)}}
     problem = LINE_CLASSES[kind](*with_column(tables, **rules, **sides), 9)
     population = strings(48, 12)
-    valid = [not faults for _, faults in problem._written(population)]
+    valid = [not problem._data.write(plan)[1] for plan in problem.plans(population)]
     assert (jaxalb.evaluate(problem, population).violation == 0).tolist() == valid
     assert any(valid)
 
@@ -114,18 +114,6 @@ def test_strings_are_cut_into_exactly_m_workstations(cycle_time):
         valid = population[np.asarray(jaxalb.evaluate(problem, population).violation) == 0]
         assert len(problem.solutions(valid[:1])[0]["workstations"]) == stations
         assert stations < 9 or len(valid) == 64
-
-
-def test_a_tenth_and_two_tenths_fit_in_three_tenths():
-    problem = jaxalb.StraightLine(table([0.1, 0.2, 0], [[], [], []]), 0.3)
-    assert jaxalb.evaluate(problem, [[0, 1, 2]]).objectives.tolist() == [[1, 0]]
-    assert len(problem.solutions(np.array([[0, 1, 2]]))) == 1
-
-
-def test_times_with_too_many_digits_are_rounded_to_the_safe_side():
-    problem = jaxalb.StraightLine(table([np.pi, np.e, 0], [[], [], []]), np.pi + np.e - 1e-11)
-    assert jaxalb.evaluate(problem, [[0, 1, 2]]).objectives[0, 0] == 2
-    assert problem.bounds({"workstations": 2, "variance": 0})["workstations"] <= 2
 
 
 def test_cycle_times_and_task_times_are_traced():

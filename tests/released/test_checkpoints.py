@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -70,3 +71,11 @@ def test_a_checkpoint_resumes_though_its_tiny_demand_is_now_drawn_with_more_digi
     result = resumed("tiny-demand", (cases.tiny_demand, "auto", {"islands": 1}), 1)
     assert result.problem["draws"] != stored.problem["draws"]
     assert result.run["resumed_from"] == 1 and placements(result) == placements(stored)
+
+
+def test_a_checkpoint_resumes_though_its_table_now_has_a_unit_and_deviations():
+    tasks = jaxalb.example_tasks("gunther")
+    tasks = replace(tasks, unit="min", rows=[replace(task, deviation=1) for task in tasks.rows])
+    case = lambda: jaxalb.StraightLine(tasks, 60), "auto", {"islands": 1}
+    result = resumed("straight-auto", case, cases.OWN_GENERATIONS)
+    assert result.problem["unit"] == "min" and result.run["resumed_from"] == cases.OWN_GENERATIONS

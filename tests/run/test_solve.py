@@ -90,7 +90,7 @@ def p12():
     ("problem", "algorithm", "generations", "functions"),
     [
         (p12, "auto", 8, {"advance_beam", "anneal", "evolve"}),
-        (buxey, "comsoal", 1, {"construct"}),
+        (buxey, "comsoal", 1, {"greedy_plans"}),
         (buxey, "tabu", 1, {"tabu_runs"}),
         (buxey, "nsga2", 2, {"begin", "run_chunk"}),
     ],

@@ -81,6 +81,16 @@ class Graph:
             depth[task] = max((depth[before] + 1 for before in self.predecessors[task]), default=0)
         return depth
 
+    @cached_property
+    def components(self) -> int:
+        """The number of parts that no arc joins."""
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        ends = np.array(self.arcs, int).reshape(-1, 2).T
+        arcs = coo_array((np.ones(ends.shape[1]), tuple(ends)), (self.size, self.size))
+        return int(connected_components(arcs, directed=False)[0])
+
     def before(self, weights: Float[np.ndarray, " tasks"]) -> Float[np.ndarray, " tasks"]:
         """The weight of each task's ancestors."""
         blocks = range(0, self.size, _ROWS_AT_ONCE)

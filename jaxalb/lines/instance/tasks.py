@@ -3,12 +3,13 @@
 import math
 import numbers
 import re
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
-from jaxalb.core.errors import InputError
+from jaxalb.core.errors import InputError, InputWarning
 from jaxalb.core.settings import choice, instance, whole
 
 MOST_TASKS = 16_000  # a priority and a task share one 32-bit key in the decoder
@@ -83,6 +84,10 @@ def split_place(place: str) -> tuple[int, str] | None:
     """A current workstation such as `3` or `3L` as its position and its letter."""
     match = _PLACE.fullmatch(place)
     return (int(match[1]), match[2].upper()) if match and int(match[1]) > 0 else None
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=5)
 
 
 def refuse(source: str, faults: Sequence[Fault], advice: str = "") -> None:

@@ -1,4 +1,4 @@
-"""A batch of annealing walks over plans, each with its own weights, ceilings and heat."""
+"""Simulated annealing on a batch of plans, each with its own weights, ceilings and temperature."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,31 +8,32 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Bool, Float, Int, UInt32
 
-from jaxalb.core.columns import Numbers, blend
+from jaxalb.core.columns import blend
 from jaxalb.core.hashing import derive, uniform
 from jaxalb.core.problem import Score
-from jaxalb.lines.model import Model, Plans
-from jaxalb.lines.objectives import Tally
-from jaxalb.lines.search.moves import misfits, neighbours
+from jaxalb.lines.instance.arrays import Numbers, Plans
+from jaxalb.lines.kernel.model import Model
+from jaxalb.lines.kernel.objectives import Figures
+from jaxalb.lines.search.annealing_moves import misfits, neighbours
 
 _MISFIT = 100.0  # a misfit counts as so many overloaded cycles
 
 
 @jax.tree_util.register_static
 @dataclass(frozen=True)
-class Floor:
-    positions: int  # that the arrays have room for
+class Positions:
+    most: int  # that the arrays have room for
 
 
 class Walks(NamedTuple):
     """Energy is the weighted objectives, plus a price for faults and for passing a ceiling."""
 
     seeds: UInt32[Numbers, " walks"]
+    most: Int[Numbers, " walks"]  # positions
     weights: Float[Numbers, "walks objectives"]
     ceilings: Float[Numbers, "walks objectives"]
     price: Float[Numbers, " walks"]
-    heat: Float[Numbers, " walks"]  # at the start; it falls to 0
-    most: Int[Numbers, " walks"]  # positions
+    temperature: Float[Numbers, " walks"]  # at the start; it falls to 0
 
 
 class Point(NamedTuple):
@@ -50,38 +51,34 @@ def _either(chosen: Bool[Array, " walks"], new: Point, old: Point) -> Point:
     return jax.tree.map(pick, new, old)
 
 
-def anneal(shared: tuple[Model, Floor, Array], island: tuple[Plans, Walks]) -> tuple[Plans, Score]:
+def anneal(
+    shared: tuple[Model, Positions, Array], island: tuple[Plans, Walks]
+) -> tuple[Plans, Score]:
     """The best plan that each walk met in so many steps, a valid one if it met any."""
-    (model, floor, steps), (start, walks) = shared, island
+    (model, positions, steps), (start, walks) = shared, island
 
     def measured(plans: Plans) -> Point:
-        tally = Tally(model, plans, floor.positions)
-        objectives, violation = tally.score()
-        violation += _MISFIT * misfits(model, plans, floor.positions)
-        above = jnp.maximum(objectives - walks.ceilings, 0) / jnp.clip(walks.ceilings, 1e-9, 1e30)
-        faults = violation + above.sum(1)
+        figures = Figures(model, plans, positions.most)
+        objectives, violation = figures.score()
+        violation += _MISFIT * misfits(model, plans, positions.most)
+        above = jnp.maximum(objectives - walks.ceilings, 0) / walks.ceilings.clip(1e-30, 1e30)
+        faults = violation + above.clip(max=1e6).sum(1)
         energy = (walks.weights * objectives).sum(1) + walks.price * (faults + 0.02 * (faults > 0))
-        return Point(plans, tally.timing.loads[0], objectives.T, violation, energy)
+        return Point(plans, figures.loads, objectives.T, violation, energy)
 
     def step(index: Array, carry: tuple[Point, Point]) -> tuple[Point, Point]:
         here, best = carry
         seeds = derive(walks.seeds, index)
         moved = neighbours(model, here.plans, here.loads, walks.most, seeds)
         # Step 0 measures the start, so that the scoring is compiled only once.
-        there = measured(
-            Plans(*(jnp.where(index > 0, a, b) for a, b in zip(moved, start, strict=True)))
-        )
-        allowance = -walks.heat * (1 - index / steps) ** 2 * jnp.log1p(-uniform(seeds, 5))
-        nearer = (there.violation < best.violation) | (
-            (there.violation == best.violation) & (there.energy < best.energy)
-        )
-        return _either(there.energy <= here.energy + allowance, there, here), _either(
-            nearer, there, best
-        )
+        there = measured(jax.tree.map(lambda a, b: jnp.where(index > 0, a, b), moved, start))
+        allowance = -walks.temperature * (1 - index / steps) ** 2 * jnp.log1p(-uniform(seeds, 5))
+        tied, accepted = there.violation == best.violation, there.energy <= here.energy + allowance
+        nearer = jnp.where(tied, there.energy < best.energy, there.violation < best.violation)
+        return _either(accepted, there, here), _either(nearer, there, best)
 
     blank = jax.tree.map(lambda x: jnp.zeros(x.shape, x.dtype), jax.eval_shape(measured, start))
-    unmeasured = blank._replace(
-        plans=start, violation=blank.energy + jnp.inf, energy=blank.energy + jnp.inf
-    )
+    worst = blank.energy + jnp.inf
+    unmeasured = blank._replace(plans=start, violation=worst, energy=worst)
     _, best = lax.fori_loop(0 * steps, steps, step, (unmeasured, unmeasured))
     return best.plans, Score(best.objectives.T, best.violation)

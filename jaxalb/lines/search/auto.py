@@ -3,84 +3,116 @@
 A generation is one round of one method on every island. Rounds start small and grow.
 """
 
-import dataclasses
 import json
 import math
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, replace
+from functools import partial
 
 import numpy as np
 
+from jaxalb.core.errors import warn_of_no_effect
+from jaxalb.core.problem import Problem
 from jaxalb.core.search import Generation, Setup, proved_objectives
 from jaxalb.core.settings import whole
-from jaxalb.lines.arrays import build_models
-from jaxalb.lines.host import Host
-from jaxalb.lines.search.aims import EVENED, PACKED
-from jaxalb.lines.search.beam_rounds import LAST_SHARE, BeamRounds
-from jaxalb.lines.search.drafts import draft, worth_drafting
-from jaxalb.lines.search.front import PlanSearch
-from jaxalb.lines.search.pacing import Arm
-from jaxalb.lines.search.polish_rounds import PolishRounds
-from jaxalb.lines.search.tidy_rounds import TidyRounds
+from jaxalb.lines.instance.arrays import Plans
+from jaxalb.lines.instance.tasks import warn
+from jaxalb.lines.kernel.arrays import build_models
+from jaxalb.lines.kernel.frontier import PRIORITIES
+from jaxalb.lines.search.annealing_rounds import annealing_round
+from jaxalb.lines.search.beam_passes import BRIEF_TASKS
+from jaxalb.lines.search.beam_rounds import BeamRounds
+from jaxalb.lines.search.comsoal import greedy_plans, ranks_by
+from jaxalb.lines.search.evolution import EvolutionRounds
+from jaxalb.lines.search.host import HostData
+from jaxalb.lines.search.in_order import InOrderRounds
+from jaxalb.lines.search.pacing import LAST_SHARE, Done, Usage
+from jaxalb.lines.search.plan_search import PlanSearch
+from jaxalb.lines.search.targets import EVENED, PACKED
 
-if TYPE_CHECKING:
-    from jaxalb.lines.problems import Line
-
+GREEDY_TASKS = 500  # a longer line has time for few passes, and a poor plan would misdirect one
+_GREEDY_PLANS, _GREEDY_NOISE = 16, PRIORITIES // 8
 _SHARES = (1.0, 0.15, 0.1)  # of the first open tier, the next, and each one after that
 _PATIENCE = 4  # rounds of the first open tier before anything else gets a turn
 _LONG = 400  # tasks, from which other passes seldom get to the end of a tight line
 _MOST_BYTES = 2**31  # for an island's population, which is decoded all at once
+_STATE = "auto_2"  # a checkpoint with the state of other rounds goes on from its plans alone
 
 
 class Auto(PlanSearch):
-    def __init__(self, host: Host, problem: "Line", setup: Setup) -> None:
+    def __init__(
+        self,
+        host: HostData,
+        plans_of: Callable[[np.ndarray], list[Plans]],
+        problem: Problem,
+        setup: Setup,
+    ) -> None:
         super().__init__(host, problem, setup)
         if setup.population:
             most = _MOST_BYTES // (3 * problem.working_bytes + 2**14)
             whole("population, under auto on this line,", setup.population, most=most)
-        models = build_models(self.spec, padded=True)
-        self._model = models[0]
-        self._beam, self._polish = BeamRounds(self, models), PolishRounds(self, models[0])
-        self._tidy = TidyRounds(self, self._beam)
-        self._rounds = {
-            "tidy": self._tidy.grow,
+            if len(self.instance.tiers[-1]) == 1:
+                warn_of_no_effect("population", "under auto, unless a tier has several objectives")
+        if self.instance.decoder:
+            warn("auto does not keep to the decoder, which is for the other algorithms")
+        models = build_models(self.instance, padded=True)
+        self._model, self._beam = models[0], BeamRounds(self, models)
+        self._in_order = InOrderRounds(self, self._beam)
+        self._evolution = EvolutionRounds(self, self._model)
+        self._rounds: dict[str, Callable[[Usage, int, int], Done | None]] = {
             "pack": self._beam.pack,
+            "in_order": self._in_order.grow,
             "even": self._beam.even,
-            "anneal": self._polish.anneal,
-            "evolve": self._polish.evolve,
+            "anneal": partial(annealing_round, self, self._model),
+            "evolve": self._evolution.evolve,
         }
-        self._arms: dict[str, Arm] = {}  # by "method tier"
+        self._usage: dict[str, Usage] = {}  # by "method tier"
         if setup.start is not None:
             with setup.islands.counting_compiles():
-                for plan in problem.plans(setup.start):
-                    self.offer(plan)
+                for plan in plans_of(setup.start):
+                    self.add(plan, sure=False)
 
     def advance(self, generation: int, most: int) -> list[Generation]:
-        if not generation and worth_drafting(self.spec, self._model):
-            return self.record(draft(self, self._model))
-        clock = self.setup.clock
+        clock, size = self.setup.clock, self.instance.size
+        simple = self._model.plain and not self.instance.stations
+        if not generation and simple and BRIEF_TASKS < size <= GREEDY_TASKS:
+            return self._greedy_round()
         shares = self._shares() if generation else {"pack 0": 1.0}
         # A method that joins late starts level with the others, and owes them nothing.
-        now = min((self._arms[key].served for key in shares if key in self._arms), default=0.0)
-        arms = {key: dataclasses.replace(self._arms.get(key, Arm(now))) for key in shares}
-        key = min(arms, key=lambda key: (arms[key].served, arms[key].rounds))
-        method, tier = key.split()
-        arms[key].portion = shares[key] / sum(x for k, x in shares.items() if k.split()[1] == tier)
-        began = clock.spent()
-        done = self._rounds[method](arms[key], int(tier), generation)
-        if done is None:
+        now = min((self._usage[key].served for key in shares if key in self._usage), default=0.0)
+        usage = {key: replace(self._usage.get(key, Usage(now))) for key in shares}
+        key = min(usage, key=lambda key: (usage[key].served, usage[key].rounds))
+        (method, tier), began = key.split(), clock.spent()
+        usage[key].portion = shares[key] / sum(x for k, x in shares.items() if k.split()[1] == tier)
+        if (done := self._rounds[method](usage[key], int(tier), generation)) is None:
             return []
         seconds = clock.spent() - began if math.isfinite(clock.limit) else 1.0
-        arms[key].account(done, seconds, shares[key])
-        self._arms.update(arms)
+        usage[key].account(done, seconds, shares[key])
+        self._usage.update(usage)
         return self.record(done.evaluations)
 
+    def _greedy_round(self) -> list[Generation]:
+        """First plans by positional weight, whose code compiles long before the beam's does."""
+        islands, model = self.setup.islands, self._model
+        form = model.form._replace(tiers=(("workstations",),), decoder="fill")
+        rank, _ = ranks_by(
+            "positional-weight", self.instance, model.slots, PRIORITIES - _GREEDY_NOISE
+        )
+        shared = replace(model, form=form, today=None), rank, np.int32(_GREEDY_NOISE)
+        seeds = self.setup.random(0).integers(
+            2**32, size=(islands.count, _GREEDY_PLANS), dtype=np.uint32
+        )
+        plans, score = islands.fetch(islands.call(greedy_plans, shared, seeds, brief=True))
+        for island, counts in enumerate(score.objectives[..., 0]):
+            self.add(Plans(*(x[island] for x in plans)).column(int(counts.argmin())))
+        return self.record(seeds.size)
+
     def _tried(self, tier: int) -> int:
-        return sum(arm.rounds for key, arm in self._arms.items() if key.endswith(f" {tier}"))
+        return sum(x.rounds for key, x in self._usage.items() if key.endswith(f" {tier}"))
 
     def _shares(self) -> dict[str, float]:
         """The methods that are worth running now, and their shares of the time."""
-        tiers, best, clock = self.spec.tiers, self.best(), self.setup.clock
+        tiers, best, clock = self.instance.tiers, self.best(), self.setup.clock
         if best is None:
             repair = self.attempt is not None and self._tried(0) >= _PATIENCE
             return {"pack 0": 1.0, "anneal 0": 0.3} if repair else {"pack 0": 1.0}
@@ -90,46 +122,44 @@ class Auto(PlanSearch):
         last = len(tiers) if self._tried(first) >= _PATIENCE or closing else first + 1
         shares = {}
         for tier in range(first, last):
-            methods = self._methods(tier)
+            methods = self.methods(tier)
             share = _SHARES[min(tier - first, 2)] / sum(methods.values())
             shares.update({f"{name} {tier}": share * x for name, x in methods.items()})
         return shares
 
-    def _methods(self, tier: int) -> dict[str, float]:
-        spec, names = self.spec, self.spec.tiers[tier]
-        rebalancing, warm = "moved" in names, self._tried(tier) >= _PATIENCE
-        methods = {}
-        if all(name in PACKED for (name,) in spec.tiers[:tier]):  # the beam can keep those
+    def methods(self, tier: int) -> dict[str, float]:
+        """The methods that suit a tier, with their weights."""
+        instance, names = self.instance, self.instance.tiers[tier]
+        rebalancing, warm, methods = "moved" in names, self._tried(tier) >= _PATIENCE, {}
+        if all(name in PACKED for (name,) in instance.tiers[:tier]):  # the beam can keep those
             if self._beam.packable(tier):
                 methods["pack"] = 1.0
-            if self._tried(tier) and self._tidy.suit(tier):
-                methods["tidy"] = 1.5 if spec.size < _LONG else 4.0
-            if spec.shape.width == 1 and not spec.learns and set(names) & set(EVENED):
+            if self._tried(tier) and self._in_order.suit(tier):
+                methods["in_order"] = 1.5 if instance.size < _LONG else 4.0
+            if instance.kind.width == 1 and not self._model.shortens and set(names) & set(EVENED):
                 methods["even"] = 0.3 if rebalancing else 1.0
         if rebalancing:
             return {"anneal": 3.0, **methods}
         # The beam is compiled already and often ends the matter, so it has the first rounds.
         if not methods or (warm and (len(names) > 1 or "even" in methods)):
             methods["anneal"] = 1.0
-        elif warm and self._model.ruled:
+        elif warm and (self._model.restrictions or self._model.capacities[1:]):
             methods["anneal"] = 0.15
         if len(names) > 1 and warm:
             methods["evolve"] = 0.5
         return methods
 
     def save(self) -> dict[str, np.ndarray]:
-        arms = json.dumps({key: dataclasses.asdict(arm) for key, arm in self._arms.items()})
-        return {
-            **super().save(),
-            **self._beam.save(),
-            **self._tidy.save(),
-            **self._polish.save(),
-            "arms": np.array(arms),
-        }
+        usage = {key: asdict(x) for key, x in self._usage.items()}
+        state = [usage, self._beam.save(), self._in_order.save(), self._evolution.save()]
+        text = json.dumps(state, default=lambda array: array.tolist())
+        return {**super().save(), _STATE: np.array(text.encode())}
 
     def restore(self, saved: Mapping[str, np.ndarray]) -> None:
         super().restore(saved)
-        self._beam.restore(saved)
-        self._tidy.restore(saved)
-        self._polish.restore(saved)
-        self._arms = {key: Arm(**arm) for key, arm in json.loads(str(saved["arms"])).items()}
+        if _STATE in saved:
+            usage, beam, in_order, evolution = json.loads(saved[_STATE].item())
+            self._usage = {key: Usage(**x) for key, x in usage.items()}
+            self._beam.restore(beam)
+            self._in_order.restore(in_order)
+            self._evolution.restore(evolution)

@@ -1,4 +1,4 @@
-"""A beam search over benches: keep some partly built lines, and extend each by sampled benches.
+"""A beam search over stations: keep some partly built lines, and extend each by sampled loads.
 
 A sample is a parent and a seed, and yields only its merit and a digest. The few that survive are
 built again from their seeds, so that no sample's state needs storing.
@@ -12,132 +12,123 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Bool, Float, Int, UInt32
 
+from jaxalb.core.columns import at
 from jaxalb.core.hashing import derive, uniform
-from jaxalb.lines.building import first_build
-from jaxalb.lines.frontier import NODE, NODE_BITS
-from jaxalb.lines.model import Model
-from jaxalb.lines.search.partial import Partial, Recipe, outlook
-from jaxalb.lines.search.sampling import extend
+from jaxalb.lines.kernel.builder import first_build
+from jaxalb.lines.kernel.frontier import with_priorities
+from jaxalb.lines.kernel.model import Model
+from jaxalb.lines.search.beam_guide import Guide
+from jaxalb.lines.search.beam_merit import Lines, outlook
+from jaxalb.lines.search.beam_samples import extend
 
-PARENTS = 16  # in one chunk of samples
-_STARVED = 3
+_PARENTS = 16  # in one chunk of samples
 _JITTER = 1e-5  # breaks ties between merits
 
 
 @jax.tree_util.register_static
 @dataclass(frozen=True)
 class Size:
-    width: int  # the most partial lines kept
-    chunk: int  # samples built at once
-    chunks: int  # the most for one level
+    width: int  # the most partial lines kept, and the samples built at once
+    chunks: int = 64  # the most for one level
 
 
 class Beam(NamedTuple):
     level: Int[Array, ""]
     running: Bool[Array, ""]
-    lines: Partial  # best first
+    lines: Lines  # best first
     alive: Int[Array, ""]
-    trail: Int[Array, "width steps"]
+    steps: Int[Array, "width steps"]
 
 
 class Outcome(NamedTuple):
-    level: Int[Array, ""]
+    """How the best line of a beam stands."""
+
     running: Bool[Array, ""]
-    placed: Int[Array, ""]  # by the best line; all the tasks if it is complete
-    trail: Int[Array, " steps"]
+    placed: Int[Array, ""]
+    broken: Int[Array, ""]
+    steps: Int[Array, " steps"]
 
 
-def first_beam(model: Model, recipe: Recipe, size: Size) -> Beam:
+def first_beam(model: Model, guide: Guide, size: Size) -> Beam:
     build, zero = first_build(model, size.width, jnp.zeros_like), jnp.zeros(size.width, jnp.float32)
-    lines = Partial(
-        build if model.form.learns else build._replace(past=None),
-        jnp.tile(recipe.work[:, None], size.width),
-        zero,
-        zero.astype(jnp.uint32),
-    )
-    trail = jnp.zeros((size.width, model.slots), jnp.int32)
-    return Beam(jnp.int32(0), jnp.bool(True), lines, jnp.int32(1), trail)
+    build = build if model.shortens else build._replace(schedule=None)
+    lines = Lines(build, jnp.tile(guide.work[:, None], size.width), zero, zero.astype(jnp.uint32))
+    steps = jnp.zeros((size.width, model.slots), jnp.int32)
+    return Beam(jnp.int32(0), jnp.bool(True), lines, jnp.int32(1), steps)
 
 
 def advance_beam(
-    shared: tuple[Size, Array, Array], island: tuple[Model, Recipe, Beam]
+    shared: tuple[Size, Array, Array], island: tuple[Model, Guide, Beam]
 ) -> tuple[Beam, Outcome]:
     """Go on for up to so many levels, from the start if the pass is a fresh one."""
-    (size, fresh, levels), (model, recipe, beam) = shared, island
-    beam = lax.cond(fresh, lambda: first_beam(model, recipe, size), lambda: beam)
+    (size, fresh, levels), (model, guide, beam) = shared, island
+    beam = lax.cond(fresh, lambda: first_beam(model, guide, size), lambda: beam)
     last = beam.level + levels
     beam = lax.while_loop(
         lambda beam: beam.running & (beam.level < last),
-        lambda beam: _level(model, recipe, size, beam),
+        lambda beam: _level(model, guide, size, beam),
         beam,
     )
-    return beam, Outcome(beam.level, beam.running, beam.lines.build.placed[0], beam.trail[0])
+    build = beam.lines.build
+    return beam, Outcome(beam.running, build.placed[0], build.broken[0], beam.steps[0])
 
 
-def _level(model: Model, recipe: Recipe, size: Size, beam: Beam) -> Beam:
-    lines = _with_plain_keys(recipe, beam.lines)
+def _level(model: Model, guide: Guide, size: Size, beam: Beam) -> Beam:
+    width, build, seed = size.width, beam.lines.build, derive(guide.seed, beam.level)
+    # The heads lose the noise of the sample that put them there.
+    frontier = with_priorities(model, build.frontier, lambda node: at(guide.priority, node))
+    lines = beam.lines._replace(build=build._replace(frontier=frontier))
     # Where the line is tight, few samples survive: then take more, from every survivor.
-    starved = (beam.alive < size.width) & (recipe.chunks > 1)
-    chunks = jnp.minimum(recipe.chunks * jnp.where(starved, _STARVED, 1), size.chunks)
-    groups = jnp.where(starved, chunks, recipe.groups)
-    groups = jnp.minimum(groups, (beam.alive + PARENTS - 1) // PARENTS)
-    level_seed = derive(recipe.seed, beam.level)
-    columns = jnp.arange(size.chunk, dtype=jnp.int32)
+    starved = (beam.alive < width) & (guide.chunks > 1)
+    widening = jnp.where(starved, guide.weights.widening, 1).astype(jnp.int32)
+    chunks = jnp.minimum(guide.chunks * widening, size.chunks)
+    groups = jnp.round(guide.chunks * width / guide.weights.samples / _PARENTS).astype(jnp.int32)
+    groups = jnp.where(starved, chunks, groups.clip(1, guide.chunks))
+    groups = jnp.minimum(groups, (beam.alive + _PARENTS - 1) // _PARENTS)
 
     def sample(index: Array, found: tuple[Array, Array]) -> tuple[Array, Array]:
         def tiled(x: Array) -> Array:
-            some = lax.dynamic_slice_in_dim(x, index % groups * PARENTS, PARENTS, -1)
-            return jnp.tile(some, size.chunk // PARENTS)
+            some = lax.dynamic_slice_in_dim(x, index % groups * _PARENTS, _PARENTS, -1)
+            return jnp.tile(some, width // _PARENTS)
 
-        seeds = derive(level_seed, index * size.chunk + columns)
-        children, _ = extend(model, recipe, jax.tree.map(tiled, lines), beam.level, seeds, None)
+        seeds = derive(seed, index * width + jnp.arange(width, dtype=jnp.int32))
+        children, _ = extend(model, guide, jax.tree.map(tiled, lines), beam.level, seeds, None)
         digest = children.digest + _state_digest(model, children)
-        merit = (
-            children.merit
-            + outlook(model, recipe, children, beam.level)
-            + _JITTER * uniform(digest, 0)
-        )
+        merit = children.merit + outlook(model, guide, children, beam.level)
+        merit += _JITTER * uniform(digest, 0)
         return found[0].at[index].set(merit), found[1].at[index].set(digest)
 
-    shape = size.chunks, size.chunk
+    shape = size.chunks, width
     nothing = jnp.full(shape, -jnp.inf, jnp.float32), jnp.zeros(shape, jnp.uint32)
     merits, digests = lax.fori_loop(jnp.int32(0), chunks, sample, nothing)
-    merits, chosen = lax.top_k(_without_repeats(merits, digests, chunks), size.width)
+    merits, chosen = lax.top_k(_without_repeats(merits, digests, chunks), width)
     alive = jnp.sum(merits > -jnp.inf, dtype=jnp.int32)
     # Spare places repeat the survivors, so that every sample has a parent.
-    chosen = chosen[jnp.arange(size.width) % jnp.maximum(alive, 1)]
-    parents = chosen // size.chunk % groups * PARENTS + chosen % PARENTS
+    chosen = chosen[jnp.arange(width) % jnp.maximum(alive, 1)]
+    parents = chosen // width % groups * _PARENTS + chosen % _PARENTS
     lines = jax.tree.map(lambda x: _columns(x, parents), lines)
-    lines, trail = extend(
-        model, recipe, lines, beam.level, derive(level_seed, chosen), beam.trail[parents]
+    lines, steps = extend(
+        model, guide, lines, beam.level, derive(seed, chosen), beam.steps[parents]
     )
-    assert trail is not None
-    lines = lines._replace(merit=lines.merit - lines.merit[0])
-    placed = jnp.where(alive > 0, lines.build.placed, beam.lines.build.placed)
-    lines = lines._replace(build=lines.build._replace(placed=placed))
-    return Beam(beam.level + 1, (alive > 0) & (placed[0] < model.count), lines, alive, trail)
+    assert steps is not None
+    placed = jnp.where(alive > 0, lines.build.placed, build.placed)
+    lines = lines._replace(
+        build=lines.build._replace(placed=placed), merit=lines.merit - lines.merit[0]
+    )
+    return Beam(beam.level + 1, (alive > 0) & (placed[0] < model.count), lines, alive, steps)
 
 
 def _columns(x: Array, index: Array) -> Array:
-    flat = x.reshape(-1)
     rows = jnp.arange(0, x.size, x.shape[-1], dtype=jnp.int32).reshape(*x.shape[:-1], 1)
-    return flat.at[rows + index].get(mode="promise_in_bounds", wrap_negative_indices=False)
+    return at(x.reshape(-1), rows + index)
 
 
-def _with_plain_keys(recipe: Recipe, lines: Partial) -> Partial:
-    """The heads' priorities without the noise of the sample that put them there."""
-    frontier = lines.build.frontier
-    node = frontier.key & NODE
-    key = jnp.where(frontier.key < 0, -1, recipe.rank.at[node].get(mode="clip") << NODE_BITS | node)
-    return lines._replace(build=lines.build._replace(frontier=frontier._replace(key=key)))
-
-
-def _state_digest(model: Model, lines: Partial) -> UInt32[Array, " batch"]:
-    """Lines with the same tasks placed still differ in the positions and workers that they used."""
+def _state_digest(model: Model, lines: Lines) -> UInt32[Array, " batch"]:
+    """A digest of the positions and workstations used, in which lines of equal tasks may differ."""
     digest = lines.build.workstations.astype(jnp.uint32)
-    if model.form.learns:
-        digest = digest * 4 + lines.build.bench.used.astype(jnp.uint32)
-    for reached in lines.build.reached if model.form.shape.lines > 1 else ():
+    if model.shortens:
+        digest = digest * 4 + lines.build.station.used.astype(jnp.uint32)
+    for reached in lines.build.reached if model.form.kind.lines > 1 else ():
         digest = derive(digest * jnp.uint32(0x01000193), reached)
     return digest
 
@@ -153,9 +144,8 @@ def _without_repeats(
     def raise_best(row: Array, best: Array) -> Array:
         return best.at[cells[row]].max(merits[row], mode="promise_in_bounds")
 
-    best = lax.fori_loop(
-        0 * used, used, raise_best, jnp.full(4 * merits.size, -jnp.inf, jnp.float32)
-    )
+    best = jnp.full(4 * merits.size, -jnp.inf, jnp.float32)
+    best = lax.fori_loop(0 * used, used, raise_best, best)
 
     def name_winner(row: Array, winner: Array) -> Array:
         mine = jnp.where(merits[row] == best[cells[row]], row * chunk + columns, 0)

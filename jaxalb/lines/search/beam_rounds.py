@@ -1,188 +1,169 @@
-"""Rounds of the beam for `auto`: fresh passes, and passes that go on from a failed one."""
+"""Rounds of the beam for `auto`: fresh passes, and passes that restart from a failed one."""
 
-import json
-from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
-from jaxalb.lines.model import Model
-from jaxalb.lines.search import aims
-from jaxalb.lines.search.front import PlanSearch
-from jaxalb.lines.search.pacing import Arm, Done
-from jaxalb.lines.search.passes import Pass, Passes
-from jaxalb.lines.search.recipes import Aim, Taste, draw_taste
-from jaxalb.lines.search.stems import Stem
+from jaxalb.lines.kernel.model import Model
+from jaxalb.lines.search import targets
+from jaxalb.lines.search.beam_guide import Pass
+from jaxalb.lines.search.beam_passes import Passes
+from jaxalb.lines.search.beam_weights import draw_weights
+from jaxalb.lines.search.pacing import LAST_SHARE, Done, Usage
+from jaxalb.lines.search.partial_plans import PartialPlan
+from jaxalb.lines.search.plan_search import PlanSearch
+from jaxalb.lines.search.targets import Target
 
-LAST_SHARE = 0.12  # of the time, which a pass leaves to the later tiers
-_RETRIES = 3  # rounds from the stems of a fresh round
-_NEARLY = 0.2  # of the work, left over by a pass that nearly met its aim
-_FORGIVING = 0.85
-_WORTH_RESUMING = 0.6  # of the tasks placed
+RESTARTS = 3  # rounds from the furthest partial plan of a fresh round
+_WORTH_RESTARTING = 0.6  # of the work placed
+_NEARLY = 0.2  # of the work, left over by a pass that nearly met its target
+_FADING = 0.85  # of the memory of tasks left over, at each such pass
 
 
 class BeamRounds:
-    def __init__(self, search: PlanSearch, models: tuple[Model, Model | None]) -> None:
-        self._search, self._setup, self._spec = search, search.setup, search.spec
-        self._passes = Passes(search.spec, models, search.setup)
-        self.can_resume = self._passes.can_resume
-        self._aims: list[Aim] = []  # of the stems
-        self._stems: list[Stem] = []
-        self._retries = 0
-        self._blame = np.zeros((2, search.spec.size))  # by direction
-        links = search.spec.graph.successors, search.spec.graph.predecessors
-        self.dead_ends = [tasks.count([]) / len(tasks) for tasks in links]
-        self._reach = [1.0, 1.0]  # the share of the tasks that fresh passes place, by direction
+    def __init__(self, search: PlanSearch, models: list[Model]) -> None:
+        self._search, self._setup, self._instance = search, search.setup, search.instance
+        self._passes, self._model, self._mirrors = (
+            Passes(search, models),
+            models[0],
+            len(models) > 1,
+        )
+        self.can_restart = self._model.separable and search.instance.kind.lines == 1
+        links = search.instance.graph.successors, search.instance.graph.predecessors
+        self.dead_ends = [tasks.count([]) / len(tasks) for tasks in links]  # by direction
+        self._left_over = np.zeros((2, search.instance.size))
+        self._reach = [1.0, 1.0]  # the share of the work that fresh passes place
+        self._restarts, self._target = 0, Target(0)
+        self._furthest = PartialPlan.empty(search.instance.size)
 
     def packable(self, tier: int) -> list[tuple[int, str]]:
         """The plans of the front, each with an objective that the beam may still lower."""
-        spec, front = self._spec, self._search.front
+        names, front = self._instance.tiers[tier], self._search.archive.items
         bounds = self._search.host.bounds.of(front[0].objectives)
-        counted = spec.stations or tier > 0
-        names = [n for n in spec.tiers[tier] if n in aims.PACKED and (counted or n != "cycle_time")]
+        packed = targets.PACKED if self._instance.stations or tier else targets.PACKED[:2]
         return [
             (index, name)
-            for index, entry in enumerate(front[:1] if "moved" in spec.tiers[tier] else front)
+            for index, entry in enumerate(front[:1] if "moved" in names else front)
             for name in names
-            if entry.objectives[name] > bounds[name] * (1 + 1e-9)
+            if name in packed and entry.objectives[name] > bounds[name] * (1 + 1e-9)
         ]
 
-    def pack(self, arm: Arm, tier: int, generation: int) -> Done | None:
+    def pack(self, usage: Usage, tier: int, generation: int) -> Done | None:
         """Try for a first plan, or for one with less of a count or a shorter cycle."""
-        search, random = self._search, self._setup.random(generation, 2)
-        before = search.best()
-        wanted, stepping = self._packing_aims(arm, tier, generation, random)
-        resumed = self._retries > 0 and wanted == self._aims
-        if resumed:
-            stems = [stem.cut_back(random) for stem in self._stems]
-            mirrored = random.random(len(wanted)) < 0.5
+        random, before = self._setup.random(generation, 2), self._search.best()
+        wanted, stepping = self._packing_targets(usage, tier, generation, random)
+        restarting = self._restarts > 0 and set(wanted) == {self._target}
+        if restarting:
+            starts = [self._furthest.cut_back(random) for _ in wanted]
+            backward = random.random(len(wanted)) < 0.5
         else:
-            stems, mirrored = self._fresh(arm, random)
-        outcome = self.run(arm, wanted, stems, mirrored, generation)
-        if outcome is None:
+            starts, backward = self._fresh(usage, random)
+        if (outcome := self.run(usage, wanted, starts, backward, generation)) is None:
             return None
         grown, done = outcome
-        if resumed:
-            self._stems = [min(*grown, *self._stems, key=self._work_left)] * len(grown)
-            self._retries -= 1
+        if restarting:
+            self._furthest = min(*grown, self._furthest, key=self._work_left)
+            self._restarts -= 1
             return done
-        gained = search.best() != before
-        if not stepping or (not gained and arm.step == 1):
-            arm.effort *= 2.5 if self._spec.size < 500 else 4  # a long line has time for few passes
+        gained = self._search.best() != before
+        if not stepping or (not gained and usage.step == 1):
+            usage.effort *= 2.5 if self._instance.size < 500 else 4  # a long line has few passes
         elif not gained:
-            arm.step, arm.effort = max(1, arm.step // 2), arm.effort * 1.3
-        self._remember(wanted, grown, mirrored, arm.effort >= 5 and not gained)
+            usage.step, usage.effort = max(1, usage.step // 2), usage.effort * 1.3
+        reach = [1 - self._work_left(plan) for plan in grown]
+        for direction, share in zip(backward.tolist(), reach, strict=True):
+            self._reach[direction] += (share - self._reach[direction]) / 2
+        stuck = usage.effort >= 5 and not gained and len(set(wanted)) == 1
+        self._restarts = RESTARTS * (
+            stuck and self.can_restart and _WORTH_RESTARTING < max(reach) < 1
+        )
+        self._target, self._furthest = wanted[0], grown[int(np.argmax(reach))]
         return done
 
-    def _packing_aims(
-        self, arm: Arm, tier: int, generation: int, random: np.random.Generator
-    ) -> tuple[list[Aim], bool]:
-        """An aim for each island, and whether they step the cycle time down."""
+    def _packing_targets(
+        self, usage: Usage, tier: int, generation: int, random: np.random.Generator
+    ) -> tuple[list[Target], bool]:
+        """A target for each island, and whether they step the cycle time down."""
         host, best, count = self._search.host, self._search.best(), self._setup.islands.count
         if best is None or not generation:
-            return [aims.first_aim(host, (i + generation) % 2 == 0) for i in range(count)], False
-        options = self.packable(tier)
+            turns = range(generation, generation + count)
+            return [targets.first_target(host, i % 2 == 0, self.can_restart) for i in turns], False
+        options, front = self.packable(tier), self._search.archive.items
         chosen = [options[index] for index in random.integers(len(options), size=count)]
         stepping = any(name == "cycle_time" for _, name in chosen)
-        if stepping and not arm.step:
+        if stepping and not usage.step:
             gap = best["cycle_time"] - host.bounds.of(best)["cycle_time"]
-            arm.step = max(1, aims.ticks_of(host, gap) // 2)
-        front = self._search.front
+            usage.step = max(1, targets.ticks_of(host, gap) // 2)
         return [
-            aims.packing_aim(host, front[i], tier, name, arm.step, random) for i, name in chosen
+            targets.packing_target(host, front[i], tier, name, usage.step, random)
+            for i, name in chosen
         ], stepping
 
-    def _fresh(self, arm: Arm, random: np.random.Generator) -> tuple[list[Stem], np.ndarray]:
-        """Both directions in turn, unless one of them clearly gets further."""
+    def _fresh(
+        self, usage: Usage, random: np.random.Generator
+    ) -> tuple[list[PartialPlan], np.ndarray]:
+        """Empty starts, in both directions in turn unless one of them clearly gets further."""
         count = self._setup.islands.count
-        mirrored = (np.arange(count) + arm.rounds * (count % 2)) % 2 == 1
-        forward, backward = self._reach
-        if abs(forward - backward) > 0.08:
-            mirrored = np.where(random.random(count) < 0.6, backward > forward, mirrored)
-        return [Stem.bare(self._spec.size)] * count, mirrored
+        backward = (np.arange(count) + usage.rounds * (count % 2)) % 2 == 1
+        if abs(lead := self._reach[1] - self._reach[0]) > 0.08:
+            backward = np.where(random.random(count) < 0.6, lead > 0, backward)
+        return [PartialPlan.empty(self._instance.size)] * count, backward
 
-    def _remember(
-        self, wanted: list[Aim], grown: list[Stem], mirrored: np.ndarray, stuck: bool
-    ) -> None:
-        reach = [1 - self._work_left(stem) for stem in grown]
-        for direction, share in zip(mirrored.tolist(), reach, strict=True):
-            self._reach[direction] += (share - self._reach[direction]) / 2
-        furthest = int(np.argmax(reach))
-        worth = stuck and self.can_resume and _WORTH_RESUMING < reach[furthest] < 1
-        self._retries = _RETRIES if worth and len(set(wanted)) == 1 else 0
-        self._aims, self._stems = wanted, [grown[furthest]] * len(grown)
+    def _work_left(self, plan: PartialPlan) -> float:
+        weights = self._instance.ticks.up[0] + 1e-3
+        return float(weights @ plan.free / weights.sum())
 
-    def _work_left(self, stem: Stem) -> float:
-        weights = self._spec.ticks.up[0] + 1e-3
-        return float(weights @ stem.free / weights.sum())
-
-    def even(self, arm: Arm, tier: int, generation: int) -> Done | None:
+    def even(self, usage: Usage, tier: int, generation: int) -> Done | None:
         """Try for more even loads on as many workstations."""
         search, random = self._search, self._setup.random(generation, 2)
-        entries = random.integers(len(search.front), size=self._setup.islands.count)
-        wanted = [aims.evening_aim(search.host, search.front[i], tier, random) for i in entries]
-        outcome = self.run(arm, wanted, *self._fresh(arm, random), generation)
-        arm.effort *= 1.5
+        front = search.archive.items
+        chosen = random.integers(len(front), size=self._setup.islands.count)
+        wanted = [targets.evening_target(search.host, front[i], tier, random) for i in chosen]
+        outcome = self.run(usage, wanted, *self._fresh(usage, random), generation)
+        usage.effort *= 1.5
         return outcome and outcome[1]
 
     def run(
         self,
-        arm: Arm,
-        wanted: list[Aim],
-        stems: list[Stem],
-        mirrored: np.ndarray,
+        usage: Usage,
+        wanted: list[Target],
+        starts: list[PartialPlan],
+        backward: np.ndarray,
         generation: int,
-        taste: Callable[..., Taste] = draw_taste,
-    ) -> tuple[list[Stem], Done] | None:
-        """A unit is one chunk of samples at every level of the whole line."""
-        clock, size, spec = self._setup.clock, self._passes.size, self._spec
-        random = self._setup.random(generation, 0)
-        crowd = spec.size / (spec.stations or self._search.host.bounds.counts[0])
-        passes = [
-            Pass(
-                aim,
-                taste(random, crowd, self.dead_ends[flip], flip),
-                stem,
-                self._blame[int(flip)],
-            )
-            for aim, stem, flip in zip(
-                wanted, stems, (mirrored & self._passes.can_mirror).tolist(), strict=True
-            )
-        ]
+        in_order: bool = False,
+    ) -> tuple[list[PartialPlan], Done] | None:
+        """One pass on each island. A unit is one chunk of samples at every level of the line."""
+        clock, size, tasks = self._setup.clock, self._passes.size, self._instance.size
+        random, passes = self._setup.random(generation, 0), []
+        crowd = tasks / (self._instance.stations or self._search.host.bounds.counts[0])
+        for target, start, flip in zip(
+            wanted, starts, (backward & self._mirrors).tolist(), strict=True
+        ):
+            weights = draw_weights(random, crowd, self.dead_ends[flip], in_order)
+            passes.append(Pass(target, weights, start, flip, self._left_over[int(flip)]))
         left = clock.left()
         longest = 0.8 * max(left / 3, left - LAST_SHARE * min(clock.limit, 1e9))
-        # With learning, passes differ so much that many narrow ones do better than a few wide ones.
-        arm.effort = min(arm.effort, size.chunks // 10 if spec.learns else size.chunks)
-        share = max(stem.free.mean() for stem in stems)
-        chunks = arm.affordable(clock, share * size.chunk * spec.size / 4, longest / share)
-        grown = self._passes.run(passes, chunks, generation)
-        if grown is None:
+        # With shortening, passes differ so much that many narrow ones beat a few wide ones.
+        usage.effort = min(usage.effort, size.chunks // (10 if self._model.shortens else 1))
+        share = max(start.free.mean() for start in starts)
+        chunks = usage.affordable(clock, share * size.width * tasks / 4, longest / share)
+        if (grown := self._passes.run(passes, chunks, generation)) is None:
             return None
-        for one, stem in zip(passes, grown, strict=True):
-            if not stem.free.any():
-                self._search.offer(stem.plan())
-                self._blame[:] = 0
-            elif self._work_left(stem) < _NEARLY and not one.aim.spread:
-                blame = self._blame[int(one.taste.mirrored)]
-                blame[:] = _FORGIVING * blame + stem.free
-        placed = [
-            int(old.free.sum() - new.free.sum()) for old, new in zip(stems, grown, strict=True)
-        ]
-        benches = sum(
-            new.positions - old.positions + 1 for old, new in zip(stems, grown, strict=True)
-        )
+        placed = stations = 0
+        for one, plan in zip(passes, grown, strict=True):
+            if not plan.free.any():
+                self._left_over[:] = 0
+            elif self._work_left(plan) < _NEARLY and not one.target.spread:
+                one.left_over[:] = _FADING * one.left_over + plan.free
+            placed = max(placed, int(one.start.free.sum() - plan.free.sum()))
+            stations += plan.positions - one.start.positions + 1
         # Building the survivors again costs about one more chunk.
-        units = (chunks + 1) * (max(placed) + crowd) / spec.size
-        return grown, Done(units, chunks * size.chunk * benches)
+        return grown, Done((chunks + 1) * (placed + crowd) / tasks, chunks * size.width * stations)
 
-    def save(self) -> dict[str, np.ndarray]:
-        memory = json.dumps([self._aims, self._retries, self._reach])
-        return {
-            "beam": np.array(memory),
-            "stems": np.array(self._stems, np.int32),
-            "blame": self._blame,
-        }
+    def save(self) -> list[Any]:
+        return [self._left_over, self._reach, self._restarts, self._target, self._furthest]
 
-    def restore(self, saved: Mapping[str, np.ndarray]) -> None:
-        self._blame = saved["blame"].reshape(self._blame.shape)
-        stored, self._retries, self._reach = json.loads(str(saved["beam"]))
-        self._aims, self._stems = [Aim(*aim) for aim in stored], [Stem(*x) for x in saved["stems"]]
+    def restore(self, saved: list[Any]) -> None:
+        left_over, self._reach, self._restarts, target, furthest = saved
+        self._left_over, self._target = np.array(left_over), Target(*target)
+        self._furthest = PartialPlan(*np.array(furthest, np.int32))

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from jaxalb.core.search import Clock
 
-_MEMORY = 0.7  # the weight of earlier rounds in a method's measured pace
+LAST_SHARE = 0.12  # of the time, which the first tier leaves to the later ones
+LONGEST_ROUND = 0.6  # seconds, for a round that cannot be interrupted
+_MEMORY = 0.7  # the weight of earlier rounds in a method's measured speed
 _UNTIMED_WORK = 400_000  # tasks placed or moved in a round, where no clock sets its length
 
 
@@ -16,8 +18,8 @@ class Done(NamedTuple):
 
 
 @dataclass
-class Arm:
-    """One method on one tier. The arm that has been served least goes next."""
+class Usage:
+    """What one method has used on one tier. The one that has been served least goes next."""
 
     served: float = 0.0  # time used, over its share
     rounds: int = 0

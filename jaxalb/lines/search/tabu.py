@@ -15,14 +15,15 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Float, Int, PRNGKeyArray
 
-from jaxalb.core.columns import Numbers
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem
 from jaxalb.core.search import Generation, Setup
 from jaxalb.core.settings import number, whole
-from jaxalb.lines.host import Host
-from jaxalb.lines.model import Plans
-from jaxalb.lines.search.front import PlanSearch
+from jaxalb.lines.instance.arrays import Numbers, Plans
+from jaxalb.lines.instance.tasks import warn
+from jaxalb.lines.kernel.arrays import build_models
+from jaxalb.lines.search.host import HostData
+from jaxalb.lines.search.plan_search import PlanSearch
 
 _PATIENCE = 5  # rounds without gain before the search goes back
 _OVERLOAD = 1e6  # times the overload, on top of the squares
@@ -105,23 +106,16 @@ def _run(sizes: Sizes, line: Line, key: PRNGKeyArray) -> tuple[Array, Array]:
         costs = jnp.where(tabu, jnp.inf, jax.vmap(costs_by_order)(near).min(1))
         chosen = costs.argmin()
         stalled = jnp.where(costs[chosen] < walk.costs.min(), 0, walk.stalled + 1)
-        visited, listed = (
-            walk.visited.at[index].set(near[chosen]),
-            walk.costs.at[index].set(costs[chosen]),
-        )
+        visited = walk.visited.at[index].set(near[chosen])
+        listed = walk.costs.at[index].set(costs[chosen])
         earlier = jnp.argsort(listed)[jax.random.randint(back_key, (), 0, 3)]
         counts = jnp.where(stalled < _PATIENCE, near[chosen], visited[earlier])
         return Walk(counts, visited, listed, stalled % _PATIENCE)
 
-    start = (
-        even[:, 0]
-        if line.bounds is None
-        else jax.random.randint(start_key, low.shape, low, high + 1)
-    )
+    start = jax.random.randint(start_key, low.shape, low, high + 1, jnp.int32)
+    start = even[:, 0] if line.bounds is None else start
     blank = jnp.zeros((sizes.rounds, sizes.stations), jnp.int32), jnp.full(sizes.rounds, jnp.inf)
-    walk = lax.fori_loop(
-        0, sizes.rounds, one_round, Walk(start.astype(jnp.int32), *blank, jnp.int32(0))
-    )
+    walk = lax.fori_loop(0, sizes.rounds, one_round, Walk(start, *blank, jnp.int32(0)))
     counts = walk.visited[walk.costs.argmin()]
     return counts, orders[costs_by_order(counts).argmin()]
 
@@ -137,7 +131,7 @@ class HybridTabu(PlanSearch):
 
     def __init__(
         self,
-        host: Host,
+        host: HostData,
         problem: Problem,
         setup: Setup,
         runs: int = 20,
@@ -148,30 +142,36 @@ class HybridTabu(PlanSearch):
         bounds: str | Sequence[tuple[int, int]] | None = None,
     ) -> None:
         super().__init__(host, problem, setup)
-        spec, (ticks, _, cycle, _) = self.spec, self.spec.ticks
-        rules = any(task.together or task.apart or task.fixed for task in spec.tasks)
-        if spec.shape.name != "straight" or spec.learns or len(ticks) > 1 or rules:
-            raise InputError("tabu is for straight lines without learning, `peak` or shop rules")
+        instance, model = self.instance, build_models(self.instance, padded=False)[0]
+        if instance.kind.name != "straight" or not model.plain:
+            raise InputError("tabu is for straight lines without learning, `peak`, rules or limits")
         if setup.population or setup.start is not None:
             raise InputError("tabu takes no population or start; see its settings runs and orders")
-        work = int(ticks.sum())
-        stations = spec.stations or min(spec.size, -(-work // (cycle or 1)) + 1)
+        if instance.minimize not in (None, (("variance",),)):
+            cause = "tabu only evens the loads of a set number of workstations"
+            warn(f"minimize: {cause}, so the objectives only choose among its plans")
+        if instance.decoder:
+            warn("the decoder has no effect on tabu, which cuts orders of its own")
+        times = model.work(model.times[:-1, 0])
+        work = int(times.sum())
+        cycle = int(model.work(model.cycle)) if model.form.capped else work
+        stations = instance.stations or min(instance.size, -(-work // max(cycle, 1)) + 1)
         self._runs = whole("runs", runs, most=10**5)
         sizes = Sizes(
             stations,
-            whole("orders", orders, most=_MOST_ENTRIES // spec.size),
+            whole("orders", orders, most=_MOST_ENTRIES // instance.size),
             whole("rounds", rounds, most=10**4),
             whole("neighbours", neighbours, most=10**3),
         )
         line = Line(
-            ticks[0].astype(np.int32),
-            spec.graph.depth.astype(np.int32),
-            np.int32(work if cycle is None else cycle),
+            times,
+            instance.graph.depth.astype(np.int32),
+            np.int32(cycle),
             np.float32(number("radius", radius, 0, 1)),
-            None if bounds is None else _read_bounds(bounds, stations, spec.size),
+            None if bounds is None else _read_bounds(bounds, stations, instance.size),
         )
         if math.isfinite(setup.clock.limit):  # a generation cannot be interrupted
-            work = sizes.orders * (sizes.rounds * sizes.neighbours * stations + 200 * spec.size)
+            work = sizes.orders * (sizes.rounds * sizes.neighbours * stations + 200 * instance.size)
             self._runs = min(self._runs, setup.islands.count * max(1, _MOST_WORK // work))
         self._shared = setup.islands.share((sizes, line))
         self._first_runs = np.zeros(0)
@@ -184,7 +184,7 @@ class HybridTabu(PlanSearch):
         variances = []
         for counts, order in zip(*(np.concatenate(x)[: self._runs] for x in found), strict=True):
             position = np.repeat(np.arange(1, len(counts) + 1), counts)[np.argsort(order)]
-            entry = self.offer(Plans(position, 0 * position, position < 0, order))
+            entry = self.add(Plans(position, 0 * position, position < 0, order), sure=False)
             stations = entry.solution["workstations"] if entry else [{"load": np.nan}]
             variances.append(np.var([station["load"] for station in stations]))
         if not generation:
@@ -204,9 +204,7 @@ class HybridTabu(PlanSearch):
 
 def _read_bounds(bounds: Any, stations: int, tasks: int) -> Int[np.ndarray, "2 stations"]:
     try:
-        pairs = (
-            [pair.split("-") for pair in bounds.split(",")] if isinstance(bounds, str) else bounds
-        )
+        pairs = [x.split("-") for x in bounds.split(",")] if isinstance(bounds, str) else bounds
         table = np.array([[int(low), int(high)] for low, high in pairs], np.int32).T
     except (ValueError, TypeError, OverflowError):
         raise InputError(f"bounds: expected ranges such as 1-3,2-4, not {bounds!r}") from None

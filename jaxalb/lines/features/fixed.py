@@ -1,0 +1,99 @@
+"""Fixed positions: a task stands within a range of positions."""
+
+from dataclasses import dataclass, field
+from typing import Self
+
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+from jaxtyping import Array, Float, Int
+
+from jaxalb.core.columns import at, total
+from jaxalb.lines.features.contracts import Batch, BySide, Cuts, Mask, Restriction
+from jaxalb.lines.instance.arrays import NEVER, Numbers, Relaxation, rounded_up
+from jaxalb.lines.instance.instance import Instance
+
+Due = Int[Array, "deadlines batch"]  # the work, plus 1 a task, that is still due by each deadline
+
+
+@dataclass(frozen=True, eq=False)
+class Fixed(Restriction):
+    folded: bool = field(metadata={"static": True})
+    earliest: Int[Numbers, " tasks"]
+    latest: Int[Numbers, " tasks"]
+    soonest: Int[Numbers, " nodes"]  # the least `latest` of a node and of those that wait for it
+    due: Int[Numbers, " tasks"]  # the position by which a task is surely placed
+    deadlines: Int[Numbers, "deadlines 1"]  # the distinct values of `due`
+    most_placed: Int[Numbers, " positions"]  # by the end of a position, so that none stays empty
+
+    @classmethod
+    def of(cls, instance: Instance, slots: int) -> list[Self]:
+        if not any(task.fixed for task in instance.tasks):
+            return []
+        size, folded = instance.size, instance.kind.folded
+        spans = [task.fixed or (0, NEVER) for task in instance.tasks] + [(0, NEVER)] * (
+            slots - size
+        )
+        earliest, latest = np.array([[min(x, NEVER) for x in span] for span in spans], np.int32).T
+        soonest = np.stack([latest] * len(instance.directions))
+        for row, graph in zip(soonest, instance.directions, strict=True):
+            for task in reversed(graph.order):
+                row[task] = row[[task, *graph.successors[task]]].min()
+        due = latest if folded else soonest[0]
+        deadlines = np.unique(due)
+        deadlines = np.pad(deadlines, (0, rounded_up(len(deadlines), 8) - len(deadlines)), "edge")
+        # Every position before a task's earliest needs a task that does not wait for it.
+        most_placed = np.full(slots, NEVER, np.int32)
+        for task in np.flatnonzero(earliest > 1).tolist():
+            others = size - 1 - (not folded) * instance.graph.ancestors[:, task].sum()
+            positions = np.arange(min(earliest[task], slots))
+            limits = others - (earliest[task] - 1 - positions)
+            most_placed[positions] = np.minimum(most_placed[positions], limits)
+        return [
+            cls(folded, earliest, latest, soonest.ravel(), due, deadlines[:, None], most_placed)
+        ]
+
+    def relaxed(self, instance: Instance, known: Relaxation) -> Relaxation:
+        return known._replace(positions=int(self.earliest.max()))
+
+    def haste(self, sizes: Float[np.ndarray, " slots"]) -> tuple[Numbers, Numbers]:
+        soon = ((self.soonest < NEVER) / np.sqrt(self.soonest)).reshape(-1, len(sizes))
+        return 10 * soon, (sizes + 0.01) * soon.max(0)
+
+    def start(self, work: Int[Array, " tasks"]) -> Int[Array, " deadlines"]:
+        late = (self.due <= self.deadlines) & (self.due < NEVER)
+        return (late * (work + 1)).sum(1, dtype=jnp.int32)
+
+    def urgent(self, state: Due, nodes: Array, position: Batch) -> Mask:
+        # On a U the task that is waited for may be long gone by the other leg.
+        soonest = at(self.soonest, nodes)
+        return soonest == position if self.folded else soonest <= position
+
+    def admits(
+        self, state: Due, node: Batch, workstations: BySide, position: Batch, room: BySide
+    ) -> tuple[Mask, Mask]:
+        return at(jnp.tile(self.earliest, 1 + self.folded), node) <= position, np.True_
+
+    def position(self, task: Batch, usual: Batch, furthest: Batch) -> tuple[Batch, Mask]:
+        # A line that lags behind its neighbour may skip ahead to a task's earliest position.
+        position = jnp.maximum(usual, jnp.minimum(at(self.earliest, task), furthest))
+        return position, position > at(self.latest, task)
+
+    def must_close(self, placed: Batch, position: Batch) -> Mask:
+        return placed >= at(self.most_placed, jnp.minimum(position, len(self.due) - 1))
+
+    def placed(self, state: Due, task: Batch, work: Batch, workstation: Batch) -> Due:
+        deadline = at(self.due, task)
+        return state - ((deadline <= self.deadlines) & (deadline < NEVER)) * (work + 1)
+
+    def hopeless(self, state: Due, positions: Batch, room: Float[Array, ""]) -> Mask:
+        ahead = self.deadlines - positions
+        holds = jnp.where(ahead > 0, ahead * room + (self.due < NEVER).sum(), 0)
+        return ((state > holds) & (self.deadlines < NEVER)).any(0)
+
+    def cuts(self, order: Int[Array, "steps batch"], known: Cuts) -> Cuts:
+        latest = lax.cummin(at(self.latest, order), reverse=True)
+        return known._replace(earliest=at(self.earliest, order), latest=latest)
+
+    def violation(self, position: Int[Array, "tasks plans"], workstation: Array) -> Batch:
+        return total(abs(position - position.clip(self.earliest[:, None], self.latest[:, None])))

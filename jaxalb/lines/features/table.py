@@ -1,0 +1,11 @@
+"""The features of a line. The cycle time is first: timings act on its amounts."""
+
+from jaxalb.lines.features.apart import Apart
+from jaxalb.lines.features.contracts import Feature
+from jaxalb.lines.features.cycle_time import CycleTime
+from jaxalb.lines.features.fixed import Fixed
+from jaxalb.lines.features.learning import Learning
+from jaxalb.lines.features.together import Together
+from jaxalb.lines.features.waiting import Waiting
+
+FEATURES: tuple[type[Feature], ...] = (CycleTime, Apart, Waiting, Learning, Together, Fixed)

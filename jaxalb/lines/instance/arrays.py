@@ -1,0 +1,41 @@
+"""Plain arrays that the features, the bounds and the kernel hand to each other."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from jaxtyping import Bool, Int
+
+Numbers = Any  # an array that NumPy fills on the host and JAX reads on the device
+NEVER = 1 << 20  # a position past any real one
+
+
+class Plans(NamedTuple):
+    """Where each task stands, in one plan or in a batch of them."""
+
+    position: Int[Numbers, "tasks *plans"]  # from 1; 0 for a dummy
+    worker: Int[Numbers, "tasks *plans"]  # the workstation within the position, or its side
+    back: Bool[Numbers, "tasks *plans"]
+    order: Int[Numbers, "tasks *plans"]  # the tasks as they are done, then dummies
+
+    def column(self, index: int) -> "Plans":
+        return Plans(*(np.array(x[:, index]) for x in self))
+
+
+class Relaxation(NamedTuple):
+    """What every valid plan keeps to, in the few terms that bounds understand."""
+
+    times: Int[np.ndarray, "channels tasks"]  # the least ticks that each task takes
+    exact: bool  # whether it always takes just those
+    packings: Sequence[tuple[Int[np.ndarray, " tasks"], int]] = ()  # sizes, and the room for them
+    groups: Sequence[list[int]] = ()  # of tasks that share a workstation
+    positions: int = 1  # at least
+    objectives: Mapping[str, Callable[[int], float]] = {}  # bounds, by the most workstations
+
+
+def rounded_up(size: int, least: int = 1, steps: tuple[float, ...] = (1, 2)) -> int:
+    """The next of a few sizes, so that lines share compiled code: steps within a power of two."""
+    size = int(max(size, least))
+    power = 1 << (size.bit_length() - 1)
+    return next(math.ceil(power * step) for step in steps if power * step >= size)

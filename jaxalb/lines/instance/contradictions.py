@@ -1,0 +1,108 @@
+"""Shop rules that plainly contradict each other."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from jaxalb.core.errors import InputError
+from jaxalb.lines.instance.instance import Instance
+
+_MOST_SHOWN = 20
+
+
+def refuse_contradictions(instance: Instance) -> None:
+    found = itertools.chain(_together(instance), _fixed(instance), _apart(instance))
+    messages = [
+        f"{instance.place_of(tasks[0])}: task{'s' * (len(tasks) > 1)} "
+        f"{', '.join(map(instance.name, tasks))} {cause}"
+        for tasks, cause in itertools.islice(found, _MOST_SHOWN)
+    ]
+    if messages:
+        raise InputError("\n".join(messages))
+
+
+Contradiction = tuple[Sequence[int], str]
+
+
+def _span(instance: Instance, task: int) -> tuple[int, float]:
+    return instance.tasks[task].fixed or (1, math.inf)
+
+
+def _too_much(instance: Instance, tasks: Sequence[int], workstations: int) -> str | None:
+    cycle, scale = instance.ticks.cycle, instance.ticks.scale
+    work = int(instance.ticks.down[:, tasks].sum(1).max())
+    if cycle is None or instance.learning_rate < 1 or work <= cycle * workstations:
+        return None
+    return f"take {float(work / scale):.10g} at the cycle time {instance.cycle_time:.10g}"
+
+
+def inseparable(instance: Instance, members: list[int]) -> list[int]:
+    """Tasks that share a workstation, with those between them where the line runs one way."""
+    if instance.kind.folded or instance.kind.sided:
+        return members
+    before, after = (g.ancestors[members].any(0) for g in (instance.graph, instance.graph.mirror))
+    return sorted({*members, *np.flatnonzero(before & after).tolist()})
+
+
+def _together(instance: Instance) -> Iterator[Contradiction]:
+    for members in instance.labelled("together"):
+        tasks = inseparable(instance, members)
+        rule = f"must share a workstation (together {instance.tasks[members[0]].together!r})"
+        rule += ", with the tasks between them," * (len(tasks) > len(members))
+        if excess := _too_much(instance, tasks, 1):
+            yield tasks, f"{rule} but {excess}"
+        labels = [instance.tasks[task].apart for task in tasks]
+        for label in sorted({label for label in labels if label and labels.count(label) > 1}):
+            clashing = [task for task in tasks if instance.tasks[task].apart == label]
+            yield clashing, f"{rule} but must also be apart (apart {label!r})"
+        if instance.kind.sided and {"L", "R"} <= {instance.tasks[task].side for task in tasks}:
+            yield tasks, f"{rule} but are on different sides"
+        firsts, lasts = zip(*(_span(instance, task) for task in tasks), strict=True)
+        if max(firsts) > min(lasts):
+            fixed = [task for task in tasks if instance.tasks[task].fixed]
+            yield fixed, f"{rule} but have different fixed positions"
+
+
+def _fixed(instance: Instance) -> Iterator[Contradiction]:
+    fixed = [index for index, task in enumerate(instance.tasks) if task.fixed]
+    for task in fixed:
+        first, last = _span(instance, task)
+        if first > (instance.stations or instance.size):
+            most = (
+                f"{instance.stations} workstations"
+                if instance.stations
+                else f"{instance.size} tasks"
+            )
+            yield [task], f"is fixed to position {first}, which a line of {most} does not have"
+    if not instance.kind.folded and fixed:
+        firsts = np.array([_span(instance, task)[0] for task in fixed])
+        for task in fixed:
+            later = instance.graph.ancestors[task, fixed] & (firsts > _span(instance, task)[1])
+            if later.any():
+                pair = [fixed[int(later.argmax())], task]
+                yield pair, "must come in this order, but their fixed positions are the other way"
+    for position, tasks in _pinned(instance, fixed).items():
+        if excess := _too_much(instance, tasks, instance.kind.width):
+            yield tasks, f"are all fixed to position {position} but {excess}"
+
+
+def _pinned(instance: Instance, tasks: Sequence[int]) -> dict[int, list[int]]:
+    """The tasks that are fixed to a single position, by position."""
+    pinned: dict[int, list[int]] = {}
+    for task in tasks:
+        first, last = _span(instance, task)
+        if first == last:
+            pinned.setdefault(first, []).append(task)
+    return pinned
+
+
+def _apart(instance: Instance) -> Iterator[Contradiction]:
+    for members in instance.labelled("apart"):
+        rule = f"must be apart (apart {instance.tasks[members[0]].apart!r})"
+        for position, tasks in _pinned(instance, members).items():
+            if len(tasks) > instance.kind.width:
+                yield tasks, f"{rule} but are all fixed to position {position}"
+        if instance.stations and len(members) > instance.stations:
+            yield members, f"{rule} but there are only {instance.stations} workstations"

@@ -1,0 +1,143 @@
+"""Partly built lines of every kind, and the two steps that grow them: place a task, and close.
+
+The open station is the workstation that is being filled, or the mated pair on a two-sided line.
+"""
+
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, Int
+
+from jaxalb.core.columns import columns_at, kept, largest
+from jaxalb.lines.features.contracts import Batch, BySide, Mask, Slot, on_side
+from jaxalb.lines.kernel.frontier import (
+    Frontier,
+    Heads,
+    Priority,
+    advanced,
+    first_frontier,
+    ready_times,
+    with_head,
+)
+from jaxalb.lines.kernel.model import Model
+from jaxalb.lines.kernel.schedule import Schedule, empty_schedule, scheduled, slot_for
+
+
+class Station(NamedTuple):
+    load: Int[Array, "sides channels batch"]
+    sums: tuple[Int[Array, "sides columns batch"], ...]  # by capacity; for time, the last end
+    tasks: Batch
+    used: Batch  # bits of the legs, or of the sides
+    position: Batch
+
+    @property
+    def end(self) -> Int[Array, "sides channels batch"]:
+        return self.sums[0]
+
+
+class Build(NamedTuple):
+    frontier: Frontier
+    station: Station
+    placed: Batch
+    closed: Batch  # stations
+    workstations: Batch  # in those stations
+    reached: Int[Array, "legs batch"]  # the last position on each leg
+    broken: Batch  # rules and limits that could not be kept
+    passed: Heads | None  # above 0 for the heads that were tried in vain on this station
+    unshortened: Heads | None  # the times of the heads that were ready when the station opened
+    schedule: Schedule | None
+    restrictions: tuple[Any, ...]  # their states
+
+    @property
+    def next_position(self) -> Batch:
+        return largest(self.reached) + 1
+
+    @property
+    def open_workstations(self) -> BySide:
+        return 2 * self.closed + jnp.arange(len(self.station.load), dtype=jnp.int32)[:, None]
+
+
+def first_build(model: Model, batch: int, priority: Priority) -> Build:
+    kind, zero = model.form.kind, jnp.zeros(batch, jnp.int32)
+    sums = [jnp.tile(zero, (1 + kind.sided, x.amounts.shape[1], 1)) for x in model.capacities]
+    states = tuple(x.start(model.work(model.times[:, 0])) for x in model.restrictions)
+    frontier = first_frontier(model, batch, priority)
+    return Build(
+        *(frontier, Station(sums[0], tuple(sums), zero, zero, zero), zero, zero, zero),
+        reached=jnp.zeros((len(kind.legs) if kind.lines > 1 else 1, batch), jnp.int32),
+        broken=zero,
+        passed=None if model.plain else jnp.zeros_like(frontier.key),
+        unshortened=ready_times(frontier) if model.shortens else None,
+        schedule=empty_schedule(model, batch),
+        restrictions=jax.tree.map(lambda x: x[..., None] + zero, states),
+    )
+
+
+def closed(model: Model, build: Build, closing: Mask) -> Build:
+    """Close the open station where `closing`, which must hold a task there."""
+    station, broken, states = build.station, build.broken, []
+    legs = jnp.arange(len(build.reached))[:, None]
+    touched = closing & (station.used >> legs & 1 == 1) if len(legs) > 1 else closing
+    both = (station.used == 3) if model.form.kind.sided else False
+    for restriction, state in zip(model.restrictions, build.restrictions, strict=True):
+        state, breaks = restriction.closed(state, closing)
+        broken += breaks
+        states.append(state)
+    if build.unshortened is not None:
+        changes = (ready_times(build.frontier) ^ build.unshortened) & kept(closing)
+        build = build._replace(unshortened=build.unshortened ^ changes)
+    return build._replace(
+        station=jax.tree.map(lambda x: jnp.where(closing, 0, x), station),
+        closed=build.closed + closing,
+        workstations=build.workstations + closing + (closing & both),
+        reached=jnp.where(touched, station.position, build.reached),
+        broken=broken,
+        passed=None if build.passed is None else build.passed & ~kept(closing),
+        restrictions=tuple(states),
+    )
+
+
+def placed(
+    model: Model,
+    build: Build,
+    node: Batch,
+    priority: Priority,
+    side: Batch,
+    tried: tuple[Slot, list[Any]] | None = None,
+) -> Build:
+    """Put a node on one side of the open station, whether or not it fits."""
+    kind, station, task = model.form.kind, build.station, model.task_of(node)
+    real = node != model.none
+    slot, pending = tried or slot_for(model, build.schedule, task, build.open_workstations)
+    time = on_side(slot.time, side) * real
+    end = jnp.maximum(on_side(station.end, side), slot.release * real) + time
+    here = (jnp.arange(2)[:, None] == side)[:, None] if kind.sided else True
+    others = zip(model.capacities[1:], station.sums[1:], strict=True)
+    sums = [sums + here * columns_at(capacity.amounts, task) for capacity, sums in others]
+    leg = model.leg_of(task, node >= model.slots) if kind.lines > 1 else side
+    reached = build.reached[0]
+    for other in range(1, len(build.reached)):
+        reached = jnp.where(leg == other, build.reached[other], reached)
+    position, broken, states = jnp.maximum(station.position, (reached + 1) * real), build.broken, []
+    for restriction, state in zip(model.restrictions, build.restrictions, strict=True):
+        position, breaks = restriction.position(task, position, build.next_position)
+        work, workstation = model.work(model.time_of(task)), 2 * build.closed + side
+        states.append(restriction.placed(state, task, work, workstation))
+        broken += breaks
+    if build.unshortened is not None:
+        build = build._replace(unshortened=with_head(model, build.unshortened, node, 0 * node))
+    return build._replace(
+        frontier=advanced(model, build.frontier, node, priority),
+        station=Station(
+            jnp.where(here, station.load + time, station.load),
+            (jnp.where(here, end, station.end), *sums),
+            station.tasks + real,
+            station.used | real.astype(jnp.int32) << leg,
+            position,
+        ),
+        placed=build.placed + real,
+        broken=broken,
+        schedule=scheduled(model, build.schedule, slot._replace(task=task), pending, side, end),
+        restrictions=tuple(states),
+    )

@@ -1,0 +1,155 @@
+"""Which task goes next on the open station, and on which side.
+
+A cheap test on all chain heads finds the task to try. On a plain line that test is exact. On any
+other the task is then tried in full, and passed over if it fails.
+"""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jaxtyping import Array
+
+from jaxalb.core.columns import at, columns_at, kept, largest
+from jaxalb.lines.features.contracts import Batch, BySide, Mask, Slot, on_side
+from jaxalb.lines.kernel.builder import Build, Station, placed
+from jaxalb.lines.kernel.frontier import FITS, NODE, URGENT, Priority, heads, highest, with_head
+from jaxalb.lines.kernel.model import Model
+from jaxalb.lines.kernel.schedule import slot_for
+
+_FOR_NOW, _FOR_GOOD = 1, 2  # how long a head stays passed over, within one station
+
+
+class Variation(NamedTuple):
+    """How one sample of a search departs from the `fill` rule."""
+
+    load: Batch  # the most, once the station holds a task
+    tight_fit: Batch  # a task that leaves no more room than this goes first
+    tasks: Batch  # the most
+    legs: Batch  # bits of the legs, or of the sides, that may be used
+    wait: Batch  # the longest for the other side
+    left_bias: Batch  # ticks in favour of the left side
+    risky: Mask  # place a task even if that might lead to a broken restriction
+
+
+def _open_legs(used: Batch) -> Batch:
+    """Any leg for an empty workstation; its leg and the neighbours; or the two that it has."""
+    several = used & (used - 1)
+    return jnp.where(used == 0, -1, jnp.where(several, used, used | used << 1 | used >> 1))
+
+
+def _room(model: Model, station: Station, vary: Variation | None) -> BySide:
+    most = model.cycle if vary is None else jnp.where(station.tasks, vary.load, model.cycle)
+    return most - station.end[:, 0]
+
+
+def choose(model: Model, build: Build, vary: Variation | None = None) -> tuple[Batch, Mask]:
+    """The node to try next, and whether it passes the cheap test."""
+    kind, station, frontier = model.form.kind, build.station, build.frontier
+    rooms = _room(model, station, vary)
+    if kind.sided and vary is not None:
+        rooms = jnp.where(vary.legs >> jnp.arange(2)[:, None] & 1, rooms, -1)
+    room = largest(rooms)
+    for timing in (timing for timing in model.timings if timing.shortens):
+        share = timing.least_share(largest(station.load[:, 0]))
+        room = jnp.minimum(room * 1.0001 / share, FITS).astype(jnp.int32)
+
+    def fitting(node: Array, time: Array) -> Array:
+        if kind.lines == 1:
+            return time <= room
+        legs = _open_legs(station.used) & (-1 if vary is None else vary.legs)
+        leg = model.leg_of(model.task_of(node), node >= model.slots)
+        return (time <= room) & (legs >> leg & 1 == 1)
+
+    fills = model.form.decoder == "fill"
+    fits = fitting(frontier.key & NODE, frontier.time) if fills else jnp.ones((), bool)
+    if build.unshortened is not None and fills:
+        fits &= build.unshortened <= largest(rooms)
+    for capacity, sums in zip(model.capacities[1:], station.sums[1:], strict=True):
+        if capacity.fills and fills:
+            tasks = model.task_of(heads(model, frontier))
+            amounts = jnp.stack([at(column, tasks) for column in capacity.amounts.T])
+            excess = [largest(capacity.excess(side[:, None, None] + amounts)) for side in sums]
+            fits &= jnp.minimum(excess[0], excess[-1]) == 0
+    if build.passed is not None:
+        fits &= build.passed == 0
+    flags = jnp.where(fits, FITS, 0)
+    for restriction, state in zip(model.restrictions, build.restrictions, strict=True):
+        flags |= URGENT * restriction.urgent(state, heads(model, frontier), build.next_position)
+    if vary is not None:
+        flags |= jnp.where(frontier.time >= room - vary.tight_fit, URGENT, 0)
+    node, fit = highest(model, frontier, flags)
+    if not fills:
+        fit &= fitting(node, model.time_of(model.task_of(node))) | (station.tasks == 0)
+    for restriction in model.restrictions:
+        fit &= ~restriction.must_close(build.placed, build.next_position) | (station.tasks == 0)
+    return node, fit if vary is None else fit & (station.tasks < vary.tasks)
+
+
+def attempt(
+    model: Model, build: Build, priority: Priority, active: Mask, vary: Variation | None = None
+) -> tuple[Build, Batch, Batch, Mask]:
+    """Place or pass over one task where `active`: the node placed, its side, and where to close.
+
+    If nothing may go on an empty station, the highest task goes there all the same.
+    """
+    node, fit = choose(model, build, vary)
+    active &= node != model.none
+    empty, task = build.station.tasks == 0, model.task_of(node)
+    if build.passed is None:
+        go = active & (fit | empty)
+        too_long = go & ~fit & (model.time_of(task) > model.cycle)
+        build, node = (
+            build._replace(broken=build.broken + too_long),
+            jnp.where(go, node, model.none),
+        )
+        return placed(model, build, node, priority, 0 * node), node, 0 * node, ~go
+
+    tried = slot_for(model, build.schedule, task, build.open_workstations)
+    sound, wanted, side, final = _judge(model, build, node, tried[0], vary)
+    go, passing = active & jnp.where(fit, wanted, empty), active & fit & ~wanted
+    full = ~active | (~empty & (~fit if model.form.decoder == "fill" else ~go))
+    mark = jnp.where(go, 0, jnp.where(final, _FOR_GOOD, _FOR_NOW))
+    passed = with_head(model, build.passed, jnp.where(go | passing, node, model.none), mark)
+    build = reconsidered(build._replace(passed=passed, broken=build.broken + (go & ~sound)), go)
+    node = jnp.where(go, node, model.none)
+    return placed(model, build, node, priority, side, tried), node, side, full
+
+
+def reconsidered(build: Build, again: Mask) -> Build:
+    """Let the heads that were passed over for now be tried again."""
+    assert build.passed is not None
+    return build._replace(passed=build.passed & (~kept(again) | _FOR_GOOD))
+
+
+def _judge(
+    model: Model, build: Build, node: Batch, slot: Slot, vary: Variation | None
+) -> tuple[Mask, Mask, Batch, Mask]:
+    """Whether a node is sound and wanted on its best side, that side, and if a no is final."""
+    station, room = build.station, _room(model, build.station, vary)
+    start = jnp.maximum(station.end, slot.release)
+    spent = (start + slot.time - station.end)[:, 0]
+    own_side = jnp.ones((), bool) if model.sides is None else at(model.sides.T, node).T
+    sound, prudent = own_side, jnp.ones((), bool)
+    for index, (capacity, sums) in enumerate(zip(model.capacities, station.sums, strict=True)):
+        after = sums + columns_at(capacity.amounts, slot.task) if index else start + slot.time
+        sound &= largest(capacity.excess(after.swapaxes(0, 1))) == 0
+    for restriction, state in zip(model.restrictions, build.restrictions, strict=True):
+        place = slot.workstations, build.next_position, model.work(room)
+        allowed, safe = restriction.admits(state, node, *place)
+        sound, prudent = sound & allowed, prudent & safe
+    possible = sound & (spent <= room)
+    wanted = possible & (prudent if vary is None else prudent | vary.risky)
+    final = ~possible.any(0) & slot.settled
+    if not model.form.kind.sided:
+        return sound[0], wanted[0], jnp.zeros_like(node), final
+
+    if vary is not None:
+        wanted &= vary.legs >> jnp.arange(2)[:, None] & 1 == 1
+        wanted &= (start - station.end)[:, 0] <= vary.wait
+    # The papers take the earlier start. `fill` first takes the side that loses less time.
+    later = start[0, 0] - start[1, 0] - (0 if vary is None else vary.left_bias)
+    fills = model.form.decoder == "fill"
+    right = jnp.where(fills & (spent[0] != spent[1]), spent[0] > spent[1], later > 0)
+    standing = wanted.astype(jnp.int32) + sound + own_side
+    side = jnp.where(standing[0] == standing[1], right, standing[1] > standing[0]).astype(jnp.int32)
+    return on_side(sound, side), wanted.any(0), side, final

@@ -1,0 +1,108 @@
+"""A line as a pytree. Times are whole ticks, and the batch is the last axis."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, Bool, Float, Int
+
+from jaxalb.core.columns import at
+from jaxalb.core.tiers import Tiers
+from jaxalb.lines.features.contracts import Capacity, Restriction, Timing
+from jaxalb.lines.features.table import FEATURES
+from jaxalb.lines.instance.arrays import Numbers
+from jaxalb.lines.instance.kinds import Kind
+from jaxalb.lines.kernel.chains import Chains
+
+FULL = (1 << 30) - 1  # an overloaded workstation's sums stop here, so that they never wrap round
+
+for _feature in FEATURES:
+    jax.tree_util.register_dataclass(_feature)
+
+
+class Form(NamedTuple):
+    """The static part of a line, which decides the code that is compiled."""
+
+    kind: Kind
+    tiers: Tiers
+    decoder: str
+    capped: bool  # a cycle time is given
+    counted: bool  # the number of workstations is given
+    shift: int  # work is time without so many low bits, and the whole line's fits in int32
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Tasks past `count` are dummies of time 0. The last one always is, and stands for "none"."""
+
+    form: Form = field(metadata={"static": True})
+    count: Int[Numbers, ""]
+    split: Int[Numbers, ""]  # the first task of line 2
+    scale: Float[Numbers, ""]  # ticks in the user's unit
+    stations: Int[Numbers, ""]
+    chains: Chains
+    arcs: Int[Numbers, "2 arcs"]
+    predecessors: Int[Numbers, "tasks most"] | None  # for timings
+    sides: Bool[Numbers, "2 tasks"] | None  # that a task may take
+    today: Int[Numbers, "2 tasks"] | None  # the position, or 0; and the side, or -1
+    capacities: tuple[Capacity, ...]  # the first is of time
+    timings: tuple[Timing, ...]
+    restrictions: tuple[Restriction, ...]
+
+    @property
+    def times(self) -> Int[Numbers, "tasks channels"]:
+        """Channel 0 is the time that objectives count."""
+        return self.capacities[0].amounts
+
+    @property
+    def cycle(self) -> Int[Numbers, ""]:
+        return self.capacities[0].unit
+
+    @property
+    def slots(self) -> int:
+        return self.times.shape[-2]
+
+    @property
+    def none(self) -> int:
+        return self.slots - 1
+
+    @property
+    def shortens(self) -> bool:
+        return any(timing.shortens for timing in self.timings)
+
+    @property
+    def delays(self) -> bool:
+        return any(timing.delays for timing in self.timings)
+
+    @property
+    def separable(self) -> bool:
+        """Whether any stretch of workstations is a line of its own, forwards or backwards."""
+        return not (self.restrictions or self.shortens)
+
+    @property
+    def plain(self) -> bool:
+        """Whether one time and a leg are all there is to fitting a task."""
+        one = self.times.shape[1] == 1
+        return not (self.timings or self.restrictions or self.capacities[1:]) and one
+
+    def with_time(self, **changes: Any) -> "Model":
+        """The same line with other `amounts` of time, or another cycle time as their `unit`."""
+        first, *others = self.capacities
+        return replace(self, capacities=(replace(first, **changes), *others))
+
+    def time_of(self, task: Array) -> Array:
+        return at(self.times.reshape(-1), task * self.times.shape[1])
+
+    def work(self, time: Numbers) -> Numbers:
+        return time >> self.form.shift if self.form.shift else time
+
+    def task_of(self, node: Array) -> Array:
+        folded = self.form.kind.folded
+        return jnp.where(node >= self.slots, node - self.slots, node) if folded else node
+
+    def leg_of(self, task: Array, back: Array) -> Array:
+        kind = self.form.kind
+        line = (task >= self.split).astype(jnp.int32) if kind.lines > 1 else jnp.zeros_like(task)
+        return jnp.where(back, len(kind.legs) - 1 - line, line) if kind.folded else line

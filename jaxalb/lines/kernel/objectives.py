@@ -1,0 +1,128 @@
+"""The scores of a batch of plans. A new objective is a function and a line in `OBJECTIVES`."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import jax.numpy as jnp
+from jax import lax
+from jaxtyping import Array, Bool, Float, Int
+
+from jaxalb.core.columns import blend, largest, own, total
+from jaxalb.core.problem import Score
+from jaxalb.lines.instance.arrays import Plans
+from jaxalb.lines.kernel.model import Model
+from jaxalb.lines.kernel.schedule import Sums, by_workstation, loads_and_ends
+
+Values = Float[Array, " plans"]
+
+
+class Figures:
+    """Figures of plans that use at most `most` positions, each worked out when first needed."""
+
+    def __init__(self, model: Model, plans: Plans, most: int) -> None:
+        self.model, self.plans, self.most = model, plans, most
+
+    @cached_property
+    def loads_and_ends(self) -> tuple[Sums, Sums]:
+        return loads_and_ends(self.model, self.plans, self.most)
+
+    @property
+    def loads(self) -> Int[Array, "workstations plans"]:
+        return self.loads_and_ends[0][0]
+
+    @cached_property
+    def staffed(self) -> Bool[Array, "workstations plans"]:
+        real = (self.plans.position > 0).astype(jnp.int32)
+        return by_workstation(self.model, self.plans, real[None], self.most)[0] > 0
+
+    @cached_property
+    def occupied(self) -> Bool[Array, "positions plans"]:
+        by_position = self.staffed.reshape(self.most + 1, self.model.form.kind.width, -1)
+        return largest(by_position.swapaxes(0, 1))
+
+    @cached_property
+    def position(self) -> Int[Array, "tasks plans"]:
+        """Each task's position once the empty ones are left out."""
+        return own(jnp.cumsum(self.occupied, 0, dtype=jnp.int32), self.plans.position)
+
+    @cached_property
+    def positions(self) -> Values:
+        return total(self.occupied).astype(jnp.float32)
+
+    @cached_property
+    def workstations(self) -> Values:
+        return total(self.staffed).astype(jnp.float32)
+
+    @cached_property
+    def longest(self) -> Int[Array, " plans"]:
+        """The cycle time. Where none is given, it is the one in which every channel fits."""
+        ends = self.loads_and_ends[1]
+        return largest(ends[0] if self.model.form.capped else largest(ends))
+
+    @cached_property
+    def squares(self) -> Values:
+        """The sum of squared deviations from the mean load, taken from a whole number near it."""
+        near = total(self.model.work(self.loads)) // self.workstations.astype(jnp.int32)
+        near <<= self.model.form.shift
+        offsets = (self.staffed * (self.loads - near)).astype(jnp.float32)
+        return jnp.maximum(total(offsets**2) - total(offsets) ** 2 / self.workstations, 0)
+
+    @cached_property
+    def groups(self) -> Values:
+        """Connected groups: the tasks, less one for each arc that joins two of them."""
+        model = self.model
+        workstation = self.plans.position * model.form.kind.width + self.plans.worker
+
+        def join(index: Array, label: Array) -> Array:
+            first, second = model.arcs[:, index]
+            absorbed = jnp.where(workstation[first] == workstation[second], label[second], -1)
+            return blend(label == absorbed, label[first], label)
+
+        tasks = jnp.indices(workstation.shape, jnp.int16)[0]
+        label = lax.fori_loop(0, (model.arcs[0] != model.none).sum(), join, tasks)
+        return total((label == tasks) & (tasks < model.count)).astype(jnp.float32)
+
+    def score(self) -> Score:
+        model, objectives = self.model, {}
+        violation = jnp.zeros_like(self.workstations)
+        for index, capacity in enumerate(model.capacities):
+            amounts, sums = capacity.amounts.T[..., None], self.loads_and_ends[1]
+            sums = by_workstation(model, self.plans, amounts, self.most) if index else sums
+            objectives.update(capacity.objectives(sums))
+            if index or model.form.capped:
+                excess = capacity.excess(sums).astype(jnp.float32)
+                violation += total(total(excess)) / jnp.maximum(capacity.unit, 1)
+        if model.form.counted:
+            violation += jnp.abs(self.workstations - model.stations)
+        for restriction in model.restrictions:
+            workstation = self.position * model.form.kind.width + self.plans.worker
+            violation += restriction.violation(self.position, workstation)
+        names = [name for tier in model.form.tiers for name in tier]
+        columns = [objectives[x] if x in objectives else OBJECTIVES[x](self) for x in names]
+        return Score(jnp.stack(columns, 1), violation)
+
+
+def _imbalance(figures: Figures) -> Values:
+    cycle = figures.model.cycle if figures.model.form.capped else figures.longest
+    idle = total((figures.staffed * (cycle - figures.loads)).astype(jnp.float32))
+    count = figures.workstations
+    return jnp.where((count > 1) & (idle > 0), count / (count - 1) * figures.squares / idle**2, 0)
+
+
+def _moved(figures: Figures) -> Values:
+    assert figures.model.today is not None
+    position, side = figures.model.today[..., None]
+    elsewhere = (figures.position != position) | ((side >= 0) & (figures.plans.worker != side))
+    return total((position > 0) & elsewhere).astype(jnp.float32)
+
+
+OBJECTIVES: dict[str, Callable[[Figures], Values]] = {
+    "workstations": lambda figures: figures.workstations,
+    "positions": lambda figures: figures.positions,
+    "cycle_time": lambda figures: figures.longest / figures.model.scale,
+    "variance": lambda figures: figures.squares / figures.workstations / figures.model.scale**2,
+    "imbalance": _imbalance,
+    "miwr": lambda figures: figures.workstations - figures.workstations / figures.groups,
+    "unrelatedness": lambda figures: 1 - figures.workstations / figures.groups,
+    "moved": _moved,
+}

@@ -1,0 +1,93 @@
+"""Rounds of annealing for `auto`: walks that work on one tier and keep the earlier ones."""
+
+import jax
+import numpy as np
+
+from jaxalb.lines.instance.arrays import Plans, rounded_up
+from jaxalb.lines.kernel.model import Model
+from jaxalb.lines.search.annealing import Positions, Walks, anneal
+from jaxalb.lines.search.pacing import LONGEST_ROUND, Done, Usage
+from jaxalb.lines.search.plan_search import PlanSearch
+
+Starts = list[tuple[Plans, dict[str, float]]]
+_COUNTS = ("workstations", "positions", "moved")
+_STEP_OVERHEAD = 250  # what a step costs however small it is, in tasks placed
+
+
+def annealing_round(
+    search: PlanSearch, model: Model, usage: Usage, tier: int, generation: int
+) -> Done:
+    """One round. A unit is a batch of steps that is short on a long line."""
+    slots, islands, starts = model.slots, search.setup.islands, _starts(search)
+    span = _positions(search, tier, max(int(plan.position.max()) for plan, _ in starts))
+    count = 64 if slots <= 64 else 32 if slots <= 2048 else 8
+    random = search.setup.random(generation, 0)
+    each = [_walks(random, starts, model, tier, count, span) for _ in range(islands.count)]
+    unit_steps = max(2, min(100, 2**14 // slots))
+    work = unit_steps * (_STEP_OVERHEAD + count * slots / (4 if model.timings else 40))
+    units = usage.affordable(search.setup.clock, work, LONGEST_ROUND)
+    shared = model, Positions(rounded_up(span[1] + 1, 16) - 1), np.int32(units * unit_steps + 1)
+    stacked = jax.tree.map(lambda *x: np.stack(x), *each)
+    search.add_scored(*islands.fetch(islands.call(anneal, shared, stacked)))
+    usage.effort = 2 * units
+    return Done(units, units * unit_steps * count * islands.count)
+
+
+def _starts(search: PlanSearch) -> Starts:
+    starts = [(entry.plan, entry.objectives) for entry in search.archive.items]
+    attempt = search.attempt and search.attempt[0]
+    for plan, copies in ((attempt, not starts), (search.host.today, 1 + len(starts) // 2)):
+        if plan is not None and copies:
+            starts += [(plan, search.host.write(plan)[0]["objectives"])] * copies
+    return starts
+
+
+def _positions(search: PlanSearch, tier: int, used: int) -> tuple[int, int]:
+    """The fewest and the most positions that walks may be held to."""
+    instance, best = search.instance, search.best()
+    if instance.stations:
+        return instance.stations, instance.stations
+    for (name,) in instance.tiers[:tier]:
+        if best and name in ("positions", "workstations")[: 1 + (instance.kind.width == 1)]:
+            return int(best[name]), int(best[name])
+    fewest = search.host.bounds.counts[1]
+    return fewest, max(fewest, min(used + 2, instance.size))
+
+
+def _walks(
+    random: np.random.Generator,
+    starts: Starts,
+    model: Model,
+    tier: int,
+    count: int,
+    span: tuple[int, int],
+) -> tuple[Plans, Walks]:
+    tiers, names = model.form.tiers, list(starts[0][1])
+    table = np.array([list(objectives.values()) for _, objectives in starts], float)
+    low, high, shape = table.min(0), table.max(0), (count, len(names))
+    # The size of a worthwhile change: 1 for a count, and else a share of the value itself.
+    unit = np.where(np.isin(names, _COUNTS) | (high == 0), 1, np.maximum(high - low, low / 20))
+    focus, index = np.isin(names, tiers[tier]), np.arange(len(names))
+    weights = focus * (random.exponential(size=shape) ** 2 + 1e-6)
+    later = index >= tier + len(tiers[tier])
+    weights = (weights / weights.sum(1, keepdims=True) + 0.01 * later) / unit
+    ceilings = np.tile(np.where(index < tier, low * (1 + 1e-6), np.inf), (count, 1))
+    if focus.sum() > 1:  # a ceiling reaches the parts of a front that no weights prefer
+        walk = np.flatnonzero(random.random(count) < 0.5)
+        bounded = walk, random.choice(np.flatnonzero(focus), len(walk))
+        ceilings[bounded] = random.uniform(low, high + unit, shape)[bounded]
+        weights[bounded] *= 0.01
+
+    chosen = [starts[index][0] for index in random.integers(len(starts), size=count)]
+    spare = (0, 0), (0, model.slots - len(chosen[0].order)), (0, 0)
+    position, worker, back, order = np.pad(np.array(chosen, np.int32).transpose(1, 2, 0), spare)
+    order[len(chosen[0].order) :], used = model.none, position.max(0)
+    most = np.clip(used + random.integers(-1, 3, count), *span)
+    squeezed = random.random(count) < 0.3 * (span[0] < span[1])
+    most = np.where(squeezed, random.integers(span[0], np.maximum(used, span[0]) + 1), most)
+    price, temperature = 10 ** random.uniform((0.7, -3), (3, 0.3), (count, 2)).T
+    floats = (x.astype(np.float32) for x in (weights, ceilings, price, temperature))
+    walks = Walks(
+        random.integers(2**32, size=count, dtype=np.uint32), most.astype(np.int32), *floats
+    )
+    return Plans(np.minimum(position, walks.most), worker, back > 0, order), walks

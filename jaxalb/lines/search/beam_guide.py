@@ -1,0 +1,127 @@
+"""From the target and the weights of a pass to the arrays that steer it."""
+
+from typing import NamedTuple
+
+import jax
+import numpy as np
+from jaxtyping import Bool, Float, Int, UInt32
+
+from jaxalb.lines.instance.arrays import NEVER, Numbers
+from jaxalb.lines.kernel.frontier import PRIORITIES
+from jaxalb.lines.kernel.model import Model
+from jaxalb.lines.search.beam_weights import Weights
+from jaxalb.lines.search.host import HostData
+from jaxalb.lines.search.partial_plans import PartialPlan
+from jaxalb.lines.search.targets import Target
+
+LONG_LINE = 40  # cycles of work, beyond which positional weights must not drown the noise
+WITH_SHORTENING = 5  # times the bonuses, as stations then differ that much more
+_SCARCITY = 8  # the power of its need for workstations by which a capacity counts
+_TARGET_TYPES = Target._make([np.int32] * 3 + [np.bool, np.float32, np.bool])
+
+
+class Pass(NamedTuple):
+    target: Target
+    weights: Weights
+    start: PartialPlan
+    backward: bool
+    left_over: Float[np.ndarray, " tasks"]  # how often failed passes left each task over
+
+
+class Guide(NamedTuple):
+    """The target counts what the pass itself may add. The weights are in the line's own terms."""
+
+    seed: UInt32[Numbers, ""]
+    chunks: Int[Numbers, ""]  # of samples at each level
+    target: Target
+    weights: Weights
+    work: Int[Numbers, " lines"]  # to be placed
+    priority: Int[Numbers, " nodes"]  # before noise
+    merit: Float[Numbers, " tasks"]  # of placing a task
+    usual_tasks: Int[Numbers, ""]  # on a station
+
+
+class Guides:
+    def __init__(self, host: HostData, model: Model) -> None:
+        self._instance, self._spare = host.instance, model.slots - host.instance.size
+        graph, self._times = host.instance.graph, host.instance.ticks.up[0].astype(float)
+        self._waiting = np.array([x.before(self._times) for x in (graph.mirror, graph)])
+        self._others = [sizes / max(room, 1) for sizes, room in host.relaxation.packings]
+
+    def guide(self, model: Model, one: Pass, chunks: int, seed: np.uint32) -> Guide:
+        kind, weights, free, target = model.form.kind, one.weights, one.start.free, one.target
+        used = one.start.workstations, one.start.positions
+        most = [x if x == NEVER else max(1, x - n) for x, n in zip(target[1:3], used, strict=True)]
+        target = target._replace(workstations=most[0], positions=most[1])
+        work, evening = self._times[free].sum(), target.spread and not model.shortens
+        load = max(1.0, min(target.cycle, work / most[0]) if evening else target.cycle)
+        # A task's size is mostly its share of the capacity that needs the most workstations.
+        shares = np.array([self._times / load, *self._others])
+        scarcity = (shares @ free + 1e-9) ** _SCARCITY
+        sizes = scarcity @ shares / scarcity.sum()
+        priority, noise, bonus = self._preferences(model, one, sizes, load)
+        if model.shortens:  # no merit foresees all that shortening brings, so passes must differ
+            luck = np.random.default_rng(seed).normal(0, weights.merit_noise, len(sizes))
+            bonus = WITH_SHORTENING * bonus + luck * sizes
+        if weights.out_of_turn:
+            turn = self._turns(free, one.backward) / target.cycle
+            bonus -= weights.out_of_turn * turn * sizes
+            priority, noise = (turn.max() - turn)[None], weights.shuffle
+        steps = (PRIORITIES - 1) / (priority.max() + noise)
+        merit = bonus / 8 if evening else sizes + bonus
+        for timing in model.timings:
+            merit = merit * timing.least_share(weights.usual_load * load)
+        stations = min(most[0], most[1] * kind.width)
+        idle = max(0, target.cycle - work / stations) if stations < NEVER else 0.01 * load
+        allowance = np.multiply(weights.idle_allowance, (stations, 1)) * idle / load
+        paced = stations < NEVER and scarcity[0] > 0.99 * scarcity.sum()
+        weights = weights._replace(
+            noise=noise * steps,
+            tight_fit=min(weights.tight_fit * (target.spread / 8 or idle), load / 8),
+            ready_tasks=weights.ready_tasks * (not target.spread),
+            idle_allowance=tuple(allowance)
+            if paced and not (target.spread or model.timings)
+            else (0, 1),
+            early_close=weights.early_close * (not model.plain),
+            few_legs=weights.few_legs / (3 if kind.sided else 1),
+            position_cost=weights.position_cost * (1 if target.positions < NEVER else 0.05),
+            stages=int(weights.stages) if model.shortens else 1,
+        )
+        by_line = np.bincount(self._instance.line_of, model.work(self._times.astype(int)) * free)
+        return Guide(
+            seed,
+            np.int32(chunks),
+            jax.tree.map(lambda x, to: to(x), target, _TARGET_TYPES),
+            jax.tree.map(np.float32, weights),
+            by_line.astype(np.int32),
+            np.pad(priority * steps, ((0, 0), (0, self._spare))).astype(np.int32).ravel(),
+            np.pad(merit, (0, self._spare)).astype(np.float32),
+            np.int32(np.ceil(free.sum() * min(1, load * (1 + kind.sided) / max(work, 1)))),
+        )
+
+    def _turns(
+        self, free: Bool[np.ndarray, " tasks"], backward: bool
+    ) -> Float[np.ndarray, " tasks"]:
+        """The free work before the middle of each task, in the order of the graph's heights."""
+        order = np.argsort(self._instance.graph.heights)[:: -1 if backward else 1]
+        times, turns = (self._times * free)[order], np.empty(len(order))
+        turns[order] = np.cumsum(times) - times / 2
+        return turns
+
+    def _preferences(
+        self, model: Model, one: Pass, sizes: Float[np.ndarray, " tasks"], load: float
+    ) -> tuple[Float[np.ndarray, "ends tasks"], float, Float[np.ndarray, " tasks"]]:
+        """The nodes' priorities and their noise, and each task's merit beyond its size."""
+        weights, folded = one.weights, model.form.kind.folded
+        waiting = (self._waiting if folded else self._waiting[[int(one.backward)]]) / load
+        damping = min(1, LONG_LINE / max(sizes.sum(), 1))
+        priority = sizes + weights.positional_weight * waiting * damping
+        bonus = weights.long_task * sizes**2 + weights.half_cycle * (sizes > 0.5)
+        bonus += weights.left_over * one.left_over * (sizes + 0.1)
+        if not folded:
+            bonus += weights.successors * sizes * waiting[0]
+        for restriction in model.restrictions:
+            first, merit = restriction.haste(np.pad(sizes, (0, self._spare)))
+            priority += weights.haste * first[:, : len(sizes)]
+            bonus += weights.haste * merit[: len(sizes)]
+        return priority, weights.noise * max(sizes.max(), 1e-3), bonus

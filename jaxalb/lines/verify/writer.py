@@ -1,0 +1,56 @@
+"""From a plan in arrays to a checked solution of a result file, with the checker's numbers."""
+
+from typing import Any
+
+import numpy as np
+
+from jaxalb.core.tiers import Solution
+from jaxalb.lines.instance.arrays import Plans
+from jaxalb.lines.instance.instance import Instance
+from jaxalb.lines.verify.checker import examine
+from jaxalb.lines.verify.figures import model_loads, moves
+from jaxalb.lines.verify.schedule import Line, Plan, key_of
+
+
+def write_solution(instance: Instance, line: Line, plan: Plans) -> tuple[Solution, list[str]]:
+    """The solution, and the faults that the checker finds in it."""
+    stations = _stations(instance, plan)
+    written = Plan(line, stations)
+    faults, figures, sums = examine(written)
+    for index, station in enumerate(stations):
+        station["load"] = written.weighted.loads[index]
+        station.update(model_loads(written, index, figures["cycle"]))
+        station.update({"sums": sums[index]} if sums[index] else {}, tasks=station.pop("tasks"))
+        for entry in station["tasks"]:
+            key = key_of(entry)
+            entry.update(start=written.weighted.start[key], time=written.weighted.time[key])
+    solution = {
+        "objectives": {name: figures[name] for tier in instance.tiers for name in tier},
+        "cycle_time": figures["cycle"],
+        "idle": figures["idle"],
+        "efficiency": figures["efficiency"],
+        "workstations": stations,
+        **({"moves": moves(written)} if any(instance.places) else {}),
+    }
+    return solution, faults
+
+
+def _stations(instance: Instance, plan: Plans) -> list[dict[str, Any]]:
+    kind, size = instance.kind, instance.size
+    position, worker, back, order = (np.asarray(x).tolist() for x in plan)
+    ordered = kind.sided or instance.learning_rate < 1
+    order = [task for task in order if task < size] if ordered else instance.graph.order
+    counted = {old: number for number, old in enumerate(sorted(set(position[:size])), 1)}
+    entries: dict[tuple[int, int], list[dict[str, Any]]] = {}
+    for task in sorted(order, key=lambda task: (back[task], instance.line_of[task])):
+        description = instance.tasks[task].description
+        entries.setdefault((counted[position[task]], worker[task]), []).append(
+            {"id": instance.tasks[task].id}
+            | ({"line": instance.line_of[task] + 1} if kind.lines > 1 else {})
+            | ({"leg": "back" if back[task] else "front"} if kind.folded else {})
+            | ({"description": description} if description else {})
+        )
+    return [
+        {"position": number, **({"side": "LR"[side]} if kind.sided else {}), "tasks": tasks}
+        for (number, side), tasks in sorted(entries.items())
+    ]
