@@ -56,6 +56,17 @@ FORMS = [
     text(matrix(back=-1, corner="task"), " "),
     "Precedence matrix\n" + text(matrix()) + "Total,0,1,1,2,0,2\n",
     text(row[1:] for row in matrix()),
+    text(matrix(), "\t"),
+    text(matrix(), " "),
+    text(matrix()[1:]),
+    text(row[1:] for row in matrix(no="")[1:]),
+    *(text(matrix(*signs)) for signs in ("OX", "●○", "✓✗", "TF", ("Sim", "Não"), ("→", ""))),
+    *map(pairs, ("({a}, {b})", "[{a},{b}],", "{a}-{b}", "{a} < {b}", "{a} before {b}")),
+    rows("{n}: {before}"),
+    "Task,Predecessor of\n" + pairs("{a},{b}"),
+    "Task,Successor of\n" + pairs("{b},{a}"),
+    "Start,End\n" + pairs("{a},{b}"),
+    "Precedence relations\n" + pairs("{a},{b}"),
     text((row[1:] for row in matrix()[1:]), " "),
 ]
 
@@ -215,3 +226,33 @@ def test_other_links_are_refused(read, link):
 def test_ids_that_end_like_links(read):
     tasks = read("task,time,preds\nPRE,1,\nPRESS,1,\n3,1,\n3SS,1,\nFF,1,\nz,1,PRESS 3SS FF\n")
     assert tasks.rows[-1].predecessors == ("PRESS", "3SS", "FF")
+
+
+def test_a_matrix_that_may_be_transposed_is_told(read):
+    tasks = read(BARE, arcs=text(zip(*matrix(), strict=True)))
+    assert arcs(tasks) == {(b, a) for a, b in ARCS} and "transpose" in read.warnings
+
+
+def test_a_sheet_headed_from_and_to_need_not_follow_the_rows(read):
+    assert arcs(read({"Tasks": SHEET, "Sheet2": [["From", "To"], [2, 1]]})) == {(2, 1)}
+    with pytest.raises(InputError, match="row 3: the task table has no task '7'"):
+        read({"Tasks": SHEET, "Sheet2": [["From", "To"], [1, 2], [6, 7]]})
+
+
+def test_pairs_below_or_beside_the_tasks(read):
+    assert is_pump(read(BARE + "\nfrom,to\n" + pairs("{a},{b}")))
+    assert is_pump(read(BARE + "\nArcs\ntask,predecessor\n" + pairs("{b},{a}")))
+    ends = [("before", "after"), *PAIRS]
+    beside = [[*row, None, *pair] for row, pair in zip(SHEET, ends, strict=True)]
+    assert is_pump(read({"Tasks": beside}))
+    with pytest.raises(InputError, match="row 11: the task table has no task '9'"):
+        read(BARE + "\nfrom,to\n1,2\n3,9\n")
+
+
+def test_row_numbers_beside_ids_that_are_numbers_too(read):
+    assert is_pump(read("op,time,predecessors\n" + rows("{n}0,{time},{before}")))
+    assert "count the rows" in read.notes
+
+
+def test_a_schedule_beside_the_tasks_is_no_precedence(read):
+    assert not arcs(read("task,name,time,,start,end\n1,Fit,1,,1,2\n2,Fix,1,,2,3\n3,Go,1,,3,4\n"))

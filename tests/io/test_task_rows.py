@@ -149,3 +149,67 @@ def test_a_signature_with_a_number_for_a_time_is_named(read):
 def test_a_faulty_last_task_is_no_footnote(read, text):
     with pytest.raises(InputError, match="row [89]: in column 'time'"):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        NUMBERED + "-,,24,\n",
+        NAMED + "\nDemand,480\nAvailable time,28800\n",
+        NAMED + "Number of stations,3\n",
+        NUMBERED + "\n,Pieces wanted,480,\n,Working hours,8,\n",
+        SECTIONS.format("Front,13.5", "Garment,24"),
+        "no,operation,time\n1,Fit,4.5\n,Base,4.5\n2,Mount,6\n3,Route,3\n,Front,9\n"
+        "4,Close,5\n5,Label,1.5\n6,Pack,4\n,Back,10.5\n,Shirt,24\n",
+    ],
+)
+def test_figures_and_subtotals_without_a_known_label(read, text):
+    assert times(read(text)) == TIMES
+    assert "left out as a total" in read.warnings
+
+
+def test_many_digits_make_a_short_sum_a_total(read):
+    assert len(read("task,time\nCut,12.3\nSew,7.4\nPack,3.1\nKokku,22.8\n")) == 3
+    assert len(read("task,time\nCut,12.3\nSew,7.4\nKokku,19.7\n")) == 3
+    assert "row 4: kept as a task" in read.warnings
+
+
+def test_an_unknown_total_above_unknown_figures_is_told(read):
+    assert len(read(NAMED + "Yhteensä,24\nTahti,9\nAsemat,3\n")) == 9
+    assert "rows 8, 9, 10: kept as a task" in read.warnings
+
+
+@pytest.mark.parametrize("number", [0, 7])
+def test_the_row_of_a_project_that_a_lag_has_stretched(read, number):
+    body = rows("{n},{name},{time},{before}", ["", "1", "1", "2FS+2 3", "", "4 5"])
+    assert is_pump(read(f"ID,Name,Duration,Predecessors\n{number},Pump,21.5,\n{body}"))
+    assert "row 2: left out" in read.warnings
+
+
+def test_phases_are_known_by_indentation_or_else_doubted(read):
+    def sheet(indent):
+        body = [[n, indent * d + name, f"{t} days", b] for n, (_, name, d, t, b) in plan]
+        return {"Tasks": [["ID", "Task Name", "Duration", "Predecessors"], *body]}
+
+    plan = list(enumerate([(c, n, d, t + 2 * (d < 3), b) for c, n, d, t, b in PLAN], 1))
+    assert is_pump(read(sheet("   ")))
+    read(sheet(""))
+    assert "rows 3, 7: kept as a task" in read.warnings
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        NUMBERED + "작성,검토,승인,\n김,이,박,\n",
+        NUMBERED + "Notes:,,,\n1,Times are observed,,\n",
+        NAMED + "* measured in May,\n",
+        "```csv\n" + NAMED + "```\n",
+    ],
+)
+def test_footnotes(read, text):
+    assert times(read(text)) == TIMES
+
+
+def test_a_formula_in_a_text_file_is_no_id(read):
+    with pytest.raises(InputError, match=r"row 3.*=A2\+1 was never calculated"):
+        read("task,time\n1,2\n=A2+1,3\n")

@@ -180,5 +180,5 @@ def test_a_value_column_takes_no_role(read):
     table = "task,time A,time B,Time  Heat\n1,2,3,4\n"
     assert read(table).models == ("A", "B", "Heat")
     (task,) = read(table, value_columns=["timeheat"]).rows
-    assert (task.times, task.values) == ((2, 3), {"Time Heat": 4})
+    assert (task.times, task.values) == ((2, 3), {"timeheat": 4})
     assert read("a,b,c\nx,2,3\ny,5,4\n", value_columns=["B"]).rows[0].times == (3,)

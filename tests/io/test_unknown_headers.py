@@ -124,3 +124,8 @@ def test_two_readings_are_refused_with_a_value_to_paste(read, header):
 def test_refusals(read, text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, **options)
+
+
+def test_serial_numbers_are_never_the_time(read):
+    with pytest.raises(InputError, match="--columns"):
+        read("1 Fit base 4.5\n2 Mount motor 6\n3 Route cable 3\n4 Label 1.5\n5 Pack 4\n")

@@ -187,3 +187,36 @@ def test_a_cv_formatted_as_percent(read):
 def test_text_too_long_for_a_cell_is_told():
     with pytest.warns(InputWarning, match="sheet 'Plan'.*B2 is cut to the 32,767"):
         workbook.workbook_bytes({"Plan": [["task", "description"], [1, "x" * 40_000]]})
+
+
+def test_a_unit_in_the_number_format(read):
+    def change(sheet):
+        for row in (2, 3, 4):
+            sheet.cell(row, 2).number_format = '0.0 "min"'
+
+    tasks = read({"Tasks": TABLE}, change=change)
+    assert (tasks.unit, tasks.rows[0].times) == ("min", (4.5,))
+
+
+def test_a_time_that_may_be_typed_or_true_is_told(read):
+    def change(sheet):
+        for row, seconds in enumerate([45, 120, 1200], 2):
+            sheet.cell(row, 2, seconds / 86400).number_format = "h:mm"
+
+    read({"Tasks": TABLE}, change=change)
+    assert "row 4: the format hides seconds" in read.warnings
+
+
+def test_a_task_merged_down_has_the_predecessors_of_all_its_rows(read):
+    def change(sheet):
+        sheet.merge_cells("A4:A5")
+        sheet.merge_cells("B4:B5")
+
+    tasks = read({"Tasks": [*TABLE[:3], [3, 3, 1], [None, None, 2]]}, change=change)
+    assert [task.predecessors for task in tasks.rows] == [(), ("1",), ("1", "2")]
+    assert not read.warnings
+
+
+def test_a_time_merged_down_over_two_tasks_is_told(read):
+    tasks = read({"Tasks": TABLE}, change=lambda sheet: sheet.merge_cells("B3:B4"))
+    assert tasks.rows[2].times == (6,) and "row 4: a time that is merged down" in read.warnings

@@ -36,7 +36,9 @@ def is_arc_title(title: str) -> bool:
 def listed_links(grid: Grid, rows: Sequence[Row], names: Names) -> Links | None:
     """The arcs in these rows, all of one width, or None if they hold no pairs or lists."""
     if form := _form_by_header(rows, names):
-        return _listed(grid, rows, names, form)
+        links = _listed(grid, rows, names, form)
+        links.from_to = sum(map(bool, rows[form.top - 1].cells)) == 2
+        return links
     top = next((n for n, row in enumerate(rows) if _starts_with_name(row, names)), None)
     if top is None:
         return None
@@ -80,6 +82,8 @@ def _form_by_header(rows: Sequence[Row], names: Names) -> _Form | None:
     for place, row in enumerate(islice(rows, HEADER_ROWS)):
         if sum(names.row_of(cell) is not None for cell in row.cells) > 1:
             return None
+        if not any(row.cells[1:]):
+            continue  # a title
         if form := _header_form([Header(cell) for cell in row.cells], rows, place + 1, names):
             return form
     return None

@@ -1,12 +1,13 @@
 """Precedence as a square matrix, in which a mark puts the row's task before the column's."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from jaxalb.io.lines.links import NO_SUCH_TASK, Links, Names
 from jaxalb.io.lines.table_parts import HEADER_ROWS, Row
 from jaxalb.io.lines.task_ids import means_nothing, without_zero_decimals
-from jaxalb.io.tables.cells import shorten
-from jaxalb.io.tables.vocabulary import split_words, translate, word_class
+from jaxalb.io.tables.cells import is_time, shorten
+from jaxalb.io.tables.vocabulary import link_kinds, split_words, translate, word_class
 from jaxalb.lines.instance.tasks import Fault
 
 
@@ -36,25 +37,63 @@ def matrix_links(source: str, rows: Sequence[Row], names: Names) -> Links | None
             side, owners = None, list(heads.values())
         else:
             break
+        below = _in_plain_marks(below, owners, heads)
         marks = [mark(r.cells[i]) for r, o in zip(below, owners, strict=True) if o for i in heads]
         if 5 * marks.count(None) > len(marks):
             break
         links = _marked(source, below, owners, heads)
         _note_strangers(links, top, below, side, names)
         return links
-    count = len(names.rows)
-    if count > 2 and len(rows) >= count and len(rows[0].cells) >= count:  # a matrix without labels
-        square = [row for row in rows if all(mark(cell) is not None for cell in row.cells)]
-        if len(square) == count and not any(any(row.cells[count:]) for row in square):
-            order = sorted(names.rows.values())
-            return _marked(source, square, order, dict(enumerate(order)))
-    return None
+    return _unlabelled(source, rows, names)
+
+
+def _unlabelled(source: str, rows: Sequence[Row], names: Names) -> Links | None:
+    """A matrix in the order of the tasks, with no labels, or with labels on its left alone."""
+    count, order = len(names.rows), sorted(names.rows.values())
+    if count < 3 or not rows or len(rows[0].cells) < count:
+        return None
+    beside = len(rows[0].cells) == count + 1 and [names.row_of(r.cells[0]) for r in rows] == order
+    cut = [Row(number, cells[beside:]) for number, cells in rows]
+    square = [row for row in cut if all(mark(cell) is not None for cell in row.cells)]
+    if any(any(row.cells[count:]) for row in square):
+        return None
+    owners = order
+    if len(square) != count:  # a row without marks is blank, and so is gone
+        if len(square) != len(rows) or rows[-1].number > count or len(rows[0].cells) != count:
+            return None
+        owners = [order[row.number - 1] for row in rows]
+    return _marked(source, square, owners, dict(enumerate(order)))
+
+
+def _in_plain_marks(
+    rows: Sequence[Row], owners: Sequence[int | None], heads: dict[int, int]
+) -> Sequence[Row]:
+    """Where a matrix has just two signs, such as O and X, the rarer is the mark.
+
+    Without a loop, at most half of the cells can be marked.
+    """
+    signs = Counter(
+        row.cells[i].casefold()
+        for row, owner in zip(rows, owners, strict=True)
+        for i, other in heads.items()
+        if owner not in (None, other)
+    ).most_common()
+    if len(signs) != 2 or signs[0][1] == signs[1][1]:
+        return rows
+    (common, _), (rare, _) = signs
+    if mark(rare) == 0 or is_time(rare) or rare in link_kinds("other"):
+        return rows
+    plain = {common: "0", rare: "1"}
+    return [
+        Row(number, [plain.get(c.casefold(), c) if i in heads else c for i, c in enumerate(cells)])
+        for number, cells in rows
+    ]
 
 
 def _marked(
     source: str, rows: Sequence[Row], owners: Sequence[int | None], heads: dict[int, int]
 ) -> Links:
-    links = Links(source, remark="a matrix, the row's task before the column's")
+    links = Links(source, remark="a matrix, the row's task before the column's", is_matrix=True)
     for row, owner in zip(rows, owners, strict=True):
         for column, other in heads.items():
             if owner is None or owner == other:

@@ -90,6 +90,8 @@ def readings(columns: Columns) -> list[Reading]:
             r.task is not None and (r.task < r.time or not columns.mostly_times(r.task)),
         ),
     )
+    if any(r.task and r.time < r.task and _counts(columns.cells[r.time]) for r in found):
+        return []  # serial numbers before names, and no time
     first = {(r.time, r.lists, r.task if r.lists else None): r for r in reversed(found)}
     return list(reversed(first.values()))
 

@@ -16,8 +16,10 @@ _UNITS = word_class("sec", "min", "hours") - {"hour"} | {"days", "tmu", "ms", "c
 _TIME_ALONE = _UNITS - {"h", "hr", "hrs", "ms", "cmin"} | {"t", "ti", "tj"}
 _READING, _NUMBERED_READING, _ORDINAL = map(word_class, ("reading", "numbered_reading", "ordinal"))
 _VALUE_ADDED, _PART, _WAITING = map(word_class, ("value_added", "part", "waiting"))
+_OWN_WORK = frozenset({"work", "assembly"})  # a part beside walking or handling
 # What a header about the time may hold without saying anything more.
 _JUST_TIME = _TIME | _UNITS | _TASK | _FILLER | _PLAIN_TIME
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
 _BRACKETED = re.compile(r"[(\[{（]([^()\[\]{}（）]*)[)\]}）]")
 _GAP = re.compile(r"[ _:.\-–]+|(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=[A-Z]$|\d)")
 
@@ -41,12 +43,12 @@ class Header:
         counts = re.match(r"(num|no of|number of|nr of|# of)\b", phrase)
         if counts or self.has & (_TIME | word_class("count")):
             return None
-        if self.has & word_class("predecessors") or re.search(
-            "that must precede|dependent on", phrase
-        ):
+        if re.search("that must precede|dependent on", phrase):
             return "predecessors"
-        if self.has & word_class("successors"):
-            return "successors"
+        turned = phrase.endswith((" of", " for", " to"))  # `predecessor of` lists successors
+        for role, other in (("predecessors", "successors"), ("successors", "predecessors")):
+            if self.has & word_class(role):
+                return other if turned else role
         rest = {w for w in self.has if not w.isdigit()} - _TASK - _NUMBER - _FILLER
         rest -= word_class("link_filler")
         if rest and rest <= word_class("earlier"):
@@ -153,12 +155,15 @@ class Header:
         return bool(words & (_MEAN | _LAST_RESORT | _NO_TASK_TIME)) or words == {"min"}
 
     @cached_property
-    def bare_number(self) -> int | None:
-        """The 3 of `3`, `T3` or `Time 3 (s)`, which may count readings or models."""
-        rest = [word for word in self.words if word not in _JUST_TIME | {"t", "#"}]
-        if self.has & _TASK and not self.has & _TIME:
+    def counter(self) -> tuple[str, int] | None:
+        """The 3 of `3`, `Time III` or `X3`, after the word beside it that is not about time."""
+        plain = _JUST_TIME | _ORDINAL | _STANDARD_MINUTES | {"t", "#"}
+        rest = [word for word in self.words if word not in plain]
+        if self.link or not 0 < len(rest) < 3 or (self.has & _TASK and not self.has & _TIME):
             return None
-        return int(rest[0]) if len(rest) == 1 and re.fullmatch("[0-9]{1,3}", rest[0]) else None
+        if re.fullmatch("[0-9]{1,3}", rest[-1]):
+            return "".join(rest[:-1]), int(rest[-1])
+        return ("".join(rest[:-1]), _ROMAN.index(rest[-1]) + 1) if rest[-1] in _ROMAN else None
 
     @cached_property
     def reading_of(self) -> str | None:
@@ -179,7 +184,7 @@ class Header:
         if self.link or self.has & (_NO_TASK_TIME - _WAITING | {"total", "ratio"}):
             return None
         parts = _VALUE_ADDED | _PART | _WAITING
-        if not self.has & parts and not ("work" in self.has and self.has <= _JUST_TIME):
+        if not self.has & parts and not (self.has & _OWN_WORK and self.has <= _JUST_TIME):
             return None
         return self._other_words(parts | _words("non not value necessary business essential but t"))
 
@@ -224,12 +229,13 @@ class Header:
     def unit(self) -> float | None:
         """The seconds in the unit of time that the header states."""
         units = [unit_seconds(word) for word in self.words if word in _UNITS - {"days"}]
-        if units or "(s)" in self.text.lower():
+        if units or re.search(r"(?i)[(（]s[)）]", self.text):
             return units[-1] if units else 1.0
         counted = any(word.isdigit() or word == "per" for word in self.words)
-        last = self.words[-1:] == ("days",) and not counted
+        named = self.words[-1:] == ("days",) or re.search(r"(?i)\bdays\b", self.text)
+        named = named or (self.words[-1:] == ("day",) and bool(self.has & _TIME))
         bracketed = any(unit_seconds(text) == DAY for text in _BRACKETED.findall(self.text))
-        return DAY if last or bracketed else None
+        return DAY if (named and not counted) or bracketed else None
 
     @property
     def implied_unit(self) -> float | None:

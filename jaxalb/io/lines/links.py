@@ -46,6 +46,8 @@ class Links:
     remark: str = ""  # how they were read
     by_ids: bool = True  # and not by their numbers or another column
     labelled: bool = False  # the headers say that they are precedence
+    from_to: bool = False  # the headers are from and to, and nothing more
+    is_matrix: bool = False
 
     def read(self, cell: str, names: Names, row: int, unknown: str, where: str = "") -> list[int]:
         """The rows that a cell lists. `unknown` begins the message about a name that is no task."""
@@ -78,7 +80,10 @@ class Links:
                 if kind in link_kinds("other")[:3]:
                     self.note_link(row.number, f"{listed} {cell}", False)
 
-    def warn_of_lags(self) -> None:
+    def warn_of_doubts(self) -> None:
+        if self.is_matrix and len(self.arcs) > 1 and all(a > b for a, b in self.arcs):
+            message = "a mark puts the row's task before the column's, so every arc runs against"
+            warn(self.source, f"{message} the order of the tasks; if not meant, transpose it")
         if self.lags:
             quoted = shorten(", ".join(repr(text) for _, text in self.lags), 200)
             message = f"the lag in {quoted} is dropped, and a plain precedence is kept"
@@ -100,10 +105,14 @@ def numberings(rows: Sequence[Row], columns: Columns) -> Iterator[Names]:
         yield Names(ends, "numbers are taken for the ids that end in them")
     firsts = {row.cells[i] for row in rows for i in columns["predecessors"][:1]}
     for start in (0, 1) if {"", "0"} <= firsts else (1,):  # beside blanks, 0 may be a task
-        labels = {row.number: str(n) for n, row in enumerate(rows, start)}
-        yield Names(labels, f"numbers that are no ids count the rows of tasks, from {start}")
+        yield _counted(rows, start)
     labels = {row.number: str(row.number) for row in rows}
     yield Names(labels, "numbers that are no ids are the row numbers of the sheet")
+
+
+def _counted(rows: Sequence[Row], start: int) -> Names:
+    labels = {row.number: str(n) for n, row in enumerate(rows, start)}
+    return Names(labels, f"numbers that are no ids count the rows of tasks, from {start}")
 
 
 def column_links(
@@ -141,5 +150,9 @@ def choose_names(rows: Sequence[Row], counted: Sequence[Row], columns: Columns) 
     cells = (row.cells[i] for role in LINKS for i in columns[role] for row in rows)
     if not any(re.search("[1-9]", cell) for cell in cells) or fit(ids)[0]:
         return ids
-    numbering = max(numberings(counted, columns), key=fit, default=ids)
+    numbering = max(numberings(counted, columns), key=fit, default=None)
+    if numbering is None:  # the ids are numbers too, such as 10, 20, 30, so it must fit in full
+        numbering = _counted(counted, 1)
+        several = len(column_links("", rows, columns, numbering, LINKS[0]).arcs) > 2
+        return numbering if several and all(fit(numbering)) else ids
     return numbering if fit(numbering)[0] else ids

@@ -28,7 +28,9 @@ from jaxalb.io.tables.messages import warn
 from jaxalb.io.tables.vocabulary import split_words
 from jaxalb.io.tables.workbook import is_workbook, parse_workbook, warn_of_hidden
 
-_ARROW = re.compile(r" *(?:-+>|=>|→) *")
+_ARROW = re.compile(r" *(?:-*>|=>|[→<≺]| before | precedes ) *", re.IGNORECASE)
+_LONE_ARROW = re.compile(r"[,;\t][→<>]")  # a mark in a matrix
+_BRACKETED_PAIR = re.compile(r"[(\[]([^()\[\],;]+)[,;]([^()\[\],;]+)[)\]][,; ]*")
 _FORMS = "pairs (before, after), tasks with their predecessors, or a square matrix"
 
 
@@ -55,6 +57,12 @@ def file_links(path: FilePath, namings: Sequence[Names]) -> list[Links]:
     if not found:
         raise InputError(f"{source}: no precedence between the tasks was found; write {_FORMS}")
     return _one_graph(found, "")
+
+
+def block_links(block: Grid, namings: Sequence[Names]) -> list[Links]:
+    """The arcs that stand below or beside the task table, under a header of their own."""
+    found = _read(block, namings)
+    return [found.links] if found and (found.labelled or found.links.arcs) else []
 
 
 def sheet_links(
@@ -85,7 +93,7 @@ def _is_task_table(grid: Grid) -> bool:
 
 def _is_meant(found: Found) -> bool:
     """Without a word that says so, only a sound graph in the table's order is precedence."""
-    if found.labelled:
+    if found.labelled or (found.links.from_to and _closure(found.links)):
         return True
     links = found.links
     return len(links.arcs) > 1 and not links.faults and all(a < b for a, b in links.arcs)
@@ -127,7 +135,11 @@ def _text_grid(text: str, source: str, namings: Sequence[Names]) -> Grid:
     text = unwrap_rows(text)
     if stated := split_stated(text, source):
         return stated
-    if 2 * len(_ARROW.findall(text)) > len(text.strip().split("\n")):
+    if text.strip() and not _BRACKETED_PAIR.sub("", text).strip():  # (1, 2), (1, 3)
+        text = re.sub("\n\n", "\n", _BRACKETED_PAIR.sub(r"\1,\2\n", text))
+    if 2 * len(_ARROW.findall(text)) > len(text.strip().split("\n")) and not _LONE_ARROW.search(
+        text
+    ):
         return Grid(source, [_ARROW.split(line) for line in text.split("\n")], separator=ARROW)
 
     def merit(separator: str) -> tuple[int, int]:
@@ -135,7 +147,14 @@ def _text_grid(text: str, source: str, namings: Sequence[Names]) -> Grid:
         whole = [[_is_name_or_mark(tidy(cell), namings) for cell in row[:20]] for row in rows]
         return sum(map(any, whole)), sum(row[0] for row in whole)
 
-    return split_text(text, source, max(SEPARATORS, key=merit))
+    # Spaces would swallow the tab after a blank cell, such as a matrix's corner.
+    blanks = re.search(r"^\t|\t\t", text, re.MULTILINE)
+    separators = [s for s in (*SEPARATORS, ":", "-") if not (blanks and s.startswith(" "))]
+    grid = split_text(text, source, max(separators, key=merit))
+    top, *below = [row for row in grid.rows if row] or [[]]
+    if len(top) == len(below) > 2 and all(len(row) == len(top) + 1 for row in below):
+        top.insert(0, "")  # a matrix without its corner
+    return grid
 
 
 def _is_name_or_mark(cell: str, namings: Sequence[Names]) -> bool:

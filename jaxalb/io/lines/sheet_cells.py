@@ -27,6 +27,24 @@ def fill_merged(grid: Grid, body: Sequence[Row], columns: Columns) -> None:
                 cells[i] = cells[i] or cells[first]
 
 
+def join_merged_rows(grid: Grid, body: Sequence[Row], columns: Columns) -> list[Row]:
+    """A task whose id and time are merged down is one task, with the links of all its rows."""
+    rows: list[Row] = []
+    for row in body:
+        own = columns["task"] + columns["time"]
+        if rows and columns["task"] and all((row.number, i) in grid.merged_down for i in own):
+            for i in (i for role in LINKS for i in columns[role]):
+                listed = dict.fromkeys(filter(None, (rows[-1].cells[i], row.cells[i])))
+                rows[-1].cells[i] = ", ".join(listed)
+        else:
+            rows.append(row)
+    times = ((row.number, i) for row in rows for i in columns["time"] if is_time(row.cells[i]))
+    if shared := [number for number, _ in grid.merged_down.intersection(times)]:
+        message = "a time that is merged down counts in full for each of its rows"
+        warn(grid.source, f"{message}; if they share it, divide it among them", shared)
+    return rows
+
+
 def restore_zeros(grid: Grid, body: Sequence[Row], columns: Columns) -> None:
     """Give back to ids such as 1.10 the zero that a spreadsheet drops from a number."""
     for task in columns["task"]:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from jaxalb.io.lines.links import Arc
 
 # The tasks that a row must sum, by what else speaks against its being one.
-LABELLED, SET_OFF, NAMED, NUMBERED_AND_NAMED = 2, 3, 4, 5
+UNNUMBERED, LABELLED, SET_OFF, NAMED, NUMBERED_AND_NAMED = 1, 2, 3, 4, 5
 NEVER = 10**9
 _LONGEST_SECTION = 500
 
@@ -71,12 +71,17 @@ class Summaries:
         *_, span = 0.0, *self._spans(block)
         return is_sum(entry, block) or _is_near(span, entry.time)
 
+    def outlasts(self, entry: Entry, block: Sequence[Entry]) -> bool:
+        """Whether the entry is as long as the block's longest path, which lags may stretch."""
+        *_, span = 0.0, *self._spans(block)
+        return 0 < span <= entry.time
+
     def find(self, entries: Sequence[Entry]) -> tuple[list[Entry], list[Entry]]:
         """The totals, and the rows that may be totals but are too like tasks to leave out."""
         totals = self._labelled(entries)
         numbers = {entry.number for entry in totals}
         rest = [entry for entry in entries if entry.number not in numbers]
-        if sections := self._sections(rest):
+        if sections := self._sections(rest) or _closed_by_grand_total(rest):
             return totals + sections, []
         if len(rest) < 3:
             return totals, []
@@ -85,7 +90,7 @@ class Summaries:
             if fits and not entry.in_arc:
                 if len(rest) > entry.needs:
                     return [*totals, entry], []
-                if len(rest) > min(entry.needs - 1, NAMED) >= SET_OFF:
+                if len(rest) > min(entry.needs - 1, NAMED) >= LABELLED:
                     return totals, [entry]
         return totals, []
 
@@ -95,8 +100,8 @@ class Summaries:
         tasks: list[Entry] = []
         start = 0
         for place, entry in enumerate(entries):
-            if entry.needs == LABELLED and not entry.in_arc:
-                above = (tasks[-size:] for size in (len(tasks), len(tasks) - start) if size > 1)
+            if entry.needs <= LABELLED and not entry.in_arc:
+                above = (block for block in (tasks, tasks[start:]) if len(block) >= entry.needs)
                 if any(is_sum(entry, block) for block in above) or self._opens(entries, place):
                     totals.append(entry)
                     start = len(tasks)
@@ -106,8 +111,8 @@ class Summaries:
 
     def _opens(self, entries: Sequence[Entry], place: int) -> bool:
         ahead = entries[place + 1 : place + _LONGEST_SECTION]
-        end = next((i for i, e in enumerate(ahead) if e.needs == LABELLED), len(ahead))
-        whole = [e for e in entries[1:] if e.needs != LABELLED] if place == 0 else []
+        end = next((i for i, e in enumerate(ahead) if e.needs <= LABELLED), len(ahead))
+        whole = [e for e in entries[1:] if e.needs > LABELLED] if place == 0 else []
         return any(self.covers(entries[place], b) for b in (ahead[:end], whole) if len(b) > 1)
 
     def _sections(self, entries: Sequence[Entry]) -> list[Entry]:
@@ -140,21 +145,33 @@ class Summaries:
         return reached.get(len(entries), [])
 
 
+def _closed_by_grand_total(entries: Sequence[Entry]) -> list[Entry]:
+    """Subtotals and the last row, if that sums the rest. The last section may lack a subtotal."""
+    totals: list[Entry] = []
+    tasks: list[Entry] = []
+    start, running = 0, 0.0
+    for entry in entries[:-1]:
+        near = abs(running - entry.time) < entry.time / 50 and len(tasks) - start > 1
+        if near and _may_head(entry) and is_sum(entry, tasks[start:]):
+            totals.append(entry)
+            start, running = len(tasks), 0.0
+        else:
+            tasks.append(entry)
+            running += entry.time
+    if totals and len(tasks) >= NAMED and _may_head(entries[-1]) and is_sum(entries[-1], tasks):
+        return [*totals, entries[-1]]
+    return []
+
+
+def is_precise(cell: str) -> bool:
+    """Whether a time has so many digits that it is hardly a sum by chance, as 22.8 or 137."""
+    digits = re.sub(r"\D", "", cell).strip("0")
+    return len(digits) > 2 and digits[-1] != "5"
+
+
 def _may_head(entry: Entry) -> bool:
     return not entry.in_arc and entry.needs != NEVER
 
 
 def _is_near(span: float, time: float) -> bool:
     return span > 0 and abs(span - time) <= 1e-3 * time
-
-
-def outline_children(levels: Sequence[int | None]) -> Iterator[tuple[int, range]]:
-    """Each place whose next level is deeper, with the places that stand under it."""
-    open_places: list[int] = []
-    for place, level in enumerate([*levels, None]):
-        while open_places and (level is None or level <= (levels[open_places[-1]] or 0)):
-            parent = open_places.pop()
-            if place > parent + 1:
-                yield parent, range(parent + 1, place)
-        if level is not None:
-            open_places.append(place)

@@ -35,6 +35,7 @@ class TableArcs:
         columns: Columns,
         options: Options,
         other_sheets: Sequence[Grid],
+        blocks: Sequence[Grid],
     ) -> None:
         self.source, self.columns, self.options = grid.source, columns, options
         timed = [row for row in body if has_time(row, columns)]
@@ -45,6 +46,8 @@ class TableArcs:
         self.elsewhere: list[Links] = []
         if not any(role in columns.roles and columns[role] for role in LINKS):
             self.elsewhere += [] if options.wants_no_arcs else self._beside(named)
+        for block in () if options.wants_no_arcs else blocks:
+            self.elsewhere += precedence.block_links(block, self._namings(named, counted))
         if options.precedence is not None:
             self.elsewhere += precedence.file_links(
                 options.precedence, self._namings(named, counted)
@@ -130,7 +133,7 @@ class TableArcs:
         if self.names.remark and any(links.arcs for links in self.own):
             note(self.source, self.names.remark)
         for links in self.own + self.elsewhere:
-            links.warn_of_lags()
+            links.warn_of_doubts()
         for links in self.elsewhere:
             origin = os.path.basename(links.source)
             how = f" ({links.remark})" * bool(links.remark)

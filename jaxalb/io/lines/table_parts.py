@@ -120,7 +120,7 @@ def split_grid(grid: Grid, index: int) -> tuple[list[Header], list[Row]]:
         cells = [tidy(cell) for cell in raw] if any(raw) else []
         while cells and not cells[-1]:
             cells.pop()
-        if cells and not all(re.fullmatch(r":?[-=]+:?|", cell) for cell in cells):
+        if cells and not all(re.fullmatch(r":?[-=]+:?|```\w*|", cell) for cell in cells):
             rows.append(Row(number, cells))
         if len(rows) > MOST_TASKS + HEADER_ROWS:
             raise InputError(f"{grid.source}: more tasks than the limit of {MOST_TASKS:,}")

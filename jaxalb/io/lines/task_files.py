@@ -57,7 +57,8 @@ def read_tasks(
         in_order: Each row follows the row above.
         time_unit: `s`, `min`, `h` or `d`, for bare times under a header that states no unit.
         keep_rows: Take no row for a total or a summary.
-        value_columns: Headers that belong in `Task.values` and take no other role.
+        value_columns: Columns of numbers that take no other role. `Task.values` has each under
+            the name given here, which may differ from its header in case, spacing and unit.
         mixed_models: Columns such as `time 1` and `time 2` are models, never stopwatch readings.
     """
     options = Options(
@@ -97,6 +98,8 @@ def read_tasks(
 def _refuse_table_flags(source: str, options: Options) -> None:
     if options.wishes:
         raise InputError(f"{source}: --columns is for tables, and this format has no header")
+    if options.value_columns:
+        raise InputError(f"{source}: this format has no column {options.value_columns[0]!r}")
     if options.gives_arcs:
         flag = "--in-order" if options.in_order else "--precedence"
         raise InputError(f"{source}: {flag} is for tables; .alb and .IN2 files hold their own arcs")

@@ -49,6 +49,11 @@ def is_spreadsheet_error(cell: str) -> bool:
     return bool(_ERROR.fullmatch(cell))
 
 
+def is_formula(cell: str) -> bool:
+    """Whether this is a formula that numbers rows, such as =A2+1 or =ROW()-1."""
+    return bool(re.fullmatch(r"(?i)=(\$?[A-Z]{1,3}\$?\d+ ?\+ ?\d+|ROWS?\(.*)", cell))
+
+
 def is_code(name: str) -> bool:
     """Whether this looks like 7, B, OP 10 or 1.2 rather than like words."""
     short = len(name) <= 2 and name.isascii()

@@ -2,11 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.lines import row_labels, summaries
+from jaxalb.io.lines import outlines, row_labels, summaries
 from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.guessing import count_known
 from jaxalb.io.lines.links import Arc
@@ -24,7 +24,6 @@ from jaxalb.io.lines.task_ids import (
 from jaxalb.io.tables.cells import column_decimal, is_time, parse_time, shorten
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.messages import name_rows, note, warn
-from jaxalb.io.tables.vocabulary import split_words, translate, word_class
 
 _MOST_LABELS_QUOTED = 5
 _MOST_FIGURES = 20  # rows below a closing total
@@ -80,7 +79,7 @@ class _Sorter:
     def __init__(
         self, grid: Grid, body: Sequence[Row], columns: Columns, arcs: Sequence[Arc]
     ) -> None:
-        self.body, self.columns = body, columns
+        self.grid, self.body, self.columns = grid, body, columns
         self.in_arc = {number for arc in arcs for number in arc}
         self.summaries = Summaries(arcs)
         self.links = [i for role in LINKS for i in columns[role]]
@@ -89,6 +88,12 @@ class _Sorter:
         self.coded = 2 * sum(is_code(self._name(row)) for row in self.timed) > len(self.timed)
         cells = (row.cells[i] for row in body for i in columns["time"])
         self.decimal = "," if column_decimal(cells, grid.separator) == "," else "."
+        # A column that numbers the tasks, and not their subtotals, though the ids are elsewhere.
+        self.serials = [
+            i
+            for i, header in columns.free()
+            if header.id_rank > 1 and 2 * sum(map(str.isdigit, columns.cells[i])) > len(self.timed)
+        ]
         self.after_gap = {
             row.number
             for above, row in zip(body, body[1:], strict=False)
@@ -106,7 +111,7 @@ class _Sorter:
 
     def _unlike_id(self, row: Row) -> bool:
         name = self._name(row)
-        return not name or (self.coded and not is_code(name))
+        return not name.strip("-–—=*") or (self.coded and not is_code(name))
 
     def _has_links(self, row: Row) -> bool:
         return row.number in self.in_arc or not all(means_no_link(row.cells[i]) for i in self.links)
@@ -132,17 +137,18 @@ class _Sorter:
                 is_note = True
             elif has_time(row, self.columns):
                 is_note = signed and not row_labels.mentions_total(row.cells)
-            elif below and (signed or set_off or self._unlike_id(row) or ":" in name):
-                is_note = self._is_footnote(row)
+            elif below and (signed or set_off or self._unlike_id(row) or re.search(r":|^\*", name)):
+                is_note = self._is_footnote(row, signed)
             else:
                 is_note = self._is_heading(row)
             if is_note:
                 notes.add(row.number)
         return notes
 
-    def _is_footnote(self, row: Row) -> bool:
+    def _is_footnote(self, row: Row, signed: bool) -> bool:
         """Below the tasks, a row without a time is a task only by its id or its links."""
         coded = self.coded and self.columns["task"] and _SERIAL.fullmatch(self._name(row))
+        coded = coded and not signed
         return not (coded or self._names_a_task(row) or self._is_listed(row))
 
     def _is_heading(self, row: Row) -> bool:
@@ -168,11 +174,18 @@ class _Sorter:
         """The numbers of the totals and summaries, and of the tasks that may be such."""
         entries = {row.number: self._entry(row, place, rows) for place, row in enumerate(rows)}
         totals = {row.number for row in rows if self._is_labelled(row)}
-        totals |= set(self._outlined([row for row in rows if row.number not in totals], entries))
+        rest = [row for row in rows if row.number not in totals]
+        outlined = set(outlines.outlined(self.grid, rest, self.columns, entries, self.summaries))
+        totals |= outlined
         figures, doubtful = self._figures(rows, totals, entries)
         rest = [r for r in rows if r.number not in totals | figures and has_time(r, self.columns)]
         found, unsure = self.summaries.find([entries[row.number] for row in rest])
         totals |= figures | {entry.number for entry in found}
+        rest = [row for row in rest if row.number not in totals]
+        phases = self._phases([] if outlined else [entries[row.number] for row in rest])
+        for sure, possible in (self._set_apart(rest), phases):
+            totals |= sure
+            doubtful |= possible
         if len(totals) == len(rows):
             return set(), set()
         return totals, (doubtful | {entry.number for entry in unsure}) - totals
@@ -194,10 +207,14 @@ class _Sorter:
                 times[i] = parse_time(cell, self.decimal) if cell else None
         rounding = summaries.half_last_place(next(filter(None, cells), ""))
         needs = self._needs(row, place, rows)
+        if summaries.SET_OFF < needs < summaries.NEVER and summaries.is_precise(cells[0]):
+            needs -= 1
         return Entry(row.number, tuple(times), rounding, needs, self._has_links(row))
 
     def _needs(self, row: Row, place: int, rows: Sequence[Row]) -> int:
         texts = self._texts(row)
+        if self.serials and not any(row.cells[i] for i in self.serials):
+            return summaries.UNNUMBERED
         if self._unlike_id(row) or row_labels.mentions_total(texts):
             return summaries.LABELLED
         if not self.coded:
@@ -233,6 +250,8 @@ class _Sorter:
                 return figures | {r.number for r in (row, *below)}, set()
             if row.number in totals and len(others) == len(below) and not self.coded:
                 return figures, {r.number for r in others}
+            if not self.coded and len(below) < len(above) >= summaries.NUMBERED_AND_NAMED:
+                return figures, {r.number for r in (row, *others)}
         return figures, set()
 
     def _closes(self, row: Row, entry: Entry, above: Sequence[Entry], has_figures: bool) -> bool:
@@ -248,44 +267,29 @@ class _Sorter:
         said = sum(row_labels.mentions_figure(self._texts(row)) for row in rows)
         return 2 * said >= len(rows)
 
-    def _outlined(self, rows: Sequence[Row], entries: dict[int, Entry]) -> Iterator[int]:
-        """The summary rows of a project plan, by a flag, an outline level or codes such as 1.2."""
-        for i, header in enumerate(self.columns.headers):
-            cells = [row.cells[i] for row in rows]
-            words = header.has - word_class("task", "number", "filler") - {"is"}
-            if words == {"summary"}:
-                flags = (translate(cell) in word_class("mark") | {"1"} for cell in cells)
-                yield from (row.number for row, flag in zip(rows, flags, strict=True) if flag)
-            elif words == {"type"}:
-                kinds = (set(split_words(cell)) - {"wbs", "task"} for cell in cells)
-                yield from (
-                    r.number for r, kind in zip(rows, kinds, strict=True) if kind == {"summary"}
-                )
-            elif words & word_class("outline") or words == {"level"} or i in self.columns["task"]:
-                sure = bool(words & word_class("outline")) and i not in self.columns["task"]
-                sure = sure or "wbs" in words
-                levels = _levels(cells, "level" in words or "indent" in words)
-                families = list(summaries.outline_children(levels))
-                parents = {parent for parent, _ in families}
-                for parent, below in families:
-                    leaves = [entries[rows[j].number] for j in below if j not in parents]
-                    entry = entries[rows[parent].number]
-                    blank = not any(rows[parent].cells[t] for t in self.columns["time"])
-                    several = len(leaves) > 1 or len(parents) > 1
-                    if sure or blank or (several and self.summaries.covers(entry, leaves)):
-                        yield entry.number
+    def _set_apart(self, rows: Sequence[Row]) -> tuple[set[int], set[int]]:
+        """Closing rows without an id like the others': figures, and rows that may be such."""
+        start = len(rows)
+        while start and self._unlike_id(rows[start - 1]) and not self._has_links(rows[start - 1]):
+            start -= 1
+        tail = rows[start:] if start else []
+        if not tail or tail[0].number <= rows[start - 1].number + 1:
+            return set(), set()
+        return {r.number for r in tail if not self._name(r)}, {r.number for r in tail}
 
-
-def _levels(cells: Sequence[str], counted: bool) -> list[int | None]:
-    """The depth of each row, from a number or from a code such as 1.2.3."""
-    if counted:
-        numbers = map(without_zero_decimals, cells)
-        return [int(n) if re.fullmatch("[0-9]{1,3}", n) else None for n in numbers]
-    codes = [re.sub(r"(\.0+)*\.?$", "", cell) for cell in cells]
-    levels: list[int | None] = []
-    above: list[str] = []
-    for code in codes:
-        above = [other for other in above if code.startswith(f"{other}.")]
-        levels.append(len(above) if code else None)
-        above.append(code)
-    return levels
+    def _phases(self, entries: Sequence[Entry]) -> tuple[set[int], set[int]]:
+        """Of a project plan without an outline: the whole project, and rows that may be phases."""
+        if len(entries) < 3:
+            return set(), set()
+        first, is_plan = entries[0], outlines.is_project_plan(self.columns)
+        whole = not first.in_arc and self.summaries.outlasts(first, entries[1:])
+        if whole and not is_plan:
+            return {first.number} if first.needs <= summaries.SET_OFF else set(), {first.number}
+        phases = {
+            entry.number
+            for entry, *below in zip(entries, entries[1:], entries[2:], strict=False)
+            if is_plan
+            and not entry.in_arc
+            and all(other.in_arc and entry.time >= other.time for other in below)
+        }
+        return {first.number} if whole and first.needs != summaries.NEVER else set(), phases

@@ -5,17 +5,19 @@ from contextlib import suppress
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines import sheet_cells
+from jaxalb.io.lines.arc_blocks import split_off_arcs
 from jaxalb.io.lines.choosing import choose_columns
 from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.options import Options
 from jaxalb.io.lines.rule_cells import parse_current, parse_fixed, parse_labels, parse_side
 from jaxalb.io.lines.table_arcs import TableArcs
 from jaxalb.io.lines.table_parts import Row, find_header, split_grid, stated_cycle_time
-from jaxalb.io.lines.task_ids import is_code, is_spreadsheet_error, plain_ids
+from jaxalb.io.lines.task_ids import is_code, is_formula, is_spreadsheet_error, plain_ids
 from jaxalb.io.lines.task_rows import likely_tasks, task_rows
 from jaxalb.io.lines.telling import tell_columns
-from jaxalb.io.lines.times import Times, other_values
+from jaxalb.io.lines.times import Times
 from jaxalb.io.lines.units import convert, unit_name, warn_if_absurd
+from jaxalb.io.lines.values import named_values, other_values
 from jaxalb.io.tables.cells import time_with_unit
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.messages import note, warn
@@ -37,10 +39,12 @@ def grid_columns(grid: Grid, options: Options) -> tuple[int, list[Row], Columns]
 
 
 def grid_tasks(grid: Grid, options: Options, other_sheets: Sequence[Grid] = ()) -> Tasks:
+    grid, blocks = split_off_arcs(grid, options.wishes)
     index, body, columns = grid_columns(grid, options)
     sheet_cells.fill_merged(grid, body, columns)
+    body = sheet_cells.join_merged_rows(grid, body, columns)
     sheet_cells.restore_zeros(grid, body, columns)
-    arcs = TableArcs(grid, body, columns, options, other_sheets)
+    arcs = TableArcs(grid, body, columns, options, other_sheets, blocks)
     tell_columns(grid.source, columns)
     rows = task_rows(grid, body, columns, arcs.first_reading(), options.keep_rows)
     used = [i for role, found in columns.roles.items() for i in found if role != "description"]
@@ -68,6 +72,7 @@ def grid_tasks(grid: Grid, options: Options, other_sheets: Sequence[Grid] = ()) 
 class _Table:
     def __init__(self, grid: Grid, columns: Columns, rows: list[Row], options: Options) -> None:
         self.grid, self.columns, self.rows = grid, columns, rows
+        self.value_columns = options.value_columns
         self.faults: list[Fault] = []
         self.times = Times(grid, columns, rows, options.time_unit)
 
@@ -97,6 +102,9 @@ class _Table:
         for row, name in zip(self.rows, ids, strict=True):
             if is_spreadsheet_error(name):
                 self._fault(row, self.columns["task"][0], f"{name} is an error, not an id")
+            elif is_formula(name) and self.grid.separator:
+                cause = "was never calculated; open the file in a spreadsheet program and save it"
+                self._fault(row, self.columns["task"][0], f"the formula {name} {cause}")
         return ids, descriptions
 
     def tasks(self, before: dict[int, list[int]], arcs_use_ids: bool) -> tuple[Task, ...]:
@@ -106,6 +114,11 @@ class _Table:
         sides, current = self._column("side"), self._column("current workstation")
         together, apart = (parse_labels(self._column(role)) for role in ("together", "apart"))
         values = other_values(self.grid, self.columns, self.rows, self.times.decimal)
+        for name in self.value_columns:
+            values[name], faults = named_values(
+                self.grid, self.columns, self.rows, name, self.times.decimal
+            )
+            self.faults += faults
         timings = [self.times.of(row) for row in self.rows]
         return tuple(
             Task(

@@ -15,9 +15,10 @@ LINE_TEMPLATE: dict[str, list[list[Any]]] = {
     ],
     "Help": [
         ["Column", "What to write"],
-        ["task", "Any id, once. Only this column and the time are needed."],
+        ["task", "Any id, once. Only the time is needed; without ids, rows count from 1."],
         ["description", "It is carried through to the plan and the report."],
         ["time", "A number, or 1:30. For mixed models, use columns: time A, time B."],
+        ["std", "A column that you may add: the standard deviation of the time."],
         ["predecessors", "The ids that must be done first, such as 2, 3."],
         ["cycle time", "One value, in the unit of the times. --cycle-time replaces it."],
         ["side", "L, R or E (either), on two-sided lines."],

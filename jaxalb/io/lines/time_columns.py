@@ -1,5 +1,6 @@
 """Which columns hold the time: one, one for each model, stopwatch readings, or parts of a time."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from jaxalb.core.errors import InputError
@@ -24,6 +25,7 @@ def choose_times(columns: Columns, mixed_models: bool) -> None:
         columns.roles["readings"] = [i for group in readings.values() for i in group]
     if not columns["time"]:
         _choose_time(columns, readings)
+        _doubt_time(columns)
     if len(readings) > 1 or columns.joined_by == "mean":
         columns.roles["readings"] = []  # the role is for readings beside a time of its own
     if not any(role in columns.roles for role in SPREADS):
@@ -43,10 +45,50 @@ def _choose_time(columns: Columns, readings: Groups) -> None:
     elif models := _model_times(columns):
         columns.set_times([[i] for i in models], (columns.headers[i].model for i in models))
         return
-    if len(pieces) < 2 and (time := _one_time(columns, [i for i, h in free if h.time_rank])):
+    rivals = [i for i, header in free if header.time_rank]
+    if not pieces and (shares := _either_or(columns, rivals)):
+        columns.set_times([shares], (), "sum")
+    elif len(pieces) < 2 and (time := _one_time(columns, rivals)):
         columns.set_times([time])
     elif pieces:
         columns.set_times([*pieces.values()], filter(None, pieces), "sum" if parts else "mean")
+
+
+def _either_or(columns: Columns, rivals: Sequence[int]) -> list[int]:
+    """Columns such as `Machine SMV` and `Helper SMV`, of which each row fills one."""
+    family = [i for i in rivals if columns.mostly_times(i) and columns.total(i)]
+    filled = {sum(map(bool, row)) for row in _numbers(columns, family)}
+    ranks = {columns.headers[i].time_rank for i in family}
+    has_gaps = not any(all(map(is_time, columns.cells[i])) for i in family)
+    return family if len(family) > 1 and filled <= {0, 1} and (has_gaps or len(ranks) == 1) else []
+
+
+def _doubt_time(columns: Columns) -> None:
+    """Tell of columns that may belong in the time, and of models that may be its parts."""
+    used = [columns.headers[i] for i in columns["time"]]
+    if columns.models:
+        words = word_class("part", "waiting", "machine", "reading", "numbered_reading")
+        if not columns.joined_by and any(header.has & words for header in used):
+            columns.doubts.append(
+                f"{columns.names(columns['time'][:3])} are taken for models. If they make up one "
+                "time, say so with --columns time=A+B or --columns readings=A+B"
+            )
+        return
+    if not used or used[0].has & word_class("standard"):
+        return
+    filled = [(i, h) for i, h in columns.free() if any(columns.cells[i])]
+    raw = columns.joined_by == "mean" or used[0].is_mean or used[0].has & {"observed", "measured"}
+    if raw and (factors := [i for i, h in filled if h.has & {"rating", "allowance"}]):
+        columns.doubts.append(
+            f"the time is read without {columns.names(factors, ' and ')}; for that to count, "
+            "add a column 'standard time'"
+        )
+    parts = [i for i, h in filled if h.time_rank and h.has & word_class("part")]
+    if parts and used[0].has & {"process", "processing", "operation", "work", "assembly"}:
+        columns.doubts.append(
+            f"{columns.names(parts)} is not added to {columns.name(columns['time'][0])}; "
+            "add it with --columns time=A+B, or leave it out with --columns time=A"
+        )
 
 
 def _is_beside_pieces(columns: Columns, column: int, are_parts: bool) -> bool:
@@ -88,31 +130,64 @@ def _as_one_model(groups: Groups) -> Groups:
 
 
 def _numbered_readings(columns: Columns) -> Groups:
-    """`Time 1, Time 2, Time 3` may as well be models. Readings differ a little, in most rows."""
-    family = [i for i, h in columns.free() if h.bare_number and columns.mostly_times(i)]
-    numbers = [columns.headers[i].bare_number for i in family]
-    if len(family) < 2 or numbers != list(range(1, len(family) + 1)):
+    """`Time 1, Time 2, Time 3` may as well be models, so the choice is told."""
+    family = _numbered(columns) or _under_one_header(columns)
+    if not family or not _vary_like_readings(columns, family):
         return {}
-    rows = [
-        [parse_time(cell, ".") for cell in cells if is_time(cell)]
-        for cells in zip(*(columns.cells[i] for i in family), strict=True)
+    headers = [columns.headers[i] for i in family]
+    if any(h.is_mean or h.spread for _, h in columns.free()):
+        return {"": family}
+    are_models = len(family) == 2 and all(header.model for header in headers)
+    if not all(header.counter and header.has & {"t", header.text} for header in headers):
+        taken = "models" if are_models else "readings of one time"
+        columns.doubts.append(
+            f"{columns.names(family[:3])} are taken for {taken}; a blank is no reading, but 0 "
+            "for a model. Choose with --columns readings=A+B or --columns time=A,time=B"
+        )
+    return {} if are_models else {"": family}
+
+
+def _numbered(columns: Columns) -> list[int]:
+    """The columns that count 1, 2, 3. Under a word such as X, only where no time is named."""
+    families: dict[str, dict[int, int]] = {}
+    for i, header in columns.free():
+        if header.counter and not header.is_other_figure and columns.mostly_times(i):
+            families.setdefault(header.counter[0], {})[i] = header.counter[1]
+    timed = bool(columns["time"]) or any(header.is_about_time for _, header in columns.free())
+    found = [
+        list(family)
+        for word, family in families.items()
+        if len(family) > 1 + bool(word)
+        and list(family.values()) == list(range(1, len(family) + 1))
+        and not (word and (timed or word in word_class("no_readings")))
     ]
-    rows = [row for row in rows if len(row) > 1]
+    return found[0] if len(found) == 1 else []
+
+
+def _under_one_header(columns: Columns) -> list[int]:
+    """A time with at least two columns beside it whose headers are blank or the same."""
+    free = dict(columns.free())
+    for first in (i for i, header in free.items() if header.is_whole_time):
+        family = [first]
+        while (i := family[-1] + 1) in free and free[i].text in ("", free[first].text):
+            family.append(i)
+        if len(family := [i for i in family if columns.mostly_times(i)]) > 2:
+            return family
+    return []
+
+
+def _numbers(columns: Columns, family: Sequence[int]) -> list[list[float]]:
+    """For each row, the times that it has in these columns."""
+    rows = zip(*(columns.cells[i] for i in family), strict=True)
+    return [[parse_time(cell, ".") for cell in cells if is_time(cell)] for cells in rows]
+
+
+def _vary_like_readings(columns: Columns, family: Sequence[int]) -> bool:
+    """Readings differ a little, in most rows. Models share many times, and skip tasks."""
+    rows = [row for row in _numbers(columns, family) if len(row) > 1]
     near = [row for row in rows if max(row) <= 2 * min(row)]
     varied = [row for row in rows if max(row) > min(row)]
-    if not all(map(all, rows)) or 3 * len(near) < 2 * len(rows) or 2 * len(varied) <= len(rows):
-        return {}
-    may_be_models = all(columns.headers[i].model for i in family)
-    if may_be_models and not any(h.is_mean or h.spread for _, h in columns.free()):
-        if any(not all(columns.cells[i]) for i in family):  # only then do the two readings differ
-            taken = "models" if len(family) == 2 else "readings of one time"
-            columns.doubts.append(
-                f"{columns.names(family[:3])} are taken for {taken}; a blank is no reading, but 0 "
-                "for a model. Choose with --columns readings=A+B or --columns time=A,time=B"
-            )
-        if len(family) == 2:
-            return {}
-    return {"": family}
+    return all(map(all, rows)) and 3 * len(near) >= 2 * len(rows) and 2 * len(varied) > len(rows)
 
 
 def _parts(columns: Columns) -> Groups:
@@ -131,7 +206,16 @@ def _parts(columns: Columns) -> Groups:
         return groups
     family = [i for group in groups.values() for i in group if columns.headers[i].is_about_time]
     family = sorted({*family, *groups.get("", [])})
+    family = [i for i in family if not _is_sum_of_others(columns, i, family)]
     return {"": family} if len(family) > 1 else {}
+
+
+def _is_sum_of_others(columns: Columns, column: int, family: Sequence[int]) -> bool:
+    others = [i for i in family if i != column]
+    if sum(columns.total(i) > 0 for i in others) < 2 or len(columns.cells[column]) < 3:
+        return False
+    rows = zip(_numbers(columns, [column]), _numbers(columns, others), strict=True)
+    return all(math.isclose(sum(whole), sum(parts), rel_tol=0.01) for whole, parts in rows)
 
 
 def _model_times(columns: Columns) -> list[int]:

@@ -16,7 +16,6 @@ from jaxalb.io.tables.cells import (
     DAYS_STAND_ALONE,
     column_decimal,
     is_time,
-    parse_number,
     time_with_unit,
     unit_seconds,
 )
@@ -24,7 +23,7 @@ from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.messages import note, warn
 from jaxalb.lines.instance.tasks import UNIT_SECONDS, Fault
 
-_SKIPPED = re.compile("[-‐-―−]*|n/?a|none", re.IGNORECASE)
+SKIPPED = re.compile("[-‐-―−]*|n/?a|none", re.IGNORECASE)
 
 
 class Times:
@@ -61,6 +60,23 @@ class Times:
             note(grid.source, "all times are read as seconds")
         if time_unit and self.given not in self.units:
             warn(grid.source, f"--time-unit {time_unit} has no effect: the times state their unit")
+        self._warn_of_doubts(rows)
+
+    def _warn_of_doubts(self, rows: Sequence[Row]) -> None:
+        """Of cells that are read by the rule, but may have been meant otherwise."""
+        cells = [(row.number, i, row.cells[i]) for row in rows for i in self.headed]
+        headers, source = self.columns.headers, self.grid.source
+        hourly = {i for i in self.headed if headers[i].has & {"h", "hh", "hr", "hrs", "hours"}}
+        hourly = {i for i in hourly if "ss" not in headers[i].has and not self.columns.models}
+        if short := [n for n, i, cell in cells if i in hourly and cell.count(":") == 1]:
+            warn(source, "1:30 is read as 90 s; for hours and minutes write 1:30:00", short)
+        if unsure := [(n, cell) for n, i, cell in cells if (n, i) in self.grid.unsure_clocks]:
+            message = f"the format hides seconds, and {unsure[0][1]!r} is read as minutes:seconds"
+            warn(source, f"{message}; format the column as h:mm:ss", (n for n, _ in unsure))
+        if self.columns.joined_by == "mean" and not self.columns.models:
+            timed = [(n, time_with_unit(cell, ".")[0]) for n, _, cell in cells if is_time(cell)]
+            if mixed := {n for n, time in timed if time} & {n for n, time in timed if not time}:
+                warn(source, "a reading of 0 counts in the mean; leave a missed one blank", mixed)
 
     def _most_in_days(self, stated: Sequence[tuple[float, float | None]]) -> bool:
         headed = DAY in (self.given, *self.headed.values())
@@ -77,6 +93,7 @@ class Times:
         header = self.columns.headers[column]
         beside = (unit_seconds(row.cells[i]) for i in self.columns["unit"])
         stated = self.headed.get(column, header.unit) or next(beside, None)
+        stated = stated or self.grid.units.get((row.number, column))
         return stated or self.given or header.implied_unit
 
     def _fault(self, row: Row, column: int, cause: object) -> None:
@@ -100,7 +117,7 @@ class Times:
     def _filled(self, row: Row, group: Sequence[int]) -> list[float]:
         times = []
         for column in group:
-            if len(self.headed) == 1 or not _SKIPPED.fullmatch(row.cells[column]):
+            if len(self.headed) == 1 or not SKIPPED.fullmatch(row.cells[column]):
                 try:
                     times.append(self._time(row, column))
                     if times[-1] < 0 and len(group) > 1:
@@ -112,7 +129,7 @@ class Times:
     def of(self, row: Row) -> tuple[tuple[float, ...], float | None]:
         """The time for each model, and the deviation. A model with no time skips the task."""
         columns = self.columns
-        blank = _SKIPPED.fullmatch if columns.joined_by == "mean" else "".__eq__
+        blank = SKIPPED.fullmatch if columns.joined_by == "mean" else "".__eq__
         if all(blank(row.cells[i]) for i in columns["time"]):
             self._fault(row, columns["time"][0], "the time is missing")
             return (0.0,) * len(columns.groups), None
@@ -178,28 +195,3 @@ def _is_bare(cell: str) -> bool:
 def _shown_percent(grid: Grid, row: Row, column: int) -> str:
     shown = grid.shown.get((row.number, column), "")
     return shown if shown.endswith("%") else row.cells[column]
-
-
-def other_values(
-    grid: Grid, columns: Columns, rows: Sequence[Row], decimal: str | None
-) -> dict[str, list[float]]:
-    """The numeric columns that have no role, by header. A blank is 0, and text is NaN."""
-    values: dict[str, list[float]] = {}
-    for i in columns.unused():
-        cells = [row.cells[i] for row in rows]
-        mark = column_decimal(cells, grid.separator) or decimal
-        numbers = {cell: _value(cell, mark) for cell in set(cells)}
-        read = [not math.isnan(numbers[cell]) for cell in cells if not _SKIPPED.fullmatch(cell)]
-        if columns.headers[i].text and (i in columns.reserved or 2 * sum(read) >= len(read) > 0):
-            values.setdefault(columns.headers[i].text, [numbers[cell] for cell in cells])
-    return values
-
-
-def _value(cell: str, decimal: str | None) -> float:
-    if re.fullmatch("[-‐-―−]*", cell):
-        return 0.0
-    try:
-        number = parse_number(cell.removesuffix("%").strip(), decimal)
-    except InputError:
-        return math.nan
-    return number / 100 if cell.endswith("%") else number

@@ -94,6 +94,7 @@ def time_with_unit(text: str, decimal: str | None = None) -> tuple[float, float 
             minutes = int(clock[1] or 0) * 60 + int(clock[2])
             return round(minutes * 60 + float(clock[3].replace(",", ".")), 9), 1.0
         digits = digits.removesuffix("?")  # as MS Project marks an estimate
+        digits = re.sub("(?i)(work(ing)?|business) (?=day)", "", digits)
         amounts = [(number, unit_seconds(unit) or 0) for number, unit in _AMOUNT.findall(digits)]
         if amounts and not _AMOUNT.sub("", digits) and all(unit for _, unit in amounts):
             if len({unit == DAY for _, unit in amounts}) > 1:

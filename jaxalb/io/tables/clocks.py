@@ -14,6 +14,7 @@ _EXCEL_DAY_ZERO = datetime.datetime(1899, 12, 31)
 _PARTS = (("h", 3600), ("m", 60), ("s", 1))
 # A typed 1:30 is held 60 times too long, so it stands out among true durations.
 _TYPED_RATIO = 20
+_SURE_RATIO = 5
 
 
 class Clock(NamedTuple):
@@ -40,19 +41,22 @@ def as_clock(
     return Clock(round(value.total_seconds(), 3), parts or (60, 1))
 
 
-def clock_texts(clocks: dict[Cell, Clock]) -> dict[Cell, str]:
-    """The text of each time cell of one sheet."""
+def clock_texts(clocks: dict[Cell, Clock]) -> tuple[dict[Cell, str], set[Cell]]:
+    """The text of each time cell of one sheet, and the cells that may be typed or true."""
     longest: dict[int, float] = {}  # of the true durations in each column
     for (_, column), clock in clocks.items():
         if clock.hides_a_part:
             longest[column] = max(longest.get(column, 0), abs(clock.seconds))
     # A column of whole minutes follows its neighbours, unless they hold times of day.
     nearby = max((seconds for seconds in longest.values() if seconds < 3600), default=0)
-    texts = {}
+    texts, unsure = {}, set()
     for (row, column), clock in clocks.items():
-        true = 0 < abs(clock.seconds) <= _TYPED_RATIO * longest.get(column, nearby)
+        usual = longest.get(column, nearby)
+        true = 0 < abs(clock.seconds) <= _TYPED_RATIO * usual
+        if 0 < _SURE_RATIO * usual < abs(clock.seconds) and clock.parts[-1] > 1:
+            unsure.add((row, column))
         texts[row, column] = _text(clock.seconds, (60, 1) if true else clock.parts)
-    return texts
+    return texts, unsure
 
 
 def _text(seconds: float, parts: tuple[int, ...]) -> str:

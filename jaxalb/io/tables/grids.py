@@ -28,7 +28,10 @@ class Grid:
     hidden_rows: frozenset[int] = frozenset()
     hidden_columns: frozenset[int] = frozenset()
     merged_across: dict[Cell, int] = field(default_factory=dict)  # the last column that it covers
+    merged_down: frozenset[Cell] = frozenset()  # those that repeat the cell above
     shown: dict[Cell, str] = field(default_factory=dict)  # a number shown as 1.10 or as 5%
+    units: dict[Cell, float] = field(default_factory=dict)  # that a format shows, as in 4.5 min
+    unsure_clocks: frozenset[Cell] = frozenset()  # times that may be 60 times more or less
     uncalculated: frozenset[Cell] = frozenset()  # formulas without a saved value
 
 

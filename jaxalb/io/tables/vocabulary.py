@@ -13,6 +13,7 @@ _LANGUAGES = {
 }
 _ENGLISH = _LANGUAGES.pop("english.toml")
 _UNSPACED = re.compile("[\u0e00-\u0e7f\u3040-\u9fff\uac00-\ud7a3]{2}")  # Thai and East Asian
+_DOTTED = re.compile(r"(?i)\b(?:[a-z]\.){1,3}[a-z]\b")  # S.A.M.
 _PLAIN_LETTERS = str.maketrans("ıđłĐŁ", "idlDL")
 _LONGEST_PHRASE = 5
 _LONGEST_TEXT = 120
@@ -63,8 +64,10 @@ def split_words(text: str) -> tuple[str, ...]:
         return ()
     if not text.isascii():
         text = re.sub("^[Σ∑σ](?!\\w)", lambda m: "sigma " if m[0] == "σ" else "total ", text)
-        text = _without_accents(re.sub("(?i)\\bn ?°", "no ", text))
+        text = _without_accents(re.sub("(?i)\\bn ?°", "no ", re.sub(r"(?<=\d)[ªº]", "", text)))
         text = _INSIDE_WORDS.sub(lambda match: f" {_FOREIGN[match[0]]} ", text)
+    text = _DOTTED.sub(lambda match: match[0].replace(".", ""), text)
+    text = re.sub(r"(?i)(?<=value)[ _-]?add\b", " added", text)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
     words = re.findall(r"[^\W\d_]+|\d+|[#%]", re.sub(r"\(s\)|to finish", " ", text.casefold()))
     return _translated([part for word in words for part in _unglued(word)])

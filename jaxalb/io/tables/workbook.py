@@ -1,6 +1,7 @@
 """Excel workbooks as sheets of text, and back."""
 
 import datetime
+import functools
 import io
 import itertools
 import re
@@ -10,7 +11,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.tables.cells import shorten
+from jaxalb.io.tables.cells import shorten, unit_seconds
 from jaxalb.io.tables.clocks import Clock, as_clock, clock_texts
 from jaxalb.io.tables.files import FilePath, read_bytes
 from jaxalb.io.tables.grids import Cell, Grid
@@ -73,8 +74,10 @@ def _grids(data: bytes, archive: zipfile.ZipFile, source: str) -> list[Grid]:
         cells = _SheetCells(sheet, twin if re.search(rb"[<:]f[ >]", xml) else None, room)
         room = cells.room
         uncalculated = cells.uncalculated(stale)
-        for (row, column), text in (clock_texts(cells.clocks) | uncalculated).items():
+        clocks, unsure_clocks = clock_texts(cells.clocks)
+        for (row, column), text in (clocks | uncalculated).items():
             cells.rows[row - 1][column] = text
+        across, down = _fill_merged(cells.rows, xml)
         grids.append(
             Grid(
                 f"{source}, sheet {sheet.title!r}" if len(visible) > 1 else source,
@@ -82,8 +85,11 @@ def _grids(data: bytes, archive: zipfile.ZipFile, source: str) -> list[Grid]:
                 title=sheet.title,
                 hidden_rows=_hidden(xml, b"row", b"r", b"r"),
                 hidden_columns=frozenset(i - 1 for i in _hidden(xml, b"col", b"min", b"max")),
-                merged_across=_fill_merged(cells.rows, xml),
+                merged_across=across,
+                merged_down=frozenset(down),
                 shown=cells.shown,
+                units=cells.units,
+                unsure_clocks=frozenset(unsure_clocks),
                 uncalculated=frozenset(uncalculated),
             )
         )
@@ -97,6 +103,7 @@ class _SheetCells:
         self.rows: list[list[str]] = []
         self.clocks: dict[Cell, Clock] = {}
         self.shown: dict[Cell, str] = {}
+        self.units: dict[Cell, float] = {}
         self.formulas: dict[Cell, tuple[str, Any]] = {}  # each with its saved value
         self.room = room  # the cells that may still be read
         sheet.reset_dimensions()  # some programs state a wrong size
@@ -128,6 +135,8 @@ class _SheetCells:
         return str(value).replace("_x000D_", "")
 
     def _number(self, value: float, number_format: str, place: Cell) -> str:
+        if unit := _unit_shown(number_format):
+            self.units[place] = unit
         if re.fullmatch("00+", number_format) and value == int(value):
             return f"{int(value):0{len(number_format)}d}"
         text = f"{value:.15g}"
@@ -145,6 +154,13 @@ class _SheetCells:
         return {at: text for at, (text, saved) in self.formulas.items() if zeros or saved is None}
 
 
+@functools.lru_cache(maxsize=256)
+def _unit_shown(number_format: str) -> float | None:
+    """The seconds in the unit of a format such as `0.0 "min"`."""
+    literal = "".join(map("".join, re.findall(r'"([^"]*)"|\\(.)', number_format.split(";")[0])))
+    return unit_seconds(literal.strip(". "))
+
+
 def _hidden(xml: bytes, tag: bytes, first: bytes, last: bytes) -> frozenset[int]:
     """The numbers of the hidden rows or columns. A read-only sheet of openpyxl does not tell."""
     numbers: set[int] = set()
@@ -155,14 +171,14 @@ def _hidden(xml: bytes, tag: bytes, first: bytes, last: bytes) -> frozenset[int]
     return frozenset(numbers)
 
 
-def _fill_merged(rows: list[list[str]], xml: bytes) -> dict[Cell, int]:
-    """Repeat a merged cell down its rows, and return how far each reaches across.
+def _fill_merged(rows: list[list[str]], xml: bytes) -> tuple[dict[Cell, int], set[Cell]]:
+    """Repeat a merged cell down its rows, and return how far each reaches across, and the repeats.
 
     Titles are merged across too, so only the reader of the table knows where a value holds.
     """
     from openpyxl.utils import range_boundaries
 
-    across, budget = {}, MOST_CELLS
+    across, down, budget = {}, set(), MOST_CELLS
     for area in _MERGED.findall(xml):
         left, top, right, bottom = range_boundaries(area.decode())
         block = rows[top - 1 : bottom]
@@ -174,9 +190,11 @@ def _fill_merged(rows: list[list[str]], xml: bytes) -> dict[Cell, int]:
         for number, row in enumerate(block, top):
             if right > left:
                 across[number, left - 1] = right - 1
+            if number > top:
+                down.add((number, left - 1))
             row.extend([""] * (left - len(row)))
             row[left - 1] = block[0][left - 1]
-    return across
+    return across, down
 
 
 def warn_of_hidden(grid: Grid, rows: Iterable[int], columns: Iterable[int]) -> None:

@@ -1,0 +1,54 @@
+"""A list of arcs that shares its sheet or file with the task table, below it or beside it."""
+
+import dataclasses
+
+from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.named_columns import LINKS
+from jaxalb.io.lines.table_parts import find_header
+from jaxalb.io.tables.grids import Grid
+from jaxalb.io.tables.vocabulary import word_class
+
+_MOST_COLUMNS = 50
+
+
+def split_off_arcs(grid: Grid, wishes: dict[str, list[str]]) -> tuple[Grid, list[Grid]]:
+    """The grid without a block of pairs that a blank row or column sets off, and that block.
+
+    Every cell keeps its row number.
+    """
+    rows, (_, header) = grid.rows, find_header(grid.rows, wishes)
+    named = any(role in wishes for role in LINKS)
+    top = rows[header][:_MOST_COLUMNS] if rows and not named else []
+    for i in range(3, len(top) - 1):
+        if _is_beside(top, i) and not any("".join(r[i - 1 : i]).strip() for r in rows[header:]):
+            arcs = [[]] * header + [row[i:] for row in rows[header:]]
+            return _parted(grid, [row[:i] for row in rows], arcs)
+    for n in range(header + 3, len(rows)):
+        set_off = not all(map(any, rows[n - 2 : n]))  # a title may stand in the gap
+        if set_off and rows[n] != rows[header] and _names_two_ends(rows[n]):
+            return _parted(grid, rows[:n], [[]] * n + rows[n:])
+    return grid, []
+
+
+def _is_beside(top: list[str], start: int) -> bool:
+    """Whether the headers from `start` on are those of pairs, and not more of the table's own."""
+    left, right = ([Header(c) for c in cells if c.strip()] for cells in (top[:start], top[start:]))
+    own = all(h.link for h in right) or any(h.is_other_figure for h in right)  # as start and end
+    has_links = any(header.link for header in left)
+    return len(left) > 1 and not own and not has_links and _names_two_ends(top[start:])
+
+
+def _names_two_ends(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell.strip()]
+    if len(filled) != 2:
+        return False
+    first, second = map(Header, filled)
+    ends = [header.has - word_class("task", "number") for header in (first, second)]
+    if all(ends) and ends[0] <= word_class("arc_start") and ends[1] <= word_class("arc_end"):
+        return True
+    return bool((first.link or first.id_rank > 1) and second.link)
+
+
+def _parted(grid: Grid, tasks: list[list[str]], arcs: list[list[str]]) -> tuple[Grid, list[Grid]]:
+    block = Grid(grid.source, arcs, grid.separator, grid.first_row, grid.title)
+    return dataclasses.replace(grid, rows=tasks), [block]
