@@ -1,10 +1,10 @@
 import logging
 import warnings
 
-import openpyxl
 import pytest
 
 from jaxalb import read_tasks
+from tests.io.workbooks import save_workbook
 
 
 @pytest.fixture
@@ -16,15 +16,7 @@ def read(tmp_path, caplog):
         if isinstance(table, str):
             path.write_bytes(table.encode(encoding))
         else:
-            book = openpyxl.Workbook()
-            book.remove(book.active)
-            for title, rows in table.items():
-                sheet = book.create_sheet(title)
-                for row in rows:
-                    sheet.append(row)
-            if change:
-                change(book.worksheets[0])
-            book.save(path)
+            save_workbook(path, table, change)
         if arcs is not None:
             options["precedence"] = tmp_path / "arcs.csv"
             options["precedence"].write_bytes(arcs.encode(encoding))

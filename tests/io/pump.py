@@ -4,6 +4,7 @@ NAMES = ["Fit base", "Mount motor", "Route cable", "Close cover", "Label", "Pack
 TIMES = [4.5, 6, 3, 5, 1.5, 4]
 LISTS = ["", "1", "1", "2 3", "", "4 5"]
 ARCS = {(1, 2), (1, 3), (2, 4), (3, 4), (4, 6), (5, 6)}
+THREE = {"1": (4.5, set()), "2": (6, {"1"}), "3": (3, {"1", "2"})}
 
 
 def rows(form, lists=LISTS):
@@ -26,3 +27,7 @@ def arcs(tasks):
 
 def is_pump(tasks):
     return (times(tasks), arcs(tasks), tasks.models) == (TIMES, ARCS, ())
+
+
+def line(tasks):
+    return {task.id: (task.times[0], set(task.predecessors)) for task in tasks.rows}

@@ -1,4 +1,3 @@
-import json
 import logging
 from pathlib import Path
 
@@ -6,6 +5,7 @@ import pytest
 
 from jaxalb import InputError, read_tasks
 from jaxalb.core.errors import InputWarning
+from tests.io.pump import THREE, line
 
 SAMPLES = Path(__file__).parent / "user_tables"
 PUMP = {
@@ -16,15 +16,10 @@ PUMP = {
     "5": (1.5, set()),
     "6": (4, {"4", "5"}),
 }
-THREE = {"1": (4.5, set()), "2": (6, {"1"}), "3": (3, {"1", "2"})}
 ROWS = "1,4.5,\n2,6,1\n3,3,1 2\n"
 HEADER = "task,time,predecessors\n"
 
 pytestmark = pytest.mark.filterwarnings("ignore::jaxalb.core.errors.InputWarning")
-
-
-def line(tasks):
-    return {task.id: (task.times[0], set(task.predecessors)) for task in tasks.rows}
 
 
 @pytest.mark.parametrize(
@@ -321,32 +316,3 @@ def test_encodings(read, encoding, description):
 def test_a_guessed_encoding_is_told():
     with pytest.warns(InputWarning, match="cp1252"):
         read_tasks(SAMPLES / "european_excel.csv")
-
-
-RECORDS = [{"id": int(k), "time": t, "preds": sorted(map(int, p))} for k, (t, p) in THREE.items()]
-BARE = [{"id": record["id"], "time": record["time"]} for record in RECORDS]
-
-
-@pytest.mark.parametrize(
-    "document",
-    [
-        RECORDS,
-        {"line": {"name": "pump", "operations": RECORDS}},
-        {"name": "pump", "stations": [{"id": 1}], "tasks": RECORDS},
-        {"tasks": {r["id"]: {"time": r["time"], "preds": r["preds"] or None} for r in RECORDS}},
-        {key: [record[key] for record in RECORDS] for key in RECORDS[0]},
-        {key: {i: record[key] for i, record in enumerate(RECORDS)} for key in RECORDS[0]},
-        [list(RECORDS[0]), *(list(record.values()) for record in RECORDS)],
-        {"tasks": BARE, "precedences": [[1, 2], [1, 3], [2, 3]]},
-        {"tasks": BARE, "successors": {"1": [2, 3], "2": [3]}},
-        [{**record, "preds": [str(p) for p in record["preds"]]} for record in RECORDS],
-    ],
-)
-def test_forms_of_json(read, document):
-    assert line(read(json.dumps(document, indent=1), "line.json")) == THREE
-
-
-def test_json_lines_models_and_cycle_time(read):
-    assert line(read("\n".join(map(json.dumps, RECORDS)), "line.json")) == THREE
-    tasks = read('{"cycle_time": 9, "tasks": [{"id": "a", "times": {"A": 2, "B": 3}}]}', "l.json")
-    assert (tasks.cycle_time, tasks.models, tasks.rows[0].times) == (9, ("A", "B"), (2, 3))

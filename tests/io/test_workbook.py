@@ -2,7 +2,6 @@ import datetime
 import re
 import zipfile
 
-import openpyxl
 import pytest
 
 from jaxalb import InputError, read_tasks
@@ -10,20 +9,13 @@ from jaxalb.core.errors import InputWarning
 from jaxalb.io.lines.template import LINE_TEMPLATE
 from jaxalb.io.results.files import write_sheets
 from jaxalb.io.tables import workbook
+from tests.io.workbooks import save_workbook
 
 TABLE = [["Task", "Time", "Predecessors"], [1.0, 4.5, None], [2, 6, 1], [3, 3, "1, 2"]]
 
 
 def save(path, change=None, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    if change:
-        change(book.worksheets[0])
-    book.save(path / "line.xlsx")
+    save_workbook(path / "line.xlsx", sheets, change)
     return path / "line.xlsx"
 
 

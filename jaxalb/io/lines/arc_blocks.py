@@ -21,7 +21,7 @@ def split_off_arcs(grid: Grid, wishes: dict[str, list[str]]) -> tuple[Grid, list
     top = rows[header][:_MOST_COLUMNS] if rows and not named else []
     for i in range(3, len(top) - 1):
         if _is_beside(top, i) and not any("".join(r[i - 1 : i]).strip() for r in rows[header:]):
-            arcs = [[]] * header + [row[i:] for row in rows[header:]]
+            arcs = [row[i:] if n >= header else [] for n, row in enumerate(rows)]
             return _parted(grid, [row[:i] for row in rows], arcs)
     for n in range(header + 3, len(rows)):
         set_off = not all(map(any, rows[n - 2 : n]))  # a title may stand in the gap

@@ -232,7 +232,7 @@ class Header:
         if units or re.search(r"(?i)[(（]s[)）]", self.text):
             return units[-1] if units else 1.0
         counted = any(word.isdigit() or word == "per" for word in self.words)
-        named = self.words[-1:] == ("days",) or re.search(r"(?i)\bdays\b", self.text)
+        named = self.words[-1:] == ("days",) or bool(re.search(r"(?i)\bdays\b", self.text))
         named = named or (self.words[-1:] == ("day",) and bool(self.has & _TIME))
         bracketed = any(unit_seconds(text) == DAY for text in _BRACKETED.findall(self.text))
         return DAY if (named and not counted) or bracketed else None

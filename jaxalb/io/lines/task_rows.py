@@ -147,8 +147,8 @@ class _Sorter:
 
     def _is_footnote(self, row: Row, signed: bool) -> bool:
         """Below the tasks, a row without a time is a task only by its id or its links."""
-        coded = self.coded and self.columns["task"] and _SERIAL.fullmatch(self._name(row))
-        coded = coded and not signed
+        has_ids = self.coded and self.columns["task"] and not signed
+        coded = has_ids and _SERIAL.fullmatch(self._name(row))
         return not (coded or self._names_a_task(row) or self._is_listed(row))
 
     def _is_heading(self, row: Row) -> bool:
