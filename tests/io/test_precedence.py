@@ -256,3 +256,7 @@ def test_row_numbers_beside_ids_that_are_numbers_too(read):
 
 def test_a_schedule_beside_the_tasks_is_no_precedence(read):
     assert not arcs(read("task,name,time,,start,end\n1,Fit,1,,1,2\n2,Fix,1,,2,3\n3,Go,1,,3,4\n"))
+
+
+def test_two_sheets_without_a_known_word(read):
+    assert is_pump(read({"B": PAIRS, "A": SHEET[1:]}))

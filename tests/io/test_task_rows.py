@@ -213,3 +213,13 @@ def test_footnotes(read, text):
 def test_a_formula_in_a_text_file_is_no_id(read):
     with pytest.raises(InputError, match=r"row 3.*=A2\+1 was never calculated"):
         read("task,time\n1,2\n=A2+1,3\n")
+
+
+def test_a_single_phase_without_an_outline_is_doubted(read):
+    plan = "ID,Name,Duration,Predecessors\n9,Body,10.5,\n"
+    assert len(read(plan + rows("{n},{name},{time},{before}"))) == 7
+    assert "row 2: kept as a task" in read.warnings
+
+
+def test_a_kept_row_needs_no_id(read):
+    assert read(NUMBERED + ",Kokku,24,\n", keep_rows=True).rows[-1].id == "row 8"

@@ -115,3 +115,13 @@ def test_values_are_kept_under_the_name_that_was_asked_for(read):
 def test_faults_of_a_value_column(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text, value_columns=("area",))
+
+
+@pytest.mark.parametrize("header", ["Operator's time", "Time (1/100 min)", "Time (0.01 min)"])
+def test_headers_that_state_no_known_unit(read, header):
+    assert read(f"task,{header}\n1,40\n").unit == ""
+
+
+def test_numbered_columns_beside_their_mean_give_the_deviation(read):
+    (task,) = read("task,X1,X2,X3,Waktu rata-rata\n1,4,5,4.5,4.5\n").rows
+    assert (task.times, task.deviation) == ((4.5,), 0.5)

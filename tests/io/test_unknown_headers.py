@@ -129,3 +129,11 @@ def test_refusals(read, text, options, message):
 def test_serial_numbers_are_never_the_time(read):
     with pytest.raises(InputError, match="--columns"):
         read("1 Fit base 4.5\n2 Mount motor 6\n3 Route cable 3\n4 Label 1.5\n5 Pack 4\n")
+
+
+@pytest.mark.parametrize(
+    "encoding, header, name",
+    [("cp1254", "GÖREV;SÜRE", "Çıkış ölçüğü"), ("cp850", "Tarea;Tiempo", "Añadir tornillería")],
+)
+def test_a_header_that_fits_several_code_pages(read, encoding, header, name):
+    assert read(f"{header}\n{name};4\n", encoding=encoding).rows[0].id == name

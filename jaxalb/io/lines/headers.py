@@ -228,6 +228,8 @@ class Header:
     @cached_property
     def unit(self) -> float | None:
         """The seconds in the unit of time that the header states."""
+        if re.search(r"1/100|\b0[.,]01\b", self.text):
+            return None  # hundredths of a minute, which stay bare like TMU
         units = [unit_seconds(word) for word in self.words if word in _UNITS - {"days"}]
         if units or re.search(r"(?i)[(（]s[)）]", self.text):
             return units[-1] if units else 1.0

@@ -7,6 +7,7 @@ that sets a row apart, the more tasks it must sum.
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from jaxalb.io.lines.links import Arc
 
@@ -14,6 +15,7 @@ from jaxalb.io.lines.links import Arc
 UNNUMBERED, LABELLED, SET_OFF, NAMED, NUMBERED_AND_NAMED = 1, 2, 3, 4, 5
 NEVER = 10**9
 _LONGEST_SECTION = 500
+_LONGEST_PHASE = 50
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,15 @@ class Summaries:
         """Whether the entry is as long as the block's longest path, which lags may stretch."""
         *_, span = 0.0, *self._spans(block)
         return 0 < span <= entry.time
+
+    def heads_arcs(self, entries: Sequence[Entry], place: int) -> bool:
+        """Whether a named row in no arc is the sum or span of three or more linked rows below."""
+        head = entries[place]
+        if not _may_head(head):
+            return False
+        ahead = entries[place + 1 : place + _LONGEST_PHASE]
+        block = list(takewhile(lambda entry: entry.in_arc and entry.time < head.time, ahead))
+        return any(self.covers(head, block[:size]) for size in range(SET_OFF, len(block) + 1))
 
     def find(self, entries: Sequence[Entry]) -> tuple[list[Entry], list[Entry]]:
         """The totals, and the rows that may be totals but are too like tasks to leave out."""

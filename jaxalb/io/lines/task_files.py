@@ -161,8 +161,11 @@ def _task_sheet(grids: Sequence[Grid], source: str, options: Options) -> Grid:
     return found[0]
 
 
-def _is_readable(grid: Grid, options: Options) -> bool:
+def _is_readable(grid: Grid, options: Options) -> tuple[bool, bool]:
+    """Whether it has ids and times, and whether each id stands once, unlike those of pairs."""
     try:
-        return bool(grid_columns(grid, options)[2]["task"])
+        columns = grid_columns(grid, options)[2]
     except InputError:
-        return False
+        return False, False
+    ids = [cell for i in columns["task"] for cell in columns.cells[i] if cell]
+    return bool(ids), len(set(ids)) == len(ids) > 0

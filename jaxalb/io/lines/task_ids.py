@@ -33,7 +33,7 @@ _QUALIFIER = re.compile(
     re.IGNORECASE,
 )
 _JOINING_WORDS = ("and", "und", "et", "y", "e", "ve", "dan", "및", "และ")
-_TITLES = ("task", "tasks", "step", "op", "operation", "element", "after")
+_TITLES = ("task", "tasks", "step", "op", "operation", "element", "after", "row")
 _MOST_WORDS_IN_ID = 12
 
 

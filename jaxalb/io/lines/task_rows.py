@@ -283,13 +283,12 @@ class _Sorter:
             return set(), set()
         first, is_plan = entries[0], outlines.is_project_plan(self.columns)
         whole = not first.in_arc and self.summaries.outlasts(first, entries[1:])
-        if whole and not is_plan:
-            return {first.number} if first.needs <= summaries.SET_OFF else set(), {first.number}
-        phases = {
+        heads = {e.number for i, e in enumerate(entries) if self.summaries.heads_arcs(entries, i)}
+        if not is_plan:
+            sure = whole and first.needs <= summaries.SET_OFF
+            return {first.number} if sure else set(), heads | ({first.number} if whole else set())
+        return {first.number} if whole and first.needs != summaries.NEVER else set(), heads | {
             entry.number
             for entry, *below in zip(entries, entries[1:], entries[2:], strict=False)
-            if is_plan
-            and not entry.in_arc
-            and all(other.in_arc and entry.time >= other.time for other in below)
+            if not entry.in_arc and all(e.in_arc and entry.time >= e.time for e in below)
         }
-        return {first.number} if whole and first.needs != summaries.NEVER else set(), phases

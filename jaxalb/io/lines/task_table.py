@@ -72,7 +72,7 @@ def grid_tasks(grid: Grid, options: Options, other_sheets: Sequence[Grid] = ()) 
 class _Table:
     def __init__(self, grid: Grid, columns: Columns, rows: list[Row], options: Options) -> None:
         self.grid, self.columns, self.rows = grid, columns, rows
-        self.value_columns = options.value_columns
+        self.value_columns, self.keep_rows = options.value_columns, options.keep_rows
         self.faults: list[Fault] = []
         self.times = Times(grid, columns, rows, options.time_unit)
 
@@ -91,6 +91,8 @@ class _Table:
         if not self.columns["task"]:
             note(self.grid.source, "no column holds ids, so the tasks are numbered from 1")
             return numbers, descriptions
+        if self.keep_rows:  # a total seldom has an id
+            ids = [name or f"row {row.number}" for name, row in zip(ids, self.rows, strict=True)]
         first = {name: row.number for name, row in reversed([*zip(ids, self.rows, strict=True)])}
         repeats = {r.number: n for n, r in zip(ids, self.rows, strict=True) if first[n] != r.number}
         if repeats and all(ids) and not arcs_use_ids and not any(map(is_code, repeats.values())):

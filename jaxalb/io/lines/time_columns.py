@@ -148,12 +148,13 @@ def _numbered_readings(columns: Columns) -> Groups:
 
 
 def _numbered(columns: Columns) -> list[int]:
-    """The columns that count 1, 2, 3. Under a word such as X, only where no time is named."""
+    """The columns that count 1, 2, 3. Under a word such as X, only alone or beside their mean."""
     families: dict[str, dict[int, int]] = {}
     for i, header in columns.free():
         if header.counter and not header.is_other_figure and columns.mostly_times(i):
             families.setdefault(header.counter[0], {})[i] = header.counter[1]
     timed = bool(columns["time"]) or any(header.is_about_time for _, header in columns.free())
+    timed = timed and not any(header.is_mean for _, header in columns.free())
     found = [
         list(family)
         for word, family in families.items()
@@ -261,12 +262,12 @@ def _time_rank(columns: Columns, column: int, rivals: Sequence[int]) -> int:
 
 def _choose_spread(columns: Columns) -> None:
     for role in SPREADS:
-        for i, header in columns.free():
+        for i, header in ((i, h) for i, h in columns.free() if h.spread == role):
             cells = [cell.removesuffix("%") for cell in columns.cells[i] if not means_nothing(cell)]
             numeric = 2 * sum(is_time(cell) or cell.startswith("=") for cell in cells) > len(cells)
             # `Std time` that was not chosen is a standard time, unless it is small.
             small = all(2 * columns.total(i) < columns.total(t) for t in columns["time"][:1])
-            if header.spread == role and numeric and (small or not header.time_rank):
+            if numeric and (small or not header.time_rank):
                 columns.roles[role] = [i]
                 return
 

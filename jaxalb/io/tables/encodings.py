@@ -82,6 +82,10 @@ def _decode_legacy(data: bytes, source: str) -> str:
     # Words that are known, such as a header's, tell more than the statistics of a few letters.
     known = {page: _known_words(words, page) for page in [_code_page(words), *_ALL_PAGES]}
     encoding = max(known, key=known.__getitem__)
+    if known[encoding]:  # Latin code pages share many letters, so a header may fit several
+        tied = (page for page in _LATIN_LETTERS if known[page] == known[encoding])
+        fitting = (p for p in tied if _is_latin(words.decode(p), _LATIN_LETTERS[p]))
+        encoding = next(fitting, encoding)
     message = f"not UTF-8, so read as {encoding}"
     if known[encoding]:
         note(source, message)
@@ -121,5 +125,5 @@ def _high_bytes(data: bytes) -> int:
 
 def _is_latin(text: str, letters: str) -> bool:
     usual = set(letters + letters.upper() + _SIGNS)
-    out_of_place = re.search(r"[a-z]([À-ÖØ-Þ]|[³¹º]\w)", text)
+    out_of_place = re.search(r"[a-z]([À-ÖØ-Þ]|[³¹º]\w|[§°][a-z])", text)
     return not out_of_place and all(letter.isascii() or letter in usual for letter in text)

@@ -69,7 +69,9 @@ def split_words(text: str) -> tuple[str, ...]:
     text = _DOTTED.sub(lambda match: match[0].replace(".", ""), text)
     text = re.sub(r"(?i)(?<=value)[ _-]?add\b", " added", text)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
-    words = re.findall(r"[^\W\d_]+|\d+|[#%]", re.sub(r"\(s\)|to finish", " ", text.casefold()))
+    words = re.findall(
+        r"[^\W\d_]+|\d+|[#%]", re.sub(r"\(s\)|(?<=\w)['’]s\b|to finish", " ", text.casefold())
+    )
     return _translated([part for word in words for part in _unglued(word)])
 
 
