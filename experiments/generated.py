@@ -92,3 +92,20 @@ def mixed(tasks, shares, seed):
     models = tuple("ABCD"[: len(shares)])
     mix = dict(zip(models, shares, strict=True))
     return dataclasses.replace(tasks, rows=tuple(rows), models=models), mix
+
+
+def layered(size, seed, sided=False):
+    """A wide line with no planted plan: skewed times around 250, and arcs from layer to layer."""
+    random = np.random.default_rng(seed)
+    times = random.lognormal(5.35, 0.6, size).clip(10, 900).round()
+    layer = np.sort(random.integers(max(2, size // 12), size=size))
+    before = [np.flatnonzero(layer == number - 1) for number in layer]
+    predecessors = [random.permutation(tasks)[: random.integers(4)] for tasks in before]
+    sides = {"side": random.choice(list("LREE"), size).tolist()} if sided else {}
+    return table(times, predecessors, **sides)
+
+
+def tight_cycle(tables, workstations, idle):
+    """The cycle time at which so many workstations would have this share of idle time."""
+    work = sum(task.times[0] for tasks in tables for task in tasks.rows)
+    return float(np.ceil(work / workstations / (1 - idle)))

@@ -3,14 +3,13 @@
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from jaxtyping import Float, Int
 
-from jaxalb.core.algorithm import Algorithm
 from jaxalb.core.islands import Islands
 from jaxalb.core.problem import Problem
 from jaxalb.core.tiers import Solution
@@ -50,7 +49,6 @@ class Setup:
     clock: Clock
     population: int | None = None
     start: Int[np.ndarray, "strings size"] | None = None
-    general: Callable[..., Algorithm] | None = None  # makes an algorithm to search a front with
 
     def random(self, *path: int) -> np.random.Generator:
         """A host generator that the seed and the path decide, so that it needs no saving."""

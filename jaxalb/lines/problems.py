@@ -154,8 +154,8 @@ class Line(Problem):
         return None if today is None else string_of(today, self.size, self.size)[None]
 
     def searches(self) -> Mapping[str, Callable[..., Search]]:
-        methods = {"auto": partial(Auto, self._data, self.plans)}
-        return methods | {
+        return {
+            "auto": partial(Auto, self._data, self.plans),
             "comsoal": partial(Comsoal, self._data),
             "tabu": partial(HybridTabu, self._data),
         }

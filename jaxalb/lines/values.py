@@ -40,9 +40,8 @@ def with_values(
         if not model.shortens:
             made = "a straight or two-sided line that was made with a rate below 1"
             raise InputError(f"learning_rate: it can be varied only on {made}")
-        learning["exponent"] = jnp.log2(
-            scalar("learning_rate", learning_rate, checked_learning_rate)
-        )
+        rate = scalar("learning_rate", learning_rate, checked_learning_rate)
+        learning["exponent"] = jnp.log2(rate)
     longest = jnp.maximum(jnp.maximum(cycle, new.max()), 1e-20)
     finest = jnp.minimum(FINE_TICKS / longest, MOST_TICKS / new.sum(0).max())
     # A multiple of the scale keeps the times that were exact.

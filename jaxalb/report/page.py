@@ -148,6 +148,7 @@ def _template() -> Template:
     )
     environment.filters |= {
         "number": lambda value: "" if value is None else number(value),
+        "detail": wording.detail,
         "percent": lambda share: f"{share:.1%}",
         "objective": objective_name,
         "colour": wording.colour,

@@ -64,6 +64,10 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 99_999.5 else f"{value + 0.0:,.5g}"
 
 
+def detail(value: float | str) -> str:
+    return printable(value) if isinstance(value, str) else number(value)
+
+
 def objective_name(name: str) -> str:
     return {"miwr": "MIWR", "moved": "tasks moved"}.get(name, printable(name).replace("_", " "))
 
@@ -120,6 +124,8 @@ def problem_facts(problem: dict[str, Any]) -> list[str]:
         facts.append(f"{problem['stations']} workstations given")
     if problem["learning_rate"] < 1:
         facts.append(f"learning rate {number(problem['learning_rate'])}")
+    for name, most in problem.get("limits", {}).items():
+        facts.append(f"{printable(name)} at most {number(most)}")
     return facts
 
 

@@ -22,7 +22,7 @@ from jaxalb.core.settings import instance, number, one_population, positive, tak
 from jaxalb.run.checkpointer import Checkpointer
 from jaxalb.run.history import History
 from jaxalb.run.memory import refuse_too_large
-from jaxalb.run.methods import FRONT_ALGORITHM, choose_method
+from jaxalb.run.methods import choose_method
 from jaxalb.run.progress import DEFAULT_SECONDS, Progress
 from jaxalb.run.result import Result
 
@@ -87,7 +87,7 @@ def solve(
     clock = Clock(mesh, seconds)
     history = History(problem.objective_names)
     with _stopping_on_signals(clock):
-        search = method.make(Setup(seed, mesh, clock, population, start, FRONT_ALGORITHM))
+        search = method.make(Setup(seed, mesh, clock, population, start))
         checkpointer.resume(search, history, clock, mesh)
         resumed_from, stopped_by = history.generations, None
         if resumed_from > most:

@@ -65,7 +65,7 @@ def test_comsoal_follows_its_rule(rule):
     [
         ("tabu", {"minimize": ["cycle_time"]}, "minimize: tabu only evens the loads"),
         ("tabu", {"decoder": "sequence"}, "no effect on tabu"),
-        ("auto", {"decoder": "sequence"}, "auto does not keep to the decoder"),
+        ("auto", {"decoder": "sequence"}, "decoder has no effect under auto"),
     ],
 )
 def test_an_option_that_a_search_does_not_obey_is_named(algorithm, options, said):

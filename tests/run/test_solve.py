@@ -89,7 +89,7 @@ def p12():
 @pytest.mark.parametrize(
     ("problem", "algorithm", "generations", "functions"),
     [
-        (p12, "auto", 8, {"advance_beam", "anneal", "evolve"}),
+        (p12, "auto", 8, {"advance_beam", "anneal"}),
         (buxey, "comsoal", 1, {"greedy_plans"}),
         (buxey, "tabu", 1, {"tabu_runs"}),
         (buxey, "nsga2", 2, {"begin", "run_chunk"}),

@@ -31,10 +31,8 @@ class Bounds:
         instance = self._instance
         stations, size, cycle = instance.stations, instance.size, instance.cycle_time
         if stations and stations > size:
-            raise NoPlanError(
-                f"no plan exists: {size} tasks cannot fill {stations} workstations, "
-                "and none may be empty"
-            )
+            cause = f"{size} tasks cannot fill {stations} workstations, and none may be empty"
+            raise NoPlanError(f"no plan exists: {cause}")
         if stations and self.counts[0] > stations:
             work = float(int(self._ticks.down[0].sum()) / self._ticks.scale)
             limits = [f"at the cycle time {cycle:.10g}"] if cycle else []

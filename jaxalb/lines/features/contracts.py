@@ -27,10 +27,8 @@ class Feature:
         """The feature for so many tasks and dummies, as often as the line asks for it."""
         raise NotImplementedError
 
-    @staticmethod
-    def describe(instance: Instance) -> dict[str, Any]:
-        """The fields that it adds to a result's `problem`, for its part of the checker."""
-        return {}
+    def describe(self, instance: Instance, problem: dict[str, Any]) -> None:
+        """Add to a result's `problem` what its part of the checker needs."""
 
     def relaxed(self, instance: Instance, known: Relaxation) -> Relaxation:
         """What the bounds know, with what this feature adds."""
@@ -47,7 +45,7 @@ class Capacity(Feature):
 
     def excess(self, sums: Int[Numbers, "columns *batch"]) -> Int[Numbers, "rows *batch"]:
         """Numbers that are all 0 where a workstation is allowed, and grow with the fault."""
-        raise NotImplementedError
+        return (sums - self.unit).clip(0)
 
     def objectives(self, sums: Int[Numbers, "columns workstations plans"]) -> dict[str, Numbers]:
         """Its own objectives, under the names that `relaxed` gives their bounds."""
@@ -70,7 +68,6 @@ class Timing(Feature):
     """A change to when a task starts or how long it takes, which depends on the order of work."""
 
     shortens: ClassVar[bool] = False  # a task, but only after a predecessor on its workstation
-    delays: ClassVar[bool] = False
 
     def start(self, channels: int, slots: int, batch: int) -> Any:
         """The state before any task is placed."""
@@ -126,10 +123,6 @@ class Restriction(Feature):
         raise NotImplementedError
 
     def cuts(self, order: Int[Numbers, "steps batch"], known: Cuts) -> Cuts:
-        raise NotImplementedError
-
-    def haste(self, sizes: Float[np.ndarray, " slots"]) -> tuple[Numbers, Numbers]:
-        """A priority for each end's nodes, and a merit for each task, that help to keep it."""
         raise NotImplementedError
 
     def position(self, task: Batch, usual: Batch, furthest: Batch) -> tuple[Batch, Numbers]:

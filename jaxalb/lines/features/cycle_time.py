@@ -4,10 +4,8 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from jaxtyping import Int
 
 from jaxalb.lines.features.contracts import Capacity
-from jaxalb.lines.instance.arrays import Numbers
 from jaxalb.lines.instance.instance import Instance
 
 
@@ -22,6 +20,3 @@ class CycleTime(Capacity):
             cycle = max(times.max(), -(-times.sum(1).max() // (instance.stations or 1)))
         amounts = np.pad(times.T, ((0, slots - instance.size), (0, 0)))
         return [cls(amounts.astype(np.int32), np.int32(cycle))]
-
-    def excess(self, sums: Int[Numbers, "channels *batch"]) -> Int[Numbers, "channels *batch"]:
-        return (sums - self.unit).clip(0)

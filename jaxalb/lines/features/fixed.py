@@ -31,9 +31,8 @@ class Fixed(Restriction):
         if not any(task.fixed for task in instance.tasks):
             return []
         size, folded = instance.size, instance.kind.folded
-        spans = [task.fixed or (0, NEVER) for task in instance.tasks] + [(0, NEVER)] * (
-            slots - size
-        )
+        spans = [task.fixed or (0, NEVER) for task in instance.tasks]
+        spans += [(0, NEVER)] * (slots - size)
         earliest, latest = np.array([[min(x, NEVER) for x in span] for span in spans], np.int32).T
         soonest = np.stack([latest] * len(instance.directions))
         for row, graph in zip(soonest, instance.directions, strict=True):
@@ -49,16 +48,11 @@ class Fixed(Restriction):
             positions = np.arange(min(earliest[task], slots))
             limits = others - (earliest[task] - 1 - positions)
             most_placed[positions] = np.minimum(most_placed[positions], limits)
-        return [
-            cls(folded, earliest, latest, soonest.ravel(), due, deadlines[:, None], most_placed)
-        ]
+        tables = earliest, latest, soonest.ravel(), due, deadlines[:, None], most_placed
+        return [cls(folded, *tables)]
 
     def relaxed(self, instance: Instance, known: Relaxation) -> Relaxation:
         return known._replace(positions=int(self.earliest.max()))
-
-    def haste(self, sizes: Float[np.ndarray, " slots"]) -> tuple[Numbers, Numbers]:
-        soon = ((self.soonest < NEVER) / np.sqrt(self.soonest)).reshape(-1, len(sizes))
-        return 10 * soon, (sizes + 0.01) * soon.max(0)
 
     def start(self, work: Int[Array, " tasks"]) -> Int[Array, " deadlines"]:
         late = (self.due <= self.deadlines) & (self.due < NEVER)

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
-from jaxtyping import Array, Bool, Float, Int
+from jaxtyping import Array, Bool, Int
 
 from jaxalb.core.columns import at, own, total, with_own
 from jaxalb.lines.features.contracts import Batch, BySide, Cuts, Mask, Restriction
@@ -45,9 +45,6 @@ class Together(Restriction):
 
     def relaxed(self, instance: Instance, known: Relaxation) -> Relaxation:
         return known._replace(groups=instance.labelled("together"))
-
-    def haste(self, sizes: Float[np.ndarray, " slots"]) -> tuple[Numbers, Numbers]:
-        return 0 * sizes[None], (sizes + 0.05) * (self.group > 0)
 
     def start(self, work: Int[Array, " tasks"]) -> _Begun:
         owed = (self.needs * work[:, None, None]).sum(0, dtype=jnp.int32)

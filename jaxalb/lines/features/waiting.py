@@ -1,7 +1,7 @@
 """Waiting on a two-sided line: a task starts once its predecessors in the position have ended."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import Self
 
 import jax.numpy as jnp
 from jaxtyping import Array, Int
@@ -15,8 +15,6 @@ Ends = Int[Array, "channels tasks batch"]
 
 @dataclass(frozen=True, eq=False)
 class Waiting(Timing):
-    delays: ClassVar[bool] = True
-
     @classmethod
     def of(cls, instance: Instance, slots: int) -> list[Self]:
         return [cls()] * instance.kind.sided

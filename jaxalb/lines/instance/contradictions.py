@@ -69,12 +69,8 @@ def _fixed(instance: Instance) -> Iterator[Contradiction]:
     fixed = [index for index, task in enumerate(instance.tasks) if task.fixed]
     for task in fixed:
         first, last = _span(instance, task)
-        if first > (instance.stations or instance.size):
-            most = (
-                f"{instance.stations} workstations"
-                if instance.stations
-                else f"{instance.size} tasks"
-            )
+        if first > ((count := instance.stations) or instance.size):
+            most = f"{count} workstations" if count else f"{instance.size} tasks"
             yield [task], f"is fixed to position {first}, which a line of {most} does not have"
     if not instance.kind.folded and fixed:
         firsts = np.array([_span(instance, task)[0] for task in fixed])

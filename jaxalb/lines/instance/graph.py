@@ -47,9 +47,8 @@ class Graph:
 
         ends, size = np.array(self.arcs, int).reshape(-1, 2), self.size
         rows = np.repeat(np.arange(len(ends)), 2)
-        steps = coo_array(
-            (np.tile([-1.0, 1.0], len(ends)), (rows, ends.ravel())), (len(ends), size)
-        )
+        signs = np.tile([-1.0, 1.0], len(ends))
+        steps = coo_array((signs, (rows, ends.ravel())), (len(ends), size))
         # The small pull towards 0 puts parts that no arc joins side by side.
         return cg(steps.T @ steps + 1e-9 * eye_array(size), steps.sum(0), rtol=1e-8)[0]
 
@@ -67,10 +66,8 @@ class Graph:
     def nearest(self) -> list[list[int]]:
         """Each task's predecessors without those that another one implies."""
         return [
-            np.array(tasks)[~self.ancestors[np.ix_(tasks, tasks)].any(0)].tolist()
-            if len(tasks) > 1
-            else tasks
-            for tasks in self.predecessors
+            np.array(x)[~self.ancestors[np.ix_(x, x)].any(0)].tolist() if len(x) > 1 else x
+            for x in self.predecessors
         ]
 
     @cached_property

@@ -69,7 +69,7 @@ class Instance:
     @cached_property
     def ticks(self) -> Ticks:
         times = channel_times(self.tables, self.mixes, self.mix_rule == "peak")
-        return to_ticks(times, self.cycle_time, fine=self.learning_rate < 1)
+        return to_ticks(times, self.cycle_time, fine=self.learning_rate < 1, wide=True)
 
     def name(self, task: int) -> str:
         line = f" of line {self.line_of[task] + 1}" if self.kind.lines > 1 else ""

@@ -31,6 +31,8 @@ class Kind(NamedTuple):
 
 _COUNT_THEN_EVEN = (("workstations",), ("variance",))
 _QUALITY = ("miwr", "imbalance")
+_ALL_AT_ONCE = (("workstations", "positions", "imbalance", "unrelatedness"),)
+_FRONTS = (0, False), (1, False)
 
 KINDS = {
     kind.name: kind
@@ -38,14 +40,7 @@ KINDS = {
         Kind("straight", ((0, False),), 1, _COUNT_THEN_EVEN),
         Kind("u", ((0, False), (0, True)), 1, _COUNT_THEN_EVEN),
         Kind("two-sided", ((0, False),), 2, (("positions",), ("workstations",), _QUALITY), True),
-        Kind(
-            "parallel", ((0, False), (1, False)), 2, (("workstations",), ("positions",), _QUALITY)
-        ),
-        Kind(
-            "parallel-u",
-            ((0, False), (1, False), (1, True), (0, True)),
-            4,
-            (("workstations", "positions", "imbalance", "unrelatedness"),),
-        ),
+        Kind("parallel", _FRONTS, 2, (("workstations",), ("positions",), _QUALITY)),
+        Kind("parallel-u", (*_FRONTS, (1, True), (0, True)), 4, _ALL_AT_ONCE),
     )
 }

@@ -151,10 +151,8 @@ def _causes(task: Task, known: dict[str, Task], models: int) -> list[str]:
     if task.fixed is not None and not 1 <= task.fixed[0] <= task.fixed[1]:
         causes.append(f"the fixed position of {name} must count from 1, with the lower end first")
     if task.current and split_place(task.current) is None:
-        causes.append(
-            f"the current workstation of {name} must be a position such as 3 or 3L, "
-            f"not {task.current!r}"
-        )
+        form = "a position such as 3 or 3L"
+        causes.append(f"the current workstation of {name} must be {form}, not {task.current!r}")
     return causes
 
 

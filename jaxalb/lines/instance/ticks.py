@@ -52,7 +52,10 @@ def channel_times(
     return [weighted, *channels]
 
 
-def to_ticks(times: list[list[Fraction]], cycle_time: float | None, fine: bool) -> Ticks:
+def to_ticks(
+    times: list[list[Fraction]], cycle_time: float | None, fine: bool = False, wide: bool = False
+) -> Ticks:
+    """Ticks are `fine` for times that are to be scaled. If `wide`, their total may pass int32."""
     total = max(sum(channel, Fraction()) for channel in times) or Fraction(1)
     cycle = None if cycle_time is None else meant(cycle_time)
     values = {time for channel in times for time in channel if time}
@@ -71,9 +74,9 @@ def to_ticks(times: list[list[Fraction]], cycle_time: float | None, fine: bool) 
         scale *= max(1, int(min(finest, least) / scale))
     if scale > finest:
         # Only a workstation's load must fit in int32. Use that range where it keeps times exact.
-        widest = max(finest, _LONGEST_CYCLE / max(cycle, *values) if cycle else 0)
-        coarse, wide = (Fraction(10) ** math.floor(math.log10(x)) for x in (finest, widest))
-        scales = coarse, scale if scale <= widest else wide
+        widest = max(finest, _LONGEST_CYCLE / max(cycle, *values) if cycle and wide else 0)
+        coarse, most = (Fraction(10) ** math.floor(math.log10(x)) for x in (finest, widest))
+        scales = coarse, scale if scale <= widest else most
         scale = max(scales, key=lambda x: sum((value * x).denominator == 1 for value in values))
     up = np.array([[math.ceil(time * scale) for time in channel] for channel in times])
     down = np.array([[math.floor(time * scale) for time in channel] for channel in times])

@@ -36,10 +36,8 @@ def without_gaps(kind: Kind, tables: Sequence[Tasks]) -> tuple[Tasks, ...]:
         for task in table.rows:
             if (place := split_place(task.current)) and place[1] not in letters:
                 form = "a position, with L or R" if kind.sided else "a position alone"
-                raise InputError(
-                    f"{table.place_of(task)}: the current workstation on a {kind.name} line is "
-                    f"{form}, not {task.current!r}"
-                )
+                rule = f"the current workstation on a {kind.name} line is {form}"
+                raise InputError(f"{table.place_of(task)}: {rule}, not {task.current!r}")
     if not written or written[-1] == len(written):
         return tuple(tables)
     also = ", and so are the fixed ones" * any(task.fixed for task in tasks)
@@ -54,11 +52,7 @@ def todays_plan(instance: Instance) -> Plans:
     letters = [place[1] if place else "" for place in instance.places]
     for task in graph.order:
         position[task] = position[task] or max(position[graph.predecessors[task]], default=1)
-    back = (
-        _back_leg(instance, position, letters)
-        if instance.kind.folded
-        else np.zeros(instance.size, bool)
-    )
+    back = _back_leg(instance, position, letters) if instance.kind.folded else position < 0
     worker = np.zeros(instance.size, np.int32)
     if instance.kind.sided:
         worker = _sides(instance, position, letters)

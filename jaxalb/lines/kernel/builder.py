@@ -11,15 +11,8 @@ from jaxtyping import Array, Int
 
 from jaxalb.core.columns import columns_at, kept, largest
 from jaxalb.lines.features.contracts import Batch, BySide, Mask, Slot, on_side
-from jaxalb.lines.kernel.frontier import (
-    Frontier,
-    Heads,
-    Priority,
-    advanced,
-    first_frontier,
-    ready_times,
-    with_head,
-)
+from jaxalb.lines.kernel import frontier as frontiers
+from jaxalb.lines.kernel.frontier import Frontier, Heads, Priority, ready_times, with_head
 from jaxalb.lines.kernel.model import Model
 from jaxalb.lines.kernel.schedule import Schedule, empty_schedule, scheduled, slot_for
 
@@ -62,7 +55,7 @@ def first_build(model: Model, batch: int, priority: Priority) -> Build:
     kind, zero = model.form.kind, jnp.zeros(batch, jnp.int32)
     sums = [jnp.tile(zero, (1 + kind.sided, x.amounts.shape[1], 1)) for x in model.capacities]
     states = tuple(x.start(model.work(model.times[:, 0])) for x in model.restrictions)
-    frontier = first_frontier(model, batch, priority)
+    frontier = frontiers.first_frontier(model, batch, priority)
     return Build(
         *(frontier, Station(sums[0], tuple(sums), zero, zero, zero), zero, zero, zero),
         reached=jnp.zeros((len(kind.legs) if kind.lines > 1 else 1, batch), jnp.int32),
@@ -128,7 +121,7 @@ def placed(
     if build.unshortened is not None:
         build = build._replace(unshortened=with_head(model, build.unshortened, node, 0 * node))
     return build._replace(
-        frontier=advanced(model, build.frontier, node, priority),
+        frontier=frontiers.advanced(model, build.frontier, node, priority),
         station=Station(
             jnp.where(here, station.load + time, station.load),
             (jnp.where(here, end, station.end), *sums),

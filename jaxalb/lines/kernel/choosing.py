@@ -26,8 +26,7 @@ class Variation(NamedTuple):
     tight_fit: Batch  # a task that leaves no more room than this goes first
     tasks: Batch  # the most
     legs: Batch  # bits of the legs, or of the sides, that may be used
-    wait: Batch  # the longest for the other side
-    left_bias: Batch  # ticks in favour of the left side
+    ties_right: Mask  # between two sides that are equally good
     risky: Mask  # place a task even if that might lead to a broken restriction
 
 
@@ -98,10 +97,8 @@ def attempt(
     if build.passed is None:
         go = active & (fit | empty)
         too_long = go & ~fit & (model.time_of(task) > model.cycle)
-        build, node = (
-            build._replace(broken=build.broken + too_long),
-            jnp.where(go, node, model.none),
-        )
+        build = build._replace(broken=build.broken + too_long)
+        node = jnp.where(go, node, model.none)
         return placed(model, build, node, priority, 0 * node), node, 0 * node, ~go
 
     tried = slot_for(model, build.schedule, task, build.open_workstations)
@@ -110,15 +107,10 @@ def attempt(
     full = ~active | (~empty & (~fit if model.form.decoder == "fill" else ~go))
     mark = jnp.where(go, 0, jnp.where(final, _FOR_GOOD, _FOR_NOW))
     passed = with_head(model, build.passed, jnp.where(go | passing, node, model.none), mark)
-    build = reconsidered(build._replace(passed=passed, broken=build.broken + (go & ~sound)), go)
+    passed &= ~kept(go) | _FOR_GOOD  # the others may fit, now that the station has changed
+    build = build._replace(passed=passed, broken=build.broken + (go & ~sound))
     node = jnp.where(go, node, model.none)
     return placed(model, build, node, priority, side, tried), node, side, full
-
-
-def reconsidered(build: Build, again: Mask) -> Build:
-    """Let the heads that were passed over for now be tried again."""
-    assert build.passed is not None
-    return build._replace(passed=build.passed & (~kept(again) | _FOR_GOOD))
 
 
 def _judge(
@@ -145,9 +137,8 @@ def _judge(
 
     if vary is not None:
         wanted &= vary.legs >> jnp.arange(2)[:, None] & 1 == 1
-        wanted &= (start - station.end)[:, 0] <= vary.wait
     # The papers take the earlier start. `fill` first takes the side that loses less time.
-    later = start[0, 0] - start[1, 0] - (0 if vary is None else vary.left_bias)
+    later = start[0, 0] - start[1, 0] + (0 if vary is None else vary.ties_right)
     fills = model.form.decoder == "fill"
     right = jnp.where(fills & (spent[0] != spent[1]), spent[0] > spent[1], later > 0)
     standing = wanted.astype(jnp.int32) + sound + own_side

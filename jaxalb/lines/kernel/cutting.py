@@ -69,17 +69,13 @@ def cut_evenly(
         rules = Cuts(*(jnp.broadcast_to(x[:, None], order.shape) for x in rules))
         for restriction in model.restrictions:
             rules = restriction.cuts(order, rules)
-        cuts_left = lax.cumsum(
-            ((order != model.none) & ~rules.barred).astype(jnp.int32), reverse=True
-        )
+        may_open = (order != model.none) & ~rules.barred
+        cuts_left = lax.cumsum(may_open.astype(jnp.int32), reverse=True)
 
     def step(carry: tuple[Any, Batch, Batch], inputs: Any) -> tuple[Any, tuple[Array, Array]]:
         (sums, unopened, left), (index, row, needed, cuts, rule) = carry, inputs
-        load, work, position = (
-            model.work(sums[0][0]),
-            model.work(row[0][0]),
-            model.stations - unopened,
-        )
+        load, work = model.work(sums[0][0]), model.work(row[0][0])
+        position = model.stations - unopened
         late = model.capacities[0].excess(sums[0] + row[0]).any(0)
         wanted = (load + work / 2 > (left + load) / (unopened + 1)) & (needed <= unopened)
         wanted = (wanted | late) & (rule.latest > position)

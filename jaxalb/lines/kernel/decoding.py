@@ -30,16 +30,18 @@ class _Steps(NamedTuple):
     end: Int[Array, "steps channels batch"]
 
 
+_Placed = tuple[Build, _Steps]
+Redraw = Callable[[Build], Build]
+
+
 def decode(model: Model, strings: Int[Array, "batch size"]) -> Figures:
     """Entry j is the priority of task j. Entries past the line's tasks are not read."""
     batch, size = strings.shape
     priorities = jnp.pad(strings.T, ((0, model.slots - size), (0, 0)))
-    return construct(model, batch, lambda node: own(priorities, model.task_of(node)))
+    return construct(model, batch, lambda node: own(priorities, model.task_of(node)), lambda x: x)
 
 
-def construct(
-    model: Model, batch: int, priority: Priority, redraw: Callable[[Build], Build] = lambda x: x
-) -> Figures:
+def construct(model: Model, batch: int, priority: Priority, redraw: Redraw) -> Figures:
     """Place every task by its priority. `redraw` may change the priorities before each step."""
     place_all = _place_plainly if model.plain else _place_by_trying
     build, steps = place_all(model, first_build(model, batch, priority), priority, redraw)
@@ -60,9 +62,8 @@ def construct(
         if (groups := timing.groups(state, model.count)) is not None:
             figures.groups = groups.astype(jnp.float32)
     if model.form.kind.sided:  # loads and ends only grow, so a workstation's are its largest
-        cells = jnp.zeros((model.times.shape[1], 2 * model.slots, batch), jnp.int32).at[
-            :, real * (2 * steps.position + steps.side), jnp.arange(batch)
-        ]
+        zeros = jnp.zeros((model.times.shape[1], 2 * model.slots, batch), jnp.int32)
+        cells = zeros.at[:, real * (2 * steps.position + steps.side), jnp.arange(batch)]
         loads, ends = (cells.max(real * x.swapaxes(0, 1)) for x in (steps.load, steps.end))
         figures.staffed = cells.max(real.astype(jnp.int32))[0] > 0
     else:
@@ -79,9 +80,7 @@ def _step(model: Model, build: Build, node: Batch, side: Batch) -> _Steps:
     return _Steps(node, side, station.position, station.used, opens, load, end)
 
 
-def _place_plainly(
-    model: Model, build: Build, priority: Priority, redraw: Callable[[Build], Build]
-) -> tuple[Build, _Steps]:
+def _place_plainly(model: Model, build: Build, priority: Priority, redraw: Redraw) -> _Placed:
     def step(build: Build, _: None) -> tuple[Build, _Steps]:
         build = redraw(build)
         node, fit = choose(model, build)
@@ -92,16 +91,13 @@ def _place_plainly(
     return lax.scan(step, build, length=model.slots)
 
 
-def _place_by_trying(
-    model: Model, build: Build, priority: Priority, redraw: Callable[[Build], Build]
-) -> tuple[Build, _Steps]:
+def _place_by_trying(model: Model, build: Build, priority: Priority, redraw: Redraw) -> _Placed:
     """The same steps until every string is done, since some of them place nothing."""
 
     def step(carry: tuple[Build, _Steps]) -> tuple[Build, _Steps]:
         build, steps = carry
-        build, node, side, full = attempt(
-            model, redraw(build), priority, build.placed < model.count
-        )
+        active = build.placed < model.count
+        build, node, side, full = attempt(model, redraw(build), priority, active)
         row = jnp.where(node == model.none, model.none, build.placed - 1)
         pairs = zip(steps, _step(model, build, node, side), strict=True)
         steps = _Steps(*(with_own(rows, x, row) for rows, x in pairs))

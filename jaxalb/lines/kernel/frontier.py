@@ -54,9 +54,7 @@ def ready_times(frontier: Frontier) -> Heads:
     return frontier.time * ready(frontier)
 
 
-def highest(
-    model: Model, frontier: Frontier, flags: Array | int
-) -> tuple[Array, Bool[Array, " batch"]]:
+def highest(model: Model, frontier: Frontier, flags: Array) -> tuple[Array, Bool[Array, " batch"]]:
     """The ready node with the highest flags and priority, or "none", and whether it FITS."""
     keys = jnp.where(ready(frontier), frontier.key | flags, -1)
     best = largest_of_all(keys)

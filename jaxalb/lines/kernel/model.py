@@ -73,10 +73,6 @@ class Model:
         return any(timing.shortens for timing in self.timings)
 
     @property
-    def delays(self) -> bool:
-        return any(timing.delays for timing in self.timings)
-
-    @property
     def separable(self) -> bool:
         """Whether any stretch of workstations is a line of its own, forwards or backwards."""
         return not (self.restrictions or self.shortens)

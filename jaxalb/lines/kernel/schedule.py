@@ -85,6 +85,5 @@ def loads_and_ends(model: Model, plans: Plans, positions: int) -> tuple[Sums, Su
         return schedule, loads, with_own(ends, end, index)
 
     idle = jnp.zeros((model.times.shape[1], (positions + 1) * width, batch), jnp.int32)
-    return lax.fori_loop(jnp.int32(0), model.count, do, (empty_schedule(model, batch), idle, idle))[
-        1:
-    ]
+    start = empty_schedule(model, batch), idle, idle
+    return lax.fori_loop(jnp.int32(0), model.count, do, start)[1:]

@@ -2,6 +2,7 @@
 
 import jax
 import numpy as np
+from numpy.random import Generator
 
 from jaxalb.lines.instance.arrays import Plans, rounded_up
 from jaxalb.lines.kernel.model import Model
@@ -55,12 +56,7 @@ def _positions(search: PlanSearch, tier: int, used: int) -> tuple[int, int]:
 
 
 def _walks(
-    random: np.random.Generator,
-    starts: Starts,
-    model: Model,
-    tier: int,
-    count: int,
-    span: tuple[int, int],
+    random: Generator, starts: Starts, model: Model, tier: int, count: int, span: tuple[int, int]
 ) -> tuple[Plans, Walks]:
     tiers, names = model.form.tiers, list(starts[0][1])
     table = np.array([list(objectives.values()) for _, objectives in starts], float)
@@ -87,7 +83,6 @@ def _walks(
     most = np.where(squeezed, random.integers(span[0], np.maximum(used, span[0]) + 1), most)
     price, temperature = 10 ** random.uniform((0.7, -3), (3, 0.3), (count, 2)).T
     floats = (x.astype(np.float32) for x in (weights, ceilings, price, temperature))
-    walks = Walks(
-        random.integers(2**32, size=count, dtype=np.uint32), most.astype(np.int32), *floats
-    )
+    seeds = random.integers(2**32, size=count, dtype=np.uint32)
+    walks = Walks(seeds, most.astype(np.int32), *floats)
     return Plans(np.minimum(position, walks.most), worker, back > 0, order), walks

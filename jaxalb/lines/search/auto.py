@@ -14,57 +14,42 @@ import numpy as np
 from jaxalb.core.errors import warn_of_no_effect
 from jaxalb.core.problem import Problem
 from jaxalb.core.search import Generation, Setup, proved_objectives
-from jaxalb.core.settings import whole
 from jaxalb.lines.instance.arrays import Plans
-from jaxalb.lines.instance.tasks import warn
 from jaxalb.lines.kernel.arrays import build_models
 from jaxalb.lines.kernel.frontier import PRIORITIES
 from jaxalb.lines.search.annealing_rounds import annealing_round
 from jaxalb.lines.search.beam_passes import BRIEF_TASKS
 from jaxalb.lines.search.beam_rounds import BeamRounds
 from jaxalb.lines.search.comsoal import greedy_plans, ranks_by
-from jaxalb.lines.search.evolution import EvolutionRounds
 from jaxalb.lines.search.host import HostData
 from jaxalb.lines.search.in_order import InOrderRounds
 from jaxalb.lines.search.pacing import LAST_SHARE, Done, Usage
 from jaxalb.lines.search.plan_search import PlanSearch
 from jaxalb.lines.search.targets import EVENED, PACKED
 
+Decoder = Callable[[np.ndarray], list[Plans]]  # from strings
 GREEDY_TASKS = 500  # a longer line has time for few passes, and a poor plan would misdirect one
 _GREEDY_PLANS, _GREEDY_NOISE = 16, PRIORITIES // 8
 _SHARES = (1.0, 0.15, 0.1)  # of the first open tier, the next, and each one after that
 _PATIENCE = 4  # rounds of the first open tier before anything else gets a turn
 _LONG = 400  # tasks, from which other passes seldom get to the end of a tight line
-_MOST_BYTES = 2**31  # for an island's population, which is decoded all at once
 _STATE = "auto_2"  # a checkpoint with the state of other rounds goes on from its plans alone
 
 
 class Auto(PlanSearch):
-    def __init__(
-        self,
-        host: HostData,
-        plans_of: Callable[[np.ndarray], list[Plans]],
-        problem: Problem,
-        setup: Setup,
-    ) -> None:
+    def __init__(self, host: HostData, plans_of: Decoder, problem: Problem, setup: Setup) -> None:
         super().__init__(host, problem, setup)
-        if setup.population:
-            most = _MOST_BYTES // (3 * problem.working_bytes + 2**14)
-            whole("population, under auto on this line,", setup.population, most=most)
-            if len(self.instance.tiers[-1]) == 1:
-                warn_of_no_effect("population", "under auto, unless a tier has several objectives")
-        if self.instance.decoder:
-            warn("auto does not keep to the decoder, which is for the other algorithms")
+        for name, value in ("population", setup.population), ("decoder", self.instance.decoder):
+            if value:
+                warn_of_no_effect(name, "under auto on a line, which searches plans, not strings")
         models = build_models(self.instance, padded=True)
         self._model, self._beam = models[0], BeamRounds(self, models)
         self._in_order = InOrderRounds(self, self._beam)
-        self._evolution = EvolutionRounds(self, self._model)
         self._rounds: dict[str, Callable[[Usage, int, int], Done | None]] = {
             "pack": self._beam.pack,
             "in_order": self._in_order.grow,
             "even": self._beam.even,
             "anneal": partial(annealing_round, self, self._model),
-            "evolve": self._evolution.evolve,
         }
         self._usage: dict[str, Usage] = {}  # by "method tier"
         if setup.start is not None:
@@ -95,13 +80,10 @@ class Auto(PlanSearch):
         """First plans by positional weight, whose code compiles long before the beam's does."""
         islands, model = self.setup.islands, self._model
         form = model.form._replace(tiers=(("workstations",),), decoder="fill")
-        rank, _ = ranks_by(
-            "positional-weight", self.instance, model.slots, PRIORITIES - _GREEDY_NOISE
-        )
+        top, shape = PRIORITIES - _GREEDY_NOISE, (islands.count, _GREEDY_PLANS)
+        rank, _ = ranks_by("positional-weight", self.instance, model.slots, top)
         shared = replace(model, form=form, today=None), rank, np.int32(_GREEDY_NOISE)
-        seeds = self.setup.random(0).integers(
-            2**32, size=(islands.count, _GREEDY_PLANS), dtype=np.uint32
-        )
+        seeds = self.setup.random(0).integers(2**32, size=shape, dtype=np.uint32)
         plans, score = islands.fetch(islands.call(greedy_plans, shared, seeds, brief=True))
         for island, counts in enumerate(score.objectives[..., 0]):
             self.add(Plans(*(x[island] for x in plans)).column(int(counts.argmin())))
@@ -145,21 +127,18 @@ class Auto(PlanSearch):
             methods["anneal"] = 1.0
         elif warm and (self._model.restrictions or self._model.capacities[1:]):
             methods["anneal"] = 0.15
-        if len(names) > 1 and warm:
-            methods["evolve"] = 0.5
         return methods
 
     def save(self) -> dict[str, np.ndarray]:
         usage = {key: asdict(x) for key, x in self._usage.items()}
-        state = [usage, self._beam.save(), self._in_order.save(), self._evolution.save()]
+        state = [usage, self._beam.save(), self._in_order.save()]
         text = json.dumps(state, default=lambda array: array.tolist())
         return {**super().save(), _STATE: np.array(text.encode())}
 
     def restore(self, saved: Mapping[str, np.ndarray]) -> None:
         super().restore(saved)
         if _STATE in saved:
-            usage, beam, in_order, evolution = json.loads(saved[_STATE].item())
+            usage, beam, in_order = json.loads(saved[_STATE].item())
             self._usage = {key: Usage(**x) for key, x in usage.items()}
             self._beam.restore(beam)
             self._in_order.restore(in_order)
-            self._evolution.restore(evolution)

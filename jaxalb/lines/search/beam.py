@@ -51,7 +51,7 @@ class Outcome(NamedTuple):
 
 def first_beam(model: Model, guide: Guide, size: Size) -> Beam:
     build, zero = first_build(model, size.width, jnp.zeros_like), jnp.zeros(size.width, jnp.float32)
-    build = build if model.shortens else build._replace(schedule=None)
+    build = build._replace(schedule=None)  # timings do not reach from one station to the next
     lines = Lines(build, jnp.tile(guide.work[:, None], size.width), zero, zero.astype(jnp.uint32))
     steps = jnp.zeros((size.width, model.slots), jnp.int32)
     return Beam(jnp.int32(0), jnp.bool(True), lines, jnp.int32(1), steps)
@@ -78,12 +78,10 @@ def _level(model: Model, guide: Guide, size: Size, beam: Beam) -> Beam:
     # The heads lose the noise of the sample that put them there.
     frontier = with_priorities(model, build.frontier, lambda node: at(guide.priority, node))
     lines = beam.lines._replace(build=build._replace(frontier=frontier))
-    # Where the line is tight, few samples survive: then take more, from every survivor.
-    starved = (beam.alive < width) & (guide.chunks > 1)
-    widening = jnp.where(starved, guide.weights.widening, 1).astype(jnp.int32)
-    chunks = jnp.minimum(guide.chunks * widening, size.chunks)
-    groups = jnp.round(guide.chunks * width / guide.weights.samples / _PARENTS).astype(jnp.int32)
-    groups = jnp.where(starved, chunks, groups.clip(1, guide.chunks))
+    # Where the line is tight, few samples survive: then take them from every survivor.
+    chunks = guide.chunks
+    groups = jnp.round(chunks * width / guide.weights.samples / _PARENTS).astype(jnp.int32)
+    groups = jnp.where(beam.alive < width, chunks, groups.clip(1, chunks))
     groups = jnp.minimum(groups, (beam.alive + _PARENTS - 1) // _PARENTS)
 
     def sample(index: Array, found: tuple[Array, Array]) -> tuple[Array, Array]:
@@ -94,7 +92,7 @@ def _level(model: Model, guide: Guide, size: Size, beam: Beam) -> Beam:
         seeds = derive(seed, index * width + jnp.arange(width, dtype=jnp.int32))
         children, _ = extend(model, guide, jax.tree.map(tiled, lines), beam.level, seeds, None)
         digest = children.digest + _state_digest(model, children)
-        merit = children.merit + outlook(model, guide, children, beam.level)
+        merit = children.merit + outlook(model, guide, children)
         merit += _JITTER * uniform(digest, 0)
         return found[0].at[index].set(merit), found[1].at[index].set(digest)
 
@@ -107,14 +105,12 @@ def _level(model: Model, guide: Guide, size: Size, beam: Beam) -> Beam:
     chosen = chosen[jnp.arange(width) % jnp.maximum(alive, 1)]
     parents = chosen // width % groups * _PARENTS + chosen % _PARENTS
     lines = jax.tree.map(lambda x: _columns(x, parents), lines)
-    lines, steps = extend(
-        model, guide, lines, beam.level, derive(seed, chosen), beam.steps[parents]
-    )
+    seeds = derive(seed, chosen)
+    lines, steps = extend(model, guide, lines, beam.level, seeds, beam.steps[parents])
     assert steps is not None
     placed = jnp.where(alive > 0, lines.build.placed, build.placed)
-    lines = lines._replace(
-        build=lines.build._replace(placed=placed), merit=lines.merit - lines.merit[0]
-    )
+    merit = lines.merit - lines.merit[0]
+    lines = lines._replace(build=lines.build._replace(placed=placed), merit=merit)
     return Beam(beam.level + 1, (alive > 0) & (placed[0] < model.count), lines, alive, steps)
 
 
@@ -126,8 +122,6 @@ def _columns(x: Array, index: Array) -> Array:
 def _state_digest(model: Model, lines: Lines) -> UInt32[Array, " batch"]:
     """A digest of the positions and workstations used, in which lines of equal tasks may differ."""
     digest = lines.build.workstations.astype(jnp.uint32)
-    if model.shortens:
-        digest = digest * 4 + lines.build.station.used.astype(jnp.uint32)
     for reached in lines.build.reached if model.form.kind.lines > 1 else ():
         digest = derive(digest * jnp.uint32(0x01000193), reached)
     return digest

@@ -14,8 +14,6 @@ from jaxalb.lines.search.host import HostData
 from jaxalb.lines.search.partial_plans import PartialPlan
 from jaxalb.lines.search.targets import Target
 
-LONG_LINE = 40  # cycles of work, beyond which positional weights must not drown the noise
-WITH_SHORTENING = 5  # times the bonuses, as stations then differ that much more
 _SCARCITY = 8  # the power of its need for workstations by which a capacity counts
 _TARGET_TYPES = Target._make([np.int32] * 3 + [np.bool, np.float32, np.bool])
 
@@ -59,10 +57,12 @@ class Guides:
         shares = np.array([self._times / load, *self._others])
         scarcity = (shares @ free + 1e-9) ** _SCARCITY
         sizes = scarcity @ shares / scarcity.sum()
-        priority, noise, bonus = self._preferences(model, one, sizes, load)
+        waiting = self._waiting if kind.folded else self._waiting[[int(one.backward)]]
+        priority = sizes + weights.positional_weight * waiting / load
+        noise = weights.noise * max(sizes.max(), 1e-3)
+        bonus = weights.long_task * sizes**2 + weights.left_over * one.left_over * (sizes + 0.1)
         if model.shortens:  # no merit foresees all that shortening brings, so passes must differ
-            luck = np.random.default_rng(seed).normal(0, weights.merit_noise, len(sizes))
-            bonus = WITH_SHORTENING * bonus + luck * sizes
+            bonus += np.random.default_rng(seed).normal(0, weights.merit_noise, len(sizes)) * sizes
         if weights.out_of_turn:
             turn = self._turns(free, one.backward) / target.cycle
             bonus -= weights.out_of_turn * turn * sizes
@@ -75,17 +75,14 @@ class Guides:
         idle = max(0, target.cycle - work / stations) if stations < NEVER else 0.01 * load
         allowance = np.multiply(weights.idle_allowance, (stations, 1)) * idle / load
         paced = stations < NEVER and scarcity[0] > 0.99 * scarcity.sum()
+        paced = paced and not (target.spread or model.timings)
         weights = weights._replace(
             noise=noise * steps,
             tight_fit=min(weights.tight_fit * (target.spread / 8 or idle), load / 8),
-            ready_tasks=weights.ready_tasks * (not target.spread),
-            idle_allowance=tuple(allowance)
-            if paced and not (target.spread or model.timings)
-            else (0, 1),
+            idle_allowance=tuple(allowance) if paced else (0, 1),
             early_close=weights.early_close * (not model.plain),
             few_legs=weights.few_legs / (3 if kind.sided else 1),
             position_cost=weights.position_cost * (1 if target.positions < NEVER else 0.05),
-            stages=int(weights.stages) if model.shortens else 1,
         )
         by_line = np.bincount(self._instance.line_of, model.work(self._times.astype(int)) * free)
         return Guide(
@@ -107,21 +104,3 @@ class Guides:
         times, turns = (self._times * free)[order], np.empty(len(order))
         turns[order] = np.cumsum(times) - times / 2
         return turns
-
-    def _preferences(
-        self, model: Model, one: Pass, sizes: Float[np.ndarray, " tasks"], load: float
-    ) -> tuple[Float[np.ndarray, "ends tasks"], float, Float[np.ndarray, " tasks"]]:
-        """The nodes' priorities and their noise, and each task's merit beyond its size."""
-        weights, folded = one.weights, model.form.kind.folded
-        waiting = (self._waiting if folded else self._waiting[[int(one.backward)]]) / load
-        damping = min(1, LONG_LINE / max(sizes.sum(), 1))
-        priority = sizes + weights.positional_weight * waiting * damping
-        bonus = weights.long_task * sizes**2 + weights.half_cycle * (sizes > 0.5)
-        bonus += weights.left_over * one.left_over * (sizes + 0.1)
-        if not folded:
-            bonus += weights.successors * sizes * waiting[0]
-        for restriction in model.restrictions:
-            first, merit = restriction.haste(np.pad(sizes, (0, self._spare)))
-            priority += weights.haste * first[:, : len(sizes)]
-            bonus += weights.haste * merit[: len(sizes)]
-        return priority, weights.noise * max(sizes.max(), 1e-3), bonus

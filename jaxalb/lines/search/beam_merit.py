@@ -7,13 +7,12 @@ from jaxtyping import Array, Float, Int, UInt32
 
 from jaxalb.core.columns import largest, total
 from jaxalb.lines.kernel.builder import Build
-from jaxalb.lines.kernel.frontier import ready, ready_times
+from jaxalb.lines.kernel.frontier import ready_times
 from jaxalb.lines.kernel.model import Model
 from jaxalb.lines.search.beam_guide import Guide
 
 BROKEN = 16.0  # the merit that a broken rule costs
 _COMPLETE = 4.0
-_AT_RISK = 0.8  # of the cost of a task that is sure not to be shortened, for one that may not be
 _OVER_ALLOWANCE = 10.0  # times the usual cost of idle time
 _ROUNDING = 1e-4
 
@@ -25,13 +24,6 @@ class Lines(NamedTuple):
     digest: UInt32[Array, " batch"]  # of the tasks placed
 
 
-def stage_of(model: Model, guide: Guide, level: Array) -> tuple[Array, Array]:
-    """Whether a level is a station's last stage, and the time that it should use by its end."""
-    stages = jnp.asarray(guide.weights.stages, jnp.int32)
-    stage = level % stages + 1
-    return stage == stages, (1 + model.form.kind.sided) * (model.cycle // stages) * stage
-
-
 def deviation(model: Model, guide: Guide, work: Array, workstations: Array | int) -> Array:
     """How far some workstations' work is from their fair share; 0 unless loads are evened."""
     count, spread = guide.target.workstations, guide.target.spread
@@ -40,23 +32,23 @@ def deviation(model: Model, guide: Guide, work: Array, workstations: Array | int
     return jnp.where(spread > 0, beyond / jnp.maximum(spread, 1) / 4, 0)
 
 
-def outlook(model: Model, guide: Guide, lines: Lines, level: Array) -> Float[Array, " batch"]:
+def outlook(model: Model, guide: Guide, lines: Lines) -> Float[Array, " batch"]:
     """The merit of what is still to come; minus infinity if the target can no longer be met."""
     kind, build, target, weights = model.form.kind, lines.build, guide.target, guide.weights
     complete, cycle = build.placed == model.count, jnp.maximum(-model.work(-model.cycle), 1)
     unopened, left = target.workstations - build.workstations, total(lines.left)
     merit = _COMPLETE * complete
     if model.shortens:
-        workstations = ~complete * (1 + (build.station.used == 3))
-        merit -= _unshortened_cost(model, guide, build, level) / jnp.maximum(model.cycle, 1)
+        # A task that is ready when a station closes will take its full time.
+        workstations, full = 1 - complete, ready_times(build.frontier).astype(jnp.float32)
+        merit -= weights.unshortened * total(total(full)) / jnp.maximum(model.cycle, 1)
     else:
         workstations = jnp.maximum((left + cycle - 1) // cycle, ~complete)
-        choices = total(total(ready(build.frontier) & (build.frontier.key >= 0)))
         idle = build.workstations - (total(guide.work) - left) / cycle
         idle -= (build.placed + build.workstations) / cycle if model.form.shift else 0
         at_once, each = weights.idle_allowance
         excess = jnp.maximum(idle - at_once - each * build.workstations, 0)
-        merit += weights.ready_tasks * choices - _OVER_ALLOWANCE * excess
+        merit -= _OVER_ALLOWANCE * excess
         # An in-order pass that falls behind does not catch up, and is better begun again.
         merit = jnp.where((weights.out_of_turn > 0) & (excess > _ROUNDING), -jnp.inf, merit)
         merit -= deviation(model, guide, left, unopened) ** 2 / jnp.maximum(unopened, 1)
@@ -74,18 +66,3 @@ def outlook(model: Model, guide: Guide, lines: Lines, level: Array) -> Float[Arr
         broken, merit = broken | hopeless, merit - BROKEN * hopeless
     doomed = (workstations > unopened) | (positions > target.positions)
     return jnp.where(doomed | (target.strict & broken), -jnp.inf, merit)
-
-
-def _unshortened_cost(model: Model, guide: Guide, build: Build, level: Array) -> Array:
-    """The open station's time, and what tasks will lose by not being shortened.
-
-    A task that is ready when a station closes takes its full time. The nearer the close, the more
-    of that is charged, so that lines on both sides of it compare fairly.
-    """
-    assert build.unshortened is not None
-    goal = stage_of(model, guide, level)[1] * (build.station.tasks > 0)
-    spent = jnp.maximum(total(build.station.end[:, 0]), goal)
-    fullness = spent / (len(build.station.end) * jnp.maximum(model.cycle, 1))
-    times = build.unshortened, ready_times(build.frontier) - build.unshortened
-    sure, at_risk = (total(total(x.astype(jnp.float32))) for x in times)
-    return spent + guide.weights.unshortened * (sure + _AT_RISK * jnp.sqrt(fullness) * at_risk)

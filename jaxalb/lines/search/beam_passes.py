@@ -44,9 +44,8 @@ class Passes:
             shapes = jax.eval_shape(first_beam, *pairs[0], self.size)
             self._beam = jax.tree.map(lambda x: np.zeros((len(passes), *x.shape), x.dtype), shapes)
         levels, fresh = max(1, _FIRST_SLICE // (chunks * self.size.width * self._heads)), True
-        brief = bool(
-            generation < _BRIEF_ROUNDS and model.count <= BRIEF_TASKS and not model.shortens
-        )
+        brief = generation < _BRIEF_ROUNDS and int(model.count) <= BRIEF_TASKS
+        brief &= not model.shortens
         while True:
             began, shared = clock.spent(), (self.size, np.bool(fresh), np.int32(levels))
             self._beam, found = islands.call(advance_beam, shared, (*each, self._beam), brief=brief)

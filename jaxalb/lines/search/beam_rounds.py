@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
 from jaxalb.lines.kernel.model import Model
 from jaxalb.lines.search import targets
@@ -23,11 +24,8 @@ _FADING = 0.85  # of the memory of tasks left over, at each such pass
 class BeamRounds:
     def __init__(self, search: PlanSearch, models: list[Model]) -> None:
         self._search, self._setup, self._instance = search, search.setup, search.instance
-        self._passes, self._model, self._mirrors = (
-            Passes(search, models),
-            models[0],
-            len(models) > 1,
-        )
+        self._passes, self._model = Passes(search, models), models[0]
+        self._mirrors = len(models) > 1
         self.can_restart = self._model.separable and search.instance.kind.lines == 1
         links = search.instance.graph.successors, search.instance.graph.predecessors
         self.dead_ends = [tasks.count([]) / len(tasks) for tasks in links]  # by direction
@@ -73,15 +71,13 @@ class BeamRounds:
         reach = [1 - self._work_left(plan) for plan in grown]
         for direction, share in zip(backward.tolist(), reach, strict=True):
             self._reach[direction] += (share - self._reach[direction]) / 2
-        stuck = usage.effort >= 5 and not gained and len(set(wanted)) == 1
-        self._restarts = RESTARTS * (
-            stuck and self.can_restart and _WORTH_RESTARTING < max(reach) < 1
-        )
+        stuck = self.can_restart and usage.effort >= 5 and not gained and len(set(wanted)) == 1
+        self._restarts = RESTARTS * (stuck and _WORTH_RESTARTING < max(reach) < 1)
         self._target, self._furthest = wanted[0], grown[int(np.argmax(reach))]
         return done
 
     def _packing_targets(
-        self, usage: Usage, tier: int, generation: int, random: np.random.Generator
+        self, usage: Usage, tier: int, generation: int, random: Generator
     ) -> tuple[list[Target], bool]:
         """A target for each island, and whether they step the cycle time down."""
         host, best, count = self._search.host, self._search.best(), self._setup.islands.count
@@ -94,14 +90,10 @@ class BeamRounds:
         if stepping and not usage.step:
             gap = best["cycle_time"] - host.bounds.of(best)["cycle_time"]
             usage.step = max(1, targets.ticks_of(host, gap) // 2)
-        return [
-            targets.packing_target(host, front[i], tier, name, usage.step, random)
-            for i, name in chosen
-        ], stepping
+        pairs = [(front[index], tier, name) for index, name in chosen]
+        return [targets.packing_target(host, *x, usage.step, random) for x in pairs], stepping
 
-    def _fresh(
-        self, usage: Usage, random: np.random.Generator
-    ) -> tuple[list[PartialPlan], np.ndarray]:
+    def _fresh(self, usage: Usage, random: Generator) -> tuple[list[PartialPlan], np.ndarray]:
         """Empty starts, in both directions in turn unless one of them clearly gets further."""
         count = self._setup.islands.count
         backward = (np.arange(count) + usage.rounds * (count % 2)) % 2 == 1
@@ -136,9 +128,8 @@ class BeamRounds:
         clock, size, tasks = self._setup.clock, self._passes.size, self._instance.size
         random, passes = self._setup.random(generation, 0), []
         crowd = tasks / (self._instance.stations or self._search.host.bounds.counts[0])
-        for target, start, flip in zip(
-            wanted, starts, (backward & self._mirrors).tolist(), strict=True
-        ):
+        flips = (backward & self._mirrors).tolist()
+        for target, start, flip in zip(wanted, starts, flips, strict=True):
             weights = draw_weights(random, crowd, self.dead_ends[flip], in_order)
             passes.append(Pass(target, weights, start, flip, self._left_over[int(flip)]))
         left = clock.left()

@@ -17,25 +17,15 @@ class Weights(NamedTuple):
     noise: float  # on priorities, in the longest task's time
     tight_fit: float  # a task goes first if it leaves less than so many mean idle times
     samples: float  # for each partial line
-    widening: int  # times the samples, at a level where few lines are alive
     long_task: float  # merit for the square of a task's time
-    half_cycle: float  # merit for a task over half the cycle
-    successors: float  # merit for the work that waits for a task
-    ready_tasks: float  # merit for each task that is ready to go next
     left_over: float  # merit for the tasks that failed passes had left over
-    idle_allowance: tuple[
-        float, float
-    ]  # shares of the slack that are free: at once, and as it goes
-    haste: float  # priority and merit for the tasks that restrictions name
+    idle_allowance: tuple[float, float]  # free shares of the slack: at once, and as it goes
     early_close: float  # the share of stations that close early, or take chances with restrictions
     few_legs: float  # the share of stations that keep to one leg or side, or to two neighbours
-    left_bias: float  # the most, in cycles, for or against the left side
-    impatience: float  # the higher, the shorter a side's first wait for the other
     empty_side: float  # the merit of leaving one side of a position empty
     position_cost: float  # on parallel lines
     # Where timings shorten tasks:
     usual_load: float  # the share of a cycle that a task usually has behind it
-    stages: float  # levels to a station
     unshortened: float  # the share of its time that a task loses if it is not shortened
     merit_noise: float  # as a share of a task's time
     # In a pass that keeps close to the graph's order:
@@ -56,22 +46,14 @@ def draw_weights(
         noise=between(0.3, 3) if few else between(2, 12),
         tight_fit=between(1.5, 5),
         samples=between(16, 64) if few else between(24, 48 if loose else 128),
-        widening=3,
         long_task=between(0.03, 0.5) if few else between(0.05 if loose else 0.005, 0.4),
-        half_cycle=between(0.003, 0.1) * few,
-        successors=between(0.00001, 0.001),
-        ready_tasks=between(0.002, 0.02) if loose and not few else between(0.0001, 0.002),
         left_over=between(0.01, 0.1),
         idle_allowance=(1, 1) if free else (between(0.03, 0.3), between(0.02, 0.2)),
-        haste=between(0.01, 0.3),
         early_close=between(0.01, 0.3),
         few_legs=0.6,
-        left_bias=1,
-        impatience=8,
         empty_side=random.uniform(0.1, 1),
         position_cost=between(0.01, 0.3),
         usual_load=between(0.02, 0.2),
-        stages=between(5, 12),
         unshortened=between(0.3, 0.8),
         merit_noise=between(0.03, 0.5),
     )
@@ -84,8 +66,5 @@ def draw_weights(
         samples=between(20, 48),
         long_task=between(0.01, 0.06),
         idle_allowance=(between(0.04, 0.2), 1),
-        half_cycle=0,
-        successors=0,
-        ready_tasks=0,
         left_over=0,
     )

@@ -7,7 +7,6 @@ from jaxtyping import Int
 
 from jaxalb.core.tiers import Solution, as_tiers
 from jaxalb.lines.bounds.objectives import Bounds
-from jaxalb.lines.features.table import FEATURES
 from jaxalb.lines.instance.arrays import Plans, Relaxation
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.kinds import OBJECTIVE_NAMES
@@ -20,14 +19,12 @@ from jaxalb.lines.verify.writer import write_solution
 class HostData:
     def __init__(self, instance: Instance, model: Model) -> None:
         up, down = instance.ticks[:2]
-        known = Relaxation(down, bool((up == down).all()))
+        known, self.document = Relaxation(down, bool((up == down).all())), instance.describe()
         for feature in (*model.capacities, *model.timings, *model.restrictions):
             known = feature.relaxed(instance, known)
+            feature.describe(instance, self.document)
         as_tiers(instance.tiers, [*OBJECTIVE_NAMES, *known.objectives])
         self.instance, self.relaxation, self.bounds = instance, known, Bounds(instance, known)
-        self.document = instance.describe()
-        for kind in FEATURES:
-            self.document.update(kind.describe(instance))
         self._line = Line(self.document)
 
     def write(self, plan: Plans) -> tuple[Solution, list[str]]:

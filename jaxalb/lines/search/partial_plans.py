@@ -51,9 +51,8 @@ class PartialPlan(NamedTuple):
         chains, spare = model.chains, model.slots - len(self.position)
         heading = -self.position if backward else self.position
         behind = np.flatnonzero(heading > 0)
-        waits = chains.waits - chains.frees[behind + model.slots * self.back[behind]].sum(
-            0, np.int32
-        )
+        nodes = behind + model.slots * self.back[behind]
+        waits = chains.waits - chains.frees[nodes].sum(0, np.int32)
         done = np.tile(np.pad(heading > 0, (0, spare)), len(chains.following) // model.slots)
         heads = np.asarray(chains.heads)
         while done[heads].any():

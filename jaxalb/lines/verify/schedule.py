@@ -83,9 +83,8 @@ class Line:
         for index, station in enumerate(stations):
             self._learn([key_of(entry) for entry in station["tasks"]], times, result.time)
             result.loads.append(math.fsum(result.time[key_of(e)] for e in station["tasks"]))
-            positions.setdefault(station["position"] if self.kind.sided else index, []).append(
-                index
-            )
+            place = station["position"] if self.kind.sided else index
+            positions.setdefault(place, []).append(index)
         for indices in positions.values():
             queues = {index: stations[index]["tasks"][::-1] for index in indices}
             self._work_off(queues, result, stated)

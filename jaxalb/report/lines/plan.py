@@ -32,6 +32,7 @@ class Workstation(NamedTuple):
     model_loads: dict[str, float]
     overloaded_by: list[str]
     tasks: list[Placed]
+    details: dict[str, Any]  # what else the tables show of it, by heading
 
 
 class Move(NamedTuple):
@@ -70,6 +71,7 @@ class LinePlan:
         }
         entries = sorted(solution["workstations"], key=lambda w: (w["position"], w.get("side", "")))
         self.workstations = list(map(self._workstation, entries, self._labels(entries)))
+        self.details = list(dict.fromkeys(name for w in self.workstations for name in w.details))
         self.moves = [
             Move(
                 self._name(move), self._task(move).get("description", ""), move["from"], move["to"]
@@ -150,4 +152,5 @@ class LinePlan:
             entry.get("model_loads", {}),
             entry.get("overloaded_by", []),
             tasks,
+            entry.get("sums", {}),
         )

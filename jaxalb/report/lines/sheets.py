@@ -62,6 +62,7 @@ def _task_sheet(plan: LinePlan, lines: range) -> Sheet:
     ]
     times = [name for line in lines for name in _time_headers(plan, line)]
     names = ["current workstation", "line", "leg", "task", "description", *dict.fromkeys(times)]
+    names += dict.fromkeys(name for task in plan.tasks.values() for name in task.get("values", ()))
     names += ["predecessors", "start", "end", "side", "together", "apart", "fixed position"]
     names += ["moved from", "cycle time"]
     names = [n for n in names if n in _ALWAYS or any(r.get(n, "") != "" for r in records)]
@@ -78,6 +79,7 @@ def _record(plan: LinePlan, workstation: Workstation, placed: Placed, both_lines
     task = plan.tasks[placed.line, placed.id]
     first, last = task.get("fixed", ("", ""))
     return {
+        **{name: _exact(value) for name, value in task.get("values", {}).items()},
         "current workstation": _id_cell(workstation.label),
         "line": placed.line if both_lines else "",
         "leg": placed.leg,
@@ -108,12 +110,13 @@ def _workstation_sheet(plan: LinePlan) -> Sheet:
     models = list(dict.fromkeys(name for w in plan.workstations for name in w.model_loads))
     header = ["workstation", "load", "idle", "share of cycle", *(f"load {m}" for m in models)]
     return [
-        [*header, "tasks"],
+        [*header, *plan.details, "tasks"],
         *(
             [
                 _id_cell(w.label),
                 *map(_rounded, (w.load, plan.spare(w.load), plan.share(w.load))),
                 *(_rounded(w.model_loads[m]) if m in w.model_loads else "" for m in models),
+                *(_rounded(w.details.get(name, "")) for name in plan.details),
                 ", ".join(task.name for task in w.tasks),
             ]
             for w in plan.workstations
@@ -125,6 +128,8 @@ def _exact(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _rounded(value: float) -> float:
+def _rounded(value: float | str) -> Any:
     """Six decimals, or six significant digits of a number below 1."""
+    if isinstance(value, str):
+        return value
     return _exact(round(value, 6) if abs(value) >= 1 else float(f"{value:.6g}"))

@@ -43,11 +43,13 @@ def _workstations(plan: LinePlan) -> Table:
     described = any(task.description for w in plan.workstations for task in w.tasks)
     rows = (
         [w.label, _tasks(plan, w, described), number(w.load), f"{plan.share(w.load):.1%}"]
+        + [wording.detail(w.details.get(name, "")) for name in plan.details]
         for w in plan.workstations
     )
     tasks = "Tasks (@ start)" if plan.kind.sided else "Tasks"
     tasks += ", with their times" * described
-    return tables.table([">Workstation", tasks, ">Load", ">Of cycle"], rows, described)
+    more = [f">{printable(name[:1].upper() + name[1:])}" for name in plan.details]
+    return tables.table([">Workstation", tasks, ">Load", ">Of cycle", *more], rows, described)
 
 
 def _tasks(plan: LinePlan, workstation: Workstation, described: bool) -> str:

@@ -1,0 +1,205 @@
+"""What each pass of `auto` and each tuned term is worth, by switching each off in turn.
+
+A part is a set of lines. It runs the whole search with three seeds, which shows the noise, and then
+each variant that acts on those lines. Lower is better, but for the hypervolume.
+"""
+
+import statistics
+from argparse import Namespace
+from contextlib import ExitStack
+from unittest.mock import patch
+
+import jaxalb
+from experiments.balancing import attempt
+from experiments.bench import Table, arguments, references, run_parts
+from experiments.generated import disguised, layered, planted, tight_cycle, with_rules
+from experiments.paper_cases import TWO_SIDED, graph
+from jaxalb.core.indicators import front_indicators
+from jaxalb.lines.search import auto, beam_rounds
+
+NEUTRAL = {"idle_allowance": (1, 1)}  # any other weight is off at 0
+CONSTANTS = {"greedy": (auto, "GREEDY_TASKS", 0), "restarts": (beam_rounds, "RESTARTS", 0)}
+METHODS = ("in_order", "even", "anneal")
+GENERAL = (
+    *("greedy", "restarts", "backward", "in_order", "positional_weight", "noise", "tight_fit"),
+    *("long_task", "left_over", "idle_allowance"),
+)
+
+
+def without(name):
+    """A context in which `auto` lacks one pass or term."""
+    methods, models, draw = auto.Auto.methods, auto.build_models, beam_rounds.draw_weights
+
+    def other_methods(search, tier):
+        suited = methods(search, tier)
+        return {key: share for key, share in suited.items() if key != name} or {"anneal": 1.0}
+
+    if name in CONSTANTS:
+        return patch.object(*CONSTANTS[name])
+    if name in METHODS:
+        return patch.object(auto.Auto, "methods", other_methods)
+    if name == "backward":
+        return patch.object(auto, "build_models", lambda *x, **y: models(*x, **y)[:1])
+    off = {name: NEUTRAL.get(name, 0)}
+    return patch.object(beam_rounds, "draw_weights", lambda *x: draw(*x)._replace(**off))
+
+
+def _runs(options, variants):
+    """Inside each variant's context: its name and its seed. "a+b" lacks both a and b."""
+    seeds = range(options.seed, options.seed + 3)
+    runs = [("nothing", seed) for seed in seeds] + [(name, seeds[0]) for name in variants]
+    for name, seed in [(x, seed) for x in options.only for seed in seeds] or runs:
+        with ExitStack() as stack:
+            for one in set(name.split("+")) - {"nothing"}:
+                stack.enter_context(without(one))
+            yield f"{name}, seed {seed}", seed
+
+
+def _race(options, part, cases, seconds, variants):
+    """Cases of a problem and a goal: the misses, the counts above the goals, and the time."""
+    table = Table(options.out, f"ablation_{part}")
+    for name, seed in _runs(options, variants):
+        rows = [attempt(*case, Namespace(seed=seed), seconds * options.slower) for case in cases]
+        above = [_last(row["best"]) - _last(row["goal"]) for row in rows if not row["reached"]]
+        table.add(
+            without=name,
+            cases=len(rows),
+            missed=len(above),
+            above=sum(above),
+            seconds=sum(x["seconds"] if x["reached"] else seconds * options.slower for x in rows),
+        )
+
+
+def _last(objectives):
+    return objectives[-1] if isinstance(objectives, tuple) else objectives
+
+
+def _public(options, folder, prefixes, step):
+    rows = [row for row in references(options.data / folder) if row["file"].startswith(prefixes)]
+    for number, row in enumerate(rows[::step]):
+        yield row, disguised(jaxalb.read_tasks(options.data / folder / row["file"]), number)
+
+
+def _at_bound(problem):
+    """A case whose goal is the lower bound of its first objective."""
+    first = problem.objective_names[0]
+    return problem, (problem.bounds(dict.fromkeys(problem.objective_names, 1))[first],)
+
+
+def scholl(options):
+    rows = _public(options, "scholl", ("P297", "P148B", "P111", "P75"), 2)
+    cases = [(jaxalb.StraightLine(tasks), (int(row["optimum"]),)) for row, tasks in rows]
+    _race(options, "scholl", cases, 3, GENERAL)
+
+
+def otto(options):
+    rows = _public(options, "otto", "n1000_", 2)
+    cases = [_at_bound(jaxalb.StraightLine(tasks)) for _, tasks in rows]
+    _race(options, "otto", cases, 2, GENERAL)
+
+
+def planted_lines(options):
+    shapes = [((3, 5), 1000, 100), ((3, 3), 1002, 100), ((3, 3), 1002, 200), ((4, 4), 1000, 120)]
+    cases = [
+        (jaxalb.StraightLine(disguised(planted(count, 7, parts)[0], 0), cycle), (count,))
+        for parts, cycle, count in shapes
+    ]
+    _race(options, "planted", cases, 3, (*GENERAL, "shuffle"))
+
+
+def layered_lines(options):
+    cases = []
+    for seed, (count, idle) in enumerate([(40, 0), (50, 0.001), (60, 0.003), (70, 0.02)] * 2):
+        tasks = layered(200, seed)
+        cycle = max(900, tight_cycle([tasks], count, idle))
+        cases.append(_at_bound(jaxalb.StraightLine(tasks, cycle)))
+    _race(options, "layered", cases, 1, (*GENERAL, "shuffle"))
+
+
+def rules(options):
+    lines = [with_rules(*planted(50, seed, load=995), 45, seed) for seed in range(6)]
+    cases = [(jaxalb.StraightLine(disguised(tasks, 0), 1000), (50,)) for tasks in lines]
+    _race(options, "rules", cases, 2, ("early_close", "anneal"))
+
+
+def two_sided(options):
+    rows = _public(options, "two_sided", ("P65", "P148", "P205"), 2)
+    cases = [
+        (jaxalb.TwoSidedLine(tasks), (int(row["positions"]), int(row["workstations"])))
+        for row, tasks in rows
+    ]
+    for seed, count in enumerate((23, 25, 27, 29, 31, 32)):
+        tasks = layered(120, seed, sided=True)
+        problem = jaxalb.TwoSidedLine(tasks, max(900, tight_cycle([tasks], count, 0.001)))
+        cases.append((problem, ((count + 1) // 2, count)))
+    variants = "few_legs", "empty_side", "early_close"
+    _race(options, "two_sided", cases, 1, variants)
+
+
+def parallel(options):
+    cases = []
+    for seed, line in enumerate([jaxalb.ParallelLines, jaxalb.ParallelULines] * 3):
+        tables = layered(60, seed), layered(50, seed + 10)
+        cycle = max(900, tight_cycle(tables, 24, 0.002))
+        cases.append(_at_bound(line(*tables, cycle, minimize=["positions"])))
+        cases.append(_at_bound(line(*tables, cycle, minimize=["workstations"])))
+    _race(options, "parallel", cases, 1, ("few_legs", "position_cost"))
+
+
+def learning(options):
+    cases = [
+        (jaxalb.TwoSidedLine(case.tasks(options.data), cycle, learning_rate=0.8), goal)
+        for case in TWO_SIDED[1:]
+        for cycle, goal in zip(case.cycles, case.climber, strict=True)
+    ]
+    lines = [jaxalb.StraightLine(layered(120, seed), 1000, learning_rate=0.8) for seed in range(4)]
+    variants = "usual_load", "unshortened", "merit_noise"
+    _race(options, "learning", cases + list(map(_at_bound, lines)), 1, (*variants, "early_close"))
+
+
+def even(options):
+    """The geometric mean of the variances, each plus 1."""
+    named = ("TONGE70", 15), ("ARC83", 13), ("LUTZ3", 19), ("MUKHERJE", 20)
+    lines = [(graph(options.data, name), count) for name, count in named]
+    lines += [(layered(100, seed), 24) for seed in range(2)]
+    problems = [jaxalb.StraightLine(t, tight_cycle([t], m, 0.1), stations=m) for t, m in lines]
+    table = Table(options.out, "ablation_even")
+    for name, seed in _runs(options, ("even", "anneal")):
+        found = [jaxalb.solve(x, seconds=options.slower, seed=seed).front[0] for x in problems]
+        table.add(without=name, variance=statistics.geometric_mean(x[0] + 1 for x in found))
+
+
+def fronts(options):
+    """The mean hypervolume, with all the runs of a line on one scale."""
+    pair = graph(options.data, "WARNECKE"), graph(options.data, "WEE-MAG")
+    sided = jaxalb.read_tasks(options.data / "two_sided" / "P65_326.alb")
+    problems = [
+        jaxalb.ParallelULines(*pair, 120),
+        jaxalb.ParallelLines(layered(60, 0), layered(50, 1), 1400),
+        jaxalb.TwoSidedLine(sided, 400),
+        jaxalb.StraightLine(layered(60, 2), 1400, minimize=[["workstations", "variance", "miwr"]]),
+    ]
+    found = {
+        name: [jaxalb.solve(x, seconds=3 * options.slower, seed=seed).front for x in problems]
+        for name, seed in _runs(options, ("anneal",))
+    }
+    scores = [
+        front_indicators(runs, len(problem.tiers) - 1)
+        for problem, runs in zip(problems, zip(*found.values(), strict=True), strict=True)
+    ]
+    table = Table(options.out, "ablation_fronts")
+    for name, own in zip(found, zip(*scores, strict=True), strict=True):
+        table.add(without=name, hypervolume=statistics.mean(x.hypervolume if x else 0 for x in own))
+
+
+PARTS = {
+    part.__name__.removesuffix("_lines"): part
+    for part in (scholl, otto, planted_lines, layered_lines, rules, two_sided, parallel, learning)
+} | {"even": even, "fronts": fronts}
+
+if __name__ == "__main__":
+    parser = arguments(__doc__, PARTS)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--only", nargs="+", default=[], help="variants, for three seeds each")
+    parser.add_argument("--slower", type=float, default=1, help="times the seconds of a case")
+    run_parts(parser, PARTS)
