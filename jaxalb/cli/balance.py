@@ -20,7 +20,7 @@ from jaxalb.core.settings import choice, positive
 from jaxalb.io.lines.examples import example_path, example_tasks
 from jaxalb.io.lines.task_files import read_tasks
 from jaxalb.io.lines.units import convert, warn_if_absurd
-from jaxalb.io.tables.cells import time_with_unit
+from jaxalb.io.tables.cells import parse_number, time_with_unit
 from jaxalb.lines.instance.tasks import UNIT_SECONDS, Tasks
 
 if TYPE_CHECKING:
@@ -43,6 +43,9 @@ class LineOptions:
     demand: Annotated[float | None, flag("Units to make in the available time.", "N")] = None
     available_time: Annotated[
         str | None, flag("With --demand, sets the cycle time; as 7:30:00 or 7.5h.", "T")
+    ] = None
+    limit: Annotated[
+        list[str] | None, flag("The most of a column on one workstation; repeatable.", "COLUMN=V")
     ] = None
     learning_rate: Annotated[float | None, flag("Above 0 and up to 1 (default: none).", "R")] = None
     mix: Annotated[
@@ -100,10 +103,17 @@ class LineOptions:
                 in_order=self.in_order,
                 time_unit=self.time_unit,
                 keep_rows=self.keep_rows,
+                value_columns=self.limited_columns(),
                 mixed_models=bool(self.mix or self.mix_rule),
             )
             for path, sheet, precedence in zip(files, sheets, arcs, strict=True)
         ]
+
+    def limited_columns(self) -> list[str]:
+        """The columns that have a limit, or whose largest sum is an objective."""
+        names = [name.strip() for tier in self.minimize or [] for name in tier.split(",")]
+        minimized = [name.removeprefix("max_") for name in names if name.startswith("max_")]
+        return [*read_pairs("--limit", self.limit or []), *minimized]
 
     def problem(self) -> "Problem":
         from jaxalb.lines.problems import LINE_CLASSES
@@ -122,6 +132,7 @@ class LineOptions:
             "mix_rule": self.mix_rule,
             "decoder": self.decoder,
             "minimize": self.minimize,
+            "limit": self.limit and _read_limits(self.limit),
         }
         return line(*tables, **{name: x for name, x in options.items() if x is not None})
 
@@ -163,6 +174,13 @@ def _time(name: str, text: str, unit: str) -> tuple[float, bool]:
         assumed = "" if unit else "; the tasks state no unit, and are taken to be in seconds"
         say(f"{name} {text} is {value:.10g} {unit or 's'}{assumed}")
     return positive(name, value), bool(stated)
+
+
+def _read_limits(entries: list[str]) -> dict[str, float]:
+    try:
+        return {name: parse_number(text) for name, text in read_pairs("--limit", entries).items()}
+    except InputError as error:
+        raise InputError(f"--limit: {error}") from None
 
 
 def _read_mix(text: str) -> dict[str, float]:

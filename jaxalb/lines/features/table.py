@@ -5,7 +5,8 @@ from jaxalb.lines.features.contracts import Feature
 from jaxalb.lines.features.cycle_time import CycleTime
 from jaxalb.lines.features.fixed import Fixed
 from jaxalb.lines.features.learning import Learning
+from jaxalb.lines.features.limit import Limit
 from jaxalb.lines.features.together import Together
 from jaxalb.lines.features.waiting import Waiting
 
-FEATURES: tuple[type[Feature], ...] = (CycleTime, Apart, Waiting, Learning, Together, Fixed)
+FEATURES: tuple[type[Feature], ...] = (CycleTime, Apart, Limit, Waiting, Learning, Together, Fixed)

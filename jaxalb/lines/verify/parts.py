@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
-from jaxalb.lines.verify.schedule import SLACK, Key, Plan, station_name
+from jaxalb.lines.verify.schedule import SLACK, Key, Plan, key_of, station_name
 
 
 class Findings(NamedTuple):
@@ -54,4 +54,17 @@ def zoning(plan: Plan, found: Findings) -> None:
             found.faults.append(f"apart {label!r}: {tasks} share a workstation")
 
 
-PARTS = (cycle_time, sides_and_fixed_positions, zoning)
+def limits(plan: Plan, found: Findings) -> None:
+    values = {key: task.get("values", {}) for key, task in plan.line.tasks.items()}
+    for column in dict.fromkeys(column for cells in values.values() for column in cells):
+        most = plan.problem.get("limits", {}).get(column, math.inf)
+        for index, station in enumerate(plan.stations):
+            total = math.fsum(values[key_of(entry)].get(column, 0) for entry in station["tasks"])
+            found.sums[index][column] = total
+            if total > most * SLACK:
+                beyond = f"{column} {total:.10g}, beyond the limit {most:.10g}"
+                found.faults.append(f"{station_name(plan.stations, index)} has {beyond}")
+        found.objectives[f"max_{column}"] = max(sums[column] for sums in found.sums)
+
+
+PARTS = (cycle_time, sides_and_fixed_positions, zoning, limits)
