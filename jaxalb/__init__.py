@@ -6,6 +6,8 @@ A name is loaded when it is first used, so reading, checking and reporting never
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from jaxalb.core.readers import READERS as _READERS
+
 if TYPE_CHECKING:
     from jaxalb.algorithms.bbo import bbo
     from jaxalb.algorithms.bbo_single import bbo_single
@@ -111,6 +113,8 @@ _NAMES_BY_MODULE = {
     "run.result": "Result",
     "run.solve": "solve to_result",
 }
+
+_READERS["staff"] = lambda *given: import_module("jaxalb.io.lines.staff").read_staff(*given)
 
 if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
 

@@ -17,7 +17,7 @@ from jaxalb.cli.options import (
 from jaxalb.cli.terminal import say
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import choice, positive
-from jaxalb.io.lines.examples import example_path, example_tasks
+from jaxalb.io.lines.examples import SHIRT_LIMITS, SHIRT_STAFF, example_path, example_tasks
 from jaxalb.io.lines.task_files import read_tasks
 from jaxalb.io.lines.units import convert, warn_if_absurd
 from jaxalb.io.tables.cells import parse_number, time_with_unit
@@ -33,7 +33,9 @@ class LineOptions:
         list[str] | None,
         Argument(help="A task table; two for parallel lines.", metavar="FILE [FILE2]"),
     ] = None
-    example: Annotated[str | None, flag("A bundled line, such as motorcycle.", "NAME")] = None
+    example: Annotated[str | None, flag("A bundled line, such as motorcycle or shirt.", "NAME")] = (
+        None
+    )
     line: Annotated[
         str | None, flag("straight (default), u, two-sided, parallel or parallel-u.", "KIND")
     ] = None
@@ -47,6 +49,19 @@ class LineOptions:
     limit: Annotated[
         list[str] | None, flag("The most of a column on one workstation; repeatable.", "COLUMN=V")
     ] = None
+    max_machines: Annotated[int | None, flag("The most machine types on a workstation.", "K")] = (
+        None
+    )
+    max_workers: Annotated[
+        int | None, flag("The most workers on a workstation (default: 1).", "K")
+    ] = None
+    workers: Annotated[int | None, flag("Use exactly so many workers.", "N")] = None
+    staff: Annotated[str | None, flag("People's times by task, or speeds by machine.", "FILE")] = (
+        None
+    )
+    confidence: Annotated[float | None, flag("Keep the cycle with this chance, as 0.95.", "P")] = (
+        None
+    )
     learning_rate: Annotated[float | None, flag("Above 0 and up to 1 (default: none).", "R")] = None
     mix: Annotated[
         list[str] | None,
@@ -73,7 +88,7 @@ class LineOptions:
 
     def inputs(self) -> list[str]:
         tables = [str(example_path(self.example))] if self.example else self.files or []
-        return tables + (self.precedence or [])
+        return tables + (self.precedence or []) + ([self.staff] if self.staff else [])
 
     def tables(self, kind: str, count: int) -> list[Tasks]:
         """The task table of each line."""
@@ -91,7 +106,10 @@ class LineOptions:
             raise InputError(f"--line {kind} takes {wanted}, not {given}")
         if self.example:
             unit = self.time_unit and choice("--time-unit", self.time_unit, UNIT_SECONDS)
-            return [replace(example_tasks(self.example), unit=unit or "")]
+            tasks = example_tasks(self.example)
+            if unit and tasks.unit not in ("", unit):
+                raise InputError(f"--time-unit {unit}: the example's times are in {tasks.unit}")
+            return [replace(tasks, unit=unit or tasks.unit)]
         sheets = _for_each_line("--sheet", self.sheet, count)
         arcs = _for_each_line("--precedence", self.precedence, count)
         return [
@@ -133,8 +151,14 @@ class LineOptions:
             "decoder": self.decoder,
             "minimize": self.minimize,
             "limit": self.limit and _read_limits(self.limit),
+            "max_machines": self.max_machines,
+            "max_workers": self.max_workers,
+            "workers": self.workers,
+            "staff": self.staff,
+            "confidence": self.confidence,
         }
-        return line(*tables, **{name: x for name, x in options.items() if x is not None})
+        given = {name: x for name, x in options.items() if x is not None}
+        return line(*tables, **(_for_shirt(kind, given) if self.example == "shirt" else given))
 
     def asked_cycle_time(self, tables: list[Tasks]) -> float | None:
         """The cycle time that the flags give, in the unit of the tasks."""
@@ -152,6 +176,19 @@ class LineOptions:
         for table in tables if had_unit and not unit else ():
             warn_if_absurd(table, cycle_time)
         return cycle_time
+
+
+def _for_shirt(kind: str, given: dict[str, Any]) -> dict[str, Any]:
+    """The example brings its staff, and for its own question its limits too."""
+    own: dict[str, Any] = {}
+    if kind in ("straight", "u") and "learning_rate" not in given:
+        asked = given.keys() & {"cycle_time", "stations", "workstations", "workers"}
+        own = {"staff": SHIRT_STAFF} | ({} if asked else SHIRT_LIMITS)
+    own = {name: value for name, value in own.items() if name not in given}
+    flags = [f"--{name.replace('_', '-')} {x}" for name, x in own.items() if name != "staff"]
+    flags += ["its skill matrix (--staff none leaves that out)"] * ("staff" in own)
+    say("shirt is a made-up line" + f"; it brings {', '.join(flags)}" * bool(flags))
+    return {name: x for name, x in (given | own).items() if (name, x) != ("staff", "none")}
 
 
 def _for_each_line(name: str, values: list[str] | None, count: int) -> list[Any]:

@@ -58,6 +58,7 @@ class Line(Problem):
         traced = [x if is_traced(x) else None for x in (cycle, rate)]
         if is_traced(cycle):
             cycle = max(1, *(sum(max(task.times) for task in t.rows) for t in tables))
+            cycle *= 1000 if more.get("staff") or more.get("confidence") else 1
         rate = 0.5 if is_traced(rate) else rate
         made = make_instance(self._kind, tables, cycle, stations, rate, *rest, **more)
         self._model: Model = build_models(made, padded=False)[0]
@@ -86,7 +87,7 @@ class Line(Problem):
 
     @property
     def size(self) -> int:
-        return self._model.none
+        return self._model.genes
 
     @property
     def tiers(self) -> Tiers:
@@ -95,7 +96,12 @@ class Line(Problem):
     @property
     def working_bytes(self) -> int:
         amounts = sum(capacity.amounts.size for capacity in self._model.capacities)
-        return 64 * amounts + 128 * self._model.chains.heads.size
+        model, table = self._model, 0
+        if model.workforce:
+            amounts += model.workforce.seats * model.workforce.amounts[0].size
+        if model.today:
+            table = model.today.nothing.size * (model.slots + model.today.nothing.shape[1])
+        return 64 * amounts + 128 * model.chains.heads.size + 4 * table
 
     def score(self, strings: Int[Array, "strings size"]) -> Score:
         return decode(self._model, strings).score()
@@ -110,10 +116,11 @@ class Line(Problem):
         return self._data.document
 
     def earlier_descriptions(self) -> list[dict[str, Any]]:
-        # Release 0.1.0 kept no deviations, and took a column of SAM for one without a unit.
+        # Release 0.1.0 kept no deviations or machines, and took SAM for a time without a unit.
         then = deepcopy(self.describe())
         for task in (task for line in then["lines"] for task in line["tasks"]):
             task.pop("deviation", None)
+            task.pop("machine", None)
         return [then, {name: value for name, value in then.items() if name != "unit"}]
 
     def _decoded(self, strings: Int[np.ndarray, "strings size"]) -> list[tuple[Plans, bool]]:
@@ -151,7 +158,7 @@ class Line(Problem):
 
     def first_strings(self) -> Int[np.ndarray, "1 size"] | None:
         today = self._data.today
-        return None if today is None else string_of(today, self.size, self.size)[None]
+        return None if today is None else string_of(today, self._model.none, self.size)[None]
 
     def searches(self) -> Mapping[str, Callable[..., Search]]:
         return {
@@ -217,6 +224,9 @@ class StraightLine(_SingleLine, kind="straight"):
 
     Give `cycle_time` for the fewest workstations, `stations` for the shortest cycle time, or both
     for the most even loads. `minimize` lists tiers, each a name or a list of names.
+
+    Every line also takes `limit` and `max_machines`. Straight and U lines take `max_workers`,
+    `workers`, `confidence`, and `staff`: a file, or times as in `{"Ann": {"cut": 4}}`.
     """
 
 

@@ -21,6 +21,8 @@ def with_values(
     times: Float[ArrayLike, " tasks"] | None,
     learning_rate: ArrayLike | None,
 ) -> Model:
+    if model.workforce:
+        return _with_cycle(model, cycle_time, times is not None or learning_rate is not None)
     new, cycle = model.times / model.scale, model.cycle / model.scale
     if times is not None:
         if new.shape[1] > 1:
@@ -52,3 +54,15 @@ def with_values(
     ]
     model = replace(model, form=model.form._replace(shift=0), scale=scale, timings=tuple(timings))
     return model.with_time(amounts=ticks, unit=cycle)
+
+
+def _with_cycle(model: Model, cycle_time: ArrayLike | None, more: bool) -> Model:
+    """A line with crews keeps its ticks, in which its margins and its people's times are held."""
+    if more:
+        raise InputError("with several workers, staff or a confidence, only cycle_time can vary")
+    if cycle_time is None:
+        return model
+    if not model.form.capped:
+        raise InputError("cycle_time: this line was made to find the shortest one")
+    ticks = scalar("cycle_time", cycle_time, positive) * model.scale * (1 + 3e-7)
+    return model.with_time(unit=jnp.minimum(ticks, MOST_TICKS).astype(jnp.int32))

@@ -89,7 +89,7 @@ def _contents(result: Result, solution: Record) -> dict[str, Any]:
     cards.append(Card("efficiency", f"{plan.efficiency:.1%}", f"at {plan.pace_name}"))
     cards.append(Card("idle time", number(plan.idle), f"in a cycle of {number(plan.cycle_time)}"))
     if "cycle_time" not in solution["objectives"]:
-        cards.append(Card("largest load", number(plan.largest_load)))
+        cards.append(Card(plan.largest_name, number(plan.largest_load)))
     return {"cards": cards, "line": plan}
 
 

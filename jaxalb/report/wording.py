@@ -64,7 +64,13 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 99_999.5 else f"{value + 0.0:,.5g}"
 
 
+class Chance(float):
+    """A probability, which is shown in percent."""
+
+
 def detail(value: float | str) -> str:
+    if isinstance(value, Chance):
+        return ">99.9%" if 0.9995 <= value < 1 else f"{value:.1%}"
     return printable(value) if isinstance(value, str) else number(value)
 
 
@@ -120,8 +126,18 @@ def problem_facts(problem: dict[str, Any]) -> list[str]:
         )
     elif "unit" in problem:
         facts.append(f"times in {problem['unit']}")
-    if problem["stations"] is not None:
+    if "workers" in problem:
+        facts.append(f"{problem['workers']} workers given")
+    elif problem["stations"] is not None:
         facts.append(f"{problem['stations']} workstations given")
+    if "staff" in problem:
+        facts.append(f"a staff of {len(problem['staff'])}")
+    if problem.get("max_workers", 1) > 1:
+        facts.append(f"up to {problem['max_workers']} workers a workstation")
+    if most := problem.get("max_machines"):
+        facts.append(f"up to {most} machine type{'s' * (most > 1)} a workstation")
+    if "confidence" in problem:
+        facts.append(f"confidence {100 * problem['confidence']:.10g}%")
     if problem["learning_rate"] < 1:
         facts.append(f"learning rate {number(problem['learning_rate'])}")
     for name, most in problem.get("limits", {}).items():

@@ -15,12 +15,14 @@ from jaxalb.core.algorithm import Algorithm, Info, State, start_strings
 from jaxalb.core.archive import front_rows
 from jaxalb.core.problem import Problem, evaluate
 from jaxalb.core.search import Generation, Search, Setup
+from jaxalb.core.survival import Scored, archived
 from jaxalb.core.tiers import Solution
 
 MIGRATION_INTERVAL = 25  # generations; no chunk runs past a migration
 _MOST_MIGRANTS = 4
 _CHUNK_SECONDS = 0.2
 _BRIEF_ENTRIES = 2**20
+_MATCHED_MOVES = "matched_moves"  # a checkpoint without it counted moves by position
 
 
 class Evolution(Search):
@@ -106,7 +108,7 @@ class Evolution(Search):
         return self._problem.explain_failure(self._archive()[0][0])
 
     def save(self) -> dict[str, np.ndarray]:
-        return _named_leaves(self._islands.fetch(self._state))
+        return {**_named_leaves(self._islands.fetch(self._state)), _MATCHED_MOVES: np.array(True)}
 
     def restore(self, saved: Mapping[str, np.ndarray]) -> None:
         wanted = _named_leaves(self._state)
@@ -115,6 +117,8 @@ class Evolution(Search):
                 raise ValueError(f"the array {name} has another shape or type")
         state = jax.tree.unflatten(jax.tree.structure(self._state), [saved[n] for n in wanted])
         self._state = self._islands.spread(state)
+        if "moved" in self._problem.objective_names and _MATCHED_MOVES not in saved:
+            self._state = self._islands.call(rescored, self._shared, self._state)
 
 
 def _named_leaves(state: State) -> dict[str, Any]:
@@ -129,6 +133,20 @@ def _key(seed: Array, step: Array | int) -> Array:
 def begin(shared: tuple[Algorithm, Problem], island: tuple[Array, Array | None]) -> State:
     (algorithm, problem), (seed, strings) = shared, island
     return algorithm.init(_key(seed, 0), problem, strings)
+
+
+def rescored(shared: tuple[Algorithm, Problem], state: State) -> State:
+    """The state with every string that it holds scored again, and its archive drawn from those."""
+    problem = shared[1]
+
+    def again(node: Any) -> Any:
+        return Scored(node.strings, evaluate(problem, node.strings)) if is_scored(node) else node
+
+    def is_scored(node: Any) -> bool:
+        return isinstance(node, Scored)
+
+    state = jax.tree.map(again, state, is_leaf=is_scored)
+    return state._replace(archive=archived(state.archive, state.population, problem.tiers))
 
 
 def send_migrants(islands: tuple[Array, State]) -> tuple[Array, State, Array]:

@@ -11,7 +11,7 @@ from jaxalb.io.lines.guessing import Lists, Reading, count_known
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.named_columns import LINKS, RULES, columns_called, is_called, joined_names
 from jaxalb.io.lines.options import Options
-from jaxalb.io.lines.task_ids import KnownIds, is_code, plain_ids
+from jaxalb.io.lines.task_ids import KnownIds, is_code, means_nothing, plain_ids
 from jaxalb.io.lines.time_columns import choose_times
 from jaxalb.io.tables.cells import is_time, shorten
 from jaxalb.io.tables.vocabulary import word_class
@@ -51,7 +51,23 @@ def choose_columns(
         roles["description"] = _description(columns)
     if "cycle time" not in roles:
         roles["cycle time"] = _cycle_time(columns)
+    if "machine" not in roles:
+        roles["machine"] = _machine(columns)
     return columns
+
+
+def _machine(columns: Columns) -> list[int]:
+    """Under a bare `machine`, numbers are types only if whole, and if no time has parts."""
+    has_parts = any(h.part_of is not None and h.has & word_class("part") for h in columns.headers)
+
+    def holds_types(index: int, header: Header) -> bool:
+        cells = [cell for cell in columns.cells[index] if not means_nothing(cell)]
+        if header.machine_rank != 1 or not all(map(is_time, cells)):
+            return header.machine_rank > 0
+        return not has_parts and all(cell.isdigit() for cell in cells)
+
+    found = [index for index, header in columns.free() if holds_types(index, header)]
+    return best(found, lambda index: (columns.headers[index].machine_rank,))[:1]
 
 
 def _grant(columns: Columns, wishes: dict[str, list[str]]) -> None:

@@ -14,7 +14,11 @@ _CYCLE_TIMES = {
     "gunther": 60,
     "random45": 80,
     "p12_mixed": 7,
+    "shirt": 0.6,
 }
+# A made-up sewing line, with its staff, and the limits that go with its own cycle time.
+SHIRT_STAFF = Path(__file__).parents[2] / "examples" / "shirt_staff.csv"
+SHIRT_LIMITS = {"max_workers": 3, "max_machines": 2}
 
 
 def example_path(name: str) -> Path:

@@ -75,6 +75,14 @@ class Header:
         return None
 
     @cached_property
+    def machine_rank(self) -> int:
+        """0 if the column cannot hold machine types; otherwise the higher, the surer."""
+        typed = self.has & _words("type types kind class")
+        rest = self.has - typed - _FILLER - _words("used name code sewing or and")
+        names_machine = rest == {"m", "c"} or (rest and rest <= word_class("equipment"))
+        return bool(names_machine) * (1 + bool(typed))
+
+    @cached_property
     def is_cycle_time(self) -> bool:
         return self.has - _TIME - _UNITS - _words("target line in c the") in ({"cycle"}, {"takt"})
 

@@ -10,7 +10,17 @@ Wishes = Mapping[str, str | Sequence[str]] | str | None
 LINKS = ("predecessors", "successors")
 SPREADS = ("std", "variance", "cv")
 RULES = ("side", "together", "apart", "fixed position", "current workstation")
-ROLES = ("task", "time", "readings", *SPREADS, "unit", *LINKS, "description", *RULES, "cycle time")
+ROLES: tuple[str, ...] = (
+    "task",
+    "time",
+    "readings",
+    *SPREADS,
+    "unit",
+    *LINKS,
+    "description",
+    *RULES,
+)
+ROLES += ("machine", "cycle time")
 
 
 def parse_wishes(columns: Wishes) -> dict[str, list[str]]:
@@ -44,6 +54,7 @@ def _role(key: str) -> str:
     meanings = (
         header.link,
         header.rule,
+        header.machine_rank and "machine",
         header.words == ("current",) and "current workstation",
         header.words == ("unit",) and "unit",
         header.is_cycle_time and "cycle time",
@@ -55,7 +66,7 @@ def _role(key: str) -> str:
     )
     for role in meanings:
         if role:
-            return role
+            return str(role)
     raise InputError(f"--columns: {key.strip()!r} is not one of {', '.join(ROLES)}")
 
 

@@ -38,7 +38,7 @@ def parse_current(cell: str) -> str:
 
 
 def parse_labels(cells: Sequence[str]) -> list[str]:
-    """The labels of a `together` or `apart` column, each in its first spelling."""
+    """The labels of a `together`, `apart` or `machine` column, each in its first spelling."""
     labels = ["" if means_nothing(cell) else without_zero_decimals(cell) for cell in cells]
     first: dict[str, str] = {}
     return [first.setdefault(label.casefold(), label) for label in labels]

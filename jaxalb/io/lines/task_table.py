@@ -115,6 +115,7 @@ class _Table:
         id_of = {row.number: name for row, name in zip(self.rows, ids, strict=True)}
         sides, current = self._column("side"), self._column("current workstation")
         together, apart = (parse_labels(self._column(role)) for role in ("together", "apart"))
+        machines = parse_labels([" ".join(cell.split()) for cell in self._column("machine")])
         values = other_values(self.grid, self.columns, self.rows, self.times.decimal)
         for name in self.value_columns:
             values[name], faults = named_values(
@@ -136,6 +137,7 @@ class _Table:
                 row=row.number,
                 deviation=timings[i][1],
                 values={header: column[i] for header, column in values.items()},
+                machine=machines[i],
             )
             for i, row in enumerate(self.rows)
         )

@@ -6,6 +6,7 @@ from msgspec import Meta
 
 Number = Annotated[float, Meta(ge=-1e100, le=1e100)]  # so that sums and squares stay finite
 Whole = Annotated[int, Meta(ge=-(2**62), le=2**62)]
+Count = Annotated[int, Meta(ge=1, le=2**62)]
 Figures = dict[str, Number]
 Matrix = list[list[Number]]
 
@@ -72,6 +73,12 @@ class Task(TypedDict, total=False):
     fixed: list[Whole]
     values: Figures
     deviation: Number | None
+    machine: str
+
+
+class Person(TypedDict):
+    name: str
+    times: list[Annotated[float, Meta(ge=0, le=1e100)] | None]
 
 
 class Line(TypedDict, total=False):
@@ -89,6 +96,11 @@ class LineProblem(TypedDict, total=False):
     mix_rule: Required[Literal["average", "peak"]]
     lines: Required[list[Line]]
     limits: Figures
+    max_machines: Count
+    max_workers: Count
+    workers: Count
+    staff: list[Person]
+    confidence: Annotated[float, Meta(ge=0.5, lt=1)]
 
 
 class PlacedTask(TypedDict, total=False):
@@ -106,6 +118,11 @@ class Workstation(TypedDict, total=False):
     model_loads: Figures
     overloaded_by: list[str]
     sums: Figures
+    workers: Annotated[int, Meta(ge=0, le=2**62)]
+    staff: list[str]
+    machines: list[str]
+    pace: Number
+    on_time: Number
     tasks: Required[list[PlacedTask]]
 
 

@@ -37,7 +37,7 @@ def _refuse_unknown_names(problem: dict[str, Any]) -> None:
     for t, tier in enumerate(problem["tiers"]):
         for index, name in enumerate(tier):
             listed = "max_COLUMN" if name.startswith("max_") else name
-            known = (*OBJECTIVE_NAMES, "max_COLUMN")
+            known = (*OBJECTIVE_NAMES, "machines", "max_COLUMN")
             refuse_unlisted(listed, known, f"problem.tiers[{t}][{index}]")
 
 
@@ -52,8 +52,13 @@ def _refuse_unsound_line(problem: dict[str, Any]) -> None:
     if len(problem["lines"]) != lines:
         raise InputError(f"problem.lines must have {lines} for a {problem['kind']} line")
     limits = [problem[name] for name in ("cycle_time", "stations") if problem[name] is not None]
-    if not limits or min(limits) <= 0:
+    if min(limits, default=bool(problem.get("workers") or problem.get("staff"))) <= 0:
         raise InputError("the problem needs a cycle time or a number of workstations above 0")
+    tasks, staff = sum(len(line["tasks"]) for line in problem["lines"]), problem.get("staff", [])
+    if any(len(person["times"]) != tasks for person in staff):
+        raise InputError("problem.staff: each person needs a time, or null, for each task")
+    if len({person["name"] for person in staff}) < len(staff):
+        raise InputError("problem.staff: a name is repeated")
     if not 0 < problem["learning_rate"] <= 1:
         raise InputError("problem.learning_rate must be above 0 and at most 1")
     for index, line in enumerate(problem["lines"]):

@@ -1,7 +1,9 @@
 """Lower bounds on a line's objectives, from what its features say that every plan keeps to."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Mapping
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -9,51 +11,74 @@ from jaxtyping import Int
 
 from jaxalb.core.errors import NoPlanError
 from jaxalb.lines.bounds.packing import bin_packing, by_precedence
-from jaxalb.lines.instance.arrays import Relaxation
+from jaxalb.lines.bounds.prices import Prices, Times, best_prices, cycle_bound
+from jaxalb.lines.instance.arrays import NEVER, Relaxation
 from jaxalb.lines.instance.instance import Instance
+from jaxalb.lines.instance.ticks import MOST_TICKS
 
 
 class Bounds:
     def __init__(self, instance: Instance, known: Relaxation) -> None:
         self._instance, self._known, self._ticks = instance, known, instance.ticks
-        self._cycles: dict[int, int] = {}
+        self._crew = instance.crews.most
+        self._cycles: dict[int, Fraction] = {}
+        self._prices: dict[int, Prices] = {}
 
     def of(self, best: Mapping[str, float]) -> dict[str, float]:
         """A bound on each objective, among plans that equal `best` on the earlier tiers."""
-        stations, bounds = self._instance.stations, {}
-        earlier: dict[str, float] = {"workstations": stations} if stations else {}
+        workers, bounds = self._instance.headcount, {}
+        earlier: dict[str, float] = {"workers": workers} if workers else {}
         for tier in self._instance.tiers:
+            if self._crew == 1 and (count := earlier.get("workers", earlier.get("workstations"))):
+                earlier.update(workers=count, workstations=count)
             bounds.update({name: self._bound(name, earlier) for name in tier})
             earlier.update({name: best[name] for name in tier})
         return bounds
 
     def refuse_impossible(self) -> None:
         instance = self._instance
-        stations, size, cycle = instance.stations, instance.size, instance.cycle_time
-        if stations and stations > size:
-            cause = f"{size} tasks cannot fill {stations} workstations, and none may be empty"
+        given, size, cycle = instance.headcount, instance.size, instance.cycle_time
+        word = "workers" if instance.crews.counted else "workstations"
+        if given and given > size * self._crew:
+            cause = f"{size} tasks cannot fill {given} workstations, and none may be empty"
+            if self._crew > 1:
+                cause = f"{size} tasks have room for {size * self._crew} workers, not {given}"
             raise NoPlanError(f"no plan exists: {cause}")
-        if stations and self.counts[0] > stations:
+        if (most := given or instance.crews.people) and self.workers > most:
             work = float(int(self._ticks.down[0].sum()) / self._ticks.scale)
             limits = [f"at the cycle time {cycle:.10g}"] if cycle else []
-            limits += ["within the rules and limits"] * bool(self._known.packings or not cycle)
+            limited = self._known.packings or self._known.workers_at or not cycle
+            limits += ["within the rules and limits"] * bool(limited)
+            best = " at best" * bool(instance.crews.people)
             raise NoPlanError(
-                f"no plan exists: {stations} workstations cannot hold the work ({work:.10g} in all)"
-                f" {' and '.join(limits)}; it needs at least {self.counts[0]}"
+                f"no plan exists: {most} {word} cannot hold the work ({work:.10g} in all{best})"
+                f" {' and '.join(limits)}; it needs at least {self.workers}"
             )
 
     def _bound(self, name: str, earlier: Mapping[str, float]) -> float:
         instance, scale = self._instance, float(self._ticks.scale)
-        count = int(earlier.get("workstations", 0))
-        most = count or instance.kind.width * int(earlier.get("positions", instance.size))
+        count, workers = int(earlier.get("workstations", 0)), int(earlier.get("workers", 0))
+        most = (
+            count or workers or instance.kind.width * int(earlier.get("positions", instance.size))
+        )
         if name in self._known.objectives:
             return self._known.objectives[name](most)
+        if name == "workers":
+            return workers or max(self.workers, count)
         if name == "workstations":
-            return count or max(self.counts[0], int(earlier.get("positions", 0)))
+            fewest = max(self.counts[0], -(-workers // self._crew))
+            return count or max(fewest, int(earlier.get("positions", 0)))
         if name == "positions":
             return max(self.counts[1], -(-count // instance.kind.width))
         if name == "cycle_time":
-            return float(self._cycle_ticks(most) / self._ticks.scale)
+            workers = min(workers or most * self._crew, instance.crews.people or NEVER)
+            return float(self.shortest_cycle(workers) / self._ticks.scale)
+        if name == "copies":
+            cycle = self._ticks.cycle
+            if cycle is None and "cycle_time" in earlier:
+                cycle = math.ceil(earlier["cycle_time"] * scale * (1 + 1e-12))
+            needed = 0 if cycle is None or self._crew == 1 else int(self.copies_at(cycle).sum())
+            return max(needed, workers - (count or instance.size))
         if not count or name == "moved":
             return 0
         if name in ("miwr", "unrelatedness"):
@@ -72,10 +97,54 @@ class Bounds:
         """The fewest workstations and the fewest positions."""
         known, cycle = self._known, self._ticks.cycle
         pairs = [self._counts_at(sizes, room, timed=False) for sizes, room in known.packings]
-        pairs += [self._counts_at(times, cycle) for times in known.times if cycle is not None]
+        if cycle is not None:
+            pairs += [self._counts_at(x, self._crew * cycle) for x in self.times_at(cycle)]
         workstations, positions = map(max, zip((1, 1), (1, known.positions), *pairs, strict=True))
+        workstations = max(workstations, -(-self._busy_workers // self._crew))
         width = self._instance.kind.width
         return max(workstations, positions), max(positions, -(-workstations // width))
+
+    @cached_property
+    def workers(self) -> int:
+        return max(self._busy_workers, self.counts[0])
+
+    @cached_property
+    def _busy_workers(self) -> int:
+        """The fewest workers by the work alone, wherever they stand."""
+        cycle, people = self._ticks.cycle, self._instance.crews.people
+        workers = max([1, *(needed(cycle) for needed in self._known.workers_at)])
+        if cycle is None:
+            return workers
+        workers = max(workers, -(-int(self.times_at(cycle).sum(1).max()) // max(cycle, 1)))
+        counts = range(workers, people + 1)
+        return workers + bisect_left(counts, True, key=lambda x: self._affordable(cycle, x))
+
+    def times_at(self, cycle: int) -> Int[np.ndarray, "channels tasks"]:
+        """The least that each task takes of a workstation's time, at a cycle time."""
+        times_at = self._known.times_at
+        return times_at(cycle).min(0).clip(max=2**40).astype(int) if times_at else self._known.times
+
+    def copies_at(self, cycle: int) -> Int[np.ndarray, " tasks"]:
+        """The further workers that each task needs, even alone."""
+        return ((self.times_at(cycle).max(0) - 1) // max(cycle, 1)).clip(0)
+
+    def peoples_times(self, cycle: int) -> Times:
+        """Each person's least times; infinite where they cannot do a task within the cycle."""
+        assert self._known.times_at
+        times = self._known.times_at(cycle)
+        return np.where((times.max(1) <= cycle) | (self._crew > 1), times[:, 0], np.inf)
+
+    def prices(self, workers: int) -> Prices:
+        if workers not in self._prices:
+            self._prices[workers] = best_prices(self.peoples_times(MOST_TICKS * 2), workers)
+        return self._prices[workers]
+
+    def _affordable(self, cycle: int, workers: int) -> bool:
+        """Whether so many of the staff might keep the cycle."""
+        if not self._instance.crews.people:
+            return True
+        least = cycle_bound(self.peoples_times(cycle), self.prices(workers), workers)
+        return least <= cycle * (1 + 1e-9)
 
     def _counts_at(
         self, sizes: Int[np.ndarray, " tasks"], room: int, timed: bool = True
@@ -99,24 +168,41 @@ class Bounds:
             return workstations, -(-alone // 2)
         return workstations, max(alone, *(by_precedence(graph, sizes * x, room) for x in lines))
 
-    def _cycle_ticks(self, workstations: int) -> int:
-        """The shortest cycle time at which no bound asks for more workstations."""
-        if workstations not in self._cycles:
-            channels = self._known.times[: None if self._ticks.cycle is None else 1]
-            low = max(int(channels.max()), -(-int(channels.sum(1).max()) // workstations))
-            high, step = low, 1
+    def shortest_cycle(self, workers: int) -> Fraction:
+        """The shortest cycle time at which no bound asks for more workers."""
+        if workers in self._cycles:
+            return self._cycles[workers]
+        known, crew = self._known, self._crew
+        counted = slice(None if self._ticks.cycle is None else 1)  # channels, in the objective
+        longest, work = int(known.times[counted].max()), int(known.times[counted].sum(1).max())
+        least = max(Fraction(longest, crew), Fraction(work, workers))
+        low = high = math.ceil(least)
+        # Under a given cycle time the objective is of one channel, and these bounds are of all.
+        whole = self._ticks.cycle is None or len(known.times) == 1
 
-            def enough(cycle: int) -> bool:
-                return all(self._counts_at(t, cycle)[0] <= workstations for t in channels)
+        def enough(cycle: int) -> bool:
+            times = self.times_at(cycle)[counted]
+            if times.max() > crew * cycle or times.sum(1).max() > workers * cycle:
+                return False
+            if any(self._counts_at(x, crew * cycle)[0] > workers for x in times):
+                return False
+            others = all(needed(cycle) <= workers for needed in known.workers_at)
+            return not whole or (others and self._affordable(cycle, workers))
 
-            while high < channels.sum(1).max() and not enough(high):
-                low, high, step = high + 1, high + step, 4 * step
-            while low < high:
-                middle = (low + high) // 2
-                low, high = (low, middle) if enough(middle) else (middle + 1, high)
-            unit = max(1, self._known.exact * int(np.gcd.reduce(self._known.times, None)))
-            self._cycles[workstations] = -(-low // unit) * unit
-        return self._cycles[workstations]
+        step, top = 1, 2 * MOST_TICKS if known.times_at else work
+        while high < top and not enough(high):
+            low, high, step = high + 1, high + step, 4 * step
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (low, middle) if enough(middle) else (middle + 1, high)
+        grain = known.grain
+        if grain is None:
+            grain = max(1, known.exact * int(np.gcd.reduce(known.times, None)))
+        # The cycle is above low - 1, and is some crew's load over its size.
+        sizes = range(1, crew + 1) if grain else ()
+        paces = (Fraction(((low - 1) * size // grain + 1) * grain, size) for size in sizes)
+        self._cycles[workers] = max(least, min(paces, default=Fraction(low - 1)))
+        return self._cycles[workers]
 
     def _least_squares(self, count: int) -> float:
         """Squared deviations when long tasks stand alone and the rest is spread in whole units."""

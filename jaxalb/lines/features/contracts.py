@@ -47,7 +47,9 @@ class Capacity(Feature):
         """Numbers that are all 0 where a workstation is allowed, and grow with the fault."""
         return (sums - self.unit).clip(0)
 
-    def objectives(self, sums: Int[Numbers, "columns workstations plans"]) -> dict[str, Numbers]:
+    def objectives(
+        self, sums: Int[Numbers, "columns workstations plans"], workers: Numbers
+    ) -> dict[str, Numbers]:
         """Its own objectives, under the names that `relaxed` gives their bounds."""
         return {}
 

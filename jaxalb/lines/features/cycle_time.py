@@ -17,6 +17,7 @@ class CycleTime(Capacity):
     def of(cls, instance: Instance, slots: int) -> list[Self]:
         times, cycle = instance.ticks.up, instance.ticks.cycle
         if cycle is None:
-            cycle = max(times.max(), -(-times.sum(1).max() // (instance.stations or 1)))
+            workers = instance.headcount or instance.crews.people or 1
+            cycle = max(times.max(), -(-times.sum(1).max() // workers))
         amounts = np.pad(times.T, ((0, slots - instance.size), (0, 0)))
         return [cls(amounts.astype(np.int32), np.int32(cycle))]

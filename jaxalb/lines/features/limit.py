@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from jaxtyping import Float, Int
+from jaxtyping import Float
 
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import positive
@@ -37,7 +37,7 @@ class Limit(Capacity):
             limits.append(cls(amounts, np.int32(most), np.float32(scale), column))
         return limits
 
-    def objectives(self, sums: Int[Numbers, "1 workstations plans"]) -> dict[str, Numbers]:
+    def objectives(self, sums: Numbers, workers: Numbers) -> dict[str, Numbers]:
         return {f"max_{self.column}": sums[0].max(0) / self.scale}
 
     def relaxed(self, instance: Instance, known: Relaxation) -> Relaxation:

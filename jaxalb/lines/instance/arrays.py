@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from jaxtyping import Bool, Int
+from jaxtyping import Bool, Float, Int
 
 Numbers = Any  # an array that NumPy fills on the host and JAX reads on the device
 NEVER = 1 << 20  # a position past any real one
@@ -18,9 +18,20 @@ class Plans(NamedTuple):
     worker: Int[Numbers, "tasks *plans"]  # the workstation within the position, or its side
     back: Bool[Numbers, "tasks *plans"]
     order: Int[Numbers, "tasks *plans"]  # the tasks as they are done, then dummies
+    crew: Int[Numbers, "seats positions *plans"] | None = None  # from position 1, with a workforce
+
+    def map(self, change: Callable[[Numbers], Numbers]) -> "Plans":
+        return Plans._make(None if x is None else change(x) for x in self)
 
     def column(self, index: int) -> "Plans":
-        return Plans(*(np.array(x[:, index]) for x in self))
+        return self.map(lambda x: np.array(x[..., index]))
+
+    def compact(self, tasks: int) -> "Plans":
+        """One plan without dummies or empty positions."""
+        position, *rest = (np.array(x[:tasks]) for x in self[:4])
+        used, position = np.unique(position, return_inverse=True)
+        crew = None if self.crew is None else np.asarray(self.crew)[:, np.resize(used - 1, tasks)]
+        return Plans._make([position + 1, *rest, crew])
 
 
 class Relaxation(NamedTuple):
@@ -32,6 +43,10 @@ class Relaxation(NamedTuple):
     groups: Sequence[list[int]] = ()  # of tasks that share a workstation
     positions: int = 1  # at least
     objectives: Mapping[str, Callable[[int], float]] = {}  # bounds, by the most workstations
+    grain: int | None = None  # of loads, if it is not that of `times`; 0 if a load may be anything
+    # By the cycle time, if there is one: workers at least, and times by person, channel and task.
+    workers_at: Sequence[Callable[[int | None], int]] = ()
+    times_at: Callable[[int], Float[np.ndarray, "people channels tasks"]] | None = None
 
 
 def rounded_up(size: int, least: int = 1, steps: tuple[float, ...] = (1, 2)) -> int:

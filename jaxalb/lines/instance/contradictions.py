@@ -32,6 +32,12 @@ def _span(instance: Instance, task: int) -> tuple[int, float]:
 
 def _too_much(instance: Instance, tasks: Sequence[int], workstations: int) -> str | None:
     cycle, scale = instance.ticks.cycle, instance.ticks.scale
+    if instance.cycle_time and instance.crews.flags:
+        pace, given = instance.least_pace(tasks), instance.cycle_time
+        if math.isinf(pace):
+            return "nobody of the staff can do them all"
+        late = pace > given * (1 + 1e-12)
+        return f"need a cycle time of {pace:.10g}, not {given:.10g}" if late else None
     work = int(instance.ticks.down[:, tasks].sum(1).max())
     if cycle is None or instance.learning_rate < 1 or work <= cycle * workstations:
         return None
@@ -69,7 +75,7 @@ def _fixed(instance: Instance) -> Iterator[Contradiction]:
     fixed = [index for index, task in enumerate(instance.tasks) if task.fixed]
     for task in fixed:
         first, last = _span(instance, task)
-        if first > ((count := instance.stations) or instance.size):
+        if first > ((count := instance.headcount) or instance.size):
             most = f"{count} workstations" if count else f"{instance.size} tasks"
             yield [task], f"is fixed to position {first}, which a line of {most} does not have"
     if not instance.kind.folded and fixed:
@@ -100,5 +106,5 @@ def _apart(instance: Instance) -> Iterator[Contradiction]:
         for position, tasks in _pinned(instance, members).items():
             if len(tasks) > instance.kind.width:
                 yield tasks, f"{rule} but are all fixed to position {position}"
-        if instance.stations and len(members) > instance.stations:
-            yield members, f"{rule} but there are only {instance.stations} workstations"
+        if (count := instance.headcount) and len(members) > count:
+            yield members, f"{rule} but there are only {count} workstations"

@@ -6,7 +6,7 @@ from jaxalb.core.tiers import Tiers
 
 OBJECTIVE_NAMES = (
     *("workstations", "positions", "cycle_time", "variance"),
-    *("imbalance", "miwr", "unrelatedness", "moved"),
+    *("imbalance", "miwr", "unrelatedness", "moved", "workers", "copies"),
 )
 
 

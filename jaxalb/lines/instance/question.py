@@ -1,13 +1,14 @@
 """From a user's tables and options to an instance, or to an error that names the cause."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import choice, number, positive, whole
 from jaxalb.core.tiers import as_tiers
 from jaxalb.lines.instance.contradictions import refuse_contradictions
+from jaxalb.lines.instance.crews import MOST_WORKERS, Crews, make_crews
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.kinds import Kind
 from jaxalb.lines.instance.mix import Mixes, shares_of
@@ -41,22 +42,25 @@ def make_instance(
         raise InputError("stations and workstations are one setting: give only stations")
     if counts and kind.width > 1:
         raise InputError(f"stations: a {kind.name} line takes a cycle time, not a number of them")
-    stated = tables[0].stations if cycle_time is None and kind.width == 1 else None
-    stations = min(counts, default=stated)
+    learning_rate = checked_learning_rate("the learning rate", learning_rate)
+    _refuse_crews_elsewhere(kind, learning_rate, options)
+    mixes, mix_rule = shares_of(tables, mix), choice("the mix rule", mix_rule, ("average", "peak"))
+    crews = make_crews(tables[0], mixes[0], options)
+    unasked = cycle_time is None and kind.width == 1 and not crews.total
+    stations = _stations(min(counts, default=tables[0].stations if unasked else None), crews)
     if cycle_time is not None:
         cycle_time = positive("the cycle time", cycle_time)
-    elif not stations:
+    elif not (stations or crews.total or (crews.staff and tables[0].cycle_time is None)):
         cycle_time = _stated_cycle_time(kind, tables)
-    learning_rate = checked_learning_rate("the learning rate", learning_rate)
     if learning_rate < 1 and (kind.folded or kind.lines > 1):
         raise InputError(f"learning is for straight and two-sided lines, not {kind.name} ones")
-    mixes, mix_rule = shares_of(tables, mix), choice("the mix rule", mix_rule, ("average", "peak"))
     if mix_rule == "peak" and math.prod(map(len, mixes)) > _MOST_CHANNELS:
         raise InputError(f"the mix rule peak takes at most {_MOST_CHANNELS} pairs of models")
     instance = Instance(
         *(kind, without_gaps(kind, tables), cycle_time, stations, learning_rate, mixes, mix_rule),
         None if decoder is None else choice("the decoder", decoder, ("fill", "sequence")),
         None if minimize is None else as_tiers(_in_usual_words(minimize)),
+        crews,
         options,
     )
     if not any(instance.places) and any("moved" in tier for tier in instance.tiers):
@@ -73,6 +77,29 @@ def checked_learning_rate(name: str, value: Any) -> float:
     return rate
 
 
+def _refuse_crews_elsewhere(kind: Kind, learning_rate: float, options: Mapping[str, Any]) -> None:
+    for name, usual in ("max_workers", 1), ("workers", None), ("staff", None), ("confidence", None):
+        flag, value = f"--{name.replace('_', '-')}", options.get(name)
+        if value is None or (isinstance(value, int) and value == usual):
+            continue
+        if kind.width > 1:
+            raise InputError(f"{flag} is for straight and U lines, not for --line {kind.name}")
+        if learning_rate < 1 and name != "workers":
+            raise InputError(f"{flag} cannot be combined with --learning-rate")
+
+
+def _stations(stations: int | None, crews: Crews) -> int | None:
+    """With one worker each, a number of workers is a number of workstations."""
+    if stations and crews.most > 1:
+        advice = "give the number of workers (--workers) or a cycle time"
+        raise InputError(f"--stations cannot be combined with --max-workers above 1: {advice}")
+    if stations and crews.total not in (None, stations):
+        raise InputError(f"--stations {stations} and --workers {crews.total} differ: give one")
+    if stations and 0 < crews.people < stations:
+        raise InputError(f"--stations is {stations}, but the staff has only {crews.people} people")
+    return stations or (crews.total if crews.most == 1 else None)
+
+
 def _in_usual_words(minimize: Sequence[str | Sequence[str]]) -> list[list[str]]:
     return [["workstations" if x == "stations" else x for x in t] for t in as_tiers(minimize)]
 
@@ -83,7 +110,8 @@ def _stated_cycle_time(kind: Kind, tables: Sequence[Tasks]) -> float:
     if len(stated) > 1:
         raise InputError(f"{sources} state different cycle times: give one (--cycle-time)")
     if not stated:
-        other = ", or a number of workstations (--stations)" if kind.width == 1 else ""
+        other = ", or a number of workstations (--stations) or workers (--workers)"
+        other *= kind.width == 1
         raise InputError(f"{sources}: no cycle time: give one (--cycle-time){other}")
     return positive(f"{sources}: the cycle time", stated.pop())
 
@@ -105,15 +133,38 @@ def _warn_of_unused(instance: Instance) -> None:
 
 def _refuse_long_tasks(instance: Instance) -> None:
     """With learning, only a task without predecessors is sure to take its full time."""
-    ticks, learns = instance.ticks, instance.learning_rate < 1
-    if ticks.cycle is None:
+    ticks, cycle, crews = instance.ticks, instance.cycle_time, instance.crews
+    if cycle is None:
         return
-    longest, beyond = iter(ticks.up.max(0).tolist()), f"the cycle time {instance.cycle_time:.10g}"
+    if crews.flags:
+        times = [instance.least_pace([task]) for task in range(instance.size)]
+        too_long = [time > cycle * (1 + 1e-12) for time in times]
+    else:
+        times = [float(x / ticks.scale) for x in ticks.up.max(0).tolist()]
+        too_long = (ticks.up.max(0) > ticks.cycle).tolist()
+    how = " with its margin" * (crews.z > 0) + " at best" * bool(crews.staff)
+    how += f" a piece with {crews.most} workers" * (crews.most > 1)
+    learns, rows = instance.learning_rate < 1, zip(times, too_long, strict=True)
+    beyond = f"longer than the cycle time {cycle:.10g}"
     for table in instance.tables:
         faults = [
-            Fault(t.row, f"task {t.id!r} takes {float(x / ticks.scale):.10g}, longer than {beyond}")
-            for t, x in zip(table.rows, longest, strict=False)
-            if x > ticks.cycle and not (learns and t.predecessors)
+            Fault(task.row, f"task {task.id!r} takes {time:.10g}{how}, {beyond}")
+            for task, (time, long) in zip(table.rows, rows, strict=False)
+            if long and not (learns and task.predecessors)
         ]
-        advice = f"Most tasks are too long: is the cycle time in {table.unit or 'their unit'}?"
-        refuse(table.source, faults, advice * (len(faults) > max(2, len(table) / 2)))
+        advice = f"Most tasks are too long: is the cycle time in {table.unit or 'their unit'}?\n"
+        advice *= len(faults) > max(2, len(table) / 2)
+        refuse(table.source, faults, advice + _more_workers(instance, max(times) / cycle))
+
+
+def _more_workers(instance: Instance, cycles: float) -> str:
+    """The advice for a task that takes so many cycles."""
+    workers = math.ceil(min(cycles * instance.crews.most * (1 - 1e-12), 1e9))
+    if instance.kind.width > 1 or instance.learning_rate < 1:
+        return "On a straight or U line without learning, --max-workers lets workers share a task."
+    if workers > MOST_WORKERS:
+        return f"Workers can share a task (--max-workers), but no more than {MOST_WORKERS} of them."
+    least = " or more" * bool(instance.crews.staff)
+    return (
+        f"Workers can share a long task, each on their own pieces: --max-workers {workers}{least}"
+    )

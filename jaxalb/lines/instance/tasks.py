@@ -38,6 +38,7 @@ class Task:
     deviation: float | None = None  # the standard deviation of the time, in the table's unit
     # The table's other numeric columns by header. NaN stands for a cell that holds text.
     values: Mapping[str, float] = field(default_factory=dict, hash=False)
+    machine: str = ""  # the type that it needs; blank for hand work
 
     def __post_init__(self) -> None:
         for name in ("times", "predecessors"):
@@ -146,6 +147,8 @@ def _causes(task: Task, known: dict[str, Task], models: int) -> list[str]:
             causes.append(f"{name} is its own predecessor (loop {other} -> {other})")
         elif other not in known:
             causes.append(f"{name} has the unknown predecessor {other!r}")
+    if not isinstance(task.machine, str):
+        causes.append(f"the machine type of {name} must be text, not {task.machine!r}")
     if task.side not in ("", "L", "R", "E"):
         causes.append(f"{name} has the unknown side {task.side!r}; use L, R or E")
     if task.fixed is not None and not 1 <= task.fixed[0] <= task.fixed[1]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from jaxalb.core.errors import InputError
 from jaxalb.lines.instance.arrays import Plans
+from jaxalb.lines.instance.crews import joined
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.kinds import Kind
 from jaxalb.lines.instance.tasks import Task, Tasks, split_place, warn
@@ -58,7 +59,37 @@ def todays_plan(instance: Instance) -> Plans:
         worker = _sides(instance, position, letters)
     elif instance.kind.lines > 1:
         worker = _workers(instance, position, back, letters)
-    return Plans(position, worker, back, np.array(graph.order, np.int32))
+    crew = _crews(instance, position) if instance.crews.flags else None
+    return Plans(position, worker, back, np.array(graph.order, np.int32), crew)
+
+
+def _crews(instance: Instance, position: np.ndarray) -> np.ndarray:
+    """One worker each, the people matched to keep the pace; then more where it is slowest."""
+    from scipy.optimize import linear_sum_assignment
+
+    crews, rows = instance.crews, range(position.max())
+    alone = np.array(
+        [instance.paces_alone(np.flatnonzero(position == x + 1).tolist()) for x in rows]
+    )
+    members: list[list[int]] = [[] if crews.staff else [0] for _ in rows]
+    if crews.staff:
+        slowest = alone.max(2)
+        usual = instance.cycle_time or np.median(slowest.clip(max=1e15)) or 1
+        costs = (slowest / usual).clip(max=10) ** 8 + 1e9 * np.isinf(slowest)
+        for row, person in zip(*linear_sum_assignment(costs), strict=True):
+            members[row].append(person)
+    enough = 0 if crews.total else (instance.cycle_time or 0) * (1 + 1e-12)
+    paces = {row: joined(alone[row, crew]).max() for row, crew in enumerate(members) if crew}
+    while paces and sum(map(len, members)) < (crews.total or np.inf):
+        row, times = max(paces, key=paces.__getitem__), alone.max(2)
+        times[:, [person for crew in members for person in crew if crews.staff]] = np.inf
+        if paces.pop(row) > enough and len(members[row]) < crews.most and times[row].min() < np.inf:
+            members[row].append(int(times[row].argmin()))
+            paces[row] = joined(alone[row, members[row]]).max()
+    seats = np.zeros((min(crews.most, crews.people or 1), instance.size), np.int32)
+    for row, crew in enumerate(members):
+        seats[: len(crew), row] = np.add(crew, 1) if crews.staff else len(crew)
+    return seats
 
 
 def _back_leg(instance: Instance, position: np.ndarray, letters: list[str]) -> np.ndarray:

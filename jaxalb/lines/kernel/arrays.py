@@ -7,11 +7,13 @@ import numpy as np
 
 from jaxalb.lines.features.contracts import Capacity, Restriction, Timing
 from jaxalb.lines.features.table import FEATURES
-from jaxalb.lines.instance.arrays import rounded_up
+from jaxalb.lines.features.workforce import Workforce
+from jaxalb.lines.instance.arrays import NEVER, rounded_up
 from jaxalb.lines.instance.graph import Graph
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.kernel.chains import both_ends, pack_chains
 from jaxalb.lines.kernel.model import Form, Model
+from jaxalb.lines.kernel.moves import todays_arrays
 
 
 def build_models(instance: Instance, padded: bool) -> list[Model]:
@@ -36,21 +38,20 @@ def build_models(instance: Instance, padded: bool) -> list[Model]:
 
     forward, backward = pack_chains(graph, slots, padded)
     sides = [[task.side != barred for task in instance.tasks] for barred in "RL"]
-    places = [place or (0, "") for place in instance.places]
-    today = [(at, "LR".find(side) if kind.sided and side else -1) for at, side in places]
-    question = ticks.cycle is not None, bool(instance.stations)
+    question = ticks.cycle is not None, bool(instance.headcount)
     model = Model(
         form=Form(kind, instance.tiers, instance.decoder or "fill", *question, ticks.shift),
         count=np.int32(instance.size),
         split=np.int32(len(instance.tables[0])),
         scale=np.float32(ticks.scale),
-        stations=np.int32(instance.stations or 0),
+        headcount=np.int32(instance.headcount or instance.crews.people or NEVER),
         chains=both_ends(forward, backward) if kind.folded else forward,
         sides=_filled(sides, 2, slots, 1) > 0 if kind.sided else None,
-        today=_filled(today, slots, 2, 0).T if any(instance.places) else None,
+        today=todays_arrays(instance, slots, padded) if any(instance.places) else None,
         capacities=tuple(x for x in features if isinstance(x, Capacity)),
         timings=timings,
         restrictions=tuple(x for x in features if isinstance(x, Restriction)),
+        workforce=next((x for x in features if isinstance(x, Workforce)), None),
         **directed(graph),
     )
     if not padded or kind.folded or not model.separable:

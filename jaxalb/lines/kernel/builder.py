@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jaxtyping import Array, Int
+from jaxtyping import Array, Bool, Int
 
-from jaxalb.core.columns import columns_at, kept, largest
+from jaxalb.core.columns import columns_at, kept, largest, with_own
 from jaxalb.lines.features.contracts import Batch, BySide, Mask, Slot, on_side
+from jaxalb.lines.features.workforce import Crew, Crews, Sums
 from jaxalb.lines.kernel import frontier as frontiers
 from jaxalb.lines.kernel.frontier import Frontier, Heads, Priority, ready_times, with_head
 from jaxalb.lines.kernel.model import Model
@@ -29,18 +30,27 @@ class Station(NamedTuple):
         return self.sums[0]
 
 
+class Staffing(NamedTuple):
+    crew: Crew  # of the open station
+    sums: Sums
+    most_tasks: Batch
+    earlier: Crews
+    free: Bool[Array, "people batch"] | None  # of those crews
+
+
 class Build(NamedTuple):
     frontier: Frontier
     station: Station
     placed: Batch
     closed: Batch  # stations
-    workstations: Batch  # in those stations
+    workers: Batch  # in those stations
     reached: Int[Array, "legs batch"]  # the last position on each leg
     broken: Batch  # rules and limits that could not be kept
     passed: Heads | None  # above 0 for the heads that were tried in vain on this station
     unshortened: Heads | None  # the times of the heads that were ready when the station opened
     schedule: Schedule | None
     restrictions: tuple[Any, ...]  # their states
+    staffing: Staffing | None
 
     @property
     def next_position(self) -> Batch:
@@ -60,11 +70,23 @@ def first_build(model: Model, batch: int, priority: Priority) -> Build:
         *(frontier, Station(sums[0], tuple(sums), zero, zero, zero), zero, zero, zero),
         reached=jnp.zeros((len(kind.legs) if kind.lines > 1 else 1, batch), jnp.int32),
         broken=zero,
-        passed=None if model.plain else jnp.zeros_like(frontier.key),
+        passed=jnp.zeros_like(frontier.key) if model.tries else None,
         unshortened=ready_times(frontier) if model.shortens else None,
         schedule=empty_schedule(model, batch),
         restrictions=jax.tree.map(lambda x: x[..., None] + zero, states),
+        staffing=model.workforce and _first_staffing(model, batch),
     )
+
+
+def _first_staffing(model: Model, batch: int) -> Staffing:
+    seats, people, columns = model.crews.seats, model.crews.people, model.crews.amounts.shape[-1]
+    shapes = (seats,), (seats, columns), (), (seats, model.slots)
+    crew, sums, tasks, earlier = (jnp.zeros((*shape, batch), jnp.int32) for shape in shapes)
+    return Staffing(crew, sums, tasks, earlier, jnp.ones((people, batch), bool) if people else None)
+
+
+def without(free: Bool[Array, "people batch"], crew: Crew) -> Bool[Array, "people batch"]:
+    return free & ~largest(crew[:, None] == jnp.arange(1, len(free) + 1)[:, None])
 
 
 def closed(model: Model, build: Build, closing: Mask) -> Build:
@@ -72,7 +94,14 @@ def closed(model: Model, build: Build, closing: Mask) -> Build:
     station, broken, states = build.station, build.broken, []
     legs = jnp.arange(len(build.reached))[:, None]
     touched = closing & (station.used >> legs & 1 == 1) if len(legs) > 1 else closing
-    both = (station.used == 3) if model.form.kind.sided else False
+    workers = 1 + (station.used == 3) if model.form.kind.sided else 1
+    if (staffing := build.staffing) is not None:
+        workers, crew = model.crews.size(staffing.crew), staffing.crew * closing
+        staffing = staffing._replace(
+            sums=staffing.sums * ~closing,
+            earlier=with_own(staffing.earlier, crew, build.closed),
+            free=None if staffing.free is None else without(staffing.free, crew),
+        )
     for restriction, state in zip(model.restrictions, build.restrictions, strict=True):
         state, breaks = restriction.closed(state, closing)
         broken += breaks
@@ -83,11 +112,12 @@ def closed(model: Model, build: Build, closing: Mask) -> Build:
     return build._replace(
         station=jax.tree.map(lambda x: jnp.where(closing, 0, x), station),
         closed=build.closed + closing,
-        workstations=build.workstations + closing + (closing & both),
+        workers=build.workers + closing * workers,
         reached=jnp.where(touched, station.position, build.reached),
         broken=broken,
         passed=None if build.passed is None else build.passed & ~kept(closing),
         restrictions=tuple(states),
+        staffing=staffing,
     )
 
 
@@ -120,6 +150,9 @@ def placed(
         broken += breaks
     if build.unshortened is not None:
         build = build._replace(unshortened=with_head(model, build.unshortened, node, 0 * node))
+    if (staffing := build.staffing) is not None:
+        added = model.crews.amounts_of(staffing.crew, task)[0]
+        build = build._replace(staffing=staffing._replace(sums=staffing.sums + added))
     return build._replace(
         frontier=frontiers.advanced(model, build.frontier, node, priority),
         station=Station(

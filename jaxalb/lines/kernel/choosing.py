@@ -11,9 +11,9 @@ from jaxtyping import Array
 
 from jaxalb.core.columns import at, columns_at, kept, largest
 from jaxalb.lines.features.contracts import Batch, BySide, Mask, Slot, on_side
-from jaxalb.lines.kernel.builder import Build, Station, placed
+from jaxalb.lines.kernel.builder import Build, placed
 from jaxalb.lines.kernel.frontier import FITS, NODE, URGENT, Priority, heads, highest, with_head
-from jaxalb.lines.kernel.model import Model
+from jaxalb.lines.kernel.model import FULL, Model
 from jaxalb.lines.kernel.schedule import slot_for
 
 _FOR_NOW, _FOR_GOOD = 1, 2  # how long a head stays passed over, within one station
@@ -36,15 +36,36 @@ def _open_legs(used: Batch) -> Batch:
     return jnp.where(used == 0, -1, jnp.where(several, used, used | used << 1 | used >> 1))
 
 
-def _room(model: Model, station: Station, vary: Variation | None) -> BySide:
-    most = model.cycle if vary is None else jnp.where(station.tasks, vary.load, model.cycle)
-    return most - station.end[:, 0]
+def _pace(model: Model, build: Build, vary: Variation | None) -> Array:
+    return model.cycle if vary is None else jnp.where(build.station.tasks, vary.load, model.cycle)
+
+
+def _room(model: Model, build: Build, vary: Variation | None) -> BySide:
+    most = _pace(model, build, vary)
+    if build.staffing is not None:
+        workers = jnp.maximum(model.crews.size(build.staffing.crew), 1)
+        most = jnp.minimum(most, FULL // workers) * workers
+    return most - build.station.end[:, 0]
+
+
+def _crew_room(model: Model, build: Build, nodes: Array, vary: Variation | None = None) -> Array:
+    assert build.staffing is not None
+    crew, sums, pace = *build.staffing[:2], _pace(model, build, vary)
+    return model.crews.room_after(crew, sums, model.task_of(nodes), model.cycle, pace)
+
+
+def urgency(model: Model, build: Build) -> Array:
+    flags = jnp.int32(0)
+    for restriction, state in zip(model.restrictions, build.restrictions, strict=True):
+        nodes = heads(model, build.frontier)
+        flags |= URGENT * restriction.urgent(state, nodes, build.next_position)
+    return flags
 
 
 def choose(model: Model, build: Build, vary: Variation | None = None) -> tuple[Batch, Mask]:
     """The node to try next, and whether it passes the cheap test."""
     kind, station, frontier = model.form.kind, build.station, build.frontier
-    rooms = _room(model, station, vary)
+    rooms = _room(model, build, vary)
     if kind.sided and vary is not None:
         rooms = jnp.where(vary.legs >> jnp.arange(2)[:, None] & 1, rooms, -1)
     room = largest(rooms)
@@ -53,6 +74,8 @@ def choose(model: Model, build: Build, vary: Variation | None = None) -> tuple[B
         room = jnp.minimum(room * 1.0001 / share, FITS).astype(jnp.int32)
 
     def fitting(node: Array, time: Array) -> Array:
+        if model.workforce:
+            return _crew_room(model, build, node, vary) >= 0
         if kind.lines == 1:
             return time <= room
         legs = _open_legs(station.used) & (-1 if vary is None else vary.legs)
@@ -60,7 +83,8 @@ def choose(model: Model, build: Build, vary: Variation | None = None) -> tuple[B
         return (time <= room) & (legs >> leg & 1 == 1)
 
     fills = model.form.decoder == "fill"
-    fits = fitting(frontier.key & NODE, frontier.time) if fills else jnp.ones((), bool)
+    nodes = heads(model, frontier) if model.workforce else frontier.key & NODE
+    fits = fitting(nodes, frontier.time) if fills else jnp.ones((), bool)
     if build.unshortened is not None and fills:
         fits &= build.unshortened <= largest(rooms)
     for capacity, sums in zip(model.capacities[1:], station.sums[1:], strict=True):
@@ -71,14 +95,16 @@ def choose(model: Model, build: Build, vary: Variation | None = None) -> tuple[B
             fits &= jnp.minimum(excess[0], excess[-1]) == 0
     if build.passed is not None:
         fits &= build.passed == 0
-    flags = jnp.where(fits, FITS, 0)
-    for restriction, state in zip(model.restrictions, build.restrictions, strict=True):
-        flags |= URGENT * restriction.urgent(state, heads(model, frontier), build.next_position)
-    if vary is not None:
+    flags = jnp.where(fits, FITS, 0) | urgency(model, build)
+    if vary is not None and model.workforce:
+        flags |= jnp.where(_crew_room(model, build, nodes, vary) <= vary.tight_fit, URGENT, 0)
+    elif vary is not None:
         flags |= jnp.where(frontier.time >= room - vary.tight_fit, URGENT, 0)
     node, fit = highest(model, frontier, flags)
     if not fills:
         fit &= fitting(node, model.time_of(model.task_of(node))) | (station.tasks == 0)
+    if build.staffing is not None:
+        fit &= (station.tasks < build.staffing.most_tasks) | (station.tasks == 0)
     for restriction in model.restrictions:
         fit &= ~restriction.must_close(build.placed, build.next_position) | (station.tasks == 0)
     return node, fit if vary is None else fit & (station.tasks < vary.tasks)
@@ -96,8 +122,11 @@ def attempt(
     empty, task = build.station.tasks == 0, model.task_of(node)
     if build.passed is None:
         go = active & (fit | empty)
-        too_long = go & ~fit & (model.time_of(task) > model.cycle)
-        build = build._replace(broken=build.broken + too_long)
+        if model.workforce:
+            too_long = _crew_room(model, build, node) < 0
+        else:
+            too_long = ~fit & (model.time_of(task) > model.cycle)
+        build = build._replace(broken=build.broken + (go & too_long))
         node = jnp.where(go, node, model.none)
         return placed(model, build, node, priority, 0 * node), node, 0 * node, ~go
 
@@ -117,12 +146,15 @@ def _judge(
     model: Model, build: Build, node: Batch, slot: Slot, vary: Variation | None
 ) -> tuple[Mask, Mask, Batch, Mask]:
     """Whether a node is sound and wanted on its best side, that side, and if a no is final."""
-    station, room = build.station, _room(model, build.station, vary)
+    station, room = build.station, _room(model, build, vary)
     start = jnp.maximum(station.end, slot.release)
     spent = (start + slot.time - station.end)[:, 0]
     own_side = jnp.ones((), bool) if model.sides is None else at(model.sides.T, node).T
     sound, prudent = own_side, jnp.ones((), bool)
     for index, (capacity, sums) in enumerate(zip(model.capacities, station.sums, strict=True)):
+        if model.workforce and not index:
+            sound &= _crew_room(model, build, node)[None] >= 0
+            continue
         after = sums + columns_at(capacity.amounts, slot.task) if index else start + slot.time
         sound &= largest(capacity.excess(after.swapaxes(0, 1))) == 0
     for restriction, state in zip(model.restrictions, build.restrictions, strict=True):

@@ -40,12 +40,12 @@ def _shortest_cycle(model: Model, amounts: Amounts) -> Batch:
         low, high = span
         middle = low + (high - low) // 2
         needed = _parts_needed(model.with_time(unit=middle).capacities, amounts)[0]
-        enough = needed <= model.stations
+        enough = needed <= model.headcount
         return jnp.where(enough, low, middle + 1), jnp.where(enough, middle, high)
 
     # Each column may force cuts of its own. In floats, since these products pass int32.
     work, longest = amounts[0].sum(0, dtype=jnp.float32).max(0), amounts[0].max((0, 1))
-    low = jnp.maximum(longest, work / model.stations)
+    low = jnp.maximum(longest, work / model.headcount)
     high = low * amounts[0].shape[1] + longest if len(amounts) == 1 else work
     span = jnp.stack([0.99 * low, 1.01 * high + 1]).clip(max=FULL - 64).astype(jnp.int32)
     start = jnp.maximum(span[0], longest), span[1]
@@ -75,7 +75,7 @@ def cut_evenly(
     def step(carry: tuple[Any, Batch, Batch], inputs: Any) -> tuple[Any, tuple[Array, Array]]:
         (sums, unopened, left), (index, row, needed, cuts, rule) = carry, inputs
         load, work = model.work(sums[0][0]), model.work(row[0][0])
-        position = model.stations - unopened
+        position = model.headcount - unopened
         late = model.capacities[0].excess(sums[0] + row[0]).any(0)
         wanted = (load + work / 2 > (left + load) / (unopened + 1)) & (needed <= unopened)
         wanted = (wanted | late) & (rule.latest > position)
@@ -87,6 +87,6 @@ def cut_evenly(
         return (sums, unopened - opens, left - work), (opens, sums[0])
 
     work = total(model.work(times[:, 0]))
-    start = [0 * x[0] for x in amounts], 0 * work + model.stations, work
+    start = [0 * x[0] for x in amounts], 0 * work + model.headcount, work
     needed = _parts_needed(model.capacities, amounts)
     return lax.scan(step, start, (rows, amounts, needed, cuts_left, rules))[1]

@@ -1,8 +1,9 @@
 """From a population of priority strings to plans."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Bool, Int
@@ -14,8 +15,11 @@ from jaxalb.lines.kernel.builder import Build, closed, first_build, placed
 from jaxalb.lines.kernel.choosing import attempt, choose
 from jaxalb.lines.kernel.cutting import cut_evenly
 from jaxalb.lines.kernel.frontier import Priority
-from jaxalb.lines.kernel.model import Model
+from jaxalb.lines.kernel.hiring import Headcount, Wishes, hired, wishes_of
+from jaxalb.lines.kernel.model import FULL, Model
 from jaxalb.lines.kernel.objectives import Figures
+
+_TRIALS = 10  # of a cycle time, which find it to about 0.3%
 
 
 class _Steps(NamedTuple):
@@ -35,14 +39,23 @@ Redraw = Callable[[Build], Build]
 
 
 def decode(model: Model, strings: Int[Array, "batch size"]) -> Figures:
-    """Entry j is the priority of task j. Entries past the line's tasks are not read."""
-    batch, size = strings.shape
-    priorities = jnp.pad(strings.T, ((0, model.slots - size), (0, 0)))
-    return construct(model, batch, lambda node: own(priorities, model.task_of(node)), lambda x: x)
+    """Entry j is the priority of task j. Further entries choose the crews."""
+    priorities = strings.T[: model.none]
+    priorities = jnp.pad(priorities, ((0, model.slots - len(priorities)), (0, 0)))
+
+    def priority(node: Array) -> Array:
+        return own(priorities, model.task_of(node))
+
+    wishes = model.workforce and wishes_of(model, strings)
+    return construct(model, len(strings), priority, lambda x: x, wishes)
 
 
-def construct(model: Model, batch: int, priority: Priority, redraw: Redraw) -> Figures:
+def construct(
+    model: Model, batch: int, priority: Priority, redraw: Redraw, wishes: Wishes | None
+) -> Figures:
     """Place every task by its priority. `redraw` may change the priorities before each step."""
+    if wishes:
+        return Figures(model, _with_crews(model, batch, priority, redraw, wishes), model.slots)
     place_all = _place_plainly if model.plain else _place_by_trying
     build, steps = place_all(model, first_build(model, batch, priority), priority, redraw)
     real = steps.node != model.none
@@ -71,6 +84,45 @@ def construct(model: Model, batch: int, priority: Priority, redraw: Redraw) -> F
         loads = ends = figures.staffed * steps.load.swapaxes(0, 1)
     figures.loads_and_ends = loads, ends
     return figures
+
+
+def _with_crews(
+    model: Model, batch: int, priority: Priority, redraw: Redraw, wishes: Wishes
+) -> Plans:
+    """Where the workers are limited, each string gets the shortest of some cycles that suffice."""
+    start, headcount = (
+        first_build(model, batch, priority),
+        Headcount(model.headcount, model.form.counted),
+    )
+
+    def within(cycle: Array) -> tuple[Plans, Batch]:
+        trial = model.with_time(unit=cycle)
+        build, steps = _place_by_trying(
+            trial, start, priority, lambda build: hired(trial, redraw(build), wishes, headcount)
+        )
+        build = closed(trial, build, build.station.tasks > 0)
+        assert build.staffing is not None
+        faults = build.broken + (build.workers - model.headcount).clip(0)
+        return _plans_of(model, steps)._replace(crew=build.staffing.earlier), faults
+
+    if model.form.capped and not model.form.counted:
+        return within(model.cycle)[0]
+    longest = model.cycle if model.form.capped else FULL
+
+    def halve(index: Array, carry: tuple[Any, Array, Array]) -> tuple[Any, Array, Array]:
+        best, slow, fast = carry  # rates, since nothing bounds the cycle from above
+        rate = jnp.where(index > 0, (slow + fast) / 2, slow)
+        found = within(
+            jnp.where(index > 0, jnp.minimum((1 / rate).astype(jnp.int32), longest), longest)
+        )
+        enough = (found[1] <= best[1]) | (index == 0)
+        best = jax.tree.map(lambda new, old: jnp.where(enough, new, old), found, best)
+        return best, jnp.where(enough, rate, slow), jnp.where(enough, fast, rate)
+
+    nothing = jax.tree.map(jnp.zeros_like, jax.eval_shape(within, model.cycle))
+    work = jnp.maximum(model.times[:, 0].sum(), 1)
+    rates = (jnp.full(batch, x, jnp.float32) for x in (1 / longest, model.headcount / work))
+    return lax.fori_loop(0, _TRIALS, halve, (nothing, *rates))[0][0]
 
 
 def _step(model: Model, build: Build, node: Batch, side: Batch) -> _Steps:

@@ -11,9 +11,11 @@ from jaxalb.core.columns import at
 from jaxalb.core.tiers import Tiers
 from jaxalb.lines.features.contracts import Capacity, Restriction, Timing
 from jaxalb.lines.features.table import FEATURES
+from jaxalb.lines.features.workforce import Workforce
 from jaxalb.lines.instance.arrays import Numbers
 from jaxalb.lines.instance.kinds import Kind
 from jaxalb.lines.kernel.chains import Chains
+from jaxalb.lines.kernel.moves import Today
 
 FULL = (1 << 30) - 1  # an overloaded workstation's sums stop here, so that they never wrap round
 
@@ -28,7 +30,7 @@ class Form(NamedTuple):
     tiers: Tiers
     decoder: str
     capped: bool  # a cycle time is given
-    counted: bool  # the number of workstations is given
+    counted: bool  # the number of workers is given
     shift: int  # work is time without so many low bits, and the whole line's fits in int32
 
 
@@ -41,15 +43,28 @@ class Model:
     count: Int[Numbers, ""]
     split: Int[Numbers, ""]  # the first task of line 2
     scale: Float[Numbers, ""]  # ticks in the user's unit
-    stations: Int[Numbers, ""]
+    headcount: Int[Numbers, ""]  # the workers: exactly if the form is counted, or else at most
     chains: Chains
     arcs: Int[Numbers, "2 arcs"]
     predecessors: Int[Numbers, "tasks most"] | None  # for timings
     sides: Bool[Numbers, "2 tasks"] | None  # that a task may take
-    today: Int[Numbers, "2 tasks"] | None  # the position, or 0; and the side, or -1
+    today: Today | None
     capacities: tuple[Capacity, ...]  # the first is of time
     timings: tuple[Timing, ...]
     restrictions: tuple[Restriction, ...]
+    workforce: Workforce | None  # with one, the first capacity holds each task's least time
+
+    @property
+    def crews(self) -> Workforce:
+        """The workforce, of a line that is known to have one."""
+        assert self.workforce is not None
+        return self.workforce
+
+    @property
+    def genes(self) -> int:
+        """The length of a string."""
+        force = self.workforce
+        return self.none * (1 + (force.most > 1)) + force.people if force else self.none
 
     @property
     def times(self) -> Int[Numbers, "tasks channels"]:
@@ -80,8 +95,13 @@ class Model:
     @property
     def plain(self) -> bool:
         """Whether one time and a leg are all there is to fitting a task."""
-        one = self.times.shape[1] == 1
-        return not (self.timings or self.restrictions or self.capacities[1:]) and one
+        return not (self.tries or self.workforce)
+
+    @property
+    def tries(self) -> bool:
+        """Whether a task that passes the cheap test may yet fail."""
+        channels = self.times.shape[1] > 1 and not self.workforce
+        return bool(self.timings or self.restrictions or self.capacities[1:] or channels)
 
     def with_time(self, **changes: Any) -> "Model":
         """The same line with other `amounts` of time, or another cycle time as their `unit`."""

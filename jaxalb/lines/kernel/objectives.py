@@ -9,8 +9,10 @@ from jaxtyping import Array, Bool, Float, Int
 
 from jaxalb.core.columns import blend, largest, own, total
 from jaxalb.core.problem import Score
+from jaxalb.lines.features.workforce import Workforce
 from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.kernel.model import Model
+from jaxalb.lines.kernel.moves import moved
 from jaxalb.lines.kernel.schedule import Sums, by_workstation, loads_and_ends
 
 Values = Float[Array, " plans"]
@@ -21,6 +23,25 @@ class Figures:
 
     def __init__(self, model: Model, plans: Plans, most: int) -> None:
         self.model, self.plans, self.most = model, plans, most
+        self.sizes: Array | int = 1  # of the workstations' crews
+        self.crew_faults: Array | int = 0
+        if model.workforce:
+            self._staff(model.workforce)
+
+    def _staff(self, workforce: Workforce) -> None:
+        """With crews, the paces stand for the loads, and the cycles that they keep for the ends."""
+        model, plans, tasks = self.model, self.plans, jnp.arange(self.model.slots)[:, None]
+        crews = jnp.pad(plans.crew, ((0, 0), (1, 0), (0, 0)))
+        amounts, barred = workforce.amounts_of(own(crews, plans.position), tasks)
+        sums = by_workstation(model, plans, amounts.reshape(-1, *amounts.shape[2:]), self.most)
+        sums = sums.reshape(*amounts.shape[:2], *sums.shape[1:])
+        if model.form.capped and not model.form.counted:
+            crews = workforce.needed(crews, sums, model.cycle)
+            self.plans = plans._replace(crew=crews[:, 1:])
+        self.loads_and_ends = workforce.paces(crews, sums)
+        self.sizes = workforce.size(crews)
+        deserted = total(self.staffed & (self.sizes == 0))
+        self.crew_faults = total(barred) + deserted + workforce.shared(crews * self.staffed)
 
     @cached_property
     def loads_and_ends(self) -> tuple[Sums, Sums]:
@@ -31,9 +52,17 @@ class Figures:
         return self.loads_and_ends[0][0]
 
     @cached_property
-    def staffed(self) -> Bool[Array, "workstations plans"]:
+    def tasks(self) -> Int[Array, "workstations plans"]:
         real = (self.plans.position > 0).astype(jnp.int32)
-        return by_workstation(self.model, self.plans, real[None], self.most)[0] > 0
+        return by_workstation(self.model, self.plans, real[None], self.most)[0]
+
+    @cached_property
+    def staffed(self) -> Bool[Array, "workstations plans"]:
+        return self.tasks > 0
+
+    @cached_property
+    def workers(self) -> Values:
+        return total(self.staffed * self.sizes).astype(jnp.float32)
 
     @cached_property
     def occupied(self) -> Bool[Array, "positions plans"]:
@@ -84,16 +113,16 @@ class Figures:
 
     def score(self) -> Score:
         model, objectives = self.model, {}
-        violation = jnp.zeros_like(self.workstations)
+        violation = jnp.zeros_like(self.workstations) + self.crew_faults
         for index, capacity in enumerate(model.capacities):
             amounts, sums = capacity.amounts.T[..., None], self.loads_and_ends[1]
             sums = by_workstation(model, self.plans, amounts, self.most) if index else sums
-            objectives.update(capacity.objectives(sums))
+            objectives.update(capacity.objectives(sums, self.sizes))
             if index or model.form.capped:
                 excess = capacity.excess(sums).astype(jnp.float32)
                 violation += total(total(excess)) / jnp.maximum(capacity.unit, 1)
         if model.form.counted:
-            violation += jnp.abs(self.workstations - model.stations)
+            violation += jnp.abs(self.workers - model.headcount)
         for restriction in model.restrictions:
             workstation = self.position * model.form.kind.width + self.plans.worker
             violation += restriction.violation(self.position, workstation)
@@ -111,9 +140,7 @@ def _imbalance(figures: Figures) -> Values:
 
 def _moved(figures: Figures) -> Values:
     assert figures.model.today is not None
-    position, side = figures.model.today[..., None]
-    elsewhere = (figures.position != position) | ((side >= 0) & (figures.plans.worker != side))
-    return total((position > 0) & elsewhere).astype(jnp.float32)
+    return moved(figures.model.today, figures.plans, figures.most).astype(jnp.float32)
 
 
 OBJECTIVES: dict[str, Callable[[Figures], Values]] = {
@@ -125,4 +152,6 @@ OBJECTIVES: dict[str, Callable[[Figures], Values]] = {
     "miwr": lambda figures: figures.workstations - figures.workstations / figures.groups,
     "unrelatedness": lambda figures: 1 - figures.workstations / figures.groups,
     "moved": _moved,
+    "workers": lambda figures: figures.workers,
+    "copies": lambda figures: total((figures.sizes - 1) * figures.tasks).astype(jnp.float32),
 }

@@ -64,7 +64,7 @@ def anneal(
         above = jnp.maximum(objectives - walks.ceilings, 0) / walks.ceilings.clip(1e-30, 1e30)
         faults = violation + above.clip(max=1e6).sum(1)
         energy = (walks.weights * objectives).sum(1) + walks.price * (faults + 0.02 * (faults > 0))
-        return Point(plans, figures.loads, objectives.T, violation, energy)
+        return Point(figures.plans, figures.loads, objectives.T, violation, energy)
 
     def step(index: Array, carry: tuple[Point, Point]) -> tuple[Point, Point]:
         here, best = carry

@@ -6,6 +6,7 @@ its score then shows.
 
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Bool, Int, UInt32
@@ -19,6 +20,7 @@ from jaxalb.lines.kernel.model import Model
 Seeds = UInt32[Array, " plans"]
 Batch = Int[Array, " plans"]
 _LINKS = 3
+_CREWS = 0.2  # the share of neighbours with other crews
 
 
 class Place(NamedTuple):
@@ -45,8 +47,9 @@ def _anywhere(model: Model, plans: Plans, task: Batch, most: Batch, seeds: Seeds
     low, high = (jnp.where(x > NEVER // 2, x - NEVER + turn, x).clip(1, end) for x in window)
     spot = low + below(seeds, 0, jnp.maximum(high - low, 0) + 1)
     if model.today is not None:
-        today = at(model.today[0], task)
-        spot = jnp.where((uniform(seeds, 1) < 0.2) & (today > 0) & (today <= most), today, spot)
+        beside = own(_track(plans), at(model.today.mate, task))  # a task of its old workstation
+        beside = jnp.where(beside > NEVER // 2, beside - NEVER + turn, beside)
+        spot = jnp.where((uniform(seeds, 1) < 0.2) & (beside > 0), beside, spot)
     back = spot > most
     position = jnp.where(back, turn - spot, spot)
     worker = below(seeds, 2, min(kind.width, 2))
@@ -102,8 +105,13 @@ def neighbours(model: Model, plans: Plans, loads: Array, most: Batch, seeds: See
         return _moved(model, plans, task, target, draws), following, arrival
 
     start = plans, first, own(workstation, first)
-    plans = lax.fori_loop(jnp.int32(0), _LINKS, link, start)[0]
-    return _regrouped(model, plans, first, seeds) if model.form.kind.lines > 1 else plans
+    moved = lax.fori_loop(jnp.int32(0), _LINKS, link, start)[0]
+    if model.workforce:  # now and then the crews change too, or they alone
+        rows = home.position - 1, own(moved.position, first) - 1, below(seeds, 6, most)
+        crew, luck = model.workforce.changed(plans.crew, rows, derive(seeds, 7)), uniform(seeds, 4)
+        moved = jax.tree.map(lambda old, new: jnp.where(luck < _CREWS / 2, old, new), plans, moved)
+        return moved._replace(crew=jnp.where(luck < _CREWS, crew, plans.crew))
+    return _regrouped(model, moved, first, seeds) if model.form.kind.lines > 1 else moved
 
 
 def _moved(model: Model, plans: Plans, task: Batch, target: Place, seeds: Seeds) -> Plans:
@@ -118,7 +126,7 @@ def _moved(model: Model, plans: Plans, task: Batch, target: Place, seeds: Seeds)
             worker = blend(mates, target.worker, worker)
             back = jnp.where(mates & (uniform(seeds, 3) < 0.5), target.back, back)
     order = _reordered(model, plans.order, task, seeds) if model.timings else plans.order
-    return Plans(position, worker, back, order)
+    return Plans(position, worker, back, order, plans.crew)
 
 
 def _reordered(model: Model, order: Array, task: Batch, seeds: Seeds) -> Array:

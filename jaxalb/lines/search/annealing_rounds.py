@@ -2,16 +2,17 @@
 
 import jax
 import numpy as np
+from jaxtyping import Int
 from numpy.random import Generator
 
-from jaxalb.lines.instance.arrays import Plans, rounded_up
+from jaxalb.lines.instance.arrays import NEVER, Plans, rounded_up
 from jaxalb.lines.kernel.model import Model
 from jaxalb.lines.search.annealing import Positions, Walks, anneal
 from jaxalb.lines.search.pacing import LONGEST_ROUND, Done, Usage
 from jaxalb.lines.search.plan_search import PlanSearch
 
 Starts = list[tuple[Plans, dict[str, float]]]
-_COUNTS = ("workstations", "positions", "moved")
+_COUNTS = ("workstations", "positions", "moved", "workers", "copies", "machines")
 _STEP_OVERHEAD = 250  # what a step costs however small it is, in tasks placed
 
 
@@ -23,11 +24,12 @@ def annealing_round(
     span = _positions(search, tier, max(int(plan.position.max()) for plan, _ in starts))
     count = 64 if slots <= 64 else 32 if slots <= 2048 else 8
     random = search.setup.random(generation, 0)
-    each = [_walks(random, starts, model, tier, count, span) for _ in range(islands.count)]
+    room = Positions(rounded_up(span[1] + 1, 16) - 1)
+    each = [_walks(random, starts, model, tier, count, span, room) for _ in range(islands.count)]
     unit_steps = max(2, min(100, 2**14 // slots))
     work = unit_steps * (_STEP_OVERHEAD + count * slots / (4 if model.timings else 40))
     units = usage.affordable(search.setup.clock, work, LONGEST_ROUND)
-    shared = model, Positions(rounded_up(span[1] + 1, 16) - 1), np.int32(units * unit_steps + 1)
+    shared = model, room, np.int32(units * unit_steps + 1)
     stacked = jax.tree.map(lambda *x: np.stack(x), *each)
     search.add_scored(*islands.fetch(islands.call(anneal, shared, stacked)))
     usage.effort = 2 * units
@@ -48,15 +50,25 @@ def _positions(search: PlanSearch, tier: int, used: int) -> tuple[int, int]:
     instance, best = search.instance, search.best()
     if instance.stations:
         return instance.stations, instance.stations
+    single = instance.kind.width == 1
+    alone = single and instance.crews.most == 1
     for (name,) in instance.tiers[:tier]:
-        if best and name in ("positions", "workstations")[: 1 + (instance.kind.width == 1)]:
+        if best and name in ("positions", "workstations", "workers")[: 1 + single + alone]:
             return int(best[name]), int(best[name])
     fewest = search.host.bounds.counts[1]
-    return fewest, max(fewest, min(used + 2, instance.size))
+    if instance.crews.flags and instance.cycle_time is None:
+        fewest = max(fewest, used - 1)
+    return fewest, max(fewest, min(used + 2, instance.size, instance.crews.people or NEVER))
 
 
 def _walks(
-    random: Generator, starts: Starts, model: Model, tier: int, count: int, span: tuple[int, int]
+    random: Generator,
+    starts: Starts,
+    model: Model,
+    tier: int,
+    count: int,
+    span: tuple[int, int],
+    room: Positions,
 ) -> tuple[Plans, Walks]:
     tiers, names = model.form.tiers, list(starts[0][1])
     table = np.array([list(objectives.values()) for _, objectives in starts], float)
@@ -76,7 +88,9 @@ def _walks(
 
     chosen = [starts[index][0] for index in random.integers(len(starts), size=count)]
     spare = (0, 0), (0, model.slots - len(chosen[0].order)), (0, 0)
-    position, worker, back, order = np.pad(np.array(chosen, np.int32).transpose(1, 2, 0), spare)
+    position, worker, back, order = np.pad(
+        np.array([x[:4] for x in chosen], np.int32).transpose(1, 2, 0), spare
+    )
     order[len(chosen[0].order) :], used = model.none, position.max(0)
     most = np.clip(used + random.integers(-1, 3, count), *span)
     squeezed = random.random(count) < 0.3 * (span[0] < span[1])
@@ -85,4 +99,25 @@ def _walks(
     floats = (x.astype(np.float32) for x in (weights, ceilings, price, temperature))
     seeds = random.integers(2**32, size=count, dtype=np.uint32)
     walks = Walks(seeds, most.astype(np.int32), *floats)
-    return Plans(np.minimum(position, walks.most), worker, back > 0, order), walks
+    if not (model.today or model.workforce):
+        return Plans(np.minimum(position, walks.most), worker, back > 0, order), walks
+    # Positions are opened and closed anywhere along the line, since its end is no better a place.
+    crews = []
+    for walk, plan in enumerate(chosen):
+        numbers = _renumbered(random, used[walk], most[walk])
+        position[:, walk] = numbers[position[:, walk]]
+        if model.workforce and plan.crew is not None:
+            hired = plan.crew[:, : used[walk]]
+            crew, rows = np.zeros((len(hired), room.most), np.int32), numbers[1:] - 1
+            crew[:, rows] = hired
+            empty = np.setdiff1d(np.arange(most[walk]), rows)
+            crew[:, empty] = model.workforce.spare_crews(crew, len(empty), random)
+            crews.append(crew)
+    return Plans(position, worker, back > 0, order, np.stack(crews, -1) if crews else None), walks
+
+
+def _renumbered(random: Generator, used: int, most: int) -> Int[np.ndarray, " positions"]:
+    """New numbers for 0 and the positions in use, with random gaps or random neighbours merged."""
+    if most >= used:
+        return np.append(0, np.sort(random.choice(most, used, replace=False)) + 1)
+    return np.cumsum([0, 1, *random.permutation(np.arange(1, used) < most)])

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
 from functools import partial
+from operator import itemgetter
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from jaxalb.lines.search.annealing_rounds import annealing_round
 from jaxalb.lines.search.beam_passes import BRIEF_TASKS
 from jaxalb.lines.search.beam_rounds import BeamRounds
 from jaxalb.lines.search.comsoal import greedy_plans, ranks_by
+from jaxalb.lines.search.gibbs_rounds import GibbsRounds
 from jaxalb.lines.search.host import HostData
 from jaxalb.lines.search.in_order import InOrderRounds
 from jaxalb.lines.search.pacing import LAST_SHARE, Done, Usage
@@ -45,9 +47,11 @@ class Auto(PlanSearch):
         models = build_models(self.instance, padded=True)
         self._model, self._beam = models[0], BeamRounds(self, models)
         self._in_order = InOrderRounds(self, self._beam)
+        self._gibbs = GibbsRounds(self, self._model)
         self._rounds: dict[str, Callable[[Usage, int, int], Done | None]] = {
             "pack": self._beam.pack,
             "in_order": self._in_order.grow,
+            "gibbs": self._gibbs.cool,
             "even": self._beam.even,
             "anneal": partial(annealing_round, self, self._model),
         }
@@ -86,7 +90,7 @@ class Auto(PlanSearch):
         seeds = self.setup.random(0).integers(2**32, size=shape, dtype=np.uint32)
         plans, score = islands.fetch(islands.call(greedy_plans, shared, seeds, brief=True))
         for island, counts in enumerate(score.objectives[..., 0]):
-            self.add(Plans(*(x[island] for x in plans)).column(int(counts.argmin())))
+            self.add(plans.map(itemgetter(island)).column(int(counts.argmin())))
         return self.record(seeds.size)
 
     def _tried(self, tier: int) -> int:
@@ -97,13 +101,20 @@ class Auto(PlanSearch):
         tiers, best, clock = self.instance.tiers, self.best(), self.setup.clock
         if best is None:
             repair = self.attempt is not None and self._tried(0) >= _PATIENCE
-            return {"pack 0": 1.0, "anneal 0": 0.3} if repair else {"pack 0": 1.0}
+            staffed = self._gibbs.suit(0) and self._tried(0) >= _PATIENCE
+            return (
+                {"pack 0": 1.0}
+                | ({"anneal 0": 0.3} if repair else {})
+                | ({"gibbs 0": 1.0} if staffed else {})
+            )
         proved = proved_objectives(self.problem, best)
         first = next((i for i, tier in enumerate(tiers) if set(tier) - set(proved)), 0)
         closing = math.isfinite(clock.limit) and clock.left() < 2 * LAST_SHARE * clock.limit
         last = len(tiers) if self._tried(first) >= _PATIENCE or closing else first + 1
         shares = {}
         for tier in range(first, last):
+            if tier > first and tiers[tier] == ("copies",) and not best["copies"]:
+                continue
             methods = self.methods(tier)
             share = _SHARES[min(tier - first, 2)] / sum(methods.values())
             shares.update({f"{name} {tier}": share * x for name, x in methods.items()})
@@ -120,12 +131,16 @@ class Auto(PlanSearch):
                 methods["in_order"] = 1.5 if instance.size < _LONG else 4.0
             if instance.kind.width == 1 and not self._model.shortens and set(names) & set(EVENED):
                 methods["even"] = 0.3 if rebalancing else 1.0
+        if warm and "pack" in methods and self._gibbs.suit(tier):
+            return {"pack": 1.0, "gibbs": 4.0 if instance.size < _LONG / 2 else 0.5}
         if rebalancing:
             return {"anneal": 3.0, **methods}
         # The beam is compiled already and often ends the matter, so it has the first rounds.
         if not methods or (warm and (len(names) > 1 or "even" in methods)):
             methods["anneal"] = 1.0
-        elif warm and (self._model.restrictions or self._model.capacities[1:]):
+        elif warm and (
+            self._model.workforce or self._model.restrictions or self._model.capacities[1:]
+        ):
             methods["anneal"] = 0.15
         return methods
 

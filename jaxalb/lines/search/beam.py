@@ -17,6 +17,7 @@ from jaxalb.core.hashing import derive, uniform
 from jaxalb.lines.kernel.builder import first_build
 from jaxalb.lines.kernel.frontier import with_priorities
 from jaxalb.lines.kernel.model import Model
+from jaxalb.lines.search.beam_crews import first_costs, people_digest
 from jaxalb.lines.search.beam_guide import Guide
 from jaxalb.lines.search.beam_merit import Lines, outlook
 from jaxalb.lines.search.beam_samples import extend
@@ -47,12 +48,14 @@ class Outcome(NamedTuple):
     placed: Int[Array, ""]
     broken: Int[Array, ""]
     steps: Int[Array, " steps"]
+    crews: Int[Array, "seats positions"] | None
 
 
 def first_beam(model: Model, guide: Guide, size: Size) -> Beam:
     build, zero = first_build(model, size.width, jnp.zeros_like), jnp.zeros(size.width, jnp.float32)
     build = build._replace(schedule=None)  # timings do not reach from one station to the next
-    lines = Lines(build, jnp.tile(guide.work[:, None], size.width), zero, zero.astype(jnp.uint32))
+    left, costs = jnp.tile(guide.work[:, None], size.width), first_costs(model, size.width)
+    lines = Lines(build, left, zero, zero.astype(jnp.uint32), costs)
     steps = jnp.zeros((size.width, model.slots), jnp.int32)
     return Beam(jnp.int32(0), jnp.bool(True), lines, jnp.int32(1), steps)
 
@@ -70,7 +73,8 @@ def advance_beam(
         beam,
     )
     build = beam.lines.build
-    return beam, Outcome(beam.running, build.placed[0], build.broken[0], beam.steps[0])
+    crews = build.staffing and build.staffing.earlier[..., 0]
+    return beam, Outcome(beam.running, build.placed[0], build.broken[0], beam.steps[0], crews)
 
 
 def _level(model: Model, guide: Guide, size: Size, beam: Beam) -> Beam:
@@ -90,7 +94,9 @@ def _level(model: Model, guide: Guide, size: Size, beam: Beam) -> Beam:
             return jnp.tile(some, width // _PARENTS)
 
         seeds = derive(seed, index * width + jnp.arange(width, dtype=jnp.int32))
-        children, _ = extend(model, guide, jax.tree.map(tiled, lines), beam.level, seeds, None)
+        children, _ = extend(
+            model, guide, jax.tree.map(tiled, lines), beam.level, seeds, None, _PARENTS
+        )
         digest = children.digest + _state_digest(model, children)
         merit = children.merit + outlook(model, guide, children)
         merit += _JITTER * uniform(digest, 0)
@@ -106,7 +112,7 @@ def _level(model: Model, guide: Guide, size: Size, beam: Beam) -> Beam:
     parents = chosen // width % groups * _PARENTS + chosen % _PARENTS
     lines = jax.tree.map(lambda x: _columns(x, parents), lines)
     seeds = derive(seed, chosen)
-    lines, steps = extend(model, guide, lines, beam.level, seeds, beam.steps[parents])
+    lines, steps = extend(model, guide, lines, beam.level, seeds, beam.steps[parents], width)
     assert steps is not None
     placed = jnp.where(alive > 0, lines.build.placed, build.placed)
     merit = lines.merit - lines.merit[0]
@@ -121,7 +127,7 @@ def _columns(x: Array, index: Array) -> Array:
 
 def _state_digest(model: Model, lines: Lines) -> UInt32[Array, " batch"]:
     """A digest of the positions and workstations used, in which lines of equal tasks may differ."""
-    digest = lines.build.workstations.astype(jnp.uint32)
+    digest = lines.build.workers.astype(jnp.uint32) + people_digest(lines.build)
     for reached in lines.build.reached if model.form.kind.lines > 1 else ():
         digest = derive(digest * jnp.uint32(0x01000193), reached)
     return digest

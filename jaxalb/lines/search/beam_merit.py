@@ -9,6 +9,7 @@ from jaxalb.core.columns import largest, total
 from jaxalb.lines.kernel.builder import Build
 from jaxalb.lines.kernel.frontier import ready_times
 from jaxalb.lines.kernel.model import Model
+from jaxalb.lines.search.beam_crews import Costs, crews_outlook
 from jaxalb.lines.search.beam_guide import Guide
 
 BROKEN = 16.0  # the merit that a broken rule costs
@@ -22,11 +23,12 @@ class Lines(NamedTuple):
     left: Int[Array, "lines batch"]  # work
     merit: Float[Array, " batch"]
     digest: UInt32[Array, " batch"]  # of the tasks placed
+    costs: Costs | None
 
 
 def deviation(model: Model, guide: Guide, work: Array, workstations: Array | int) -> Array:
     """How far some workstations' work is from their fair share; 0 unless loads are evened."""
-    count, spread = guide.target.workstations, guide.target.spread
+    count, spread = guide.target.workers, guide.target.spread
     whole, rest = jnp.divmod(total(guide.work), count)
     beyond = (work - whole * workstations - rest / count * workstations) * 2**model.form.shift
     return jnp.where(spread > 0, beyond / jnp.maximum(spread, 1) / 4, 0)
@@ -36,7 +38,7 @@ def outlook(model: Model, guide: Guide, lines: Lines) -> Float[Array, " batch"]:
     """The merit of what is still to come; minus infinity if the target can no longer be met."""
     kind, build, target, weights = model.form.kind, lines.build, guide.target, guide.weights
     complete, cycle = build.placed == model.count, jnp.maximum(-model.work(-model.cycle), 1)
-    unopened, left = target.workstations - build.workstations, total(lines.left)
+    unopened, left = target.workers - build.workers, total(lines.left)
     merit = _COMPLETE * complete
     if model.shortens:
         # A task that is ready when a station closes will take its full time.
@@ -44,15 +46,17 @@ def outlook(model: Model, guide: Guide, lines: Lines) -> Float[Array, " batch"]:
         merit -= weights.unshortened * total(total(full)) / jnp.maximum(model.cycle, 1)
     else:
         workstations = jnp.maximum((left + cycle - 1) // cycle, ~complete)
-        idle = build.workstations - (total(guide.work) - left) / cycle
-        idle -= (build.placed + build.workstations) / cycle if model.form.shift else 0
+        idle = build.workers - (total(guide.work) - left) / cycle
+        idle -= (build.placed + build.workers) / cycle if model.form.shift else 0
         at_once, each = weights.idle_allowance
-        excess = jnp.maximum(idle - at_once - each * build.workstations, 0)
+        excess = jnp.maximum(idle - at_once - each * build.workers, 0)
         merit -= _OVER_ALLOWANCE * excess
         # An in-order pass that falls behind does not catch up, and is better begun again.
         merit = jnp.where((weights.out_of_turn > 0) & (excess > _ROUNDING), -jnp.inf, merit)
-        merit -= deviation(model, guide, left, unopened) ** 2 / jnp.maximum(unopened, 1)
-    positions = build.closed + (workstations + kind.width - 1) // kind.width
+        if guide.prices is None:  # or the work left says little of the time that it will take
+            merit -= deviation(model, guide, left, unopened) ** 2 / jnp.maximum(unopened, 1)
+    width = model.workforce.most if model.workforce else kind.width
+    positions = build.closed + (workstations + width - 1) // width
     if kind.lines > 1:
         reached = build.reached[:2] + build.reached[:1:-1] if kind.folded else build.reached
         legs, furthest = len(kind.legs) // 2, largest(build.reached)
@@ -60,9 +64,12 @@ def outlook(model: Model, guide: Guide, lines: Lines) -> Float[Array, " batch"]:
         positions = jnp.maximum(largest((taken + legs - 1) // legs), furthest)
         length = (reached + lines.left / cycle) / legs
         merit -= weights.position_cost * (largest(length) + total(length) + furthest / 8) / 2
-    broken, room = build.broken > 0, jnp.inf if model.shortens else kind.width * (cycle / 1)
+    broken, room = build.broken > 0, jnp.inf if model.shortens else width * (cycle / 1)
     for restriction, state in zip(model.restrictions, build.restrictions, strict=True):
         hopeless = restriction.hopeless(state, build.reached.min(0), room)
         broken, merit = broken | hopeless, merit - BROKEN * hopeless
     doomed = (workstations > unopened) | (positions > target.positions)
+    if lines.costs is not None:
+        gain, lost = crews_outlook(guide, build, lines.costs, complete)
+        merit, doomed = merit + gain, doomed | lost
     return jnp.where(doomed | (target.strict & broken), -jnp.inf, merit)

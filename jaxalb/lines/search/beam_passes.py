@@ -49,7 +49,7 @@ class Passes:
         while True:
             began, shared = clock.spent(), (self.size, np.bool(fresh), np.int32(levels))
             self._beam, found = islands.call(advance_beam, shared, (*each, self._beam), brief=brief)
-            running, *outcomes = islands.fetch(found)
+            running, *outcomes, crews = islands.fetch(found)
             if not running.any():
                 break
             if generation and not clock.left():
@@ -60,5 +60,9 @@ class Passes:
         for one, placed, broken, steps in zip(passes, *outcomes, strict=True):
             grown.append(one.start.grown(model, np.asarray(steps[:placed]), one.backward))
             if not grown[-1].free.any():
-                self._search.add(grown[-1].plan(), sure=not broken)
+                plan = grown[-1].plan()
+                if crews is not None:
+                    hired = np.asarray(crews[len(grown) - 1])[:, : plan.position.max()]
+                    plan = plan._replace(crew=hired[:, ::-1] if one.backward else hired)
+                self._search.add(plan, sure=not broken)
         return grown

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from jaxalb.lines.kernel.model import Model
+from jaxalb.lines.kernel.model import FULL, Model
 from jaxalb.lines.search import targets
 from jaxalb.lines.search.beam_guide import Pass
 from jaxalb.lines.search.beam_passes import Passes
@@ -18,6 +18,8 @@ from jaxalb.lines.search.targets import Target
 RESTARTS = 3  # rounds from the furthest partial plan of a fresh round
 _WORTH_RESTARTING = 0.6  # of the work placed
 _NEARLY = 0.2  # of the work, left over by a pass that nearly met its target
+_GUESSES = 10  # at a first cycle for crews, each twice the last
+_FINEST_STEP = 1 / 500  # of the cycle; where ticks are finer, any gain will do instead
 _FADING = 0.85  # of the memory of tasks left over, at each such pass
 
 
@@ -26,7 +28,8 @@ class BeamRounds:
         self._search, self._setup, self._instance = search, search.setup, search.instance
         self._passes, self._model = Passes(search, models), models[0]
         self._mirrors = len(models) > 1
-        self.can_restart = self._model.separable and search.instance.kind.lines == 1
+        self._strict = self._model.separable and search.instance.kind.lines == 1
+        self.can_restart = self._strict and not self._model.workforce
         links = search.instance.graph.successors, search.instance.graph.predecessors
         self.dead_ends = [tasks.count([]) / len(tasks) for tasks in links]  # by direction
         self._left_over = np.zeros((2, search.instance.size))
@@ -38,7 +41,8 @@ class BeamRounds:
         """The plans of the front, each with an objective that the beam may still lower."""
         names, front = self._instance.tiers[tier], self._search.archive.items
         bounds = self._search.host.bounds.of(front[0].objectives)
-        packed = targets.PACKED if self._instance.stations or tier else targets.PACKED[:2]
+        limited = self._instance.headcount or self._instance.crews.people or tier
+        packed = targets.PACKED if limited else targets.COUNTS
         return [
             (index, name)
             for index, entry in enumerate(front[:1] if "moved" in names else front)
@@ -68,6 +72,8 @@ class BeamRounds:
             usage.effort *= 2.5 if self._instance.size < 500 else 4  # a long line has few passes
         elif not gained:
             usage.step, usage.effort = max(1, usage.step // 2), usage.effort * 1.3
+            if self._model.workforce and usage.step < _FINEST_STEP * wanted[0].cycle:
+                usage.step = 1
         reach = [1 - self._work_left(plan) for plan in grown]
         for direction, share in zip(backward.tolist(), reach, strict=True):
             self._reach[direction] += (share - self._reach[direction]) / 2
@@ -83,7 +89,12 @@ class BeamRounds:
         host, best, count = self._search.host, self._search.best(), self._setup.islands.count
         if best is None or not generation:
             turns = range(generation, generation + count)
-            return [targets.first_target(host, i % 2 == 0, self.can_restart) for i in turns], False
+            wanted = [targets.first_target(host, i % 2 == 0, self._strict) for i in turns]
+            if self._model.workforce and self._instance.cycle_time is None:
+                first = 2 * host.bounds.shortest_cycle(wanted[0].workers) + 1
+                cycles = (int(min(first * 2 ** (i % _GUESSES), FULL)) for i in turns)
+                wanted = [x._replace(cycle=cycle) for x, cycle in zip(wanted, cycles, strict=True)]
+            return wanted, False
         options, front = self.packable(tier), self._search.archive.items
         chosen = [options[index] for index in random.integers(len(options), size=count)]
         stepping = any(name == "cycle_time" for _, name in chosen)
@@ -127,10 +138,12 @@ class BeamRounds:
         """One pass on each island. A unit is one chunk of samples at every level of the line."""
         clock, size, tasks = self._setup.clock, self._passes.size, self._instance.size
         random, passes = self._setup.random(generation, 0), []
-        crowd = tasks / (self._instance.stations or self._search.host.bounds.counts[0])
+        crowd = tasks / self._workers(wanted[0])
         flips = (backward & self._mirrors).tolist()
         for target, start, flip in zip(wanted, starts, flips, strict=True):
-            weights = draw_weights(random, crowd, self.dead_ends[flip], in_order)
+            weights = draw_weights(
+                random, crowd, self.dead_ends[flip], in_order, self._instance.crews
+            )
             passes.append(Pass(target, weights, start, flip, self._left_over[int(flip)]))
         left = clock.left()
         longest = 0.8 * max(left / 3, left - LAST_SHARE * min(clock.limit, 1e9))
@@ -150,6 +163,11 @@ class BeamRounds:
             stations += plan.positions - one.start.positions + 1
         # Building the survivors again costs about one more chunk.
         return grown, Done((chunks + 1) * (placed + crowd) / tasks, chunks * size.width * stations)
+
+    def _workers(self, target: Target) -> int:
+        """About how many the line will have."""
+        limited = self._instance.headcount or self._instance.cycle_time is None
+        return target.workers if limited else self._search.host.bounds.workers
 
     def save(self) -> list[Any]:
         return [self._left_over, self._reach, self._restarts, self._target, self._furthest]

@@ -11,9 +11,10 @@ from jaxalb.core.hashing import below, scramble, uniform
 from jaxalb.lines.features.contracts import Batch, Mask
 from jaxalb.lines.kernel.builder import Build, closed
 from jaxalb.lines.kernel.choosing import Variation, attempt
-from jaxalb.lines.kernel.frontier import NODE, NODE_BITS
+from jaxalb.lines.kernel.frontier import NODE, NODE_BITS, with_priorities
 from jaxalb.lines.kernel.model import Model
 from jaxalb.lines.kernel.schedule import empty_schedule
+from jaxalb.lines.search.beam_crews import hire, settled, with_task
 from jaxalb.lines.search.beam_guide import Guide
 from jaxalb.lines.search.beam_merit import BROKEN, Lines, deviation
 from jaxalb.lines.search.partial_plans import OPENS_BIT, POSITION_BIT, SIDE_BIT
@@ -30,13 +31,16 @@ class _Loop(NamedTuple):
 
 def _variation(model: Model, guide: Guide, lines: Lines, seeds: Seeds) -> Variation:
     build, target, weights, width = lines.build, guide.target, guide.weights, model.form.kind.width
-    unopened = jnp.maximum(target.workstations - build.workstations, 1)
+    unopened = jnp.maximum(target.workers - build.workers, 1)
     closes_early = uniform(seeds, 0) < weights.early_close
     early = jnp.maximum(below(seeds, 1, 2 * guide.usual_tasks + 1), 1)
     # Where every workstation must be used, each of the later ones needs a task.
-    spare = model.count - build.placed - target.exactly * (unopened - 1)
+    spare = model.count - build.placed - (0 if model.workforce else target.exactly * (unopened - 1))
     offset = target.spread * (1.6 * uniform(seeds, 2) - 0.6) ** 3 + uniform(seeds, 3)
-    fair = jnp.floor(total(lines.left) / unopened * 2**model.form.shift + offset).astype(jnp.int32)
+    fair = (
+        total(lines.left) / unopened * 2**model.form.shift if guide.prices is None else target.pace
+    )
+    fair = jnp.floor(fair + offset).astype(jnp.int32)
     even = (target.spread > 0) & (unopened > 1) & (not model.shortens)
     some_legs = (1 + 2 * below(seeds, 4, 2)) << below(seeds, 5, width)
     return Variation(
@@ -53,7 +57,7 @@ def _noted(
     model: Model, guide: Guide, loop: _Loop, build: Build, node: Batch, side: Batch
 ) -> tuple[Lines, Steps]:
     """The lines and their steps with a placed node counted in."""
-    (_, left, merit, digest), steps, task = loop.lines, loop.steps, model.task_of(node)
+    (_, left, merit, digest, costs), steps, task = loop.lines, loop.steps, model.task_of(node)
     real = task != model.none
     on_line = jnp.stack([task < model.split, task >= model.split]) if len(left) > 1 else True
     left -= on_line * model.work(model.time_of(task))
@@ -63,11 +67,11 @@ def _noted(
         row = jnp.where(real, build.placed - 1, model.none)
         steps = steps.at[jnp.arange(len(row)), row].set(entry, mode="promise_in_bounds")
     merit, digest = merit + at(guide.merit, task), digest + real * scramble(task + 1)
-    return Lines(build, left, merit, digest), steps
+    return Lines(build, left, merit, digest, costs and with_task(guide, costs, task)), steps
 
 
 def extend(
-    model: Model, guide: Guide, lines: Lines, level: Array, seeds: Seeds, steps: Steps
+    model: Model, guide: Guide, lines: Lines, level: Array, seeds: Seeds, steps: Steps, parents: int
 ) -> tuple[Lines, Steps]:
     """The extended lines, and their steps if those are given."""
     vary, before = _variation(model, guide, lines, seeds), lines.build
@@ -79,7 +83,7 @@ def extend(
         return ((word >> 16) * amplitude >> 16).astype(jnp.int32)
 
     def priority(node: Array) -> Array:
-        return at(guide.priority, node) + noise(node)
+        return (crewed.priority(node) if crewed else at(guide.priority, node)) + noise(node)
 
     def step(loop: _Loop) -> _Loop:
         build, node, side, full = attempt(model, loop.lines.build, priority, loop.active, vary)
@@ -89,16 +93,27 @@ def extend(
     key = jnp.where(key < 0, -1, key + (noise(key & NODE) << NODE_BITS))
     schedule = empty_schedule(model, len(seeds))
     start = before._replace(frontier=before.frontier._replace(key=key), schedule=schedule)
+    if crewed := model.workforce and hire(model, guide, start, seeds, parents):
+        start = crewed.build._replace(frontier=with_priorities(model, start.frontier, priority))
     loop = _Loop(lines._replace(build=start), steps, before.placed < model.count)
     filled, steps, _ = lax.while_loop(lambda loop: loop.active.any(), step, loop)
 
-    build = closed(model, filled.build._replace(schedule=None), filled.build.station.tasks > 0)
-    workstations = build.workstations - before.workstations
+    build, costs = filled.build._replace(schedule=None), filled.costs
+    if crewed and costs:
+        build, costs, pace = settled(model, guide, build, costs, crewed.worth)
+    build = closed(model, build, build.station.tasks > 0)
+    workstations = build.workers - before.workers
     empty_sides = len(build.station.load) * (build.closed - before.closed) - workstations
-    merit = filled.merit - workstations - (1 - guide.weights.empty_side) * empty_sides
+    merit = filled.merit - workstations
+    merit -= 0 if crewed else (1 - guide.weights.empty_side) * empty_sides
     merit -= BROKEN * (build.broken - before.broken)
-    if not model.shortens:
+    if crewed:
+        spread = guide.target.spread
+        merit -= (
+            jnp.where(spread > 0, (pace - guide.target.pace) / jnp.maximum(spread, 1) / 4, 0) ** 2
+        )
+    elif not model.shortens:
         work = total(lines.left) - total(filled.left)
         merit += guide.weights.out_of_turn * level * work / jnp.maximum(model.work(model.cycle), 1)
         merit -= deviation(model, guide, work, 1) ** 2
-    return filled._replace(build=build, merit=merit), steps
+    return filled._replace(build=build, merit=merit, costs=costs), steps

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jaxalb.lines.instance.crews import Crews
+
 _FEW_TASKS = 2.6  # to a workstation: with fewer, long tasks matter most; with more, exact fits
 _MANY_DEAD_ENDS = 0.1  # the share of tasks that nothing waits for. Saved up, they make fits easy.
 
@@ -31,10 +33,21 @@ class Weights(NamedTuple):
     # In a pass that keeps close to the graph's order:
     out_of_turn: float = 0  # merit lost by a cycle of work that is one workstation late
     shuffle: float = 0  # the workstations over which noise may shuffle the turns
+    # Where workstations have crews:
+    several: float = 0  # the share of samples that hire more workers than their first task needs
+    copy_cost: float = 0  # of a copy, in the idle time that the target has for each
+    luck: float = 0  # its least share in whom a sample hires, beside their price for the first task
+    advantage: float = 0  # priority for a task that would cost the others more than this crew
+    doubt: float = 0  # that a task will get the cheapest person who is left
+    prices: float = 0  # the power of the bound's prices by which people's time counts
 
 
 def draw_weights(
-    random: np.random.Generator, tasks_a_station: float, dead_ends: float, in_order: bool
+    random: np.random.Generator,
+    tasks_a_station: float,
+    dead_ends: float,
+    in_order: bool,
+    crews: Crews,
 ) -> Weights:
     def between(low: float, high: float) -> float:
         return math.exp(random.uniform(math.log(low), math.log(high)))
@@ -57,6 +70,24 @@ def draw_weights(
         unshortened=between(0.3, 0.8),
         merit_noise=between(0.03, 0.5),
     )
+    if crews.flags:
+        weights = weights._replace(
+            several=random.uniform(0.2, 0.8),
+            copy_cost=between(0.2, 3),
+            early_close=weights.early_close / 3,
+        )
+    if crews.staff:
+        weights = weights._replace(
+            luck=between(0.005, 0.3),
+            advantage=between(1, 30),
+            doubt=random.uniform(0.2, 0.7),
+            prices=random.uniform(-0.5, 1) ** 2,
+            noise=between(2, 8),
+            positional_weight=between(0.03, 0.5),
+            long_task=between(0.001, 0.03),
+            tight_fit=0,
+            early_close=between(0.003, 0.05),
+        )
     if not in_order:
         return weights
     return weights._replace(

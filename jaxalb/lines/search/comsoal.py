@@ -19,6 +19,7 @@ from jaxalb.lines.kernel.arrays import build_models
 from jaxalb.lines.kernel.builder import Build
 from jaxalb.lines.kernel.decoding import construct
 from jaxalb.lines.kernel.frontier import PRIORITIES, with_priorities
+from jaxalb.lines.kernel.hiring import random_wishes
 from jaxalb.lines.kernel.model import Model
 from jaxalb.lines.search.host import HostData
 from jaxalb.lines.search.plan_search import PlanSearch
@@ -83,5 +84,6 @@ def greedy_plans(
 
         return build._replace(frontier=with_priorities(model, build.frontier, priority))
 
-    figures = construct(model, len(seeds), jnp.zeros_like, redraw)
+    wishes = model.workforce and random_wishes(model, seeds)
+    figures = construct(model, len(seeds), jnp.zeros_like, redraw, wishes)
     return figures.plans, figures.score()

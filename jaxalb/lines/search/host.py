@@ -20,7 +20,8 @@ class HostData:
     def __init__(self, instance: Instance, model: Model) -> None:
         up, down = instance.ticks[:2]
         known, self.document = Relaxation(down, bool((up == down).all())), instance.describe()
-        for feature in (*model.capacities, *model.timings, *model.restrictions):
+        workforce = [model.workforce] if model.workforce else []
+        for feature in (*model.timings, *workforce, *model.capacities, *model.restrictions):
             known = feature.relaxed(instance, known)
             feature.describe(instance, self.document)
         as_tiers(instance.tiers, [*OBJECTIVE_NAMES, *known.objectives])

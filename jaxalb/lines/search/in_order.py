@@ -28,22 +28,22 @@ class InOrderRounds:
     def suit(self, tier: int) -> bool:
         """Whether the target is a workstation fewer, which would leave next to no idle time."""
         usable = self._beam.can_restart and self._instance.kind.name == "straight" and not tier
-        if not usable or self._beam.packable(0) != [(0, "workstations")]:
+        if not usable or self._beam.packable(0) not in ([(0, "workstations")], [(0, "workers")]):
             return False
         target, idle = self._target()
-        crowd = self._instance.size / target.workstations
+        crowd = self._instance.size / target.workers
         return crowd <= _MOST_TASKS_A_STATION and idle <= _TIGHT * target.cycle
 
     def _target(self) -> tuple[Target, float]:
         """A workstation fewer, and the idle time that each one then has."""
-        fewer = int(self._search.archive.items[0].objectives["workstations"]) - 1
-        target = first_target(self._search.host, False, True)._replace(workstations=fewer)
+        fewer = len(self._search.archive.items[0].solution["workstations"]) - 1
+        target = first_target(self._search.host, False, True)._replace(workers=fewer)
         return target, target.cycle - self._instance.ticks.up[0].sum() / fewer
 
     def grow(self, usage: Usage, tier: int, generation: int) -> Done | None:
         setup, (target, _), plan = self._search.setup, self._target(), self._plan
         random, count = setup.random(generation, 2), setup.islands.count
-        if target.workstations != self._workstations:
+        if target.workers != self._workstations:
             plan = PartialPlan.empty(self._instance.size)
         starts = [plan.cut_back(random) for _ in range(count)]
         # Start from the end where fewer tasks are ready at once.
@@ -56,13 +56,13 @@ class InOrderRounds:
         self._stale = 0 if worth > self._best_start(plan, target)[0] else self._stale + 1
         if self._stale >= _PATIENCE:
             self._stale, usage.effort = 0, usage.effort * 1.3
-        self._plan, self._workstations = plan if self._stale else best, target.workstations
+        self._plan, self._workstations = plan if self._stale else best, target.workers
         return outcome[1]
 
     def _best_start(self, plan: PartialPlan, target: Target) -> tuple[float, PartialPlan]:
         """A start is worth its workstations, less those whose idle time it has used in advance."""
         depth, times = np.abs(plan.position), self._instance.ticks.up[0]
-        load, loads = times.sum() / target.workstations, np.bincount(depth, times * ~plan.free)
+        load, loads = times.sum() / target.workers, np.bincount(depth, times * ~plan.free)
         overdrawn = np.cumsum([0, *(load - loads[1:])]).clip(0)
         worth = np.arange(len(loads)) - overdrawn / max(target.cycle - load, 1)
         return worth.max(), plan._replace(position=plan.position * (depth <= worth.argmax()))

@@ -36,8 +36,7 @@ class PlanSearch(Search):
 
     def add(self, plan: Plans, sure: bool = True) -> Entry | None:
         """Check a plan, and keep and return it if it is valid. Warn if the search was `sure`."""
-        plan = Plans(*(np.array(x[: self.instance.size]) for x in plan))
-        plan = plan._replace(position=np.unique(plan.position, return_inverse=True)[1] + 1)
+        plan = plan.compact(self.instance.size)
         solution, faults = self.host.write(plan)
         if faults:
             if sure:
@@ -52,7 +51,7 @@ class PlanSearch(Search):
 
     def add_scored(self, plans: Plans, score: Score) -> None:
         """Check those of the islands' plans [islands, tasks, plans] that may enter the archive."""
-        plans, tiers = Plans(*(np.hstack(list(x)) for x in plans)), self.problem.tiers
+        plans, tiers = plans.map(lambda x: np.concatenate(list(x), -1)), self.problem.tiers
         objectives, violation = (np.concatenate(list(x)).astype(float) for x in score)
         valid, lead = np.flatnonzero(violation == 0), len(tiers) - 1
         self._seen += list(objectives[valid])
@@ -78,17 +77,22 @@ class PlanSearch(Search):
 
     def explain_failure(self) -> str:
         if self.attempt is None:
-            count = self.instance.stations
-            limits = f"{count} workstations" if count else "the rules"
+            crews, count = self.instance.crews, self.instance.headcount
+            limits = "the staff and the rules" if crews.staff else "the rules"
+            word = "workers" if crews.counted else "workstations"
+            limits = f"{count} {word}" if count else limits
             return f"no attempt kept to {limits}, though no bound shows that none can"
         return "in the best attempt, " + "; ".join(self.attempt[1])
 
     def save(self) -> dict[str, np.ndarray]:
         plans = [x[0] for x in (*self.archive.items, self.attempt) if x]
-        return {"plans": np.array(plans, np.int32).reshape(-1, 4, self.instance.size)}
+        places = np.array([plan[:4] for plan in plans], np.int32).reshape(-1, 4, self.instance.size)
+        crews = [plan.crew for plan in plans if plan.crew is not None]
+        return {"plans": places} | ({"crews": np.array(crews, np.int32)} if crews else {})
 
     def restore(self, saved: Mapping[str, np.ndarray]) -> None:
         self.archive, self.attempt = Archive(self.problem.tiers), None
-        for position, worker, back, order in saved["plans"]:
-            self.add(Plans(position, worker, back > 0, order), sure=False)
+        for index, (position, worker, back, order) in enumerate(saved["plans"]):
+            crew = saved["crews"][index] if "crews" in saved else None
+            self.add(Plans(position, worker, back > 0, order, crew), sure=False)
         self._seen = []

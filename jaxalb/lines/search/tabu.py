@@ -25,6 +25,7 @@ from jaxalb.lines.kernel.arrays import build_models
 from jaxalb.lines.search.host import HostData
 from jaxalb.lines.search.plan_search import PlanSearch
 
+_NOT_FOR_TABU = "learning, `peak`, rules, limits, several workers, staff or a confidence"
 _PATIENCE = 5  # rounds without gain before the search goes back
 _OVERLOAD = 1e6  # times the overload, on top of the squares
 _MOST_ENTRIES = 2**27
@@ -144,7 +145,7 @@ class HybridTabu(PlanSearch):
         super().__init__(host, problem, setup)
         instance, model = self.instance, build_models(self.instance, padded=False)[0]
         if instance.kind.name != "straight" or not model.plain:
-            raise InputError("tabu is for straight lines without learning, `peak`, rules or limits")
+            raise InputError(f"tabu is for straight lines without {_NOT_FOR_TABU}")
         if setup.population or setup.start is not None:
             raise InputError("tabu takes no population or start; see its settings runs and orders")
         if instance.minimize not in (None, (("variance",),)):

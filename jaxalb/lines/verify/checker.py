@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from jaxalb.lines.verify.figures import figures, model_loads, moves
+from jaxalb.lines.verify.figures import figures, model_loads
+from jaxalb.lines.verify.moves import moves
 from jaxalb.lines.verify.parts import PARTS, Findings
 from jaxalb.lines.verify.schedule import Line, Plan, Station, key_of, station_name
 
@@ -22,7 +23,7 @@ def check_solution(
         return faults
     plan = Plan(line, stations, stated=line.kind.sided)
     found = examine(plan, version)
-    return [*found.faults, *_number_faults(plan, solution, found)]
+    return [*found.faults, *_number_faults(plan, solution, found, version)]
 
 
 def examine(plan: Plan, version: int = RULES_VERSION) -> Findings:
@@ -86,7 +87,9 @@ def _precedence_faults(plan: Plan) -> Iterator[str]:
                 yield f"{plan.line.name(key)} comes before its predecessor {other[1]!r}"
 
 
-def _number_faults(plan: Plan, solution: Mapping[str, Any], found: Findings) -> Iterator[str]:
+def _number_faults(
+    plan: Plan, solution: Mapping[str, Any], found: Findings, version: int
+) -> Iterator[str]:
     right, weighted = found.objectives, plan.weighted
     unit = min(1, right["cycle_time"] or 1)  # small times must agree as closely as large ones
 
@@ -100,8 +103,13 @@ def _number_faults(plan: Plan, solution: Mapping[str, Any], found: Findings) -> 
     for index, station in enumerate(plan.stations):
         place = station_name(plan.stations, index)
         yield from wrong(f"the load of {place}", station.get("load"), weighted.loads[index])
+        fields, sums = found.fields[index], found.fields[index].get("sums", {})
         for name, stated in station.get("sums", {}).items():
-            yield from wrong(f"{name} of {place}", stated, found.sums[index].get(name, math.nan), 0)
+            yield from wrong(f"{name} of {place}", stated, sums.get(name, math.nan), 0)
+        for name in ("workers", "pace", "on_time"):
+            yield from wrong(f"{name} of {place}", station.get(name), fields.get(name, math.nan))
+        if "machines" in station and sorted(station["machines"]) != fields.get("machines", []):
+            yield f"the machines of {place} are not those that its tasks need"
         for entry in station["tasks"]:
             key = key_of(entry)
             for name, value in (("time", weighted.time[key]), ("start", weighted.start[key])):
@@ -123,5 +131,5 @@ def _number_faults(plan: Plan, solution: Mapping[str, Any], found: Findings) -> 
             yield f"{name!r} is no objective of a line"
     for name, figure in (("idle", "idle"), ("efficiency", "efficiency"), ("cycle_time", "cycle")):
         yield from wrong(name, solution.get(name), right[figure])
-    if "moves" in solution and solution["moves"] != moves(plan):
+    if "moves" in solution and solution["moves"] != moves(plan, version):
         yield "the list of moves is not what the plan changes"

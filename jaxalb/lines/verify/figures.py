@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from jaxalb.lines.verify.schedule import SLACK, Key, Plan, key_of
+from jaxalb.lines.verify.moves import moves
+from jaxalb.lines.verify.schedule import SLACK, Key, Plan, key_of, workers_of
 
 _ROUNDING = 1e-13  # loads that differ by this share or less are equal
 
@@ -13,25 +14,30 @@ def figures(plan: Plan, version: int) -> dict[str, float]:
     loads, count, given = plan.weighted.loads, len(plan.stations), plan.problem["cycle_time"]
     every_model = given is None and plan.problem["mix_rule"] == "peak"
     schedules = [plan.weighted, *(plan.models.values() if every_model else ())]
-    longest = max(max(schedule.ends) for schedule in schedules)
+    longest = max(max(schedule.cycles) for schedule in schedules)
+    sizes = list(map(workers_of, plan.stations))
+    workers, paces = sum(sizes), [load / size for load, size in zip(loads, sizes, strict=True)]
     cycle, work = longest if given is None else given, math.fsum(loads)
-    idle = count * cycle - work
-    idle = 0.0 if abs(idle) <= 1e-9 * cycle else idle
-    even = max(loads) - min(loads) <= _ROUNDING * max(loads)
-    squares = 0.0 if even else math.fsum((load - work / count) ** 2 for load in loads)
+    idle, slack = workers * cycle - work, count * cycle - math.fsum(paces)
+    idle, slack = (0.0 if abs(x) <= 1e-9 * cycle else x for x in (idle, slack))
+    even, mean = max(paces) - min(paces) <= _ROUNDING * max(paces), math.fsum(paces) / count
+    squares = 0.0 if even else math.fsum((pace - mean) ** 2 for pace in paces)
+    tasks = [len(station["tasks"]) for station in plan.stations]
     groups = _connected_groups(plan)
     return {
         "workstations": count,
         "positions": len({station["position"] for station in plan.stations}),
         "cycle_time": longest,
         "variance": squares / count,
-        "imbalance": count / (count - 1) * squares / idle**2 if count > 1 and idle else 0.0,
+        "imbalance": count / (count - 1) * squares / slack**2 if count > 1 and slack else 0.0,
         "miwr": count - count / groups,
         "unrelatedness": 1 - count / groups,
-        "moved": len(moves(plan)),
+        "moved": len(moves(plan, version)),
+        "workers": workers,
+        "copies": sum((size - 1) * many for size, many in zip(sizes, tasks, strict=True)),
         "cycle": cycle,
         "idle": idle,
-        "efficiency": work / (count * (max(loads) if version < 2 else longest)) if work else 1.0,
+        "efficiency": work / (workers * (max(loads) if version < 2 else longest)) if work else 1.0,
     }
 
 
@@ -50,21 +56,6 @@ def _connected_groups(plan: Plan) -> int:
     return count
 
 
-def moves(plan: Plan) -> list[dict[str, Any]]:
-    """The tasks whose position, or whose stated side, is not today's."""
-    found = []
-    for station in plan.stations:
-        place = f"{station['position']}{station.get('side', '')}"
-        for entry in station["tasks"]:
-            if today := plan.line.tasks[key_of(entry)].get("current"):
-                position = "".join(filter(str.isdigit, today))
-                other_side = plan.line.kind.sided and today not in (position, place)
-                if position != str(station["position"]) or other_side:
-                    task = {name: entry[name] for name in ("id", "line") if name in entry}
-                    found.append({**task, "from": today, "to": place})
-    return found
-
-
 def model_loads(plan: Plan, index: int, cycle: float) -> dict[str, Any]:
     """A workstation's `model_loads` and `overloaded_by`, where it has any."""
     lines = sorted({key_of(entry)[0] - 1 for entry in plan.stations[index]["tasks"]})
@@ -73,6 +64,7 @@ def model_loads(plan: Plan, index: int, cycle: float) -> dict[str, Any]:
         for names, schedule in plan.models.items()
     }
     loads.pop("", None)
-    overloading = [name for name, load in loads.items() if load > cycle * SLACK]
+    most = cycle * workers_of(plan.stations[index]) * SLACK
+    overloading = [name for name, load in loads.items() if load > most]
     fields = {"model_loads": loads, "overloaded_by": overloading}
     return {name: value for name, value in fields.items() if value}

@@ -1,16 +1,17 @@
 """The checker's part for each feature. A part adds what it finds in a plan to the findings."""
 
+import itertools
 import math
 from collections import Counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from jaxalb.lines.verify.schedule import SLACK, Key, Plan, key_of, station_name
+from jaxalb.lines.verify.schedule import SLACK, Key, Plan, key_of, station_name, workers_of
 
 
 class Findings(NamedTuple):
     faults: list[str]
     objectives: dict[str, float]
-    sums: list[dict[str, float]]  # a workstation's field of that name
+    fields: list[dict[str, Any]]  # of each workstation
 
 
 def cycle_time(plan: Plan, found: Findings) -> None:
@@ -20,10 +21,11 @@ def cycle_time(plan: Plan, found: Findings) -> None:
     peak = plan.models if plan.problem["mix_rule"] == "peak" else {}
     for names, schedule in {(): plan.weighted, **peak}.items():
         model = f" for model {'+'.join(filter(None, names))}" if names else ""
-        for index, end in enumerate(schedule.ends):
+        for index, end in enumerate(schedule.cycles):
             if cycle is not None and end > cycle * SLACK:
                 beyond = f"{end:.10g}{model}, beyond the cycle time {cycle:.10g}"
-                found.faults.append(f"{station_name(plan.stations, index)} ends at {beyond}")
+                verb = "needs" if plan.line.has_crews else "ends at"
+                found.faults.append(f"{station_name(plan.stations, index)} {verb} {beyond}")
 
 
 def sides_and_fixed_positions(plan: Plan, found: Findings) -> None:
@@ -60,11 +62,60 @@ def limits(plan: Plan, found: Findings) -> None:
         most = plan.problem.get("limits", {}).get(column, math.inf)
         for index, station in enumerate(plan.stations):
             total = math.fsum(values[key_of(entry)].get(column, 0) for entry in station["tasks"])
-            found.sums[index][column] = total
+            found.fields[index].setdefault("sums", {})[column] = total
             if total > most * SLACK:
                 beyond = f"{column} {total:.10g}, beyond the limit {most:.10g}"
                 found.faults.append(f"{station_name(plan.stations, index)} has {beyond}")
-        found.objectives[f"max_{column}"] = max(sums[column] for sums in found.sums)
+        found.objectives[f"max_{column}"] = max(x["sums"][column] for x in found.fields)
 
 
-PARTS = (cycle_time, sides_and_fixed_positions, zoning, limits)
+def machines(plan: Plan, found: Findings) -> None:
+    if not any(task.get("machine") for task in plan.line.tasks.values()):
+        return
+    most, found.objectives["machines"] = plan.problem.get("max_machines", math.inf), 0
+    for index, station in enumerate(plan.stations):
+        types = {plan.line.tasks[key_of(entry)].get("machine", "") for entry in station["tasks"]}
+        found.fields[index]["machines"] = needed = sorted(types - {""})
+        found.objectives["machines"] += len(needed) * workers_of(station)
+        if len(needed) > most:
+            beyond = f"{', '.join(needed)}, beyond the limit of {most} machine types"
+            found.faults.append(f"{station_name(plan.stations, index)} needs {beyond}")
+
+
+def workers(plan: Plan, found: Findings) -> None:
+    most, wanted = plan.problem.get("max_workers", 1), plan.problem.get("workers")
+    for index, station in enumerate(plan.stations):
+        size = workers_of(station)
+        if size > most:
+            beyond = f"{size} workers, beyond the limit of {most}"
+            found.faults.append(f"{station_name(plan.stations, index)} has {beyond}")
+        if plan.line.has_crews or "workers" in station or "pace" in station:
+            found.fields[index].update(workers=size, pace=plan.weighted.loads[index] / size)
+    if wanted not in (None, count := found.objectives["workers"]):
+        found.faults.append(f"there are {count} workers, not the {wanted} that were asked for")
+
+
+def staff(plan: Plan, found: Findings) -> None:
+    posts = Counter(name for station in plan.stations for name in station.get("staff", ()))
+    for name, count in posts.items():
+        if name not in plan.line.staff:
+            found.faults.append(f"{name!r} is not of the staff")
+        elif count > 1:
+            found.faults.append(f"{name!r} is listed {count} times, but can serve one workstation")
+    for index, station in enumerate(plan.stations if plan.line.staff else ()):
+        if not station.get("staff"):
+            found.faults.append(f"{station_name(plan.stations, index)} has nobody of the staff")
+        for name, entry in itertools.product(station.get("staff", ()), station["tasks"]):
+            if plan.line.staff.get(name, {}).get(key_of(entry), 0) is None:
+                found.faults.append(f"{name!r} cannot do {plan.line.name(key_of(entry))}")
+
+
+def chances(plan: Plan, found: Findings) -> None:
+    """Under the mix rule `peak`, a workstation's chance is that of its worst model."""
+    models = plan.models.values() if plan.problem["mix_rule"] == "peak" else ()
+    for index, fields in enumerate(found.fields if plan.problem.get("confidence") else ()):
+        crews = (schedule.crews[index] for schedule in (plan.weighted, *models))
+        fields["on_time"] = min(crew.on_time(found.objectives["cycle"]) for crew in crews)
+
+
+PARTS = (cycle_time, sides_and_fixed_positions, zoning, limits, machines, workers, staff, chances)

@@ -4,13 +4,16 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from statistics import NormalDist
 from typing import Any, NamedTuple
 
 from jaxalb.lines.instance.kinds import KINDS
+from jaxalb.lines.verify.crews import Crew
 
 Key = tuple[int, str]  # a task's line, from 1, and its id
 Station = Mapping[str, Any]
 SLACK = 1 + 1e-9  # float64 sums of decimal times
+_MOST_WORKERS = 1000  # that are worked out for one workstation; far more than any plan may have
 
 
 class Schedule(NamedTuple):
@@ -19,10 +22,16 @@ class Schedule(NamedTuple):
     loads: list[float]
     ends: list[float]
     stuck: list[Key]  # tasks that wait for each other across the sides of a position
+    crews: list[Crew]  # none where each workstation is one nameless worker with certain times
+    cycles: list[float]  # the shortest that each workstation keeps
 
 
 def key_of(entry: Mapping[str, Any]) -> Key:
     return entry.get("line", 1), entry["id"]
+
+
+def workers_of(station: Station) -> int:
+    return max(1, len(station.get("staff", ())) or station.get("workers", 1))
 
 
 def station_name(stations: Sequence[Station], index: int) -> str:
@@ -48,6 +57,11 @@ class Line:
             key: [(key[0], other) for other in task["predecessors"]]
             for key, task in self.tasks.items()
         }
+        self.staff: dict[str, dict[Key, float | None]] = {
+            person["name"]: dict(zip(self.tasks, person["times"], strict=True))
+            for person in problem.get("staff", ())
+        }
+        self.has_crews = any(problem.get(name) for name in ("max_workers", "staff", "confidence"))
 
     def name(self, key: Key) -> str:
         return f"task {key[1]!r}" + (f" of line {key[0]}" if self.kind.lines > 1 else "")
@@ -78,7 +92,11 @@ class Line:
         self, stations: Sequence[Station], times: Mapping[Key, float], stated: bool = False
     ) -> Schedule:
         """Each task as early as it can be, or with `stated` no earlier than the plan says."""
-        result = Schedule({}, {}, [], [0.0] * len(stations), [])
+        result = Schedule({}, {}, [], [0.0] * len(stations), [], [], [])
+        if self.has_crews:
+            result.crews.extend(self._crew(station, times) for station in stations)
+            keys = (key_of(entry) for station in stations for entry in station["tasks"])
+            times = dict(zip(keys, (x for c in result.crews for x in c.mean_times()), strict=True))
         positions: dict[int, list[int]] = {}
         for index, station in enumerate(stations):
             self._learn([key_of(entry) for entry in station["tasks"]], times, result.time)
@@ -88,7 +106,27 @@ class Line:
         for indices in positions.values():
             queues = {index: stations[index]["tasks"][::-1] for index in indices}
             self._work_off(queues, result, stated)
+        z = NormalDist().inv_cdf(self.problem.get("confidence", 0.5))
+        alone = not self.has_crews or self.problem["learning_rate"] < 1 or self.kind.sided
+        result.cycles.extend(result.ends if alone else (crew.pace(z) for crew in result.crews))
         return result
+
+    def _crew(self, station: Station, times: Mapping[Key, float]) -> Crew:
+        """A person's time and a deviation belong to the weighted time, and scale with a model's."""
+        keys, weighted = [key_of(entry) for entry in station["tasks"]], self.weighted_times
+
+        def time(person: str, key: Key) -> float:
+            if (own := self.staff.get(person, {}).get(key)) is None:
+                return times[key]
+            return own * (times[key] / weighted[key]) if weighted[key] else own
+
+        def deviation(key: Key, time: float) -> float:
+            ratio = time / weighted[key] if weighted[key] else 1
+            return (self.tasks[key].get("deviation") or 0) * ratio
+
+        people = station.get("staff") or [""] * min(workers_of(station), _MOST_WORKERS)
+        own = [[time(person, key) for key in keys] for person in people]
+        return Crew(own, [list(map(deviation, keys, row)) for row in own])
 
     def _learn(self, keys: list[Key], times: Mapping[Key, float], actual: dict[Key, float]) -> None:
         exponent = math.log2(self.problem["learning_rate"])

@@ -7,8 +7,9 @@ import numpy as np
 from jaxalb.core.tiers import Solution
 from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.instance.instance import Instance
-from jaxalb.lines.verify.checker import examine
-from jaxalb.lines.verify.figures import model_loads, moves
+from jaxalb.lines.verify.checker import RULES_VERSION, examine
+from jaxalb.lines.verify.figures import model_loads
+from jaxalb.lines.verify.moves import moves
 from jaxalb.lines.verify.schedule import Line, Plan, key_of
 
 
@@ -16,11 +17,11 @@ def write_solution(instance: Instance, line: Line, plan: Plans) -> tuple[Solutio
     """The solution, and the faults that the checker finds in it."""
     stations = _stations(instance, plan)
     written = Plan(line, stations)
-    faults, figures, sums = examine(written)
+    faults, figures, fields = examine(written)
     for index, station in enumerate(stations):
         station["load"] = written.weighted.loads[index]
         station.update(model_loads(written, index, figures["cycle"]))
-        station.update({"sums": sums[index]} if sums[index] else {}, tasks=station.pop("tasks"))
+        station.update(fields[index], tasks=station.pop("tasks"))
         for entry in station["tasks"]:
             key = key_of(entry)
             entry.update(start=written.weighted.start[key], time=written.weighted.time[key])
@@ -30,14 +31,14 @@ def write_solution(instance: Instance, line: Line, plan: Plans) -> tuple[Solutio
         "idle": figures["idle"],
         "efficiency": figures["efficiency"],
         "workstations": stations,
-        **({"moves": moves(written)} if any(instance.places) else {}),
+        **({"moves": moves(written, RULES_VERSION)} if any(instance.places) else {}),
     }
     return solution, faults
 
 
 def _stations(instance: Instance, plan: Plans) -> list[dict[str, Any]]:
     kind, size = instance.kind, instance.size
-    position, worker, back, order = (np.asarray(x).tolist() for x in plan)
+    position, worker, back, order = (np.asarray(x).tolist() for x in plan[:4])
     ordered = kind.sided or instance.learning_rate < 1
     order = [task for task in order if task < size] if ordered else instance.graph.order
     counted = {old: number for number, old in enumerate(sorted(set(position[:size])), 1)}
@@ -50,7 +51,18 @@ def _stations(instance: Instance, plan: Plans) -> list[dict[str, Any]]:
             | ({"leg": "back" if back[task] else "front"} if kind.folded else {})
             | ({"description": description} if description else {})
         )
+    crews = {} if plan.crew is None else {n: plan.crew[:, old - 1] for old, n in counted.items()}
     return [
-        {"position": number, **({"side": "LR"[side]} if kind.sided else {}), "tasks": tasks}
+        {"position": number}
+        | ({"side": "LR"[side]} if kind.sided else {})
+        | (_crew(instance, crews[number].tolist()) if crews else {})
+        | {"tasks": tasks}
         for (number, side), tasks in sorted(entries.items())
     ]
+
+
+def _crew(instance: Instance, seats: list[int]) -> dict[str, Any]:
+    if not (names := list(instance.crews.staff or ())):
+        return {"workers": seats[0]}
+    staff = [names[seat - 1] for seat in sorted(seats) if seat]
+    return {"workers": len(staff), "staff": staff}

@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,57 +13,90 @@ from matplotlib.patches import Patch
 from jaxalb.report import drawing
 from jaxalb.report.drawing import ALARM, INK, MUTED, RULE, WIDTH, Box, boxes, label_box, write
 from jaxalb.report.lines.plan import LinePlan, Placed
-from jaxalb.report.wording import PALETTE, clipped, colour, number, printable
+from jaxalb.report.wording import PALETTE, clipped, colour, number, printable, text_width
 
 _PLOT_WIDTH = WIDTH - 0.95
 _MOST_BARS_BY_TASK = 100
 _MOST_GANTT_ROWS = 120
+_MOST_NOTED_BARS, _MOST_NOTE_LINES, _LONGEST_NOTE = 70, 9, 44
 
 
 def load_chart(plan: LinePlan) -> Figure:
-    """A bar for each workstation, stacked task by task."""
+    """A bar for each workstation, stacked task by task. Its height is the pace."""
     stations = plan.workstations
     top = 1.08 * max(plan.cycle_time, plan.largest_load) or 1.0
     height = 3.9 if len(stations) <= 16 else 4.8
-    axes = _bar_axes(plan, height, top)
     width = 0.84 * _PLOT_WIDTH / max(len(stations), 1)
-    totals_fit = all(len(number(s.load)) <= drawing.letters_in(width, 8) for s in stations)
+    notes, upright = _crew_notes(plan, width)
+    longest = max(map(text_width if upright else lambda x: x.count("\n") + 1, notes), default=0)
+    axes = _bar_axes(plan, height + longest * (0.055 if upright else 0.14), top)
+    for index, text in enumerate(notes):
+        style: dict[str, Any] = {"ha": "center", "va": "top", "rotation": 90 * upright}
+        style.update(textcoords="offset points", color=MUTED, fontsize=7 if upright else 8)
+        axes.annotate(text, (index, 0), (0, -19), parse_math=False, **style)
+    if notes:
+        axes.set_xlabel("")
+    totals_fit = all(len(number(s.pace)) <= drawing.letters_in(width, 8) for s in stations)
     places: list[Box] = []
     colours = []
     for index, station in enumerate(stations):
         if len(stations) > _MOST_BARS_BY_TASK:
-            places.append((index - 0.5, 0, 1, station.load))
+            places.append((index - 0.5, 0, 1, station.pace))
             colours.append(colour(0))
             continue
         below = 0.0
         for task in station.tasks:
-            places.append((index - 0.42, below, 0.84, task.time))
+            time = task.time / station.workers
+            places.append((index - 0.42, below, 0.84, time))
             colours.append(colour(index))
-            room = width, task.time / top * (height - 0.9)
-            label_box(axes, index, below + task.time / 2, room, _captions(task, *room))
-            below += task.time
+            room = width, time / top * (height - 0.9)
+            label_box(axes, index, below + time / 2, room, _captions(task, *room))
+            below += time
         if totals_fit:
-            y = max(station.load, plan.cycle_time) + 0.035 * top
-            write(axes, index, y, number(station.load), color=MUTED)
+            y = max(station.pace, plan.cycle_time) + 0.035 * top
+            write(axes, index, y, number(station.pace), color=MUTED)
     boxes(axes, places, colours, linewidths=0.8 * (len(stations) <= _MOST_BARS_BY_TASK))
     drawing.legend(axes, [], [_cycle_line(axes, plan)])
     return drawing.figure_of(axes)
+
+
+def _crew_notes(plan: LinePlan, width: float) -> tuple[list[str], bool]:
+    """Workers, names and machines to write under each bar, and whether they must stand upright."""
+    rows = [
+        [f"{w.workers} worker{'s' * (w.workers > 1)}"] * plan.shared + w.staff + w.machines
+        for w in plan.workstations
+    ]
+    if not any(rows) or len(rows) > _MOST_NOTED_BARS:
+        return [], False
+    widest = max(text_width(text) for row in rows for text in row)
+    if widest <= drawing.letters_in(width / 0.84, 8) and max(map(len, rows)) <= _MOST_NOTE_LINES:
+        return ["\n".join(map(printable, row)) for row in rows], False
+    parts = (
+        (
+            f"{w.workers}×" * (w.workers > 1),
+            ", ".join(w.staff),
+            f"({', '.join(w.machines)})" * bool(w.machines),
+        )
+        for w in plan.workstations
+    )
+    return [clipped(" ".join(filter(None, part)), _LONGEST_NOTE) for part in parts], True
 
 
 def model_chart(plan: LinePlan) -> Figure:
     """Each model's own load on each workstation, outlined where it passes the cycle time."""
     stations = plan.workstations
     models = list(dict.fromkeys(name for station in stations for name in station.model_loads))
-    loads = [load for station in stations for load in station.model_loads.values()]
+    loads = [load / w.workers for w in stations for load in w.model_loads.values()]
     axes = _bar_axes(plan, 3.2, 1.08 * max(plan.cycle_time, *loads) or 1.0)
     places: list[Box] = []
     colours, edges = [], []
     order = {model: index for index, model in enumerate(models)}
     for index, station in enumerate(stations):
         if not station.model_loads:  # it serves only a line that has one model
-            boxes(axes, [(index - 0.42, 0, 0.84, station.load)], RULE)
+            boxes(axes, [(index - 0.42, 0, 0.84, station.pace)], RULE)
         width = 0.84 / max(len(station.model_loads), 1)
-        for slot, (model, load) in enumerate(station.model_loads.items()):
+        for slot, model in enumerate(station.model_loads):
+            load = station.model_loads[model] / station.workers
             places.append((index - 0.42 + slot * width, 0, width, load))
             colours.append(colour(order[model]))
             edges.append(ALARM if model in station.overloaded_by else "none")
@@ -125,7 +159,8 @@ def _bar_axes(plan: LinePlan, height: float, top: float) -> Axes:
     fit = drawing.letters_in(_PLOT_WIDTH, 9) // (max(map(len, labels), default=1) + 1)
     step = max(1, math.ceil(len(labels) / fit))
     axes.set_xticks(range(0, len(labels), step), labels[::step])
-    axes.set(xlim=(-0.55, len(labels) - 0.45), ylim=(0, top), xlabel="workstation", ylabel="load")
+    axes.set(xlim=(-0.55, len(labels) - 0.45), ylim=(0, top), xlabel="workstation")
+    axes.set_ylabel("pace: load for each worker" if plan.shared else "load")
     axes.grid(axis="y")
     return axes
 

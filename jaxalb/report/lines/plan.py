@@ -3,9 +3,12 @@
 import math
 from collections import Counter
 from dataclasses import replace
+from string import ascii_letters
 from typing import Any, NamedTuple
 
 from jaxalb.lines.instance.kinds import KINDS
+from jaxalb.lines.instance.tasks import MOST_TASKS
+from jaxalb.report.wording import Chance
 from jaxalb.run.result import Result
 
 Record = dict[str, Any]
@@ -33,6 +36,13 @@ class Workstation(NamedTuple):
     overloaded_by: list[str]
     tasks: list[Placed]
     details: dict[str, Any]  # what else the tables show of it, by heading
+    workers: int
+    staff: list[str]
+    machines: list[str]
+
+    @property
+    def pace(self) -> float:
+        return self.load / self.workers
 
 
 class Move(NamedTuple):
@@ -71,7 +81,6 @@ class LinePlan:
         }
         entries = sorted(solution["workstations"], key=lambda w: (w["position"], w.get("side", "")))
         self.workstations = list(map(self._workstation, entries, self._labels(entries)))
-        self.details = list(dict.fromkeys(name for w in self.workstations for name in w.details))
         self.moves = [
             Move(
                 self._name(move), self._task(move).get("description", ""), move["from"], move["to"]
@@ -79,19 +88,27 @@ class LinePlan:
             for move in solution.get("moves", [])
         ]
         self.moved = {move.name for move in self.moves}
+        self._note_renumbering(result.version)
+        self.details = list(dict.fromkeys(name for w in self.workstations for name in w.details))
+        self.workers = sum(workstation.workers for workstation in self.workstations)
+        self.shared = self.workers > len(self.workstations)  # paces then differ from loads
+        self.machines = Counter(x for w in self.workstations for x in w.machines * w.workers)
+        posted = {name for workstation in self.workstations for name in workstation.staff}
+        self.spare_staff = [x["name"] for x in problem.get("staff", ()) if x["name"] not in posted]
         loads = [workstation.load for workstation in self.workstations]
         ends = [task.start + task.time for w in self.workstations for task in w.tasks]
-        self.largest_load = max(loads, default=0.0)
+        self.largest_load = max((w.pace for w in self.workstations), default=0.0)
         shortest = max(ends, default=0.0) if self.kind.sided else self.largest_load
         if problem["cycle_time"] is None and problem["mix_rule"] == "peak":
-            shortest = max(
-                [shortest, *(x for w in self.workstations for x in w.model_loads.values())]
-            )
+            paces = (x / w.workers for w in self.workstations for x in w.model_loads.values())
+            shortest = max([shortest, *paces])
+        if "confidence" in problem and solution.get("efficiency"):  # with its margin
+            shortest = sum(loads) / self.workers / solution["efficiency"]
         self.cycle_time: float = problem["cycle_time"] or shortest
-        self.idle = self.spare(sum(loads), len(loads))
+        self.idle = self.spare(sum(loads), self.workers)
         # The cycle that efficiency is measured against. Version 1 did not count waiting as idle.
         self.pace = self.largest_load if result.version == 1 else shortest
-        capacity = len(loads) * self.pace
+        capacity = self.workers * self.pace
         self.efficiency: float = solution.get(
             "efficiency", sum(loads) / capacity if capacity else 1
         )
@@ -100,11 +117,33 @@ class LinePlan:
     def pace_name(self) -> str:
         """What efficiency is measured against, in words."""
         by_load = math.isclose(self.pace, self.largest_load, rel_tol=_ROUNDING)
-        return "the largest load" if by_load else "the shortest cycle"
+        return f"the {self.largest_name}" if by_load else "the shortest cycle"
 
-    def spare(self, work: float, workstations: int = 1) -> float:
-        """The idle time that so much work leaves on so many workstations."""
-        idle = workstations * self.cycle_time - work
+    @property
+    def largest_name(self) -> str:
+        return "slowest pace" if self.shared else "largest load"
+
+    def _note_renumbering(self, version: int) -> None:
+        """Where workstations open or close, say which of today's each of the plan's is."""
+        was = [
+            {
+                self.tasks.get((x.line, x.id), {}).get("current")
+                for x in w.tasks
+                if x.name not in self.moved
+            }
+            - {None}
+            for w in self.workstations
+        ]
+        pairs = list(zip(self.workstations, was, strict=True))
+        if version > 1 and any(
+            x.rstrip(ascii_letters) != str(w.position) for w, old in pairs for x in old
+        ):
+            for workstation, old in pairs:
+                workstation.details["today's"] = ", ".join(sorted(old)) or "new"
+
+    def spare(self, work: float, workers: int = 1) -> float:
+        """The idle time that so much work leaves to so many workers."""
+        idle = workers * self.cycle_time - work
         return 0.0 if abs(idle) <= _ROUNDING * self.cycle_time else idle
 
     def share(self, time: float) -> float:
@@ -152,5 +191,17 @@ class LinePlan:
             entry.get("model_loads", {}),
             entry.get("overloaded_by", []),
             tasks,
-            entry.get("sums", {}),
+            self._details(entry),
+            min(max(entry.get("workers", 1), 1), MOST_TASKS),
+            entry.get("staff", []),
+            entry.get("machines", []),
         )
+
+    def _details(self, entry: Record) -> dict[str, Any]:
+        details = {}
+        if self.problem.get("max_workers", 1) > 1:
+            details = {name: entry[name] for name in ("workers", "pace") if name in entry}
+        details |= {name: ", ".join(entry[name]) for name in ("staff", "machines") if name in entry}
+        if "on_time" in entry:
+            details["on time"] = Chance(entry["on_time"])
+        return details | entry.get("sums", {})

@@ -19,6 +19,17 @@ def line_sheets(result: Result, solution: int = 0) -> dict[str, Sheet]:
     if len(lines) > 1:
         sheets |= {f"Line {line}": _task_sheet(plan, range(line, line + 1)) for line in lines}
     sheets["Workstations"] = _workstation_sheet(plan)
+    if plan.machines:
+        sheets["Machines"] = [
+            ["machine type", "to provide"],
+            *map(list, plan.machines.most_common()),
+        ]
+    if staff := result.problem.get("staff"):
+        times = zip(plan.tasks, *(person["times"] for person in staff), strict=True)
+        sheets["Staff"] = [
+            ["task", *(person["name"] for person in staff)],
+            *([_id_cell(key[1]), *(_exact(x or "-") for x in row)] for key, *row in times),
+        ]
     if plan.moves:
         sheets["Moves"] = [
             ["task", "description", "from", "to"],
@@ -63,7 +74,18 @@ def _task_sheet(plan: LinePlan, lines: range) -> Sheet:
     times = [name for line in lines for name in _time_headers(plan, line)]
     names = ["current workstation", "line", "leg", "task", "description", *dict.fromkeys(times)]
     names += dict.fromkeys(name for task in plan.tasks.values() for name in task.get("values", ()))
-    names += ["predecessors", "start", "end", "side", "together", "apart", "fixed position"]
+    names += [
+        "std",
+        "machine",
+        "staff",
+        "predecessors",
+        "start",
+        "end",
+        "side",
+        "together",
+        "apart",
+        "fixed position",
+    ]
     names += ["moved from", "cycle time"]
     names = [n for n in names if n in _ALWAYS or any(r.get(n, "") != "" for r in records)]
     return [names, *([record.get(name, "") for name in names] for record in records)]
@@ -85,6 +107,9 @@ def _record(plan: LinePlan, workstation: Workstation, placed: Placed, both_lines
         "leg": placed.leg,
         "task": _id_cell(placed.id),
         **dict(zip(_time_headers(plan, placed.line), map(_exact, task["times"]), strict=True)),
+        "std": _exact(task.get("deviation", "")),
+        "machine": task.get("machine", ""),
+        "staff": ", ".join(workstation.staff),
         "predecessors": _listed(task["predecessors"]),
         "start": _rounded(placed.start),
         "end": _rounded(placed.start + placed.time),
@@ -114,7 +139,7 @@ def _workstation_sheet(plan: LinePlan) -> Sheet:
         *(
             [
                 _id_cell(w.label),
-                *map(_rounded, (w.load, plan.spare(w.load), plan.share(w.load))),
+                *map(_rounded, (w.load, plan.spare(w.load, w.workers), plan.share(w.pace))),
                 *(_rounded(w.model_loads[m]) if m in w.model_loads else "" for m in models),
                 *(_rounded(w.details.get(name, "")) for name in plan.details),
                 ", ".join(task.name for task in w.tasks),

@@ -24,6 +24,11 @@ def _parts(result: Result, index: int) -> Iterator[RenderableType]:
     if len(result.problem["lines"]) > 1:
         yield Text("A task is shown as line:id.", "dim")
     yield from _overloads(plan)
+    if plan.machines:
+        counts = ", ".join(f"{count} {name}" for name, count in plan.machines.most_common())
+        yield Text(printable(f"machines to provide: {counts}"))
+    if plan.spare_staff:
+        yield Text(printable(f"not needed on the line: {', '.join(plan.spare_staff)}"))
     yield from tables.objectives(result, index)
     yield Text(_totals(plan))
     if "today" in result.notes:
@@ -40,16 +45,22 @@ def _totals(plan: LinePlan) -> str:
 
 
 def _workstations(plan: LinePlan) -> Table:
+    """Names stand under the tasks, since a terminal has no room for more columns of text."""
     described = any(task.description for w in plan.workstations for task in w.tasks)
-    rows = (
-        [w.label, _tasks(plan, w, described), number(w.load), f"{plan.share(w.load):.1%}"]
-        + [wording.detail(w.details.get(name, "")) for name in plan.details]
-        for w in plan.workstations
-    )
+    texts = [name for name in ("staff", "machines") if name in plan.details]
+    figures = [name for name in plan.details if name not in texts]
+
+    def row(w: Workstation) -> list[str]:
+        names = [printable(f"{name}: {w.details[name]}") for name in texts if w.details.get(name)]
+        cells = [w.label, "\n".join([_tasks(plan, w, described), *names]), number(w.load)]
+        more = (wording.detail(w.details.get(name, "")) for name in figures)
+        return [*cells, f"{plan.share(w.pace):.1%}", *more]
+
     tasks = "Tasks (@ start)" if plan.kind.sided else "Tasks"
     tasks += ", with their times" * described
-    more = [f">{printable(name[:1].upper() + name[1:])}" for name in plan.details]
-    return tables.table([">Workstation", tasks, ">Load", ">Of cycle", *more], rows, described)
+    more = [f">{printable(name[:1].upper() + name[1:])}" for name in figures]
+    headers = [">No." if figures[1:] else ">Workstation", tasks, ">Load", ">Of cycle", *more]
+    return tables.table(headers, map(row, plan.workstations), described or bool(texts))
 
 
 def _tasks(plan: LinePlan, workstation: Workstation, described: bool) -> str:

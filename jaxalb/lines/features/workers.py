@@ -1,0 +1,67 @@
+"""Several workers on a workstation: each does all of its tasks, on every kth piece."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Int, UInt32
+
+from jaxalb.core.columns import largest, own, with_own
+from jaxalb.core.hashing import uniform
+from jaxalb.lines.features.contracts import Batch
+from jaxalb.lines.features.workforce import ByPerson, Crew, Crews, Sums, Workforce
+from jaxalb.lines.instance.arrays import Numbers
+from jaxalb.lines.instance.instance import Instance
+
+
+@dataclass(frozen=True, eq=False)
+class Workers(Workforce):
+    """Workers who are all alike. The one seat holds their number."""
+
+    @classmethod
+    def of(cls, instance: Instance, slots: int) -> list[Self]:
+        crews = instance.crews
+        return (
+            [cls(crews.most, *cls._tables(instance, slots))]
+            if crews.flags and not crews.staff
+            else []
+        )
+
+    @property
+    def seats(self) -> int:
+        return 1
+
+    def size(self, crew: Crew) -> Int[Array, "*batch"]:
+        return crew[0]
+
+    def _rows(self, crew: Crew) -> Numbers:
+        return np.zeros((1,) * crew.ndim, np.int32)
+
+    def _joined(self, crew: Crew, loads: Sums) -> Int[Array, "channels *batch"]:
+        return -(-loads[0] // jnp.maximum(crew, 1))
+
+    def needed(self, crew: Crew, sums: Sums, cycle: Numbers) -> Crew:
+        alone = largest(self.paces(jnp.ones_like(crew), sums)[1])
+        return (-(-alone // jnp.maximum(cycle, 1))).clip(1, self.most)[None]
+
+    def hire(
+        self, task: Batch, sizes: tuple[Batch, Batch], favour: ByPerson | None, cycle: Batch
+    ) -> Crew:
+        needed = self.needed(task[None], self.amounts_of(task[None], task)[0], cycle)
+        return jnp.maximum(needed, sizes[0]).clip(max=sizes[1])
+
+    def changed(
+        self, crews: Crews, rows: tuple[Batch, ...], seeds: UInt32[Array, " batch"]
+    ) -> Crews:
+        """A worker goes from one workstation to another, or only leaves, or only comes."""
+        sizes, (old, new, other) = crews[0], rows
+        giver = jnp.where(uniform(seeds, 0) < 0.5, old, other)
+        taker = jnp.where((giver == old) & (uniform(seeds, 1) < 0.5), other, new)
+        for row, change, salt in (giver, -1, 2), (taker, 1, 3):
+            size = own(sizes, row) + change * (uniform(seeds, salt) < 0.8)
+            sizes = with_own(sizes, size.clip(1, self.most), row)
+        return sizes[None]
+
+    def spare_crews(self, crews: Numbers, count: int, random: np.random.Generator) -> Numbers:
+        return np.ones((1, count), np.int32)

@@ -1,0 +1,132 @@
+"""The contract for a line whose workstations each have a crew, in place of the plain cycle time.
+
+A crew is a few whole numbers, its seats, which are all 0 for nobody. Each seat has sums of its own.
+"""
+
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Bool, Float, Int, UInt32
+
+from jaxalb.core.columns import at, largest
+from jaxalb.lines.features.confidence import Margin, with_margins
+from jaxalb.lines.features.contracts import Batch, Feature
+from jaxalb.lines.instance.arrays import Numbers, Relaxation
+from jaxalb.lines.instance.crews import KEYWORDS
+from jaxalb.lines.instance.instance import Instance
+
+Crew = Int[Array, "seats *batch"]
+Sums = Int[Array, "seats columns *batch"]
+Crews = Int[Array, "seats positions batch"]
+ByPerson = Float[Array, "people batch"]
+
+
+@dataclass(frozen=True, eq=False)
+class Workforce(Feature):
+    most: int = field(metadata={"static": True})  # workers in a crew
+    # A time for each channel, then the squares of their margins. All are negative if barred.
+    amounts: Int[Numbers, "rows tasks columns"]
+    margin: Margin | None
+    keywords = KEYWORDS
+
+    @classmethod
+    def _tables(cls, instance: Instance, slots: int) -> tuple[Numbers, Margin | None]:
+        amounts, margin = instance.crew_ticks.up, None
+        if instance.crews.z:
+            margin, squares = Margin.of(instance.margins * float(instance.ticks.scale))
+            amounts = np.concatenate([amounts, squares], 1)
+        amounts = np.where(np.isfinite(instance.crew_times[:, :1]), amounts, -amounts.clip(1))
+        spare = (0, 0), (0, slots - instance.size), (0, 0)
+        return np.pad(amounts.swapaxes(1, 2), spare).astype(np.int32), margin
+
+    def relaxed(self, instance: Instance, known: Relaxation) -> Relaxation:
+        crews, (up, down, *_) = instance.crews, instance.crew_ticks
+        times = np.where(np.isfinite(instance.crew_times), down, np.inf)
+        margins = instance.margins * float(instance.ticks.scale) * (1 - 1e-9)
+        # A slow person's own load is not bounded where a quick one takes most of the pieces.
+        shared = bool(crews.people) and self.most > 1
+        grain = int(np.gcd.reduce(down, None)) if (up == down).all() else 1
+
+        def times_at(cycle: int) -> Float[np.ndarray, "people channels tasks"]:
+            room = np.inf if shared else self.most * cycle
+            return with_margins(times, margins, room) if crews.z else times
+
+        return known._replace(
+            exact=known.exact and self.most == 1 and not crews.people,
+            grain=0 if crews.z or shared else max(1, grain),
+            times_at=times_at,
+        )
+
+    @property
+    def people(self) -> int:
+        """Those who are told apart, and may serve one workstation each."""
+        return 0
+
+    @property
+    def seats(self) -> int:
+        raise NotImplementedError
+
+    def size(self, crew: Crew) -> Int[Array, "*batch"]:
+        raise NotImplementedError
+
+    def hire(
+        self, task: Batch, sizes: tuple[Batch, Batch], favour: ByPerson | None, cycle: Batch
+    ) -> Crew:
+        """A crew for a task, as near the first size as may be, and no larger than the second.
+
+        Favour is from 0 to 1, and below 0 for those who are taken.
+        """
+        raise NotImplementedError
+
+    def needed(self, crew: Crew, sums: Sums, cycle: Numbers) -> Crew:
+        """The crew, where the cycle time is given and the number of workers is free."""
+        return crew
+
+    def changed(
+        self, crews: Crews, rows: tuple[Batch, ...], seeds: UInt32[Array, " batch"]
+    ) -> Crews:
+        """Random neighbours that differ in some rows: a task's old, its new, and any other."""
+        raise NotImplementedError
+
+    def shared(self, crews: Crews) -> Batch | int:
+        """How often somebody serves a second workstation."""
+        return 0
+
+    def spare_crews(self, crews: Numbers, count: int, random: np.random.Generator) -> Numbers:
+        """So many crews [seats, count] for new workstations, on the host."""
+        raise NotImplementedError
+
+    def _rows(self, crew: Crew) -> Any:
+        raise NotImplementedError
+
+    def _joined(self, crew: Crew, loads: Sums) -> Int[Array, "channels *batch"]:
+        """The crew's pace from each seat's own, rounded up."""
+        raise NotImplementedError
+
+    def amounts_of(self, crew: Crew, tasks: Array) -> tuple[Sums, Bool[Array, "*batch"]]:
+        """What the tasks add to the crew's sums, and whether someone in it cannot do them."""
+        _, slots, columns = self.amounts.shape
+        index = ((self._rows(crew) * slots + tasks) * columns)[:, None]
+        index += jnp.arange(columns, dtype=jnp.int32).reshape(-1, *[1] * (index.ndim - 2))
+        amounts = at(self.amounts.reshape(-1), index)
+        return abs(amounts), largest(amounts[:, 0] < 0)
+
+    def paces(self, crew: Crew, sums: Sums) -> tuple[Int[Array, "channels *batch"], ...]:
+        """The pace, and the shortest cycle that the crew keeps with its margin."""
+        joined = partial(self._joined, crew) if self.most > 1 else lambda loads: loads[0]
+        if self.margin is None:
+            return (joined(sums),) * 2
+        loads, squares = jnp.split(sums, 2, 1)
+        return joined(loads), joined(loads + self.margin.ticks(squares))
+
+    def room_after(
+        self, crew: Crew, sums: Sums, tasks: Array, cycle: Numbers, pace: Numbers
+    ) -> Int[Array, "*tasks batch"]:
+        """The ticks that each of the tasks would leave within a cycle and a pace, or below 0."""
+        crew, sums = (jnp.expand_dims(x, range(-tasks.ndim, -1)) for x in (crew, sums))
+        amounts, barred = self.amounts_of(crew, tasks)
+        paces, cycles = self.paces(crew, sums + amounts)
+        return jnp.where(barred, -1, jnp.minimum(cycle - largest(cycles), pace - paces[0]))

@@ -1,0 +1,136 @@
+"""Who works on a line: how many at a workstation, which people, and how surely on time."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+from jaxtyping import Float
+
+from jaxalb.core.errors import InputError
+from jaxalb.core.readers import READERS
+from jaxalb.core.settings import number, positive, whole
+from jaxalb.lines.instance.tasks import LONGEST_TIME, MOST_TASKS, Fault, Tasks, refuse
+from jaxalb.lines.instance.ticks import channel_times, meant
+
+KEYWORDS = ("max_workers", "workers", "staff", "confidence")
+MOST_WORKERS = 32  # on one workstation
+StaffTimes = Mapping[str, Mapping[str, float]]  # by person and task id; a task left out is barred
+
+
+@dataclass(frozen=True, eq=False)
+class Crews:
+    """A crew is the workers of one workstation. By default it is one nameless worker."""
+
+    most: int = 1
+    total: int | None = None  # on the whole line, exactly
+    staff: StaffTimes | None = None
+    confidence: float | None = None
+    counted: bool = False  # the question is about workers, and not about workstations
+
+    @property
+    def people(self) -> int:
+        return len(self.staff or ())
+
+    @property
+    def flags(self) -> list[str]:
+        """What is asked beyond one nameless worker whose times are certain."""
+        asked = {"--max-workers": self.most > 1, "--staff": self.staff}
+        return [flag for flag, x in (asked | {"--confidence": self.confidence}).items() if x]
+
+    @property
+    def z(self) -> float:
+        """The margin, in standard deviations."""
+        return NormalDist().inv_cdf(self.confidence) if self.confidence else 0.0
+
+    def times(self, tasks: Tasks, channels: list[list[Fraction]]) -> list[list[list[Any]]]:
+        """Times by person, channel and task; None where the person cannot do the task."""
+        if not self.staff:
+            return [channels]
+        exact = {time: meant(time) for own in self.staff.values() for time in own.values()}
+        shares = [
+            [
+                time / weighted if weighted else 1
+                for time, weighted in zip(x, channels[0], strict=True)
+            ]
+            for x in channels
+        ]
+        ids = [task.id for task in tasks.rows]
+        return [
+            [
+                [
+                    exact[own[x]] * share if x in own else None
+                    for x, share in zip(ids, row, strict=True)
+                ]
+                for row in shares
+            ]
+            for own in self.staff.values()
+        ]
+
+    def describe(self, tasks: Tasks) -> dict[str, Any]:
+        staff = [
+            {"name": name, "times": [own.get(task.id) for task in tasks.rows]}
+            for name, own in (self.staff or {}).items()
+        ]
+        fields = {"max_workers": self.counted and self.most, "workers": self.total, "staff": staff}
+        return {name: x for name, x in (fields | {"confidence": self.confidence}).items() if x}
+
+
+def joined(paces: Float[np.ndarray, "people *rest"]) -> Float[np.ndarray, "*rest"]:
+    """The pace of people who share the pieces, from the pace of each alone."""
+    with np.errstate(divide="ignore"):
+        return 1 / (1 / paces).sum(0)
+
+
+def make_crews(tasks: Tasks, mix: list[float], options: Mapping[str, Any]) -> Crews:
+    most, total, staff, confidence = map(options.get, KEYWORDS)
+    if confidence is not None:
+        if not 0.5 <= (confidence := number("the confidence", confidence)) < 1:
+            rule = "at least 0.5 and below 1, such as 0.95"
+            raise InputError(f"the confidence must be {rule}, not {confidence:g}")
+        if all(task.deviation is None for task in tasks.rows):
+            forms = "a column std, variance or cv, or several columns of readings"
+            raise InputError(f"{tasks.source}: --confidence needs {forms}")
+    crews = Crews(
+        1 if most is None else whole("max_workers", most, most=MOST_WORKERS),
+        None if total is None else whole("workers", total, most=MOST_TASKS),
+        None if staff is None else _checked_staff(staff, tasks, mix),
+        confidence,
+        any(x is not None for x in (most, total, staff)),
+    )
+    if crews.staff and (crews.total or 0) > crews.people:
+        raise InputError(f"--workers is {total}, but the staff has only {crews.people} people")
+    if len(tasks) * (1 + (crews.most > 1)) + crews.people > MOST_TASKS:
+        counted = "tasks (twice with --max-workers) and people"
+        raise InputError(f"the {counted} are more than the limit of {MOST_TASKS:,}")
+    return crews
+
+
+def _checked_staff(staff: Any, tasks: Tasks, mix: list[float]) -> StaffTimes:
+    (weighted,) = channel_times([tasks], [mix], peak=False)
+    if isinstance(staff, str | os.PathLike):
+        staff = READERS["staff"](staff, tasks, weighted)
+    if not (isinstance(staff, Mapping) and all(isinstance(x, Mapping) for x in staff.values())):
+        form = "a file, or each person's time for each task, as in {'Ann': {'cut': 4}}"
+        raise InputError(f"staff must be {form}")
+    standard, checked = {task.id: time for task, time in zip(tasks.rows, weighted, strict=True)}, {}
+    for name, own in staff.items():
+        if not (isinstance(name, str) and name):
+            raise InputError(f"staff: a person's name must be text, not {name!r}")
+        if unknown := [task for task in own if task not in standard]:
+            raise InputError(f"staff: {name!r} has a time for the unknown task {unknown[0]!r}")
+        checked[name] = {
+            task: time and positive(f"staff: the time of {name!r} for task {task!r}", time)
+            for task, time in own.items()
+            if time not in (None, math.inf) and (time != 0 or not standard[task])
+        }
+        if max(checked[name].values(), default=0) > LONGEST_TIME:
+            raise InputError(f"staff: the times of {name!r} must be numbers up to 1e12")
+    known = {task for own in checked.values() for task in own}
+    left = [task for task in tasks.rows if task.id not in known]
+    refuse(tasks.source, [Fault(t.row, f"nobody of the staff can do task {t.id!r}") for t in left])
+    return {name: {task: float(x) for task, x in own.items()} for name, own in checked.items()}

@@ -1,0 +1,72 @@
+"""Crews as a line is built: each is hired while its workstation is still empty."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jaxtyping import Array, UInt32
+
+from jaxalb.core.columns import own
+from jaxalb.core.hashing import derive, uniform
+from jaxalb.lines.features.contracts import Batch, Mask
+from jaxalb.lines.features.workforce import ByPerson, Workforce
+from jaxalb.lines.kernel.builder import Build
+from jaxalb.lines.kernel.choosing import urgency
+from jaxalb.lines.kernel.frontier import FITS, highest
+from jaxalb.lines.kernel.model import Model
+
+# From the task that would open a workstation to the size of its crew, and each person's favour.
+Wishes = Callable[[Batch], tuple[Batch, ByPerson | None]]
+
+
+class Headcount(NamedTuple):
+    most: Batch
+    exactly: Mask
+
+
+def _size(workforce: Workforce, gene: Array) -> Batch:
+    """A number from 0 to 1 as the size of a crew. Small crews are likelier."""
+    return 1 + (gene**2 * workforce.most).astype(jnp.int32)
+
+
+def wishes_of(model: Model, strings: Array) -> Wishes:
+    """After the tasks' priorities, a string has a crew's size for each, and then the people's."""
+    workforce, genes = model.crews, (strings.T[model.none :] + 0.5) / strings.shape[1]
+
+    def wishes(task: Batch) -> tuple[Batch, ByPerson | None]:
+        gene = own(genes, jnp.minimum(task, model.none - 1)) if workforce.most > 1 else 0.0 * task
+        return _size(workforce, gene), genes[-workforce.people :] if workforce.people else None
+
+    return wishes
+
+
+def random_wishes(model: Model, seeds: UInt32[Array, " batch"]) -> Wishes:
+    def wishes(task: Batch) -> tuple[Batch, ByPerson | None]:
+        people, draws = jnp.arange(model.crews.people)[:, None], derive(~seeds, task)
+        return _size(model.crews, uniform(draws)), uniform(draws, people + 1) if len(
+            people
+        ) else None
+
+    return wishes
+
+
+def hired(model: Model, build: Build, wishes: Wishes, headcount: Headcount) -> Build:
+    """A crew for each empty workstation, such that it can do the task that would go first."""
+    workforce, staffing = model.crews, build.staffing
+    assert staffing is not None
+    untried = FITS if build.passed is None else FITS * (build.passed == 0)
+    task = model.task_of(highest(model, build.frontier, urgency(model, build) | untried)[0])
+    size, favour = wishes(task)
+    if favour is not None:
+        favour = jnp.where(staffing.free, favour, -1)
+    # Where every worker must stand somewhere, the later ones need tasks to stand at.
+    workers, tasks = headcount.most - build.workers, model.count - build.placed
+    size = jnp.maximum(size, headcount.exactly * (workers - (tasks - 1) * workforce.most))
+    crew = workforce.hire(task, (size, workers.clip(1, workforce.most)), favour, model.cycle)
+    reserved = headcount.exactly * -((workforce.size(crew) - workers) // workforce.most)
+    empty = build.station.tasks == 0
+    staffing = staffing._replace(
+        crew=jnp.where(empty, crew, staffing.crew),
+        most_tasks=jnp.where(empty, tasks - reserved, staffing.most_tasks),
+    )
+    return build._replace(staffing=staffing)
