@@ -56,6 +56,18 @@ def _orders(line, keys):
             yield order
 
 
+def _crews(line, count, people):
+    """Every way to give so many workstations their workers."""
+    if not count:
+        yield []
+        return
+    for size in range(1, line.problem.get("max_workers", 1) + 1):
+        for names in itertools.combinations(people, size) if line.staff else [()]:
+            crew = {"workers": size} | ({"staff": list(names)} if names else {})
+            for rest in _crews(line, count - 1, [x for x in people if x not in names]):
+                yield [crew, *rest]
+
+
 def fewest(problem):
     """The least count of workstations or positions, whichever comes first; 0 without a plan."""
     name, counts = problem.objective_names[0], range(1, problem.size + 1)
@@ -78,7 +90,8 @@ def _plans(problem, workstations=99, positions=99):
     document = problem.describe()
     line, kind = Line(document), document["kind"]
     keys, times = list(line.tasks), line.weighted_times
-    cycle = document["cycle_time"] if document["learning_rate"] == 1 else None
+    cycle = document["cycle_time"] if document["learning_rate"] == 1 and not line.staff else None
+    cycle = cycle and cycle * document.get("max_workers", 1)
     ordered = kind == "two-sided" or document["learning_rate"] < 1
     legs = [(1, None), (1, None)] if kind == "two-sided" else line.legs
 
@@ -117,9 +130,10 @@ def _plans(problem, workstations=99, positions=99):
         if spare < bool(left) or (cycle and sum(times[key] for key in left) > spare * cycle + 1e-9):
             return
         if not left:
-            found = examine(Plan(line, stations))
-            if not found.faults:
-                yield found.objectives
+            for crews in _crews(line, len(stations), list(line.staff)):
+                found = examine(Plan(line, [a | b for a, b in zip(stations, crews, strict=True)]))
+                if not found.faults:
+                    yield found.objectives
             return
         # Each task left goes in front (0), stays (1) or goes at the back (2).
         for stages in itertools.product(

@@ -54,7 +54,12 @@ def test_a_search_keeps_its_plans_history_and_time_and_goes_on(name):
     stored = jaxalb.read_result(STORED / f"{name}.json")
     same = resumed(name, cases.OWN[name], held)
     assert (same.run["resumed_from"], same.run["evaluations"]) == (held, stored.run["evaluations"])
-    assert placements(same) == placements(stored) and same.history == stored.history
+    assert same.history == stored.history
+    if "moved" in stored.best["objectives"]:  # counted anew, so some plans may leave the front
+        assert all(plan in placements(stored) for plan in placements(same))
+        assert all((same.front <= point + 1e-9).all(1).any() for point in stored.front)
+    else:
+        assert placements(same) == placements(stored)
     with np.load(STORED / f"{name}.npz") as archive:
         assert same.run["seconds"] >= round(json.loads(str(archive["header"]))["seconds"], 4)
 

@@ -17,7 +17,7 @@ from jaxalb.core.hashing import derive, uniform
 from jaxalb.lines.kernel.builder import first_build
 from jaxalb.lines.kernel.frontier import with_priorities
 from jaxalb.lines.kernel.model import Model
-from jaxalb.lines.search.beam_crews import first_costs, people_digest
+from jaxalb.lines.search.beam_crews import as_parents, first_costs, people_digest
 from jaxalb.lines.search.beam_guide import Guide
 from jaxalb.lines.search.beam_merit import Lines, outlook
 from jaxalb.lines.search.beam_samples import extend
@@ -87,6 +87,8 @@ def _level(model: Model, guide: Guide, size: Size, beam: Beam) -> Beam:
     groups = jnp.round(chunks * width / guide.weights.samples / _PARENTS).astype(jnp.int32)
     groups = jnp.where(beam.alive < width, chunks, groups.clip(1, chunks))
     groups = jnp.minimum(groups, (beam.alive + _PARENTS - 1) // _PARENTS)
+    if lines.costs:
+        lines = lines._replace(costs=as_parents(guide, build, lines.costs, groups, _PARENTS))
 
     def sample(index: Array, found: tuple[Array, Array]) -> tuple[Array, Array]:
         def tiled(x: Array) -> Array:
@@ -94,9 +96,7 @@ def _level(model: Model, guide: Guide, size: Size, beam: Beam) -> Beam:
             return jnp.tile(some, width // _PARENTS)
 
         seeds = derive(seed, index * width + jnp.arange(width, dtype=jnp.int32))
-        children, _ = extend(
-            model, guide, jax.tree.map(tiled, lines), beam.level, seeds, None, _PARENTS
-        )
+        children, _ = extend(model, guide, jax.tree.map(tiled, lines), beam.level, seeds, None)
         digest = children.digest + _state_digest(model, children)
         merit = children.merit + outlook(model, guide, children)
         merit += _JITTER * uniform(digest, 0)
@@ -112,7 +112,7 @@ def _level(model: Model, guide: Guide, size: Size, beam: Beam) -> Beam:
     parents = chosen // width % groups * _PARENTS + chosen % _PARENTS
     lines = jax.tree.map(lambda x: _columns(x, parents), lines)
     seeds = derive(seed, chosen)
-    lines, steps = extend(model, guide, lines, beam.level, seeds, beam.steps[parents], width)
+    lines, steps = extend(model, guide, lines, beam.level, seeds, beam.steps[parents])
     assert steps is not None
     placed = jnp.where(alive > 0, lines.build.placed, build.placed)
     merit = lines.merit - lines.merit[0]

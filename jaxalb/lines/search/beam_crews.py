@@ -1,15 +1,16 @@
 """What the beam adds where workstations have crews: whom a sample hires, and what that costs."""
 
+from functools import reduce
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Bool, Float, Int, UInt32
 
-from jaxalb.core.columns import at, columns_at, largest, least, own, total, with_own
+from jaxalb.core.columns import at, blend, columns_at, least, own, total, with_own
 from jaxalb.core.hashing import below, scramble, uniform
 from jaxalb.lines.features.contracts import Batch, Mask
-from jaxalb.lines.features.workforce import ByPerson
+from jaxalb.lines.features.workforce import ByPerson, Crew
 from jaxalb.lines.kernel.builder import Build, Staffing
 from jaxalb.lines.kernel.frontier import NODE, NODE_BITS, Priority
 from jaxalb.lines.kernel.hiring import Headcount, hired
@@ -24,6 +25,7 @@ class Costs(NamedTuple):
     copies: Batch  # beyond those that the tasks placed must have
     unplaced: Bool[Array, "tasks batch"] | None
     owed: Float[Array, "2 batch"]  # the price of those tasks: at least, and likely
+    cheapest: Int[Array, "few tasks batch"] | None = None  # free people, each below their cost
 
 
 class Hired(NamedTuple):
@@ -45,31 +47,44 @@ def _staffing(build: Build) -> Staffing:
     return build.staffing
 
 
-def _worth(guide: Guide, staffing: Staffing, parents: int) -> Float[Array, "2 tasks batch"]:
-    """What each task costs those who are left once the crew is hired: at least, and likely.
-
-    The cheapest will often stand in the wrong place, so the next two count as well.
-    """
-    assert guide.costs is not None and staffing.free is not None
-    nobody, people = (
-        jnp.int32(BARRED << NODE_BITS),
-        jnp.arange(1, len(guide.costs) + 1, dtype=jnp.int32),
-    )
+def _cheapest(guide: Guide, free: Bool[Array, "people batch"]) -> Int[Array, "few tasks batch"]:
+    assert guide.costs is not None
+    nobody, people = jnp.int32(BARRED << NODE_BITS), jnp.arange(1, len(free) + 1, dtype=jnp.int32)
 
     def insert(best: tuple[Array, ...], person: tuple[Array, Array]) -> tuple[Any, None]:
         key = jnp.maximum(person[0][:, None], person[1])
         pairs = zip(best, (0, *best), strict=False)
         return tuple(jnp.minimum(x, jnp.maximum(key, before)) for x, before in pairs), None
 
-    rows = guide.costs << NODE_BITS | people[:, None], nobody * ~staffing.free[:, :parents]
-    start = (jnp.full((guide.costs.shape[1], parents), nobody),) * _CHEAPEST
-    keys = lax.scan(insert, start, rows, unroll=4)[0]
-    keys = [jnp.tile(key, staffing.free.shape[1] // parents) for key in keys]
+    start = (jnp.full((guide.costs.shape[1], free.shape[1]), nobody),) * _CHEAPEST
+    rows = guide.costs << NODE_BITS | people[:, None], nobody * ~free
+    return jnp.stack(lax.scan(insert, start, rows)[0])
+
+
+def as_parents(guide: Guide, build: Build, costs: Costs, groups: Array, size: int) -> Costs:
+    """The costs with the cheapest people looked up, for the first so many groups of lines."""
+    if (free := _staffing(build).free) is None:
+        return costs
+
+    def look_up(group: Array, keys: Array) -> Array:
+        found = _cheapest(guide, lax.dynamic_slice_in_dim(free, group * size, size, 1))
+        return lax.dynamic_update_slice_in_dim(keys, found, group * size, 2)
+
+    keys = jnp.zeros((_CHEAPEST, len(guide.merit), free.shape[1]), jnp.int32)
+    return costs._replace(cheapest=lax.fori_loop(0 * groups, groups, look_up, keys))
+
+
+def _worth(guide: Guide, keys: Array, crew: Crew) -> Float[Array, "2 tasks batch"]:
+    """What each task costs those who are left once the crew is hired: at least, and likely.
+
+    The cheapest will often stand in the wrong place, so the next two count as well.
+    """
+    assert guide.costs is not None
     first = second = third = keys[-1]
-    for key in keys[-2::-1]:
-        left = ~largest(staffing.crew[:, None] == key & NODE)
+    for key in list(keys)[-2::-1]:
+        left = reduce(jnp.logical_and, (seat != key & NODE for seat in crew))
         pairs = (key, first), (first, second), (second, third)
-        first, second, third = (jnp.where(left, new, old) for new, old in pairs)
+        first, second, third = (blend(left, new, old) for new, old in pairs)
     first, second, third = ((x >> NODE_BITS) / COST_UNIT for x in (first, second, third))
     dearest = jnp.maximum(first, (guide.costs * (guide.costs < BARRED)).max(0)[:, None] / COST_UNIT)
     second, third, doubt = second.clip(max=dearest), third.clip(max=dearest), guide.weights.doubt
@@ -78,12 +93,9 @@ def _worth(guide: Guide, staffing: Staffing, parents: int) -> Float[Array, "2 ta
 
 
 def hire(
-    model: Model, guide: Guide, build: Build, seeds: UInt32[Array, " batch"], parents: int
+    model: Model, guide: Guide, build: Build, costs: Costs, seeds: UInt32[Array, " batch"]
 ) -> Hired:
-    """A random crew for each sample, and the tasks' priorities for that crew, before noise.
-
-    The samples take so many parents in turn.
-    """
+    """A random crew for each sample, and the tasks' priorities for that crew, before noise."""
     workforce, weights, target = model.crews, guide.weights, guide.target
 
     def wishes(task: Batch) -> tuple[Batch, ByPerson | None]:
@@ -97,11 +109,11 @@ def hire(
         return size, (1 - chance) * suits + chance * luck
 
     build = hired(model, build, wishes, Headcount(target.workers, target.exactly))
-    if guide.costs is None:
+    if guide.costs is None or costs.cheapest is None:
         return Hired(build, lambda node: at(guide.priority, node), None)
 
     staffing = _staffing(build)
-    worth = _worth(guide, staffing, parents)
+    worth = _worth(guide, costs.cheapest, staffing.crew)
 
     def priority(node: Array) -> Array:
         task, seats = model.task_of(node), jnp.expand_dims(staffing.crew, range(1, node.ndim))

@@ -15,6 +15,7 @@ from jaxalb.lines.search.partial_plans import PartialPlan
 from jaxalb.lines.search.plan_search import PlanSearch
 
 BRIEF_TASKS, _BRIEF_ROUNDS = 31, 3  # such a line is mostly done before good code is compiled
+_MANY_CHOICES = 10_000  # of a person for a task, at which samples grow dear
 _SLICE_SECONDS = 0.25
 _FIRST_SLICE = 2**25  # chain heads visited, over its samples
 
@@ -27,6 +28,8 @@ class Passes:
         self._models = [replace(model, form=form, today=None) for model in models]
         self._heads = models[0].chains.heads.size
         self.size = Size(256 if self._heads <= 128 else 128 if self._heads <= 768 else 32)
+        if search.instance.size * search.instance.crews.people > _MANY_CHOICES:
+            self.size = Size(min(self.size.width, 64))
         self._beam: Any = None
 
     def run(self, passes: Sequence[Pass], chunks: int, generation: int) -> list[PartialPlan] | None:

@@ -71,7 +71,7 @@ def _noted(
 
 
 def extend(
-    model: Model, guide: Guide, lines: Lines, level: Array, seeds: Seeds, steps: Steps, parents: int
+    model: Model, guide: Guide, lines: Lines, level: Array, seeds: Seeds, steps: Steps
 ) -> tuple[Lines, Steps]:
     """The extended lines, and their steps if those are given."""
     vary, before = _variation(model, guide, lines, seeds), lines.build
@@ -93,9 +93,10 @@ def extend(
     key = jnp.where(key < 0, -1, key + (noise(key & NODE) << NODE_BITS))
     schedule = empty_schedule(model, len(seeds))
     start = before._replace(frontier=before.frontier._replace(key=key), schedule=schedule)
-    if crewed := model.workforce and hire(model, guide, start, seeds, parents):
+    if crewed := lines.costs and hire(model, guide, start, lines.costs, seeds):
         start = crewed.build._replace(frontier=with_priorities(model, start.frontier, priority))
-    loop = _Loop(lines._replace(build=start), steps, before.placed < model.count)
+    costs = lines.costs and lines.costs._replace(cheapest=None)
+    loop = _Loop(lines._replace(build=start, costs=costs), steps, before.placed < model.count)
     filled, steps, _ = lax.while_loop(lambda loop: loop.active.any(), step, loop)
 
     build, costs = filled.build._replace(schedule=None), filled.costs

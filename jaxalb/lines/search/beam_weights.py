@@ -78,13 +78,13 @@ def draw_weights(
         )
     if crews.staff:
         weights = weights._replace(
-            luck=between(0.005, 0.3),
-            advantage=between(1, 30),
+            luck=between(3, 30) / (crews.people**2 + 30),
+            advantage=between(0.3, 1.5) * crews.people,
             doubt=random.uniform(0.2, 0.7),
             prices=random.uniform(-0.5, 1) ** 2,
             noise=between(2, 8),
-            positional_weight=between(0.03, 0.5),
-            long_task=between(0.001, 0.03),
+            positional_weight=between(0.05, 0.5),
+            long_task=between(0.001, 0.03) if crews.most == 1 else between(0.03, 0.3),
             tight_fit=0,
             early_close=between(0.003, 0.05),
         )
