@@ -100,6 +100,7 @@ def test_no_circle():
 
 def test_the_builder_the_searches_and_the_bounds_name_no_feature():
     general = {"lines.features", "lines.features.contracts", "lines.features.table"}
+    general.add("lines.features.workforce")  # a contract too
     features = {name for name in FILES if name.startswith("lines.features")} - general
     words = re.compile(r"\.(together|apart|fixed|learning_rate|mix_rule|options|labelled)\b")
     assert len(features) >= 6

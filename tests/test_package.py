@@ -21,7 +21,8 @@ HARDWARE = "device devices coordinator processes process-id"
 SEARCH = """algorithm population population-size generations seconds target seed set islands
 checkpoint json report plan picture solution"""
 LINE = """example line cycle-time stations demand available-time learning-rate mix mix-rule decoder
-limit workstations minimize sheet columns precedence in-order time-unit keep-rows"""
+limit workstations minimize sheet columns precedence in-order time-unit keep-rows
+max-machines max-workers workers staff confidence"""
 LAYOUT = """example format relayout move-cost move-cost-per-metre distance variation draw-demand
 draws breakdowns draw-seed minimize"""
 COMPARE = (

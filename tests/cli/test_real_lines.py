@@ -40,6 +40,17 @@ def test_the_shirt_and_its_workbook_read_back(capsys, tmp_path, monkeypatch):
 def test_the_template_is_its_own_staff_file(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run(capsys, "template", "line")
-    flags = "--staff line.xlsx --max-machines 1 --confidence 0.6 --generations 4 --json -".split()
+    flags = [
+        "--staff",
+        "line.xlsx",
+        "--max-machines",
+        "1",
+        "--confidence",
+        "0.6",
+        "--generations",
+        "4",
+        "--json",
+        "-",
+    ]
     code, out, _ = run(capsys, "balance", "line.xlsx", *flags)
     assert code == 0 and json.loads(out)["solutions"][0]["objectives"]["workers"] == 3

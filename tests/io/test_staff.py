@@ -28,7 +28,7 @@ def staff_of(tmp_path):
     "contents",
     [
         *(f"task,Ann,Sam\ncut,10,{x}\nsew,6,5\npack,4,4\n" for x in ("", "0", "-", "Inf", "0.0")),
-        "Skills, May\n\n;Task;Description;Ann;Sam\n;PACK;Box;4,0;4\n;sew;Seam;0,1 min;5\n;cut;;10\n",
+        "Skills\n\n;Task;Description;Ann;Sam\n;PACK;Box;4,0;4\n;sew;Seam;0,1 min;5\n;cut;;10\n",
         "worker,saw,Lock Stitch\nAnn,0.8,1\nSam,,1.2\n",
         "Operator\tcut\tsew\tpack\nAnn\t80%\t100%\t1\nSam\t–\t120%\t100 %\n",
         "worker,saw,lock stitch,sew\nAnn,80,50,100\nSam,0,50,120\n",

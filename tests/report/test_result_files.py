@@ -178,7 +178,7 @@ def test_the_template_command_never_overwrites_unasked(command_line, tmp_path):
             "problem.mix_rule must be one of average, peak, not 'low'",
         ),
         ("u", "problem.unit", "week", "problem.unit must be one of"),
-        ("u", "problem.tiers.0.0", "speed", "problem.tiers[0][0] must be one of cycle_time,"),
+        ("u", "problem.tiers.0.0", "speed", "problem.tiers[0][0] must be one of copies,"),
         ("u", "problem.lines.0.tasks.2.id", 3, "problem.lines[0].tasks[2].id must be text, not 3"),
         ("u", "problem.limits", {"a": 1, "b": "2"}, "limits['b'] must be a number, not '2'"),
         ("u", "solutions.0.workstations.1.position", 1.5, "must be a whole number, not 1.5"),

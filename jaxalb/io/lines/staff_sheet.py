@@ -68,7 +68,7 @@ def _corner(cell: str) -> str | None:
     named = [word for word in words if word not in _BESIDE]
     if named and (len(named) == 1 or (len(named) < 4 and set(cell) & set("/\\"))):
         return "worker" if named[0] in _PERSON else "task" if named[0] in _TASK else None
-    return {("name",): "worker", ("id",): "task"}.get(words)
+    return {"name": "worker", "id": "task"}.get(" ".join(words))
 
 
 def _header(rows: list[list[str]]) -> tuple[int, int] | None:

@@ -74,10 +74,10 @@ class Bounds:
             workers = min(workers or most * self._crew, instance.crews.people or NEVER)
             return float(self.shortest_cycle(workers) / self._ticks.scale)
         if name == "copies":
-            cycle = self._ticks.cycle
-            if cycle is None and "cycle_time" in earlier:
-                cycle = math.ceil(earlier["cycle_time"] * scale * (1 + 1e-12))
-            needed = 0 if cycle is None or self._crew == 1 else int(self.copies_at(cycle).sum())
+            ticks = self._ticks.cycle
+            if ticks is None and "cycle_time" in earlier:
+                ticks = math.ceil(earlier["cycle_time"] * scale * (1 + 1e-12))
+            needed = 0 if ticks is None or self._crew == 1 else int(self.copies_at(ticks).sum())
             return max(needed, workers - (count or instance.size))
         if not count or name == "moved":
             return 0

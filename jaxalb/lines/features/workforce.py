@@ -21,6 +21,7 @@ from jaxalb.lines.instance.instance import Instance
 Crew = Int[Array, "seats *batch"]
 Sums = Int[Array, "seats columns *batch"]
 Crews = Int[Array, "seats positions batch"]
+Paces = Int[Array, "channels *batch"]
 ByPerson = Float[Array, "people batch"]
 
 
@@ -114,11 +115,11 @@ class Workforce(Feature):
         amounts = at(self.amounts.reshape(-1), index)
         return abs(amounts), largest(amounts[:, 0] < 0)
 
-    def paces(self, crew: Crew, sums: Sums) -> tuple[Int[Array, "channels *batch"], ...]:
+    def paces(self, crew: Crew, sums: Sums) -> tuple[Paces, Paces]:
         """The pace, and the shortest cycle that the crew keeps with its margin."""
         joined = partial(self._joined, crew) if self.most > 1 else lambda loads: loads[0]
         if self.margin is None:
-            return (joined(sums),) * 2
+            return joined(sums), joined(sums)
         loads, squares = jnp.split(sums, 2, 1)
         return joined(loads), joined(loads + self.margin.ticks(squares))
 

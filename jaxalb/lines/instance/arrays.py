@@ -18,7 +18,7 @@ class Plans(NamedTuple):
     worker: Int[Numbers, "tasks *plans"]  # the workstation within the position, or its side
     back: Bool[Numbers, "tasks *plans"]
     order: Int[Numbers, "tasks *plans"]  # the tasks as they are done, then dummies
-    crew: Int[Numbers, "seats positions *plans"] | None = None  # from position 1, with a workforce
+    crew: Int[Numbers, "seats positions *plans"] = None  # from position 1; None without a workforce
 
     def map(self, change: Callable[[Numbers], Numbers]) -> "Plans":
         return Plans._make(None if x is None else change(x) for x in self)

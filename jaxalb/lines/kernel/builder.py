@@ -74,7 +74,7 @@ def first_build(model: Model, batch: int, priority: Priority) -> Build:
         unshortened=ready_times(frontier) if model.shortens else None,
         schedule=empty_schedule(model, batch),
         restrictions=jax.tree.map(lambda x: x[..., None] + zero, states),
-        staffing=model.workforce and _first_staffing(model, batch),
+        staffing=_first_staffing(model, batch) if model.workforce else None,
     )
 
 

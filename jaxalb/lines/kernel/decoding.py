@@ -46,7 +46,7 @@ def decode(model: Model, strings: Int[Array, "batch size"]) -> Figures:
     def priority(node: Array) -> Array:
         return own(priorities, model.task_of(node))
 
-    wishes = model.workforce and wishes_of(model, strings)
+    wishes = wishes_of(model, strings) if model.workforce else None
     return construct(model, len(strings), priority, lambda x: x, wishes)
 
 

@@ -57,7 +57,7 @@ def hired(model: Model, build: Build, wishes: Wishes, headcount: Headcount) -> B
     untried = FITS if build.passed is None else FITS * (build.passed == 0)
     task = model.task_of(highest(model, build.frontier, urgency(model, build) | untried)[0])
     size, favour = wishes(task)
-    if favour is not None:
+    if favour is not None and staffing.free is not None:
         favour = jnp.where(staffing.free, favour, -1)
     # Where every worker must stand somewhere, the later ones need tasks to stand at.
     workers, tasks = headcount.most - build.workers, model.count - build.placed

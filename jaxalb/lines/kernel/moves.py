@@ -24,7 +24,7 @@ class Today(NamedTuple):
 
 def todays_arrays(instance: Instance, slots: int, padded: bool) -> Today:
     position, side, track = np.zeros((3, slots), np.int32)
-    mate, last = np.arange(slots, dtype=np.int32), {}
+    mate, last = np.arange(slots, dtype=np.int32), dict[tuple[int, int], int]()
     for task, place in enumerate(instance.places):
         if place:
             position[task] = place[0]

@@ -103,14 +103,14 @@ def _walks(
         return Plans(np.minimum(position, walks.most), worker, back > 0, order), walks
     # Positions are opened and closed anywhere along the line, since its end is no better a place.
     crews = []
-    for walk, plan in enumerate(chosen):
-        numbers = _renumbered(random, used[walk], most[walk])
-        position[:, walk] = numbers[position[:, walk]]
+    for column, plan in enumerate(chosen):
+        numbers = _renumbered(random, used[column], most[column])
+        position[:, column] = numbers[position[:, column]]
         if model.workforce and plan.crew is not None:
-            hired = plan.crew[:, : used[walk]]
-            crew, rows = np.zeros((len(hired), room.most), np.int32), numbers[1:] - 1
-            crew[:, rows] = hired
-            empty = np.setdiff1d(np.arange(most[walk]), rows)
+            hired = plan.crew[:, : used[column]]
+            crew = np.zeros((len(hired), room.most), np.int32)
+            crew[:, numbers[1:] - 1] = hired
+            empty = np.setdiff1d(np.arange(most[column]), numbers - 1)
             crew[:, empty] = model.workforce.spare_crews(crew, len(empty), random)
             crews.append(crew)
     return Plans(position, worker, back > 0, order, np.stack(crews, -1) if crews else None), walks

@@ -1,6 +1,7 @@
 """What the beam adds where workstations have crews: whom a sample hires, and what that costs."""
 
 from functools import reduce
+from operator import and_
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
@@ -53,7 +54,7 @@ def _cheapest(guide: Guide, free: Bool[Array, "people batch"]) -> Int[Array, "fe
 
     def insert(best: tuple[Array, ...], person: tuple[Array, Array]) -> tuple[Any, None]:
         key = jnp.maximum(person[0][:, None], person[1])
-        pairs = zip(best, (0, *best), strict=False)
+        pairs = zip(best, (0 * key, *best), strict=False)
         return tuple(jnp.minimum(x, jnp.maximum(key, before)) for x, before in pairs), None
 
     start = (jnp.full((guide.costs.shape[1], free.shape[1]), nobody),) * _CHEAPEST
@@ -82,7 +83,7 @@ def _worth(guide: Guide, keys: Array, crew: Crew) -> Float[Array, "2 tasks batch
     assert guide.costs is not None
     first = second = third = keys[-1]
     for key in list(keys)[-2::-1]:
-        left = reduce(jnp.logical_and, (seat != key & NODE for seat in crew))
+        left = reduce(and_, [seat != key & NODE for seat in crew])
         pairs = (key, first), (first, second), (second, third)
         first, second, third = (blend(left, new, old) for new, old in pairs)
     first, second, third = ((x >> NODE_BITS) / COST_UNIT for x in (first, second, third))
@@ -113,11 +114,11 @@ def hire(
         return Hired(build, lambda node: at(guide.priority, node), None)
 
     staffing = _staffing(build)
-    worth = _worth(guide, costs.cheapest, staffing.crew)
+    worth, table = _worth(guide, costs.cheapest, staffing.crew), guide.costs.reshape(-1)
 
     def priority(node: Array) -> Array:
         task, seats = model.task_of(node), jnp.expand_dims(staffing.crew, range(1, node.ndim))
-        costs = at(guide.costs.reshape(-1), (seats - 1).clip(0) * model.slots + task)
+        costs = at(table, (seats - 1).clip(0) * model.slots + task)
         cost = total(costs * (seats > 0)) / workforce.size(staffing.crew)
         saved = own(worth[1], task) * COST_UNIT + 1
         return at(guide.priority, node) + (weights.advantage * saved / (saved + cost)).astype(

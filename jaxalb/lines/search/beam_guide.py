@@ -38,7 +38,7 @@ class Guide(NamedTuple):
     priority: Int[Numbers, " nodes"]  # before noise
     merit: Float[Numbers, " tasks"]  # of placing a task
     usual_tasks: Int[Numbers, ""]  # on a station
-    copies: Int[Numbers, " tasks"] | None  # that each task must have
+    copies: Int[Numbers, " tasks"]  # that each task must have; None without a workforce
     prices: Float[Numbers, " people"] | None  # of a cycle of each person's time
     costs: Int[Numbers, "people tasks"] | None
 

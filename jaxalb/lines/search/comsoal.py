@@ -84,6 +84,6 @@ def greedy_plans(
 
         return build._replace(frontier=with_priorities(model, build.frontier, priority))
 
-    wishes = model.workforce and random_wishes(model, seeds)
+    wishes = random_wishes(model, seeds) if model.workforce else None
     figures = construct(model, len(seeds), jnp.zeros_like, redraw, wishes)
     return figures.plans, figures.score()

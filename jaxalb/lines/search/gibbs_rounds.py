@@ -103,7 +103,7 @@ class GibbsRounds:
         return Plans(rank + 1, 0 * rank, track >= people, np.arange(len(rank)), crew)
 
     def _start(self, random: Generator, workers: int, fresh: bool) -> tuple[Walks, np.ndarray]:
-        """Walks from the best plan, with some of its people left out or replaced; and their heat."""
+        """Walks from the best plan, with some people left out or replaced; and their heat."""
         people, size, items = (
             self._instance.crews.people,
             self._instance.size,

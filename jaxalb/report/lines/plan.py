@@ -127,11 +127,11 @@ class LinePlan:
         """Where workstations open or close, say which of today's each of the plan's is."""
         was = [
             {
-                self.tasks.get((x.line, x.id), {}).get("current")
+                self.tasks.get((x.line, x.id), {}).get("current", "")
                 for x in w.tasks
                 if x.name not in self.moved
             }
-            - {None}
+            - {""}
             for w in self.workstations
         ]
         pairs = list(zip(self.workstations, was, strict=True))
@@ -198,7 +198,7 @@ class LinePlan:
         )
 
     def _details(self, entry: Record) -> dict[str, Any]:
-        details = {}
+        details: dict[str, Any] = {}
         if self.problem.get("max_workers", 1) > 1:
             details = {name: entry[name] for name in ("workers", "pace") if name in entry}
         details |= {name: ", ".join(entry[name]) for name in ("staff", "machines") if name in entry}

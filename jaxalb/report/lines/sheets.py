@@ -135,7 +135,8 @@ def _workstation_sheet(plan: LinePlan) -> Sheet:
     models = list(dict.fromkeys(name for w in plan.workstations for name in w.model_loads))
     header = ["workstation", "load", "idle", "share of cycle", *(f"load {m}" for m in models)]
     return [
-        [*header, *plan.details, "tasks"],
+        # A heading with the word time would make this sheet pass for a task table.
+        [*header, *(name.replace("on time", "chance") for name in plan.details), "tasks"],
         *(
             [
                 _id_cell(w.label),
