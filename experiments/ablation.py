@@ -15,31 +15,32 @@ from experiments.bench import Table, arguments, references, run_parts
 from experiments.generated import disguised, layered, planted, tight_cycle, with_rules
 from experiments.paper_cases import TWO_SIDED, graph
 from jaxalb.core.indicators import front_indicators
-from jaxalb.lines.search import auto, beam_rounds
+from jaxalb.lines.exact import prover
+from jaxalb.lines.search import batched, beam_rounds
 
 NEUTRAL = {"idle_allowance": (1, 1)}  # any other weight is off at 0
-CONSTANTS = {"greedy": (auto, "GREEDY_TASKS", 0), "restarts": (beam_rounds, "RESTARTS", 0)}
+CONSTANTS = {"exact": (prover, "MOST_TASKS", 0), "restarts": (beam_rounds, "RESTARTS", 0)}
 METHODS = ("in_order", "even", "anneal")
 GENERAL = (
-    *("greedy", "restarts", "backward", "in_order", "positional_weight", "noise", "tight_fit"),
+    *("exact", "restarts", "backward", "in_order", "positional_weight", "noise", "tight_fit"),
     *("long_task", "left_over", "idle_allowance"),
 )
 
 
 def without(name):
     """A context in which `auto` lacks one pass or term."""
-    methods, models, draw = auto.Auto.methods, auto.build_models, beam_rounds.draw_weights
+    methods, models, draw = batched.Batched.methods, batched.build_models, beam_rounds.draw_weights
 
-    def other_methods(search, tier):
-        suited = methods(search, tier)
+    def other_methods(*given):
+        suited = methods(*given)
         return {key: share for key, share in suited.items() if key != name} or {"anneal": 1.0}
 
     if name in CONSTANTS:
         return patch.object(*CONSTANTS[name])
     if name in METHODS:
-        return patch.object(auto.Auto, "methods", other_methods)
+        return patch.object(batched.Batched, "methods", other_methods)
     if name == "backward":
-        return patch.object(auto, "build_models", lambda *x, **y: models(*x, **y)[:1])
+        return patch.object(batched, "build_models", lambda *x, **y: models(*x, **y)[:1])
     off = {name: NEUTRAL.get(name, 0)}
     return patch.object(beam_rounds, "draw_weights", lambda *x: draw(*x)._replace(**off))
 

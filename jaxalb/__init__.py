@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from jaxalb.core.custom import custom_problem
     from jaxalb.core.errors import InputError, NoPlanError
     from jaxalb.core.indicators import front_indicators
-    from jaxalb.core.problem import Problem, Score, evaluate
+    from jaxalb.core.problem import Problem, Score
+    from jaxalb.core.scoring import evaluate
     from jaxalb.io.layouts.files import read_layout
     from jaxalb.io.lines.examples import example_tasks
     from jaxalb.io.lines.task_files import read_tasks
@@ -97,7 +98,8 @@ _NAMES_BY_MODULE = {
     "core.custom": "custom_problem",
     "core.errors": "InputError NoPlanError",
     "core.indicators": "front_indicators",
-    "core.problem": "Problem Score evaluate",
+    "core.problem": "Problem Score",
+    "core.scoring": "evaluate",
     "io.layouts.files": "read_layout",
     "io.lines.examples": "example_tasks",
     "io.results.files": "read_result write_result",

@@ -16,7 +16,7 @@ from jaxalb.core.algorithm import (
 )
 from jaxalb.core.hashing import Seed, many, uniform
 from jaxalb.core.permutations import Strings, swap_entries
-from jaxalb.core.problem import Outline
+from jaxalb.core.scoring import Outline
 from jaxalb.core.settings import choice, named_settings
 from jaxalb.core.survival import Scored, join, survivors
 from jaxalb.core.traced import Rate, as_rate, rate_at

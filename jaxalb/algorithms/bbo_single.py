@@ -9,8 +9,8 @@ from jaxalb.algorithms import habitats
 from jaxalb.core.algorithm import DEFAULT_ARCHIVE, STATIC, Algorithm, State, sizes
 from jaxalb.core.hashing import Seed, many, uniform
 from jaxalb.core.permutations import Strings, swap_once
-from jaxalb.core.problem import Outline
 from jaxalb.core.ranking import beats
+from jaxalb.core.scoring import Outline
 from jaxalb.core.settings import choice, named_settings
 from jaxalb.core.survival import Scored, either, survivors
 from jaxalb.core.traced import Rate, as_rate, rate_at

@@ -19,7 +19,7 @@ from jaxalb.core.algorithm import (
 from jaxalb.core.backend import map_in_chunks
 from jaxalb.core.hashing import Seed, derive, many, uniform
 from jaxalb.core.permutations import Strings, random_strings
-from jaxalb.core.problem import Outline
+from jaxalb.core.scoring import Outline
 from jaxalb.core.settings import named_settings, whole
 from jaxalb.core.survival import Scored, join, merit_order, take, unscored
 from jaxalb.core.traced import Rate, as_rate, rate_at

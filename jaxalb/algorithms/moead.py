@@ -19,7 +19,8 @@ from jaxalb.core.algorithm import (
 )
 from jaxalb.core.hashing import Seed, below, many, uniform
 from jaxalb.core.permutations import Strings, cross, partially_mapped, swap_once
-from jaxalb.core.problem import Outline, Score
+from jaxalb.core.problem import Score
+from jaxalb.core.scoring import Outline
 from jaxalb.core.settings import named_settings, whole
 from jaxalb.core.survival import Scored, either, join, take
 from jaxalb.core.traced import Rate, as_rate, rate_at

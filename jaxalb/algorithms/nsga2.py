@@ -7,7 +7,7 @@ import jax
 from jaxalb.core.algorithm import DEFAULT_ARCHIVE, Algorithm, State, sizes
 from jaxalb.core.hashing import Seed, below, many, uniform
 from jaxalb.core.permutations import Strings, cross, swap_once, weight_mapping
-from jaxalb.core.problem import Outline
+from jaxalb.core.scoring import Outline
 from jaxalb.core.settings import named_settings
 from jaxalb.core.survival import Scored, join, survivors
 from jaxalb.core.traced import Rate, as_rate, rate_at

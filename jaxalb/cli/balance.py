@@ -21,6 +21,7 @@ from jaxalb.io.lines.examples import SHIRT_LIMITS, SHIRT_STAFF, example_path, ex
 from jaxalb.io.lines.task_files import read_tasks
 from jaxalb.io.lines.units import convert, warn_if_absurd
 from jaxalb.io.tables.cells import parse_number, time_with_unit
+from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.lines.instance.tasks import UNIT_SECONDS, Tasks
 
 if TYPE_CHECKING:
@@ -133,12 +134,9 @@ class LineOptions:
         minimized = [name.removeprefix("max_") for name in names if name.startswith("max_")]
         return [*read_pairs("--limit", self.limit or []), *minimized]
 
-    def problem(self) -> "Problem":
-        from jaxalb.lines.problems import LINE_CLASSES
-
-        kind = choice("--line", self.line or "straight", LINE_CLASSES)
-        line = LINE_CLASSES[kind]
-        count = 2 if kind.startswith("parallel") else 1
+    def problem(self, algorithm: str = "") -> "Problem":
+        kind = choice("--line", self.line or "straight", KINDS)
+        count = KINDS[kind].lines
         tables = self.tables(kind, count)
         mixes = [_read_mix(text) for text in _for_each_line("--mix", self.mix, count) if self.mix]
         options: dict[str, Any] = {
@@ -158,7 +156,17 @@ class LineOptions:
             "confidence": self.confidence,
         }
         given = {name: x for name, x in options.items() if x is not None}
-        return line(*tables, **(_for_shirt(kind, given) if self.example == "shirt" else given))
+        given = _for_shirt(kind, given) if self.example == "shirt" else given
+        if algorithm == "auto":  # it may never need JAX
+            from jaxalb.lines.host_line import HostLine
+            from jaxalb.lines.instance.question import make_instance
+
+            return HostLine(
+                make_instance(KINDS[kind], tables, given.pop("cycle_time", None), **given)
+            )
+        from jaxalb.lines.problems import LINE_CLASSES
+
+        return LINE_CLASSES[kind](*tables, **given)
 
     def asked_cycle_time(self, tables: list[Tasks]) -> float | None:
         """The cycle time that the flags give, in the unit of the tasks."""
@@ -234,4 +242,6 @@ def balance(line: LineOptions, search: SearchOptions, outputs: Outputs, hardware
     from jaxalb.cli.searching import search_and_show
     from jaxalb.report.lines.table import line_table
 
-    search_and_show(line.problem(), line.inputs(), line_table, search, outputs, hardware)
+    search_and_show(
+        line.problem(search.algorithm), line.inputs(), line_table, search, outputs, hardware
+    )

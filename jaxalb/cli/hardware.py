@@ -7,10 +7,11 @@ from pathlib import Path
 import jax
 
 from jaxalb.cli import compile_cache
+from jaxalb.cli.defaults import CACHE_AFTER_SECONDS, cores, cores_are_split
 from jaxalb.cli.options import Hardware
 from jaxalb.cli.terminal import say
+from jaxalb.core.devices import devices_for, started_backend
 from jaxalb.core.errors import InputError, warn_of_no_effect
-from jaxalb.core.islands import devices_for
 from jaxalb.core.settings import choice, whole
 
 _LOST_AFTER_SECONDS = 20
@@ -24,14 +25,10 @@ def set_up(hardware: Hardware) -> None:
         jax.config.update("jax_platforms", "cpu")
     if wanted:
         jax.config.update("jax_cuda_visible_devices", ",".join(map(str, range(wanted))))
-    forced = "xla_force_host_platform_device_count" in os.environ.get("XLA_FLAGS", "")
-    if wanted or not (forced or os.environ.get("JAX_NUM_CPU_DEVICES")):
-        _split_cores(wanted or _cores())
+    if wanted or not cores_are_split():
+        _split_cores(wanted or cores())
     _join_hosts(hardware)
-    try:
-        backend = jax.default_backend()
-    except (RuntimeError, AssertionError) as error:
-        raise InputError(f"JAX cannot start the backend that was asked for: {error}") from None
+    backend = started_backend()
     if device == "gpu" and backend != "gpu":
         raise InputError("--device gpu: JAX finds no GPU. It needs a driver and the extra [cuda].")
     if wanted and backend != "cpu" and jax.local_device_count() < wanted:
@@ -57,10 +54,6 @@ def repair_compile_cache(program: str) -> None:
     compile_cache.remove_damaged(Path(jax.config.values["jax_compilation_cache_dir"]), program)
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def _split_cores(count: int) -> None:
     try:
         jax.config.update("jax_num_cpu_devices", count)
@@ -74,7 +67,7 @@ def _use_compile_cache() -> None:
         if (folder := compile_cache.own_folder()) is None:
             return
         jax.config.update("jax_compilation_cache_dir", str(folder))
-    jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.05)
+    jax.config.update("jax_persistent_cache_min_compile_time_secs", CACHE_AFTER_SECONDS)
 
 
 def _keep_stdout_for_results() -> None:

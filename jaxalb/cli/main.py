@@ -8,6 +8,7 @@ import logging
 import os
 import sys
 import warnings
+from contextlib import suppress
 from typing import Any
 
 import typer
@@ -56,6 +57,19 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 for a valid plan, 1 for none or a faulty one, and 2 for bad input."""
+    try:
+        _run(arguments)
+    except SystemExit as stop:
+        # The program would wait for a compiler whose code is no longer needed.
+        programs = sys.modules.get("jaxalb.core.programs")
+        if arguments is None and programs and programs.is_compiling():
+            with suppress(OSError):
+                sys.stdout.flush()
+            os._exit(stop.code if isinstance(stop.code, int) else 1)
+        raise
+
+
+def _run(arguments: list[str] | None) -> None:
     # Tracing makes millions of objects, and searching them for garbage delays the first plan.
     gc.freeze()
     gc.set_threshold(200_000)

@@ -116,9 +116,9 @@ class SearchOptions:
     generations: Annotated[
         int | None, flag("Stop after so many; alone, it repeats exactly.", "G")
     ] = None
-    seconds: Annotated[float | None, flag("Search time without compiling (default 10).", "S")] = (
-        None
-    )
+    seconds: Annotated[
+        float | None, flag("Search time without compiling (default: up to 10).", "S")
+    ] = None
     target: Annotated[float | None, flag("Stop when the first objective reaches this.", "V")] = None
     seed: Annotated[int, flag("Random seed (default 0).", "K")] = 0
     settings: Annotated[

@@ -9,7 +9,8 @@ import numpy as np
 
 from jaxalb.cli.hardware import set_up
 from jaxalb.cli.options import Hardware
-from jaxalb.core.problem import Problem, Score, evaluate
+from jaxalb.core.problem import Problem, Score
+from jaxalb.core.scoring import evaluate
 from jaxalb.io.lines.examples import example_tasks
 from jaxalb.layout.instance.generator import generate_plant
 from jaxalb.layout.problems import FixedSites, Plant, SingleRow

@@ -7,12 +7,11 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-import jax
-
-from jaxalb.cli.hardware import set_up, warn_of_idle_devices
+from jaxalb.cli.defaults import leave_for_jax
 from jaxalb.cli.options import Hardware, Outputs, SearchOptions, read_settings, refuse_suffix
 from jaxalb.cli.terminal import encodable, progress_bar, say
 from jaxalb.core.errors import warn_of_no_effect
+from jaxalb.core.islands import leads
 from jaxalb.core.problem import Problem
 from jaxalb.core.settings import whole
 from jaxalb.io.tables.files import refuse_unwritable
@@ -39,14 +38,18 @@ def search_and_show(
     if outputs.solution > 1 and not shown:
         warn_of_no_effect("--solution", "with --json - alone: the result holds every plan")
     settings = read_settings(search.settings)
-    set_up(hardware)
-    leads = jax.process_index() == 0
-    if leads:
+    if "jax" in sys.modules or hardware != Hardware():
+        from jaxalb.cli.hardware import set_up
+
+        set_up(hardware)
+    else:
+        leave_for_jax()
+    if leads():
         paths = [outputs.json, outputs.report, outputs.plan, outputs.picture, search.checkpoint]
         refuse_unwritable([path for path in paths if path not in (None, "-")], inputs)
     with (
         _surviving_one_sigterm(),
-        progress_bar(search.seconds, search.generations, leads) as progress,
+        progress_bar(search.seconds, search.generations, leads()) as progress,
     ):
         result = solve(
             problem,
@@ -62,8 +65,11 @@ def search_and_show(
             checkpoint=search.checkpoint,
             progress=progress,
         )
-    if leads:
-        warn_of_idle_devices(hardware, result.run["islands"], "--islands")
+    if leads():
+        if hardware.devices:
+            from jaxalb.cli.hardware import warn_of_idle_devices
+
+            warn_of_idle_devices(hardware, result.run["islands"], "--islands")
         _deliver(result, table, outputs)
 
 
@@ -79,17 +85,21 @@ def _surviving_one_sigterm() -> Iterator[None]:
 
 def _deliver(result: Result, table: Table, outputs: Outputs) -> None:
     from jaxalb.io.results.files import result_json, write_result
-    from jaxalb.outputs import write_picture, write_plan, write_report
 
     index = min(outputs.solution, len(result.solutions)) - 1
     if index + 1 < outputs.solution:  # the search is done, so this is no time to refuse
         say(f"warning: there is no plan {outputs.solution}, so the last, {index + 1}, is taken")
     writers: list[tuple[str | None, Callable[[Result, str], None]]] = [
         (None if outputs.json == "-" else outputs.json, write_result),
-        (outputs.plan, partial(write_plan, solution=index)),
-        (outputs.report, partial(write_report, solution=index)),
-        (outputs.picture, partial(write_picture, solution=index)),
     ]
+    if outputs.plan or outputs.report or outputs.picture:
+        from jaxalb.outputs import write_picture, write_plan, write_report
+
+        writers += [
+            (outputs.plan, partial(write_plan, solution=index)),
+            (outputs.report, partial(write_report, solution=index)),
+            (outputs.picture, partial(write_picture, solution=index)),
+        ]
     try:
         for path, write in writers:
             if path is not None:

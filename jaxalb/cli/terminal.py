@@ -38,13 +38,28 @@ def say(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
 
 
+def _objectives(now: Progress) -> str:
+    return ", ".join(f"{name} {value:.6g}" for name, value in (now.best or {}).items())
+
+
+def _first_plan() -> Callable[[Progress], None]:
+    told: list[Progress] = []
+
+    def tell(now: Progress) -> None:
+        if now.best and not told:
+            told.append(now)
+            say(f"first plan: {_objectives(now)}")
+
+    return tell
+
+
 @contextmanager
 def progress_bar(
     seconds: float | None, generations: int | None, shown: bool = True
 ) -> Iterator[Callable[[Progress], None] | None]:
-    """A callback for `solve` that draws a bar with the best so far, on a terminal only."""
+    """A callback for `solve` that draws a bar with the best so far, or else names the first plan."""
     if not (shown and sys.stderr.isatty()):
-        yield None
+        yield _first_plan() if shown else None
         return
     from rich import progress as bars
     from rich.console import Console
@@ -55,15 +70,14 @@ def progress_bar(
     spinner = bars.SpinnerColumn("line" if console.options.ascii_only else "dots")
     columns = (spinner, bars.BarColumn(24), bars.TextColumn("{task.description}"))
     with bars.Progress(*columns, console=console, transient=True) as bar:
-        task = bar.add_task("compiling", total=1)
+        task = bar.add_task("starting", total=1)
 
         def show(now: Progress) -> None:
             done = max(
                 now.seconds / seconds if seconds else 0,
                 now.generations / generations if generations else 0,
             )
-            best = ", ".join(f"{name} {value:.6g}" for name, value in (now.best or {}).items())
-            text = f"{now.seconds:.1f} s  best: {best or 'no valid plan yet'}"
+            text = f"{now.seconds:.1f} s  best: {_objectives(now) or 'no valid plan yet'}"
             bar.update(task, completed=done, description=text)
 
         yield show

@@ -12,8 +12,9 @@ from jaxtyping import Array, ArrayLike, Float, Int, PRNGKeyArray
 from jaxalb.core.errors import InputError
 from jaxalb.core.hashing import Seed, seeds_of
 from jaxalb.core.permutations import random_strings
-from jaxalb.core.problem import Outline, Problem, Score, checked_strings, evaluate, sanitized
+from jaxalb.core.problem import Problem, Score
 from jaxalb.core.ranking import best_row
+from jaxalb.core.scoring import Outline, checked_strings, evaluate, sanitized
 from jaxalb.core.settings import instance, one_population, whole
 from jaxalb.core.survival import Scored, archived, join, take, unscored
 from jaxalb.core.traced import is_traced

@@ -11,7 +11,8 @@ import numpy as np
 from jaxtyping import Array, Int
 
 from jaxalb.core.errors import InputError
-from jaxalb.core.problem import Problem, Score, evaluate
+from jaxalb.core.problem import Problem, Score
+from jaxalb.core.scoring import evaluate
 from jaxalb.core.settings import whole
 from jaxalb.core.tiers import Solution, Tiers, as_tiers
 

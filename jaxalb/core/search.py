@@ -11,8 +11,7 @@ import numpy as np
 from jaxtyping import Float, Int
 
 from jaxalb.core.islands import Islands
-from jaxalb.core.problem import Problem
-from jaxalb.core.tiers import Solution
+from jaxalb.core.tiers import Solution, Tiers
 
 
 class Clock:
@@ -95,6 +94,18 @@ class Search(ABC):
     @abstractmethod
     def restore(self, saved: Mapping[str, np.ndarray]) -> None: ...
 
+    def bounds(self, best: Mapping[str, float]) -> dict[str, float]:
+        """The problem's lower bounds as the search has raised them; empty if it raises none."""
+        return {}
+
+    def standing(self) -> Any:
+        """Something that changes whenever the search gains."""
+        return self.best()
+
+    def patience(self) -> float:
+        """The seconds without a gain after which the search has stalled."""
+        return math.inf
+
     def finished(self) -> str | None:
         """A `stopped_by` if the method itself is at an end: "proved" or "exhausted"."""
         return None
@@ -118,11 +129,12 @@ def generation_from(
     return Generation(evaluations, best, leader, objectives.mean(0), objectives.std(0))
 
 
-def proved_objectives(problem: Problem, best: Mapping[str, float]) -> list[str]:
+def proved_objectives(
+    tiers: Tiers, bounds: Mapping[str, float], best: Mapping[str, float]
+) -> list[str]:
     """The objectives on which a plan meets its bound, up to the first tier that does not."""
-    bounds = problem.bounds(best)
     proved: list[str] = []
-    for tier in problem.tiers:
+    for tier in tiers:
         met = [
             name
             for name in tier

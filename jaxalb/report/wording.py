@@ -25,6 +25,7 @@ _STOPS = {
     "target": "reached the target",
     "seconds": "reached the time limit",
     "generations": "reached the last generation",
+    "stalled": "stopped gaining",
     "interrupt": "was interrupted",
 }
 # Control codes, marks that reverse the text after them, and what XML cannot hold.

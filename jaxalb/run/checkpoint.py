@@ -15,7 +15,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jaxalb.core.algorithm import Algorithm
 from jaxalb.core.atomic import replace_file, try_writing
 from jaxalb.core.errors import InputError
 
@@ -47,9 +46,9 @@ def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(bare(value), sort_keys=True).encode()).hexdigest()
 
 
-def plain_settings(settings: Algorithm | Mapping[str, Any]) -> dict[str, Any]:
+def plain_settings(settings: Any) -> dict[str, Any]:
     """Settings as JSON. A schedule stands as its values at a few generations."""
-    if isinstance(settings, Algorithm):
+    if not isinstance(settings, Mapping):
         settings = {f.name: getattr(settings, f.name) for f in dataclasses.fields(settings)}
 
     def plain(value: Any) -> Any:

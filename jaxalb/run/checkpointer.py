@@ -5,11 +5,10 @@ import time
 from collections.abc import Mapping
 from typing import Any
 
-import jax
 import numpy as np
 
 from jaxalb.core.errors import InputError
-from jaxalb.core.islands import Islands
+from jaxalb.core.islands import Islands, leads
 from jaxalb.core.problem import Problem
 from jaxalb.core.search import Clock, Search
 from jaxalb.run import checkpoint as files
@@ -88,7 +87,7 @@ class Checkpointer:
         saved = files.Checkpoint(
             self._identity, islands.count, seconds, history.to_array(), search.save()
         )
-        if jax.process_index() == 0:
+        if leads():
             files.write_checkpoint(self._path, saved)
         now = time.monotonic()
         self._written = history.generations

@@ -16,8 +16,8 @@ from jaxalb.core.problem import Problem
 from jaxalb.core.settings import choice, instance, one_population, whole
 from jaxalb.run.comparison import Comparison, Run
 from jaxalb.run.evolution import MIGRATION_INTERVAL, begin, run_chunk
+from jaxalb.run.general import warn_of_unused_archive
 from jaxalb.run.memory import refuse_too_large
-from jaxalb.run.methods import warn_of_unused_archive
 
 DEFAULT_ALGORITHMS = ("bbo", "nsga2", "moead", "dpso", "ga")
 DEFAULT_POPULATION = 128

@@ -13,7 +13,8 @@ from jaxtyping import Array, Int
 
 from jaxalb.core.algorithm import Algorithm, Info, State, start_strings
 from jaxalb.core.archive import front_rows
-from jaxalb.core.problem import Problem, evaluate
+from jaxalb.core.problem import Problem
+from jaxalb.core.scoring import evaluate
 from jaxalb.core.search import Generation, Search, Setup
 from jaxalb.core.survival import Scored, archived
 from jaxalb.core.tiers import Solution
@@ -38,9 +39,14 @@ class Evolution(Search):
         seeds = setup.random().integers(2**32, size=(self._islands.count, 2), dtype=np.uint32)
         self._seeds = self._islands.spread(seeds)
         brief = self._population * problem.size < _BRIEF_ENTRIES
-        self._state = self._islands.call(
-            begin, self._shared, (self._seeds, self._start()), brief=brief
-        )
+        first = self._seeds, self._start()
+        # The three programs of a run compile side by side.
+        shapes = self._islands.prepare(begin, self._shared, first, brief=brief)
+        chunk = (*self._shared, np.int32(1)), (self._seeds, shapes)
+        self._islands.prepare(run_chunk, *chunk, send_migrants)
+        with self._islands.setting_up():
+            problem.prepare_solutions()
+        self._state = self._islands.call(begin, self._shared, first, brief=brief)
         self._chunk = 1
         self._leader: tuple[bytes, dict[str, float] | None] = (b"", None)
 
@@ -87,14 +93,10 @@ class Evolution(Search):
         order = np.lexsort([*objectives.T[::-1], violation])
         return strings[order], objectives[order], violation[order]
 
-    def _checked(self, strings: Int[np.ndarray, "strings size"]) -> list[Solution]:
-        with self._islands.counting_compiles():
-            return self._problem.solutions(strings)
-
     def best(self) -> dict[str, float] | None:
         strings, _, violation = self._archive()
         if violation[0] == 0 and strings[0].tobytes() != self._leader[0]:
-            found = [plan["objectives"] for plan in self._checked(strings[:1])]
+            found = [plan["objectives"] for plan in self._problem.solutions(strings[:1])]
             best = min(found, key=lambda values: list(values.values()), default=None)
             self._leader = (strings[0].tobytes(), best)
         return self._leader[1]
@@ -102,7 +104,7 @@ class Evolution(Search):
     def solutions(self) -> list[Solution]:
         strings, objectives, violation = self._archive()
         front = front_rows(objectives[violation == 0], self._problem.tiers)
-        return self._checked(strings[front or [0]])
+        return self._problem.solutions(strings[front or [0]])
 
     def explain_failure(self) -> str:
         return self._problem.explain_failure(self._archive()[0][0])

@@ -9,7 +9,8 @@ import jax
 from jaxalb.core.algorithm import Algorithm
 from jaxalb.core.errors import InputError
 from jaxalb.core.islands import Islands
-from jaxalb.core.problem import Outline, Problem
+from jaxalb.core.problem import Problem
+from jaxalb.core.scoring import Outline
 
 _GIB = 2**30
 # Parents, children, their pool and the survivors, before and after a step, as int32.
@@ -41,7 +42,11 @@ def refuse_too_large(
     accelerator, host = device_memory(), host_memory()
     if not accelerator and not host:
         return
-    room = accelerator * islands.mesh.size if accelerator else (host or 0) * jax.process_count()
+    room = (
+        accelerator * islands.devices.mesh.size
+        if accelerator
+        else (host or 0) * jax.process_count()
+    )
     each = copies * (_BYTES_PER_ENTRY * problem.size + _BYTES_PER_STRING)
     fixed = islands.count * algorithm.extra_bytes(Outline.of(problem))
     needed = fixed + each * algorithm.population_size

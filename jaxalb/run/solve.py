@@ -7,24 +7,26 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from jaxtyping import ArrayLike, Int
+from jaxtyping import Int
 
-from jaxalb.core.algorithm import Algorithm, start_strings
 from jaxalb.core.archive import best_front
 from jaxalb.core.errors import InputError, InputWarning, NoPlanError, warn_of_no_effect
-from jaxalb.core.islands import Islands
-from jaxalb.core.problem import Problem, checked_strings
+from jaxalb.core.islands import Islands, process_count
+from jaxalb.core.problem import Numbers, Problem
 from jaxalb.core.search import Clock, Search, Setup, proved_objectives
 from jaxalb.core.settings import instance, number, one_population, positive, take_population, whole
 from jaxalb.run.checkpointer import Checkpointer
 from jaxalb.run.history import History
-from jaxalb.run.memory import refuse_too_large
 from jaxalb.run.methods import choose_method
 from jaxalb.run.progress import DEFAULT_SECONDS, Progress
 from jaxalb.run.result import Result
+from jaxalb.run.stalling import Stalling
+
+if TYPE_CHECKING:
+    from jaxalb.core.algorithm import Algorithm
 
 _BASELINE_GENERATIONS = 8
 _UNLIMITED = 2**31 - 1
@@ -32,7 +34,7 @@ _UNLIMITED = 2**31 - 1
 
 def solve(
     problem: Problem,
-    algorithm: str | Algorithm = "auto",
+    algorithm: "str | Algorithm" = "auto",
     *,
     seconds: float | None = None,
     generations: int | None = None,
@@ -41,22 +43,23 @@ def solve(
     population: int | None = None,
     settings: Mapping[str, Any] | None = None,
     islands: int | None = None,
-    start: Int[ArrayLike, "strings size"] | None = None,
+    start: Int[Numbers, "strings size"] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
     population_size: int | None = None,
 ) -> Result:
     """Search for the best plans of a problem.
 
-    The run ends after `seconds` of search (10 if neither limit is given) or `generations`,
-    when the first objective reaches `target`, when a bound proves the plan optimal, or at
-    Ctrl-C. With `generations` and no `seconds`, the same seed gives the same solutions.
+    The run ends after `seconds` of search or `generations`, when the first objective reaches
+    `target`, when the plan is proved optimal, or at Ctrl-C. With neither limit it takes at most
+    10 s, and `auto` stops sooner if it has stalled. With `generations` and no `seconds`, the same seed gives the same solutions.
     A `checkpoint` is written as the run goes, and the same call resumes from it. The search
     begins from the strings in `start`, and tells `progress` how it stands after each slice.
     `population_size` is another name for `population`.
     Raises `InputError` for a bad argument, and `NoPlanError` if no valid plan is found.
     """
     instance("problem", problem, Problem)
+    may_stall = seconds is None and generations is None
     if seconds is not None or generations is None:
         seconds = DEFAULT_SECONDS if seconds is None else positive("seconds", seconds)
     most = _UNLIMITED if generations is None else whole("generations", generations)
@@ -69,27 +72,29 @@ def solve(
             f"the setting population={set_to}", f"beside a population of {population}"
         )
     population = population or set_to
-    start = None if start is None else start_strings(start, _UNLIMITED, problem.size)
+    if start is not None:
+        from jaxalb.core.algorithm import start_strings
+
+        start = start_strings(start, _UNLIMITED, problem.size)
     method = choose_method(problem, algorithm, settings, population, seconds is not None)
     count = method.islands if islands is None else whole("islands", islands, most=4096)
-    if method.algorithm and method.algorithm.population_size % count:
+    if method.algorithm and count and method.algorithm.population_size % count:
         size = method.algorithm.population_size
         raise InputError(f"islands: a population of {size} cannot be split evenly into {count}")
     problem.refuse_impossible()
     checkpointer = Checkpointer(
         checkpoint, problem, method, settings, seed, population, start, islands
     )
-    count = checkpointer.islands or count
-
-    mesh = Islands(count)
-    if method.algorithm:
-        refuse_too_large(problem, method.algorithm, mesh)
+    mesh = Islands(checkpointer.islands or count)
+    if process_count() > 1:  # islands that the processes cannot share are refused at once
+        mesh.share(())
     clock = Clock(mesh, seconds)
     history = History(problem.objective_names)
     with _stopping_on_signals(clock):
         search = method.make(Setup(seed, mesh, clock, population, start))
         checkpointer.resume(search, history, clock, mesh)
         resumed_from, stopped_by = history.generations, None
+        stalling = Stalling(search)
         if resumed_from > most:
             held = f"{checkpoint} already holds {resumed_from} generations, more than the {most}"
             warnings.warn(f"{held} asked for; the result is of them all", InputWarning, 2)
@@ -103,6 +108,8 @@ def solve(
                 if progress:
                     progress(now)
                 stopped_by = _stop_rule(problem, search, clock, now, most, target)
+                if may_stall and not stopped_by and stalling.holds(now.seconds):
+                    stopped_by = "stalled"
                 checkpointer.save(search, history, now.seconds, mesh, last=stopped_by is not None)
             if stopped_by is None:
                 history.extend(search.advance(history.generations, most - history.generations))
@@ -118,20 +125,25 @@ def solve(
         "compile_seconds": round(mesh.compile_seconds, 4),
         "stopped_by": stopped_by,
         "resumed_from": resumed_from,
-        "islands": count,
+        "islands": mesh.used,
     }
-    lower_bound, quality = _quality(problem, solutions[0]["objectives"], stopped_by == "proved")
+    best = solutions[0]["objectives"]
+    lower_bound, quality = _quality(
+        problem, _bounds(problem, search, best), best, stopped_by == "proved"
+    )
     notes = {**quality, **problem.notes(), **search.notes()}
     if method.algorithm and stopped_by != "interrupt":  # a family's own search states them itself
         notes.update(_baselines(problem, seed))
     return Result(problem.describe(), run, history.to_dict(), lower_bound, solutions, notes)
 
 
-def to_result(problem: Problem, strings: Int[ArrayLike, "strings size"]) -> Result:
+def to_result(problem: Problem, strings: Int[Numbers, "strings size"]) -> Result:
     """The checked plans of the best front among these strings, with no search.
 
     Raises `NoPlanError` if none of them is valid.
     """
+    from jaxalb.core.scoring import checked_strings
+
     size = instance("problem", problem, Problem).size
     given = checked_strings("strings", np.atleast_2d(np.asarray(strings)), size).astype(np.int32)
     if not len(given):
@@ -140,15 +152,21 @@ def to_result(problem: Problem, strings: Int[ArrayLike, "strings size"]) -> Resu
     solutions = best_front(problem.solutions(given), problem.tiers)
     if not solutions:
         raise NoPlanError(f"no string gives a valid plan: {problem.explain_failure(given[0])}")
-    lower_bound, quality = _quality(problem, solutions[0]["objectives"], exhaustive=False)
+    best = solutions[0]["objectives"]
+    lower_bound, quality = _quality(problem, problem.bounds(best), best, exhaustive=False)
     return Result(problem.describe(), {}, {}, lower_bound, solutions, quality | problem.notes())
+
+
+def _bounds(problem: Problem, search: Search, best: Mapping[str, float]) -> dict[str, float]:
+    return search.bounds(best) or problem.bounds(best)
 
 
 def _stop_rule(
     problem: Problem, search: Search, clock: Clock, now: Progress, most: int, target: float | None
 ) -> str | None:
     if now.best is not None:
-        if len(proved_objectives(problem, now.best)) == len(now.best):
+        bounds = _bounds(problem, search, now.best)
+        if len(proved_objectives(problem.tiers, bounds, now.best)) == len(now.best):
             return "proved"
         first = now.best[problem.objective_names[0]]
         if target is not None and (first <= target or math.isclose(first, target, rel_tol=1e-12)):
@@ -163,10 +181,11 @@ def _stop_rule(
 
 
 def _quality(
-    problem: Problem, best: dict[str, float], exhaustive: bool
+    problem: Problem, bounds: dict[str, float], best: dict[str, float], exhaustive: bool
 ) -> tuple[float | None, dict[str, Any]]:
     """The bound on the first objective, and the fields that say how good the best plan is."""
-    bounds, proved = problem.bounds(best), proved_objectives(problem, best)
+    proved = proved_objectives(problem.tiers, bounds, best)
+    bounds |= {name: best[name] for name in proved}  # they differ by rounding at most
     first = problem.objective_names[0]
     if exhaustive and not proved:  # the method itself has seen every plan
         bounds, proved = {first: best[first]}, [first]

@@ -4,8 +4,9 @@ import moocore
 import numpy as np
 import pytest
 
-from jaxalb.core.problem import Score, sanitized
+from jaxalb.core.problem import Score
 from jaxalb.core.ranking import beats, rank
+from jaxalb.core.scoring import sanitized
 from jaxalb.core.survival import Scored, archived, survivors, unscored
 
 ranked = jax.jit(rank, static_argnums=1)

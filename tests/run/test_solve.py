@@ -159,8 +159,10 @@ class Bounded(CustomProblem):
 @pytest.mark.parametrize("scale", [1e-20, 1, 1e20])
 def test_only_a_plan_that_meets_its_bound_is_proved_at_any_scale(scale):
     problem = Bounded(0.3 * scale, None, 5, (("cost",),))
-    assert proved_objectives(problem, {"cost": (0.1 + 0.2) * scale}) == ["cost"]
-    assert proved_objectives(problem, {"cost": 0.31 * scale}) == []
+    assert proved_objectives(problem.tiers, problem.bounds({}), {"cost": (0.1 + 0.2) * scale}) == [
+        "cost"
+    ]
+    assert proved_objectives(problem.tiers, problem.bounds({}), {"cost": 0.31 * scale}) == []
 
 
 @pytest.mark.parametrize("scale", [1e-25, 1e25])

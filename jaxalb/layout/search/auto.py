@@ -30,6 +30,7 @@ _MOST_ENUMERATED = 8  # machines; 6 for re-layout, which compares every layout w
 _ENUMERATION_BYTES = 1e9
 _POLISH_BYTES = 8e6
 _POOL = 64
+_PATIENCE = 0.4  # seconds, for ten machines
 _LONGEST_ROUND = 128  # generations
 
 
@@ -118,6 +119,15 @@ class LayoutSearch(Search):
         objectives = self._add_layouts(orders)
         self._enumerated = True
         return generation_from(objectives, self.best(), len(orders))
+
+    def standing(self) -> bytes:
+        return self._front.objectives.tobytes()
+
+    def patience(self) -> float:
+        form = self._model.form
+        if not self._front.valid or self._number < 2:
+            return math.inf
+        return _PATIENCE * (form.machines / 10) ** 3 * form.layouts * len(form.objective_names) ** 2
 
     def finished(self) -> str | None:
         if not self._enumerated:

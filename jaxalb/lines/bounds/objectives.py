@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 from jaxtyping import Int
@@ -23,6 +24,16 @@ class Bounds:
         self._crew = instance.crews.most
         self._cycles: dict[int, Fraction] = {}
         self._prices: dict[int, Prices] = {}
+        self.raised: dict[str, float] = {}  # by a search, under the name and the earlier tiers
+
+    def raise_to(self, name: str, bound: float, best: Mapping[str, float]) -> None:
+        """Take in a bound that holds among the plans that equal `best` on the earlier tiers."""
+        key = self._key(name, best)
+        self.raised[key] = max(bound, self.raised.get(key, 0))
+
+    def _key(self, name: str, best: Mapping[str, float]) -> str:
+        earlier = takewhile(lambda tier: name not in tier, self._instance.tiers)
+        return " ".join([name, *(f"{best[other]:.12g}" for (other,) in earlier)])
 
     def of(self, best: Mapping[str, float]) -> dict[str, float]:
         """A bound on each objective, among plans that equal `best` on the earlier tiers."""
@@ -31,7 +42,9 @@ class Bounds:
         for tier in self._instance.tiers:
             if self._crew == 1 and (count := earlier.get("workers", earlier.get("workstations"))):
                 earlier.update(workers=count, workstations=count)
-            bounds.update({name: self._bound(name, earlier) for name in tier})
+            for name in tier:
+                raised = self.raised.get(self._key(name, best), 0) if self.raised else 0
+                bounds[name] = max(self._bound(name, earlier), raised)
             earlier.update({name: best[name] for name in tier})
         return bounds
 

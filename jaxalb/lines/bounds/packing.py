@@ -1,5 +1,7 @@
 """Lower bounds on the number of workstations that some tasks need, in whole ticks."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from jaxtyping import Int
 
@@ -22,16 +24,21 @@ def _weights(times: Ticks, cycle: int, parts: int) -> tuple[Ticks, int]:
     return np.where(rest == 0, share * parts, share * (parts + 1)), parts * (parts + 1)
 
 
+def roundings(sizes: Ticks, cycle: int) -> Iterator[tuple[Int[np.ndarray, "rows tasks"], int]]:
+    """Rows of weights for some sizes, and the most of them that a workstation holds."""
+    small = np.unique(sizes[2 * sizes <= cycle])
+    cuts = np.append(0, small[:: len(small) // _MOST_THRESHOLDS + 1])[:, None]
+    # A task that leaves less than the cut fills its workstation, if those below it count nothing.
+    rounded = np.where(sizes > cycle - cuts, cycle, np.where(sizes < cuts, 0, sizes))
+    return (_weights(rounded, cycle, parts) for parts in range(_MOST_PARTS + 1))
+
+
 def bin_packing(times: Ticks, cycle: int) -> int:
     """The best of the total time, the counting bounds, and Martello and Toth's bound."""
     if not len(times) or cycle <= 0:
         return min(1, len(times))
     sizes, counts = np.unique(np.minimum(times, cycle), return_counts=True)
-    small = sizes[2 * sizes <= cycle]
-    cuts = np.append(0, small[:: len(small) // _MOST_THRESHOLDS + 1])[:, None]
-    # A task that leaves less than the cut fills its workstation, if those below it count nothing.
-    rounded = np.where(sizes > cycle - cuts, cycle, np.where(sizes < cuts, 0, sizes))
-    weighed = (_weights(rounded, cycle, parts) for parts in range(_MOST_PARTS + 1))
+    weighed = roundings(sizes, cycle)
     bound = max(int(-(-(weights @ counts).max() // most)) for weights, most in weighed)
     return max(1, bound, _by_cardinality(np.sort(times)[::-1], cycle))
 
@@ -44,7 +51,7 @@ def _by_cardinality(descending: Ticks, cycle: int) -> int:
     return int((-(-count // np.maximum(most, 1))).max())
 
 
-def _positions_before(graph: Graph, times: Ticks, cycle: int, width: int) -> Ticks:
+def positions_before(graph: Graph, times: Ticks, cycle: int, width: int) -> Ticks:
     """For each task, the fewest positions that come strictly before its own."""
     before = np.zeros(graph.size, np.int64)
     for parts in range(3):
@@ -70,7 +77,7 @@ def by_precedence(graph: Graph, times: Ticks, cycle: int, width: int = 1) -> int
     if cycle <= 0:
         return 1
     times = np.minimum(times, cycle)
-    margins = [_positions_before(g, times, cycle, width) for g in (graph, graph.mirror)]
+    margins = [positions_before(g, times, cycle, width) for g in (graph, graph.mirror)]
     step = max(margin.max() for margin in margins) // _MOST_CELLS + 1
     heads, tails = (margin // step for margin in margins)
     outside = step * np.add.outer(np.arange(heads.max() + 1), np.arange(tails.max() + 1))

@@ -52,7 +52,10 @@ class Fixed(Restriction):
         return [cls(folded, *tables)]
 
     def relaxed(self, instance: Instance, known: Relaxation) -> Relaxation:
-        return known._replace(positions=int(self.earliest.max()))
+        def in_range(tasks: list[int], position: int) -> bool:
+            return all(self.earliest[task] <= position <= self.latest[task] for task in tasks)
+
+        return known._replace(positions=int(self.earliest.max()), rules=[*known.rules, in_range])
 
     def start(self, work: Int[Array, " tasks"]) -> Int[Array, " deadlines"]:
         late = (self.due <= self.deadlines) & (self.due < NEVER)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from jaxtyping import Float
+from jaxtyping import Float, Int
 
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import positive
@@ -36,6 +36,9 @@ class Limit(Capacity):
             most = up.sum() if most is None else most
             limits.append(cls(amounts, np.int32(most), np.float32(scale), column))
         return limits
+
+    def least_amounts(self, instance: Instance) -> Int[np.ndarray, "tasks 1"]:
+        return _ticks(instance, self.column).down.T
 
     def objectives(self, sums: Numbers, workers: Numbers) -> dict[str, Numbers]:
         return {f"max_{self.column}": sums[0].max(0) / self.scale}

@@ -3,18 +3,30 @@
 from jaxalb.lines.features.apart import Apart
 from jaxalb.lines.features.contracts import Feature
 from jaxalb.lines.features.cycle_time import CycleTime
-from jaxalb.lines.features.fixed import Fixed
-from jaxalb.lines.features.learning import Learning
 from jaxalb.lines.features.limit import Limit
 from jaxalb.lines.features.machines import Machines
-from jaxalb.lines.features.staff import Staff
-from jaxalb.lines.features.together import Together
-from jaxalb.lines.features.waiting import Waiting
-from jaxalb.lines.features.workers import Workers
+from jaxalb.lines.instance.crews import KEYWORDS as CREW_KEYWORDS
+from jaxalb.lines.instance.instance import Instance
 
-FEATURES: tuple[type[Feature], ...] = (
-    *(CycleTime, Apart, Limit, Machines),
-    *(Waiting, Learning),
-    *(Together, Fixed),
-    *(Workers, Staff),
-)
+CAPACITIES: tuple[type[Feature], ...] = (CycleTime, Apart, Limit, Machines)
+KEYWORDS = (*CREW_KEYWORDS, *(word for capacity in CAPACITIES for word in capacity.keywords))
+
+
+def all_features() -> tuple[type[Feature], ...]:
+    """The capacities, and those whose files import JAX."""
+    from jaxalb.lines.features.fixed import Fixed
+    from jaxalb.lines.features.learning import Learning
+    from jaxalb.lines.features.staff import Staff
+    from jaxalb.lines.features.together import Together
+    from jaxalb.lines.features.waiting import Waiting
+    from jaxalb.lines.features.workers import Workers
+
+    return *CAPACITIES, Waiting, Learning, Together, Fixed, Workers, Staff
+
+
+def features_of(instance: Instance, slots: int) -> list[Feature]:
+    """A line that asks for capacities alone is set up without JAX."""
+    ruled = any(task.together or task.fixed for task in instance.tasks)
+    timed = instance.kind.sided or instance.learning_rate < 1
+    kinds = all_features() if ruled or timed or instance.crews.flags else CAPACITIES
+    return [one for kind in kinds for one in kind.of(instance, slots)]

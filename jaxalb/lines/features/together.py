@@ -44,7 +44,12 @@ class Together(Restriction):
         return [cls(group, members, needs, needed_by.view(np.int32).reshape(-1))]
 
     def relaxed(self, instance: Instance, known: Relaxation) -> Relaxation:
-        return known._replace(groups=instance.labelled("together"))
+        groups = instance.labelled("together")
+
+        def whole(tasks: list[int], position: int) -> bool:
+            return all(len({task in tasks for task in group}) == 1 for group in groups)
+
+        return known._replace(groups=groups, rules=[*known.rules, whole])
 
     def start(self, work: Int[Array, " tasks"]) -> _Begun:
         owed = (self.needs * work[:, None, None]).sum(0, dtype=jnp.int32)

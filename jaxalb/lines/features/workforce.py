@@ -15,7 +15,6 @@ from jaxalb.core.columns import at, largest
 from jaxalb.lines.features.confidence import Margin, with_margins
 from jaxalb.lines.features.contracts import Batch, Feature
 from jaxalb.lines.instance.arrays import Numbers, Relaxation
-from jaxalb.lines.instance.crews import KEYWORDS
 from jaxalb.lines.instance.instance import Instance
 
 Crew = Int[Array, "seats *batch"]
@@ -31,7 +30,6 @@ class Workforce(Feature):
     # A time for each channel, then the squares of their margins. All are negative if barred.
     amounts: Int[Numbers, "rows tasks columns"]
     margin: Margin | None
-    keywords = KEYWORDS
 
     @classmethod
     def _tables(cls, instance: Instance, slots: int) -> tuple[Numbers, Margin | None]:
@@ -55,7 +53,11 @@ class Workforce(Feature):
             room = np.inf if shared else self.most * cycle
             return with_margins(times, margins, room) if crews.z else times
 
+        def in_time(tasks: list[int], position: int) -> bool:
+            return instance.least_pace(tasks) <= (instance.cycle_time or np.inf) * (1 + 1e-9)
+
         return known._replace(
+            rules=[*known.rules, in_time],
             exact=known.exact and self.most == 1 and not crews.people,
             grain=0 if crews.z or shared else max(1, grain),
             times_at=times_at,

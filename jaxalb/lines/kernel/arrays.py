@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from jaxalb.lines.features.contracts import Capacity, Restriction, Timing
-from jaxalb.lines.features.table import FEATURES
+from jaxalb.lines.features.table import features_of
 from jaxalb.lines.features.workforce import Workforce
 from jaxalb.lines.instance.arrays import NEVER, rounded_up
 from jaxalb.lines.instance.graph import Graph
@@ -26,7 +26,7 @@ def build_models(instance: Instance, padded: bool) -> list[Model]:
     if padded:
         slots = rounded_up(slots, 32, (1, 1.25, 2) if slots > 256 else (1, 2))
         arcs = slots * rounded_up(-(-arcs // slots), 2)
-    features = [one for feature in FEATURES for one in feature.of(instance, slots)]
+    features = features_of(instance, slots)
     timings = tuple(x for x in features if isinstance(x, Timing))
     if padded:
         mirrored = [] if any(timing.shortens for timing in timings) else graph.successors

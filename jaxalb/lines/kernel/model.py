@@ -10,7 +10,7 @@ from jaxtyping import Array, Bool, Float, Int
 from jaxalb.core.columns import at
 from jaxalb.core.tiers import Tiers
 from jaxalb.lines.features.contracts import Capacity, Restriction, Timing
-from jaxalb.lines.features.table import FEATURES
+from jaxalb.lines.features.table import all_features
 from jaxalb.lines.features.workforce import Workforce
 from jaxalb.lines.instance.arrays import Numbers
 from jaxalb.lines.instance.kinds import Kind
@@ -19,7 +19,7 @@ from jaxalb.lines.kernel.moves import Today
 
 FULL = (1 << 30) - 1  # an overloaded workstation's sums stop here, so that they never wrap round
 
-for _feature in FEATURES:
+for _feature in all_features():
     jax.tree_util.register_dataclass(_feature)
 
 

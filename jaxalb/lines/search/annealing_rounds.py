@@ -8,7 +8,7 @@ from numpy.random import Generator
 from jaxalb.lines.instance.arrays import NEVER, Plans, rounded_up
 from jaxalb.lines.kernel.model import Model
 from jaxalb.lines.search.annealing import Positions, Walks, anneal
-from jaxalb.lines.search.pacing import LONGEST_ROUND, Done, Usage
+from jaxalb.lines.search.pacing import LONGEST_ROUND, TINY, Done, Usage
 from jaxalb.lines.search.plan_search import PlanSearch
 
 Starts = list[tuple[Plans, dict[str, float]]]
@@ -31,7 +31,9 @@ def annealing_round(
     units = usage.affordable(search.setup.clock, work, LONGEST_ROUND)
     shared = model, room, np.int32(units * unit_steps + 1)
     stacked = jax.tree.map(lambda *x: np.stack(x), *each)
-    search.add_scored(*islands.fetch(islands.call(anneal, shared, stacked)))
+    search.add_scored(
+        *islands.fetch(islands.call(anneal, shared, stacked, brief=search.instance.size <= TINY))
+    )
     usage.effort = 2 * units
     return Done(units, units * unit_steps * count * islands.count)
 

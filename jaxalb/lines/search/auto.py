@@ -1,41 +1,42 @@
 """`auto` for lines: shares the time between the open tiers and the methods that suit each.
 
-A generation is one round of one method on every island. Rounds start small and grow.
+A generation is one round of one method. The exact search goes first, on the host, and the batched
+methods are loaded only if it leaves something open. Rounds start small and grow.
 """
 
 import json
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
-from functools import partial
-from operator import itemgetter
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from jaxalb.core.errors import warn_of_no_effect
+from jaxalb.core.islands import process_count
 from jaxalb.core.problem import Problem
 from jaxalb.core.search import Generation, Setup, proved_objectives
+from jaxalb.lines.exact.prover import COUNTS, Prover
+from jaxalb.lines.host import HostData
 from jaxalb.lines.instance.arrays import Plans
-from jaxalb.lines.kernel.arrays import build_models
-from jaxalb.lines.kernel.frontier import PRIORITIES
-from jaxalb.lines.search.annealing_rounds import annealing_round
-from jaxalb.lines.search.beam_passes import BRIEF_TASKS
-from jaxalb.lines.search.beam_rounds import BeamRounds
-from jaxalb.lines.search.comsoal import greedy_plans, ranks_by
-from jaxalb.lines.search.gibbs_rounds import GibbsRounds
-from jaxalb.lines.search.host import HostData
-from jaxalb.lines.search.in_order import InOrderRounds
-from jaxalb.lines.search.pacing import LAST_SHARE, Done, Usage
+from jaxalb.lines.search.pacing import LAST_SHARE, PATIENCE, Done, Usage
 from jaxalb.lines.search.plan_search import PlanSearch
-from jaxalb.lines.search.targets import EVENED, PACKED
+
+if TYPE_CHECKING:
+    from jaxalb.lines.search.batched import Batched
 
 Decoder = Callable[[np.ndarray], list[Plans]]  # from strings
-GREEDY_TASKS = 500  # a longer line has time for few passes, and a poor plan would misdirect one
-_GREEDY_PLANS, _GREEDY_NOISE = 16, PRIORITIES // 8
 _SHARES = (1.0, 0.15, 0.1)  # of the first open tier, the next, and each one after that
-_PATIENCE = 4  # rounds of the first open tier before anything else gets a turn
-_LONG = 400  # tasks, from which other passes seldom get to the end of a tight line
-_STATE = "auto_2"  # a checkpoint with the state of other rounds goes on from its plans alone
+_UNIT = 1000  # nodes of the exact search
+# Up to so many tasks: its units in each of the rounds that it has alone, and then its share.
+_EXACT = {150: ((20, 150), 1.0), 400: ((20,), 0.6), math.inf: ((), 0.02)}
+_EXACT_SECONDS = 0.2  # of a later round
+_STATE = "auto_3"  # a checkpoint with the state of other rounds goes on from its plans alone
+
+
+class _News(Exception):
+    """The exact search has learned something while a round waited for its code."""
 
 
 class Auto(PlanSearch):
@@ -44,116 +45,161 @@ class Auto(PlanSearch):
         for name, value in ("population", setup.population), ("decoder", self.instance.decoder):
             if value:
                 warn_of_no_effect(name, "under auto on a line, which searches plans, not strings")
-        models = build_models(self.instance, padded=True)
-        self._model, self._beam = models[0], BeamRounds(self, models)
-        self._in_order = InOrderRounds(self, self._beam)
-        self._gibbs = GibbsRounds(self, self._model)
-        self._rounds: dict[str, Callable[[Usage, int, int], Done | None]] = {
-            "pack": self._beam.pack,
-            "in_order": self._in_order.grow,
-            "gibbs": self._gibbs.cool,
-            "even": self._beam.even,
-            "anneal": partial(annealing_round, self, self._model),
-        }
+        self._prover = Prover(self.host, self.best, lambda plan: bool(self.add(plan, sure=False)))
+        self._alone, self._exact_share = next(
+            x for n, x in _EXACT.items() if self.instance.size <= n
+        )
         self._usage: dict[str, Usage] = {}  # by "method tier"
+        self._timed = math.isfinite(setup.clock.limit)
+        if self._timed and process_count() == 1:
+            setup.islands.meanwhile = self._prove_meanwhile
         if setup.start is not None:
-            with setup.islands.counting_compiles():
+            with setup.islands.setting_up():
                 for plan in plans_of(setup.start):
                     self.add(plan, sure=False)
 
+    @cached_property
+    def _batched(self) -> "Batched":
+        with self.setup.islands.setting_up():
+            from jaxalb.lines.search.batched import Batched
+
+            return Batched(self)
+
     def advance(self, generation: int, most: int) -> list[Generation]:
-        clock, size = self.setup.clock, self.instance.size
-        simple = self._model.plain and not self.instance.stations
-        if not generation and simple and BRIEF_TASKS < size <= GREEDY_TASKS:
-            return self._greedy_round()
-        shares = self._shares() if generation else {"pack 0": 1.0}
+        if not generation and self._prover.goal():
+            return self.record(self._first_plan())
+        if generation < len(self._alone) and self._prover.goal():
+            return self.record(self._prove(self._alone[generation]).evaluations)
+        if not generation and self._is_proved():
+            return self.record(0)
+        shares, clock = self._shares() if generation else {"pack 0": 1.0}, self.setup.clock
         # A method that joins late starts level with the others, and owes them nothing.
         now = min((self._usage[key].served for key in shares if key in self._usage), default=0.0)
         usage = {key: replace(self._usage.get(key, Usage(now))) for key in shares}
         key = min(usage, key=lambda key: (usage[key].served, usage[key].rounds))
         (method, tier), began = key.split(), clock.spent()
         usage[key].portion = shares[key] / sum(x for k, x in shares.items() if k.split()[1] == tier)
-        if (done := self._rounds[method](usage[key], int(tier), generation)) is None:
+        run = self._exact_round if method == "exact" else self._batched.rounds[method]
+        try:
+            done = run(usage[key], int(tier), generation)
+        except _News:
+            return self.record(0)
+        if done is None:
             return []
-        seconds = clock.spent() - began if math.isfinite(clock.limit) else 1.0
-        usage[key].account(done, seconds, shares[key])
+        usage[key].account(done, clock.spent() - began if self._timed else 1.0, shares[key])
         self._usage.update(usage)
         return self.record(done.evaluations)
 
-    def _greedy_round(self) -> list[Generation]:
-        """First plans by positional weight, whose code compiles long before the beam's does."""
-        islands, model = self.setup.islands, self._model
-        form = model.form._replace(tiers=(("workstations",),), decoder="fill")
-        top, shape = PRIORITIES - _GREEDY_NOISE, (islands.count, _GREEDY_PLANS)
-        rank, _ = ranks_by("positional-weight", self.instance, model.slots, top)
-        shared = replace(model, form=form, today=None), rank, np.int32(_GREEDY_NOISE)
-        seeds = self.setup.random(0).integers(2**32, size=shape, dtype=np.uint32)
-        plans, score = islands.fetch(islands.call(greedy_plans, shared, seeds, brief=True))
-        for island, counts in enumerate(score.objectives[..., 0]):
-            self.add(plans.map(itemgetter(island)).column(int(counts.argmin())))
-        return self.record(seeds.size)
+    def _proved(self, best: Mapping[str, float]) -> list[str]:
+        return proved_objectives(self.instance.tiers, self.bounds(best), best)
+
+    def _is_proved(self) -> bool:
+        best = self.best()
+        return bool(best and len(self._proved(best)) == len(best))
+
+    def _first_plan(self) -> int:
+        """Search until there is a plan, and on a short line a little longer. Returns the nodes."""
+        nodes, most = 0, 30 * _UNIT + self.instance.size**2 // 4
+        while nodes < most and not self.best() and self._prover.goal():
+            nodes += self._prover.run(most - nodes, once=True)
+        return nodes + sum(self._prove(units).evaluations for units in self._alone[:1])
+
+    def _prove(self, units: int) -> Done:
+        if not self._timed:  # no checkpoint holds its memory, and a resumed run must end alike
+            self._prover.forget()
+        nodes, clock = 0, self.setup.clock
+        while nodes < units * _UNIT and self._prover.goal() and (not nodes or clock.left()):
+            nodes += self._prover.run(min(units * _UNIT - nodes, 20 * _UNIT))
+        return Done(nodes / _UNIT, nodes)
+
+    def _exact_round(self, usage: Usage, tier: int, generation: int) -> Done:
+        usage.effort = max(2 * usage.effort, 16)
+        return self._prove(usage.affordable(self.setup.clock, _UNIT, _EXACT_SECONDS))
+
+    def _prove_meanwhile(self) -> bool:
+        best = self.best()
+        if best and self.setup.clock.interrupt_requested:
+            raise _News
+        if not self._prover.goal():
+            return False
+        self._prover.run(4 * _UNIT)
+        if self.best() != best or self._is_proved() or self._prover.impossible:
+            raise _News
+        return True
 
     def _tried(self, tier: int) -> int:
-        return sum(x.rounds for key, x in self._usage.items() if key.endswith(f" {tier}"))
+        """The batched rounds on a tier."""
+        own = (
+            x for key, x in self._usage.items() if key.endswith(f" {tier}") and "exact" not in key
+        )
+        return sum(x.rounds for x in own)
+
+    def _first_open(self, best: Mapping[str, float]) -> int:
+        proved = self._proved(best)
+        return next((i for i, tier in enumerate(self.instance.tiers) if set(tier) - set(proved)), 0)
 
     def _shares(self) -> dict[str, float]:
         """The methods that are worth running now, and their shares of the time."""
         tiers, best, clock = self.instance.tiers, self.best(), self.setup.clock
+        first = self._first_open(best) if best else 0
         if best is None:
-            repair = self.attempt is not None and self._tried(0) >= _PATIENCE
-            staffed = self._gibbs.suit(0) and self._tried(0) >= _PATIENCE
-            return (
-                {"pack 0": 1.0}
-                | ({"anneal 0": 0.3} if repair else {})
-                | ({"gibbs 0": 1.0} if staffed else {})
+            shares = {f"{x} 0": y for x, y in self._batched.for_any_plan(self._tried(0)).items()}
+        else:
+            closing = self._timed and clock.left() < 2 * LAST_SHARE * clock.limit
+            last, shares = (
+                len(tiers) if self._tried(first) >= PATIENCE or closing else first + 1,
+                {},
             )
-        proved = proved_objectives(self.problem, best)
-        first = next((i for i, tier in enumerate(tiers) if set(tier) - set(proved)), 0)
-        closing = math.isfinite(clock.limit) and clock.left() < 2 * LAST_SHARE * clock.limit
-        last = len(tiers) if self._tried(first) >= _PATIENCE or closing else first + 1
-        shares = {}
-        for tier in range(first, last):
-            if tier > first and tiers[tier] == ("copies",) and not best["copies"]:
-                continue
-            methods = self.methods(tier)
-            share = _SHARES[min(tier - first, 2)] / sum(methods.values())
-            shares.update({f"{name} {tier}": share * x for name, x in methods.items()})
+            for tier in range(first, last):
+                if tier == first or tiers[tier] != ("copies",) or best["copies"]:
+                    methods = self._batched.methods(tier, self._tried(tier))
+                    share = _SHARES[min(tier - first, 2)] / sum(methods.values())
+                    shares.update({f"{name} {tier}": share * x for name, x in methods.items()})
+        if (goal := self._prover.goal()) and self._tried(first):
+            shares[f"exact {first}"] = self._exact_share / (3 if goal.name == "variance" else 1)
         return shares
 
-    def methods(self, tier: int) -> dict[str, float]:
-        """The methods that suit a tier, with their weights."""
-        instance, names = self.instance, self.instance.tiers[tier]
-        rebalancing, warm, methods = "moved" in names, self._tried(tier) >= _PATIENCE, {}
-        if all(name in PACKED for (name,) in instance.tiers[:tier]):  # the beam can keep those
-            if self._beam.packable(tier):
-                methods["pack"] = 1.0
-            if self._tried(tier) and self._in_order.suit(tier):
-                methods["in_order"] = 1.5 if instance.size < _LONG else 4.0
-            if instance.kind.width == 1 and not self._model.shortens and set(names) & set(EVENED):
-                methods["even"] = 0.3 if rebalancing else 1.0
-        if warm and "pack" in methods and self._gibbs.suit(tier):
-            return {"pack": 1.0, "gibbs": 4.0 if instance.size < _LONG / 2 else 0.5}
-        if rebalancing:
-            return {"anneal": 3.0, **methods}
-        # The beam is compiled already and often ends the matter, so it has the first rounds.
-        if not methods or (warm and (len(names) > 1 or "even" in methods)):
-            methods["anneal"] = 1.0
-        elif warm and (
-            self._model.workforce or self._model.restrictions or self._model.capacities[1:]
-        ):
-            methods["anneal"] = 0.15
-        return methods
+    def patience(self) -> float:
+        best, instance = self.best(), self.instance
+        if best is None:
+            return math.inf
+        first, names = self._first_open(best), instance.tiers[self._first_open(best)]
+        if instance.kind.width == 1 and next(iter(best)) not in self._proved(best):
+            return math.inf
+        if "_batched" not in vars(self) or self._tried(first) < PATIENCE:
+            return math.inf
+        if any(key not in self._usage for key in self._shares()):
+            return math.inf
+        # A count falls seldom and matters most. Evenness gains less and less.
+        counted = set(names) & {*COUNTS, "cycle_time", "copies"} - set(self._proved(best))
+        return 0.3 * max(1, instance.size / 14) ** (2.2 if counted else 1)
+
+    def finished(self) -> str | None:
+        return "exhausted" if self._prover.impossible else None
+
+    def explain_failure(self) -> str:
+        if self._prover.impossible:
+            count = self.instance.stations
+            limits = f"on {count} workstations " * bool(count)
+            return (
+                f"a search of every plan shows that none {limits}keeps the cycle time and the rules"
+            )
+        return super().explain_failure()
 
     def save(self) -> dict[str, np.ndarray]:
         usage = {key: asdict(x) for key, x in self._usage.items()}
-        state = [usage, self._beam.save(), self._in_order.save()]
+        batched = self._batched.save() if "_batched" in vars(self) else None
+        state = [usage, batched, self.host.bounds.raised, self._prover.ruled, self._prover.given_up]
         text = json.dumps(state, default=lambda array: array.tolist())
         return {**super().save(), _STATE: np.array(text.encode())}
 
     def restore(self, saved: Mapping[str, np.ndarray]) -> None:
         super().restore(saved)
         if _STATE in saved:
-            usage, beam, in_order = json.loads(saved[_STATE].item())
+            state: list[Any] = json.loads(saved[_STATE].item())
+            usage, batched, self.host.bounds.raised, self._prover.ruled, self._prover.given_up = (
+                state
+            )
             self._usage = {key: Usage(**x) for key, x in usage.items()}
-            self._beam.restore(beam)
-            self._in_order.restore(in_order)
+            if batched:
+                self._batched.restore(batched)

@@ -6,11 +6,11 @@ import jax
 import numpy as np
 from jaxtyping import Bool, Float, Int, UInt32
 
+from jaxalb.lines.host import HostData
 from jaxalb.lines.instance.arrays import NEVER, Numbers
 from jaxalb.lines.kernel.frontier import PRIORITIES
 from jaxalb.lines.kernel.model import Model
 from jaxalb.lines.search.beam_weights import Weights
-from jaxalb.lines.search.host import HostData
 from jaxalb.lines.search.partial_plans import PartialPlan
 from jaxalb.lines.search.targets import Target
 

@@ -11,10 +11,10 @@ from jaxalb.lines.instance.arrays import NEVER
 from jaxalb.lines.kernel.model import Model
 from jaxalb.lines.search.beam import Size, advance_beam, first_beam
 from jaxalb.lines.search.beam_guide import Guides, Pass
+from jaxalb.lines.search.pacing import TINY
 from jaxalb.lines.search.partial_plans import PartialPlan
 from jaxalb.lines.search.plan_search import PlanSearch
 
-BRIEF_TASKS, _BRIEF_ROUNDS = 31, 3  # such a line is mostly done before good code is compiled
 _MANY_CHOICES = 10_000  # of a person for a task, at which samples grow dear
 _SLICE_SECONDS = 0.25
 _FIRST_SLICE = 2**25  # chain heads visited, over its samples
@@ -47,8 +47,7 @@ class Passes:
             shapes = jax.eval_shape(first_beam, *pairs[0], self.size)
             self._beam = jax.tree.map(lambda x: np.zeros((len(passes), *x.shape), x.dtype), shapes)
         levels, fresh = max(1, _FIRST_SLICE // (chunks * self.size.width * self._heads)), True
-        brief = generation < _BRIEF_ROUNDS and int(model.count) <= BRIEF_TASKS
-        brief &= not model.shortens
+        brief = self._search.instance.size <= TINY
         while True:
             began, shared = clock.spent(), (self.size, np.bool(fresh), np.int32(levels))
             self._beam, found = islands.call(advance_beam, shared, (*each, self._beam), brief=brief)

@@ -20,6 +20,7 @@ _WORTH_RESTARTING = 0.6  # of the work placed
 _NEARLY = 0.2  # of the work, left over by a pass that nearly met its target
 _GUESSES = 10  # at a first cycle for crews, each twice the last
 _FINEST_STEP = 1 / 500  # of the cycle; where ticks are finer, any gain will do instead
+_LONG = 500  # tasks. A longer line has time for few passes, and a poor plan would misdirect one.
 _FADING = 0.85  # of the memory of tasks left over, at each such pass
 
 
@@ -87,7 +88,8 @@ class BeamRounds:
     ) -> tuple[list[Target], bool]:
         """A target for each island, and whether they step the cycle time down."""
         host, best, count = self._search.host, self._search.best(), self._setup.islands.count
-        if best is None or not generation:
+        unbiased = not (tier or usage.rounds) and self._instance.size > _LONG
+        if best is None or not generation or unbiased:
             turns = range(generation, generation + count)
             wanted = [targets.first_target(host, i % 2 == 0, self._strict) for i in turns]
             if self._model.workforce and self._instance.cycle_time is None:

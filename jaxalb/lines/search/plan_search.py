@@ -11,8 +11,8 @@ from jaxalb.core.errors import warn_of_rejected_plan
 from jaxalb.core.problem import Problem, Score
 from jaxalb.core.search import Generation, Search, Setup, generation_from
 from jaxalb.core.tiers import Solution
+from jaxalb.lines.host import HostData
 from jaxalb.lines.instance.arrays import Plans
-from jaxalb.lines.search.host import HostData
 
 _FLOAT32 = 1e-5  # scores closer than this share are taken for equal until they are checked
 
@@ -27,7 +27,8 @@ class PlanSearch(Search):
     """A search that carries plans, which need not be the decoding of any string."""
 
     def __init__(self, host: HostData, problem: Problem, setup: Setup) -> None:
-        self.host, self.instance, self.problem, self.setup = host, host.instance, problem, setup
+        self.host, self.instance = host.for_search(), host.instance
+        self.problem, self.setup = problem, setup
         self.archive: Archive[Entry] = Archive(problem.tiers)
         self.attempt: tuple[Plans, list[str]] | None = None  # the best, while none is valid
         self._seen: list[Float[np.ndarray, " objectives"]] = []
@@ -71,6 +72,14 @@ class PlanSearch(Search):
 
     def best(self) -> dict[str, float] | None:
         return self.archive.items[0].objectives if self.archive.items else None
+
+    def bounds(self, best: Mapping[str, float]) -> dict[str, float]:
+        return self.host.bounds.of(best)
+
+    def standing(self) -> list[str]:
+        return [f"{value:.3g}" for value in self.archive.objectives.flat] + [
+            str(self.archive.objectives[:1, 0])
+        ]
 
     def solutions(self) -> list[Solution]:
         return [entry.solution for entry in self.archive.items]

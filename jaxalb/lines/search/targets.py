@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from jaxalb.lines.host import HostData
 from jaxalb.lines.instance.arrays import NEVER
 from jaxalb.lines.kernel.model import FULL
-from jaxalb.lines.search.host import HostData
 from jaxalb.lines.search.plan_search import Entry
 
 COUNTS = ("workstations", "positions", "workers", "copies")

@@ -1,5 +1,6 @@
 """What a search needs of a line beside its pytree: the instance, its bounds and the checker."""
 
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -7,26 +8,37 @@ from jaxtyping import Int
 
 from jaxalb.core.tiers import Solution, as_tiers
 from jaxalb.lines.bounds.objectives import Bounds
+from jaxalb.lines.features.contracts import Capacity, Timing
+from jaxalb.lines.features.table import features_of
 from jaxalb.lines.instance.arrays import Plans, Relaxation
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.kinds import OBJECTIVE_NAMES
 from jaxalb.lines.instance.today import todays_plan
-from jaxalb.lines.kernel.model import Model
 from jaxalb.lines.verify.schedule import Line
 from jaxalb.lines.verify.writer import write_solution
 
 
 class HostData:
-    def __init__(self, instance: Instance, model: Model) -> None:
+    def __init__(self, instance: Instance) -> None:
         up, down = instance.ticks[:2]
         known, self.document = Relaxation(down, bool((up == down).all())), instance.describe()
-        workforce = [model.workforce] if model.workforce else []
-        for feature in (*model.timings, *workforce, *model.capacities, *model.restrictions):
+        features = features_of(instance, instance.size + 1)
+        self.capacities = [x for x in features if isinstance(x, Capacity)]
+        self.timed = any(isinstance(x, Timing) for x in features)
+        # Capacities come last, as they may bound by the least times that the others leave.
+        for feature in sorted(features, key=lambda x: isinstance(x, Capacity)):
             known = feature.relaxed(instance, known)
             feature.describe(instance, self.document)
         as_tiers(instance.tiers, [*OBJECTIVE_NAMES, *known.objectives])
         self.instance, self.relaxation, self.bounds = instance, known, Bounds(instance, known)
         self._line = Line(self.document)
+
+    def for_search(self) -> "HostData":
+        """A copy whose bounds one search may raise, so that the next starts as this one did."""
+        host = copy(self)
+        host.bounds = copy(self.bounds)
+        host.bounds.raised = {}
+        return host
 
     def write(self, plan: Plans) -> tuple[Solution, list[str]]:
         """A plan as a solution, and the faults that the checker finds in it."""

@@ -1,0 +1,156 @@
+"""Compiled programs, which are traced once and compiled on a thread.
+
+Where JAX has a compile cache, the package's own programs are also kept there whole. JAX finds an
+entry only after tracing and lowering, and those take longer than most searches.
+"""
+
+import dataclasses
+import hashlib
+import os
+import pickle
+import platform
+import zlib
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jax
+import jaxlib
+from jax.experimental import serialize_executable
+from jax.sharding import Mesh
+
+from jaxalb.core.atomic import replace_file
+from jaxalb.core.backend import quick_compiling
+
+_MOST_PROGRAMS = 64
+_IRRELEVANT = ("cache", "log", "traceback")  # words in the names of settings that change no code
+
+
+class Program(NamedTuple):
+    compiled: Future[Any]
+    results: Any  # their shapes
+
+
+_programs: dict[Any, Program] = {}
+_compilers = ThreadPoolExecutor(2, "jaxalb-compiler")
+
+
+def program(
+    jitted: Callable[[], Any],
+    functions: tuple[Any, ...],
+    arguments: Any,
+    brief: bool,
+    mesh: Mesh | None = None,
+) -> Program:
+    """The program that `jitted` makes of some module-level functions, for such arguments."""
+    leaves, structure = jax.tree.flatten(arguments)
+    shapes = tuple((x.shape, x.dtype) for x in leaves)
+    key = functions, brief, mesh, structure, shapes
+    if key not in _programs:
+        if len(_programs) >= _MOST_PROGRAMS:
+            del _programs[next(iter(_programs))]
+        devices = jax.local_devices()[:1] if mesh is None else list(mesh.devices.flat)
+        path = _path(
+            functions, structure, (brief, shapes, [(x.id, x.device_kind) for x in devices])
+        )
+        if compiled := path and _loaded(path, devices):
+            _programs[key] = Program(Future(), compiled.out_info)
+            _programs[key].compiled.set_result(compiled)
+        else:
+            lowered, options = jitted().lower(*arguments), quick_compiling() if brief else None
+            _programs[key] = Program(
+                _compilers.submit(_compiled, lowered, options, path), lowered.out_info
+            )
+    return _programs[key]
+
+
+def is_compiling() -> bool:
+    return not all(program.compiled.done() for program in _programs.values())
+
+
+def _compiled(lowered: Any, options: dict[str, Any] | None, path: Path | None) -> Any:
+    compiled = lowered.compile(options)
+    if path:
+        with suppress(Exception):  # a program that cannot be kept costs only time
+            replace_file(
+                path, zlib.compress(pickle.dumps(serialize_executable.serialize(compiled)), 1)
+            )
+    return compiled
+
+
+def _loaded(path: Path, devices: list[Any]) -> Any:
+    try:
+        parts = pickle.loads(zlib.decompress(path.read_bytes()))
+        return serialize_executable.deserialize_and_load(*parts, execution_devices=devices)
+    except Exception:  # missing or damaged, in whatever way: it is compiled and written anew
+        return None
+
+
+def _path(functions: tuple[Any, ...], structure: Any, rest: Any) -> Path | None:
+    """None unless all the code in the program is the package's, whose changes can be seen."""
+    settings = jax.config.values
+    folder = (
+        settings["jax_compilation_cache_dir"] if settings["jax_enable_compilation_cache"] else None
+    )
+    functions = tuple(filter(None, functions))
+    if not (folder and _is_private(folder) and _is_own(structure) and jax.process_count() == 1):
+        return None
+    if not all(x.__module__.startswith("jaxalb.") for x in functions):
+        return None
+    relevant = [
+        x for x in sorted(settings.items()) if not any(word in x[0] for word in _IRRELEVANT)
+    ]
+    names = [(x.__module__, x.__qualname__) for x in functions]
+    text = repr(
+        [names, str(structure), rest, relevant, os.environ.get("XLA_FLAGS"), _installation()]
+    )
+    return Path(
+        folder, f"whole_{functions[0].__name__}-{hashlib.sha256(text.encode()).hexdigest()}-cache"
+    )
+
+
+def _is_private(folder: str) -> bool:
+    """An entry is code that will run, so nobody else may be able to write one."""
+    try:
+        status = os.stat(folder)
+    except OSError:
+        return False
+    return not hasattr(os, "getuid") or (
+        status.st_uid == os.getuid() and not status.st_mode & 0o002
+    )
+
+
+def _is_own(part: Any) -> bool:
+    """Whether a tree's structure, or its static data, is plain or of the package's own classes."""
+    if isinstance(part, jax.tree_util.PyTreeDef):
+        return _is_own(part.node_data()) and all(map(_is_own, part.children()))
+    if isinstance(part, type):
+        return part.__module__.partition(".")[0] in ("jaxalb", "builtins")
+    if dataclasses.is_dataclass(part):
+        return _is_own(type(part)) and all(map(_is_own, vars(part).values()))
+    if isinstance(part, tuple | list):
+        return _is_own(type(part)) and all(map(_is_own, part))
+    return part is None or type(part) in (bool, int, float, str)
+
+
+@cache
+def _installation() -> list[Any]:
+    """What compiled code depends on beside its arguments: the source, JAX and the processor."""
+    source = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        source.update(path.read_bytes())
+    processor = platform.machine() + platform.node()
+    with suppress(OSError), open("/proc/cpuinfo") as file:
+        processor = next((x for x in file if x.startswith(("flags", "Features"))), processor)
+    backend = jax.local_devices()[0].client.platform_version
+    return [
+        source.hexdigest(),
+        jax.__version__,
+        jaxlib.__version__,
+        backend,
+        processor,
+        platform.python_version(),
+    ]
