@@ -8,12 +8,12 @@ from ortools.sat.python import cp_model
 _SHARES = 1000  # in which the people of a workstation split its pieces
 
 
-def cpsat_real(tasks, options, seconds):
+def cpsat_real(tasks, options, seconds, room=1.6):
     """The best (workers,), (workers, copies) or (cycle time,) found. Times must be whole."""
     model, rows = cp_model.CpModel(), tasks.rows
     cycle, most, staff = options["cycle_time"], options.get("max_workers", 1), options.get("staff")
     work = sum(task.times[0] for task in rows)
-    stations = range(len(staff) if staff else min(len(rows), int(1.6 * work / cycle) + 3))
+    stations = range(len(staff) if staff else min(len(rows), int(room * work / cycle) + 3))
     on = {task.id: [model.new_bool_var("") for _ in stations] for task in rows}
     place = {task.id: _place(model, on[task.id]) for task in rows}
     used = [model.new_bool_var("") for _ in stations]
@@ -50,7 +50,10 @@ def cpsat_real(tasks, options, seconds):
     model.minimize(goals[0] * most * len(rows) + goals[-1] if goals[1:] else goals[0])
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 2
-    found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    status = solver.solve(model)
+    if status == cp_model.INFEASIBLE and not staff and len(stations) < len(rows):
+        return cpsat_real(tasks, options, seconds, 1.5 * room)
+    found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     return tuple(solver.value(goal) if found else math.inf for goal in goals)
 
 

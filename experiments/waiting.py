@@ -3,6 +3,7 @@
 Cold is an empty compile cache. A short CP-SAT script proves the counts of the same lines.
 """
 
+import compileall
 import json
 import os
 import statistics
@@ -11,6 +12,7 @@ import sys
 import tempfile
 import time
 
+import jaxalb
 from experiments.bench import Table, arguments
 
 THESIS = ("eleven", "buxey", "gunther", "random45", "motorcycle")
@@ -70,6 +72,7 @@ if __name__ == "__main__":
     parser = arguments(__doc__)
     parser.add_argument("--only", nargs="+", default=[], help="names of commands")
     options = parser.parse_args()
+    compileall.compile_dir(os.path.dirname(jaxalb.__file__), quiet=1)  # as an installer does
     with tempfile.TemporaryDirectory() as folder:
         unit = statistics.median(timed(UNIT, folder) for _ in range(5))
         print(f"F = {unit:.2f} s")

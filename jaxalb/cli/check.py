@@ -5,12 +5,13 @@ from typing import Annotated
 from typer import Argument, Exit
 
 from jaxalb.cli.terminal import printable
-from jaxalb.io.results.files import read_result
-from jaxalb.run import checking
 
 
 def check(file: Annotated[str, Argument(metavar="RESULT.json")]) -> None:
     """Check every plan of a result file against its problem."""
+    from jaxalb.io.results.files import read_result
+    from jaxalb.run import checking
+
     result = read_result(file)
     faults = checking.check(result)
     for fault in faults:

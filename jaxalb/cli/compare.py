@@ -4,8 +4,8 @@ import dataclasses
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from jaxalb.cli.balance import LineOptions
 from jaxalb.cli.layout import LayoutOptions
+from jaxalb.cli.line_flags import LineFlags
 from jaxalb.cli.options import (
     Hardware,
     flag,
@@ -16,12 +16,6 @@ from jaxalb.cli.options import (
 )
 from jaxalb.cli.terminal import say
 from jaxalb.core.errors import InputError
-from jaxalb.core.settings import choice, one_population, take_population
-from jaxalb.io.layouts import files as layout_files
-from jaxalb.io.results.files import write_sheets
-from jaxalb.io.tables.files import read_text, refuse_unwritable
-from jaxalb.outputs import write_picture
-from jaxalb.report import comparison as views
 
 if TYPE_CHECKING:
     from jaxalb.core.algorithm import Algorithm
@@ -38,8 +32,11 @@ def _given(options: Any) -> list[str]:
     ]
 
 
-def _family(line: LineOptions, plant: LayoutOptions) -> LineOptions | LayoutOptions:
+def _family(line: LineFlags, plant: LayoutOptions) -> LineFlags | LayoutOptions:
     """The options that apply: by the flags given, or else by the example or the file."""
+    from jaxalb.io.layouts import files as layout_files
+    from jaxalb.io.tables.files import read_text
+
     line_flags, plant_flags = _given(line), _given(plant)
     if line_flags and plant_flags:
         first, second = (f"--{names[0].replace('_', '-')}" for names in (line_flags, plant_flags))
@@ -59,6 +56,7 @@ def _algorithms(
 ) -> dict[str, "Algorithm"]:
     """The algorithms by label. An entry is a name, or LABEL=NAME."""
     from jaxalb.algorithms.table import ALGORITHMS
+    from jaxalb.core.settings import choice, take_population
 
     kinds = {entry.partition("=")[0]: entry.rpartition("=")[2] for entry in names}
     if len(kinds) < len(names) or "" in kinds:
@@ -78,7 +76,7 @@ def _algorithms(
 
 @with_option_groups
 def compare(
-    line: LineOptions,
+    line: LineFlags,
     plant: LayoutOptions,
     hardware: Hardware,
     algorithms: Annotated[
@@ -103,12 +101,21 @@ def compare(
     import jax
     from rich.console import Console
 
+    from jaxalb.cli import line_problem
     from jaxalb.cli.hardware import set_up, warn_of_idle_devices
+    from jaxalb.core.settings import one_population
+    from jaxalb.io.results.files import write_sheets
+    from jaxalb.io.tables.files import refuse_unwritable
+    from jaxalb.outputs import write_picture
+    from jaxalb.report import comparison as views
     from jaxalb.run import compare as comparing
 
     population = one_population(population, population_size) or comparing.DEFAULT_POPULATION
     options = _family(line, plant)
-    problem = options.problem()
+    if isinstance(options, LineFlags):
+        problem, inputs = line_problem.problem(options), line_problem.inputs(options)
+    else:
+        problem, inputs = options.problem(), options.inputs()
     names = [n.strip() for text in algorithms or () for n in text.split(",")]
     chosen = _algorithms(
         names or list(comparing.DEFAULT_ALGORITHMS), population, read_settings(settings)
@@ -116,7 +123,7 @@ def compare(
     refuse_suffix("--csv", csv, ".csv")
     refuse_suffix("--history", history, ".csv")
     refuse_suffix("--plot", plot, ".svg", ".png")
-    refuse_unwritable([csv, history, plot], options.inputs())
+    refuse_unwritable([csv, history, plot], inputs)
     set_up(hardware)
     say(f"running {', '.join(chosen)}")
     outcome = comparing.compare(

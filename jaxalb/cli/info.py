@@ -5,7 +5,6 @@ from typing import Annotated
 from typer import Exit
 
 from jaxalb.cli.options import Hardware, flag, with_option_groups
-from jaxalb.core.settings import whole
 
 
 @with_option_groups
@@ -24,6 +23,7 @@ def gpu_check(
 ) -> None:
     """Check that the GPU's scores equal the CPU's on every kind of problem, and time it."""
     from jaxalb.cli.probing import compare_with_cpu
+    from jaxalb.core.settings import whole
 
     sizes = [4**power for power in range(4, 14) if 4**power <= whole("--largest", largest, 256)]
     if compare_with_cpu(device, sizes):

@@ -7,7 +7,6 @@ from typer import Argument
 
 from jaxalb.cli.options import Hardware, Outputs, SearchOptions, flag, with_option_groups
 from jaxalb.core.errors import InputError
-from jaxalb.io.layouts.files import example_path, read_layout
 
 if TYPE_CHECKING:
     from jaxalb.core.problem import Problem
@@ -45,9 +44,13 @@ class LayoutOptions:
     ] = None
 
     def inputs(self) -> list[str]:
+        from jaxalb.io.layouts.files import example_path
+
         return [str(example_path(self.example))] if self.example else self.files or []
 
     def problem(self) -> "Problem":
+        from jaxalb.io.layouts.files import read_layout
+
         if self.example and self.files:
             raise InputError("--example takes the place of a file")
         if len(self.inputs()) != 1:

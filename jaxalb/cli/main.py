@@ -60,9 +60,9 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         _run(arguments)
     except SystemExit as stop:
-        # The program would wait for a compiler whose code is no longer needed.
-        programs = sys.modules.get("jaxalb.core.programs")
-        if arguments is None and programs and programs.is_compiling():
+        # Python would wait for JAX to wind down, and for a compiler whose code nobody needs.
+        jax = sys.modules.get("jax")
+        if arguments is None and jax and not jax.distributed.is_initialized():
             with suppress(OSError):
                 sys.stdout.flush()
             os._exit(stop.code if isinstance(stop.code, int) else 1)

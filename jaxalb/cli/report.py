@@ -1,7 +1,7 @@
 """`jaxalb report`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
@@ -9,19 +9,7 @@ from jaxalb.cli.options import flag
 from jaxalb.cli.terminal import say
 from jaxalb.core.errors import InputError, warn_of_no_effect
 from jaxalb.core.settings import whole
-from jaxalb.io.results.files import read_result
-from jaxalb.io.tables.files import refuse_unwritable
-from jaxalb.outputs import write_picture, write_plan, write_report
-from jaxalb.run.checking import check
 
-_WRITERS = {
-    ".html": write_report,
-    ".htm": write_report,
-    ".xlsx": write_plan,
-    ".csv": write_plan,
-    ".svg": write_picture,
-    ".png": write_picture,
-}
 _OUTPUT_HELP = (
     "A report (.html), a plan (.xlsx, .csv) or a picture (.svg, .png). May be repeated. "
     "[default: RESULT.html]"
@@ -39,19 +27,28 @@ def report(
     solution: Annotated[int, Option(metavar="N", help="Which plan of the front, from 1.")] = 1,
 ) -> None:
     """Check a result file, and write its report, plan or picture again."""
+    from jaxalb.io.results.files import read_result
+    from jaxalb.io.tables.files import refuse_unwritable
+    from jaxalb.outputs import write_picture, write_plan, write_report
+    from jaxalb.run.checking import check
+
+    writers: dict[str, Any] = dict.fromkeys((".html", ".htm"), write_report)
+    writers |= dict.fromkeys((".xlsx", ".csv"), write_plan) | dict.fromkeys(
+        (".svg", ".png"), write_picture
+    )
     result = read_result(file)
     paths = [path for given in (outputs, pages, plans, pictures) for path in given or ()]
     paths = paths or [str(Path(file).with_suffix(".html"))]
     for path in paths:
-        if Path(path).suffix.lower() not in _WRITERS:
-            raise InputError(f"{path}: the name must end in one of {', '.join(_WRITERS)}")
+        if Path(path).suffix.lower() not in writers:
+            raise InputError(f"{path}: the name must end in one of {', '.join(writers)}")
     for name, given, writer in (
         ("--report", pages, write_report),
         ("--plan", plans, write_plan),
         ("--picture", pictures, write_picture),
     ):
         for path in given or ():
-            if _WRITERS[Path(path).suffix.lower()] is not writer:
+            if writers[Path(path).suffix.lower()] is not writer:
                 warn_of_no_effect(name, f"on {path}: the name's ending decides what is written")
     refuse_unwritable(paths, [file])
     # The function of a custom problem is not in the file, so there is nothing to check it with.
@@ -60,5 +57,5 @@ def report(
         raise Exit(1)
     index = whole("--solution", solution, 1, max(1, len(result.solutions))) - 1
     for path in paths:
-        _WRITERS[Path(path).suffix.lower()](result, path, index)
+        writers[Path(path).suffix.lower()](result, path, index)
         say(f"wrote {path}")

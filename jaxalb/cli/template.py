@@ -8,11 +8,8 @@ from typer import Argument, Option
 
 from jaxalb.cli.terminal import say
 from jaxalb.core.errors import InputError
-from jaxalb.core.settings import choice
 from jaxalb.io.layouts.template import PLANT_TEMPLATE
 from jaxalb.io.lines.template import LINE_TEMPLATE
-from jaxalb.io.results.files import write_sheets
-from jaxalb.io.tables.files import refuse_unwritable
 
 _KINDS = {
     "line": (LINE_TEMPLATE, (".xlsx", ".csv"), "balance"),
@@ -26,6 +23,10 @@ def template(
     force: Annotated[bool, Option("--force", help="Replace a file that exists.")] = False,
 ) -> None:
     """Write a filled-in workbook to start from."""
+    from jaxalb.core.settings import choice
+    from jaxalb.io.results.files import write_sheets
+    from jaxalb.io.tables.files import refuse_unwritable
+
     if path is None and Path(kind).suffix:
         kind, path = "line", kind
     sheets, suffixes, command = _KINDS[choice("the kind of template", kind, _KINDS)]

@@ -13,6 +13,15 @@ _CPU_CHUNK_ROWS = 64, 256  # fewer leave too little work in a step, and more lea
 _CPU_CACHE_BYTES = 5 << 19
 _CPU_CHUNK_BYTES = 32 << 20
 _GPU_CHUNK_BYTES = 1 << 30
+SOME_HASTE, MORE_HASTE, MOST_HASTE = 1, 2, 3
+_OLDER_EMITTERS = {"xla_cpu_use_fusion_emitters": False}
+_FEW_PASSES = {"xla_llvm_disable_expensive_passes": True, "xla_cpu_parallel_codegen_split_count": 2}
+_HASTES: list[dict[str, Any]] = [  # with the time to compile and to run, against the usual
+    {},
+    _OLDER_EMITTERS,  # 0.7 and 1.2
+    {**_OLDER_EMITTERS, **_FEW_PASSES, "xla_backend_optimization_level": 1},  # 0.5, and 1.4 to 3
+    {**_OLDER_EMITTERS, **_FEW_PASSES, "xla_backend_optimization_level": 0},  # 0.25, and 5 to 10
+]
 
 
 def on_cpu() -> bool:
@@ -20,17 +29,19 @@ def on_cpu() -> bool:
 
 
 @cache
-def quick_compiling() -> dict[str, Any]:
-    """Compiler options for code that runs only briefly: on a CPU, a quarter of the compile time."""
-    options: dict[str, Any] = {
-        "xla_cpu_use_fusion_emitters": False,
-        "xla_backend_optimization_level": 0,
-    }
+def quick_compiling(haste: int) -> dict[str, Any]:
+    """Compiler options for code that runs only briefly on a CPU, as far as this XLA has them."""
+    wanted = _HASTES[haste] if on_cpu() else {}
+    return {option: value for option, value in wanted.items() if _is_known(option, value)}
+
+
+@cache
+def _is_known(option: str, value: Any) -> bool:
     try:
-        jax.jit(lambda: None).lower().compile(options)
-    except (jax.errors.JaxRuntimeError, ValueError):  # a release of XLA without them
-        return {}
-    return options if on_cpu() else {}
+        jax.jit(lambda: None).lower().compile({option: value})
+    except (jax.errors.JaxRuntimeError, ValueError):
+        return False
+    return True
 
 
 def chunk_rows(row_bytes: int) -> int:

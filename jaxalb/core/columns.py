@@ -7,10 +7,14 @@ store. Folding by halves and blending bits are several times faster, and give th
 from collections.abc import Callable
 from typing import Any
 
+import jax
 import jax.numpy as jnp
+from jax import lax
 from jaxtyping import Array, ArrayLike
 
 Numbers = Any  # an array of a record that NumPy fills on the host and JAX reads on the device
+# Older releases drop a barrier before they fuse. Newer ones make no vector code of a reduction.
+_BARRIERS_HOLD = jax.__version_info__ >= (0, 12)
 _IN_RANGE: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
 
 
@@ -22,13 +26,22 @@ def _fold(combine: Callable[[Array, Array], Array], rows: Array) -> Array:
     return rows
 
 
-# These end on a true reduction, which XLA stores where it would redo a fold for every reader.
+def _stored(
+    combine: Callable[[Array, Array], Array], reduce: Callable[..., Array], rows: Array
+) -> Array:
+    """A fold that XLA stores, where it would otherwise redo it for every reader."""
+    pair = _fold(combine, rows)
+    if _BARRIERS_HOLD:
+        return lax.optimization_barrier(combine(pair[0], pair[-1]))
+    return reduce(pair, 0)
+
+
 def largest(rows: Array) -> Array:
-    return _fold(jnp.maximum, rows).max(0)
+    return _stored(jnp.maximum, jnp.max, rows)
 
 
 def least(rows: Array) -> Array:
-    return _fold(jnp.minimum, rows).min(0)
+    return _stored(jnp.minimum, jnp.min, rows)
 
 
 def largest_of_all(layers: Array) -> Array:
@@ -50,7 +63,7 @@ def total(rows: Array) -> Array:
 
 def kept(mask: Array) -> Array:
     """A mask as 0 or -1, worked out once and not again for each row that reads it."""
-    return (mask * jnp.arange(0, -2, -1, dtype=jnp.int32)[:, None]).min(0)
+    return least(mask * jnp.arange(0, -2, -1, dtype=jnp.int32)[:, None])
 
 
 def blend(chosen: Array, new: ArrayLike, old: Array) -> Array:

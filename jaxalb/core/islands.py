@@ -73,16 +73,16 @@ class Islands:
         shared: Any,
         each: Any,
         exchange: Exchange = None,
-        brief: bool = False,
+        haste: int = 0,
     ) -> Any:
         """`function(shared, each[i])` for every island i, stacked and left on the devices.
 
         `exchange` first maps `each` as a whole, and is how islands hear of each other. Both
-        functions are keys to the compiled program, so define them at module level. A `brief`
-        call has so little work that it is compiled in a hurry.
+        functions are keys to the compiled program, so define them at module level. A call
+        with little work is better compiled with the `haste` of `quick_compiling`.
         """
         arguments = self.share(shared), self.spread(each)
-        program = self._program(function, exchange, arguments, brief)
+        program = self._program(function, exchange, arguments, haste)
         if not program.compiled.done():
             with self.setting_up():
                 while not program.compiled.done() and self.meanwhile():
@@ -96,23 +96,23 @@ class Islands:
         shared: Any,
         each: Any,
         exchange: Exchange = None,
-        brief: bool = False,
+        haste: int = 0,
     ) -> Any:
         """Begin to compile a later call, and give the shapes of its results. Shapes will do."""
         arguments = self.share(shared), self.spread(each)
-        return self._program(function, exchange, arguments, brief).results
+        return self._program(function, exchange, arguments, haste).results
 
     def program(self, function: Function, exchange: Exchange = None) -> Any:
         """The jitted function of `(shared, each)` that `call` compiles."""
         return self.devices.program(function, exchange)
 
-    def _program(self, function: Function, exchange: Exchange, arguments: Any, brief: bool) -> Any:
+    def _program(self, function: Function, exchange: Exchange, arguments: Any, haste: int) -> Any:
         devices = self.devices
         with self.setting_up():
             from jaxalb.core.programs import program
 
             parts = function, exchange
-            return program(lambda: self.program(*parts), parts, arguments, brief, devices.mesh)
+            return program(lambda: self.program(*parts), parts, arguments, haste, devices.mesh)
 
     @contextmanager
     def setting_up(self) -> Iterator[None]:

@@ -42,36 +42,32 @@ def program(
     jitted: Callable[[], Any],
     functions: tuple[Any, ...],
     arguments: Any,
-    brief: bool,
+    haste: int,
     mesh: Mesh | None = None,
 ) -> Program:
     """The program that `jitted` makes of some module-level functions, for such arguments."""
     leaves, structure = jax.tree.flatten(arguments)
     shapes = tuple((x.shape, x.dtype) for x in leaves)
-    key = functions, brief, mesh, structure, shapes
+    key = functions, haste, mesh, structure, shapes
     if key not in _programs:
         if len(_programs) >= _MOST_PROGRAMS:
             del _programs[next(iter(_programs))]
         devices = jax.local_devices()[:1] if mesh is None else list(mesh.devices.flat)
         path = _path(
-            functions, structure, (brief, shapes, [(x.id, x.device_kind) for x in devices])
+            functions, structure, (haste, shapes, [(x.id, x.device_kind) for x in devices])
         )
         if compiled := path and _loaded(path, devices):
             _programs[key] = Program(Future(), compiled.out_info)
             _programs[key].compiled.set_result(compiled)
         else:
-            lowered, options = jitted().lower(*arguments), quick_compiling() if brief else None
+            lowered, options = jitted().lower(*arguments), quick_compiling(haste)
             _programs[key] = Program(
                 _compilers.submit(_compiled, lowered, options, path), lowered.out_info
             )
     return _programs[key]
 
 
-def is_compiling() -> bool:
-    return not all(program.compiled.done() for program in _programs.values())
-
-
-def _compiled(lowered: Any, options: dict[str, Any] | None, path: Path | None) -> Any:
+def _compiled(lowered: Any, options: dict[str, Any], path: Path | None) -> Any:
     compiled = lowered.compile(options)
     if path:
         with suppress(Exception):  # a program that cannot be kept costs only time

@@ -48,6 +48,7 @@ class Setup:
     clock: Clock
     population: int | None = None
     start: Int[np.ndarray, "strings size"] | None = None
+    generations: int | None = None  # at most
 
     def random(self, *path: int) -> np.random.Generator:
         """A host generator that the seed and the path decide, so that it needs no saving."""

@@ -13,6 +13,7 @@ from jaxtyping import Array, Int
 
 from jaxalb.core.algorithm import Algorithm, Info, State, start_strings
 from jaxalb.core.archive import front_rows
+from jaxalb.core.backend import MORE_HASTE, MOST_HASTE
 from jaxalb.core.problem import Problem
 from jaxalb.core.scoring import evaluate
 from jaxalb.core.search import Generation, Search, Setup
@@ -22,7 +23,7 @@ from jaxalb.core.tiers import Solution
 MIGRATION_INTERVAL = 25  # generations; no chunk runs past a migration
 _MOST_MIGRANTS = 4
 _CHUNK_SECONDS = 0.2
-_BRIEF_ENTRIES = 2**20
+_BRIEF_ENTRIES, _BRIEF_RUN = 2**20, 2**24  # of strings: in a population, and in a whole run
 _MATCHED_MOVES = "matched_moves"  # a checkpoint without it counted moves by position
 
 
@@ -38,15 +39,17 @@ class Evolution(Search):
         )
         seeds = setup.random().integers(2**32, size=(self._islands.count, 2), dtype=np.uint32)
         self._seeds = self._islands.spread(seeds)
-        brief = self._population * problem.size < _BRIEF_ENTRIES
+        entries = self._population * problem.size
+        haste = MOST_HASTE * (entries < _BRIEF_ENTRIES)
+        self._haste = MORE_HASTE * (entries * (setup.generations or _BRIEF_RUN) < _BRIEF_RUN)
         first = self._seeds, self._start()
         # The three programs of a run compile side by side.
-        shapes = self._islands.prepare(begin, self._shared, first, brief=brief)
+        shapes = self._islands.prepare(begin, self._shared, first, haste=haste)
         chunk = (*self._shared, np.int32(1)), (self._seeds, shapes)
-        self._islands.prepare(run_chunk, *chunk, send_migrants)
+        self._islands.prepare(run_chunk, *chunk, send_migrants, self._haste)
         with self._islands.setting_up():
             problem.prepare_solutions()
-        self._state = self._islands.call(begin, self._shared, first, brief=brief)
+        self._state = self._islands.call(begin, self._shared, first, haste=haste)
         self._chunk = 1
         self._leader: tuple[bytes, dict[str, float] | None] = (b"", None)
 
@@ -66,7 +69,7 @@ class Evolution(Search):
         began = time.perf_counter() - self._islands.compile_seconds
         shared = (*self._shared, np.int32(count))
         self._state, infos = self._islands.call(
-            run_chunk, shared, (self._seeds, self._state), send_migrants
+            run_chunk, shared, (self._seeds, self._state), send_migrants, self._haste
         )
         infos = self._islands.fetch(infos)
         (seconds,) = self._islands.agree(

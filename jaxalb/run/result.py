@@ -1,13 +1,14 @@
 """The outcome of a run, field for field as a result file holds it."""
 
 from dataclasses import dataclass, field
-from typing import Any
-
-import numpy as np
-from jaxtyping import Float
+from typing import TYPE_CHECKING, Any
 
 from jaxalb.core.settings import instance
 from jaxalb.core.tiers import Solution
+
+if TYPE_CHECKING:  # checking a result need not wait for them
+    import numpy as np
+    from jaxtyping import Float
 
 FORMAT = "jaxalb-result"
 VERSION = 2  # the checkers hold a file of version 1 to the rules of its day
@@ -32,8 +33,10 @@ class Result:
         return self.solutions[0]
 
     @property
-    def front(self) -> Float[np.ndarray, "plans objectives"]:
+    def front(self) -> "Float[np.ndarray, 'plans objectives']":
         """The objectives of the solutions, with columns in tier order."""
+        import numpy as np
+
         names = [name for tier in self.problem["tiers"] for name in tier]
         return np.array([[plan["objectives"][n] for n in names] for plan in self.solutions], float)
 

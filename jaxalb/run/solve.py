@@ -91,7 +91,7 @@ def solve(
     clock = Clock(mesh, seconds)
     history = History(problem.objective_names)
     with _stopping_on_signals(clock):
-        search = method.make(Setup(seed, mesh, clock, population, start))
+        search = method.make(Setup(seed, mesh, clock, population, start, generations))
         checkpointer.resume(search, history, clock, mesh)
         resumed_from, stopped_by = history.generations, None
         stalling = Stalling(search)

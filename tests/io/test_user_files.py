@@ -25,12 +25,11 @@ def balance(capsys, monkeypatch):
     monkeypatch.chdir(FOLDER)
     asked = {}
 
-    def read_only(options):
-        tables = options.tables("straight", 1)
-        asked.update(tasks=tables[0], cycle_time=options.asked_cycle_time(tables))
+    def read_only(kind, tables, cycle_time, **_):
+        asked.update(tasks=tables[0], cycle_time=cycle_time)
         raise SystemExit(0)
 
-    monkeypatch.setattr("jaxalb.cli.balance.LineOptions.problem", read_only)
+    monkeypatch.setattr("jaxalb.lines.instance.question.make_instance", read_only)
 
     def call(command):
         code, _, err = run(capsys, "balance", *command.split())

@@ -8,12 +8,14 @@ import jax
 import numpy as np
 from jaxtyping import Bool, Float, Int
 
+from jaxalb.core.backend import MORE_HASTE
 from jaxalb.core.columns import Numbers
 from jaxalb.core.errors import InputError
 from jaxalb.core.search import Setup
 from jaxalb.layout.host import Host
 from jaxalb.layout.kernel.model import Model
 
+_FEW_MACHINES = 12  # their layout is found before good code would be compiled
 Orders = Int[np.ndarray, "walkers machines"]
 
 
@@ -64,7 +66,8 @@ class Walkers(ABC):
             kind = {"f": np.float32, "i": np.int32}.get(array.dtype.kind, array.dtype)
             return array.astype(kind).reshape(self.islands.count, self.each, *array.shape[1:])
 
-        results = self.islands.call(kernel, shared, jax.tree.map(dealt, walkers))
+        haste = MORE_HASTE * (self.model.form.machines <= _FEW_MACHINES)
+        results = self.islands.call(kernel, shared, jax.tree.map(dealt, walkers), haste=haste)
         return jax.tree.map(lambda x: x.reshape(-1, *x.shape[2:]), self.islands.fetch(results))
 
     def seeds(self, random: np.random.Generator) -> np.ndarray:

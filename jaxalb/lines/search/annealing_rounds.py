@@ -8,7 +8,8 @@ from numpy.random import Generator
 from jaxalb.lines.instance.arrays import NEVER, Plans, rounded_up
 from jaxalb.lines.kernel.model import Model
 from jaxalb.lines.search.annealing import Positions, Walks, anneal
-from jaxalb.lines.search.pacing import LONGEST_ROUND, TINY, Done, Usage
+from jaxalb.lines.search.haste import haste_for
+from jaxalb.lines.search.pacing import LONGEST_ROUND, Done, Usage
 from jaxalb.lines.search.plan_search import PlanSearch
 
 Starts = list[tuple[Plans, dict[str, float]]]
@@ -20,22 +21,37 @@ def annealing_round(
     search: PlanSearch, model: Model, usage: Usage, tier: int, generation: int
 ) -> Done:
     """One round. A unit is a batch of steps that is short on a long line."""
-    slots, islands, starts = model.slots, search.setup.islands, _starts(search)
-    span = _positions(search, tier, max(int(plan.position.max()) for plan, _ in starts))
-    count = 64 if slots <= 64 else 32 if slots <= 2048 else 8
-    random = search.setup.random(generation, 0)
-    room = Positions(rounded_up(span[1] + 1, 16) - 1)
-    each = [_walks(random, starts, model, tier, count, span, room) for _ in range(islands.count)]
-    unit_steps = max(2, min(100, 2**14 // slots))
+    slots, islands = model.slots, search.setup.islands
+    room, each = _arguments(search, model, _starts(search), tier, generation)
+    count, unit_steps = each[1].seeds.shape[1], max(2, min(100, 2**14 // slots))
     work = unit_steps * (_STEP_OVERHEAD + count * slots / (4 if model.timings else 40))
     units = usage.affordable(search.setup.clock, work, LONGEST_ROUND)
-    shared = model, room, np.int32(units * unit_steps + 1)
-    stacked = jax.tree.map(lambda *x: np.stack(x), *each)
-    search.add_scored(
-        *islands.fetch(islands.call(anneal, shared, stacked, brief=search.instance.size <= TINY))
-    )
+    shared, haste = (model, room, np.int32(units * unit_steps + 1)), haste_for(search.instance.size)
+    search.add_scored(*islands.fetch(islands.call(anneal, shared, each, haste=haste)))
     usage.effort = 2 * units
     return Done(units, units * unit_steps * count * islands.count)
+
+
+def prepare_annealing(search: PlanSearch, model: Model) -> None:
+    """Begin to compile it, for a plan about as long as the bound."""
+    tasks, positions = np.arange(search.instance.size), search.host.bounds.counts[1]
+    crew = np.zeros((model.workforce.seats, len(tasks)), np.int32) if model.workforce else None
+    plan = Plans(1 + tasks % positions, 0 * tasks, tasks < 0, tasks, crew)
+    starts = [(plan, dict.fromkeys(search.problem.objective_names, 1.0))]
+    room, each = _arguments(search, model, starts, 0, 0)
+    haste = haste_for(search.instance.size)
+    search.setup.islands.prepare(anneal, (model, room, np.int32(0)), each, haste=haste)
+
+
+def _arguments(
+    search: PlanSearch, model: Model, starts: Starts, tier: int, generation: int
+) -> tuple[Positions, tuple[Plans, Walks]]:
+    span = _positions(search, tier, max(int(plan.position.max()) for plan, _ in starts))
+    count = 64 if model.slots <= 64 else 32 if model.slots <= 2048 else 8
+    random, room = search.setup.random(generation, 0), Positions(rounded_up(span[1] + 1, 16) - 1)
+    islands = range(search.setup.islands.count)
+    each = [_walks(random, starts, model, tier, count, span, room) for _ in islands]
+    return room, jax.tree.map(lambda *x: np.stack(x), *each)
 
 
 def _starts(search: PlanSearch) -> Starts:

@@ -121,6 +121,7 @@ class Auto(PlanSearch):
         if best and self.setup.clock.interrupt_requested:
             raise _News
         if not self._prover.goal():
+            self._batched.prepare_later_rounds()
             return False
         self._prover.run(4 * _UNIT)
         if self.best() != best or self._is_proved() or self._prover.impossible:

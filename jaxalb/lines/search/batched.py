@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from jaxalb.lines.kernel.arrays import build_models
-from jaxalb.lines.search.annealing_rounds import annealing_round
+from jaxalb.lines.search.annealing_rounds import annealing_round, prepare_annealing
 from jaxalb.lines.search.beam_rounds import BeamRounds
 from jaxalb.lines.search.gibbs_rounds import GibbsRounds
 from jaxalb.lines.search.in_order import InOrderRounds
@@ -25,6 +25,7 @@ class Batched:
             InOrderRounds(search, self._beam),
             GibbsRounds(search, models[0]),
         )
+        self._prepared = False
         self.rounds: dict[str, Callable[[Usage, int, int], Done | None]] = {
             "pack": self._beam.pack,
             "in_order": self._in_order.grow,
@@ -32,6 +33,12 @@ class Batched:
             "even": self._beam.even,
             "anneal": partial(annealing_round, search, self._model),
         }
+
+    def prepare_later_rounds(self) -> None:
+        """A line that the exact search cannot settle all but always comes to annealing."""
+        if len(self._search.problem.objective_names) > 1 and not self._prepared:
+            self._prepared = True
+            prepare_annealing(self._search, self._model)
 
     def for_any_plan(self, tried: int) -> dict[str, float]:
         """The methods, with their weights, after so many rounds without a valid plan."""

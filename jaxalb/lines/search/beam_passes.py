@@ -11,7 +11,7 @@ from jaxalb.lines.instance.arrays import NEVER
 from jaxalb.lines.kernel.model import Model
 from jaxalb.lines.search.beam import Size, advance_beam, first_beam
 from jaxalb.lines.search.beam_guide import Guides, Pass
-from jaxalb.lines.search.pacing import TINY
+from jaxalb.lines.search.haste import haste_for
 from jaxalb.lines.search.partial_plans import PartialPlan
 from jaxalb.lines.search.plan_search import PlanSearch
 
@@ -47,10 +47,10 @@ class Passes:
             shapes = jax.eval_shape(first_beam, *pairs[0], self.size)
             self._beam = jax.tree.map(lambda x: np.zeros((len(passes), *x.shape), x.dtype), shapes)
         levels, fresh = max(1, _FIRST_SLICE // (chunks * self.size.width * self._heads)), True
-        brief = self._search.instance.size <= TINY
+        haste = haste_for(self._search.instance.size)
         while True:
             began, shared = clock.spent(), (self.size, np.bool(fresh), np.int32(levels))
-            self._beam, found = islands.call(advance_beam, shared, (*each, self._beam), brief=brief)
+            self._beam, found = islands.call(advance_beam, shared, (*each, self._beam), haste=haste)
             running, *outcomes, crews = islands.fetch(found)
             if not running.any():
                 break

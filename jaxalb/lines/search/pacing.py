@@ -8,7 +8,6 @@ from jaxalb.core.search import Clock
 
 LAST_SHARE = 0.12  # of the time, which the first tier leaves to the later ones
 PATIENCE = 4  # rounds of the first open tier before anything else gets a turn
-TINY = 16  # tasks. Such a line is done before good code would be compiled.
 LONGEST_ROUND = 0.6  # seconds, for a round that cannot be interrupted
 _MEMORY = 0.7  # the weight of earlier rounds in a method's measured speed
 _UNTIMED_WORK = 400_000  # tasks placed or moved in a round, where no clock sets its length

@@ -77,8 +77,11 @@ class PlanSearch(Search):
         return self.host.bounds.of(best)
 
     def standing(self) -> list[str]:
-        return [f"{value:.3g}" for value in self.archive.objectives.flat] + [
-            str(self.archive.objectives[:1, 0])
+        """Counts and the first objective, and two digits of the other figures."""
+        return [
+            f"{value:.2g}" if column and not value.is_integer() else repr(value)
+            for row in self.archive.objectives.tolist()
+            for column, value in enumerate(row)
         ]
 
     def solutions(self) -> list[Solution]:
