@@ -1,6 +1,7 @@
 """Imports point down and form no circle, and reading, checking and reporting need no JAX."""
 
 import ast
+import json
 import re
 import shutil
 import subprocess
@@ -21,12 +22,14 @@ ROWS = {
     "report": """page | figure_set comparison | lines layouts search_charts | drawing tables
         | wording""",
     "layout": "problems | search copies | host | kernel | verify | instance",
-    "lines": "problems | values search | kernel | features bounds | verify | instance",
+    "lines": """problems | values host_line | search | exact kernel | host | features bounds
+        | verify | instance""",
 }
 # These import no JAX, however indirectly.
 PLAIN = [
     *("layout.instance", "layout.verify", "lines.instance", "lines.verify"),
-    *("lines.bounds", "lines.features.contracts", "lines.features.cycle_time"),
+    *("lines.bounds", "lines.features.contracts", "lines.features.table"),
+    *("lines.exact", "lines.host_line", "run.solve"),
     *("io.tables", "io.lines", "io.results", "report", "outputs"),
 ]
 
@@ -105,7 +108,7 @@ def test_the_builder_the_searches_and_the_bounds_name_no_feature():
     words = re.compile(r"\.(together|apart|fixed|learning_rate|mix_rule|options|labelled)\b")
     assert len(features) >= 6
     for name, path in FILES.items():
-        if name.startswith(("lines.kernel", "lines.search", "lines.bounds")):
+        if name.startswith(("lines.kernel", "lines.search", "lines.exact", "lines.bounds")):
             assert not IMPORTS[name] & features and not words.search(path.read_text()), name
 
 
@@ -124,6 +127,12 @@ def test_the_plain_folders_import_no_jax():
     modules = [name for name in FILES if f"{name}.".startswith(tuple(f"{p}." for p in PLAIN))]
     assert set(PLAIN) <= set(modules)
     without_jax("\n".join(f"import jaxalb.{name}" for name in modules))
+
+
+def test_a_small_line_is_proved_without_jax():
+    command = ["balance", "--example", "buxey", "--json", "-"]
+    program = f"from jaxalb.cli.main import main\ntry: main({command})\nexcept SystemExit: pass"
+    assert json.loads(without_jax(program))["proved"] == ["workstations", "variance"]
 
 
 def test_reading_checking_and_reporting_import_no_jax(tmp_path):

@@ -51,6 +51,9 @@ class Devices:
         )
         return jax.jit(lambda shared, each: mapped(shared, exchange(each) if exchange else each))
 
+    def is_ready(self, tree: Any) -> bool:
+        return all(leaf.is_ready() for leaf in jax.tree.leaves(tree))
+
     def fetch(self, tree: Any) -> Any:
         """Every island's part as NumPy arrays, in every process."""
         if jax.process_count() > 1:

@@ -9,6 +9,7 @@ import hashlib
 import os
 import pickle
 import platform
+import uuid
 import zlib
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -60,21 +61,29 @@ def program(
             _programs[key] = Program(Future(), compiled.out_info)
             _programs[key].compiled.set_result(compiled)
         else:
-            lowered, options = jitted().lower(*arguments), quick_compiling(haste)
-            _programs[key] = Program(
-                _compilers.submit(_compiled, lowered, options, path), lowered.out_info
-            )
+            _programs[key] = _begun(jitted(), arguments, quick_compiling(haste), path)
     return _programs[key]
 
 
-def _compiled(lowered: Any, options: dict[str, Any], path: Path | None) -> Any:
-    compiled = lowered.compile(options)
-    if path:
+def _begun(jitted: Any, arguments: Any, options: dict[str, Any], path: Path | None) -> Program:
+    def renamed(*arguments: Any) -> Any:
+        return jitted(*arguments)
+
+    # Code that came from JAX's cache is written out without its kernels. A new name misses it.
+    renamed.__name__ = name = f"once_{uuid.uuid4().hex}"
+    lowered = (jax.jit(renamed) if path else jitted).lower(*arguments)
+
+    def compiled() -> Any:
+        executable = lowered.compile(options)
         with suppress(Exception):  # a program that cannot be kept costs only time
-            replace_file(
-                path, zlib.compress(pickle.dumps(serialize_executable.serialize(compiled)), 1)
-            )
-    return compiled
+            if path:
+                whole = pickle.dumps(serialize_executable.serialize(executable))
+                replace_file(path, zlib.compress(whole, 1))
+                for unused in path.parent.glob(f"jit_{name}-*"):
+                    unused.unlink()
+        return executable
+
+    return Program(_compilers.submit(compiled), lowered.out_info)
 
 
 def _loaded(path: Path, devices: list[Any]) -> Any:

@@ -3,6 +3,7 @@
 import itertools
 import json
 import warnings
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -27,7 +28,8 @@ SIZES = {"straight": 7, "u": 6, "two-sided": 5, "parallel": 6, "parallel-u": 5}
 def assert_first_objective_is_optimal(problem, plans):
     name = problem.objective_names[0]
     optimum = least(plans, name)
-    result = jaxalb.solve(problem, generations=40, target=optimum + 1e-9, islands=1)
+    with patch("jaxalb.lines.exact.prover.MOST_TASKS", 0):  # the batched methods alone
+        result = jaxalb.solve(problem, generations=40, target=optimum + 1e-9, islands=1)
     assert jaxalb.check(result) == []
     assert result.best["objectives"][name] == pytest.approx(optimum)
 

@@ -117,6 +117,12 @@ class BitLine:
         )
         return [[numbering.set_of(x >= k) for k in range(x.max() + 2)] for x in tails]
 
+    @cached_property
+    def narrow_end(self) -> int:
+        """The end whose first few workstations are open to fewer tasks."""
+        barred = [sum(x.bit_count() for x in tails[1:4]) for tails in self.long_tails[::-1]]
+        return barred.index(max(barred))
+
 
 def _allowed(rooms: Sequence[Room], sums: int) -> bool:
     for room in rooms:

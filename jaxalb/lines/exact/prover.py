@@ -1,15 +1,16 @@
 """Which question the exact search asks next, and what its answers mean for plans and bounds."""
 
 import math
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from jaxalb.lines.bounds.weights import best_weights, rounded_weights
+from jaxalb.lines.bounds.weights import LoadProgram, rounded_weights
+from jaxalb.lines.exact.diving import dives
 from jaxalb.lines.exact.line import BitLine, Numbering, Room
 from jaxalb.lines.exact.loads import STEP
 from jaxalb.lines.exact.plans import plan_of
@@ -21,8 +22,16 @@ from jaxalb.lines.instance.arrays import Plans
 Objectives = dict[str, float]
 COUNTS = ("workstations", "positions", "workers")
 MOST_TASKS = 1200
+_BELOW, _ABOVE, _DIVE = range(3)
+_TURNS = {  # by goal
+    **dict.fromkeys(("", "variance"), (_BELOW, _ABOVE)),
+    **dict.fromkeys(COUNTS, (_BELOW, _ABOVE, _ABOVE, _DIVE, _ABOVE, _DIVE)),
+    "cycle_time": (_BELOW, _DIVE, _ABOVE, _DIVE, _ABOVE, _ABOVE),
+}
+_NEAR, _FAR_TURNS = 2, (_BELOW, _ABOVE, *[_DIVE] * 7)  # with more cycle times in doubt than that
+_DEEPEST = 0.6  # of the cycle times in doubt, from the top, at which a dive may aim
 _LEAP = 20  # steps, after which a question that leaps ahead gives way to a nearer one
-_BEST_WEIGHTS = 150  # steps, after which a question is worth a linear program
+_BEST_WEIGHTS = 151  # steps between two linear programs
 _FEW_TASKS, _MOST_WEIGHED = 3.6, 200  # to a workstation, and in all, for that program to help
 
 
@@ -58,13 +67,18 @@ class Prover:
         self.impossible = False
         self.ruled = False  # a plan broke a rule, so the search now keeps to the rules
         self.given_up: list[str] = []
-        self.forget()
+        self.restart(0)
 
-    def forget(self) -> None:
+    def restart(self, seed: int) -> None:
+        self._seed = seed
+        self._forget()
+
+    def _forget(self) -> None:
         self._goal: Goal | None = None
         self._trees: dict[int, Tree] = {}
         self._probes: dict[int, _Probe] = {}
-        self._weighed: set[int] = set()
+        self._dives: Iterator[Stations | None] | None = None
+        self._programs: dict[int, LoadProgram] = {}
         self._strides, self._turn = [1, 0], 0  # up from the bound, and down from the best
 
     @cached_property
@@ -122,7 +136,7 @@ class Prover:
         steps, goal = 0, self.goal()
         while goal and steps * STEP < nodes:
             if goal != self._goal:
-                self.forget()
+                self._forget()
                 self._goal = goal
             steps += self._probe(goal, nodes // STEP - steps + 1)
             goal = None if once else self.goal()
@@ -143,19 +157,34 @@ class Prover:
             whole += 1
         return float(Fraction(whole * goal.stations - work**2, goal.stations**2) * self._tick**2)
 
+    def _span(self, goal: Goal) -> tuple[int, int]:
+        """The whole values that are still in doubt."""
+        if (best := self._best()) is None:
+            return 0, 0
+        low, high = (self._whole(goal, x[goal.name]) for x in (self._host.bounds.of(best), best))
+        return low, max(low, high - 1)
+
     def _probe(self, goal: Goal, most: int) -> int:
-        """Work on a question from below and one from above until either is answered."""
-        best, low, high = self._best(), 0, 0
-        if best:
-            low, high = (
-                self._whole(goal, x[goal.name]) for x in (self._host.bounds.of(best), best)
-            )
-            high = max(low, high - 1)
-        self._strides[1] = self._strides[1] or 1 + (high - low) // 2 * (goal.name == "cycle_time")
+        """Work on a question from below and one from above, and dive, until there is an answer."""
+        (low, high), size = self._span(goal), self._instance.size
+        turns = _TURNS["" if self.ruled else goal.name]
+        if goal.name == "cycle_time" and high - low > _NEAR and not self.ruled:
+            turns = _FAR_TURNS
+        self._strides[_ABOVE] = self._strides[_ABOVE] or 1 + (high - low) // 2 * (
+            goal.name == "cycle_time"
+        )
         for steps in range(1, most + 1):
-            values = min(low + self._strides[0] - 1, high), max(high - self._strides[1] + 1, low)
             self._turn += 1
-            side = int(self._turn % (2 if goal.name == "variance" else 4) > 0)
+            if (side := turns[self._turn % len(turns)]) == _DIVE:
+                self._dives = self._dives or dives(partial(self._aim, goal), self._seed)
+                if found := next(self._dives):
+                    self._offer(plan_of(self._numbering, found, goal.stations))
+                    return steps + size // 16
+                continue
+            values = (
+                min(low + self._strides[_BELOW] - 1, high),
+                max(high - self._strides[_ABOVE] + 1, low),
+            )
             if (value := values[side]) not in self._probes:
                 self._probes = {x: probe for x, probe in self._probes.items() if x in values}
                 self._probes[value] = self._asked(goal, value)
@@ -164,16 +193,24 @@ class Prover:
                 next(probe.searches[probe.steps % len(probe.searches)])
             except StopIteration as answer:
                 del self._probes[value]
-                wanted = (answer.value is not None) == side
-                self._strides[side] = 2 * self._strides[side] if wanted else 1
+                hoped = (answer.value is not None) == (side == _ABOVE)
+                self._strides[side] = 2 * self._strides[side] if hoped else 1
+                if goal.name == "cycle_time" and side == _ABOVE:
+                    self._strides[side] = 0  # half of what is then in doubt
                 self._settle(goal, value, answer.value)
-                return steps + self._instance.size // 16
+                return steps + size // 16
             probe.steps += 1
-            if side and probe.steps >= _LEAP + self._instance.size**2 // 1000:
+            if side == _ABOVE and probe.steps >= _LEAP + size**2 // 1000:
                 self._strides[side] = max(1, self._strides[side] // 2)
-            if probe.steps == _BEST_WEIGHTS:
+            if probe.steps % _BEST_WEIGHTS == 0 and goal.name != "variance":
                 self._weigh(probe.tree)
         return most
+
+    def _aim(self, goal: Goal, chance: float) -> tuple[Tree, int]:
+        low, high = self._span(goal)
+        if goal.name == "cycle_time":
+            return self._tree(high - int(chance * (high - low + 1) * _DEEPEST)), goal.stations
+        return self._tree(goal.cycle), high
 
     def _settle(self, goal: Goal, value: int, stations: Stations | None) -> None:
         best = self._best()
@@ -185,14 +222,12 @@ class Prover:
             valid = self._offer(plan_of(self._numbering, stations, goal.stations))
             if not valid and self._known.rules and not self.ruled:
                 self.ruled = True
-                self.forget()
+                self._forget()
             elif self._best() == best:  # rounding, or another objective, hides what decides
                 self.given_up.append(goal.name)
 
     def _asked(self, goal: Goal, value: int) -> _Probe:
-        cycle = value if goal.name == "cycle_time" else goal.cycle
-        if cycle not in self._trees:
-            self._trees = {cycle: self._tree(cycle)}
+        tree = self._tree(value if goal.name == "cycle_time" else goal.cycle)
         question = Question(
             goal.stations or self._instance.size, bool(self.ruled and goal.stations)
         )
@@ -200,11 +235,16 @@ class Prover:
             question = Question(goal.stations, True, value)
         elif goal.name in COUNTS:
             question = Question(value)
-        tree = self._trees[cycle]
         ways = [FORWARD] if self.ruled or self._numbering.folded else [FORWARD, BACKWARD, NARROWER]
         return _Probe(tree, [tree.search(question, way) for way in ways])
 
     def _tree(self, cycle: int) -> Tree:
+        if cycle not in self._trees:
+            self._trees = {x.tree.line.cycle: x.tree for x in self._probes.values()}
+            self._trees[cycle] = self._new_tree(cycle)
+        return self._trees[cycle]
+
+    def _new_tree(self, cycle: int) -> Tree:
         instance, numbering, given = self._instance, self._numbering, self._instance.ticks.cycle
         rooms = [_room(x, x.least_amounts(instance)) for x in self._host.capacities[1:]]
         if len(models := self._known.times[1:]):
@@ -221,12 +261,25 @@ class Prover:
         return tree
 
     def _weigh(self, tree: Tree) -> None:
+        """Add weights for the whole line at first, and later some that cut the search's path short."""
         times, cycle, size = self._numbering.by_task, tree.line.cycle, self._instance.size
-        crowd = size * cycle / max(1, times.sum())
-        if cycle not in self._weighed and size <= _MOST_WEIGHED and crowd <= _FEW_TASKS:
-            self._weighed.add(cycle)
+        if size > _MOST_WEIGHED or size * cycle > _FEW_TASKS * times.sum():
+            return
+        if cycle not in self._programs:
             graph = None if self._numbering.folded else self._instance.graph
-            tree.add_weights(*best_weights(times, cycle, graph))
+            self._programs = {cycle: LoadProgram(times, cycle, graph)}
+            return tree.add_weights(*self._programs[cycle].weights(np.ones(size, bool)))
+        low, high, found = 0, len(tree.path), None
+        while low < high:
+            rest = tree.path[middle := (low + high) // 2].rest
+            wanted = np.isin(np.arange(size), self._numbering.tasks_of(rest.todo))
+            weights, room = self._programs[cycle].weights(wanted)
+            if weights[0] @ wanted > room[0] * rest.stations:
+                found, high = (weights, room), middle
+            else:
+                low = middle + 1
+        if found:
+            tree.add_weights(*found)
 
 
 def _room(capacity: Capacity, amounts: np.ndarray) -> Room:

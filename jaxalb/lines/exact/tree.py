@@ -10,7 +10,7 @@ from jaxalb.lines.exact.line import BitLine, Columns, guards, members, packed
 from jaxalb.lines.exact.loads import STEP, loads, within_reach
 
 FORWARD, BACKWARD, NARROWER = range(3)  # the end from which each next workstation is filled
-_MOST_REMEMBERED = 2_000_000
+_MOST_REMEMBERED, _MOST_WEIGHTS = 2_000_000, 80
 Stations = list[int]  # the tasks of each, along the line
 Rule = Callable[[int, int], bool]  # whether these tasks may be the workstation at a position
 
@@ -23,13 +23,21 @@ class Question(NamedTuple):
     squares: float = math.inf
 
 
-class _Rest(NamedTuple):
+class Rest(NamedTuple):
+    """The tasks that are left, and what they may take."""
+
     todo: int
     work: int
     weights: int
     stations: int
     squares: float
     built: tuple[int, int]  # workstations at each end
+
+
+class Open(NamedTuple):
+    rest: Rest
+    end: int
+    loads: Iterator[tuple[int, int] | None]  # that the next workstation has yet to try
 
 
 def even_squares(work: int, stations: int) -> int:
@@ -52,10 +60,13 @@ class Tree:
         self._kept = np.zeros((0, len(line.times)), np.int64), np.zeros(0, np.int64)
         self._weights, self._room, self._guards = [0] * len(line.times), 0, 0
         self._version = 0
+        self.path: list[Open] = []  # of the search that ran last
 
     def add_weights(self, weights: Columns, room: np.ndarray) -> None:
         """Weights of the tasks of which no workstation holds more than `room`. Searches restart."""
-        self._kept = np.vstack([self._kept[0], weights]), np.append(self._kept[1], room)
+        rows, rooms = np.vstack([self._kept[0], weights]), np.append(self._kept[1], room)
+        oldest = slice(_MOST_WEIGHTS // 2, -_MOST_WEIGHTS // 2)  # of those that are not the first
+        self._kept = np.delete(rows, oldest, 0), np.delete(rooms, oldest)
         self._weights = packed(self._kept[0][:, self.line.numbering.tasks])
         (self._room,), self._guards = packed(self._kept[1][:, None]), guards(len(self._kept[1]))
         self._version += 1
@@ -63,22 +74,20 @@ class Tree:
     def search(self, question: Question, way: int) -> Generator[None, None, Stations | None]:
         """A plan, or None if there is none. It pauses after about every `STEP` nodes."""
         line, exactly, version, nodes = self.line, question.exactly, -1, 0
-        path: list[tuple[_Rest, int, Iterator[tuple[int, int] | None]]] = []
+        path: list[Open] = []
         while True:
             if version != self._version:
-                version, everything = self._version, line.numbering.everything
-                sums = sum(line.times), sum(self._weights)
-                root = _Rest(everything, *sums, question.stations, question.squares, (0, 0))
-                path = [] if self._hopeless(root, exactly) else [self._opened(root, exactly, way)]
+                version, root = self._version, self.root(question)
+                path = [] if self._hopeless(root, exactly) else [self.opened(root, exactly, way)]
             if not path:
                 return None
             rest, end, children = path[-1]
             for child in children:
                 nodes += 2 if child else STEP
-                if child and (below := self._after(rest, end, *child, exactly)):
+                if child and (below := self.after(rest, end, *child, exactly)):
                     if not below.todo:
-                        return _stations(path)
-                    path.append(self._opened(below, exactly, way))
+                        return stations_of(path)
+                    path.append(self.opened(below, exactly, way))
                     nodes += 8 + len(line.times) // 8
                     break
                 if nodes >= STEP:
@@ -86,10 +95,18 @@ class Tree:
             else:
                 self._remember(path.pop()[0], exactly)
             while nodes >= STEP:
-                nodes -= STEP
+                nodes, self.path = nodes - STEP, path
                 yield
 
-    def _after(self, rest: _Rest, end: int, left: int, load: int, exactly: bool) -> _Rest | None:
+    def root(self, question: Question) -> Rest:
+        sums = self.line.numbering.everything, sum(self.line.times), sum(self._weights)
+        return Rest(*sums, question.stations, question.squares, (0, 0))
+
+    def weighed(self, rest: Rest) -> Rest:
+        """The same rest, with the weights as they are now."""
+        return rest._replace(weights=sum(self._weights[index] for index in members(rest.todo)))
+
+    def after(self, rest: Rest, end: int, left: int, load: int, exactly: bool) -> Rest | None:
         """What is left after one more workstation, unless that must fail."""
         todo, work, weights, stations, squares, (front, back) = rest
         if not (exactly or self.rule) and self._failed.get(left, -1) >= stations - 1:
@@ -97,12 +114,12 @@ class Tree:
         for index in members(todo ^ left):
             weights -= self._weights[index]
         built = front + 1 - end, back + end
-        below = _Rest(left, work - load, weights, stations - 1, squares - load * load, built)
+        below = Rest(left, work - load, weights, stations - 1, squares - load * load, built)
         if self._hopeless(below, exactly) or (self.rule and not self.rule(todo ^ left, front + 1)):
             return None
         return below
 
-    def _hopeless(self, rest: _Rest, exactly: bool) -> bool:
+    def _hopeless(self, rest: Rest, exactly: bool) -> bool:
         todo, work, weights, stations, squares, built = rest
         if not todo or not stations:
             return bool(todo or (exactly and (stations or squares < 0)))
@@ -124,11 +141,11 @@ class Tree:
             squares -= time * time
         return even_squares(work, stations) > squares
 
-    def _key(self, rest: _Rest) -> tuple[int, int]:
+    def _key(self, rest: Rest) -> tuple[int, int]:
         """A rule may depend on the position."""
         return rest.todo, rest.stations + (rest.built[0] << 16 if self.rule else 0)
 
-    def _remember(self, rest: _Rest, exactly: bool) -> None:
+    def _remember(self, rest: Rest, exactly: bool) -> None:
         if len(self._failed) + len(self._uneven) > _MOST_REMEMBERED:
             self._failed.clear()
             self._uneven.clear()
@@ -137,9 +154,7 @@ class Tree:
         else:
             self._failed[rest.todo] = max(rest.stations, self._failed.get(rest.todo, -1))
 
-    def _opened(
-        self, rest: _Rest, exactly: bool, way: int
-    ) -> tuple[_Rest, int, Iterator[tuple[int, int] | None]]:
+    def opened(self, rest: Rest, exactly: bool, way: int) -> Open:
         line, (todo, work, _, stations, squares, built) = self.line, rest
         low, high = max(0, work - (stations - 1) * line.cycle), min(work, line.cycle)
         fair = work // stations
@@ -157,7 +172,8 @@ class Tree:
             ]
         else:  # full loads first
             tight = high - (high - fair) // 4
-            windows = [(tight, high), (fair, tight - 1), (low, fair - 1)]
+            full = high - (high - fair) // 32
+            windows = [(full, high), (tight, full - 1), (fair, tight - 1), (low, fair - 1)]
         windows = [(max(a, low), min(b, high)) for a, b in windows if max(a, low) <= min(b, high)]
         ends = range(len(line.ends)) if way == NARROWER else [way]
         choices = [(within_reach(line.ends[end], todo, high), end) for end in ends]
@@ -165,11 +181,13 @@ class Tree:
         tails, after = line.long_tails[end], stations - 1 + built[1 - end]
         needed, late = (todo & tails[min(k, len(tails) - 1)] for k in (after, after + 1))
         if late or not windows:
-            return rest, end, iter(())
-        return rest, end, loads(line, items, todo, needed, windows, not (exactly or self.rule))
+            return Open(rest, end, iter(()))
+        return Open(
+            rest, end, loads(line, items, todo, needed, windows, not (exactly or self.rule))
+        )
 
 
-def _stations(path: list[tuple[_Rest, int, Iterator[tuple[int, int] | None]]]) -> Stations:
+def stations_of(path: list[Open]) -> Stations:
     lefts = [*(rest.todo for rest, _, _ in path[1:]), 0]
     built = [(rest.todo ^ left, end) for (rest, end, _), left in zip(path, lefts, strict=True)]
     return [x for x, end in built if end == FORWARD] + [x for x, end in built[::-1] if end]

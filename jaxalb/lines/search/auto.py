@@ -46,13 +46,17 @@ class Auto(PlanSearch):
             if value:
                 warn_of_no_effect(name, "under auto on a line, which searches plans, not strings")
         self._prover = Prover(self.host, self.best, lambda plan: bool(self.add(plan, sure=False)))
+        self._prover.restart(setup.seed)
         self._alone, self._exact_share = next(
             x for n, x in _EXACT.items() if self.instance.size <= n
         )
         self._usage: dict[str, Usage] = {}  # by "method tier"
         self._timed = math.isfinite(setup.clock.limit)
         if self._timed and process_count() == 1:
-            setup.islands.meanwhile = self._prove_meanwhile
+            setup.islands.while_compiling = self._prove_meanwhile
+            if self._alone:  # in a turn of its own it would leave all cores but one idle
+                setup.islands.while_running = self._prove_alongside
+                self._exact_share /= 1 if self.instance.tiers[0] == ("cycle_time",) else 4
         if setup.start is not None:
             with setup.islands.setting_up():
                 for plan in plans_of(setup.start):
@@ -69,7 +73,7 @@ class Auto(PlanSearch):
         if not generation and self._prover.goal():
             return self.record(self._first_plan())
         if generation < len(self._alone) and self._prover.goal():
-            return self.record(self._prove(self._alone[generation]).evaluations)
+            return self.record(self._prove(self._alone[generation], generation).evaluations)
         if not generation and self._is_proved():
             return self.record(0)
         shares, clock = self._shares() if generation else {"pack 0": 1.0}, self.setup.clock
@@ -102,11 +106,11 @@ class Auto(PlanSearch):
         nodes, most = 0, 30 * _UNIT + self.instance.size**2 // 4
         while nodes < most and not self.best() and self._prover.goal():
             nodes += self._prover.run(most - nodes, once=True)
-        return nodes + sum(self._prove(units).evaluations for units in self._alone[:1])
+        return nodes + sum(self._prove(units, 0).evaluations for units in self._alone[:1])
 
-    def _prove(self, units: int) -> Done:
+    def _prove(self, units: int, generation: int) -> Done:
         if not self._timed:  # no checkpoint holds its memory, and a resumed run must end alike
-            self._prover.forget()
+            self._prover.restart(int(self.setup.random(generation).integers(2**31)))
         nodes, clock = 0, self.setup.clock
         while nodes < units * _UNIT and self._prover.goal() and (not nodes or clock.left()):
             nodes += self._prover.run(min(units * _UNIT - nodes, 20 * _UNIT))
@@ -114,7 +118,7 @@ class Auto(PlanSearch):
 
     def _exact_round(self, usage: Usage, tier: int, generation: int) -> Done:
         usage.effort = max(2 * usage.effort, 16)
-        return self._prove(usage.affordable(self.setup.clock, _UNIT, _EXACT_SECONDS))
+        return self._prove(usage.affordable(self.setup.clock, _UNIT, _EXACT_SECONDS), generation)
 
     def _prove_meanwhile(self) -> bool:
         best = self.best()
@@ -127,6 +131,10 @@ class Auto(PlanSearch):
         if self.best() != best or self._is_proved() or self._prover.impossible:
             raise _News
         return True
+
+    def _prove_alongside(self) -> bool:
+        goal = self._prover.goal()
+        return bool(goal and goal.name != "variance" and self._prover.run(_UNIT // 2))
 
     def _tried(self, tier: int) -> int:
         """The batched rounds on a tier."""
