@@ -1,12 +1,25 @@
 PYTHON := .venv/bin/python
 
-.PHONY: demo test lint peers
+.PHONY: demo test test-newest lint peers
 
+# The exact search proves the first line at once. The second needs the batched search.
 demo: .venv/installed
 	$(PYTHON) -m jaxalb balance --example motorcycle
+	$(PYTHON) -m jaxalb balance --example shirt --seconds 3
 
 test: .venv/installed-test
 	JAX_PLATFORMS=cpu $(PYTHON) -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder
+
+# The kernels and the searches again, on the newest Python and the JAX that it gets.
+NEWEST ?= python3.13
+test-newest: .venv-newest/installed
+	JAX_PLATFORMS=cpu .venv-newest/bin/python -m pytest -q -n 2 --dist loadfile \
+		tests/core tests/algorithms tests/lines tests/layout tests/run/test_waiting.py
+
+.venv-newest/installed: pyproject.toml
+	$(NEWEST) -m venv .venv-newest
+	.venv-newest/bin/python -m pip install -q -e '.[test]'
+	touch $@
 
 lint: .venv/installed-test
 	$(PYTHON) -m ruff check .

@@ -8,9 +8,10 @@ import pytest
 ROOT = Path(__file__).parents[1]
 # Compiling is most of the tests' time. So it is done in a hurry, unless JAXALB_OPTIMIZE is set,
 # and workers and subprocesses share what they compile.
-if not os.environ.get("JAXALB_OPTIMIZE") and jax.__version__.startswith("0.10."):
+if not os.environ.get("JAXALB_OPTIMIZE"):
+    older = "--xla_cpu_use_fusion_emitters=false " * jax.__version__.startswith("0.10.")
     os.environ["XLA_FLAGS"] = (
-        "--xla_cpu_use_fusion_emitters=false --xla_backend_optimization_level=0"
+        f"{older}--xla_backend_optimization_level=0"
         " --xla_cpu_parallel_codegen_split_count=1 --xla_llvm_disable_expensive_passes=true"
     )
     os.environ["JAX_TRACEBACK_IN_LOCATIONS_LIMIT"] = "0"

@@ -57,7 +57,7 @@ def _first_plan() -> Callable[[Progress], None]:
 def progress_bar(
     seconds: float | None, generations: int | None, shown: bool = True
 ) -> Iterator[Callable[[Progress], None] | None]:
-    """A callback for `solve` that draws a bar with the best so far, or else names the first plan."""
+    """A callback for `solve` that draws a bar on a terminal, or else names the first plan."""
     if not (shown and sys.stderr.isatty()):
         yield _first_plan() if shown else None
         return

@@ -88,8 +88,9 @@ def _begun(jitted: Any, arguments: Any, options: dict[str, Any], path: Path | No
 
 def _loaded(path: Path, devices: list[Any]) -> Any:
     try:
-        parts = pickle.loads(zlib.decompress(path.read_bytes()))
-        return serialize_executable.deserialize_and_load(*parts, execution_devices=devices)
+        code, given, results = pickle.loads(zlib.decompress(path.read_bytes()))
+        load = serialize_executable.deserialize_and_load
+        return load(code, given, results, execution_devices=devices)
     except Exception:  # missing or damaged, in whatever way: it is compiled and written anew
         return None
 

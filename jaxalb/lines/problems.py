@@ -84,7 +84,10 @@ class Line(HostLine):
         return 64 * amounts + 128 * model.chains.heads.size + 4 * table
 
     def searches(self) -> Mapping[str, Callable[..., Search]]:
-        others = {"comsoal": partial(Comsoal, self._data), "tabu": partial(HybridTabu, self._data)}
+        others: dict[str, Any] = {
+            "comsoal": partial(Comsoal, self._data),
+            "tabu": partial(HybridTabu, self._data),
+        }
         return {**super().searches(), **others}
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from jaxalb.algorithms.table import ALGORITHMS
 from jaxalb.core.algorithm import Algorithm, Info
 from jaxalb.core.archive import best_front
+from jaxalb.core.backend import MOST_HASTE
 from jaxalb.core.errors import InputError
 from jaxalb.core.indicators import front_indicators
 from jaxalb.core.islands import Islands
@@ -98,7 +99,7 @@ def _run_seeds(
     shared = islands.share((algorithm, problem))
     given = problem.first_strings()
     start = None if given is None else np.stack([given] * islands.count)
-    state = islands.call(begin, shared, (seeds, start), brief=True)
+    state = islands.call(begin, shared, (seeds, start), haste=MOST_HASTE)
     nobody = np.zeros((islands.count, 0, problem.size), np.int32)
     chunks, generations = [], evaluations // algorithm.population_size
     for done in range(0, generations, MIGRATION_INTERVAL):

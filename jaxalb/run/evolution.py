@@ -69,7 +69,7 @@ class Evolution(Search):
         began = time.perf_counter() - self._islands.compile_seconds
         shared = (*self._shared, np.int32(count))
         self._state, infos = self._islands.call(
-            run_chunk, shared, (self._seeds, self._state), send_migrants, self._haste
+            run_chunk, shared, (self._seeds, self._state), send_migrants, haste=self._haste
         )
         infos = self._islands.fetch(infos)
         (seconds,) = self._islands.agree(

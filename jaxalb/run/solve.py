@@ -52,7 +52,8 @@ def solve(
 
     The run ends after `seconds` of search or `generations`, when the first objective reaches
     `target`, when the plan is proved optimal, or at Ctrl-C. With neither limit it takes at most
-    10 s, and `auto` stops sooner if it has stalled. With `generations` and no `seconds`, the same seed gives the same solutions.
+    10 s, and `auto` stops sooner if it has stalled. With `generations` and no `seconds`, the same
+    seed gives the same solutions.
     A `checkpoint` is written as the run goes, and the same call resumes from it. The search
     begins from the strings in `start`, and tells `progress` how it stands after each slice.
     `population_size` is another name for `population`.

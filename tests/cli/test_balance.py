@@ -183,13 +183,11 @@ def test_parallel_lines_have_their_own_mixes_and_may_share_ids(balance):
 
 def test_the_demo_prints_a_plan_whose_file_passes_check(tmp_path, capsys):
     path = tmp_path / "result.json"
-    code, out, _ = run(
-        capsys, "balance", "--example", "motorcycle", "--json", path, "--target", 7, "--islands", 1
-    )
+    code, out, _ = run(capsys, "balance", "--example", "motorcycle", "--json", path)
     assert code == 0 and "workstations: 7 (optimal)" in out
     assert run(capsys, "check", path)[0] == 0
     result = json.loads(path.read_text())
-    assert result["run"]["stopped_by"] == "target"
+    assert result["run"]["stopped_by"] == "proved"
     result["solutions"][0]["workstations"][0]["tasks"].pop()
     path.write_text(json.dumps(result))
     code, out, _ = run(capsys, "check", path)

@@ -131,7 +131,7 @@ def test_kernels_lower_for_cuda_at_full_precision(problem, monkeypatch):
     class Lowered(Exception):
         pass
 
-    def lower(self, function, shared, each):
+    def lower(self, function, shared, each, **_):
         raise Lowered(jax.export.export(self.program(function), platforms=["cuda"])(shared, each))
 
     jax.clear_caches()

@@ -148,8 +148,7 @@ def test_even_loads_reach_the_proved_optimum(name, stations, variance):
     problem = jaxalb.StraightLine(tasks, tasks.cycle_time, stations=stations)
     result = jaxalb.solve(problem, generations=30, target=variance + 1e-9, islands=1)
     assert result.best["objectives"]["variance"] == pytest.approx(variance)
-    # Only Buxey's optimum is what whole-number loads force.
-    assert result.notes["proved"] == (["variance"] if name == "buxey" else [])
+    assert result.notes["proved"] == ["variance"]
 
 
 @pytest.mark.parametrize("cycle_time", [50, None])
@@ -175,7 +174,8 @@ def test_heights_recover_the_order_of_a_long_narrow_line():
     assert np.corrcoef(spec.graph.heights, order)[0, 1] > 0.99
 
 
-def test_in_order_passes_pack_a_tight_line_and_survive_a_checkpoint(tmp_path):
+def test_in_order_passes_pack_a_tight_line_and_survive_a_checkpoint(tmp_path, monkeypatch):
+    monkeypatch.setattr("jaxalb.lines.exact.prover.MOST_TASKS", 0)
     problem = jaxalb.StraightLine(disguised(planted(30, 0, (3, 3))[0], 0), 1002)
     options = {"target": 30, "islands": 1}
     unbroken = jaxalb.solve(problem, generations=30, **options)
@@ -183,7 +183,7 @@ def test_in_order_passes_pack_a_tight_line_and_survive_a_checkpoint(tmp_path):
     options["checkpoint"] = tmp_path / "run.npz"
     jaxalb.solve(problem, generations=unbroken.run["generations"] - 1, **options)
     assert jaxalb.solve(problem, generations=30, **options).solutions == unbroken.solutions
-    usage = json.loads(np.load(tmp_path / "run.npz")["state/auto_2"].item())[0]
+    usage = json.loads(np.load(tmp_path / "run.npz")["state/auto_3"].item())[0]
     assert usage["in_order 0"]["rounds"]
 
 

@@ -7,10 +7,10 @@ import pytest
 import jaxalb
 from experiments.generated import table
 from jaxalb.core.errors import BugWarning
+from jaxalb.lines import host
 from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.kernel.objectives import Figures
 from jaxalb.lines.problems import LINE_CLASSES
-from jaxalb.lines.search import host
 from tests.small_lines import KINDS
 
 

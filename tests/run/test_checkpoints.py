@@ -6,6 +6,7 @@ import optax
 import pytest
 
 import jaxalb
+from experiments.generated import layered
 from tests.problems import salesman
 
 STORED = Path(__file__).parent / "format_1"
@@ -22,6 +23,8 @@ def test_a_run_in_two_parts_equals_an_unbroken_one(tmp_path, algorithm):
     general = algorithm not in ("auto", "comsoal", "tabu")
     maps = 2 if algorithm in ("moead", "dpso") else 1  # their memories depend on the objectives
     problem, (first, whole) = (salesman(maps=maps), (7, 30)) if general else (line(), (6, 9))
+    if algorithm == "auto":  # a line that the exact search does not settle at once
+        problem = jaxalb.StraightLine(layered(40, 3), stations=17)
     options = {"settings": {"runs": 1, "orders": 20}} if algorithm == "tabu" else {"population": 16}
     options = {"seed": 5} if algorithm == "auto" else {**options, "islands": 2, "seed": 5}
     path = tmp_path / "run.npz"

@@ -38,7 +38,9 @@ def test_only_a_run_without_limits_stalls(ticking, monkeypatch):
 
 def test_a_straight_line_never_stalls_on_an_open_count(ticking, monkeypatch):
     monkeypatch.setattr("jaxalb.run.solve.DEFAULT_SECONDS", 25)
-    line = jaxalb.StraightLine(layered(14, 0), 900, learning_rate=0.8)
+    line = jaxalb.StraightLine(
+        layered(14, 0), 900, learning_rate=0.9, minimize=["variance", "workstations"], stations=5
+    )
     result = jaxalb.solve(line, progress=ticking, islands=1)
     assert result.notes["proved"] == [] and result.run["stopped_by"] == "seconds"
 
@@ -52,7 +54,7 @@ def test_only_the_packages_own_code_is_kept_whole():
     others = [
         Mine(tasks),
         jaxalb.bbo(8, mutation_rate=lambda _: 0.1),
-        jaxalb.custom_problem(4, sum),
+        jaxalb.custom_problem(sum, 4),
     ]
     assert [programs._is_own(jax.tree.structure(x)) for x in own + others] == [1, 1, 0, 0, 0]
 

@@ -62,7 +62,11 @@ def _dive(
             for count, child in enumerate(opened.loads):
                 nodes += 4 if child else STEP
                 is_new = child and depths.get(child[0], stations) > depth
-                if child and is_new and (below := tree.after(rest, opened.end, *child, False)):
+                if (
+                    child
+                    and is_new
+                    and (below := tree.after(rest, opened.end, child[0], child[1], False))
+                ):
                     if not below.todo:
                         yield stations_of(_path((opened, trail)))
                     depths[below.todo], worth = depth, saving * below.todo.bit_count()

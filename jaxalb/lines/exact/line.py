@@ -73,7 +73,8 @@ class Numbering:
     @cached_property
     def ends(self) -> list[list[tuple[int, Item]]]:
         """From each end, the tasks by falling positional weight, which respects precedence."""
-        bits, times, ends = [1 << x for x in np.argsort(self.tasks).tolist()], self.by_task, []
+        bits, times = [1 << x for x in np.argsort(self.tasks).tolist()], self.by_task
+        ends: list[list[tuple[int, Item]]] = []
         for graph, mirror in (self.graph, self.graph.mirror), (self.graph.mirror, self.graph):
             freed = mirror.ancestors.astype(np.float32)
             weights = times + mirror.before(times)

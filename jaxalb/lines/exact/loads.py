@@ -10,7 +10,7 @@ _LONGEST_BITSET = 1 << 17  # ticks, up to which every reachable sum is tracked
 
 def within_reach(items: Sequence[Item], todo: int, most: int) -> list[Item]:
     """The tasks that might join a load of at most so many ticks, with what they wait for."""
-    found, chains, barred, turned = [], {}, todo, False
+    found, chains, barred, turned = [], dict[int, int](), todo, False
     for item in items:
         bit, time, waits_for, _, _, far_side = item
         if far_side and not turned:

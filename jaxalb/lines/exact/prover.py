@@ -261,7 +261,7 @@ class Prover:
         return tree
 
     def _weigh(self, tree: Tree) -> None:
-        """Add weights for the whole line at first, and later some that cut the search's path short."""
+        """Add weights for the whole line at first, and later some that cut the path short."""
         times, cycle, size = self._numbering.by_task, tree.line.cycle, self._instance.size
         if size > _MOST_WEIGHED or size * cycle > _FEW_TASKS * times.sum():
             return

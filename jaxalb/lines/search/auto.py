@@ -187,13 +187,11 @@ class Auto(PlanSearch):
         return "exhausted" if self._prover.impossible else None
 
     def explain_failure(self) -> str:
-        if self._prover.impossible:
-            count = self.instance.stations
-            limits = f"on {count} workstations " * bool(count)
-            return (
-                f"a search of every plan shows that none {limits}keeps the cycle time and the rules"
-            )
-        return super().explain_failure()
+        if not self._prover.impossible:
+            return super().explain_failure()
+        on = f"on {self.instance.stations} workstations " * bool(self.instance.stations)
+        proof = f"a search of every plan shows that none {on}keeps the cycle time and the rules"
+        return f"{proof}; {super().explain_failure()}" if self.attempt else proof
 
     def save(self) -> dict[str, np.ndarray]:
         usage = {key: asdict(x) for key, x in self._usage.items()}
