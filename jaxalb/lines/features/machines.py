@@ -69,6 +69,7 @@ class Machines(Capacity):
             return len(types) if cycle is None else int((-(-work // max(cycle, 1))).clip(1).sum())
 
         return known._replace(
+            types=(types, int(self.most)),
             workers_at=[*known.workers_at, lambda cycle: -(-machines(cycle) // int(self.most))],
             objectives={**known.objectives, "machines": lambda _: machines(given)},
         )

@@ -44,6 +44,7 @@ class Relaxation(NamedTuple):
     positions: int = 1  # at least
     objectives: Mapping[str, Callable[[int], float]] = {}  # bounds, by the most workstations
     rules: Sequence[Callable[[list[int], int], bool]] = ()  # on a workstation's tasks and position
+    types: tuple[Sequence[list[int]], int] = (), 1  # sets of tasks; a workstation's most sets
     grain: int | None = None  # of loads, if it is not that of `times`; 0 if a load may be anything
     # By the cycle time, if there is one: workers at least, and times by person, channel and task.
     workers_at: Sequence[Callable[[int | None], int]] = ()

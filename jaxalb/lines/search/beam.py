@@ -55,7 +55,8 @@ def first_beam(model: Model, guide: Guide, size: Size) -> Beam:
     build, zero = first_build(model, size.width, jnp.zeros_like), jnp.zeros(size.width, jnp.float32)
     build = build._replace(schedule=None)  # timings do not reach from one station to the next
     left, costs = jnp.tile(guide.work[:, None], size.width), first_costs(model, size.width)
-    lines = Lines(build, left, zero, zero.astype(jnp.uint32), costs)
+    types = None if guide.types is None else guide.types.sum(0)[:, None] + zero
+    lines = Lines(build, left, zero, zero.astype(jnp.uint32), costs, types)
     steps = jnp.zeros((size.width, model.slots), jnp.int32)
     return Beam(jnp.int32(0), jnp.bool(True), lines, jnp.int32(1), steps)
 

@@ -7,7 +7,7 @@ import numpy as np
 from jaxtyping import Bool, Float, Int, UInt32
 
 from jaxalb.lines.host import HostData
-from jaxalb.lines.instance.arrays import NEVER, Numbers
+from jaxalb.lines.instance.arrays import NEVER, Numbers, rounded_up
 from jaxalb.lines.kernel.frontier import PRIORITIES
 from jaxalb.lines.kernel.model import Model
 from jaxalb.lines.search.beam_weights import Weights
@@ -38,6 +38,8 @@ class Guide(NamedTuple):
     priority: Int[Numbers, " nodes"]  # before noise
     merit: Float[Numbers, " tasks"]  # of placing a task
     usual_tasks: Int[Numbers, ""]  # on a station
+    types: Float[Numbers, "tasks types"] | None  # the work of each, in cycles
+    most_types: Float[Numbers, ""]
     copies: Int[Numbers, " tasks"]  # that each task must have; None without a workforce
     prices: Float[Numbers, " people"] | None  # of a cycle of each person's time
     costs: Int[Numbers, "people tasks"] | None
@@ -48,7 +50,11 @@ class Guides:
         self._instance, self._spare = host.instance, model.slots - host.instance.size
         graph, self._times = host.instance.graph, host.instance.ticks.up[0].astype(float)
         self._waiting = np.array([x.before(self._times) for x in (graph.mirror, graph)])
-        self._bounds = host.bounds
+        self._bounds, (types, self._most_types) = host.bounds, host.relaxation.types
+        self._types = np.zeros((host.instance.size, rounded_up(len(types), 8)))
+        for number, tasks in enumerate(types):
+            self._types[tasks, number] = host.relaxation.times[0, tasks] + 1e-3
+        self.typed = self._most_types < len(types)
         self._others = [sizes / max(room, 1) for sizes, room in host.relaxation.packings]
 
     def guide(self, model: Model, one: Pass, chunks: int, seed: np.uint32) -> Guide:
@@ -80,6 +86,11 @@ class Guides:
         priority = sizes + weights.positional_weight * waiting / load
         noise = weights.noise * max(sizes.max(), 1e-3)
         bonus = weights.long_task * sizes**2 + weights.left_over * one.left_over * (sizes + 0.1)
+        types = None
+        if self.typed:
+            bonus += weights.typed / self._most_types**2 * sizes * self._types.any(1)
+            types = self._types * free[:, None] / max(target.cycle, 1)
+            types = np.pad(types, ((0, self._spare), (0, 0))).astype(np.float32)
         if model.shortens:  # no merit foresees all that shortening brings, so passes must differ
             bonus += np.random.default_rng(seed).normal(0, weights.merit_noise, len(sizes)) * sizes
         if weights.out_of_turn:
@@ -116,6 +127,8 @@ class Guides:
             np.pad(priority * steps, ((0, 0), (0, self._spare))).astype(np.int32).ravel(),
             np.pad(merit, (0, self._spare)).astype(np.float32),
             np.int32(np.ceil(free.sum() * min(1, load * (1 + kind.sided) / max(work, 1)))),
+            types,
+            np.float32(self._most_types),
             copies,
             prices,
             costs,

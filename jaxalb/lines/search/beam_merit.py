@@ -24,6 +24,7 @@ class Lines(NamedTuple):
     merit: Float[Array, " batch"]
     digest: UInt32[Array, " batch"]  # of the tasks placed
     costs: Costs | None
+    types: Float[Array, "types batch"] | None  # the work that is left of each
 
 
 def deviation(model: Model, guide: Guide, work: Array, workstations: Array | int) -> Array:
@@ -69,6 +70,10 @@ def outlook(model: Model, guide: Guide, lines: Lines) -> Float[Array, " batch"]:
         hopeless = restriction.hopeless(state, build.reached.min(0), room)
         broken, merit = broken | hopeless, merit - BROKEN * hopeless
     doomed = (workstations > unopened) | (positions > target.positions)
+    if lines.types is not None:
+        whole = jnp.where(lines.types > _ROUNDING, jnp.ceil(lines.types - _ROUNDING), 0)
+        merit -= weights.part_loads * total(whole - lines.types) / guide.most_types**2
+        doomed |= total(whole) > guide.most_types * unopened
     if lines.costs is not None:
         gain, lost = crews_outlook(guide, build, lines.costs, complete)
         merit, doomed = merit + gain, doomed | lost

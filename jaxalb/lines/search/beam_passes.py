@@ -30,6 +30,7 @@ class Passes:
         self.size = Size(256 if self._heads <= 128 else 128 if self._heads <= 768 else 32)
         if search.instance.size * search.instance.crews.people > _MANY_CHOICES:
             self.size = Size(min(self.size.width, 64))
+        self.typed = self._guides.typed
         self._beam: Any = None
 
     def run(self, passes: Sequence[Pass], chunks: int, generation: int) -> list[PartialPlan] | None:

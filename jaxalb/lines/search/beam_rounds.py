@@ -144,7 +144,12 @@ class BeamRounds:
         flips = (backward & self._mirrors).tolist()
         for target, start, flip in zip(wanted, starts, flips, strict=True):
             weights = draw_weights(
-                random, crowd, self.dead_ends[flip], in_order, self._instance.crews
+                random,
+                crowd,
+                self.dead_ends[flip],
+                in_order,
+                self._instance.crews,
+                self._passes.typed,
             )
             passes.append(Pass(target, weights, start, flip, self._left_over[int(flip)]))
         left = clock.left()

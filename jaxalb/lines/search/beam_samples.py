@@ -6,7 +6,7 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Int, UInt32
 
-from jaxalb.core.columns import at, total
+from jaxalb.core.columns import at, columns_at, total
 from jaxalb.core.hashing import below, scramble, uniform
 from jaxalb.lines.features.contracts import Batch, Mask
 from jaxalb.lines.kernel.builder import Build, closed
@@ -57,7 +57,8 @@ def _noted(
     model: Model, guide: Guide, loop: _Loop, build: Build, node: Batch, side: Batch
 ) -> tuple[Lines, Steps]:
     """The lines and their steps with a placed node counted in."""
-    (_, left, merit, digest, costs), steps, task = loop.lines, loop.steps, model.task_of(node)
+    _, left, merit, digest, costs, types = loop.lines
+    steps, task = loop.steps, model.task_of(node)
     real = task != model.none
     on_line = jnp.stack([task < model.split, task >= model.split]) if len(left) > 1 else True
     left -= on_line * model.work(model.time_of(task))
@@ -67,7 +68,9 @@ def _noted(
         row = jnp.where(real, build.placed - 1, model.none)
         steps = steps.at[jnp.arange(len(row)), row].set(entry, mode="promise_in_bounds")
     merit, digest = merit + at(guide.merit, task), digest + real * scramble(task + 1)
-    return Lines(build, left, merit, digest, costs and with_task(guide, costs, task)), steps
+    if types is not None and guide.types is not None:
+        types -= columns_at(guide.types, task)
+    return Lines(build, left, merit, digest, costs and with_task(guide, costs, task), types), steps
 
 
 def extend(

@@ -33,6 +33,9 @@ class Weights(NamedTuple):
     # In a pass that keeps close to the graph's order:
     out_of_turn: float = 0  # merit lost by a cycle of work that is one workstation late
     shuffle: float = 0  # the workstations over which noise may shuffle the turns
+    # Where a workstation serves few types of task:
+    typed: float = 0  # more merit for such a task than for one that fits anywhere
+    part_loads: float = 0  # the cost of the idle time that each type's last workstation will have
     # Where workstations have crews:
     several: float = 0  # the share of samples that hire more workers than their first task needs
     copy_cost: float = 0  # of a copy, in the idle time that the target has for each
@@ -48,6 +51,7 @@ def draw_weights(
     dead_ends: float,
     in_order: bool,
     crews: Crews,
+    typed: bool,
 ) -> Weights:
     def between(low: float, high: float) -> float:
         return math.exp(random.uniform(math.log(low), math.log(high)))
@@ -70,6 +74,8 @@ def draw_weights(
         unshortened=between(0.3, 0.8),
         merit_noise=between(0.03, 0.5),
     )
+    if typed:
+        weights = weights._replace(typed=between(0.05, 1), part_loads=between(0.03, 0.6))
     if crews.flags:
         weights = weights._replace(
             several=random.uniform(0.2, 0.8),
