@@ -1,6 +1,9 @@
 """A layout problem on the host, where plans become checked solutions in float64."""
 
 import itertools
+from collections import defaultdict
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from jaxtyping import Int
@@ -9,7 +12,7 @@ from jaxalb.core.errors import NoPlanError, warn_of_rejected_plan
 from jaxalb.core.tiers import Solution
 from jaxalb.layout.instance.floor import fits, least_depth, shallow_order
 from jaxalb.layout.instance.instance import Instance, Record
-from jaxalb.layout.kernel.encoding import decode
+from jaxalb.layout.kernel.floor import FloorModel
 from jaxalb.layout.kernel.model import Locations, Model, Plans
 from jaxalb.layout.kernel.plant import PlantModel
 from jaxalb.layout.verify.checker import check_solution
@@ -28,7 +31,7 @@ class Host:
         self.rounded = self.exact.rounded()
 
     def plans_of(self, strings: Int[np.ndarray, "strings size"]) -> Plans:
-        return decode(np.asarray(strings, np.int64), self.form.machines, self.form.layouts)
+        return self.exact.plans_of(np.asarray(strings, np.int64))
 
     def checked(self, plans: Plans) -> list[Solution]:
         """The solutions of plans that were taken for valid. A rejected one gives a warning."""
@@ -47,7 +50,7 @@ class Host:
 
     def refuse_impossible(self) -> None:
         """Raise `NoPlanError` if a bound shows that the machines cannot fit the floor."""
-        if not isinstance(self.exact, PlantModel):
+        if not isinstance(self.exact, PlantModel) or self.form.arrange != "rows":
             return
         floor, count = self.exact.arrays.floor, self.form.machines
         least = least_depth(floor)
@@ -58,10 +61,11 @@ class Host:
             raise NoPlanError(f"{attempt}; no layout needs less than {least:.10g}")
 
     def explain_failure(self, plan: Int[np.ndarray, "layouts machines"]) -> str:
-        if excess := self.exact.locations(plan[None]).excess.max():
+        excess = self.exact.locations(plan[None]).excess.max()
+        if excess and self.form.arrange == "rows":
             return self._too_deep(excess)
         faults = check_solution(self.instance.description, self._solution(plan))
-        return "; ".join(faults) or "no layout has a finite score in float32"
+        return "; ".join(faults[:5]) or "no layout has a finite score in float32"
 
     def _too_deep(self, excess: float) -> str:
         width = self.exact.arrays.floor.width
@@ -75,16 +79,60 @@ class Host:
         objectives = self.exact.score(plan[None]).objectives[0].tolist()
         distances = self.exact.handling(locations)[:, 0]
         by_layout = distances if len(plan) > 1 else [distances.sum()]
+        in_rows = self.form.arrange == "rows"
+        orders = plan.tolist() if in_rows else [list(range(self.form.machines))] * len(plan)
         periods = [
-            self._period(locations, t, order, float(by_layout[t]))
-            for t, order in enumerate(plan.tolist())
+            self._period(locations, t, order, float(by_layout[t])) for t, order in enumerate(orders)
         ]
         return {
             "objectives": dict(zip(self.form.objective_names, objectives, strict=True)),
             **{total: sum(period[total] for period in periods) for total in _TOTALS},
             "period_distances": distances.tolist(),
             **self._routes(locations),
+            **self._against_today(locations, objectives),
             "periods": periods,
+        }
+
+    @cached_property
+    def today(self) -> Solution | None:
+        """Today's layout, if every machine has a place today. It need not be valid."""
+        model = self.exact
+        if not isinstance(model, FloorModel) or not model.arrays.floor.has_home.all():
+            return None
+        site, machines = model.arrays.floor, self.instance.description["machines"]
+        if not any("current_x" in machine for machine in machines):
+            return None
+        plan = np.vstack([site.home, site.sizes])[None, None]
+        values = model.score(plan).objectives[0].tolist()
+        distances = model.handling(model.locations(plan))[:, 0]
+        cost = {"cost": float(model.arrays.handling_cost * distances.sum())}
+        return {"objectives": dict(zip(self.form.objective_names, values, strict=True)) | cost}
+
+    def _against_today(self, locations: Any, objectives: list[float]) -> Record:
+        if not isinstance(self.exact, FloorModel) or not self.exact.arrays.floor.has_home.any():
+            return {}
+        moved = np.flatnonzero(self.exact.moved_from_today(locations)[:, 0])
+        fields: Record = {"moved_from_today": [self.instance.names[m] for m in moved]}
+        if self.today and "cost" in (names := self.form.objective_names):
+            fields["saving"] = self.today["objectives"]["cost"] - objectives[names.index("cost")]
+        return fields
+
+    def _directed_flows(self, locations: Locations, layout: int) -> Record:
+        """The heaviest flows, each from one place to the next."""
+        if not isinstance(self.exact, PlantModel):
+            return {}
+        flows, own = defaultdict[tuple[str, str], float](float), self.form.layouts > 1
+        for t, taken in enumerate(self.exact.routes_taken(locations)):
+            for route, demand in zip(taken, self.exact.arrays.demand[t].tolist(), strict=True):
+                for leg in itertools.pairwise(
+                    self.instance.paths[route] if t == layout or not own else ()
+                ):
+                    flows[leg] += demand * (leg[0] != leg[1])
+        heaviest = sorted(filter(flows.get, flows), key=lambda leg: -abs(flows[leg]))
+        return {
+            "flows": [
+                {"from": a, "to": b, "flow": flows[a, b]} for a, b in heaviest[:_HEAVIEST_FLOWS]
+            ]
         }
 
     def _routes(self, locations: Locations) -> Record:
@@ -110,7 +158,7 @@ class Host:
         details, flow = self.exact.period_details(locations, t)
         flow = np.triu(flow + flow.T, 1)
         pairs = np.argwhere(flow)
-        heaviest = pairs[np.argsort(-flow[flow > 0], kind="stable")[:_HEAVIEST_FLOWS]]
+        heaviest = pairs[np.argsort(-flow[flow != 0], kind="stable")[:_HEAVIEST_FLOWS]]
         return {
             "order": [names[m] for m in order],
             "machines": [{"id": names[m], **details[m]} for m in order],
@@ -122,4 +170,5 @@ class Host:
             "heaviest_flows": [
                 {"between": [names[i], names[j]], "flow": float(flow[i, j])} for i, j in heaviest
             ],
+            **self._directed_flows(locations, t),
         }

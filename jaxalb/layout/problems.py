@@ -21,15 +21,21 @@ from jaxalb.layout.copies import Origin
 from jaxalb.layout.host import Host
 from jaxalb.layout.instance.costs import Costs
 from jaxalb.layout.instance.instance import Instance
-from jaxalb.layout.instance.plant import Uncertainty, plant_instance
+from jaxalb.layout.instance.plant import Fixtures, Uncertainty, plant_instance
 from jaxalb.layout.instance.single_row import RowArrays, row_instance
 from jaxalb.layout.instance.sites import SiteArrays, sites_instance
-from jaxalb.layout.kernel.encoding import decode, string_size
+from jaxalb.layout.kernel.blocks import BlocksModel
+from jaxalb.layout.kernel.free import FreeModel
 from jaxalb.layout.kernel.model import Model
 from jaxalb.layout.kernel.plant import PlantModel
 from jaxalb.layout.kernel.single_row import RowModel
 from jaxalb.layout.kernel.sites import SitesModel
 from jaxalb.layout.search.auto import LayoutSearch
+from jaxalb.layout.search.free import FreeSearch
+from jaxalb.layout.search.slicing import BlocksSearch
+
+_ARRANGED: dict[str, type[Model]] = {"free": FreeModel, "blocks": BlocksModel}
+_SEARCHES: dict[str, Any] = {"rows": LayoutSearch, "free": FreeSearch, "blocks": BlocksSearch}
 
 
 class LayoutProblem(Problem):
@@ -46,7 +52,7 @@ class LayoutProblem(Problem):
         )
 
     def _set_up(self, instance: Instance) -> None:
-        host = Host(instance, self._model_class)
+        host = Host(instance, _ARRANGED.get(instance.form.arrange, self._model_class))
         self.model, self._origin = host.rounded, Origin(host)
         self._fingerprint = self._origin.fingerprint
 
@@ -75,7 +81,7 @@ class LayoutProblem(Problem):
 
     @property
     def size(self) -> int:
-        return string_size(self.model.form.machines, self.model.form.layouts)
+        return self.model.genes
 
     @property
     def tiers(self) -> Tiers:
@@ -86,8 +92,8 @@ class LayoutProblem(Problem):
         return self.model.working_bytes
 
     def score(self, strings: Int[Array, "strings size"]) -> Score:
-        plans = decode(jnp.asarray(strings), self.model.form.machines, self.model.form.layouts)
-        return jax.tree.map(jnp.asarray, self.model).score(plans)
+        model = jax.tree.map(jnp.asarray, self.model)
+        return model.score(model.plans_of(jnp.asarray(strings)))
 
     @property
     def host(self) -> Host:
@@ -121,10 +127,15 @@ class LayoutProblem(Problem):
         self._unchanged_host().refuse_impossible()
 
     def bounds(self, best: Mapping[str, float]) -> dict[str, float]:
+        if (getattr(self.host.exact.arrays, "demand", np.zeros(1)) < 0).any():
+            return {}
         return {name: 0.0 for name, value in best.items() if value == 0}
 
+    def notes(self) -> dict[str, Any]:
+        return {"today": self.host.today} if self.host.today else {}
+
     def searches(self) -> Mapping[str, Callable[..., Search]]:
-        return {"auto": partial(LayoutSearch, self.host)}
+        return {"auto": partial(_SEARCHES[self.model.form.arrange], self.host)}
 
     def baselines(self) -> Mapping[str, Problem]:
         instance = self.host.instance
@@ -145,7 +156,10 @@ class LayoutProblem(Problem):
 
 
 class Plant(LayoutProblem):
-    """Machines in rows on a floor: one layout for all periods or, with `relayout`, one for each.
+    """Machines on a floor: one layout for all periods or, with `relayout`, one for each.
+
+    `arrange` is `rows`, `free` or `blocks`. `flows`, each with `from`, `to` and `quantity`, take the
+    place of `products`.
 
     The data arguments are the fields of a plant file. `variation` gives every product with no
     `uncertainty` of its own a normal demand, with that share of the forecast as its deviation.
@@ -161,12 +175,16 @@ class Plant(LayoutProblem):
         self,
         floor: Mapping[str, float],
         machines: Sequence[Mapping[str, Any]],
-        products: Sequence[Mapping[str, Any]],
+        products: Sequence[Mapping[str, Any]] | None = None,
         *,
+        flows: Sequence[Mapping[str, Any]] | None = None,
+        arrange: str | None = None,
+        obstacles: Sequence[Mapping[str, Any]] | None = None,
+        points: Sequence[Mapping[str, Any]] | None = None,
         down: Sequence[Sequence[str]] | None = None,
         scenarios: Sequence[Mapping[str, Any]] | None = None,
         handling_cost: float = 1.0,
-        distance: str = "aisle",
+        distance: str | None = None,
         relayout: bool = False,
         move_cost: float | Sequence[float] = 0.0,
         move_cost_per_metre: float = 0.0,
@@ -180,7 +198,8 @@ class Plant(LayoutProblem):
         costs = Costs(handling_cost, move_cost, move_cost_per_metre)
         uncertainty = Uncertainty(scenarios, variation, draw_demand, draws, breakdowns, draw_seed)
         options = costs, uncertainty, distance, relayout, minimize
-        self._set_up(plant_instance(floor, machines, products, down, *options))
+        more = Fixtures(arrange, obstacles, points, flows)
+        self._set_up(plant_instance(floor, machines, products, down, *options, more))
 
 
 class FixedSites(LayoutProblem):

@@ -1,6 +1,6 @@
 """The fields of a result file and their types. Other fields may stand beside them, anywhere."""
 
-from typing import Annotated, Literal, Required, TypedDict
+from typing import Annotated, Literal, NotRequired, Required, TypedDict
 
 from msgspec import Meta
 
@@ -166,9 +166,27 @@ class Floor(TypedDict):
 
 class Machine(TypedDict, total=False):
     id: Required[str]
-    length: Required[Number]
-    width: Required[Number]
+    length: Number
+    width: Number
     alternate: str
+    x: Number
+    y: Number
+    current_x: Number
+    current_y: Number
+    area: Number
+
+
+class Point(TypedDict):
+    id: str
+    x: Number
+    y: Number
+
+
+class Obstacle(TypedDict):
+    x: Number
+    y: Number
+    length: Number
+    width: Number
 
 
 class Product(TypedDict):
@@ -182,7 +200,10 @@ class PlantProblem(LayoutProblem):
     machines: list[Machine]
     products: list[Product]
     down: list[list[str]]
-    distance: Literal["aisle", "rectilinear"]
+    distance: Literal["aisle", "rectilinear", "euclidean"]
+    arrange: NotRequired[Literal["free", "blocks"]]
+    obstacles: NotRequired[list[Obstacle]]
+    points: NotRequired[list[Point]]
 
 
 class SitesProblem(LayoutProblem):
@@ -201,6 +222,8 @@ class PlacedMachine(TypedDict, total=False):
     id: Required[str]
     x: Number
     y: Number
+    length: Number
+    width: Number
     row: Whole
     site: Whole
 
@@ -215,6 +238,9 @@ class Flow(TypedDict):
     flow: Number
 
 
+DirectedFlow = TypedDict("DirectedFlow", {"from": str, "to": str, "flow": Number})
+
+
 class Totals(TypedDict, total=False):
     handling_distance: Number
     machines_moved: Number
@@ -227,17 +253,21 @@ class Period(Totals, total=False):
     machines: list[PlacedMachine]
     moves: list[MachineMove]
     heaviest_flows: list[Flow]
+    flows: list[DirectedFlow]
 
 
 class LayoutSolution(Totals, total=False):
     periods: Required[list[Period]]
     period_distances: list[Number]
     routes: list[dict[str, list[str]]]
+    moved_from_today: list[str]
+    saving: Number
 
 
 class LayoutResult(TypedDict, total=False):
     solutions: Required[list[LayoutSolution]]
     robust_cost: Number
+    today: Solution
 
 
 LAYOUT_PROBLEMS = {"plant": PlantProblem, "sites": SitesProblem, "single-row": RowProblem}

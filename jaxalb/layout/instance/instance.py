@@ -19,6 +19,8 @@ class Form(NamedTuple):
     relayout: bool = False
     tiers: Tiers = (("cost",),)
     aisle: bool = False
+    euclidean: bool = False
+    arrange: str = "rows"
 
     @property
     def layouts(self) -> int:
@@ -42,8 +44,9 @@ class Instance:
 
     @property
     def names(self) -> list[str]:
-        """The machines' names, in the order in which they are numbered."""
+        """The machines' names and then the points', in the order in which they are numbered."""
         machines = self.description["machines"]
+        machines = [*machines, *self.description.get("points", ())]
         return [entry["id"] if isinstance(entry, dict) else entry for entry in machines]
 
 

@@ -10,19 +10,20 @@ from jaxalb.core.errors import InputError, warn_of_no_effect
 from jaxalb.core.settings import choice, number, whole
 from jaxalb.core.tiers import Tiers, as_tiers
 from jaxalb.layout.instance import demand as demands
-from jaxalb.layout.instance import fields, plant_data
+from jaxalb.layout.instance import fields, plant_data, site
+from jaxalb.layout.instance.charts import flow_products
 from jaxalb.layout.instance.costs import Costs
 from jaxalb.layout.instance.floor import Floor
 from jaxalb.layout.instance.instance import Form, Instance, Numbers, Record, checked_relayout
 from jaxalb.layout.instance.routes import Routes, route_tables, with_breakdowns
 
-DISTANCES = ("aisle", "rectilinear")
-OBJECTIVES = ("cost", "worst_cost")
+DISTANCES = ("aisle", "rectilinear", "euclidean")
+OBJECTIVES = ("cost", "worst_cost", "moved")
 _DRAWS = 400
 
 
 class PlantArrays(NamedTuple):
-    floor: Floor
+    floor: Any  # a `Floor` for rows, and else a `Site`
     tick: Float[Numbers, ""]  # metres in one unit of the floor
     routes: Routes
     demand: Float[Numbers, "periods products"]
@@ -44,6 +45,15 @@ class Uncertainty(NamedTuple):
     draw_seed: int
 
 
+class Fixtures(NamedTuple):
+    """The arrangement, and what a real floor adds, as the user gave them."""
+
+    arrange: str | None = None
+    obstacles: Any = None
+    points: Any = None
+    flows: Any = None
+
+
 class _Demand(NamedTuple):
     planned: Float[np.ndarray, "periods products"]  # what `cost` is reckoned on
     draws: Float[np.ndarray, "draws periods products"] | None = None  # and `worst_cost`
@@ -57,15 +67,21 @@ def plant_instance(
     down: Any,
     costs: Costs,
     uncertainty: Uncertainty,
-    distance: str,
+    distance: str | None,
     relayout: bool,
     minimize: Any,
+    more: Fixtures,
 ) -> Instance:
     """The checked instance, with its demand and breakdowns drawn."""
-    floor = plant_data.checked_floor(floor)
-    machines = plant_data.checked_machines(machines, floor)
-    names = {machine["id"] for machine in machines}
-    products = plant_data.checked_products(products, names)
+    arrange = more.arrange or site.default_arrangement(machines, *more[1:])
+    choice("arrange", arrange, site.ARRANGEMENTS)
+    floor = plant_data.checked_floor(floor, arrange)
+    machines = plant_data.checked_machines(machines, floor, arrange)
+    obstacles, points = site.checked_fixtures(more.obstacles, more.points, arrange)
+    if arrange != "rows" and (faults := list(site.site_faults(floor, machines, obstacles, points))):
+        raise InputError("\n".join(faults))
+    names = set(fields.distinct("machines and points", [x["id"] for x in machines + points]))
+    products = _products(products, more.flows, names, uncertainty.variation)
     periods = len(products[0]["demand"])
     down = plant_data.checked_down(down, names, periods)
     seed = whole("draw_seed", uncertainty.draw_seed, 0, 2**63 - 1)
@@ -75,8 +91,10 @@ def plant_instance(
     scenarios = plant_data.checked_scenarios(uncertainty.scenarios, products)
     variation = number("variation", uncertainty.variation, 0, 100)
     uncertain = _add_variation(products, scenarios, variation)
-    tiers = _tiers(minimize, uncertain, uncertainty.draw_demand)
-    sampled = tiers != (("cost",),) and not scenarios
+    today = any("current_x" in machine for machine in machines)
+    tiers = _tiers(minimize, uncertain, uncertainty.draw_demand, today)
+    risky = any("worst_cost" in tier for tier in tiers)
+    sampled = risky and not scenarios
     if uncertainty.draws is not None and not sampled:
         raise InputError("draws: only worst_cost under a distribution of demand is sampled")
     if seed and not (breakdowns or sampled or uncertainty.draw_demand):
@@ -86,23 +104,51 @@ def plant_instance(
     made = demand.planned > 0
     if demand.draws is not None:
         made |= (demand.draws > 0).any(0)
-    routes, paths = route_tables(machines, products, down, made)
+    routes, paths = route_tables(machines + points, products, down, made)
     prices = costs.checked(len(machines))
-    aisle = choice("distance", distance, DISTANCES) == "aisle"
-    form = Form(len(machines), periods, checked_relayout(relayout, periods), tiers, aisle)
+    distance = _distance(distance, arrange)
+    if relayout and arrange == "blocks":
+        raise InputError("--relayout is for --arrange rows and free, not blocks")
+    metric = distance == "aisle", distance == "euclidean"
+    form = Form(
+        len(machines), periods, checked_relayout(relayout, periods), tiers, *metric, arrange
+    )
     given: Record = {"kind": "plant", "floor": floor, "machines": machines, "products": products}
     given |= {"down": down, "distance": distance, **prices}
     given |= {"relayout": form.relayout, "tiers": [list(tier) for tier in tiers]}
+    if arrange != "rows":
+        given |= {"arrange": arrange, "obstacles": obstacles, "points": points}
     description, earlier = _described(given, demand) if uncertain else given, []
     if uncertain and max(map(demands.decimals_of, products)) > demands.DECIMALS:
         # Release 0.1.0 cut every draw to the same decimals, and its checkpoints must resume.
         coarse = _demand(products, scenarios, tiers, uncertainty, lambda _: demands.DECIMALS)
         earlier.append(_described(given, coarse))
 
-    lengths, widths = (np.array([m[side] for m in machines]) for side in ("length", "width"))
-    metres = Floor(lengths, widths, **floor)
+    metres: Any = site.site_arrays(floor, machines, obstacles, points)
+    if arrange == "rows":
+        metres = Floor(metres.sizes[0], metres.sizes[1], **floor)
     arrays = PlantArrays(metres, 1.0, routes, *demand, *map(np.array, prices.values()))
     return Instance(description, form, arrays, paths, earlier)
+
+
+def _products(products: Any, flows: Any, names: set[str], variation: float) -> list[Record]:
+    if (products is None) == (flows is None):
+        raise InputError("give either products with their routes, or flows")
+    if flows is None:
+        return plant_data.checked_products(products, names)
+    charted = flow_products(flows, names)
+    if variation and any(min(product["demand"]) < 0 for product in charted):
+        raise InputError("--variation cannot be combined with a flow below 0, such as X gives")
+    return charted
+
+
+def _distance(distance: str | None, arrange: str) -> str:
+    allowed = DISTANCES[:2] if arrange == "rows" else DISTANCES[1:]
+    if choice("distance", distance or allowed[0], DISTANCES) not in allowed:
+        raise InputError(
+            f"--distance {distance} is not for --arrange {arrange}; use {' or '.join(allowed)}"
+        )
+    return distance or allowed[0]
 
 
 def _described(plant: Record, demand: _Demand) -> Record:
@@ -130,13 +176,16 @@ def _add_variation(products: list[Record], scenarios: list[Record], variation: f
     return bool(varied or scenarios)
 
 
-def _tiers(minimize: Any, uncertain: bool, drawn: bool) -> Tiers:
+def _tiers(minimize: Any, uncertain: bool, drawn: bool, today: bool) -> Tiers:
     advice = "give a variation, an uncertainty of a product, or scenarios"
     if drawn and not uncertain:
         raise InputError(f"draw_demand: no demand is uncertain; {advice}")
     risky = uncertain and not drawn
-    tiers = as_tiers(minimize or ([OBJECTIVES] if risky else ["cost"]), OBJECTIVES)
-    if not risky and tiers != (("cost",),):
+    usual = [name for name, x in zip(OBJECTIVES, (True, risky, today), strict=True) if x]
+    tiers = as_tiers(minimize or [usual], OBJECTIVES)
+    if not today and any("moved" in tier for tier in tiers):
+        raise InputError("minimize: moved needs the machines' current x and current y")
+    if not risky and any("worst_cost" in tier for tier in tiers):
         cause = "one draw has no worst case" if drawn else advice
         raise InputError(f"minimize: worst_cost needs uncertain demand; {cause}")
     return tiers
@@ -153,7 +202,7 @@ def _demand(
     if uncertainty.draw_demand:
         return _Demand(demands.drawn_demand(products, scenarios, 1, random, decimals)[0])
     mean = demands.mean_demand(products, scenarios)
-    if tiers == (("cost",),):
+    if not any("worst_cost" in tier for tier in tiers):
         return _Demand(mean)
     if scenarios:
         return _Demand(mean, *demands.scenario_demand(scenarios))

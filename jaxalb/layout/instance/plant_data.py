@@ -6,7 +6,7 @@ from typing import Any
 
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import choice
-from jaxalb.layout.instance import fields
+from jaxalb.layout.instance import fields, site
 from jaxalb.layout.instance.floor import fits
 from jaxalb.layout.instance.instance import Record
 
@@ -14,20 +14,24 @@ SPREADS = {"normal": ("std",), "uniform": ("half_range",), "exponential": ()}
 _MOST_SCENARIOS = 1000
 
 
-def checked_floor(floor: Any) -> Record:
-    floor = fields.record("floor", floor, ("length", "width", "gap"))
+def checked_floor(floor: Any, arrange: str) -> Record:
+    needed = ("length", "width", "gap")[: 3 if arrange == "rows" else 2]
+    floor = {"gap": 0, **fields.record("floor", floor, needed, ("gap",)[: 3 - len(needed)])}
+    if arrange == "blocks" and floor["gap"] != 0:
+        raise InputError("floor: a gap is not for --arrange blocks; give --gap 0")
     sizes = {side: fields.extent(f"floor: {side}", floor[side]) for side in ("length", "width")}
     return {**sizes, "gap": fields.amount("floor: gap", floor["gap"])}
 
 
-def checked_machines(machines: Any, floor: Record) -> list[Record]:
+def checked_machines(machines: Any, floor: Record, arrange: str) -> list[Record]:
     checked: list[Record] = []
     for row, entry in enumerate(fields.items("machines", machines, fields.MOST_MACHINES), 1):
         place = _place("machine", row, entry)
-        entry = fields.record(place, entry, ("id", "length", "width"), ("alternate",))
+        optional = ("length", "width", "alternate", *site.NEW_FIELDS, "source")
+        entry = fields.record(place, entry, ("id",), optional)
         machine: Record = {"id": fields.name(f"{place}: id", entry["id"])}
-        for side in ("length", "width"):
-            machine[side] = fields.extent(f"{place}: {side}", entry[side])
+        machine |= site.checked_machine(place, entry, arrange)
+        for side in ("length", "width") if arrange == "rows" else ():
             if not fits(machine[side] + 2 * floor["gap"], floor[side]):
                 raise InputError(
                     f"{place} cannot fit the floor: its {side} {machine[side]:g} and a gap of "

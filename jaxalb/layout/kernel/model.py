@@ -12,7 +12,7 @@ from jaxalb.core.columns import Numbers
 from jaxalb.core.problem import Score
 from jaxalb.layout.instance.instance import Form, Record
 from jaxalb.layout.kernel.arrays import library
-from jaxalb.layout.kernel.encoding import inverse
+from jaxalb.layout.kernel.encoding import decode, inverse, string_size
 
 Plans = Int[Numbers, "plans layouts machines"]
 
@@ -41,6 +41,19 @@ class Model(ABC):
 
     def __init_subclass__(cls) -> None:
         jax.tree_util.register_dataclass(cls, data_fields=["arrays"], meta_fields=["form"])
+
+    @property
+    def genes(self) -> int:
+        """The length of a string."""
+        return string_size(self.form.machines, self.form.layouts)
+
+    @property
+    def plan_shape(self) -> tuple[int, ...]:
+        """Of one layout."""
+        return (self.form.machines,)
+
+    def plans_of(self, strings: Int[Numbers, "plans size"]) -> Plans:
+        return decode(strings, self.form.machines, self.form.layouts)
 
     @abstractmethod
     def locate(self, orders: Numbers, places: Numbers) -> Locations:
@@ -79,17 +92,21 @@ class Model(ABC):
         """Every objective, before moves are paid."""
         return {"cost": self.arrays.handling_cost * self.handling(locations).sum(0)}
 
+    def moved(self, locations: Locations) -> Float[Numbers, " plans"]:
+        """The machines that leave today's place."""
+        raise NotImplementedError
+
     def locations(self, plans: Plans) -> Locations:
         return self.locate(plans.transpose(2, 1, 0), inverse(plans).transpose(2, 1, 0))
 
     def score(self, plans: Plans) -> Score:
         locations = self.locations(plans)
-        costs = self.handling_costs(locations)
-        moving = 0
+        costs, moving = self.handling_costs(locations), 0
         if plans.shape[1] > 1:
             before, after = locations.of_layouts(slice(-1)), locations.of_layouts(slice(1, None))
             moving = self.moving_cost(before, after).sum(0)
-        columns = [costs[name] + moving for name in self.form.objective_names]
+        names = self.form.objective_names
+        columns = [costs[x] + moving if x in costs else self.moved(locations) for x in names]
         return Score(library(plans).stack(columns, axis=1), locations.excess.sum(0))
 
 

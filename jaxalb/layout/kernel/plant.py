@@ -98,8 +98,12 @@ class PlantModel(Model):
     def period_details(self, locations: Locations, layout: int) -> tuple[list[Record], np.ndarray]:
         xs, ys = ([float(f"{v:.13g}") for v in axis[:, layout, 0]] for axis in locations[:2])
         rows = (np.unique(locations.y[:, layout, 0], return_inverse=True)[1] + 1).tolist()
-        flows = self.flows(self.routes_taken(locations))
-        matrix = np.zeros((self.form.machines,) * 2)
-        matrix[*self.arrays.routes.pairs] = flows[layout] if self.form.layouts > 1 else flows.sum(0)
         centres = zip(rows, xs, ys, strict=True)
-        return [{"row": row, "x": x, "y": y} for row, x, y in centres], matrix
+        return [{"row": row, "x": x, "y": y} for row, x, y in centres], self.flow_matrix(
+            locations, layout
+        )
+
+    def flow_matrix(self, locations: Locations, layout: int) -> Float[np.ndarray, "places places"]:
+        flows, matrix = self.flows(self.routes_taken(locations)), np.zeros((len(locations.x),) * 2)
+        matrix[*self.arrays.routes.pairs] = flows[layout] if self.form.layouts > 1 else flows.sum(0)
+        return matrix

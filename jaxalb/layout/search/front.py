@@ -13,7 +13,7 @@ class Front:
     """An archive of the valid plans. Until there is one, the plan that leaves the floor least."""
 
     def __init__(self, model: Model, layouts: int) -> None:
-        self._model, self._shape = model, (layouts, model.form.machines)
+        self._model, self._shape = model, (layouts, *model.plan_shape)
         self._archive: Archive[np.ndarray] = Archive(model.form.tiers)
         self._nearest: Archive[np.ndarray] = Archive(
             tuple((name,) for name in ("excess", *model.form.objective_names))
@@ -26,7 +26,9 @@ class Front:
     @property
     def plans(self) -> Plans:
         """The plans, sorted by their objectives."""
-        return np.array(self._archive.items or self._nearest.items, int).reshape(-1, *self._shape)
+        return np.array(self._archive.items or self._nearest.items or np.zeros(0, int)).reshape(
+            -1, *self._shape
+        )
 
     @property
     def objectives(self) -> Float[np.ndarray, "valid objectives"]:

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from jaxtyping import Int
 
-from jaxalb.layout.kernel.model import Locations, Model
+from jaxalb.layout.kernel.model import Model
 from jaxalb.layout.search.rounds import Orders
 
 
@@ -20,7 +20,7 @@ def cheapest_plan(
     locations = model.locations(pool[:, None])
     costs = arrays.handling_cost * model.handling(locations)
     costs[:, locations.excess[0] > 0] = np.inf
-    earlier = Locations(*(np.swapaxes(x, -1, -2) for x in locations))
+    earlier = type(locations)(*(np.swapaxes(x, -1, -2) for x in locations))
     moves = model.moving_cost(earlier, locations)  # [from, to]
     so_far, to_come = costs.copy(), np.zeros_like(costs)
     for t in range(1, len(costs)):

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from jaxalb.layout.verify.floors import floor_faults, moved_from_today, stated_locations
+
 Record = dict[str, Any]
 Location = dict[str, float]
 
@@ -46,7 +48,11 @@ def _faults(problem: Record, solution: Record, version: int) -> Iterator[str]:
     layouts = []
     for t, entry in enumerate(entries, 1):
         _refuse_wrong_order(f"period {t}", entry["order"], names)
-        layouts.append(_PLACE[kind](problem, entry["order"], version))
+        if "arrange" in problem:
+            _refuse_wrong_order(f"period {t}", [m["id"] for m in entry["machines"]], names)
+            layouts.append(stated_locations(problem, entry))
+        else:
+            layouts.append(_PLACE[kind](problem, entry["order"], version))
     errors = _errors(problem, layouts, version)
     for t, (entry, locations) in enumerate(zip(entries, layouts, strict=True), 1):
         yield from _location_faults(f"period {t}", problem, entry, locations, version)
@@ -92,6 +98,11 @@ def _faults(problem: Record, solution: Record, version: int) -> Iterator[str]:
     objectives = {"cost": rate * totals["handling_distance"] + totals["moving_cost"]}
     if "draws" in problem:
         objectives["worst_cost"] = rate * _worst(problem["draws"], trips) + totals["moving_cost"]
+    if "arrange" in problem:
+        moved = moved_from_today(problem, layouts[0])
+        objectives["moved"] = len(moved)
+        if solution.get("moved_from_today", moved) != moved:
+            yield "the list of machines that leave today's place is not right"
     asked = [name for tier in problem["tiers"] for name in tier]
     if sorted(solution["objectives"]) != sorted(asked):
         yield f"the objectives should be {', '.join(asked)}"
@@ -126,7 +137,7 @@ def _errors(problem: Record, layouts: list[dict[str, Location]], version: int) -
     length = _ROUNDING * max(centre.get("x", 0) + centre.get("y", 0) for centre in centres)
     trips = sum(map(sum, problem.get("weights", [])))
     for product in problem.get("products", []):
-        trips += sum(product["demand"]) * max(map(len, product["routes"]))
+        trips += sum(map(abs, product["demand"])) * max(map(len, product["routes"]))
     moved = len(layouts) * len(problem["machines"]) * problem["relayout"]
     prices = trips * problem.get("handling_cost", 1) + moved * problem.get("move_cost_per_metre", 0)
     return _Errors(length * max(moved, 1), length * trips, length * prices)
@@ -185,6 +196,9 @@ _PLACE = {"plant": _in_rows, "sites": _on_sites, "single-row": _in_one_row}
 def _location_faults(
     place: str, problem: Record, entry: Record, locations: Record, version: int
 ) -> Iterator[str]:
+    if "arrange" in problem:
+        yield from (f"{place}: {fault}" for fault in floor_faults(problem, locations))
+        return
     for stated in entry.get("machines", []):
         where, true = f"{place}, machine {stated['id']!r}", locations[stated["id"]]
         yield from _differences(where, stated, true, 1e-8 if version == 1 else 0)
@@ -203,6 +217,9 @@ def _route_length(problem: Record, route: list[str], locations: dict[str, Locati
     length, gap = problem["floor"]["length"], problem["floor"]["gap"]
     total = 0.0
     for a, b in pairwise(locations[name] for name in route):
+        if problem["distance"] == "euclidean":
+            total += math.hypot(a["x"] - b["x"], a["y"] - b["y"])
+            continue
         total += abs(a["y"] - b["y"])
         if problem["distance"] == "rectilinear" or a["row"] == b["row"]:
             total += abs(a["x"] - b["x"])
@@ -270,7 +287,8 @@ def _moves(
                 moves[name] = problem["distance"][old["site"] - 1][new["site"] - 1]
             continue
         metres = abs(old["x"] - new["x"]) + abs(old["y"] - new["y"])
-        if metres > _slack(old["x"] + old["y"], version):
+        turned = abs(old.get("length", 0) - new.get("length", 0))
+        if metres + turned > _slack(old["x"] + old["y"], version):
             moves[name] = metres
     return moves
 

@@ -1,0 +1,76 @@
+"""The checks of a `free` or a `blocks` layout, from the rectangles that it states."""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+Record = dict[str, Any]
+_SLACK = 1e-9  # of the floor, or of a figure
+_SIDES = (("x", "length"), ("y", "width"))
+
+
+def stated_locations(problem: Record, entry: Record) -> dict[str, Record]:
+    """The machines as they are placed, and the points."""
+    keys = ("x", "y", "length", "width")
+    placed = {machine["id"]: {key: machine[key] for key in keys} for machine in entry["machines"]}
+    return placed | {point["id"]: point for point in problem["points"]}
+
+
+def floor_faults(problem: Record, locations: dict[str, Record]) -> Iterator[str]:
+    floor, free = problem["floor"], problem["arrange"] == "free"
+    slack = _SLACK * max(floor["length"], floor["width"])
+    boxes = []
+    for machine in problem["machines"]:
+        box, name = (
+            locations[machine["id"]],
+            f"{'machine' if free else 'department'} {machine['id']!r}",
+        )
+        for fault in _free_faults(machine, box, slack) if free else _shape_faults(machine, box):
+            yield f"{name} {fault}"
+        gap = 0 if "x" in machine else floor["gap"]
+        if any(
+            abs(box[a] - floor[s] / 2) + box[s] / 2 + gap > floor[s] / 2 + slack for a, s in _SIDES
+        ):
+            yield f"{name} is outside the floor" + ", or too near a wall" * (gap > 0)
+        boxes.append((name, box, gap))
+    obstacles = [
+        (f"obstacle {box.get('id', n)!r}", box, 0) for n, box in enumerate(problem["obstacles"], 1)
+    ]
+    pairs = itertools.chain(itertools.combinations(boxes, 2), itertools.product(boxes, obstacles))
+    for (name, box, own), (other, theirs, gap) in pairs:
+        clear = max(abs(box[a] - theirs[a]) - (box[s] + theirs[s]) / 2 for a, s in _SIDES)
+        if clear < max(own, gap) - slack:
+            yield f"{name} {'overlaps' if clear < -slack else 'is too near'} {other}"
+
+
+def _free_faults(machine: Record, box: Record, slack: float) -> Iterator[str]:
+    ways = [("length", "width"), ("width", "length")]
+    ways = ways[: 1 if "x" in machine or machine.get("turn") is False else 2]
+    if all(
+        abs(box["length"] - machine[a]) + abs(box["width"] - machine[b]) > slack for a, b in ways
+    ):
+        yield "has another size, or is turned and may not be"
+    if "x" in machine and abs(box["x"] - machine["x"]) + abs(box["y"] - machine["y"]) > slack:
+        yield "is not at its pin"
+
+
+def _shape_faults(department: Record, box: Record) -> Iterator[str]:
+    short, long = sorted([box["length"], box["width"]])
+    if short <= 0 or abs(short * long / department["area"] - 1) > 10 * _SLACK:
+        yield f"has the area {short * long:.10g}, not {department['area']:.10g}"
+    elif department["max_ratio"] and long / short > department["max_ratio"] * (1 + 10 * _SLACK):
+        yield f"has the ratio {long / short:.10g}, above {department['max_ratio']:g}"
+    if short < department["min_side"] * (1 - 10 * _SLACK):
+        yield f"has a side of {short:.10g}, below {department['min_side']:g}"
+
+
+def moved_from_today(problem: Record, locations: dict[str, Record]) -> list[str]:
+    """A machine that only turns has moved too. A pinned one never has."""
+    slack, moved = _SLACK * max(problem["floor"]["length"], problem["floor"]["width"]), []
+    for machine in (m for m in problem["machines"] if "current_x" in m and "x" not in m):
+        box = locations[machine["id"]]
+        today = {"x": machine["current_x"], "y": machine["current_y"], "length": machine["length"]}
+        moved += [machine["id"]] * any(
+            abs(box[key] - value) > slack for key, value in today.items()
+        )
+    return moved
