@@ -53,7 +53,18 @@ def write_plan(result: Result, path: FilePath, solution: int = 0) -> None:
 
 
 def write_picture(result: Result | Comparison, path: FilePath, solution: int = 0) -> None:
-    """Write the main figure as .svg or .png: loads, Gantt chart, floor plan or comparison."""
+    """Write the main figure as .svg or .png: loads, Gantt chart, floor plan or comparison.
+
+    A floor can also be written as .dxf, for CAD.
+    """
+    if Path(path).suffix.lower() == ".dxf" and isinstance(result, Result):
+        from jaxalb.report.layouts.dxf import dxf_bytes
+        from jaxalb.report.layouts.guard import refuse_wrong_layout
+
+        result, index = _chosen(result, solution)
+        if result.problem["kind"] == "plant":
+            refuse_wrong_layout(result, index)
+        return write_atomically(path, dxf_bytes(result.problem, result.solutions[index]))
     from jaxalb.report.drawing import figure_bytes
     from jaxalb.report.figure_set import main_figure
 

@@ -45,7 +45,7 @@ def _family(line: LineFlags, plant: LayoutOptions) -> LineFlags | LayoutOptions:
         return plant if plant_flags or line.example in layout_files.EXAMPLES else line
     # Of the files that need no flag, only .alb is a line: a table lacks its cycle time.
     suffix = Path(line.files[0]).suffix.lower()
-    if suffix in (".csv", ".tsv", ".alb", ".in2"):
+    if suffix in (".csv", ".tsv", ".alb", ".in2"):  # a chart needs a flag, such as --arrange
         return line
     text = "" if suffix == ".xlsx" else read_text(line.files[0])
     return line if text.lstrip().startswith("<") or '"tasks"' in text else plant

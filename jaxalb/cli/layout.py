@@ -16,18 +16,33 @@ if TYPE_CHECKING:
 class LayoutOptions:
     files: Annotated[
         list[str] | None,
-        Argument(help="A plant (JSON or xlsx), fixed sites or a single row.", metavar="FILE"),
+        Argument(
+            help="A plant, a from-to or relationship chart, fixed sites or a row.", metavar="FILE"
+        ),
     ] = None
     example: Annotated[str | None, flag("A bundled plant, such as m20p5.", "NAME")] = None
     format: Annotated[
         str | None, flag("plant, sites, qaplib or single-row (default: detected).", "KIND")
     ] = None
+    sizes: Annotated[str | None, flag("A chart's sizes or areas, pins and obstacles.", "FILE")] = (
+        None
+    )
+    floor: Annotated[str | None, flag("The floor's length and width.", "LxW")] = None
+    gap: Annotated[float | None, flag("Between machines, obstacles and walls.", "G")] = None
+    arrange: Annotated[str | None, flag("In rows, anywhere, or by area.", "rows|free|blocks")] = (
+        None
+    )
+    weights: Annotated[str | None, flag("Of a relationship chart's letters.", "A=64,E=16,...")] = (
+        None
+    )
     relayout: Annotated[
         bool, flag("Give each period its own layout, and pay for moves.", None, "--relayout")
     ] = False
     move_cost: Annotated[float | None, flag("Cost of each machine moved.", "X")] = None
     move_cost_per_metre: Annotated[float | None, flag("Cost of each metre moved.", "X")] = None
-    distance: Annotated[str | None, flag("aisle (default) or rectilinear.", "KIND")] = None
+    distance: Annotated[
+        str | None, flag("aisle (default in rows), rectilinear or euclidean.", "KIND")
+    ] = None
     variation: Annotated[
         float | None, flag("Make demand normal, its deviation this share of the forecast.", "SHARE")
     ] = None
@@ -46,14 +61,18 @@ class LayoutOptions:
     def inputs(self) -> list[str]:
         from jaxalb.io.layouts.files import example_path
 
-        return [str(example_path(self.example))] if self.example else self.files or []
+        return (
+            [str(example_path(self.example))]
+            if self.example
+            else [*(self.files or []), *filter(None, [self.sizes])]
+        )
 
     def problem(self) -> "Problem":
         from jaxalb.io.layouts.files import read_layout
 
         if self.example and self.files:
             raise InputError("--example takes the place of a file")
-        if len(self.inputs()) != 1:
+        if not self.example and len(self.files or []) != 1:
             raise InputError("name one layout file, or try --example m20p5")
         given = {
             name: value

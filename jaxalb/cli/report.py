@@ -11,7 +11,7 @@ from jaxalb.core.errors import InputError, warn_of_no_effect
 from jaxalb.core.settings import whole
 
 _OUTPUT_HELP = (
-    "A report (.html), a plan (.xlsx, .csv) or a picture (.svg, .png). May be repeated. "
+    "A report (.html), a plan (.xlsx, .csv) or a picture (.svg, .png, .dxf). May be repeated. "
     "[default: RESULT.html]"
 )
 
@@ -34,7 +34,7 @@ def report(
 
     writers: dict[str, Any] = dict.fromkeys((".html", ".htm"), write_report)
     writers |= dict.fromkeys((".xlsx", ".csv"), write_plan) | dict.fromkeys(
-        (".svg", ".png"), write_picture
+        (".svg", ".png", ".dxf"), write_picture
     )
     result = read_result(file)
     paths = [path for given in (outputs, pages, plans, pictures) for path in given or ()]

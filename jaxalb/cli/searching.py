@@ -10,7 +10,7 @@ from typing import Any
 from jaxalb.cli.defaults import leave_for_jax
 from jaxalb.cli.options import Hardware, Outputs, SearchOptions, read_settings, refuse_suffix
 from jaxalb.cli.terminal import encodable, progress_bar, say
-from jaxalb.core.errors import warn_of_no_effect
+from jaxalb.core.errors import InputError, warn_of_no_effect
 from jaxalb.core.islands import leads
 from jaxalb.core.problem import Problem
 from jaxalb.core.settings import whole
@@ -32,7 +32,9 @@ def search_and_show(
     """Solve the problem that was read from `inputs`, and print its table."""
     refuse_suffix("--report", outputs.report, ".html", ".htm")
     refuse_suffix("--plan", outputs.plan, ".xlsx", ".csv")
-    refuse_suffix("--picture", outputs.picture, ".svg", ".png")
+    refuse_suffix("--picture", outputs.picture, ".svg", ".png", ".dxf")
+    if (outputs.picture or "").lower().endswith(".dxf") and problem.describe()["kind"] != "plant":
+        raise InputError("--picture: a DXF drawing is of a floor, and this problem has none")
     whole("--solution", outputs.solution)
     shown = outputs.json != "-" or outputs.report or outputs.plan or outputs.picture
     if outputs.solution > 1 and not shown:

@@ -8,17 +8,19 @@ from typer import Argument, Option
 
 from jaxalb.cli.terminal import say
 from jaxalb.core.errors import InputError
-from jaxalb.io.layouts.template import PLANT_TEMPLATE
+from jaxalb.io.layouts.template import DEPARTMENTS_TEMPLATE, FLOOR_TEMPLATE, PLANT_TEMPLATE
 from jaxalb.io.lines.template import LINE_TEMPLATE
 
 _KINDS = {
     "line": (LINE_TEMPLATE, (".xlsx", ".csv"), "balance"),
     "plant": (PLANT_TEMPLATE, (".xlsx",), "layout"),
+    "floor": (FLOOR_TEMPLATE, (".xlsx",), "layout"),
+    "departments": (DEPARTMENTS_TEMPLATE, (".xlsx",), "layout"),
 }
 
 
 def template(
-    kind: Annotated[str, Argument(metavar="[line|plant]")] = "line",
+    kind: Annotated[str, Argument(metavar="[line|plant|floor|departments]")] = "line",
     path: Annotated[str | None, Argument(metavar="[PATH]", help="[default: KIND.xlsx]")] = None,
     force: Annotated[bool, Option("--force", help="Replace a file that exists.")] = False,
 ) -> None:

@@ -84,6 +84,9 @@ def _contents(result: Result, solution: Record) -> dict[str, Any]:
         cards += [Card(objective_name(n), number(solution[n])) for n in totals if n in solution]
         if saving := wording.saving(result, solution):
             cards.append(Card("best robust layout", number(result.notes["robust_cost"]), saving))
+        if "saving" in solution and "today" in result.notes:
+            today = number(result.notes["today"]["objectives"]["cost"])
+            cards.append(Card("saving", number(solution["saving"]), f"today costs {today}"))
         return {"cards": cards, "periods": _periods(result.problem, solution)}
     plan = LinePlan(result, solution)
     cards.append(Card("efficiency", f"{plan.efficiency:.1%}", f"at {plan.pace_name}"))
@@ -103,6 +106,7 @@ def _periods(problem: Record, solution: Record) -> list[Period]:
         handling = None if distance is None else distance * problem.get("handling_cost", 1)
         moves = [move["id"] for move in layout.get("moves", [])]
         moving, order = layout.get("moving_cost", 0), layout.get("order", [])
+        order = [] if "arrange" in problem else order
         periods.append(Period(distance, handling, moves, moving, order, _outages(problem, index)))
     return periods
 

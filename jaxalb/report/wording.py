@@ -76,7 +76,7 @@ def detail(value: float | str) -> str:
 
 
 def objective_name(name: str) -> str:
-    return {"miwr": "MIWR", "moved": "tasks moved"}.get(name, printable(name).replace("_", " "))
+    return {"miwr": "MIWR"}.get(name, printable(name).replace("_", " "))
 
 
 def objective_names(result: Result) -> list[str]:

@@ -1,4 +1,4 @@
-"""The sheets of the filled-in plant workbook that users type over."""
+"""The sheets of the filled-in workbooks that users type over."""
 
 from typing import Any
 
@@ -28,4 +28,48 @@ PLANT_TEMPLATE: dict[str, list[list[Any]]] = {
         ["handling cost", 1, "of carrying one unit for one metre"],
         ["move cost per metre", 0, "of moving a machine between periods"],
     ],
+    "Scenarios": [["scenario", "probability", "product", "demand 1", "demand 2", "demand 3"]],
+}
+
+FLOOR_TEMPLATE: dict[str, list[list[Any]]] = {
+    "From-to": [
+        ["from / to", "Dock", "Saw", "Lathe", "Mill", "Oven", "Packing"],
+        ["Dock", None, 60],
+        ["Saw", None, None, 45, 15],
+        ["Lathe", None, None, None, 30, 15],
+        ["Mill", None, None, None, None, 25, 20],
+        ["Oven", None, None, None, None, None, 40],
+        ["Packing", 60],
+    ],
+    "Sizes": [
+        ["name", "length", "width", "x", "y", "turn", "kind", "current x", "current y"],
+        ["Saw", 5, 1.5],
+        ["Lathe", 3, 2],
+        ["Mill", 4, 3, None, None, "no"],
+        ["Oven", 3, 3, 14.5, 10.5],
+        ["Packing", 4, 2.5],
+        ["Dock", None, None, 0, 5],
+        ["Column", 0.6, 0.6, 8, 6, None, "obstacle"],
+    ],
+    "Floor": [["setting", "value"], ["length", 16], ["width", 12], ["gap", 0.8]],
+}
+
+DEPARTMENTS_TEMPLATE: dict[str, list[list[Any]]] = {
+    "Relationships": [
+        [None, "Stores", "Machining", "Paint", "Assembly", "Office"],
+        ["Stores", None, "A", "U", "E", "O"],
+        ["Machining", None, None, "E", "I", "U"],
+        ["Paint", None, None, None, "A", "X"],
+        ["Assembly", None, None, None, None, "I"],
+        ["Office"],
+    ],
+    "Sizes": [
+        ["name", "area", "max ratio", "min side"],
+        ["Stores", 120],
+        ["Machining", 200, 2],
+        ["Paint", 60, None, 5],
+        ["Assembly", 160, "none"],
+        ["Office", 40, 2],
+    ],
+    "Floor": [["setting", "value"], ["length", 30], ["width", 20]],
 }

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from jaxalb.core.errors import InputError
+from jaxalb.io.layouts.sizes import PLACE_COLUMNS, Things, add_thing, words
 from jaxalb.io.tables.cells import parse_number, shorten, tidy
 from jaxalb.layout.instance.fields import MOST_MACHINES, MOST_PERIODS
 from jaxalb.layout.instance.plant_data import SPREADS
@@ -23,7 +24,9 @@ _MACHINE_COLUMNS = {
     "alternate": "alternate|alternative|alternate machine",
     "down": "down|down in periods?",
     "move_cost": "move cost",
+    **PLACE_COLUMNS,
 }
+_SCENARIO_COLUMNS = {"id": "scenario", "probability": "probability", "route": "product"}
 _PRODUCT_COLUMNS = {
     "id": "product|id|product id",
     "route": "routes?|routing",
@@ -56,14 +59,16 @@ def plant_fields(sheets: Mapping[str, Sheet]) -> Record:
     faults = _Faults()
     settings = _settings(*floor, faults)
     hall = {key: settings.pop(key) for key in _SETTINGS[:3] if key in settings}
-    rows = list(_table(*machines, _MACHINE_COLUMNS, ("id", "length", "width")))
+    rows = list(_table(*machines, _MACHINE_COLUMNS, ("id",)))
     names = [row["id"] for _, row in rows]
     goods, periods = _products(*products, names, faults)
+    scenarios = _scenarios(sheets, [product["id"] for product in goods], faults)
     down: list[list[str]] = [[] for _ in range(periods)]
-    units, fees = [], []
+    things, fees = Things([], [], []), []
     for place, row in rows:
         with faults.noted():
-            units.append(_machine(place, row, names))
+            if not _add_machine(things, place, row, names):
+                continue
             for period in _periods(place, row["down"], periods) if _filled(row, "down") else []:
                 down[period - 1].append(row["id"])
             fees.append(settings.get("move_cost", 0))
@@ -71,18 +76,61 @@ def plant_fields(sheets: Mapping[str, Sheet]) -> Record:
                 fees[-1] = _number(place, "move cost", row["move_cost"])
     if faults:
         raise InputError("\n".join(faults))
-    plant = {"floor": hall, "machines": units, "products": goods, "down": down}
-    return {**plant, **settings, "move_cost": fees}
+    plant = {"floor": hall, "products": goods, "down": down, **things._asdict()}
+    return {**plant, **settings, "move_cost": fees, **scenarios}
 
 
-def _machine(place: str, row: Mapping[str, str], names: list[str]) -> Record:
-    if not row["id"]:
-        raise InputError(f"{place}: the machine has no name")
-    machine: Record = {side: _number(place, side, row[side]) for side in ("length", "width")}
-    if _filled(row, "alternate"):
+def floor_settings(sheets: Mapping[str, Sheet]) -> Record:
+    """What a sheet called Floor sets, if there is one."""
+    if not any(words(title) == "floor" for title in sheets):
+        return {}
+    settings = _settings(*_sheet(sheets, "floor"), faults := _Faults())
+    if faults:
+        raise InputError("\n".join(faults))
+    return settings
+
+
+def _scenarios(sheets: Mapping[str, Sheet], products: list[str], faults: _Faults) -> Record:
+    """A row for each scenario and product whose demand differs. The probability stands once."""
+    scenarios: dict[str, Record] = {}
+    name = ""
+    for title in (title for title in sheets if words(title) in ("scenario", "scenarios")):
+        cells = [list(map(tidy, row)) for row in sheets[title]]
+        for place, row in _table(title, cells, _SCENARIO_COLUMNS, tuple(_SCENARIO_COLUMNS)):
+            with faults.noted():
+                own = scenarios.setdefault(name := row["id"] or name, {"id": name, "demand": {}})
+                if row["probability"] or "probability" not in own:
+                    share = _number(place, "probability", row["probability"].removesuffix("%"))
+                    share /= 100 if row["probability"].endswith("%") else 1
+                    if own.setdefault("probability", share) != share:
+                        raise InputError(f"{place}: scenario {name!r} has two probabilities")
+                if row["route"] and (row["route"] not in products or row["route"] in own["demand"]):
+                    raise InputError(
+                        f"{place}: the product {row['route']!r} is unknown, or repeated"
+                    )
+                keys = sorted(row.keys() - _SCENARIO_COLUMNS.keys(), key=lambda x: (len(x), x))
+                if row["route"]:
+                    own["demand"][row["route"]] = [_number(place, key, row[key]) for key in keys]
+    return {"scenarios": list(scenarios.values())} if scenarios else {}
+
+
+def _add_machine(things: Things, place: str, row: Mapping[str, str], names: list[str]) -> bool:
+    """False if the row is a point or an obstacle."""
+    count, cells = (
+        len(things.machines),
+        {x: row[x] for x in ("length", "width", *PLACE_COLUMNS) if x in row},
+    )
+    if not any(_filled(row, key) for key in PLACE_COLUMNS):
+        if not row["id"]:
+            raise InputError(f"{place}: the machine has no name")
+        sizes = {side: _number(place, side, row.get(side, "")) for side in ("length", "width")}
+        things.machines.append({"id": row["id"], **sizes})
+    else:
+        add_thing(things, place, row["id"], cells, None)
+    if len(things.machines) > count and _filled(row, "alternate"):
         _refuse_unknown(f"{place}, alternate", [row["alternate"]], names)
-        machine["alternate"] = row["alternate"]
-    return {"id": row["id"], **machine}
+        things.machines[-1]["alternate"] = row["alternate"]
+    return len(things.machines) > count
 
 
 def _refuse_unknown(place: str, given: list[str], names: list[str]) -> None:
@@ -97,7 +145,7 @@ def _refuse_unknown(place: str, given: list[str], names: list[str]) -> None:
 
 def _sheet(sheets: Mapping[str, Sheet], kind: str) -> tuple[str, Sheet]:
     titles = [title for title in sheets if re.search(_SHEETS[kind], title.casefold())]
-    titles = [title for title in titles if _words(title) == kind] or titles
+    titles = [title for title in titles if words(title) == kind] or titles
     if len(titles) != 1:
         raise InputError(
             f"expected one sheet called {kind.title()}, found {len(titles)} among: "
@@ -106,22 +154,16 @@ def _sheet(sheets: Mapping[str, Sheet], kind: str) -> tuple[str, Sheet]:
     return titles[0], [list(map(tidy, row)) for row in sheets[titles[0]]]
 
 
-def _words(header: str) -> str:
-    """A header without its case, punctuation and bracketed unit."""
-    bare = re.sub(r"[(\[][^\d()\[\]]*[)\]]", " ", header.casefold()).replace("meter", "metre")
-    return " ".join(re.findall(r"[^\W_\d]+|\d+", bare))
-
-
 def _table(
     title: str, rows: Sheet, columns: Mapping[str, str], needed: tuple[str, ...]
 ) -> Iterator[tuple[str, dict[str, str]]]:
     """The rows under the header, as cells by column key. A demand column's key is its header."""
 
     def key_of(header: str) -> str | None:
-        words = _words(header)
-        if "route" in columns and _DEMAND.fullmatch(words):
-            return words
-        return next((key for key, names in columns.items() if re.fullmatch(names, words)), None)
+        text = words(header)
+        if "route" in columns and _DEMAND.fullmatch(text):
+            return text
+        return next((key for key, names in columns.items() if re.fullmatch(names, text)), None)
 
     top = next((n for n, row in enumerate(rows[:50]) if set(needed) <= set(map(key_of, row))), None)
     if top is None:
@@ -136,7 +178,7 @@ def _table(
         if (
             header
             and not key
-            and not re.fullmatch(f"(machine |product )?({_REMARK})", _words(header))
+            and not re.fullmatch(f"(machine |product )?({_REMARK})", words(header))
         ):
             known = ", ".join(_title_of(names) for names in columns.values())
             known += ", demand 1, demand 2 and so on" * ("route" in columns)
@@ -152,13 +194,13 @@ def _table(
 
 
 def _title_of(names: str) -> str:
-    return names.split("|")[0].removesuffix("s?")
+    return re.sub(r"\(.*?\)\?|s\?$", "", names).split("|")[0].strip("(")
 
 
 def _holds_data(cells: Mapping[str, str]) -> bool:
     """Whether a row holds data, and is not empty, a row of units or a row of totals."""
     units = all(re.fullmatch(r"[(\[]?(|-|m|[$€£฿¥])[)\]]?", cell) for cell in cells.values())
-    return not units and not (_words(cells["id"]) in ("total", "sum") and not cells.get("route"))
+    return not units and not (words(cells["id"]) in ("total", "sum") and not cells.get("route"))
 
 
 def _refuse_mixed_units(title: str, labels: list[str]) -> None:
@@ -185,7 +227,7 @@ def _settings(title: str, rows: Sheet, faults: _Faults) -> dict[str, float]:
     filled = [(n, cells) for n, row in enumerate(rows, 1) if (cells := [c for c in row if c])]
     settings: dict[str, float] = {}
     for number, (label, *rest) in filled:
-        place, key = f"sheet {title!r}, row {number}", _words(label).replace(" ", "_")
+        place, key = f"sheet {title!r}, row {number}", words(label).replace(" ", "_")
         key = key if key in _SETTINGS else key.removeprefix("floor_")
         _refuse_mixed_units(title, [label])
         if key in settings:

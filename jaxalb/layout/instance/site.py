@@ -169,7 +169,7 @@ def site_arrays(
     spare = _spare_parts(floor["length"] * floor["width"], areas) if areas else []
     return Site(
         table([floor], "length", "width")[:, 0],
-        np.array(floor["gap"]),
+        np.float64(floor["gap"]),
         table(machines, "length", "width"),
         *(turns, pinned, np.maximum(pinned, current), home),
         table(obstacles, "x", "y", "length", "width"),

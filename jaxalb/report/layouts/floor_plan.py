@@ -11,6 +11,7 @@ from matplotlib.patches import FancyArrowPatch, Patch, Rectangle
 
 from jaxalb.report import drawing
 from jaxalb.report.drawing import ACCENT, ALARM, INK, MUTED, WIDTH, Box
+from jaxalb.report.layouts.flows import draw_flows
 from jaxalb.report.wording import clipped, number, text_width
 
 Record = dict[str, Any]
@@ -43,12 +44,22 @@ def floor_plan(problem: Record, solution: Record) -> Figure:
             )
             axes.set(xlim=(0, length), ylim=(0, depth))
             _floor(axes, problem, period, depth)
-            _machines(axes, outlines[t], period, scale, down[t])
-            _flows(axes, outlines[t], period, problem["kind"])
+            moved = [move["id"] for move in period.get("moves", [])]
+            moved = moved if t else solution.get("moved_from_today", [])
+            _machines(axes, outlines[t], period, scale, down[t], set(moved))
+            _fixtures(axes, problem, outlines[t])
+            if "flows" in period and problem["kind"] == "plant":
+                places = [*period.get("machines", []), *problem.get("points", [])]
+                centres = {place["id"]: (place["x"], place["y"]) for place in places}
+                draw_flows(axes, problem, centres, period["flows"][:_MOST_FLOWS], scale)
+            else:
+                _flows(axes, outlines[t], period, problem["kind"])
             if t and len(period.get("moves", [])) <= _MOST_ARROWS:
                 _moves(axes, outlines[t - 1], outlines[t], period)
             axes.set_title(_title(period, t, len(periods)), fontsize=9 if columns < 3 else 7.5)
-        _legend(figure, any(period.get("moves") for period in periods), any(down))
+        _legend(
+            figure, problem, solution, any(period.get("moves") for period in periods), any(down)
+        )
     return figure
 
 
@@ -59,12 +70,13 @@ def _out_of_service(problem: Record, layouts: int) -> list[list[str]]:
 
 
 def _plant(problem: Record, periods: list[Record]) -> tuple[list[dict[str, Box]], tuple]:
-    sizes = {m["id"]: (m["length"], m["width"]) for m in problem["machines"]}
+    machines, floor = {m["id"]: m for m in problem["machines"]}, problem["floor"]
     outlines = [
-        {m["id"]: _around(m["x"], m["y"], *sizes[m["id"]]) for m in period.get("machines", [])}
+        {m["id"]: _outline(machines[m["id"]] | m) for m in period.get("machines", [])}
         for period in periods
     ]
-    floor = problem["floor"]
+    if "arrange" in problem:
+        return outlines, (floor["length"], floor["width"])
     tops = [y + width for outline in outlines for _, y, _, width in outline.values()]
     used = max(tops, default=floor["width"]) + floor["gap"]
     # A floor much deeper than the layout is cut, or the machines would be specks.
@@ -122,6 +134,24 @@ def _around(x: float, y: float, length: float, width: float) -> Box:
     return x - length / 2, y - width / 2, length, width
 
 
+def _outline(thing: Record) -> Box:
+    return _around(thing["x"], thing["y"], thing["length"], thing["width"])
+
+
+def _fixtures(axes: Axes, problem: Record, outline: dict[str, Box]) -> None:
+    if "arrange" not in problem:
+        return
+    drawing.boxes(axes, list(map(_outline, problem["obstacles"])), MUTED, hatch="xxx", zorder=1)
+    pinned = [outline[m["id"]] for m in problem["machines"] if "x" in m]
+    drawing.boxes(axes, pinned, "none", edgecolors=INK, linewidths=2.2, zorder=1)
+    for point in problem["points"]:
+        axes.plot(point["x"], point["y"], "D", color=INK, clip_on=False, zorder=6)
+        inwards = 1 if point["x"] < problem["floor"]["length"] / 2 else -1
+        look: Record = {"textcoords": "offset points", "ha": "left" if inwards > 0 else "right"}
+        spot, name = (point["x"], point["y"]), clipped(point["id"], 24)
+        axes.annotate(name, spot, (6 * inwards, 6), zorder=6, annotation_clip=False, **look)
+
+
 def _centre(box: Box) -> tuple[float, float]:
     return box[0] + box[2] / 2, box[1] + box[3] / 2
 
@@ -133,6 +163,8 @@ def _floor(axes: Axes, problem: Record, period: Record, depth: float) -> None:
         axes.add_patch(Rectangle((0, 0), length, width, fc=_FLOOR, ec=INK, lw=2.5, zorder=0))
         cut = f" (the floor goes on to {number(width)})" if depth < width else ""
         axes.set_xlabel(f"metres{cut}", fontsize=7, labelpad=1)
+        if "arrange" in problem:
+            return
         axes.invert_yaxis()  # row 1 is on top, as in the terminal
         rows = {m["row"]: m["y"] for m in period.get("machines", []) if "row" in m}
         numbers = axes.secondary_yaxis("right")
@@ -148,9 +180,13 @@ def _floor(axes: Axes, problem: Record, period: Record, depth: float) -> None:
 
 
 def _machines(
-    axes: Axes, outline: dict[str, Box], period: Record, scale: float, down: list[str]
+    axes: Axes,
+    outline: dict[str, Box],
+    period: Record,
+    scale: float,
+    down: list[str],
+    moved: set[str],
 ) -> None:
-    moved = {move["id"] for move in period.get("moves", [])}
     colours = [_MOVES if name in moved else _STAYS for name in outline]
     drawing.boxes(axes, list(outline.values()), colours, edgecolors=MUTED, zorder=1)
     stopped = [box for name, box in outline.items() if name in down]
@@ -215,12 +251,18 @@ def _title(period: Record, t: int, count: int) -> str:
     return f"Period {t + 1}: {text}" if count > 1 else text.capitalize()
 
 
-def _legend(figure: Figure, moves: bool, outages: bool) -> None:
+def _legend(figure: Figure, problem: Record, solution: Record, moves: bool, outages: bool) -> None:
     flows = f"up to {_MOST_FLOWS} heaviest flows"
     handles: list[Any] = [Line2D([], [], color=ACCENT, alpha=0.45, lw=3, label=flows)]
+    if problem.get("obstacles"):
+        handles.append(Patch(fc=MUTED, ec="white", hatch="xxx", label="obstacle"))
+    if "arrange" in problem and any("x" in machine for machine in problem["machines"]):
+        handles.append(Patch(fc=_STAYS, ec=INK, lw=2.2, label="pinned"))
+    if solution.get("moved_from_today"):
+        handles.append(Patch(fc=_MOVES, ec=MUTED, label="moved from today's place"))
     if outages:
         handles.append(Patch(fc=_STAYS, ec=MUTED, hatch="////", label="out of service"))
     if moves:
         handles.append(Patch(fc=_MOVES, ec=MUTED, label="moved since the period before"))
         handles.append(Line2D([], [], color=ALARM, label="its move, where few machines move"))
-    figure.legend(handles=handles, ncols=4, loc="lower center", frameon=False, borderaxespad=0.1)
+    figure.legend(handles=handles, ncols=5, loc="lower center", frameon=False, borderaxespad=0.1)

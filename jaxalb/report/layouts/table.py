@@ -24,7 +24,7 @@ def layout_table(result: Result, index: int = 0) -> RenderableType:
 def _parts(result: Result, index: int) -> Iterator[RenderableType]:
     problem, best = result.problem, result.solutions[index]
     yield Text.assemble((wording.title(problem), "bold"), f": {', '.join(_facts(result))}")
-    yield _layouts(problem["kind"], best["periods"])
+    yield _rectangles(best) if "arrange" in problem else _layouts(problem["kind"], best["periods"])
     totals = _TOTALS if problem["relayout"] else _TOTALS[:1]
     yield Text(", ".join(f"{objective_name(n)} {number(best[n])}" for n in totals if n in best))
     yield from tables.objectives(result, index, _cost)
@@ -32,6 +32,9 @@ def _parts(result: Result, index: int) -> Iterator[RenderableType]:
         yield Text(
             f"The best robust layout costs {_cost(result.notes['robust_cost'])}, so {saving}."
         )
+    if (today := result.notes.get("today", {}).get("objectives", {}).get("cost")) is not None:
+        saved = f" This plan saves {_cost(best['saving'])}." if "saving" in best else ""
+        yield Text(f"Today's layout costs {_cost(today)}.{saved}")
     yield from tables.front(result, index, _cost)
     yield Text(wording.run_summary(result.run), "dim")
 
@@ -52,6 +55,25 @@ def _facts(result: Result) -> Iterator[str]:
         floor = problem["floor"]
         yield f"floor {number(floor['length'])} by {number(floor['width'])}"
         yield f"{problem['distance']} distance"
+        yield from [f"arranged {problem['arrange']}"] if "arrange" in problem else []
+
+
+def _rectangles(solution: Record) -> Table:
+    """The first layout whole, and of each later one the machines that move."""
+    rows, periods = [], solution["periods"]
+    for t, period in enumerate(periods, 1):
+        moved = (
+            [x["id"] for x in period.get("moves", [])]
+            if t > 1
+            else solution.get("moved_from_today", [])
+        )
+        for machine in (x for x in period["machines"] if t == 1 or x["id"] in moved):
+            name = printable(machine["id"]) + " (moved)" * (machine["id"] in moved)
+            figures = (number(machine[key]) for key in ("x", "y", "length", "width"))
+            rows.append([str(t)] * (len(periods) > 1) + [name, *figures])
+    return tables.table(
+        [">Period"] * (len(periods) > 1) + ["Name", ">x", ">y", ">Length", ">Width"], rows
+    )
 
 
 def _layouts(kind: str, periods: list[Record]) -> Table:
@@ -80,6 +102,7 @@ def layout_sheets(result: Result) -> dict[str, list[list[Any]]]:
     """The sheets of the best plan. The first, which a CSV holds alone, places every machine."""
     best, relayout = result.best, result.problem["relayout"]
     spot = {"plant": ["row", "x", "y"], "sites": ["site"]}.get(result.problem["kind"], ["x"])
+    spot = ["x", "y", "length", "width"] if "arrange" in result.problem else spot
     layout: list[list[Any]] = [["period", "place", "machine", *spot] + ["metres moved"] * relayout]
     for t, period in enumerate(best["periods"], 1):
         machines = {machine["id"]: machine for machine in period.get("machines", [])}
@@ -94,6 +117,11 @@ def layout_sheets(result: Result) -> dict[str, list[list[Any]]]:
         periods.append([t + 1, distance, *(best["periods"][t].get(name, "") for name in totals)])
     figures = {**best["objectives"], **{name: best[name] for name in _TOTALS if name in best}}
     figures |= {name: result.notes[name] for name in ["robust_cost"] if name in result.notes}
+    if "saving" in best and "today" in result.notes:
+        figures |= {
+            "cost_today": result.notes["today"]["objectives"]["cost"],
+            "saving": best["saving"],
+        }
     summary = [["figure", "value"], *([objective_name(name), x] for name, x in figures.items())]
     sheets = {"Layout": layout, "Periods": periods, "Summary": summary}
     routes = [
