@@ -158,8 +158,8 @@ class LayoutProblem(Problem):
 class Plant(LayoutProblem):
     """Machines on a floor: one layout for all periods or, with `relayout`, one for each.
 
-    `arrange` is `rows`, `free` or `blocks`. `flows`, each with `from`, `to` and `quantity`, take the
-    place of `products`.
+    `arrange` is `rows`, `free` or `blocks`. `flows`, each with `from`, `to` and `quantity`, take
+    the place of `products`.
 
     The data arguments are the fields of a plant file. `variation` gives every product with no
     `uncertainty` of its own a normal demand, with that share of the forecast as its deviation.

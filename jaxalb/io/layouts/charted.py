@@ -9,8 +9,8 @@ import numpy as np
 
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import number
-from jaxalb.io.layouts.charts import WEIGHTS, Chart, plain, read_chart
-from jaxalb.io.layouts.sizes import Record, Things, read_sizes
+from jaxalb.io.layouts.charts import WEIGHTS, Chart, filled_rows, plain, read_chart
+from jaxalb.io.layouts.sizes import Record, Things, read_sizes, sizes_header
 from jaxalb.io.layouts.workbook import floor_settings
 from jaxalb.io.tables.cells import parse_number
 from jaxalb.io.tables.encodings import decode
@@ -28,11 +28,7 @@ from jaxalb.io.tables.workbook import is_workbook, parse_workbook
 from jaxalb.layout.instance.floor import Floor, shallow_order
 from jaxalb.layout.instance.site import default_arrangement, least_side, site_faults
 
-_ROOMY = {
-    "blocks": 1.1,
-    "free": 1.4,
-    "rows": 1.4,
-}  # the floor that is chosen, over what stands on it
+_ROOMY = {"blocks": 1.1, "free": 1.4, "rows": 1.4}  # a chosen floor, over what stands on it
 
 
 def grids_of(path: FilePath) -> list[Grid]:
@@ -59,9 +55,7 @@ def read_weights(given: Any) -> dict[str, float]:
     )
     for letter, value in dict(parts or {}).items():
         if (key := str(letter).strip().upper()) not in WEIGHTS:
-            raise InputError(
-                f"--weights: expected letters of {''.join(WEIGHTS)}, as in A=64,X=-64, not {letter!r}"
-            )
+            raise InputError(f"--weights: expected A, E, I, O, U or X, as in A=64, not {letter!r}")
         weights[key] = number(
             f"--weights {key}",
             _number(f"--weights {key}", value) if isinstance(value, str) else value,
@@ -97,7 +91,8 @@ def charted_fields(
     grids: list[Grid], sizes: FilePath | None, weights: Any, floor: Record, arrange: str | None
 ) -> Record | None:
     """None if no grid holds a chart."""
-    charts = [(x, grid) for grid in grids if (x := read_chart(grid, read_weights(weights)))]
+    sizeless = [grid for grid in grids if sizes_header(filled_rows(grid))[0] is None] or grids
+    charts = [(found, x) for x in sizeless if (found := read_chart(x, read_weights(weights)))]
     if not charts:
         return None
     if charts[1:]:
@@ -128,6 +123,8 @@ def charted_fields(
         if tables
         else (_equal_squares(chart, floor, arrange), set(map(plain, chart.names)))
     )
+    if known.isdisjoint(map(plain, chart.codes)):
+        chart = chart.by_codes()
     unsized = {
         plain(name): f"{place}: {name!r} has no size"
         for name, place in reversed(chart.names.items())
@@ -168,10 +165,8 @@ def _equal_squares(chart: Chart, floor: Record, arrange: str | None) -> Things:
         floor |= {name: count * (1 + gap) + gap for name, count in cells.items()}
     side = min((floor[name] - gap) / count - gap for name, count in cells.items())
     place = next(iter(chart.names.values())).rpartition(", row")[0]
-    note(
-        place,
-        f"no sizes were given, so all are squares of {side:g} on a floor of {floor['length']:g} by {floor['width']:g}",
-    )
+    size = f"{floor['length']:g} by {floor['width']:g}"
+    note(place, f"no sizes were given, so all are squares of {side:g} on a floor of {size}")
     return Things([{"id": name, "length": side, "width": side} for name in names], [], [])
 
 

@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from jaxalb.core.errors import InputError
 from jaxalb.io.tables.cells import column_decimal, parse_number, tidy
 from jaxalb.io.tables.grids import Grid
@@ -15,6 +17,7 @@ NOTHING = re.compile(r"[-‐-―−.*/\\]*|n/?a|none", re.IGNORECASE)
 _RATING = re.compile(r"([AEIOUX])(?: ?[-/,(]? ?\d[\d, ]*\)?)?", re.IGNORECASE)  # with its reasons
 _FROM, _TO = {"from", "source", "origin"}, {"to", "destination", "target"}
 _TOP = 30  # rows, among which the header is
+Rows = list[tuple[int, list[str]]]  # each with its number
 
 
 class Flow(NamedTuple):
@@ -28,6 +31,14 @@ class Chart(NamedTuple):
     flows: list[Flow]
     faults: list[str]
     rated: bool
+    codes: dict[str, str]  # by name, where the rows have both
+
+    def by_codes(self) -> "Chart":
+        code = {plain(name): self.codes.get(name, name) for name in self.names}
+        flows = [Flow(code[plain(a)], code[plain(b)], x) for a, b, x in self.flows]
+        return self._replace(
+            names={code[plain(x)]: at for x, at in self.names.items()}, flows=flows
+        )
 
 
 def plain(name: str) -> str:
@@ -42,7 +53,7 @@ def is_total(cell: str) -> bool:
     ) | _FROM | _TO | {"in", "out", "flow"}
 
 
-def filled_rows(grid: Grid) -> list[tuple[int, list[str]]]:
+def filled_rows(grid: Grid) -> Rows:
     width = max(map(len, grid.rows), default=0)
     rows = (
         [" ".join(tidy(x).split()) for x in cells] + [""] * (width - len(cells))
@@ -55,14 +66,8 @@ def read_chart(grid: Grid, weights: Mapping[str, float]) -> Chart | None:
     """None if the grid holds no chart."""
     rows = filled_rows(grid)
     for index, (_, cells) in enumerate(rows[:_TOP]):
-        ends = [
-            [
-                i
-                for i, x in enumerate(cells)
-                if set(split_words(x)) & (_FROM | _TO) & words and not set(split_words(x)) & others
-            ]
-            for words, others in ((_FROM, _TO), (_TO, _FROM))
-        ]
+        said = [set(split_words(cell)) & (_FROM | _TO) for cell in cells]
+        ends = [[i for i, x in enumerate(said) if x and x <= words] for words in (_FROM, _TO)]
         below = {plain(cell) for _, row in rows[index + 1 :] for cell in row[:3]} - {""}
         if all(len(found) == 1 for found in ends) and not below & set(map(plain, cells)):
             return _list(grid, rows[index:], ends[0][0], ends[1][0], weights)
@@ -70,7 +75,7 @@ def read_chart(grid: Grid, weights: Mapping[str, float]) -> Chart | None:
     return best and _matrix(grid, rows[best[2][0] :], best[2][2], weights)
 
 
-def _matrices(rows: list[tuple[int, list[str]]]) -> list[tuple[int, set[str], int]]:
+def _matrices(rows: Rows) -> list[tuple[int, set[str], int]]:
     """Each row that names what a column below it names: its index, those names, and the column."""
     found = []
     for index, (_, header) in enumerate(rows[:_TOP]):
@@ -78,7 +83,12 @@ def _matrices(rows: list[tuple[int, list[str]]]) -> list[tuple[int, set[str], in
             across = [plain(cell) for cell in header[column + 1 :] if cell and not is_total(cell)]
             down = {plain(cells[column]) for _, cells in rows[index + 1 :]}
             shared = down.intersection(across)
-            if len(across) == len(set(across)) > 1 and 2 * len(shared) >= len(across):
+            chance = len(shared) < 2 and not re.search(r"[^\W\d]", "".join(shared))
+            if (
+                len(across) == len(set(across)) > 1
+                and 2 * len(shared) >= len(across)
+                and not chance
+            ):
                 found.append((index, shared, column))
     return found
 
@@ -110,7 +120,7 @@ class _Cells:
 
 def _list(
     grid: Grid,
-    rows: list[tuple[int, list[str]]],
+    rows: Rows,
     source: int,
     target: int,
     weights: Mapping[str, float],
@@ -142,29 +152,21 @@ def _list(
         )
     for index in (i for i in numeric if i not in columns):
         warn(grid.source, f"the column {header[index]!r} is not used")
-    cells, names, flows = (
-        _Cells(grid, [row[i] for _, row in body for i in columns], weights),
-        {},
-        [],
-    )
+    cells = _Cells(grid, [row[i] for _, row in body for i in columns], weights)
+    names, flows = dict[str, str](), []
     for number, row in body:
         place = f"{grid.source}, row {number}"
         if not (row[source] and row[target]):
             cells.faults += [f"{place}: a flow needs both its ends"] * any(row[i] for i in columns)
             continue
         names |= {name: place for name in (row[source], row[target]) if name not in names}
-        flows.append(
-            (
-                place,
-                Flow(row[source], row[target], [cells.value(place, row[i]) or 0 for i in columns]),
-            )
-        )
-    return _chart(names, flows, cells)
+        quantities = [cells.value(place, row[i]) or 0 for i in columns]
+        flows.append((place, Flow(row[source], row[target], quantities)))
+    return _chart(names, flows, cells, {})
 
 
-def _matrix(
-    grid: Grid, rows: list[tuple[int, list[str]]], label: int, weights: Mapping[str, float]
-) -> Chart:
+def _matrix(grid: Grid, rows: Rows, label: int, weights: Mapping[str, float]) -> Chart:
+    rows, codes = _with_names(rows, label)
     (top, header), body = rows[0], rows[1:]
     columns = [i for i, text in enumerate(header) if i > label and text and not is_total(text)]
     across = {plain(header[i]) for i in columns}
@@ -174,6 +176,8 @@ def _matrix(
         if not is_total(row[label])
         and (plain(row[label]) in across or any(row[i] for i in columns))
     ]
+    body, columns = _without_sums(grid, header, body, label, columns)
+    across = {plain(header[i]) for i in columns}
     inner = [row[i] for _, row in body for i in columns if plain(header[i]) != plain(row[label])]
     cells, flows, seen = _Cells(grid, inner, weights), [], set()
     names = {row[label]: f"{grid.source}, row {number}" for number, row in body if row[label]}
@@ -197,14 +201,64 @@ def _matrix(
         grid.source,
         "a relationship chart" if cells.rated else "a from-to chart, from each row to each column",
     )
-    return _chart(names, flows, cells)
+    return _chart(names, flows, cells, codes)
 
 
-def _chart(names: dict[str, str], flows: list[tuple[str, Flow]], cells: _Cells) -> Chart:
+def _with_names(rows: Rows, label: int) -> tuple[Rows, dict[str, str]]:
+    """Where the header has numbers or codes and each row a name too, the names take their place."""
+    header = rows[0][1]
+    across = set(map(plain, header[label + 1 :])) - {""}
+    own = [row for _, row in rows[1:] if plain(row[label]) in across]
+    down = {plain(row[label]) for row in own}
+    for index in (i for i in (label + 1, label - 1) if i >= 0 and plain(header[i]) not in down):
+        names = {plain(row[label]): row[index] for row in own}
+        worded = all(
+            re.search(r"[^\W\d]{2}", x) and not NOTHING.fullmatch(x) for x in names.values()
+        )
+        if worded and len(set(map(plain, names.values()))) == len(own):
+            codes = {row[index]: row[label] for row in own}
+            header[index] = ""
+            header[:] = [names.get(plain(cell), cell) for cell in header]
+            for _, row in rows[1:]:
+                row[label] = names.get(plain(row[label]), row[label] or row[index])
+            return rows, codes
+    return rows, {}
+
+
+def _without_sums(
+    grid: Grid, header: list[str], body: Rows, label: int, columns: list[int]
+) -> tuple[Rows, list[int]]:
+    """A last row or column is a total if it sums the others and the other side lacks its name."""
+    cells = _Cells(grid, [row[i] for _, row in body for i in columns], WEIGHTS)
+    if cells.rated or min(len(body), len(columns)) < 3:
+        return body, columns
+    values = np.array([[cells.value("", row[i]) or 0 for i in columns] for _, row in body])
+    down, across = [plain(row[label]) for _, row in body], [plain(header[i]) for i in columns]
+
+    def sums(lines: np.ndarray) -> bool:  # the corner may be blank
+        return lines[:-1, :-1].any(1).sum() > 1 and np.allclose(
+            lines[:-1, :-1].sum(0), lines[-1, :-1]
+        )
+
+    last_row = down[-1] not in across[:-1] and sums(values)
+    last_column = across[-1] not in down[:-1] and sums(values.T)
+    if down[-1] == across[-1] and not (last_row and last_column):
+        return body, columns
+    if last_row:
+        warn(grid.source, f"row {body[-1][0]} sums the others, and is taken for a total")
+    if last_column:
+        warn(grid.source, f"the column {header[columns[-1]]!r} is taken for a total")
+    return body[: len(body) - last_row], columns[: len(columns) - last_column]
+
+
+def _chart(
+    names: dict[str, str], flows: list[tuple[str, Flow]], cells: _Cells, codes: dict[str, str]
+) -> Chart:
     """In a relationship chart each pair counts once, even if both triangles are filled."""
     pairs: dict[Any, Flow] = {}
     for place, flow in flows:
         key = frozenset(map(plain, flow[:2])) if cells.rated else place
         if pairs.setdefault(key, flow).quantities != flow.quantities:
             cells.faults.append(f"{place}: {flow.source!r} and {flow.target!r} have two ratings")
-    return Chart(names, [x for x in pairs.values() if any(x.quantities)], cells.faults, cells.rated)
+    kept = [flow for flow in pairs.values() if any(flow.quantities)]
+    return Chart(names, kept, cells.faults, cells.rated, codes)

@@ -40,7 +40,8 @@ def read_layout(path: FilePath, format: str | None = None, **options: Any) -> "L
     """A `Plant`, `FixedSites` or `SingleRow` from a file, whose format is detected if not given.
 
     `options` are keywords of that class, such as `relayout`, and override the file. A from-to or
-    relationship chart also takes `sizes`, a file, and `weights`. `floor="30x20"` and `gap` set a floor.
+    relationship chart also takes `sizes`, a file, and `weights`. `floor="30x20"` and `gap` set
+    the floor.
     """
     if format is not None:
         choice("format", format, FORMATS)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.layouts.charts import NOTHING, filled_rows, is_total, plain
+from jaxalb.io.layouts.charts import NOTHING, Rows, filled_rows, is_total, plain
 from jaxalb.io.tables.cells import column_decimal, parse_number
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.messages import warn
@@ -89,22 +89,22 @@ def add_thing(
     return thing
 
 
+def _column(header: str) -> str:
+    return next((key for key, x in _COLUMNS.items() if re.fullmatch(x, words(header))), "")
+
+
+def sizes_header(rows: Rows) -> tuple[int | None, list[str]]:
+    """The index of the row that heads a table of sizes, and what each of its columns holds."""
+    keyed = enumerate(list(map(_column, cells)) for _, cells in rows[:30])
+    return next(
+        ((i, k) for i, k in keyed if "area" in k or {"length", "width"} <= {*k}), (None, [])
+    )
+
+
 def read_sizes(grid: Grid, faults: list[str]) -> tuple[Things, set[str]] | None:
     """The things and all the names in plain form, or None if the grid is no table of sizes."""
     rows = filled_rows(grid)
-    keyed = (
-        (
-            i,
-            [
-                next((k for k, x in _COLUMNS.items() if re.fullmatch(x, words(c))), "")
-                for c in cells
-            ],
-        )
-        for i, (_, cells) in enumerate(rows[:30])
-    )
-    top, keys = next(
-        ((i, k) for i, k in keyed if "area" in k or {"length", "width"} <= {*k}), (None, [])
-    )
+    top, keys = sizes_header(rows)
     if top is None:
         return None
     (number, header), body = rows[top], rows[top + 1 :]

@@ -26,7 +26,7 @@ def mean_demand(
 
 
 def _mean_cut_at_zero(mean: float, std: float) -> float:
-    if mean >= 10 * std:
+    if not std or mean >= 10 * std:
         return mean
     z = mean / std
     density = math.exp(-z * z / 2) / math.sqrt(2 * math.pi)

@@ -53,7 +53,7 @@ def _coordinates(place: str, entry: Mapping[str, Any], names: Sequence[str]) -> 
 
 def checked_machine(place: str, entry: Mapping[str, Any], arrange: str) -> Record:
     """A machine's size, and the fields that its arrangement adds."""
-    place, machine = entry.get("source", place), {}
+    place, machine = entry.get("source", place), dict[str, Any]()
     given = {name for name, value in entry.items() if value is not None}
     for names in PLACES:
         if (where := _coordinates(place, entry, names)) and arrange != "free":
@@ -124,7 +124,8 @@ def site_faults(
             yield f"{named(kind, entry)} at ({entry['x']:g}, {entry['y']:g}) is outside {size}"
         for other, theirs in standing if kind == "machine" else ():
             if all(abs(entry[a] - theirs[a]) < half[a] + theirs[s] / 2 - slack for a, s in _SIDES):
-                yield f"{named(kind, entry)} is pinned on {named(other, theirs).rpartition(': ')[2]}"
+                under = named(other, theirs).rpartition(": ")[2]
+                yield f"{named(kind, entry)} is pinned on {under}"
         standing += [(kind, entry)] * (kind == "machine")
     for entry in (x for x in machines if "x" not in x and "length" in x and "width" in x):
         ways = [("length", "width"), ("width", "length")][: 1 + entry.get("turn", True)]
@@ -136,7 +137,8 @@ def site_faults(
     for entry in (x for x in machines if "area" in x and "length" not in x):
         side = least_side(entry)
         if side > min(math.sqrt(entry["area"]), floor["length"], floor["width"]) + slack:
-            yield f"{named('department', entry)} of area {entry['area']:g} cannot have sides of {side:g} on {size}"
+            cause = f"of area {entry['area']:g} cannot have sides of {side:g} on {size}"
+            yield f"{named('department', entry)} {cause}"
     areas = [
         x["length"] * x["width"] if "length" in x and "width" in x else x.get("area", 0)
         for x in machines
@@ -144,7 +146,8 @@ def site_faults(
     room = floor["length"] * floor["width"] * (1 + ROUNDING)
     if (total := math.fsum(areas)) > room:
         last = machines[min(int(np.searchsorted(np.cumsum(areas), room)), len(areas) - 1)]
-        yield f"{named('machine' if 'length' in last else 'department', last)} finds no room: the areas sum to {total:.10g}, more than {size}"
+        name = named("machine" if "length" in last else "department", last)
+        yield f"{name} finds no room: the areas sum to {total:.10g}, more than {size}"
 
 
 def least_side(department: Record) -> float:

@@ -67,7 +67,7 @@ class BlocksModel(FloorModel):
         return self.sliced(order, cuts)[None].transpose(3, 0, 1, 2)
 
     def sliced(self, order: Rows, cuts: Rows) -> Float[Numbers, "4 machines plans"]:
-        """Every token takes its share of what lies above it in the tree: a sum over its ancestors."""
+        """Each token takes its share of what is above it in the tree: a sum over its ancestors."""
         xp, site, count = library(order), self.arrays.floor, len(order)
         areas = staged(pick, site.areas / site.areas.sum(), order)
         before = _running_sum(xp.concatenate([0 * areas[:1], areas]))

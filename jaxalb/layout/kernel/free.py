@@ -51,7 +51,7 @@ class FreeModel(FloorModel):
         xp, site, count = library(strings), self.arrays.floor, self.form.machines
         keys = inverse(strings).T.reshape(self.form.layouts, -1, len(strings))
         start = xp.concatenate([site.home, site.sizes])[..., None] + 0 * keys[0, 0]
-        has_home, layouts = site.has_home[:, None] > 0, []
+        has_home, layouts = site.has_home[:, None] > 0, list[Numbers]()
         for own in keys:
             shares = (own[2 * count :] + 0.5) / strings.shape[1]
             # Today's machines stay by even chances. Between periods they mostly do.
@@ -73,7 +73,7 @@ class FreeModel(FloorModel):
     def _packed(
         self, turn: Numbers, second: Numbers, start: Numbers, stays: Numbers, corner: Numbers
     ) -> Numbers:
-        """Each machine in its turn goes right of, or above, each one before it, as the second order says."""
+        """Each machine in turn goes right of or above each earlier one, by the second order."""
         xp, site = library(turn), self.arrays.floor
         fixed = site.obstacles[..., None] + 0 * corner[0]
         centres, sizes = (

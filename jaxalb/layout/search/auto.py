@@ -30,6 +30,7 @@ _MOST_ENUMERATED = 8  # machines; 6 for re-layout, which compares every layout w
 _ENUMERATION_BYTES = 1e9
 _POLISH_BYTES = 8e6
 _POOL = 64
+_FOCUS = 6  # the first round that is long
 _PATIENCE = 0.4  # seconds, for ten machines
 _LONGEST_ROUND = 128  # generations
 
@@ -79,7 +80,9 @@ class LayoutSearch(Search):
     def _planned(self, length: int) -> Round:
         revise = self._number % 2 == (self._setup.start is None)
         random = self._setup.random(1, self._number)
-        plans = self._front.plans, self._robust.plans
+        # Long rounds go to the spans that short ones have found promising, but not all of them.
+        focused = self._number >= _FOCUS and self._number % 8 != 2 and self._front.valid
+        plans = self._front.plans, self._robust.plans, self._pool if focused else None
         return plan_round(self._model, self._walkers.count, *plans, revise, length, random)
 
     def _length(self, generation: int) -> int:

@@ -13,11 +13,17 @@ from jaxalb.layout.kernel.placement import place_in_rows
 from jaxalb.layout.search.cooling import Cooling, Walkers
 from jaxalb.layout.search.free_moves import Hall, anneal_free
 from jaxalb.layout.search.front import Front
-from jaxalb.layout.search.schedule import cheapest_plan, spans_to_revise
+from jaxalb.layout.search.schedule import (
+    cheapest_plan,
+    promising_spans,
+    spans_to_explore,
+    spans_to_revise,
+)
 from jaxalb.layout.search.settling import settled
 
 _WORK = 8e6  # pairs that one island measures in a slice
 _DRAWS, _POOL, _TEAM = 32, 48, 16
+_FOCUS = 6  # the first round that is long
 # A temperature is a share of what a machine pays for being one machine further from its partners,
 # and the price of overlap is a multiple of its flow.
 FRESH, WARM, PENALTY = (0.6, 0.015), (0.12, 0.005), 1.5
@@ -50,16 +56,21 @@ class FreeSearch(Cooling):
         ).sum(1)
         self._steps = max(8, int(_WORK / ((len(flows) + 20) * self.count / setup.islands.count)))
         solid = np.append(site.sizes[0], self._fixtures[2])[:, None] > 0
-        floats = (np.asarray(x, np.float32) for x in (site.extent[:, None], site.gap, solid))
-        turns = np.pad(site.turns > 0, (0, self._fixtures.shape[1]))
-        whole = (
-            np.asarray(x, np.int32) for x in (np.flatnonzero(self._loose), partners, self._steps)
+        self._hall = Hall(
+            extent=site.extent[:, None].astype(np.float32),
+            gap=np.asarray(site.gap, np.float32),
+            solid=solid.astype(np.float32),
+            turns=np.pad(site.turns > 0, (0, self._fixtures.shape[1])),
+            loose=np.flatnonzero(self._loose).astype(np.int32),
+            partners=partners.astype(np.int32),
+            steps=np.asarray(self._steps, np.int32),
+            euclidean=((),) * model.form.euclidean,
         )
-        self._hall = Hall(*floats, turns, *whole, ((),) * model.form.euclidean)
 
     @property
     def _rows(self) -> Floor:
-        return Floor(*self._site.sizes, *self._site.extent, self._site.gap)
+        (lengths, widths), (length, width) = self._site.sizes, self._site.extent
+        return Floor(lengths, widths, length, width, self._site.gap)
 
     def _in_rows(self, orders: np.ndarray) -> np.ndarray:
         """Layouts [4, machines, count] from orders, with what is pinned in its place."""
@@ -105,8 +116,10 @@ class FreeSearch(Cooling):
         if form.layouts > 1 and warm:
             plan = self.front.plans[0].reshape(form.layouts, -1)
             jobs += [_Job(*span) for span in spans_to_revise(plan, random)]
+        elif form.layouts > 1 and self._round >= _FOCUS and self.front.valid:
+            jobs += [_Job(*span) for span in promising_spans(self.model, self.kept["pool"])]
         elif form.layouts > 1:
-            jobs += [_Job(t, t + 1) for t in random.permutation(form.periods).tolist()]
+            jobs += [_Job(*x) for x in spans_to_explore(form.periods, self.count // 4, random)]
         return jobs * max(1, teams // len(jobs))
 
     def begin(self, random: Generator, warm: bool) -> Walkers:

@@ -33,7 +33,7 @@ class Hall(NamedTuple):
 def _proposal(
     hall: Hall, boxes: tuple[Box, ...], homes: Array, turns: Array, seeds: Array
 ) -> tuple[Box, Box]:
-    """Beside a partner, in line with another, a little aside, back home, or in the other's place."""
+    """Beside a partner, in line with another, a little aside, home, or in the other's place."""
     own, other, anchor, guide = boxes
     luck, axis = uniform(seeds, 0), jnp.arange(2)[:, None] == below(seeds, 1, 2)
     swaps, turning = luck < 0.25, uniform(seeds, 2)
@@ -109,7 +109,7 @@ def anneal_free(hall: Hall, walkers: dict[str, Array]) -> dict[str, Array]:
         price = walkers["penalty"]
 
         def energy(first: Box, second: Box) -> tuple[Any, Any]:
-            rows, own = 0.0, 0.0
+            rows = own = jnp.zeros(())
             for index, box, share in (one, first, 1.0), (other, second, one != other):
                 distance, overlap = _pair(hall, box, boxes.swapaxes(0, 1))
                 rows += share * (flows[index] * distance + price * hall.solid * overlap)

@@ -4,8 +4,8 @@ import numpy as np
 from jaxtyping import Int
 
 from jaxalb.layout.kernel.model import Model
-from jaxalb.layout.search.rounds import Round, Subproblems, random_orders
-from jaxalb.layout.search.schedule import spans_to_revise
+from jaxalb.layout.search.rounds import Orders, Round, Subproblems, random_orders
+from jaxalb.layout.search.schedule import promising_spans, spans_to_explore, spans_to_revise
 
 _RISKS = (0.0, 1.0, 0.5)  # weights of `worst_cost` that aim at the ends and the middle of a front
 
@@ -15,11 +15,14 @@ def plan_round(
     walkers: int,
     best: Int[np.ndarray, "plans layouts machines"],
     robust: Int[np.ndarray, "plans 1 machines"],
+    pool: Orders | None,
     revise: bool,
     length: int,
     random: np.random.Generator,
 ) -> Round:
-    """The next round. A fresh one seeks the robust layout and each period's own, from scratch.
+    """The next round. A fresh one seeks the robust layout and those of spans, from scratch.
+
+    Given a `pool`, it takes only the spans that promise most.
 
     A round that revises starts from the best plans. Under re-layout it takes spans of periods,
     and pays for the moves from the layout before a span and to the one after it.
@@ -31,8 +34,10 @@ def plan_round(
     plan = best[0]
     if model.form.layouts > 1 and revise:
         jobs += [(*span, 0.0) for span in spans_to_revise(plan, random)]
+    elif model.form.layouts > 1 and pool is not None:
+        jobs += [(*span, 0.0) for span in promising_spans(model, pool)]
     elif model.form.layouts > 1:
-        jobs += [(t, t + 1, 0.0) for t in random.permutation(periods).tolist()]
+        jobs += [(*span, 0.0) for span in spans_to_explore(periods, walkers // 3, random)]
     team = np.arange(walkers) % len(jobs)
     first, end, risk = (np.array(column)[team] for column in zip(*jobs, strict=True))
 

@@ -1,12 +1,29 @@
 """Re-layout: the cheapest way through a pool of layouts, and the subproblems that fill the pool."""
 
-from itertools import pairwise
+import math
+from itertools import combinations, pairwise
 
 import numpy as np
 from jaxtyping import Int
 
 from jaxalb.layout.kernel.model import Model
 from jaxalb.layout.search.rounds import Orders
+
+_RIVALS = 2  # spans that are tried beside those of the best plan
+
+
+def _costs_to_go(model: Model, pool: Orders) -> tuple[np.ndarray, ...]:
+    """Of each layout: its periods; its moves to each other; the best way to it, and on from it."""
+    locations = model.locations(pool[:, None])
+    costs = model.arrays.handling_cost * model.handling(locations)
+    costs[:, locations.excess[0] > 0] = np.inf
+    earlier = type(locations)(*(np.swapaxes(x, -1, -2) for x in locations))
+    moves = model.moving_cost(earlier, locations)  # [from, to]
+    so_far, to_come = costs.copy(), np.zeros_like(costs)
+    for t in range(1, len(costs)):
+        so_far[t] += (so_far[t - 1][:, None] + moves).min(0)
+        to_come[-t - 1] = (moves + costs[-t] + to_come[-t]).min(1)
+    return costs, moves, so_far, to_come
 
 
 def cheapest_plan(
@@ -16,16 +33,7 @@ def cheapest_plan(
 
     A layout is useful if the best plan that uses it in some period is cheap.
     """
-    arrays = model.arrays
-    locations = model.locations(pool[:, None])
-    costs = arrays.handling_cost * model.handling(locations)
-    costs[:, locations.excess[0] > 0] = np.inf
-    earlier = type(locations)(*(np.swapaxes(x, -1, -2) for x in locations))
-    moves = model.moving_cost(earlier, locations)  # [from, to]
-    so_far, to_come = costs.copy(), np.zeros_like(costs)
-    for t in range(1, len(costs)):
-        so_far[t] += (so_far[t - 1][:, None] + moves).min(0)
-        to_come[-t - 1] = (moves + costs[-t] + to_come[-t]).min(1)
+    costs, moves, so_far, to_come = _costs_to_go(model, pool)
     path = [so_far[-1].argmin()]
     for reached in so_far[-2::-1]:
         path.insert(0, (reached + moves[:, path[0]]).argmin())
@@ -33,6 +41,29 @@ def cheapest_plan(
     rank = np.vstack([so_far + to_come, costs]).argsort(kind="stable").argsort().min(0)
     rank[path] = -1
     return pool[path], pool[np.argsort(rank, kind="stable")[:keep]]
+
+
+def spans_to_explore(periods: int, most: int, random: np.random.Generator) -> list[tuple[int, int]]:
+    """Each period by itself, and as many longer spans as there is room for."""
+    spans = [span for span in combinations(range(periods + 1), 2) if span != (0, periods)]
+    spans = [spans[row] for row in random.permutation(len(spans))]
+    return sorted(spans, key=lambda span: span[1] - span[0] > 1)[: max(most, periods)]
+
+
+def promising_spans(model: Model, pool: Orders) -> list[tuple[int, int]]:
+    """The spans for which the best plan that changes its layout at both their ends is cheapest."""
+    costs, moves, so_far, to_come = _costs_to_go(model, pool)
+    periods, moves = len(costs), np.where(np.eye(len(pool)), np.inf, moves)
+    into = [0, *((reached[:, None] + moves).min(0) for reached in so_far[:-1])]
+    out_of = [*((moves + ahead).min(1) for ahead in (costs + to_come)[1:]), 0]
+    through = {
+        (first, end): (into[first] + costs[first:end].sum(0) + out_of[end - 1]).min()
+        for first, end in combinations(range(periods + 1), 2)
+        if end - first < periods
+    }
+    least = min(through.values())
+    best = sum(math.isclose(cost, least) for cost in through.values())
+    return sorted(through, key=through.__getitem__)[: min(best, periods) + _RIVALS]
 
 
 def spans_to_revise(

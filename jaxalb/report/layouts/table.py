@@ -46,7 +46,10 @@ def _cost(value: float) -> str:
 
 def _facts(result: Result) -> Iterator[str]:
     problem = result.problem
-    counts = {"machine": problem["machines"], "product": problem.get("products", [])}
+    products = problem.get("products", [])
+    charted = "arrange" in problem and all(x["id"] == " > ".join(x["routes"][0]) for x in products)
+    thing = "department" if problem.get("arrange") == "blocks" else "machine"
+    counts = {thing: problem["machines"], "flow" if charted else "product": products}
     counts["period"] = result.best.get("period_distances", [])
     for word, entries in counts.items():
         if entries:
