@@ -1,7 +1,13 @@
 import json
 from pathlib import Path
 
+import ezdxf
+import numpy as np
+import pytest
+
 from jaxalb.io.layouts.files import example_path
+from jaxalb.layout.instance.plant import DISTANCES
+from jaxalb.report.layouts.flows import path_of
 
 
 def test_from_template_to_checked_result(command):
@@ -27,3 +33,27 @@ def test_exit_codes(command, tmp_path):
     assert code == 1 and "needs a depth of" in err
     for line in ("layout", "layout --example none", "layout tight.json --format qaplib"):
         assert command(line)[0] == 2
+
+
+@pytest.mark.parametrize("kind", ["floor", "departments"])
+def test_from_a_chart_to_a_drawing(command, kind):
+    assert command(f"template {kind} f.xlsx")[0] == 0
+    outputs = "--json r.json --plan p.xlsx --report r.html --picture f.dxf"
+    code, _, err = command(f"layout f.xlsx --generations 4 {outputs}")
+    assert code == 0 and "warning" not in err
+    assert command("check r.json")[:2] == (0, "r.json: 1 valid plan\n")
+    placed = json.loads(Path("r.json").read_text())["solutions"][0]["periods"][0]["machines"]
+    boxes = ezdxf.readfile("f.dxf").modelspace().query("LWPOLYLINE[layer ? 'MACHINES|PINNED']")
+    centres = [np.mean(box.get_points("xy"), 0) for box in boxes]
+    assert len(placed) == 5
+    np.testing.assert_allclose(centres, [[x["x"], x["y"]] for x in placed])
+
+
+def test_a_flow_is_drawn_along_the_path_that_is_costed():
+    problem = {"floor": {"length": 20, "gap": 1}}
+    paths = {x: path_of(problem | {"distance": x}, (3, 2), (6, 8)) for x in DISTANCES}
+    assert paths == {
+        "aisle": [(3, 2), (0.5, 2), (0.5, 8), (6, 8)],
+        "rectilinear": [(3, 2), (6, 2), (6, 8)],
+        "euclidean": [(3, 2), (6, 8)],
+    }
