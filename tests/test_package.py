@@ -37,7 +37,7 @@ FLAGS = {
     "report": "output solution report plan picture",
     "template": "force",
     "info": HARDWARE,
-    "gpu-check": "device largest",
+    "gpu-check": "device largest only json",
 }
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from jaxalb.cli import compile_cache
 
 CACHE_AFTER_SECONDS = 0.05
+CUDA_GRAPHS = "--xla_gpu_enable_command_buffer=+WHILE"  # a whole loop is then one launch
 
 
 def cores() -> int:
@@ -17,8 +18,15 @@ def cores_are_split() -> bool:
     return bool(forced or os.environ.get("JAX_NUM_CPU_DEVICES"))
 
 
+def ask_for_cuda_graphs() -> None:
+    flags = os.environ.get("XLA_FLAGS", "")
+    if CUDA_GRAPHS.partition("=")[0] not in flags:
+        os.environ["XLA_FLAGS"] = f"{flags} {CUDA_GRAPHS}".strip()
+
+
 def leave_for_jax() -> None:
     """Put them where JAX finds them, should it be imported."""
+    ask_for_cuda_graphs()
     defaults: dict[str, Any] = {"JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS": CACHE_AFTER_SECONDS}
     if not os.environ.get("JAX_COMPILATION_CACHE_DIR"):
         defaults["JAX_COMPILATION_CACHE_DIR"] = compile_cache.own_folder()

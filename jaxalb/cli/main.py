@@ -91,7 +91,7 @@ def _run(arguments: list[str] | None) -> None:
         sys.exit(1)
     except (RuntimeError, ValueError) as error:
         if "jax" in sys.modules:
-            from jaxalb.cli.hardware import leave_if_lost
+            from jaxalb.cli.hosts import leave_if_lost
 
             leave_if_lost(error)
         raise

@@ -111,7 +111,9 @@ class SearchOptions:
         str,
         flag("auto (default), bbo, nsga2, moead, dpso, ga, bbo_single; comsoal, tabu.", "NAME"),
     ] = "auto"
-    population: Annotated[int | None, flag("Strings in a generation.", "N")] = None
+    population: Annotated[
+        int | None, flag("Strings in a generation, or the width of auto.", "N")
+    ] = None
     population_size: Annotated[int | None, synonym("--population-size")] = None
     generations: Annotated[
         int | None, flag("Stop after so many; alone, it repeats exactly.", "G")

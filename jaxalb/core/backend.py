@@ -1,4 +1,4 @@
-"""Every choice that depends on the backend. None of them changes an answer."""
+"""The one test of the backend, and the sizes and options that follow from it."""
 
 from collections.abc import Callable
 from functools import cache
@@ -51,6 +51,11 @@ def chunk_rows(row_bytes: int) -> int:
         rows = min(max(_CPU_CACHE_BYTES // row_bytes, fewest), most, _CPU_CHUNK_BYTES // row_bytes)
         return max(8, rows // 8 * 8)
     return max(8, _GPU_CHUNK_BYTES // row_bytes)
+
+
+def ranking_sizes() -> tuple[int, int]:
+    """The points in a block of the ranking, and the strips of others that it meets at once."""
+    return (128, 32) if on_cpu() else (2048, 64)
 
 
 def map_in_chunks(function: Callable[[Any], Output], rows: jax.Array, row_bytes: int) -> Output:

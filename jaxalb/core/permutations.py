@@ -9,6 +9,7 @@ from jaxtyping import Array, Bool, Float, Int, UInt32
 
 from jaxalb.core.backend import map_in_chunks
 from jaxalb.core.hashing import Seed, below, derive, many, uniform
+from jaxalb.core.loops import while_busy
 
 Strings = Int[Array, "strings size"]
 Entries = Int[Array, " strings"]
@@ -112,7 +113,7 @@ def at_random_entries(
         return after(entry), act(carry, jnp.minimum(entry, size - 1), entry < size, draw)
 
     first = after(jnp.full(rates.shape, -1, jnp.int32))
-    return lax.while_loop(lambda pair: (pair[0] < size).any(), visit, (first, carry))[1]
+    return while_busy(lambda pair: (pair[0] < size).any(), visit, (first, carry), size)[1]
 
 
 def weight_mapping(first: Strings, second: Strings, segment: Segment) -> Strings:
@@ -134,9 +135,8 @@ def partially_mapped(first: Strings, second: Strings, segment: Segment) -> Strin
 
     # Values inside the segment can lie on cycles, so only the others need to settle.
     start = _put(second, jnp.where(segment, first, second))
-    mapping, _ = lax.while_loop(
-        lambda pair: (pair[1] & ~segment).any(), double, (start, jnp.ones_like(segment))
-    )
+    state, most = (start, jnp.ones_like(segment)), first.shape[1].bit_length()
+    mapping, _ = while_busy(lambda pair: (pair[1] & ~segment).any(), double, state, most)
     return jnp.where(segment, second, _at(mapping, first))
 
 

@@ -10,10 +10,9 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Bool, Float, Int
 
+from jaxalb.core.fronts import depths
 from jaxalb.core.problem import Score
 from jaxalb.core.tiers import Tiers
-
-_BLOCK = 256
 
 
 class Ranking(NamedTuple):
@@ -55,72 +54,9 @@ def _run_offset(starts: Bool[Array, " rows"]) -> Int[Array, " rows"]:
 def _fronts(
     points: Float[Array, "width rows"], group: Int[Array, " rows"], live: Int[Array, ""]
 ) -> Int[Array, " rows"]:
-    width, count = points.shape
-    depths = _depths_by_sweep if width == 2 and count > 4 * _BLOCK else _depths_by_blocks
-    depth = jnp.where(jnp.arange(count) < live, depths(points, group, live), 0)
+    depth = jnp.where(jnp.arange(len(group)) < live, depths(points, group, live), 0)
     fronts_in_group = jnp.zeros_like(group).at[group].max(depth + 1)
     return (jnp.cumsum(fronts_in_group, dtype=jnp.int32) - fronts_in_group)[group] + depth
-
-
-def _depths_by_sweep(
-    points: Float[Array, "2 rows"], group: Int[Array, " rows"], live: Int[Array, ""]
-) -> Int[Array, " rows"]:
-    """Each row's front within its group, for two objectives, by a sweep with bisection."""
-    count = group.shape[0]
-
-    def place(row: Array, carry: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
-        lowest, fronts, depth = carry
-        fronts = jnp.where(group[row] == group[jnp.maximum(row - 1, 0)], fronts, 0)
-
-        def halve(span: tuple[Array, Array]) -> tuple[Array, Array]:
-            middle = (span[0] + span[1]) // 2
-            dominated = lowest[middle] <= points[1, row]
-            return jnp.where(dominated, middle + 1, span[0]), jnp.where(dominated, span[1], middle)
-
-        front, _ = lax.while_loop(lambda span: span[0] < span[1], halve, (0 * fronts, fronts))
-        lowest = lowest.at[front].set(points[1, row])
-        return lowest, jnp.maximum(fronts, front + 1), depth.at[row].set(front)
-
-    start = (jnp.zeros(count, points.dtype), jnp.int32(0), jnp.zeros_like(group))
-    return lax.fori_loop(0, live, place, start)[2]
-
-
-def _depths_by_blocks(
-    points: Float[Array, "width rows"], group: Int[Array, " rows"], live: Int[Array, ""]
-) -> Int[Array, " rows"]:
-    """Each row's front within its group, by comparing each block with the earlier ones."""
-    count = group.shape[0]
-    size = min(_BLOCK, count)
-    spare = -count % size
-    # The first objective needs no test: the rows are sorted by it.
-    blocks = jnp.pad(points[1:], ((0, 0), (0, spare))).reshape(len(points) - 1, -1, size)
-    groups = jnp.where(jnp.arange(count) < live, group, count)
-    groups = jnp.pad(groups, (0, spare), constant_values=count).reshape(-1, size)
-    earlier_row = jnp.triu(jnp.ones((size, size), bool), 1)
-
-    def dominates(first: Array, second: Array) -> Bool[Array, "size size"]:
-        result = (groups[first][:, None] == groups[second]) & (groups[second] < count)
-        for column in blocks:
-            result &= column[first][:, None] <= column[second]
-        return result
-
-    def settle(block: Array, depth: Array) -> Array:
-        def behind(other: Array, floor: Array) -> Array:
-            deeper = jnp.where(dominates(other, block), depth[other][:, None] + 1, 0)
-            return jnp.maximum(floor, deeper.max(0))
-
-        first = jnp.argmax(groups[:, -1] >= groups[block, 0]).astype(block.dtype)
-        floor = lax.fori_loop(first, block, behind, jnp.zeros(size, jnp.int32))
-        inside = dominates(block, block) & earlier_row
-
-        def relax(pair: tuple[Array, Array]) -> tuple[Array, Array]:
-            return jnp.maximum(pair[0], jnp.where(inside, pair[0][:, None] + 1, 0).max(0)), pair[0]
-
-        settled, _ = lax.while_loop(lambda p: (p[0] != p[1]).any(), relax, (floor, floor - 1))
-        return depth.at[block].set(settled)
-
-    used = (live + size - 1) // size
-    return lax.fori_loop(0 * used, used, settle, jnp.zeros_like(groups)).reshape(-1)[:count]
 
 
 def _crowding(

@@ -5,6 +5,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from jaxtyping import Float, Int
 
 from jaxalb.core.islands import Islands
 from jaxalb.core.tiers import Solution, Tiers
+from jaxalb.core.width import Width
 
 
 class Clock:
@@ -49,6 +51,12 @@ class Setup:
     population: int | None = None
     start: Int[np.ndarray, "strings size"] | None = None
     generations: int | None = None  # at most
+    earlier_width: int | None = None  # of a run that is resumed
+
+    @cached_property
+    def width(self) -> Width:
+        seconds = self.clock.limit if math.isfinite(self.clock.limit) else None
+        return Width(self.islands, self.earlier_width or self.population, seconds)
 
     def random(self, *path: int) -> np.random.Generator:
         """A host generator that the seed and the path decide, so that it needs no saving."""

@@ -10,12 +10,13 @@ import numpy as np
 from jaxalb.core.errors import InputError
 from jaxalb.core.islands import Islands, leads
 from jaxalb.core.problem import Problem
-from jaxalb.core.search import Clock, Search
+from jaxalb.core.search import Clock, Search, Setup
 from jaxalb.run import checkpoint as files
 from jaxalb.run.history import History
 from jaxalb.run.methods import Method
 
 _INTERVAL_SECONDS = 2.0
+_WIDTH = "width"
 _WORK_PER_WRITE = 5  # a large state is written less often, so that the search keeps its time
 
 
@@ -40,6 +41,7 @@ class Checkpointer:
         self._saved: files.Checkpoint | None = None
         self._written, self._due = 0, 0.0
         self.islands = 0  # those of the checkpoint, if there is one
+        self.width: int | None = None  # likewise
         if path is None:
             return
         self._identity = {
@@ -55,6 +57,7 @@ class Checkpointer:
             files.refuse_unwritable(path)
             return
         self.islands = self._saved.islands
+        self.width = int(self._saved.state.get(_WIDTH, np.int32(0))) or None
         if islands not in (None, self.islands):
             was = f"islands was {self.islands}, and is now {islands}"
             raise files.refusal(path, f"has other settings: {was}")
@@ -75,18 +78,18 @@ class Checkpointer:
             raise InputError(f"{self._path}: every process must see the same checkpoint file")
 
     def save(
-        self, search: Search, history: History, seconds: float, islands: Islands, last: bool
+        self, search: Search, history: History, seconds: float, setup: Setup, last: bool
     ) -> None:
         """Write the checkpoint if it is due: at first, then every few seconds, and at the end."""
         if self._path is None or history.generations == self._written:
             return
+        islands = setup.islands
         (due,) = islands.agree(time.monotonic() >= self._due)
         if not (due or last):
             return
         began = time.monotonic()
-        saved = files.Checkpoint(
-            self._identity, islands.count, seconds, history.to_array(), search.save()
-        )
+        state = search.save() | ({_WIDTH: np.array(setup.width.taken)} if setup.width.taken else {})
+        saved = files.Checkpoint(self._identity, islands.count, seconds, history.to_array(), state)
         if leads():
             files.write_checkpoint(self._path, saved)
         now = time.monotonic()

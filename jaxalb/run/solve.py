@@ -92,7 +92,8 @@ def solve(
     clock = Clock(mesh, seconds)
     history = History(problem.objective_names)
     with _stopping_on_signals(clock):
-        search = method.make(Setup(seed, mesh, clock, population, start, generations))
+        setup = Setup(seed, mesh, clock, population, start, generations, checkpointer.width)
+        search = method.make(setup)
         checkpointer.resume(search, history, clock, mesh)
         resumed_from, stopped_by = history.generations, None
         stalling = Stalling(search)
@@ -111,7 +112,7 @@ def solve(
                 stopped_by = _stop_rule(problem, search, clock, now, most, target)
                 if may_stall and not stopped_by and stalling.holds(now.seconds):
                     stopped_by = "stalled"
-                checkpointer.save(search, history, now.seconds, mesh, last=stopped_by is not None)
+                checkpointer.save(search, history, now.seconds, setup, last=stopped_by is not None)
             if stopped_by is None:
                 history.extend(search.advance(history.generations, most - history.generations))
     solutions = best_front(search.solutions(), problem.tiers)
@@ -128,6 +129,8 @@ def solve(
         "resumed_from": resumed_from,
         "islands": mesh.used,
     }
+    if width := method.algorithm.population_size if method.algorithm else setup.width.taken:
+        run["population"] = width
     best = solutions[0]["objectives"]
     lower_bound, quality = _quality(
         problem, _bounds(problem, search, best), best, stopped_by == "proved"

@@ -1,7 +1,11 @@
 import csv
 import json
 
+from pathlib import Path
+import json
+import numpy as np
 import pytest
+from jaxalb.cli.probing import verdict
 
 import jaxalb
 from tests.commands import run
@@ -223,8 +227,14 @@ def test_compare_writes_its_table_files_and_plot(tmp_path, capsys, example):
     assert "final fronts" in plot.read_text()
 
 
-def test_info_and_the_device_check(capsys):
-    assert "backend  cpu" in run(capsys, "info")[1]
-    assert run(capsys, "gpu-check")[0] == 2
-    code, out, _ = run(capsys, "gpu-check", "--device", "cpu", "--largest", 256)
-    assert code == 0 and out.count("equal") == 9
+def test_info_and_the_device_check(command):
+    assert "backend  cpu" in command("info")[1]
+    assert command("gpu-check")[0] == command("gpu-check --device cpu --only none")[0] == 2
+    code, out, _ = command("gpu-check --device cpu --largest 256 --only sites")
+    trials = json.loads(Path("gpu-check.json").read_text())["trials"]
+    assert code == 0 and out.count("equal") == 2
+    assert [trial["name"] for trial in trials] == ["evaluate sites", "auto sites"]
+    for trial in trials:
+        wrong = {**trial["tested"], "objectives": np.multiply(trial["cpu"]["objectives"], 2)}
+        assert verdict(wrong, trial["cpu"]) == "DIFFERS"
+        assert verdict({"error": "out of memory"}, trial["cpu"]) == "FAILED"

@@ -109,7 +109,9 @@ def test_a_resumed_run_ends_alike(name, tmp_path):
 
 def test_machines_turn_to_meet_and_keep_the_gap():
     machines = [{"id": name, "length": 6, "width": 1} for name in "ab"]
-    plant = jaxalb.Plant({"length": 4, "width": 8, "gap": 0.5}, machines, flows=flows(("a", "b", 2)))
+    plant = jaxalb.Plant(
+        {"length": 4, "width": 8, "gap": 0.5}, machines, flows=flows(("a", "b", 2))
+    )
     result = jaxalb.solve(plant, generations=4)
     assert result.best["objectives"]["cost"] == pytest.approx(2 * 1.5)
     assert [(x["length"], x["width"]) for x in placed(result).values()] == [(1, 6)] * 2

@@ -23,6 +23,7 @@ class Run(TypedDict, total=False):
     generations: Number
     evaluations: Number
     islands: Number
+    population: Number
     resumed_from: Number
     seconds: Number
     compile_seconds: Number

@@ -81,7 +81,7 @@ def plant_instance(
     if arrange != "rows" and (faults := list(site.site_faults(floor, machines, obstacles, points))):
         raise InputError("\n".join(faults))
     names = set(fields.distinct("machines and points", [x["id"] for x in machines + points]))
-    products = _products(products, more.flows, names, uncertainty.variation)
+    products = _products(products, more.flows, names, uncertainty)
     periods = len(products[0]["demand"])
     down = plant_data.checked_down(down, names, periods)
     seed = whole("draw_seed", uncertainty.draw_seed, 0, 2**63 - 1)
@@ -131,14 +131,15 @@ def plant_instance(
     return Instance(description, form, arrays, paths, earlier)
 
 
-def _products(products: Any, flows: Any, names: set[str], variation: float) -> list[Record]:
+def _products(products: Any, flows: Any, names: set[str], uncertainty: Uncertainty) -> list[Record]:
     if (products is None) == (flows is None):
         raise InputError("give either products with their routes, or flows")
     if flows is None:
         return plant_data.checked_products(products, names)
     charted = flow_products(flows, names)
-    if variation and any(min(product["demand"]) < 0 for product in charted):
-        raise InputError("--variation cannot be combined with a flow below 0, such as X gives")
+    varies = uncertainty.variation or uncertainty.scenarios
+    if varies and any(min(product["demand"]) < 0 for product in charted):
+        raise InputError("uncertain demand cannot be combined with a flow below 0, such as X gives")
     return charted
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from jaxalb.core.backend import on_cpu
 from jaxalb.core.columns import Numbers
+from jaxalb.core.loops import scan
 
 
 def library(array: Numbers) -> Any:
@@ -69,9 +70,27 @@ def running(
 ) -> Any:
     """The value of `step(value, row)` after each row, stacked."""
     if library(rows[0]) is not np:
-        return jax.lax.scan(lambda *both: (step(*both),) * 2, first, rows, reverse=reverse)[1]
+        return scan(lambda *both: (step(*both),) * 2, first, rows, reverse=reverse)[1]
     way = -1 if reverse else 1
     values = [first]
     for row in list(zip(*rows, strict=True))[::way]:
         values.append(step(values[-1], row))
     return np.stack(values[1:][::way])
+
+
+def running_sum(rows: Numbers) -> Numbers:
+    if library(rows) is np or not on_cpu():
+        return rows.cumsum(0, dtype=rows.dtype)
+    return running(lambda total, row: total + row[0], jnp.zeros_like(rows[0]), (rows,))
+
+
+def binned(count: int, bins: Numbers, values: Numbers) -> Numbers:
+    """For each column, the sums of its values [rows, columns] in so many bins."""
+    cells = bins, np.arange(bins.shape[-1], dtype=np.int32)
+    if library(bins) is np:
+        np.add.at(table := np.zeros((count, bins.shape[-1])), cells, values)
+        return table
+    if not on_cpu():  # a GPU would add what it scatters in any order
+        return jnp.where(bins == jnp.arange(count)[:, None, None], values, 0).sum(1)
+    zeros = jnp.zeros((count, bins.shape[-1]), jnp.float32)
+    return zeros.at[cells].add(values, mode="promise_in_bounds", wrap_negative_indices=False)

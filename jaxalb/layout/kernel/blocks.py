@@ -5,12 +5,11 @@ parts the floor first, across x if that token is odd; and so on within each side
 places of the values give the order of the blocks, the cuts' ranks, and their directions.
 """
 
-import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Float, Int
 
 from jaxalb.core.columns import Numbers, largest, least
-from jaxalb.layout.kernel.arrays import gathered, library, pick, running, staged
+from jaxalb.layout.kernel.arrays import binned, gathered, library, pick, running_sum, staged
 from jaxalb.layout.kernel.encoding import inverse
 from jaxalb.layout.kernel.floor import FloorModel, Rectangles, ranks, tolerance
 
@@ -29,21 +28,6 @@ def cut_spans(cuts: Rows) -> tuple[Rows, Rows]:
     after = (index[:, None] > index) & (cuts[:, None] > cuts)
     ends = index[:, None] + 1
     return most(xp.where(before, ends, 0)), fewest(xp.where(after, ends, count + 1))
-
-
-def _running_sum(rows: Numbers) -> Numbers:
-    if library(rows) is np:
-        return rows.cumsum(0)
-    return running(lambda total, row: total + row[0], 0 * rows[0], (rows,))
-
-
-def _scattered(count: int, rows: Numbers, values: Numbers) -> Numbers:
-    cells = rows, np.arange(rows.shape[-1], dtype=np.int32)
-    if library(rows) is np:
-        np.add.at(table := np.zeros((count, rows.shape[-1])), cells, values)
-        return table
-    zeros = jnp.zeros((count, rows.shape[-1]), jnp.float32)
-    return zeros.at[cells].add(values, mode="promise_in_bounds", wrap_negative_indices=False)
 
 
 class BlocksModel(FloorModel):
@@ -70,7 +54,7 @@ class BlocksModel(FloorModel):
         """Each token takes its share of what is above it in the tree: a sum over its ancestors."""
         xp, site, count = library(order), self.arrays.floor, len(order)
         areas = staged(pick, site.areas / site.areas.sum(), order)
-        before = _running_sum(xp.concatenate([0 * areas[:1], areas]))
+        before = running_sum(xp.concatenate([0 * areas[:1], areas]))
         first, end = cut_spans(cuts)
         low, middle, high = gathered(before, first), before[1:-1], gathered(before, end)
         sides = xp.maximum(xp.stack([middle - low, high - middle]), 1e-12)
@@ -79,11 +63,11 @@ class BlocksModel(FloorModel):
 
         def over_ancestors(left: Numbers, right: Numbers) -> Numbers:
             # A sum that holds between two tokens is one step up and one step down.
-            steps = _scattered(
+            steps = binned(
                 2 * count, xp.concatenate([2 * first, 2 * end - 1]), xp.concatenate([left, -right])
             )
             at_cut = xp.stack([-left, right], 1).reshape(-1, left.shape[-1])
-            return _running_sum(steps + xp.pad(at_cut, ((1, 1), (0, 0))))[:-1]
+            return running_sum(steps + xp.pad(at_cut, ((1, 1), (0, 0))))[:-1]
 
         lengths = xp.exp(over_ancestors(*(xp.log(shares) * across_x)))
         length, own = lengths[::2], lengths[cut[:, 0]]

@@ -2,14 +2,25 @@
 
 import math
 
+import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Float, Int
 
+from jaxalb.core.backend import on_cpu
 from jaxalb.core.columns import Numbers
 from jaxalb.layout.instance.floor import SLACK, Floor
-from jaxalb.layout.kernel.arrays import gathered, library, pick, running, staged
+from jaxalb.layout.kernel.arrays import (
+    gathered,
+    library,
+    pick,
+    pick_in_columns,
+    running,
+    running_sum,
+    staged,
+)
 from jaxalb.layout.kernel.model import Locations
 
+Rows = tuple[Numbers, Numbers, Numbers]  # by place, the right ends and the y; and the whole depth
 _MOST_TICKS = 2**22  # float32 adds and halves whole numbers of this size exactly
 
 
@@ -33,14 +44,24 @@ def place_in_rows(floor: Floor, orders: Numbers, places: Numbers) -> Locations:
     if xp is np:
         length, overhang = floor.length * (1 + SLACK), floor.width * SLACK
     lengths, widths = (staged(pick, sizes, orders) for sizes in floor[:2])
+    rows = _row_by_row if xp is np or on_cpu() else _all_at_once
+    ends, y, depth = rows(lengths, widths, floor.gap, length)
+    excess, x = depth + floor.gap - floor.width, ends - lengths / 2
+    return Locations(
+        gathered(x, places), gathered(y, places), xp.where(excess > overhang, excess, 0)
+    )
+
+
+def _row_by_row(lengths: Numbers, widths: Numbers, gap: Numbers, length: Numbers) -> Rows:
+    xp = library(lengths)
     nothing = xp.zeros_like(lengths[0])
 
     def append(end: Numbers, row: tuple[Numbers]) -> Numbers:
-        longer = end + floor.gap + row[0]
-        return xp.where(longer + floor.gap <= length, longer, floor.gap + row[0])
+        longer = end + gap + row[0]
+        return xp.where(longer + gap <= length, longer, gap + row[0])
 
     ends = running(append, nothing, (lengths,))
-    opens = ends <= floor.gap + lengths
+    opens = ends <= gap + lengths
     # The depth of a row is known at its first machine once the row is read backwards.
     closes = xp.concatenate([opens[1:], opens[:1]])
     ahead = running(
@@ -49,14 +70,31 @@ def place_in_rows(floor: Floor, orders: Numbers, places: Numbers) -> Locations:
         (closes, widths),
         reverse=True,
     )
-    rises = xp.where(opens, floor.gap + ahead, 0)
-    tops = running(lambda top, row: top + row[0], nothing, (rises,))
+    tops = running_sum(xp.where(opens, gap + ahead, 0))
     y = running(lambda y, row: xp.where(row[0], row[1], y), nothing, (opens, tops - ahead / 2))
-    excess = tops[-1] + floor.gap - floor.width
-    x = ends - lengths / 2
-    return Locations(
-        gathered(x, places), gathered(y, places), xp.where(excess > overhang, excess, 0)
-    )
+    return ends, y, tops[-1]
+
+
+def _all_at_once(lengths: Numbers, widths: Numbers, gap: Numbers, length: Numbers) -> Rows:
+    """The same with no loop: every place meets every other, and rows are counted by doubling."""
+    count, spans = len(lengths), (lengths + gap).astype(jnp.uint32)
+    place = jnp.arange(count, dtype=jnp.int32).reshape(-1, *(1,) * (lengths.ndim - 1))
+    up_to = place[:, None] <= place  # [other, own]
+    after = (up_to * spans[:, None]).sum(0, dtype=jnp.uint32)
+    before = after - spans
+    stays = (place[:, None] <= place) | ((after[:, None] - before) + gap <= length)
+    jumps = [stays.sum(0, dtype=jnp.int32)]  # to where the next row would begin, the second next...
+    for _ in range((count - 1).bit_length() - 1):
+        onward = pick_in_columns(jumps[-1], jumps[-1].clip(max=count - 1))
+        jumps.append(jnp.where(jumps[-1] < count, onward, count))
+    first = jnp.zeros_like(jumps[0])
+    for jump in reversed(jumps):
+        further = pick_in_columns(jump, first)
+        first = jnp.where(further <= place, further, first)
+    depths = jnp.where(first[:, None] == first, widths[:, None], 0).max(0)
+    tops = (up_to * jnp.where(first == place, gap + depths, 0)[:, None]).sum(0)
+    ends = (after - pick_in_columns(before, first)).astype(jnp.float32)
+    return ends, tops - depths / 2, tops[-1]
 
 
 def pair_distances(

@@ -2,7 +2,6 @@
 
 from typing import Self
 
-import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Float, Int
 
@@ -11,7 +10,7 @@ from jaxalb.layout.instance.floor import SLACK
 from jaxalb.layout.instance.instance import Record
 from jaxalb.layout.instance.plant import PlantArrays
 from jaxalb.layout.kernel import placement
-from jaxalb.layout.kernel.arrays import contract, library, pick, pick_in_columns
+from jaxalb.layout.kernel.arrays import binned, contract, library, pick, pick_in_columns
 from jaxalb.layout.kernel.model import Locations, Model
 from jaxalb.layout.kernel.risk import worst_mean
 
@@ -56,13 +55,9 @@ class PlantModel(Model):
     def flows(self, taken: Int[Numbers, "periods products"]) -> Float[Numbers, "periods pairs"]:
         """The flow over each pair, given the route that each product takes in each period."""
         routes, demand = self.arrays.routes, self.arrays.demand[..., None]
-        shape = (self.form.periods, routes.pairs.shape[1])
-        cells = (np.arange(shape[0])[:, None, None], routes.legs[taken])
-        if library(taken) is not np:
-            return jnp.zeros(shape, jnp.float32).at[cells].add(demand)
-        flows = np.zeros(shape)
-        np.add.at(flows, cells, demand)
-        return flows
+        legs = routes.legs[taken]
+        columns = (x.reshape(self.form.periods, -1).T for x in (legs, demand + 0 * legs))
+        return binned(routes.pairs.shape[1], *columns).T
 
     def route_lengths(
         self, locations: Locations

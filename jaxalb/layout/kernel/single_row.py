@@ -6,7 +6,7 @@ from jaxtyping import Float
 from jaxalb.core.columns import Numbers
 from jaxalb.layout.instance.instance import Record
 from jaxalb.layout.instance.single_row import RowArrays
-from jaxalb.layout.kernel.arrays import contract, library, pick, pick_in_columns, running
+from jaxalb.layout.kernel.arrays import contract, library, pick, pick_in_columns, running_sum
 from jaxalb.layout.kernel.model import Locations, Model
 
 
@@ -16,7 +16,7 @@ class RowModel(Model):
     def locate(self, orders: Numbers, places: Numbers) -> Locations:
         lengths = pick(self.arrays.lengths, orders)
         nothing = library(orders).zeros_like(lengths[0])
-        ends = running(lambda end, row: end + row[0], nothing, (lengths,))
+        ends = running_sum(lengths)
         x = pick_in_columns(ends - lengths / 2, places)
         return Locations(x, 0 * x, nothing)
 

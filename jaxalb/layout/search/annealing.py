@@ -46,14 +46,15 @@ class Chains(NamedTuple):
 
 class Annealing(Walkers):
     def __init__(self, host: Host, setup: Setup) -> None:
-        super().__init__(host, setup, _WALKERS)
+        size = 2 * _PROPOSALS * host.exact.working_bytes
+        super().__init__(host, setup, _WALKERS, _PROPOSALS, size)
         model = self.model
         work = model.working_bytes / model.form.layouts + 1000
         if model.form.layouts > 1:  # `working_bytes` counts a decoding that is not needed here
             work -= 4 * model.form.machines**2
         if (draws := model.arrays.draws) is not None:  # read once for each of the worst
             work += 4 * WORST_SHARE * len(draws) ** 2 + draws.size / 4
-        self._steps = max(4, int(_WORK / (work * self.each * _PROPOSALS)))
+        self._steps = max(4, int(_WORK / (work * self.sharing * _PROPOSALS)))
         arrays = model.arrays
         links = np.hstack([arrays.routes.pairs, arrays.routes.pairs[::-1]]).astype(np.int32)
         self._shared = self.islands.share((host.rounded, links, np.int32(self._steps)))

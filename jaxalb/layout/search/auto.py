@@ -21,7 +21,7 @@ from jaxalb.layout.search.annealing import Annealing
 from jaxalb.layout.search.front import Front
 from jaxalb.layout.search.insertion import Insertion
 from jaxalb.layout.search.planning import plan_round
-from jaxalb.layout.search.rounds import Orders, Round, Walkers
+from jaxalb.layout.search.rounds import Orders, Round, Walkers, best_of_teams
 from jaxalb.layout.search.schedule import cheapest_plan, neighbouring_plans
 from jaxalb.layout.search.tabu import Tabu
 
@@ -68,6 +68,8 @@ class LayoutSearch(Search):
         random = self._setup.random(2, generation)
         now, found, evaluations = self._walkers.step(self._round, random)
         self._round = now._replace(done=now.done + 1)
+        if self._model.form.layouts > 1 and len(found) > 2 * _POOL:  # each meets each in the pool
+            found = found[best_of_teams(self._model, now, found, 2 * _POOL)]
         objectives = self._add_layouts(found)
         if self._model.form.layouts > 1 or len(self._model.form.objective_names) > 1:
             count = int(np.clip(_POLISH_BYTES / self._model.working_bytes, 8, 1024))

@@ -12,28 +12,25 @@ import numpy as np
 from numpy.random import Generator
 
 from jaxalb.core.backend import SOME_HASTE
-from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem
 from jaxalb.core.search import Generation, Search, Setup, generation_from
 from jaxalb.core.tiers import Solution
 from jaxalb.layout.host import Host
 from jaxalb.layout.search.front import Front
+from jaxalb.layout.search.rounds import MOST_BYTES
 
 Walkers = dict[str, np.ndarray]  # each with the walkers on its last axis
 _LONGEST_ROUND = 128  # generations
 _PATIENCE = 1.0  # seconds, for ten machines
-_MOST_BYTES = 2**30
 
 
 class Cooling(Search):
     def __init__(self, host: Host, problem: Problem, setup: Setup, usual: int) -> None:
         self.host, self.setup = host, setup
         self.model: Any = host.exact
-        self.count = setup.population or usual * setup.islands.count
-        most = max(usual, _MOST_BYTES // (16 * (self.model.form.machines + 16) ** 2))
-        if self.count % setup.islands.count or self.count > most * setup.islands.count:
-            rule = f"a multiple of the {setup.islands.count} islands, up to {most:,} on each"
-            raise InputError(f"population: the walkers must be {rule}")
+        places = self.model.form.machines + 16
+        each = setup.width.each(usual, 2 * places, MOST_BYTES // (32 * places**2))
+        self.count, self.sharing = each * setup.islands.count, setup.width.sharing(usual, each)
         self.front = Front(self.model, self.model.form.layouts)
         self.kept: dict[str, np.ndarray] = {}  # what else a checkpoint holds
         self._walkers: Walkers = {}

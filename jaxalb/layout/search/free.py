@@ -54,7 +54,7 @@ class FreeSearch(Cooling):
         partners = (
             chances[..., None] < chances[:, -1:, None] * (np.arange(_DRAWS) + 0.5) / _DRAWS
         ).sum(1)
-        self._steps = max(8, int(_WORK / ((len(flows) + 20) * self.count / setup.islands.count)))
+        self._steps = max(8, int(_WORK / ((len(flows) + 20) * self.sharing)))
         solid = np.append(site.sizes[0], self._fixtures[2])[:, None] > 0
         self._hall = Hall(
             extent=site.extent[:, None].astype(np.float32),
@@ -101,16 +101,15 @@ class FreeSearch(Cooling):
 
     def _jobs(self, random: Generator, warm: bool) -> list[_Job]:
         form = self.model.form
-        names, teams = form.objective_names, max(1, self.count // _TEAM)
+        names, teams = form.objective_names, int(np.clip(self.count // _TEAM, 1, 8))
         risks = (
             (0.0, 1.0, 0.5)
             if {"cost", "worst_cost"} <= {*form.tiers[-1]}
             else (1.0 * ("cost" not in names[:1] and "worst_cost" in names),)
         )
         if "moved" in names:
-            fees = 10 ** random.uniform(-2, 1.2, max(1, self.count // 4)) * (
-                random.random(max(1, self.count // 4)) < 0.85
-            )
+            teams = int(np.clip(self.count // 4, 1, 64))
+            fees = 10 ** random.uniform(-2, 1.2, teams) * (random.random(teams) < 0.85)
             return [_Job(0, form.periods, random.choice(risks), fee) for fee in fees]
         jobs = [_Job(0, form.periods, risk) for risk in risks]
         if form.layouts > 1 and warm:

@@ -7,7 +7,7 @@ from jaxtyping import Array, Int
 
 from jaxalb.core.search import Setup
 from jaxalb.layout.host import Host
-from jaxalb.layout.kernel.arrays import pick, pick_in_columns, running
+from jaxalb.layout.kernel.arrays import pick, pick_in_columns, running_sum
 from jaxalb.layout.kernel.encoding import inverse
 from jaxalb.layout.search.memetic import Memetic, whole_scales
 from jaxalb.layout.search.rounds import Orders, Round
@@ -20,13 +20,13 @@ class Insertion(Memetic):
     def __init__(self, host: Host, setup: Setup) -> None:
         model = host.exact
         machines = model.form.machines
-        super().__init__(host, setup, _WALKERS if machines <= 150 else 8)
+        super().__init__(host, setup, _WALKERS if machines <= 150 else 8, 32, 32 * machines**2)
         lengths, weights = model.arrays
         # Moving one machine shifts it along the row, and the others by its length.
         reach = weights.sum(1).max() * lengths.sum() + lengths.max() * weights.sum()
         first, second = whole_scales(weights, lengths, reach)
         tables = (np.rint(x).astype(np.int32) for x in (lengths * second, weights * first))
-        self._steps = machines * int(np.clip(_WORK / (self.each * machines**2), 2, 12))
+        self._steps = machines * int(np.clip(_WORK / (self.sharing * machines**2), 2, 12))
         self._shared = self.islands.share((*tables, np.int32(self._steps)))
 
     def cross(self, first: Orders, second: Orders, random: np.random.Generator) -> Orders:
@@ -57,9 +57,6 @@ def descend(
     place = jnp.arange(n, dtype=jnp.int32)[:, None]
     totals = weights.sum(1)
 
-    def sums(rows: Array) -> Array:
-        return running(lambda total, row: total + row[0], jnp.zeros_like(rows[0]), (rows,))
-
     def step(count: Array, carry: tuple[Array, Array]) -> tuple[Array, Array]:
         order, pull = carry  # pull: a machine's weight to its right, less that to its left
         machine = turns[:, count % n]
@@ -68,10 +65,10 @@ def descend(
         rest = jnp.where(place < old, order, jnp.roll(order, -1, 0))
         weight = jnp.where(place < n - 1, pick(weights.ravel(), machine * n + rest), 0)
         pull = jnp.where(place < old, pull - weight, jnp.roll(pull, -1, 0) + weight)
-        passed = sums(weight) - weight
+        passed = running_sum(weight) - weight
         own_pull = pick(totals, machine) - 2 * passed
         rise = pick(lengths, rest) * (weight - own_pull) + pick(lengths, machine) * pull
-        cost = sums(rise) - rise
+        cost = running_sum(rise) - rise
         new = jnp.where(cost == cost.min(0), place, n).min(0)
 
         def inserted(left: Array, middle: Array, right: Array) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 
 from jaxalb.layout.search.rounds import Orders, Round, Walkers, subproblem_costs, teams
 
+_LEADERS = 256  # the best layouts, which push back those that are like them
 _NEAR = 0.15  # layouts that differ in a smaller share of their places count as one
 
 
@@ -46,7 +47,7 @@ class Memetic(Walkers):
 def _unlike_best(orders: Orders, costs: np.ndarray, count: int) -> Orders:
     orders = orders[np.argsort(costs, kind="stable")]
     crowded = np.zeros(len(orders), bool)
-    for row in range(len(orders)):
+    for row in range(min(len(orders), _LEADERS)):
         if not crowded[row]:
             crowded[row + 1 :] |= (orders[row + 1 :] != orders[row]).mean(1) < _NEAR
     return orders[np.argsort(crowded, kind="stable")[:count]]

@@ -10,11 +10,11 @@ from jaxtyping import Bool, Float, Int
 
 from jaxalb.core.backend import MORE_HASTE
 from jaxalb.core.columns import Numbers
-from jaxalb.core.errors import InputError
 from jaxalb.core.search import Setup
 from jaxalb.layout.host import Host
 from jaxalb.layout.kernel.model import Model
 
+MOST_BYTES = 2**31  # of the walkers on an island
 _FEW_MACHINES = 12  # their layout is found before good code would be compiled
 Orders = Int[np.ndarray, "walkers machines"]
 
@@ -41,19 +41,14 @@ class Round(NamedTuple):
 class Walkers(ABC):
     """A batch of local searches (walkers) on the devices, with the host's work between steps."""
 
-    def __init__(self, host: Host, setup: Setup, usual: int) -> None:
-        model = host.exact
-        self.model, self.islands = model, setup.islands
-        self.count = setup.population or usual * self.islands.count
-        if self.count % self.islands.count:
-            raise InputError(
-                f"population: {self.count} walkers cannot be shared evenly by "
-                f"{self.islands.count} islands; give a multiple of {self.islands.count}"
-            )
-        most = self.islands.count * max(usual, 2**26 // model.working_bytes // model.form.layouts)
-        if self.count > most:
-            raise InputError(f"population: auto takes at most {most} walkers on this problem")
-        self.each = self.count // self.islands.count
+    def __init__(self, host: Host, setup: Setup, usual: int, lanes: int, size: int) -> None:
+        """A walker fills so many `lanes` of a device, and takes about `size` bytes."""
+        self.model, self.islands = host.exact, setup.islands
+        self.each = setup.width.each(usual, lanes, MOST_BYTES // size)
+        self.count, self.sharing = (
+            self.each * self.islands.count,
+            setup.width.sharing(usual, self.each),
+        )
 
     @abstractmethod
     def step(self, now: Round, random: np.random.Generator) -> tuple[Round, Orders, int]:
@@ -100,3 +95,10 @@ def teams(now: Round) -> list[Int[np.ndarray, " members"]]:
 
 def random_orders(random: np.random.Generator, count: int, machines: int) -> Orders:
     return random.random((count, machines)).argsort()
+
+
+def best_of_teams(model: Model, now: Round, orders: Orders, count: int) -> Int[np.ndarray, " rows"]:
+    """About so many rows of the walkers' orders: the best of each team."""
+    (cost, excess), each = subproblem_costs(model, now.subproblems, orders), teams(now)
+    share = -(-count // len(each))
+    return np.concatenate([x[np.lexsort((cost[x], excess[x]))[:share]] for x in each])

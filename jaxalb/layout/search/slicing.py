@@ -30,7 +30,7 @@ class BlocksSearch(Cooling):
         model: Any = host.exact
         super().__init__(host, problem, setup, 32 if model.blocks <= 24 else 16)
         work = 60 * model.blocks + model.blocks**2 + 6 * model.arrays.routes.pairs.shape[1]
-        self._steps = max(4, int(_WORK / (work * self.count / setup.islands.count + 20_000)))
+        self._steps = max(4, int(_WORK / (work * self.sharing + 20_000)))
         self._shared = setup.islands.share((host.rounded, np.int32(self._steps)))
         costs = model.score(self._plans(self._random(setup.random(0, 0), 64))).objectives[:, 0]
         self._unit = (costs.std() or 1.0) / np.sqrt(model.blocks)
@@ -45,7 +45,7 @@ class BlocksSearch(Cooling):
 
     def begin(self, random: Generator, warm: bool) -> Walkers:
         tokens, ones = self._random(random, self.count), np.ones(self.count)
-        team = np.arange(self.count) // _TEAM
+        team = np.arange(self.count) // max(_TEAM, self.count // 12)
         if warm := warm and "best" in self.kept:
             tokens[:] = self.kept["best"][:, None]
         heat = np.outer(WARM if warm else FRESH, ones) * self._unit

@@ -32,8 +32,9 @@ class Tabu(Memetic):
     def __init__(self, host: Host, setup: Setup) -> None:
         model = host.exact
         machines = model.form.machines
-        super().__init__(host, setup, 16 if machines <= 40 else 8 if machines <= 200 else 2)
-        self._steps = max(8, int(_WORK / ((machines**2 + 400) * self.each)))
+        usual = 16 if machines <= 40 else 8 if machines <= 200 else 2
+        super().__init__(host, setup, usual, machines**2 // 8 + 8, 128 * machines**2)
+        self._steps = max(8, int(_WORK / ((machines**2 + 400) * self.sharing)))
         arrays = model.arrays
         apart = 1 - np.eye(machines)
         flows, distance = arrays.handling_cost * arrays.flows * apart, arrays.distance * apart
@@ -60,11 +61,11 @@ class Tabu(Memetic):
         count, machines = first.shape
         children = np.where(random.random(first.shape) < 0.5, first, second)
         children[random.random(first.shape) < random.uniform(0, 0.4, (count, 1))] = -1
-        for child in children:
-            placed, sites = np.unique(child, return_index=True)
-            free = np.setdiff1d(np.arange(machines), sites[placed >= 0])
-            child[free] = random.permutation(np.setdiff1d(np.arange(machines), placed))
-        return children
+        rows, sites = np.arange(count)[:, None], np.full((count, machines + 1), -1)
+        sites[rows, children] = np.arange(machines)
+        kept = (sites[rows, children] == np.arange(machines)) & (children >= 0)
+        waiting = np.argsort(random.random(first.shape) + (sites[:, :-1] >= 0))
+        return np.where(kept, children, waiting[rows, (~kept).cumsum(1) - 1])
 
     def improve(
         self, now: Round, orders: Orders, random: np.random.Generator

@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 from typing import ClassVar, NamedTuple, Self
 
 import jax.numpy as jnp
@@ -9,6 +11,7 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Float, Int
 
+from jaxalb.core.backend import on_cpu
 from jaxalb.core.columns import largest, least, own, total, with_own
 from jaxalb.lines.features.contracts import Batch, BySide, Slot, Timing, on_side
 from jaxalb.lines.instance.arrays import Numbers, Relaxation
@@ -20,7 +23,7 @@ _TASK = (1 << 15) - 1
 
 
 class _Groups(NamedTuple):
-    """Connected groups as trees of tasks, the smaller hung under the larger."""
+    """Connected groups as trees of tasks, the smaller hung under the larger. On a GPU, flat."""
 
     parent: Int[Array, "tasks batch"]
     practice: Float[Array, "channels tasks batch"]  # at a root, its group's actual time
@@ -59,7 +62,7 @@ class Learning(Timing):
         return _Groups(tasks, jnp.zeros((channels, slots, batch), jnp.float32))
 
     def step(self, state: _Groups, slot: Slot) -> tuple[Slot, _Joining]:
-        roots = _roots(state.parent, slot.before)
+        roots = (_roots if on_cpu() else own)(state.parent, slot.before)
         later = jnp.tri(len(roots), dtype=jnp.int32)[..., None]
         first = least(roots[:, None] ^ roots | later) != 0
         totals = own(state.practice, roots)
@@ -82,6 +85,15 @@ class Learning(Timing):
         practice, groups, biggest = (on_side(x, side) for x in pending)
         real = task < len(state.parent) - 1
         root = jnp.where(real & (biggest >= 0), biggest & _TASK, task)
+        if not on_cpu():
+            joins = reduce(
+                or_,
+                [state.parent == x for x in jnp.where(real & (groups >= 0), groups & _TASK, task)],
+            )
+            joins |= state.parent == task
+            return _Groups(
+                jnp.where(joins, root, state.parent), with_own(state.practice, practice, root)
+            )
         smaller = jnp.where(real & (groups != biggest), groups, -1)
 
         def hang(carry: tuple[Array, Array]) -> tuple[Array, Array]:  # few tasks join many groups

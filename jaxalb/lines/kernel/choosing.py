@@ -1,18 +1,30 @@
 """Which task goes next on the open station, and on which side.
 
 A cheap test on all chain heads finds the task to try. On a plain line that test is exact. On any
-other the task is then tried in full, and passed over if it fails.
+other the task is then tried in full, and passed over if it fails. A GPU tries all heads in full at
+once, so that no step is spent on passing.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jaxtyping import Array
 
-from jaxalb.core.columns import at, columns_at, kept, largest
+from jaxalb.core.backend import on_cpu
+from jaxalb.core.columns import at, columns_at, kept, largest, largest_of_all
 from jaxalb.lines.features.contracts import Batch, BySide, Mask, Slot, on_side
 from jaxalb.lines.kernel.builder import Build, placed
-from jaxalb.lines.kernel.frontier import FITS, NODE, URGENT, Priority, heads, highest, with_head
+from jaxalb.lines.kernel.frontier import (
+    FITS,
+    NODE,
+    URGENT,
+    Priority,
+    heads,
+    highest,
+    ready,
+    with_head,
+)
 from jaxalb.lines.kernel.model import FULL, Model
 from jaxalb.lines.kernel.schedule import slot_for
 
@@ -117,6 +129,8 @@ def attempt(
 
     If nothing may go on an empty station, the highest task goes there all the same.
     """
+    if build.passed is not None and not on_cpu():
+        return _attempt_on_all(model, build, priority, active, vary)
     node, fit = choose(model, build, vary)
     active &= node != model.none
     empty, task = build.station.tasks == 0, model.task_of(node)
@@ -140,6 +154,32 @@ def attempt(
     build = build._replace(passed=passed, broken=build.broken + (go & ~sound))
     node = jnp.where(go, node, model.none)
     return placed(model, build, node, priority, side, tried), node, side, full
+
+
+def _attempt_on_all(
+    model: Model, build: Build, priority: Priority, active: Mask, vary: Variation | None
+) -> tuple[Build, Batch, Batch, Mask]:
+    """The first attempt that would place a task or close the station."""
+
+    def judged(node: Batch) -> tuple[tuple[Slot, list[Any]], tuple[Mask, Mask, Batch, Mask]]:
+        tried = slot_for(model, build.schedule, model.task_of(node), build.open_workstations)
+        return tried, _judge(model, build, node, tried[0], vary)
+
+    _, wanted, _, final = jax.vmap(jax.vmap(lambda x: judged(x)[1]))(heads(model, build.frontier))
+    empty, passed, fills = build.station.tasks == 0, build.passed, model.form.decoder == "fill"
+    assert passed is not None
+    failed = ~wanted & (fills | empty)
+    node, fit = choose(model, build._replace(passed=passed | failed), vary)
+    tried, (sound, good, side, _) = judged(node)
+    go = active & (node != model.none) & jnp.where(fit, good, empty)
+    if not fills:  # what was passed over for good no longer closes the station
+        ranks = build.frontier.key | urgency(model, build)
+        chosen = largest_of_all(jnp.where(heads(model, build.frontier) == node, ranks, -1))
+        passed |= _FOR_GOOD * (failed & final & ready(build.frontier) & (~fit | (ranks > chosen)))
+        passed = with_head(model, passed, node, 0 * node)
+    build = build._replace(passed=passed, broken=build.broken + (go & ~sound))
+    node = jnp.where(go, node, model.none)
+    return placed(model, build, node, priority, side, tried), node, side, ~go
 
 
 def _judge(

@@ -8,6 +8,7 @@ from jax import lax
 from jaxtyping import Array, Bool, Int
 
 from jaxalb.core.columns import at, total
+from jaxalb.core.loops import scan, while_busy
 from jaxalb.lines.features.contracts import Batch, Capacity, Cuts
 from jaxalb.lines.instance.arrays import NEVER
 from jaxalb.lines.kernel.model import FULL, Model
@@ -32,7 +33,7 @@ def _parts_needed(capacities: Sequence[Capacity], amounts: Amounts) -> Int[Array
         return (_grown(sums, row, over), parts + over), parts + over
 
     start = [0 * x[0] for x in amounts], jnp.ones_like(amounts[0][0, 0])
-    return lax.scan(step, start, amounts, reverse=True)[1]
+    return scan(step, start, amounts, reverse=True)[1]
 
 
 def _shortest_cycle(model: Model, amounts: Amounts) -> Batch:
@@ -49,7 +50,9 @@ def _shortest_cycle(model: Model, amounts: Amounts) -> Batch:
     high = low * amounts[0].shape[1] + longest if len(amounts) == 1 else work
     span = jnp.stack([0.99 * low, 1.01 * high + 1]).clip(max=FULL - 64).astype(jnp.int32)
     start = jnp.maximum(span[0], longest), span[1]
-    return lax.while_loop(lambda span: (span[0] < span[1]).any(), halve, start)[1]
+    return while_busy(lambda span: (span[0] < span[1]).any(), halve, start, FULL.bit_length() + 1)[
+        1
+    ]
 
 
 def cut_evenly(
@@ -89,4 +92,4 @@ def cut_evenly(
     work = total(model.work(times[:, 0]))
     start = [0 * x[0] for x in amounts], 0 * work + model.headcount, work
     needed = _parts_needed(model.capacities, amounts)
-    return lax.scan(step, start, (rows, amounts, needed, cuts_left, rules))[1]
+    return scan(step, start, (rows, amounts, needed, cuts_left, rules))[1]

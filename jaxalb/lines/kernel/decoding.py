@@ -9,6 +9,7 @@ from jax import lax
 from jaxtyping import Array, Bool, Int
 
 from jaxalb.core.columns import largest, least, own, with_own
+from jaxalb.core.loops import scan, while_busy
 from jaxalb.lines.features.contracts import Batch, on_side
 from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.kernel.builder import Build, closed, first_build, placed
@@ -140,26 +141,29 @@ def _place_plainly(model: Model, build: Build, priority: Priority, redraw: Redra
         build = placed(model, build, node, priority, jnp.zeros_like(node))
         return build, _step(model, build, node, jnp.zeros_like(node))
 
-    return lax.scan(step, build, length=model.slots)
+    return scan(step, build, length=model.slots)
 
 
 def _place_by_trying(model: Model, build: Build, priority: Priority, redraw: Redraw) -> _Placed:
     """The same steps until every string is done, since some of them place nothing."""
 
-    def step(carry: tuple[Build, _Steps]) -> tuple[Build, _Steps]:
-        build, steps = carry
+    def step(carry: tuple[Build, Array]) -> tuple[Build, Array]:
+        build, table = carry
         active = build.placed < model.count
         build, node, side, full = attempt(model, redraw(build), priority, active)
         row = jnp.where(node == model.none, model.none, build.placed - 1)
-        pairs = zip(steps, _step(model, build, node, side), strict=True)
-        steps = _Steps(*(with_own(rows, x, row) for rows, x in pairs))
-        return closed(model, build, full & (build.station.tasks > 0)), steps
+        table = with_own(table, jnp.vstack(_step(model, build, node, side)), row)
+        return closed(model, build, full & (build.station.tasks > 0)), table
 
-    zero = jnp.zeros((model.slots, len(build.placed)), jnp.int32)
-    times = jnp.zeros((model.times.shape[1], *zero.shape), jnp.int32)
-    start = build, _Steps(zero + model.none, zero, zero, zero, zero > 0, times, times)
-    build, steps = lax.while_loop(lambda carry: least(carry[0].placed) < model.count, step, start)
-    return build, steps._replace(load=steps.load.swapaxes(0, 1), end=steps.end.swapaxes(0, 1))
+    channels = model.times.shape[1]
+    table = jnp.zeros((5 + 2 * channels, model.slots, len(build.placed)), jnp.int32)
+    start = build, table.at[0].set(model.none)
+    # On a GPU every step places a task or closes a station.
+    build, table = while_busy(
+        lambda x: least(x[0].placed) < model.count, step, start, 2 * model.slots
+    )
+    load, end = jnp.split(table[5:].swapaxes(0, 1), 2, 1)
+    return build, _Steps(table[0], table[1], table[2], table[3], table[4] > 0, load, end)
 
 
 def _plans_of(model: Model, steps: _Steps) -> Plans:

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
-from jax import lax
 from jaxtyping import Array, Int
 
 from jaxalb.core.columns import total, with_own
+from jaxalb.core.loops import scan
 from jaxalb.lines.instance.arrays import Numbers, Plans, rounded_up
 from jaxalb.lines.instance.instance import Instance
 
@@ -50,5 +50,5 @@ def moved(today: Today, plans: Plans, most: int) -> Int[Array, " plans"]:
         best = jnp.maximum(jnp.maximum(previous[1:], previous[:-1]), before[:-1] + shared[1:])
         return (previous, jnp.concatenate([previous[:1], best])), None
 
-    (_, staying), _ = lax.scan(step, (0 * shared[0],) * 2, shared)
+    (_, staying), _ = scan(step, (0 * shared[0],) * 2, shared)
     return (today.position > 0).sum() - total(staying[-1])

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import cached_property
 
 import jax.numpy as jnp
-from jax import lax
 from jaxtyping import Array, Bool, Float, Int
 
 from jaxalb.core.columns import blend, largest, own, total
+from jaxalb.core.loops import repeat
 from jaxalb.core.problem import Score
 from jaxalb.lines.features.workforce import Workforce
 from jaxalb.lines.instance.arrays import Plans
@@ -108,7 +108,7 @@ class Figures:
             return blend(label == absorbed, label[first], label)
 
         tasks = jnp.indices(workstation.shape, jnp.int16)[0]
-        label = lax.fori_loop(0, (model.arcs[0] != model.none).sum(), join, tasks)
+        label = repeat((model.arcs[0] != model.none).sum(), model.arcs.shape[1], join, tasks)
         return total((label == tasks) & (tasks < model.count)).astype(jnp.float32)
 
     def score(self) -> Score:

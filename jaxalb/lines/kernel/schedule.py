@@ -3,10 +3,10 @@
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
-from jax import lax
 from jaxtyping import Array, Int
 
 from jaxalb.core.columns import columns_at, own, with_own
+from jaxalb.core.loops import repeat
 from jaxalb.lines.features.contracts import Batch, BySide, Slot
 from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.kernel.model import FULL, Model
@@ -86,4 +86,4 @@ def loads_and_ends(model: Model, plans: Plans, positions: int) -> tuple[Sums, Su
 
     idle = jnp.zeros((model.times.shape[1], (positions + 1) * width, batch), jnp.int32)
     start = empty_schedule(model, batch), idle, idle
-    return lax.fori_loop(jnp.int32(0), model.count, do, start)[1:]
+    return repeat(model.count, model.slots, do, start)[1:]

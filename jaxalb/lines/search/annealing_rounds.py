@@ -17,14 +17,18 @@ _COUNTS = ("workstations", "positions", "moved", "workers", "copies", "machines"
 _STEP_OVERHEAD = 250  # what a step costs however small it is, in tasks placed
 
 
+def usual_walks(model: Model) -> int:
+    return 64 if model.slots <= 64 else 32 if model.slots <= 2048 else 8
+
+
 def annealing_round(
-    search: PlanSearch, model: Model, usage: Usage, tier: int, generation: int
+    search: PlanSearch, model: Model, count: int, usage: Usage, tier: int, generation: int
 ) -> Done:
     """One round. A unit is a batch of steps that is short on a long line."""
     slots, islands = model.slots, search.setup.islands
-    room, each = _arguments(search, model, _starts(search), tier, generation)
-    count, unit_steps = each[1].seeds.shape[1], max(2, min(100, 2**14 // slots))
-    work = unit_steps * (_STEP_OVERHEAD + count * slots / (4 if model.timings else 40))
+    room, each = _arguments(search, model, count, _starts(search), tier, generation)
+    unit_steps = max(2, min(100, 2**14 // slots))
+    work = unit_steps * (_STEP_OVERHEAD + usual_walks(model) * slots / (4 if model.timings else 40))
     units = usage.affordable(search.setup.clock, work, LONGEST_ROUND)
     shared, haste = (model, room, np.int32(units * unit_steps + 1)), haste_for(search.instance.size)
     search.add_scored(*islands.fetch(islands.call(anneal, shared, each, haste=haste)))
@@ -32,22 +36,21 @@ def annealing_round(
     return Done(units, units * unit_steps * count * islands.count)
 
 
-def prepare_annealing(search: PlanSearch, model: Model) -> None:
+def prepare_annealing(search: PlanSearch, model: Model, count: int) -> None:
     """Begin to compile it, for a plan about as long as the bound."""
     tasks, positions = np.arange(search.instance.size), search.host.bounds.counts[1]
     crew = np.zeros((model.workforce.seats, len(tasks)), np.int32) if model.workforce else None
     plan = Plans(1 + tasks % positions, 0 * tasks, tasks < 0, tasks, crew)
     starts = [(plan, dict.fromkeys(search.problem.objective_names, 1.0))]
-    room, each = _arguments(search, model, starts, 0, 0)
+    room, each = _arguments(search, model, count, starts, 0, 0)
     haste = haste_for(search.instance.size)
     search.setup.islands.prepare(anneal, (model, room, np.int32(0)), each, haste=haste)
 
 
 def _arguments(
-    search: PlanSearch, model: Model, starts: Starts, tier: int, generation: int
+    search: PlanSearch, model: Model, count: int, starts: Starts, tier: int, generation: int
 ) -> tuple[Positions, tuple[Plans, Walks]]:
     span = _positions(search, tier, max(int(plan.position.max()) for plan, _ in starts))
-    count = 64 if model.slots <= 64 else 32 if model.slots <= 2048 else 8
     random, room = search.setup.random(generation, 0), Positions(rounded_up(span[1] + 1, 16) - 1)
     islands = range(search.setup.islands.count)
     each = [_walks(random, starts, model, tier, count, span, room) for _ in islands]

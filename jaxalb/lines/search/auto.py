@@ -1,7 +1,8 @@
 """`auto` for lines: shares the time between the open tiers and the methods that suit each.
 
 A generation is one round of one method. The exact search goes first, on the host, and the batched
-methods are loaded only if it leaves something open. Rounds start small and grow.
+methods are loaded only if it leaves something open. Rounds start small and grow. Where a population
+is asked for, every generation also holds a batched round.
 """
 
 import json
@@ -32,6 +33,7 @@ _UNIT = 1000  # nodes of the exact search
 # Up to so many tasks: its units in each of the rounds that it has alone, and then its share.
 _EXACT = {150: ((20, 150), 1.0), 400: ((20,), 0.6), math.inf: ((), 0.02)}
 _EXACT_SECONDS = 0.2  # of a later round
+_MOST_ROUNDS = 16  # in one generation
 _STATE = "auto_3"  # a checkpoint with the state of other rounds goes on from its plans alone
 
 
@@ -42,9 +44,8 @@ class _News(Exception):
 class Auto(PlanSearch):
     def __init__(self, host: HostData, plans_of: Decoder, problem: Problem, setup: Setup) -> None:
         super().__init__(host, problem, setup)
-        for name, value in ("population", setup.population), ("decoder", self.instance.decoder):
-            if value:
-                warn_of_no_effect(name, "under auto on a line, which searches plans, not strings")
+        if self.instance.decoder:
+            warn_of_no_effect("decoder", "under auto on a line, which searches plans, not strings")
         self._prover = Prover(self.host, self.best, lambda plan: bool(self.add(plan, sure=False)))
         self._prover.restart(setup.seed)
         self._alone, self._exact_share = next(
@@ -70,13 +71,38 @@ class Auto(PlanSearch):
             return Batched(self)
 
     def advance(self, generation: int, most: int) -> list[Generation]:
+        if self.setup.population:
+            return self._wide_generation(generation)
         if not generation and self._prover.goal():
             return self.record(self._first_plan())
         if generation < len(self._alone) and self._prover.goal():
             return self.record(self._prove(self._alone[generation], generation).evaluations)
         if not generation and self._is_proved():
             return self.record(0)
-        shares, clock = self._shares() if generation else {"pack 0": 1.0}, self.setup.clock
+        evaluations = self._round(self._shares() if generation else {"pack 0": 1.0}, generation)
+        return [] if evaluations is None else self.record(evaluations)
+
+    def _wide_generation(self, generation: int) -> list[Generation]:
+        """The exact search, and then batched rounds for as long as they shorten the cycle."""
+        evaluations = 0
+        if self._prover.goal() and not generation:
+            evaluations = self._first_plan()
+        elif self._prover.goal() and self._alone:
+            evaluations = self._prove(self._alone[-1], generation).evaluations
+        for turn in range(generation * _MOST_ROUNDS, (generation + 1) * _MOST_ROUNDS):
+            if self._is_proved() or self.finished():
+                break
+            before, shares = self.best(), self._shares() if turn else {"pack 0": 1.0}
+            more = self._round({k: x for k, x in shares.items() if "exact" not in k}, turn)
+            evaluations, best = evaluations + (more or 0), self.best() or {}
+            shorter = best.get("cycle_time", math.inf) < (before or {}).get("cycle_time", math.inf)
+            if not (shorter and self.setup.clock.left()):
+                break
+        return self.record(evaluations)
+
+    def _round(self, shares: dict[str, float], generation: int) -> int | None:
+        """The evaluations of a round of the method that is owed most; None if it gave up."""
+        clock = self.setup.clock
         # A method that joins late starts level with the others, and owes them nothing.
         now = min((self._usage[key].served for key in shares if key in self._usage), default=0.0)
         usage = {key: replace(self._usage.get(key, Usage(now))) for key in shares}
@@ -87,12 +113,12 @@ class Auto(PlanSearch):
         try:
             done = run(usage[key], int(tier), generation)
         except _News:
-            return self.record(0)
+            return 0
         if done is None:
-            return []
+            return None
         usage[key].account(done, clock.spent() - began if self._timed else 1.0, shares[key])
         self._usage.update(usage)
-        return self.record(done.evaluations)
+        return done.evaluations
 
     def _proved(self, best: Mapping[str, float]) -> list[str]:
         return proved_objectives(self.instance.tiers, self.bounds(best), best)

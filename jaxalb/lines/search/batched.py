@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any
 
 from jaxalb.lines.kernel.arrays import build_models
-from jaxalb.lines.search.annealing_rounds import annealing_round, prepare_annealing
+from jaxalb.lines.search.annealing_rounds import annealing_round, prepare_annealing, usual_walks
 from jaxalb.lines.search.beam_rounds import BeamRounds
-from jaxalb.lines.search.gibbs_rounds import GibbsRounds
+from jaxalb.lines.search.gibbs_rounds import USUAL_WALKS, GibbsRounds
 from jaxalb.lines.search.in_order import InOrderRounds
 from jaxalb.lines.search.pacing import PATIENCE, Done, Usage
 from jaxalb.lines.search.plan_search import PlanSearch
@@ -21,24 +21,23 @@ class Batched:
         self._search, self._instance = search, search.instance
         models = build_models(search.instance, padded=True)
         self._model, self._beam = models[0], BeamRounds(search, models)
-        self._in_order, self._gibbs = (
-            InOrderRounds(search, self._beam),
-            GibbsRounds(search, models[0]),
-        )
+        self._in_order = InOrderRounds(search, self._beam)
+        self._gibbs = GibbsRounds(search, self._model, self._beam.scaled(USUAL_WALKS))
+        self._walks = self._beam.scaled(usual_walks(self._model))
         self._prepared = False
         self.rounds: dict[str, Callable[[Usage, int, int], Done | None]] = {
             "pack": self._beam.pack,
             "in_order": self._in_order.grow,
             "gibbs": self._gibbs.cool,
             "even": self._beam.even,
-            "anneal": partial(annealing_round, search, self._model),
+            "anneal": partial(annealing_round, search, self._model, self._walks),
         }
 
     def prepare_later_rounds(self) -> None:
         """A line that the exact search cannot settle all but always comes to annealing."""
         if len(self._search.problem.objective_names) > 1 and not self._prepared:
             self._prepared = True
-            prepare_annealing(self._search, self._model)
+            prepare_annealing(self._search, self._model, self._walks)
 
     def for_any_plan(self, tried: int) -> dict[str, float]:
         """The methods, with their weights, after so many rounds without a valid plan."""

@@ -12,8 +12,10 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Bool, Float, Int, UInt32
 
+from jaxalb.core.backend import on_cpu
 from jaxalb.core.columns import at
 from jaxalb.core.hashing import derive, uniform
+from jaxalb.core.loops import over_rows
 from jaxalb.lines.kernel.builder import first_build
 from jaxalb.lines.kernel.frontier import with_priorities
 from jaxalb.lines.kernel.model import Model
@@ -22,7 +24,6 @@ from jaxalb.lines.search.beam_guide import Guide
 from jaxalb.lines.search.beam_merit import Lines, outlook
 from jaxalb.lines.search.beam_samples import extend
 
-_PARENTS = 16  # in one chunk of samples
 _JITTER = 1e-5  # breaks ties between merits
 
 
@@ -30,7 +31,9 @@ _JITTER = 1e-5  # breaks ties between merits
 @dataclass(frozen=True)
 class Size:
     width: int  # the most partial lines kept, and the samples built at once
-    chunks: int = 64  # the most for one level
+    parents: int  # in one such chunk of samples
+    chunks: int  # the most for one level
+    tasks: int = 0  # the most on a station, where the loops need that
 
 
 class Beam(NamedTuple):
@@ -85,35 +88,39 @@ def _level(model: Model, guide: Guide, size: Size, beam: Beam) -> Beam:
     lines = beam.lines._replace(build=build._replace(frontier=frontier))
     # Where the line is tight, few samples survive: then take them from every survivor.
     chunks = guide.chunks
-    groups = jnp.round(chunks * width / guide.weights.samples / _PARENTS).astype(jnp.int32)
+    groups = jnp.round(chunks * width / guide.weights.samples / size.parents).astype(jnp.int32)
     groups = jnp.where(beam.alive < width, chunks, groups.clip(1, chunks))
-    groups = jnp.minimum(groups, (beam.alive + _PARENTS - 1) // _PARENTS)
+    groups = jnp.minimum(groups, (beam.alive + size.parents - 1) // size.parents)
     if lines.costs:
-        lines = lines._replace(costs=as_parents(guide, build, lines.costs, groups, _PARENTS))
+        lines = lines._replace(costs=as_parents(guide, build, lines.costs, groups, size.parents))
 
-    def sample(index: Array, found: tuple[Array, Array]) -> tuple[Array, Array]:
+    def sample(index: Array) -> tuple[Array, Array]:
         def tiled(x: Array) -> Array:
-            some = lax.dynamic_slice_in_dim(x, index % groups * _PARENTS, _PARENTS, -1)
-            return jnp.tile(some, width // _PARENTS)
+            some = lax.dynamic_slice_in_dim(x, index % groups * size.parents, size.parents, -1)
+            return jnp.tile(some, width // size.parents)
 
         seeds = derive(seed, index * width + jnp.arange(width, dtype=jnp.int32))
-        children, _ = extend(model, guide, jax.tree.map(tiled, lines), beam.level, seeds, None)
+        parents = jax.tree.map(tiled, lines)
+        children, _ = extend(model, guide, parents, beam.level, seeds, None, size.tasks)
         digest = children.digest + _state_digest(model, children)
         merit = children.merit + outlook(model, guide, children)
-        merit += _JITTER * uniform(digest, 0)
+        return jnp.where(index < chunks, merit + _JITTER * uniform(digest, 0), -jnp.inf), digest
+
+    def with_samples(index: Array, found: tuple[Array, Array]) -> tuple[Array, Array]:
+        merit, digest = (sample if on_cpu() else jax.vmap(sample))(index)
         return found[0].at[index].set(merit), found[1].at[index].set(digest)
 
     shape = size.chunks, width
     nothing = jnp.full(shape, -jnp.inf, jnp.float32), jnp.zeros(shape, jnp.uint32)
-    merits, digests = lax.fori_loop(jnp.int32(0), chunks, sample, nothing)
+    merits, digests = over_rows(chunks, size.chunks, with_samples, nothing)
     merits, chosen = lax.top_k(_without_repeats(merits, digests, chunks), width)
     alive = jnp.sum(merits > -jnp.inf, dtype=jnp.int32)
     # Spare places repeat the survivors, so that every sample has a parent.
     chosen = chosen[jnp.arange(width) % jnp.maximum(alive, 1)]
-    parents = chosen // width % groups * _PARENTS + chosen % _PARENTS
+    parents = chosen // width % groups * size.parents + chosen % size.parents
     lines = jax.tree.map(lambda x: _columns(x, parents), lines)
     seeds = derive(seed, chosen)
-    lines, steps = extend(model, guide, lines, beam.level, seeds, beam.steps[parents])
+    lines, steps = extend(model, guide, lines, beam.level, seeds, beam.steps[parents], size.tasks)
     assert steps is not None
     placed = jnp.where(alive > 0, lines.build.placed, build.placed)
     merit = lines.merit - lines.merit[0]
@@ -138,25 +145,27 @@ def _without_repeats(
     merits: Float[Array, "chunks chunk"], digests: UInt32[Array, "chunks chunk"], used: Array
 ) -> Float[Array, " samples"]:
     """Of samples with one digest, only the best keeps its merit. A hash table does it unsorted."""
-    chunk = merits.shape[1]
-    cells = (digests >> 1).astype(jnp.int32) & (4 * merits.size - 1)
-    columns = jnp.arange(chunk, dtype=jnp.int32)
+    (rows, chunk), table = merits.shape, 4 << (merits.size - 1).bit_length()
+    cells = (digests >> 1).astype(jnp.int32) & (table - 1)
+
+    def samples(row: Array) -> Array:
+        return row[..., None] * chunk + jnp.arange(chunk, dtype=jnp.int32)
 
     def raise_best(row: Array, best: Array) -> Array:
         return best.at[cells[row]].max(merits[row], mode="promise_in_bounds")
 
-    best = jnp.full(4 * merits.size, -jnp.inf, jnp.float32)
-    best = lax.fori_loop(0 * used, used, raise_best, best)
+    best = jnp.full(table, -jnp.inf, jnp.float32)
+    best = over_rows(used, rows, raise_best, best)
 
     def name_winner(row: Array, winner: Array) -> Array:
-        mine = jnp.where(merits[row] == best[cells[row]], row * chunk + columns, 0)
+        mine = jnp.where(merits[row] == best[cells[row]], samples(row), 0)
         return winner.at[cells[row]].max(mine, mode="promise_in_bounds")
 
-    winner = lax.fori_loop(0 * used, used, name_winner, jnp.zeros(len(best), jnp.int32))
+    winner = over_rows(used, rows, name_winner, jnp.zeros(len(best), jnp.int32))
 
     def drop(row: Array, merits: Array) -> Array:
         rival = winner[cells[row]]
-        repeat = (rival != row * chunk + columns) & (digests.reshape(-1)[rival] == digests[row])
+        repeat = (rival != samples(row)) & (digests.reshape(-1)[rival] == digests[row])
         return merits.at[row].set(jnp.where(repeat, -jnp.inf, merits[row]))
 
-    return lax.fori_loop(0 * used, used, drop, merits).reshape(-1)
+    return over_rows(used, rows, drop, merits).reshape(-1)

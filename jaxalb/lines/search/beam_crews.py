@@ -8,6 +8,7 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Bool, Float, Int, UInt32
 
+from jaxalb.core.backend import on_cpu
 from jaxalb.core.columns import at, blend, columns_at, least, own, total, with_own
 from jaxalb.core.hashing import below, scramble, uniform
 from jaxalb.lines.features.contracts import Batch, Mask
@@ -66,6 +67,8 @@ def as_parents(guide: Guide, build: Build, costs: Costs, groups: Array, size: in
     """The costs with the cheapest people looked up, for the first so many groups of lines."""
     if (free := _staffing(build).free) is None:
         return costs
+    if not on_cpu():
+        return costs._replace(cheapest=_cheapest(guide, free))
 
     def look_up(group: Array, keys: Array) -> Array:
         found = _cheapest(guide, lax.dynamic_slice_in_dim(free, group * size, size, 1))

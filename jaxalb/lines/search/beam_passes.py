@@ -7,7 +7,8 @@ from typing import Any
 import jax
 import numpy as np
 
-from jaxalb.lines.instance.arrays import NEVER
+from jaxalb.core.backend import on_cpu
+from jaxalb.lines.instance.arrays import NEVER, rounded_up
 from jaxalb.lines.kernel.model import Model
 from jaxalb.lines.search.beam import Size, advance_beam, first_beam
 from jaxalb.lines.search.beam_guide import Guides, Pass
@@ -16,6 +17,9 @@ from jaxalb.lines.search.partial_plans import PartialPlan
 from jaxalb.lines.search.plan_search import PlanSearch
 
 _MANY_CHOICES = 10_000  # of a person for a task, at which samples grow dear
+_PARENTS = 16  # in a chunk of the usual width
+_FEWEST_CHUNKS, _CHUNKS, _MOST_SAMPLES = 4, 64, 2**18  # of a level
+_MOST_BYTES = 2**33
 _SLICE_SECONDS = 0.25
 _FIRST_SLICE = 2**25  # chain heads visited, over its samples
 
@@ -27,9 +31,16 @@ class Passes:
         form = models[0].form._replace(tiers=(), decoder="fill", capped=True, counted=False)
         self._models = [replace(model, form=form, today=None) for model in models]
         self._heads = models[0].chains.heads.size
-        self.size = Size(256 if self._heads <= 128 else 128 if self._heads <= 768 else 32)
-        if search.instance.size * search.instance.crews.people > _MANY_CHOICES:
-            self.size = Size(min(self.size.width, 64))
+        self.usual = 256 if self._heads <= 128 else 128 if self._heads <= 768 else 32
+        choices = search.instance.size * search.instance.crews.people
+        self.usual = min(self.usual, 64) if choices > _MANY_CHOICES else self.usual
+        most = _MOST_BYTES // (_FEWEST_CHUNKS * 64 * (self._heads + models[0].slots))
+        samples = self.usual // _PARENTS  # of each parent, in one chunk
+        width = search.setup.width.each(self.usual, _CHUNKS, most, samples)
+        chunks = int(
+            np.clip(min(_MOST_SAMPLES, _FEWEST_CHUNKS * most) // width, _FEWEST_CHUNKS, _CHUNKS)
+        )
+        self.size = Size(width, width // samples, chunks)
         self.typed = self._guides.typed
         self._beam: Any = None
 
@@ -43,6 +54,8 @@ class Passes:
             whole = self._models[one.backward].with_time(unit=np.int32(one.target.cycle))
             guide = self._guides.guide(whole, one, chunks, seed)
             pairs.append((one.start.remainder(whole, one.backward), guide))
+        if not on_cpu():
+            self.size = replace(self.size, tasks=max(self.size.tasks, self._most_tasks(passes)))
         each = islands.spread(jax.tree.map(lambda *x: np.stack(x), *pairs))
         if self._beam is None:
             shapes = jax.eval_shape(first_beam, *pairs[0], self.size)
@@ -69,3 +82,11 @@ class Passes:
                     plan = plan._replace(crew=hired[:, ::-1] if one.backward else hired)
                 self._search.add(plan, sure=not broken)
         return grown
+
+    def _most_tasks(self, passes: Sequence[Pass]) -> int:
+        """On one station: as many of the shortest as it has room for."""
+        instance, times = self._search.instance, self._search.host.relaxation.times[0]
+        workers = (1 + instance.kind.sided) * instance.crews.most
+        room = workers * max(int(one.target.cycle) for one in passes)
+        fitting = int(np.searchsorted(np.sort(times).cumsum(), room, "right"))
+        return min(instance.size, rounded_up(fitting + 1, 8, (1, 1.5, 2)))

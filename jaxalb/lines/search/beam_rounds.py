@@ -38,6 +38,10 @@ class BeamRounds:
         self._restarts, self._target = 0, Target(0)
         self._furthest = PartialPlan.empty(search.instance.size)
 
+    def scaled(self, usual: int) -> int:
+        """Another method's number of walks, in proportion to the beam's width."""
+        return max(4, usual * self._passes.size.width // self._passes.usual)
+
     def packable(self, tier: int) -> list[tuple[int, str]]:
         """The plans of the front, each with an objective that the beam may still lower."""
         names, front = self._instance.tiers[tier], self._search.archive.items
@@ -157,7 +161,8 @@ class BeamRounds:
         # With shortening, passes differ so much that many narrow ones beat a few wide ones.
         usage.effort = min(usage.effort, size.chunks // (10 if self._model.shortens else 1))
         share = max(start.free.mean() for start in starts)
-        chunks = usage.affordable(clock, share * size.width * tasks / 4, longest / share)
+        chunks = usage.affordable(clock, share * self._passes.usual * tasks / 4, longest / share)
+        chunks = size.chunks if self._setup.width.is_free else chunks
         if (grown := self._passes.run(passes, chunks, generation)) is None:
             return None
         placed = stations = 0

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 import jax.numpy as jnp
-from jax import lax
 from jaxtyping import Array, Int, UInt32
 
 from jaxalb.core.columns import at, columns_at, total
 from jaxalb.core.hashing import below, scramble, uniform
+from jaxalb.core.loops import while_busy
 from jaxalb.lines.features.contracts import Batch, Mask
 from jaxalb.lines.kernel.builder import Build, closed
 from jaxalb.lines.kernel.choosing import Variation, attempt
@@ -74,7 +74,13 @@ def _noted(
 
 
 def extend(
-    model: Model, guide: Guide, lines: Lines, level: Array, seeds: Seeds, steps: Steps
+    model: Model,
+    guide: Guide,
+    lines: Lines,
+    level: Array,
+    seeds: Seeds,
+    steps: Steps,
+    most_tasks: int,
 ) -> tuple[Lines, Steps]:
     """The extended lines, and their steps if those are given."""
     vary, before = _variation(model, guide, lines, seeds), lines.build
@@ -100,7 +106,7 @@ def extend(
         start = crewed.build._replace(frontier=with_priorities(model, start.frontier, priority))
     costs = lines.costs and lines.costs._replace(cheapest=None)
     loop = _Loop(lines._replace(build=start, costs=costs), steps, before.placed < model.count)
-    filled, steps, _ = lax.while_loop(lambda loop: loop.active.any(), step, loop)
+    filled, steps, _ = while_busy(lambda loop: loop.active.any(), step, loop, most_tasks)
 
     build, costs = filled.build._replace(schedule=None), filled.costs
     if crewed and costs:

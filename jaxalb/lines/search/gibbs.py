@@ -14,6 +14,7 @@ from jaxtyping import Array, Bool, Float, Int, UInt32
 
 from jaxalb.core.columns import at, largest, least, own, total
 from jaxalb.core.hashing import below, derive, many, uniform
+from jaxalb.core.loops import repeat
 from jaxalb.lines.instance.arrays import Numbers
 from jaxalb.lines.kernel.model import FULL, Model
 
@@ -92,7 +93,7 @@ def _sums(model: Model, person: Array) -> list[Array]:
         return [old + new * (person[task] == people) for old, new in pairs]
 
     zeros = [0 * x * (person[0] == people) for x in _amounts(model, jnp.int32(0))[0]]
-    return lax.fori_loop(jnp.int32(0), model.count, add, zeros)
+    return repeat(model.count, model.slots, add, zeros)
 
 
 def _tasks_swept(
@@ -143,8 +144,8 @@ def _tasks_swept(
         ]
         return person.at[task].set(who), track.at[task].set(own(tracks, chosen)), sums
 
-    person, track, sums = lax.fori_loop(
-        jnp.int32(0), model.count, redraw, (walks.person, walks.track, sums)
+    person, track, sums = repeat(
+        model.count, model.slots, redraw, (walks.person, walks.track, sums)
     )
     return walks._replace(person=person, track=track), sums
 

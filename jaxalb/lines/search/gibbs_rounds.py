@@ -13,7 +13,7 @@ from jaxalb.lines.search.gibbs import Best, Cooling, Links, Walks, gibbs_sweeps
 from jaxalb.lines.search.pacing import Done, Usage
 from jaxalb.lines.search.plan_search import PlanSearch
 
-_WALKS = 64
+USUAL_WALKS = 64
 _SLICE_WORK = 2 * 10**5  # people tried for tasks by one walk, between two looks at the clock
 _HOT, _WARM, _COLD = 70.0, 30.0, 10.0  # from nothing, from the best plan, and at the end
 _COOL_SWEEPS = 30  # for each task. A shorter round only reworks the best plan.
@@ -21,7 +21,8 @@ _GROWTH = 3
 
 
 class GibbsRounds:
-    def __init__(self, search: PlanSearch, model: Model) -> None:
+    def __init__(self, search: PlanSearch, model: Model, walks: int) -> None:
+        self._walks = walks
         self._search, self._instance, self._model = search, search.instance, model
 
     def suit(self, tier: int) -> bool:
@@ -90,7 +91,7 @@ class GibbsRounds:
                 if not shortens or self._proved():
                     break
         usage.effort = _GROWTH * slices if done == slices else slices
-        return Done(done, done * sweeps * _WALKS * islands.count)
+        return Done(done, done * sweeps * self._walks * islands.count)
 
     def _proved(self) -> bool:
         best = self._search.best()
@@ -117,7 +118,7 @@ class GibbsRounds:
             crews, back = plan.crew[0, : plan.position.max()] - 1, plan.back
             person, favour = crews[plan.position - 1], 1.0 * np.isin(range(people), crews)
             order = np.append(crews, np.setdiff1d(order, crews))
-        luck = random.normal(size=(people, _WALKS)) * random.uniform(0.05, 0.5, _WALKS)
+        luck = random.normal(size=(people, self._walks)) * random.uniform(0.05, 0.5, self._walks)
         hired = np.argsort(np.argsort(-favour[:, None] - luck, 0), 0) < workers
         # Those who have no place yet come in anywhere.
         places = np.where(
@@ -129,8 +130,12 @@ class GibbsRounds:
         persons, track = (
             np.pad(x, spare).astype(np.int32) for x in (person[:, None] + 0 * track, track)
         )
-        prices = (np.zeros((x, _WALKS), np.float32) for x in (people, self._links.arcs.shape[1]))
+        prices = (
+            np.zeros((x, self._walks), np.float32) for x in (people, self._links.arcs.shape[1])
+        )
         heat = np.where(
-            random.random(_WALKS) < 0.75 * fresh, _HOT, random.uniform(_COLD, _WARM, _WALKS)
+            random.random(self._walks) < 0.75 * fresh,
+            _HOT,
+            random.uniform(_COLD, _WARM, self._walks),
         )
         return Walks(hired, rank, persons, track, *prices), heat

@@ -1,0 +1,95 @@
+"""Joining the other processes of a run, and leaving when one of them is lost."""
+
+import ipaddress
+import os
+import re
+import socket
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import NamedTuple
+
+import jax
+
+from jaxalb.cli.options import Hardware
+from jaxalb.cli.terminal import say
+from jaxalb.core.errors import InputError
+from jaxalb.core.settings import whole
+
+_LOST_AFTER_SECONDS = 20
+# The libraries that link CPUs and GPUs, and JAX's own watch over the processes.
+_LOST = re.compile(r"gloo|nccl|coordination|heartbeat|UNAVAILABLE|DEADLINE_EXCEEDED", re.IGNORECASE)
+_PORTS = range(61440, 65536)
+
+
+class Member(NamedTuple):
+    coordinator: str
+    processes: int
+    number: int
+    gpus: list[int] | None = None  # None for all that it can see
+
+
+def join_hosts(hardware: Hardware) -> None:
+    flags = (hardware.coordinator, hardware.processes, hardware.process_id)
+    if flags == (None, None, None):
+        return
+    member = slurm_member(os.environ) if flags == ("slurm", None, None) else _member(hardware)
+    # The library that links processes prints to file 1, which is for results.
+    sys.stdout = os.fdopen(os.dup(1), "w", 1, sys.stdout.encoding, sys.stdout.errors)
+    os.dup2(2, 1)
+    jax.distributed.initialize(
+        *member,
+        cluster_detection_method="deactivate",
+        coordinator_bind_address=member.coordinator,  # JAX would listen on every interface
+        heartbeat_timeout_seconds=_LOST_AFTER_SECONDS,
+    )
+
+
+def _member(hardware: Hardware) -> Member:
+    if None in (hardware.coordinator, hardware.processes, hardware.process_id):
+        raise InputError("give --coordinator, --processes and --process-id together")
+    host, _, port = (address := str(hardware.coordinator)).rpartition(":")
+    if not (host and port.isdecimal() and 0 < int(port) < 65536):
+        raise InputError(f"--coordinator: expected HOST:PORT or slurm, not {address!r}")
+    processes = whole("--processes", hardware.processes)
+    return Member(address, processes, whole("--process-id", hardware.process_id, 0, processes - 1))
+
+
+def slurm_member(environment: Mapping[str, str]) -> Member:
+    """The processes of a node share its GPUs. JAX's own reading of Slurm gives each just one."""
+    try:
+        names = ("JOB_ID", "NTASKS", "PROCID", "LOCALID")
+        job, processes, number, local = (int(environment[f"SLURM_{name}"]) for name in names)
+        nodes = environment["SLURM_STEP_NODELIST"]
+    except (KeyError, ValueError):
+        raise InputError("--coordinator slurm: this process was not started by srun") from None
+    host = re.sub(r"\[(\d+)[^\]]*\]", r"\1", nodes).partition(",")[0]
+    counts = [  # written as in 2(x3),1
+        int(count)
+        for count, times in re.findall(
+            r"(\d+)(?:\(x(\d+)\))?", environment.get("SLURM_STEP_TASKS_PER_NODE", "")
+        )
+        for _ in range(int(times or 1))
+    ]
+    spread = int(environment.get("SLURM_STEP_NUM_NODES", len(counts) or processes))
+    here = counts[int(environment.get("SLURM_NODEID", 0))] if counts else -(-processes // spread)
+    if number == 0 and host != nodes and _is_loopback(host):
+        advice = "give --coordinator ADDRESS:PORT with --processes and --process-id"
+        raise InputError(f"--coordinator slurm: {host} is a loopback address here; {advice}")
+    seen = len([x for x in environment.get("CUDA_VISIBLE_DEVICES", "").split(",") if x])
+    bound = 0 < seen < here or seen == int(environment.get("SLURM_GPUS_PER_TASK", -1))
+    gpus = None if here == 1 or bound else list(range(local, seen, here)) or [local]
+    return Member(f"{host}:{_PORTS[job % len(_PORTS)]}", processes, number, gpus)
+
+
+def _is_loopback(host: str) -> bool:
+    with suppress(OSError):
+        return host != "localhost" and ipaddress.ip_address(socket.gethostbyname(host)).is_loopback
+    return False
+
+
+def leave_if_lost(error: Exception) -> None:
+    """End at once if the error is that of a lost process, which JAX's shutdown would wait for."""
+    if jax.distributed.is_initialized() and _LOST.search(str(error)):
+        say("error: another process of this run was lost. Start them again to resume a checkpoint.")
+        os._exit(1)

@@ -1,0 +1,70 @@
+"""Loops in the form that suits the backend.
+
+A CPU gains by stopping early. On a GPU the host would wait for the device on every turn of such a
+loop, so there it takes a known number of turns, and the spare ones must change nothing.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import jax
+import jax.numpy as jnp
+from jax import lax
+from jaxtyping import Array
+
+from jaxalb.core.backend import on_cpu
+
+State = TypeVar("State")
+
+
+def while_busy(
+    busy: Callable[[State], Array], turn: Callable[[State], State], state: State, most: int
+) -> State:
+    if on_cpu():
+        return lax.while_loop(busy, turn, state)
+    return lax.fori_loop(0, most, lambda _, state: turn(state), state)
+
+
+def repeat(
+    count: Array | int, most: int, turn: Callable[[Array, State], State], state: State
+) -> State:
+    """`fori_loop` up to a count that may be traced."""
+    if on_cpu():
+        return lax.fori_loop(0 * count, count, turn, state)
+
+    # A slice at the loop's own counter becomes a copy that no CUDA graph takes.
+    def counted(_: Array, carry: tuple[Array, State]) -> tuple[Array, State]:
+        return carry[0] + 1, turn(carry[0][0], carry[1])
+
+    return lax.fori_loop(0, most, counted, (jnp.zeros(1, jnp.int32), state))[1]
+
+
+def scan(
+    turn: Callable[[State, Any], tuple[State, Any]],
+    state: State,
+    rows: Any = None,
+    length: int | None = None,
+    reverse: bool = False,
+) -> tuple[State, Any]:
+    """`lax.scan`, in a form that a CUDA graph takes."""
+    if on_cpu():
+        return lax.scan(turn, state, rows, length, reverse)
+    count = len(jax.tree.leaves(rows)[0]) if length is None else length
+
+    def with_rows(index: Array, carry: tuple[State, Any]) -> tuple[State, Any]:
+        index = count - 1 - index if reverse else index
+        state, found = turn(carry[0], jax.tree.map(lambda x: jnp.asarray(x)[index], rows))
+        return state, jax.tree.map(
+            lambda old, new: lax.dynamic_update_index_in_dim(old, new, index, 0), carry[1], found
+        )
+
+    shapes = jax.eval_shape(lambda: lax.scan(turn, state, rows, length)[1])
+    blank = jax.tree.map(lambda x: jnp.zeros(x.shape, x.dtype), shapes)
+    return repeat(count, count, with_rows, (state, blank)) if count else (state, blank)
+
+
+def over_rows(used: Array, rows: int, turn: Callable[[Array, State], State], state: State) -> State:
+    """Independent turns for the rows in use: one by one, or on a GPU for an array of all rows."""
+    if on_cpu():
+        return lax.fori_loop(0 * used, used, turn, state)
+    return turn(jnp.arange(rows, dtype=jnp.int32), state)
