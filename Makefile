@@ -1,6 +1,6 @@
 PYTHON := .venv/bin/python
 
-.PHONY: demo test test-newest lint peers
+.PHONY: demo test test-newest test-audit lint peers
 
 # The exact search proves the first line at once. The second needs the batched search.
 demo: .venv/installed
@@ -19,6 +19,15 @@ test-newest: .venv-newest/installed
 .venv-newest/installed: pyproject.toml
 	$(NEWEST) -m venv .venv-newest
 	.venv-newest/bin/python -m pip install -q -e '.[test]'
+	touch $@
+
+# The shape of the programs once they are compiled for a GPU, which needs no GPU.
+test-audit: .venv-audit/installed
+	JAX_PLATFORMS=cpu JAXALB_AUDIT=1 .venv-audit/bin/python -m pytest -q tests/gpu/test_shapes.py
+
+.venv-audit/installed: pyproject.toml
+	python3 -m venv .venv-audit
+	.venv-audit/bin/python -m pip install -q -e '.[audit]'
 	touch $@
 
 lint: .venv/installed-test

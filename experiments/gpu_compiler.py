@@ -19,8 +19,6 @@ import numpy as np
 from jax.experimental import topologies
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
-from jaxalb.cli.defaults import CUDA_GRAPHS
-
 # NVIDIA's published figures for an H100 SXM.
 _DEVICE = {
     "core_count": 132,
@@ -73,10 +71,9 @@ class Loop:
 @dataclass
 class Compiled:
     program: Loop
-    outside_graphs: int  # innermost loops that no CUDA graph has taken
+    outside_graphs: int  # loops that no CUDA graph has taken
     bytes: int
     seconds: float
-    text: str
 
 
 @contextmanager
@@ -105,21 +102,28 @@ def compile_for_gpu(function, *arguments):
     """The arguments may be shapes. Call it within `as_on_a_gpu`."""
     there = NamedSharding(Mesh(np.array(h100().devices), ("gpu",)), PartitionSpec())
     shapes = jax.tree.map(
-        lambda x: jax.ShapeDtypeStruct(x.shape, x.dtype, sharding=there),
-        jax.eval_shape(lambda: arguments)
-        if not arguments
-        else jax.eval_shape(lambda *x: x, *arguments),
+        lambda x: jax.ShapeDtypeStruct(x.shape, x.dtype, sharding=there), arguments
     )
-    began = time.perf_counter()
-    lowered = jax.jit(function).lower(*shapes)
-    with tempfile.TemporaryDirectory() as folder:
-        option, _, value = CUDA_GRAPHS.removeprefix("--").partition("=")
+    began, lowered = time.perf_counter(), jax.jit(function).lower(*shapes)
+    with tempfile.TemporaryDirectory() as folder:  # what came from a cache would leave no dump
+        jax.config.update("jax_enable_compilation_cache", False)
         compiled = lowered.compile({"xla_dump_to": folder})
-        thunks = "".join(x.read_text() for x in Path(folder).glob("*thunk_sequence*"))
-        os.system(f"rm -rf /tmp/lead/dump; cp -r {folder} /tmp/lead/dump")
-    text, memory = compiled.as_text(), compiled.memory_analysis()
+        (thunks,) = (x.read_text() for x in Path(folder).glob("*thunk_sequence_after*"))
+    memory, seconds = compiled.memory_analysis(), time.perf_counter() - began
     size = memory.argument_size_in_bytes + memory.output_size_in_bytes + memory.temp_size_in_bytes
-    return Compiled(loops_of(text), 0, size, time.perf_counter() - began, text)
+    return Compiled(loops_of(compiled.as_text()), _outside_graphs(thunks), size, seconds)
+
+
+def _outside_graphs(thunks):
+    """In XLA's list of launches, what a graph holds is indented below it."""
+    graph, count = None, 0
+    for indent, kind in re.findall(r"^( *)\d+: (k\w+)", thunks, re.MULTILINE):
+        if graph is None or len(indent) <= graph:
+            graph, count = (
+                len(indent) if kind == "kCommandBuffer" else None,
+                count + (kind == "kWhile"),
+            )
+    return count
 
 
 def loops_of(text):

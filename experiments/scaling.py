@@ -10,15 +10,25 @@ import subprocess
 import sys
 import time
 
+import jax.numpy as jnp
+import numpy as np
+
 import jaxalb
 from experiments.bench import Table, arguments, run_parts
 from experiments.paper_cases import graph
 from jaxalb.algorithms.table import ALGORITHMS
 
 
+def _tour_lengths(tour, cities):
+    return jnp.linalg.norm(cities[:, tour] - cities[:, jnp.roll(tour, 1)], axis=2).sum(1)
+
+
 def worker(options):
     name, algorithm, generations, *sizes = options.job.split(",")
-    if name == "tonge":
+    if name == "tours":  # every string has a score of its own
+        cities = np.random.default_rng(0).random((4, 30, 2), np.float32)
+        problem = jaxalb.custom_problem(_tour_lengths, 30, data=cities)
+    elif name == "tonge":
         problem = jaxalb.StraightLine(jaxalb.read_tasks(options.data / "scholl/P70_364_TONGE.alb"))
     else:
         tables = graph(options.data, "MITCHELL"), graph(options.data, "JACKSON")
@@ -26,7 +36,7 @@ def worker(options):
     problem.bounds = lambda best: {}  # a proved optimum would end the run early
     for size in map(int, sizes):  # ascending, so that each peak is that of its own size
         steps, began = [], time.perf_counter()
-        islands = 1 if name == "one-island" else None
+        islands = None if name == "tonge" else 1
         jaxalb.solve(
             problem,
             algorithm,
@@ -56,10 +66,10 @@ def measure(options, job, cores=None):
 
 
 def fronts(options):
-    """Four objectives, ranked in eight islands and as one population."""
+    """Four objectives, ranked as one population."""
     table = Table(options.out, "scaling_fronts")
-    for name in ("islands", "one-island"):
-        table.add(case=name, **measure(options, f"{name},nsga2,2,131072")[0])
+    for name in ("parallel-u", "tours"):
+        table.add(case=name, **measure(options, f"{name},nsga2,2,1000000")[0])
 
 
 def million(options):

@@ -41,6 +41,8 @@ if TYPE_CHECKING:
     from jaxalb.run.comparison import Comparison
     from jaxalb.run.result import Result
     from jaxalb.run.solve import solve, to_result
+    from jaxalb.simulation.plans import flow_line
+    from jaxalb.simulation.simulate import simulate
 
 __all__ = [
     "Algorithm",
@@ -71,6 +73,7 @@ __all__ = [
     "evaluate",
     "example_tasks",
     "figures",
+    "flow_line",
     "front_indicators",
     "ga",
     "generate_plant",
@@ -79,6 +82,7 @@ __all__ = [
     "read_layout",
     "read_result",
     "read_tasks",
+    "simulate",
     "solve",
     "to_result",
     "write_picture",
@@ -114,6 +118,8 @@ _NAMES_BY_MODULE = {
     "run.comparison": "Comparison",
     "run.result": "Result",
     "run.solve": "solve to_result",
+    "simulation.plans": "flow_line",
+    "simulation.simulate": "simulate",
 }
 
 _READERS["staff"] = lambda *given: import_module("jaxalb.io.lines.staff").read_staff(*given)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import whole
@@ -13,6 +13,7 @@ from jaxalb.report.comparison import comparison_figure
 from jaxalb.report.lines.plan import without_rounding_noise
 from jaxalb.run.comparison import Comparison
 from jaxalb.run.result import Result, checked_result
+from jaxalb.simulation.outcome import Simulation
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,12 +28,13 @@ def figures(result: Result | Comparison, solution: int = 0) -> dict[str, "Figure
     return figure_set.figures(*_chosen(result, solution))
 
 
-def write_report(result: Result, path: FilePath, solution: int = 0) -> None:
+def write_report(result: Result | Simulation, path: FilePath, solution: int = 0) -> None:
     """Write one HTML page that works offline and opens on the given plan."""
-    from jaxalb.report.page import report_html
+    from jaxalb.report.page import report_html, simulation_html
 
     _suffix(path, "html", "htm")
-    write_atomically(path, report_html(*_chosen(result, solution)).encode())
+    simulated = isinstance(result, Simulation) and simulation_html(result)
+    write_atomically(path, (simulated or report_html(*_chosen(result, solution))).encode())
 
 
 def write_plan(result: Result, path: FilePath, solution: int = 0) -> None:
@@ -76,7 +78,7 @@ def write_picture(result: Result | Comparison, path: FilePath, solution: int = 0
     write_atomically(path, figure_bytes(figure, kind))
 
 
-def _chosen(result: Result, solution: int) -> tuple[Result, int]:
+def _chosen(result: Any, solution: int) -> tuple[Result, int]:
     """The result as it is shown, and the checked index of one of its plans."""
     if not checked_result(result).solutions:
         raise InputError("the result holds no solution")

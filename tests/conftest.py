@@ -5,10 +5,12 @@ from pathlib import Path
 import jax
 import pytest
 
+from jaxalb.cli.defaults import ask_for_cuda_graphs
+
 ROOT = Path(__file__).parents[1]
 # Compiling is most of the tests' time. So it is done in a hurry, unless JAXALB_OPTIMIZE is set,
 # and workers and subprocesses share what they compile.
-if not os.environ.get("JAXALB_OPTIMIZE"):
+if not (os.environ.get("JAXALB_OPTIMIZE") or os.environ.get("JAXALB_AUDIT")):
     older = "--xla_cpu_use_fusion_emitters=false " * jax.__version__.startswith("0.10.")
     os.environ["XLA_FLAGS"] = (
         f"{older}--xla_backend_optimization_level=0"
@@ -16,6 +18,7 @@ if not os.environ.get("JAXALB_OPTIMIZE"):
     )
     os.environ["JAX_TRACEBACK_IN_LOCATIONS_LIMIT"] = "0"
     jax.config.update("jax_traceback_in_locations_limit", 0)
+ask_for_cuda_graphs()
 gc.set_threshold(100_000, 50, 100)  # tracing makes many objects, and few of them are garbage
 os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(ROOT / ".jax_cache"))
 jax.config.update("jax_compilation_cache_dir", os.environ["JAX_COMPILATION_CACHE_DIR"])

@@ -17,10 +17,11 @@ PACKAGE = Path(jaxalb.__file__).parent
 RELEASED = Path(__file__).parent / "released"
 # For a folder: its members in rows, top to bottom. A member imports only from lower rows.
 ROWS = {
-    "": "__main__ __init__ | cli | outputs | io report | run | lines layout algorithms | core",
+    "": """__main__ __init__ | cli | outputs | io report | simulation | run
+        | lines layout algorithms | core""",
     "io": "lines layouts results | tables",
-    "report": """page | figure_set comparison | lines layouts search_charts | drawing tables
-        | wording""",
+    "report": """page | figure_set comparison | lines layouts simulation search_charts
+        | drawing tables | wording""",
     "layout": "problems | search copies | host | kernel | verify | instance",
     "lines": """problems | values host_line | search | exact kernel | host | features bounds
         | verify | instance""",

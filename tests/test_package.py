@@ -16,7 +16,7 @@ NAMES = """FixedSites InputError NoPlanError ParallelLines ParallelULines Plant 
 SingleRow StraightLine Task Tasks TwoSidedLine ULine bbo bbo_single check compare custom_problem
 dpso evaluate example_tasks figures front_indicators ga generate_plant moead nsga2 read_layout
 read_result read_tasks solve write_picture write_plan write_report write_result
-Algorithm Comparison Info Problem State to_result"""
+Algorithm Comparison Info Problem State to_result flow_line simulate"""
 HARDWARE = "device devices coordinator processes process-id"
 SEARCH = """algorithm population population-size generations seconds target seed set islands
 checkpoint json report plan picture solution"""
@@ -37,6 +37,7 @@ FLAGS = {
     "report": "output solution report plan picture",
     "template": "force",
     "info": HARDWARE,
+    "simulate": "solution buffers buffer-budget units replications cv seed rank json report",
     "gpu-check": "device largest only json",
 }
 

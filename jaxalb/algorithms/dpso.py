@@ -18,6 +18,7 @@ from jaxalb.core.algorithm import (
 )
 from jaxalb.core.backend import map_in_chunks
 from jaxalb.core.hashing import Seed, derive, many, uniform
+from jaxalb.core.loops import scan
 from jaxalb.core.permutations import Strings, random_strings
 from jaxalb.core.scoring import Outline
 from jaxalb.core.settings import named_settings, whole
@@ -53,7 +54,7 @@ def draw_strings(seed: Seed, velocity: Float[Array, "swarms n n"], count: int) -
             value = keys.min(0) & value_mask
             return used | (values == value), value
 
-        _, drawn = lax.scan(draw, jnp.zeros((size, len(rows)), bool), entries)
+        _, drawn = scan(draw, jnp.zeros((size, len(rows)), bool), entries)
         return jnp.zeros_like(drawn).at[entries].set(drawn).T
 
     seeds = many(rows_seed, count)

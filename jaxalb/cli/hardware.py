@@ -1,7 +1,5 @@
 """Sets JAX up for the command line: backend, devices, hosts and the compile cache."""
 
-import os
-import sys
 from pathlib import Path
 
 import jax
@@ -10,11 +8,9 @@ from jaxalb.cli import compile_cache
 from jaxalb.cli.defaults import CACHE_AFTER_SECONDS, ask_for_cuda_graphs, cores, cores_are_split
 from jaxalb.cli.hosts import join_hosts
 from jaxalb.cli.options import Hardware
-from jaxalb.cli.terminal import say
 from jaxalb.core.devices import devices_for, started_backend
 from jaxalb.core.errors import InputError, warn_of_no_effect
 from jaxalb.core.settings import choice, whole
-
 
 
 def set_up(hardware: Hardware) -> None:
@@ -62,5 +58,3 @@ def _use_compile_cache() -> None:
             return
         jax.config.update("jax_compilation_cache_dir", str(folder))
     jax.config.update("jax_persistent_cache_min_compile_time_secs", CACHE_AFTER_SECONDS)
-
-

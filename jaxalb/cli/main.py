@@ -20,6 +20,7 @@ from jaxalb.cli.compile_cache import UNREADABLE
 from jaxalb.cli.info import gpu_check, info
 from jaxalb.cli.layout import layout
 from jaxalb.cli.report import report
+from jaxalb.cli.simulate import simulate
 from jaxalb.cli.template import template
 from jaxalb.cli.terminal import escape_unencodable, say
 from jaxalb.core.errors import InputError, InputWarning, NoPlanError
@@ -33,6 +34,7 @@ app = typer.Typer(
 )
 app.command()(balance)
 app.command()(layout)
+app.command()(simulate)
 app.command()(check)
 app.command()(report)
 app.command()(template)

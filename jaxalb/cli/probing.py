@@ -59,13 +59,20 @@ def compare_with_cpu(device: str, sizes: list[int], only: str, path: str) -> boo
     # The CPU gets other code than a GPU, and the backend decides that. So it has its own process.
     command = [sys.executable, "-m", trials.__name__, *names]
     environment = os.environ | {"JAX_PLATFORMS": "cpu"}
-    on_cpu = json.loads(subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout)
+    on_cpu = json.loads(
+        subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout
+    )
     report: Record = {"format": "jaxalb-gpu-check", **hardware_facts(), "trials": []}
     print(f"{report['devices']} against the CPU; thousands of strings a second by population")
     print(f"{'':32}" + "".join(f"{size:>9}" for size in sizes))
     for name in names:
         found = trials.run(name, sizes)
-        row = {"name": name, "verdict": verdict(found, on_cpu[name]), "tested": found, "cpu": on_cpu[name]}
+        row = {
+            "name": name,
+            "verdict": verdict(found, on_cpu[name]),
+            "tested": found,
+            "cpu": on_cpu[name],
+        }
         speeds = "".join(f"{x / 1000:9.0f}" for x in found.get("strings_a_second", {}).values())
         print(f"{name:24}{row['verdict']:8}{speeds}", flush=True)
         report["trials"].append(row)

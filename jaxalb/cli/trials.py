@@ -4,7 +4,6 @@ import json
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import jax
@@ -69,7 +68,9 @@ def _strings(count: int, size: int) -> jax.Array:
 
 
 def _scored(problem: Problem, sizes: list[int]) -> dict[str, Any]:
-    objectives, violation = jax.device_get(evaluate(problem, _strings(_CHECKED_STRINGS, problem.size)))
+    objectives, violation = jax.device_get(
+        evaluate(problem, _strings(_CHECKED_STRINGS, problem.size))
+    )
     speeds = {}
     for size in sizes:
         jax.block_until_ready(evaluate(problem, strings := _strings(size, problem.size)))
@@ -77,7 +78,11 @@ def _scored(problem: Problem, sizes: list[int]) -> dict[str, Any]:
         jax.block_until_ready(evaluate(problem, strings))
         speeds[size] = round(size / (time.perf_counter() - began))
     finite = np.where(np.isfinite(objectives), objectives, None)  # type: ignore[call-overload]
-    return {"objectives": finite.tolist(), "valid": (violation == 0).tolist(), "strings_a_second": speeds}
+    return {
+        "objectives": finite.tolist(),
+        "valid": (violation == 0).tolist(),
+        "strings_a_second": speeds,
+    }
 
 
 def _searched(problem: Problem, method: str) -> dict[str, Any]:

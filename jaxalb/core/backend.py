@@ -55,7 +55,7 @@ def chunk_rows(row_bytes: int) -> int:
 
 def ranking_sizes() -> tuple[int, int]:
     """The points in a block of the ranking, and the strips of others that it meets at once."""
-    return (128, 32) if on_cpu() else (2048, 64)
+    return (256, 64) if on_cpu() else (2048, 64)
 
 
 def map_in_chunks(function: Callable[[Any], Output], rows: jax.Array, row_bytes: int) -> Output:

@@ -2,8 +2,10 @@
 
 On the CPU, XLA reduces a leading axis one column at a time, and makes an in-place `where` a masked
 store. Folding by halves and blending bits are several times faster, and give the same answers.
+A GPU gets the forms that take it fewest kernels.
 """
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -12,9 +14,12 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, ArrayLike
 
+from jaxalb.core.backend import on_cpu
+
 Numbers = Any  # an array of a record that NumPy fills on the host and JAX reads on the device
 # Older releases drop a barrier before they fuse. Newer ones make no vector code of a reduction.
 _BARRIERS_HOLD = jax.__version_info__ >= (0, 12)
+_MOST_REWRITTEN = 512  # rows
 _IN_RANGE: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
 
 
@@ -30,6 +35,8 @@ def _stored(
     combine: Callable[[Array, Array], Array], reduce: Callable[..., Array], rows: Array
 ) -> Array:
     """A fold that XLA stores, where it would otherwise redo it for every reader."""
+    if not on_cpu():
+        return functools.reduce(combine, list(rows)) if len(rows) <= 4 else reduce(rows, 0)
     pair = _fold(combine, rows)
     if _BARRIERS_HOLD:
         return lax.optimization_barrier(combine(pair[0], pair[-1]))
@@ -46,6 +53,8 @@ def least(rows: Array) -> Array:
 
 def largest_of_all(layers: Array) -> Array:
     """The maximum over the first two axes."""
+    if not on_cpu():
+        return layers.max((0, 1))
     pair = _fold(jnp.maximum, layers)
     return largest(jnp.maximum(pair[0], pair[-1]))
 
@@ -92,5 +101,13 @@ def own(table: Array, row: Array) -> Array:
 
 def with_own(table: Array, value: ArrayLike, *rows: Array, add: bool = False) -> Array:
     """A table [..., rows, batch] with each column's own rows set to a value, or added to."""
+    few = table.size <= _MOST_REWRITTEN * table.shape[-1] and len(rows) == rows[0].ndim == 1
+    if few and not add and not on_cpu():  # one kernel rewrites several tables, but scatters in one
+        new = jnp.broadcast_to(value, (*table.shape[:-2], table.shape[-1])).astype(table.dtype)
+        chosen = jnp.arange(table.shape[-2], dtype=jnp.int32)[:, None] == rows[0]
+        return jnp.where(chosen, new[..., None, :], table)
+    if table.ndim > len(rows) + 1 and not on_cpu():  # a window would need its values transposed
+        layers = jnp.indices(table.shape[: -len(rows) - 1], jnp.int32)
+        rows = (*(x.reshape(*x.shape, *(1,) * rows[0].ndim) for x in layers), *rows)
     cells = table.at[..., *rows, jnp.arange(table.shape[-1], dtype=jnp.int32)]
     return (cells.add if add else cells.set)(jnp.asarray(value).astype(table.dtype), **_IN_RANGE)

@@ -17,9 +17,10 @@ _SWEPT = 1024  # rows, from which a sweep beats blocks
 _STRIPS = 4
 
 
-def depths(points: Points, group: Rows, live: Int[Array, ""]) -> Rows:
+def depths(points: Points, group: Rows, live: Int[Array, ""], fronts: int) -> Rows:
+    """What lies behind so many `fronts` may count as one front more."""
     sweeps = len(points) == 2 and len(group) > _SWEPT and on_cpu()
-    return (_by_sweep if sweeps else _by_blocks)(points, group, live)
+    return _by_sweep(points, group, live) if sweeps else _by_blocks(points, group, live, fronts)
 
 
 def _by_sweep(points: Points, group: Rows, live: Int[Array, ""]) -> Rows:
@@ -73,7 +74,7 @@ def _ordered_bits(points: Points) -> Int[Array, "width rows"]:
     return jnp.where(bits < 0, bits ^ 0x7FFFFFFF, bits)
 
 
-def _by_blocks(points: Points, group: Rows, live: Int[Array, ""]) -> Rows:
+def _by_blocks(points: Points, group: Rows, live: Int[Array, ""], fronts: int) -> Rows:
     """A block meets only those points of earlier blocks that are deep enough to push it back.
 
     A settled block is kept deepest first, and is met a strip at a time.
@@ -123,8 +124,9 @@ def _by_blocks(points: Points, group: Rows, live: Int[Array, ""]) -> Rows:
             return jnp.maximum(pair[0], jnp.where(inside, pair[0][:, None] + 1, 0).max(0)), pair[0]
 
         settled, _ = lax.while_loop(lambda p: (p[0] != p[1]).any(), relax, (floor, floor - 1))
+        settled = settled.clip(max=fronts)
         if blocks > 1:
-            pushes = jnp.where(there, settled + 1, 0)
+            pushes = jnp.where(there & (settled < fronts), settled + 1, 0)
             top, deepest = lax.top_k(pushes.astype(jnp.float32), size)
             kept = jnp.concatenate([own, pushes[None]])[:, deepest].reshape(-1, _STRIPS, strip)
             strips, tops = strips.at[block].set(kept.swapaxes(0, 1)), tops.at[block].set(top[0])

@@ -9,11 +9,13 @@ from typing import Any, TypeVar
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import lax
 from jaxtyping import Array
 
 from jaxalb.core.backend import on_cpu
 
+_FEW_ROWS = 64
 State = TypeVar("State")
 
 
@@ -22,7 +24,35 @@ def while_busy(
 ) -> State:
     if on_cpu():
         return lax.while_loop(busy, turn, state)
-    return lax.fori_loop(0, most, lambda _, state: turn(state), state)
+    pack, unpack = _packing(state)
+    return unpack(lax.fori_loop(0, most, lambda _, x: pack(turn(unpack(x))), pack(state)))
+
+
+def _packing(state: Any) -> tuple[Callable[[Any], Any], Callable[[Any], Any]]:
+    """To and from a state whose small arrays are one, so that one kernel writes them all."""
+    leaves, structure = jax.tree.flatten(state)
+    lanes = leaves[0].shape[-1]
+    small = [
+        i
+        for i, x in enumerate(leaves)
+        if x.shape[-1:] == (lanes,) and x.size <= _FEW_ROWS * lanes and x.dtype in (jnp.int32, bool)
+    ]
+    if len(small) < 2:
+        return (lambda x: x), (lambda x: x)
+    ends = np.cumsum([leaves[i].size // lanes for i in small])
+
+    def pack(state: Any) -> Any:
+        new = jax.tree.leaves(state)
+        table = jnp.concatenate([new[i].reshape(-1, lanes).astype(jnp.int32) for i in small])
+        return table, [None if i in small else x for i, x in enumerate(new)]
+
+    def unpack(packed: Any) -> Any:
+        new = list(packed[1])
+        for i, rows in zip(small, jnp.split(packed[0], ends[:-1]), strict=True):
+            new[i] = rows.reshape(leaves[i].shape).astype(leaves[i].dtype)
+        return jax.tree.unflatten(structure, new)
+
+    return pack, unpack
 
 
 def repeat(

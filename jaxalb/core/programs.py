@@ -24,7 +24,7 @@ from jax.experimental import serialize_executable
 from jax.sharding import Mesh
 
 from jaxalb.core.atomic import replace_file
-from jaxalb.core.backend import quick_compiling
+from jaxalb.core.backend import on_cpu, quick_compiling
 
 _MOST_PROGRAMS = 64
 _IRRELEVANT = ("cache", "log", "traceback")  # words in the names of settings that change no code
@@ -49,13 +49,15 @@ def program(
     """The program that `jitted` makes of some module-level functions, for such arguments."""
     leaves, structure = jax.tree.flatten(arguments)
     shapes = tuple((x.shape, x.dtype) for x in leaves)
-    key = functions, haste, mesh, structure, shapes
+    key = functions, haste, mesh, structure, shapes, on_cpu()
     if key not in _programs:
         if len(_programs) >= _MOST_PROGRAMS:
             del _programs[next(iter(_programs))]
         devices = jax.local_devices()[:1] if mesh is None else list(mesh.devices.flat)
         path = _path(
-            functions, structure, (haste, shapes, [(x.id, x.device_kind) for x in devices])
+            functions,
+            structure,
+            (haste, shapes, on_cpu(), [(x.id, x.device_kind) for x in devices]),
         )
         if compiled := path and _loaded(path, devices):
             _programs[key] = Program(Future(), compiled.out_info)

@@ -21,8 +21,8 @@ class Ranking(NamedTuple):
     repeat: Bool[Array, " strings"]  # an earlier row has the same score
 
 
-def rank(score: Score, tiers: Tiers) -> Ranking:
-    """Fronts and crowding distances of sanitized scores."""
+def rank(score: Score, tiers: Tiers, fronts: int | None = None) -> Ranking:
+    """Fronts and crowding distances of sanitized scores; right for the first so many `fronts`."""
     count = score.violation.shape[0]
     width = len(tiers[-1])
     rows = jnp.arange(count, dtype=jnp.int32)
@@ -39,7 +39,7 @@ def rank(score: Score, tiers: Tiers) -> Ranking:
         source = jnp.zeros_like(rows).at[slot].set(rows - _run_offset(distinct))
         group = jnp.cumsum(differs[:-width].any(0), dtype=jnp.int32)[source] - 1
         points, live = table[-width:, source], slot[-1] + 1
-        front = _fronts(points, group, live)
+        front = _fronts(points, group, live, fronts or count)
         crowding = _crowding(points, jnp.where(rows < live, front, count))
         front, crowding = front[slot], crowding[slot]
     place = jnp.zeros_like(rows).at[order].set(rows, unique_indices=True)
@@ -52,9 +52,12 @@ def _run_offset(starts: Bool[Array, " rows"]) -> Int[Array, " rows"]:
 
 
 def _fronts(
-    points: Float[Array, "width rows"], group: Int[Array, " rows"], live: Int[Array, ""]
+    points: Float[Array, "width rows"],
+    group: Int[Array, " rows"],
+    live: Int[Array, ""],
+    fronts: int,
 ) -> Int[Array, " rows"]:
-    depth = jnp.where(jnp.arange(len(group)) < live, depths(points, group, live), 0)
+    depth = jnp.where(jnp.arange(len(group)) < live, depths(points, group, live, fronts), 0)
     fronts_in_group = jnp.zeros_like(group).at[group].max(depth + 1)
     return (jnp.cumsum(fronts_in_group, dtype=jnp.int32) - fronts_in_group)[group] + depth
 

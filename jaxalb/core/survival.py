@@ -13,6 +13,7 @@ from jaxalb.core.ranking import Ranking, best_row, rank
 from jaxalb.core.tiers import Tiers
 
 Rows = TypeVar("Rows")
+_MANY = 2**16  # strings, from which it pays to rank no more than the best front
 
 
 class Scored(NamedTuple):
@@ -85,7 +86,7 @@ def archived(archive: Scored, newcomers: Scored, tiers: Tiers) -> Scored:
         pool = join(archive, leader)
         return take(pool, best_row(pool.score)[None])
     pool = join(archive, newcomers)
-    ranking = rank(pool.score, tiers)
+    ranking = rank(pool.score, tiers, 1 if len(pool.strings) > _MANY else None)
     rows = jnp.arange(ranking.rank.shape[0], dtype=jnp.int32)
     kept = (ranking.rank == 0) & ~ranking.repeat
     band = jnp.where(rows == best_row(pool.score), 0, jnp.where(kept, 1, 2))

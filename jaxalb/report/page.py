@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
 
-from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
@@ -15,8 +15,11 @@ from jaxalb.report import wording
 from jaxalb.report.drawing import figure_bytes
 from jaxalb.report.figure_set import paint, plan_painters, search_painters
 from jaxalb.report.lines.plan import LinePlan, Record
+from jaxalb.report.simulation import table as simulated
+from jaxalb.report.simulation.charts import painters as simulation_painters
 from jaxalb.report.wording import number, objective_name
 from jaxalb.run.result import Result
+from jaxalb.simulation.outcome import Simulation
 
 # A long front would make the page slow to write and to open, so its later plans get less.
 _MOST_DRAWN_PLANS = 4
@@ -57,17 +60,35 @@ def report_html(result: Result, solution: int = 0) -> str:
         for rank, index in enumerate(order)
     ]
     today = result.notes.get("today") if is_line else None
-    return _template().render(
-        title=wording.title(problem),
-        sources=[PureWindowsPath(line["source"]).name for line in lines if "source" in line],
-        facts=wording.problem_facts(problem),
-        names=wording.objective_names(result),
-        solutions=result.solutions,
-        plans=plans,
-        shared=_inline(search_painters(result), "all"),
-        today=today and LinePlan(result, today),
-        today_faults=today.get("faults", []) if today else [],
-        run=wording.run_summary(result.run),
+    return (
+        _templates()
+        .get_template("report.html")
+        .render(
+            title=wording.title(problem),
+            sources=[PureWindowsPath(line["source"]).name for line in lines if "source" in line],
+            facts=wording.problem_facts(problem),
+            names=wording.objective_names(result),
+            solutions=result.solutions,
+            plans=plans,
+            shared=_inline(search_painters(result), "all"),
+            today=today and LinePlan(result, today),
+            today_faults=today.get("faults", []) if today else [],
+            run=wording.run_summary(result.run),
+        )
+    )
+
+
+def simulation_html(found: Simulation) -> str:
+    return (
+        _templates()
+        .get_template("simulation.html")
+        .render(
+            figures=[Card(*figure) for figure in simulated.key_figures(found)],
+            charts=_inline(simulation_painters(found), "all"),
+            workstations=simulated.workstation_rows(found),
+            ranking=simulated.ranking_rows(found),
+            remarks=simulated.remarks(found),
+        )
     )
 
 
@@ -141,7 +162,7 @@ def _shown(value: Any) -> Any:
 
 
 @cache
-def _template() -> Template:
+def _templates() -> Environment:
     environment = Environment(
         loader=PackageLoader("jaxalb.report"),
         autoescape=True,
@@ -157,4 +178,4 @@ def _template() -> Template:
         "objective": objective_name,
         "colour": wording.colour,
     }
-    return environment.get_template("report.html")
+    return environment

@@ -1,13 +1,12 @@
 import csv
 import json
-
 from pathlib import Path
-import json
+
 import numpy as np
 import pytest
-from jaxalb.cli.probing import verdict
 
 import jaxalb
+from jaxalb.cli.probing import verdict
 from tests.commands import run
 
 HEADER = "task,time,predecessors\n"

@@ -32,7 +32,9 @@ def test_worked_ranks_in_one_tier():
     assert (ranked(valid(rows), one_tier(4)).rank + 1).tolist() == [3, 1, 1, 2, 3, 1, 1, 1]
 
 
-@pytest.mark.parametrize(("count", "width"), [(50, 1), (700, 2), (3000, 2), (700, 3), (900, 4)])
+@pytest.mark.parametrize(
+    ("count", "width"), [(50, 1), (700, 2), (3000, 2), (700, 3), (900, 4), (30_000, 4)]
+)
 def test_ranks_equal_moocore_within_each_group(count, width):
     random = np.random.default_rng(count + width)
     for levels in (4, 1000):

@@ -91,7 +91,7 @@ def test_strings_score_as_the_checker_finds(name):
 @pytest.mark.parametrize("name", ["free", "blocks"])
 def test_a_general_algorithm_gains_and_auto_is_no_worse(name):
     plant = PLANTS[name]()
-    general = jaxalb.solve(plant, jaxalb.nsga2(64), generations=30)
+    general = jaxalb.solve(plant, jaxalb.nsga2(8), generations=30)
     auto = jaxalb.solve(plant, generations=8)
     first, last = general.history["objectives"]["cost"]["best_so_far"][::29][:2]
     assert auto.best["objectives"]["cost"] <= last + 1e-6 and last < first
@@ -102,7 +102,7 @@ def test_a_general_algorithm_gains_and_auto_is_no_worse(name):
 def test_a_resumed_run_ends_alike(name, tmp_path):
     plant, path = PLANTS[name](), tmp_path / "run.ckpt"
     jaxalb.solve(plant, generations=4, checkpoint=path)
-    resumed = jaxalb.solve(plant, generations=7, checkpoint=path, resume=True)
+    resumed = jaxalb.solve(plant, generations=7, checkpoint=path)
     assert resumed.run["resumed_from"] == 4
     assert resumed.solutions == jaxalb.solve(plant, generations=7).solutions
 

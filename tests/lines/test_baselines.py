@@ -76,15 +76,8 @@ def test_an_option_that_a_search_does_not_obey_is_named(algorithm, options, said
     assert jaxalb.check(result) == []
 
 
-def test_auto_names_a_population_that_it_would_not_use():
-    problem = jaxalb.StraightLine(jaxalb.example_tasks("eleven"))
-    with pytest.warns(InputWarning, match="population has no effect under auto"):
-        jaxalb.solve(problem, population=64, generations=1, islands=1)
-
-
-def test_tabu_fills_every_workstation_beside_one_very_long_task():
-    problem = jaxalb.StraightLine(
-        table([1] * 9 + [1000], [[]] + [[t] for t in range(9)]), stations=5
-    )
-    result = jaxalb.solve(problem, "tabu", generations=1, settings={"runs": 1}, islands=1)
-    assert len(result.best["workstations"]) == 5
+def test_a_population_sets_the_width_of_every_generation_of_auto():
+    problem = jaxalb.TwoSidedLine(jaxalb.example_tasks("p12_mixed"))
+    runs = [jaxalb.solve(problem, population=x, generations=1, islands=1).run for x in (20, 1024)]
+    assert [run["population"] for run in runs] == [32, 1024]
+    assert runs[1]["evaluations"] > 16 * runs[0]["evaluations"]

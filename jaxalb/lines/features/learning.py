@@ -23,7 +23,8 @@ _TASK = (1 << 15) - 1
 
 
 class _Groups(NamedTuple):
-    """Connected groups as trees of tasks, the smaller hung under the larger. On a GPU, flat."""
+    """Connected groups as trees of tasks, the smaller hung under the larger. On a GPU, each
+    task hangs straight under the last one of its group."""
 
     parent: Int[Array, "tasks batch"]
     practice: Float[Array, "channels tasks batch"]  # at a root, its group's actual time
@@ -75,7 +76,7 @@ class Learning(Timing):
         exact = slot.time * (1 + practice) ** self.exponent
         ticks = jnp.minimum(jnp.ceil(exact * (1 - _FLOAT_ERROR)).astype(jnp.int32), slot.time)
         biggest = largest(groups.swapaxes(0, 1))
-        time, settled = jnp.where(practice > 0, ticks, slot.time), (biggest < 0).all(0)
+        time, settled = jnp.where(practice > 0, ticks, slot.time), largest(biggest) < 0
         joining = _Joining(practice + exact / self.scale, groups, biggest)
         return slot._replace(time=time, settled=settled), joining
 
@@ -84,16 +85,12 @@ class Learning(Timing):
     ) -> _Groups:
         practice, groups, biggest = (on_side(x, side) for x in pending)
         real = task < len(state.parent) - 1
-        root = jnp.where(real & (biggest >= 0), biggest & _TASK, task)
         if not on_cpu():
-            joins = reduce(
-                or_,
-                [state.parent == x for x in jnp.where(real & (groups >= 0), groups & _TASK, task)],
-            )
-            joins |= state.parent == task
-            return _Groups(
-                jnp.where(joins, root, state.parent), with_own(state.practice, practice, root)
-            )
+            roots = [jnp.where(real & (x >= 0), x & _TASK, task) for x in groups]
+            joins = reduce(or_, [state.parent == x for x in roots])
+            parent = jnp.where(joins, task, state.parent)
+            return _Groups(parent, with_own(state.practice, practice, task))
+        root = jnp.where(real & (biggest >= 0), biggest & _TASK, task)
         smaller = jnp.where(real & (groups != biggest), groups, -1)
 
         def hang(carry: tuple[Array, Array]) -> tuple[Array, Array]:  # few tasks join many groups

@@ -22,6 +22,7 @@ from jaxalb.lines.kernel.frontier import (
     Priority,
     heads,
     highest,
+    of_head,
     ready,
     with_head,
 )
@@ -57,7 +58,7 @@ def _room(model: Model, build: Build, vary: Variation | None) -> BySide:
     if build.staffing is not None:
         workers = jnp.maximum(model.crews.size(build.staffing.crew), 1)
         most = jnp.minimum(most, FULL // workers) * workers
-    return most - build.station.end[:, 0]
+    return jnp.stack([most - end[0] for end in build.station.end])
 
 
 def _crew_room(model: Model, build: Build, nodes: Array, vary: Variation | None = None) -> Array:
@@ -165,12 +166,13 @@ def _attempt_on_all(
         tried = slot_for(model, build.schedule, model.task_of(node), build.open_workstations)
         return tried, _judge(model, build, node, tried[0], vary)
 
-    _, wanted, _, final = jax.vmap(jax.vmap(lambda x: judged(x)[1]))(heads(model, build.frontier))
+    by_head = jax.vmap(jax.vmap(judged))(heads(model, build.frontier))
+    _, wanted, _, final = by_head[1]
     empty, passed, fills = build.station.tasks == 0, build.passed, model.form.decoder == "fill"
     assert passed is not None
     failed = ~wanted & (fills | empty)
     node, fit = choose(model, build._replace(passed=passed | failed), vary)
-    tried, (sound, good, side, _) = judged(node)
+    tried, (sound, good, side, _) = jax.tree.map(lambda x: of_head(model, x, node), by_head)
     go = active & (node != model.none) & jnp.where(fit, good, empty)
     if not fills:  # what was passed over for good no longer closes the station
         ranks = build.frontier.key | urgency(model, build)
@@ -189,7 +191,9 @@ def _judge(
     station, room = build.station, _room(model, build, vary)
     start = jnp.maximum(station.end, slot.release)
     spent = (start + slot.time - station.end)[:, 0]
-    own_side = jnp.ones((), bool) if model.sides is None else at(model.sides.T, node).T
+    own_side = (
+        jnp.ones((), bool) if model.sides is None else jnp.stack([at(x, node) for x in model.sides])
+    )
     sound, prudent = own_side, jnp.ones((), bool)
     for index, (capacity, sums) in enumerate(zip(model.capacities, station.sums, strict=True)):
         if model.workforce and not index:
@@ -203,7 +207,7 @@ def _judge(
         sound, prudent = sound & allowed, prudent & safe
     possible = sound & (spent <= room)
     wanted = possible & (prudent if vary is None else prudent | vary.risky)
-    final = ~possible.any(0) & slot.settled
+    final = ~largest(possible) & slot.settled
     if not model.form.kind.sided:
         return sound[0], wanted[0], jnp.zeros_like(node), final
 
@@ -215,4 +219,4 @@ def _judge(
     right = jnp.where(fills & (spent[0] != spent[1]), spent[0] > spent[1], later > 0)
     standing = wanted.astype(jnp.int32) + sound + own_side
     side = jnp.where(standing[0] == standing[1], right, standing[1] > standing[0]).astype(jnp.int32)
-    return on_side(sound, side), wanted.any(0), side, final
+    return on_side(sound, side), largest(wanted), side, final

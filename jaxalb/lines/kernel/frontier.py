@@ -10,6 +10,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Int
 
+from jaxalb.core.backend import on_cpu
 from jaxalb.core.columns import at, columns_at, largest_of_all, own, with_own
 from jaxalb.lines.kernel.model import Model
 
@@ -67,7 +68,18 @@ def with_priorities(model: Model, frontier: Frontier, priority: Priority) -> Fro
 
 def with_head(model: Model, values: Heads, node: Array, value: Array) -> Heads:
     """Values by chain, with each column's chain of `node` set."""
-    return with_own(values, value, *at(model.chains.chain, node).T)
+    if on_cpu():
+        return with_own(values, value, *at(model.chains.chain, node).T)
+    chains = jnp.arange(values.size // len(node), dtype=jnp.int32).reshape(*values.shape[:2], 1)
+    return jnp.where(chains == _flat_chain(model, node), value, values).astype(values.dtype)
+
+
+def of_head(model: Model, values: Int[Array, "chains words ..."], node: Array) -> Array:
+    """Of values [chains, words, ..., batch], those of each column's chain of `node`."""
+    if values.ndim == 2:
+        return values[0, 0]
+    within = jnp.arange(values[0, 0].size, dtype=jnp.int32).reshape(values.shape[2:])
+    return at(values.reshape(-1), _flat_chain(model, node) * within.size + within)
 
 
 def _flat_chain(model: Model, node: Array) -> Array:

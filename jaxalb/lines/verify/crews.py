@@ -13,7 +13,7 @@ class Crew:
     def __init__(
         self, times: Sequence[Sequence[float]], deviations: Sequence[Sequence[float]]
     ) -> None:
-        self._times, self._loads = times, [math.fsum(own) for own in times]
+        self.times, self._loads = times, [math.fsum(own) for own in times]
         self._deviations = [math.hypot(*own) for own in deviations]
 
     def pace(self, z: float = 0.0) -> float:
@@ -31,7 +31,7 @@ class Crew:
             math.fsum(x * share for x, share in zip(times, shares, strict=True)) / math.fsum(shares)
             if len(set(times)) > 1
             else times[0]
-            for times in zip(*self._times, strict=True)
+            for times in zip(*self.times, strict=True)
         ]
 
     def on_time(self, cycle: float) -> float:

@@ -1,0 +1,54 @@
+"""The figures of a simulation."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from jaxalb.report import drawing
+from jaxalb.report.drawing import ACCENT, ALARM, INK
+from jaxalb.report.simulation.table import rate_unit
+from jaxalb.simulation.outcome import Simulation
+
+_LOOKS = {"busy": ("#5b8fd9", ""), "blocked": ("#e9a23b", "///"), "starved": ("#dbe2ea", "")}
+
+
+def painters(found: Simulation) -> dict[str, Callable[[], Figure]]:
+    chosen = {"shares": _shares} | ({"buffers": _buffers} if found.buffer_curve else {})
+    return {name: partial(painter, found) for name, painter in chosen.items()}
+
+
+def _shares(found: Simulation) -> Figure:
+    axes, below = drawing.chart(3.4), np.zeros(len(found.workstations))
+    positions = [station["position"] for station in found.workstations]
+    for name, (colour, hatch) in _LOOKS.items():
+        shares = np.array([station[name] for station in found.workstations])
+        axes.bar(positions, shares, 0.8, below, label=name, color=colour, hatch=hatch, ec="white")
+        below = below + shares
+    axes.plot(found.bottleneck, 0.04, "^", color=INK, label="bottleneck")
+    axes.set(xlabel="workstation", ylabel="share of the workers' time", ylim=(0, 1))
+    axes.xaxis.set_major_locator(MaxNLocator(30, integer=True))
+    axes.set_xlim(0.4, len(positions) + 0.6)
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    drawing.legend(axes, [], axes.get_legend_handles_labels()[0])
+    return drawing.figure_of(axes)
+
+
+def _buffers(found: Simulation) -> Figure:
+    axes, (factor, per) = drawing.chart(3.2, left=0.9), rate_unit(found)
+    rows = [
+        (x["buffers"], x["throughput"], *x["throughput_interval"]) for x in found.buffer_curve or ()
+    ]
+    sizes, rates, low, high = np.array(rows).T * np.array([1, factor, factor, factor])[:, None]
+    axes.fill_between(sizes, low, high, color=ACCENT, alpha=0.2, lw=0)
+    axes.plot(sizes, rates, "o-", color=ACCENT, ms=4, label="the same in every gap")
+    axes.axhline(found.planned_rate * factor, color=ALARM, ls="--", lw=1, label="planned rate")
+    own = np.mean(found.buffers), found.throughput * factor
+    axes.plot(*own, "*", color=INK, ms=12, label="as simulated")
+    axes.set(xlabel="buffers in a gap", ylabel=f"pieces {per}")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.grid(axis="y")
+    drawing.legend(axes, [], axes.get_legend_handles_labels()[0])
+    return drawing.figure_of(axes)

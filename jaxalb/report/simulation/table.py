@@ -1,0 +1,90 @@
+"""A simulation in words and tables."""
+
+from collections.abc import Iterator
+
+from rich.console import Group, RenderableType
+from rich.text import Text
+
+from jaxalb.lines.instance.tasks import UNIT_SECONDS
+from jaxalb.report import tables
+from jaxalb.report.wording import number, objective_name
+from jaxalb.simulation.outcome import Simulation
+
+Rows = tuple[list[str], list[list[str]]]  # headers, and cells
+
+
+def rate_unit(found: Simulation) -> tuple[float, str]:
+    """The factor that makes a rate one that people quote, and its unit."""
+    if seconds := UNIT_SECONDS.get(found.unit):
+        return 3600 / float(seconds), "an hour"
+    return 1, "a unit of time"
+
+
+def _rate(found: Simulation, rate: float) -> str:
+    return f"{float(f'{rate * rate_unit(found)[0]:.4g}'):,.10g}"
+
+
+def key_figures(found: Simulation) -> list[tuple[str, str, str]]:
+    """Each with its name, its value and a remark."""
+    low, high = (_rate(found, x) for x in found.throughput_interval)
+    per, share = rate_unit(found)[1], found.throughput / found.planned_rate
+    busiest = max(station["busy"] for station in found.workstations)
+    spread = f"95% interval {low} to {high}" if found.varies else "nothing varies"
+    return [
+        ("throughput", _rate(found, found.throughput), f"pieces {per}; {spread}"),
+        ("planned rate", _rate(found, found.planned_rate), f"the line makes {share:.1%} of it"),
+        (
+            "time in the line",
+            f"{number(float(f'{found.time_in_line:.4g}'))} {found.unit}".strip(),
+            "",
+        ),
+        ("work in progress", f"{found.work_in_progress:.1f}", "pieces"),
+        ("bottleneck", f"workstation {found.bottleneck}", f"busy {busiest:.1%}"),
+    ]
+
+
+def workstation_rows(found: Simulation) -> Rows:
+    headers = ["Workstation", "Workers", "Busy", "Blocked", "Starved", "Buffers after"]
+    return headers, [
+        [str(x["position"]), str(x["workers"])]
+        + [f"{x[name]:.1%}" for name in ("busy", "blocked", "starved")]
+        + [str(room)]
+        for x, room in zip(found.workstations, [*found.buffers, ""], strict=True)
+    ]
+
+
+def ranking_rows(found: Simulation) -> Rows:
+    ranking = found.ranking or []
+    names = [objective_name(name) for row in ranking[:1] for name in row["objectives"]]
+    return ["Plan", "Throughput", "95% interval", *names], [
+        [str(row["solution"]), _rate(found, row["throughput"])]
+        + [" to ".join(_rate(found, x) for x in row["throughput_interval"])]
+        + [number(value) for value in row["objectives"].values()]
+        for row in ranking
+    ]
+
+
+def remarks(found: Simulation) -> Iterator[str]:
+    if search := found.buffer_search:
+        yield (
+            f"The best of {search['placings']:,} placings is --buffers "
+            f"{','.join(map(str, found.buffers))}, scored again on fresh random numbers. "
+            f"Spread evenly, the buffers give {_rate(found, search['even_throughput'])}."
+        )
+    run = found.run
+    yield (
+        f"Plan {run['solution']}: {run['replications']:,} x {run['units']:,} pieces, "
+        f"each run after a warm-up of {run['warm_up']:,}; seed {run['seed']}."
+    )
+
+
+def simulation_table(found: Simulation) -> RenderableType:
+    shown = [workstation_rows(found), *[ranking_rows(found)] * bool(found.ranking)]
+    return Group(
+        *(tables.table([f">{header}" for header in headers], rows) for headers, rows in shown),
+        *(
+            Text.assemble(f"{name}: ", (value, "bold"), f" ({remark})" * bool(remark))
+            for name, value, remark in key_figures(found)
+        ),
+        *map(Text, remarks(found)),
+    )

@@ -1,0 +1,1 @@
+"""What a straight, unpaced line turns out when its times vary."""

@@ -1,0 +1,175 @@
+"""Many replications of a line at once, a piece at a time.
+
+In each step every workstation takes one piece and lets one go: the one that is finished first. So
+several workers need no list of events. With one worker each, this is the recursion
+
+    D[i, s] = max(max(D[i, s-1], D[i-1, s]) + T[i, s], D[i-B-1, s+1])
+
+A line starts full of blanks, which take no time and have left before it starts.
+"""
+
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import lax
+from jaxtyping import Array, ArrayLike, Float, Int, PRNGKeyArray, UInt32
+
+from jaxalb.core.columns import Numbers, least, total
+from jaxalb.core.errors import InputError
+from jaxalb.core.hashing import derive, many, seeds_of
+from jaxalb.core.loops import scan
+from jaxalb.simulation.draws import gamma_factors
+
+_BLOCK = 24  # steps, after which the clocks are set back so that float32 keeps its digits
+_BLANK = -1  # as a piece's model
+_LONGEST_SETTLING = 5000
+
+
+class Replications(NamedTuple):
+    """The figures of each replication, after its warm-up."""
+
+    cycle: Float[Array, " replications"]  # the mean time between two finished pieces
+    time_in_line: Float[Array, " replications"]
+    busy: Float[Array, "workstations replications"]
+    blocked: Float[Array, "workstations replications"]
+    starved: Float[Array, "workstations replications"]
+
+    @property
+    def throughput(self) -> Float[Array, "..."]:
+        """Pieces per unit of time, over all replications."""
+        return 1 / self.cycle.mean(-1)
+
+
+class FlowLine(NamedTuple):
+    """A straight plan as a pytree, whose arrays may be traced."""
+
+    means: Float[Numbers, "workers models tasks"]
+    cv: Float[Numbers, " tasks"]
+    workstation: Int[Numbers, " tasks"]
+    workers: Int[Numbers, " workstations"]
+    mix: Float[Numbers, " models"]
+
+    def replicate(
+        self,
+        key: PRNGKeyArray,
+        buffers: Int[ArrayLike, "..."] = 0,
+        units: Int[ArrayLike, ""] = 1000,
+        replications: int = 64,
+        most_buffers: int | None = None,
+    ) -> Replications:
+        """A pure function. One key gives the same task times whatever the buffers are.
+
+        `buffers` is one number or one for each gap. If they are traced, say how large one may be in
+        `most_buffers`; a larger one gives NaN.
+        """
+        if most_buffers is None:
+            if any(isinstance(x, jax.core.Tracer) for x in jax.tree.leaves(buffers)):
+                raise InputError("most_buffers: it is needed where the buffers are traced")
+            with jax.ensure_compile_time_eval():
+                most_buffers = int(jnp.max(jnp.asarray(buffers), initial=0))
+        gaps = jnp.broadcast_to(jnp.asarray(buffers, jnp.int32), len(self.workers) - 1)
+        seeds, steps = many(seeds_of(key, 1)[0], replications), warm_up(self, gaps)
+        found = run_line(self, gaps, seeds, steps, jnp.asarray(units), most_buffers)
+        sound = ((gaps >= 0) & (gaps <= most_buffers)).all()
+        return jax.tree.map(lambda x: jnp.where(sound, x, jnp.nan), found)
+
+
+def warm_up(line: FlowLine, buffers: Int[Numbers, " gaps"]) -> Int[Numbers, ""]:
+    """The pieces that are left out. A balanced line settles in about the square of its room."""
+    room = line.workers.sum() + buffers.sum()
+    return 100 + 10 * room + (room.clip(max=1000) ** 2 // 4).clip(max=_LONGEST_SETTLING)
+
+
+def workstation_times(
+    line: FlowLine, seeds: UInt32[Array, " lanes"], step: Array
+) -> Float[Array, "workstations workers models lanes"]:
+    """What the piece that each workstation takes in a step would take each worker and model."""
+    tasks = jnp.arange(len(line.cv), dtype=jnp.int32)[:, None]
+    factors = gamma_factors(derive(derive(seeds, step), tasks), line.cv[:, None])
+    own = line.workstation == jnp.arange(len(line.workers))[:, None, None, None]
+    return jnp.matmul(own * line.means, factors, precision=lax.Precision.HIGHEST)
+
+
+class _Piece(NamedTuple):
+    time: Array  # at which it is finished; or, between workstations, at which it has left
+    entered: Array
+    model: Array
+
+
+class _Stations(NamedTuple):
+    held: _Piece  # by worker
+    free: Array  # the worker who has let the last piece go
+    since: Array
+
+
+def _pick(rows: Array, index: Array) -> Array:
+    if len(rows) == 1:
+        return rows[0]
+    return total(jnp.where(jnp.arange(len(rows))[:, None] == index, rows, 0))
+
+
+def _passed(piece: _Piece, station: tuple[_Stations, Array, Array, Array]) -> tuple[_Piece, Any]:
+    """One workstation takes a piece, and lets one go once there is room."""
+    (held, free, since), times, room, first = station
+    seats = jnp.arange(len(times), dtype=jnp.int32)[:, None]
+    start, real = jnp.maximum(piece.time, since), piece.model != _BLANK
+    work = real * _pick(jnp.stack([_pick(own, piece.model) for own in times]), free)
+    new = _Piece(
+        jnp.where(real, start + work, -jnp.inf), jnp.where(first, start, piece.entered), piece.model
+    )
+    if len(seats) > 1:
+        held = jax.tree.map(lambda a, b: jnp.where(seats == free, a, b), new, held)
+        free = least(jnp.where(held.time == least(held.time), seats, len(seats)))
+        new = jax.tree.map(lambda x: _pick(x, free), held)
+    leaves = jnp.maximum(jnp.maximum(new.time, room), since)
+    spent = jnp.stack([work, jnp.where(new.model != _BLANK, leaves - new.time, 0), start - since])
+    return new._replace(time=leaves), (_Stations(held, free, leaves), spent)
+
+
+def run_line(
+    line: FlowLine,
+    buffers: Int[Array, " gaps"],
+    seeds: UInt32[Array, " lanes"],
+    warm: Int[Array, ""],
+    units: Int[Array, ""],
+    most_buffers: int,
+) -> Replications:
+    line = jax.tree.map(jnp.asarray, line)
+    count, seats, ring = len(line.workers), len(line.means), most_buffers + 1
+    zero, stations = jnp.zeros(len(seeds), jnp.float32), jnp.arange(count)
+
+    def step(carry: Any, index: Array) -> tuple[Any, None]:
+        state, departures, owed, (spent, clocks) = carry
+        model = jnp.argmax(owed + line.mix).astype(jnp.int32)  # the one that is furthest behind
+        room = departures[(index - buffers - 1) % ring, stations[1:]]
+        room = jnp.concatenate([room, zero[None] - jnp.inf])
+        raw = _Piece(zero - jnp.inf, zero, jnp.full(len(seeds), model))
+        rows = state, workstation_times(line, seeds, index), room, stations == 0
+        done, (after, shares) = scan(_passed, raw, rows)
+        counted = (warm <= index) & (index < warm + units)
+        since = jnp.stack([done.time - state.since[-1], done.time - done.entered])
+        sums = spent + counted * shares, clocks + counted * since
+        owed += line.mix - (jnp.arange(len(owed)) == model)
+        return (after, departures.at[index % ring].set(after.since), owed, sums), None
+
+    def block(number: Array, carry: Any) -> Any:
+        steps, before = number * _BLOCK + jnp.arange(_BLOCK, dtype=jnp.int32), carry[-1]
+        fresh = (*carry[:-1], jax.tree.map(jnp.zeros_like, before))
+        ((held, free, since), departures, owed, sums), _ = scan(step, fresh, steps)
+        now = since[-1]
+        held = held._replace(time=held.time - now, entered=held.entered - now)
+        state = _Stations(held, free, since - now)
+        return state, departures - now, owed - owed.mean(), jax.tree.map(jnp.add, before, sums)
+
+    each, whole = jnp.tile(zero, (count, 1)), jnp.zeros((count, len(seeds)), jnp.int32)
+    never = (
+        jnp.where(jnp.arange(seats) < line.workers[:, None], -jnp.inf, jnp.inf)[..., None] + zero
+    )
+    blanks = _Piece(never, jnp.zeros_like(never), jnp.full(never.shape, _BLANK, jnp.int32))
+    sums = jnp.tile(zero, (count, 3, 1)), jnp.tile(zero, (2, 1))
+    start = _Stations(blanks, whole, each), jnp.tile(each, (ring, 1, 1)), 0 * line.mix, sums
+    blocks = (-(-(warm + units) // _BLOCK)).astype(jnp.int32)
+    spent, (elapsed, stayed) = lax.fori_loop(0 * blocks, blocks, block, start)[-1]
+    shares = spent / spent.sum(1, keepdims=True)
+    return Replications(elapsed / units, stayed / units, shares[:, 0], shares[:, 1], shares[:, 2])

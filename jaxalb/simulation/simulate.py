@@ -1,0 +1,151 @@
+"""`simulate`: a plan's throughput, with its buffers placed and its rivals ranked if that is asked."""
+
+import time
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import stdtrit
+
+from jaxalb.core.errors import InputError, warn_of_no_effect
+from jaxalb.core.settings import whole
+from jaxalb.run.result import Result
+from jaxalb.simulation.buffers import best_placing, even_placing
+from jaxalb.simulation.kernel import FlowLine, warm_up
+from jaxalb.simulation.outcome import Record, Simulation
+from jaxalb.simulation.plans import flow_line, line_of, padded
+from jaxalb.simulation.runs import Placings, Runner
+
+_UNITS = 2520  # a whole number of rounds for any crew, or any mix, of up to ten
+_REPLICATIONS = 128
+_MOST_BUFFERS = 10_000
+_CURVE = (0, 1, 2, 3, 4, 6, 10, 15)
+_SHARES = ("busy", "blocked", "starved")
+
+
+def simulate(
+    result: Result,
+    solution: int = 0,
+    *,
+    buffers: int | Sequence[int] | None = None,
+    buffer_budget: int | None = None,
+    units: int | None = None,
+    replications: int | None = None,
+    cv: float = 0.0,
+    seed: int = 0,
+    rank: bool = False,
+    curve: bool = False,
+) -> Simulation:
+    """Simulate a plan of a straight line for `units` pieces, `replications` times.
+
+    `buffers` is the room between workstations: one number, or one for each gap. `buffer_budget`
+    searches for the best places of so many instead. `cv` is the deviation over the mean for tasks
+    that have none of their own. `rank` adds the throughput of every plan of the front, and `curve`
+    that with other sizes of buffer.
+    """
+    began, line = time.perf_counter(), flow_line(result, solution, cv)
+    plan, gaps = result.solutions[solution], len(line.workers) - 1
+    varies = bool((line.cv * line.means).any())
+    if cv and all(x.get("deviation") is not None for x in result.problem["lines"][0]["tasks"]):
+        warn_of_no_effect("cv", "where every task has a deviation of its own")
+    for name, given in ("replications", replications), ("seed", seed):
+        if given and not varies:
+            warn_of_no_effect(name, "where no time varies")
+    units = _UNITS if units is None else whole("units", units, 1, 10**9)
+    count = _REPLICATIONS if replications is None else whole("replications", replications, 2, 10**6)
+    count, runner = count if varies else 2, Runner(whole("seed", seed, 0, 2**63 - 1))
+    placing, search = _placing(buffers, gaps), None
+    if buffer_budget is not None:
+        budget = whole("buffer_budget", buffer_budget, 0, _MOST_BUFFERS)
+        if buffers is not None or rank or not gaps:
+            cause = "goes without buffers and rank" if gaps else "needs two workstations"
+            raise InputError(f"buffer_budget: it {cause}")
+        random, even = np.random.default_rng(seed), even_placing(gaps, budget)
+        placing, tried = best_placing(runner, line, budget, units, count, random)
+        evenly = _rate(runner.run(line, even, units, count).cycle[0])["throughput"]
+        search = {"placings": tried, "even_buffers": even[0].tolist(), "even_throughput": evenly}
+    found = runner.run(line, placing, units, count)
+    rate, stay = _rate(found.cycle[0]), float(found.time_in_line.mean())
+    shares = np.stack([getattr(found, name)[0].mean(1) for name in _SHARES], 1)
+    shares /= shares.sum(1, keepdims=True)
+    workstations = [
+        {
+            "position": station["position"],
+            "workers": int(workers),
+            **dict(zip(_SHARES, own, strict=True)),
+        }
+        for station, workers, own in zip(
+            plan["workstations"], line.workers, shares.tolist(), strict=True
+        )
+    ]
+    return Simulation(
+        **rate,
+        planned_rate=1 / plan["cycle_time"],
+        time_in_line=stay,
+        work_in_progress=stay * rate["throughput"],
+        bottleneck=workstations[shares[:, 0].round(5).argmax()]["position"],
+        workstations=workstations,
+        buffers=placing[0].tolist(),
+        unit=result.problem.get("unit", ""),
+        varies=varies,
+        buffer_search=search,
+        buffer_curve=_curve(runner, line, units, count) if curve and gaps else None,
+        ranking=_ranking(runner, result, cv, buffers, units, count) if rank else None,
+        run={
+            "solution": solution + 1,
+            "units": units,
+            "warm_up": int(warm_up(line, placing[0])),
+            "replications": count if varies else 1,
+            "cv": cv,
+            "seed": seed,
+            "seconds": round(time.perf_counter() - began - runner.islands.compile_seconds, 4),
+        },
+    )
+
+
+def _placing(buffers: int | Sequence[int] | None, gaps: int) -> Placings:
+    given = [
+        whole("buffers", x, 0, _MOST_BUFFERS)
+        for x in np.array(0 if buffers is None else buffers, object, ndmin=1)
+    ]
+    if len(given) not in (1, gaps):
+        raise InputError(
+            f"buffers: give one number, or one for each of the {gaps} gaps, not {len(given)}"
+        )
+    if any(given) and not gaps:
+        warn_of_no_effect("buffers", "on a line of one workstation")
+    return np.resize(np.array(given, int), (1, gaps))
+
+
+def _rate(cycles: np.ndarray) -> Record:
+    """The mean is of the time for a piece: a mean of rates would be too high."""
+    mean, count = cycles.mean(), len(cycles)
+    half = stdtrit(count - 1, 0.975) * cycles.std(ddof=1) / np.sqrt(count) / mean
+    # Float32 has no more digits, and so a line on which nothing varies gets a round figure.
+    rate, low, high = (float(f"{max(x, 0) / mean:.6g}") for x in (1, 1 - half, 1 + half))
+    return {"throughput": rate, "throughput_interval": (low, high)}
+
+
+def _curve(runner: Runner, line: FlowLine, units: int, count: int) -> list[Record]:
+    placings = np.tile(np.array(_CURVE)[:, None], len(line.workers) - 1)
+    cycles = runner.run(line, placings, min(units, _UNITS), min(count, 32)).cycle
+    return [{"buffers": size, **_rate(own)} for size, own in zip(_CURVE, cycles, strict=True)]
+
+
+def _ranking(
+    runner: Runner,
+    result: Result,
+    cv: float,
+    buffers: int | Sequence[int] | None,
+    units: int,
+    count: int,
+) -> list[Record]:
+    """A task has the same random numbers in every plan, and all plans share one program."""
+    lines = [line_of(result, index, cv) for index in range(len(result.solutions))]
+    shape, rows = np.max([(len(line.workers), len(line.means)) for line in lines], 0), []
+    for number, (line, plan) in enumerate(zip(lines, result.solutions, strict=True), 1):
+        placing = np.pad(
+            _placing(buffers, len(line.workers) - 1), ((0, 0), (0, shape[0] - len(line.workers)))
+        )
+        cycles = runner.run(padded(line, *shape), placing, units, count).cycle[0]
+        rows.append({"solution": number, **_rate(cycles), "objectives": plan["objectives"]})
+    return sorted(rows, key=lambda row: -row["throughput"])
