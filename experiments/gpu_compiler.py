@@ -108,7 +108,7 @@ def compile_for_gpu(function, *arguments):
     with tempfile.TemporaryDirectory() as folder:  # what came from a cache would leave no dump
         jax.config.update("jax_enable_compilation_cache", False)
         compiled = lowered.compile({"xla_dump_to": folder})
-        (thunks,) = (x.read_text() for x in Path(folder).glob("*thunk_sequence_after*"))
+        thunks = max(Path(folder).glob("*thunk_sequence*"), key=lambda x: len(x.name)).read_text()
     memory, seconds = compiled.memory_analysis(), time.perf_counter() - began
     size = memory.argument_size_in_bytes + memory.output_size_in_bytes + memory.temp_size_in_bytes
     return Compiled(loops_of(compiled.as_text()), _outside_graphs(thunks), size, seconds)

@@ -18,14 +18,15 @@ FACTORS = (1, 16, 256)
 
 def cases(data):
     """The set, a name, the problem, its best known value, and the smallest population."""
-    otto = [x for x in references(data / "otto") if x["file"].startswith("n1000_")]
-    lines = ((x, jaxalb.read_tasks(data / "otto" / x["file"])) for x in otto)
-    for row, tasks in lines:
-        line, best = jaxalb.StraightLine(tasks, minimize=["workstations"]), int(row["best_seen"])
-        if best > 1.02 * line.bounds({"workstations": best})["workstations"]:
-            yield "Otto, open cases", row["file"], line, best, 8
+    for row in [
+        x for x in references(data / "otto") if "n1000_" in x["file"] and x["proved"] == "0"
+    ][::2]:
+        line = jaxalb.StraightLine(
+            jaxalb.read_tasks(data / "otto" / row["file"]), minimize=["workstations"]
+        )
+        yield "Otto, open cases", row["file"], line, int(row["best_seen"]), 8
     large = [x for x in references(data / "alwabp") if x["file"].startswith(("tonge", "wee"))]
-    for row in large[5::27]:
+    for row in large[5::47]:
         tasks, staff = real_cases.alwabp(data / "alwabp" / row["file"])
         yield (
             "ALWABP, large",
@@ -35,7 +36,7 @@ def cases(data):
             32,
         )
     for row in references(data / "qaplib"):
-        if row["file"].startswith(("sko64", "sko100a", "tai50", "wil50")):
+        if row["file"].startswith(("sko64", "sko100a", "tai50a", "wil50")):
             sites = jaxalb.read_layout(data / "qaplib" / row["file"])
             yield "QAPLIB, large", row["file"], sites, float(row["best_known"]), 2
     (row,) = (x for x in references(data / "plants") if x["file"] == "m50p25.json")

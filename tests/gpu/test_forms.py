@@ -11,7 +11,6 @@ from jaxalb.cli.trials import PROBLEMS
 from jaxalb.core import width
 from jaxalb.io.layouts.files import example_path
 from jaxalb.lines.problems import LINE_CLASSES
-from tests.problems import salesman
 from tests.small_lines import random_tables, with_column
 
 RULES = {"together": {1: "a", 6: "a"}, "apart": {2: "b", 3: "b", 9: "b"}, "fixed": {4: (2, 4)}}
@@ -53,7 +52,8 @@ def test_scores():
 
 
 def test_steps():
-    problem, key = salesman(9, 2), jax.random.key(0)
+    weights, key = np.random.default_rng(0).integers(99, size=(2, 9)), jax.random.key(0)
+    problem = jaxalb.custom_problem(lambda string, x: x @ string, 9, data=weights)
 
     def populations():
         algorithms = (ALGORITHMS[name](600) for name in ("bbo", "moead", "dpso"))

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 import jaxalb
+from experiments.generated import table
 from experiments.gpu_audit import evaluation, round_of, step
 from experiments.gpu_compiler import as_on_a_gpu, compile_for_gpu
 from jaxalb.cli.trials import PROBLEMS
 from jaxalb.io.layouts.files import example_path
-from tests.small_lines import random_tasks
 
 STRINGS = 4096
 pytestmark = pytest.mark.skipif(
@@ -42,7 +42,11 @@ def test_a_decoder_is_one_graph_of_known_length(name):
 
 
 def test_the_two_sided_decoder_with_learning_takes_few_kernels():
-    tasks = random_tasks(np.random.default_rng(0), 200, sided=True, density=0.015)
+    random = np.random.default_rng(0)
+    before = [
+        [x for x in range(max(0, task - 30), task) if random.random() < 0.2] for task in range(200)
+    ]
+    tasks = table(random.integers(1, 20, 200), before, side=random.choice([*"LRE"], 200).tolist())
     found = compile_for_gpu(*evaluation(jaxalb.TwoSidedLine(tasks, 60, learning_rate=0.8), 65536))
     assert found.program.unknown == found.outside_graphs == 0
     assert found.program.busiest.kernels <= 17

@@ -81,3 +81,11 @@ def test_a_population_sets_the_width_of_every_generation_of_auto():
     runs = [jaxalb.solve(problem, population=x, generations=1, islands=1).run for x in (20, 1024)]
     assert [run["population"] for run in runs] == [32, 1024]
     assert runs[1]["evaluations"] > 16 * runs[0]["evaluations"]
+
+
+def test_tabu_fills_every_workstation_beside_one_very_long_task():
+    problem = jaxalb.StraightLine(
+        table([1] * 9 + [1000], [[]] + [[t] for t in range(9)]), stations=5
+    )
+    result = jaxalb.solve(problem, "tabu", generations=1, settings={"runs": 1}, islands=1)
+    assert len(result.best["workstations"]) == 5

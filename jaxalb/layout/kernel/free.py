@@ -61,7 +61,9 @@ class FreeModel(FloorModel):
             turned = (shares[:count] > 0.5) & (site.turns[:, None] > 0)
             sizes = xp.where(turned, site.sizes[::-1, :, None], site.sizes[..., None])
             start = xp.concatenate([start[:2], xp.where(stays, start[2:], sizes)])
-            corner = site.gap + shares[-2:] ** 3 * site.extent[:, None] / 2
+            # A shift too small to see would leave overlaps that only float64 finds.
+            shift = xp.where(shares[-2:] < 0.2, 0, shares[-2:] ** 3)
+            corner = site.gap + shift * site.extent[:, None] / 2
             layouts.append(
                 start := self._packed(
                     ranks(own[:count]), own[count : 2 * count], start, stays, corner
