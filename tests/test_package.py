@@ -37,6 +37,7 @@ FLAGS = {
     "report": "output solution report plan picture",
     "template": "force",
     "info": HARDWARE,
+    "open": f"port no-browser {LINE} {LAYOUT} {SEARCH} {HARDWARE}",
     "simulate": "solution buffers buffer-budget units replications cv seed rank json report",
     "gpu-check": "device largest only json",
 }

@@ -69,10 +69,13 @@ def _limited_columns(flags: LineFlags) -> list[str]:
     return [*read_pairs("--limit", flags.limit or []), *minimized]
 
 
-def problem(flags: LineFlags, algorithm: str = "") -> Problem:
+def problem(flags: LineFlags, algorithm: str = "", read: list[Tasks] | None = None) -> Problem:
+    """`read` holds tables that take the place of the flags' files."""
     kind = choice("--line", flags.line or "straight", KINDS)
     count = KINDS[kind].lines
-    tables = _tables(flags, kind, count)
+    tables = read or _tables(flags, kind, count)
+    if len(tables) != count:
+        raise InputError(f"--line {kind} takes {count} task table(s), not {len(tables)}")
     mixes = [_read_mix(text) for text in _for_each_line("--mix", flags.mix, count) if flags.mix]
     options: dict[str, Any] = {
         "cycle_time": _asked_cycle_time(flags, tables),

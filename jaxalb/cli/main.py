@@ -19,6 +19,7 @@ from jaxalb.cli.compare import compare
 from jaxalb.cli.compile_cache import UNREADABLE
 from jaxalb.cli.info import gpu_check, info
 from jaxalb.cli.layout import layout
+from jaxalb.cli.open import open_planner
 from jaxalb.cli.report import report
 from jaxalb.cli.simulate import simulate
 from jaxalb.cli.template import template
@@ -34,6 +35,7 @@ app = typer.Typer(
 )
 app.command()(balance)
 app.command()(layout)
+app.command("open")(open_planner)
 app.command()(simulate)
 app.command()(check)
 app.command()(report)

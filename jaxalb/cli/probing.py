@@ -44,8 +44,8 @@ def verdict(tested: Record, cpu: Record) -> str:
         return "FAILED"
     ours, theirs = (np.array(trial["objectives"], float) for trial in (tested, cpu))
     if "valid" in cpu:
-        sizes = np.nan_to_num(abs(theirs)).max(0)
-        close = np.isclose(ours, theirs, _FLOAT32_SUMS, 1e-7 * sizes, equal_nan=True).all()
+        sizes = abs(theirs).max(0)
+        close = np.isclose(ours, theirs, _FLOAT32_SUMS, 1e-7 * sizes).all()
         return "equal" if close and tested["valid"] == cpu["valid"] else "DIFFERS"
     if np.allclose(ours, theirs, 1e-9, 0):
         return "equal"

@@ -14,11 +14,23 @@ from jaxalb.core.errors import InputError, warn_of_no_effect
 from jaxalb.core.islands import leads
 from jaxalb.core.problem import Problem
 from jaxalb.core.settings import whole
+from jaxalb.io.results.files import result_json, write_result
 from jaxalb.io.tables.files import refuse_unwritable
 from jaxalb.run.result import Result
 from jaxalb.run.solve import solve
 
 Table = Callable[[Result, int], Any]  # of a result and the index of one of its plans
+
+
+def refuse_bad_outputs(outputs: Outputs) -> None:
+    refuse_suffix("--report", outputs.report, ".html", ".htm")
+    refuse_suffix("--plan", outputs.plan, ".xlsx", ".csv")
+    refuse_suffix("--picture", outputs.picture, ".svg", ".png", ".dxf")
+    whole("--solution", outputs.solution)
+
+
+def solve_options(search: SearchOptions) -> dict[str, Any]:
+    return vars(search) | {"settings": read_settings(search.settings)}
 
 
 def search_and_show(
@@ -30,16 +42,13 @@ def search_and_show(
     hardware: Hardware,
 ) -> None:
     """Solve the problem that was read from `inputs`, and print its table."""
-    refuse_suffix("--report", outputs.report, ".html", ".htm")
-    refuse_suffix("--plan", outputs.plan, ".xlsx", ".csv")
-    refuse_suffix("--picture", outputs.picture, ".svg", ".png", ".dxf")
+    refuse_bad_outputs(outputs)
     if (outputs.picture or "").lower().endswith(".dxf") and problem.describe()["kind"] != "plant":
         raise InputError("--picture: a DXF drawing is of a floor, and this problem has none")
-    whole("--solution", outputs.solution)
     shown = outputs.json != "-" or outputs.report or outputs.plan or outputs.picture
     if outputs.solution > 1 and not shown:
         warn_of_no_effect("--solution", "with --json - alone: the result holds every plan")
-    settings = read_settings(search.settings)
+    options = solve_options(search)
     if "jax" in sys.modules or hardware != Hardware():
         from jaxalb.cli.hardware import set_up
 
@@ -53,20 +62,7 @@ def search_and_show(
         _surviving_one_sigterm(),
         progress_bar(search.seconds, search.generations, leads()) as progress,
     ):
-        result = solve(
-            problem,
-            search.algorithm,
-            seconds=search.seconds,
-            generations=search.generations,
-            target=search.target,
-            seed=search.seed,
-            population=search.population,
-            population_size=search.population_size,
-            settings=settings,
-            islands=search.islands,
-            checkpoint=search.checkpoint,
-            progress=progress,
-        )
+        result = solve(problem, **options, progress=progress)
     if leads():
         if hardware.devices:
             from jaxalb.cli.hardware import warn_of_idle_devices
@@ -85,12 +81,7 @@ def _surviving_one_sigterm() -> Iterator[None]:
         signal.signal(signal.SIGTERM, usual)
 
 
-def _deliver(result: Result, table: Table, outputs: Outputs) -> None:
-    from jaxalb.io.results.files import result_json, write_result
-
-    index = min(outputs.solution, len(result.solutions)) - 1
-    if index + 1 < outputs.solution:  # the search is done, so this is no time to refuse
-        say(f"warning: there is no plan {outputs.solution}, so the last, {index + 1}, is taken")
+def write_outputs(result: Result, outputs: Outputs, index: int = 0) -> None:
     writers: list[tuple[str | None, Callable[[Result, str], None]]] = [
         (None if outputs.json == "-" else outputs.json, write_result),
     ]
@@ -102,11 +93,18 @@ def _deliver(result: Result, table: Table, outputs: Outputs) -> None:
             (outputs.report, partial(write_report, solution=index)),
             (outputs.picture, partial(write_picture, solution=index)),
         ]
+    for path, write in writers:
+        if path is not None:
+            write(result, path)
+            say(f"wrote {path}")
+
+
+def _deliver(result: Result, table: Table, outputs: Outputs) -> None:
+    index = min(outputs.solution, len(result.solutions)) - 1
+    if index + 1 < outputs.solution:  # the search is done, so this is no time to refuse
+        say(f"warning: there is no plan {outputs.solution}, so the last, {index + 1}, is taken")
     try:
-        for path, write in writers:
-            if path is not None:
-                write(result, path)
-                say(f"wrote {path}")
+        write_outputs(result, outputs, index)
     finally:  # a full disk must not cost the user the plan
         if outputs.json == "-":
             sys.stdout.write(result_json(result))

@@ -50,7 +50,7 @@ def simulate(
     found = simulating.simulate(
         result,
         whole("--solution", solution, 1, max(1, len(result.solutions))) - 1,
-        buffers=sizes and [int(size) for size in sizes],
+        buffers=[int(size) for size in sizes] if sizes else None,
         buffer_budget=buffer_budget,
         units=units,
         replications=replications,

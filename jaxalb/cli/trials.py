@@ -31,8 +31,10 @@ PROBLEMS: dict[str, Callable[[], Problem]] = {
     "straight": lambda: lines.StraightLine(example_tasks("motorcycle"), learning_rate=0.9),
     "u": lambda: lines.ULine(example_tasks("motorcycle"), stations=8),
     "two-sided": lambda: lines.TwoSidedLine(example_tasks("p12_mixed"), learning_rate=0.8),
-    "parallel": lambda: lines.ParallelLines(*map(example_tasks, ("buxey", "gunther")), 60),
-    "parallel-u": lambda: lines.ParallelULines(*map(example_tasks, ("buxey", "gunther")), 60),
+    "parallel": lambda: lines.ParallelLines(example_tasks("buxey"), example_tasks("gunther"), 60),
+    "parallel-u": lambda: lines.ParallelULines(
+        example_tasks("buxey"), example_tasks("gunther"), 60
+    ),
     "staff": lambda: lines.StraightLine(example_tasks("shirt"), staff=SHIRT_STAFF, **_LIMITS),
     "plant": lambda: Plant(**_PLANT),
     "re-layout": lambda: Plant(**_PLANT, relayout=True, move_cost=100),
@@ -77,7 +79,7 @@ def _scored(problem: Problem, sizes: list[int]) -> dict[str, Any]:
         began = time.perf_counter()
         jax.block_until_ready(evaluate(problem, strings))
         speeds[size] = round(size / (time.perf_counter() - began))
-    finite = np.where(np.isfinite(objectives), objectives, None)  # type: ignore[call-overload]
+    finite = np.nan_to_num(objectives, posinf=0)
     return {
         "objectives": finite.tolist(),
         "valid": (violation == 0).tolist(),

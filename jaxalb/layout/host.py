@@ -33,11 +33,16 @@ class Host:
     def plans_of(self, strings: Int[np.ndarray, "strings size"]) -> Plans:
         return self.exact.plans_of(np.asarray(strings, np.int64))
 
+    def write(self, plan: np.ndarray) -> tuple[Solution, list[str]]:
+        """A plan as a solution, and the faults that the checker finds in it."""
+        solution = self._solution(plan)
+        return solution, check_solution(self.instance.description, solution)
+
     def checked(self, plans: Plans) -> list[Solution]:
         """The solutions of plans that were taken for valid. A rejected one gives a warning."""
         solutions = []
-        for solution in map(self._solution, plans):
-            if faults := check_solution(self.instance.description, solution):
+        for solution, faults in map(self.write, plans):
+            if faults:
                 warn_of_rejected_plan(faults)
             else:
                 solutions.append(solution)
@@ -64,8 +69,7 @@ class Host:
         excess = self.exact.locations(plan[None]).excess.max()
         if excess and self.form.arrange == "rows":
             return self._too_deep(excess)
-        faults = check_solution(self.instance.description, self._solution(plan))
-        return "; ".join(faults[:5]) or "no layout has a finite score in float32"
+        return "; ".join(self.write(plan)[1][:5]) or "no layout has a finite score in float32"
 
     def _too_deep(self, excess: float) -> str:
         width = self.exact.arrays.floor.width

@@ -57,6 +57,12 @@ class LayoutProblem(Problem):
         self._fingerprint = self._origin.fingerprint
 
     @classmethod
+    def of_instance(cls, instance: Instance) -> Self:
+        problem = cls.__new__(cls)
+        problem._set_up(instance)
+        return problem
+
+    @classmethod
     def _of(cls, origin: Origin, model: Model, fingerprint: Any) -> Self:
         problem = cls.__new__(cls)
         problem.model, problem._origin, problem._fingerprint = model, origin, fingerprint

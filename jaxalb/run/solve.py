@@ -7,6 +7,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from jaxalb.core.settings import instance, number, one_population, positive, tak
 from jaxalb.run.checkpointer import Checkpointer
 from jaxalb.run.history import History
 from jaxalb.run.methods import choose_method
-from jaxalb.run.progress import DEFAULT_SECONDS, Progress
+from jaxalb.run.progress import DEFAULT_SECONDS, Progress, Watcher
 from jaxalb.run.result import Result
 from jaxalb.run.stalling import Stalling
 
@@ -45,7 +46,7 @@ def solve(
     islands: int | None = None,
     start: Int[Numbers, "strings size"] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Callable[[Progress], None] | Watcher | None = None,
     population_size: int | None = None,
 ) -> Result:
     """Search for the best plans of a problem.
@@ -107,7 +108,11 @@ def solve(
             if history.generations:
                 best = search.best()
                 now = Progress(history.generations, history.evaluations, clock.spent(), best)
-                if progress:
+                if isinstance(progress, Watcher):
+                    progress.see(now, lambda: _result(problem, search, False))
+                    clock.interrupt_requested |= progress.wants_stop()
+                    clock.spent()
+                elif progress:
                     progress(now)
                 stopped_by = _stop_rule(problem, search, clock, now, most, target)
                 if may_stall and not stopped_by and stalling.holds(now.seconds):
@@ -115,9 +120,7 @@ def solve(
                 checkpointer.save(search, history, now.seconds, setup, last=stopped_by is not None)
             if stopped_by is None:
                 history.extend(search.advance(history.generations, most - history.generations))
-    solutions = best_front(search.solutions(), problem.tiers)
-    if not solutions:
-        raise NoPlanError(f"no valid plan was found: {search.explain_failure()}")
+    result = _result(problem, search, stopped_by == "proved")
     run = {
         "algorithm": method.name,
         "seed": seed,
@@ -131,14 +134,19 @@ def solve(
     }
     if width := method.algorithm.population_size if method.algorithm else setup.width.taken:
         run["population"] = width
-    best = solutions[0]["objectives"]
-    lower_bound, quality = _quality(
-        problem, _bounds(problem, search, best), best, stopped_by == "proved"
-    )
-    notes = {**quality, **problem.notes(), **search.notes()}
     if method.algorithm and stopped_by != "interrupt":  # a family's own search states them itself
-        notes.update(_baselines(problem, seed))
-    return Result(problem.describe(), run, history.to_dict(), lower_bound, solutions, notes)
+        result.notes.update(_baselines(problem, seed))
+    return replace(result, run=run, history=history.to_dict())
+
+
+def _result(problem: Problem, search: Search, exhaustive: bool) -> Result:
+    solutions = best_front(search.solutions(), problem.tiers)
+    if not solutions:
+        raise NoPlanError(f"no valid plan was found: {search.explain_failure()}")
+    best = solutions[0]["objectives"]
+    lower_bound, quality = _quality(problem, _bounds(problem, search, best), best, exhaustive)
+    notes = {**quality, **problem.notes(), **search.notes()}
+    return Result(problem.describe(), {}, {}, lower_bound, solutions, notes)
 
 
 def to_result(problem: Problem, strings: Int[Numbers, "strings size"]) -> Result:

@@ -1,4 +1,4 @@
-"""`simulate`: a plan's throughput, with its buffers placed and its rivals ranked if that is asked."""
+"""`simulate`: a plan's throughput; and if asked, its best buffers and its rivals' ranks."""
 
 import time
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import stdtrit
 
+from jaxalb.core.columns import Numbers
 from jaxalb.core.errors import InputError, warn_of_no_effect
 from jaxalb.core.settings import whole
 from jaxalb.run.result import Result
@@ -116,7 +117,7 @@ def _placing(buffers: int | Sequence[int] | None, gaps: int) -> Placings:
     return np.resize(np.array(given, int), (1, gaps))
 
 
-def _rate(cycles: np.ndarray) -> Record:
+def _rate(cycles: Numbers) -> Record:
     """The mean is of the time for a piece: a mean of rates would be too high."""
     mean, count = cycles.mean(), len(cycles)
     half = stdtrit(count - 1, 0.975) * cycles.std(ddof=1) / np.sqrt(count) / mean

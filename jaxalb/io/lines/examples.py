@@ -7,7 +7,7 @@ from jaxalb.core.settings import choice
 from jaxalb.io.lines.task_files import read_tasks
 from jaxalb.lines.instance.tasks import Tasks
 
-_CYCLE_TIMES = {
+CYCLE_TIMES = {
     "motorcycle": 360,
     "eleven": 10,
     "buxey": 50,
@@ -22,10 +22,10 @@ SHIRT_LIMITS = {"max_workers": 3, "max_machines": 2}
 
 
 def example_path(name: str) -> Path:
-    return Path(__file__).parents[2] / "examples" / f"{choice('example', name, _CYCLE_TIMES)}.csv"
+    return Path(__file__).parents[2] / "examples" / f"{choice('example', name, CYCLE_TIMES)}.csv"
 
 
 def example_tasks(name: str) -> Tasks:
     """A bundled line with its cycle time, such as `motorcycle`."""
     tasks = read_tasks(example_path(name))
-    return dataclasses.replace(tasks, cycle_time=_CYCLE_TIMES[name], source=f"{name}.csv")
+    return dataclasses.replace(tasks, cycle_time=CYCLE_TIMES[name], source=f"{name}.csv")

@@ -14,7 +14,7 @@ from jaxalb.io.lines.table_arcs import TableArcs
 from jaxalb.io.lines.table_parts import Row, find_header, split_grid, stated_cycle_time
 from jaxalb.io.lines.task_ids import is_code, is_formula, is_spreadsheet_error, plain_ids
 from jaxalb.io.lines.task_rows import likely_tasks, task_rows
-from jaxalb.io.lines.telling import tell_columns
+from jaxalb.io.lines.telling import seen, tell_columns
 from jaxalb.io.lines.times import Times
 from jaxalb.io.lines.units import convert, unit_name, warn_if_absurd
 from jaxalb.io.lines.values import named_values, other_values
@@ -39,8 +39,9 @@ def grid_columns(grid: Grid, options: Options) -> tuple[int, list[Row], Columns]
 
 
 def grid_tasks(grid: Grid, options: Options, other_sheets: Sequence[Grid] = ()) -> Tasks:
-    grid, blocks = split_off_arcs(grid, options.wishes)
+    shown, (grid, blocks) = seen(grid), split_off_arcs(grid, options.wishes)
     index, body, columns = grid_columns(grid, options)
+    shown.columns = columns
     sheet_cells.fill_merged(grid, body, columns)
     body = sheet_cells.join_merged_rows(grid, body, columns)
     sheet_cells.restore_zeros(grid, body, columns)

@@ -1,11 +1,43 @@
-"""One short line that says which columns of a task table were used."""
+"""Telling which columns of a task table were used: in one short line, and to the planner."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
 
 from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.named_columns import ROLES
 from jaxalb.io.tables.cells import shorten
+from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.messages import note, warn
 
 _MOST_NAMED = 3
+
+
+@dataclass
+class Seen:
+    grid: Grid
+    columns: Columns | None = None  # once they are chosen
+
+
+_watched: ContextVar[list[Seen] | None] = ContextVar("watched", default=None)
+
+
+@contextmanager
+def watching() -> Iterator[list[Seen]]:
+    """The tables that a block reads, even if it refuses them."""
+    token = _watched.set(tables := list[Seen]())
+    try:
+        yield tables
+    finally:
+        _watched.reset(token)
+
+
+def seen(grid: Grid) -> Seen:
+    table = Seen(grid)
+    if (tables := _watched.get()) is not None:
+        tables.append(table)
+    return table
 
 
 def tell_columns(source: str, columns: Columns) -> None:

@@ -72,18 +72,22 @@ def _position_faults(plan: Plan) -> Iterator[str]:
         served |= places
 
 
+def track(position: float, leg: str | None, last: int) -> float:
+    """How far a product has come. On the back leg of a U it passes the positions again."""
+    return 2 * last + 1 - position if leg == "back" else position
+
+
 def _precedence_faults(plan: Plan) -> Iterator[str]:
-    turn = 2 * max(station["position"] for station in plan.stations) + 1
+    last = max(station["position"] for station in plan.stations)
     where = {
-        key_of(entry): (turn - at if entry.get("leg") == "back" else at, index, row)
+        key_of(entry): (track(station["position"], entry.get("leg"), last), index, row)
         for index, station in enumerate(plan.stations)
-        for at in [station["position"]]
         for row, entry in enumerate(station["tasks"])
     }
-    for key, (track, index, row) in where.items():
+    for key, (far, index, row) in where.items():
         for other in plan.line.before[key]:
-            same_leg = where[other][:2] == (track, index)
-            if where[other][0] > track or (same_leg and where[other][2] > row):
+            same_leg = where[other][:2] == (far, index)
+            if where[other][0] > far or (same_leg and where[other][2] > row):
                 yield f"{plan.line.name(key)} comes before its predecessor {other[1]!r}"
 
 

@@ -15,7 +15,12 @@ from jaxalb.lines.verify.schedule import Line, Plan, key_of
 
 def write_solution(instance: Instance, line: Line, plan: Plans) -> tuple[Solution, list[str]]:
     """The solution, and the faults that the checker finds in it."""
-    stations = _stations(instance, plan)
+    return with_figures(line, _stations(instance, plan))
+
+
+def with_figures(line: Line, stations: list[dict[str, Any]]) -> tuple[Solution, list[str]]:
+    """The same from bare workstations, which it fills in."""
+    today = any(task.get("current") for task in line.tasks.values())
     written = Plan(line, stations)
     faults, figures, fields = examine(written)
     for index, station in enumerate(stations):
@@ -26,12 +31,12 @@ def write_solution(instance: Instance, line: Line, plan: Plans) -> tuple[Solutio
             key = key_of(entry)
             entry.update(start=written.weighted.start[key], time=written.weighted.time[key])
     solution = {
-        "objectives": {name: figures[name] for tier in instance.tiers for name in tier},
+        "objectives": {name: figures[name] for tier in line.problem["tiers"] for name in tier},
         "cycle_time": figures["cycle"],
         "idle": figures["idle"],
         "efficiency": figures["efficiency"],
         "workstations": stations,
-        **({"moves": moves(written, RULES_VERSION)} if any(instance.places) else {}),
+        **({"moves": moves(written, RULES_VERSION)} if today else {}),
     }
     return solution, faults
 

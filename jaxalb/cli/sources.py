@@ -1,0 +1,175 @@
+"""The planner's sources: what a file is, and how the page's settings become flags."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from jaxalb.cli import line_problem
+from jaxalb.cli.layout import LayoutOptions
+from jaxalb.cli.line_flags import LineFlags
+from jaxalb.core.errors import InputError
+from jaxalb.io.layouts import files as layouts
+from jaxalb.io.layouts.charted import grids_of
+from jaxalb.io.layouts.charts import WEIGHTS, read_chart
+from jaxalb.io.lines import examples as lines
+from jaxalb.io.lines.headers import Header
+from jaxalb.io.results.files import MOST_RESULT_BYTES, read_result
+from jaxalb.io.tables.cells import parse_number
+from jaxalb.io.tables.files import read_bytes
+from jaxalb.lines.instance.restoring import options_of, tables_of
+from jaxalb.planner.draft import Record
+from jaxalb.planner.reading import Opened, Source
+from jaxalb.run.checking import check
+from jaxalb.run.result import Result
+
+EXAMPLES = {"line": list(lines.CYCLE_TIMES), "floor": list(layouts.EXAMPLES)}
+_NUMBERS = ("demand", "confidence", "learning_rate", "gap")
+_COUNTS = ("stations", "workers", "max_workers", "max_machines")
+_SETTINGS = {
+    "line": (
+        "line",
+        "cycle_time",
+        "available_time",
+        "limit",
+        "mix",
+        "columns",
+        "sheet",
+        *_NUMBERS[:3],
+        *_COUNTS,
+    ),
+    "floor": ("floor", "gap", "arrange", "distance"),
+}
+_LISTS = {"limit": ",", "mix": ";", "sheet": "/"}  # flags that may be repeated
+_SHARED = ("files", "example", "minimize")
+
+
+def opened(line: LineFlags, plant: LayoutOptions, source: Source) -> Opened:
+    if not source.flagged:
+        line, plant = LineFlags(), LayoutOptions()
+    line = replace(line, stations=line.stations or line.workstations, workstations=None)
+    stored = _stored(source)
+    given = {"line": _given(line), "floor": _given(plant)}
+    family = _family(source, stored, given)
+    if foreign := given["floor" if family == "line" else "line"]:
+        raise InputError(
+            f"--{foreign[0].replace('_', '-')} is not for a {family}, and {source.name} is one"
+        )
+    if stored and (flags := given[family] or ["minimize"] * bool(line.minimize)):
+        raise InputError(
+            f"--{flags[0].replace('_', '-')}: a result brings its problem; change it on the page"
+        )
+    if stored and family == "line":
+        line = _flags_of(stored.problem)
+    names = () if stored and family == "floor" else _SETTINGS[family]
+    settings = {x: _typed(x, getattr(line if family == "line" else plant, x)) for x in names}
+    make = partial(_line, line, stored) if family == "line" else partial(_floor, plant, stored)
+    return Opened(family, settings | {"seconds": ""}, make, stored)
+
+
+def _given(flags: Any) -> list[str]:
+    return [
+        name
+        for name, x in vars(flags).items()
+        if x is not None and x is not False and name not in _SHARED
+    ]
+
+
+def _stored(source: Source) -> Result | None:
+    if not (source.file and b'"jaxalb-result"' in read_bytes(source.file, MOST_RESULT_BYTES)):
+        return None
+    if faults := check(result := read_result(source.file)):
+        raise InputError("\n".join(f"{source.name}: {fault}" for fault in faults))
+    return result
+
+
+def _family(source: Source, stored: Result | None, given: dict[str, list[str]]) -> str:
+    if stored or source.file is None:
+        floor = "lines" not in stored.problem if stored else source.example in EXAMPLES["floor"]
+    elif asked := source.settings.get("family") or next((x for x in given if given[x]), ""):
+        floor = asked == "floor"
+    else:
+        floor = _looks_like_a_floor(source.file)
+    return "floor" if floor else "line"
+
+
+def _looks_like_a_floor(path: Path) -> bool:
+    if re.match(rb'\W*\{.*"floor"', read_bytes(path), re.DOTALL):
+        return True
+    with suppress(InputError):
+        grids = grids_of(path)
+        titles = " ".join(grid.title for grid in grids).casefold()
+        cells = (cell for grid in grids for row in grid.rows[:8] for cell in row[:40])
+        if "floor" in titles and "machine" in titles:
+            return True
+        if not any(Header(cell).is_about_time for cell in cells):
+            return any(read_chart(grid, WEIGHTS) for grid in grids)
+    return False
+
+
+def _typed(name: str, value: Any) -> str:
+    if isinstance(value, list):
+        return _LISTS[name].join(value)
+    return "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def _flags(source: Source, family: str) -> Record:
+    flags: Record = {}
+    for name in _SETTINGS[family]:
+        flags[name] = text = source.settings.get(name, "").strip() or None
+        if text and name in _LISTS:
+            flags[name] = text.split(_LISTS[name])
+        elif text and name in (*_NUMBERS, *_COUNTS):
+            try:
+                value = parse_number(text)
+            except InputError as error:
+                raise InputError(f"{name.replace('_', ' ')}: {error}") from None
+            flags[name] = int(value) if name in _COUNTS and value == int(value) else value
+    files = [str(path) for path in (source.file, source.others.get("second")) if path]
+    return flags | {"files": files or None, "example": source.example or None}
+
+
+def _flags_of(problem: Record) -> LineFlags:
+    options = options_of(problem)
+
+    def pairs(values: Record) -> list[str]:
+        return [f"{name}={value:.15g}" for name, value in values.items()]
+
+    return LineFlags(
+        **options
+        | {
+            "line": problem["kind"],
+            "minimize": None,
+            "learning_rate": None if problem["learning_rate"] == 1 else problem["learning_rate"],
+            "limit": pairs(options.get("limit", {})) or None,
+            "mix": [",".join(pairs(mix)) for mix in options["mix"] if mix] or None,
+        }
+    )
+
+
+def _line(flags: LineFlags, stored: Result | None, source: Source) -> tuple[Record, Record | None]:
+    flags = replace(flags, **_flags(source, "line"))
+    if path := source.others.get("staff"):
+        flags = replace(flags, staff=str(path))
+    if path := source.others.get("precedence"):
+        flags = replace(flags, precedence=[str(path)])
+    problem = line_problem.problem(flags, "auto", stored and tables_of(stored.problem))
+    return problem.describe(), problem.notes().get("today")
+
+
+def _floor(
+    flags: LayoutOptions, stored: Result | None, source: Source
+) -> tuple[Record, Record | None]:
+    if stored:
+        return stored.problem, None
+    sizes = str(source.others.get("sizes", flags.sizes or "")) or None
+    problem = replace(flags, **_flags(source, "floor"), sizes=sizes).problem().describe()
+    places = [
+        {"x": x.get("current_x"), "y": x.get("current_y"), **x}
+        for x in problem["machines"]
+        if problem.get("arrange") == "free"
+    ]
+    placed = places and all(x["x"] is not None for x in places) and not problem["relayout"]
+    return problem, {"periods": [{"machines": places}]} if placed else None
