@@ -47,6 +47,7 @@ def main(options, folder):
     theirs, rate = peer(jaxalb.flow_line(result))
     rows = Table(options.out, "simulation")
     rows.add(run="SimPy", pieces_a_second=round(theirs), throughput=rate)
+    rows.add(run="jaxalb", throughput=jaxalb.simulate(result, cv=CV, buffers=BUFFERS).throughput)
     command = ["-m", "jaxalb", "simulate", path, "--cv", CV, "--buffers", BUFFERS]
     for units, replications in (2520, 128), (10_000, 2000):
         flags = ["--units", units, "--replications", replications]

@@ -75,6 +75,7 @@ def test_a_wheel_runs_outside_the_checkout(tmp_path):
     pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-build-isolation"]
     subprocess.run([*pip, "--no-index", "--target", site, source], check=True)
     assert (site / "jaxalb" / "py.typed").exists()
+    assert (site / "jaxalb" / "planner" / "static" / "main.js").exists()
     program = "import jaxalb.cli.main as m; assert '/site/' in m.__file__; m.main()"
     for command, example in (("balance", "motorcycle"), ("layout", "maintenance")):
         flags = [command, "--example", example, "--seconds", "0.01", "--report", f"{command}.html"]

@@ -137,16 +137,11 @@ def _flags_of(problem: Record) -> LineFlags:
     def pairs(values: Record) -> list[str]:
         return [f"{name}={value:.15g}" for name, value in values.items()]
 
-    return LineFlags(
-        **options
-        | {
-            "line": problem["kind"],
-            "minimize": None,
-            "learning_rate": None if problem["learning_rate"] == 1 else problem["learning_rate"],
-            "limit": pairs(options.get("limit", {})) or None,
-            "mix": [",".join(pairs(mix)) for mix in options["mix"] if mix] or None,
-        }
-    )
+    options["limit"] = pairs(options.get("limit", {})) or None
+    options["mix"] = [",".join(pairs(mix)) for mix in options["mix"] if mix] or None
+    options["learning_rate"] = None if problem["learning_rate"] == 1 else problem["learning_rate"]
+    del options["minimize"]  # the objectives follow the question, which the page may change
+    return LineFlags(line=problem["kind"], **options)
 
 
 def _line(flags: LineFlags, stored: Result | None, source: Source) -> tuple[Record, Record | None]:
@@ -155,7 +150,7 @@ def _line(flags: LineFlags, stored: Result | None, source: Source) -> tuple[Reco
         flags = replace(flags, staff=str(path))
     if path := source.others.get("precedence"):
         flags = replace(flags, precedence=[str(path)])
-    problem = line_problem.problem(flags, "auto", stored and tables_of(stored.problem))
+    problem = line_problem.problem(flags, "auto", tables_of(stored.problem) if stored else None)
     return problem.describe(), problem.notes().get("today")
 
 

@@ -26,7 +26,7 @@ class Draft:
         found, first = self.found, self.problem["tiers"][0][0]
         if found and self.plan == found.best:
             return found
-        bound, value = found and found.lower_bound, self.plan["objectives"][first]
+        bound, value = found.lower_bound if found else None, self.plan["objectives"][first]
         notes = {name: x for name, x in (found.notes if found else {}).items() if name == "today"}
         if bound is not None and not self.faults and value <= bound + 1e-9 * abs(bound):
             notes |= {"gap": 0.0, "bounds": {first: bound}, "proved": [first]}

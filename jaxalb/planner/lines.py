@@ -157,7 +157,7 @@ def _changed(draft: Draft, stations: list[Record], locks: dict[str, str]) -> Dra
 
 
 def _opened(line: Line, stations: list[Record], gap: int, key: Key) -> Record:
-    """A new workstation after so many: on the free side of the last of them, or at a new position."""
+    """A new workstation after so many: on the free side of the last one, or at a new position."""
     position = stations[gap - 1]["position"] if gap else 0
     station: Record = {"position": position + 0.5, "tasks": []}
     if line.kind.sided:

@@ -82,8 +82,8 @@ def download(draft: Draft, kind: str) -> tuple[str, bytes]:
     """A file's name and its bytes. A plan with faults is only ever a table that says so."""
     if draft.faults:
         sheets = family_of(draft.problem).editable_sheets(draft)
-        faults = [["This plan breaks these rules"], *([fault] for fault in draft.faults)]
-        return "plan-with-faults.xlsx", workbook_bytes({"Faults": faults, **sheets})
+        listed = [["This plan breaks these rules"], *([fault] for fault in draft.faults)]
+        return "plan-with-faults.xlsx", workbook_bytes({"Faults": listed, **sheets})
     result, name = draft.result(), FILES[kind]
     if faults := check(result):
         raise InputError("\n".join(faults))

@@ -10,7 +10,7 @@ import jaxalb
 from tests.commands import run
 
 expect = pytest.importorskip("playwright.sync_api").expect
-expect.set_options(timeout=120_000)
+expect.set_options(timeout=45_000)
 SCRIPT = "<script>alert(1)</script>"
 CELLS = f"Task\tTime\tPredecessors\na\t6\t\nb\t4\ta\nc\t5\tb\nd\t5\tc\n{SCRIPT}\t3\t\nf\t4\td\n"
 
@@ -59,7 +59,7 @@ def test_a_line_from_pasted_cells_to_a_checked_download(serve, page, tmp_path, c
     task(page, "a").hover()
     page.mouse.down()
     last.hover()
-    expect(page.locator("[data-workstation].allowed")).to_have_count(1)
+    expect(page.locator("[data-workstation].allowed")).to_have_count(2)
     page.mouse.up()
     expect(faults.filter(has_text="'b' comes before its predecessor 'a'")).to_have_count(1)
     page.reload()
@@ -71,7 +71,7 @@ def test_a_line_from_pasted_cells_to_a_checked_download(serve, page, tmp_path, c
     expect(faults).to_have_count(0)
 
     click(page, "Compare")
-    task(page, SCRIPT).press("ArrowLeft")
+    task(page, SCRIPT).press("ArrowRight")
     expect(task(page, SCRIPT, 2)).to_be_visible()
     page.keyboard.press("l")
     expect(task(page, SCRIPT)).to_have_class(re.compile("locked"))

@@ -66,7 +66,7 @@ def test_the_guard(serve, tmp_path):
         assert request(address, "action", body)[0] == 400
     state = act(address, do="set", settings={"staff": __file__, "files": __file__})
     assert state["refusal"] == [] and "staff" not in state["settings"]
-    assert "Error" in act(address, do="example", name="../../pyproject")["messages"][0]
+    assert "motorcycle" in act(address, do="example", name="../../pyproject")["refusal"][0]
     state = json.loads(request(address, f"upload?name={tmp_path}/a.csv", "task,time\n1,2\n")[1])
     assert "/" not in state["name"] and not list(tmp_path.iterdir())
     assert request(address, "upload?name=big.csv", b"x" * (2**26 + 1))[0] == 413
@@ -125,7 +125,9 @@ def test_a_stored_plan_is_judged_and_edited(path):
     else:
         action = {"do": "move", "machine": result.problem["machines"][0]["id"], "x": -5, "y": 0}
     after = family.edited(draft, action)
-    assert after.plan != plan and family.view(after) and len(family.differences(draft, after)) == 1
+    assert family.view(after) != family.view(draft)
+    # A workstation that only changes its number has not moved.
+    assert len(family.differences(draft, after)) == (path.stem != "waiting")
     assert bool(after.faults) == bool(jaxalb.check(after.result()))
 
 

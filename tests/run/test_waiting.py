@@ -11,6 +11,7 @@ import jaxalb
 from experiments.generated import layered
 from jaxalb.core import programs
 from jaxalb.core.search import Clock
+from jaxalb.lines.search.pacing import Usage
 
 
 @pytest.fixture
@@ -18,6 +19,7 @@ def ticking(monkeypatch):
     """A clock on which each generation takes a second."""
     now = []
     monkeypatch.setattr(Clock, "spent", lambda _: float(len(now)))
+    monkeypatch.setattr(Usage, "affordable", lambda *_: 1)  # or rounds would grow without end
     return now.append
 
 

@@ -20,15 +20,16 @@ def restored_plant(problem: Record) -> Instance:
         problem.get("arrange", "rows"), problem.get("obstacles"), problem.get("points"), flows
     )
     instance = plant_instance(
-        *(problem["floor"], problem["machines"], None if flows else products, problem["down"]),
+        problem["floor"],
+        problem["machines"],
+        None if flows else products,
+        problem["down"],
         Costs(*(problem[name] for name in Costs._fields)),
-        *(
-            Uncertainty(None, 0, False, None, 0, 0),
-            problem["distance"],
-            problem["relayout"],
-            None,
-            more,
-        ),
+        Uncertainty(None, 0, False, None, 0, 0),
+        problem["distance"],
+        problem["relayout"],
+        None,
+        more,
     )
     arrays, tiers = instance.arrays, tuple(map(tuple, problem["tiers"]))
     if draws := problem.get("draws"):

@@ -8,7 +8,7 @@ const SNAP_PIXELS = 7;
 let period = 0;
 
 // Without `page`, the floor is a picture of a plan that is kept for comparison.
-export function draw(plan, width, moved, page) {
+export function draw(into, plan, width, moved, page) {
   period = Math.min(period, plan.periods.length - 1);
   const { floor } = plan;
   const layout = plan.periods[period];
@@ -19,7 +19,8 @@ export function draw(plan, width, moved, page) {
   const heaviest = Math.max(...layout.flows.map((flow) => Math.abs(flow.flow)));
 
   const arrow = ({ flow, path }) => {
-    const [from, to] = path.slice(-2);
+    const span = ([a, b]) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+    const [from, to] = path.slice(1).map((end, index) => [path[index], end]).sort((a, b) => span(b) - span(a))[0];
     const angle = (-180 / Math.PI) * Math.atan2(to[1] - from[1], to[0] - from[0]);
     const middle = at({ x: (from[0] + to[0]) / 2, y: (from[1] + to[1]) / 2 });
     return svg("g", { class: classes({ flow: true, apart: flow < 0 }) },
@@ -45,7 +46,7 @@ export function draw(plan, width, moved, page) {
   const [length, depth] = [floor.length * scale, floor.width * scale];
   const periods = plan.periods.map((_, index) => h("button", { "aria-pressed": String(index === period),
     click: () => { period = index; page.redraw(); } }, `Period ${index + 1}`));
-  return h("div", { class: "floor" },
+  into.replaceChildren(h("div", { class: "floor" },
     page && periods.length > 1 && h("p", {}, periods),
     svg("svg", { width: length + 40, height: depth + 34, viewBox: `-20 -10 ${length + 40} ${depth + 34}` },
       svg("rect", { class: "ground", width: length, height: depth }),
@@ -55,7 +56,7 @@ export function draw(plan, width, moved, page) {
       layout.machines.map(machine),
       layout.flows.map(arrow),
       plan.points.map((point) => svg("g", { class: "point", transform: at(point) },
-        svg("circle", { r: 5 }), svg("text", { y: 16 }, point.id)))));
+        svg("circle", { r: 5 }), svg("text", { y: 16 }, point.id))))));
 }
 
 const describe = (box) =>

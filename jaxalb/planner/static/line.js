@@ -3,31 +3,36 @@
 import { $, classes, follow, h, number } from "./dom.js";
 
 export const HELP = "Drag a task. Or choose one: ← → move it, N opens a workstation, L locks it.";
-const HUES = [212, 32, 142, 268, 182, 52, 322, 92];
+const HUES = [214, 168, 236, 192, 42];
 const COLUMN_PIXELS = 46;
 
 const endOf = (station) => Math.max(...station.tasks.map((task) => task.start + task.time)) / station.workers;
 
+let shown = null; // the plan that can be edited
+let columns = new Map(); // its elements by all that they show: an edit changes few of them
+
 // Without `page`, the chart is a picture of a plan that is kept for comparison.
-export function draw(plan, width, moved, page) {
+export function draw(into, plan, width, moved, page) {
   const stations = plan.workstations;
   const rows = Math.ceil((stations.length + 1) / Math.max(2, Math.floor(width / COLUMN_PIXELS)));
   const height = Math.max(120, Math.min(400, (innerHeight - 300) / rows - 46));
-  const top = Math.max(1.08 * plan.cycle, ...stations.map(endOf)) || 1;
+  const over = Math.max(...stations.map(endOf)) / (plan.cycle || 1);
+  const top = (plan.cycle || 1) * 1.2 ** Math.max(1, Math.ceil(Math.log(over) / Math.log(1.2)));
   const pixels = (time) => `${(time / top) * height}px`;
+  const tallness = (task, station) => (task.time / station.workers / top) * height;
   const hues = new Map(stations.flatMap((x) => x.tasks.map((task) => task.key)).sort()
     .map((key, index) => [key, HUES[index % HUES.length]]));
 
   const block = (task, station, index) => h("div", {
     class: classes({ task: true, faulty: task.faulty, locked: task.lock, moved: moved.has(task.key),
-      thin: (task.time / station.workers / top) * height < 11 }),
+      thin: tallness(task, station) < 11, tall: tallness(task, station) > 44 }),
     style: { bottom: pixels(task.start / station.workers), height: pixels(task.time / station.workers),
       "--hue": hues.get(task.key) },
     title: describe(task),
     ...(page && {
       "data-task": task.id, "data-key": task.key, tabindex: 0, "aria-label": describe(task),
-      focus: () => choose(plan, task, index, page),
-      keydown: (event) => onKey(event, plan, task, index, page),
+      focus: () => choose(shown, task, index, page),
+      keydown: (event) => onKey(event, shown, task, index, page),
       pointerdown: (event) => drag(event, task, page),
     }),
   }, h("span", {}, marks(task, moved), h("b", {}, task.name), " ", task.description));
@@ -46,11 +51,20 @@ export function draw(plan, width, moved, page) {
       [crew, station.machines.join(", ")].map((text) => text && h("small", { title: text }, text)));
   };
 
-  return h("div", { class: "line", style: { "--height": `${height}px`, "--cycle": pixels(plan.cycle),
-    "--columns": Math.ceil((stations.length + 1) / rows) } },
-    stations.map(column),
-    h("div", { class: "station new", "data-gap": page && stations.length },
-      h("div", { class: "stack" }, h("i", {}, `cycle ${number(plan.cycle)}`), page && h("span", {}, "new"))));
+  const last = () => h("div", { class: "station new", "data-gap": page && stations.length },
+    h("div", { class: "stack" }, h("i", {}, `cycle ${number(plan.cycle)}`), page && h("span", {}, "new")));
+
+  const built = new Map([...stations, null].map((station, index) => {
+    const looks = JSON.stringify([station, index, top, height, station?.tasks.map((x) => moved.has(x.key))]);
+    return [looks, (page && columns.get(looks)) || (station ? column(station, index) : last())];
+  }));
+  if (page) [shown, columns] = [plan, built];
+  if (!into.querySelector(".line")) into.replaceChildren(h("div", { class: "line" }));
+  const chart = into.firstChild;
+  chart.style.cssText = `--height: ${height}px; --cycle: ${pixels(plan.cycle)}; --columns: ${Math.ceil(built.size / rows)}`;
+  const wanted = [...built.values()];
+  for (const old of [...chart.children]) if (!wanted.includes(old)) old.remove();
+  wanted.forEach((element, index) => chart.children[index] === element || chart.insertBefore(element, chart.children[index] ?? null));
 }
 
 const marks = (task, moved) =>
@@ -97,6 +111,12 @@ function drag(press, task, page) {
   let over = null;
   const end = () => {
     ghost.remove();
+    for (const marked of document.querySelectorAll(".allowed, .barred, .over, .lifted")) {
+      marked.classList.remove("allowed", "barred", "over", "lifted");
+    }
+  };
+  const cancel = () => {
+    end();
     page.redraw();
   };
   follow(press, {
@@ -119,10 +139,10 @@ function drag(press, task, page) {
     },
     drop(event) {
       const { gap, workstation } = placeAt(event)?.dataset ?? {};
-      if (!gap && !workstation) return end();
-      ghost.remove();
+      if (!gap && !workstation) return cancel();
+      end();
       page.act({ do: "move", task: task.key, ...(gap ? { gap: +gap } : { workstation: workstation - 1 }) });
     },
-    cancel: end,
+    cancel,
   });
 }

@@ -100,7 +100,7 @@ function draw() {
   }
   $("[data-file=drawing]").hidden = state.family !== "floor";
   $("#compare").setAttribute("aria-pressed", Boolean(state.comparison));
-  $("#closeness").hidden = $("#current").hidden = !plan;
+  $("#closeness").hidden = $("#plans").hidden = !plan;
   const errors = state.refusal.map((text) => `Error: ${text}`);
   const warnings = state.notes.filter((text) => text.startsWith("Warning"));
   $("#messages").replaceChildren(...[...new Set([...errors.slice(0, 6), ...state.messages, ...warnings])]
@@ -123,16 +123,18 @@ function drawPlans() {
     $("#rules").hidden = true;
     return;
   }
+  const width = $("#chart").clientWidth;
   page.showVerdict(plan);
   $("#caption").textContent = state.family === "floor" ? "Floor" : "Loads";
   $("#help").textContent = family.HELP;
-  const width = $("#chart").clientWidth;
-  $("#chart").replaceChildren(family.draw(plan, width, moved, page));
+  family.draw($("#chart"), plan, width, moved, page);
   if (comparison) {
     $("#kept small").textContent = comparison.plan.figures.map(([name, value]) => `${name} ${value}`).join(" · ");
-    $("#kept div").replaceChildren(family.draw(comparison.plan, width, moved));
+    family.draw($("#kept > div"), comparison.plan, width, moved);
   }
-  if (focused) [...document.querySelectorAll("[data-key]")].find((x) => x.dataset.key === chosen)?.focus({ preventScroll: true });
+  const element = [...document.querySelectorAll("[data-key]")].find((x) => x.dataset.key === chosen);
+  if (element === document.activeElement) element.dispatchEvent(new Event("focus"));
+  else if (focused) element?.focus({ preventScroll: true });
 }
 
 function drawLists() {

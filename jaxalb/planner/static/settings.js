@@ -39,7 +39,7 @@ export function drawSettings(state, page) {
   const form = $("#settings");
   const field = ([name, [label, hint]]) => {
     const own = { name, change: (event) => page.act({ do: "set", settings: { [name]: event.target.value } }) };
-    return name in state.settings && h("label", { class: name }, label,
+    return name in state.settings && h("label", { "data-setting": name }, label,
       Array.isArray(hint) ? select(own, hint, "", "automatic") : h("input", { ...own, placeholder: hint }));
   };
   const other = ([role, label]) => h("label", { class: "file" }, `${label}: ${state.others[role] ?? "add a file"}`,
