@@ -16,14 +16,15 @@ NAMES = """FixedSites InputError NoPlanError ParallelLines ParallelULines Plant 
 SingleRow StraightLine Task Tasks TwoSidedLine ULine bbo bbo_single check compare custom_problem
 dpso evaluate example_tasks figures front_indicators ga generate_plant moead nsga2 read_layout
 read_result read_tasks solve write_picture write_plan write_report write_result
-Algorithm Comparison Info Problem State to_result"""
+Algorithm Comparison Info Problem State to_result flow_line simulate"""
 HARDWARE = "device devices coordinator processes process-id"
 SEARCH = """algorithm population population-size generations seconds target seed set islands
 checkpoint json report plan picture solution"""
 LINE = """example line cycle-time stations demand available-time learning-rate mix mix-rule decoder
 limit workstations minimize sheet columns precedence in-order time-unit keep-rows
 max-machines max-workers workers staff confidence"""
-LAYOUT = """example format relayout move-cost move-cost-per-metre distance variation draw-demand
+LAYOUT = """sizes floor gap arrange weights
+example format relayout move-cost move-cost-per-metre distance variation draw-demand
 draws breakdowns draw-seed minimize"""
 COMPARE = (
     "algorithms algorithm seeds seed population population-size generations set csv history plot"
@@ -36,7 +37,9 @@ FLAGS = {
     "report": "output solution report plan picture",
     "template": "force",
     "info": HARDWARE,
-    "gpu-check": "device largest",
+    "open": f"port no-browser {LINE} {LAYOUT} {SEARCH} {HARDWARE}",
+    "simulate": "solution buffers buffer-budget units replications cv seed rank json report",
+    "gpu-check": "device largest only json",
 }
 
 
@@ -72,6 +75,7 @@ def test_a_wheel_runs_outside_the_checkout(tmp_path):
     pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-build-isolation"]
     subprocess.run([*pip, "--no-index", "--target", site, source], check=True)
     assert (site / "jaxalb" / "py.typed").exists()
+    assert (site / "jaxalb" / "planner" / "static" / "main.js").exists()
     program = "import jaxalb.cli.main as m; assert '/site/' in m.__file__; m.main()"
     for command, example in (("balance", "motorcycle"), ("layout", "maintenance")):
         flags = [command, "--example", example, "--seconds", "0.01", "--report", f"{command}.html"]

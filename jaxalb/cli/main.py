@@ -19,7 +19,9 @@ from jaxalb.cli.compare import compare
 from jaxalb.cli.compile_cache import UNREADABLE
 from jaxalb.cli.info import gpu_check, info
 from jaxalb.cli.layout import layout
+from jaxalb.cli.open import open_planner
 from jaxalb.cli.report import report
+from jaxalb.cli.simulate import simulate
 from jaxalb.cli.template import template
 from jaxalb.cli.terminal import escape_unencodable, say
 from jaxalb.core.errors import InputError, InputWarning, NoPlanError
@@ -33,6 +35,8 @@ app = typer.Typer(
 )
 app.command()(balance)
 app.command()(layout)
+app.command("open")(open_planner)
+app.command()(simulate)
 app.command()(check)
 app.command()(report)
 app.command()(template)
@@ -91,7 +95,7 @@ def _run(arguments: list[str] | None) -> None:
         sys.exit(1)
     except (RuntimeError, ValueError) as error:
         if "jax" in sys.modules:
-            from jaxalb.cli.hardware import leave_if_lost
+            from jaxalb.cli.hosts import leave_if_lost
 
             leave_if_lost(error)
         raise

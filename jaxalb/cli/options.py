@@ -111,7 +111,9 @@ class SearchOptions:
         str,
         flag("auto (default), bbo, nsga2, moead, dpso, ga, bbo_single; comsoal, tabu.", "NAME"),
     ] = "auto"
-    population: Annotated[int | None, flag("Strings in a generation.", "N")] = None
+    population: Annotated[
+        int | None, flag("Strings in a generation, or the width of auto.", "N")
+    ] = None
     population_size: Annotated[int | None, synonym("--population-size")] = None
     generations: Annotated[
         int | None, flag("Stop after so many; alone, it repeats exactly.", "G")
@@ -137,5 +139,5 @@ class Outputs:
     )
     report: Annotated[str | None, flag("Write a page with charts.", "PATH.html")] = None
     plan: Annotated[str | None, flag("Write the plan as a table.", "PATH.xlsx|csv")] = None
-    picture: Annotated[str | None, flag("Write the main figure.", "PATH.svg|png")] = None
+    picture: Annotated[str | None, flag("Write the main figure.", "PATH.svg|png|dxf")] = None
     solution: Annotated[int, flag("The plan of a front to print and write (default 1).", "N")] = 1

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
 
-from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
@@ -15,8 +15,11 @@ from jaxalb.report import wording
 from jaxalb.report.drawing import figure_bytes
 from jaxalb.report.figure_set import paint, plan_painters, search_painters
 from jaxalb.report.lines.plan import LinePlan, Record
+from jaxalb.report.simulation import table as simulated
+from jaxalb.report.simulation.charts import painters as simulation_painters
 from jaxalb.report.wording import number, objective_name
 from jaxalb.run.result import Result
+from jaxalb.simulation.outcome import Simulation
 
 # A long front would make the page slow to write and to open, so its later plans get less.
 _MOST_DRAWN_PLANS = 4
@@ -57,17 +60,35 @@ def report_html(result: Result, solution: int = 0) -> str:
         for rank, index in enumerate(order)
     ]
     today = result.notes.get("today") if is_line else None
-    return _template().render(
-        title=wording.title(problem),
-        sources=[PureWindowsPath(line["source"]).name for line in lines if "source" in line],
-        facts=wording.problem_facts(problem),
-        names=wording.objective_names(result),
-        solutions=result.solutions,
-        plans=plans,
-        shared=_inline(search_painters(result), "all"),
-        today=today and LinePlan(result, today),
-        today_faults=today.get("faults", []) if today else [],
-        run=wording.run_summary(result.run),
+    return (
+        _templates()
+        .get_template("report.html")
+        .render(
+            title=wording.title(problem),
+            sources=[PureWindowsPath(line["source"]).name for line in lines if "source" in line],
+            facts=wording.problem_facts(problem),
+            names=wording.objective_names(result),
+            solutions=result.solutions,
+            plans=plans,
+            shared=_inline(search_painters(result), "all"),
+            today=today and LinePlan(result, today),
+            today_faults=today.get("faults", []) if today else [],
+            run=wording.run_summary(result.run),
+        )
+    )
+
+
+def simulation_html(found: Simulation) -> str:
+    return (
+        _templates()
+        .get_template("simulation.html")
+        .render(
+            figures=[Card(*figure) for figure in simulated.key_figures(found)],
+            charts=_inline(simulation_painters(found), "all"),
+            workstations=simulated.workstation_rows(found),
+            ranking=simulated.ranking_rows(found),
+            remarks=simulated.remarks(found),
+        )
     )
 
 
@@ -84,6 +105,9 @@ def _contents(result: Result, solution: Record) -> dict[str, Any]:
         cards += [Card(objective_name(n), number(solution[n])) for n in totals if n in solution]
         if saving := wording.saving(result, solution):
             cards.append(Card("best robust layout", number(result.notes["robust_cost"]), saving))
+        if "saving" in solution and "today" in result.notes:
+            today = number(result.notes["today"]["objectives"]["cost"])
+            cards.append(Card("saving", number(solution["saving"]), f"today costs {today}"))
         return {"cards": cards, "periods": _periods(result.problem, solution)}
     plan = LinePlan(result, solution)
     cards.append(Card("efficiency", f"{plan.efficiency:.1%}", f"at {plan.pace_name}"))
@@ -103,6 +127,7 @@ def _periods(problem: Record, solution: Record) -> list[Period]:
         handling = None if distance is None else distance * problem.get("handling_cost", 1)
         moves = [move["id"] for move in layout.get("moves", [])]
         moving, order = layout.get("moving_cost", 0), layout.get("order", [])
+        order = [] if "arrange" in problem else order
         periods.append(Period(distance, handling, moves, moving, order, _outages(problem, index)))
     return periods
 
@@ -137,7 +162,7 @@ def _shown(value: Any) -> Any:
 
 
 @cache
-def _template() -> Template:
+def _templates() -> Environment:
     environment = Environment(
         loader=PackageLoader("jaxalb.report"),
         autoescape=True,
@@ -153,4 +178,4 @@ def _template() -> Template:
         "objective": objective_name,
         "colour": wording.colour,
     }
-    return environment.get_template("report.html")
+    return environment

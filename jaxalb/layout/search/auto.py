@@ -21,7 +21,7 @@ from jaxalb.layout.search.annealing import Annealing
 from jaxalb.layout.search.front import Front
 from jaxalb.layout.search.insertion import Insertion
 from jaxalb.layout.search.planning import plan_round
-from jaxalb.layout.search.rounds import Orders, Round, Walkers
+from jaxalb.layout.search.rounds import Orders, Round, Walkers, best_of_teams
 from jaxalb.layout.search.schedule import cheapest_plan, neighbouring_plans
 from jaxalb.layout.search.tabu import Tabu
 
@@ -30,6 +30,7 @@ _MOST_ENUMERATED = 8  # machines; 6 for re-layout, which compares every layout w
 _ENUMERATION_BYTES = 1e9
 _POLISH_BYTES = 8e6
 _POOL = 64
+_FOCUS = 6  # the first round that is long
 _PATIENCE = 0.4  # seconds, for ten machines
 _LONGEST_ROUND = 128  # generations
 
@@ -67,6 +68,8 @@ class LayoutSearch(Search):
         random = self._setup.random(2, generation)
         now, found, evaluations = self._walkers.step(self._round, random)
         self._round = now._replace(done=now.done + 1)
+        if self._model.form.layouts > 1 and len(found) > 2 * _POOL:  # each meets each in the pool
+            found = found[best_of_teams(self._model, now, found, 2 * _POOL)]
         objectives = self._add_layouts(found)
         if self._model.form.layouts > 1 or len(self._model.form.objective_names) > 1:
             count = int(np.clip(_POLISH_BYTES / self._model.working_bytes, 8, 1024))
@@ -79,7 +82,9 @@ class LayoutSearch(Search):
     def _planned(self, length: int) -> Round:
         revise = self._number % 2 == (self._setup.start is None)
         random = self._setup.random(1, self._number)
-        plans = self._front.plans, self._robust.plans
+        # Long rounds go to the spans that short ones have found promising, but not all of them.
+        focused = self._number >= _FOCUS and self._number % 8 != 2 and self._front.valid
+        plans = self._front.plans, self._robust.plans, self._pool if focused else None
         return plan_round(self._model, self._walkers.count, *plans, revise, length, random)
 
     def _length(self, generation: int) -> int:

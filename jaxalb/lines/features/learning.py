@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 from typing import ClassVar, NamedTuple, Self
 
 import jax.numpy as jnp
@@ -9,6 +11,7 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Float, Int
 
+from jaxalb.core.backend import on_cpu
 from jaxalb.core.columns import largest, least, own, total, with_own
 from jaxalb.lines.features.contracts import Batch, BySide, Slot, Timing, on_side
 from jaxalb.lines.instance.arrays import Numbers, Relaxation
@@ -20,7 +23,8 @@ _TASK = (1 << 15) - 1
 
 
 class _Groups(NamedTuple):
-    """Connected groups as trees of tasks, the smaller hung under the larger."""
+    """Connected groups as trees of tasks, the smaller hung under the larger. On a GPU, each
+    task hangs straight under the last one of its group."""
 
     parent: Int[Array, "tasks batch"]
     practice: Float[Array, "channels tasks batch"]  # at a root, its group's actual time
@@ -59,7 +63,7 @@ class Learning(Timing):
         return _Groups(tasks, jnp.zeros((channels, slots, batch), jnp.float32))
 
     def step(self, state: _Groups, slot: Slot) -> tuple[Slot, _Joining]:
-        roots = _roots(state.parent, slot.before)
+        roots = (_roots if on_cpu() else own)(state.parent, slot.before)
         later = jnp.tri(len(roots), dtype=jnp.int32)[..., None]
         first = least(roots[:, None] ^ roots | later) != 0
         totals = own(state.practice, roots)
@@ -72,7 +76,7 @@ class Learning(Timing):
         exact = slot.time * (1 + practice) ** self.exponent
         ticks = jnp.minimum(jnp.ceil(exact * (1 - _FLOAT_ERROR)).astype(jnp.int32), slot.time)
         biggest = largest(groups.swapaxes(0, 1))
-        time, settled = jnp.where(practice > 0, ticks, slot.time), (biggest < 0).all(0)
+        time, settled = jnp.where(practice > 0, ticks, slot.time), largest(biggest) < 0
         joining = _Joining(practice + exact / self.scale, groups, biggest)
         return slot._replace(time=time, settled=settled), joining
 
@@ -81,6 +85,11 @@ class Learning(Timing):
     ) -> _Groups:
         practice, groups, biggest = (on_side(x, side) for x in pending)
         real = task < len(state.parent) - 1
+        if not on_cpu():
+            roots = [jnp.where(real & (x >= 0), x & _TASK, task) for x in groups]
+            joins = reduce(or_, [state.parent == x for x in roots])
+            parent = jnp.where(joins, task, state.parent)
+            return _Groups(parent, with_own(state.practice, practice, task))
         root = jnp.where(real & (biggest >= 0), biggest & _TASK, task)
         smaller = jnp.where(real & (groups != biggest), groups, -1)
 

@@ -1,18 +1,31 @@
 """Which task goes next on the open station, and on which side.
 
 A cheap test on all chain heads finds the task to try. On a plain line that test is exact. On any
-other the task is then tried in full, and passed over if it fails.
+other the task is then tried in full, and passed over if it fails. A GPU tries all heads in full at
+once, so that no step is spent on passing.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jaxtyping import Array
 
-from jaxalb.core.columns import at, columns_at, kept, largest
+from jaxalb.core.backend import on_cpu
+from jaxalb.core.columns import at, columns_at, kept, largest, largest_of_all
 from jaxalb.lines.features.contracts import Batch, BySide, Mask, Slot, on_side
 from jaxalb.lines.kernel.builder import Build, placed
-from jaxalb.lines.kernel.frontier import FITS, NODE, URGENT, Priority, heads, highest, with_head
+from jaxalb.lines.kernel.frontier import (
+    FITS,
+    NODE,
+    URGENT,
+    Priority,
+    heads,
+    highest,
+    of_head,
+    ready,
+    with_head,
+)
 from jaxalb.lines.kernel.model import FULL, Model
 from jaxalb.lines.kernel.schedule import slot_for
 
@@ -45,7 +58,7 @@ def _room(model: Model, build: Build, vary: Variation | None) -> BySide:
     if build.staffing is not None:
         workers = jnp.maximum(model.crews.size(build.staffing.crew), 1)
         most = jnp.minimum(most, FULL // workers) * workers
-    return most - build.station.end[:, 0]
+    return jnp.stack([most - end[0] for end in build.station.end])
 
 
 def _crew_room(model: Model, build: Build, nodes: Array, vary: Variation | None = None) -> Array:
@@ -117,6 +130,8 @@ def attempt(
 
     If nothing may go on an empty station, the highest task goes there all the same.
     """
+    if build.passed is not None and not on_cpu():
+        return _attempt_on_all(model, build, priority, active, vary)
     node, fit = choose(model, build, vary)
     active &= node != model.none
     empty, task = build.station.tasks == 0, model.task_of(node)
@@ -142,6 +157,33 @@ def attempt(
     return placed(model, build, node, priority, side, tried), node, side, full
 
 
+def _attempt_on_all(
+    model: Model, build: Build, priority: Priority, active: Mask, vary: Variation | None
+) -> tuple[Build, Batch, Batch, Mask]:
+    """The first attempt that would place a task or close the station."""
+
+    def judged(node: Batch) -> tuple[tuple[Slot, list[Any]], tuple[Mask, Mask, Batch, Mask]]:
+        tried = slot_for(model, build.schedule, model.task_of(node), build.open_workstations)
+        return tried, _judge(model, build, node, tried[0], vary)
+
+    by_head = jax.vmap(jax.vmap(judged))(heads(model, build.frontier))
+    _, wanted, _, final = by_head[1]
+    empty, passed, fills = build.station.tasks == 0, build.passed, model.form.decoder == "fill"
+    assert passed is not None
+    failed = ~wanted & (fills | empty)
+    node, fit = choose(model, build._replace(passed=passed | failed), vary)
+    tried, (sound, good, side, _) = jax.tree.map(lambda x: of_head(model, x, node), by_head)
+    go = active & (node != model.none) & jnp.where(fit, good, empty)
+    if not fills:  # what was passed over for good no longer closes the station
+        ranks = build.frontier.key | urgency(model, build)
+        chosen = largest_of_all(jnp.where(heads(model, build.frontier) == node, ranks, -1))
+        passed |= _FOR_GOOD * (failed & final & ready(build.frontier) & (~fit | (ranks > chosen)))
+        passed = with_head(model, passed, node, 0 * node)
+    build = build._replace(passed=passed, broken=build.broken + (go & ~sound))
+    node = jnp.where(go, node, model.none)
+    return placed(model, build, node, priority, side, tried), node, side, ~go
+
+
 def _judge(
     model: Model, build: Build, node: Batch, slot: Slot, vary: Variation | None
 ) -> tuple[Mask, Mask, Batch, Mask]:
@@ -149,7 +191,9 @@ def _judge(
     station, room = build.station, _room(model, build, vary)
     start = jnp.maximum(station.end, slot.release)
     spent = (start + slot.time - station.end)[:, 0]
-    own_side = jnp.ones((), bool) if model.sides is None else at(model.sides.T, node).T
+    own_side = (
+        jnp.ones((), bool) if model.sides is None else jnp.stack([at(x, node) for x in model.sides])
+    )
     sound, prudent = own_side, jnp.ones((), bool)
     for index, (capacity, sums) in enumerate(zip(model.capacities, station.sums, strict=True)):
         if model.workforce and not index:
@@ -163,7 +207,7 @@ def _judge(
         sound, prudent = sound & allowed, prudent & safe
     possible = sound & (spent <= room)
     wanted = possible & (prudent if vary is None else prudent | vary.risky)
-    final = ~possible.any(0) & slot.settled
+    final = ~largest(possible) & slot.settled
     if not model.form.kind.sided:
         return sound[0], wanted[0], jnp.zeros_like(node), final
 
@@ -175,4 +219,4 @@ def _judge(
     right = jnp.where(fills & (spent[0] != spent[1]), spent[0] > spent[1], later > 0)
     standing = wanted.astype(jnp.int32) + sound + own_side
     side = jnp.where(standing[0] == standing[1], right, standing[1] > standing[0]).astype(jnp.int32)
-    return on_side(sound, side), wanted.any(0), side, final
+    return on_side(sound, side), largest(wanted), side, final
