@@ -33,7 +33,8 @@ def worker(options):
     else:
         tables = graph(options.data, "MITCHELL"), graph(options.data, "JACKSON")
         problem = jaxalb.ParallelULines(*tables, 30)
-    problem.bounds = lambda best: {}  # a proved optimum would end the run early
+    if name != "tours":  # a proved optimum would end the run early
+        problem.bounds = lambda best: {}
     for size in map(int, sizes):  # ascending, so that each peak is that of its own size
         steps, began = [], time.perf_counter()
         islands = None if name == "tonge" else 1
