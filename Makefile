@@ -1,6 +1,6 @@
 PYTHON := .venv/bin/python
 
-.PHONY: demo test test-newest test-audit lint peers
+.PHONY: demo test test-newest test-audit lint docs peers
 
 # The exact search proves the first line at once. The second needs the batched search.
 demo: .venv/installed
@@ -34,6 +34,10 @@ lint: .venv/installed-test
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
 	$(PYTHON) -m mypy
+
+# The manual as a site in build/site. A broken link or a missing name fails it.
+docs: .venv/installed-docs
+	$(PYTHON) -m mkdocs build --strict
 
 # The solvers that experiments/ compares against.
 peers: .venv/installed-peers

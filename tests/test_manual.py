@@ -1,11 +1,15 @@
-"""Every page's files, commands and Python, in order, in an empty folder."""
+"""Every page's files, commands and Python, in order, in an empty folder; and the docstrings'."""
 
+import doctest
 import re
 import shlex
 from pathlib import Path
 
+import jax
+import numpy as np
 import pytest
 
+import jaxalb
 from tests.commands import run
 
 ROOT = Path(__file__).parents[1]
@@ -36,3 +40,16 @@ def test_links_lead_somewhere(page):
         assert (page.parent / target).exists(), target
         if anchor:
             assert f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text().lower()
+
+
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r"^::: jaxalb\.(\S+)", (ROOT / "docs" / "api.md").read_text(), re.MULTILINE)
+    assert sorted(listed) == sorted(jaxalb.__all__)
+
+
+@pytest.mark.parametrize("name", [x for x in jaxalb.__all__ if ">>>" in getattr(jaxalb, x).__doc__])
+def test_docstring_examples(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"jax": jax, "jnp": jax.numpy, "np": np, "jaxalb": jaxalb}
+    test = doctest.DocTestParser().get_doctest(getattr(jaxalb, name).__doc__, names, name, None, 0)
+    assert doctest.DocTestRunner().run(test).failed == 0

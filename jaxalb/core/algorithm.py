@@ -57,10 +57,18 @@ def sizes(
 
 @dataclass(frozen=True, eq=False)
 class Algorithm(ABC):
-    """A pytree of settings: rates are leaves, and sizes are static.
+    """A general algorithm, as a pytree of settings: rates are leaves, and sizes are static.
 
     `init` scores nothing. The first `ask` hands out the first population, so that every
     generation costs `population` evaluations and an outside simulator sees them all.
+
+    Examples:
+        >>> line = jaxalb.StraightLine(jaxalb.example_tasks("eleven"))
+        >>> algorithm, keys = jaxalb.nsga2(32), jax.random.split(jax.random.key(0))
+        >>> state = algorithm.init(keys[0], line)
+        >>> state, info = jax.jit(algorithm.step)(keys[1], state, line)
+        >>> int(state.generation), int(info.valid)
+        (1, 32)
     """
 
     population_size: int = field(metadata=STATIC)

@@ -91,6 +91,11 @@ def custom_problem(
     The function returns one objective, several, or a `Score` with a violation. `data` is a
     pytree of arrays and is traced. `minimize` names the objectives in tiers; by default they
     form one tier. With no function, the problem serves `ask` and `tell` alone.
+
+    Examples:
+        >>> problem = jaxalb.custom_problem(lambda order: abs(jnp.diff(order)).sum(), 4)
+        >>> jaxalb.evaluate(problem, [[0, 1, 2, 3], [0, 2, 1, 3]]).objectives.tolist()
+        [[3.0], [5.0]]
     """
     size = whole("size", size)
     if function is None:

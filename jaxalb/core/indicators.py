@@ -29,6 +29,11 @@ def front_indicators(fronts: Sequence[ArrayLike], earlier: int = 0) -> list[Indi
 
     The first `earlier` columns are earlier tiers. An empty front, or one that loses on them, has
     None.
+
+    Examples:
+        >>> whole, part = jaxalb.front_indicators([[[0, 1], [1, 0]], [[0, 1]]])
+        >>> float(whole.ratio_2), float(part.ratio_2)
+        (1.0, 0.5)
     """
     import moocore
 

@@ -61,6 +61,12 @@ def evaluate(problem: Problem, population: Int[ArrayLike, "strings size"]) -> Sc
     """Score a population of permutations of 0..n-1: objectives [P, k] and violation [P].
 
     NumPy arrays and lists are refused unless they are permutations. JAX arrays are trusted.
+
+    Examples:
+        >>> line = jaxalb.StraightLine(jaxalb.example_tasks("eleven"))
+        >>> score = jaxalb.evaluate(line, np.random.default_rng(0).random((64, 11)).argsort())
+        >>> score.objectives.shape, bool(score.violation.any())
+        ((64, 2), False)
     """
     size = instance("problem", problem, Problem).size
     return _evaluate(problem, jnp.asarray(checked_strings("population", population, size)))

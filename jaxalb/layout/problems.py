@@ -172,6 +172,14 @@ class Plant(LayoutProblem):
     Uncertain demand gives the front of `cost` (the mean) and `worst_cost` (the mean of the worst
     5% of `draws` draws), unless `draw_demand` fixes one draw to plan for. `breakdowns` is the
     share of machines that fails in each period. `draw_seed` decides all these draws.
+
+    Examples:
+        >>> machines = [{"id": name, "length": 2, "width": 2} for name in ("saw", "mill")]
+        >>> flows = [{"from": "saw", "to": "mill", "quantity": 10}]
+        >>> floor = {"length": 9, "width": 6, "gap": 1}
+        >>> plant = jaxalb.Plant(floor, machines, flows=flows, arrange="free")
+        >>> round(jaxalb.solve(plant, generations=1).best["objectives"]["cost"])
+        30
     """
 
     _model_class = PlantModel
@@ -213,6 +221,12 @@ class FixedSites(LayoutProblem):
 
     `flows` is one matrix, or one for each period. With `relayout` each period has its own layout,
     and a machine that changes site pays its `move_cost` and `move_cost_per_metre` of the way.
+
+    Examples:
+        >>> flows = [[0, 0, 5], [0, 0, 0], [0, 1, 0]]
+        >>> sites = jaxalb.FixedSites(flows, [[0, 1, 2], [1, 0, 1], [2, 1, 0]])
+        >>> jaxalb.solve(sites).best["objectives"]
+        {'cost': 6.0}
     """
 
     _model_class = SitesModel
@@ -237,6 +251,11 @@ class SingleRow(LayoutProblem):
     """Machines in one row, at a cost of weight times the distance between centres, over pairs.
 
     `weights` is symmetric, or has zeros on one side of its diagonal.
+
+    Examples:
+        >>> row = jaxalb.SingleRow([2, 4, 6], [[0, 1, 1], [0, 0, 0], [0, 0, 0]])
+        >>> jaxalb.solve(row).best["objectives"]
+        {'cost': 7.0}
     """
 
     _model_class = RowModel

@@ -132,23 +132,58 @@ class StraightLine(_SingleLine, kind="straight"):
     """One workstation at each position.
 
     Give `cycle_time` for the fewest workstations, `stations` for the shortest cycle time, or both
-    for the most even loads. `minimize` lists tiers, each a name or a list of names.
+    for the most even loads. With neither, the table's own cycle time or count is used. Every kind
+    of line takes `mix`, `mix_rule`, `decoder`, `minimize`, `limit` and `max_machines`.
 
-    Every line also takes `limit` and `max_machines`. Straight and U lines take `max_workers`,
-    `workers`, `confidence`, and `staff`: a file, or times as in `{"Ann": {"cut": 4}}`.
+    | Keyword | Meaning |
+    |---|---|
+    | `learning_rate` | Above 0 and up to 1, which is no learning |
+    | `mix`, `mix_rule` | The models' shares, as `{"A": 1, "B": 2}`; `average` or `peak` |
+    | `decoder` | `fill` or `sequence`: how a string becomes a plan |
+    | `minimize` | Tiers of objectives, each a name or a list of names |
+    | `limit` | The most of a column on one workstation, as `{"area": 4}` |
+    | `max_machines`, `max_workers` | The most machine types, and workers, on one workstation |
+    | `workers` | Exactly so many workers |
+    | `staff` | A file, or times as in `{"Ann": {"cut": 4}}` |
+    | `confidence` | The chance with which each workstation must keep the cycle |
+
+    Examples:
+        >>> line = jaxalb.StraightLine(jaxalb.example_tasks("buxey"), stations=7)
+        >>> line.size, line.objective_names
+        (29, ('cycle_time', 'variance'))
+        >>> jaxalb.solve(line).best["objectives"]["cycle_time"]
+        47.0
     """
 
 
 class ULine(_SingleLine, kind="u"):
-    """A U: each workstation serves a front and a back leg. The questions are a straight line's."""
+    """A U: each workstation serves a front and a back leg. The questions are a straight line's.
+
+    Examples:
+        >>> line = jaxalb.ULine(jaxalb.example_tasks("buxey"), 54, minimize=["workstations"])
+        >>> len(jaxalb.solve(line).best["workstations"])
+        6
+    """
 
 
 class TwoSidedLine(_SingleLine, kind="two-sided"):
-    """A left and a right workstation at each position, which may have to wait for each other."""
+    """A left and a right workstation at each position, which may have to wait for each other.
+
+    Examples:
+        >>> line = jaxalb.TwoSidedLine(jaxalb.example_tasks("p12_mixed"), learning_rate=0.8)
+        >>> line.tiers
+        (('positions',), ('workstations',), ('miwr', 'imbalance'))
+    """
 
 
 class ParallelLines(_TwoLines, kind="parallel"):
-    """Two straight lines with one cycle time. A workstation may serve both."""
+    """Two straight lines with one cycle time. A workstation may serve both.
+
+    Examples:
+        >>> tables = jaxalb.example_tasks("eleven"), jaxalb.example_tasks("buxey")
+        >>> jaxalb.ParallelLines(*tables, cycle_time=50).size
+        40
+    """
 
 
 class ParallelULines(_TwoLines, kind="parallel-u"):

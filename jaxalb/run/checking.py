@@ -10,7 +10,16 @@ from jaxalb.run.result import Result, checked_result
 
 
 def check(result: Result) -> list[str]:
-    """The faults of a result's solutions, found without the search's code. Empty if sound."""
+    """The faults of a result's solutions, found without the search's code. Empty if sound.
+
+    Examples:
+        >>> result = jaxalb.solve(jaxalb.StraightLine(jaxalb.example_tasks("eleven")))
+        >>> jaxalb.check(result)
+        []
+        >>> lost = result.best["workstations"][0]["tasks"].pop()
+        >>> bool(jaxalb.check(result))
+        True
+    """
     kind = checked_result(result).problem.get("kind")
     if kind == "custom":
         raise InputError("a result of a custom problem holds no function to check it with")

@@ -41,6 +41,12 @@ def compare(
     another population size runs as many generations as make the same number of evaluations.
     Each run is that of `solve` with its seed and `islands=1`. `population`, also called
     `population_size`, is 128 by default.
+
+    Examples:
+        >>> line = jaxalb.StraightLine(jaxalb.example_tasks("eleven"))
+        >>> comparison = jaxalb.compare(line, ["ga", "nsga2"], seeds=2, population=8, generations=3)
+        >>> [(run.algorithm, run.seed) for run in comparison.runs]
+        [('ga', 0), ('ga', 1), ('nsga2', 0), ('nsga2', 1)]
     """
     population = one_population(population, population_size) or DEFAULT_POPULATION
     evaluations = population * whole("generations", generations)

@@ -55,10 +55,19 @@ def solve(
     `target`, when the plan is proved optimal, or at Ctrl-C. With neither limit it takes at most
     10 s, and `auto` stops sooner if it has stalled. With `generations` and no `seconds`, the same
     seed gives the same solutions.
+
+    `algorithm` is a name with its `settings`, or an object such as `nsga2(256)`. `population` is
+    shared among `islands`, and is the width of `auto`.
     A `checkpoint` is written as the run goes, and the same call resumes from it. The search
     begins from the strings in `start`, and tells `progress` how it stands after each slice.
     `population_size` is another name for `population`.
+
     Raises `InputError` for a bad argument, and `NoPlanError` if no valid plan is found.
+
+    Examples:
+        >>> result = jaxalb.solve(jaxalb.StraightLine(jaxalb.example_tasks("buxey"), 50))
+        >>> result
+        Result(straight: workstations 7, variance 0.4897959184; lower bound 7; stopped by proved)
     """
     instance("problem", problem, Problem)
     may_stall = seconds is None and generations is None
@@ -153,6 +162,11 @@ def to_result(problem: Problem, strings: Int[Numbers, "strings size"]) -> Result
     """The checked plans of the best front among these strings, with no search.
 
     Raises `NoPlanError` if none of them is valid.
+
+    Examples:
+        >>> line = jaxalb.StraightLine(jaxalb.example_tasks("eleven"))
+        >>> jaxalb.to_result(line, [np.arange(11)]).front.shape
+        (1, 2)
     """
     from jaxalb.core.scoring import checked_strings
 

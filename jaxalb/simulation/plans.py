@@ -23,6 +23,12 @@ def flow_line(result: Result, solution: int = 0, cv: float = 0.0) -> FlowLine:
     """A straight plan as a pytree whose `replicate` goes inside `jit` and `vmap`.
 
     `cv` is the deviation over the mean, for tasks that have no deviation of their own.
+
+    Examples:
+        >>> result = jaxalb.solve(jaxalb.StraightLine(jaxalb.example_tasks("buxey")))
+        >>> runs = jaxalb.flow_line(result, cv=0.3).replicate(jax.random.key(0), replications=8)
+        >>> runs.busy.shape
+        (7, 8)
     """
     refuse_unfit(result)
     return line_of(result, whole("solution", solution, 0, len(result.solutions) - 1), cv)

@@ -42,6 +42,12 @@ def simulate(
     searches for the best places of so many instead. `cv` is the deviation over the mean for tasks
     that have none of their own. `rank` adds the throughput of every plan of the front, and `curve`
     that with other sizes of buffer.
+
+    Examples:
+        >>> result = jaxalb.solve(jaxalb.StraightLine(jaxalb.example_tasks("buxey")))
+        >>> tight, loose = (jaxalb.simulate(result, cv=0.3, buffers=n) for n in (0, 2))
+        >>> tight.throughput < loose.throughput
+        True
     """
     began, line = time.perf_counter(), flow_line(result, solution, cv)
     plan, gaps = result.solutions[solution], len(line.workers) - 1

@@ -4,7 +4,7 @@ import jax
 import numpy as np
 import pytest
 
-from jaxalb import FixedSites, InputError, Plant, SingleRow, generate_plant, read_layout, solve
+from jaxalb import FixedSites, Plant, SingleRow, generate_plant, read_layout, solve
 from jaxalb.core.islands import Islands
 from jaxalb.core.search import Clock, Setup
 from jaxalb.io.layouts.files import example_path
@@ -109,8 +109,7 @@ def test_a_start_is_never_lost():
 def test_population_is_the_number_of_walkers():
     one, three = (run(PROBLEMS["row"], 1, population=n).run["evaluations"] for n in (1, 3))
     assert three == 3 * one
-    with pytest.raises(InputError, match="multiple of 4"):
-        solve(PROBLEMS["row"], generations=1, population=3)
+    assert solve(PROBLEMS["row"], generations=1, population=3).run["population"] == 4  # islands
 
 
 @pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)

@@ -60,6 +60,14 @@ def read_tasks(
         value_columns: Columns of numbers that take no other role. `Task.values` has each under
             the name given here, which may differ from its header in case, spacing and unit.
         mixed_models: Columns such as `time 1` and `time 2` are models, never stopwatch readings.
+
+    Examples:
+        >>> with open("pump.csv", "w") as file:
+        ...     for row in ("Nr;Dauer;after", "1;4,5;", "2;6;1"):
+        ...         print(row, file=file)
+        >>> tasks = jaxalb.read_tasks("pump.csv", columns={"task": "Nr", "time": "Dauer"})
+        >>> [(task.times, task.predecessors) for task in tasks.rows]
+        [((4.5,), ()), ((6.0,), ('1',))]
     """
     options = Options(
         parse_wishes(columns),

@@ -39,7 +39,14 @@ def _strict(value: Any) -> Any:
 
 
 def write_result(result: Result, path: FilePath) -> None:
-    """Write the JSON file that `read_result`, `jaxalb check` and `jaxalb report` read."""
+    """Write the JSON file that `read_result`, `jaxalb check` and `jaxalb report` read.
+
+    Examples:
+        >>> result = jaxalb.solve(jaxalb.StraightLine(jaxalb.example_tasks("eleven")))
+        >>> jaxalb.write_result(result, "eleven.json")
+        >>> jaxalb.read_result("eleven.json").solutions == result.solutions
+        True
+    """
     write_atomically(path, result_json(result).encode())
 
 

@@ -24,6 +24,10 @@ def generate_plant(
     With a `turnover` of 1 each product is made in one period only, and with 0 in all alike.
     `routes` is the number of routes of each product, and `alternates` the share of machines that
     have an alternate. None of these three changes the rest of the plant.
+
+    Examples:
+        >>> jaxalb.Plant(**jaxalb.generate_plant(8, 3, periods=2), relayout=True)
+        Plant(machines=8, periods=2, relayout=True)
     """
     machines = whole("machines", machines, 2, fields.MOST_MACHINES)
     products = whole("products", products, 1, fields.MOST_PRODUCTS)

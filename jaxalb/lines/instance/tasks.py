@@ -56,7 +56,13 @@ class Fault(NamedTuple):
 
 @dataclass(frozen=True)
 class Tasks:
-    """A sound task table. Tasks are numbered in this order."""
+    """A sound task table. Tasks are numbered in this order.
+
+    Examples:
+        >>> rows = [jaxalb.Task("base", [4.5]), jaxalb.Task("motor", [6], predecessors=["base"])]
+        >>> len(jaxalb.Tasks(rows, unit="s"))
+        2
+    """
 
     rows: Sequence[Task]
     models: Sequence[str] = ()  # empty for a line with one unnamed model
