@@ -2,11 +2,11 @@ site_name: jaxalb
 site_description: Assembly line balancing and machine layout in JAX
 site_dir: build/site
 use_directory_urls: false  # so that the site also opens from a folder
-theme: {name: material, font: false, features: [navigation.sections, content.code.copy]}
+theme: {name: readthedocs, highlightjs: false}  # it would be fetched
 hooks: [docs/hooks.py]
 exclude_docs: "*.py*"
 validation: {omitted_files: warn, unrecognized_links: warn, anchors: warn}
-markdown_extensions: [pymdownx.highlight, pymdownx.superfences]
+markdown_extensions: [pymdownx.highlight: {noclasses: true}, pymdownx.superfences]
 
 plugins:
   - search

@@ -1,10 +1,7 @@
-"""Decoders and generations on one core, each beside its peers, and the cold start."""
+"""Decoders and generations on one core, each beside its peers."""
 
 import math
 import os
-import subprocess
-import sys
-import tempfile
 import time
 
 import jax
@@ -19,7 +16,6 @@ from experiments.pymoo_peer import started
 
 BATCH = 4096
 TONGE, SCHOLL = "scholl/P70_364_TONGE.alb", "scholl/P297_1394_SCHOLL.alb"
-CORES = os.sched_getaffinity(0)
 
 
 def random_strings(size):
@@ -135,27 +131,8 @@ def generation(options):
     Table(options.out, "generation").add(**row)
 
 
-def cold(options):
-    """Seconds from starting the command to its printed plan, on all cores."""
-    table = Table(options.out, "cold_start")
-    for algorithm in ("auto", "bbo"):
-        command = [sys.executable, "-m", "jaxalb", "balance", str(options.data / TONGE)]
-        command += ["--algorithm", algorithm, "--generations", "1"]
-        with tempfile.TemporaryDirectory() as cache:
-            row = {}
-            for run in ("cold", "cached"):
-                began = time.perf_counter()
-                environment = {**os.environ, "JAX_COMPILATION_CACHE_DIR": cache}
-                everywhere = ["taskset", "-c", ",".join(map(str, CORES))]
-                subprocess.run(
-                    everywhere + command, env=environment, check=True, capture_output=True
-                )
-                row[run] = time.perf_counter() - began
-        table.add(algorithm=algorithm, **row)
-
-
-PARTS = {part.__name__: part for part in (straight, kinds, generation, cold)}
+PARTS = {part.__name__: part for part in (straight, kinds, generation)}
 
 if __name__ == "__main__":
-    os.sched_setaffinity(0, {min(CORES)})
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     run_parts(arguments(__doc__, PARTS, devices=1), PARTS)

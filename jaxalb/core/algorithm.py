@@ -21,18 +21,27 @@ from jaxalb.core.traced import is_traced
 
 
 class State(NamedTuple):
-    """An algorithm's state between two steps. Its scores are those of one problem."""
+    """An algorithm's state between two steps. Its scores are those of one problem.
+
+    `population` and `archive` each have `strings` and a `score`. The archive is the best front so
+    far, and its row 0 is the best by the objectives in order. `memory` is whatever else the
+    algorithm carries.
+    """
 
     generation: Int[Array, ""]
     population: Scored
-    archive: Scored  # the best front so far; row 0 is the best by the objectives in order
-    memory: Any  # whatever else the algorithm carries
+    archive: Scored
+    memory: Any
 
 
 class Info(NamedTuple):
-    """The statistics of one generation. Mean and deviation are over the valid strings."""
+    """The statistics of one generation, by objective.
 
-    best: Float[Array, " objectives"]  # infinite when no string is valid
+    `best`, `mean` and `std` are over the `valid` strings just scored, and `best` is infinite if
+    there is none. `best_so_far` is the archive's first row.
+    """
+
+    best: Float[Array, " objectives"]
     best_so_far: Float[Array, " objectives"]
     mean: Float[Array, " objectives"]
     std: Float[Array, " objectives"]

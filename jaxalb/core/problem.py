@@ -13,7 +13,7 @@ Numbers = Any  # an array of NumPy or of JAX
 
 
 class Score(NamedTuple):
-    """Objectives to minimise, columns in tier order. A violation of 0 means valid."""
+    """`objectives` to minimise, columns in tier order, and a `violation` that is 0 if valid."""
 
     objectives: Float[Numbers, "*strings objectives"]
     violation: Float[Numbers, " *strings"]

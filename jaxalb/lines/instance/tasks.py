@@ -23,22 +23,34 @@ _PLACE = re.compile(r"(\d{1,5})\s*([A-Za-z]?)")
 
 @dataclass(frozen=True)
 class Task:
-    """A row of a task table, such as `Task("pack", [4.0], ["close", "label"])`."""
+    """A row of a task table, such as `Task("pack", [4.0], ["close", "label"])`.
+
+    Attributes:
+        times: One for each model.
+        side: L, R, E, or blank for either.
+        together: A label. Tasks with the same one share a workstation.
+        apart: A label. Tasks with the same one are on different workstations.
+        fixed: The first and last position allowed.
+        current: Today's place: a position, with a letter where it has several workstations.
+        row: In the file, for messages; 0 if there is no file.
+        deviation: The standard deviation of the time, in the table's unit.
+        values: The table's other numeric columns by header. NaN stands for a cell that holds text.
+        machine: The type that it needs; blank for hand work.
+    """
 
     id: str
-    times: Sequence[float]  # one for each model
+    times: Sequence[float]
     predecessors: Sequence[str] = ()
     description: str = ""
-    side: str = ""  # L, R, E, or blank for either
+    side: str = ""
     together: str = ""
     apart: str = ""
-    fixed: tuple[int, int] | None = None  # the first and last position allowed
-    current: str = ""  # today's place: a position, with a letter where it has several workstations
-    row: int = 0  # in the file, for messages; 0 if there is no file
-    deviation: float | None = None  # the standard deviation of the time, in the table's unit
-    # The table's other numeric columns by header. NaN stands for a cell that holds text.
+    fixed: tuple[int, int] | None = None
+    current: str = ""
+    row: int = 0
+    deviation: float | None = None
     values: Mapping[str, float] = field(default_factory=dict, hash=False)
-    machine: str = ""  # the type that it needs; blank for hand work
+    machine: str = ""
 
     def __post_init__(self) -> None:
         for name in ("times", "predecessors"):
@@ -58,6 +70,9 @@ class Fault(NamedTuple):
 class Tasks:
     """A sound task table. Tasks are numbered in this order.
 
+    `models` is empty for a line with one unnamed model. `unit` is that of the times, where it is
+    known: s, min, h or d. `cycle_time` and `stations` are those that the file states, if any.
+
     Examples:
         >>> rows = [jaxalb.Task("base", [4.5]), jaxalb.Task("motor", [6], predecessors=["base"])]
         >>> len(jaxalb.Tasks(rows, unit="s"))
@@ -65,11 +80,11 @@ class Tasks:
     """
 
     rows: Sequence[Task]
-    models: Sequence[str] = ()  # empty for a line with one unnamed model
-    cycle_time: float | None = None  # where the file states one
+    models: Sequence[str] = ()
+    cycle_time: float | None = None
     source: str = "tasks"
-    unit: str = ""  # of the times, where it is known: s, min, h or d
-    stations: int | None = None  # where the file states a number of workstations
+    unit: str = ""
+    stations: int | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rows", tuple(instance("rows", row, Task) for row in self.rows))
