@@ -80,6 +80,14 @@ def test_without_sizes_all_are_equal_squares(read):
     assert {(x["length"], x["width"]) for x in plant["machines"]} == {(1, 1)}
 
 
+def test_an_unknown_kind_is_not_passed_over(tmp_path):
+    (tmp_path / "chart.csv").write_text("from,to,quantity\nSaw,Mill,3")
+    rows = "name,length,width,x,y,kind\nSaw,2,2,,,machine\nMill,2,2,,,\nPost,1,1,5,5,obstakle"
+    (tmp_path / "sizes.csv").write_text(rows)
+    with pytest.warns(UserWarning, match="row 4.*the kind 'obstakle' is not known"):
+        jaxalb.read_layout(tmp_path / "chart.csv", sizes=tmp_path / "sizes.csv")
+
+
 def test_one_message_lists_every_fault(read):
     sizes = """name,length,width,x,y,kind
 Saw,4,2,19,5,

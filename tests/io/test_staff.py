@@ -30,6 +30,7 @@ def staff_of(tmp_path):
         *(f"task,Ann,Sam\ncut,10,{x}\nsew,6,5\npack,4,4\n" for x in ("", "0", "-", "Inf", "0.0")),
         "Skills\n\n;Task;Description;Ann;Sam\n;PACK;Box;4,0;4\n;sew;Seam;0,1 min;5\n;cut;;10\n",
         "worker,saw,Lock Stitch\nAnn,0.8,1\nSam,,1.2\n",
+        "worker,saw,Lock Stitch,Remarks\nAnn,0.8,1,new\nSam,,1.2,\n",
         "Operator\tcut\tsew\tpack\nAnn\t80%\t100%\t1\nSam\t–\t120%\t100 %\n",
         "worker,saw,lock stitch,sew\nAnn,80,50,100\nSam,0,50,120\n",
         {
@@ -40,6 +41,12 @@ def staff_of(tmp_path):
 )
 def test_every_form_gives_the_same_times(staff_of, contents):
     assert staff_of(contents) == TIMES
+
+
+def test_a_row_without_speeds_may_be_no_person(staff_of):
+    with pytest.warns(UserWarning, match="row 3.*'As of May' has no speeds"):
+        staff = staff_of("worker,saw,lock stitch\nAnn,0.8,1\nAs of May,,\n")
+    assert staff["As of May"] == [None, None, 4]
 
 
 def test_percent_is_noted_and_ones_are_no_levels(staff_of, caplog):

@@ -23,6 +23,7 @@ PLACE_COLUMNS = {
     "min_side": "min(imum)? side",
 }
 _COLUMNS = {"length": "length|l", "width": "width|depth|breadth|w", **PLACE_COLUMNS}
+_KINDS = ("", "obstacle", "machine", "department", "point", "door")
 _YES, _NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0")
 _UNIT = re.compile(r"[(\[]\s*(?:sq\.? ?)?(mm|cm|m|ft|feet|in)\s*[2²]?\s*[)\]]", re.IGNORECASE)
 
@@ -65,6 +66,8 @@ def add_thing(
             raise InputError(f"{place}, {key}: must be above 0, not {cell}")
     if turn not in ("", *_YES, *_NO):
         raise InputError(f"{place}, turn: write yes or no, not {turn!r}")
+    if kind not in _KINDS:
+        warn(place, f"the kind {kind!r} is not known and has no effect; only 'obstacle' has one")
     sized, placed = thing.keys() & {"length", "width", "area"}, thing.keys() & {"x", "y"}
     if (
         len(placed) == 1

@@ -12,13 +12,15 @@ from jaxalb.io.lines.task_ids import without_zero_decimals
 from jaxalb.io.lines.units import convert
 from jaxalb.io.tables.cells import column_decimal, parse_number, time_with_unit
 from jaxalb.io.tables.files import FilePath
-from jaxalb.io.tables.messages import note
+from jaxalb.io.tables.messages import note, warn
+from jaxalb.io.tables.vocabulary import word_class
 from jaxalb.lines.instance.tasks import LONGEST_TIME, UNIT_SECONDS, Fault, Tasks, refuse
 from jaxalb.lines.instance.ticks import meant
 
 StaffTimes = dict[str, dict[str, float]]
 _CANNOT = re.compile(r"[-‐-―−]*|\+?inf(inity)?|∞|n/?a|none|0+([.,]0*)? ?%?", re.IGNORECASE)
 _HIGHEST_LEVEL, _LOWEST_PERCENT = 5, 10
+_REMARKS = word_class("signature")
 
 
 def read_staff(path: FilePath, tasks: Tasks, standard: Sequence[Fraction]) -> StaffTimes:
@@ -117,7 +119,7 @@ def _from_speeds(
     unused = [
         i
         for i, x in enumerate(sheet.headers)
-        if i and not named[i] and Header(x).description_rank >= 2
+        if i and not named[i] and (Header(x).description_rank >= 2 or Header(x).has & _REMARKS)
     ]
     columns = _kept_columns(sheet, unused, faults)
     by_task: dict[str, int] = {}
@@ -137,7 +139,10 @@ def _from_speeds(
     if not columns:
         faults.append(Fault(sheet.header_row, "no column names a machine type or a task"))
     speeds, staff = _speeds(sheet, columns, faults), StaffTimes()
-    for number, (name, *_) in sheet.rows:
+    for number, cells in sheet.rows:
+        if (name := cells[0]) and columns and not any(cells[index] for index in columns):
+            cause = f"{name!r} has no speeds, and counts as a person for the other tasks alone"
+            warn(f"{sheet.grid.source}, row {number}", f"{cause}; remove a row that is none")
         if not name or name in staff:
             faults.append(
                 Fault(number, f"{name!r} is listed twice" if name else "the name is missing")
