@@ -112,4 +112,4 @@ def test_a_plan_that_the_checker_rejects_is_reported(algorithm, monkeypatch):
     monkeypatch.setattr(host, "write_solution", lambda *x: (write(*x)[0], ["it is wrong"]))
     problem = jaxalb.StraightLine(jaxalb.example_tasks("eleven"))
     with pytest.warns(BugWarning, match="it is wrong"), pytest.raises(jaxalb.NoPlanError):
-        jaxalb.solve(problem, algorithm, generations=1, islands=1)
+        jaxalb.solve(problem, algorithm, generations=4, islands=1)  # past the exact search's drafts
