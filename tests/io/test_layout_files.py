@@ -50,6 +50,9 @@ def test_formats_are_detected(read):
 def test_other_spellings_of_a_matrix(read):
     assert read(ROW.replace(",", ";").replace(".", ",").encode("utf-16")) == read(ROW)
     assert read("3\n2 1.5 4\n0 1 2\n0 0 3\n0 0 0") == read(ROW)
+    assert read("# a row\n" + ROW.replace(",", "|")) == read(ROW)
+    assert read(QAP.replace(" ", ";").replace("3\n\n", "3;;\n;;\n", 1)) == read(QAP)
+    assert read(";".join(QAP.split())) == read(QAP)
     assert read(" ".join(QAP.split())) == read(QAP.replace("\n", "\r\n"))
 
 
@@ -141,6 +144,7 @@ def test_a_workbook_as_people_keep_it(read, sheets):
         ("Machines", 2, 1, "long", "'Machines', row 3, length: 'long' is not a number"),
         ("Machines", 2, 4, "7", "row 3, down: expected periods from 1 to 3"),
         ("Machines", 0, 3, "spare", "unknown column 'spare'"),
+        ("Machines", 0, 3, "spare", "x, y, current x, current y, turn, kind, area, max ratio"),
         ("Machines", 0, 1, "length (mm)", "not in metres"),
         ("Products", 1, 3, "", "row 2, demand 2: the cell is empty"),
         ("Products", 0, 2, "Q1", "known: product, route, distribution, spread, demand 1"),

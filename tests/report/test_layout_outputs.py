@@ -32,7 +32,8 @@ def test_every_period_is_drawn_to_scale_and_listed():
     for axes in figure.axes:
         (x, y), (u, v) = axes.transData.transform([(0, 0), (1, 1)])
         assert u - x == pytest.approx(y - v)  # row 1 is on top
-        assert {text.get_text() for text in axes.texts} == set(result.best["periods"][0]["order"])
+        names = {text.get_text() for text in axes.texts if text.get_text().startswith("M")}
+        assert names == set(result.best["periods"][0]["order"])  # the other texts are flows
     rows = layout_sheets(result)["Layout"][1:]
     assert len(rows) == 15
     assert sum(row[-1] for row in rows) == result.best["metres_moved"] > 0

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import jaxalb
-from jaxalb.cli.probing import differences
+from jaxalb.cli.probing import verdict
 from jaxalb.core.custom import CustomProblem
 from jaxalb.core.islands import Islands
 from jaxalb.core.search import Generation, proved_objectives
@@ -69,13 +69,13 @@ def test_nothing_valid_is_an_error():
 
 
 def test_the_device_check_sees_a_difference():
-    score = jaxalb.Score(np.ones((3, 2)), np.zeros(3))
-    assert (
-        differences(
-            score, jaxalb.Score(np.array([[1, 1], [1, 1.001], [1, 1]]), np.array([0, 0, 1]))
-        )
-        == 2
-    )
+    cpu = {"objectives": [[1, 1], [1, 1]], "valid": [True, True]}
+    assert verdict(cpu, cpu) == "equal"
+    assert verdict(cpu | {"objectives": [[1, 1], [1, 1.001]]}, cpu) == "DIFFERS"
+    assert verdict(cpu | {"valid": [True, False]}, cpu) == "DIFFERS"
+    assert verdict({"error": "out of memory"}, cpu) == "FAILED"
+    searches = [verdict({"objectives": [x]}, {"objectives": [10]}) for x in (10, 11, 20)]
+    assert searches == ["equal", "close", "DIFFERS"]
 
 
 def buxey(**options):
@@ -174,5 +174,5 @@ def test_the_deviation_of_a_generation_at_any_scale(scale):
 
 @pytest.mark.parametrize("scale", [1e-20, 1, 1e20])
 def test_the_device_check_at_any_scale(scale):
-    first, second = (jaxalb.Score(np.array([[1], [x]]) * scale, np.zeros(2)) for x in (2, 2.01))
-    assert (differences(first, first), differences(first, second)) == (0, 1)
+    first, second = ({"objectives": [[scale], [x * scale]], "valid": []} for x in (2, 2.01))
+    assert (verdict(first, first), verdict(first, second)) == ("equal", "DIFFERS")

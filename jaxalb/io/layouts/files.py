@@ -2,13 +2,15 @@
 
 import inspect
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from jaxalb.core.errors import InputError, warn_of_no_effect
 from jaxalb.core.settings import choice
 from jaxalb.io.layouts.charted import charted_fields, grids_of, read_floor
-from jaxalb.io.layouts.matrices import matrix_fields
+from jaxalb.io.layouts.matrices import is_matrix, matrix_fields
 from jaxalb.io.layouts.workbook import plant_fields
 from jaxalb.io.tables.encodings import decode
 from jaxalb.io.tables.files import FilePath, parse_json, read_bytes
@@ -54,16 +56,17 @@ def read_layout(path: FilePath, format: str | None = None, **options: Any) -> "L
     floor = read_floor(options.pop("floor", None)) | (
         {} if gap is None else {"gap": fields.amount("--gap", gap)}
     )
-    if format in (None, "plant") and not is_json and _may_be_chart(content):
+    if format in (None, "plant") and not is_json and _may_be_chart(content, sizes):
         if charted := charted_fields(grids_of(path), sizes, weights, floor, options.get("arrange")):
-            return _problem("plant", charted, options)
+            with _naming(path):
+                return _problem("plant", charted, options)
         if isinstance(content, str) and re.search(r"[,;].*[,;]", content):
             forms = "a row and a column of the same names, or the columns from, to and quantity"
             raise InputError(f"{path}: no chart was found; a chart has {forms}")
     if sizes is not None or weights is not None:
         raise InputError(f"{path}: --sizes and --weights are for a chart, and this is none")
     document = parse_json(content, str(path)) if is_json else None
-    try:
+    with _naming(path):
         if is_json:
             format, given = _json_fields(document, format)
         elif isinstance(content, str):
@@ -77,14 +80,21 @@ def read_layout(path: FilePath, format: str | None = None, **options: Any) -> "L
         if floor and isinstance(given["floor"], dict):
             given["floor"] = given["floor"] | floor
         return _problem(format, given, options)
+
+
+@contextmanager
+def _naming(path: FilePath) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
         raise InputError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
 
 
-def _may_be_chart(content: Any) -> bool:
+def _may_be_chart(content: Any, sizes: FilePath | None) -> bool:
     """Plain numbers with no separator are a matrix, and a workbook with products is a plant."""
     if isinstance(content, str):
-        return bool(re.search(r"[^\d\s.,eE+-]|^ *[,\t]", content, re.MULTILINE))
+        marked = re.search(r"[^\d\s.,eE+-]|^ *[,\t]", content, re.MULTILINE)
+        return bool(marked) and (sizes is not None or not is_matrix(content))
     return not any(re.search("(?i)product|route|demand", title) for title in content)
 
 

@@ -15,6 +15,18 @@ _CELL_WITH_DECIMAL_COMMA = re.compile(r'[^\s;|"]+')
 _MOST_NUMBERS = 2 * MOST_MACHINES**2 + 1
 
 
+def is_matrix(text: str) -> bool:
+    """Whether it reads as one, or is meant as one: a count alone, and then mostly numbers."""
+    lines = [cells for line in text.split("\n") if (cells := _CELL.findall(line.partition("#")[0]))]
+    if lines and len(lines[0]) == 1 and re.fullmatch(r"[0-9]{1,3}", lines[0][0]):
+        numeric = [bool(_NUMBER.fullmatch(cell)) for cells in lines for cell in cells]
+        return sum(numeric) >= 0.8 * len(numeric)
+    try:
+        return bool(matrix_fields(text, None))
+    except InputError:
+        return False
+
+
 def matrix_fields(text: str, format: str | None) -> tuple[str, dict[str, Any]]:
     """The format and the problem's fields. The count of numbers tells the formats apart."""
     if format in ("plant", "sites"):

@@ -29,7 +29,7 @@ _MACHINE_COLUMNS = {
 _SCENARIO_COLUMNS = {"id": "scenario", "probability": "probability", "route": "product"}
 _PRODUCT_COLUMNS = {
     "id": "product|id|product id",
-    "route": "routes?|routing",
+    "route": "route|routes|routing",
     "distribution": "distribution",
     "spread": "spread",
 }
@@ -167,7 +167,7 @@ def _table(
 
     top = next((n for n, row in enumerate(rows[:50]) if set(needed) <= set(map(key_of, row))), None)
     if top is None:
-        wanted = ", ".join(_title_of(columns[key]) for key in needed)
+        wanted = ", ".join(_title_of(key, columns[key]) for key in needed)
         raise InputError(f"sheet {title!r}: no header row with the columns {wanted}")
     keys = [key_of(header) for header in rows[top]]
     _refuse_mixed_units(title, rows[top])
@@ -180,7 +180,7 @@ def _table(
             and not key
             and not re.fullmatch(f"(machine |product )?({_REMARK})", words(header))
         ):
-            known = ", ".join(_title_of(names) for names in columns.values())
+            known = ", ".join(_title_of(*column) for column in columns.items())
             known += ", demand 1, demand 2 and so on" * ("route" in columns)
             raise InputError(f"{place}: unknown column {header!r}; known: {known}, note")
     for number, row in enumerate(rows[top + 1 :], top + 2):
@@ -193,8 +193,10 @@ def _table(
             yield place, cells
 
 
-def _title_of(names: str) -> str:
-    return re.sub(r"\(.*?\)\?|s\?$", "", names).split("|")[0].strip("(")
+def _title_of(key: str, names: str) -> str:
+    """A column's first spelling, or its key where that spelling is a pattern."""
+    first = names.split("|")[0]
+    return (first if re.fullmatch("[a-z ]+", first) else key).replace("_", " ")
 
 
 def _holds_data(cells: Mapping[str, str]) -> bool:
