@@ -73,7 +73,7 @@ def test_the_guard(serve, tmp_path):
 
 
 def test_a_locked_workstation_stays_whole_and_a_lock_claims_no_proof(serve, tmp_path):
-    address = serve("--example", "eleven", "--generations", 12, "--json", tmp_path / "out.json")
+    address = serve("--example", "eleven", "--generations", 5, "--json", tmp_path / "out.json")
     state = solved(address)
     assert [x[2] for x in state["plan"]["figures"]] == ["optimal"] * 2
     assert jaxalb.read_result(tmp_path / "out.json").notes["proved"] == ["workstations", "variance"]
