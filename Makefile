@@ -14,8 +14,9 @@ test: .venv/installed-test
 NEWEST ?= python3.13
 test-newest: .venv-newest/installed
 	JAX_PLATFORMS=cpu .venv-newest/bin/python -m pytest -q -n 2 --dist loadfile \
-		tests/core tests/algorithms/test_algorithms.py tests/run/test_waiting.py \
-		tests/lines/test_decoding.py tests/lines/test_auto.py \
+		tests/core tests/algorithms/test_algorithms.py tests/lines/test_decoding.py \
+		tests/lines/test_auto.py::test_auto_and_bounds_agree_with_brute_force \
+		tests/run/test_waiting.py::test_a_kept_program_runs_without_tracing_and_heals \
 		tests/layout/test_models.py tests/layout/test_auto.py \
 		tests/layout/test_floors.py::test_strings_score_as_the_checker_finds
 

@@ -18,7 +18,7 @@ from jaxalb.core.indicators import front_indicators
 from jaxalb.lines.exact import prover
 from jaxalb.lines.search import batched, beam_rounds
 
-NEUTRAL = {"idle_allowance": (1, 1)}  # any other weight is off at 0
+NEUTRAL = {"idle_allowance": (1, 1), "stages": 1}  # any other weight is off at 0
 CONSTANTS = {"exact": (prover, "MOST_TASKS", 0), "restarts": (beam_rounds, "RESTARTS", 0)}
 METHODS = ("in_order", "even", "anneal")
 GENERAL = (
@@ -154,7 +154,7 @@ def learning(options):
         for cycle, goal in zip(case.cycles, case.climber, strict=True)
     ]
     lines = [jaxalb.StraightLine(layered(120, seed), 1000, learning_rate=0.8) for seed in range(4)]
-    variants = "usual_load", "unshortened", "merit_noise"
+    variants = "usual_load", "unshortened", "merit_noise", "stages", "follow"
     _race(options, "learning", cases + list(map(_at_bound, lines)), 1, (*variants, "early_close"))
 
 

@@ -1,5 +1,7 @@
 """What the three studies of evolved lines share: the papers' BBO, and one case from run to row."""
 
+import warnings
+
 import numpy as np
 
 import jaxalb
@@ -72,7 +74,9 @@ class Study:
             alone = place == 1 and results.count(outcome) == 1
             self.firsts[name] = self.firsts.get(name, 0) + alone
         limit = {"generations": 1} if options.quick else {"seconds": options.auto_seconds}
-        result = jaxalb.solve(problem, **limit)
+        # The problem names the paper's decoder, of which `auto` says that it has no use for it.
+        with warnings.catch_warnings(action="ignore", category=jaxalb.InputWarning):
+            result = jaxalb.solve(problem, **limit)
         best = tuple(np.array(list(result.best["objectives"].values())[:2], int).tolist())
         self.table.add(case=label, method="auto", paper=paper, best=best, bound=result.lower_bound)
 

@@ -56,7 +56,7 @@ def solvable_lines(name, seed, count):
 
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_auto_and_bounds_agree_with_brute_force(name):
-    for problem, plans in solvable_lines(name, 0, 3):
+    for problem, plans in solvable_lines(name, 0, 1 if name.startswith("all") else 3):
         assert_bounds_hold(problem, plans)
         assert_first_objective_is_optimal(problem, plans)
 

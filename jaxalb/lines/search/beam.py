@@ -56,7 +56,8 @@ class Outcome(NamedTuple):
 
 def first_beam(model: Model, guide: Guide, size: Size) -> Beam:
     build, zero = first_build(model, size.width, jnp.zeros_like), jnp.zeros(size.width, jnp.float32)
-    build = build._replace(schedule=None)  # timings do not reach from one station to the next
+    if not model.shortens:  # a level is a whole station, and timings reach no further
+        build = build._replace(schedule=None)
     left, costs = jnp.tile(guide.work[:, None], size.width), first_costs(model, size.width)
     types = None if guide.types is None else guide.types.sum(0)[:, None] + zero
     lines = Lines(build, left, zero, zero.astype(jnp.uint32), costs, types)
@@ -103,7 +104,7 @@ def _level(model: Model, guide: Guide, size: Size, beam: Beam) -> Beam:
         parents = jax.tree.map(tiled, lines)
         children, _ = extend(model, guide, parents, beam.level, seeds, None, size.tasks)
         digest = children.digest + _state_digest(model, children)
-        merit = children.merit + outlook(model, guide, children)
+        merit = children.merit + outlook(model, guide, children, beam.level)
         return jnp.where(index < chunks, merit + _JITTER * uniform(digest, 0), -jnp.inf), digest
 
     def with_samples(index: Array, found: tuple[Array, Array]) -> tuple[Array, Array]:

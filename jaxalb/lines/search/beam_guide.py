@@ -98,7 +98,7 @@ class Guides:
             bonus -= weights.out_of_turn * turn * sizes
             priority, noise = (turn.max() - turn)[None], weights.shuffle
         advantage = weights.advantage * max(sizes.max(), 1e-3)
-        steps = (PRIORITIES - 1) / (priority.max() + noise + advantage)
+        steps = (PRIORITIES - 1) / (priority.max() + noise * (1 + weights.follow) + advantage)
         merit = bonus / 8 if evening else bonus + (sizes if costs is None else sizes - shares[0])
         for timing in model.timings:
             merit = merit * timing.least_share(weights.usual_load * load)
@@ -109,6 +109,7 @@ class Guides:
         paced = paced and not (target.spread or model.timings or model.workforce)
         weights = weights._replace(
             noise=noise * steps,
+            follow=weights.follow * noise * steps,
             advantage=advantage * steps,
             copy_cost=weights.copy_cost * stations * idle / load / (max(target.copies, 0) + 1),
             tight_fit=min(weights.tight_fit * (target.spread / 8 or idle), load / 8),

@@ -14,6 +14,7 @@ from jaxalb.lines.search.beam_guide import Guide
 
 BROKEN = 16.0  # the merit that a broken rule costs
 _COMPLETE = 4.0
+_MOST_RISK = 0.8  # that a task which could still be shortened will not be
 _OVER_ALLOWANCE = 10.0  # times the usual cost of idle time
 _ROUNDING = 1e-4
 
@@ -35,16 +36,38 @@ def deviation(model: Model, guide: Guide, work: Array, workstations: Array | int
     return jnp.where(spread > 0, beyond / jnp.maximum(spread, 1) / 4, 0)
 
 
-def outlook(model: Model, guide: Guide, lines: Lines) -> Float[Array, " batch"]:
+def stage_end(model: Model, guide: Guide, level: Array) -> tuple[Array, Array]:
+    """Whether a level is the last of its station, and the time that all sides should have used."""
+    stages = jnp.asarray(guide.weights.stages, jnp.int32)
+    stage = level % stages + 1
+    return stage == stages, model.cycle // stages * stage * (1 + model.form.kind.sided)
+
+
+def _time_lost(model: Model, guide: Guide, build: Build, level: Array) -> Float[Array, " batch"]:
+    """The open station's time, and what ready tasks lose by not being shortened, in cycles.
+
+    A task that is ready when a station closes takes its full time. The fuller the station, the
+    likelier that is.
+    """
+    assert build.unshortened is not None
+    ends, cycle = build.station.end[:, 0], jnp.maximum(model.cycle, 1)
+    due = stage_end(model, guide, level)[1] * (build.station.tasks > 0)
+    used = jnp.maximum(total(ends), due) / cycle
+    sure = total(total(build.unshortened / cycle))
+    at_risk = total(total(ready_times(build.frontier) / cycle)) - sure
+    risk = _MOST_RISK * jnp.sqrt(used / len(ends))
+    return used + guide.weights.unshortened * (sure + risk * at_risk)
+
+
+def outlook(model: Model, guide: Guide, lines: Lines, level: Array) -> Float[Array, " batch"]:
     """The merit of what is still to come; minus infinity if the target can no longer be met."""
     kind, build, target, weights = model.form.kind, lines.build, guide.target, guide.weights
     complete, cycle = build.placed == model.count, jnp.maximum(-model.work(-model.cycle), 1)
     unopened, left = target.workers - build.workers, total(lines.left)
     merit = _COMPLETE * complete
     if model.shortens:
-        # A task that is ready when a station closes will take its full time.
-        workstations, full = 1 - complete, ready_times(build.frontier).astype(jnp.float32)
-        merit -= weights.unshortened * total(total(full)) / jnp.maximum(model.cycle, 1)
+        workstations = ~complete * (1 + (build.station.used == 3))
+        merit -= _time_lost(model, guide, build, level)
     else:
         workstations = jnp.maximum((left + cycle - 1) // cycle, ~complete)
         idle = build.workers - (total(guide.work) - left) / cycle

@@ -154,6 +154,7 @@ class BeamRounds:
                 in_order,
                 self._instance.crews,
                 self._passes.typed,
+                self._model.shortens,
             )
             passes.append(Pass(target, weights, start, flip, self._left_over[int(flip)]))
         left = clock.left()

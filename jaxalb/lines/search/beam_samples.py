@@ -1,4 +1,8 @@
-"""One random station more for each of a batch of partly built lines."""
+"""One random station more for each of a batch of partly built lines.
+
+Where timings shorten tasks, the order within a station matters too much to be left to chance. There
+a level adds one stage of a station, so that the beam keeps the best beginnings.
+"""
 
 from typing import NamedTuple
 
@@ -16,7 +20,7 @@ from jaxalb.lines.kernel.model import Model
 from jaxalb.lines.kernel.schedule import empty_schedule
 from jaxalb.lines.search.beam_crews import hire, settled, with_task
 from jaxalb.lines.search.beam_guide import Guide
-from jaxalb.lines.search.beam_merit import BROKEN, Lines, deviation
+from jaxalb.lines.search.beam_merit import BROKEN, Lines, deviation, stage_end
 from jaxalb.lines.search.partial_plans import OPENS_BIT, POSITION_BIT, SIDE_BIT
 
 Seeds = UInt32[Array, " batch"]
@@ -36,6 +40,8 @@ def _variation(model: Model, guide: Guide, lines: Lines, seeds: Seeds) -> Variat
     early = jnp.maximum(below(seeds, 1, 2 * guide.usual_tasks + 1), 1)
     # Where every workstation must be used, each of the later ones needs a task.
     spare = model.count - build.placed - (0 if model.workforce else target.exactly * (unopened - 1))
+    if model.shortens:  # the station may have tasks from its earlier stages
+        early, spare = early + build.station.tasks, spare + build.station.tasks
     offset = target.spread * (1.6 * uniform(seeds, 2) - 0.6) ** 3 + uniform(seeds, 3)
     fair = (
         total(lines.left) / unopened * 2**model.form.shift if guide.prices is None else target.pace
@@ -86,21 +92,28 @@ def extend(
     vary, before = _variation(model, guide, lines, seeds), lines.build
     amplitude = ((0.15 + 0.85 * uniform(seeds, 11)) * guide.weights.noise).astype(jnp.uint32)
 
+    # A task that becomes ready on this station can be shortened, unlike one that was ready before.
+    follow = (uniform(seeds, 12) * guide.weights.follow).astype(jnp.int32) if model.shortens else 0
+    last, goal = stage_end(model, guide, level)
+
     def noise(node: Array) -> Array:
         word = (node.astype(jnp.uint32) + seeds) * (seeds >> 7 | 1)
         word = (word ^ word >> 15) * jnp.uint32(0x2C1B3C6D)
         return ((word >> 16) * amplitude >> 16).astype(jnp.int32)
 
     def priority(node: Array) -> Array:
-        return (crewed.priority(node) if crewed else at(guide.priority, node)) + noise(node)
+        own = crewed.priority(node) if crewed else at(guide.priority, node)
+        return own + noise(node) + follow
 
     def step(loop: _Loop) -> _Loop:
         build, node, side, full = attempt(model, loop.lines.build, priority, loop.active, vary)
+        if model.shortens:
+            full |= ~last & (total(build.station.end[:, 0]) >= goal)
         return _Loop(*_noted(model, guide, loop, build, node, side), loop.active & ~full)
 
     key = before.frontier.key
     key = jnp.where(key < 0, -1, key + (noise(key & NODE) << NODE_BITS))
-    schedule = empty_schedule(model, len(seeds))
+    schedule = before.schedule if model.shortens else empty_schedule(model, len(seeds))
     start = before._replace(frontier=before.frontier._replace(key=key), schedule=schedule)
     if crewed := lines.costs and hire(model, guide, start, lines.costs, seeds):
         start = crewed.build._replace(frontier=with_priorities(model, start.frontier, priority))
@@ -108,10 +121,14 @@ def extend(
     loop = _Loop(lines._replace(build=start, costs=costs), steps, before.placed < model.count)
     filled, steps, _ = while_busy(lambda loop: loop.active.any(), step, loop, most_tasks)
 
-    build, costs = filled.build._replace(schedule=None), filled.costs
+    build, costs = filled.build, filled.costs
+    build = build if model.shortens else build._replace(schedule=None)
     if crewed and costs:
         build, costs, pace = settled(model, guide, build, costs, crewed.worth)
-    build = closed(model, build, build.station.tasks > 0)
+    closing = build.station.tasks > 0
+    if model.shortens:
+        closing &= last | (build.placed == model.count)
+    build = closed(model, build, closing)
     workstations = build.workers - before.workers
     empty_sides = len(build.station.load) * (build.closed - before.closed) - workstations
     merit = filled.merit - workstations

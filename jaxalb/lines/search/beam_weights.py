@@ -30,6 +30,8 @@ class Weights(NamedTuple):
     usual_load: float  # the share of a cycle that a task usually has behind it
     unshortened: float  # the share of its time that a task loses if it is not shortened
     merit_noise: float  # as a share of a task's time
+    stages: int = 1  # levels to a station
+    follow: float = 0  # the most priority, in the noise, for a task that its own station made ready
     # In a pass that keeps close to the graph's order:
     out_of_turn: float = 0  # merit lost by a cycle of work that is one workstation late
     shuffle: float = 0  # the workstations over which noise may shuffle the turns
@@ -52,6 +54,7 @@ def draw_weights(
     in_order: bool,
     crews: Crews,
     typed: bool,
+    shortens: bool,
 ) -> Weights:
     def between(low: float, high: float) -> float:
         return math.exp(random.uniform(math.log(low), math.log(high)))
@@ -74,6 +77,12 @@ def draw_weights(
         unshortened=between(0.3, 0.8),
         merit_noise=between(0.03, 0.5),
     )
+    if shortens:
+        weights = weights._replace(
+            stages=int(between(3, 11)) if random.random() < 0.8 else 1,
+            follow=1,
+            long_task=between(0.15, 2.5),
+        )
     if typed:
         weights = weights._replace(typed=between(0.05, 1), part_loads=between(0.03, 0.6))
     if crews.flags:
