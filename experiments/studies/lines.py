@@ -10,6 +10,7 @@ from experiments.generated import mixed
 from experiments.paper_cases import parallel_pair
 from jaxalb.cli.hardware import set_up
 from jaxalb.cli.options import Hardware
+from jaxalb.core.errors import InputWarning
 from jaxalb.report.comparison import comparison_figure
 
 
@@ -74,8 +75,8 @@ class Study:
             alone = place == 1 and results.count(outcome) == 1
             self.firsts[name] = self.firsts.get(name, 0) + alone
         limit = {"generations": 1} if options.quick else {"seconds": options.auto_seconds}
-        # The problem names the paper's decoder, of which `auto` says that it has no use for it.
-        with warnings.catch_warnings(action="ignore", category=jaxalb.InputWarning):
+        # The problem names the paper's decoder, which `auto` does not use.
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
             result = jaxalb.solve(problem, **limit)
         best = tuple(np.array(list(result.best["objectives"].values())[:2], int).tolist())
         self.table.add(case=label, method="auto", paper=paper, best=best, bound=result.lower_bound)
