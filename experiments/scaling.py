@@ -18,6 +18,8 @@ from experiments.bench import Table, arguments, run_parts
 from experiments.paper_cases import graph
 from jaxalb.algorithms.table import ALGORITHMS
 
+_FEWEST_SCORED = 250_000  # a briefer run is compiled in haste, and its generations are slower
+
 
 def _tour_lengths(tour, cities):
     return jnp.linalg.norm(cities[:, tour] - cities[:, jnp.roll(tour, 1)], axis=2).sum(1)
@@ -42,7 +44,7 @@ def worker(options):
             problem,
             algorithm,
             population=size,
-            generations=int(generations),
+            generations=max(int(generations), _FEWEST_SCORED // size + 1),
             islands=islands,
             progress=steps.append,
         )
@@ -81,8 +83,9 @@ def million(options):
 
 
 def cores(options):
-    one, two = (measure(options, "tonge,bbo,100,4096", count)[0] for count in (1, 2))
-    rates = [4096 / row["generation_seconds"] for row in (one, two)]
+    """One core and two take turns, and each keeps its best of three."""
+    turns = [[measure(options, "tonge,bbo,100,4096", n)[0] for n in (1, 2)] for _ in range(3)]
+    rates = [4096 / min(turn[index]["generation_seconds"] for turn in turns) for index in (0, 1)]
     Table(options.out, "cores").add(
         one_core=rates[0], two_cores=rates[1], ratio=rates[1] / rates[0]
     )
