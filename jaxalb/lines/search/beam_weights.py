@@ -77,10 +77,10 @@ def draw_weights(
         unshortened=between(0.3, 0.8),
         merit_noise=between(0.03, 0.5),
     )
-    if shortens:
+    if shortens and random.random() < 0.5:  # some lines need stages, and others do better without
         weights = weights._replace(
-            stages=int(between(3, 11)) if random.random() < 0.8 else 1,
-            follow=1,
+            stages=int(between(3, 11)),
+            follow=float(random.random() < 0.6),
             long_task=between(0.15, 2.5),
         )
     if typed:
