@@ -1,7 +1,8 @@
 """What each pass of `auto` and each tuned term is worth, by switching each off in turn.
 
 A part is a set of lines. It runs the whole search with three seeds, which shows the noise, and then
-each variant that acts on those lines. Lower is better, but for the hypervolume.
+each variant that acts on those lines. Lower is better, but for the hypervolume. The exact search
+is off throughout, as it would take most of so short a run.
 """
 
 import statistics
@@ -22,7 +23,7 @@ NEUTRAL = {"idle_allowance": (1, 1), "stages": 1}  # any other weight is off at 
 CONSTANTS = {"exact": (prover, "MOST_TASKS", 0), "restarts": (beam_rounds, "RESTARTS", 0)}
 METHODS = ("in_order", "even", "anneal")
 GENERAL = (
-    *("exact", "restarts", "backward", "in_order", "positional_weight", "noise", "tight_fit"),
+    *("restarts", "backward", "in_order", "positional_weight", "noise", "tight_fit"),
     *("long_task", "left_over", "idle_allowance"),
 )
 
@@ -51,7 +52,7 @@ def _runs(options, variants):
     runs = [("nothing", seed) for seed in seeds] + [(name, seeds[0]) for name in variants]
     for name, seed in [(x, seed) for x in options.only for seed in seeds] or runs:
         with ExitStack() as stack:
-            for one in set(name.split("+")) - {"nothing"}:
+            for one in {"exact", *name.split("+")} - {"nothing"}:
                 stack.enter_context(without(one))
             yield f"{name}, seed {seed}", seed
 
