@@ -101,10 +101,10 @@ def test_a_general_algorithm_gains_and_auto_is_no_worse(name):
 @pytest.mark.parametrize("name", ["relayout", "blocks"])
 def test_a_resumed_run_ends_alike(name, tmp_path):
     plant, path = PLANTS[name](), tmp_path / "run.ckpt"
-    jaxalb.solve(plant, generations=3, checkpoint=path)
-    resumed = jaxalb.solve(plant, generations=5, checkpoint=path)
-    assert resumed.run["resumed_from"] == 3
-    assert resumed.solutions == jaxalb.solve(plant, generations=5).solutions
+    jaxalb.solve(plant, generations=4, checkpoint=path)
+    resumed = jaxalb.solve(plant, generations=7, checkpoint=path)
+    assert resumed.run["resumed_from"] == 4
+    assert resumed.solutions == jaxalb.solve(plant, generations=7).solutions
 
 
 def test_machines_turn_to_meet_and_keep_the_gap():
