@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import jaxalb
-from experiments.generated import table
+from experiments.generated import layered, table
 from jaxalb.lines.bounds.weights import LoadProgram, rounded_weights
 from jaxalb.lines.exact.diving import dives
 from jaxalb.lines.exact.line import BitLine, Numbering
@@ -138,6 +138,12 @@ def test_it_proves_that_no_plan_exists():
     )
     with pytest.raises(jaxalb.NoPlanError, match="every plan shows that none on 2 workstations"):
         jaxalb.solve(jaxalb.StraightLine(tasks, 11, stations=2))
+
+
+def test_the_first_plan_of_a_long_line_takes_one_descent():
+    result = jaxalb.solve(jaxalb.StraightLine(layered(600, 0), 1000), generations=1)
+    nodes, workstations = result.run["evaluations"], result.best["objectives"]["workstations"]
+    assert nodes < 250 * workstations and jaxalb.check(result) == []
 
 
 def test_what_one_run_proves_does_not_change_the_next():

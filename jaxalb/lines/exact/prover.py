@@ -21,7 +21,7 @@ from jaxalb.lines.instance.arrays import Plans
 
 Objectives = dict[str, float]
 COUNTS = ("workstations", "positions", "workers")
-MOST_TASKS = 1200
+MOST_TASKS, _LONG = 1200, 400
 _BELOW, _ABOVE, _DIVE = range(3)
 _TURNS = {  # by goal
     **dict.fromkeys(("", "variance"), (_BELOW, _ABOVE)),
@@ -235,7 +235,10 @@ class Prover:
             question = Question(goal.stations, True, value)
         elif goal.name in COUNTS:
             question = Question(value)
-        ways = [FORWARD] if self.ruled or self._numbering.folded else [FORWARD, BACKWARD, NARROWER]
+        # Any way finds a plan on unlimited workstations, and on a long line three take a second.
+        any_will_do = not (goal.name or goal.stations) and self._instance.size > _LONG
+        one_way = any_will_do or self.ruled or self._numbering.folded
+        ways = [FORWARD] if one_way else [FORWARD, BACKWARD, NARROWER]
         return _Probe(tree, [tree.search(question, way) for way in ways])
 
     def _tree(self, cycle: int) -> Tree:
