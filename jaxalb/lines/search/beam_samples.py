@@ -40,8 +40,7 @@ def _variation(model: Model, guide: Guide, lines: Lines, seeds: Seeds) -> Variat
     early = jnp.maximum(below(seeds, 1, 2 * guide.usual_tasks + 1), 1)
     # Where every workstation must be used, each of the later ones needs a task.
     spare = model.count - build.placed - (0 if model.workforce else target.exactly * (unopened - 1))
-    if model.shortens:  # the station may have tasks from its earlier stages
-        early, spare = early + build.station.tasks, spare + build.station.tasks
+    earlier_stages = build.station.tasks
     offset = target.spread * (1.6 * uniform(seeds, 2) - 0.6) ** 3 + uniform(seeds, 3)
     fair = (
         total(lines.left) / unopened * 2**model.form.shift if guide.prices is None else target.pace
@@ -52,7 +51,7 @@ def _variation(model: Model, guide: Guide, lines: Lines, seeds: Seeds) -> Variat
     return Variation(
         load=jnp.where(even, jnp.minimum(fair, model.cycle), model.cycle),
         tight_fit=(uniform(seeds, 7) ** 2 * (weights.tight_fit + 1)).astype(jnp.int32),
-        tasks=jnp.where(closes_early, jnp.minimum(early, spare), spare),
+        tasks=earlier_stages + jnp.where(closes_early, jnp.minimum(early, spare), spare),
         legs=jnp.where((uniform(seeds, 6) < weights.few_legs) & (width > 1), some_legs, -1),
         ties_right=closes_early,
         risky=uniform(seeds, 10) < 2 * weights.early_close,
