@@ -17,8 +17,7 @@ import jaxalb
 from experiments.bench import Table, arguments, run_parts
 from experiments.paper_cases import graph
 from jaxalb.algorithms.table import ALGORITHMS
-
-_FEWEST_SCORED = 250_000  # a briefer run is compiled in haste, and its generations are slower
+from jaxalb.run.evolution import BRIEF_RUN
 
 
 def _tour_lengths(tour, cities):
@@ -39,12 +38,14 @@ def worker(options):
         problem.bounds = lambda best: {}
     for size in map(int, sizes):  # ascending, so that each peak is that of its own size
         steps, began = [], time.perf_counter()
+        # A briefer run is compiled in haste, and its generations are slower.
+        unhurried = BRIEF_RUN // (size * problem.size) + 1
         islands = None if name == "tonge" else 1
         jaxalb.solve(
             problem,
             algorithm,
             population=size,
-            generations=max(int(generations), _FEWEST_SCORED // size + 1),
+            generations=max(int(generations), unhurried),
             islands=islands,
             progress=steps.append,
         )

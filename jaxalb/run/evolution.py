@@ -23,7 +23,7 @@ from jaxalb.core.tiers import Solution
 MIGRATION_INTERVAL = 25  # generations; no chunk runs past a migration
 _MOST_MIGRANTS = 4
 _CHUNK_SECONDS = 0.2
-_BRIEF_ENTRIES, _BRIEF_RUN = 2**20, 2**24  # of strings: in a population, and in a whole run
+_BRIEF_ENTRIES, BRIEF_RUN = 2**20, 2**24  # of strings: in a population, and in a whole run
 _MATCHED_MOVES = "matched_moves"  # a checkpoint without it counted moves by position
 
 
@@ -41,7 +41,7 @@ class Evolution(Search):
         self._seeds = self._islands.spread(seeds)
         entries = self._population * problem.size
         haste = MOST_HASTE * (entries < _BRIEF_ENTRIES)
-        self._haste = MORE_HASTE * (entries * (setup.generations or _BRIEF_RUN) < _BRIEF_RUN)
+        self._haste = MORE_HASTE * (entries * (setup.generations or BRIEF_RUN) < BRIEF_RUN)
         first = self._seeds, self._start()
         # The three programs of a run compile side by side.
         shapes = self._islands.prepare(begin, self._shared, first, haste=haste)
