@@ -6,6 +6,7 @@ import jax
 import pytest
 
 from jaxalb.cli.defaults import ask_for_cuda_graphs
+from jaxalb.core import programs
 
 ROOT = Path(__file__).parents[1]
 # Compiling is most of the tests' time. So it is done in a hurry, unless JAXALB_OPTIMIZE is set,
@@ -28,6 +29,14 @@ jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.05)
 def pytest_collection_modifyitems(items):
     """Workers take whole files, whose tests share compiled code. The quick files fill the end."""
     items.sort(key=lambda item: item.path.parent.name in ("core", "io", "report"))
+
+
+@pytest.fixture
+def optimized(monkeypatch):
+    """For searches that run for longer than they compile, such as those of floors."""
+    usual = {"xla_backend_optimization_level": 3, "xla_llvm_disable_expensive_passes": False}
+    options = programs.quick_compiling
+    monkeypatch.setattr(programs, "quick_compiling", lambda haste: usual | options(haste))
 
 
 @pytest.fixture(scope="session")

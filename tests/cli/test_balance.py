@@ -226,9 +226,10 @@ def test_compare_writes_its_table_files_and_plot(tmp_path, capsys, example):
     assert "final fronts" in plot.read_text()
 
 
-def test_info_and_the_device_check(command):
+def test_info_and_the_device_check(command, monkeypatch):
     assert "backend  cpu" in command("info")[1]
     assert command("gpu-check")[0] == command("gpu-check --device cpu --only none")[0] == 2
+    monkeypatch.delenv("XLA_FLAGS", raising=False)  # its child processes are slow with these
     code, out, _ = command("gpu-check --device cpu --largest 256 --only sites")
     trials = json.loads(Path("gpu-check.json").read_text())["trials"]
     assert code == 0 and out.count("equal") == 2

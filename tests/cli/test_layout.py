@@ -36,7 +36,7 @@ def test_exit_codes(command, tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["floor", "departments"])
-def test_from_a_chart_to_a_drawing(command, kind):
+def test_from_a_chart_to_a_drawing(command, kind, optimized):
     assert command(f"template {kind} f.xlsx")[0] == 0
     outputs = "--json r.json --plan p.xlsx --report r.html --picture f.dxf"
     code, _, err = command(f"layout f.xlsx --generations 4 {outputs}")

@@ -2,12 +2,15 @@
 
 import copy
 import itertools
+from functools import cache
 
 import jax
 import numpy as np
 import pytest
 
 import jaxalb
+
+pytestmark = pytest.mark.usefixtures("optimized")
 
 
 def flows(*legs):
@@ -72,6 +75,11 @@ PLANTS = {
 }
 
 
+@cache
+def solved(name):
+    return jaxalb.solve(PLANTS[name](), generations=8)
+
+
 def placed(result, period=0):
     return {x["id"]: x for x in result.best["periods"][period]["machines"]}
 
@@ -92,7 +100,7 @@ def test_strings_score_as_the_checker_finds(name):
 def test_a_general_algorithm_gains_and_auto_is_no_worse(name):
     plant = PLANTS[name]()
     general = jaxalb.solve(plant, jaxalb.nsga2(8), generations=30)
-    auto = jaxalb.solve(plant, generations=8)
+    auto = solved(name)
     first, last = general.history["objectives"]["cost"]["best_so_far"][::29][:2]
     assert auto.best["objectives"]["cost"] <= last + 1e-6 and last < first
     assert jaxalb.check(general) == jaxalb.check(auto) == []
@@ -102,9 +110,9 @@ def test_a_general_algorithm_gains_and_auto_is_no_worse(name):
 def test_a_resumed_run_ends_alike(name, tmp_path):
     plant, path = PLANTS[name](), tmp_path / "run.ckpt"
     jaxalb.solve(plant, generations=4, checkpoint=path)
-    resumed = jaxalb.solve(plant, generations=7, checkpoint=path)
+    resumed = jaxalb.solve(plant, generations=8, checkpoint=path)
     assert resumed.run["resumed_from"] == 4
-    assert resumed.solutions == jaxalb.solve(plant, generations=7).solutions
+    assert resumed.solutions == solved(name).solutions
 
 
 def test_machines_turn_to_meet_and_keep_the_gap():
@@ -175,7 +183,7 @@ def test_machines_move_between_periods_if_that_pays(fee, moves):
     ],
 )
 def test_the_checker_finds(name, machine, change, fault):
-    result = copy.deepcopy(jaxalb.solve(PLANTS[name](), generations=4))
+    result = copy.deepcopy(solved(name))
     placed(result)[machine].update(change)
     assert any(fault in found for found in jaxalb.check(result))
 
