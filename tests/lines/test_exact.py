@@ -7,13 +7,17 @@ import numpy as np
 import pytest
 
 import jaxalb
+from experiments import real_cases
 from experiments.generated import layered, table
+from jaxalb.core.search import Clock
 from jaxalb.lines.bounds.weights import LoadProgram, rounded_weights
 from jaxalb.lines.exact.diving import dives
 from jaxalb.lines.exact.line import BitLine, Numbering
+from jaxalb.lines.exact.prover import Prover
 from jaxalb.lines.exact.tree import BACKWARD, FORWARD, NARROWER, Question, Tree
 from jaxalb.lines.instance.graph import Graph
 from jaxalb.lines.problems import LINE_CLASSES
+from jaxalb.lines.search.auto import Auto
 from tests.small_lines import all_plans, random_tables, with_column
 
 FEATURES = {
@@ -144,6 +148,25 @@ def test_the_first_plan_of_a_long_line_takes_one_descent():
     result = jaxalb.solve(jaxalb.StraightLine(layered(600, 0), 1000), generations=1)
     nodes, workstations = result.run["evaluations"], result.best["objectives"]["workstations"]
     assert nodes < 250 * workstations and jaxalb.check(result) == []
+
+
+def test_slow_nodes_leave_most_of_a_run_to_the_batched_search(monkeypatch):
+    searched, run = [], Prover.run
+
+    def counted(prover, nodes, once=False):
+        searched.append(run(prover, nodes, once) if once else nodes)
+        return searched[-1]
+
+    def first_round(search, *_):
+        raise TimeoutError(search.setup.clock.left())
+
+    monkeypatch.setattr(Prover, "run", counted)
+    monkeypatch.setattr(Clock, "spent", lambda _: sum(searched) / 15_000)
+    monkeypatch.setattr(Auto, "_round", first_round)
+    tasks, options = real_cases.generated("machines", 17)
+    with pytest.raises(TimeoutError) as stop:
+        jaxalb.solve(jaxalb.StraightLine(tasks, **options), seconds=10)
+    assert stop.value.args[0] > 6
 
 
 def test_what_one_run_proves_does_not_change_the_next():

@@ -32,6 +32,7 @@ _SHARES = (1.0, 0.15, 0.1)  # of the first open tier, the next, and each one aft
 _UNIT = 1000  # nodes of the exact search
 # Up to so many tasks: its units in each of the rounds that it has alone, and then its share.
 _EXACT = {150: ((20, 150), 1.0), 400: ((20,), 0.6), math.inf: ((), 0.02)}
+_ALONE_SHARE, _ALONE_SECONDS = 0.25, 1.0  # those rounds end after the longer of the two
 _EXACT_SECONDS = 0.2  # of a later round
 _MOST_ROUNDS = 16  # in one generation
 _STATE = "auto_3"  # a checkpoint with the state of other rounds goes on from its plans alone
@@ -76,7 +77,8 @@ class Auto(PlanSearch):
         if not generation and self._prover.goal():
             return self.record(self._first_plan())
         if generation < len(self._alone) and self._prover.goal():
-            return self.record(self._prove(self._alone[generation], generation).evaluations)
+            until = max(_ALONE_SHARE * self.setup.clock.limit, _ALONE_SECONDS)
+            return self.record(self._prove(self._alone[generation], generation, until).evaluations)
         if not generation and self._is_proved():
             return self.record(0)
         evaluations = self._round(self._shares() if generation else {"pack 0": 1.0}, generation)
@@ -134,11 +136,13 @@ class Auto(PlanSearch):
             nodes += self._prover.run(most - nodes, once=True)
         return nodes + sum(self._prove(units, 0).evaluations for units in self._alone[:1])
 
-    def _prove(self, units: int, generation: int) -> Done:
+    def _prove(self, units: int, generation: int, until: float = math.inf) -> Done:
         if not self._timed:  # no checkpoint holds its memory, and a resumed run must end alike
             self._prover.restart(int(self.setup.random(generation).integers(2**31)))
         nodes, clock = 0, self.setup.clock
-        while nodes < units * _UNIT and self._prover.goal() and (not nodes or clock.left()):
+        while nodes < units * _UNIT and self._prover.goal():
+            if nodes and not (clock.left() and clock.spent() < until):
+                break
             nodes += self._prover.run(min(units * _UNIT - nodes, 20 * _UNIT))
         return Done(nodes / _UNIT, nodes)
 
