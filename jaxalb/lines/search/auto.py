@@ -32,7 +32,7 @@ _SHARES = (1.0, 0.15, 0.1)  # of the first open tier, the next, and each one aft
 _UNIT = 1000  # nodes of the exact search
 # Up to so many tasks: its units in each of the rounds that it has alone, and then its share.
 _EXACT = {150: ((20, 150), 1.0), 400: ((20,), 0.6), math.inf: ((), 0.02)}
-_ALONE_SHARE, _ALONE_SECONDS = 0.25, 1.0  # those rounds end after the longer of the two
+_ALONE_SHARE, _ALONE_SECONDS = 0.25, 1.0  # the second of them ends after the longer of the two
 _EXACT_SECONDS = 0.2  # of a later round
 _MOST_ROUNDS = 16  # in one generation
 _STATE = "auto_3"  # a checkpoint with the state of other rounds goes on from its plans alone
