@@ -152,6 +152,7 @@ for name in ("two-sided", "relayout"):
 for command in (
     *("--help", "balance --help", "layout --help", "compare --help", "gpu-check --help"),
     *("template line", "template plant", "check two-sided.json", "check relayout.json"),
+    "read pump.csv",
     *("report two-sided.json -o a.html -o a.xlsx", "report relayout.json -o b.svg -o b.csv"),
 ):
     try:

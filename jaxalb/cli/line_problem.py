@@ -24,9 +24,9 @@ def inputs(flags: LineFlags) -> list[str]:
     return tables + (flags.precedence or []) + ([flags.staff] if flags.staff else [])
 
 
-def _tables(flags: LineFlags, kind: str, count: int) -> list[Tasks]:
+def read_tables(flags: LineFlags, kind: str) -> list[Tasks]:
     """The task table of each line."""
-    files = flags.files or []
+    files, count = flags.files or [], KINDS[kind].lines
     reading = (flags.sheet, flags.columns, flags.precedence, flags.in_order, flags.keep_rows)
     if flags.example and (files or any(reading)):
         raise InputError(
@@ -73,12 +73,12 @@ def problem(flags: LineFlags, algorithm: str = "", read: list[Tasks] | None = No
     """`read` holds tables that take the place of the flags' files."""
     kind = choice("--line", flags.line or "straight", KINDS)
     count = KINDS[kind].lines
-    tables = read or _tables(flags, kind, count)
+    tables = read or read_tables(flags, kind)
     if len(tables) != count:
         raise InputError(f"--line {kind} takes {count} task table(s), not {len(tables)}")
     mixes = [_read_mix(text) for text in _for_each_line("--mix", flags.mix, count) if flags.mix]
     options: dict[str, Any] = {
-        "cycle_time": _asked_cycle_time(flags, tables),
+        "cycle_time": asked_cycle_time(flags, tables),
         "stations": flags.stations,
         "workstations": flags.workstations,
         "learning_rate": flags.learning_rate,
@@ -105,7 +105,7 @@ def problem(flags: LineFlags, algorithm: str = "", read: list[Tasks] | None = No
     return LINE_CLASSES[kind](*tables, **given)
 
 
-def _asked_cycle_time(flags: LineFlags, tables: list[Tasks]) -> float | None:
+def asked_cycle_time(flags: LineFlags, tables: list[Tasks]) -> float | None:
     """The cycle time that the flags give, in the unit of the tasks."""
     unit = max(table.unit for table in tables)
     if flags.demand is None and flags.available_time is None:

@@ -20,6 +20,7 @@ from jaxalb.cli.compile_cache import UNREADABLE
 from jaxalb.cli.info import gpu_check, info
 from jaxalb.cli.layout import layout
 from jaxalb.cli.open import open_planner
+from jaxalb.cli.read import read
 from jaxalb.cli.report import report
 from jaxalb.cli.simulate import simulate
 from jaxalb.cli.template import template
@@ -35,6 +36,7 @@ app = typer.Typer(
 )
 app.command()(balance)
 app.command()(layout)
+app.command()(read)
 app.command("open")(open_planner)
 app.command()(simulate)
 app.command()(check)

@@ -43,7 +43,7 @@ _SETTINGS = {
     "floor": ("floor", "gap", "arrange", "distance"),
 }
 _LISTS = {"limit": ",", "mix": ";", "sheet": "/"}  # flags that may be repeated
-_SHARED = ("files", "example", "minimize")
+_SHARED = vars(LineFlags()).keys() & vars(LayoutOptions()).keys()
 
 
 def opened(line: LineFlags, plant: LayoutOptions, source: Source) -> Opened:
@@ -51,13 +51,9 @@ def opened(line: LineFlags, plant: LayoutOptions, source: Source) -> Opened:
         line, plant = LineFlags(), LayoutOptions()
     line = replace(line, stations=line.stations or line.workstations, workstations=None)
     stored = _stored(source)
-    given = {"line": _given(line), "floor": _given(plant)}
-    family = _family(source, stored, given)
-    if foreign := given["floor" if family == "line" else "line"]:
-        raise InputError(
-            f"--{foreign[0].replace('_', '-')} is not for a {family}, and {source.name} is one"
-        )
-    if stored and (flags := given[family] or ["minimize"] * bool(line.minimize)):
+    family = family_of(line, plant, source, stored)
+    shared = [name for name in ("minimize", "sheet", "columns") if getattr(line, name)]
+    if stored and (flags := _given(line if family == "line" else plant) or shared):
         raise InputError(
             f"--{flags[0].replace('_', '-')}: a result brings its problem; change it on the page"
         )
@@ -67,6 +63,19 @@ def opened(line: LineFlags, plant: LayoutOptions, source: Source) -> Opened:
     settings = {x: _typed(x, getattr(line if family == "line" else plant, x)) for x in names}
     make = partial(_line, line, stored) if family == "line" else partial(_floor, plant, stored)
     return Opened(family, settings | {"seconds": ""}, make, stored)
+
+
+def family_of(
+    line: LineFlags, plant: LayoutOptions, source: Source, stored: Result | None = None
+) -> str:
+    """Whether the source is a `line` or a `floor`. Refuses a flag of the other family."""
+    given = {"line": _given(line), "floor": _given(plant)}
+    family = _family(source, stored, given)
+    if foreign := given["floor" if family == "line" else "line"]:
+        raise InputError(
+            f"--{foreign[0].replace('_', '-')} is not for a {family}, and {source.name} is one"
+        )
+    return family
 
 
 def _given(flags: Any) -> list[str]:

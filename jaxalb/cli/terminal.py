@@ -3,13 +3,14 @@
 import io
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from jaxalb.run.progress import DEFAULT_SECONDS, Progress
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_WIDEST_COLUMN = 40
 
 
 def printable(text: str) -> str:
@@ -32,6 +33,20 @@ def encodable(data: Any) -> Any:
     if isinstance(data, dict):
         return {encodable(key): encodable(value) for key, value in data.items()}
     return [encodable(entry) for entry in data] if isinstance(data, list) else data
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Rows of cells as lines of text in columns. A very long cell only shifts its own row."""
+    from rich.cells import cell_len
+
+    lengths = (map(cell_len, column) for column in zip(*rows, strict=True))
+    widths = [min(max(column), _WIDEST_COLUMN) for column in lengths]
+    return [
+        "  ".join(
+            cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)
+        ).rstrip()
+        for row in rows
+    ]
 
 
 def say(message: str) -> None:

@@ -50,6 +50,16 @@ class Columns:
         used = set(itertools.chain(*self.roles.values()))
         return [i for i in range(len(self.headers)) if i not in used]
 
+    def role_of(self, column: int) -> str:
+        """What the column is used as, such as `task` or `time B`; blank if it is not used."""
+        for place, group in enumerate(self.groups):
+            if column in group:
+                time = f"time {self.models[place]}" if self.models else "time"
+                return f"{time} (in a {self.joined_by})" if len(group) > 1 else time
+        if column in self.reserved:
+            return "numbers with a limit"
+        return next((role for role, found in self.roles.items() if column in found), "")
+
     def free(self) -> list[tuple[int, Header]]:
         """The columns that may still be given a role."""
         return [(i, self.headers[i]) for i in self.unused() if i not in self.reserved]

@@ -48,8 +48,11 @@ def has_time(row: Row, columns: Columns) -> bool:
 
 def task_rows(
     grid: Grid, body: Sequence[Row], columns: Columns, arcs: Sequence[Arc], keep_rows: bool
-) -> list[Row]:
-    """The rows that are tasks. Says which rows are left out; one that is in an arc never is."""
+) -> tuple[list[Row], dict[str, set[int]]]:
+    """The rows that are tasks, and the numbers of the others by what they are.
+
+    Says which rows are left out; one that is in an arc never is.
+    """
     sorter = _Sorter(grid, body, columns, arcs)
     notes = sorter.notes()
     rows = [row for row in body if row.number not in notes]
@@ -68,7 +71,8 @@ def task_rows(
             warn(grid.source, message.format(sorter.quoted(rows_meant)), rows_meant)
     if untimed := {r.number for r in body if r.number in notes - timed and not _is_setting(r)}:
         note(grid.source, f"left out as headings or notes: {shorten(name_rows(untimed), 120)}")
-    return [row for row in rows if row.number not in left_out]
+    tasks = [row for row in rows if row.number not in left_out]
+    return tasks, {"totals or summaries": left_out, "headings or notes": notes}
 
 
 def _is_setting(row: Row) -> bool:

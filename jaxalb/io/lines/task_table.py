@@ -47,7 +47,7 @@ def grid_tasks(grid: Grid, options: Options, other_sheets: Sequence[Grid] = ()) 
     sheet_cells.restore_zeros(grid, body, columns)
     arcs = TableArcs(grid, body, columns, options, other_sheets, blocks)
     tell_columns(grid.source, columns)
-    rows = task_rows(grid, body, columns, arcs.first_reading(), options.keep_rows)
+    rows, shown.left_out = task_rows(grid, body, columns, arcs.first_reading(), options.keep_rows)
     used = [i for role, found in columns.roles.items() for i in found if role != "description"]
     sheet_cells.refuse_uncalculated(grid, rows, [*used, *columns.reserved])
     warn_of_hidden(grid, (row.number for row in rows), [*used, *columns.reserved])

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.named_columns import ROLES
@@ -18,6 +18,8 @@ _MOST_NAMED = 3
 class Seen:
     grid: Grid
     columns: Columns | None = None  # once they are chosen
+    left_out: dict[str, set[int]] = field(default_factory=dict)  # row numbers, by what they are
+    unused_sheets: list[str] = field(default_factory=list)
 
 
 _watched: ContextVar[list[Seen] | None] = ContextVar("watched", default=None)

@@ -1,0 +1,117 @@
+"""The task tables of a line as `jaxalb read` prints them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from jaxalb.cli import line_problem
+from jaxalb.cli.line_flags import LineFlags
+from jaxalb.cli.terminal import aligned, say
+from jaxalb.core.settings import choice
+from jaxalb.io.lines.telling import Seen, watching
+from jaxalb.io.tables.messages import name_rows
+from jaxalb.lines.instance.kinds import KINDS
+from jaxalb.lines.instance.tasks import Task, Tasks
+
+# The flags that bear on how a file is read. The others ask a question of it.
+_READING_FLAGS = {
+    *("files", "example", "line", "sheet", "columns", "precedence", "in_order", "time_unit"),
+    *("keep_rows", "mix", "mix_rule", "limit", "minimize"),
+    *("cycle_time", "demand", "available_time"),
+}
+
+
+def line_as_read(flags: LineFlags) -> list[str]:
+    """The lines of text that show each table, its columns' roles and what was left out."""
+    two_files = len(flags.files or []) == 2
+    kind = choice("--line", flags.line or ("parallel" if two_files else "straight"), KINDS)
+    with watching() as seen:
+        tables = line_problem.read_tables(flags, kind)
+    cycle_time = line_problem.asked_cycle_time(flags, tables)
+    _name_idle_flags(flags)
+    text: list[str] = []
+    for place, tasks in enumerate(tables):
+        text += _totals(replace(tasks, cycle_time=cycle_time) if cycle_time else tasks)
+        text += ["", *aligned(_task_rows(tasks)), ""]
+        if len(seen) == len(tables):  # the benchmark formats have no columns
+            text += [*aligned(_column_rows(seen[place], tasks)), "", *_left_out(seen[place]), ""]
+    return text[:-1]
+
+
+def _name_idle_flags(flags: LineFlags) -> None:
+    given = [name for name, x in vars(flags).items() if x is not None and x is not False]
+    if idle := [f"--{name.replace('_', '-')}" for name in given if name not in _READING_FLAGS]:
+        say(f"not used, since nothing is solved: {', '.join(idle)}")
+
+
+def _figure(value: float | None) -> str:
+    """With all the digits that a file may hold, so that a misread one shows."""
+    return "" if value is None else f"{value:.10g}"
+
+
+def _totals(tasks: Tasks) -> list[str]:
+    def timed(value: float) -> str:
+        return f"{_figure(value)} {tasks.unit}".strip()
+
+    sums = [timed(math.fsum(times)) for times in zip(*(t.times for t in tasks.rows), strict=True)]
+    if tasks.models:
+        sums = [f"{total} for {model}" for total, model in zip(sums, tasks.models, strict=True)]
+    longest = max(tasks.rows, key=lambda task: max(task.times))
+    text = [
+        tasks.source,
+        f"tasks: {len(tasks)}",
+        f"total time: {', '.join(sums)}",
+        f"arcs: {sum(len(task.predecessors) for task in tasks.rows)}",
+        f"longest task: {longest.id}, with {timed(max(longest.times))}",
+    ]
+    if tasks.cycle_time:
+        text.append(f"cycle time: {timed(tasks.cycle_time)}")
+    if tasks.stations:
+        text.append(f"stations: {tasks.stations}")
+    return text
+
+
+def _positions(task: Task) -> str:
+    return "-".join(map(str, dict.fromkeys(task.fixed or ())))
+
+
+_FIELDS: dict[str, Callable[[Task], str]] = {
+    "std": lambda task: _figure(task.deviation),
+    "predecessors": lambda task: ", ".join(task.predecessors),
+    "side": lambda task: task.side,
+    "machine": lambda task: task.machine,
+    "together": lambda task: task.together,
+    "apart": lambda task: task.apart,
+    "fixed position": _positions,
+    "current workstation": lambda task: task.current,
+    "description": lambda task: task.description,
+}
+
+
+def _task_rows(tasks: Tasks) -> list[list[str]]:
+    """The header and a row for each task, without the fields that no task fills."""
+    fields = {name: shown for name, shown in _FIELDS.items() if any(map(shown, tasks.rows))}
+    times = [f"time {model}" for model in tasks.models] or ["time"]
+    return [["task", *times, *fields]] + [
+        [task.id, *map(_figure, task.times), *(shown(task) for shown in fields.values())]
+        for task in tasks.rows
+    ]
+
+
+def _column_rows(seen: Seen, tasks: Tasks) -> list[list[str]]:
+    rows = [["column", "header", "role"]]
+    if columns := seen.columns:
+        for index, header in enumerate(columns.headers):
+            role = columns.role_of(index)
+            if not role and header.text in tasks.rows[0].values:
+                role = "not used; its numbers may take a --limit"
+            if role or header.text or any(columns.cells[index]):
+                rows.append([f"#{index + 1}", header.text, role or "not used"])
+    return rows
+
+
+def _left_out(seen: Seen) -> list[str]:
+    text = [f"left out as {why}: {name_rows(rows)}" for why, rows in seen.left_out.items() if rows]
+    if seen.unused_sheets:
+        text.append(f"sheets not used: {', '.join(map(repr, seen.unused_sheets))}")
+    return text or ["no row was left out"]
