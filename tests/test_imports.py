@@ -30,7 +30,7 @@ ROWS = {
 PLAIN = [
     *("layout.instance", "layout.verify", "lines.instance", "lines.verify"),
     *("lines.bounds", "lines.features.contracts", "lines.features.table"),
-    *("lines.exact", "lines.host_line", "run.solve"),
+    *("lines.exact", "lines.host_line", "run.solve", "core.cores"),
     *("io.tables", "io.lines", "io.results", "report", "outputs"),
 ]
 

@@ -4,13 +4,10 @@ import os
 from typing import Any
 
 from jaxalb.cli import compile_cache
+from jaxalb.core.cores import usable_cores
 
 CACHE_AFTER_SECONDS = 0.05
 CUDA_GRAPHS = "--xla_gpu_enable_command_buffer=+WHILE"  # a whole loop is then one launch
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def cores_are_split() -> bool:
@@ -31,5 +28,5 @@ def leave_for_jax() -> None:
     if not os.environ.get("JAX_COMPILATION_CACHE_DIR"):
         defaults["JAX_COMPILATION_CACHE_DIR"] = compile_cache.own_folder()
     if not cores_are_split():
-        defaults["JAX_NUM_CPU_DEVICES"] = cores()
+        defaults["JAX_NUM_CPU_DEVICES"] = usable_cores()
     os.environ.update({name: str(value) for name, value in defaults.items() if value})

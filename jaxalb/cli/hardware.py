@@ -5,9 +5,10 @@ from pathlib import Path
 import jax
 
 from jaxalb.cli import compile_cache
-from jaxalb.cli.defaults import CACHE_AFTER_SECONDS, ask_for_cuda_graphs, cores, cores_are_split
+from jaxalb.cli.defaults import CACHE_AFTER_SECONDS, ask_for_cuda_graphs, cores_are_split
 from jaxalb.cli.hosts import join_hosts
 from jaxalb.cli.options import Hardware
+from jaxalb.core.cores import usable_cores
 from jaxalb.core.devices import devices_for, started_backend
 from jaxalb.core.errors import InputError, warn_of_no_effect
 from jaxalb.core.settings import choice, whole
@@ -23,7 +24,7 @@ def set_up(hardware: Hardware) -> None:
     if wanted:
         jax.config.update("jax_cuda_visible_devices", ",".join(map(str, range(wanted))))
     if wanted or not cores_are_split():
-        _split_cores(wanted or cores())
+        _split_cores(wanted or usable_cores())
     join_hosts(hardware)
     backend = started_backend()
     if device == "gpu" and backend != "gpu":
