@@ -44,6 +44,8 @@ if TYPE_CHECKING:
     from jaxalb.simulation.plans import flow_line
     from jaxalb.simulation.simulate import simulate
 
+__version__ = "0.3.0"
+
 __all__ = [
     "Algorithm",
     "Comparison",

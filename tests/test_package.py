@@ -4,12 +4,14 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
+import pytest
 import typer
 
 import jaxalb
-from jaxalb.cli.main import app
+from jaxalb.cli.main import app, main
 
 PACKAGE = Path(jaxalb.__file__).parent
 NAMES = """FixedSites InputError NoPlanError ParallelLines ParallelULines Plant Result Score
@@ -51,6 +53,13 @@ def test_public_names_and_flags():
         for name, command in typer.main.get_command(app).commands.items()
     }
     assert flags == {name: set(text.split()) for name, text in FLAGS.items()}
+
+
+def test_the_version_is_the_packages(capsys):
+    project = tomllib.loads((PACKAGE.parent / "pyproject.toml").read_text())["project"]
+    with pytest.raises(SystemExit) as stop:
+        main(["--version"])
+    assert (stop.value.code, capsys.readouterr().out) == (0, f"jaxalb {project['version']}\n")
 
 
 def test_importing_starts_no_backend_and_loads_nothing_heavy():

@@ -9,10 +9,11 @@ import os
 import sys
 import warnings
 from contextlib import suppress
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 
+from jaxalb import __version__
 from jaxalb.cli.balance import balance
 from jaxalb.cli.check import check
 from jaxalb.cli.compare import compare
@@ -45,6 +46,20 @@ app.command()(template)
 app.command()(compare)
 app.command()(info)
 app.command()(gpu_check)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"jaxalb {__version__}")
+        raise typer.Exit
+
+
+_VERSION = typer.Option("--version", help="Print the version.", callback=_print_version)
+
+
+@app.callback()
+def _before_a_command(version: Annotated[bool, _VERSION] = False) -> None:
+    """Holds the flags that need no command."""
 
 
 class _Notes(logging.Handler):
