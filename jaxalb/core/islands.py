@@ -51,6 +51,11 @@ class Islands:
     def count(self) -> int:
         return self._count or self.devices.islands
 
+    def default_to(self, count: int) -> int:
+        """Settle the count without JAX's devices, unless it was given. Returns the count."""
+        self._count = self._count or count
+        return self._count
+
     @property
     def used(self) -> int:
         """The count, or 1 if nothing has had need of JAX."""

@@ -1,0 +1,47 @@
+"""The types in which kernels are written, in a form that both Warp and mypy can read.
+
+`Ref[T]` passes a struct by reference. Without it, Warp copies the whole struct for each call.
+"""
+
+from typing import TYPE_CHECKING, Annotated, Any, Generic, TypeVar
+
+import warp as wp
+
+T = TypeVar("T")
+
+if TYPE_CHECKING:
+
+    class _Array(Generic[T]):
+        """An array on a device. Fewer indices than axes give a view of a row."""
+
+        shape: tuple[int, ...]
+
+        def __getitem__(self, index: Any) -> Any: ...
+
+        def __setitem__(self, index: Any, value: T) -> None: ...
+
+    Ref = Annotated[T, "by reference"]
+    Long = Double = Word = Random = Any
+    Ints = IntRows = IntBlocks = _Array[int]
+    Longs = LongRows = LongBlocks = Words = WordRows = WordBlocks = _Array[Any]
+    Floats = FloatRows = FloatBlocks = _Array[float]
+    Doubles = DoubleRows = DoubleBlocks = _Array[Any]
+    long: Any
+    double: Any
+    word: Any
+else:
+    Ref = wp.ref
+    Long = long = wp.int64
+    Double = double = wp.float64
+    Word = word = wp.uint64  # 64 bits of a set, or a hash
+    Random = wp.uint32  # the state of `wp.randf` and `wp.randi`
+    Ints, IntRows, IntBlocks = wp.array[int], wp.array2d[int], wp.array3d[int]
+    Longs, LongRows, LongBlocks = wp.array[Long], wp.array2d[Long], wp.array3d[Long]
+    Words, WordRows, WordBlocks = wp.array[Word], wp.array2d[Word], wp.array3d[Word]
+    Floats, FloatRows, FloatBlocks = wp.array[float], wp.array2d[float], wp.array3d[float]
+    Doubles, DoubleRows, DoubleBlocks = wp.array[Double], wp.array2d[Double], wp.array3d[Double]
+
+# No kernel is differentiated, and its adjoint would double the time to compile.
+kernel: Any = wp.kernel(enable_backward=False)
+func: Any = wp.func
+struct: Any = wp.struct
