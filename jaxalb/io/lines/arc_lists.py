@@ -8,8 +8,8 @@ from jaxalb.io.lines.guessing import count_known
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.links import NO_SUCH_TASK, Links, Names
 from jaxalb.io.lines.named_columns import LINKS
-from jaxalb.io.lines.table_parts import HEADER_ROWS, Row
 from jaxalb.io.lines.task_ids import means_nothing
+from jaxalb.io.tables.finding import HEADER_ROWS, Row
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.messages import warn
 from jaxalb.io.tables.vocabulary import split_words, word_class

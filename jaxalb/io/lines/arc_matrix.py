@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from jaxalb.io.lines.links import NO_SUCH_TASK, Links, Names
-from jaxalb.io.lines.table_parts import HEADER_ROWS, Row
 from jaxalb.io.lines.task_ids import means_nothing, without_zero_decimals
 from jaxalb.io.tables.cells import is_time, shorten
+from jaxalb.io.tables.finding import HEADER_ROWS, Row
 from jaxalb.io.tables.vocabulary import link_kinds, split_words, translate, word_class
 from jaxalb.lines.instance.tasks import Fault
 

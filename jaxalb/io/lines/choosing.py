@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines import guessing
-from jaxalb.io.lines.columns import Columns, best
+from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.guessing import Lists, Reading, count_known
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.named_columns import LINKS, RULES, columns_called, is_called, joined_names
@@ -14,6 +14,7 @@ from jaxalb.io.lines.options import Options
 from jaxalb.io.lines.task_ids import KnownIds, is_code, means_nothing, plain_ids
 from jaxalb.io.lines.time_columns import choose_times
 from jaxalb.io.tables.cells import is_time, shorten
+from jaxalb.io.tables.finding import best
 from jaxalb.io.tables.vocabulary import word_class
 
 _ROWS_SHOWN, _COLUMNS_SHOWN = 3, 12

@@ -1,16 +1,13 @@
 """The columns of a task table, and the role that each has been given."""
 
 import itertools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.task_ids import means_nothing, plain_ids
 from jaxalb.io.tables.cells import is_time, parse_time, shorten
-
-Option = TypeVar("Option")
 
 
 @dataclass
@@ -79,10 +76,3 @@ class Columns:
 
     def total(self, column: int) -> float:
         return sum(parse_time(cell, ".") for cell in self.cells[column] if is_time(cell))
-
-
-def best(options: Sequence[Option], merit: Callable[[Option], Any]) -> list[Option]:
-    """All the options that share the highest merit."""
-    merits = [merit(option) for option in options]
-    top = max(merits, default=None)
-    return [option for option, value in zip(options, merits, strict=True) if value == top]

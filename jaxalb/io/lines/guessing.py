@@ -7,10 +7,11 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.lines.columns import Columns, best
+from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.named_columns import LINKS
 from jaxalb.io.lines.task_ids import KnownIds, is_code, means_nothing, plain_ids
 from jaxalb.io.tables.cells import is_time
+from jaxalb.io.tables.finding import best
 
 _SAMPLE = 1000
 _MOST_CANDIDATES = 12  # of the ids' column; each is tried against every other column

@@ -8,9 +8,9 @@ from jaxalb.core.errors import InputError
 from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.named_columns import LINKS
-from jaxalb.io.lines.table_parts import Row
 from jaxalb.io.lines.task_ids import KnownIds, plain_ids
 from jaxalb.io.tables.cells import is_time, shorten
+from jaxalb.io.tables.finding import Row
 from jaxalb.io.tables.messages import warn
 from jaxalb.io.tables.vocabulary import link_kinds, split_words
 from jaxalb.lines.instance.tasks import Fault

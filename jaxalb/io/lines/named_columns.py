@@ -1,12 +1,12 @@
 """The columns that the user names with `--columns`."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines.headers import Header
+from jaxalb.io.tables.wishes import Wishes, places_of, wished_pairs
 
-Wishes = Mapping[str, str | Sequence[str]] | str | None
 LINKS = ("predecessors", "successors")
 SPREADS = ("std", "variance", "cv")
 RULES = ("side", "together", "apart", "fixed position", "current workstation")
@@ -25,19 +25,8 @@ ROLES += ("machine", "cycle time")
 
 def parse_wishes(columns: Wishes) -> dict[str, list[str]]:
     """For each role named, its headers. A model's role is `time NAME`; no header means unused."""
-    pairs: list[tuple[str, str]] = []
-    if isinstance(columns, str):
-        for part in re.split(r",(?=[^,=]*=)", columns):  # a header may hold a comma
-            role, equals, header = part.partition("=")
-            if not equals:
-                raise InputError(f"--columns: write task=HEADER,time=HEADER, not {part!r}")
-            pairs.append((role, header))
-    else:
-        for role, headers in (columns or {}).items():
-            several = isinstance(headers, list | tuple)
-            pairs += [(role, str(h or "")) for h in (headers if several else [headers])]
     wishes: dict[str, list[str]] = {}
-    for key, header in pairs:
+    for key, header in wished_pairs(columns, "--columns", "task=HEADER,time=HEADER"):
         role = _role(key)
         wishes.setdefault(role, []).extend([header.strip()] if header.strip() else [])
         if len(wishes[role]) > 1 and role not in ("time", "readings", *LINKS):
@@ -72,12 +61,7 @@ def _role(key: str) -> str:
 
 def columns_called(name: str, headers: Sequence[Header]) -> list[int]:
     """The columns with this header, in any letter case, or else the one with this number."""
-    text = Header(name).text
-    found = [i for i, header in enumerate(headers) if header.text == text]
-    found = found or [i for i, h in enumerate(headers) if h.text.casefold() == text.casefold()]
-    if not found and re.fullmatch("#?[0-9]{1,4}", text):
-        return [i for i in [int(text.lstrip("#")) - 1] if 0 <= i < len(headers)]
-    return found
+    return places_of(name, [header.text for header in headers])
 
 
 def joined_names(name: str, headers: Sequence[Header]) -> list[str]:

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.named_columns import LINKS
 from jaxalb.io.lines.summaries import Entry, Summaries
-from jaxalb.io.lines.table_parts import Row
 from jaxalb.io.lines.task_ids import without_zero_decimals
 from jaxalb.io.tables.cells import DAY, is_time, time_with_unit
+from jaxalb.io.tables.finding import Row
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.vocabulary import split_words, translate, word_class
 

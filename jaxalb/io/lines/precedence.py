@@ -12,10 +12,11 @@ from jaxalb.io.lines.arc_matrix import matrix_links
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.json_tables import json_arc_grid
 from jaxalb.io.lines.links import Links, Names
-from jaxalb.io.lines.table_parts import HEADER_ROWS, Row, find_header
+from jaxalb.io.lines.table_parts import find_header
 from jaxalb.io.tables.cells import tidy
 from jaxalb.io.tables.encodings import decode
 from jaxalb.io.tables.files import FilePath, read_bytes
+from jaxalb.io.tables.finding import HEADER_ROWS, Row
 from jaxalb.io.tables.grids import (
     SEPARATORS,
     Grid,

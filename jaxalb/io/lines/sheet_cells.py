@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.named_columns import LINKS
-from jaxalb.io.lines.table_parts import Row
 from jaxalb.io.tables.cells import is_time, shorten
+from jaxalb.io.tables.finding import Row
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.messages import warn
 from jaxalb.io.tables.workbook import cell_name

@@ -3,13 +3,12 @@
 from typing import NamedTuple
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.lines.columns import best
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.sheet_cells import refuse_uncalculated
-from jaxalb.io.lines.table_parts import HEADER_ROWS, Row
 from jaxalb.io.tables.cells import tidy
 from jaxalb.io.tables.encodings import decode
 from jaxalb.io.tables.files import FilePath, read_bytes
+from jaxalb.io.tables.finding import HEADER_ROWS, Row, best
 from jaxalb.io.tables.grids import (
     SEPARATORS,
     Grid,

@@ -18,8 +18,8 @@ from jaxalb.io.lines.links import (
 )
 from jaxalb.io.lines.named_columns import LINKS
 from jaxalb.io.lines.options import Options
-from jaxalb.io.lines.table_parts import Row
 from jaxalb.io.lines.task_rows import has_time
+from jaxalb.io.tables.finding import Row
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.messages import note, warn
 from jaxalb.lines.instance.tasks import Fault, refuse

@@ -3,23 +3,17 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import islice
 from typing import NamedTuple
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.named_columns import columns_called, joined_names
 from jaxalb.io.tables.cells import is_time, tidy
+from jaxalb.io.tables.finding import HEADER_ROWS, Row, possible_headers
 from jaxalb.io.tables.grids import MOST_CELLS, Grid
 from jaxalb.lines.instance.tasks import MOST_TASKS
 
-HEADER_ROWS = 100  # how far down the header is looked for
 MOST_COLUMNS = 1000
-
-
-class Row(NamedTuple):
-    number: int
-    cells: list[str]
 
 
 class Likeness(NamedTuple):
@@ -45,9 +39,7 @@ def find_header(
     Where no header is known, the index is that of the row above the first numbers, or of those.
     """
     best, index = Likeness(0, False, 0, 0, 0), 0
-    filled = list(
-        islice((i for i, row in enumerate(rows) if any(map(str.strip, row))), HEADER_ROWS)
-    )
+    filled = possible_headers(rows)
     for place, i in enumerate(filled):
         headers = [Header(cell) for cell in rows[i][:MOST_COLUMNS]]
         likeness = _likeness(headers, [rows[j] for j in filled[place + 1 : place + 4]], wishes)

@@ -9,15 +9,15 @@ from jaxalb.core.errors import InputError, InputWarning
 from jaxalb.core.settings import choice
 from jaxalb.io.lines.arc_lists import is_arc_title
 from jaxalb.io.lines.benchmark_files import is_alb, parse_alb, parse_in2
-from jaxalb.io.lines.columns import best
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.json_tables import json_grid
-from jaxalb.io.lines.named_columns import Wishes, parse_wishes
+from jaxalb.io.lines.named_columns import parse_wishes
 from jaxalb.io.lines.options import Options
-from jaxalb.io.lines.table_parts import HEADER_ROWS, find_header, rows_with_times
+from jaxalb.io.lines.table_parts import find_header, rows_with_times
 from jaxalb.io.lines.task_table import grid_columns, grid_tasks
 from jaxalb.io.tables.encodings import decode
 from jaxalb.io.tables.files import FilePath, read_bytes
+from jaxalb.io.tables.finding import HEADER_ROWS, best, sheet_named
 from jaxalb.io.tables.grids import (
     SEPARATORS,
     Grid,
@@ -26,6 +26,7 @@ from jaxalb.io.tables.grids import (
     split_text,
     unwrap_rows,
 )
+from jaxalb.io.tables.wishes import Wishes
 from jaxalb.io.tables.workbook import is_workbook, parse_workbook
 from jaxalb.lines.instance.tasks import UNIT_SECONDS, Tasks
 
@@ -82,7 +83,9 @@ def read_tasks(
     if is_workbook(data):
         grids = parse_workbook(data, source)
         grid = (
-            _task_sheet(grids, source, options) if sheet is None else _named(grids, source, sheet)
+            _task_sheet(grids, source, options)
+            if sheet is None
+            else sheet_named(grids, source, sheet)
         )
         return grid_tasks(grid, options, [other for other in grids if other is not grid])
     if sheet is not None:
@@ -136,16 +139,6 @@ def _delimited(text: str, source: str, wishes: dict[str, list[str]]) -> Grid:
         if most:  # a title or a footnote may add a row or two to a wrong separator
             separator = next(other for other, count in counts.items() if count >= 0.7 * most)
     return split_text(text, source, separator)
-
-
-def _named(grids: Sequence[Grid], source: str, name: str) -> Grid:
-    wanted = str(name).strip().casefold()
-    found = [grid for grid in grids if grid.title.strip().casefold() == wanted]
-    found = found or [grid for number, grid in enumerate(grids, 1) if str(number) == wanted]
-    if not found:
-        listed = ", ".join(repr(grid.title) for grid in grids)
-        raise InputError(f"{source}: there is no sheet {name!r}; the sheets are {listed}")
-    return found[0]
 
 
 def _task_sheet(grids: Sequence[Grid], source: str, options: Options) -> Grid:

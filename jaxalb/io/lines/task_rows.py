@@ -12,7 +12,7 @@ from jaxalb.io.lines.guessing import count_known
 from jaxalb.io.lines.links import Arc
 from jaxalb.io.lines.named_columns import LINKS
 from jaxalb.io.lines.summaries import Entry, Summaries
-from jaxalb.io.lines.table_parts import Row, stated_cycle_time
+from jaxalb.io.lines.table_parts import stated_cycle_time
 from jaxalb.io.lines.task_ids import (
     KnownIds,
     is_code,
@@ -22,6 +22,7 @@ from jaxalb.io.lines.task_ids import (
     without_zero_decimals,
 )
 from jaxalb.io.tables.cells import column_decimal, is_time, parse_time, shorten
+from jaxalb.io.tables.finding import Row
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.messages import name_rows, note, warn
 

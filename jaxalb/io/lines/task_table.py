@@ -11,7 +11,7 @@ from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.options import Options
 from jaxalb.io.lines.rule_cells import parse_current, parse_fixed, parse_labels, parse_side
 from jaxalb.io.lines.table_arcs import TableArcs
-from jaxalb.io.lines.table_parts import Row, find_header, split_grid, stated_cycle_time
+from jaxalb.io.lines.table_parts import find_header, split_grid, stated_cycle_time
 from jaxalb.io.lines.task_ids import is_code, is_formula, is_spreadsheet_error, plain_ids
 from jaxalb.io.lines.task_rows import likely_tasks, task_rows
 from jaxalb.io.lines.telling import seen, tell_columns
@@ -19,6 +19,7 @@ from jaxalb.io.lines.times import Times
 from jaxalb.io.lines.units import convert, unit_name, warn_if_absurd
 from jaxalb.io.lines.values import named_values, other_values
 from jaxalb.io.tables.cells import time_with_unit
+from jaxalb.io.tables.finding import Row
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.messages import note, warn
 from jaxalb.io.tables.workbook import warn_of_hidden

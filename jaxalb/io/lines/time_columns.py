@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Sequence
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.lines.columns import Columns, best
+from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.named_columns import SPREADS
 from jaxalb.io.lines.task_ids import means_nothing
 from jaxalb.io.tables.cells import is_time, parse_time, unit_seconds
+from jaxalb.io.tables.finding import best
 from jaxalb.io.tables.vocabulary import word_class
 
 Groups = dict[str, list[int]]  # columns by model; blank for a line with one model

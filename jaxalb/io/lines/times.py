@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.named_columns import SPREADS
-from jaxalb.io.lines.table_parts import Row
 from jaxalb.io.lines.task_ids import means_nothing
 from jaxalb.io.lines.units import convert, unit_name
 from jaxalb.io.tables.cells import (
@@ -19,6 +18,7 @@ from jaxalb.io.tables.cells import (
     time_with_unit,
     unit_seconds,
 )
+from jaxalb.io.tables.finding import Row
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.messages import note, warn
 from jaxalb.lines.instance.tasks import UNIT_SECONDS, Fault

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.named_columns import is_called
-from jaxalb.io.lines.table_parts import Row
 from jaxalb.io.lines.times import SKIPPED
 from jaxalb.io.tables.cells import column_decimal, parse_number
+from jaxalb.io.tables.finding import Row
 from jaxalb.io.tables.grids import Grid
 from jaxalb.lines.instance.tasks import Fault
 
