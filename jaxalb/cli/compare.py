@@ -35,7 +35,8 @@ def _given(options: Any) -> list[str]:
 def _family(line: LineFlags, plant: LayoutOptions) -> LineFlags | LayoutOptions:
     """The options that apply: by the flags given, or else by the example or the file."""
     from jaxalb.io.layouts import files as layout_files
-    from jaxalb.io.tables.files import read_text
+    from jaxalb.io.tables.files import read_bytes, read_text
+    from jaxalb.io.tables.workbook import is_workbook
 
     line_flags, plant_flags = _given(line), _given(plant)
     if line_flags and plant_flags:
@@ -47,7 +48,7 @@ def _family(line: LineFlags, plant: LayoutOptions) -> LineFlags | LayoutOptions:
     suffix = Path(line.files[0]).suffix.lower()
     if suffix in (".csv", ".tsv", ".alb", ".in2"):  # a chart needs a flag, such as --arrange
         return line
-    text = "" if suffix == ".xlsx" else read_text(line.files[0])
+    text = "" if is_workbook(read_bytes(line.files[0])) else read_text(line.files[0])
     return line if text.lstrip().startswith("<") or '"tasks"' in text else plant
 
 

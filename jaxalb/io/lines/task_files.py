@@ -81,7 +81,7 @@ def read_tasks(
     )
     source, data = str(path), read_bytes(path)
     if is_workbook(data):
-        grids = parse_workbook(data, source)
+        grids = parse_workbook(data, source, sheet)
         grid = (
             _task_sheet(grids, source, options)
             if sheet is None
@@ -89,7 +89,7 @@ def read_tasks(
         )
         return grid_tasks(grid, options, [other for other in grids if other is not grid])
     if sheet is not None:
-        raise InputError(f"{source}: --sheet is for .xlsx workbooks, and this is not one")
+        raise InputError(f"{source}: --sheet is for workbooks, and this is not one")
     suffix = source.lower().rpartition(".")[2]
     with warnings.catch_warnings():
         if suffix in ("alb", "in2"):  # letters stand only in their comments

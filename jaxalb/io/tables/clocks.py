@@ -1,17 +1,16 @@
 """The time cells of a workbook as text. A format never drops part of a value.
 
 Excel holds a typed 1:30 as 90 minutes under the format h:mm, and its author means 90 seconds. So a
-cell is read as it is shown, unless its column has seconds that the format hides.
+cell is read as it is shown, unless its column has seconds that the format hides. From 24:00
+on, Excel shows what was typed as 25:00:00, so such a cell follows the others of its column.
 """
 
-import datetime
-import re
 from typing import NamedTuple
 
 from jaxalb.io.tables.grids import Cell
 
-_EXCEL_DAY_ZERO = datetime.datetime(1899, 12, 31)
-_PARTS = (("h", 3600), ("m", 60), ("s", 1))
+_HOURS_AND_MINUTES = (3600, 60)
+_DAY = 86_400
 # A typed 1:30 is held 60 times too long, so it stands out among true durations.
 _TYPED_RATIO = 20
 _SURE_RATIO = 5
@@ -26,21 +25,6 @@ class Clock(NamedTuple):
         return self.parts[-1] > 1 and self.seconds % self.parts[-1] != 0
 
 
-def as_clock(
-    value: datetime.date | datetime.time | datetime.timedelta, number_format: str
-) -> Clock | None:
-    """The duration in a cell, or None for a date."""
-    pattern = re.sub(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]', "", number_format.lower().split(";")[0])
-    if isinstance(value, datetime.time):
-        value = datetime.datetime.combine(_EXCEL_DAY_ZERO, value)
-    if isinstance(value, datetime.date):
-        if re.search("[dy]|mmm", pattern) or not isinstance(value, datetime.datetime):
-            return None
-        value -= _EXCEL_DAY_ZERO
-    parts = tuple(size for letter, size in _PARTS if letter in pattern)
-    return Clock(round(value.total_seconds(), 3), parts or (60, 1))
-
-
 def clock_texts(clocks: dict[Cell, Clock]) -> tuple[dict[Cell, str], set[Cell]]:
     """The text of each time cell of one sheet, and the cells that may be typed or true."""
     longest: dict[int, float] = {}  # of the true durations in each column
@@ -49,8 +33,11 @@ def clock_texts(clocks: dict[Cell, Clock]) -> tuple[dict[Cell, str], set[Cell]]:
             longest[column] = max(longest.get(column, 0), abs(clock.seconds))
     # A column of whole minutes follows its neighbours, unless they hold times of day.
     nearby = max((seconds for seconds in longest.values() if seconds < 3600), default=0)
+    typed = {column for (_, column), clock in clocks.items() if clock.parts == _HOURS_AND_MINUTES}
     texts, unsure = {}, set()
     for (row, column), clock in clocks.items():
+        if column in typed and clock.seconds >= _DAY and clock.seconds % 60 == 0:
+            clock = Clock(clock.seconds, _HOURS_AND_MINUTES)
         usual = longest.get(column, nearby)
         true = 0 < abs(clock.seconds) <= _TYPED_RATIO * usual
         if 0 < _SURE_RATIO * usual < abs(clock.seconds) and clock.parts[-1] > 1:
