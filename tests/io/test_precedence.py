@@ -260,3 +260,12 @@ def test_a_schedule_beside_the_tasks_is_no_precedence(read):
 
 def test_two_sheets_without_a_known_word(read):
     assert is_pump(read({"B": PAIRS, "A": SHEET[1:]}))
+
+
+@pytest.mark.parametrize("glue", [" ", ";", ", "])
+def test_every_earlier_task_as_a_predecessor(read, glue):
+    size = 120
+    lists = (glue.join(map(str, range(1, n))) for n in range(1, size + 1))
+    body = "".join(f"{n}\t1\t{before}\n" for n, before in enumerate(lists, 1))
+    tasks = read("task\ttime\tpredecessors\n" + body)
+    assert len(arcs(tasks)) == size * (size - 1) // 2

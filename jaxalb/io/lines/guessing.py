@@ -14,6 +14,7 @@ from jaxalb.io.tables.cells import is_time
 from jaxalb.io.tables.finding import best
 
 _SAMPLE = 1000
+_SAMPLE_LETTERS = 200_000  # where the lists are long, fewer cells are enough
 _MOST_CANDIDATES = 12  # of the ids' column; each is tried against every other column
 
 
@@ -34,7 +35,8 @@ class Reading(NamedTuple):
 def count_known(cells: Iterable[str], known: KnownIds) -> tuple[int, int]:
     """How many of the tasks that a sample of these cells lists are known, and how many are not."""
     filled, names = list(filter(None, cells)), []
-    for cell in filled[:: len(filled) // _SAMPLE + 1]:
+    step = max(len(filled) // _SAMPLE, sum(map(len, filled)) // _SAMPLE_LETTERS) + 1
+    for cell in filled[::step]:
         with suppress(InputError):
             names += known.listed_in(cell)
     right = sum(name in known.ids for name in names)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import repeat
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines.columns import Columns
@@ -51,6 +52,8 @@ class Links:
 
     def read(self, cell: str, names: Names, row: int, unknown: str, where: str = "") -> list[int]:
         """The rows that a cell lists. `unknown` begins the message about a name that is no task."""
+        if (plain_list := names.known.plain_list(cell)) is not None:
+            return [names.rows[name] for name in plain_list]
         try:
             listed = names.known.listed_in(cell) if cell else []
         except InputError as error:
@@ -128,8 +131,9 @@ def column_links(
         for column in (i for i in columns[role] if row.cells[i]):
             where = f"in column {columns.name(column)}, "
             others = links.read(row.cells[column], names, row.number, unknown, where)
-            for other in others:
-                links.arcs[(other, row.number) if role == LINKS[0] else (row.number, other)] = None
+            own = repeat(row.number)
+            ends = (others, own) if role == "predecessors" else (own, others)
+            links.arcs.update(dict.fromkeys(zip(*ends, strict=False)))
             if others:
                 links.note_beside(columns.headers, row, row.cells[column])
     return links
@@ -147,8 +151,10 @@ def choose_names(rows: Sequence[Row], counted: Sequence[Row], columns: Columns) 
     if not columns["task"]:
         return max(numberings(counted, columns), key=fit)
     ids = id_names(rows, columns["task"][0])
-    cells = (row.cells[i] for role in LINKS for i in columns[role] for row in rows)
-    if not any(re.search("[1-9]", cell) for cell in cells) or fit(ids)[0]:
+    cells = [row.cells[i] for role in LINKS for i in columns[role] for row in rows]
+    if not any(re.search("[1-9]", cell) for cell in cells):
+        return ids
+    if any(Links("").read(cell, ids, 0, "") for cell in cells):
         return ids
     numbering = max(numberings(counted, columns), key=fit, default=None)
     if numbering is None:  # the ids are numbers too, such as 10, 20, 30, so it must fit in full

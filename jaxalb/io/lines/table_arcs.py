@@ -42,7 +42,7 @@ class TableArcs:
         named = [row for row in timed if all(row.cells[i] for i in columns["task"])]
         counted = [row for row in named if not row_labels.says_total(row.cells)]
         self.names = choose_names(named, counted, columns)
-        self.own = self._own(named)
+        self.own, self._first_rows = self._own(named), named
         self.elsewhere: list[Links] = []
         if not any(role in columns.roles and columns[role] for role in LINKS):
             self.elsewhere += [] if options.wants_no_arcs else self._beside(named)
@@ -94,9 +94,10 @@ class TableArcs:
 
     def predecessors(self, rows: Sequence[Row], faults: list[Fault]) -> dict[int, list[int]]:
         """The rows that come before each of the tasks' rows. Adds the table's own faults."""
-        if not self.names.remark:
-            self.names = id_names(rows, self.columns["task"][0])
-        self.own = self._own(rows)
+        if list(rows) != self._first_rows:
+            if not self.names.remark:
+                self.names = id_names(rows, self.columns["task"][0])
+            self.own = self._own(rows)
         faults += [fault for links in self.own for fault in links.faults]
         if not any(role in self.options.wishes for role in LINKS):
             faults += self._disagreements()
@@ -104,13 +105,13 @@ class TableArcs:
         if self.options.in_order:
             arcs += pairwise(row.number for row in rows)
         before: dict[int, list[int]] = {row.number: [] for row in rows}
-        for first, second in dict.fromkeys(arcs):
+        for first, second in arcs:
             if first in before and second in before:
                 before[second].append(first)
-        return before
+        return {number: list(dict.fromkeys(earlier)) for number, earlier in before.items()}
 
     def _disagreements(self) -> list[Fault]:
-        backward, forward = (set(links.arcs) for links in self.own)
+        backward, forward = (links.arcs.keys() for links in self.own)
         if not backward or not forward:
             return []
         label = {number: name for name, number in self.names.rows.items()}

@@ -95,6 +95,7 @@ class KnownIds:
         self._words = min(max((n.count(" ") + 1 for n in self.ids), default=1), _MOST_WORDS_IN_ID)
         self._spare_marks = [mark for mark in "-." if not any(mark in name for name in self.ids)]
         self._rank = {n: i for i, n in enumerate(sorted(self.ids, key=lambda n: (len(n), n)))}
+        self._has_commas = any("," in name for name in self.ids)
         self._loosely: dict[str, str | None] = {}
         for name in self.ids:
             self._loosely[_loose(name)] = None if _loose(name) in self._loosely else name
@@ -113,6 +114,8 @@ class KnownIds:
         """The tasks in a cell, an unknown one as it was typed. Refuses a list with two readings."""
         if cell in self.ids:
             return [cell]
+        if (plain_list := self.plain_list(cell)) is not None:
+            return plain_list
         if cell.startswith('["'):
             with suppress(ValueError, RecursionError):
                 names = json.loads(cell)
@@ -121,6 +124,14 @@ class KnownIds:
         plain, _ = self.split_qualifiers(cell)
         parts = self._joined(re.split(r"[,;|\n、，；]", plain), ", ")
         return list(dict.fromkeys(name for part in parts for name in self._in_part(part)))
+
+    def plain_list(self, cell: str) -> list[str] | None:
+        """The ids, if the cell holds only exact ids and separators. Long lists need this speed."""
+        if self._has_commas or cell in self.ids:
+            return None
+        marks = "[,;|\n ]+" if self._words == 1 else " ?[,;|\n] ?"
+        names = re.split(marks, cell[1:-1] if cell[:1] + cell[-1:] == "[]" else cell)
+        return list(dict.fromkeys(names)) if self.ids.issuperset(names) else None
 
     def split_qualifiers(self, cell: str) -> tuple[str, list[QualifiedLink]]:
         """`2,3FS+1d` as `2,3`, and the links that have a lag or are not finish to start."""

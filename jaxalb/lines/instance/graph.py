@@ -3,12 +3,42 @@
 import heapq
 from collections.abc import Sequence
 from functools import cached_property
+from graphlib import TopologicalSorter
 
 import numpy as np
 from jaxtyping import Bool, Float, Int
 
 _MOST_CANDIDATES = 400_000  # pairs offered to the matching; nearer ancestors first
 _ROWS_AT_ONCE = 512
+# Up to either number, arcs cost the searches little and are kept as they were written.
+_FEW_ARCS = 5000
+_FEW_ARCS_A_TASK = 8
+
+
+def _transitive_reduction(predecessors: Sequence[Sequence[int]]) -> list[list[int]]:
+    """Each task's predecessors, sorted, without those that another one implies."""
+    order = list(TopologicalSorter(dict(enumerate(predecessors))).static_order())
+    place = {task: index for index, task in enumerate(order)}
+    reached = [0] * len(order)  # each task's ancestors, as bits by their place in the order
+    nearest: list[list[int]] = [[] for _ in order]
+    for task in order:
+        marks = np.zeros(len(order), bool)
+        marks[[place[before] for before in predecessors[task]]] = True
+        unreached = int.from_bytes(np.packbits(marks, bitorder="little").tobytes(), "little")
+        while unreached:  # no other predecessor can imply the latest one
+            latest = unreached.bit_length() - 1
+            nearest[task].append(order[latest])
+            reached[task] |= reached[order[latest]] | 1 << latest
+            unreached &= ~reached[task]
+    return [sorted(tasks) for tasks in nearest]
+
+
+def graph_of(predecessors: Sequence[Sequence[int]]) -> "Graph":
+    """The graph of these lists. Where they are very long, it drops the arcs that others imply."""
+    if sum(map(len, predecessors)) > max(_FEW_ARCS, _FEW_ARCS_A_TASK * len(predecessors)):
+        predecessors = _transitive_reduction(predecessors)
+    arcs = [(before, task) for task, earlier in enumerate(predecessors) for before in earlier]
+    return Graph(len(predecessors), arcs)
 
 
 class Graph:
@@ -57,7 +87,7 @@ class Graph:
         """Row j marks the tasks that must come before j."""
         closure = np.zeros((self.size, self.size), bool)
         for task in self.order:
-            for before in self.predecessors[task]:
+            for before in self.nearest[task]:
                 closure[task] |= closure[before]
                 closure[task, before] = True
         return closure
@@ -65,10 +95,7 @@ class Graph:
     @cached_property
     def nearest(self) -> list[list[int]]:
         """Each task's predecessors without those that another one implies."""
-        return [
-            np.array(x)[~self.ancestors[np.ix_(x, x)].any(0)].tolist() if len(x) > 1 else x
-            for x in self.predecessors
-        ]
+        return _transitive_reduction(self.predecessors)
 
     @cached_property
     def depth(self) -> Int[np.ndarray, " tasks"]:

@@ -11,7 +11,7 @@ from jaxtyping import Float
 
 from jaxalb.core.tiers import Tiers
 from jaxalb.lines.instance.crews import Crews, joined
-from jaxalb.lines.instance.graph import Graph
+from jaxalb.lines.instance.graph import Graph, graph_of
 from jaxalb.lines.instance.kinds import Kind
 from jaxalb.lines.instance.tasks import Task, Tasks, split_place
 from jaxalb.lines.instance.ticks import Ticks, channel_times, to_ticks
@@ -71,8 +71,7 @@ class Instance:
     def graph(self) -> Graph:
         pairs = list(enumerate(zip(self.line_of, self.tasks, strict=True)))
         index = {(line, task.id): i for i, (line, task) in pairs}
-        arcs = [(index[line, other], i) for i, (line, task) in pairs for other in task.predecessors]
-        return Graph(self.size, arcs)
+        return graph_of([[index[line, x] for x in task.predecessors] for _, (line, task) in pairs])
 
     @property
     def directions(self) -> list[Graph]:

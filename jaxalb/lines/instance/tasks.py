@@ -181,6 +181,13 @@ def _causes(task: Task, known: dict[str, Task], models: int) -> list[str]:
 
 
 def _loop(tasks: dict[str, Task]) -> list[Fault]:
+    listed: set[str] = set()
+    for name, task in tasks.items():
+        if not listed.issuperset(task.predecessors):
+            break
+        listed.add(name)
+    else:
+        return []  # every task stands below its predecessors
     graph = {
         name: [other for other in task.predecessors if other in tasks and other != name]
         for name, task in tasks.items()
