@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 
 from jaxalb.core.errors import InputError
+from jaxalb.io.lines.alb_rules import RULE_SECTIONS, Line, with_rules
 from jaxalb.io.tables.cells import parse_number, shorten
+from jaxalb.io.tables.messages import note, warn
 from jaxalb.lines.instance.tasks import MOST_TASKS, Fault, Task, Tasks, find_faults, refuse
-
-Line = tuple[int, list[str]]  # a row number and the row's fields
 
 _SECTIONS = (
     "number of tasks",
@@ -17,7 +17,9 @@ _SECTIONS = (
     "task times",
     "task directions",
     "precedence relations",
+    *RULE_SECTIONS,
 )
+_REMARKS = re.compile(r"optimal .*value|rand(om)? seed")  # sections that set no rule
 
 
 def is_alb(text: str) -> bool:
@@ -29,7 +31,7 @@ def is_alb(text: str) -> bool:
 
 
 def parse_alb(text: str, source: str) -> Tasks:
-    sections, faults = _sections(text)
+    sections, faults = _sections(text, source)
     if "task times" not in sections:
         refuse(source, [*faults, Fault(0, "there is no section <task times>")])
     _refuse_too_many(len(sections["task times"]), source)
@@ -60,25 +62,44 @@ def parse_alb(text: str, source: str) -> Tasks:
     if "precedence relations" not in sections and "end" not in sections:
         faults.append(Fault(0, "the file stops before <precedence relations> and <end>"))
     tasks = [replace(task, side=sides.get(task.id, "")) for task in tasks]
+    tasks, limits = with_rules(tasks, sections, faults)
     rows = _with_arcs(tasks, sections.get("precedence relations", []), faults, source)
-    return Tasks(rows, cycle_time=cycle_time, source=source, stations=stations)
+    ruled = [f"<{name}>" for name in RULE_SECTIONS if sections.get(name) and "number" not in name]
+    if ruled:
+        listed = ", ".join(f"{name}={most:g}" for name, most in limits.items())
+        limited = f", with the limits {shorten(listed)}" if limits else ""
+        note(source, f"the rules of {', '.join(ruled)} are kept{limited}")
+    return Tasks(
+        rows,
+        cycle_time=cycle_time,
+        source=source,
+        stations=stations,
+        limits=limits,
+        own_rules=bool(ruled),
+    )
 
 
-def _sections(text: str) -> tuple[dict[str, list[Line]], list[Fault]]:
+def _sections(text: str, source: str) -> tuple[dict[str, list[Line]], list[Fault]]:
     sections: dict[str, list[Line]] = {}
-    faults = []
+    faults, remarks = [], []
     lines: list[Line] = []  # what stands above the first section is a title
     for row, line in enumerate(text.split("\n"), 1):
         line = line.strip()
         if line.startswith("<") and line.endswith(">"):
             name = " ".join(line[1:-1].lower().split())
-            lines = sections.setdefault(name, [])
-            if name == "end":
-                break
-            if name not in _SECTIONS:
+            lines = []
+            if _REMARKS.fullmatch(name):
+                remarks.append(shorten(line))
+            elif "end" in sections:
+                warn(source, f"{shorten(line)} stands after <end>, and is not read", [row])
+            elif name in (*_SECTIONS, "end"):
+                lines = sections.setdefault(name, [])
+            else:
                 faults.append(Fault(row, f"the section {shorten(line)!r} is not supported"))
         elif line and not line.startswith("#"):
             lines.append((row, line.split()))
+    if remarks:
+        note(source, f"not used: {', '.join(dict.fromkeys(remarks))}")
     return sections, faults
 
 

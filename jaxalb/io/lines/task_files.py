@@ -100,6 +100,8 @@ def read_tasks(
     if suffix in ("alb", "in2") or is_alb(text):
         _refuse_table_flags(source, options)
         tasks = parse_in2(text, source) if suffix == "in2" else parse_alb(text, source)
+        if missing := [name for name in options.value_columns if name not in tasks.rows[0].values]:
+            raise InputError(f"{source}: there is no column {missing[0]!r}")
         return dataclasses.replace(tasks, unit=time_unit) if time_unit else tasks
     if suffix in ("json", "jsonl") or re.match(r'\s*(\[\s*)?\{\s*"', text):
         return grid_tasks(json_grid(text, source), options)
@@ -109,8 +111,6 @@ def read_tasks(
 def _refuse_table_flags(source: str, options: Options) -> None:
     if options.wishes:
         raise InputError(f"{source}: --columns is for tables, and this format has no header")
-    if options.value_columns:
-        raise InputError(f"{source}: this format has no column {options.value_columns[0]!r}")
     if options.gives_arcs:
         flag = "--in-order" if options.in_order else "--precedence"
         raise InputError(f"{source}: {flag} is for tables; .alb and .IN2 files hold their own arcs")

@@ -44,6 +44,7 @@ def make_instance(
         raise InputError(f"stations: a {kind.name} line takes a cycle time, not a number of them")
     learning_rate = checked_learning_rate("the learning rate", learning_rate)
     _refuse_crews_elsewhere(kind, learning_rate, options)
+    options = _with_stated_limits(kind, tables, options)
     mixes, mix_rule = shares_of(tables, mix), choice("the mix rule", mix_rule, ("average", "peak"))
     crews = make_crews(tables[0], mixes[0], options)
     unasked = cycle_time is None and kind.width == 1 and not crews.total
@@ -75,6 +76,21 @@ def checked_learning_rate(name: str, value: Any) -> float:
     if not 0 < (rate := number(name, value)) <= 1:
         raise InputError(f"{name} must be above 0 and at most 1, not {rate:g}")
     return rate
+
+
+def _with_stated_limits(
+    kind: Kind, tables: Sequence[Tasks], options: dict[str, Any]
+) -> dict[str, Any]:
+    """A limit that the user gives takes the place of the file's on that column."""
+    for table in tables:
+        if table.own_rules and kind.lines > 1:
+            rules = "linked tasks, incompatible tasks and attribute bounds"
+            raise InputError(f"{table.source}: its {rules} are not built for --line {kind.name}")
+    stated = {name: most for table in tables for name, most in table.limits.items()}
+    given = options.get("limit") or {}
+    if stated and isinstance(given, Mapping):
+        return options | {"limit": stated | dict(given)}
+    return options
 
 
 def _refuse_crews_elsewhere(kind: Kind, learning_rate: float, options: Mapping[str, Any]) -> None:

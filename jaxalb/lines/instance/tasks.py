@@ -72,6 +72,8 @@ class Tasks:
 
     `models` is empty for a line with one unnamed model. `unit` is that of the times, where it is
     known: s, min, h or d. `cycle_time` and `stations` are those that the file states, if any.
+    So are `limits`, on a workstation's sum of a column. `own_rules` says that the labels and limits
+    were made from an .alb file's sections, and mean nothing to another table.
 
     Examples:
         >>> rows = [jaxalb.Task("base", [4.5]), jaxalb.Task("motor", [6], predecessors=["base"])]
@@ -85,6 +87,8 @@ class Tasks:
     source: str = "tasks"
     unit: str = ""
     stations: int | None = None
+    limits: Mapping[str, float] = field(default_factory=dict, hash=False)
+    own_rules: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rows", tuple(instance("rows", row, Task) for row in self.rows))
