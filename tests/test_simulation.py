@@ -12,6 +12,7 @@ from scipy import stats
 import jaxalb
 from experiments import simpy_line
 from jaxalb.core.hashing import many
+from jaxalb.simulation import runs, timing
 from jaxalb.simulation.draws import gamma_factors
 from jaxalb.simulation.kernel import FlowLine, run_line, workstation_times
 from tests.commands import run
@@ -169,3 +170,31 @@ def test_plans_of_a_front_are_ranked():
     for row in ranking:
         assert row["throughput"] == pytest.approx(1 / row["objectives"]["cycle_time"], 1e-5)
     assert ranking[0]["throughput"] > ranking[-1]["throughput"]
+
+
+def test_an_estimate_is_the_fixed_time_and_that_of_the_steps(monkeypatch):
+    trials = []
+    monkeypatch.setattr(timing.time, "perf_counter", lambda: sum(0.5 + x / 1000 for x in trials))
+    assert timing.estimate_seconds(trials.append, 10**6) == pytest.approx(1000.5, rel=1e-3)
+    assert sum(trials) < 1000
+    assert [timing.roughly(x) for x in (7, 1000, 10**6)] == ["7 s", "17 min", "12 days"]
+
+
+def test_a_large_run_gives_an_estimate_and_progress_and_the_same_figures(capsys, monkeypatch):
+    path, told = RELEASED / "straight.json", []
+    plain = jaxalb.simulate(jaxalb.read_result(path), cv=0.2, progress=lambda *x: told.append(x))
+    assert told[-1] == ("simulating", 1)
+    monkeypatch.setattr(runs, "_WORTH_TIMING", 0)
+    monkeypatch.setattr(runs, "_WORTH_TELLING_SECONDS", 0)
+    monkeypatch.setattr("jaxalb.cli.terminal._SECONDS_BETWEEN_LINES", 0)
+    code, out, err = run(capsys, "simulate", path, "--cv", 0.2, "--json", "-")
+    assert (code, json.loads(out)["throughput"]) == (0, plain.throughput)
+    assert "128 replications of 2,520 pieces" in err and "will take about" in err
+    assert "simulating: 100%" in err
+
+
+def test_replications_that_do_not_fit_are_refused(capsys, monkeypatch):
+    monkeypatch.setattr(runs, "host_memory", lambda: 2**26)
+    flags = "--cv", 0.2, "--replications", 10**6
+    code, _, err = run(capsys, "simulate", RELEASED / "straight.json", *flags)
+    assert code == 2 and "would fit" in err

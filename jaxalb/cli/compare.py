@@ -14,7 +14,7 @@ from jaxalb.cli.options import (
     synonym,
     with_option_groups,
 )
-from jaxalb.cli.terminal import say
+from jaxalb.cli.terminal import plain_console, say
 from jaxalb.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -100,7 +100,6 @@ def compare(
 ) -> None:
     """Run several algorithms over several seeds, at equal evaluations. FILE may be a layout."""
     import jax
-    from rich.console import Console
 
     from jaxalb.cli import line_problem
     from jaxalb.cli.hardware import set_up, warn_of_idle_devices
@@ -133,7 +132,7 @@ def compare(
     if jax.process_index():
         return
     warn_of_idle_devices(hardware, seeds, "--seeds")
-    Console().print(views.comparison_table(outcome))
+    plain_console().print(views.comparison_table(outcome))
     for path, rows in ((csv, views.run_rows), (history, views.history_rows)):
         if path:
             write_sheets({"runs": rows(outcome)}, path)

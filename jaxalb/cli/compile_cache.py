@@ -2,9 +2,13 @@
 
 import os
 import re
+import warnings
 import zlib
 from contextlib import suppress
 from pathlib import Path
+
+from jaxalb.core.atomic import remove_abandoned_drafts
+from jaxalb.core.privacy import PRIVATE_FOLDER, is_private
 
 MOST_BYTES = 512 * 2**20
 UNREADABLE = re.compile(r"Error reading persistent compilation cache entry for '([^']*)'")
@@ -12,12 +16,17 @@ _SUFFIX = "-cache"
 
 
 def own_folder() -> Path | None:
-    """The cache folder of jaxalb, within its size limit. None if it cannot be made."""
+    """The cache folder of jaxalb, within its size limit. None if it cannot be made or trusted."""
     folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "jaxalb")
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        folder.mkdir(PRIVATE_FOLDER, parents=True, exist_ok=True)
     except OSError:  # a read-only home costs only time
         return None
+    if not is_private(folder):
+        cause = "others may write to this cache, so it is not used and each run compiles anew"
+        warnings.warn(f"{folder}: {cause}; remove it, and a private one is made", stacklevel=2)
+        return None
+    remove_abandoned_drafts(folder)
     _trim(folder)
     return folder
 

@@ -4,7 +4,6 @@ import ipaddress
 import os
 import re
 import socket
-import sys
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from typing import NamedTuple
 import jax
 
 from jaxalb.cli.options import Hardware
+from jaxalb.cli.streams import keep_output_from_libraries
 from jaxalb.cli.terminal import say
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import whole
@@ -34,9 +34,7 @@ def join_hosts(hardware: Hardware) -> None:
     if flags == (None, None, None):
         return
     member = slurm_member(os.environ) if flags == ("slurm", None, None) else _member(hardware)
-    # The library that links processes prints to file 1, which is for results.
-    sys.stdout = os.fdopen(os.dup(1), "w", 1, sys.stdout.encoding, sys.stdout.errors)
-    os.dup2(2, 1)
+    keep_output_from_libraries()  # the one that links processes prints to it
     jax.distributed.initialize(
         *member,
         cluster_detection_method="deactivate",
@@ -71,15 +69,30 @@ def slurm_member(environment: Mapping[str, str]) -> Member:
         )
         for _ in range(int(times or 1))
     ]
-    spread = int(environment.get("SLURM_STEP_NUM_NODES", len(counts) or processes))
-    here = counts[int(environment.get("SLURM_NODEID", 0))] if counts else -(-processes // spread)
+    try:
+        spread = int(environment.get("SLURM_STEP_NUM_NODES", len(counts) or processes))
+        node = int(environment.get("SLURM_NODEID", 0))
+        here = counts[node] if counts else -(-processes // spread)
+    except (ValueError, IndexError, ZeroDivisionError):
+        variables = "SLURM_STEP_NUM_NODES, SLURM_NODEID and SLURM_STEP_TASKS_PER_NODE"
+        raise InputError(f"--coordinator slurm: {variables} do not fit together") from None
     if number == 0 and host != nodes and _is_loopback(host):
         advice = "give --coordinator ADDRESS:PORT with --processes and --process-id"
         raise InputError(f"--coordinator slurm: {host} is a loopback address here; {advice}")
     seen = len([x for x in environment.get("CUDA_VISIBLE_DEVICES", "").split(",") if x])
-    bound = 0 < seen < here or seen == int(environment.get("SLURM_GPUS_PER_TASK", -1))
+    bound = 0 < seen < here or seen == _gpus_per_task(environment)
     gpus = None if here == 1 or bound else list(range(local, seen, here)) or [local]
     return Member(f"{host}:{_PORTS[job % len(_PORTS)]}", processes, number, gpus)
+
+
+def _gpus_per_task(environment: Mapping[str, str]) -> int | None:
+    """From `2` or `a100:1,v100:1`, or else from resources such as `cpu=4,gres/gpu:a100=2`."""
+    requests = [x for x in environment.get("SLURM_GPUS_PER_TASK", "").split(",") if x]
+    if not requests:
+        resources = re.split("[,;+]", environment.get("SLURM_TRES_PER_TASK", ""))
+        requests = [x for x in resources if re.match("(gres[/:])?gpu($|[:=])", x)]
+    counts = [re.split("[:=]", request)[-1] for request in requests]
+    return sum(int(count) if count.isdecimal() else 1 for count in counts) if counts else None
 
 
 def _is_loopback(host: str) -> bool:

@@ -8,7 +8,6 @@ import logging
 import os
 import sys
 import warnings
-from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
@@ -24,6 +23,7 @@ from jaxalb.cli.open import open_planner
 from jaxalb.cli.read import read
 from jaxalb.cli.report import report
 from jaxalb.cli.simulate import simulate
+from jaxalb.cli.streams import guarded_streams
 from jaxalb.cli.template import template
 from jaxalb.cli.terminal import escape_unencodable, say
 from jaxalb.core.errors import InputError, InputWarning, NoPlanError
@@ -77,24 +77,34 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Exit with 0 for a valid plan, 1 for none or a faulty one, and 2 for bad input."""
+    """Exit with 0 for a plan, 1 for none or a faulty one, and 2 for bad input or a failed write."""
     try:
-        _run(arguments)
+        _run_guarded(arguments)
     except SystemExit as stop:
         # Python would wait for JAX to wind down, and for a compiler whose code nobody needs.
         jax = sys.modules.get("jax")
         if arguments is None and jax and not jax.distributed.is_initialized():
-            with suppress(OSError):
-                sys.stdout.flush()
             os._exit(stop.code if isinstance(stop.code, int) else 1)
         raise
+
+
+def _run_guarded(arguments: list[str] | None) -> None:
+    escape_unencodable()
+    with guarded_streams() as output:
+        try:
+            _run(arguments)
+        except SystemExit as stop:
+            output.flush()
+            if output.failure and stop.code != 2:
+                say(f"error: standard output: cannot be written: {output.failure}")
+                sys.exit(2)
+            raise
 
 
 def _run(arguments: list[str] | None) -> None:
     # Tracing makes millions of objects, and searching them for garbage delays the first plan.
     gc.freeze()
     gc.set_threshold(200_000)
-    escape_unencodable()
     logger = logging.getLogger("jaxalb")
     logger.handlers, logger.propagate = [_Notes()], False
     logger.setLevel(logging.INFO)
@@ -116,6 +126,3 @@ def _run(arguments: list[str] | None) -> None:
 
             leave_if_lost(error)
         raise
-    except BrokenPipeError:  # the reader of a pipe has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(141)

@@ -23,6 +23,7 @@ from jaxalb.planner.draft import Record
 from jaxalb.planner.reading import Source
 from jaxalb.planner.server import application, serve
 from jaxalb.planner.worker import Worker
+from jaxalb.run.signals import ending_signals
 
 
 @cache
@@ -62,7 +63,8 @@ def plan_in_browser(
     seconds = {"seconds": f"{search.seconds:g}"} if search.seconds else {}
     source = Source(files[0] if files else None, line.example or "", others, seconds, flagged=True)
     leave_for_jax()
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # so that the uploads are removed
+    for number in ending_signals():
+        signal.signal(number, lambda *_: sys.exit(0))  # so that the uploads are removed
     worker = Worker(partial(_prepare, search, hardware))
     with tempfile.TemporaryDirectory(prefix="jaxalb-") as folder, suppress(KeyboardInterrupt):
         desk = Desk(

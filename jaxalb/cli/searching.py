@@ -9,7 +9,7 @@ from typing import Any
 
 from jaxalb.cli.defaults import leave_for_jax
 from jaxalb.cli.options import Hardware, Outputs, SearchOptions, read_settings, refuse_suffix
-from jaxalb.cli.terminal import encodable, progress_bar, say
+from jaxalb.cli.terminal import encodable, plain_console, progress_bar, say
 from jaxalb.core.errors import InputError, warn_of_no_effect
 from jaxalb.core.islands import leads
 from jaxalb.core.problem import Problem
@@ -17,6 +17,7 @@ from jaxalb.core.settings import whole
 from jaxalb.io.results.files import result_json, write_result
 from jaxalb.io.tables.files import refuse_unwritable
 from jaxalb.run.result import Result
+from jaxalb.run.signals import ending_signals, may_insist
 from jaxalb.run.solve import solve
 
 Table = Callable[[Result, int], Any]  # of a result and the index of one of its plans
@@ -58,27 +59,31 @@ def search_and_show(
     if leads():
         paths = [outputs.json, outputs.report, outputs.plan, outputs.picture, search.checkpoint]
         refuse_unwritable([path for path in paths if path not in (None, "-")], inputs)
-    with (
-        _surviving_one_sigterm(),
-        progress_bar(search.seconds, search.generations, leads()) as progress,
-    ):
-        result = solve(problem, **options, progress=progress)
-    if leads():
-        if hardware.devices:
-            from jaxalb.cli.hardware import warn_of_idle_devices
+    with _surviving_signals():
+        with progress_bar(search.seconds, search.generations, leads()) as progress:
+            result = solve(problem, **options, progress=progress)
+        if leads():
+            if hardware.devices:
+                from jaxalb.cli.hardware import warn_of_idle_devices
 
-            warn_of_idle_devices(hardware, result.run["islands"], "--islands")
-        _deliver(result, table, outputs)
+                warn_of_idle_devices(hardware, result.run["islands"], "--islands")
+            _deliver(result, table, outputs)
 
 
 @contextmanager
-def _surviving_one_sigterm() -> Iterator[None]:
-    """Outlive the SIGTERM that `solve` stops at and passes on, so that the plan is delivered."""
-    usual = signal.signal(signal.SIGTERM, lambda number, _: signal.signal(number, signal.SIG_DFL))
+def _surviving_signals() -> Iterator[None]:
+    """Outlive the signal that `solve` stops at and passes on, so that the plan is delivered."""
+
+    def survive(number: int, _: Any) -> None:
+        if may_insist(number):
+            signal.signal(number, signal.SIG_DFL)
+
+    usual = {number: signal.signal(number, survive) for number in ending_signals()}
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, usual)
+        for number, handler in usual.items():
+            signal.signal(number, handler)
 
 
 def write_outputs(result: Result, outputs: Outputs, index: int = 0) -> None:
@@ -113,9 +118,7 @@ def _deliver(result: Result, table: Table, outputs: Outputs) -> None:
 
 
 def _print_table(result: Result, table: Table, index: int) -> None:
-    from rich.console import Console
-
-    console = Console()
+    console = plain_console()
     if console.options.ascii_only and (escaped := encodable(result.to_dict())) != result.to_dict():
         result = Result.from_dict(escaped)
         say(

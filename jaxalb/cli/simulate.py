@@ -8,7 +8,7 @@ from typer import Argument, Exit
 
 from jaxalb.cli.defaults import leave_for_jax
 from jaxalb.cli.options import flag, refuse_suffix
-from jaxalb.cli.terminal import say
+from jaxalb.cli.terminal import plain_console, say, stage_progress
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import whole
 
@@ -47,29 +47,29 @@ def simulate(
     leave_for_jax()
     from jaxalb.simulation import simulate as simulating
 
-    found = simulating.simulate(
-        result,
-        whole("--solution", solution, 1, max(1, len(result.solutions))) - 1,
-        buffers=[int(size) for size in sizes] if sizes else None,
-        buffer_budget=buffer_budget,
-        units=units,
-        replications=replications,
-        cv=cv,
-        seed=seed,
-        rank=rank,
-        curve=bool(report),
-    )
+    with stage_progress() as progress:
+        found = simulating.simulate(
+            result,
+            whole("--solution", solution, 1, max(1, len(result.solutions))) - 1,
+            buffers=[int(size) for size in sizes] if sizes else None,
+            buffer_budget=buffer_budget,
+            units=units,
+            replications=replications,
+            cv=cv,
+            seed=seed,
+            rank=rank,
+            curve=bool(report),
+            progress=progress,
+        )
     if not found.varies:
         say("nothing varies in this run: no task has a deviation. Try --cv 0.2.")
     text = jsons.dumps(found.to_dict(), allow_nan=False, indent=1)
     if json == "-":
         print(text)
     else:
-        from rich.console import Console
-
         from jaxalb.report.simulation.table import simulation_table
 
-        Console().print(simulation_table(found))
+        plain_console().print(simulation_table(found))
     if json not in (None, "-"):
         write_atomically(json, text.encode())
         say(f"wrote {json}")

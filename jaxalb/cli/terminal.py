@@ -3,12 +3,17 @@
 import io
 import re
 import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from jaxalb.run.progress import DEFAULT_SECONDS, Progress
 
+if TYPE_CHECKING:
+    from rich.console import Console
+
+_SECONDS_BETWEEN_LINES = 10
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _WIDEST_COLUMN = 40
 
@@ -53,6 +58,13 @@ def say(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
 
 
+def plain_console(stderr: bool = False) -> "Console":
+    """A console that takes no text for markup or an emoji's name, since it may be a user's."""
+    from rich.console import Console
+
+    return Console(stderr=stderr, markup=False, emoji=False)
+
+
 def _objectives(now: Progress) -> str:
     return ", ".join(f"{name} {value:.6g}" for name, value in (now.best or {}).items())
 
@@ -76,23 +88,47 @@ def progress_bar(
     if not (shown and sys.stderr.isatty()):
         yield _first_plan() if shown else None
         return
-    from rich import progress as bars
-    from rich.console import Console
-
     if seconds is None and generations is None:
         seconds = DEFAULT_SECONDS
-    console = Console(stderr=True)
-    spinner = bars.SpinnerColumn("line" if console.options.ascii_only else "dots")
-    columns = (spinner, bars.BarColumn(24), bars.TextColumn("{task.description}"))
-    with bars.Progress(*columns, console=console, transient=True) as bar:
-        task = bar.add_task("starting", total=1)
+    with _bar() as draw:
 
         def show(now: Progress) -> None:
             done = max(
                 now.seconds / seconds if seconds else 0,
                 now.generations / generations if generations else 0,
             )
-            text = f"{now.seconds:.1f} s  best: {_objectives(now) or 'no valid plan yet'}"
-            bar.update(task, completed=done, description=text)
+            draw(f"{now.seconds:.1f} s  best: {_objectives(now) or 'no valid plan yet'}", done)
 
         yield show
+
+
+@contextmanager
+def stage_progress() -> Iterator[Callable[[str, float], None]]:
+    """A callback for a stage and its share done: a bar on a terminal, or a line now and then."""
+    if sys.stderr.isatty():
+        with _bar() as draw:
+            yield lambda stage, done: draw(f"{stage}: {done:.0%}", done)
+        return
+    last_time, last_line = time.monotonic(), ""
+
+    def tell(stage: str, done: float) -> None:
+        nonlocal last_time, last_line
+        line = f"{stage}: {done:.0%}"
+        if line != last_line and time.monotonic() - last_time >= _SECONDS_BETWEEN_LINES:
+            last_time, last_line = time.monotonic(), line
+            say(line)
+
+    yield tell
+
+
+@contextmanager
+def _bar() -> Iterator[Callable[[str, float], None]]:
+    """Gives the function that sets the bar's text and its share done."""
+    from rich import progress as bars
+
+    console = plain_console(stderr=True)
+    spinner = bars.SpinnerColumn("line" if console.options.ascii_only else "dots")
+    columns = (spinner, bars.BarColumn(24), bars.TextColumn("{task.description}", markup=False))
+    with bars.Progress(*columns, console=console, transient=True) as bar:
+        task = bar.add_task("starting", total=1)
+        yield lambda text, done: bar.update(task, completed=done, description=printable(text))

@@ -25,6 +25,7 @@ from jax.sharding import Mesh
 
 from jaxalb.core.atomic import replace_file
 from jaxalb.core.backend import on_cpu, quick_compiling
+from jaxalb.core.privacy import PRIVATE_FILE, is_private
 
 _MOST_PROGRAMS = 64
 _IRRELEVANT = ("cache", "log", "traceback")  # words in the names of settings that change no code
@@ -59,7 +60,7 @@ def program(
             structure,
             (haste, shapes, on_cpu(), [(x.id, x.device_kind) for x in devices]),
         )
-        if compiled := path and _loaded(path, devices):
+        if compiled := path and is_private(path) and _loaded(path, devices):
             _programs[key] = Program(Future(), compiled.out_info)
             _programs[key].compiled.set_result(compiled)
         else:
@@ -80,7 +81,7 @@ def _begun(jitted: Any, arguments: Any, options: dict[str, Any], path: Path | No
         with suppress(Exception):  # a program that cannot be kept costs only time
             if path:
                 whole = pickle.dumps(serialize_executable.serialize(executable))
-                replace_file(path, zlib.compress(whole, 1))
+                replace_file(path, zlib.compress(whole, 1), PRIVATE_FILE)
                 for unused in path.parent.glob(f"jit_{name}-*"):
                     unused.unlink()
         return executable
@@ -104,7 +105,7 @@ def _path(functions: tuple[Any, ...], structure: Any, rest: Any) -> Path | None:
         settings["jax_compilation_cache_dir"] if settings["jax_enable_compilation_cache"] else None
     )
     functions = tuple(filter(None, functions))
-    if not (folder and _is_private(folder) and _is_own(structure) and jax.process_count() == 1):
+    if not (folder and is_private(folder) and _is_own(structure) and jax.process_count() == 1):
         return None
     if not all(x.__module__.startswith("jaxalb.") for x in functions):
         return None
@@ -117,17 +118,6 @@ def _path(functions: tuple[Any, ...], structure: Any, rest: Any) -> Path | None:
     )
     return Path(
         folder, f"whole_{functions[0].__name__}-{hashlib.sha256(text.encode()).hexdigest()}-cache"
-    )
-
-
-def _is_private(folder: str) -> bool:
-    """An entry is code that will run, so nobody else may be able to write one."""
-    try:
-        status = os.stat(folder)
-    except OSError:
-        return False
-    return not hasattr(os, "getuid") or (
-        status.st_uid == os.getuid() and not status.st_mode & 0o002
     )
 
 

@@ -65,8 +65,10 @@ def write_checkpoint(path: str | os.PathLike[str], checkpoint: Checkpoint) -> No
     header = {"format": FORMAT, "version": VERSION, "islands": islands, "seconds": seconds}
     text = json.dumps({**header, "identity": identity})
     arrays: dict[str, Any] = {_STATE + name: array for name, array in state.items()}
+    if any(np.asarray(array).dtype.hasobject for array in arrays.values()):
+        raise ValueError("a checkpoint holds no objects, which NumPy would pickle")
     buffer = io.BytesIO()
-    np.savez(buffer, allow_pickle=False, header=np.array(text), history=history, **arrays)
+    np.savez(buffer, header=np.array(text), history=history, **arrays)
     try:
         replace_file(path, buffer.getbuffer())
     except OSError as error:  # the search is worth more than its backup

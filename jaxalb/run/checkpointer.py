@@ -2,7 +2,8 @@
 
 import os
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from jaxalb.core.islands import Islands, leads
 from jaxalb.core.problem import Problem
 from jaxalb.core.search import Clock, Search, Setup
 from jaxalb.run import checkpoint as files
+from jaxalb.run.checkpoint_claim import Claim
 from jaxalb.run.history import History
 from jaxalb.run.methods import Method
 
@@ -44,6 +46,7 @@ class Checkpointer:
         self.width: int | None = None  # likewise
         if path is None:
             return
+        self._claim = Claim(path)
         self._identity = {
             "problem": files.digest(problem.describe()),
             "algorithm": method.name,
@@ -61,6 +64,18 @@ class Checkpointer:
         if islands not in (None, self.islands):
             was = f"islands was {self.islands}, and is now {islands}"
             raise files.refusal(path, f"has other settings: {was}")
+
+    @contextmanager
+    def claimed(self) -> Iterator[None]:
+        """Refuse a checkpoint that another run is using, and keep others from this one."""
+        if self._path is None or not leads():
+            yield
+            return
+        self._claim.take()
+        try:
+            yield
+        finally:
+            self._claim.release()
 
     def resume(self, search: Search, history: History, clock: Clock, islands: Islands) -> None:
         if self._path is None:
@@ -90,8 +105,9 @@ class Checkpointer:
         began = time.monotonic()
         state = search.save() | ({_WIDTH: np.array(setup.width.taken)} if setup.width.taken else {})
         saved = files.Checkpoint(self._identity, islands.count, seconds, history.to_array(), state)
-        if leads():
+        if leads() and self._claim.holds():
             files.write_checkpoint(self._path, saved)
+            self._claim.renew()
         now = time.monotonic()
         self._written = history.generations
         self._due = now + max(_INTERVAL_SECONDS, _WORK_PER_WRITE * (now - began))

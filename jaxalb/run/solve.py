@@ -2,11 +2,9 @@
 
 import math
 import os
-import signal
-import threading
 import warnings
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +22,7 @@ from jaxalb.run.history import History
 from jaxalb.run.methods import choose_method
 from jaxalb.run.progress import DEFAULT_SECONDS, Progress, Watcher
 from jaxalb.run.result import Result
+from jaxalb.run.signals import stopping_on_signals
 from jaxalb.run.stalling import Stalling
 
 if TYPE_CHECKING:
@@ -101,7 +100,7 @@ def solve(
         mesh.share(())
     clock = Clock(mesh, seconds)
     history = History(problem.objective_names)
-    with _stopping_on_signals(clock):
+    with checkpointer.claimed(), stopping_on_signals(clock):
         setup = Setup(seed, mesh, clock, population, start, generations, checkpointer.width)
         search = method.make(setup)
         checkpointer.resume(search, history, clock, mesh)
@@ -228,30 +227,3 @@ def _baselines(problem: Problem, seed: int) -> dict[str, float]:
             best = solve(simpler, generations=_BASELINE_GENERATIONS, seed=seed).best
             figures.update({f"{name}_{key}": x for key, x in best["objectives"].items()})
     return figures
-
-
-@contextmanager
-def _stopping_on_signals(clock: Clock) -> Iterator[None]:
-    """Turn a first Ctrl-C or SIGTERM into a stop rule. A second one acts as it usually does.
-
-    SIGTERM is only put off until the checkpoint is written: it must still end the program.
-    """
-    in_main = threading.current_thread() is threading.main_thread()
-    numbers = (signal.SIGINT, signal.SIGTERM) if in_main else ()
-    usual = {int(n): signal.getsignal(n) or signal.SIG_DFL for n in numbers}
-    caught = []
-
-    def request_stop(number: int, _: Any) -> None:
-        clock.interrupt_requested = True
-        caught.append(number)
-        signal.signal(number, usual[number])
-
-    for n in usual:
-        signal.signal(n, request_stop)
-    try:
-        yield
-    finally:
-        for n, handler in usual.items():
-            signal.signal(n, handler)
-        if signal.SIGTERM in caught:
-            signal.raise_signal(signal.SIGTERM)

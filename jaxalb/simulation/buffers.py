@@ -30,7 +30,8 @@ def best_placing(
         new = [x for x in dict.fromkeys(map(tuple, placings.tolist())) if x not in cycles]
         for start in range(0, min(len(new), _ALL_TRIED), _POPULATION):
             batch = np.resize(new[start : start + _POPULATION], (_POPULATION, gaps))
-            found = runner.run(line, batch, _UNITS, _REPLICATIONS, 1, min(budget, 15))
+            stage = f"trying placings {len(cycles) + 1} to {len(cycles) + _POPULATION}"
+            found = runner.run(stage, line, batch, _UNITS, _REPLICATIONS, 1, min(budget, 15))
             cycles.update(zip(map(tuple, batch.tolist()), found.cycle.mean(1), strict=True))
 
     def leaders(count: int) -> Placings:
@@ -52,7 +53,7 @@ def best_placing(
     finalists = np.resize(
         np.vstack([even_placing(gaps, budget), leaders(_FINALISTS - 1)]), (_FINALISTS, gaps)
     )
-    found = runner.run(line, finalists, units, replications, 2)
+    found = runner.run("the best placings", line, finalists, units, replications, 2)
     return finalists[found.cycle.mean(1).argmin(), None], len(cycles)
 
 

@@ -21,7 +21,7 @@ from jaxalb.core.hashing import derive, many, seeds_of
 from jaxalb.core.loops import scan
 from jaxalb.simulation.draws import gamma_factors
 
-_BLOCK = 24  # steps, after which the clocks are set back so that float32 keeps its digits
+BLOCK = 24  # steps, after which the clocks are set back so that float32 keeps its digits
 _BLANK = -1  # as a piece's model
 _LONGEST_SETTLING = 5000
 
@@ -154,7 +154,7 @@ def run_line(
         return (after, departures.at[index % ring].set(after.since), owed, sums), None
 
     def block(number: Array, carry: Any) -> Any:
-        steps, before = number * _BLOCK + jnp.arange(_BLOCK, dtype=jnp.int32), carry[-1]
+        steps, before = number * BLOCK + jnp.arange(BLOCK, dtype=jnp.int32), carry[-1]
         fresh = (*carry[:-1], jax.tree.map(jnp.zeros_like, before))
         ((held, free, since), departures, owed, sums), _ = scan(step, fresh, steps)
         now = since[-1]
@@ -169,7 +169,7 @@ def run_line(
     blanks = _Piece(never, jnp.zeros_like(never), jnp.full(never.shape, _BLANK, jnp.int32))
     sums = jnp.tile(zero, (count, 3, 1)), jnp.tile(zero, (2, 1))
     start = _Stations(blanks, whole, each), jnp.tile(each, (ring, 1, 1)), 0 * line.mix, sums
-    blocks = (-(-(warm + units) // _BLOCK)).astype(jnp.int32)
+    blocks = (-(-(warm + units) // BLOCK)).astype(jnp.int32)
     spent, (elapsed, stayed) = lax.fori_loop(0 * blocks, blocks, block, start)[-1]
     shares = spent / spent.sum(1, keepdims=True)
     return Replications(elapsed / units, stayed / units, shares[:, 0], shares[:, 1], shares[:, 2])

@@ -1,7 +1,7 @@
 """`simulate`: a plan's throughput; and if asked, its best buffers and its rivals' ranks."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.special import stdtrit
@@ -35,13 +35,14 @@ def simulate(
     seed: int = 0,
     rank: bool = False,
     curve: bool = False,
+    progress: Callable[[str, float], None] | None = None,
 ) -> Simulation:
     """Simulate a plan of a straight line for `units` pieces, `replications` times.
 
     `buffers` is the room between workstations: one number, or one for each gap. `buffer_budget`
     searches for the best places of so many instead. `cv` is the deviation over the mean for tasks
     that have none of their own. `rank` adds the throughput of every plan of the front, and `curve`
-    that with other sizes of buffer.
+    that with other sizes of buffer. `progress` is told the stage, and the share of it that is done.
 
     Examples:
         >>> result = jaxalb.solve(jaxalb.StraightLine(jaxalb.example_tasks("buxey")))
@@ -59,7 +60,7 @@ def simulate(
             warn_of_no_effect(name, "where no time varies")
     units = _UNITS if units is None else whole("units", units, 1, 10**9)
     count = _REPLICATIONS if replications is None else whole("replications", replications, 2, 10**6)
-    count, runner = count if varies else 2, Runner(whole("seed", seed, 0, 2**63 - 1))
+    count, runner = count if varies else 2, Runner(whole("seed", seed, 0, 2**63 - 1), progress)
     placing, search = _placing(buffers, gaps), None
     if buffer_budget is not None:
         budget = whole("buffer_budget", buffer_budget, 0, _MOST_BUFFERS)
@@ -68,9 +69,9 @@ def simulate(
             raise InputError(f"buffer_budget: it {cause}")
         random, even = np.random.default_rng(seed), even_placing(gaps, budget)
         placing, tried = best_placing(runner, line, budget, units, count, random)
-        evenly = _rate(runner.run(line, even, units, count).cycle[0])["throughput"]
+        evenly = _rate(runner.run("even buffers", line, even, units, count).cycle[0])["throughput"]
         search = {"placings": tried, "even_buffers": even[0].tolist(), "even_throughput": evenly}
-    found = runner.run(line, placing, units, count)
+    found = runner.run("simulating", line, placing, units, count)
     rate, stay = _rate(found.cycle[0]), float(found.time_in_line.mean())
     shares = np.stack([getattr(found, name)[0].mean(1) for name in _SHARES], 1)
     shares /= shares.sum(1, keepdims=True)
@@ -134,7 +135,9 @@ def _rate(cycles: Numbers) -> Record:
 
 def _curve(runner: Runner, line: FlowLine, units: int, count: int) -> list[Record]:
     placings = np.tile(np.array(_CURVE)[:, None], len(line.workers) - 1)
-    cycles = runner.run(line, placings, min(units, _UNITS), min(count, 32)).cycle
+    cycles = runner.run(
+        "other sizes of buffer", line, placings, min(units, _UNITS), min(count, 32)
+    ).cycle
     return [{"buffers": size, **_rate(own)} for size, own in zip(_CURVE, cycles, strict=True)]
 
 
@@ -153,6 +156,7 @@ def _ranking(
         placing = np.pad(
             _placing(buffers, len(line.workers) - 1), ((0, 0), (0, shape[0] - len(line.workers)))
         )
-        cycles = runner.run(padded(line, *shape), placing, units, count).cycle[0]
+        stage = f"ranking plan {number} of {len(lines)}"
+        cycles = runner.run(stage, padded(line, *shape), placing, units, count).cycle[0]
         rows.append({"solution": number, **_rate(cycles), "objectives": plan["objectives"]})
     return sorted(rows, key=lambda row: -row["throughput"])

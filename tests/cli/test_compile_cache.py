@@ -3,9 +3,11 @@ import subprocess
 import sys
 import zlib
 
+import jax
 import pytest
 
 from jaxalb.cli import compile_cache
+from jaxalb.core import programs
 
 
 @pytest.fixture
@@ -46,3 +48,22 @@ def test_the_entries_used_longest_ago_go_at_the_limit(folder, monkeypatch):
         (folder / name).write_bytes(bytes(100))
         os.utime(folder / name, read_and_written)
     assert names_in(compile_cache.own_folder()) == ["new-cache", "notes", "read-cache"]
+
+
+def test_a_folder_that_its_group_may_write_is_not_used(folder):
+    assert folder.stat().st_mode & 0o777 == 0o700
+    folder.chmod(0o770)
+    with pytest.warns(UserWarning, match="others may write to this cache"):
+        assert compile_cache.own_folder() is None
+
+
+@pytest.mark.parametrize("mode, trusted", [(0o755, True), (0o775, False), (0o757, False)])
+def test_programs_are_pickled_only_in_a_private_folder(tmp_path, mode, trusted):
+    tmp_path.chmod(mode)
+    usual = jax.config.values["jax_compilation_cache_dir"]
+    jax.config.update("jax_compilation_cache_dir", str(tmp_path))
+    try:
+        path = programs._path((programs.program,), jax.tree.structure(()), None)
+    finally:
+        jax.config.update("jax_compilation_cache_dir", usual)
+    assert (path is not None) == trusted

@@ -8,7 +8,9 @@ from pathlib import Path
 
 import pytest
 
+import jaxalb
 from jaxalb.cli.main import main
+from jaxalb.cli.terminal import plain_console
 
 THAI = "เลื่อย"
 ESCAPED = ascii(THAI)[1:-1]
@@ -59,3 +61,26 @@ def test_every_other_command_on_both_streams(narrow):
     ]:
         outcome = narrow(line)
         assert outcome[0] == wanted and ESCAPED in outcome[stream], line
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+def test_brackets_in_a_header_are_no_markup(monkeypatch):
+    path = Path(__file__).parents[1] / "io" / "more_files" / "brackets_in_header.csv"
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(sys, "stdout", Terminal())
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    with pytest.raises(SystemExit) as stop:
+        main(["balance", str(path), "--cycle-time", "9", "--minimize", "max_lifts [/min]"])
+    assert stop.value.code == 0
+    assert "max_lifts [/min] 2" in sys.stderr.getvalue() and "[/min]" in sys.stdout.getvalue()
+
+
+def test_no_console_reads_markup(capsys):
+    plain_console().print("[/min] [bold]a :smile:")
+    assert capsys.readouterr().out == "[/min] [bold]a :smile:\n"
+    sources = Path(jaxalb.__file__).parent.rglob("*.py")
+    assert [x.name for x in sources if "Console(" in x.read_text("utf-8")] == ["terminal.py"]

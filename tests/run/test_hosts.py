@@ -30,6 +30,24 @@ def test_the_processes_of_a_node_share_its_gpus():
 
 
 @pytest.mark.parametrize(
+    ("name", "value", "bound"),
+    [
+        ("GPUS_PER_TASK", "a100:2", True),
+        ("GPUS_PER_TASK", "a100:1,1g.5gb:1", True),
+        ("GPUS_PER_TASK", "a100:1", False),
+        ("GPUS_PER_TASK", "", False),
+        ("TRES_PER_TASK", "cpu=4,gres/gpu=2", True),
+        ("TRES_PER_TASK", "cpu:4,gres/gpu:a100=2", True),
+        ("TRES_PER_TASK", "gres:gpu:a100:2", True),
+        ("TRES_PER_TASK", "cpu=2,gres/gpumem=2", False),
+    ],
+)
+def test_every_way_in_which_slurm_binds_gpus(name, value, bound):
+    two = {"NTASKS": 4, "STEP_TASKS_PER_NODE": "2(x2)", "LOCALID": 1, "SEEN": "2,3"}
+    assert slurm(**two, **{name: value}).gpus == (None if bound else [1])
+
+
+@pytest.mark.parametrize(
     ("message", "lost"),
     [("NCCL operation failed", True), ("Gloo all-reduce", True), ("out of memory", False)],
 )

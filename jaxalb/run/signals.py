@@ -1,0 +1,50 @@
+"""Signals that stop a search, which then still saves its checkpoint."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from jaxalb.core.search import Clock
+
+
+def ending_signals() -> list[int]:
+    """SIGTERM, and SIGHUP unless the system lacks it or `nohup` has switched it off."""
+    hang_up = getattr(signal, "SIGHUP", None)
+    if hang_up is None or signal.getsignal(hang_up) == signal.SIG_IGN:
+        return [signal.SIGTERM]
+    return [signal.SIGTERM, hang_up]
+
+
+def may_insist(number: int) -> bool:
+    """Whether a second such signal means "at once". A closing terminal may send two SIGHUPs."""
+    return number in (signal.SIGINT, signal.SIGTERM)
+
+
+@contextmanager
+def stopping_on_signals(clock: Clock) -> Iterator[None]:
+    """Turn Ctrl-C, SIGTERM and SIGHUP into a stop rule.
+
+    The last two are only put off until the checkpoint is written: they must still end the program.
+    """
+    in_main = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, *ending_signals()) if in_main else ()
+    usual = {int(number): signal.getsignal(number) or signal.SIG_DFL for number in numbers}
+    caught = set()
+
+    def request_stop(number: int, _: Any) -> None:
+        clock.interrupt_requested = True
+        caught.add(number)
+        if may_insist(number):
+            signal.signal(number, usual[number])
+
+    for number in usual:
+        signal.signal(number, request_stop)
+    try:
+        yield
+    finally:
+        for number, handler in usual.items():
+            signal.signal(number, handler)
+        for number in caught - {signal.SIGINT}:
+            signal.raise_signal(number)
