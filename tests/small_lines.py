@@ -8,7 +8,7 @@ import numpy as np
 from experiments.generated import table
 from jaxalb.lines.problems import LINE_CLASSES
 from jaxalb.lines.verify.checker import examine
-from jaxalb.lines.verify.schedule import Line, Plan
+from jaxalb.lines.verify.schedule import SLACK, Line, Plan
 
 KINDS = list(LINE_CLASSES)
 
@@ -85,13 +85,16 @@ def all_plans(problem):
     return list(_plans(problem))
 
 
-def _plans(problem, workstations=99, positions=99):
+def _plans(problem, **most):
+    return plans_of_document(problem.describe(), **most)
+
+
+def plans_of_document(document, workstations=99, positions=99):
     """Every objective of every valid plan within those counts."""
-    document = problem.describe()
     line, kind = Line(document), document["kind"]
     keys, times = list(line.tasks), line.weighted_times
     cycle = document["cycle_time"] if document["learning_rate"] == 1 and not line.staff else None
-    cycle = cycle and cycle * document.get("max_workers", 1)
+    cycle = cycle and cycle * document.get("max_workers", 1) * SLACK**2  # the checker decides
     ordered = kind == "two-sided" or document["learning_rate"] < 1
     legs = [(1, None), (1, None)] if kind == "two-sided" else line.legs
 
@@ -113,7 +116,7 @@ def _plans(problem, workstations=99, positions=99):
                     line.tasks[key]["side"] == "RL"[leg] for key, leg in leg_of.items()
                 ):
                     continue
-                if cycle and any(sum(times[key] for key in m) > cycle + 1e-9 for m in members):
+                if cycle and any(sum(times[key] for key in m) > cycle for m in members):
                     continue
                 for orders in itertools.product(
                     *(list(_orders(line, m)) if ordered else [m] for m in members)
@@ -127,7 +130,7 @@ def _plans(problem, workstations=99, positions=99):
 
     def complete(position, left, stations):
         spare = min(workstations - len(stations), len(legs) * (positions + 1 - position))
-        if spare < bool(left) or (cycle and sum(times[key] for key in left) > spare * cycle + 1e-9):
+        if spare < bool(left) or (cycle and sum(times[key] for key in left) > spare * cycle):
             return
         if not left:
             for crews in _crews(line, len(stations), list(line.staff)):
@@ -145,7 +148,7 @@ def _plans(problem, workstations=99, positions=99):
             ):
                 continue
             front, rest, back = ([key for key in left if stage[key] == s] for s in range(3))
-            if cycle and sum(times[key] for key in rest) > (spare - 1) * cycle + 1e-9:
+            if cycle and sum(times[key] for key in rest) > (spare - 1) * cycle:
                 continue
             for more in ways(position, front, back):
                 yield from complete(position + 1, rest, stations + more)

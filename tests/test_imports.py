@@ -23,7 +23,7 @@ ROWS = {
     "report": """page | figure_set comparison | lines layouts simulation search_charts
         | drawing tables | wording""",
     "layout": "problems | search copies | host | kernel | verify | instance",
-    "lines": """problems | values host_line | search | exact kernel | host | features bounds
+    "lines": """problems | values host_line | search | exact kernel | host | features | bounds
         | verify | instance""",
 }
 # These import no JAX, however indirectly.
@@ -110,6 +110,8 @@ def test_the_builder_the_searches_and_the_bounds_name_no_feature():
     assert len(features) >= 6
     for name, path in FILES.items():
         if name.startswith(("lines.kernel", "lines.search", "lines.exact", "lines.bounds")):
+            if name == "lines.bounds.relaxation":  # the features' own knowledge for the bounds
+                continue
             assert not IMPORTS[name] & features and not words.search(path.read_text()), name
 
 
@@ -134,6 +136,28 @@ def test_a_small_line_is_proved_without_jax():
     command = ["balance", "--example", "buxey", "--json", "-"]
     program = f"from jaxalb.cli.main import main\ntry: main({command})\nexcept SystemExit: pass"
     assert json.loads(without_jax(program))["proved"] == ["workstations", "variance"]
+
+
+def test_the_host_sets_up_every_feature_without_jax():
+    program = """
+from tests.lines.awkward_lines import random_question
+from jaxalb import InputError
+from jaxalb.lines.host import HostData
+from jaxalb.lines.instance.kinds import KINDS
+from jaxalb.lines.instance.question import make_instance
+
+for question in map(random_question, range(100)):
+    options = {"cycle_time": None, **question.options}
+    try:
+        host = HostData(make_instance(KINDS[question.kind], question.tables, **options))
+    except InputError:
+        continue
+    assert host.bounds.workers > 0
+    columns = [name for task in question.tasks for name, cell in vars(task).items() if cell]
+    print(question.kind, *options, *columns)
+"""
+    features = "two-sided learning_rate together apart fixed limit max_machines max_workers staff"
+    assert {*features.split(), "confidence"} <= set(without_jax(program).split())
 
 
 def test_reading_checking_and_reporting_import_no_jax(tmp_path):

@@ -8,9 +8,9 @@ from jaxtyping import Int
 
 from jaxalb.core.tiers import Solution, as_tiers
 from jaxalb.lines.bounds.objectives import Bounds
-from jaxalb.lines.features.contracts import Capacity, Timing
-from jaxalb.lines.features.table import features_of
-from jaxalb.lines.instance.arrays import Plans, Relaxation
+from jaxalb.lines.bounds.relaxation import relax
+from jaxalb.lines.features.table import capacities_of
+from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.kinds import OBJECTIVE_NAMES
 from jaxalb.lines.instance.today import todays_plan
@@ -20,15 +20,12 @@ from jaxalb.lines.verify.writer import write_solution
 
 class HostData:
     def __init__(self, instance: Instance) -> None:
-        up, down = instance.ticks[:2]
-        known, self.document = Relaxation(down, bool((up == down).all())), instance.describe()
-        features = features_of(instance, instance.size + 1)
-        self.capacities = [x for x in features if isinstance(x, Capacity)]
-        self.timed = any(isinstance(x, Timing) for x in features)
-        # Capacities come last, as they may bound by the least times that the others leave.
-        for feature in sorted(features, key=lambda x: isinstance(x, Capacity)):
-            known = feature.relaxed(instance, known)
-            feature.describe(instance, self.document)
+        known, self.document = relax(instance), instance.describe()
+        self.capacities = capacities_of(instance, instance.size + 1)
+        self.timed = instance.kind.sided or instance.learning_rate < 1  # the order of work counts
+        for capacity in self.capacities:
+            known = capacity.relaxed(instance, known)
+            capacity.describe(instance, self.document)
         as_tiers(instance.tiers, [*OBJECTIVE_NAMES, *known.objectives])
         self.instance, self.relaxation, self.bounds = instance, known, Bounds(instance, known)
         self._line = Line(self.document)

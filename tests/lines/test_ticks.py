@@ -1,5 +1,7 @@
 """Times as whole ticks: exact fits stay exact, at any scale, and no sum wraps round."""
 
+from pathlib import Path
+
 import jax
 import numpy as np
 import pytest
@@ -12,6 +14,8 @@ from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.kernel.objectives import Figures
 from jaxalb.lines.problems import LINE_CLASSES
 from tests.small_lines import KINDS
+
+FILES = Path(__file__).parents[1] / "io" / "more_files"
 
 
 def free(times):
@@ -113,3 +117,35 @@ def test_a_plan_that_the_checker_rejects_is_reported(algorithm, monkeypatch):
     problem = jaxalb.StraightLine(jaxalb.example_tasks("eleven"))
     with pytest.warns(BugWarning, match="it is wrong"), pytest.raises(jaxalb.NoPlanError):
         jaxalb.solve(problem, algorithm, generations=4, islands=1)  # past the exact search's drafts
+
+
+@pytest.mark.parametrize("given", [{}, {"workers": 3}])
+def test_three_workers_hold_three_cycles_that_end_in_a_third(given):
+    tasks = jaxalb.read_tasks(FILES / "cycle_in_thirds.csv")
+    problem = jaxalb.StraightLine(tasks, 6.66666667, max_workers=4, minimize=["workers"], **given)
+    problem.refuse_impossible()
+    result = jaxalb.to_result(problem, [[0, 1]])
+    assert (result.best["objectives"], result.notes["proved"]) == ({"workers": 3}, ["workers"])
+
+
+def test_a_cycle_above_all_the_work_holds_its_margin():
+    tasks = jaxalb.read_tasks(FILES / "margin_above_total.csv")
+    problem = jaxalb.StraightLine(tasks, 80, confidence=0.99, stations=1)
+    problem.refuse_impossible()
+    assert len(jaxalb.to_result(problem, [[0, 1]]).best["workstations"]) == 1
+
+
+@pytest.mark.parametrize(
+    ("cycle", "plan_fits", "may_fit"),
+    [(6.66666667, True, True), (20 / 3, True, True), (6.666666666, False, True), (6.66666, 0, 0)],
+)
+def test_the_room_of_several_workers_is_rounded_once(cycle, plan_fits, may_fit):
+    ticks = jaxalb.StraightLine(free([20]), cycle, max_workers=4)._data.instance.ticks
+    assert (ticks.up.sum() <= ticks.room(3)) == plan_fits
+    assert (ticks.down.sum() <= ticks.proof_room(3)) == may_fit
+    assert (ticks.room(1), ticks.room(10**6)) == (ticks.cycle, 2**31 - 1)
+
+
+def test_a_refusal_shows_the_digits_that_differ():
+    with pytest.raises(jaxalb.InputError, match=r"takes 10, longer than .* 9\.99999999999\b"):
+        jaxalb.StraightLine(free([10]), 9.99999999999)

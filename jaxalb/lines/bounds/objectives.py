@@ -13,7 +13,7 @@ from jaxtyping import Int
 from jaxalb.core.errors import NoPlanError
 from jaxalb.lines.bounds.packing import bin_packing, by_precedence
 from jaxalb.lines.bounds.prices import Prices, Times, best_prices, cycle_bound
-from jaxalb.lines.instance.arrays import NEVER, Relaxation
+from jaxalb.lines.instance.arrays import NEVER, Cycle, Relaxation
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.ticks import MOST_TICKS
 
@@ -87,7 +87,7 @@ class Bounds:
             workers = min(workers or most * self._crew, instance.crews.people or NEVER)
             return float(self.shortest_cycle(workers) / self._ticks.scale)
         if name == "copies":
-            ticks = self._ticks.cycle
+            ticks: Cycle | None = self._ticks.proof_cycle
             if ticks is None and "cycle_time" in earlier:
                 ticks = math.ceil(earlier["cycle_time"] * scale * (1 + 1e-12))
             needed = 0 if ticks is None or self._crew == 1 else int(self.copies_at(ticks).sum())
@@ -108,10 +108,11 @@ class Bounds:
     @cached_property
     def counts(self) -> tuple[int, int]:
         """The fewest workstations and the fewest positions."""
-        known, cycle = self._known, self._ticks.cycle
+        known, cycle = self._known, self._ticks.proof_cycle
         pairs = [self._counts_at(sizes, room, timed=False) for sizes, room in known.packings]
         if cycle is not None:
-            pairs += [self._counts_at(x, self._crew * cycle) for x in self.times_at(cycle)]
+            room = math.floor(self._crew * cycle)
+            pairs += [self._counts_at(times, room) for times in self.times_at(cycle)]
         workstations, positions = map(max, zip((1, 1), (1, known.positions), *pairs, strict=True))
         workstations = max(workstations, -(-self._busy_workers // self._crew))
         width = self._instance.kind.width
@@ -124,35 +125,35 @@ class Bounds:
     @cached_property
     def _busy_workers(self) -> int:
         """The fewest workers by the work alone, wherever they stand."""
-        cycle, people = self._ticks.cycle, self._instance.crews.people
+        cycle, people = self._ticks.proof_cycle, self._instance.crews.people
         workers = max([1, *(needed(cycle) for needed in self._known.workers_at)])
         if cycle is None:
             return workers
-        workers = max(workers, -(-int(self.times_at(cycle).sum(1).max()) // max(cycle, 1)))
+        workers = max(workers, -(-int(self.times_at(cycle).sum(1).max()) // cycle))
         counts = range(workers, people + 1)
         return workers + bisect_left(counts, True, key=lambda x: self._affordable(cycle, x))
 
-    def times_at(self, cycle: int) -> Int[np.ndarray, "channels tasks"]:
+    def times_at(self, cycle: Cycle) -> Int[np.ndarray, "channels tasks"]:
         """The least that each task takes of a workstation's time, at a cycle time."""
         times_at = self._known.times_at
         return times_at(cycle).min(0).clip(max=2**40).astype(int) if times_at else self._known.times
 
-    def copies_at(self, cycle: int) -> Int[np.ndarray, " tasks"]:
+    def copies_at(self, cycle: Cycle) -> Int[np.ndarray, " tasks"]:
         """The further workers that each task needs, even alone."""
-        return ((self.times_at(cycle).max(0) - 1) // max(cycle, 1)).clip(0)
+        return (np.ceil(self.times_at(cycle).max(0) / float(cycle or 1)).astype(int) - 1).clip(0)
 
-    def peoples_times(self, cycle: int) -> Times:
+    def peoples_times(self, cycle: Cycle) -> Times:
         """Each person's least times; infinite where they cannot do a task within the cycle."""
         assert self._known.times_at
         times = self._known.times_at(cycle)
-        return np.where((times.max(1) <= cycle) | (self._crew > 1), times[:, 0], np.inf)
+        return np.where((times.max(1) <= float(cycle)) | (self._crew > 1), times[:, 0], np.inf)
 
     def prices(self, workers: int) -> Prices:
         if workers not in self._prices:
             self._prices[workers] = best_prices(self.peoples_times(MOST_TICKS * 2), workers)
         return self._prices[workers]
 
-    def _affordable(self, cycle: int, workers: int) -> bool:
+    def _affordable(self, cycle: Cycle, workers: int) -> bool:
         """Whether so many of the staff might keep the cycle."""
         if not self._instance.crews.people:
             return True

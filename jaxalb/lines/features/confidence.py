@@ -30,16 +30,3 @@ class Margin:
     def ticks(self, squares: Int[Array, "*shape"]) -> Int[Array, "*shape"]:
         margin = jnp.ceil(jnp.sqrt(squares.astype(jnp.float32)) * self.root)
         return margin.clip(max=MOST_TICKS).astype(jnp.int32)
-
-
-def with_margins(times: Table, margins: Table, room: float) -> Table:
-    """Times whose sum is at most the load and margin of any tasks that fit in the room.
-
-    A square root lies above its chord, up to the largest sum of squares that the room holds.
-    """
-    squares = np.where(np.isfinite(times), margins**2, 0)
-    order = np.argsort(-squares / np.maximum(times, 1e-9), axis=2)
-    loads, sums = (np.take_along_axis(x, order, 2).cumsum(2) for x in (times, squares))
-    over = loads + np.sqrt(sums) > room
-    most = np.where(over, sums, sums[..., -1:]).min(2, keepdims=True).clip(1e-9, room**2 + 1e-9)
-    return times + squares / np.sqrt(most)

@@ -27,21 +27,21 @@ class Feature:
         """The feature for so many tasks and dummies, as often as the line asks for it."""
         raise NotImplementedError
 
+
+@dataclass(frozen=True, eq=False)
+class Capacity(Feature):
+    """A limit on sums over a workstation's tasks, whatever their order. It needs no JAX."""
+
+    amounts: Int[Numbers, "tasks columns"]
+    unit: Int[Numbers, ""]  # the excess that counts as one violation
+    fills: ClassVar[bool] = True  # whether it binds so often that it pays to look ahead for it
+
     def describe(self, instance: Instance, problem: dict[str, Any]) -> None:
         """Add to a result's `problem` what its part of the checker needs."""
 
     def relaxed(self, instance: Instance, known: Relaxation) -> Relaxation:
         """What the bounds know, with what this feature adds."""
         return known
-
-
-@dataclass(frozen=True, eq=False)
-class Capacity(Feature):
-    """A limit on sums over a workstation's tasks, whatever their order."""
-
-    amounts: Int[Numbers, "tasks columns"]
-    unit: Int[Numbers, ""]  # the excess that counts as one violation
-    fills: ClassVar[bool] = True  # whether it binds so often that it pays to look ahead for it
 
     def excess(self, sums: Int[Numbers, "columns *batch"]) -> Int[Numbers, "rows *batch"]:
         """Numbers that are all 0 where a workstation is allowed, and grow with the fault."""

@@ -10,7 +10,7 @@ from jaxtyping import Array, Float, Int
 
 from jaxalb.core.columns import at, total
 from jaxalb.lines.features.contracts import Batch, BySide, Cuts, Mask, Restriction
-from jaxalb.lines.instance.arrays import NEVER, Numbers, Relaxation, rounded_up
+from jaxalb.lines.instance.arrays import NEVER, Numbers, rounded_up
 from jaxalb.lines.instance.instance import Instance
 
 Due = Int[Array, "deadlines batch"]  # the work, plus 1 a task, that is still due by each deadline
@@ -50,12 +50,6 @@ class Fixed(Restriction):
             most_placed[positions] = np.minimum(most_placed[positions], limits)
         tables = earliest, latest, soonest.ravel(), due, deadlines[:, None], most_placed
         return [cls(folded, *tables)]
-
-    def relaxed(self, instance: Instance, known: Relaxation) -> Relaxation:
-        def in_range(tasks: list[int], position: int) -> bool:
-            return all(self.earliest[task] <= position <= self.latest[task] for task in tasks)
-
-        return known._replace(positions=int(self.earliest.max()), rules=[*known.rules, in_range])
 
     def start(self, work: Int[Array, " tasks"]) -> Int[Array, " deadlines"]:
         late = (self.due <= self.deadlines) & (self.due < NEVER)

@@ -14,7 +14,7 @@ from jaxtyping import Array, Float, Int
 from jaxalb.core.backend import on_cpu
 from jaxalb.core.columns import largest, least, own, total, with_own
 from jaxalb.lines.features.contracts import Batch, BySide, Slot, Timing, on_side
-from jaxalb.lines.instance.arrays import Numbers, Relaxation
+from jaxalb.lines.instance.arrays import Numbers
 from jaxalb.lines.instance.instance import Instance
 
 # A shortened time is rounded up to a tick, unless it is a whole number but for float32's error.
@@ -46,14 +46,6 @@ class Learning(Timing):
     def of(cls, instance: Instance, slots: int) -> list[Self]:
         exponent = np.float32(math.log2(instance.learning_rate))
         return [cls(exponent, np.float32(instance.ticks.scale))] * (instance.learning_rate < 1)
-
-    def relaxed(self, instance: Instance, known: Relaxation) -> Relaxation:
-        times, ticks = known.times, instance.ticks
-        others = (ticks.up.sum(1, keepdims=True) - times) / float(ticks.scale)
-        practice = np.minimum(others, instance.cycle_time or math.inf)
-        shortest = times * (1 + practice) ** math.log2(instance.learning_rate) * (1 - 1e-12)
-        follows = np.array([bool(tasks) for tasks in instance.graph.predecessors])
-        return known._replace(times=np.where(follows, shortest.astype(int), times), exact=False)
 
     def least_share(self, load: Numbers) -> Numbers:
         return (1 + load / self.scale) ** self.exponent

@@ -15,7 +15,7 @@ from jaxalb.lines.features.contracts import Capacity
 from jaxalb.lines.instance.arrays import Numbers, Relaxation
 from jaxalb.lines.instance.contradictions import inseparable
 from jaxalb.lines.instance.instance import Instance
-from jaxalb.lines.instance.ticks import Ticks, meant, to_ticks
+from jaxalb.lines.instance.ticks import Ticks, exceeds, meant, to_ticks, told_apart
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class Limit(Capacity):
         minimized = [name[4:] for tier in instance.tiers for name in tier if name[:4] == "max_"]
         limits = []
         for column in dict.fromkeys([*_limits(instance), *minimized]):
-            up, _, most, scale, _ = _ticks(instance, column)
+            up, _, most, scale, *_ = _ticks(instance, column)
             amounts = np.pad(up.T, ((0, slots - instance.size), (0, 0))).astype(np.int32)
             most = up.sum() if most is None else most
             limits.append(cls(amounts, np.int32(most), np.float32(scale), column))
@@ -44,10 +44,14 @@ class Limit(Capacity):
         return {f"max_{self.column}": sums[0].max(0) / self.scale}
 
     def relaxed(self, instance: Instance, known: Relaxation) -> Relaxation:
-        _, (sizes,), most, scale, _ = _ticks(instance, self.column)
+        ticks = _ticks(instance, self.column)
+        (sizes,), scale = ticks.down, ticks.scale
         largest, total = int(sizes.max()), int(sizes.sum())
         bound = {f"max_{self.column}": lambda ways: float(max(largest, -(-total // ways)) / scale)}
-        packings = [*known.packings, *([] if most is None else [(sizes, most)])]
+        packings = [
+            *known.packings,
+            *([] if ticks.cycle is None else [(sizes, ticks.proof_room(1))]),
+        ]
         return known._replace(packings=packings, objectives={**known.objectives, **bound})
 
     def describe(self, instance: Instance, problem: dict[str, Any]) -> None:
@@ -81,12 +85,13 @@ def _values(instance: Instance, column: str) -> list[float]:
 def _ticks(instance: Instance, column: str) -> Ticks:
     values, most = list(map(meant, _values(instance, column))), _limits(instance).get(column)
     groups = [inseparable(instance, tasks) for tasks in instance.labelled("together")]
-    faults = [
-        f"{instance.place_of(tasks[0])}: {column} is {float(total):.10g} for task "
-        f"{' with '.join(map(instance.name, tasks))}, above the limit {most:.10g}"
-        for tasks in [*([task] for task in range(instance.size)), *groups]
-        if most and (total := sum(values[task] for task in tasks)) > meant(most)
-    ]
+    faults = []
+    for tasks in [*([task] for task in range(instance.size)), *groups]:
+        if most and exceeds(total := sum(values[task] for task in tasks), most):
+            needed, allowed = told_apart(float(total), most)
+            names = " with ".join(map(instance.name, tasks))
+            cause = f"{column} is {needed} for task {names}, above the limit {allowed}"
+            faults.append(f"{instance.place_of(tasks[0])}: {cause}")
     if faults:
         raise InputError("\n".join(faults))
     return to_ticks([values], most)

@@ -9,7 +9,7 @@ from jaxtyping import Int
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import whole
 from jaxalb.lines.features.contracts import Capacity
-from jaxalb.lines.instance.arrays import Numbers, Relaxation, rounded_up
+from jaxalb.lines.instance.arrays import Cycle, Numbers, Relaxation, rounded_up
 from jaxalb.lines.instance.contradictions import inseparable
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.tasks import warn
@@ -62,11 +62,11 @@ class Machines(Capacity):
         return {"machines": (self._types(sums) * workers).sum(0).astype(np.float32)}
 
     def relaxed(self, instance: Instance, known: Relaxation) -> Relaxation:
-        types, given = instance.labelled("machine", least=1), instance.ticks.cycle
-        work = np.array([known.times[:, tasks].sum(1).max() for tasks in types])
+        types, given = instance.labelled("machine", least=1), instance.ticks.proof_cycle
+        works = [int(known.times[:, tasks].sum(1).max()) for tasks in types]
 
-        def machines(cycle: int | None) -> int:
-            return len(types) if cycle is None else int((-(-work // max(cycle, 1))).clip(1).sum())
+        def machines(cycle: Cycle | None) -> int:
+            return sum(max(1, -(-work // cycle)) for work in works) if cycle else len(types)
 
         return known._replace(
             types=(types, int(self.most)),

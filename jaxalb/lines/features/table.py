@@ -1,14 +1,14 @@
 """The features of a line. The cycle time is first: timings act on its amounts."""
 
 from jaxalb.lines.features.apart import Apart
-from jaxalb.lines.features.contracts import Feature
+from jaxalb.lines.features.contracts import Capacity, Feature
 from jaxalb.lines.features.cycle_time import CycleTime
 from jaxalb.lines.features.limit import Limit
 from jaxalb.lines.features.machines import Machines
 from jaxalb.lines.instance.crews import KEYWORDS as CREW_KEYWORDS
 from jaxalb.lines.instance.instance import Instance
 
-CAPACITIES: tuple[type[Feature], ...] = (CycleTime, Apart, Limit, Machines)
+CAPACITIES: tuple[type[Capacity], ...] = (CycleTime, Apart, Limit, Machines)
 KEYWORDS = (*CREW_KEYWORDS, *(word for capacity in CAPACITIES for word in capacity.keywords))
 
 
@@ -24,9 +24,9 @@ def all_features() -> tuple[type[Feature], ...]:
     return *CAPACITIES, Waiting, Learning, Together, Fixed, Workers, Staff
 
 
+def capacities_of(instance: Instance, slots: int) -> list[Capacity]:
+    return [one for kind in CAPACITIES for one in kind.of(instance, slots)]
+
+
 def features_of(instance: Instance, slots: int) -> list[Feature]:
-    """A line that asks for capacities alone is set up without JAX."""
-    ruled = any(task.together or task.fixed for task in instance.tasks)
-    timed = instance.kind.sided or instance.learning_rate < 1
-    kinds = all_features() if ruled or timed or instance.crews.flags else CAPACITIES
-    return [one for kind in kinds for one in kind.of(instance, slots)]
+    return [one for kind in all_features() for one in kind.of(instance, slots)]

@@ -10,7 +10,7 @@ from jaxtyping import Array, Bool, Int
 
 from jaxalb.core.columns import at, own, total, with_own
 from jaxalb.lines.features.contracts import Batch, BySide, Cuts, Mask, Restriction
-from jaxalb.lines.instance.arrays import Numbers, Relaxation, rounded_up
+from jaxalb.lines.instance.arrays import Numbers, rounded_up
 from jaxalb.lines.instance.instance import Instance
 
 
@@ -42,14 +42,6 @@ class Together(Restriction):
                 needed_by[end, needs[:, end, number]] |= 1 << number % 32
         members = np.bincount(group, minlength=count).astype(np.int32)
         return [cls(group, members, needs, needed_by.view(np.int32).reshape(-1))]
-
-    def relaxed(self, instance: Instance, known: Relaxation) -> Relaxation:
-        groups = instance.labelled("together")
-
-        def whole(tasks: list[int], position: int) -> bool:
-            return all(len({task in tasks for task in group}) == 1 for group in groups)
-
-        return known._replace(groups=groups, rules=[*known.rules, whole])
 
     def start(self, work: Int[Array, " tasks"]) -> _Begun:
         owed = (self.needs * work[:, None, None]).sum(0, dtype=jnp.int32)

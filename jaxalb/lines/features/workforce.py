@@ -12,9 +12,9 @@ import numpy as np
 from jaxtyping import Array, Bool, Float, Int, UInt32
 
 from jaxalb.core.columns import at, largest
-from jaxalb.lines.features.confidence import Margin, with_margins
+from jaxalb.lines.features.confidence import Margin
 from jaxalb.lines.features.contracts import Batch, Feature
-from jaxalb.lines.instance.arrays import Numbers, Relaxation
+from jaxalb.lines.instance.arrays import Numbers
 from jaxalb.lines.instance.instance import Instance
 
 Crew = Int[Array, "seats *batch"]
@@ -40,28 +40,6 @@ class Workforce(Feature):
         amounts = np.where(np.isfinite(instance.crew_times[:, :1]), amounts, -amounts.clip(1))
         spare = (0, 0), (0, slots - instance.size), (0, 0)
         return np.pad(amounts.swapaxes(1, 2), spare).astype(np.int32), margin
-
-    def relaxed(self, instance: Instance, known: Relaxation) -> Relaxation:
-        crews, (up, down, *_) = instance.crews, instance.crew_ticks
-        times = np.where(np.isfinite(instance.crew_times), down, np.inf)
-        margins = instance.margins * float(instance.ticks.scale) * (1 - 1e-9)
-        # A slow person's own load is not bounded where a quick one takes most of the pieces.
-        shared = bool(crews.people) and self.most > 1
-        grain = int(np.gcd.reduce(down, None)) if (up == down).all() else 1
-
-        def times_at(cycle: int) -> Float[np.ndarray, "people channels tasks"]:
-            room = np.inf if shared else self.most * cycle
-            return with_margins(times, margins, room) if crews.z else times
-
-        def in_time(tasks: list[int], position: int) -> bool:
-            return instance.least_pace(tasks) <= (instance.cycle_time or np.inf) * (1 + 1e-9)
-
-        return known._replace(
-            rules=[*known.rules, in_time],
-            exact=known.exact and self.most == 1 and not crews.people,
-            grain=0 if crews.z or shared else max(1, grain),
-            times_at=times_at,
-        )
 
     @property
     def people(self) -> int:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from jaxtyping import Bool, Float, Int
 
 Numbers = Any  # an array that NumPy fills on the host and JAX reads on the device
 NEVER = 1 << 20  # a position past any real one
+Cycle = Fraction | int  # in ticks, and not rounded: several workers have several cycles of room
 
 
 class Plans(NamedTuple):
@@ -47,8 +49,8 @@ class Relaxation(NamedTuple):
     types: tuple[Sequence[list[int]], int] = (), 1  # sets of tasks; a workstation's most sets
     grain: int | None = None  # of loads, if it is not that of `times`; 0 if a load may be anything
     # By the cycle time, if there is one: workers at least, and times by person, channel and task.
-    workers_at: Sequence[Callable[[int | None], int]] = ()
-    times_at: Callable[[int], Float[np.ndarray, "people channels tasks"]] | None = None
+    workers_at: Sequence[Callable[[Cycle | None], int]] = ()
+    times_at: Callable[[Cycle], Float[np.ndarray, "people channels tasks"]] | None = None
 
 
 def rounded_up(size: int, least: int = 1, steps: tuple[float, ...] = (1, 2)) -> int:

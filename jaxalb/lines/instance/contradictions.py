@@ -8,6 +8,7 @@ import numpy as np
 
 from jaxalb.core.errors import InputError
 from jaxalb.lines.instance.instance import Instance
+from jaxalb.lines.instance.ticks import exceeds, told_apart
 
 _MOST_SHOWN = 20
 
@@ -36,12 +37,14 @@ def _too_much(instance: Instance, tasks: Sequence[int], workstations: int) -> st
         pace, given = instance.least_pace(tasks), instance.cycle_time
         if math.isinf(pace):
             return "nobody of the staff can do them all"
-        late = pace > given * (1 + 1e-12)
-        return f"need a cycle time of {pace:.10g}, not {given:.10g}" if late else None
+        if exceeds(pace, given):
+            return "need a cycle time of {}, not {}".format(*told_apart(pace, given))
+        return None
     work = int(instance.ticks.down[:, tasks].sum(1).max())
     if cycle is None or instance.learning_rate < 1 or work <= cycle * workstations:
         return None
-    return f"take {float(work / scale):.10g} at the cycle time {instance.cycle_time:.10g}"
+    shown = told_apart(float(work / scale), instance.cycle_time or 0)
+    return "take {} at the cycle time {}".format(*shown)
 
 
 def inseparable(instance: Instance, members: list[int]) -> list[int]:

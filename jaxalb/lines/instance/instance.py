@@ -119,7 +119,8 @@ class Instance:
             for channel, times in enumerate(own)
         ]
         fine = self.learning_rate < 1 or crews.most > 1 or crews.z > 0
-        ticks = to_ticks(rows, self.cycle_time, fine, wide=not crews.flags)
+        margin = float(np.linalg.norm(self.margins, axis=2).max()) if crews.z else 0
+        ticks = to_ticks(rows, self.cycle_time, fine, not crews.flags, margin, crews.most)
         up, down = (x.reshape(len(people), -1, self.size) for x in ticks[:2])
         return ticks._replace(up=up, down=down)
 

@@ -13,6 +13,7 @@ from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.kinds import Kind
 from jaxalb.lines.instance.mix import Mixes, shares_of
 from jaxalb.lines.instance.tasks import MOST_TASKS, Fault, Tasks, refuse, warn
+from jaxalb.lines.instance.ticks import exceeds, told_apart
 from jaxalb.lines.instance.today import without_gaps
 
 Minimize = Sequence[str | Sequence[str]] | None
@@ -154,20 +155,20 @@ def _refuse_long_tasks(instance: Instance) -> None:
         return
     if crews.flags:
         times = [instance.least_pace([task]) for task in range(instance.size)]
-        too_long = [time > cycle * (1 + 1e-12) for time in times]
+        too_long = [exceeds(time, cycle) for time in times]
     else:
-        times = [float(x / ticks.scale) for x in ticks.up.max(0).tolist()]
+        times = instance.crew_times[0].max(0).tolist()
         too_long = (ticks.up.max(0) > ticks.cycle).tolist()
     how = " with its margin" * (crews.z > 0) + " at best" * bool(crews.staff)
     how += f" a piece with {crews.most} workers" * (crews.most > 1)
     learns, rows = instance.learning_rate < 1, zip(times, too_long, strict=True)
-    beyond = f"longer than the cycle time {cycle:.10g}"
     for table in instance.tables:
-        faults = [
-            Fault(task.row, f"task {task.id!r} takes {time:.10g}{how}, {beyond}")
-            for task, (time, long) in zip(table.rows, rows, strict=False)
-            if long and not (learns and task.predecessors)
-        ]
+        faults = []
+        for task, (time, long) in zip(table.rows, rows, strict=False):
+            if long and not (learns and task.predecessors):
+                needed, given = told_apart(time, cycle)
+                cause = f"takes {needed}{how}, longer than the cycle time {given}"
+                faults.append(Fault(task.row, f"task {task.id!r} {cause}"))
         advice = f"Most tasks are too long: is the cycle time in {table.unit or 'their unit'}?\n"
         advice *= len(faults) > max(2, len(table) / 2)
         refuse(table.source, faults, advice + _more_workers(instance, max(times) / cycle))
@@ -175,7 +176,7 @@ def _refuse_long_tasks(instance: Instance) -> None:
 
 def _more_workers(instance: Instance, cycles: float) -> str:
     """The advice for a task that takes so many cycles."""
-    workers = math.ceil(min(cycles * instance.crews.most * (1 - 1e-12), 1e9))
+    workers = math.ceil(min(cycles * instance.crews.most * (1 - 1e-13), 1e9))
     if instance.kind.width > 1 or instance.learning_rate < 1:
         return "On a straight or U line without learning, --max-workers lets workers share a task."
     if workers > MOST_WORKERS:

@@ -1,0 +1,99 @@
+"""What every valid plan keeps to under learning, shop rules and crews, as the bounds need it.
+
+Each step adds one feature's knowledge to a `Relaxation`. The capacities add theirs afterwards,
+since they may bound by the least times that these steps leave.
+"""
+
+import math
+
+import numpy as np
+from jaxtyping import Float
+
+from jaxalb.lines.instance.arrays import NEVER, Cycle, Relaxation
+from jaxalb.lines.instance.instance import Instance
+
+Table = Float[np.ndarray, "people channels tasks"]
+_ROUND_DOWN = 1 - 1e-9  # covers the error of floats, and the slack that the checker allows
+_TINY = 1e-9  # in ticks; keeps a divisor above 0
+
+
+def relax(instance: Instance) -> Relaxation:
+    ticks = instance.ticks
+    known = Relaxation(ticks.down, exact=bool((ticks.up == ticks.down).all()))
+    for step in (_learning, _together, _fixed, _crews):
+        known = step(instance, known)
+    return known
+
+
+def _learning(instance: Instance, known: Relaxation) -> Relaxation:
+    """A task with a predecessor has at best all other work, or a whole cycle, as its practice."""
+    if instance.learning_rate == 1:
+        return known
+    times, ticks = known.times, instance.ticks
+    others = (ticks.up.sum(1, keepdims=True) - times) / float(ticks.scale)
+    practice = np.minimum(others, instance.cycle_time or math.inf)
+    shortest = times * (1 + practice) ** math.log2(instance.learning_rate) * _ROUND_DOWN
+    follows = np.array([bool(tasks) for tasks in instance.graph.predecessors])
+    return known._replace(times=np.where(follows, shortest.astype(int), times), exact=False)
+
+
+def _together(instance: Instance, known: Relaxation) -> Relaxation:
+    if not (groups := instance.labelled("together")):
+        return known
+
+    def keeps_groups_whole(tasks: list[int], position: int) -> bool:
+        return all(len({task in tasks for task in group}) == 1 for group in groups)
+
+    return known._replace(groups=groups, rules=[*known.rules, keeps_groups_whole])
+
+
+def _fixed(instance: Instance, known: Relaxation) -> Relaxation:
+    if not any(task.fixed for task in instance.tasks):
+        return known
+    spans = [task.fixed or (1, NEVER) for task in instance.tasks]
+
+    def in_range(tasks: list[int], position: int) -> bool:
+        return all(spans[task][0] <= position <= spans[task][1] for task in tasks)
+
+    positions = max(first for first, _ in spans)
+    return known._replace(positions=positions, rules=[*known.rules, in_range])
+
+
+def _crews(instance: Instance, known: Relaxation) -> Relaxation:
+    """Several workers on a workstation, named staff, and the margins of a confidence."""
+    crews = instance.crews
+    if not crews.flags:
+        return known
+    ticks = instance.crew_ticks
+    times = np.where(np.isfinite(instance.crew_times), ticks.down, np.inf)
+    margins = instance.margins * float(ticks.scale) * _ROUND_DOWN
+    # A slow person's own load is not bounded where a quick one takes most of the pieces.
+    shared = bool(crews.people) and crews.most > 1
+    grain = int(np.gcd.reduce(ticks.down, None)) if (ticks.up == ticks.down).all() else 1
+
+    def times_at(cycle: Cycle) -> Table:
+        room = np.inf if shared else float(crews.most * cycle)
+        return _with_margins(times, margins, room) if crews.z else times
+
+    def in_time(tasks: list[int], position: int) -> bool:
+        return instance.least_pace(tasks) * _ROUND_DOWN <= (instance.cycle_time or np.inf)
+
+    return known._replace(
+        rules=[*known.rules, in_time],
+        exact=known.exact and crews.most == 1 and not crews.people,
+        grain=0 if crews.z or shared else max(1, grain),
+        times_at=times_at,
+    )
+
+
+def _with_margins(times: Table, margins: Table, room: float) -> Table:
+    """Times whose sum is at most the load and margin of any tasks that fit in the room.
+
+    A square root lies above its chord, up to the largest sum of squares that the room holds.
+    """
+    squares = np.where(np.isfinite(times), margins**2, 0)
+    order = np.argsort(-squares / np.maximum(times, _TINY), axis=2)
+    loads, sums = (np.take_along_axis(x, order, 2).cumsum(2) for x in (times, squares))
+    over = loads + np.sqrt(sums) > room
+    most = np.where(over, sums, sums[..., -1:]).min(2, keepdims=True).clip(_TINY, room**2 + _TINY)
+    return times + squares / np.sqrt(most)

@@ -1,0 +1,64 @@
+"""No bound is above a valid plan, and no question that has a plan is refused.
+
+A bound, and "no plan exists", hold for every plan that the checker accepts, within its slack. An
+error about the input states a fact about its numbers, which holds without that slack.
+"""
+
+import os
+import warnings
+from unittest import mock
+
+import numpy as np
+
+from jaxalb.core.errors import InputError, InputWarning, NoPlanError
+from jaxalb.lines.host import HostData
+from jaxalb.lines.instance.kinds import KINDS
+from jaxalb.lines.instance.question import make_instance
+from jaxalb.lines.verify import parts
+from tests.lines.awkward_lines import random_question, random_tiers
+from tests.small_lines import plans_of_document
+
+LINES = int(os.environ.get("JAXALB_CLAIMS", "250"))
+FLOAT_ERROR = 3e-14
+# Differences of nearly equal loads lose digits in the checker's own float64.
+CLOSENESS = {"variance": 1e-5, "imbalance": 1e-5}
+
+
+def host_of(question, minimize=None):
+    options = {"cycle_time": None, **question.options, "minimize": minimize}
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        return HostData(make_instance(KINDS[question.kind], question.tables, **options))
+
+
+def plans_within(question, slack):
+    with mock.patch.object(parts, "SLACK", 1 + slack):
+        return list(plans_of_document(question.document()))
+
+
+def false_claims(seed):
+    """What became of one random question, and all that is wrongly claimed of it."""
+    question, random = random_question(seed), np.random.default_rng(seed)
+    try:
+        host = host_of(question)
+    except InputError as error:
+        return "refused", [str(error)] if plans_within(question, FLOAT_ERROR) else []
+    plans = plans_within(question, parts.SLACK - 1 - FLOAT_ERROR)
+    try:
+        host.bounds.refuse_impossible()
+    except NoPlanError as error:
+        return "impossible", [str(error)] if plans else []
+    distinct = {tuple(plan.values()): plan for plan in plans}.values()
+    hosts = [host, *(host_of(question, random_tiers(random, question)) for _ in range(2))]
+    return "bounded" if plans else "open", [
+        f"{name} >= {bound!r}, but a plan has {plan[name]!r}, under {one.instance.tiers}"
+        for one in hosts
+        for plan in distinct
+        for name, bound in one.bounds.of(plan).items()
+        if not bound <= plan[name] * (1 + CLOSENESS.get(name, FLOAT_ERROR))
+    ]
+
+
+def test_bounds_and_refusals_agree_with_brute_force():
+    found = {seed: false_claims(seed) for seed in range(LINES)}
+    assert {seed: claims[0] for seed, (_, claims) in found.items() if claims} == {}
+    assert {"refused", "impossible", "bounded"} <= {outcome for outcome, _ in found.values()}
