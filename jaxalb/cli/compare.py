@@ -20,7 +20,7 @@ from jaxalb.core.errors import InputError
 if TYPE_CHECKING:
     from jaxalb.core.algorithm import Algorithm
 
-_SHARED = ("files", "example", "minimize")
+_SHARED = ("files", "example", "minimize", "sheet", "columns")
 
 
 def _given(options: Any) -> list[str]:
@@ -34,6 +34,7 @@ def _given(options: Any) -> list[str]:
 
 def _family(line: LineFlags, plant: LayoutOptions) -> LineFlags | LayoutOptions:
     """The options that apply: by the flags given, or else by the example or the file."""
+    from jaxalb.cli.families import looks_like_a_floor
     from jaxalb.io.layouts import files as layout_files
     from jaxalb.io.tables.files import read_bytes, read_text
     from jaxalb.io.tables.workbook import is_workbook
@@ -42,6 +43,8 @@ def _family(line: LineFlags, plant: LayoutOptions) -> LineFlags | LayoutOptions:
     if line_flags and plant_flags:
         first, second = (f"--{names[0].replace('_', '-')}" for names in (line_flags, plant_flags))
         raise InputError(f"{first} is for lines and {second} for layouts")
+    if line.files and (line.sheet or line.columns) and not (line_flags or plant_flags):
+        return plant if looks_like_a_floor(Path(line.files[0])) else line
     if line_flags or plant_flags or not line.files:
         return plant if plant_flags or line.example in layout_files.EXAMPLES else line
     # Of the files that need no flag, only .alb is a line: a table lacks its cycle time.

@@ -16,9 +16,7 @@ if TYPE_CHECKING:
 class LayoutOptions:
     files: Annotated[
         list[str] | None,
-        Argument(
-            help="A plant, a from-to or relationship chart, fixed sites or a row.", metavar="FILE"
-        ),
+        Argument(help="A plant, a chart, routings, fixed sites or a row.", metavar="FILE"),
     ] = None
     example: Annotated[str | None, flag("A bundled plant, such as m20p5.", "NAME")] = None
     format: Annotated[
@@ -27,6 +25,10 @@ class LayoutOptions:
     sizes: Annotated[str | None, flag("A chart's sizes or areas, pins and obstacles.", "FILE")] = (
         None
     )
+    sheet: Annotated[
+        list[str] | None, flag("Sheet with the flows, or the sizes; repeatable.", "NAME")
+    ] = None
+    columns: Annotated[str | None, flag("Which column is which.", "from=...,to=...")] = None
     floor: Annotated[str | None, flag("The floor's length and width.", "LxW")] = None
     gap: Annotated[float | None, flag("Between machines, obstacles and walls.", "G")] = None
     arrange: Annotated[str | None, flag("In rows, anywhere, or by area.", "rows|free|blocks")] = (

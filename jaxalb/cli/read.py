@@ -29,5 +29,6 @@ def _line(flags: LineFlags) -> list[str]:
 
 
 def _floor(flags: LayoutOptions) -> list[str]:
-    machines = flags.problem().describe()["machines"]
-    return [f"{flags.inputs()[0]}: {len(machines)} machines"]
+    from jaxalb.cli.read_floor import floor_as_read
+
+    return floor_as_read(flags)

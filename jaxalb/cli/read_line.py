@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from jaxalb.cli import line_problem
 from jaxalb.cli.line_flags import LineFlags
+from jaxalb.cli.read_tables import figure
 from jaxalb.cli.terminal import aligned, say
 from jaxalb.core.settings import choice
 from jaxalb.io.lines.telling import Seen, watching
@@ -44,14 +45,9 @@ def _name_idle_flags(flags: LineFlags) -> None:
         say(f"not used, since nothing is solved: {', '.join(idle)}")
 
 
-def _figure(value: float | None) -> str:
-    """With all the digits that a file may hold, so that a misread one shows."""
-    return "" if value is None else f"{value:.10g}"
-
-
 def _totals(tasks: Tasks) -> list[str]:
     def timed(value: float) -> str:
-        return f"{_figure(value)} {tasks.unit}".strip()
+        return f"{figure(value)} {tasks.unit}".strip()
 
     sums = [timed(math.fsum(times)) for times in zip(*(t.times for t in tasks.rows), strict=True)]
     if tasks.models:
@@ -76,7 +72,7 @@ def _positions(task: Task) -> str:
 
 
 _FIELDS: dict[str, Callable[[Task], str]] = {
-    "std": lambda task: _figure(task.deviation),
+    "std": lambda task: figure(task.deviation),
     "predecessors": lambda task: ", ".join(task.predecessors),
     "side": lambda task: task.side,
     "machine": lambda task: task.machine,
@@ -93,7 +89,7 @@ def _task_rows(tasks: Tasks) -> list[list[str]]:
     fields = {name: shown for name, shown in _FIELDS.items() if any(map(shown, tasks.rows))}
     times = [f"time {model}" for model in tasks.models] or ["time"]
     return [["task", *times, *fields]] + [
-        [task.id, *map(_figure, task.times), *(shown(task) for shown in fields.values())]
+        [task.id, *map(figure, task.times), *(shown(task) for shown in fields.values())]
         for task in tasks.rows
     ]
 

@@ -1,21 +1,16 @@
 """The planner's sources: what a file is, and how the page's settings become flags."""
 
-import re
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from jaxalb.cli import line_problem
+from jaxalb.cli.families import looks_like_a_floor
 from jaxalb.cli.layout import LayoutOptions
 from jaxalb.cli.line_flags import LineFlags
 from jaxalb.core.errors import InputError
 from jaxalb.io.layouts import files as layouts
-from jaxalb.io.layouts.charted import grids_of
-from jaxalb.io.layouts.charts import WEIGHTS, read_chart
 from jaxalb.io.lines import examples as lines
-from jaxalb.io.lines.headers import Header
 from jaxalb.io.results.files import MOST_RESULT_BYTES, read_result
 from jaxalb.io.tables.cells import parse_number
 from jaxalb.io.tables.files import read_bytes
@@ -100,22 +95,8 @@ def _family(source: Source, stored: Result | None, given: dict[str, list[str]]) 
     elif asked := source.settings.get("family") or next((x for x in given if given[x]), ""):
         floor = asked == "floor"
     else:
-        floor = _looks_like_a_floor(source.file)
+        floor = looks_like_a_floor(source.file)
     return "floor" if floor else "line"
-
-
-def _looks_like_a_floor(path: Path) -> bool:
-    if re.match(rb'\W*\{.*"floor"', read_bytes(path), re.DOTALL):
-        return True
-    with suppress(InputError):
-        grids = grids_of(path)
-        titles = " ".join(grid.title for grid in grids).casefold()
-        cells = (cell for grid in grids for row in grid.rows[:8] for cell in row[:40])
-        if "floor" in titles and "machine" in titles:
-            return True
-        if not any(Header(cell).is_about_time for cell in cells):
-            return any(read_chart(grid, WEIGHTS) for grid in grids)
-    return False
 
 
 def _typed(name: str, value: Any) -> str:

@@ -38,3 +38,21 @@ def test_a_faulty_table_exits_2(command):
 def test_an_example_and_two_tables(command):
     assert "tasks: 29\n" in command("read --example buxey")[1]
     assert command("read pump.csv pump.csv")[1].count("tasks: 6\n") == 2
+
+
+def test_a_floor_needs_no_flag_to_be_known(command):
+    Path("f.csv").write_text(
+        "Origin,Destination,Trips,Travel time\nSaw,Mill,30,2\nMill,Oven,2.5,1\n"
+    )
+    code, out, _ = command("read f.csv")
+    assert code == 0 and "machines: 3\nflows: 2\ntotal flow: 32.5\n" in out
+    assert re.search(r"\nMill +Oven +2.5\n", out) and re.search(r"#4 +Travel time +not used", out)
+    assert "total flow: 3\n" in command("read f.csv --columns 'quantity=Travel time'")[1]
+
+
+def test_every_kind_of_floor(command):
+    assert "placed in one row" in command("read row.txt")[1]
+    assert "placed on fixed sites" in command("read sites.json")[1]
+    assert "arranged: rows" in command("read plant.json")[1]
+    code, out, _ = command(f"read {Path(__file__).parents[1] / 'io/jobs/shop.xlsx'}")
+    assert code == 0 and "machines: 25\n" in out and "left out as aisles: row 4" in out

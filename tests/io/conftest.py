@@ -4,6 +4,7 @@ import warnings
 import pytest
 
 from jaxalb import read_tasks
+from tests.io.floors import floor  # noqa: F401
 from tests.io.workbooks import save_workbook
 
 

@@ -1,4 +1,5 @@
 import json
+import re
 import warnings
 
 import pytest
@@ -143,12 +144,7 @@ def test_a_workbook_as_people_keep_it(read, sheets):
     [
         ("Machines", 2, 1, "long", "'Machines', row 3, length: 'long' is not a number"),
         ("Machines", 2, 4, "7", "row 3, down: expected periods from 1 to 3"),
-        ("Machines", 0, 3, "spare", "unknown column 'spare'"),
-        ("Machines", 0, 3, "spare", "x, y, current x, current y, turn, kind, area, max ratio"),
-        ("Machines", 0, 1, "length (mm)", "not in metres"),
         ("Products", 1, 3, "", "row 2, demand 2: the cell is empty"),
-        ("Products", 0, 2, "Q1", "known: product, route, distribution, spread, demand 1"),
-        ("Floor", 3, 0, "aisle", "unknown setting 'aisle'"),
     ],
 )
 def test_bad_workbooks(read, sheets, sheet, row, column, text, message):
@@ -157,13 +153,65 @@ def test_bad_workbooks(read, sheets, sheet, row, column, text, message):
         read(workbook_bytes(sheets))
 
 
+@pytest.mark.parametrize(
+    ("sheet", "header", "cell", "warning"),
+    [
+        ("Machines", "Power kW", "7", None),
+        ("Machines", "Supplier", "Acme", None),
+        ("Machines", "spare", "Mill", "'spare' names machines.*is it 'alternate'"),
+        ("Machines", "move costs", "5", "is it 'move cost'"),
+        ("Products", "Customer", "Acme", None),
+        ("Products", "", "call first", None),
+        ("Products", "Q4", "50", "the numbers in 'Q4' have no effect"),
+    ],
+)
+def test_a_column_of_no_use_is_named_and_passed_over(
+    read, sheets, caplog, sheet, header, cell, warning
+):
+    clean = read(workbook_bytes(sheets))
+    sheets[sheet][0].insert(2, header)
+    for row in sheets[sheet][1:]:
+        row.insert(2, cell if row is sheets[sheet][1] else "")
+    sheets["Read me"] = [["Ask the planner"]]
+    with warnings.catch_warnings(record=True) as caught, caplog.at_level("INFO", "jaxalb"):
+        warnings.simplefilter("always")
+        assert read(workbook_bytes(sheets)) == clean
+    assert f"not used: {repr(header) if header else '#3'}" in caplog.text
+    assert "sheet 'Read me'" in caplog.text
+    said = "".join(str(x.message) for x in caught)
+    assert re.search(warning, said) if warning else not said
+
+
+def test_an_unknown_setting_is_passed_over_with_a_warning(read, sheets):
+    clean = read(workbook_bytes(sheets))
+    sheets["Floor"] += [["height", "6"], ["Drawn by", "the planner"]]
+    with pytest.warns(InputWarning, match="row 7: the setting 'height' is not known"):
+        assert read(workbook_bytes(sheets)) == clean
+
+
+def test_a_plant_takes_columns_and_millimetres(read, sheets):
+    clean = read(workbook_bytes(sheets))
+    sheets["Machines"][0][:3] = ["Asset", "A (mm)", "B (mm)"]
+    for row in sheets["Machines"][1:]:
+        row[1:3] = [f"{float(side) * 1000:g}" for side in row[1:3]]
+    assert read(workbook_bytes(sheets), columns="length=A (mm),width=B (mm)") == clean
+
+
+def test_either_matrix_of_qaplib_may_be_the_flows(read, caplog):
+    with caplog.at_level("INFO", "jaxalb"):
+        read(QAP)
+    assert "either matrix may be the flows" in caplog.text
+    with pytest.warns(InputWarning, match="the first looks like distances"):
+        read(QAP.replace("5 0 7", "0 0 7"))
+
+
 def test_all_faulty_rows_of_a_workbook_are_named_at_once(read, sheets):
     sheets["Floor"][1][1] = "long"
     sheets["Products"][1][1:3] = ["Saw > Lathe1 > Kiln", ""]
     sheets["Machines"][2][3] = "Lathe 3"
     with pytest.raises(InputError) as caught:
         read(workbook_bytes(sheets))
-    assert [line.split(": ", 1)[1] for line in str(caught.value).splitlines()] == [
+    assert [line.split("input, ", 1)[1] for line in str(caught.value).splitlines()] == [
         "sheet 'Floor', row 2, length: 'long' is not a number",
         "sheet 'Products', row 2, demand 1: the cell is empty",
         "sheet 'Products', row 2, route: there is no machine 'Lathe1' (is it 'Lathe 1'?) or 'Kiln'",

@@ -46,3 +46,14 @@ def test_the_report_says_whether_moving_pays_and_what_is_out_of_service():
     page, share = report_html(result), 1 - result.front[0, 0] / result.notes["robust_cost"]
     assert "moving saves" in page and f"({share:.1%})" in page
     assert page.count(f"{stopped['id']} ({stopped['alternate']} stands in)") == 1
+
+
+def test_the_summary_counts_moves_from_today_once():
+    floor = {"length": 20, "width": 4, "gap": 0}
+    machines = [
+        {"id": name, "length": 2, "width": 2, "current_x": x, "current_y": 1}
+        for name, x in (("saw", 1), ("mill", 19))
+    ]
+    plant = Plant(floor, machines, flows=[{"from": "saw", "to": "mill", "quantity": 5}])
+    summary = dict(layout_sheets(solve(plant, generations=1))["Summary"])
+    assert summary["moved"] == 1 and [name for name in summary if "moved" in name] == ["moved"]

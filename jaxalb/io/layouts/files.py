@@ -1,7 +1,6 @@
 """Layout files of every format, as problems."""
 
 import inspect
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,12 +8,20 @@ from typing import TYPE_CHECKING, Any
 
 from jaxalb.core.errors import InputError, warn_of_no_effect
 from jaxalb.core.settings import choice
-from jaxalb.io.layouts.charted import charted_fields, grids_of, read_floor
-from jaxalb.io.layouts.matrices import is_matrix, matrix_fields
-from jaxalb.io.layouts.workbook import plant_fields
+from jaxalb.io.layouts.headers import ROLES
+from jaxalb.io.layouts.matrices import (
+    is_matrix,
+    matrix_fields,
+    starts_with_count,
+    tell_which_is_flows,
+)
+from jaxalb.io.layouts.options import Options, read_floor
+from jaxalb.io.layouts.tabular import NoFlows, tabular_fields
+from jaxalb.io.tables.asking import Wished
 from jaxalb.io.tables.encodings import decode
-from jaxalb.io.tables.files import FilePath, parse_json, read_bytes
-from jaxalb.io.tables.workbook import is_workbook, parse_sheets
+from jaxalb.io.tables.files import FilePath, read_bytes
+from jaxalb.io.tables.reading import is_json, parse_json_lines
+from jaxalb.io.tables.workbook import is_workbook
 from jaxalb.layout.instance import fields
 
 if TYPE_CHECKING:
@@ -43,43 +50,61 @@ def read_layout(path: FilePath, format: str | None = None, **options: Any) -> "L
 
     `options` are keywords of that class, such as `relayout`, and override the file. A from-to or
     relationship chart also takes `sizes`, a file, and `weights`. `floor="30x20"` and `gap` set
-    the floor.
+    the floor. `sheet` names a workbook's sheet, or several, and `columns` says which column is
+    which, as in `{"from": "Origin", "quantity": "Trips"}`.
     """
     if format is not None:
         choice("format", format, FORMATS)
-    data = read_bytes(path)
-    content: Any = parse_sheets(data, str(path)) if is_workbook(data) else decode(data, str(path))
-    is_json = isinstance(content, str) and (
-        re.match(r"\s*[\[{]", content) or Path(path).suffix.lower() == ".json"
-    )
     sizes, weights, gap = (options.pop(name, None) for name in ("sizes", "weights", "gap"))
-    floor = read_floor(options.pop("floor", None)) | (
-        {} if gap is None else {"gap": fields.amount("--gap", gap)}
-    )
-    if format in (None, "plant") and not is_json and _may_be_chart(content, sizes):
-        if charted := charted_fields(grids_of(path), sizes, weights, floor, options.get("arrange")):
-            with _naming(path):
-                return _problem("plant", charted, options)
-        if isinstance(content, str) and re.search(r"[,;].*[,;]", content):
-            forms = "a row and a column of the same names, or the columns from, to and quantity"
-            raise InputError(f"{path}: no chart was found; a chart has {forms}")
-    if sizes is not None or weights is not None:
-        raise InputError(f"{path}: --sizes and --weights are for a chart, and this is none")
-    document = parse_json(content, str(path)) if is_json else None
+    floor = read_floor(options.pop("floor", None))
+    floor |= {} if gap is None else {"gap": fields.amount("--gap", gap)}
+    wished = Wished.parse(options.pop("columns", None), options.pop("sheet", None), ROLES)
+    wished.refuse_repeats(["quantity"])
+    relayout = bool(options.get("relayout"))
+    reading = Options(str(path), sizes, weights, floor, options.get("arrange"), relayout)
+    format, given = _fields(path, format, reading, wished)
     with _naming(path):
-        if is_json:
-            format, given = _json_fields(document, format)
-        elif isinstance(content, str):
-            format, given = matrix_fields(content, format)
-        elif format in (None, "plant"):
-            format, given = "plant", plant_fields(content)
-        else:
-            raise InputError(f"a workbook holds a plant, not the format {format}")
-        if floor and format != "plant":
-            raise InputError(f"--floor and --gap do not apply to the format {format}")
-        if floor and isinstance(given["floor"], dict):
-            given["floor"] = given["floor"] | floor
         return _problem(format, given, options)
+
+
+def _fields(
+    path: FilePath, format: str | None, options: Options, wished: Wished
+) -> tuple[str, dict[str, Any]]:
+    """The file's format, and the arguments of its class."""
+    data = read_bytes(path)
+    if is_workbook(data):
+        if format not in (None, "plant"):
+            raise InputError(f"{path}: a workbook holds a plant, not the format {format}")
+        return tabular_fields(path, options, wished)
+    text = decode(data, str(path))
+    in_json = is_json(text) or text.lstrip().startswith("{") or Path(path).suffix.lower() == ".json"
+    document = parse_json_lines(text, str(path)) if in_json else None
+    is_table = _is_json_table(document) if in_json else options.sizes or not is_matrix(text)
+    if is_table and format in (None, "plant"):
+        try:
+            return tabular_fields(path, options, wished)
+        except NoFlows:
+            if not (isinstance(document, dict) or starts_with_count(text)) or options.sizes:
+                raise
+    if options.sizes is not None or options.weights is not None:
+        raise InputError(f"{path}: --sizes and --weights are for a chart, and this is none")
+    if wished.sheets or wished.columns:
+        raise InputError(f"{path}: --sheet and --columns are for tables, and this is none")
+    with _naming(path):
+        format, given = _json_fields(document, format) if in_json else matrix_fields(text, format)
+        if options.floor and format != "plant":
+            raise InputError(f"--floor and --gap do not apply to the format {format}")
+    if options.floor and isinstance(given["floor"], dict):
+        given["floor"] = given["floor"] | options.floor
+    if format == "qaplib":
+        tell_which_is_flows(str(path), given)
+    return format, given
+
+
+def _is_json_table(document: Any) -> bool:
+    """Whether it lacks the fields that mark a plant, fixed sites, a row or a result."""
+    marks = {"floor", "products", "distance", "lengths", "weights", "solutions"}
+    return isinstance(document, list) or (isinstance(document, dict) and not marks & set(document))
 
 
 @contextmanager
@@ -88,14 +113,6 @@ def _naming(path: FilePath) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
-
-
-def _may_be_chart(content: Any, sizes: FilePath | None) -> bool:
-    """Plain numbers with no separator are a matrix, and a workbook with products is a plant."""
-    if isinstance(content, str):
-        marked = re.search(r"[^\d\s.,eE+-]|^ *[,\t]", content, re.MULTILINE)
-        return bool(marked) and (sizes is not None or not is_matrix(content))
-    return not any(re.search("(?i)product|route|demand", title) for title in content)
 
 
 def example_path(name: str) -> Path:

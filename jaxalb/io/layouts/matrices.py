@@ -3,8 +3,11 @@
 import re
 from typing import Any
 
+import numpy as np
+
 from jaxalb.core.errors import InputError
 from jaxalb.io.tables.cells import shorten
+from jaxalb.io.tables.messages import note, warn
 from jaxalb.layout.instance.fields import MOST_MACHINES
 
 Row = tuple[int, list[float]]  # its number in the file, and its numbers
@@ -25,6 +28,29 @@ def is_matrix(text: str) -> bool:
         return bool(matrix_fields(text, None))
     except InputError:
         return False
+
+
+def starts_with_count(text: str) -> bool:
+    """Whether it holds numbers alone, and the first may be that of the machines."""
+    return bool(re.match(r"\s*[1-9]\d*\s", text)) and not re.search(r"[^\d\s.eE+-]", text)
+
+
+def tell_which_is_flows(source: str, given: dict[str, Any]) -> None:
+    """QAPLIB's files put either matrix first, and say nothing of it."""
+    message = (
+        "QAPLIB's format, in which either matrix may be the flows; the first is taken for them. "
+        "The cost is the same either way, but if the second is, machines and sites change places"
+    )
+    first, second = (np.array(given[name]) for name in ("flows", "distance"))
+    if _are_distances(first) and not _are_distances(second):
+        warn(source, f"{message}. Here the first looks like distances")
+    else:
+        note(source, message)
+
+
+def _are_distances(matrix: np.ndarray) -> bool:
+    """Whether it is symmetric, and 0 on its diagonal alone."""
+    return bool((matrix == matrix.T).all() and ((matrix == 0) == np.eye(len(matrix))).all())
 
 
 def matrix_fields(text: str, format: str | None) -> tuple[str, dict[str, Any]]:

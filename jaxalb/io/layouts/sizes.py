@@ -1,31 +1,22 @@
 """A table of sizes: machines or departments, with pins, points, obstacles and today's places."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.layouts.charts import NOTHING, Rows, filled_rows, is_total, plain
-from jaxalb.io.tables.cells import column_decimal, parse_number
-from jaxalb.io.tables.grids import Grid
-from jaxalb.io.tables.messages import warn
+from jaxalb.io.layouts.headers import is_total, plain
+from jaxalb.io.layouts.lengths import converted, is_unit, parse_length, sides_of, unit_of
+from jaxalb.io.layouts.size_columns import CORNERS, KINDS, yes_or_no
+from jaxalb.io.tables.finding import Row
+from jaxalb.io.tables.outliers import far_from_others
+from jaxalb.io.tables.table import NOTHING, Table
 
 Record = dict[str, Any]
-PLACE_COLUMNS = {
-    "x": "(pin |fixed )?x",
-    "y": "(pin |fixed )?y",
-    "current_x": "(current|today s?) ?x",
-    "current_y": "(current|today s?) ?y",
-    "turn": "(may |can )?(turn|rotate)",
-    "kind": "kind",
-    "area": "(floor |required )?(area|space)( m 2| sqm| sq ft| required| needed)?",
-    "max_ratio": "max(imum)? (aspect )?ratio|aspect ratio",
-    "min_side": "min(imum)? side",
-}
-_COLUMNS = {"length": "length|l", "width": "width|depth|breadth|w", **PLACE_COLUMNS}
-_KINDS = ("", "obstacle", "machine", "department", "point", "door")
-_YES, _NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0")
-_UNIT = re.compile(r"[(\[]\s*(?:sq\.? ?)?(mm|cm|m|ft|feet|in)\s*[2²]?\s*[)\]]", re.IGNORECASE)
+# The power of the unit of length in each column that has one.
+_POWERS = dict.fromkeys(("length", "width", "x", "y", "current x", "current y", *CORNERS), 1)
+_POWERS |= {"min side": 1, "area": 2}
+_SIZES = ("length", "width", "area")
 
 
 class Things(NamedTuple):
@@ -34,110 +25,256 @@ class Things(NamedTuple):
     points: list[Record]
 
 
-def words(header: str) -> str:
-    """A header without its case, punctuation and bracketed unit."""
-    bare = re.sub(
-        r"[(\[][^\d()\[\]]*(?:(?<=[mt])2)?[)\]]", " ", header.casefold().replace("²", "2")
+@dataclass
+class Sizes:
+    table: Table
+    unit: str = ""  # of every length below, where the table states one
+    things: Things = field(default_factory=lambda: Things([], [], []))
+    floor: Record = field(default_factory=dict)
+    names: set[str] = field(default_factory=set)  # in plain form, faulty rows too
+    rows: dict[str, Row] = field(default_factory=dict)  # of each machine
+    move_costs: dict[str, float] = field(default_factory=dict)
+
+    def to_metres(self) -> None:
+        for thing in (self.floor, *(thing for kind in self.things for thing in kind)):
+            for key in thing:
+                if power := _POWERS.get(key.replace("_", " ")):
+                    thing[key] = converted(thing[key], self.unit, "m", power)
+        self.table.remarks.append(f"the sizes are in {self.unit}, and are converted to metres")
+        self.unit = "m"
+
+
+def settle_units(tables: Sequence[Sizes], floor: Record) -> None:
+    """Millimetres and centimetres become metres, unless the floor or the gap is in them too."""
+    units = {sizes.unit for sizes in tables} - {""}
+    stated = [floor, *(sizes.floor for sizes in tables if not sizes.unit)]
+    reach = max(x.get(key, 0) for x in stated for key in ("length", "width"))
+    for sizes in (x for x in tables if x.unit not in ("", "m")):
+        sides = [x.get("length") or x["area"] ** 0.5 for x in sizes.things.machines]
+        longest = max(sides, default=0)
+        shares_unit = reach >= longest or floor.get("gap", 0) > converted(longest, sizes.unit, "m")
+        if len(units) == 1 and (sizes.unit in ("ft", "in") or (sides and shares_unit)):
+            sizes.table.remarks.append(f"the floor, the gap and the result are in {sizes.unit} too")
+        elif sides or len(units) > 1 or not reach or reach < sizes.floor.get("length", 0):
+            sizes.to_metres()
+
+
+def read_sizes(table: Table, spelling: Callable[[str], str] = plain) -> Sizes:
+    """Faults go to the table. Two names are the same if their `spelling` is."""
+    table.form = "sizes"
+    units = _column_units(table)
+    _leave_out_notes(table)
+    numeric = [i for role in (*_POWERS, "footprint", "max ratio") for i in table[role]]
+    stated = [units.get(i) for role in (*_POWERS, "footprint") for i in table[role]]
+    stated += [unit_of(cell) for i in numeric for cell in table.sample(i)]
+    sizes = Sizes(
+        table, "m" if len(set(stated) - {"", None}) > 1 else next(filter(None, stated), "")
     )
-    return " ".join(re.findall(r"[^\W_\d]+|\d+", bare.replace("meter", "metre")))
+    _doubt_bare_columns(table, units, sizes.unit)
+    reader = _RowReader(sizes, units, table.decimal(numeric), spelling)
+    for row in table.rows:
+        try:
+            reader.add(row)
+        except InputError as error:
+            table.faults.append(str(error))
+    _doubt_kinds(table)
+    _doubt_outliers(sizes)
+    return sizes
 
 
-def add_thing(
-    things: Things, place: str, name: str, cells: Mapping[str, str], decimal: str | None
-) -> Record:
-    """Add a row as a machine, an obstacle or a point, and return it."""
-    cells = {
-        key: x
-        for key, x in cells.items()
-        if not NOTHING.fullmatch(x) or (key, x.casefold()) == ("max_ratio", "none")
+def _column_units(table: Table) -> dict[int, str]:
+    """From the headers, from a row of units under them, or from the cells' number format."""
+    columns = [i for role in (*_POWERS, "footprint") for i in table[role]]
+    units = {i: unit_of(table.headers[i]) for i in columns}
+    if table.rows and all(is_unit(table.rows[0].cells[i]) for i in columns):
+        below = {i: unit_of(table.rows[0].cells[i].strip("([")) for i in columns}
+        if any(below.values()):
+            units = {i: units[i] or below[i] for i in columns}
+            table.leave_out("units", [table.rows[0].number])
+    main = [units[i] for role in ("length", "width") for i in table[role] if units[i]]
+    for i in table["length"] + table["width"]:  # the unit may stand once for the pair
+        units[i] = units[i] or next(iter(main), "")
+    return units
+
+
+def _doubt_bare_columns(table: Table, units: dict[int, str], unit: str) -> None:
+    bare = [i for i, own in units.items() if not own and table.sample(i)]
+    bare = [i for i in bare if not any(map(unit_of, table.sample(i)))]
+    if bare and (unit in ("mm", "cm") or len(set(units.values()) - {""}) > 1):
+        table.doubt(f"no unit is stated for {table.names(bare)}, so {unit} is assumed")
+
+
+def _leave_out_notes(table: Table) -> None:
+    """Totals, rows with no name and no number, and remarks below the last size."""
+    (label,) = table["name"]
+    columns = [i for role, own in table.roles.items() if role != "name" for i in own]
+    table.leave_out("totals", (n for n, row in table.rows if is_total(row[label])))
+    numbered = {
+        n for n, row in table.rows if any(map(str.isdigit, "".join(row[i] for i in columns)))
     }
-    kind, turn = (cells.pop(key, "").casefold() for key in ("kind", "turn"))
-    thing: Record = {"source": place} | ({"id": name} if name else {})
-    for key, cell in cells.items():
+    last = max(numbered, default=0)
+    notes = [row for row in table.rows if row.number not in numbered]
+    notes = [
+        row
+        for row in notes
+        if not row.cells[label] or (row.number > last and _is_sentence(row.cells[label]))
+    ]
+    table.leave_out("notes", (row.number for row in notes))
+
+
+def _is_sentence(text: str) -> bool:
+    return ":" in text or len(text.split()) > 3
+
+
+def _doubt_kinds(table: Table) -> None:
+    rows_of: dict[str, list[int]] = {}
+    for number, row in table.rows:
+        rows_of.setdefault("".join(row[i] for i in table["kind"]).casefold(), []).append(number)
+    if aisles := rows_of.get("aisle"):
+        advice = "to keep one clear, make it an obstacle"
+        table.doubt(f"aisles are not used, and machines may be placed on them; {advice}", aisles)
+        table.leave_out("aisles", aisles)
+    if unknown := [kind for kind in rows_of if kind not in KINDS and not NOTHING.fullmatch(kind)]:
+        known = "only obstacle, point and floor have one"
+        cause = f"the kind {' or '.join(map(repr, unknown[:5]))} is not known and has no effect"
+        table.doubt(f"{cause}; {known}", (n for kind in unknown for n in rows_of[kind]))
+
+
+def _doubt_outliers(sizes: Sizes) -> None:
+    for keys in (("length", "width"), ("area",)):
+        values = {(x["id"], key): x[key] for x in sizes.things.machines for key in keys if key in x}
+        if far := far_from_others(values):
+            name, key = far[0]
+            cause = f"the {key} {values[far[0]]:g} of {name!r} is far from the other sizes"
+            rows = (sizes.rows[name].number for name, _ in far)
+            sizes.table.doubt(f"{cause}; is it in another unit?", rows)
+
+
+@dataclass
+class _RowReader:
+    sizes: Sizes
+    units: dict[int, str]
+    decimal: str | None
+    spelling: Callable[[str], str]
+    listed: set[str] = field(default_factory=set)
+
+    def add(self, row: Row) -> None:
+        """Add a row as a machine, an obstacle, a point or the floor."""
+        table, things = self.sizes.table, self.sizes.things
+        name, kind = self._cell(row, "name"), self._cell(row, "kind").casefold()
+        place = table.place(row.number)
+        if kind == "aisle":
+            return
+        if name and kind not in ("obstacle", "floor"):
+            if self.spelling(name) in self.listed:
+                raise InputError(f"{place}: {name!r} is listed twice")
+            self.listed.add(self.spelling(name))
+        self.sizes.names.add(plain(name))
+        thing = _by_centre(place, dict(self._numbers(row)), kind)
+        sized, placed = thing.keys() & set(_SIZES), "x" in thing
+        thing = {"source": place} | ({"id": name} if name else {}) | thing
+        if kind == "floor":
+            self._set_floor(place, thing)
+        elif kind == "obstacle":
+            if not (placed and "length" in thing):
+                raise InputError(f"{place}: an obstacle needs x, y, length and width")
+            things.obstacles.append(_only(thing, "source", "id", "x", "y", "length", "width"))
+        elif not name:
+            raise InputError(f"{place}: the name is missing")
+        elif sized:
+            self._add_machine(row, thing)
+        elif placed or (kind in ("point", "door") and "current_x" in thing):
+            where = {axis: thing.get(axis, thing.get(f"current_{axis}")) for axis in "xy"}
+            things.points.append(_only(thing, "source", "id") | where)
+        else:
+            raise InputError(f"{place}: {name!r} has no size")
+
+    def _cell(self, row: Row, role: str) -> str:
+        return "".join(row.cells[i] for i in self.sizes.table[role])
+
+    def _numbers(self, row: Row) -> Iterator[tuple[str, float | None]]:
+        table = self.sizes.table
+        cells = [(role, i, row.cells[i]) for role in (*_POWERS, "max ratio") for i in table[role]]
+        for i in (i for i in table["footprint"] if not NOTHING.fullmatch(row.cells[i])):
+            if not (sides := sides_of(row.cells[i])):
+                cause = f"expected a length and a width, as in 4x2, not {row.cells[i]!r}"
+                raise InputError(f"{table.place(row.number)}: {cause}")
+            cells += [("length", i, sides[0]), ("width", i, sides[1])]
+        for role, i, cell in cells:
+            if role == "max ratio" and cell.casefold() == "none":
+                yield "max_ratio", None
+            elif not NOTHING.fullmatch(cell):
+                value = self._number(row, role, cell)
+                if role in _SIZES and value <= 0:
+                    cause = f"must be above 0, not {cell}"
+                    raise InputError(f"{table.place(row.number)}, {role}: {cause}")
+                unit = unit_of(cell) or self.units.get(i, "")
+                power = _POWERS.get(role, 0)
+                yield role.replace(" ", "_"), converted(value, unit, self.sizes.unit, power)
+
+    def _number(self, row: Row, role: str, cell: str) -> float:
         try:
-            thing[key] = (
-                None
-                if cell.casefold() == "none"
-                else parse_number(re.sub(r"(?<=\d) ?m[2²]?$", "", cell), decimal)
-            )
+            return parse_length(cell, self.decimal)
         except InputError as error:
-            raise InputError(f"{place}, {key.replace('_', ' ')}: {error}") from None
-        if key in ("length", "width", "area") and thing[key] <= 0:
-            raise InputError(f"{place}, {key}: must be above 0, not {cell}")
-    if turn not in ("", *_YES, *_NO):
-        raise InputError(f"{place}, turn: write yes or no, not {turn!r}")
-    if kind not in _KINDS:
-        warn(place, f"the kind {kind!r} is not known and has no effect; only 'obstacle' has one")
-    sized, placed = thing.keys() & {"length", "width", "area"}, thing.keys() & {"x", "y"}
-    if (
-        len(placed) == 1
-        or len(thing.keys() & {"current_x", "current_y"}) == 1
-        or len(sized - {"area"}) == 1
-    ):
-        raise InputError(f"{place}: x and y, and length and width, go in pairs")
-    if kind == "obstacle":
-        if not (placed and "length" in thing):
-            raise InputError(f"{place}: an obstacle needs x, y, length and width")
-        things.obstacles.append(
-            {x: thing[x] for x in ("source", "id", "x", "y", "length", "width") if x in thing}
-        )
-    elif not name:
-        raise InputError(f"{place}: the name is missing")
-    elif sized:
-        things.machines.append(thing := thing | ({"turn": False} if turn in _NO else {}))
-    elif placed:
-        things.points.append({x: thing[x] for x in ("source", "id", "x", "y")})
-    else:
-        raise InputError(f"{place}: {name!r} has no size")
-    return thing
+            raise InputError(f"{self.sizes.table.place(row.number)}, {role}: {error}") from None
+
+    def _answer(self, row: Row, role: str) -> bool | None:
+        if NOTHING.fullmatch(cell := self._cell(row, role)):
+            return None
+        if (answer := yes_or_no(cell)) is None:
+            place = self.sizes.table.place(row.number)
+            raise InputError(f"{place}, {role}: write yes or no, not {cell!r}")
+        return answer
+
+    def _add_machine(self, row: Row, machine: Record) -> None:
+        if self._answer(row, "turn") is False:
+            machine["turn"] = False
+        movable, fixed = self._answer(row, "movable"), self._answer(row, "fixed")
+        if (movable is False or fixed) and "x" not in machine:
+            if "current_x" in machine:
+                machine |= {"x": machine["current_x"], "y": machine["current_y"]}
+            else:
+                cause = f"{machine['id']!r} may not move, but has no place, so it is given one"
+                self.sizes.table.doubt(cause, [row.number])
+        elif (movable or fixed is False) and "x" in machine and "current_x" not in machine:
+            machine |= {"current_x": machine.pop("x"), "current_y": machine.pop("y")}
+        if not NOTHING.fullmatch(cost := self._cell(row, "move cost")):
+            self.sizes.move_costs[machine["id"]] = self._number(row, "move cost", cost)
+        self.sizes.things.machines.append(machine)
+        self.sizes.rows[machine["id"]] = row
+
+    def _set_floor(self, place: str, floor: Record) -> None:
+        if "length" not in floor:
+            raise InputError(f"{place}: the floor needs a length and a width")
+        if self.sizes.floor:
+            advice = "give one rectangle that holds the building, and block the rest with obstacles"
+            raise InputError(f"{place}: this is a second floor; {advice}")
+        corner = [floor.get("x", 0) - floor["length"] / 2, floor.get("y", 0) - floor["width"] / 2]
+        at_origin = floor.get("x", 0) == floor.get("y", 0) == 0  # its corner, and not its centre
+        if not at_origin and any(corner):
+            raise InputError(f"{place}: the floor's lower left corner must be at x = 0 and y = 0")
+        self.sizes.floor = _only(floor, "length", "width")
 
 
-def _column(header: str) -> str:
-    return next((key for key, x in _COLUMNS.items() if re.fullmatch(x, words(header))), "")
+def _by_centre(place: str, numbers: Record, kind: str) -> Record:
+    """A row's numbers, with a rectangle that is given by its corners turned to centre and size."""
+    corners = [numbers.pop(role.replace(" ", "_"), None) for role in CORNERS]
+    is_point = kind in ("point", "door")
+    if is_point and corners[2:] == [None, None]:
+        corners[2:] = corners[:2]
+    if any(x is not None for x in corners):
+        if None in corners:
+            raise InputError(f"{place}: give all of {', '.join(CORNERS)}")
+        left, bottom, right, top = corners
+        numbers |= {"x": (left + right) / 2, "y": (bottom + top) / 2}
+        sides = {"length": round(abs(right - left), 9), "width": round(abs(top - bottom), 9)}
+        if all(sides.values()) and not is_point:
+            numbers |= sides
+    for pair in (("x", "y"), ("current_x", "current_y"), ("length", "width")):
+        if len(numbers.keys() & set(pair)) == 1:
+            raise InputError(f"{place}: x and y, and length and width, go in pairs")
+    return numbers
 
 
-def sizes_header(rows: Rows) -> tuple[int | None, list[str]]:
-    """The index of the row that heads a table of sizes, and what each of its columns holds."""
-    keyed = enumerate(list(map(_column, cells)) for _, cells in rows[:30])
-    return next(
-        ((i, k) for i, k in keyed if "area" in k or {"length", "width"} <= {*k}), (None, [])
-    )
-
-
-def read_sizes(grid: Grid, faults: list[str]) -> tuple[Things, set[str]] | None:
-    """The things and all the names in plain form, or None if the grid is no table of sizes."""
-    rows = filled_rows(grid)
-    top, keys = sizes_header(rows)
-    if top is None:
-        return None
-    (number, header), body = rows[top], rows[top + 1 :]
-    others = [i for i, key in enumerate(keys) if not key and any(cells[i] for _, cells in body)]
-    if len({x[1].casefold() for x in map(_UNIT.search, header) if x}) > 1:
-        raise InputError(
-            f"{grid.source}, row {number}: the columns have different units; convert them"
-        )
-    if not others or len(set(keys) - {""}) < sum(map(bool, keys)):
-        raise InputError(
-            f"{grid.source}, row {number}: expected a column of names, and each other column once"
-        )
-    label = next((i for i in others if not re.fullmatch("(?i)#|no.?|nr.?", header[i])), others[0])
-    for index in (i for i in others if i > label):
-        warn(grid.source, f"the column {header[index]!r} is not used")
-    decimal = column_decimal(
-        (x for _, cells in body for x, k in zip(cells, keys, strict=True) if k), grid.separator
-    )
-    things, names = Things([], [], []), set[str]()
-    for number, cells in body:
-        given, name = {key: x for key, x in zip(keys, cells, strict=True) if key}, cells[label]
-        if is_total(name) or not (
-            name or any(re.search(r"\d(?<![mt]2)", x) for x in given.values())
-        ):
-            continue
-        try:
-            if plain(name) in names and given.get("kind", "").casefold() != "obstacle":
-                raise InputError(f"{grid.source}, row {number}: {name!r} is listed twice")
-            names.add(plain(name))
-            add_thing(things, f"{grid.source}, row {number}", name, given, decimal)
-        except InputError as error:
-            faults.append(str(error))
-    return things, names
+def _only(thing: Record, *keys: str) -> Record:
+    return {key: thing[key] for key in keys if key in thing}

@@ -1,136 +1,242 @@
 """A plant as a workbook, with a sheet each for the floor, the machines and the products."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
-from typing import Any
+from typing import NamedTuple
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.layouts.sizes import PLACE_COLUMNS, Things, add_thing, words
-from jaxalb.io.tables.cells import parse_number, shorten, tidy
+from jaxalb.io.layouts.charted import refuse_faults
+from jaxalb.io.layouts.headers import SIZE_HEADERS, is_total, plain
+from jaxalb.io.layouts.lengths import is_unit, parse_length
+from jaxalb.io.layouts.options import Options
+from jaxalb.io.layouts.parts import Part
+from jaxalb.io.layouts.routings import PLAIN_SEPARATORS, split_route
+from jaxalb.io.layouts.settings import SIDES, read_settings
+from jaxalb.io.layouts.size_columns import choose_size_columns, doubt_likely_columns, find_sizes
+from jaxalb.io.layouts.sizes import Record, Sizes, read_sizes, settle_units
+from jaxalb.io.tables.asking import Wished, only_column, which_table
+from jaxalb.io.tables.cells import shorten, tidy
+from jaxalb.io.tables.finding import HEADER_ROWS, Row, best
+from jaxalb.io.tables.table import NOTHING, Table
 from jaxalb.layout.instance.fields import MOST_MACHINES, MOST_PERIODS
 from jaxalb.layout.instance.plant_data import SPREADS
 
-Sheet = list[list[str]]
-Record = dict[str, Any]
-
-_SHEETS = {"floor": "floor", "machines": "machine", "products": "product|route|demand"}
-_REMARK = "notes?|comments?|remarks?|description|name"
 _MACHINE_COLUMNS = {
-    "id": "machine|id|machine id",
-    "length": "length",
-    "width": "width|depth",
+    "name": "machine|id|machine id",
     "alternate": "alternate|alternative|alternate machine",
     "down": "down|down in periods?",
-    "move_cost": "move cost",
-    **PLACE_COLUMNS,
 }
-_SCENARIO_COLUMNS = {"id": "scenario", "probability": "probability", "route": "product"}
+_DEMAND = r"demand\b.*|period \d+"
 _PRODUCT_COLUMNS = {
-    "id": "product|id|product id",
+    "part": "product|id|product id",
     "route": "route|routes|routing",
+    "quantity": _DEMAND,
     "distribution": "distribution",
     "spread": "spread",
 }
-_DEMAND = re.compile(r"demand\b.*|period \d+")
-_SETTINGS = ("length", "width", "gap", "handling_cost", "move_cost", "move_cost_per_metre")
-_UNIT = re.compile(r"^[$€£฿¥] ?|(?<=\d) ?(m|[$€£฿¥])$")
-_NONE = ("", "-", "–", "—", "none", "n/a")
-_MOST_FAULTS = 50
+_SCENARIO_COLUMNS = {
+    "scenario": "scenario",
+    "probability": "probability",
+    "part": "product",
+    "quantity": _DEMAND,
+}
 
 
-class _Faults(list[str]):
-    """Faulty rows, which are reported together."""
-
-    @contextmanager
-    def noted(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            self.append(str(error))
-        if len(self) >= _MOST_FAULTS:
-            raise InputError("\n".join([*self, "and there may be more"]))
+class PlantSheets(NamedTuple):
+    floor: Part
+    machines: Table
+    products: Table
+    scenarios: list[Part]
 
 
-def plant_fields(sheets: Mapping[str, Sheet]) -> Record:
-    """The arguments of `Plant`."""
-    floor, machines, products = (_sheet(sheets, kind) for kind in _SHEETS)
-    faults = _Faults()
-    settings = _settings(*floor, faults)
-    hall = {key: settings.pop(key) for key in _SETTINGS[:3] if key in settings}
-    rows = list(_table(*machines, _MACHINE_COLUMNS, ("id",)))
-    names = [row["id"] for _, row in rows]
-    goods, periods = _products(*products, names, faults)
-    scenarios = _scenarios(sheets, [product["id"] for product in goods], faults)
+def _words(header: str) -> str:
+    """A header without its case, punctuation and bracketed unit."""
+    bare = re.sub(r"[(\[][^\d()\[\]]*[)\]]", " ", header.casefold())
+    return " ".join(re.findall(r"[^\W_\d]+|\d+", bare))
+
+
+def _headed(cells: Sequence[str], columns: Mapping[str, str]) -> dict[str, list[int]]:
+    words = list(map(_words, cells))
+    return {
+        role: [i for i, text in enumerate(words) if re.fullmatch(pattern, text)]
+        for role, pattern in columns.items()
+    }
+
+
+def _find_table(
+    part: Part, columns: Mapping[str, str], needed: Sequence[str], wished: Wished
+) -> Table | None:
+    for index, (_, cells) in enumerate(part.rows[:HEADER_ROWS]):
+        if (granted := wished.granted(cells, columns)) is not None:
+            roles = _headed(cells, columns) | granted
+            if all(roles[role] for role in needed):
+                table = Table.under(part.grid, part.rows, index)
+                table.roles = roles
+                return table
+    return None
+
+
+def find_plant(parts: Sequence[Part], wished: Wished) -> PlantSheets | None:
+    """None unless the sheets' names and headers are a plant's, or the user has named them."""
+
+    def titled(pattern: str) -> list[Part]:
+        return [part for part in parts if re.search(pattern, part.grid.title.casefold())]
+
+    def only(what: str, tables: Sequence[Table | None]) -> Table:
+        found = best(
+            [table for table in tables if table],
+            lambda x: (x.grid.title in wished.sheets, _words(x.grid.title) == what),
+        )
+        if len(found) > 1:
+            raise which_table(f"the {what}", found)
+        return found[0]
+
+    named = [part for part in parts if part.grid.title in wished.sheets]
+    floors = best(titled("floor"), lambda part: _words(part.grid.title) == "floor")
+    machines = [find_sizes(x.grid, x.rows, wished) for x in _distinct(titled("machine"), named)]
+    products = [
+        _find_table(part, _PRODUCT_COLUMNS, ("part", "route", "quantity"), wished)
+        for part in _distinct(titled("product|route|demand"), named)
+    ]
+    if len(floors) != 1 or not any(machines) or not any(products):
+        return None
+    scenarios = [part for part in parts if _words(part.grid.title) in ("scenario", "scenarios")]
+    return PlantSheets(floors[0], only("machines", machines), only("products", products), scenarios)
+
+
+def _distinct(parts: list[Part], more: list[Part]) -> list[Part]:
+    return parts + [part for part in more if not any(part is other for other in parts)]
+
+
+def plant_fields(
+    sheets: PlantSheets, options: Options, wished: Wished, used: list[Table]
+) -> Record:
+    """The arguments of `Plant`. The tables that are read are added to `used`."""
+    settings = read_settings(sheets.floor, used)
+    floor = {key: settings.pop(key) for key in SIDES if key in settings} | options.floor
+    used += [sheets.products, sheets.machines]
+    sizes = _sizes(sheets.machines, wished)
+    settle_units([sizes], floor)
+    names = sheets.machines.cells(sheets.machines["name"][0])
+    products, periods = _products(sheets.products, names)
+    scenarios = _scenarios(sheets.scenarios, [product["id"] for product in products], used)
     down: list[list[str]] = [[] for _ in range(periods)]
-    things, fees = Things([], [], []), []
-    for place, row in rows:
-        with faults.noted():
-            if not _add_machine(things, place, row, names):
-                continue
-            for period in _periods(place, row["down"], periods) if _filled(row, "down") else []:
-                down[period - 1].append(row["id"])
-            fees.append(settings.get("move_cost", 0))
-            if _filled(row, "move_cost"):
-                fees[-1] = _number(place, "move cost", row["move_cost"])
-    if faults:
-        raise InputError("\n".join(faults))
-    plant = {"floor": hall, "products": goods, "down": down, **things._asdict()}
+    for machine in sizes.things.machines:
+        row = sizes.rows[machine["id"]]
+        with _faults_noted(sizes.table, row) as place:
+            if alternate := _cell(sizes.table, row, "alternate"):
+                _refuse_unknown(f"{place}, alternate", [alternate], names)
+                machine["alternate"] = alternate
+            for period in _periods(place, _cell(sizes.table, row, "down"), periods):
+                down[period - 1].append(machine["id"])
+    for table in used:
+        table.refuse_uncalculated()
+    refuse_faults(used)
+    usual = settings.get("move_cost", 0)
+    fees = [sizes.move_costs.get(machine["id"], usual) for machine in sizes.things.machines]
+    plant = {"floor": floor, "products": products, "down": down, **sizes.things._asdict()}
     return {**plant, **settings, "move_cost": fees, **scenarios}
 
 
-def floor_settings(sheets: Mapping[str, Sheet]) -> Record:
-    """What a sheet called Floor sets, if there is one."""
-    if not any(words(title) == "floor" for title in sheets):
-        return {}
-    settings = _settings(*_sheet(sheets, "floor"), faults := _Faults())
-    if faults:
-        raise InputError("\n".join(faults))
-    return settings
+@contextmanager
+def _faults_noted(table: Table, row: Row) -> Iterator[str]:
+    """Gives the row's place. Its fault is kept, so that all faulty rows are reported together."""
+    try:
+        yield table.place(row.number)
+    except InputError as error:
+        table.faults.append(str(error))
 
 
-def _scenarios(sheets: Mapping[str, Sheet], products: list[str], faults: _Faults) -> Record:
+def _cell(table: Table, row: Row, role: str) -> str:
+    cell = "".join(row.cells[i] for i in table[role])
+    return "" if NOTHING.fullmatch(cell) else cell
+
+
+def _number(place: str, what: str, text: str) -> float:
+    try:
+        value = parse_length(text, None)
+    except InputError as error:
+        raise InputError(f"{place}, {what}: {error if text else 'the cell is empty'}") from None
+    if value < 0:
+        raise InputError(f"{place}, {what}: {text} is negative")
+    return value
+
+
+def _sizes(table: Table, wished: Wished) -> Sizes:
+    for role, columns in _headed(table.headers, _MACHINE_COLUMNS).items():
+        if role not in wished.columns:
+            table.roles[role] = only_column(table, role, columns) if role != "name" else columns[:1]
+    choose_size_columns(table, wished, ())
+    doubt_likely_columns(table)
+    _doubt_misspelt(table, [*_MACHINE_COLUMNS, *SIZE_HEADERS])
+    names = set(map(plain, table.sample(table["name"][0])))
+    for i in table.free():
+        others = [x for row in table.rows if (x := row.cells[i]) != _cell(table, row, "name") and x]
+        if others and not table.holds_numbers(i) and names.issuperset(map(plain, others)):
+            table.doubt(f"{table.name(i)} names machines, and has no effect; is it 'alternate'?")
+    return read_sizes(table, spelling=str)
+
+
+def _doubt_misspelt(table: Table, known: Sequence[str]) -> None:
+    for i in (i for i in table.free() if table.sample(i)):
+        if close := get_close_matches(_words(table.headers[i])[:60], known, 1, 0.8):
+            table.doubt(f"the column {table.name(i)} has no effect; is it {close[0]!r}?")
+
+
+def _settle_columns(table: Table, form: str) -> None:
+    """One column for each role but the demand, whose columns are put in the periods' order."""
+    table.form = form
+    for role in (role for role in table.roles if role != "quantity"):
+        table.roles[role] = only_column(table, role, table[role])
+    numbers = [re.fullmatch(r"\D+(\d{1,4})", _words(table.headers[i])) for i in table["quantity"]]
+    if all(numbers):
+        periods = dict(zip(table["quantity"], (int(x[1]) for x in numbers if x), strict=True))
+        table.roles["quantity"] = sorted(periods, key=periods.__getitem__)
+    if len({_words(table.headers[i]) for i in table["quantity"]}) < len(table["quantity"]):
+        raise InputError(f"{table.place()}: two columns of demand have the same header")
+    columns = [i for own in table.roles.values() for i in own]
+    idle = [n for n, row in table.rows if all(is_unit(row[i]) for i in columns)]
+    table.leave_out("notes", idle)
+    totals = [x for x in table.rows if is_total(_cell(table, x, "part"))]
+    table.leave_out("totals", (x.number for x in totals if not _cell(table, x, "route")))
+    _doubt_misspelt(table, ["distribution", "spread"])
+    if numeric := [i for i in table.free() if table.holds_numbers(i)]:
+        advice = "a period's demand is headed demand 1, demand 2 and so on"
+        table.doubt(f"the numbers in {table.names(numeric)} have no effect; {advice}")
+
+
+def _demand(table: Table, place: str, row: Row) -> list[float]:
+    return [_number(place, _words(table.headers[i]), row.cells[i]) for i in table["quantity"]]
+
+
+def _scenarios(parts: Sequence[Part], products: list[str], used: list[Table]) -> Record:
     """A row for each scenario and product whose demand differs. The probability stands once."""
     scenarios: dict[str, Record] = {}
     name = ""
-    for title in (title for title in sheets if words(title) in ("scenario", "scenarios")):
-        cells = [list(map(tidy, row)) for row in sheets[title]]
-        for place, row in _table(title, cells, _SCENARIO_COLUMNS, tuple(_SCENARIO_COLUMNS)):
-            with faults.noted():
-                own = scenarios.setdefault(name := row["id"] or name, {"id": name, "demand": {}})
-                if row["probability"] or "probability" not in own:
-                    share = _number(place, "probability", row["probability"].removesuffix("%"))
-                    share /= 100 if row["probability"].endswith("%") else 1
+    for part in parts:
+        needed = ("scenario", "probability", "part")
+        if (table := _find_table(part, _SCENARIO_COLUMNS, needed, Wished())) is None:
+            cause = "no header row with the columns scenario, probability, product"
+            raise InputError(f"{part.grid.source}: {cause}")
+        used.append(table)
+        _settle_columns(table, "scenarios")
+        for row in table.rows:
+            name = _cell(table, row, "scenario") or name
+            own = scenarios.setdefault(name, {"id": name, "demand": {}})
+            chance, product = _cell(table, row, "probability"), _cell(table, row, "part")
+            with _faults_noted(table, row) as place:
+                if chance or "probability" not in own:
+                    share = _number(place, "probability", chance.removesuffix("%"))
+                    share /= 100 if chance.endswith("%") else 1
                     if own.setdefault("probability", share) != share:
                         raise InputError(f"{place}: scenario {name!r} has two probabilities")
-                if row["route"] and (row["route"] not in products or row["route"] in own["demand"]):
-                    raise InputError(
-                        f"{place}: the product {row['route']!r} is unknown, or repeated"
-                    )
-                keys = sorted(row.keys() - _SCENARIO_COLUMNS.keys(), key=lambda x: (len(x), x))
-                if row["route"]:
-                    own["demand"][row["route"]] = [_number(place, key, row[key]) for key in keys]
+                if product and (product not in products or product in own["demand"]):
+                    raise InputError(f"{place}: the product {product!r} is unknown, or repeated")
+                if product:
+                    own["demand"][product] = _demand(table, place, row)
     return {"scenarios": list(scenarios.values())} if scenarios else {}
-
-
-def _add_machine(things: Things, place: str, row: Mapping[str, str], names: list[str]) -> bool:
-    """False if the row is a point or an obstacle."""
-    count, cells = (
-        len(things.machines),
-        {x: row[x] for x in ("length", "width", *PLACE_COLUMNS) if x in row},
-    )
-    if not any(_filled(row, key) for key in PLACE_COLUMNS):
-        if not row["id"]:
-            raise InputError(f"{place}: the machine has no name")
-        sizes = {side: _number(place, side, row.get(side, "")) for side in ("length", "width")}
-        things.machines.append({"id": row["id"], **sizes})
-    else:
-        add_thing(things, place, row["id"], cells, None)
-    if len(things.machines) > count and _filled(row, "alternate"):
-        _refuse_unknown(f"{place}, alternate", [row["alternate"]], names)
-        things.machines[-1]["alternate"] = row["alternate"]
-    return len(things.machines) > count
 
 
 def _refuse_unknown(place: str, given: list[str], names: list[str]) -> None:
@@ -143,110 +249,9 @@ def _refuse_unknown(place: str, given: list[str], names: list[str]) -> None:
         raise InputError(f"{place}: there is no machine {' or '.join(map(named, unknown[:5]))}")
 
 
-def _sheet(sheets: Mapping[str, Sheet], kind: str) -> tuple[str, Sheet]:
-    titles = [title for title in sheets if re.search(_SHEETS[kind], title.casefold())]
-    titles = [title for title in titles if words(title) == kind] or titles
-    if len(titles) != 1:
-        raise InputError(
-            f"expected one sheet called {kind.title()}, found {len(titles)} among: "
-            f"{', '.join(map(repr, sheets))}; jaxalb template writes a workbook to start from"
-        )
-    return titles[0], [list(map(tidy, row)) for row in sheets[titles[0]]]
-
-
-def _table(
-    title: str, rows: Sheet, columns: Mapping[str, str], needed: tuple[str, ...]
-) -> Iterator[tuple[str, dict[str, str]]]:
-    """The rows under the header, as cells by column key. A demand column's key is its header."""
-
-    def key_of(header: str) -> str | None:
-        text = words(header)
-        if "route" in columns and _DEMAND.fullmatch(text):
-            return text
-        return next((key for key, names in columns.items() if re.fullmatch(names, text)), None)
-
-    top = next((n for n, row in enumerate(rows[:50]) if set(needed) <= set(map(key_of, row))), None)
-    if top is None:
-        wanted = ", ".join(_title_of(key, columns[key]) for key in needed)
-        raise InputError(f"sheet {title!r}: no header row with the columns {wanted}")
-    keys = [key_of(header) for header in rows[top]]
-    _refuse_mixed_units(title, rows[top])
-    for header, key in zip(rows[top], keys, strict=True):
-        place = f"sheet {title!r}, row {top + 1}"
-        if key and keys.count(key) > 1:
-            raise InputError(f"{place}: there are two columns like {header!r}")
-        if (
-            header
-            and not key
-            and not re.fullmatch(f"(machine |product )?({_REMARK})", words(header))
-        ):
-            known = ", ".join(_title_of(*column) for column in columns.items())
-            known += ", demand 1, demand 2 and so on" * ("route" in columns)
-            raise InputError(f"{place}: unknown column {header!r}; known: {known}, note")
-    for number, row in enumerate(rows[top + 1 :], top + 2):
-        place = f"sheet {title!r}, row {number}"
-        if any(cell and not "".join(rows[top][c : c + 1]) for c, cell in enumerate(row)):
-            raise InputError(f"{place}: a cell is filled in a column that has no header")
-        cells = {key: "".join(row[c : c + 1]) for c, key in enumerate(keys) if key}
-        cells |= {key: cells[key].replace("\n", " ") for key in cells if key != "route"}
-        if _holds_data(cells):
-            yield place, cells
-
-
-def _title_of(key: str, names: str) -> str:
-    """A column's first spelling, or its key where that spelling is a pattern."""
-    first = names.split("|")[0]
-    return (first if re.fullmatch("[a-z ]+", first) else key).replace("_", " ")
-
-
-def _holds_data(cells: Mapping[str, str]) -> bool:
-    """Whether a row holds data, and is not empty, a row of units or a row of totals."""
-    units = all(re.fullmatch(r"[(\[]?(|-|m|[$€£฿¥])[)\]]?", cell) for cell in cells.values())
-    return not units and not (words(cells["id"]) in ("total", "sum") and not cells.get("route"))
-
-
-def _refuse_mixed_units(title: str, labels: list[str]) -> None:
-    for label in labels:
-        if re.search(r"[(\[]\s*(mm|cm|ft|feet|in|inch|inches)\s*[)\]]", label.casefold()):
-            raise InputError(f"sheet {title!r}: {label!r} is not in metres; convert the sizes")
-
-
-def _filled(row: Mapping[str, str], key: str) -> bool:
-    return row.get(key, "").casefold() not in _NONE
-
-
-def _number(place: str, what: str, text: str) -> float:
-    try:
-        value = parse_number(_UNIT.sub("", text))
-    except InputError as error:
-        raise InputError(f"{place}, {what}: {error if text else 'the cell is empty'}") from None
-    if value < 0:
-        raise InputError(f"{place}, {what}: {text} is negative")
-    return value
-
-
-def _settings(title: str, rows: Sheet, faults: _Faults) -> dict[str, float]:
-    filled = [(n, cells) for n, row in enumerate(rows, 1) if (cells := [c for c in row if c])]
-    settings: dict[str, float] = {}
-    for number, (label, *rest) in filled:
-        place, key = f"sheet {title!r}, row {number}", words(label).replace(" ", "_")
-        key = key if key in _SETTINGS else key.removeprefix("floor_")
-        _refuse_mixed_units(title, [label])
-        if key in settings:
-            raise InputError(f"{place}: {label!r} is given twice")
-        if key in _SETTINGS:
-            settings[key] = 0
-            with faults.noted():
-                settings[key] = _number(place, label, "".join(rest[:1]))
-        elif settings or re.match(r"\d", "".join(rest[:1])):  # titles and a header come first
-            known = ", ".join(name.replace("_", " ") for name in _SETTINGS)
-            raise InputError(f"{place}: unknown setting {label!r}; known: {known}")
-    return settings
-
-
 def _periods(place: str, text: str, periods: int) -> list[int]:
     listed: list[int] = []
-    for part in re.split(r"[,;\s]+", re.sub(r" ?[-–] ?", "-", text).strip(",; ")):
+    for part in re.split(r"[,;\s]+", re.sub(r" ?[-–] ?", "-", text).strip(",; ")) if text else ():
         match = re.fullmatch(r"(\d{1,4})(?:-(\d{1,4}))?", part)
         first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
         if not 1 <= first <= last <= periods:
@@ -255,56 +260,58 @@ def _periods(place: str, text: str, periods: int) -> list[int]:
     return sorted(set(listed))
 
 
-def _products(
-    title: str, rows: Sheet, machines: list[str], faults: _Faults
-) -> tuple[list[Record], int]:
+def _products(table: Table, machines: list[str]) -> tuple[list[Record], int]:
     """The products and the number of periods.
 
     A further row of a product, with its name or with none, is another route.
     """
+    _settle_columns(table, "products")
+    if len(table["quantity"]) > MOST_PERIODS:
+        raise InputError(f"{table.place()}: expected 1 to {MOST_PERIODS} columns of demand")
     products: dict[str, Record] = {}
     routes: dict[str, list[list[str]]] = {}
+    figures = table["quantity"] + table["distribution"] + table["spread"]
     name = ""
-    for place, row in _table(title, rows, _PRODUCT_COLUMNS, ("id", "route")):
-        keys = [key for key in row if key not in _PRODUCT_COLUMNS]
-        if not 0 < len(keys) <= MOST_PERIODS:
-            raise InputError(f"sheet {title!r}: expected 1 to {MOST_PERIODS} columns of demand")
-        if all(re.fullmatch(r"\D+\d{1,4}", key) for key in keys):
-            keys.sort(key=lambda key: int(key.split()[-1]))
-        name = row["id"] or name
-        if name not in routes or any(row.get(key) for key in (*keys, "distribution", "spread")):
-            with faults.noted():
-                demand = [_number(place, key, row[key]) for key in keys]
-                given = {"id": name, "demand": demand, **_uncertainty(place, row)}
+    for row in table.rows:
+        name = row.cells[table["part"][0]] or name
+        if name not in routes or any(row.cells[i] for i in figures):
+            with _faults_noted(table, row) as place:
+                given = {"id": name, "demand": _demand(table, place, row)}
+                given |= _uncertainty(table, place, row)
                 first = products.setdefault(name, given)
                 if any(first.get(key) != value for key, value in given.items()):
                     cause = f"product {name!r} has another demand in an earlier row"
                     raise InputError(f"{place}: {cause}")
-        routes.setdefault(name, []).append(_steps(row["route"]))
-        with faults.noted():
-            if not name or not row["route"]:
+        routes.setdefault(name, []).append(steps := _steps(table, row, machines))
+        with _faults_noted(table, row) as place:
+            if not name or not steps:
                 raise InputError(f"{place}: the {'route' if name else 'product'} is missing")
-            _refuse_unknown(f"{place}, route", routes[name][-1], machines)
+            _refuse_unknown(f"{place}, route", steps, machines)
     if not routes:
-        raise InputError(f"sheet {title!r}: there is no product")
-    return [{**product, "routes": routes[name]} for name, product in products.items()], len(keys)
+        raise InputError(f"{table.grid.source}: there is no product")
+    listed = [{**product, "routes": routes[name]} for name, product in products.items()]
+    return listed, len(table["quantity"])
 
 
-def _steps(route: str) -> list[str]:
+def _steps(table: Table, row: Row, machines: list[str]) -> list[str]:
     """The machines of a route, split at the plainest separator: names may hold hyphens."""
-    for separator in (r"[-=]*>|→", r"[,;\n]", r" [-–] "):
-        if re.search(separator, route):
-            return [step.strip() for step in re.split(separator, route) if step.strip()]
-    return [route]
+    if not (route := _cell(table, row, "route")):
+        return []
+    typed = tidy(table.grid.rows[row.number - table.grid.first_row][table["route"][0]])  # in lines
+    for separator in PLAIN_SEPARATORS:
+        if re.search(separator, typed):
+            return split_route(typed, separator)
+    pieces = split_route(route, "-")
+    return pieces if route not in machines and set(pieces) <= set(machines) else [route]
 
 
-def _uncertainty(place: str, row: Mapping[str, str]) -> Record:
-    law = row["distribution"].casefold() if _filled(row, "distribution") else None
-    if law is not None and law not in SPREADS:
+def _uncertainty(table: Table, place: str, row: Row) -> Record:
+    law, spread = _cell(table, row, "distribution").casefold(), _cell(table, row, "spread")
+    if law and law not in SPREADS:
         raise InputError(f"{place}: distribution must be one of {', '.join(SPREADS)}, not {law!r}")
-    if _filled(row, "spread") and not SPREADS.get(law or ""):
+    if spread and not SPREADS.get(law):
         raise InputError(f"{place}: a spread needs the distribution normal or uniform")
-    if law is None:
+    if not law:
         return {}
-    spread = {key: _number(place, "spread", row.get("spread", "")) for key in SPREADS[law]}
-    return {"uncertainty": {"distribution": law, **spread}}
+    spreads = {key: _number(place, "spread", spread) for key in SPREADS[law]}
+    return {"uncertainty": {"distribution": law, **spreads}}

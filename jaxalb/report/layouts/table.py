@@ -118,7 +118,11 @@ def layout_sheets(result: Result) -> dict[str, list[list[Any]]]:
     periods: list[list[Any]] = [["period", "handling distance", *map(objective_name, totals)]]
     for t, distance in enumerate(best.get("period_distances", [])):
         periods.append([t + 1, distance, *(best["periods"][t].get(name, "") for name in totals)])
-    figures = {**best["objectives"], **{name: best[name] for name in _TOTALS if name in best}}
+    figures = dict(best["objectives"])
+    # Moves between periods are 0 without re-layout, and are no moves from today's places.
+    figures |= {name: best[name] for name in (_TOTALS[0], *totals) if name in best}
+    if relayout and "moved" in figures:
+        figures["machines_moved_between_periods"] = figures.pop("machines_moved")
     figures |= {name: result.notes[name] for name in ["robust_cost"] if name in result.notes}
     if "saving" in best and "today" in result.notes:
         figures |= {

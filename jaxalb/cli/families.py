@@ -1,0 +1,55 @@
+"""Whether a file holds a floor or a line, for the commands that take either."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from jaxalb.core.errors import InputError
+from jaxalb.io.layouts.headers import quantity_rank
+from jaxalb.io.layouts.matrices import matrix_fields
+from jaxalb.io.layouts.parts import Flows, Part, find_flows, floor_grids, parts_of
+from jaxalb.io.layouts.size_columns import find_sizes
+from jaxalb.io.lines.headers import Header
+from jaxalb.io.tables.asking import Wished
+from jaxalb.io.tables.files import read_bytes, read_text
+
+_TOP_ROWS, _LEFT_COLUMNS = 8, 40  # where headers are looked for
+
+
+def looks_like_a_floor(path: Path) -> bool:
+    data = read_bytes(path)
+    if re.match(rb'\W*\{.*"(floor|distance|lengths)"\s*:\s*[\[{]', data, re.DOTALL):
+        return True
+    if path.suffix.lower() in (".alb", ".in2"):
+        return False
+    with suppress(InputError):
+        if re.search(rb"\d[ ,;\t]+\d+[ ,;\t]+\d", data) and matrix_fields(read_text(path), None):
+            return True
+    try:
+        return _holds_floor(parts_of(floor_grids(path, Wished())))
+    except InputError:  # or a question: three columns of numbers may as well be tasks
+        return False
+
+
+def _holds_floor(parts: list[Part]) -> bool:
+    titles = " ".join(part.grid.title for part in parts).casefold()
+    if "floor" in titles and "machine" in titles:
+        return True
+    found = find_flows(parts, Wished())
+    sure = [flows.table for flows in found if _may_have_times(flows)]
+    others = [part for part in parts if not any(map(part.holds, sure))]
+    rows = (row.cells for part in others for row in part.rows[:_TOP_ROWS])
+    headers = (Header(cell) for cells in rows for cell in cells[:_LEFT_COLUMNS])
+    if any(header.is_about_time or header.link for header in headers):
+        return False
+    return bool(found) or any(find_sizes(part.grid, part.rows, Wished()) for part in parts)
+
+
+def _may_have_times(flows: Flows) -> bool:
+    """Routings and lists of flows may have a column of times, and yet be no task table."""
+    table = flows.table
+    if any(Header(text).link for text in table.headers):
+        return False
+    if flows.form == "routings":
+        return any(len(set(table.sample(i))) > 1 for i in table["part"])
+    return flows.form == "list" and any(quantity_rank(text) > 1 for text in table.headers)

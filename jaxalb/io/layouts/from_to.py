@@ -1,0 +1,317 @@
+"""From-to charts and relationship charts: a square with the same names across and down."""
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from jaxalb.core.errors import InputError
+from jaxalb.io.layouts.charts import Cells, Chart, Flow, is_value, make_chart, mostly_values
+from jaxalb.io.layouts.headers import is_row_number, is_total, plain, size_role, word_set, words_of
+from jaxalb.io.tables.finding import Row
+from jaxalb.io.tables.grids import Grid
+from jaxalb.io.tables.table import NOTHING, Table, is_number
+from jaxalb.io.tables.vocabulary import split_words, word_class
+from jaxalb.layout.instance.fields import MOST_MACHINES
+
+_TOP = 30  # rows, among which the header is
+_LEFT = 4  # columns, among which the names are
+_DEPTH = MOST_MACHINES + _TOP  # rows, by which a header is judged
+_SAMPLE = 30  # rows and columns, by which the cells are judged
+# What heads a column beside the chart, or a row below it, and is no machine.
+_FIGURES = word_class("signature", "distance", "mean", "flow") | word_set(
+    "remark note comment comments cost % percent share rank tcr staff workers count"
+)
+
+
+def find_square(grid: Grid, rows: Sequence[Row]) -> Table | None:
+    """The table whose header names the most of what a column below it names."""
+    found = [
+        (shared, -index, column)
+        for index in range(min(_TOP, len(rows)))
+        for column in range(min(_LEFT, len(rows[index].cells)))
+        if (shared := shared_names(rows[index : index + _DEPTH], column))
+    ]
+    if not found:
+        return None
+    _, index, column = max(found)
+    table = Table.under(grid, rows, -index)
+    table.roles["from"] = [column]
+    if is_number(table.headers[column]):
+        table.doubt("its numbers are taken for the machines' names", [table.header_row])
+    elif _lacks_corner(table, column):
+        table.headers = [*table.headers[:column], "", *table.headers[column:-1]]
+    return table
+
+
+def _lacks_corner(table: Table, label: int) -> bool:
+    """Whether the names start above the column of names, as in text that spaces part."""
+    down = {plain(cell) for cell in table.cells(label) if cell}
+    is_short = not table.headers[-1] and any(map(is_value, table.cells(-1)))
+    return is_short and plain(table.headers[label]) in down
+
+
+def shared_names(rows: Sequence[Row], label: int) -> int:
+    """How many names the first row shares with a column, or 0 if it is no header of a chart."""
+    header, body = rows[0].cells, [row.cells for row in rows[1:]]
+    columns = [i for i in _first_square(header, label) if header[i] and not is_total(header[i])]
+    across = [plain(header[i]) for i in columns]
+    down = [plain(row[label]) for row in body if row[label]]
+    shared = set(down).intersection(across)
+    if len(across) < 2 or not shared:
+        return 0
+    # A row of data may share numbers or ratings with a column by chance.
+    by_chance = all(is_value(header[i]) for i in columns if plain(header[i]) in shared)
+    if len(shared) < 2 and (by_chance or any(map(is_number, across))):
+        return 0
+    if by_chance and len(set(across)) < len(across):
+        return 0
+    counted = [str(n + 1) for n in range(len(across))]  # a symmetric square repeats its first row
+    if by_chance and is_value(header[label]) and not across == down[: len(across)] == counted:
+        return 0
+    if 2 * len(shared) < len(across) and (by_chance or len(shared) < 3):
+        return 0
+    own = [i for i in columns if plain(header[i]) in shared][:_SAMPLE]
+    known = [row for row in body if plain(row[label]) in shared][:_SAMPLE]
+    judged = known if len(shared) > 1 else body[:_SAMPLE]
+    inner = [row[i] for row in judged for i in own if plain(header[i]) != plain(row[label])]
+    is_sure = len(shared) == len(across) or any(is_value(row[i]) for row in judged for i in columns)
+    return len(shared) if is_sure and mostly_values(inner) else 0
+
+
+def _first_square(header: list[str], label: int) -> range:
+    """The columns after the names, up to a second chart that stands beside the first."""
+    seen: set[str] = set()
+    for index in range(label + 1, len(header)):
+        if header[index] and header[index] in seen and "" in header[label + 2 : index]:
+            gap = max(i for i in range(label + 2, index) if not header[i])
+            return range(label + 1, gap)
+        seen.add(header[index])
+    return range(label + 1, len(header))
+
+
+def find_bare_square(grid: Grid, rows: Sequence[Row]) -> Table | None:
+    """A square of numbers with nothing on its diagonal, named on one side or on neither."""
+    for index in range(min(_TOP, len(rows))):
+        if columns := bare_columns(rows[index:]):
+            table = Table.headless(grid, rows, index)
+            rest, table.rows = table.rows[len(columns) :], table.rows[: len(columns)]
+            if any(sum(map(is_number, row.cells)) > 1 for row in rest):
+                return None
+            if rest:
+                table.left_out["notes"] = [row.number for row in rest]
+            above = [rows[index - 1].cells[i] for i in columns] if index else []
+            beside = table.cells(columns[0] - 1) if columns[0] else []
+            names = next((x for x in (beside, above) if len(set(x) - {""}) == len(columns)), [])
+            if names is above and _is_title(rows[index - 1].cells, columns):
+                names = []
+            for i, name in zip(columns, names, strict=False):
+                table.headers[i] = name
+            table.roles["to"] = columns
+            if names is beside:
+                table.roles["from"] = [columns[0] - 1]
+            return table
+    return None
+
+
+def _is_title(cells: list[str], columns: list[int]) -> bool:
+    """Whether words above a square are a sentence that was split at its spaces, and no names."""
+    return any(cells[columns[-1] + 1 :]) or any(cell.endswith((":", ",")) for cell in cells)
+
+
+def bare_columns(rows: Sequence[Row]) -> list[int]:
+    """The columns of a bare square that starts in the first row, if one does."""
+    first = rows[0].cells
+    numeric = [i for i, cell in enumerate(first) if is_number(cell)]
+    if not numeric:
+        return []
+    for left in (numeric[0], numeric[0] - 1):  # the diagonal may be blank
+        columns = list(range(left, max(i for i, cell in enumerate(first) if cell) + 1))
+        square = [[row.cells[i] for i in columns] for row in rows[: len(columns)]]
+        if left < 0 or len(columns) < 3 or len(square) < len(columns):
+            continue
+        diagonal = (row[i] for i, row in enumerate(square))
+        is_hollow = all(NOTHING.fullmatch(x) or re.fullmatch(r"0+([.,]0*)?", x) for x in diagonal)
+        if is_hollow and all(NOTHING.fullmatch(x) or is_number(x) for row in square for x in row):
+            return columns
+    return []
+
+
+def read_bare_square(table: Table, weights: Mapping[str, float]) -> Chart:
+    table.form = "a from-to chart, from each row to each column"
+    columns = table["to"]
+    names = [table.headers[i] or str(place) for place, i in enumerate(columns, 1)]
+    cells = Cells(table, (row.cells[i] for row in table.rows for i in columns), weights)
+    flows = [
+        Flow(source, target, [cells.value(number, i, row[i]) or 0], number)
+        for source, (number, row) in zip(names, table.rows, strict=True)
+        for target, i in zip(names, columns, strict=True)
+    ]
+    rows = {name: row.number for name, row in zip(names, table.rows, strict=True)}
+    chart = make_chart(table, rows, flows, cells)
+    chart.nameless = not table.headers[columns[0]]
+    return chart
+
+
+def read_square(table: Table, weights: Mapping[str, float]) -> Chart:
+    (label,), written = table["from"], list(table.headers)
+    codes = _put_names_for_codes(table, label)
+    header = table.headers
+    table.roles["to"] = _machine_columns(table, label)
+    _leave_out_other_rows(table, label)
+    _leave_out_sums(table, label, weights)
+    columns, across = table["to"], [plain(text) for text in header]
+    inner = [
+        (number, row, i)
+        for number, row in table.rows
+        for own in [plain(row[label])]
+        for i in columns
+        if across[i] != own and row[i]
+    ]
+    cells = Cells(table, (row[i] for _, row, i in inner), weights)
+    flows = [
+        Flow(row[label], header[i], [value], number)
+        for number, row, i in inner
+        if (value := cells.value(number, i, row[i])) is not None
+    ]
+    if _is_transposed(header[label]):
+        flows = [flow._replace(source=flow.target, target=flow.source) for flow in flows]
+    way = "column to each row" if _is_transposed(header[label]) else "row to each column"
+    table.form = "a relationship chart" if cells.rated else f"a from-to chart, from each {way}"
+    chart = make_chart(table, _names(table, label), flows, cells)
+    chart.codes, table.headers = codes, written
+    return chart
+
+
+def _is_transposed(corner: str) -> bool:
+    r"""Whether the corner says `To \ From`."""
+    return split_words(corner) == ("to", "from") and "\\" in corner
+
+
+def _names(table: Table, label: int) -> dict[str, int]:
+    """The names of the rows and the columns, each of which must stand once."""
+    down = [(row.cells[label], row.number) for row in table.rows]
+    across = [(table.headers[i], table.header_row) for i in table["to"]]
+    sides = []
+    for side in (down, across):
+        sides.append(seen := set[str]())
+        for name, number in side:
+            if not name or plain(name) in seen:
+                cause = f"{name!r} is listed twice" if name else "the row has no name"
+                table.faults.append(f"{table.place(number)}: {cause}")
+            seen.add(plain(name))
+    names = {name: number for name, number in down if name}
+    names |= {name: number for name, number in across if name not in names}
+    rows_only, columns_only = sides[0] - sides[1] - {""}, sides[1] - sides[0]
+    alone = ", ".join(repr(name) for name in names if plain(name) in rows_only | columns_only)
+    if rows_only and columns_only:
+        table.doubt(f"{alone} stand in the rows or in the columns alone; are they misspelt?")
+    elif alone:
+        table.doubt(f"only a {'row' if rows_only else 'column'} names {alone}, read as a machine")
+    return names
+
+
+def _machine_columns(table: Table, label: int) -> list[int]:
+    """Those that a row names too, and those others that hold flows under a name."""
+    down = {plain(cell) for cell in table.cells(label)}
+    within = _first_square(table.headers, label)
+    columns, likely = [], []
+    for i, text in enumerate(table.headers):
+        if i <= label or is_total(text):
+            continue
+        cells = table.sample(i)
+        holds_flows = bool(cells) and mostly_values(cells)
+        if (
+            text
+            and i in within
+            and plain(text) in down
+            or text
+            and i in within
+            and not _is_figure(text)
+            and (holds_flows or not cells)
+        ):
+            columns.append(i)
+        elif holds_flows and not is_row_number(text):
+            likely.append(i)
+    if likely:
+        table.doubt(f"the values in {table.names(likely)} are not read as flows, nor as sizes")
+    return columns
+
+
+def _is_figure(text: str) -> bool:
+    has = words_of(text) - word_class("total", "filler")
+    sized = size_role(text)[0] and len(text) > 2  # a single letter is more likely a machine
+    return bool(sized or is_row_number(text) or (has and has <= _FIGURES))
+
+
+def _leave_out_other_rows(table: Table, label: int) -> None:
+    """Totals, and rows that the header does not name and that hold no flows."""
+    columns = table["to"]
+    across = {plain(table.headers[i]) for i in columns}
+    table.leave_out("totals", (n for n, row in table.rows if is_total(row[label])))
+    known = [row for _, row in table.rows if plain(row[label]) in across]
+    rated = Cells(table, (row[i] for row in known for i in columns), {}).rated
+
+    def is_note(row: list[str]) -> bool:
+        cells = [row[i] for i in columns if not NOTHING.fullmatch(row[i])]
+        fitting = sum(is_value(cell) and is_number(cell) != rated for cell in cells)
+        return _is_figure(row[label]) or 2 * fitting <= len(cells)
+
+    notes = [(n, row) for n, row in table.rows if plain(row[label]) not in across and is_note(row)]
+    table.leave_out("notes", (n for n, _ in notes))
+    if valued := [n for n, row in notes if any(is_number(row[i]) for i in columns)]:
+        table.doubt("no column has this name, so the numbers are not read as flows", valued)
+
+
+def _put_names_for_codes(table: Table, label: int) -> dict[str, str]:
+    """Where the header has numbers or codes and each row a name too, the names take their place."""
+    header = table.headers
+    across = set(map(plain, header[label + 1 :])) - {""}
+    own = [row for _, row in table.rows if plain(row[label]) in across]
+    down = {plain(row[label]) for row in own}
+    for index in (i for i in (label + 1, label - 1) if i >= 0 and plain(header[i]) not in down):
+        names = {plain(row[label]): row[index] for row in own}
+        worded = all(
+            re.search(r"[^\W\d]{2}", x) and not NOTHING.fullmatch(x) for x in names.values()
+        )
+        is_remark = _is_figure(header[index]) and not is_row_number(header[index])
+        if worded and not is_remark and len(set(map(plain, names.values()))) == len(own):
+            header[index] = ""
+            header[:] = [names.get(plain(cell), cell) for cell in header]
+            renamed = [Row(number, list(row)) for number, row in table.rows]
+            for _, row in renamed:
+                row[label] = names.get(plain(row[label]), row[label] or row[index])
+            table.rows, table.roles["name"] = renamed, [index]
+            return {row[index]: row[label] for row in own}
+    return {}
+
+
+def _leave_out_sums(table: Table, label: int, weights: Mapping[str, float]) -> None:
+    """A last row or column is a total if it sums the others and the other side lacks its name."""
+    columns, body = table["to"], table.rows
+    cells = Cells(table, (row[i] for _, row in body for i in columns), weights)
+    if cells.rated or min(len(body), len(columns)) < 3:
+        return
+    values = np.zeros((len(body), len(columns)))
+    for r, c in np.ndindex(values.shape):
+        with suppress(InputError):  # a faulty cell is named when the flows are read
+            values[r, c] = cells.parse(body[r].cells[columns[c]]) or 0
+    down, across = (
+        [plain(row[label]) for _, row in body],
+        [plain(table.headers[i]) for i in columns],
+    )
+
+    def sums(lines: np.ndarray) -> bool:  # the corner may be blank
+        several = lines[:-1, :-1].any(1).sum() > 1
+        return bool(several and np.allclose(lines[:-1, :-1].sum(0), lines[-1, :-1]))
+
+    last_row = down[-1] not in across[:-1] and sums(values)
+    last_column = across[-1] not in down[:-1] and sums(values.T)
+    if down[-1] == across[-1] and not (last_row and last_column):
+        return
+    if last_row:
+        table.doubt("it sums the others, and is taken for a total", [body[-1].number])
+        table.leave_out("totals", [body[-1].number])
+    if last_column:
+        table.doubt(f"the column {table.name(columns.pop())} is taken for a total")

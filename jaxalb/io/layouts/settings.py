@@ -1,0 +1,71 @@
+"""The sheet Floor of a workbook: a row for each setting."""
+
+import re
+from collections.abc import Sequence
+
+from jaxalb.core.errors import InputError
+from jaxalb.io.layouts.headers import bare_words
+from jaxalb.io.layouts.lengths import converted, is_length, parse_length, unit_of
+from jaxalb.io.layouts.parts import Part
+from jaxalb.io.layouts.size_columns import find_sizes
+from jaxalb.io.tables.asking import Wished
+from jaxalb.io.tables.table import Table
+
+SIDES = ("length", "width", "gap")
+_SETTINGS = (*SIDES, "handling cost", "move cost", "move cost per metre")
+
+
+def floor_settings(parts: Sequence[Part], used: list[Table]) -> dict[str, float]:
+    """What a sheet called Floor sets, if there is one."""
+    for part in (part for part in parts if bare_words(part.grid.title) == "floor"):
+        drawn = find_sizes(part.grid, part.rows, Wished())
+        if not (drawn and drawn["kind"]):  # else it lists the building's rectangles
+            return read_settings(part, used)
+    return {}
+
+
+def read_settings(part: Part, used: list[Table]) -> dict[str, float]:
+    """By the keywords of a plant. Faults go to the table that this adds to `used`."""
+    table = Table.headless(part.grid, part.rows, 0)
+    table.form = "settings"
+    used.append(table)
+    entries = [(number, [cell for cell in cells if cell]) for number, cells in table.rows]
+    if len(entries) == 2 and sum(_key(cell) in _SETTINGS for cell in entries[0][1]) > 1:
+        pairs = zip(*(row.cells for row in table.rows), strict=True)  # they stand side by side
+        entries = [(entries[1][0], [label, value]) for label, value in pairs if label]
+    settings: dict[str, float] = {}
+    for number, (label, *rest) in entries:
+        key, cell = _key(label), "".join(rest[:1])
+        if key.replace(" ", "_") in settings:
+            table.faults.append(f"{table.place(number)}: {label!r} is given twice")
+        elif key in _SETTINGS:
+            settings[key.replace(" ", "_")] = _value(table, number, label, cell, key in SIDES)
+        elif is_length(cell):
+            cause = f"the setting {label!r} is not known, and has no effect"
+            table.doubt(f"{cause}; known: {', '.join(_SETTINGS)}", [number])
+    table.headers, table.rows = [], []  # its columns have no roles
+    table.form += f": {', '.join(f'{key} {value:g}' for key, value in settings.items()) or 'none'}"
+    if len(settings.keys() & {"length", "width"}) == 1:
+        table.faults.append(f"{table.grid.source}: give the floor's length and its width")
+    return settings
+
+
+def _key(label: str) -> str:
+    text = " ".join(re.findall(r"[^\W_]+", label.casefold())).replace("meter", "metre")
+    key = text if text in _SETTINGS else bare_words(label).removeprefix("floor ")
+    return "move cost per metre" if key == "move cost per" else key
+
+
+def _value(table: Table, row: int, label: str, cell: str, is_side: bool) -> float:
+    try:
+        if not cell:
+            raise InputError("the cell is empty")
+        if (value := parse_length(cell, None)) < 0:
+            raise InputError(f"{cell} is negative")
+        unit = (unit_of(cell) or unit_of(label)) if is_side else ""
+        if unit in ("ft", "in"):
+            raise InputError(f"{unit} is not metres; state the unit in the sizes alone, or convert")
+    except InputError as error:
+        table.faults.append(f"{table.place(row)}, {label}: {error}")
+        return 1.0  # a stand-in, so that the other faults can be found
+    return converted(value, unit, "m")
