@@ -46,6 +46,7 @@ def read_tables(flags: LineFlags, kind: str) -> list[Tasks]:
         return [replace(tasks, unit=unit or tasks.unit)]
     sheets = _for_each_line("--sheet", flags.sheet, count)
     arcs = _for_each_line("--precedence", flags.precedence, count)
+    models = [model for text in flags.mix or [] for model in _read_mix(text)]
     return [
         read_tasks(
             path,
@@ -56,7 +57,8 @@ def read_tables(flags: LineFlags, kind: str) -> list[Tasks]:
             time_unit=flags.time_unit,
             keep_rows=flags.keep_rows,
             value_columns=_limited_columns(flags),
-            mixed_models=bool(flags.mix or flags.mix_rule),
+            mixed_models=models or bool(flags.mix_rule),
+            two_sided=KINDS[kind].sided,
         )
         for path, sheet, precedence in zip(files, sheets, arcs, strict=True)
     ]

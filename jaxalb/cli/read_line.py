@@ -109,5 +109,5 @@ def _column_rows(seen: Seen, tasks: Tasks) -> list[list[str]]:
 def _left_out(seen: Seen) -> list[str]:
     text = [f"left out as {why}: {name_rows(rows)}" for why, rows in seen.left_out.items() if rows]
     if seen.unused_sheets:
-        text.append(f"sheets not used: {', '.join(map(repr, seen.unused_sheets))}")
+        text.append(f"sheets not used for the tasks: {', '.join(map(repr, seen.unused_sheets))}")
     return text or ["no row was left out"]

@@ -127,8 +127,10 @@ def test_refusals(read, text, options, message):
 
 
 def test_serial_numbers_are_never_the_time(read):
-    with pytest.raises(InputError, match="--columns"):
-        read("1 Fit base 4.5\n2 Mount motor 6\n3 Route cable 3\n4 Label 1.5\n5 Pack 4\n")
+    text = "1 Fit base 4.5\n2 Mount motor 6\n3 Route cable 3\n4 Label 1.5\n5 Pack 4\n"
+    assert times(read(text)) == [4.5, 6, 3, 1.5, 4]
+    with pytest.raises(InputError, match="no task table"):
+        read("1,Fit base\n2,Mount motor\n3,Route cable\n4,Label\n")
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,6 @@ from jaxalb.io.lines.named_columns import LINKS
 from jaxalb.io.lines.task_ids import means_nothing
 from jaxalb.io.tables.finding import HEADER_ROWS, Row
 from jaxalb.io.tables.grids import Grid
-from jaxalb.io.tables.messages import warn
 from jaxalb.io.tables.vocabulary import split_words, word_class
 from jaxalb.lines.instance.tasks import Fault
 
@@ -57,17 +56,19 @@ def listed_links(grid: Grid, rows: Sequence[Row], names: Names) -> Links | None:
     links = _listed(grid, rows, names, forward)
     in_pairs = len(filled) == 2 and all(names.row_of(r.cells[filled[1]]) for r in rows[top:])
     against = sum(a > b for a, b in links.arcs)
-    if grid.separator == ARROW or (in_pairs and against < len(links.arcs)):
+    if (
+        grid.separator == ARROW
+        or (in_pairs and against < len(links.arcs))
+        or in_pairs
+        and not any(h.text for h in header)
+    ):
         links.remark = "pairs, the left task first"
-    elif in_pairs and not any(h.text for h in header):
-        links.remark = "pairs, the left task first"
-        if against > 1 and not grid.title and not links.faults:
-            warn(grid.source, "each pair is read left to right, against the order of the tasks")
     elif 2 * against >= len(links.arcs):
         links = _listed(grid, rows, names, forward._replace(before=filled[1:], after=()))
         links.remark = "each task with its predecessors"
     else:
         links.remark = "each task with its successors"
+    links.by_place = links.remark.startswith("pairs") and grid.separator != ARROW
     return links if links.arcs else None
 
 

@@ -1,20 +1,23 @@
 """Which column of a task table holds what: by `--columns`, by the headers, then by the cells."""
 
-import shlex
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines import guessing
 from jaxalb.io.lines.columns import Columns
+from jaxalb.io.lines.doubts import find_doubts
 from jaxalb.io.lines.guessing import Lists, Reading, count_known
 from jaxalb.io.lines.headers import Header
-from jaxalb.io.lines.named_columns import LINKS, RULES, columns_called, is_called, joined_names
+from jaxalb.io.lines.named_columns import LINKS, columns_called, is_called, joined_names
+from jaxalb.io.lines.offers import Doubt, Offer, UndecidedError
 from jaxalb.io.lines.options import Options
-from jaxalb.io.lines.task_ids import KnownIds, is_code, means_nothing, plain_ids
+from jaxalb.io.lines.other_roles import choose_other_roles, choose_rules
+from jaxalb.io.lines.task_ids import KnownIds, is_code, plain_ids
 from jaxalb.io.lines.time_columns import choose_times
-from jaxalb.io.tables.cells import is_time, shorten
-from jaxalb.io.tables.finding import best
+from jaxalb.io.tables.cells import shorten
+from jaxalb.io.tables.finding import HEADER_ROWS, best
 from jaxalb.io.tables.vocabulary import word_class
 
 _ROWS_SHOWN, _COLUMNS_SHOWN = 3, 12
@@ -28,10 +31,8 @@ def choose_columns(
     columns = Columns(headers, [[row[i] for row in rows] for i in range(len(headers))], reserved)
     roles = columns.roles
     _grant(columns, options.wishes)
-    for role in RULES:
-        if role not in roles:
-            roles[role] = columns.only(role, [i for i, h in columns.free() if h.rule == role])
-    choose_times(columns, options.mixed_models)
+    choose_rules(columns, options)
+    choose_times(columns, options)
     by_header = [role for role in LINKS if role not in roles]
     if not any(columns[role] for role in LINKS):
         for role in by_header:
@@ -46,48 +47,37 @@ def choose_columns(
     for role in by_header:
         if columns[role] and role not in columns.guessed:
             roles[role] = _links(columns, role, known)
+            _pass_over_false_links(columns, role, known)
     if not any(role in roles for role in LINKS):
         _unnamed_links(columns, options.gives_arcs)
-    if "description" not in roles:
-        roles["description"] = _description(columns)
-    if "cycle time" not in roles:
-        roles["cycle time"] = _cycle_time(columns)
-    if "machine" not in roles:
-        roles["machine"] = _machine(columns)
+    choose_other_roles(columns)
+    columns.doubts += find_doubts(columns, options)
+    columns.set_aside.clear()
     return columns
 
 
-def _machine(columns: Columns) -> list[int]:
-    """Under a bare `machine`, numbers are types only if whole, and if no time has parts."""
-    has_parts = any(h.part_of is not None and h.has & word_class("part") for h in columns.headers)
-
-    def holds_types(index: int, header: Header) -> bool:
-        cells = [cell for cell in columns.cells[index] if not means_nothing(cell)]
-        if header.machine_rank != 1 or not all(map(is_time, cells)):
-            return header.machine_rank > 0
-        return not has_parts and all(cell.isdigit() for cell in cells)
-
-    found = [index for index, header in columns.free() if holds_types(index, header)]
-    return best(found, lambda index: (columns.headers[index].machine_rank,))[:1]
-
-
 def _grant(columns: Columns, wishes: dict[str, list[str]]) -> None:
-    groups, models = [], []
+    groups: list[list[int]] = []
+    models, joined_by = [], ""
     for wish, names in wishes.items():
         role = "time" if wish.startswith("time ") else wish
         columns.roles.setdefault(role, [])
         for name in names:
             before = len(columns[role])
             several = role in ("time", "readings")
-            for part in joined_names(name, columns.headers) if several else [name]:
+            parts = joined_names(name, columns.headers) if several else [name]
+            if len(parts) > 1 and role == "time":
+                joined_by = "sum" if "+" in name else "difference"
+            if joined_by == "difference" and (len(groups) or names[1:]):
+                raise InputError("--columns: a finish less a start must be the only time")
+            for part in parts:
                 columns.roles[role] += _named(columns, role, part)
             if role == "time":
                 groups.append(columns[role][before:])
                 models.append(wish[5:] or columns.headers[groups[-1][0]].model or name)
     if groups:
-        summed = any(len(group) > 1 for group in groups)
         one_model = len(groups) == 1 and "time" in wishes
-        columns.set_times(groups, [] if one_model else models, "sum" if summed else "")
+        columns.set_times(groups, [] if one_model else models, joined_by)
 
 
 def _named(columns: Columns, role: str, name: str) -> list[int]:
@@ -136,9 +126,13 @@ def _task(columns: Columns) -> list[int]:
         or (i == 0 and not header.text and columns["time"] and any(columns.cells[0]))
     }
     if any(links) and not any(resolved.values()):  # the ids may stand under an unknown header
-        for i in (i for i, _ in columns.free() if guessing.may_be_ids(columns, i)):
+        for i, header in columns.free():
+            is_unique = len(set(columns.cells[i]) - {""}) == len(columns.cells[i])
+            if not guessing.may_be_ids(columns, i) and not (is_unique and header.is_station):
+                continue
             right, wrong = resolves(i)
-            if right > wrong and all(i < time for time in columns["time"] or [len(columns.cells)]):
+            stands_first = all(i < time for time in columns["time"])
+            if (right > wrong and stands_first) or (is_unique and right > 1 and not wrong):
                 columns.guessed.append("task")
                 return [i]
     found = best(list(resolved), merit)
@@ -160,23 +154,29 @@ def _guess(columns: Columns) -> None:
 
 
 def _refuse_unknown(columns: Columns, found: Sequence[Reading]) -> NoReturn:
-    wish = "task=1,time=2,predecessors=3" if len(columns.headers) > 2 else "task=1,time=2"
-    cause = "no column is known as the time, and none holds a time for each task"
+    cause = "no column is known as the time, and none holds a duration for each task"
     if found:
-        task, time, lists = found[0]
-        pairs = [("task", task), ("time", time), *((x.role or LINKS[0], x.column) for x in lists)]
-        wish = ",".join(f"{role}={_handle(columns, i)}" for role, i in pairs if i is not None)
         cause = "the headers are not known, and the cells can be read in more than one way"
-    raise InputError(
-        f"{cause}. The table begins\n{_first_rows(columns)}\n"
-        f"Name the columns by header or number, as in --columns {shlex.quote(wish)}"
-    )
+    times = list(dict.fromkeys(reading.time for reading in found))
+    if len(times) > 1:
+        cause += f": the time may be {columns.names(times[:_COLUMNS_SHOWN], ' or ')}"
+        if all(columns.headers[i].text for i in times):
+            cause += ", and --mix would name them as models"
+    offers = [offer for reading in found for offer in _offers(columns, reading)]
+    has_header = any(h.id_rank > 1 or h.link or h.is_about_time for h in columns.headers)
+    raise UndecidedError(cause, offers, _first_rows(columns), has_header)
 
 
-def _handle(columns: Columns, column: int) -> str:
-    """What `--columns` calls this column."""
-    number = str(column + 1)
-    return number if columns_called(number, columns.headers) == [column] else f"#{number}"
+def _offers(columns: Columns, reading: Reading) -> Iterator[Offer]:
+    """The reading with its lists; and then with only the first, should they disagree."""
+    wishes = [] if columns["time"] else [("time", columns.handle(reading.time))]
+    if reading.task is not None and "task" not in columns.roles:
+        wishes.insert(0, ("task", columns.handle(reading.task)))
+    lists = [(x.role or "predecessors", columns.handle(x.column)) for x in reading.lists]
+    lists = [wish for wish in lists if wish[0] == "predecessors"] or lists
+    for kept in (lists, lists[:1]) if lists[1:] else (lists,):
+        if wishes or kept:
+            yield Offer("the likeliest reading", [*wishes, *kept])
 
 
 def _take_lists(columns: Columns, found: Sequence[Lists]) -> None:
@@ -209,10 +209,25 @@ def _unnamed_links(columns: Columns, arcs_given: bool) -> None:
                 columns, [x for x in found if x in sure or not columns.headers[x.column].text]
             )
     elif found and not arcs_given:
-        raise InputError(
-            f"the column {columns.name(found[0].column)} seems to list tasks; use --columns with "
-            "predecessors=HEADER or successors=HEADER, or predecessors= for no precedence"
-        )
+        column, role = found[0].column, found[0].role
+        offers = [Offer(f"as {x}", [(x, columns.handle(column))]) for x in LINKS if role in ("", x)]
+        offers.append(Offer("without it", [("predecessors", "")]))
+        raise UndecidedError(f"the column {columns.name(column)} seems to list tasks", offers)
+
+
+def _pass_over_false_links(columns: Columns, role: str, known: KnownIds) -> None:
+    """`Previous` or `Next` may head anything, so such a column must name some task or row."""
+    found = columns[role]
+    cells = [cell for i in found for cell in columns.cells[i]]
+    if any(columns.headers[i].has & word_class(*LINKS) for i in found):
+        return
+    rows = KnownIds(map(str, range(1, len(columns.cells[0]) + HEADER_ROWS)))
+    right, wrong = count_known(cells, known)
+    has_decimals = any(re.fullmatch(r"\d+\.\d*[1-9]", cell) for cell in cells)
+    if wrong > max(1, 2 * right) and (has_decimals or not right + count_known(cells, rows)[0]):
+        del columns.roles[role]
+        message = f"{columns.names(found)} names no tasks, so it is not used as the {role}"
+        columns.doubts.append(Doubt(message))
 
 
 def _links(columns: Columns, role: str, known: KnownIds) -> list[int]:
@@ -236,22 +251,3 @@ def _links(columns: Columns, role: str, known: KnownIds) -> list[int]:
     found = best(list(families.values()), merit)
     columns.only(role, [family[0] for family in found])
     return found[0]
-
-
-def _description(columns: Columns) -> list[int]:
-    found = [
-        i
-        for i, header in columns.free()
-        if header.description_rank > 1 or (header.description_rank and not columns.mostly_times(i))
-    ]
-    if not found and "time" in columns.guessed:
-        return guessing.likely_description(columns)
-    return best(found, lambda i: (any(columns.cells[i]), columns.headers[i].description_rank))[:1]
-
-
-def _cycle_time(columns: Columns) -> list[int]:
-    for i, header in columns.free():
-        values = set(columns.cells[i]) - {""}
-        if header.is_cycle_time and len(values) == 1 and is_time(min(values)):
-            return [i]
-    return []

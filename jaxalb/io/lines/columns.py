@@ -1,13 +1,18 @@
 """The columns of a task table, and the role that each has been given."""
 
 import itertools
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from jaxalb.core.errors import InputError
 from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.offers import Doubt, Offer, UndecidedError
 from jaxalb.io.lines.task_ids import means_nothing, plain_ids
 from jaxalb.io.tables.cells import is_time, parse_time, shorten
+from jaxalb.io.tables.wishes import places_of
+
+_LONGEST_HANDLE = 30
+_MOST_OFFERED = 4
 
 
 @dataclass
@@ -20,9 +25,11 @@ class Columns:
     roles: dict[str, list[int]] = field(default_factory=dict)
     models: list[str] = field(default_factory=list)
     groups: list[list[int]] = field(default_factory=list)  # the columns of each model's time
-    joined_by: str = ""  # "sum" or "mean", where a time has several columns
+    joined_by: str = ""  # "sum", "mean" or "difference", where a time has several columns
     guessed: list[str] = field(default_factory=list)  # the roles that the cells alone gave
-    doubts: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+    set_aside: set[int] = field(default_factory=set)  # kept from every role while choosing
+    station_columns: list[int] = field(default_factory=list)  # the times, one for each station
 
     def __getitem__(self, role: str) -> list[int]:
         return self.roles.get(role, [])
@@ -42,6 +49,17 @@ class Columns:
     def names(self, columns: Iterable[int], glue: str = ", ") -> str:
         return glue.join(map(self.name, columns))
 
+    def handle(self, column: int) -> str:
+        """What `--columns` calls this column: its header where that is plain, or its number."""
+        text, texts = self.headers[column].text, [header.text for header in self.headers]
+        is_plain = 0 < len(text) <= _LONGEST_HANDLE and not re.search("[,=+'-]", text)
+        if is_plain and places_of(text, texts) == [column]:
+            return text
+        return f"#{column + 1}" if str(column + 1) in texts else str(column + 1)
+
+    def joined(self, columns: Iterable[int]) -> str:
+        return "+".join(map(self.handle, columns))
+
     def unused(self) -> list[int]:
         """The columns without a role, reserved ones included."""
         used = set(itertools.chain(*self.roles.values()))
@@ -52,6 +70,8 @@ class Columns:
         for place, group in enumerate(self.groups):
             if column in group:
                 time = f"time {self.models[place]}" if self.models else "time"
+                if column in self.station_columns:
+                    return f"time at workstation {self.station_columns.index(column) + 1}"
                 return f"{time} (in a {self.joined_by})" if len(group) > 1 else time
         if column in self.reserved:
             return "numbers with a limit"
@@ -59,20 +79,26 @@ class Columns:
 
     def free(self) -> list[tuple[int, Header]]:
         """The columns that may still be given a role."""
-        return [(i, self.headers[i]) for i in self.unused() if i not in self.reserved]
+        barred = self.reserved | self.set_aside
+        return [(i, self.headers[i]) for i in self.unused() if i not in barred]
 
-    def only(self, role: str, columns: list[int]) -> list[int]:
-        """One of the columns, if they all say the same."""
+    def only(self, role: str, columns: list[int], others: Sequence[Offer] = ()) -> list[int]:
+        """One of the columns, if they all say the same. Otherwise asks, with `others` too."""
         columns = [i for i in columns if any(self.cells[i])] or columns
         if len({tuple(plain_ids(self.cells[i])) for i in columns}) > 1:
-            either = self.names(columns, " or ")
-            raise InputError(f"the {role} may be {either}; choose with --columns '{role}=HEADER'")
+            each = [Offer(f"with {self.name(i)}", [(role, self.handle(i))]) for i in columns]
+            cause = f"the {role} may be {self.names(columns, ' or ')}"
+            raise UndecidedError(cause, [*each[:_MOST_OFFERED], *others])
         return columns[:1]
 
     def mostly_times(self, column: int) -> bool:
         """A formula without a value counts, so that it is refused and not passed over."""
         filled = [cell for cell in self.cells[column] if not means_nothing(cell)]
         return 2 * sum(is_time(cell) or cell[0] == "=" for cell in filled) >= len(filled) > 0
+
+    def numbers(self, column: int) -> list[float | None]:
+        """Each cell's number, roughly: enough to compare columns."""
+        return [parse_time(cell, ".") if is_time(cell) else None for cell in self.cells[column]]
 
     def total(self, column: int) -> float:
         return sum(parse_time(cell, ".") for cell in self.cells[column] if is_time(cell))

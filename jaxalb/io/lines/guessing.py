@@ -24,6 +24,7 @@ class Lists(NamedTuple):
     column: int
     role: str  # predecessors or successors; blank if it names rows above and below alike
     beyond_doubt: bool  # a column of small whole numbers may hold anything
+    arcs: frozenset[tuple[int, int]]  # between the places of rows, the earlier first
 
 
 class Reading(NamedTuple):
@@ -63,7 +64,9 @@ def find_lists(columns: Columns, task: int | None) -> list[Lists]:
         share = sum(above) / max(len(above), 1)
         role = "predecessors" if share >= 0.8 else "successors" if share <= 0.2 else ""
         plain_numbers = all(is_time(cells[row]) and len(names) < 2 for row, names in lists if names)
-        found.append(Lists(i, role, not plain_numbers and not wrong))
+        pairs = [(place[name], row) for row, names in lists for name in names]
+        arcs = frozenset((min(pair), max(pair)) for pair in pairs)
+        found.append(Lists(i, role, not plain_numbers and not wrong, arcs))
     return found
 
 
@@ -82,21 +85,38 @@ def readings(columns: Columns) -> list[Reading]:
     found = []
     for task in [*tasks, None] if not columns["task"] else tasks:
         lists = [] if linked else find_lists(columns, task)
-        for time in columns["time"][:1] or _may_be_times(columns, task):
+        if task is not None and not lists and _is_a_figure(columns, task):
+            continue
+        times = [i for i in may_be_times(columns, task) if not _mirrors(i, lists)]
+        for time in columns["time"][:1] or times:
             found.append(Reading(task, time, tuple(x for x in lists if x.column != time)))
     # Lists that resolve are the best evidence. Otherwise ids stand first, and times never count.
     found = best(
         found,
         lambda r: (
             bool(r.lists) and (r.task is not None or any(x.beyond_doubt for x in r.lists)),
-            not _counts(columns.cells[r.time]),
+            not counts(columns, r.time),
             r.task is not None and (r.task < r.time or not columns.mostly_times(r.task)),
         ),
     )
-    if any(r.task and r.time < r.task and _counts(columns.cells[r.time]) for r in found):
+    if any(r.task and r.time < r.task and counts(columns, r.time) for r in found):
         return []  # serial numbers before names, and no time
     first = {(r.time, r.lists, r.task if r.lists else None): r for r in reversed(found)}
     return list(reversed(first.values()))
+
+
+def _mirrors(column: int, lists: Sequence[Lists]) -> bool:
+    """Whether the column gives just the arcs of another, as successors beside predecessors do."""
+    own = [x.arcs for x in lists if x.column == column and len(x.arcs) > 1]
+    return any(x.arcs in own for x in lists if x.column != column)
+
+
+def _is_a_figure(columns: Columns, column: int) -> bool:
+    """Numbers in no order that nothing refers to are ids only under such a header, or first."""
+    if column == 0 or column in columns["task"] or not columns.mostly_times(column):
+        return False
+    numbers = [number for number in columns.numbers(column) if number is not None]
+    return numbers != sorted(numbers)
 
 
 def may_be_ids(columns: Columns, column: int) -> bool:
@@ -112,7 +132,7 @@ def may_be_ids(columns: Columns, column: int) -> bool:
     return bool(filled) and repeats <= 0.2 * len(filled)
 
 
-def _may_be_times(columns: Columns, task: int | None) -> list[int]:
+def may_be_times(columns: Columns, task: int | None) -> list[int]:
     found = []
     for i, header in columns.free():
         cells = columns.cells[i]
@@ -123,9 +143,10 @@ def _may_be_times(columns: Columns, task: int | None) -> list[int]:
     return found
 
 
-def _counts(cells: Sequence[str]) -> bool:
+def counts(columns: Columns, column: int) -> bool:
     """Whether these are serial numbers, such as 1, 2, 3 or 10, 20, 30."""
-    numbers = [int(cell) for cell in plain_ids(cells) if re.fullmatch("[0-9]{1,9}", cell)]
+    cells = plain_ids(columns.cells[column])
+    numbers = [int(cell) for cell in cells if re.fullmatch("[0-9]{1,9}", cell)]
     steps = {b - a for a, b in itertools.pairwise(numbers)}
     return len(numbers) > 1 and len(steps) == 1 and min(steps) > 0 and numbers[0] <= min(steps)
 

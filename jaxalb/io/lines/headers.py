@@ -21,6 +21,7 @@ _OWN_WORK = frozenset({"work", "assembly"})  # a part beside walking or handling
 _JUST_TIME = _TIME | _UNITS | _TASK | _FILLER | _PLAIN_TIME
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
 _BRACKETED = re.compile(r"[(\[{（]([^()\[\]{}（）]*)[)\]}）]")
+_SLASHED_UNIT = re.compile(r" ?(?:/ ?([^\W\d]+)\.?|[(\[](m)[)\]]|(?:,| in) (m))$")
 _GAP = re.compile(r"[ _:.\-–]+|(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=[A-Z]$|\d)")
 
 
@@ -33,7 +34,9 @@ class Header:
 
     def __init__(self, text: str) -> None:
         self.text = " ".join(tidy(text).split())
-        self.words = split_words(self.text)
+        # `Duration /m` and `t/s` state a unit, as `Duration (min)` does.
+        self._plain = _SLASHED_UNIT.sub(_bracketed_unit, self.text)
+        self.words = split_words(self._plain)
         self.has = frozenset(self.words)
 
     @cached_property
@@ -91,8 +94,11 @@ class Header:
         """0 for no task time; otherwise the higher, the surer."""
         named = self.has & (_TIME | _STANDARD_MINUTES | {"ct"})
         alone = self.has & _TIME_ALONE and not self._qualifiers - _STANDARD - _MEAN - _TIME_ALONE
-        with_unit = any(map(_is_short_unit, _BRACKETED.findall(self.text)))
+        if self.has_allowance:
+            return 4
+        with_unit = any(map(_is_short_unit, _BRACKETED.findall(self._plain)))
         with_unit = with_unit and not re.search(r"(?i)\w\(s\)", self.text)  # as in `Tool(s)`
+        with_unit = with_unit or self._ends_in_unit
         if self.link or self.has & _NO_TASK_TIME or not (named or alone or with_unit):
             return 0
         if self.has & _NUMBER and not named:
@@ -107,6 +113,28 @@ class Header:
             return 2  # perhaps a standard deviation, or a minimum
         return 4 if self.has & _STANDARD else 3
 
+    @property
+    def _ends_in_unit(self) -> bool:
+        """As `work_content_sec` does, but not `pieces per min` or `length min`."""
+        is_unit = self.words[-1:] != ("s",) or self.text.endswith("_s")
+        is_unit = is_unit and bool(word_class("sec", "min").intersection(self.words[-1:]))
+        is_rate = "per" in self.has or "/" in self.text or self.has & word_class("measure")
+        return is_unit and not is_rate
+
+    @cached_property
+    def has_allowance(self) -> bool:
+        """Whether this is a time that includes its allowance, as `Time incl. allowance`."""
+        if "allowance" not in self.has or not self.has & _TIME:
+            return False
+        return bool(self.has & word_class("including")) or "+" in self.text
+
+    def names_model(self, model: str) -> bool:
+        """Whether this is the model's name, with nothing but a unit or a word for time."""
+        name = re.escape(model.strip()).replace("\\ ", "[ _]")
+        rest, count = re.subn(rf"(?i)(?<![^\W_]){name}(?![^\W_])", " ", self._plain, count=1)
+        beside = _JUST_TIME | _STANDARD | word_class("model") | {"t", "ct", "cycle"}
+        return bool(count) and set(split_words(rest)) <= beside
+
     @cached_property
     def _qualifiers(self) -> frozenset[str]:
         return self.has - _JUST_TIME - ({"d", "day"} if self.unit == DAY else set())
@@ -115,18 +143,20 @@ class Header:
     def is_whole_time(self) -> bool:
         """Whether the header names a task's time, and not a part of it or another time."""
         kinds = _STANDARD | _MEAN | _OBSERVED | _LAST_RESORT | _TIME_ALONE
-        return self.time_rank > 0 and self._qualifiers <= kinds
+        return self.time_rank > 0 and (self._qualifiers <= kinds or self.has_allowance)
 
     @cached_property
     def model(self) -> str:
         """The NAME of a header such as `time NAME`, `time NAME [s]` or `Model NAME`, or blank."""
-        if not self.words or self.link or self.has & _SPREAD:
+        if not self.words or self.link or self.has & _SPREAD or self.has_allowance:
             return ""
-        text = _BRACKETED.sub(lambda m: " " if self._is_unit(m[1]) else f" {m[1]} ", self.text)
+        text = _BRACKETED.sub(lambda m: " " if self._is_unit(m[1]) else f" {m[1]} ", self._plain)
         text = text.strip()
         gaps = [gap for gap in _GAP.finditer(text) if gap.start() and gap.end() < len(text)]
         for gap in gaps:
             before, after = text[: gap.start()], text[gap.end() :]
+            if after.startswith("/"):
+                continue  # per piece, or the like
             if _names_time(before) or (before == "t" and gap[0].startswith(("_", " "))):
                 return re.sub("^(for|of) ", "", " ".join(after.split()))
         if self.has & _NUMBER:
@@ -239,7 +269,7 @@ class Header:
         if re.search(r"1/100|\b0[.,]01\b", self.text):
             return None  # hundredths of a minute, which stay bare like TMU
         units = [unit_seconds(word) for word in self.words if word in _UNITS - {"days"}]
-        if units or re.search(r"(?i)[(（]s[)）]", self.text):
+        if units or re.search(r"(?i)[(（]s[)）]", self._plain):
             return units[-1] if units else 1.0
         counted = any(word.isdigit() or word == "per" for word in self.words)
         named = self.words[-1:] == ("days",) or bool(re.search(r"(?i)\bdays\b", self.text))
@@ -270,6 +300,15 @@ class Header:
         if rest and rest <= _NAME:
             return 3 if any(word.startswith("desc") for word in rest) else 2
         return int(not rest and bool(self.has & _TASK))
+
+
+def _bracketed_unit(match: re.Match[str]) -> str:
+    """The unit at the end of a header about time in brackets, and m as min."""
+    word, before = match[1] or match[2] or match[3], match.string[: match.start()]
+    is_time = before == "t" or _TIME.intersection(split_words(before))
+    if not is_time or (len(word) == 1 and word.isupper()) or unit_seconds(word) in (None, DAY):
+        return match[0]
+    return f" ({'min' if word == 'm' else word})"
 
 
 def _names_time(text: str) -> bool:

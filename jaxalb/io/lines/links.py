@@ -49,6 +49,7 @@ class Links:
     labelled: bool = False  # the headers say that they are precedence
     from_to: bool = False  # the headers are from and to, and nothing more
     is_matrix: bool = False
+    by_place: bool = False  # pairs whose direction no header states
 
     def read(self, cell: str, names: Names, row: int, unknown: str, where: str = "") -> list[int]:
         """The rows that a cell lists. `unknown` begins the message about a name that is no task."""
@@ -84,9 +85,21 @@ class Links:
                     self.note_link(row.number, f"{listed} {cell}", False)
 
     def warn_of_doubts(self) -> None:
-        if self.is_matrix and len(self.arcs) > 1 and all(a > b for a, b in self.arcs):
-            message = "a mark puts the row's task before the column's, so every arc runs against"
-            warn(self.source, f"{message} the order of the tasks; if not meant, transpose it")
+        against = sum(a > b for a, b in self.arcs) if self.is_matrix or self.by_place else 0
+        is_reversed = against > max(1, len(self.arcs) / 2)
+        if is_reversed and self.by_place:
+            warn(
+                self.source,
+                f"each pair is read left to right, against the order of the tasks in {against} of "
+                f"{len(self.arcs)}. To turn them, put the header `after,before` above them",
+            )
+        elif is_reversed:
+            warn(
+                self.source,
+                f"a mark puts the row's task before the column's, so {against} of "
+                f"{len(self.arcs)} arcs run against the order of the tasks. If each row marks its "
+                "predecessors, transpose the matrix, or write -1 for each mark",
+            )
         if self.lags:
             quoted = shorten(", ".join(repr(text) for _, text in self.lags), 200)
             message = f"the lag in {quoted} is dropped, and a plain precedence is kept"

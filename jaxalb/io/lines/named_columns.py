@@ -65,8 +65,13 @@ def columns_called(name: str, headers: Sequence[Header]) -> list[int]:
 
 
 def joined_names(name: str, headers: Sequence[Header]) -> list[str]:
-    """`A+B` as A and B, unless a column has just that header."""
-    return [name] if columns_called(name, headers) else name.split("+")
+    """`A+B` or `A-B` as A and B, unless a column has just that header."""
+    if columns_called(name, headers):
+        return [name]
+    ends = name.split("-")
+    if "+" not in name and len(ends) == 2 and all(columns_called(end, headers) for end in ends):
+        return ends
+    return name.split("+")
 
 
 def is_called(header: Header, names: Sequence[str]) -> bool:

@@ -18,6 +18,14 @@ class Options:
     keep_rows: bool = False
     value_columns: Sequence[str] = ()
     mixed_models: bool = False
+    models: Sequence[str] = ()  # their names, where they are known
+    two_sided: bool = False
+    is_trial: bool = False  # the wishes are an offer of the reader's, and not the user's
+
+    @property
+    def names_time(self) -> bool:
+        """Whether `--columns` says where the time is."""
+        return any(role.split()[0] == "time" for role in self.wishes)
 
     @property
     def gives_arcs(self) -> bool:

@@ -46,6 +46,15 @@ def outlined(
                 yield entry.number
 
 
+def sure_families(
+    grid: Grid, rows: Sequence[Row], columns: Columns
+) -> Iterator[tuple[int, list[int]]]:
+    """The number of each row that an outline surely sets above others, with their numbers."""
+    for levels, sure in _outlines(grid, rows, columns):
+        for parent, below in _children(levels) if sure else ():
+            yield rows[parent].number, [rows[place].number for place in below]
+
+
 def _header_words(columns: Columns) -> Iterator[tuple[int, frozenset[str]]]:
     for i, header in enumerate(columns.headers):
         yield i, header.has - word_class("task", "number", "filler") - {"is"}

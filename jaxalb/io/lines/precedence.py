@@ -32,6 +32,7 @@ from jaxalb.io.tables.workbook import is_workbook, parse_workbook, warn_of_hidde
 _ARROW = re.compile(r" *(?:-*>|=>|[→<≺]| before | precedes ) *", re.IGNORECASE)
 _LONE_ARROW = re.compile(r"[,;\t][→<>]")  # a mark in a matrix
 _BRACKETED_PAIR = re.compile(r"[(\[]([^()\[\],;]+)[,;]([^()\[\],;]+)[)\]][,; ]*")
+_BETWEEN_PAIR = re.compile(r" *(?:-*>|=>|[→<≺,;\t]) *| *[-–] *(?=\w+$)| +(?=\w+$)")
 _FORMS = "pairs (before, after), tasks with their predecessors, or a square matrix"
 
 
@@ -162,8 +163,28 @@ def _is_name_or_mark(cell: str, namings: Sequence[Names]) -> bool:
     return cell == "0" or any(names.row_of(cell) is not None for names in namings)
 
 
+def _pairs_apart(grid: Grid, namings: Sequence[Names]) -> Grid:
+    """The sheet; or its pairs in two columns, if each cell of one holds a pair such as `1;2`."""
+    filled = [[tidy(cell) for cell in row if cell.strip()] for row in grid.rows]
+    rows = [cells for cells in filled if cells]
+    serials = [cells[0] for cells in rows if len(cells) == 2 and cells[0].isdigit()]
+    is_alone = all(len(cells) == 1 for cells in rows)
+    is_counted = len(rows) - 2 <= len(serials) and serials == [
+        *map(str, range(1, len(serials) + 1))
+    ]
+    if grid.separator or not (is_alone or is_counted) or any(len(cells) > 2 for cells in rows):
+        return grid
+    parted = [_BETWEEN_PAIR.split(cells[-1].strip("()[] ")) if cells else [] for cells in filled]
+    pairs = [x for x in parted if len(x) == 2 and all(_is_name_or_mark(y, namings) for y in x)]
+    # Beside serial numbers, a cell with one task or three would be a list of predecessors.
+    if not pairs or len(pairs) < (len(rows) / 2 if is_alone else len(serials)):
+        return grid
+    return Grid(grid.source, parted, first_row=grid.first_row, title=grid.title)
+
+
 def _read(grid: Grid, namings: Sequence[Names]) -> Found | None:
     """The grid's arcs under the naming that fits them best, or None if it holds none."""
+    grid = _pairs_apart(grid, namings)
     rows = [
         Row(number, [grid.shown.get((number, i)) or tidy(cell) for i, cell in enumerate(cells)])
         for number, cells in enumerate(grid.rows, grid.first_row)

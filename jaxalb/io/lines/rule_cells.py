@@ -1,7 +1,7 @@
 """The cells of the side and shop-rule columns."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines.task_ids import means_nothing, without_zero_decimals
@@ -20,9 +20,15 @@ def parse_side(cell: str) -> str:
     return "" if means_nothing(cell) else _SIDES.get(cell.lower().removesuffix(" side"), cell)
 
 
-def parse_fixed(cell: str) -> tuple[int, int] | None:
+def is_side(cell: str) -> bool:
+    return parse_side(cell) in ("L", "R", "E")
+
+
+def parse_fixed(cell: str, named: Mapping[str, int]) -> tuple[int, int] | None:
     if means_nothing(cell):
         return None
+    if position := named.get(cell.casefold()):
+        return position, position
     if match := _FIXED.fullmatch(re.sub(r"^\[(\d+), (\d+)\]$", r"\1-\2", cell)):
         return int(match[1]), int(match[2] or match[1])
     is_date = re.fullmatch(r"\d{4}-\d\d-\d\d|\d+[-. ]+[A-Za-z]{3}|[A-Za-z]{3}-\d+", cell)

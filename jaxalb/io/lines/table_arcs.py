@@ -83,6 +83,11 @@ class TableArcs:
                 namings += [names] if len(names.rows) >= len(counted) else []
         return namings + list(numberings(counted, columns))[:2]
 
+    def unused_sheets(self, sheets: Sequence[Grid]) -> list[str]:
+        """The titles of those that hold something, and gave no arcs."""
+        used = {links.source for links in self.elsewhere}
+        return [x.title for x in sheets if x.source not in used and any(map(any, x.rows))]
+
     def first_reading(self) -> list[Arc]:
         return [arc for links in self.own + self.elsewhere for arc in links.arcs]
 

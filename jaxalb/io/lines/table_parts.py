@@ -48,8 +48,11 @@ def find_header(
             likeness[:-1] == best[:-1] and best.cells < min(2, likeness.cells)
         ):
             best, index = likeness, i
-    if not best.is_known and filled:
-        index = filled[_top_by_shape([rows[i] for i in filled])]
+    if filled and not best.wishes and not best.times_below:
+        top = filled[_top_by_shape([rows[i] for i in filled])]
+        # Known words without a time below them may be a form's labels, above the real header.
+        if not best.whole or (top > index and _names_tasks(rows[top])):
+            index = top
     return best, index
 
 
@@ -67,10 +70,21 @@ def _likeness(
     } - {""}
     roles |= {"description" for header in headers if header.description_rank > 1}
     cells = sum(bool(header.text) for header in headers)
-    if cells < 2 or (len(roles) < 2 and any(is_time(header.text) for header in headers)):
+    # A row with a number is a task, such as `Fit element, VA, 3`, unless its words are sure.
+    is_sure = len(roles) > 1 and any(h.id_rank > 1 or h.link or h.is_whole_time for h in headers)
+    if cells < 2 or (not is_sure and any(is_time(header.text) for header in headers)):
         return Likeness(granted, False, 0, 0, cells)
+    if _are_labels(headers):
+        return Likeness(granted, False, 0, 0, 1)
     times_below = sum(any(is_time(row[i]) for i in timed if i < len(row)) for row in below)
     return Likeness(granted, roles >= {"task", "time"}, len(roles), times_below, cells)
+
+
+def _are_labels(headers: Sequence[Header]) -> bool:
+    """Whether the row is `Process:`, its value, `Takt time:`, its value, and so on."""
+    is_label = [header.text.endswith(":") for header in headers if header.text]
+    is_known = [h.id_rank > 1 or h.is_whole_time or bool(h.link) for h in headers if h.text]
+    return all(is_label[::2]) and not any(is_label[1::2] + is_known[1::2])
 
 
 def _counting(cells: Sequence[str]) -> list[int]:
@@ -90,10 +104,18 @@ def rows_with_times(rows: Sequence[Sequence[str]]) -> int:
     return max(Counter(i for row in wide for i in _timed_columns(row)).values(), default=0)
 
 
+def _names_tasks(row: Sequence[str]) -> bool:
+    headers = [Header(cell) for cell in row[:MOST_COLUMNS]]
+    return any(header.id_rank > 2 for header in headers) and not _are_labels(headers)
+
+
 def _top_by_shape(rows: Sequence[Sequence[str]]) -> int:
     timed = [_timed_columns(row) for row in rows]
     widths = [sum(bool(cell.strip()) for cell in row) for row in rows]
     least = min(2, max(widths))
+    first = next((i for i, columns in enumerate(timed) if columns), 0)
+    if first and widths[first - 1] >= widths[first] and _names_tasks(rows[first - 1]):
+        return first - 1
     for i, columns in enumerate(timed):
         if widths[i] >= least and columns & (timed[i + 1] if timed[i + 1 :] else columns):
             # A header has a word above each number. A title or a ruled line has not.

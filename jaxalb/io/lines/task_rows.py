@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 
 from jaxalb.core.errors import InputError
@@ -11,6 +11,8 @@ from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.guessing import count_known
 from jaxalb.io.lines.links import Arc
 from jaxalb.io.lines.named_columns import LINKS
+from jaxalb.io.lines.options import Options
+from jaxalb.io.lines.spare_rows import is_unfilled, spare_rows
 from jaxalb.io.lines.summaries import Entry, Summaries
 from jaxalb.io.lines.table_parts import stated_cycle_time
 from jaxalb.io.lines.task_ids import (
@@ -35,7 +37,7 @@ def likely_tasks(body: Sequence[Row]) -> list[Row]:
     """The rows to judge the columns by, before it is known which column is which."""
     least = min(2, max((sum(map(bool, row.cells)) for row in body), default=0))
     rows = [row for row in body if sum(map(bool, row.cells)) >= least]
-    likely = [row for row in rows if not row_labels.says_total(row.cells)]
+    likely = [r for r in rows if not row_labels.says_total(r.cells) and not is_unfilled(r.cells)]
     while len(likely) > 1 and (
         row_labels.is_signature(likely[-1].cells) or not any(map(is_time, likely[-1].cells))
     ):
@@ -48,16 +50,29 @@ def has_time(row: Row, columns: Columns) -> bool:
 
 
 def task_rows(
-    grid: Grid, body: Sequence[Row], columns: Columns, arcs: Sequence[Arc], keep_rows: bool
+    grid: Grid,
+    body: Sequence[Row],
+    columns: Columns,
+    arcs: Sequence[Arc],
+    groups: Collection[int],
+    options: Options,
 ) -> tuple[list[Row], dict[str, set[int]]]:
     """The rows that are tasks, and the numbers of the others by what they are.
 
-    Says which rows are left out; one that is in an arc never is.
+    Says which rows are left out; one that is in an arc never is, unless it heads one of `groups`.
     """
+    if spare := spare_rows(body, columns):
+        spare = spare.difference(*(arc for arc in arcs if not spare.issuperset(arc)))
+    if spare:
+        note(grid.source, f"left out as unused rows of a form: {shorten(name_rows(spare), 120)}")
+    if groups:
+        heads = shorten(name_rows(groups), 120)
+        note(grid.source, f"headings of groups, whose arcs hold for the tasks under them: {heads}")
+    body = [row for row in body if row.number not in spare and row.number not in groups]
     sorter = _Sorter(grid, body, columns, arcs)
     notes = sorter.notes()
     rows = [row for row in body if row.number not in notes]
-    totals, doubtful = (set(), set()) if keep_rows else sorter.totals(rows)
+    totals, doubtful = (set(), set()) if options.keep_rows else sorter.totals(rows)
     kept = totals & sorter.in_arc
     # A row that has a time and is left out may have been a task, so it earns a warning.
     timed = {row.number for row in body if has_time(row, columns) and not _is_setting(row)}
@@ -73,7 +88,12 @@ def task_rows(
     if untimed := {r.number for r in body if r.number in notes - timed and not _is_setting(r)}:
         note(grid.source, f"left out as headings or notes: {shorten(name_rows(untimed), 120)}")
     tasks = [row for row in rows if row.number not in left_out]
-    return tasks, {"totals or summaries": left_out, "headings or notes": notes}
+    return tasks, {
+        "totals or summaries": left_out,
+        "headings or notes": notes,
+        "headings of groups": set(groups),
+        "unused rows of a form": spare,
+    }
 
 
 def _is_setting(row: Row) -> bool:

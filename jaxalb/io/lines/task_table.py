@@ -8,38 +8,50 @@ from jaxalb.io.lines import sheet_cells
 from jaxalb.io.lines.arc_blocks import split_off_arcs
 from jaxalb.io.lines.choosing import choose_columns
 from jaxalb.io.lines.columns import Columns
+from jaxalb.io.lines.far_times import warn_of_far_times
+from jaxalb.io.lines.groups import find_groups, through_groups, warn_of_idle_arcs
+from jaxalb.io.lines.offers import Doubt, NoTableError, UndecidedError
 from jaxalb.io.lines.options import Options
-from jaxalb.io.lines.rule_cells import parse_current, parse_fixed, parse_labels, parse_side
+from jaxalb.io.lines.rule_cells import parse_fixed, parse_labels, parse_side
+from jaxalb.io.lines.station_names import todays_places
 from jaxalb.io.lines.table_arcs import TableArcs
 from jaxalb.io.lines.table_parts import find_header, split_grid, stated_cycle_time
 from jaxalb.io.lines.task_ids import is_code, is_formula, is_spreadsheet_error, plain_ids
-from jaxalb.io.lines.task_rows import likely_tasks, task_rows
+from jaxalb.io.lines.task_rows import has_time, likely_tasks, task_rows
 from jaxalb.io.lines.telling import seen, tell_columns
 from jaxalb.io.lines.times import Times
 from jaxalb.io.lines.units import convert, unit_name, warn_if_absurd
 from jaxalb.io.lines.values import named_values, other_values
-from jaxalb.io.tables.cells import time_with_unit
+from jaxalb.io.tables.cells import is_time, is_zero, shorten, time_with_unit
 from jaxalb.io.tables.finding import Row
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.messages import note, warn
 from jaxalb.io.tables.workbook import warn_of_hidden
 from jaxalb.lines.instance.tasks import Fault, Task, Tasks, find_faults, refuse
 
+_MOST_FAULTY = 1 / 3  # the share of rows beyond which a guessed reading is no reading
+_MOST_NOTES = 2  # likewise, the rows without a task for each row with one
+
 
 def grid_columns(grid: Grid, options: Options) -> tuple[int, list[Row], Columns]:
     """The index of the header, the rows below it, and the role of each column."""
     _, index = find_header(grid.rows, options.wishes)
     headers, body = split_grid(grid, index)
+    number = max(index + grid.first_row, 1)
     try:
         return index, body, choose_columns(headers, [r.cells for r in likely_tasks(body)], options)
+    except UndecidedError as question:
+        sheet_cells.refuse_uncalculated(grid, body, range(len(headers) * bool(question.first_rows)))
+        question.source, question.row = grid.source, number
+        raise
     except InputError as error:
-        sheet_cells.refuse_uncalculated(
-            grid, body, range(len(headers)) if "begins" in str(error) else ()
-        )
-        raise InputError(f"{grid.source}, row {max(index + grid.first_row, 1)}: {error}") from None
+        raise InputError(f"{grid.source}, row {number}: {error}") from None
 
 
-def grid_tasks(grid: Grid, options: Options, other_sheets: Sequence[Grid] = ()) -> Tasks:
+def grid_tasks(
+    grid: Grid, options: Options, other_sheets: Sequence[Grid] = ()
+) -> tuple[Tasks, list[Doubt]]:
+    """The tasks, and what is doubtful in the choice of their columns."""
     shown, (grid, blocks) = seen(grid), split_off_arcs(grid, options.wishes)
     index, body, columns = grid_columns(grid, options)
     shown.columns = columns
@@ -47,34 +59,67 @@ def grid_tasks(grid: Grid, options: Options, other_sheets: Sequence[Grid] = ()) 
     body = sheet_cells.join_merged_rows(grid, body, columns)
     sheet_cells.restore_zeros(grid, body, columns)
     arcs = TableArcs(grid, body, columns, options, other_sheets, blocks)
-    tell_columns(grid.source, columns)
-    rows, shown.left_out = task_rows(grid, body, columns, arcs.first_reading(), options.keep_rows)
+    shown.unused_sheets = arcs.unused_sheets(other_sheets)
+    tell_columns(grid.source, columns, shown.unused_sheets)
+
+    groups = {} if options.keep_rows else find_groups(grid, body, columns)
+    rows, shown.left_out = task_rows(grid, body, columns, arcs.first_reading(), groups, options)
     used = [i for role, found in columns.roles.items() for i in found if role != "description"]
     sheet_cells.refuse_uncalculated(grid, rows, [*used, *columns.reserved])
     warn_of_hidden(grid, (row.number for row in rows), [*used, *columns.reserved])
     table = _Table(grid, columns, rows, options)
     if any(header.text for header in columns.headers):
         table.note_overflow(len(grid.rows[index]))
-    before = arcs.predecessors(rows, table.faults)
-    tasks = table.tasks(before, arcs.use_ids)
     numbers = {row.number for row in rows}
+    linked = [row for row in body if row.number in numbers or row.number in groups]
+    before = through_groups(arcs.predecessors(linked, table.faults), groups)
+    tasks = table.tasks(before, arcs.use_ids)
     notes = [Row(number, cells) for number, cells in enumerate(grid.rows[:index], grid.first_row)]
     notes += [row for row in body if row.number not in numbers]
     cycle_time, had_unit = table.cycle_time([] if "cycle time" in options.wishes else notes)
-    if faults := table.faults + table.times.faults:
-        refuse(grid.source, faults + (find_faults(tasks, columns.models) if tasks else []))
+
+    faults = table.faults + table.times.faults
+    is_guess = "time" in columns.guessed or options.is_trial
+    if tasks and (faults or is_guess):
+        faults += find_faults(tasks, columns.models)
+    _refuse_no_table(table, faults, notes, is_guess)
+    refuse(grid.source, faults)
     arcs.refuse_faults_elsewhere()
     read = Tasks(tasks, columns.models, cycle_time, grid.source, unit_name(table.times.unit))
     arcs.tell(rows, any(before.values()))
+    warn_of_far_times(grid.source, columns, rows, tasks)
+    warn_of_idle_arcs(grid.source, tasks)
     if cycle_time and had_unit:
         warn_if_absurd(read, cycle_time)
-    return read
+    return read, columns.doubts
+
+
+def _refuse_no_table(
+    table: "_Table", faults: Sequence[Fault], notes: Sequence[Row], is_guess: bool
+) -> None:
+    """Refuse in one line a file whose cells do not bear out the reading."""
+    source, rows, columns = table.grid.source, table.rows, table.columns
+    if len(rows) > 2 and not any(has_time(row, columns) for row in rows):
+        cell = shorten(rows[0].cells[columns["time"][0]], 30)
+        where = f"row {rows[0].number} has {cell!r}" if cell else "it is blank"
+        raise NoTableError(source, f"{columns.names(columns['time'])} holds no time ({where})")
+    has_header = any(header.id_rank > 1 or header.link for header in columns.headers)
+    if not is_guess or has_header:
+        return
+    if len({fault.row for fault in faults}) > max(1, _MOST_FAULTY * len(rows)):
+        raise NoTableError(source, "no header is known and the cells fit no reading")
+    filled = [row for row in notes if any(row.cells)]
+    numbered = sum(is_time(next(filter(None, row.cells))) for row in filled)
+    is_lone = len(rows) == 1 and filled
+    if is_lone or len(filled) > _MOST_NOTES * len(rows) or numbered > max(1, len(rows) / 2):
+        raise NoTableError(source, "no header is known and most of its rows are no tasks")
 
 
 class _Table:
     def __init__(self, grid: Grid, columns: Columns, rows: list[Row], options: Options) -> None:
         self.grid, self.columns, self.rows = grid, columns, rows
         self.value_columns, self.keep_rows = options.value_columns, options.keep_rows
+        self.two_sided = options.two_sided
         self.faults: list[Fault] = []
         self.times = Times(grid, columns, rows, options.time_unit)
 
@@ -115,7 +160,7 @@ class _Table:
         """`before` gives the rows that come before each row."""
         ids, descriptions = self._ids_and_descriptions(arcs_use_ids)
         id_of = {row.number: name for row, name in zip(self.rows, ids, strict=True)}
-        sides, current = self._column("side"), self._column("current workstation")
+        sides, (current, positions) = self._column("side"), self._todays_places()
         together, apart = (parse_labels(self._column(role)) for role in ("together", "apart"))
         machines = parse_labels([" ".join(cell.split()) for cell in self._column("machine")])
         values = other_values(self.grid, self.columns, self.rows, self.times.decimal)
@@ -134,8 +179,8 @@ class _Table:
                 side=parse_side(sides[i]),
                 together=together[i],
                 apart=apart[i],
-                fixed=self._fixed(row),
-                current=parse_current(current[i]),
+                fixed=self._fixed(row, positions),
+                current=current[i],
                 row=row.number,
                 deviation=timings[i][1],
                 values={header: column[i] for header, column in values.items()},
@@ -144,10 +189,23 @@ class _Table:
             for i, row in enumerate(self.rows)
         )
 
-    def _fixed(self, row: Row) -> tuple[int, int] | None:
+    def _todays_places(self) -> tuple[list[str], dict[str, int]]:
+        """Each task's current workstation, and the positions of those that have names."""
+        if not (stations := self.columns.station_columns):
+            cells = self._column("current workstation")
+            return todays_places(self.grid.source, cells, self.two_sided)
+        places = []
+        for row in self.rows:
+            cells = [row.cells[i] for i in stations]
+            filled = (n for n, cell in enumerate(cells, 1) if is_time(cell) and not is_zero(cell))
+            places.append(str(next(filled, "")))
+        names = (self.columns.headers[i].text.casefold() for i in stations)
+        return places, {name: position for position, name in enumerate(names, 1)}
+
+    def _fixed(self, row: Row, positions: dict[str, int]) -> tuple[int, int] | None:
         for column in self.columns["fixed position"]:
             try:
-                return parse_fixed(row.cells[column])
+                return parse_fixed(row.cells[column], positions)
             except InputError as error:
                 self._fault(row, column, error)
         return None
@@ -181,7 +239,14 @@ class _Table:
     def note_overflow(self, width: int) -> None:
         """A row longer than the header has a separator inside a cell, and its cells have moved."""
         spare = [i for i in self.columns.unused() if i >= width]
+        remarks = []
         for row in self.rows if self.grid.separator else []:
-            if any(row.cells[i] for i in spare):
+            extra = [row.cells[i] for i in spare if row.cells[i]]
+            # Words beyond the header are a remark. A number or a name may have slipped there.
+            if extra and all(" " in cell and not is_time(cell) for cell in extra):
+                remarks.append(row.number)
+            elif extra:
                 advice = f"put a cell that holds {self.grid.separator!r} in quotation marks"
                 self.faults.append(Fault(row.number, f"more cells than the header has; {advice}"))
+        if remarks:
+            warn(self.grid.source, "words beyond the last header are not used", remarks)

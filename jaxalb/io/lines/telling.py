@@ -1,6 +1,6 @@
 """Telling which columns of a task table were used: in one short line, and to the planner."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -9,9 +9,10 @@ from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.named_columns import ROLES
 from jaxalb.io.tables.cells import shorten
 from jaxalb.io.tables.grids import Grid
-from jaxalb.io.tables.messages import note, warn
+from jaxalb.io.tables.messages import note
 
-_MOST_NAMED = 3
+_MOST_NAMED = 3  # of one role
+_MOST_UNUSED = 40
 
 
 @dataclass
@@ -42,16 +43,17 @@ def seen(grid: Grid) -> Seen:
     return table
 
 
-def tell_columns(source: str, columns: Columns) -> None:
+def tell_columns(source: str, columns: Columns, unused_sheets: Sequence[str]) -> None:
+    """Name the columns that were used, and then all the columns and sheets that were not."""
     used = [_role(columns, role) for role in ROLES if columns[role]]
-    unused = [i for i, header in columns.free() if header.text]
+    unused = [i for i, header in columns.free() if header.text or any(columns.cells[i])]
     if unused:
-        more = f" and {len(unused) - _MOST_NAMED} more" * (len(unused) > _MOST_NAMED)
-        used.append(f"not used: {columns.names(unused[:_MOST_NAMED])}{more}")
-    how = " (judged by their cells)" * bool(columns.guessed)
+        more = f" and {len(unused) - _MOST_UNUSED} more" if len(unused) > _MOST_UNUSED else ""
+        used.append(f"not used: {columns.names(unused[:_MOST_UNUSED])}{more}")
+    if unused_sheets:
+        used.append(f"sheets not used for the tasks: {', '.join(map(repr, unused_sheets))}")
+    how = " (judged by their cells)" if columns.guessed else ""
     note(source, f"columns used{how}: {'; '.join(used)}")
-    for doubt in columns.doubts:
-        warn(source, doubt)
     stations = [i for i in unused if columns.headers[i].is_station]
     if stations and not columns["current workstation"]:
         note(

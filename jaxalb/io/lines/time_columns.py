@@ -1,12 +1,15 @@
 """Which columns hold the time: one, one for each model, stopwatch readings, or parts of a time."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 
-from jaxalb.core.errors import InputError
+from jaxalb.io.lines import time_forms
 from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.named_columns import SPREADS
+from jaxalb.io.lines.offers import Doubt, Offer, UndecidedError
+from jaxalb.io.lines.options import Options
 from jaxalb.io.lines.task_ids import means_nothing
 from jaxalb.io.tables.cells import is_time, parse_time, unit_seconds
 from jaxalb.io.tables.finding import best
@@ -15,18 +18,25 @@ from jaxalb.io.tables.vocabulary import word_class
 Groups = dict[str, list[int]]  # columns by model; blank for a line with one model
 
 
-def choose_times(columns: Columns, mixed_models: bool) -> None:
-    """Set the time's columns, if the headers name any.
+def choose_times(columns: Columns, options: Options) -> None:
+    """Set the time's columns, if the headers name any or the cells show their form.
 
-    With `mixed_models`, columns that are only numbered are models, whatever their cells.
+    With mixed models, columns that are only numbered are models, whatever their cells.
     """
+    if not columns["time"]:
+        time_forms.set_aside_subtotals(columns)
+        time_forms.take_named_models(columns, options.models)
+    mixed_models = options.mixed_models or bool(columns.models)
     readings = {"": columns["readings"]} if columns["readings"] else {}
     if "readings" not in columns.roles:
         readings = _readings(columns) or ({} if mixed_models else _numbered_readings(columns))
         columns.roles["readings"] = [i for group in readings.values() for i in group]
     if not columns["time"]:
         _choose_time(columns, readings)
-        _doubt_time(columns)
+    if not columns["time"]:
+        time_forms.take_span(columns)
+    if not columns["time"]:
+        time_forms.take_column_for_each_station(columns)
     if len(readings) > 1 or columns.joined_by == "mean":
         columns.roles["readings"] = []  # the role is for readings beside a time of its own
     if not any(role in columns.roles for role in SPREADS):
@@ -46,7 +56,8 @@ def _choose_time(columns: Columns, readings: Groups) -> None:
     elif models := _model_times(columns):
         columns.set_times([[i] for i in models], (columns.headers[i].model for i in models))
         return
-    rivals = [i for i, header in free if header.time_rank]
+    # The weakest headers count only with cells that fit.
+    rivals = [i for i, h in free if h.time_rank > 1 or (h.time_rank and columns.mostly_times(i))]
     if not pieces and (shares := _either_or(columns, rivals)):
         columns.set_times([shares], (), "sum")
     elif len(pieces) < 2 and (time := _one_time(columns, rivals)):
@@ -62,34 +73,6 @@ def _either_or(columns: Columns, rivals: Sequence[int]) -> list[int]:
     ranks = {columns.headers[i].time_rank for i in family}
     has_gaps = not any(all(map(is_time, columns.cells[i])) for i in family)
     return family if len(family) > 1 and filled <= {0, 1} and (has_gaps or len(ranks) == 1) else []
-
-
-def _doubt_time(columns: Columns) -> None:
-    """Tell of columns that may belong in the time, and of models that may be its parts."""
-    used = [columns.headers[i] for i in columns["time"]]
-    if columns.models:
-        words = word_class("part", "waiting", "machine", "reading", "numbered_reading")
-        if not columns.joined_by and any(header.has & words for header in used):
-            columns.doubts.append(
-                f"{columns.names(columns['time'][:3])} are taken for models. If they make up one "
-                "time, say so with --columns time=A+B or --columns readings=A+B"
-            )
-        return
-    if not used or used[0].has & word_class("standard"):
-        return
-    filled = [(i, h) for i, h in columns.free() if any(columns.cells[i])]
-    raw = columns.joined_by == "mean" or used[0].is_mean or used[0].has & {"observed", "measured"}
-    if raw and (factors := [i for i, h in filled if h.has & {"rating", "allowance"}]):
-        columns.doubts.append(
-            f"the time is read without {columns.names(factors, ' and ')}; for that to count, "
-            "add a column 'standard time'"
-        )
-    parts = [i for i, h in filled if h.time_rank and h.has & word_class("part")]
-    if parts and used[0].has & {"process", "processing", "operation", "work", "assembly"}:
-        columns.doubts.append(
-            f"{columns.names(parts)} is not added to {columns.name(columns['time'][0])}; "
-            "add it with --columns time=A+B, or leave it out with --columns time=A"
-        )
 
 
 def _is_beside_pieces(columns: Columns, column: int, are_parts: bool) -> bool:
@@ -141,10 +124,12 @@ def _numbered_readings(columns: Columns) -> Groups:
     are_models = len(family) == 2 and all(header.model for header in headers)
     if not all(header.counter and header.has & {"t", header.text} for header in headers):
         taken = "models" if are_models else "readings of one time"
-        columns.doubts.append(
-            f"{columns.names(family[:3])} are taken for {taken}; a blank is no reading, but 0 "
-            "for a model. Choose with --columns readings=A+B or --columns time=A,time=B"
-        )
+        message = f"{columns.names(family[:3])} are taken for {taken}"
+        offers = [
+            Offer("as readings", [("readings", columns.joined(family))]),
+            _as_models(columns, family),
+        ]
+        columns.doubts.append(Doubt(f"{message}; a blank is no reading, but 0 for a model", offers))
     return {} if are_models else {"": family}
 
 
@@ -229,9 +214,10 @@ def _model_times(columns: Columns) -> list[int]:
     plain = [i for i in plain if i not in family and columns.mostly_times(i)]
     plain += [i for i in family if headers[i].model.lower() in ("sec", "seconds")]
     if plain and sum(headers[i].time_rank > 0 for i in sure) > 1:
-        raise InputError(
-            f"the time may be {columns.name(plain[0])}, or one for each model in "
-            f"{columns.names(sure)}; choose with --columns time=HEADER, once for each model"
+        one, each = columns.name(plain[0]), columns.names(sure)
+        raise UndecidedError(
+            f"the time may be {one}, or one for each model in {each}",
+            [Offer(f"with {one}", [("time", columns.handle(plain[0]))]), _as_models(columns, sure)],
         )
     if plain or not sure or (len(family) == 1 and len(headers[sure[0]].model) > 2):
         return []
@@ -242,10 +228,17 @@ def _model_times(columns: Columns) -> list[int]:
 
 def _one_time(columns: Columns, rivals: Sequence[int]) -> list[int]:
     found = best(rivals, lambda i: (columns.mostly_times(i), _time_rank(columns, i, rivals)))
-    try:
-        return columns.only("time", found)
-    except InputError as error:
-        raise InputError(f"{error}, or add columns with 'time=HEADER+HEADER'") from None
+    summed = Offer("with their sum", [("time", columns.joined(found))])
+    return columns.only("time", found, [summed, _as_models(columns, found)])
+
+
+def _as_models(columns: Columns, family: Sequence[int]) -> Offer:
+    wishes = []
+    for i in family:
+        header = columns.headers[i]
+        name = header.model or re.sub(r" ?[(\[].*|[,=]", "", header.text)
+        wishes.append((f"time {name}".strip(), columns.handle(i)))
+    return Offer("as models", wishes)
 
 
 def _time_rank(columns: Columns, column: int, rivals: Sequence[int]) -> int:
@@ -268,7 +261,12 @@ def _choose_spread(columns: Columns) -> None:
             numeric = 2 * sum(is_time(cell) or cell.startswith("=") for cell in cells) > len(cells)
             # `Std time` that was not chosen is a standard time, unless it is small.
             small = all(2 * columns.total(i) < columns.total(t) for t in columns["time"][:1])
-            if numeric and (small or not header.time_rank):
+            # A `variance` from the standard has both signs, and is no spread.
+            is_signed = sum(cell.startswith("-") for cell in cells) > max(1, len(cells) / 10)
+            if numeric and is_signed:
+                message = f"{columns.name(i)} has negative numbers, so it is not used as the {role}"
+                columns.doubts.append(Doubt(message))
+            elif numeric and (small or not header.time_rank):
                 columns.roles[role] = [i]
                 return
 

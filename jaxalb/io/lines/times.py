@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines.columns import Columns
+from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.named_columns import SPREADS
 from jaxalb.io.lines.task_ids import means_nothing
 from jaxalb.io.lines.units import convert, unit_name
@@ -85,8 +86,12 @@ class Times:
 
     def _headed(self, column: int) -> float | None:
         header = self.columns.headers[column]
-        if self.columns.models and header.model and unit_seconds(header.model) == header.unit:
-            return None  # `time H` is a model, not hours
+        models = zip(self.columns.models, self.columns.groups, strict=False)
+        for model in (model for model, group in models if column in group):
+            if unit_seconds(header.model or model) == header.unit:
+                # `time H` is a model, not hours, but `time S (s)` has a unit too.
+                name = rf"(?i)(?<![^\W_]){re.escape(header.model or model)}(?![^\W_])"
+                return Header(re.sub(name, "", header.text, count=1)).unit
         return header.unit
 
     def _bare_unit(self, row: Row, column: int) -> float | None:
@@ -135,6 +140,8 @@ class Times:
             return (0.0,) * len(columns.groups), None
         groups = [self._filled(row, group) for group in columns.groups]
         join = statistics.fmean if columns.joined_by == "mean" else math.fsum
+        if columns.joined_by == "difference":
+            groups = [self._span(row, *groups)]
         times = tuple(round(join(g), 9) if len(g) > 1 else math.fsum(g) for g in groups)
         deviation = self._stated_deviation(row, statistics.fmean(times))
         if deviation is None and columns.joined_by == "mean" and any(g[1:] for g in groups):
@@ -142,6 +149,15 @@ class Times:
         elif deviation is None and columns["readings"]:
             deviation = self._scaled_deviation(row, statistics.fmean(times))
         return times, deviation
+
+    def _span(self, row: Row, ends: Sequence[float]) -> list[float]:
+        """The finish less the start."""
+        finish, start = self.columns["time"]
+        for column in (i for i in (finish, start) if SKIPPED.fullmatch(row.cells[i])):
+            self._fault(row, column, "the time is missing")
+        if len(ends) == 2 and ends[0] < ends[1]:
+            self._fault(row, finish, f"{row.cells[finish]} is before the start, {row.cells[start]}")
+        return [max(0.0, round(ends[0] - ends[1], 9))] if len(ends) == 2 else []
 
     def _scaled_deviation(self, row: Row, time: float) -> float | None:
         """Readings beside a standard time vary by the same share as it does."""

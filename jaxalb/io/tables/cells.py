@@ -113,6 +113,11 @@ def is_time(text: str) -> bool:
     return True
 
 
+def is_zero(text: str) -> bool:
+    """Whether this is 0, 0.00, 0:00 or 0 min."""
+    return "0" in text and is_time(text) and not parse_time(text, ".")
+
+
 def shorten(text: str, most: int = 60) -> str:
     return text if len(text) <= most else text[: most - 3] + "..."
 

@@ -14,6 +14,8 @@ MOST_ROWS = 1_100_000  # Excel can save a million empty rows below a table
 MOST_CELLS = 8_000_000
 SEPARATORS = (",", ";", "\t", "|", "  ", " ")  # two spaces stand for columns lined up by eye
 Cell = tuple[int, int]
+_MARKDOWN_RULE = re.compile(r"^[ |]*:?-+:? *\|[-:| ]*$", re.MULTILINE)
+_EMPHASIS = re.compile(r"(?<![\w\\*])(\*{1,3}|_{1,3}|`)(?=\S)(.{1,300}?)(?<=\S)\1(?![\w*])")
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
 
@@ -33,6 +35,41 @@ class Grid:
     units: dict[Cell, float] = field(default_factory=dict)  # that a format shows, as in 4.5 min
     unsure_clocks: frozenset[Cell] = frozenset()  # times that may be 60 times more or less
     uncalculated: frozenset[Cell] = frozenset()  # formulas without a saved value
+
+
+def rearranged(grid: Grid, places: Sequence[Sequence[Cell]], first_row: int) -> Grid:
+    """A grid of the cells at these places, each with what the workbook knows of it."""
+    moved = {
+        old: (number, column)
+        for number, row in enumerate(places, first_row)
+        for column, old in enumerate(row)
+    }
+
+    def text(number: int, column: int) -> str:
+        row = grid.rows[number - grid.first_row]
+        return row[column] if 0 <= column < len(row) else ""
+
+    def cells(old: frozenset[Cell]) -> frozenset[Cell]:
+        return frozenset(moved[cell] for cell in old if cell in moved)
+
+    hidden = (
+        new[0]
+        for old, new in moved.items()
+        if (old[0] in grid.hidden_rows or old[1] in grid.hidden_columns) and text(*old)
+    )
+    return Grid(
+        grid.source,
+        [[text(*place) for place in row] for row in places],
+        grid.separator,
+        first_row,
+        grid.title,
+        hidden_rows=frozenset(hidden),
+        merged_down=cells(grid.merged_down),
+        shown={moved[cell]: x for cell, x in grid.shown.items() if cell in moved},
+        units={moved[cell]: x for cell, x in grid.units.items() if cell in moved},
+        unsure_clocks=cells(grid.unsure_clocks),
+        uncalculated=cells(grid.uncalculated),
+    )
 
 
 def split_text(text: str, source: str, separator: str) -> Grid:
@@ -84,8 +121,19 @@ def _records(text: str, separator: str, strict: bool) -> Iterator[list[str]]:
     reader = csv.reader(
         io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict
     )
+    is_markdown = separator == "|" and _MARKDOWN_RULE.search(text)
     for row in reader:
+        if is_markdown:
+            row = [_without_emphasis(cell) for cell in row]
         yield [_unguarded(cell) if cell.startswith(("'", "=")) else cell for cell in row]
+
+
+def _without_emphasis(cell: str) -> str:
+    """A cell of a Markdown table as it is shown."""
+    cell = re.sub(r"(?i)<br ?/?>", "\n", re.sub(r"(?i)</?(b|i|em|strong|code)>", "", cell))
+    for _ in range(2):  # bold and italic may nest
+        cell = _EMPHASIS.sub(r"\2", cell)
+    return re.sub(r"\\([*_#.-])", r"\1", cell)
 
 
 def _aligned(text: str) -> Iterator[list[str]]:

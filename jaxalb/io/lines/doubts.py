@@ -1,0 +1,144 @@
+"""The rule of silence: a reading earns a warning unless a known header and its cells agree.
+
+Once every role is given, this looks at what was guessed and at the columns that were left over.
+"""
+
+import statistics
+
+from jaxalb.io.lines import guessing
+from jaxalb.io.lines.columns import Columns
+from jaxalb.io.lines.offers import Doubt, Offer
+from jaxalb.io.lines.options import Options
+from jaxalb.io.tables.vocabulary import word_class
+
+_FEWEST_ROWS = 3  # from which the cells of two columns may be compared
+_LARGEST_ALLOWANCE = 2.0  # as a factor
+_ROUNDING = 0.05  # by how much a constant factor may vary between rounded cells
+
+
+def find_doubts(columns: Columns, options: Options) -> list[Doubt]:
+    doubts = _missing_sides(columns, options)
+    if not options.names_time:
+        doubts += _guessed_time(columns) or _rival_times(columns)
+        doubts += _models_or_parts(columns, options) + _unapplied_factors(columns)
+    return doubts
+
+
+def _missing_sides(columns: Columns, options: Options) -> list[Doubt]:
+    if not options.two_sided or columns["side"] or "side" in options.wishes:
+        return []
+    message = "no side was found, so every task may go on either side"
+    return [Doubt(f"{message}; give it in a column 'side' with L, R or E")]
+
+
+def _as_time(columns: Columns, column: int) -> Offer:
+    return Offer(f"with {columns.name(column)}", [("time", columns.handle(column))])
+
+
+def _guessed_time(columns: Columns) -> list[Doubt]:
+    """Without a header, one column of numbers is the time. Under a header it may be anything."""
+    if "time" not in columns.guessed or len(columns["time"]) > 1:
+        return []
+    (time,) = columns["time"]
+    others = [i for i in guessing.may_be_times(columns, None) if not guessing.counts(columns, i)]
+    name = columns.name(time)
+    if columns.headers[time].text or others:
+        message = f"no header is known as the time, and {name} is taken for it by its cells alone"
+        return [Doubt(message, [Offer("to confirm it", [("time", columns.handle(time))])])]
+    first, *rest = columns.cells[time]
+    if len(columns.headers) == 1 and first == str(len(rest)):
+        return [Doubt(f"the first number, {first}, is taken for a time, but may count the others")]
+    return []
+
+
+def _rival_times(columns: Columns) -> list[Doubt]:
+    """Unused columns that could be the time as well as those that are."""
+    if not columns["time"]:
+        return []
+    used = [columns.headers[i] for i in columns["time"]]
+    rank = max(header.time_rank for header in used)
+    rivals = []
+    for i, header in columns.free():
+        if not columns.mostly_times(i) or header.is_summary and columns.models:
+            continue
+        if columns.models:  # a model that --mix does not name
+            is_rival = 0 < header.time_rank == rank and not header.is_whole_time
+        else:
+            is_weak = rank < 3 and not columns.joined_by and header.time_rank > 0
+            is_rival = (is_weak and not _is_constant(columns, i)) or _has_allowance(columns, i)
+        if is_rival and columns.numbers(i) != columns.numbers(columns["time"][0]):
+            rivals.append(i)
+    if not rivals:
+        return []
+    taken = columns.names(columns["time"], " and ")
+    message = f"the time is read from {taken}, but {columns.names(rivals, ' or ')} may be meant"
+    if columns.models:
+        return [Doubt(f"{message} too; --mix names the models")]
+    return [Doubt(message, [_as_time(columns, i) for i in rivals])]
+
+
+def _is_constant(columns: Columns, column: int) -> bool:
+    return len(set(columns.cells[column]) - {""}) == 1 < len(columns.cells[column])
+
+
+def _has_allowance(columns: Columns, column: int) -> bool:
+    """Whether the column is somewhat above the time in every row, as with a rating or allowance."""
+    header, time = columns.headers[column], columns.headers[columns["time"][0]]
+    if "allowance" not in header.has:
+        if header.is_other_figure or header.reading_of is not None or header.id_rank > 1:
+            return False
+        if time.has & word_class("standard") and time.time_rank:
+            return False
+    join = statistics.fmean if columns.joined_by == "mean" else sum
+    rows = zip(columns.numbers(column), *map(columns.numbers, columns["time"]), strict=True)
+    pairs = [(own, [x for x in times if x]) for own, *times in rows]
+    factors = [own / join(times) for own, times in pairs if own and times and min(times) > 0]
+    if len(factors) < max(_FEWEST_ROWS, len(pairs) / 2) or _is_constant(columns, column):
+        return False
+    is_even = max(factors) - min(factors) <= 2 * _ROUNDING and min(factors) > 1
+    is_above = min(factors) >= 1 and 1 + _ROUNDING / 2 < max(factors) <= _LARGEST_ALLOWANCE
+    return is_above and (is_even or header.time_rank > 0)
+
+
+def _models_or_parts(columns: Columns, options: Options) -> list[Doubt]:
+    """Columns that were taken for models, but whose words or cells suggest one time."""
+    if len(columns.models) < 2 or columns.joined_by or set(columns.models) & set(options.models):
+        return []
+    time = columns["time"]
+    words = word_class("part", "waiting", "machine", "reading", "numbered_reading") - {"day"}
+    by_words = any(columns.headers[i].has & words for i in time)
+    filled = [sum(map(bool, row)) for row in zip(*map(columns.numbers, time), strict=True)]
+    if not by_words and (max(filled) > 1 or len(filled) < _FEWEST_ROWS or options.mixed_models):
+        return []
+    offers = [
+        Offer("as parts of one time", [("time", columns.joined(time))]),
+        Offer("as readings of one time", [("readings", columns.joined(time))]),
+    ]
+    message = f"{columns.names(time[:3])} are taken for models, but may make up one time"
+    return [Doubt(message, offers if by_words else offers[:1])]
+
+
+def _unapplied_factors(columns: Columns) -> list[Doubt]:
+    """A rating, an allowance or a part of the work that stands beside the time."""
+    if columns.models or not columns["time"]:
+        return []
+    time = columns.headers[columns["time"][0]]
+    if time.has & word_class("standard") or time.has_allowance:
+        return []
+    doubts = []
+    filled = [(i, header) for i, header in columns.free() if any(columns.cells[i])]
+    is_raw = columns.joined_by == "mean" or time.is_mean
+    is_raw = is_raw or bool(time.has & {"observed", "measured", "normal", "basic"})
+    unapplied = {"allowance"} if time.has & {"normal", "basic"} else {"rating", "allowance"}
+    if is_raw and (factors := [i for i, header in filled if header.has & unapplied]):
+        message = f"the time is read without {columns.names(factors, ' and ')}"
+        doubts.append(Doubt(f"{message}; for that to count, add a column 'standard time'"))
+    parts = [i for i, header in filled if header.time_rank and header.has & word_class("part")]
+    if parts and time.has & {"process", "processing", "operation", "work", "assembly"}:
+        offers = [
+            Offer("with their sum", [("time", columns.joined(columns["time"] + parts))]),
+            Offer("as it is", [("time", columns.joined(columns["time"]))]),
+        ]
+        message = f"{columns.names(parts)} is not added to {columns.name(columns['time'][0])}"
+        doubts.append(Doubt(message, offers))
+    return doubts

@@ -1,0 +1,41 @@
+"""Warnings of task times that may have lost their decimal point, or be in another unit."""
+
+import re
+import statistics
+from collections.abc import Mapping, Sequence
+
+from jaxalb.io.lines.columns import Columns
+from jaxalb.io.tables.cells import is_time, parse_time
+from jaxalb.io.tables.finding import Row
+from jaxalb.io.tables.messages import warn
+from jaxalb.io.tables.outliers import far_from_others
+from jaxalb.lines.instance.tasks import Task
+
+
+def warn_of_far_times(
+    source: str, columns: Columns, rows: Sequence[Row], tasks: Sequence[Task]
+) -> None:
+    """In each model's times, or in each column of readings, whose mean would hide a slip."""
+    for model, group in enumerate(columns.groups):
+        for column in group if columns.joined_by == "mean" else group[:1]:
+            cells = {row.number: row.cells[column] for row in rows}
+            times = {task.row: task.times[model] for task in tasks}
+            if columns.joined_by == "mean":
+                times = {n: parse_time(cell, ".") for n, cell in cells.items() if is_time(cell)}
+            elif len(group) > 1:
+                cells = {number: f"{time:g}" for number, time in times.items()}
+            _warn(source, {number: time for number, time in times.items() if time > 0}, cells)
+
+
+def _warn(source: str, times: Mapping[int, float], cells: Mapping[int, str]) -> None:
+    if far := set(far_from_others(times)) or _without_point(times, cells):
+        usual = statistics.median(time for row, time in times.items() if row not in far)
+        message = f"the time {cells[min(far)]} is far from the others, which are about {usual:.3g}"
+        warn(source, f"{message}; is its decimal point or its unit wrong?", far)
+
+
+def _without_point(times: Mapping[int, float], cells: Mapping[int, str]) -> set[int]:
+    """A cell such as 028, among others that have a decimal mark."""
+    rows = {row for row in times if re.fullmatch(r"0\d+", cells[row])}
+    with_mark = sum(bool(re.fullmatch(r"\d*[.,]\d+", cells[row])) for row in times)
+    return rows if with_mark >= len(times) / 2 else set()

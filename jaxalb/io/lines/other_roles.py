@@ -1,0 +1,101 @@
+"""The columns beside the task, its time and its arcs: rules, side, description and machine."""
+
+from jaxalb.io.lines import guessing
+from jaxalb.io.lines.columns import Columns
+from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.named_columns import RULES
+from jaxalb.io.lines.offers import Doubt, Offer
+from jaxalb.io.lines.options import Options
+from jaxalb.io.lines.rule_cells import is_side, parse_side
+from jaxalb.io.lines.task_ids import means_nothing
+from jaxalb.io.tables.cells import is_time
+from jaxalb.io.tables.finding import best
+from jaxalb.io.tables.vocabulary import translate, word_class
+
+
+def choose_rules(columns: Columns, options: Options) -> None:
+    """Give the rules to their headers. A column whose cells say something else is passed over."""
+    for role in (role for role in RULES if role not in columns.roles):
+        found = [i for i, header in columns.free() if header.rule == role]
+        unfit = [i for i in found if _says_something_else(columns, i, options)]
+        for i in unfit:
+            message = f"{columns.name(i)} is not used, since its cells give no {role}"
+            columns.doubts.append(Doubt(message))
+        columns.roles[role] = columns.only(role, [i for i in found if i not in unfit])
+    # Before the lists are looked for, since L, R and E may be the ids of tasks too.
+    if not columns["side"] and "side" not in options.wishes:
+        _side_by_cells(columns, options)
+
+
+def _says_something_else(columns: Columns, column: int, options: Options) -> bool:
+    """As `Side` over front and back on a line without sides, or `Fixed` over yes and no."""
+    header = columns.headers[column]
+    cells = [cell for cell in columns.cells[column] if not means_nothing(cell)]
+    if header.rule == "side" and not options.two_sided:
+        return sum(not is_side(cell) for cell in cells) > max(1, len(cells) / 3)
+    if header.rule == "fixed position" and not header.has & word_class("station"):
+        marks = word_class("mark") | {"n", "false"}
+        return bool(cells) and all(translate(cell) in marks for cell in cells)
+    return False
+
+
+def _side_by_cells(columns: Columns, options: Options) -> None:
+    """L, R and E without a header; on a two-sided line, under any unknown header too."""
+    found = []
+    for i, header in columns.free():
+        cells = [cell for cell in columns.cells[i] if not means_nothing(cell)]
+        sides = [parse_side(cell) for cell in cells]
+        is_unknown = options.two_sided and not header.link and header.id_rank < 2
+        # Ids never repeat, and a list of them seldom holds both L and R and nothing else.
+        is_clear = {"L", "R"} <= set(sides) or (options.two_sided and len(sides) > len({*sides}))
+        if i and (is_unknown or not header.text) and is_clear and all(map(is_side, cells)):
+            found.append(i)
+    if not found:
+        return
+    columns.roles["side"] = found[:1]
+    columns.guessed.append("side")
+    if found[1:] or columns.headers[found[0]].text:
+        offers = [Offer(f"with {columns.name(i)}", [("side", columns.handle(i))]) for i in found]
+        message = f"{columns.name(found[0])} is taken for the side by its cells alone"
+        columns.doubts.append(Doubt(message, [*offers, Offer("without sides", [("side", "")])]))
+
+
+def choose_other_roles(columns: Columns) -> None:
+    """Those that take what the task, the time and the arcs have left."""
+    choices = {"description": _description, "cycle time": _cycle_time, "machine": _machine}
+    for role, choose in choices.items():
+        if role not in columns.roles:
+            columns.roles[role] = choose(columns)
+
+
+def _machine(columns: Columns) -> list[int]:
+    """Under a bare `machine`, numbers are types only if whole, and if no time has parts."""
+    has_parts = any(h.part_of is not None and h.has & word_class("part") for h in columns.headers)
+
+    def holds_types(index: int, header: Header) -> bool:
+        cells = [cell for cell in columns.cells[index] if not means_nothing(cell)]
+        if header.machine_rank != 1 or not all(map(is_time, cells)):
+            return header.machine_rank > 0
+        return not has_parts and all(cell.isdigit() for cell in cells)
+
+    found = [index for index, header in columns.free() if holds_types(index, header)]
+    return best(found, lambda index: (columns.headers[index].machine_rank,))[:1]
+
+
+def _description(columns: Columns) -> list[int]:
+    found = [
+        i
+        for i, header in columns.free()
+        if header.description_rank > 1 or (header.description_rank and not columns.mostly_times(i))
+    ]
+    if not found and ("time" in columns.guessed or not columns["task"]):
+        return guessing.likely_description(columns)
+    return best(found, lambda i: (any(columns.cells[i]), columns.headers[i].description_rank))[:1]
+
+
+def _cycle_time(columns: Columns) -> list[int]:
+    for i, header in columns.free():
+        values = set(columns.cells[i]) - {""}
+        if header.is_cycle_time and len(values) == 1 and is_time(min(values)):
+            return [i]
+    return []

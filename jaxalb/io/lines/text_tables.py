@@ -1,0 +1,72 @@
+"""The grid of a task table that comes as text, under whichever separator it has."""
+
+import re
+
+from jaxalb.io.lines.spaced_text import in_cells
+from jaxalb.io.lines.table_parts import find_header, rows_with_times
+from jaxalb.io.tables.finding import HEADER_ROWS
+from jaxalb.io.tables.grids import (
+    SEPARATORS,
+    Grid,
+    first_rows,
+    split_stated,
+    split_text,
+    unwrap_rows,
+)
+
+# Without a header: commas and spaces also stand inside numbers, lists and names.
+_SUREST_FIRST = ("\t", "|", ";", ",", "  ", " ")
+_NUMBER = re.compile(r"\d+(\.\d+)?")
+_PAIR = re.compile(r"(-?\d+)(?: ?[,;] ?| )(-?\d+)")
+
+
+def text_grid(text: str, source: str, wishes: dict[str, list[str]]) -> Grid:
+    text = unwrap_rows(text)
+    if stated := split_stated(text, source):
+        return stated
+    separator = _separator(text, wishes)
+    if separator.startswith(" ") and (spaced := in_cells(text, source, wishes)):
+        return spaced
+    return split_text(text, source, separator)
+
+
+def _separator(text: str, wishes: dict[str, list[str]]) -> str:
+    """The one that gives the likeliest header, or else the most times."""
+    tops = {separator: first_rows(text, separator, 10 * HEADER_ROWS) for separator in SEPARATORS}
+
+    def merit(separator: str) -> tuple[int, ...]:
+        rows = tops[separator]
+        likeness, index = find_header(rows, wishes)
+        # Spaces also part the words of a title or of one header, so they are the last resort.
+        if separator.startswith(" "):
+            parted = any(re.search(r"[;\t|]|,\D", cell) for row in rows[index:][:1] for cell in row)
+            return (likeness.wishes * (not parted), likeness.whole and not parted, False)
+        return (likeness.wishes, likeness.whole, likeness.cells > 1, likeness.roles, likeness.cells)
+
+    merits = {separator: merit(separator) for separator in SEPARATORS}
+    separator = max(SEPARATORS, key=merits.__getitem__)
+    if not any(merits[separator][:2]):
+        counts = {other: rows_with_times(tops[other][:HEADER_ROWS]) for other in _SUREST_FIRST}
+        most = max(counts.values())
+        if most:  # a title or a footnote may add a row or two to a wrong separator
+            separator = next(other for other, count in counts.items() if count >= 0.7 * most)
+    return separator
+
+
+def as_in2(text: str) -> str | None:
+    """The text in the .IN2 form, if it is a count, so many times, and then pairs of tasks."""
+    if not re.match(r"\s*\d{1,5}[ \t]*\n", text):
+        return None
+    lines = [" ".join(line.split()) for line in text.split("\n")]
+    first, *filled = (place for place, line in enumerate(lines) if line)
+    count = int(lines[first])
+    times, rest = filled[:count], filled[count:]
+    if not times or not rest or not all(_NUMBER.fullmatch(lines[place]) for place in times):
+        return None
+    for place in rest:
+        if not (pair := _PAIR.fullmatch(lines[place])):
+            return None
+        lines[place] = f"{pair[1]},{pair[2]}"
+        if lines[place] == "-1,-1":  # what follows is comment
+            break
+    return "\n".join(lines)
