@@ -12,7 +12,7 @@ from jaxalb.core.settings import choice
 from jaxalb.io.lines.telling import Seen, watching
 from jaxalb.io.tables.messages import name_rows
 from jaxalb.lines.instance.kinds import KINDS
-from jaxalb.lines.instance.tasks import Task, Tasks
+from jaxalb.lines.instance.tasks import Task, Tasks, positions_text, warn_of_far_cycle
 
 # The flags that bear on how a file is read. The others ask a question of it.
 _READING_FLAGS = {
@@ -29,6 +29,7 @@ def line_as_read(flags: LineFlags) -> list[str]:
     with watching() as seen:
         tables = line_problem.read_tables(flags, kind)
     cycle_time = line_problem.asked_cycle_time(flags, tables)
+    warn_of_far_cycle(tables, cycle_time or tables[0].cycle_time)
     _name_idle_flags(flags)
     text: list[str] = []
     for place, tasks in enumerate(tables):
@@ -68,7 +69,7 @@ def _totals(tasks: Tasks) -> list[str]:
 
 
 def _positions(task: Task) -> str:
-    return "-".join(map(str, dict.fromkeys(task.fixed or ())))
+    return positions_text(task.fixed, task.barred) if task.fixed else ""
 
 
 _FIELDS: dict[str, Callable[[Task], str]] = {

@@ -214,6 +214,7 @@ def question(draft: Draft, close: bool) -> Record:
             task, lock = line.tasks[key], draft.locks.get(name_of(key))
             if lock:
                 task["fixed"] = [station["position"]] * 2
+                task.pop("barred", None)
                 task |= {"side": station["side"]} if line.kind.sided else {}
             if lock == "workstation" and line.kind.lines > 1 and station["tasks"][1:]:
                 task["together"] = f"locked workstation {number + 1}"

@@ -56,3 +56,10 @@ def test_every_kind_of_floor(command):
     assert "arranged: rows" in command("read plant.json")[1]
     code, out, _ = command(f"read {Path(__file__).parents[1] / 'io/jobs/shop.xlsx'}")
     assert code == 0 and "machines: 25\n" in out and "left out as aisles: row 4" in out
+
+
+def test_a_cycle_far_above_all_the_work_earns_a_warning(command):
+    for name in ("read", "balance"):
+        code, _, err = command(f"{name} pump.csv --cycle-time 300,267,240")
+        assert code == 0 and "warning: the cycle time 300267240 is far above all the work" in err
+    assert "far above" not in command("read pump.csv --cycle-time 100")[2]

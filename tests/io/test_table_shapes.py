@@ -206,3 +206,18 @@ def test_a_fixed_position_by_name_and_a_slip_among_numbers(read):
     assert read(head + "a,1,Base,\nb,1,Body,body\n").rows[1].fixed == (2, 2)
     with pytest.raises(InputError, match="row 3.*not 'tow'"):
         read(head + "a,1,1,\nb,1,tow,\n")
+
+
+@pytest.mark.parametrize(
+    "cell, fixed, barred",
+    [
+        *((cell, (1, 3), (2,)) for cell in ("1,3", "3; 1", "1 / 3", "1 or 3", "1 3", "WS1, WS3")),
+        ("1,2", (1, 2), ()),
+        ("{1, 4-5}", (1, 5), (2, 3)),
+        ("[2, 4]", (2, 4), ()),
+        ("3,0", (3, 3), ()),
+    ],
+)
+def test_a_list_of_positions(read, cell, fixed, barred):
+    (task,) = read(f'task,time,fixed position\na,1,"{cell}"\n').rows
+    assert (task.fixed, task.barred) == (fixed, barred)

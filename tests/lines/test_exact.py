@@ -29,6 +29,7 @@ FEATURES = {
     "apart": {},
     "together": {},
     "fixed": {},
+    "listed": {},
     "idle tasks": {},
 }
 QUESTIONS = [{"cycle_time": 13}, {"stations": 3}, {"cycle_time": 15, "stations": 3}]
@@ -45,6 +46,7 @@ def random_line(kind, feature, question, random):
         "apart": {"apart": {one: "x", other: "x"}},
         "together": {"together": {one: "x", other: "x"}},
         "fixed": {"fixed": {one: (2, 2), other: (1, 3)}},
+        "listed": {"fixed": {one: (1, 3), other: (1, 4)}, "barred": {one: [2], other: [2]}},
         "idle tasks": {"times": {one: [0], other: [0]}},
     }
     tables = with_column(tables, **columns.get(feature, {}))

@@ -6,13 +6,16 @@ from collections.abc import Mapping, Sequence
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines.task_ids import means_nothing, without_zero_decimals
 from jaxalb.io.tables.cells import shorten
+from jaxalb.lines.instance.tasks import span_of
 
 _SIDES = {"l": "L", "left": "L", "lh": "L", "r": "R", "right": "R", "rh": "R"}
 _SIDES |= dict.fromkeys(("e", "either", "any", "l/r", "r/l", "l or r"), "E")
 _PREFIX = r"(?:(?:work ?station|station|position|stn|sta|pos|ws|st|[wsp])[ .#_-]*|#)?"
 _POSITION = rf"{_PREFIX}(\d{{1,5}})(?:[.,]00?)?"
 _FIXED = re.compile(rf"{_POSITION}(?: ?(?:[-‐-―−~]|\.\.+|to) ?{_POSITION})?", re.IGNORECASE)
+_BETWEEN_POSITIONS = re.compile(r" ?[,;/|\n] ?(?:or )?| or ")
 _CURRENT = re.compile(rf"{_POSITION}[ _-]*\(?([a-z]|left|right)?\)?", re.IGNORECASE)
+FixedAndBarred = tuple[tuple[int, int] | None, tuple[int, ...]]
 
 
 def parse_side(cell: str) -> str:
@@ -24,16 +27,27 @@ def is_side(cell: str) -> bool:
     return parse_side(cell) in ("L", "R", "E")
 
 
-def parse_fixed(cell: str, named: Mapping[str, int]) -> tuple[int, int] | None:
+def parse_fixed(cell: str, named: Mapping[str, int]) -> FixedAndBarred:
+    """The first and last position allowed, and those between them that a list leaves out."""
     if means_nothing(cell):
-        return None
-    if position := named.get(cell.casefold()):
-        return position, position
-    if match := _FIXED.fullmatch(re.sub(r"^\[(\d+), (\d+)\]$", r"\1-\2", cell)):
-        return int(match[1]), int(match[2] or match[1])
+        return None, ()
+    if span := _span(re.sub(r"^\[(\d+), (\d+)\]$", r"\1-\2", cell), named):
+        return span, ()
+    listed = re.sub(r"(?<=\d) (?=\d)", ";", cell.strip("[](){}"))
+    spans = [_span(part, named) for part in _BETWEEN_POSITIONS.split(listed) if part]
+    if spans and all(span and span[0] <= span[1] for span in spans):
+        return span_of({x for first, last in filter(None, spans) for x in range(first, last + 1)})
     is_date = re.fullmatch(r"\d{4}-\d\d-\d\d|\d+[-. ]+[A-Za-z]{3}|[A-Za-z]{3}-\d+", cell)
     hint = "; the spreadsheet took it for a date, so write it as 2 to 4" if is_date else ""
-    raise InputError(f"{shorten(cell)!r} is not a position such as 3 or a range such as 2-4{hint}")
+    forms = "a position such as 3, a range such as 2-4 or a list such as 1; 3"
+    raise InputError(f"{shorten(cell)!r} is not {forms}{hint}")
+
+
+def _span(text: str, named: Mapping[str, int]) -> tuple[int, int] | None:
+    if position := named.get(text.casefold()):
+        return position, position
+    match = _FIXED.fullmatch(text)
+    return (int(match[1]), int(match[2] or match[1])) if match else None
 
 
 def parse_current(cell: str) -> str:

@@ -12,7 +12,7 @@ from jaxalb.io.lines.far_times import warn_of_far_times
 from jaxalb.io.lines.groups import find_groups, through_groups, warn_of_idle_arcs
 from jaxalb.io.lines.offers import Doubt, NoTableError, UndecidedError
 from jaxalb.io.lines.options import Options
-from jaxalb.io.lines.rule_cells import parse_fixed, parse_labels, parse_side
+from jaxalb.io.lines.rule_cells import FixedAndBarred, parse_fixed, parse_labels, parse_side
 from jaxalb.io.lines.station_names import todays_places
 from jaxalb.io.lines.table_arcs import TableArcs
 from jaxalb.io.lines.table_parts import find_header, split_grid, stated_cycle_time
@@ -169,6 +169,7 @@ class _Table:
                 self.grid, self.columns, self.rows, name, self.times.decimal
             )
             self.faults += faults
+        fixed = [self._fixed(row, positions) for row in self.rows]
         timings = [self.times.of(row) for row in self.rows]
         return tuple(
             Task(
@@ -179,7 +180,8 @@ class _Table:
                 side=parse_side(sides[i]),
                 together=together[i],
                 apart=apart[i],
-                fixed=self._fixed(row, positions),
+                fixed=fixed[i][0],
+                barred=fixed[i][1],
                 current=current[i],
                 row=row.number,
                 deviation=timings[i][1],
@@ -202,13 +204,13 @@ class _Table:
         names = (self.columns.headers[i].text.casefold() for i in stations)
         return places, {name: position for position, name in enumerate(names, 1)}
 
-    def _fixed(self, row: Row, positions: dict[str, int]) -> tuple[int, int] | None:
+    def _fixed(self, row: Row, positions: dict[str, int]) -> FixedAndBarred:
         for column in self.columns["fixed position"]:
             try:
                 return parse_fixed(row.cells[column], positions)
             except InputError as error:
                 self._fault(row, column, error)
-        return None
+        return None, ()
 
     def cycle_time(self, notes: list[Row]) -> tuple[float | None, bool]:
         """From a column, or from a labelled row above or below; and whether it had a unit."""

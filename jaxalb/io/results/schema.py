@@ -72,6 +72,7 @@ class Task(TypedDict, total=False):
     apart: str
     current: str
     fixed: list[Whole]
+    barred: list[Whole]
     values: Figures
     deviation: Number | None
     machine: str

@@ -77,5 +77,6 @@ def _task(fields: dict[str, Any]) -> Task:
         tuple(fields["predecessors"]),
         side=fields.get("side", ""),
         fixed=tuple(fields["fixed"]) if "fixed" in fields else None,
+        barred=fields.get("barred", ()),
         current=fields.get("current", ""),
     )

@@ -53,6 +53,8 @@ def _fixed(instance: Instance, known: Relaxation) -> Relaxation:
     spans = [task.fixed or (1, NEVER) for task in instance.tasks]
 
     def in_range(tasks: list[int], position: int) -> bool:
+        if any(position in instance.tasks[task].barred for task in tasks):
+            return False
         return all(spans[task][0] <= position <= spans[task][1] for task in tasks)
 
     positions = max(first for first, _ in spans)

@@ -1,4 +1,4 @@
-"""Fixed positions: a task stands within a range of positions."""
+"""Fixed positions: a task stands within a range of positions, some of which may be barred."""
 
 from dataclasses import dataclass, field
 from typing import Self
@@ -6,7 +6,7 @@ from typing import Self
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
-from jaxtyping import Array, Float, Int
+from jaxtyping import Array, Bool, Float, Int
 
 from jaxalb.core.columns import at, total
 from jaxalb.lines.features.contracts import Batch, BySide, Cuts, Mask, Restriction
@@ -25,6 +25,7 @@ class Fixed(Restriction):
     due: Int[Numbers, " tasks"]  # the position by which a task is surely placed
     deadlines: Int[Numbers, "deadlines 1"]  # the distinct values of `due`
     most_placed: Int[Numbers, " positions"]  # by the end of a position, so that none stays empty
+    barred: Bool[Numbers, "tasks positions"] | None = None  # the last column is all false
 
     @classmethod
     def of(cls, instance: Instance, slots: int) -> list[Self]:
@@ -49,7 +50,7 @@ class Fixed(Restriction):
             limits = others - (earliest[task] - 1 - positions)
             most_placed[positions] = np.minimum(most_placed[positions], limits)
         tables = earliest, latest, soonest.ravel(), due, deadlines[:, None], most_placed
-        return [cls(folded, *tables)]
+        return [cls(folded, *tables, _barred(instance, slots))]
 
     def start(self, work: Int[Array, " tasks"]) -> Int[Array, " deadlines"]:
         late = (self.due <= self.deadlines) & (self.due < NEVER)
@@ -63,12 +64,18 @@ class Fixed(Restriction):
     def admits(
         self, state: Due, node: Batch, workstations: BySide, position: Batch, room: BySide
     ) -> tuple[Mask, Mask]:
-        return at(jnp.tile(self.earliest, 1 + self.folded), node) <= position, np.True_
+        reached = at(jnp.tile(self.earliest, 1 + self.folded), node) <= position
+        return reached & ~self._is_barred(node % len(self.earliest), position), np.True_
+
+    def _is_barred(self, task: Numbers, position: Numbers) -> Mask:
+        if self.barred is None:
+            return np.False_
+        return jnp.asarray(self.barred)[task, jnp.minimum(position, self.barred.shape[1] - 1)]
 
     def position(self, task: Batch, usual: Batch, furthest: Batch) -> tuple[Batch, Mask]:
         # A line that lags behind its neighbour may skip ahead to a task's earliest position.
         position = jnp.maximum(usual, jnp.minimum(at(self.earliest, task), furthest))
-        return position, position > at(self.latest, task)
+        return position, (position > at(self.latest, task)) | self._is_barred(task, position)
 
     def must_close(self, placed: Batch, position: Batch) -> Mask:
         return placed >= at(self.most_placed, jnp.minimum(position, len(self.due) - 1))
@@ -87,4 +94,16 @@ class Fixed(Restriction):
         return known._replace(earliest=at(self.earliest, order), latest=latest)
 
     def violation(self, position: Int[Array, "tasks plans"], workstation: Array) -> Batch:
-        return total(abs(position - position.clip(self.earliest[:, None], self.latest[:, None])))
+        astray = abs(position - position.clip(self.earliest[:, None], self.latest[:, None]))
+        return total(astray + self._is_barred(jnp.arange(len(position))[:, None], position))
+
+
+def _barred(instance: Instance, slots: int) -> Bool[np.ndarray, "tasks positions"] | None:
+    last = max((position for task in instance.tasks for position in task.barred), default=0)
+    if not last:
+        return None
+    width = min(last, instance.size) + 2  # no line has more positions than tasks
+    barred = np.zeros((slots, width), bool)
+    for row, task in zip(barred, instance.tasks, strict=False):
+        row[[position for position in task.barred if position < width - 1]] = True
+    return barred

@@ -174,6 +174,7 @@ def _describe(task: Task) -> dict[str, Any]:
     texts = "description", "side", "together", "apart", "machine"
     optional = {name: getattr(task, name) for name in texts}
     optional.update(fixed=list(task.fixed or ()), current=place and f"{place[0]}{place[1]}")
+    optional.update(barred=sorted({int(position) for position in task.barred}))
     return {
         "id": task.id,
         "times": [float(time) for time in task.times],

@@ -12,7 +12,7 @@ from jaxalb.lines.instance.crews import MOST_WORKERS, Crews, make_crews
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.kinds import Kind
 from jaxalb.lines.instance.mix import Mixes, shares_of
-from jaxalb.lines.instance.tasks import MOST_TASKS, Fault, Tasks, refuse, warn
+from jaxalb.lines.instance.tasks import MOST_TASKS, Fault, Tasks, refuse, warn, warn_of_far_cycle
 from jaxalb.lines.instance.ticks import exceeds, told_apart
 from jaxalb.lines.instance.today import without_gaps
 
@@ -68,6 +68,7 @@ def make_instance(
     if not any(instance.places) and any("moved" in tier for tier in instance.tiers):
         raise InputError("minimize: 'moved' needs the column 'current workstation'")
     _warn_of_unused(instance)
+    warn_of_far_cycle(tables, cycle_time)
     _refuse_long_tasks(instance)
     refuse_contradictions(instance)
     return instance

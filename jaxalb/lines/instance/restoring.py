@@ -11,7 +11,11 @@ _OPTIONS = ("cycle_time", "learning_rate", "mix_rule", "max_machines", "max_work
 
 def tables_of(problem: Mapping[str, Any]) -> list[Tasks]:
     def task(entry: Mapping[str, Any]) -> Task:
-        given = {name: entry[name] for name in (*_TEXTS, "deviation", "values") if name in entry}
+        given = {
+            name: entry[name]
+            for name in (*_TEXTS, "deviation", "values", "barred")
+            if name in entry
+        }
         fixed = entry.get("fixed")
         return Task(
             entry["id"],

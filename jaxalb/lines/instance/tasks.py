@@ -1,10 +1,11 @@
 """A task table as the user wrote it, and what can be wrong with one."""
 
+import itertools
 import math
 import numbers
 import re
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
@@ -18,6 +19,7 @@ LONGEST_TIME = 1e12
 # Days are never converted to or from another unit: a working day has no fixed length.
 UNIT_SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 _MOST_FAULTS_SHOWN = 200
+_FAR_CYCLE = 20  # times all the work
 _PLACE = re.compile(r"(\d{1,5})\s*([A-Za-z]?)")
 
 
@@ -36,6 +38,7 @@ class Task:
         deviation: The standard deviation of the time, in the table's unit.
         values: The table's other numeric columns by header. NaN stands for a cell that holds text.
         machine: The type that it needs; blank for hand work.
+        barred: The positions inside `fixed` that are not allowed.
     """
 
     id: str
@@ -51,9 +54,10 @@ class Task:
     deviation: float | None = None
     values: Mapping[str, float] = field(default_factory=dict, hash=False)
     machine: str = ""
+    barred: Sequence[int] = ()
 
     def __post_init__(self) -> None:
-        for name in ("times", "predecessors"):
+        for name in ("times", "predecessors", "barred"):
             given = getattr(self, name)
             if isinstance(given, str) or not isinstance(given, Iterable):
                 raise InputError(f"task {self.id!r}: {name} must be a list, such as [{given!r}]")
@@ -110,6 +114,29 @@ def split_place(place: str) -> tuple[int, str] | None:
     """A current workstation such as `3` or `3L` as its position and its letter."""
     match = _PLACE.fullmatch(place)
     return (int(match[1]), match[2].upper()) if match and int(match[1]) > 0 else None
+
+
+def span_of(positions: Collection[int]) -> tuple[tuple[int, int], tuple[int, ...]]:
+    """The `fixed` and the `barred` of a task that may stand at just these positions."""
+    first, last = min(positions), max(positions)
+    return (first, last), tuple(sorted(set(range(first, last)).difference(positions)))
+
+
+def positions_text(fixed: Sequence[int], barred: Collection[int]) -> str:
+    """`3`, `2 to 4` or `1; 3 to 5`, which no spreadsheet takes for a date or a decimal."""
+    ends = [fixed[0] - 1, *sorted(barred), fixed[1] + 1]
+    runs = [(a + 1, b - 1) for a, b in itertools.pairwise(ends) if b - a > 1]
+    return "; ".join(str(first) if first == last else f"{first} to {last}" for first, last in runs)
+
+
+def warn_of_far_cycle(tables: Sequence[Tasks], cycle_time: float | None) -> None:
+    """A cycle that holds all the work many times over is more likely a slip than a question."""
+    work = math.fsum(max(task.times) for table in tables for task in table.rows)
+    if cycle_time and 0 < _FAR_CYCLE * work <= cycle_time:
+        warn(
+            f"the cycle time {cycle_time:.10g} is far above all the work, which is {work:.6g}; "
+            "it must be one number, in the unit of the tasks"
+        )
 
 
 def warn(message: str) -> None:
@@ -178,6 +205,9 @@ def _causes(task: Task, known: dict[str, Task], models: int) -> list[str]:
         causes.append(f"{name} has the unknown side {task.side!r}; use L, R or E")
     if task.fixed is not None and not 1 <= task.fixed[0] <= task.fixed[1]:
         causes.append(f"the fixed position of {name} must count from 1, with the lower end first")
+    first, last = task.fixed or (0, 0)
+    if not all(isinstance(x, numbers.Integral) and first < int(x) < last for x in task.barred):
+        causes.append(f"the barred positions of {name} must lie inside its fixed range")
     if task.current and split_place(task.current) is None:
         form = "a position such as 3 or 3L"
         causes.append(f"the current workstation of {name} must be {form}, not {task.current!r}")

@@ -12,7 +12,7 @@ from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.instance.crews import joined
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.kinds import Kind
-from jaxalb.lines.instance.tasks import Task, Tasks, split_place, warn
+from jaxalb.lines.instance.tasks import Task, Tasks, span_of, split_place, warn
 
 
 def without_gaps(kind: Kind, tables: Sequence[Tasks]) -> tuple[Tasks, ...]:
@@ -23,7 +23,17 @@ def without_gaps(kind: Kind, tables: Sequence[Tasks]) -> tuple[Tasks, ...]:
 
     def counted(table: Tasks, task: Task) -> Task:
         fixed, place = task.fixed, split_place(task.current)
-        if fixed:
+        barred = task.barred
+        if fixed and barred:
+            allowed = set(range(fixed[0], fixed[1] + 1)).difference(barred)
+            kept = [n for n, position in enumerate(written, 1) if position in allowed]
+            beyond = [len(written) + x - written[-1] for x in allowed if x > written[-1]]
+            if kept:
+                fixed, barred = span_of(kept + beyond)
+            else:
+                cause = "are none of today's, so they count from the start of the line"
+                warn(f"{table.place_of(task)}: the fixed positions {cause}")
+        elif fixed:
             first, last = bisect_left(written, fixed[0]) + 1, bisect_right(written, fixed[1])
             if first <= last:
                 fixed = first, last + max(0, fixed[1] - written[-1])
@@ -31,7 +41,7 @@ def without_gaps(kind: Kind, tables: Sequence[Tasks]) -> tuple[Tasks, ...]:
                 cause = "is none of today's, so it counts from the start of the line"
                 warn(f"{table.place_of(task)}: the fixed position {fixed[0]} {cause}")
         current = f"{written.index(place[0]) + 1}{place[1]}" if place else ""
-        return replace(task, fixed=fixed, current=current)
+        return replace(task, fixed=fixed, barred=barred, current=current)
 
     for table in tables if kind.sided or kind.width == 1 else ():
         for task in table.rows:

@@ -37,6 +37,8 @@ def sides_and_fixed_positions(plan: Plan, found: Findings) -> None:
         if not first <= station["position"] <= last:
             span = f"{first}" if first == last else f"{first}-{last}"
             found.faults.append(f"fixed position {span}: {name} is at {station['position']}")
+        elif station["position"] in task.get("barred", ()):
+            found.faults.append(f"{name} is at {station['position']}, which its list leaves out")
 
 
 def zoning(plan: Plan, found: Findings) -> None:

@@ -4,6 +4,7 @@ import json
 import re
 from typing import Any
 
+from jaxalb.lines.instance.tasks import positions_text
 from jaxalb.report import wording
 from jaxalb.report.lines.plan import LinePlan, Placed, Record, Workstation
 from jaxalb.run.result import Result
@@ -100,6 +101,7 @@ def _time_headers(plan: LinePlan, line: int) -> list[str]:
 def _record(plan: LinePlan, workstation: Workstation, placed: Placed, both_lines: bool) -> Record:
     task = plan.tasks[placed.line, placed.id]
     first, last = task.get("fixed", ("", ""))
+    barred = task.get("barred", ())
     return {
         **{name: _exact(value) for name, value in task.get("values", {}).items()},
         "current workstation": _id_cell(workstation.label),
@@ -114,7 +116,7 @@ def _record(plan: LinePlan, workstation: Workstation, placed: Placed, both_lines
         "start": _rounded(placed.start),
         "end": _rounded(placed.start + placed.time),
         **{name: task.get(name, "") for name in ("description", "side", "together", "apart")},
-        "fixed position": first if first == last else f"{first} to {last}",  # 2-4 becomes a date
+        "fixed position": first if first == last else positions_text((first, last), barred),
         "moved from": _id_cell(task.get("current", "")) if placed.name in plan.moved else "",
         "cycle time": _exact(plan.problem["cycle_time"] or ""),
     }
