@@ -1,4 +1,7 @@
-"""Writes the stored files. Run it as a script, with release 0.1.0 (89ba97a) on PYTHONPATH.
+"""Writes the stored files of one release, which must be on PYTHONPATH.
+
+    python make.py first     with 89ba97a
+    python make.py second    with 918ef3b
 
 The files stand for what users hold, so they are never made again with newer code.
 """
@@ -7,10 +10,12 @@ import inspect
 import json
 import os
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
 import cases
+import second_cases
 
 import jaxalb
 
@@ -41,15 +46,33 @@ def store_checkpoint(name, make, algorithm, options, first, whole):
     jaxalb.write_result(result, path.with_suffix(".json"))
 
 
-if __name__ == "__main__":
-    os.chdir(HERE / "inputs")
+def store_signatures(name):
     rows = (f" {json.dumps(name)}: {json.dumps(value)}" for name, value in signatures().items())
-    (HERE / "signatures.json").write_text("{\n" + ",\n".join(rows) + "\n}\n")
-    for name, case in cases.GENERAL.items():
+    (HERE / name).write_text("{\n" + ",\n".join(rows) + "\n}\n")
+
+
+def store_checkpoints(release):
+    for name, case in release.GENERAL.items():
         store_checkpoint(name, *case, *cases.GENERAL_GENERATIONS)
-    for name, case in cases.OWN.items():
-        store_checkpoint(name, *case, cases.OWN_GENERATIONS, cases.OWN_GENERATIONS)
+    for name, case in release.OWN.items():
+        store_checkpoint(name, *case, release.OWN_GENERATIONS, release.OWN_GENERATIONS)
+
+
+def first():
+    store_signatures("signatures.json")
+    store_checkpoints(cases)
     store_checkpoint("tiny-demand", cases.tiny_demand, "auto", {"islands": 1}, 1, 1)
     for name, make in cases.RESULTS.items():
         result = jaxalb.solve(make(), generations=2, islands=1)
         jaxalb.write_result(result, HERE / "results" / f"{name}.json")
+
+
+def second():
+    """The result beside each checkpoint serves the tests of result files too."""
+    store_signatures("second_signatures.json")
+    store_checkpoints(second_cases)
+
+
+if __name__ == "__main__":
+    os.chdir(HERE / "inputs")
+    {"first": first, "second": second}[sys.argv[1]]()

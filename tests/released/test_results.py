@@ -1,4 +1,4 @@
-"""Result files that the release wrote open whole, check and report."""
+"""Result files that a release wrote open whole, check and report."""
 
 import csv
 import json
@@ -11,10 +11,13 @@ from rich.console import Console
 
 import jaxalb
 from jaxalb.report.lines.table import line_table
+from tests.released import second_cases
 from tests.released.cases import RESULTS
 
 HERE = Path(__file__).parent
 FILES = sorted([*HERE.glob("results/*.json"), *HERE.glob("checkpoints/*.json")])
+EACH_KIND = {name: HERE / "results" / f"{name}.json" for name in RESULTS}
+EACH_KIND |= {name: HERE / "checkpoints" / f"{name}.json" for name in second_cases.OWN}
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}-{path.stem}")
@@ -25,17 +28,17 @@ def test_a_file_checks_and_is_written_back_unchanged(path):
     assert json.loads(Path("again.json").read_text()) == json.loads(path.read_text())
 
 
-@pytest.mark.parametrize("name", RESULTS)
+@pytest.mark.parametrize("name", EACH_KIND)
 def test_a_changed_figure_is_found(name):
-    result = jaxalb.read_result(HERE / "results" / f"{name}.json")
+    result = jaxalb.read_result(EACH_KIND[name])
     objective = result.problem["tiers"][0][0]
     result.best["objectives"][objective] += 1
     assert any(objective in fault for fault in jaxalb.check(result))
 
 
-@pytest.mark.parametrize("name", RESULTS)
+@pytest.mark.parametrize("name", EACH_KIND)
 def test_the_plan_and_the_report_name_every_task_or_machine(name):
-    result = jaxalb.read_result(HERE / "results" / f"{name}.json")
+    result = jaxalb.read_result(EACH_KIND[name])
     if "periods" in result.best:
         ids = result.best["periods"][0]["order"]
     else:
