@@ -1,6 +1,6 @@
 PYTHON := .venv/bin/python
 
-.PHONY: demo test test-newest test-audit lint docs peers
+.PHONY: demo test test-newest test-oldest test-audit lint docs peers
 
 # The exact search proves the first line at once. The second needs the batched search.
 demo: .venv/installed
@@ -23,6 +23,20 @@ test-newest: .venv-newest/installed
 .venv-newest/installed: pyproject.toml
 	$(NEWEST) -m venv .venv-newest
 	.venv-newest/bin/python -m pip install -q -e '.[test]'
+	touch $@
+
+# The core, the algorithms and each command, with every dependency at its floor.
+test-oldest: .venv-oldest/installed
+	JAX_PLATFORMS=cpu .venv-oldest/bin/python -m pytest -q -n 2 --dist loadfile \
+		tests/core tests/algorithms/test_algorithms.py tests/test_callers_modes.py \
+		tests/test_first_steps.py tests/io/test_workbook_formats.py tests/report/test_page.py \
+		tests/planner/test_server.py::test_a_locked_workstation_stays_whole_and_a_lock_claims_no_proof
+
+.venv-oldest/installed: pyproject.toml
+	python3 -m venv --clear .venv-oldest
+	sed -n '/^dependencies = /,/^]/s/^ *"\([^>]*\)>=\([0-9.]*\).*/\1==\2/p' $< > .venv-oldest/floors.txt
+	.venv-oldest/bin/python -m pip install -q --no-compile -c .venv-oldest/floors.txt -e . \
+		pytest pytest-xdist chex hypothesis xlwt
 	touch $@
 
 # The shape of the programs once they are compiled for a GPU, which needs no GPU.

@@ -6,7 +6,7 @@ import re
 import socket
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 
@@ -14,6 +14,7 @@ from jaxalb.cli.options import Hardware
 from jaxalb.cli.streams import keep_output_from_libraries
 from jaxalb.cli.terminal import say
 from jaxalb.core.errors import InputError
+from jaxalb.core.jax_releases import takes
 from jaxalb.core.settings import whole
 
 _LOST_AFTER_SECONDS = 20
@@ -35,11 +36,14 @@ def join_hosts(hardware: Hardware) -> None:
         return
     member = slurm_member(os.environ) if flags == ("slurm", None, None) else _member(hardware)
     keep_output_from_libraries()  # the one that links processes prints to it
+    patience: dict[str, Any] = {}
+    if takes(jax.distributed.initialize, "heartbeat_timeout_seconds"):  # or else it is 100 s
+        patience["heartbeat_timeout_seconds"] = _LOST_AFTER_SECONDS
     jax.distributed.initialize(
         *member,
         cluster_detection_method="deactivate",
         coordinator_bind_address=member.coordinator,  # JAX would listen on every interface
-        heartbeat_timeout_seconds=_LOST_AFTER_SECONDS,
+        **patience,
     )
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import jax
 import numpy as np
 
+from jaxalb import __version__
 from jaxalb.cli import trials
 from jaxalb.cli.hardware import set_up
 from jaxalb.cli.options import Hardware
@@ -24,7 +25,7 @@ _SEARCH_NOISE = 0.25  # of its first objective, by which a short search may diff
 
 def hardware_facts() -> dict[str, str]:
     facts = {"python": platform.python_version()}
-    facts |= {package: version(package) for package in ("jaxalb", "jax", "jaxlib", "numpy")}
+    facts |= {"jaxalb": __version__} | {name: version(name) for name in ("jax", "jaxlib", "numpy")}
     facts["backend"] = jax.default_backend()
     facts["devices"] = f"{jax.device_count()} x {jax.local_devices()[0].device_kind}"
     sizes = ("host", host_memory()), ("each device", device_memory())

@@ -9,6 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float, Int, PRNGKeyArray
 
+from jaxalb.core.callers_modes import usual_promotion
 from jaxalb.core.errors import InputError
 from jaxalb.core.hashing import Seed, seeds_of
 from jaxalb.core.permutations import random_strings
@@ -149,6 +150,7 @@ class Algorithm(ABC):
 
 
 @jax.jit
+@usual_promotion()
 def _init(algorithm: Algorithm, key: PRNGKeyArray, given: Array | None, outline: Outline) -> State:
     strings_seed, memory_seed = seeds_of(key, 2)
     strings = random_strings(strings_seed, algorithm.population_size, outline.size)
@@ -161,12 +163,14 @@ def _init(algorithm: Algorithm, key: PRNGKeyArray, given: Array | None, outline:
 
 
 @jax.jit
+@usual_promotion()
 def _ask(algorithm: Algorithm, key: PRNGKeyArray, state: State, outline: Outline) -> Array:
     children = algorithm.breed(seeds_of(key, 1)[0], state, outline).astype(jnp.int32)
     return jnp.where(state.generation == 0, state.population.strings, children)
 
 
 @jax.jit
+@usual_promotion()
 def _tell(
     algorithm: Algorithm, key: PRNGKeyArray, state: State, children: Scored, outline: Outline
 ) -> tuple[State, Info]:

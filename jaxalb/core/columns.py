@@ -15,12 +15,12 @@ from jax import lax
 from jaxtyping import Array, ArrayLike
 
 from jaxalb.core.backend import on_cpu
+from jaxalb.core.jax_releases import IN_RANGE
 
 Numbers = Any  # an array of a record that NumPy fills on the host and JAX reads on the device
 # Older releases drop a barrier before they fuse. Newer ones make no vector code of a reduction.
 _BARRIERS_HOLD = jax.__version_info__ >= (0, 12)
 _MOST_REWRITTEN = 512  # rows
-_IN_RANGE: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
 
 
 def _fold(combine: Callable[[Array, Array], Array], rows: Array) -> Array:
@@ -82,7 +82,7 @@ def blend(chosen: Array, new: ArrayLike, old: Array) -> Array:
 
 def at(table: Array, index: Array) -> Array:
     """Rows of a table, for indices that are known to be in range."""
-    return jnp.asarray(table).at[index].get(**_IN_RANGE)
+    return jnp.asarray(table).at[index].get(**IN_RANGE)
 
 
 def columns_at(table: Array, index: Array) -> Array:
@@ -110,4 +110,4 @@ def with_own(table: Array, value: ArrayLike, *rows: Array, add: bool = False) ->
         layers = jnp.indices(table.shape[: -len(rows) - 1], jnp.int32)
         rows = (*(x.reshape(*x.shape, *(1,) * rows[0].ndim) for x in layers), *rows)
     cells = table.at[..., *rows, jnp.arange(table.shape[-1], dtype=jnp.int32)]
-    return (cells.add if add else cells.set)(jnp.asarray(value).astype(table.dtype), **_IN_RANGE)
+    return (cells.add if add else cells.set)(jnp.asarray(value).astype(table.dtype), **IN_RANGE)

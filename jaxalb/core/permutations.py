@@ -164,10 +164,11 @@ def cross(
     cuts = below(many(seed, *parents.shape), 0, size)
 
     def chunk(rows: Int[Array, "children 5"]) -> Strings:
-        first, second, entries = population[rows[:, 0]], population[rows[:, 1]], jnp.arange(size)
+        first, second = population[rows[:, 0]], population[rows[:, 1]]
+        entries = jnp.arange(size, dtype=jnp.int32)[None]
         low, high = jnp.minimum(rows[:, 2:3], rows[:, 3:4]), jnp.maximum(rows[:, 2:3], rows[:, 3:4])
         child = crossover(first, second, (entries >= low) & (entries <= high))
         return jnp.where(rows[:, 4:], child, first)
 
-    orders = jnp.column_stack([parents, cuts, crossed]).astype(jnp.int32)
+    orders = jnp.column_stack([x.astype(jnp.int32) for x in (parents, cuts, crossed)])
     return map_in_chunks(chunk, orders, 32 * size)

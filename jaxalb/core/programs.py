@@ -25,6 +25,7 @@ from jax.sharding import Mesh
 
 from jaxalb.core.atomic import replace_file
 from jaxalb.core.backend import on_cpu, quick_compiling
+from jaxalb.core.jax_releases import CAN_KEEP_PROGRAMS
 from jaxalb.core.privacy import PRIVATE_FILE, is_private
 
 _MOST_PROGRAMS = 64
@@ -86,7 +87,9 @@ def _begun(jitted: Any, arguments: Any, options: dict[str, Any], path: Path | No
                     unused.unlink()
         return executable
 
-    return Program(_compilers.submit(compiled), lowered.out_info)
+    # Older releases of JAX describe results by a class of their own, which nothing else takes.
+    results = jax.tree.map(lambda x: jax.ShapeDtypeStruct(x.shape, x.dtype), lowered.out_info)
+    return Program(_compilers.submit(compiled), results)
 
 
 def _loaded(path: Path, devices: list[Any]) -> Any:
@@ -107,7 +110,7 @@ def _path(functions: tuple[Any, ...], structure: Any, rest: Any) -> Path | None:
     functions = tuple(filter(None, functions))
     if not (folder and is_private(folder) and _is_own(structure) and jax.process_count() == 1):
         return None
-    if not all(x.__module__.startswith("jaxalb.") for x in functions):
+    if not CAN_KEEP_PROGRAMS or not all(x.__module__.startswith("jaxalb.") for x in functions):
         return None
     relevant = [
         x for x in sorted(settings.items()) if not any(word in x[0] for word in _IRRELEVANT)

@@ -9,6 +9,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Int
 
 from jaxalb.core.backend import map_in_chunks
+from jaxalb.core.callers_modes import usual_promotion
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem, Score
 from jaxalb.core.settings import instance
@@ -73,6 +74,7 @@ def evaluate(problem: Problem, population: Int[ArrayLike, "strings size"]) -> Sc
 
 
 @jax.jit
+@usual_promotion()
 def _evaluate(problem: Problem, strings: Int[Array, "strings size"]) -> Score:
     problem = jax.tree.map(jnp.asarray, problem)  # with jit disabled, they may be NumPy's
     chunks = map_in_chunks(problem.score, strings.astype(jnp.int32), problem.working_bytes)

@@ -11,6 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Int
 
+from jaxalb.core.callers_modes import usual_promotion
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem, Score
 from jaxalb.core.search import Search
@@ -68,6 +69,7 @@ class LayoutProblem(Problem):
         problem.model, problem._origin, problem._fingerprint = model, origin, fingerprint
         return problem
 
+    @usual_promotion()
     def with_values(self, **values: Any) -> Self:
         """A copy with other demands or costs, which may be traced: for `evaluate` and `step`.
 

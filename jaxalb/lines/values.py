@@ -6,6 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import ArrayLike, Float
 
+from jaxalb.core.callers_modes import usual_promotion
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import positive
 from jaxalb.core.traced import refuse_negative, scalar
@@ -15,6 +16,7 @@ from jaxalb.lines.instance.ticks import FINE_TICKS, MOST_TICKS
 from jaxalb.lines.kernel.model import Model
 
 
+@usual_promotion()
 def with_values(
     model: Model,
     cycle_time: ArrayLike | None,

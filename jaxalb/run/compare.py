@@ -10,6 +10,7 @@ from jaxalb.algorithms.table import ALGORITHMS
 from jaxalb.core.algorithm import Algorithm, Info
 from jaxalb.core.archive import best_front
 from jaxalb.core.backend import MOST_HASTE
+from jaxalb.core.callers_modes import usual_modes
 from jaxalb.core.errors import InputError
 from jaxalb.core.indicators import front_indicators
 from jaxalb.core.islands import Islands
@@ -25,6 +26,7 @@ DEFAULT_POPULATION = 128
 Algorithms = Sequence[str | Algorithm] | Mapping[str, str | Algorithm]
 
 
+@usual_modes()
 def compare(
     problem: Problem,
     algorithms: Algorithms = DEFAULT_ALGORITHMS,

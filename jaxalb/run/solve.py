@@ -12,6 +12,7 @@ import numpy as np
 from jaxtyping import Int
 
 from jaxalb.core.archive import best_front
+from jaxalb.core.callers_modes import usual_modes
 from jaxalb.core.errors import InputError, InputWarning, NoPlanError, warn_of_no_effect
 from jaxalb.core.islands import Islands, process_count
 from jaxalb.core.problem import Numbers, Problem
@@ -32,6 +33,7 @@ _BASELINE_GENERATIONS = 8
 _UNLIMITED = 2**31 - 1
 
 
+@usual_modes()
 def solve(
     problem: Problem,
     algorithm: "str | Algorithm" = "auto",
@@ -157,6 +159,7 @@ def _result(problem: Problem, search: Search, exhaustive: bool) -> Result:
     return Result(problem.describe(), {}, {}, lower_bound, solutions, notes)
 
 
+@usual_modes()
 def to_result(problem: Problem, strings: Int[Numbers, "strings size"]) -> Result:
     """The checked plans of the best front among these strings, with no search.
 

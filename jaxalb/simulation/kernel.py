@@ -15,6 +15,7 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, ArrayLike, Float, Int, PRNGKeyArray, UInt32
 
+from jaxalb.core.callers_modes import usual_promotion
 from jaxalb.core.columns import Numbers, least, total
 from jaxalb.core.errors import InputError
 from jaxalb.core.hashing import derive, many, seeds_of
@@ -50,6 +51,7 @@ class FlowLine(NamedTuple):
     workers: Int[Numbers, " workstations"]
     mix: Float[Numbers, " models"]
 
+    @usual_promotion()
     def replicate(
         self,
         key: PRNGKeyArray,

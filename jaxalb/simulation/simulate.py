@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.special import stdtrit
 
+from jaxalb.core.callers_modes import usual_modes
 from jaxalb.core.columns import Numbers
 from jaxalb.core.errors import InputError, warn_of_no_effect
 from jaxalb.core.settings import whole
@@ -23,6 +24,7 @@ _CURVE = (0, 1, 2, 3, 4, 6, 10, 15)
 _SHARES = ("busy", "blocked", "starved")
 
 
+@usual_modes()
 def simulate(
     result: Result,
     solution: int = 0,

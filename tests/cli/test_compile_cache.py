@@ -66,4 +66,4 @@ def test_programs_are_pickled_only_in_a_private_folder(tmp_path, mode, trusted):
         path = programs._path((programs.program,), jax.tree.structure(()), None)
     finally:
         jax.config.update("jax_compilation_cache_dir", usual)
-    assert (path is not None) == trusted
+    assert (path is not None) == (trusted and programs.CAN_KEEP_PROGRAMS)

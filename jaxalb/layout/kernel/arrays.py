@@ -9,6 +9,7 @@ import numpy as np
 
 from jaxalb.core.backend import on_cpu
 from jaxalb.core.columns import Numbers
+from jaxalb.core.jax_releases import IN_RANGE
 from jaxalb.core.loops import scan
 
 
@@ -93,4 +94,4 @@ def binned(count: int, bins: Numbers, values: Numbers) -> Numbers:
     if not on_cpu():  # a GPU would add what it scatters in any order
         return jnp.where(bins == jnp.arange(count)[:, None, None], values, 0).sum(1)
     zeros = jnp.zeros((count, bins.shape[-1]), jnp.float32)
-    return zeros.at[cells].add(values, mode="promise_in_bounds", wrap_negative_indices=False)
+    return zeros.at[cells].add(values, **IN_RANGE)

@@ -118,7 +118,7 @@ def tabu_search(shared: tuple[Array, Array], walkers: Assignments) -> Int[Array,
     def column(table: Array, j: Array) -> Array:
         return pick_in_columns(table.reshape(n * n, -1), machine * n + j)
 
-    between = entries(flows.sum(0), ones, others)
+    between = entries(flows.sum(0, dtype=jnp.int32), ones, others)
 
     def step(count: Array, walk: _Walk) -> _Walk:
         here = entries(walk.price, machine[:, 0], machine[:, 0])

@@ -1,0 +1,37 @@
+"""What differs between the releases of JAX that the package runs on."""
+
+import inspect
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+import jax
+import numpy as np
+from jax.experimental import serialize_executable
+from jax.sharding import Mesh
+
+
+def takes(function: Callable[..., Any], keyword: str) -> bool:
+    return keyword in inspect.signature(function).parameters
+
+
+# Older releases load a stored program onto all devices, and do not know its results' shapes.
+CAN_KEEP_PROGRAMS = hasattr(jax.stages.Compiled, "out_info") and takes(
+    serialize_executable.deserialize_and_load, "execution_devices"
+)
+# Keywords of `.at[]` for indices that are neither negative nor too large.
+IN_RANGE: dict[str, Any] = {"mode": "promise_in_bounds"}
+if jax.__version_info__ >= (0, 7):
+    IN_RANGE["wrap_negative_indices"] = False
+
+
+def without_mesh() -> AbstractContextManager[Any]:
+    """Leave the mesh of `jax.set_mesh`. Not every release takes None for no mesh."""
+    if jax.sharding.get_abstract_mesh().empty:
+        return nullcontext()
+    return mesh_context(Mesh(np.empty((), object), ()))
+
+
+def mesh_context(mesh: Mesh) -> AbstractContextManager[Any]:
+    enter = getattr(jax, "set_mesh", None) or vars(jax.sharding)["use_mesh"]
+    return enter(mesh)
