@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from jaxalb.core.readers import READERS as _READERS
+from jaxalb.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from jaxalb.algorithms.bbo import bbo
@@ -43,8 +44,6 @@ if TYPE_CHECKING:
     from jaxalb.run.solve import solve, to_result
     from jaxalb.simulation.plans import flow_line
     from jaxalb.simulation.simulate import simulate
-
-__version__ = "0.3.0"
 
 __all__ = [
     "Algorithm",

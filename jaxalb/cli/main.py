@@ -12,7 +12,6 @@ from typing import Annotated, Any
 
 import typer
 
-from jaxalb import __version__
 from jaxalb.cli.balance import balance
 from jaxalb.cli.check import check
 from jaxalb.cli.compare import compare
@@ -27,6 +26,7 @@ from jaxalb.cli.streams import guarded_streams
 from jaxalb.cli.template import template
 from jaxalb.cli.terminal import escape_unencodable, say
 from jaxalb.core.errors import InputError, InputWarning, NoPlanError
+from jaxalb.core.version import __version__
 
 app = typer.Typer(
     help="Balance assembly lines and lay out machines.",

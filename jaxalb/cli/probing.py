@@ -11,10 +11,10 @@ from typing import Any
 import jax
 import numpy as np
 
-from jaxalb import __version__
 from jaxalb.cli import trials
 from jaxalb.cli.hardware import set_up
 from jaxalb.cli.options import Hardware
+from jaxalb.core.version import __version__
 from jaxalb.io.tables.files import write_atomically
 from jaxalb.run.memory import device_memory, host_memory
 
