@@ -24,7 +24,7 @@ SEARCH = """algorithm population population-size generations seconds target seed
 checkpoint json report plan picture solution"""
 LINE = """example line cycle-time stations demand available-time learning-rate mix mix-rule decoder
 limit workstations minimize sheet columns precedence in-order time-unit keep-rows
-max-machines max-workers workers staff confidence"""
+max-machines max-workers workers staff staff-sheet staff-columns confidence"""
 LAYOUT = """sizes sheet columns floor gap arrange weights
 example format relayout move-cost move-cost-per-metre distance variation draw-demand
 draws breakdowns draw-seed minimize"""

@@ -40,6 +40,10 @@ class LineFlags:
     staff: Annotated[str | None, flag("People's times by task, or speeds by machine.", "FILE")] = (
         None
     )
+    staff_sheet: Annotated[str | None, flag("Sheet of the staff's workbook.", "NAME")] = None
+    staff_columns: Annotated[
+        str | None, flag("Which of the staff's columns is which.", "worker=...,unused=...")
+    ] = None
     confidence: Annotated[float | None, flag("Keep the cycle with this chance, as 0.95.", "P")] = (
         None
     )

@@ -78,7 +78,7 @@ def problem(flags: LineFlags, algorithm: str = "", read: list[Tasks] | None = No
     tables = read or read_tables(flags, kind)
     if len(tables) != count:
         raise InputError(f"--line {kind} takes {count} task table(s), not {len(tables)}")
-    mixes = [_read_mix(text) for text in _for_each_line("--mix", flags.mix, count) if flags.mix]
+    mixes = [read_mix(text) for text in _for_each_line("--mix", flags.mix, count) if flags.mix]
     options: dict[str, Any] = {
         "cycle_time": asked_cycle_time(flags, tables),
         "stations": flags.stations,
@@ -93,6 +93,8 @@ def problem(flags: LineFlags, algorithm: str = "", read: list[Tasks] | None = No
         "max_workers": flags.max_workers,
         "workers": flags.workers,
         "staff": flags.staff,
+        "staff_sheet": flags.staff_sheet,
+        "staff_columns": flags.staff_columns,
         "confidence": flags.confidence,
     }
     given = {name: x for name, x in options.items() if x is not None}
@@ -167,7 +169,7 @@ def _read_limits(entries: list[str]) -> dict[str, float]:
         raise InputError(f"--limit: {error}") from None
 
 
-def _read_mix(text: str) -> dict[str, float]:
+def read_mix(text: str) -> dict[str, float]:
     pairs = read_pairs("--mix", text.split(","))
     try:
         return {model: float(share) for model, share in pairs.items()}

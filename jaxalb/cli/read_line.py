@@ -6,8 +6,10 @@ from dataclasses import replace
 
 from jaxalb.cli import line_problem
 from jaxalb.cli.line_flags import LineFlags
+from jaxalb.cli.read_staff import STAFF_FLAGS, staff_as_read
 from jaxalb.cli.read_tables import figure
 from jaxalb.cli.terminal import aligned, say
+from jaxalb.core.errors import InputError
 from jaxalb.core.settings import choice
 from jaxalb.io.lines.telling import Seen, watching
 from jaxalb.io.tables.messages import name_rows
@@ -19,6 +21,7 @@ _READING_FLAGS = {
     *("files", "example", "line", "sheet", "columns", "precedence", "in_order", "time_unit"),
     *("keep_rows", "mix", "mix_rule", "limit", "minimize"),
     *("cycle_time", "demand", "available_time"),
+    *STAFF_FLAGS,
 }
 
 
@@ -37,6 +40,10 @@ def line_as_read(flags: LineFlags) -> list[str]:
         text += ["", *aligned(_task_rows(tasks)), ""]
         if len(seen) == len(tables):  # the benchmark formats have no columns
             text += [*aligned(_column_rows(seen[place], tasks)), "", *_left_out(seen[place]), ""]
+    if flags.staff != "none" and any(getattr(flags, name) for name in STAFF_FLAGS):
+        if len(tables) > 1:
+            raise InputError(f"--staff is for straight and U lines, not for --line {kind}")
+        text += [*staff_as_read(flags, tables[0]), ""]
     return text[:-1]
 
 

@@ -145,6 +145,7 @@ class StraightLine(_SingleLine, kind="straight"):
     | `max_machines`, `max_workers` | The most machine types, and workers, on one workstation |
     | `workers` | Exactly so many workers |
     | `staff` | A file, or times as in `{"Ann": {"cut": 4}}` |
+    | `staff_sheet`, `staff_columns` | That file's sheet, and which of its columns is which |
     | `confidence` | The chance with which each workstation must keep the cycle |
 
     Examples:

@@ -63,3 +63,12 @@ def test_a_cycle_far_above_all_the_work_earns_a_warning(command):
         code, _, err = command(f"{name} pump.csv --cycle-time 300,267,240")
         assert code == 0 and "warning: the cycle time 300267240 is far above all the work" in err
     assert "far above" not in command("read pump.csv --cycle-time 100")[2]
+
+
+def test_a_staff(command):
+    Path("t.csv").write_text("task,time,machine,predecessors\n1,8,saw,\n2,6,,1\n")
+    Path("s.csv").write_text("Name,Grade,saw\nAnn,A,0.8\nMax,B,-\nTotal,,0.8\n")
+    code, out, err = command("read t.csv --staff s.csv")
+    assert code == 0 and "people: 2\n" in out and "since nothing is solved" not in err
+    assert re.search(r"\n1 +10 +-\n2 +6 +6\n", out) and re.search(r"#2 +Grade +not used", out)
+    assert "left out as totals: row 4" in out

@@ -18,11 +18,9 @@ from jaxalb.io.layouts.size_tables import find_size_tables
 from jaxalb.io.layouts.sizes import Record, Sizes, Things, settle_units
 from jaxalb.io.layouts.volumes import Volumes
 from jaxalb.io.tables.asking import Wished
-from jaxalb.io.tables.table import Table
+from jaxalb.io.tables.table import Table, refuse_faults
 from jaxalb.layout.instance.fields import MOST_MACHINES
 from jaxalb.layout.instance.site import default_arrangement, site_faults
-
-_MOST_FAULTS = 50
 
 
 def charted_fields(
@@ -92,14 +90,6 @@ def _on_sites(
         distances.table.form = "the distances between fixed sites, one for each machine"
         used.append(distances.table)
     return fields
-
-
-def refuse_faults(tables: Sequence[Table], more: Sequence[str] = ()) -> None:
-    faults = [*(fault for table in tables for fault in table.faults), *more]
-    if len(faults) > _MOST_FAULTS:
-        faults[_MOST_FAULTS:] = [f"and {len(faults) - _MOST_FAULTS} more faults"]
-    if faults:
-        raise InputError("\n".join(faults))
 
 
 def _plant(

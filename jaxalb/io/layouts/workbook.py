@@ -7,7 +7,6 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.layouts.charted import refuse_faults
 from jaxalb.io.layouts.headers import SIZE_HEADERS, is_total, plain
 from jaxalb.io.layouts.lengths import is_unit, parse_length
 from jaxalb.io.layouts.options import Options
@@ -19,7 +18,7 @@ from jaxalb.io.layouts.sizes import Record, Sizes, read_sizes, settle_units
 from jaxalb.io.tables.asking import Wished, only_column, which_table
 from jaxalb.io.tables.cells import shorten, tidy
 from jaxalb.io.tables.finding import HEADER_ROWS, Row, best
-from jaxalb.io.tables.table import NOTHING, Table
+from jaxalb.io.tables.table import NOTHING, Table, refuse_faults
 from jaxalb.layout.instance.fields import MOST_MACHINES, MOST_PERIODS
 from jaxalb.layout.instance.plant_data import SPREADS
 

@@ -1,100 +1,171 @@
-"""Finding the table in a staff file, under any title and on any sheet."""
+"""Finding the table in a staff file, under any title and on any sheet, and which way it lies."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from enum import Enum
 from typing import NamedTuple
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines.headers import Header
-from jaxalb.io.lines.sheet_cells import refuse_uncalculated
-from jaxalb.io.tables.cells import tidy
-from jaxalb.io.tables.encodings import decode
-from jaxalb.io.tables.files import FilePath, read_bytes
+from jaxalb.io.lines.staff_names import SkillNames, names_machines, person_rank, task_rank
+from jaxalb.io.tables.asking import Wished, which_table
 from jaxalb.io.tables.finding import HEADER_ROWS, Row, best
-from jaxalb.io.tables.grids import (
-    SEPARATORS,
-    Grid,
-    first_rows,
-    split_stated,
-    split_text,
-    unwrap_rows,
-)
-from jaxalb.io.tables.vocabulary import word_class
-from jaxalb.io.tables.workbook import is_workbook, parse_workbook, warn_of_hidden
+from jaxalb.io.tables.grids import Grid
+from jaxalb.io.tables.table import Table, filled_rows, is_number
+from jaxalb.io.tables.vocabulary import split_words, word_class
 
-_PERSON, _TASK = word_class("person"), word_class("task")
-_BESIDE = word_class("number", "name", "filler")
+_TOP_CELLS = 100_000  # by which a sheet is judged
+_TOP_ROWS = 300
+_SIDE_COLUMNS = 20  # at each side, among which the names are
+_SURE = 3  # the rank of a header that says what its column lists
+_VALUES = {"speed": {"speed", "efficiency", "rate", "performance"}, "time": word_class("time")}
+
+
+class Form(Enum):
+    BY_TASK = "times, with a row for each task"
+    BY_PERSON = "speeds, with a row for each person"
+    BY_MACHINE = "speeds, with a row for each machine type"
+    BY_PAIR = "a row for each person and skill"
 
 
 class StaffSheet(NamedTuple):
-    grid: Grid
-    by_task: bool  # a row for each task, and not for each person
-    header_row: int
-    first_column: int
-    headers: list[str]
-    rows: list[Row]  # as wide as the headers
+    form: Form
+    table: Table  # of the sheet's first rows, until `whole` reads the rest
+    evidence: tuple[bool, int, int]
+
+    def whole(self, grid: Grid) -> Table:
+        rows = filled_rows(grid)
+        index = [row.number for row in rows].index(self.table.header_row)
+        table = Table.under(grid, rows, index)
+        table.roles, table.doubts = dict(self.table.roles), list(self.table.doubts)
+        table.form = self.form.value
+        return table
 
 
-def staff_sheet(path: FilePath) -> StaffSheet:
-    source, data = str(path), read_bytes(path)
-    grids = parse_workbook(data, source) if is_workbook(data) else [_delimited(data, source)]
-    sheets = best([x for x in map(_table_of, grids) if x], _likeness)
-    if not sheets:
+def find_staff(grid: Grid, names: SkillNames, wished: Wished) -> StaffSheet | None:
+    """The reading with the best evidence: tasks or machine types that are named, under a header."""
+    widest = max(map(len, grid.rows[:_TOP_ROWS]), default=0) or 1
+    depth = min(_TOP_ROWS, max(HEADER_ROWS // 4, _TOP_CELLS // widest))
+    rows = filled_rows(replace(grid, rows=grid.rows[:depth]))
+    found: list[StaffSheet] = []
+    wide = [i for i, row in enumerate(rows[:HEADER_ROWS]) if sum(map(bool, row.cells)) > 1]
+    for index in wide:
+        granted = wished.granted(rows[index].cells, wished.columns)
+        if granted is not None:
+            found += _readings(grid, rows, index, names, granted)
+        if any(x.evidence[1] >= _SURE and x.evidence[2] > 2 for x in found):
+            break
+    return next(iter(best(found, lambda sheet: sheet.evidence)), None)
+
+
+def _readings(
+    grid: Grid, rows: Sequence[Row], index: int, names: SkillNames, granted: dict[str, list[int]]
+) -> Iterator[StaffSheet]:
+    headers, body = rows[index].cells, rows[index + 1 :]
+    skipped = granted.get("unused", [])
+    sides = [i for i in range(len(headers)) if min(i, len(headers) - i) < _SIDE_COLUMNS]
+    sides = [i for i in sides if i not in skipped and any(row.cells[i] for row in rows[index:])]
+
+    def reading(form: Form, roles: dict[str, int], rank: int, matches: int) -> StaffSheet:
+        table = Table.under(grid, rows, index)
+        table.roles = {role: [i] for role, i in roles.items()} | {"unused": skipped}
+        return StaffSheet(form, table, (matches > 0, rank, matches))
+
+    def listed(column: int, is_task: bool) -> int:
+        find = names.task if is_task else names.machine
+        return len({find(row.cells[column]) for row in body} - {None})
+
+    person, ranked = _person_column(headers, sides, granted)
+    tasks = granted.get("task") or [i for i in sides if task_rank(headers[i]) or not headers[i]]
+    types = granted.get("machine") or [i for i in sides if names_machines(headers[i])]
+    task = max(tasks, key=lambda i: (listed(i, True), task_rank(headers[i])), default=None)
+    if ranked >= _SURE and (value := _value_column(headers, granted)):
+        for role, column in (("task", task), *(("machine", i) for i in types[:1])):
+            if column is not None and (count := listed(column, role == "task")):
+                yield reading(Form.BY_PAIR, {"worker": person, role: column} | value, 9, count)
+    if task is not None and "worker" not in granted and "machine" not in granted:
+        rank = 2 * _SURE if "task" in granted else task_rank(headers[task])
+        is_header = not names.task(headers[task]) and (rank or not any(map(is_number, headers)))
+        if is_header and (listed(task, True) or (rank > 1 and task == sides[0])):
+            yield reading(Form.BY_TASK, {"task": task}, rank, listed(task, True))
+    if types and "worker" not in granted and "task" not in granted and listed(types[0], False):
+        is_first = types[0] == sides[0] or "machine" in granted
+        yield reading(Form.BY_MACHINE, {"machine": types[0]}, _SURE * is_first, 1)
+    if "task" in granted or "machine" in granted:
+        return
+    skills = [text for i, text in enumerate(headers) if i != person and names.skills(text)]
+    worded = not all(map(is_number, skills))
+    if ranked > 1 or (ranked and skills):
+        yield reading(Form.BY_PERSON, {"worker": person}, ranked + _SURE * worded, len(skills))
+    elif skills and body and (worded or len(skills) == len(set(skills)) > 1):
+        texts = (i for i in sides if not names.skills(headers[i]) and not task_rank(headers[i]))
+        label = next((i for i in texts if any(map(str.isalpha, body[0].cells[i]))), None)
+        if label is not None and not names.skills(body[0].cells[label]):
+            sheet = reading(Form.BY_PERSON, {"worker": label}, int(worded), len(skills))
+            if headers[label]:
+                sheet.table.doubt(f"the column {headers[label]!r} is taken for the people's names")
+            yield sheet
+
+
+def _person_column(
+    headers: list[str], columns: Sequence[int], granted: dict[str, list[int]]
+) -> tuple[int, int]:
+    """The column that names the people, and its rank. A name is preferred to a number."""
+    if granted.get("worker"):
+        return granted["worker"][0], _SURE
+    ranks = {i: person_rank(headers[i]) for i in columns}
+    if not any(ranks.values()):
+        return -1, 0
+
+    def merit(i: int) -> tuple[bool, bool, int]:
+        has = set(split_words(headers[i]))
+        is_corner = i == columns[0] and ranks[i] == _SURE and "emp" not in has
+        return is_corner, ranks[i] > 1 and not has & word_class("number"), ranks[i]
+
+    return max(ranks, key=merit), max(ranks.values())
+
+
+def _value_column(headers: list[str], granted: dict[str, list[int]]) -> dict[str, int]:
+    """The one column of speeds or of times that a list of pairs has."""
+    found = {role: columns[0] for role in _VALUES if (columns := granted.get(role))}
+    for role, words in _VALUES.items() if not found else ():
+        headed = (i for i, x in enumerate(headers[:_SIDE_COLUMNS]) if words & set(split_words(x)))
+        if (column := next(headed, None)) is not None:
+            return {role: column}
+    return found
+
+
+def choose_sheet(
+    grids: Sequence[Grid], names: SkillNames, wished: Wished, source: str
+) -> tuple[Grid, StaffSheet]:
+    grids = [grid for grid in grids if grid.title in wished.sheets] or grids
+    found = [(grid, sheet) for grid in grids if (sheet := find_staff(grid, names, wished))]
+    if not found:
+        wishes = f" with {wished.as_flags()}" if wished.columns else ""
         raise InputError(
-            f"{source}: the first column must be headed 'task', with each person's times, "
-            "or 'worker', with a speed for each machine type or task"
+            f"{source}: no staff were found{wishes}; a staff table has a column 'worker' and one "
+            f"of speeds for each machine type or task, as in worker,{names.all[0]} and Ann,0.8, "
+            "or a column 'task' and one of times for each person"
         )
-    if len(sheets) > 1:
-        either = " or ".join(repr(sheet.grid.title) for sheet in sheets)
-        raise InputError(f"{source}: the staff may be on sheet {either}; name that sheet Staff")
-    (sheet,) = sheets
-    if _likeness(sheet)[0] < 0:
+    likeliest = best(found, lambda x: _likeness(x[1], wished))
+    if len(chosen := best(likeliest, lambda x: x[1].form is Form.BY_PERSON)) > 1:
+        raise which_table("the staff", [sheet.table for _, sheet in chosen])
+    ((grid, sheet),) = chosen
+    if not _likeness(sheet, wished)[0]:
         cause = "this is a task table; the staff need a file, or a sheet named Staff, of their own"
-        raise InputError(f"{sheet.grid.source}, row {sheet.header_row}: {cause}")
-    columns = range(sheet.first_column, sheet.first_column + len(sheet.headers))
-    refuse_uncalculated(sheet.grid, sheet.rows, columns)
-    warn_of_hidden(sheet.grid, (row.number for row in sheet.rows), columns)
-    return sheet
+        raise InputError(f"{sheet.table.place()}: {cause}")
+    for other, rival in found:
+        is_alike = rival.form is sheet.form and all(_likeness(rival, wished)[:2])
+        if other is not grid and (is_alike or _likeness(rival, wished) == _likeness(sheet, wished)):
+            cause = f"sheet {other.title!r} may hold the staff too"
+            sheet.table.doubt(f"{cause}, and is not read; {wished.prefix}sheet chooses")
+    return grid, sheet
 
 
-def _likeness(sheet: StaffSheet) -> tuple[int, bool]:
-    titled = Header(sheet.grid.title).has & (_PERSON | {"skill", "skills"})
-    is_task_table = any(Header(text).link for text in sheet.headers)
-    return 1 if titled else -is_task_table, not sheet.by_task
-
-
-def _corner(cell: str) -> str | None:
-    """What the rows are, by the first header. In `Operator / Machine` the first word tells."""
-    words = Header(cell).words
-    named = [word for word in words if word not in _BESIDE]
-    if named and (len(named) == 1 or (len(named) < 4 and set(cell) & set("/\\"))):
-        return "worker" if named[0] in _PERSON else "task" if named[0] in _TASK else None
-    return {"name": "worker", "id": "task"}.get(" ".join(words))
-
-
-def _header(rows: list[list[str]]) -> tuple[int, int] | None:
-    """The row and the column of the first header."""
-    for index, cells in enumerate(rows[:HEADER_ROWS]):
-        filled = [column for column, cell in enumerate(cells) if tidy(cell)]
-        if len(filled) > 1 and _corner(cells[filled[0]]):
-            return index, filled[0]
-    return None
-
-
-def _delimited(data: bytes, source: str) -> Grid:
-    text = unwrap_rows(decode(data, source))
-    if stated := split_stated(text, source):
-        return stated
-    found = (x for x in SEPARATORS if _header(first_rows(text, x, HEADER_ROWS)))
-    return split_text(text, source, next(found, ","))
-
-
-def _table_of(grid: Grid) -> StaffSheet | None:
-    if (corner := _header(grid.rows)) is None:
-        return None
-    index, first = corner
-    numbered = enumerate(grid.rows[index:], grid.first_row + index)
-    rows = [Row(n, [" ".join(tidy(x).split()) for x in cells[first:]]) for n, cells in numbered]
-    rows = [row for row in rows if any(row.cells)]
-    width = max(i + 1 for row in rows for i, cell in enumerate(row.cells) if cell)
-    header, *body = (Row(number, (cells + [""] * width)[:width]) for number, cells in rows)
-    by_task = _corner(header.cells[0]) == "task"
-    return StaffSheet(grid, by_task, header.number, first, header.cells, body)
+def _likeness(sheet: StaffSheet, wished: Wished) -> tuple[bool, bool, bool]:
+    """Whether it may hold staff at all, whether it names skills, and whether its title says so."""
+    table = sheet.table
+    titled = bool(set(split_words(table.grid.title)) & (word_class("person") | {"skill", "skills"}))
+    is_task_table = any(Header(text).link for text in table.headers[: 2 * _SIDE_COLUMNS])
+    is_wished = bool(wished.sheets or wished.columns)
+    return titled or is_wished or not is_task_table, sheet.evidence[0], titled

@@ -21,6 +21,7 @@ NOTHING = re.compile(r"[-‐-―−.*/\\]*|n/?a|none", re.IGNORECASE)
 _RULED = re.compile(r":?[-=]{3,}:?|```\w*|")  # a line under a header, as Markdown has it
 _SAMPLE = 200  # the cells by which a column is judged
 _MOST_NAMED = 4
+_MOST_FAULTS = 50
 
 
 @dataclass(eq=False)
@@ -153,6 +154,15 @@ def watching_tables() -> Iterator[list[Table]]:
         yield tables
     finally:
         _told.reset(token)
+
+
+def refuse_faults(tables: Sequence[Table], more: Sequence[str] = ()) -> None:
+    """Raise one error that lists all the faults."""
+    faults = [*(fault for table in tables for fault in table.faults), *more]
+    if len(faults) > _MOST_FAULTS:
+        faults[_MOST_FAULTS:] = [f"and {len(faults) - _MOST_FAULTS} more faults"]
+    if faults:
+        raise InputError("\n".join(faults))
 
 
 def is_number(cell: str) -> bool:

@@ -17,7 +17,7 @@ from jaxalb.core.settings import number, positive, whole
 from jaxalb.lines.instance.tasks import LONGEST_TIME, MOST_TASKS, Fault, Tasks, refuse
 from jaxalb.lines.instance.ticks import channel_times, meant
 
-KEYWORDS = ("max_workers", "workers", "staff", "confidence")
+KEYWORDS = ("max_workers", "workers", "staff", "confidence", "staff_sheet", "staff_columns")
 MOST_WORKERS = 32  # on one workstation
 StaffTimes = Mapping[str, Mapping[str, float]]  # by person and task id; a task left out is barred
 
@@ -87,7 +87,9 @@ def joined(paces: Float[np.ndarray, "people *rest"]) -> Float[np.ndarray, "*rest
 
 
 def make_crews(tasks: Tasks, mix: list[float], options: Mapping[str, Any]) -> Crews:
-    most, total, staff, confidence = map(options.get, KEYWORDS)
+    most, total, staff, confidence, *reading = map(options.get, KEYWORDS)
+    if reading != [None, None] and not isinstance(staff, str | os.PathLike):
+        raise InputError("--staff-sheet and --staff-columns are for a file given with --staff")
     if confidence is not None:
         if not 0.5 <= (confidence := number("the confidence", confidence)) < 1:
             rule = "at least 0.5 and below 1, such as 0.95"
@@ -95,25 +97,34 @@ def make_crews(tasks: Tasks, mix: list[float], options: Mapping[str, Any]) -> Cr
         if all(task.deviation is None for task in tasks.rows):
             forms = "a column std, variance or cv, or several columns of readings"
             raise InputError(f"{tasks.source}: --confidence needs {forms}")
+    crew_size = 1 if most is None else whole("max_workers", most, most=MOST_WORKERS)
+    room = MOST_TASKS - len(tasks) * (1 + (crew_size > 1))  # for people
+    refuse_too_many(len(staff) if isinstance(staff, Mapping) else 0, room)
     crews = Crews(
-        1 if most is None else whole("max_workers", most, most=MOST_WORKERS),
+        crew_size,
         None if total is None else whole("workers", total, most=MOST_TASKS),
-        None if staff is None else _checked_staff(staff, tasks, mix),
+        None if staff is None else _checked_staff(staff, tasks, mix, room, reading),
         confidence,
         any(x is not None for x in (most, total, staff)),
     )
     if crews.staff and (crews.total or 0) > crews.people:
         raise InputError(f"--workers is {total}, but the staff has only {crews.people} people")
-    if len(tasks) * (1 + (crews.most > 1)) + crews.people > MOST_TASKS:
-        counted = "tasks (twice with --max-workers) and people"
-        raise InputError(f"the {counted} are more than the limit of {MOST_TASKS:,}")
     return crews
 
 
-def _checked_staff(staff: Any, tasks: Tasks, mix: list[float]) -> StaffTimes:
+def refuse_too_many(people: int, room: int, source: str = "") -> None:
+    if people > room:
+        counted = "tasks (twice with --max-workers) and people"
+        cause = f"the {counted} are more than the limit of {MOST_TASKS:,}"
+        raise InputError(f"{source}: {cause}" if source else cause)
+
+
+def _checked_staff(
+    staff: Any, tasks: Tasks, mix: list[float], room: int, reading: list[Any]
+) -> StaffTimes:
     (weighted,) = channel_times([tasks], [mix], peak=False)
     if isinstance(staff, str | os.PathLike):
-        staff = READERS["staff"](staff, tasks, weighted)
+        staff = READERS["staff"](staff, tasks, weighted, room, *reading)
     if not (isinstance(staff, Mapping) and all(isinstance(x, Mapping) for x in staff.values())):
         form = "a file, or each person's time for each task, as in {'Ann': {'cut': 4}}"
         raise InputError(f"staff must be {form}")

@@ -7,6 +7,7 @@ from typing import Any
 from jaxalb.lines.instance.tasks import positions_text
 from jaxalb.report import wording
 from jaxalb.report.lines.plan import LinePlan, Placed, Record, Workstation
+from jaxalb.report.lines.staff_sheet import staff_sheet
 from jaxalb.run.result import Result
 
 Sheet = list[list[Any]]
@@ -25,12 +26,8 @@ def line_sheets(result: Result, solution: int = 0) -> dict[str, Sheet]:
             ["machine type", "to provide"],
             *map(list, plan.machines.most_common()),
         ]
-    if staff := result.problem.get("staff"):
-        times = zip(plan.tasks, *(person["times"] for person in staff), strict=True)
-        sheets["Staff"] = [
-            ["task", *(person["name"] for person in staff)],
-            *([_id_cell(key[1]), *(_exact(x or "-") for x in row)] for key, *row in times),
-        ]
+    if result.problem.get("staff"):
+        sheets["Staff"] = staff_sheet(result.problem)
     if plan.moves:
         sheets["Moves"] = [
             ["task", "description", "from", "to"],

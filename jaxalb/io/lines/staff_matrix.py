@@ -1,0 +1,266 @@
+"""A staff table of any form as people, skills and the cells between them. The rest is left out."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from typing import NamedTuple
+
+import numpy as np
+
+from jaxalb.core.errors import InputError
+from jaxalb.io.lines import staff_names
+from jaxalb.io.lines.row_labels import is_signature
+from jaxalb.io.lines.staff_names import Skill, SkillNames, is_fact, is_summary, person_rank
+from jaxalb.io.lines.staff_sheet import Form
+from jaxalb.io.tables.cells import is_time, parse_number
+from jaxalb.io.tables.finding import Row
+from jaxalb.io.tables.table import Table, is_number
+from jaxalb.io.tables.vocabulary import split_words, translate, word_class
+
+CANNOT = re.compile(r"[-‐-―−]*|\+?inf(inity)?|∞|n/?a|none|no?|0+([.,]0*)? ?%?", re.IGNORECASE)
+TICK = re.compile(r"[x✓✔√●•]|y|yes|ok|true", re.IGNORECASE)
+_ABSENT = re.compile(r"no?|0|false|a|ab|absent|off|sick|.*leave|holiday|-", re.IGNORECASE)
+_EXTREMES = {"max": np.nanmax, "maximum": np.nanmax, "min": np.nanmin, "minimum": np.nanmin}
+
+
+class Entry(NamedTuple):
+    row: int
+    column: int
+    text: str
+
+
+@dataclass
+class Matrix:
+    table: Table
+    holds_times: bool  # and else speeds
+    people: dict[str, dict[Skill, Entry]] = field(default_factory=dict)  # the cells that say "can"
+    skills: dict[Skill, int] = field(default_factory=dict)  # each with the row that names it
+
+    def fault(self, row: int, cause: str) -> None:
+        self.table.faults.append(f"{self.table.place(row)}: {cause}")
+
+    def enter(self, person: str, skill: Skill, row: Row, column: int) -> None:
+        if not CANNOT.fullmatch(text := row.cells[column]):
+            self.people[person][skill] = Entry(row.number, column, text)
+
+
+def read_matrix(form: Form, table: Table, names: SkillNames, source: str) -> Matrix:
+    """`source` is the task table's."""
+    skipped = table.roles.pop("unused")
+    matrix = Matrix(table, form is Form.BY_TASK or bool(table["time"]))
+    if form is Form.BY_PERSON:
+        _by_person(matrix, names, skipped, source)
+    elif form is Form.BY_PAIR:
+        _by_pair(matrix, names, source)
+    else:
+        _by_skill(matrix, names, skipped, source)
+    if form in (Form.BY_PERSON, Form.BY_PAIR):
+        _doubt_absence(table, [i for i in table.free() if i not in skipped])
+    return matrix
+
+
+def _is_value(cell: str) -> bool:
+    return is_time(cell.removesuffix("%").strip()) or cell.startswith("=")
+
+
+def _holds_values(table: Table, column: int) -> bool:
+    cells = [cell for cell in table.sample(column) if not CANNOT.fullmatch(cell)]
+    return 2 * sum(map(_is_value, cells)) >= len(cells) > 0
+
+
+def _by_person(matrix: Matrix, names: SkillNames, skipped: Sequence[int], source: str) -> None:
+    table = matrix.table
+    free = [i for i in table.free() if i not in skipped]
+    columns: dict[Skill, int] = {}
+    for i, found in ((i, found) for i in free if (found := names.skills(table.headers[i]))):
+        if len(found) > 1:
+            either = f"write 'task {found[0].name}' or 'machine {found[1].name}'"
+            cause = f"{table.name(i)} is both a task and a machine type; {either}"
+            matrix.fault(table.header_row, cause)
+        elif columns.setdefault(found[0], i) != i:
+            matrix.fault(table.header_row, f"the column {table.name(i)} is repeated")
+    if not columns and not table.faults:
+        raise InputError(
+            f"{table.place()}: no column names a task or a machine type of {source}, such as "
+            f"{names.all[0]!r}; the headers are {table.names(free[:12])}"
+        )
+    table.roles["skills"] = list(columns.values())
+    _leave_out_non_people(table)
+    ticked = any(TICK.fullmatch(cell) for i in columns.values() for cell in table.sample(i))
+    _doubt_unknown_skills(table, sorted({*table.free()} & {*free}), names, ticked, source)
+    matrix.skills = dict.fromkeys(columns, table.header_row)
+    for row, name in zip(table.rows, _peoples_names(table), strict=True):
+        if not name or name in matrix.people:
+            matrix.fault(row.number, f"{name!r} is listed twice" if name else "the name is missing")
+        elif not any(row.cells[i] for i in columns.values()):
+            cause = f"{name!r} has no speeds, and counts as a person for the other tasks alone"
+            table.doubt(f"{cause}; remove a row that is none", [row.number])
+        matrix.people[name] = {}
+        for skill, column in columns.items():
+            matrix.enter(name, skill, row, column)
+
+
+def _doubt_unknown_skills(
+    table: Table, columns: Iterable[int], names: SkillNames, ticked: bool, source: str
+) -> None:
+    """A misspelt skill would let everybody do its tasks."""
+    likely = [
+        i
+        for i in columns
+        if not (is_fact(table.headers[i]) or person_rank(table.headers[i]))
+        and not set(split_words(table.headers[i])) & word_class("presence")
+        and (_holds_values(table, i) or (ticked and any(map(TICK.fullmatch, table.sample(i)))))
+    ]
+    if likely:
+        close = get_close_matches(table.headers[likely[0]][:60], names.all[:1000], 1, 0.7)
+        hint = f"; is {table.name(likely[0])} {close[0]!r}?" if close else ""
+        cause = f"no task or machine type of {source} is called {table.names(likely, ' or ')}"
+        table.doubt(f"{cause}, so those cells have no effect{hint}")
+
+
+def _peoples_names(table: Table) -> list[str]:
+    """Where two people share a name, another column of names or numbers tells them apart."""
+    names = table.cells(table["worker"][0])
+    counts = Counter(names)
+    if any(name and count > 1 for name, count in counts.items()):
+        for i in (i for i in table.free() if person_rank(table.headers[i])):
+            pairs = list(zip(names, table.cells(i), strict=True))
+            is_counter = table.cells(i) == [str(n + 1) for n in range(len(names))]
+            if len(set(pairs)) == len(pairs) and not is_counter:
+                table.roles["worker"] = [*table["worker"], i]
+                return [f"{x} ({other})" if x and counts[x] > 1 else x for x, other in pairs]
+    return names
+
+
+def _leave_out_non_people(table: Table) -> None:
+    """Totals and averages, repeated headers, and notes."""
+    (label,), skills = table["worker"], table["skills"]
+    beside = [i for i in table.free() if person_rank(table.headers[i])] or table.free()[:1]
+    table.leave_out("headers", (n for n, row in table.rows if row == table.headers))
+    summaries, notes = list[int](), list[int]()
+    for number, row in table.rows:
+        labels = [row[label]] if row[label] else [row[i] for i in beside]
+        cells = [row[i] for i in skills if row[i]]
+        has_values = any(_is_value(x) or TICK.fullmatch(x) or CANNOT.fullmatch(x) for x in cells)
+        is_extreme = summaries and row[label].casefold() in _EXTREMES
+        if any(map(is_summary, labels)) or is_extreme:
+            summaries.append(number)
+        elif not has_values and (summaries or not row[label] or is_signature(row)):
+            notes.append(number)
+    table.leave_out("notes", notes)
+    labelled = set(summaries)
+    rest = [row for row in table.rows if row.number not in labelled]
+    if rest and _summarises(rest[-1].cells[label], [[x.cells[i] for i in skills] for x in rest]):
+        summaries.append(rest[-1].number)
+    if summaries:
+        table.doubt("a total or an average is no person, and is left out", summaries)
+        table.leave_out("totals", summaries)
+
+
+def _summarises(label: str, lines: Sequence[Sequence[str]]) -> bool:
+    """Whether the last line is the sum of the others or, if it is so labelled, their extreme."""
+    if len(lines) < 3 or len(lines[-1]) < 2:
+        return False
+    cells = ([cell.removesuffix("%").strip() for cell in line] for line in lines)
+    values = np.array(
+        [[parse_number(x, ".") if is_number(x) else np.nan for x in y] for y in cells]
+    )
+    filled = ~np.isnan(values[:-1])
+    if filled.sum(0).max() < 2 or np.isnan(values[-1][filled.any(0)]).any():
+        return False
+    others, last = values[:-1, filled.any(0)], values[-1, filled.any(0)]
+    figures = [_EXTREMES.get(label.casefold(), np.nansum)] + ([] if label else [np.nanmean])
+    is_ticks = bool(np.nanmax(values) <= 1) and label.casefold() not in _EXTREMES and bool(label)
+    return not is_ticks and any(np.allclose(x(others, 0), last, rtol=0.01) for x in figures)
+
+
+def _doubt_absence(table: Table, columns: Iterable[int]) -> None:
+    for i in columns:
+        has = set(split_words(table.headers[i]))
+        if not has & word_class("presence") or not table.sample(i):
+            continue
+        if has & {"absent", "absence", "leave", "sick"}:
+            absent = [row for row in table.rows if not CANNOT.fullmatch(row.cells[i])]
+        else:
+            absent = [row for row in table.rows if _ABSENT.fullmatch(translate(row.cells[i]))]
+        who = ", ".join(dict.fromkeys(repr(row.cells[table["worker"][0]]) for row in absent[:10]))
+        advice = f"; to plan without {who}, remove their rows" if absent else ""
+        cause = f"the column {table.name(i)} has no effect, and everybody counts as present"
+        table.doubt(cause + advice, (row.number for row in absent))
+
+
+def _skill_of(matrix: Matrix, names: SkillNames, row: Row, source: str) -> Skill | None:
+    """What a row names. A machine type that the line does not use is no fault."""
+    table = matrix.table
+    is_task = bool(table["task"])
+    text = row.cells[(table["task"] or table["machine"])[0]]
+    if name := names.task(text) if is_task else names.machine(text):
+        return Skill(is_task, name)
+    if is_task:
+        matrix.fault(row.number, f"task {text!r} is not in {source}")
+    else:
+        table.doubt(f"no task of {source} needs {text!r}, so the row has no effect", [row.number])
+    return None
+
+
+def _by_skill(matrix: Matrix, names: SkillNames, skipped: Sequence[int], source: str) -> None:
+    table = matrix.table
+    (label,) = table["task"] or table["machine"]
+    unknown = [x for x in table.rows if not names.skills(x.cells[label])]
+    if table.rows and len(unknown) == len(table.rows) > 1:
+        cause = f"{table.name(label)} lists no task of {source}, such as {names.all[-1]!r}"
+        raise InputError(f"{table.place()}: {cause}")
+    table.leave_out("totals", (n for n, row in unknown if any(map(is_summary, row))))
+    notes = {n for n, row in unknown if not any(map(_is_value, row))}
+    table.leave_out("notes", (row.number for row in table.rows if row.number in notes))
+    table.roles["workers"] = columns = _person_columns(table, skipped)
+    counts = Counter(table.headers[i] for i in columns)
+    for name in (name for name, count in counts.items() if count > 1):
+        matrix.fault(table.header_row, f"the column {name!r} is repeated")
+    matrix.people = {table.headers[i]: {} for i in columns}
+    for row in table.rows:
+        if (skill := _skill_of(matrix, names, row, source)) is None:
+            continue
+        what = f"{'task' if skill.is_task else 'machine type'} {skill.name!r}"
+        if matrix.skills.setdefault(skill, row.number) != row.number:
+            matrix.fault(row.number, f"{what} is listed twice")
+        for i in columns:
+            matrix.enter(table.headers[i], skill, row, i)
+
+
+def _person_columns(table: Table, skipped: Sequence[int]) -> list[int]:
+    columns, doubted = [], []
+    for i in (i for i in table.free() if i not in skipped):
+        text, cells = table.headers[i], table.sample(i)
+        is_able = _holds_values(table, i) or any(map(TICK.fullmatch, cells))
+        if staff_names.is_standard_time(text) or staff_names.describes_task(text):
+            continue
+        if text and not is_fact(text) and (is_able or all(map(CANNOT.fullmatch, cells))):
+            columns.append(i)
+        elif is_able and not person_rank(text):
+            doubted.append(i)
+    while columns and _summarises(table.headers[columns[-1]], list(map(table.cells, columns))):
+        doubted.append(columns.pop())
+    if doubted:
+        table.doubt(f"the numbers in {table.names(doubted)} are taken for no person's")
+    return columns
+
+
+def _by_pair(matrix: Matrix, names: SkillNames, source: str) -> None:
+    table = matrix.table
+    (label,), (value,) = table["worker"], table["time"] or table["speed"]
+    table.leave_out("totals", (n for n, row in table.rows if any(map(is_summary, row))))
+    table.leave_out("notes", (n for n, row in table.rows if sum(map(bool, row)) < 2))
+    name, seen = "", set()
+    for row in table.rows:
+        name = row.cells[label] or name  # a person may be named in their first row alone
+        matrix.people.setdefault(name, {})
+        if skill := _skill_of(matrix, names, row, source):
+            if not name or (name, skill) in seen:
+                twice = f"{name!r} is listed twice for {skill.name!r}"
+                matrix.fault(row.number, twice if name else "the name is missing")
+            seen.add((name, skill))
+            matrix.skills.setdefault(skill, row.number)
+            matrix.enter(name, skill, row, value)
