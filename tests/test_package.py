@@ -35,6 +35,7 @@ FLAGS = {
     "balance": f"{LINE} {SEARCH} {HARDWARE}",
     "layout": f"{LAYOUT} {SEARCH} {HARDWARE}",
     "compare": f"{LINE} {LAYOUT} {COMPARE} {HARDWARE}",
+    "read": f"{LINE} {LAYOUT}",
     "check": "",
     "report": "output solution report plan picture",
     "template": "force",
