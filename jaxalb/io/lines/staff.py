@@ -9,8 +9,8 @@ from functools import partial
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines.headers import Header
-from jaxalb.io.lines.staff_matrix import Entry, Matrix, read_matrix
-from jaxalb.io.lines.staff_names import Skill, SkillNames, is_standard_time
+from jaxalb.io.lines.staff_matrix import Entry, Matrix, person_columns, read_matrix
+from jaxalb.io.lines.staff_names import Skill, SkillNames, is_standard_time, is_summary
 from jaxalb.io.lines.staff_sheet import Form, StaffSheet, choose_sheet, find_staff
 from jaxalb.io.lines.staff_speeds import times_from_speeds
 from jaxalb.io.lines.units import convert
@@ -30,6 +30,7 @@ StaffTimes = dict[str, dict[str, float]]
 _ROLES = {role: role for role in ("worker", "task", "machine", "speed", "time", "unused")}
 _ROLES |= {"name": "worker", "operator": "worker"}
 _OUR_SHEETS = {"Plan", "Workstations", "Staff", "Summary"}
+_ROWS_JUDGED = 5
 _OTHER_UNIT = 20  # times the standard, from which a staff's times seem to be in another unit
 
 
@@ -59,7 +60,7 @@ def read_staff(
 
     def read(wished: Wished, used: list[Table]) -> StaffTimes:
         grid, found = choose_sheet(grids, names, wished, str(path))
-        refuse_too_many(_fewest_people(grid, found), room, grid.source)
+        refuse_too_many(_count_people(grid, found, room), room, grid.source)
         used.append(table := found.whole(grid))
         table.unused_parts = [f"sheet {other.title!r}" for other in grids if other is not grid]
         matrix = read_matrix(found.form, table, names, tasks.source)
@@ -79,12 +80,20 @@ def read_staff(
     return read_or_ask(read, wished)
 
 
-def _fewest_people(grid: Grid, sheet: StaffSheet) -> int:
-    """A quick count, less what may be notes, by which a huge staff is refused unread."""
+def _count_people(grid: Grid, sheet: StaffSheet, room: int) -> int:
+    """By their names alone, so that a huge staff is refused unread. 0 if there is plainly room."""
+    table = sheet.table
     if sheet.form in (Form.BY_TASK, Form.BY_MACHINE):
-        return sum(map(bool, sheet.table.headers)) - HEADER_ROWS
-    (column,) = sheet.table["worker"]
-    return len({row[column] for row in grid.rows if len(row) > column}) - 2 * HEADER_ROWS
+        if len(table.headers) <= room:
+            return 0
+        return len(person_columns(replace(table, rows=table.rows[:_ROWS_JUDGED], doubts=[]), []))
+    if len(grid.rows) <= room:
+        return 0
+    (column,) = table["worker"]
+    rows = grid.rows[table.header_row - grid.first_row + 1 :]
+    names = {row[column] for row in rows if len(row) > column and sum(map(bool, row)) > 1}
+    most = room + HEADER_ROWS  # so many of them are not all totals
+    return len(names) if len(names) > most else sum(not is_summary(x) for x in names - {""})
 
 
 def _times(matrix: Matrix, tasks: Tasks, standard: Sequence[Fraction]) -> StaffTimes:

@@ -215,7 +215,7 @@ def _by_skill(matrix: Matrix, names: SkillNames, skipped: Sequence[int], source:
     table.leave_out("totals", (n for n, row in unknown if any(map(is_summary, row))))
     notes = {n for n, row in unknown if not any(map(_is_value, row))}
     table.leave_out("notes", (row.number for row in table.rows if row.number in notes))
-    table.roles["workers"] = columns = _person_columns(table, skipped)
+    table.roles["workers"] = columns = person_columns(table, skipped)
     counts = Counter(table.headers[i] for i in columns)
     for name in (name for name, count in counts.items() if count > 1):
         matrix.fault(table.header_row, f"the column {name!r} is repeated")
@@ -230,7 +230,7 @@ def _by_skill(matrix: Matrix, names: SkillNames, skipped: Sequence[int], source:
             matrix.enter(table.headers[i], skill, row, i)
 
 
-def _person_columns(table: Table, skipped: Sequence[int]) -> list[int]:
+def person_columns(table: Table, skipped: Sequence[int]) -> list[int]:
     columns, doubted = [], []
     for i in (i for i in table.free() if i not in skipped):
         text, cells = table.headers[i], table.sample(i)
