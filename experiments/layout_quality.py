@@ -7,7 +7,7 @@ import numpy as np
 
 from experiments.bench import Table, arguments, references, run_parts
 from jaxalb import Plant, generate_plant, read_layout, solve
-from jaxalb.layout.kernel.encoding import encode
+from jaxalb.layout.decode.encoding import encode
 
 
 def cases(options, name):

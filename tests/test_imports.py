@@ -22,7 +22,7 @@ ROWS = {
     "io": "lines layouts results | tables",
     "report": """page | figure_set comparison | lines layouts simulation search_charts
         | drawing tables | wording""",
-    "layout": "problems | search copies | host | kernel | verify | instance",
+    "layout": "problems | search copies | host | kernels decode | verify | instance",
     "lines": """problems | values host_line | search | exact kernel | host | features | bounds
         | verify | instance""",
 }

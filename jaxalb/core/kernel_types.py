@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
     Ref = Annotated[T, "by reference"]
     Long = Double = Word = Random = Any
-    Ints = IntRows = IntBlocks = _Array[int]
+    Ints = IntRows = IntBlocks = Indices = _Array[int]
     Longs = LongRows = LongBlocks = Words = WordRows = WordBlocks = _Array[Any]
     Floats = FloatRows = FloatBlocks = _Array[float]
     Doubles = DoubleRows = DoubleBlocks = _Array[Any]
@@ -36,6 +36,7 @@ else:
     Word = word = wp.uint64  # 64 bits of a set, or a hash
     Random = wp.uint32  # the state of `wp.randf` and `wp.randi`
     Ints, IntRows, IntBlocks = wp.array[int], wp.array2d[int], wp.array3d[int]
+    Indices = wp.array[wp.uint16]  # quicker to index by, as Warp need not test their sign
     Longs, LongRows, LongBlocks = wp.array[Long], wp.array2d[Long], wp.array3d[Long]
     Words, WordRows, WordBlocks = wp.array[Word], wp.array2d[Word], wp.array3d[Word]
     Floats, FloatRows, FloatBlocks = wp.array[float], wp.array2d[float], wp.array3d[float]

@@ -10,11 +10,11 @@ from jaxtyping import Int
 
 from jaxalb.core.errors import NoPlanError, warn_of_rejected_plan
 from jaxalb.core.tiers import Solution
+from jaxalb.layout.decode.floor import FloorModel
+from jaxalb.layout.decode.model import Locations, Model, Plans
+from jaxalb.layout.decode.plant import PlantModel
 from jaxalb.layout.instance.floor import fits, least_depth, shallow_order
 from jaxalb.layout.instance.instance import Instance, Record
-from jaxalb.layout.kernel.floor import FloorModel
-from jaxalb.layout.kernel.model import Locations, Model, Plans
-from jaxalb.layout.kernel.plant import PlantModel
 from jaxalb.layout.verify.checker import check_solution
 
 _HEAVIEST_FLOWS = 25

@@ -19,24 +19,21 @@ from jaxalb.core.settings import refuse_unknown
 from jaxalb.core.tiers import Solution, Tiers
 from jaxalb.core.traced import refuse_negative
 from jaxalb.layout.copies import Origin
+from jaxalb.layout.decode.blocks import BlocksModel
+from jaxalb.layout.decode.free import FreeModel
+from jaxalb.layout.decode.model import Model
+from jaxalb.layout.decode.plant import PlantModel
+from jaxalb.layout.decode.single_row import RowModel
+from jaxalb.layout.decode.sites import SitesModel
 from jaxalb.layout.host import Host
 from jaxalb.layout.instance.costs import Costs
 from jaxalb.layout.instance.instance import Instance
 from jaxalb.layout.instance.plant import Fixtures, Uncertainty, plant_instance
 from jaxalb.layout.instance.single_row import RowArrays, row_instance
 from jaxalb.layout.instance.sites import SiteArrays, sites_instance
-from jaxalb.layout.kernel.blocks import BlocksModel
-from jaxalb.layout.kernel.free import FreeModel
-from jaxalb.layout.kernel.model import Model
-from jaxalb.layout.kernel.plant import PlantModel
-from jaxalb.layout.kernel.single_row import RowModel
-from jaxalb.layout.kernel.sites import SitesModel
 from jaxalb.layout.search.auto import LayoutSearch
-from jaxalb.layout.search.free import FreeSearch
-from jaxalb.layout.search.slicing import BlocksSearch
 
 _ARRANGED: dict[str, type[Model]] = {"free": FreeModel, "blocks": BlocksModel}
-_SEARCHES: dict[str, Any] = {"rows": LayoutSearch, "free": FreeSearch, "blocks": BlocksSearch}
 
 
 class LayoutProblem(Problem):
@@ -143,7 +140,7 @@ class LayoutProblem(Problem):
         return {"today": self.host.today} if self.host.today else {}
 
     def searches(self) -> Mapping[str, Callable[..., Search]]:
-        return {"auto": partial(_SEARCHES[self.model.form.arrange], self.host)}
+        return {"auto": partial(LayoutSearch, self.host)}
 
     def baselines(self) -> Mapping[str, Problem]:
         instance = self.host.instance

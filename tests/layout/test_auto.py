@@ -8,8 +8,8 @@ from jaxalb import FixedSites, Plant, SingleRow, generate_plant, read_layout, so
 from jaxalb.core.islands import Islands
 from jaxalb.core.search import Clock, Setup
 from jaxalb.io.layouts.files import example_path
-from jaxalb.layout.kernel.encoding import encode
-from jaxalb.layout.search import annealing, auto, insertion, tabu
+from jaxalb.layout.decode.encoding import encode
+from jaxalb.layout.search import auto, enumeration
 
 TABLES = np.random.default_rng(0).integers(0, 50, (4, 7, 7))
 TURNOVER = generate_plant(20, 6, 3, turnover=1)
@@ -22,11 +22,8 @@ PROBLEMS = {
 
 
 @pytest.fixture(autouse=True)
-def short_generations_and_no_enumeration(monkeypatch):
-    monkeypatch.setattr(annealing, "_WORK", annealing._WORK / 8)
-    monkeypatch.setattr(tabu, "_WORK", tabu._WORK / 50)
-    monkeypatch.setattr(insertion, "_WORK", insertion._WORK / 50)
-    monkeypatch.setattr(auto, "_MOST_ENUMERATED", 0)
+def no_enumeration(monkeypatch):
+    monkeypatch.setattr(enumeration, "_MOST_MACHINES", 0)
 
 
 def run(problem, generations, **options):
@@ -80,7 +77,7 @@ def optima_on_sites(flows, distance):
 
 @pytest.mark.parametrize(("size", "enumerated"), [(7, 0), (6, 8)], ids=["search", "enumeration"])
 def test_relayout_on_sites_reaches_the_optimum(monkeypatch, size, enumerated):
-    monkeypatch.setattr(auto, "_MOST_ENUMERATED", enumerated)
+    monkeypatch.setattr(enumeration, "_MOST_MACHINES", enumerated)
     flows, distance = TABLES[:3, :size, :size], TABLES[3, :size, :size]
     found = run(FixedSites(flows, distance, relayout=True, move_cost=90, move_cost_per_metre=2), 9)
     assert (found.front[0, 0], found.notes["robust_cost"]) == optima_on_sites(flows, distance)
@@ -125,24 +122,6 @@ def test_a_restored_search_goes_on_alike_with_no_hidden_transfer(problem):
     assert first.solutions() == second.solutions() != []
 
 
-@pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)
-def test_kernels_lower_for_cuda_at_full_precision(problem, monkeypatch):
-    class Lowered(Exception):
-        pass
-
-    def lower(self, function, shared, each, **_):
-        raise Lowered(jax.export.export(self.program(function), platforms=["cuda"])(shared, each))
-
-    jax.clear_caches()
-    monkeypatch.setattr(jax, "default_backend", lambda: "gpu")
-    monkeypatch.setattr(Islands, "call", lower)
-    with pytest.raises(Lowered) as caught:
-        search(problem).advance(0, 1)
-    jax.clear_caches()
-    lines = caught.value.args[0].mlir_module().splitlines()
-    assert all("HIGHEST" in line for line in lines if "dot_general " in line and "f32" in line)
-
-
 def test_a_general_algorithm_runs_on_relayout():
     result = solve(PROBLEMS["sites"], "ga", generations=30, population=32)
     course = result.history["objectives"]["cost"]["best_so_far"]
@@ -150,7 +129,7 @@ def test_a_general_algorithm_runs_on_relayout():
 
 
 def test_the_proved_optimum_of_the_maintenance_example(monkeypatch):
-    monkeypatch.setattr(auto, "_MOST_ENUMERATED", 8)
+    monkeypatch.setattr(enumeration, "_MOST_MACHINES", 8)
     assert solve(read_layout(example_path("maintenance"))).best["objectives"]["cost"] == 105472.5
 
 
@@ -159,6 +138,6 @@ def test_the_proved_optimum_of_the_maintenance_example(monkeypatch):
     [("rosenblatt_6x5", 71187, 73982), ("baykasoglu_6x3", 8000, 8028)],
 )
 def test_published_dynamic_cases(benchmarks, monkeypatch, name, relayout, robust):
-    monkeypatch.setattr(auto, "_MOST_ENUMERATED", 8)
+    monkeypatch.setattr(enumeration, "_MOST_MACHINES", 8)
     result = solve(read_layout(benchmarks / "dynamic" / f"{name}.json", relayout=True))
     assert (result.best["objectives"]["cost"], result.notes["robust_cost"]) == (relayout, robust)

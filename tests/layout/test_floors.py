@@ -10,8 +10,6 @@ import pytest
 
 import jaxalb
 
-pytestmark = pytest.mark.usefixtures("optimized")
-
 
 def flows(*legs):
     return [{"from": a, "to": b, "quantity": quantity} for a, b, quantity in legs]

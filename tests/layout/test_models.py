@@ -17,7 +17,7 @@ from jaxalb import (
     generate_plant,
     solve,
 )
-from jaxalb.layout.kernel.encoding import encode
+from jaxalb.layout.decode.encoding import encode
 from jaxalb.layout.verify.checker import check_solution
 from tests.layout import brute
 

@@ -7,7 +7,7 @@ import pytest
 
 import jaxalb
 from jaxalb import FixedSites, Plant, SingleRow, check, evaluate, solve, to_result
-from jaxalb.layout.search import auto
+from jaxalb.layout.search import enumeration
 
 SCALES = [1e-4, 1, 1e9 / 7, 1e11 / 3, 1e12 / 9]
 
@@ -85,6 +85,6 @@ def test_the_worst_cost_follows_the_demand(demand):
 def test_tabu_search_finds_the_same_optimum(scale, monkeypatch):
     flows, distance = np.random.default_rng(0).integers(0, 50, (2, 7, 7))
     optimum = solve(FixedSites(flows, distance)).front[0, 0]
-    monkeypatch.setattr(auto, "_MOST_ENUMERATED", 0)
+    monkeypatch.setattr(enumeration, "_MOST_MACHINES", 0)
     found = solve(FixedSites(flows * scale, distance * scale), generations=1, islands=1)
     assert found.front[0, 0] / scale**2 == pytest.approx(optimum)

@@ -1,194 +1,188 @@
-"""`auto` for layouts: rounds of local search that grow longer, or enumeration of a small case."""
+"""`auto` for every kind of layout: rounds of local search, or enumeration of a tiny case.
 
-import itertools
+A generation is one launch of the kernel for this kind of layout. Its steps:
+
+1. If the last round is over, choose the teams' subproblems and begin another (`rounds.py`).
+2. Let the walkers work on them (`walkers.py`, and a file for each kind).
+3. Score their best layouts in float64, and keep the best plans (`best_plans.py`).
+"""
+
 import math
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
-import jax
 import numpy as np
+from numpy.random import Generator
 
 from jaxalb.core.errors import warn_of_no_effect
 from jaxalb.core.problem import Problem
 from jaxalb.core.search import Generation, Search, Setup, generation_from
 from jaxalb.core.tiers import Solution
 from jaxalb.layout.host import Host
-from jaxalb.layout.instance.floor import shallow_order
-from jaxalb.layout.kernel.plant import PlantModel
-from jaxalb.layout.kernel.single_row import RowModel
-from jaxalb.layout.kernel.sites import SitesModel
-from jaxalb.layout.search.annealing import Annealing
-from jaxalb.layout.search.front import Front
-from jaxalb.layout.search.insertion import Insertion
-from jaxalb.layout.search.planning import plan_round
-from jaxalb.layout.search.rounds import Orders, Round, Walkers, best_of_teams
-from jaxalb.layout.search.schedule import cheapest_plan, neighbouring_plans
-from jaxalb.layout.search.tabu import Tabu
+from jaxalb.layout.search.best_plans import BestPlans, first_layouts
+from jaxalb.layout.search.enumeration import all_orders, can_enumerate
+from jaxalb.layout.search.rounds import OutOfTime, Round, round_length, shortened
+from jaxalb.layout.search.schedule import neighbouring_plans
+from jaxalb.layout.search.subproblems import choose_subproblems, has_several_subproblems
 
-_WALKERS: dict[type, Any] = {PlantModel: Annealing, SitesModel: Tabu, RowModel: Insertion}
-_MOST_ENUMERATED = 8  # machines; 6 for re-layout, which compares every layout with every other
-_ENUMERATION_BYTES = 1e9
-_POLISH_BYTES = 8e6
-_POOL = 64
-_FOCUS = 6  # the first round that is long
-_PATIENCE = 0.4  # seconds, for ten machines
-_LONGEST_ROUND = 128  # generations
+if TYPE_CHECKING:
+    from jaxalb.layout.search.walkers import Walkers
+
+_LONGEST_ROUND = 256  # generations
+_LONGEST_ROUND_FROM_TODAY = 8  # each round tries other fees, and a front needs many
+_FIRST_LONG_ROUND = 4
+_EXPLORING_EVERY = 8  # rounds; the other long ones go to the spans that promise most
+_POLISHING_BYTES = 4e6  # that the neighbours of the best plans may take in a generation
+_FEWEST_ROUNDS = 4  # before a search can have stalled
+_PATIENCE = 0.4  # seconds, for ten machines in an order
+_FLOOR_PATIENCE = 1.0  # and for ten rectangles
 
 
 class LayoutSearch(Search):
     def __init__(self, host: Host, problem: Problem, setup: Setup) -> None:
-        model = host.exact
-        self._host, self._model, self._setup = host, model, setup
-        if setup.population is not None and self._is_small():
-            warn_of_no_effect("population", "here: auto tries every layout of so few machines")
-        self._walkers: Walkers = _WALKERS[type(model)](host, setup)
-        self._front = Front(model, model.form.layouts)
-        self._robust = Front(model, 1)  # the best plans that never move a machine
-        self._pool = np.zeros((0, model.form.machines), int)
-        self._number = 0  # of the round
-        self._enumerated = False
-        self._leader: tuple[bytes, dict[str, float] | None] = (b"", None)
-        first = [np.arange(model.form.machines)]
-        if isinstance(model, PlantModel):  # on a tight floor, few orders are valid
-            first.append(shallow_order(model.arrays.floor))
-        self._add_layouts(np.array(first))
+        self._host, self._model, self._setup = host, host.exact, setup
+        self._best = BestPlans(self._model)
+        self._best.add_layouts(first_layouts(self._model))
         if setup.start is not None:
-            plans = host.plans_of(setup.start)
-            self._front.add(plans)
-            for orders in plans:
-                self._add_layouts(orders)
-        self._round = self._planned(1)
+            self._best.add_plans(host.plans_of(setup.start))
+        self._round: Round | None = None
+        self._enumerated = False
+        self._checked: tuple[bytes, dict[str, float] | None] = (b"", None)  # the last best plan
+        self._walkers = None if can_enumerate(self._model) else _walkers_for(host, setup)
+        if self._walkers is None and setup.population is not None:
+            warn_of_no_effect("population", "here: auto tries every layout of so few machines")
 
     def advance(self, generation: int, most: int) -> list[Generation]:
-        if self._is_small():
+        if self._walkers is None:
             return [self._enumerate()]
-        if self._round.done == self._round.length:
-            self._number += 1
-            self._round = self._planned(self._length(generation))
-        random = self._setup.random(2, generation)
-        now, found, evaluations = self._walkers.step(self._round, random)
-        self._round = now._replace(done=now.done + 1)
-        if self._model.form.layouts > 1 and len(found) > 2 * _POOL:  # each meets each in the pool
-            found = found[best_of_teams(self._model, now, found, 2 * _POOL)]
-        objectives = self._add_layouts(found)
-        if self._model.form.layouts > 1 or len(self._model.form.objective_names) > 1:
-            count = int(np.clip(_POLISH_BYTES / self._model.working_bytes, 8, 1024))
-            self._front.add(neighbouring_plans(self._front.plans, count, random))
-            evaluations += count
-        if self._model.form.layouts > 1 and self._front.valid:
-            objectives = np.vstack([objectives, self._front.objectives])
-        return [generation_from(objectives, self.best(), evaluations)]
+        random = self._setup.random(1, generation)
+        affordable = self._affordable_generations(generation)
+        now = self._round
+        if now is None or now.generations_left == 0:
+            now = self._next_round(self._walkers, affordable, random)
+        now = replace(now, generations_left=shortened(now.generations_left, affordable))
+        try:
+            walkers, found, moves = self._walkers.step(now, random)
+        except OutOfTime:
+            first_row = generation_from(self._best.front.objectives, self.best(), 0)
+            return [] if generation else [first_row]
+        left = now.generations_left - 1
+        self._round = replace(
+            now, progress=now.next_progress, generations_left=left, walkers=walkers
+        )
+        objectives = self._best.add_layouts(found)
+        moves += self._polish(random)
+        if self._model.form.layouts > 1 or not len(found):
+            objectives = np.vstack([objectives, self._best.front.objectives])
+        return [generation_from(objectives, self.best(), moves)]
 
-    def _planned(self, length: int) -> Round:
-        revise = self._number % 2 == (self._setup.start is None)
-        random = self._setup.random(1, self._number)
-        # Long rounds go to the spans that short ones have found promising, but not all of them.
-        focused = self._number >= _FOCUS and self._number % 8 != 2 and self._front.valid
-        plans = self._front.plans, self._robust.plans, self._pool if focused else None
-        return plan_round(self._model, self._walkers.count, *plans, revise, length, random)
-
-    def _length(self, generation: int) -> int:
-        """The next round's length. Fresh rounds grow threefold; revising ones are short."""
-        fresh = min(3 ** min(self._number // 2, 9), _LONGEST_ROUND)
-        length = -(-fresh // 3) if self._number % 2 else fresh
+    def _affordable_generations(self, done: int) -> float:
+        """How many more fit in the time limit, at the pace so far."""
         clock = self._setup.clock
-        if math.isinf(clock.limit):
-            return length
-        left = clock.left() * generation / max(clock.spent(), 1e-9)  # in generations
-        if self._number % 2:
-            return max(1, int(min(length, left)))
-        # With no time for the next longer round, this one takes what there is.
-        return max(1, int(0.8 * left)) if left < 4 * fresh else fresh
+        if math.isinf(clock.limit) or not done:
+            return math.inf
+        return clock.left() * done / max(clock.spent(), 1e-9)
 
-    def _add_layouts(self, orders: Orders) -> np.ndarray:
-        """Add layouts as plans for all periods, and as parts of a plan that moves machines."""
-        objectives = self._front.add(orders[:, None])
-        if self._model.form.layouts > 1:
-            self._robust.add(orders[:, None])
-            pool = np.unique(np.vstack([self._pool, orders, self._front.plans[0]]), axis=0)
-            keep = max(_POOL, 2 * self._model.form.layouts)
-            plan, self._pool = cheapest_plan(self._model, pool, keep)
-            self._front.add(plan[None])
-        return objectives
+    def _next_round(self, walkers: "Walkers", affordable: float, random: Generator) -> Round:
+        last, valid = self._round, self._best.front.valid
+        first_number = 0 if self._setup.start is None else 1  # a start is revised at once
+        number = first_number if last is None else last.number + 1
+        warm = number % 2 == 1 and valid
+        focused = valid and number >= _FIRST_LONG_ROUND and number % _EXPLORING_EVERY != 0
+        subproblems = choose_subproblems(
+            self._model, self._best, walkers.count, walkers.team_size, warm, focused, random
+        )
+        from_today = "moved" in self._model.form.objective_names
+        longest = _LONGEST_ROUND_FROM_TODAY if from_today else _LONGEST_ROUND
+        length = round_length(number, longest, affordable)
+        new = Round(number, warm, 0.0, length, subproblems, last.walkers if last else {})
+        return replace(new, walkers=walkers.begin(new, random))
 
-    def _is_small(self) -> bool:
-        model, machines = self._model, self._model.form.machines
-        if machines > _MOST_ENUMERATED:
-            return False
-        if model.form.layouts > 1 and machines > 1:
-            return machines <= _MOST_ENUMERATED - 2 and model.form.objective_names == ("cost",)
-        return machines < 3 or math.factorial(machines) * model.working_bytes < _ENUMERATION_BYTES
+    def _polish(self, random: Generator) -> int:
+        """Try small changes to whole plans, which no subproblem sees. Returns how many."""
+        model, front = self._model, self._best.front
+        if model.form.arrange != "rows" or not has_several_subproblems(model.form):
+            return 0
+        count = int(np.clip(_POLISHING_BYTES / model.working_bytes, 1, 1024))
+        front.add(neighbouring_plans(front.plans, count, random))
+        return count
 
     def _enumerate(self) -> Generation:
-        orders = np.array(list(itertools.permutations(range(self._model.form.machines))))
-        objectives = self._add_layouts(orders)
+        orders = all_orders(self._model.form.machines)
+        objectives = self._best.add_layouts(orders)
         self._enumerated = True
         return generation_from(objectives, self.best(), len(orders))
 
-    def standing(self) -> bytes:
-        return self._front.objectives.tobytes()
+    def standing(self) -> list[str]:
+        # On a floor, shifts of a hair go on gaining for ever.
+        digits = 12 if self._model.form.arrange == "rows" else 4
+        return [f"{value:.{digits}g}" for value in self._best.front.objectives.flat]
 
     def patience(self) -> float:
         form = self._model.form
-        if not self._front.valid or self._number < 2:
+        if not self._best.front.valid or self._round is None or self._round.number < _FEWEST_ROUNDS:
             return math.inf
-        return _PATIENCE * (form.machines / 10) ** 3 * form.layouts * len(form.objective_names) ** 2
+        tens = form.machines / 10
+        seconds = _PATIENCE * tens**3 if form.arrange == "rows" else _FLOOR_PATIENCE * tens**4
+        return seconds * form.layouts * len(form.objective_names) ** 2
 
     def finished(self) -> str | None:
         if not self._enumerated:
             return None
-        return "proved" if self._front.valid else "exhausted"
+        return "proved" if self._best.front.valid else "exhausted"
 
     def best(self) -> dict[str, float] | None:
-        plan = self._front.plans[:1]
-        if self._front.valid and plan.tobytes() != self._leader[0]:
+        plan = self._best.front.plans[:1]
+        if self._best.front.valid and plan.tobytes() != self._checked[0]:
             checked = self._host.checked(plan)
-            self._leader = (plan.tobytes(), checked[0]["objectives"] if checked else None)
-        return self._leader[1]
+            self._checked = (plan.tobytes(), checked[0]["objectives"] if checked else None)
+        return self._checked[1]
 
     def solutions(self) -> list[Solution]:
-        return self._host.checked(self._front.plans) if self._front.valid else []
+        front = self._best.front
+        return self._host.checked(front.plans) if front.valid else []
 
     def explain_failure(self) -> str:
-        return self._host.explain_failure(self._front.plans[0])
+        return self._host.explain_failure(self._best.front.plans[0])
 
     def notes(self) -> dict[str, Any]:
-        if not self._model.form.relayout:
+        """Under re-layout, the best plan that moves nothing."""
+        form, robust = self._model.form, self._best.robust
+        if not (form.relayout and robust.valid):
             return {}
-        robust = self._robust if self._model.form.layouts > 1 else self._front
-        held = robust.plans.repeat(self._model.form.layouts, axis=1)
-        checked = self._host.checked(held) if robust.valid else []
+        checked = self._host.checked(robust.plans.repeat(form.layouts, axis=1))
         if not checked:
             return {}
         best = min(checked, key=lambda solution: solution["objectives"].get("cost", 0))
-        order = best["periods"][0]["order"]
-        return {f"robust_{name}": x for name, x in best["objectives"].items()} | {
-            "robust_order": order
-        }
+        notes = {f"robust_{name}": value for name, value in best["objectives"].items()}
+        if form.arrange == "rows":
+            notes["robust_order"] = best["periods"][0]["order"]
+        return notes
 
     def save(self) -> dict[str, np.ndarray]:
-        leaves = {f"round.{i}": np.array(x) for i, x in enumerate(jax.tree.leaves(self._round))}
-        plans = {"front": self._front.plans, "robust": self._robust.plans, "pool": self._pool}
-        return {**leaves, **plans, "progress": np.array([self._number, self._enumerated])}
+        return self._best.save() | (self._round.save() if self._round else {})
 
     def restore(self, saved: Mapping[str, np.ndarray]) -> None:
-        for name, array in self.save().items():
-            free = int(name in ("front", "robust", "pool"))  # their lengths vary
-            if (saved[name].shape[free:], saved[name].dtype.kind) != (
-                array.shape[free:],
-                array.dtype.kind,
-            ):
-                raise ValueError(f"the array {name} has another shape or type")
-        leaves, structure = jax.tree.flatten(self._round)
-        self._round = jax.tree.unflatten(
-            structure, [saved[f"round.{i}"] for i in range(len(leaves))]
-        )
-        self._front, self._robust = (
-            Front(self._model, self._model.form.layouts),
-            Front(self._model, 1),
-        )
-        for front, plans in ((self._front, saved["front"]), (self._robust, saved["robust"])):
-            if len(plans):
-                front.add(plans)
-        self._pool = saved["pool"]
-        self._number, self._enumerated = int(saved["progress"][0]), bool(saved["progress"][1])
+        self._best = BestPlans.restored(self._model, saved)
+        self._round = Round.restored(saved)
+        if self._walkers is None:  # a proof is not taken on trust
+            self._enumerate()
+
+
+def _walkers_for(host: Host, setup: Setup) -> "Walkers":
+    """Only now is Warp imported, and only this kind's kernel."""
+    kind = host.instance.description["kind"]
+    method: type[Walkers]
+    with setup.islands.setting_up():
+        if kind == "sites":
+            from jaxalb.layout.search.sites import SitesSearch as method
+        elif kind == "single-row":
+            from jaxalb.layout.search.single_row import SingleRowSearch as method
+        elif host.form.arrange == "rows":
+            from jaxalb.layout.search.rows import RowsAnnealing as method
+        elif host.form.arrange == "free":
+            from jaxalb.layout.search.free import FreeAnnealing as method
+        else:
+            from jaxalb.layout.search.blocks import BlocksAnnealing as method
+    return method(host, setup)

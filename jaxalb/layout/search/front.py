@@ -4,7 +4,7 @@ import numpy as np
 from jaxtyping import Float
 
 from jaxalb.core.archive import Archive
-from jaxalb.layout.kernel.model import Model, Plans
+from jaxalb.layout.decode.model import Model, Plans
 
 _CHUNK_BYTES = 16 << 20
 

@@ -1,76 +1,64 @@
-"""Memetic search: local search from the children of a team's best layouts, in whole numbers."""
+"""Memetic search (Moscato 1989): the host's part, for fixed sites and for a single row.
 
-import math
+A team keeps as many layouts as it has walkers. In each generation they are paired at random, each
+pair has a child, and the kernel improves the children. Of parents and children, the best stay,
+but not those that are much like a better one: the team would soon be of one mind.
+"""
+
 from abc import abstractmethod
 
 import numpy as np
+from jaxtyping import Int
+from numpy.random import Generator
 
-from jaxalb.layout.search.rounds import Orders, Round, Walkers, subproblem_costs, teams
+from jaxalb.layout.search.rounds import Round, State
+from jaxalb.layout.search.walkers import Step, Walkers, leaders, random_orders
 
-_LEADERS = 256  # the best layouts, which push back those that are like them
-_NEAR = 0.15  # layouts that differ in a smaller share of their places count as one
+Orders = Int[np.ndarray, "walkers machines"]
+
+_ALIKE = 0.15  # layouts are alike if they differ in a smaller share of their places
+_OFFERED = 3  # layouts of each team in a generation
 
 
 class Memetic(Walkers):
-    """Crossover and local search. A round's orders are the best so far that differ enough."""
+    team_size = 256
 
     @abstractmethod
-    def cross(self, first: Orders, second: Orders, random: np.random.Generator) -> Orders:
+    def cross(self, first: Orders, second: Orders, random: Generator) -> Orders:
         """A child of each pair, mutated a little so that equal parents have a new one."""
 
     @abstractmethod
-    def improve(
-        self, now: Round, orders: Orders, random: np.random.Generator
-    ) -> tuple[Orders, int]:
-        """Each walker's best order, and the number of moves scored."""
+    def improve(self, now: Round, orders: Orders, random: Generator) -> tuple[State, int]:
+        """Each walker's best `order` with its `cost`, and the number of moves scored."""
 
-    def step(self, now: Round, random: np.random.Generator) -> tuple[Round, Orders, int]:
-        starts = now.orders
-        if now.done:
+    def begin(self, new: Round, random: Generator) -> State:
+        orders = random_orders(random, self.count, self.model.form.machines)
+        if new.warm:
+            orders = new.subproblems.start[new.team_of(self.count)]
+        return {"order": orders, "cost": np.full(self.count, np.inf)}
+
+    def step(self, now: Round, random: Generator) -> Step:
+        starts = parents = now.walkers["order"]
+        if now.progress > 0:
             mates = np.arange(self.count)
-            for team in teams(now):
+            for team in now.teams(self.count):
                 mates[team] = random.permutation(team)
-            starts = self.cross(now.orders, now.orders[mates], random)
-        found, moves = self.improve(now, starts, random)
-        both = np.stack([found, now.orders])
-        costs = np.stack(
-            [subproblem_costs(self.model, now.subproblems, orders)[0] for orders in both]
-        )
-        elites = found.copy()
-        for team in teams(now):
-            elites[team] = _unlike_best(
-                np.vstack([*both[:, team]]), costs[:, team].ravel(), len(team)
-            )
-        return now._replace(orders=elites), found, moves
+            starts = self.cross(parents, parents[mates], random)
+        children, moves = self.improve(now, starts, random)
+        everyone = {name: np.concatenate([children[name], now.walkers[name]]) for name in children}
+        staying = np.arange(self.count)
+        for team in now.teams(self.count):
+            rivals = np.concatenate([team, self.count + team])
+            rivals = rivals[np.argsort(everyone["cost"][rivals], kind="stable")]
+            alike = _like_an_earlier_one(everyone["order"][rivals])
+            staying[team] = rivals[np.argsort(alike, kind="stable")[: len(team)]]
+        found = children["order"][leaders(now, _OFFERED, children["cost"])]
+        return Step({name: rows[staying] for name, rows in everyone.items()}, found, moves)
 
 
-def _unlike_best(orders: Orders, costs: np.ndarray, count: int) -> Orders:
-    orders = orders[np.argsort(costs, kind="stable")]
-    crowded = np.zeros(len(orders), bool)
-    for row in range(min(len(orders), _LEADERS)):
-        if not crowded[row]:
-            crowded[row + 1 :] |= (orders[row + 1 :] != orders[row]).mean(1) < _NEAR
-    return orders[np.argsort(crowded, kind="stable")[:count]]
-
-
-def whole_scales(first: np.ndarray, second: np.ndarray, reach: float) -> tuple[float, float]:
-    """Factors that scale two tables to whole numbers. `reach` bounds the sums of their products.
-
-    Sums then fit int32, and are alike on every backend. Where the range allows it, decimal data
-    lose nothing.
-    """
-    room = 2.0**31 / 1.05 / (reach or 1)
-    exact = _decimal_scale(first), _decimal_scale(second)
-    if exact[0] * exact[1] <= room:
-        return exact
-    # Each table gets as many levels as the other, unless it is exact with fewer.
-    even = math.sqrt(room * (second.max() or 1) / (first.max() or 1))
-    scale = exact[0] if exact[0] <= even else max(even, room / exact[1])
-    return scale, room / scale
-
-
-def _decimal_scale(table: np.ndarray) -> float:
-    for scale in (1.0, 2.0, 10.0, 100.0, 1000.0):
-        if np.allclose(table * scale, np.rint(table * scale), rtol=1e-12, atol=0):
-            return scale
-    return math.inf
+def _like_an_earlier_one(orders: Orders) -> np.ndarray:
+    alike = np.zeros(len(orders), bool)
+    for row in range(min(len(orders), Memetic.team_size)):
+        if not alike[row]:
+            alike[row + 1 :] |= (orders[row + 1 :] != orders[row]).mean(1) < _ALIKE
+    return alike

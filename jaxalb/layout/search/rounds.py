@@ -1,104 +1,86 @@
-"""A round: walkers that each improve one layout for their own subproblem, over some generations."""
+"""A round: walkers that work on their subproblems for some generations, and how long rounds are.
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import Any, NamedTuple
+Fresh rounds start from random layouts, and each is longer than the last, since nobody knows how
+long a problem needs. After each comes a shorter warm one, which starts from the best plans.
+"""
 
-import jax
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
 import numpy as np
-from jaxtyping import Bool, Float, Int
+from jaxtyping import Int
 
-from jaxalb.core.backend import MORE_HASTE
-from jaxalb.core.columns import Numbers
-from jaxalb.core.search import Setup
-from jaxalb.layout.host import Host
-from jaxalb.layout.kernel.model import Model
+from jaxalb.layout.search.subproblems import Subproblems
 
-MOST_BYTES = 2**31  # of the walkers on an island
-_FEW_MACHINES = 12  # their layout is found before good code would be compiled
-Orders = Int[np.ndarray, "walkers machines"]
+State = dict[str, np.ndarray]  # the walkers' layouts and costs, with a row for each walker
 
-
-class Subproblems(NamedTuple):
-    """What each walker seeks: one layout for some periods, with the moves at both ends paid."""
-
-    periods: Bool[Numbers, "walkers periods"]
-    neighbours: Int[Numbers, "walkers 2 machines"]
-    linked: Bool[Numbers, "walkers 2"]  # whether there is such a neighbour
-    risk: Float[Numbers, " walkers"]  # the weight of `worst_cost` against `cost`
+_GROWTH = 4  # of fresh rounds; and a warm one is as much shorter
+_LAST_FRESH_SHARE = 0.82  # of the time that is left; the rest is for a warm round
+_SAFE_SHARE = 0.95  # of the time that is left, since generations differ
+# Change it whenever a search's state changes. A checkpoint with another loses only its round.
+_PREFIX = "round1."
 
 
-class Round(NamedTuple):
+class OutOfTime(Exception):
+    """The run ended in the middle of a generation."""
+
+
+@dataclass(frozen=True)
+class Round:
+    number: int
+    warm: bool
+    progress: float  # from 0 to 1
+    generations_left: int
     subproblems: Subproblems
-    team: Int[np.ndarray, " walkers"]  # walkers with one subproblem form a team
-    orders: Orders  # what the walkers go on from
-    warm: bool  # the first orders are good already
-    penalty: Float[np.ndarray, " walkers"]  # how hard leaving the floor is punished
-    done: int  # generations
-    length: int
+    walkers: State
+
+    @property
+    def next_progress(self) -> float:
+        """After one more generation."""
+        return self.progress + (1 - self.progress) / self.generations_left
+
+    def team_of(self, walkers: int) -> Int[np.ndarray, " walkers"]:
+        return np.arange(walkers) % len(self.subproblems.risk)
+
+    def teams(self, walkers: int) -> list[Int[np.ndarray, " members"]]:
+        count = len(self.subproblems.risk)
+        return [np.arange(team, walkers, count) for team in range(count)]
+
+    def save(self) -> dict[str, np.ndarray]:
+        position = np.array([self.number, self.warm, self.progress, self.generations_left], float)
+        arrays = {"position": position, **self.subproblems._asdict()}
+        arrays |= {f"walkers.{name}": array for name, array in self.walkers.items()}
+        return {_PREFIX + name: array for name, array in arrays.items()}
+
+    @classmethod
+    def restored(cls, saved: Mapping[str, np.ndarray]) -> "Round | None":
+        """None if the checkpoint holds no round of this release."""
+        own = {
+            name.removeprefix(_PREFIX): saved[name] for name in saved if name.startswith(_PREFIX)
+        }
+        if not own:
+            return None
+        number, warm, progress, left = own.pop("position").tolist()
+        subproblems = Subproblems(*(own.pop(name) for name in Subproblems._fields))
+        walkers = {name.removeprefix("walkers."): array for name, array in own.items()}
+        return cls(int(number), bool(warm), progress, int(left), subproblems, walkers)
 
 
-class Walkers(ABC):
-    """A batch of local searches (walkers) on the devices, with the host's work between steps."""
+def round_length(number: int, longest: int, affordable: float) -> int:
+    """In generations. `affordable` is how many the time limit has room for, or infinite."""
 
-    def __init__(self, host: Host, setup: Setup, usual: int, lanes: int, size: int) -> None:
-        """A walker fills so many `lanes` of a device, and takes about `size` bytes."""
-        self.model, self.islands = host.exact, setup.islands
-        self.each = setup.width.each(usual, lanes, MOST_BYTES // size)
-        self.count, self.sharing = (
-            self.each * self.islands.count,
-            setup.width.sharing(usual, self.each),
-        )
+    def fresh_length(count: int) -> int:
+        return int(min(_GROWTH ** min(count, longest), longest))
 
-    @abstractmethod
-    def step(self, now: Round, random: np.random.Generator) -> tuple[Round, Orders, int]:
-        """One generation: the round after it, each walker's best order, and the moves scored."""
-
-    def run(self, kernel: Callable[[Any, Any], Any], shared: Any, walkers: Any) -> Any:
-        """`kernel(shared, walkers)` on every island, for arrays with a row for each walker."""
-
-        def dealt(array: np.ndarray) -> np.ndarray:
-            kind = {"f": np.float32, "i": np.int32}.get(array.dtype.kind, array.dtype)
-            return array.astype(kind).reshape(self.islands.count, self.each, *array.shape[1:])
-
-        haste = MORE_HASTE * (self.model.form.machines <= _FEW_MACHINES)
-        results = self.islands.call(kernel, shared, jax.tree.map(dealt, walkers), haste=haste)
-        return jax.tree.map(lambda x: x.reshape(-1, *x.shape[2:]), self.islands.fetch(results))
-
-    def seeds(self, random: np.random.Generator) -> np.ndarray:
-        return random.integers(2**32, size=self.count, dtype=np.uint32)
+    fresh = fresh_length(number // 2)
+    if number % 2:
+        return shortened(math.ceil(fresh / _GROWTH), affordable)
+    if _LAST_FRESH_SHARE * affordable < fresh + fresh_length(number // 2 + 1):
+        return max(1, int(_LAST_FRESH_SHARE * affordable))  # no time for both, so one long round
+    return fresh
 
 
-def subproblem_costs(
-    model: Model, subproblems: Subproblems, orders: Orders
-) -> tuple[np.ndarray, ...]:
-    """Each walker's cost for its subproblem, and how far it leaves the floor, in float64."""
-    arrays, risk = model.arrays, subproblems.risk
-    locations = model.locations(orders[:, None])
-    if model.form.layouts == 1 or risk.any():
-        costs = model.handling_costs(locations)
-        cost = costs["cost"] + risk * (costs.get("worst_cost", costs["cost"]) - costs["cost"])
-    if model.form.layouts > 1:
-        part = arrays.handling_cost * (model.handling(locations) * subproblems.periods.T).sum(0)
-        cost = np.where(risk > 0, cost, part) if risk.any() else part
-    if subproblems.linked.any():
-        neighbours = model.locations(subproblems.neighbours)
-        before = model.moving_cost(neighbours.of_layouts([0]), locations)[0]
-        after = model.moving_cost(locations, neighbours.of_layouts([1]))[0]
-        cost = cost + before * subproblems.linked[:, 0] + after * subproblems.linked[:, 1]
-    return cost, locations.excess[0]
-
-
-def teams(now: Round) -> list[Int[np.ndarray, " members"]]:
-    return [np.flatnonzero(now.team == team) for team in np.unique(now.team)]
-
-
-def random_orders(random: np.random.Generator, count: int, machines: int) -> Orders:
-    return random.random((count, machines)).argsort()
-
-
-def best_of_teams(model: Model, now: Round, orders: Orders, count: int) -> Int[np.ndarray, " rows"]:
-    """About so many rows of the walkers' orders: the best of each team."""
-    (cost, excess), each = subproblem_costs(model, now.subproblems, orders), teams(now)
-    share = -(-count // len(each))
-    return np.concatenate([x[np.lexsort((cost[x], excess[x]))[:share]] for x in each])
+def shortened(generations: int, affordable: float) -> int:
+    """So that a round cools to its end before the time is up."""
+    return max(1, int(min(generations, _SAFE_SHARE * affordable)))

@@ -6,13 +6,14 @@ from itertools import combinations, pairwise
 import numpy as np
 from jaxtyping import Int
 
-from jaxalb.layout.kernel.model import Model
-from jaxalb.layout.search.rounds import Orders
+from jaxalb.layout.decode.model import Model
+
+Layouts = np.ndarray  # a row for each: an order of the machines, or their rectangles
 
 _RIVALS = 2  # spans that are tried beside those of the best plan
 
 
-def _costs_to_go(model: Model, pool: Orders) -> tuple[np.ndarray, ...]:
+def _costs_to_go(model: Model, pool: Layouts) -> tuple[np.ndarray, ...]:
     """Of each layout: its periods; its moves to each other; the best way to it, and on from it."""
     locations = model.locations(pool[:, None])
     costs = model.arrays.handling_cost * model.handling(locations)
@@ -26,9 +27,7 @@ def _costs_to_go(model: Model, pool: Orders) -> tuple[np.ndarray, ...]:
     return costs, moves, so_far, to_come
 
 
-def cheapest_plan(
-    model: Model, pool: Orders, keep: int
-) -> tuple[Int[np.ndarray, "periods machines"], Orders]:
+def cheapest_plan(model: Model, pool: Layouts, keep: int) -> tuple[Layouts, Layouts]:
     """The best plan of these layouts, by dynamic programming; and the `keep` most useful ones.
 
     A layout is useful if the best plan that uses it in some period is cheap.
@@ -50,7 +49,7 @@ def spans_to_explore(periods: int, most: int, random: np.random.Generator) -> li
     return sorted(spans, key=lambda span: span[1] - span[0] > 1)[: max(most, periods)]
 
 
-def promising_spans(model: Model, pool: Orders) -> list[tuple[int, int]]:
+def promising_spans(model: Model, pool: Layouts) -> list[tuple[int, int]]:
     """The spans for which the best plan that changes its layout at both their ends is cheapest."""
     costs, moves, so_far, to_come = _costs_to_go(model, pool)
     periods, moves = len(costs), np.where(np.eye(len(pool)), np.inf, moves)

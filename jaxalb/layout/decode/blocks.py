@@ -9,9 +9,9 @@ import numpy as np
 from jaxtyping import Float, Int
 
 from jaxalb.core.columns import Numbers, largest, least
-from jaxalb.layout.kernel.arrays import binned, gathered, library, pick, running_sum, staged
-from jaxalb.layout.kernel.encoding import inverse
-from jaxalb.layout.kernel.floor import FloorModel, Rectangles, ranks, tolerance
+from jaxalb.layout.decode.arrays import binned, gathered, library, pick, running_sum, staged
+from jaxalb.layout.decode.encoding import inverse
+from jaxalb.layout.decode.floor import FloorModel, Rectangles, ranks, tolerance
 
 Rows = Int[Numbers, "rows plans"]
 

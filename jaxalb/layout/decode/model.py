@@ -10,9 +10,9 @@ from jaxtyping import Float, Int
 
 from jaxalb.core.columns import Numbers
 from jaxalb.core.problem import Score
+from jaxalb.layout.decode.arrays import library
+from jaxalb.layout.decode.encoding import decode, inverse, string_size
 from jaxalb.layout.instance.instance import Form, Record
-from jaxalb.layout.kernel.arrays import library
-from jaxalb.layout.kernel.encoding import decode, inverse, string_size
 
 Plans = Int[Numbers, "plans layouts machines"]
 

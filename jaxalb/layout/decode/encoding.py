@@ -12,7 +12,7 @@ from jaxtyping import Int
 
 from jaxalb.core.columns import Numbers
 from jaxalb.core.permutations import invert
-from jaxalb.layout.kernel.arrays import library
+from jaxalb.layout.decode.arrays import library
 
 
 def string_size(machines: int, layouts: int) -> int:

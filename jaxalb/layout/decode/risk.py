@@ -7,7 +7,7 @@ from jaxtyping import Float
 
 from jaxalb.core.backend import on_cpu
 from jaxalb.core.columns import Numbers
-from jaxalb.layout.kernel.arrays import library
+from jaxalb.layout.decode.arrays import library
 
 WORST_SHARE = 0.05
 

@@ -4,10 +4,10 @@ import numpy as np
 from jaxtyping import Float
 
 from jaxalb.core.columns import Numbers
+from jaxalb.layout.decode.arrays import contract, library, pick, pick_in_columns, running_sum
+from jaxalb.layout.decode.model import Locations, Model
 from jaxalb.layout.instance.instance import Record
 from jaxalb.layout.instance.single_row import RowArrays
-from jaxalb.layout.kernel.arrays import contract, library, pick, pick_in_columns, running_sum
-from jaxalb.layout.kernel.model import Locations, Model
 
 
 class RowModel(Model):

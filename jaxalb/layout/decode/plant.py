@@ -6,13 +6,13 @@ import numpy as np
 from jaxtyping import Float, Int
 
 from jaxalb.core.columns import Numbers
+from jaxalb.layout.decode import placement
+from jaxalb.layout.decode.arrays import binned, contract, library, pick, pick_in_columns
+from jaxalb.layout.decode.model import Locations, Model
+from jaxalb.layout.decode.risk import worst_mean
 from jaxalb.layout.instance.floor import SLACK
 from jaxalb.layout.instance.instance import Record
 from jaxalb.layout.instance.plant import PlantArrays
-from jaxalb.layout.kernel import placement
-from jaxalb.layout.kernel.arrays import binned, contract, library, pick, pick_in_columns
-from jaxalb.layout.kernel.model import Locations, Model
-from jaxalb.layout.kernel.risk import worst_mean
 
 
 class PlantModel(Model):

@@ -7,10 +7,10 @@ import numpy as np
 from jaxtyping import Float, Int
 
 from jaxalb.core.columns import Numbers
+from jaxalb.layout.decode.arrays import library, pick
+from jaxalb.layout.decode.model import Model
+from jaxalb.layout.decode.plant import PlantModel
 from jaxalb.layout.instance.instance import Record
-from jaxalb.layout.kernel.arrays import library, pick
-from jaxalb.layout.kernel.model import Model
-from jaxalb.layout.kernel.plant import PlantModel
 
 Rectangles = Float[Numbers, "plans layouts 4 machines"]  # x, y, length and width
 

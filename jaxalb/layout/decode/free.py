@@ -11,9 +11,9 @@ from jax import lax
 from jaxtyping import Int
 
 from jaxalb.core.columns import Numbers
-from jaxalb.layout.kernel.arrays import library
-from jaxalb.layout.kernel.encoding import inverse
-from jaxalb.layout.kernel.floor import FloorModel, Rectangles, ranks, tolerance
+from jaxalb.layout.decode.arrays import library
+from jaxalb.layout.decode.encoding import inverse
+from jaxalb.layout.decode.floor import FloorModel, Rectangles, ranks, tolerance
 
 _PUSHES = 4  # past what stands already, for one machine
 _TIE = 1e-5  # of the floor: both float widths must decide alike

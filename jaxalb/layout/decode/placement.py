@@ -8,8 +8,7 @@ from jaxtyping import Float, Int
 
 from jaxalb.core.backend import on_cpu
 from jaxalb.core.columns import Numbers
-from jaxalb.layout.instance.floor import SLACK, Floor
-from jaxalb.layout.kernel.arrays import (
+from jaxalb.layout.decode.arrays import (
     gathered,
     library,
     pick,
@@ -18,7 +17,8 @@ from jaxalb.layout.kernel.arrays import (
     running_sum,
     staged,
 )
-from jaxalb.layout.kernel.model import Locations
+from jaxalb.layout.decode.model import Locations
+from jaxalb.layout.instance.floor import SLACK, Floor
 
 Rows = tuple[Numbers, Numbers, Numbers]  # by place, the right ends and the y; and the whole depth
 _MOST_TICKS = 2**22  # float32 adds and halves whole numbers of this size exactly

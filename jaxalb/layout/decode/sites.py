@@ -4,10 +4,10 @@ import numpy as np
 from jaxtyping import Float
 
 from jaxalb.core.columns import Numbers
+from jaxalb.layout.decode.arrays import contract, library, pick
+from jaxalb.layout.decode.model import Locations, Model
 from jaxalb.layout.instance.instance import Record
 from jaxalb.layout.instance.sites import SiteArrays
-from jaxalb.layout.kernel.arrays import contract, library, pick
-from jaxalb.layout.kernel.model import Locations, Model
 
 
 class SitesModel(Model):

@@ -1,0 +1,1 @@
+"""Strings to plans and scores, for whole populations: in JAX, and in NumPy for the host."""

@@ -1,1 +1,0 @@
-"""The models that score batches of layouts, in JAX or in NumPy."""

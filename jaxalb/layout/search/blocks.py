@@ -1,0 +1,153 @@
+"""Population annealing of departments by area: the host's side of `kernels/blocks.py`."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from jaxalb.core.search import Setup
+from jaxalb.layout.host import Host
+from jaxalb.layout.kernels.blocks import SIZE, BlockFloor, TreeWalkers, anneal_blocks
+from jaxalb.layout.kernels.traffic import Traffic
+from jaxalb.layout.kernels.trees import AXIS, COLUMNS, PARENT
+from jaxalb.layout.search.annealing import adapted_penalties, slice_of, survivors
+from jaxalb.layout.search.rounds import Round, State
+from jaxalb.layout.search.traffic import Trips
+from jaxalb.layout.search.walkers import Step, Walkers, leaders, random_orders
+
+# In standard deviations of the cost of a random layout, over the root of the number of blocks:
+_FRESH = (0.8, 0.04)  # a round's first and last temperature
+_WARM = (0.25, 0.01)
+_PENALTY = 5.0
+_SAMPLE = 32  # random layouts behind that deviation
+_USUAL_WALKERS = 16
+_ALL_SWAPS = 24  # a generation is long enough if it could try every swap so often
+_MOST_INVALID = 0.9  # share of a team
+_OFFERED = 2  # layouts of each team in a generation
+_MOST_SPARE_PARTS = 8
+_GRAINS = (1, 1 / 8, 1 / 2, 1 / 64)  # of the smallest department; the teams take them in turn
+_FINEST_GRAIN = 1 / 1024  # in a warm round
+_STEP_WORK = 60.0  # nanoseconds, as `walkers.py` counts them
+_BLOCK_WORK = 18.0
+
+
+class BlocksAnnealing(Walkers):
+    kernel = anneal_blocks
+    team_size = 16
+
+    def __init__(self, host: Host, setup: Setup) -> None:
+        model: Any = host.exact
+        site, departments = model.arrays.floor, model.form.machines
+        self._trips = Trips(model)
+        self._areas, self._spare = site.areas[:departments], site.areas[departments:].sum()
+        self._spare_parts = min(math.ceil(4 * self._spare / self._areas.min()), _MOST_SPARE_PARTS)
+        self._blocks = departments + self._spare_parts
+        walker_bytes = 256 * self._blocks + 4 * (self._trips.pair_count + self._trips.draw_count)
+        usual = int(np.clip(_USUAL_WALKERS * 24**2 // self._blocks**2, 1, _USUAL_WALKERS))
+        super().__init__(host, setup, usual, walker_bytes)
+        self._step_work = _STEP_WORK + _BLOCK_WORK * self._blocks + self._trips.work
+        self._length_unit = site.extent.max()  # in the kernel
+        self._floor = {
+            "extent": site.extent / self._length_unit,
+            "least_sides": site.least_side[:departments] / self._length_unit,
+            "euclidean": model.form.euclidean,
+            "steps": self.steps(self._step_work, _ALL_SWAPS * self._blocks**2),
+        }
+        sample = model.plans_of(random_orders(setup.random(0), _SAMPLE, model.genes))
+        costs = model.arrays.handling_cost * model.handling(model.locations(sample)).sum(0)
+        self._cost_unit = (costs.std() or 1.0) / math.sqrt(self._blocks)
+
+    def begin(self, new: Round, random: Generator) -> State:
+        team = new.team_of(self.count)
+        grains = self._areas.min() * np.array(_GRAINS)[(team + new.number // 2) % len(_GRAINS)]
+        if new.warm and new.walkers:  # a plan holds no tree, so it revises the last round's best
+            last = new.walkers
+            grains = np.full(self.count, self._areas.min() * _FINEST_GRAIN)
+            best = np.lexsort([last["best_cost"], last["best_excess"]])
+            risks = new.subproblems.risk[team]
+            # That round had the same teams, and costs compare only at the same risk.
+            chosen = best[(risks[:, None] == np.unique(risks)[None])[best].argmax(0)]
+            chosen = chosen[np.unique(risks, return_inverse=True)[1]]
+            trees, areas, penalties = (
+                last[x][chosen] for x in ("best_tree", "best_areas", "penalty")
+            )
+        else:
+            trees = np.array([_random_tree(random, self._blocks) for _ in team])
+            areas = np.array([self._random_areas(random, grain) for grain in grains])
+            penalties = np.ones(self.count)
+        return {
+            "tree": trees,
+            "areas": areas,
+            "grain": grains,
+            "penalty": penalties,
+            "best_tree": trees,
+            "best_areas": areas,
+            "best_rectangles": np.zeros((self.count, len(self._areas), 2 * SIZE)),
+            "best_cost": np.full(self.count, np.inf),
+            "best_excess": np.full(self.count, np.inf),
+        }
+
+    def step(self, now: Round, random: Generator) -> Step:
+        departments, nodes = len(self._areas), 2 * self._blocks
+        temperatures = np.tile(slice_of(now, *(_WARM if now.warm else _FRESH)), (self.count, 1))
+        penalty = _PENALTY * now.walkers["penalty"]
+        x, y = (
+            np.pad(self.model.arrays.floor.points, ((0, 0), (departments, 0))) / self._length_unit
+        )
+        centres = {"x": np.tile(x, (self.count, 1)), "y": np.tile(y, (self.count, 1))}
+        unit = self._cost_unit / self._length_unit
+        traffic = self._trips.tables(now.subproblems, unit, self._step_work)
+        ends = self.launch(
+            now,
+            random,
+            shared=[(BlockFloor, self._floor), (Traffic, traffic)],
+            kind=TreeWalkers,
+            given=now.walkers | centres | {"temperatures": temperatures, "penalty": penalty},
+            zeros={
+                **dict.fromkeys(("cost", "excess", "moves"), ()),
+                **dict.fromkeys(("nodes", "node_areas"), (nodes,)),
+                "trial_tree": (nodes, COLUMNS),
+                "trial_areas": (self._blocks,),
+                "rectangles": (nodes, 2 * SIZE),
+                "distances": (self._trips.pair_count,),
+                "draw_costs": (self._trips.draw_count,),
+            },
+            wanted=(*now.walkers, "cost", "excess", "moves"),
+        )
+        parents = survivors(now, ends["cost"] + penalty * ends["excess"], temperatures, random)
+        walkers = {name: ends[name] for name in now.walkers} | {
+            "tree": ends["tree"][parents],
+            "areas": ends["areas"][parents],
+            "penalty": adapted_penalties(
+                now, now.walkers["penalty"], ends["excess"], _MOST_INVALID
+            ),
+        }
+        best = leaders(now, _OFFERED, ends["best_excess"], ends["best_cost"])
+        corners, sizes = np.split(ends["best_rectangles"][best] * self._length_unit, 2, axis=2)
+        found = np.concatenate([corners + sizes / 2, sizes], axis=2).transpose(0, 2, 1)
+        return Step(walkers, found, int(ends["moves"].sum()))
+
+    def _random_areas(self, random: Generator, grain: float) -> np.ndarray:
+        """The departments' areas, and the spare floor in parts of whole grains and one rest.
+
+        Whole grains let a row of blocks have just the width that a tight rule on sides needs.
+        """
+        if not self._spare_parts:
+            return self._areas
+        shares = random.dirichlet(np.ones(self._spare_parts))
+        parts = np.floor(shares * self._spare / grain) * grain
+        parts[0] = max(self._spare - parts[1:].sum(), 0)
+        return np.concatenate([self._areas, parts])
+
+
+def _random_tree(random: Generator, leaves: int) -> np.ndarray:
+    """Two branches at a time are joined by a cut, the oldest first, so that it is balanced."""
+    tree = np.zeros((2 * leaves, COLUMNS), np.int32)
+    cuts = np.arange(leaves, 2 * leaves - 1)
+    *children, root = *random.permutation(leaves), *cuts
+    tree[cuts, :2] = np.reshape(children, (-1, 2))
+    tree[children, PARENT] = cuts.repeat(2)
+    tree[cuts, AXIS] = random.integers(2, size=len(cuts))
+    tree[-1, 0], tree[root, PARENT] = root, len(tree) - 1
+    return tree

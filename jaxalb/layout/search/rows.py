@@ -1,0 +1,98 @@
+"""Population annealing of a plant in rows: the host's side of `kernels/rows.py`."""
+
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from jaxalb.core.search import Setup
+from jaxalb.layout.decode.placement import in_ticks
+from jaxalb.layout.host import Host
+from jaxalb.layout.kernels.rows import OrderWalkers, RowFloor, anneal_rows
+from jaxalb.layout.kernels.traffic import Traffic
+from jaxalb.layout.search.annealing import adapted_penalties, slice_of, survivors
+from jaxalb.layout.search.rounds import Round, State
+from jaxalb.layout.search.subproblems import Subproblems
+from jaxalb.layout.search.traffic import Trips
+from jaxalb.layout.search.walkers import Step, Walkers, leaders, random_orders
+
+# A round's first and last temperature, in standard deviations of the cost of a random layout.
+_FRESH = (0.13, 0.035)
+_WARM = (0.07, 0.01)
+_SAMPLE = 64  # random layouts behind that deviation
+_USUAL_WALKERS = 16
+_ALL_SWAPS = 12  # a generation is long enough if it could try every swap so often
+_MOST_INVALID = 0.5  # share of a team
+_OFFERED = 8  # layouts of each team in a generation
+_STEP_WORK = 60.0  # nanoseconds, as `walkers.py` counts them
+_MACHINE_WORK = 4.0
+
+
+class RowsAnnealing(Walkers):
+    kernel = anneal_rows
+    team_size = 32
+
+    def __init__(self, host: Host, setup: Setup) -> None:
+        model: Any = host.exact
+        machines, self._trips = model.form.machines, Trips(model)
+        numbers = 8 * machines + self._trips.pair_count + self._trips.draw_count
+        usual = _USUAL_WALKERS if machines <= 64 else max(1, _USUAL_WALKERS * 64**2 // machines**2)
+        super().__init__(host, setup, usual, 4 * numbers)
+        self._floor, self._tick = in_ticks(model.arrays.floor)
+        self._step_work = _STEP_WORK + _MACHINE_WORK * machines + self._trips.work
+        self._steps = self.steps(self._step_work, _ALL_SWAPS * machines**2)
+        sample = random_orders(setup.random(0), _SAMPLE, machines)
+        distances = [model.handling(model.locations(x[:, None])) for x in np.split(sample, 8)]
+        self._sampled_costs = model.arrays.handling_cost * np.hstack(distances)
+        self._unit = self._sampled_costs.sum(0).std() or 1.0  # of cost, in the kernel
+
+    def begin(self, new: Round, random: Generator) -> State:
+        orders = random_orders(random, self.count, self.model.form.machines)
+        if new.warm:
+            orders = new.subproblems.start[new.team_of(self.count)]
+        return {"order": orders, "penalty": np.ones(self.count)}
+
+    def step(self, now: Round, random: Generator) -> Step:
+        machines = self.model.form.machines
+        spread = (now.subproblems.periods @ self._sampled_costs).std(1) / self._unit
+        spread = np.where(spread > 0, spread, 1)[now.team_of(self.count)]
+        temperatures = np.outer(spread, slice_of(now, *(_WARM if now.warm else _FRESH)))
+        penalty = now.walkers["penalty"] * spread / max(self._floor.widths.mean(), 1)
+        traffic = self._trips.tables(now.subproblems, self._unit / self._tick, self._step_work)
+        figures = ("cost", "excess", "best_cost", "best_excess", "moves")
+        zeros = {
+            **dict.fromkeys(figures, ()),
+            **dict.fromkeys(("best_order", "trial", "places", "x", "y"), (machines,)),
+            **dict.fromkeys(("row_starts", "trial_row_starts"), (machines + 1,)),
+            "distances": (self._trips.pair_count,),
+            "draw_costs": (self._trips.draw_count,),
+        }
+        ends = self.launch(
+            now,
+            random,
+            shared=[(RowFloor, self._floor_fields(now.subproblems)), (Traffic, traffic)],
+            kind=OrderWalkers,
+            given={"order": now.walkers["order"], "temperatures": temperatures, "penalty": penalty},
+            zeros=zeros,
+            wanted=("order", "best_order", *figures),
+        )
+        parents = survivors(now, ends["cost"] + penalty * ends["excess"], temperatures, random)
+        penalties = adapted_penalties(now, now.walkers["penalty"], ends["excess"], _MOST_INVALID)
+        found = ends["best_order"][leaders(now, _OFFERED, ends["best_excess"], ends["best_cost"])]
+        walkers = {"order": ends["order"][parents], "penalty": penalties}
+        return Step(walkers, found, int(ends["moves"].sum()))
+
+    def _floor_fields(self, subproblems: Subproblems) -> dict[str, Any]:
+        arrays, floor = self.model.arrays, self._floor
+        in_ticks_model = self.model.with_arrays(floor=floor)
+        neighbours = in_ticks_model.locations(subproblems.neighbours)
+        return {
+            **floor._asdict(),
+            "by_aisle": self.model.form.aisle,
+            "steps": self._steps,
+            "neighbour_x": neighbours.x.T,
+            "neighbour_y": neighbours.y.T,
+            "linked": subproblems.linked,
+            "move_costs": arrays.move_cost / self._unit,
+            "move_cost_per_tick": arrays.move_cost_per_metre * self._tick / self._unit,
+        }

@@ -1,0 +1,107 @@
+"""What each team of walkers seeks in a round: always one layout, at one cost.
+
+So the kernels know nothing of fronts or of plans over periods. A front is found by teams that weigh
+its objectives differently. A plan of several layouts is joined from those of spans of periods.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from jaxtyping import Bool, Float
+from numpy.random import Generator
+
+from jaxalb.layout.decode.model import Model
+from jaxalb.layout.instance.instance import Form
+from jaxalb.layout.search.best_plans import BestPlans
+from jaxalb.layout.search.schedule import (
+    Layouts,
+    promising_spans,
+    spans_to_explore,
+    spans_to_revise,
+)
+
+_RISKS = (0.0, 1.0, 0.5)  # they aim at the two ends and the middle of a front
+_FEES = (0.01, 16.0)  # from one at which nearly all machines move to one at which none does
+_WITHOUT_FEE = 0.15  # share of the teams
+_MOST_FEES = 64
+_WALKERS_FOR_A_FEE = 2
+_WALKERS_FOR_A_SPAN = 3
+_MOST_COPIES = 8  # of a subproblem, for teams that do not hear of each other
+
+
+class Subproblems(NamedTuple):
+    """A row for each team."""
+
+    periods: Bool[np.ndarray, "teams periods"]  # whose handling is paid
+    risk: Float[np.ndarray, " teams"]  # the weight of `worst_cost` against `cost`
+    fee: Float[np.ndarray, " teams"]  # for leaving today's place, in average machines' costs
+    start: Layouts  # from the best plans
+    neighbours: np.ndarray  # [teams, 2] layouts: those before and after the periods
+    linked: Bool[np.ndarray, "teams 2"]  # whether the moves from or to that neighbour are paid
+
+
+class _Aim(NamedTuple):
+    first_period: int
+    end_period: int
+    risk: float = 0.0
+    fee: float = 0.0
+
+
+def has_several_subproblems(form: Form) -> bool:
+    return form.layouts > 1 or len(form.objective_names) > 1
+
+
+def choose_subproblems(
+    model: Model,
+    best: BestPlans,
+    walkers: int,
+    team_size: int,
+    warm: bool,
+    focused: bool,
+    random: Generator,
+) -> Subproblems:
+    """A warm round revises the best plan. A fresh one that is `focused` takes promising spans."""
+    form = model.form
+    aims = _aims_for_all_periods(form, walkers, random)
+    if form.layouts > 1:
+        if warm:
+            spans = spans_to_revise(best.front.plans[0].reshape(form.layouts, -1), random)
+        elif focused:
+            spans = promising_spans(model, best.pool)
+        else:
+            spans = spans_to_explore(form.periods, walkers // _WALKERS_FOR_A_SPAN, random)
+        aims = aims[: max(1, walkers // 2)] + [_Aim(*span) for span in spans]
+    copies = int(np.clip(walkers // (team_size * len(aims)), 1, _MOST_COPIES))
+    aims = (aims * copies)[:walkers]
+
+    first, end, risk, fee = (np.array(column) for column in zip(*aims, strict=True))
+    period = np.arange(form.periods)
+    periods = (first[:, None] <= period) & (period < end[:, None])
+    plan = best.front.plans[0]
+    neighbours = plan[np.stack([first - 1, end], 1).clip(0, len(plan) - 1)]
+    linked = np.stack([first > 0, end < form.periods], 1) & warm
+    start = np.array([_start(form, best, aim, random) for aim in aims])
+    return Subproblems(periods, risk, fee, start, neighbours, linked)
+
+
+def _aims_for_all_periods(form: Form, walkers: int, random: Generator) -> list[_Aim]:
+    costs = [name for name in form.objective_names if name != "moved"]
+    if {"cost", "worst_cost"} <= set(form.tiers[-1]):
+        risks: tuple[float, ...] = _RISKS
+    else:
+        risks = (1.0,) if costs[:1] == ["worst_cost"] else (0.0,)
+    if "moved" not in form.objective_names:
+        return [_Aim(0, form.periods, risk) for risk in risks]
+    teams = int(np.clip(walkers // _WALKERS_FOR_A_FEE, 1, _MOST_FEES))
+    fees = np.exp(random.uniform(*np.log(_FEES), teams))
+    fees[random.random(teams) < _WITHOUT_FEE] = 0
+    return [_Aim(0, form.periods, random.choice(risks), fee) for fee in fees]
+
+
+def _start(form: Form, best: BestPlans, aim: _Aim, random: Generator) -> np.ndarray:
+    if aim.end_period - aim.first_period < form.periods:  # a layout of the span, or beside it
+        period = random.integers(aim.first_period - 1, aim.end_period + 1)
+        return best.front.plans[0, np.clip(period, 0, form.periods - 1)]
+    along_front = best.robust.plans[:, 0]
+    share = random.random() if "moved" in form.objective_names else aim.risk
+    return along_front[round(share * (len(along_front) - 1))]
