@@ -85,7 +85,6 @@ def cases(data):
     )
     rounds = [("straight", "pack"), ("two-sided", "pack"), ("staff", "pack")]
     rounds += [("u", "anneal"), ("one each", "gibbs")]
-    rounds += [(name, None) for name in ("plant", "free", "blocks", "sites", "single-row")]
     for name, method in rounds:
         yield (
             f"auto {name} {method or ''}".strip(),

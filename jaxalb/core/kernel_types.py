@@ -15,17 +15,34 @@ if TYPE_CHECKING:
         """An array on a device. Fewer indices than axes give a view of a row."""
 
         shape: tuple[int, ...]
+        ptr: int
 
         def __getitem__(self, index: Any) -> Any: ...
 
         def __setitem__(self, index: Any, value: T) -> None: ...
 
     Ref = Annotated[T, "by reference"]
-    Long = Double = Word = Random = Any
-    Ints = IntRows = IntBlocks = Indices = _Array[int]
-    Longs = LongRows = LongBlocks = Words = WordRows = WordBlocks = _Array[Any]
-    Floats = FloatRows = FloatBlocks = _Array[float]
-    Doubles = DoubleRows = DoubleBlocks = _Array[Any]
+    # One name a line, or mypy takes them for variables.
+    Long = Any
+    Double = Any
+    Word = Any
+    Random = Any
+    Ints = _Array[int]
+    IntRows = _Array[int]
+    IntBlocks = _Array[int]
+    Indices = _Array[int]
+    Longs = _Array[Any]
+    LongRows = _Array[Any]
+    LongBlocks = _Array[Any]
+    Words = _Array[Any]
+    WordRows = _Array[Any]
+    WordBlocks = _Array[Any]
+    Doubles = _Array[Any]
+    DoubleRows = _Array[Any]
+    DoubleBlocks = _Array[Any]
+    Floats = _Array[float]
+    FloatRows = _Array[float]
+    FloatBlocks = _Array[float]
     long: Any
     double: Any
     word: Any

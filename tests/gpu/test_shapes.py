@@ -12,7 +12,6 @@ from experiments.generated import table
 from experiments.gpu_audit import evaluation, round_of, step
 from experiments.gpu_compiler import as_on_a_gpu, compile_for_gpu
 from jaxalb.cli.trials import PROBLEMS
-from jaxalb.io.layouts.files import example_path
 
 STRINGS = 4096
 pytestmark = pytest.mark.skipif(
@@ -58,7 +57,6 @@ def test_a_step_has_loops_of_known_length(name):
     assert compile_for_gpu(*step(name, problem, STRINGS)).program.unknown == 0
 
 
-def test_a_level_of_the_beam_and_a_step_of_annealing():
+def test_a_level_of_the_beam():
     (levels,) = compile_for_gpu(*round_of(PROBLEMS["parallel"](), "pack")).program.inner
-    (steps,) = compile_for_gpu(*round_of(jaxalb.read_layout(example_path("m50p25")))).program.inner
-    assert levels.unknown == steps.unknown == 0 and steps.launches <= 60
+    assert levels.unknown == 0

@@ -13,7 +13,11 @@ from jaxalb.core.kernel_types import Floats, Indices, Ints, func
 LANES = 8
 
 if TYPE_CHECKING:
-    IntLanes = IndexLanes = FloatLanes = IntGroups = FloatGroups = Any
+    IntLanes = Any
+    IndexLanes = Any
+    FloatLanes = Any
+    IntGroups = Any
+    FloatGroups = Any
     int_lanes: Any
     float_lanes: Any
 else:

@@ -173,7 +173,7 @@ class LayoutSearch(Search):
 def _walkers_for(host: Host, setup: Setup) -> "Walkers":
     """Only now is Warp imported, and only this kind's kernel."""
     kind = host.instance.description["kind"]
-    method: type[Walkers]
+    method: Any
     with setup.islands.setting_up():
         if kind == "sites":
             from jaxalb.layout.search.sites import SitesSearch as method

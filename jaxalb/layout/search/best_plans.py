@@ -25,7 +25,7 @@ class BestPlans:
         self.pool: Layouts = np.zeros((0, *model.plan_shape), int)
 
     def add_layouts(self, layouts: Layouts) -> np.ndarray:
-        """Try each for all periods, and in the cheapest plan. Returns the valid ones' objectives."""
+        """Try each for all periods, and in a joined plan. Returns the valid ones' objectives."""
         if not len(layouts):
             return self.front.objectives[:0]
         objectives = self.front.add(layouts[:, None])

@@ -64,17 +64,16 @@ class BlocksAnnealing(Walkers):
         if new.warm and new.walkers:  # a plan holds no tree, so it revises the last round's best
             last = new.walkers
             grains = np.full(self.count, self._areas.min() * _FINEST_GRAIN)
-            best = np.lexsort([last["best_cost"], last["best_excess"]])
-            risks = new.subproblems.risk[team]
-            # That round had the same teams, and costs compare only at the same risk.
-            chosen = best[(risks[:, None] == np.unique(risks)[None])[best].argmax(0)]
-            chosen = chosen[np.unique(risks, return_inverse=True)[1]]
+            risks, chosen = new.subproblems.risk[team], np.zeros(self.count, int)
+            best_first = np.lexsort([last["best_cost"], last["best_excess"]])
+            for risk in np.unique(risks):  # each walker had the same risk then
+                chosen[risks == risk] = best_first[risks[best_first] == risk][0]
             trees, areas, penalties = (
                 last[x][chosen] for x in ("best_tree", "best_areas", "penalty")
             )
         else:
-            trees = np.array([_random_tree(random, self._blocks) for _ in team])
-            areas = np.array([self._random_areas(random, grain) for grain in grains])
+            trees = _random_trees(random, self.count, self._blocks)
+            areas = self._random_areas(random, grains)
             penalties = np.ones(self.count)
         return {
             "tree": trees,
@@ -128,26 +127,27 @@ class BlocksAnnealing(Walkers):
         found = np.concatenate([corners + sizes / 2, sizes], axis=2).transpose(0, 2, 1)
         return Step(walkers, found, int(ends["moves"].sum()))
 
-    def _random_areas(self, random: Generator, grain: float) -> np.ndarray:
+    def _random_areas(self, random: Generator, grains: np.ndarray) -> np.ndarray:
         """The departments' areas, and the spare floor in parts of whole grains and one rest.
 
         Whole grains let a row of blocks have just the width that a tight rule on sides needs.
         """
+        areas = np.tile(self._areas, (self.count, 1))
         if not self._spare_parts:
-            return self._areas
-        shares = random.dirichlet(np.ones(self._spare_parts))
-        parts = np.floor(shares * self._spare / grain) * grain
-        parts[0] = max(self._spare - parts[1:].sum(), 0)
-        return np.concatenate([self._areas, parts])
+            return areas
+        shares = random.dirichlet(np.ones(self._spare_parts), self.count)
+        parts = np.floor(shares * self._spare / grains[:, None]) * grains[:, None]
+        parts[:, 0] = (self._spare - parts[:, 1:].sum(1)).clip(min=0)
+        return np.hstack([areas, parts])
 
 
-def _random_tree(random: Generator, leaves: int) -> np.ndarray:
-    """Two branches at a time are joined by a cut, the oldest first, so that it is balanced."""
-    tree = np.zeros((2 * leaves, COLUMNS), np.int32)
+def _random_trees(random: Generator, count: int, leaves: int) -> np.ndarray:
+    """Two branches at a time are joined by a cut, the oldest first, so that a tree is balanced."""
+    trees = np.zeros((count, 2 * leaves, COLUMNS), np.int32)
     cuts = np.arange(leaves, 2 * leaves - 1)
-    *children, root = *random.permutation(leaves), *cuts
-    tree[cuts, :2] = np.reshape(children, (-1, 2))
-    tree[children, PARENT] = cuts.repeat(2)
-    tree[cuts, AXIS] = random.integers(2, size=len(cuts))
-    tree[-1, 0], tree[root, PARENT] = root, len(tree) - 1
-    return tree
+    queue = np.hstack([random_orders(random, count, leaves), np.tile(cuts, (count, 1))])
+    trees[:, cuts, :2] = queue[:, :-1].reshape(count, len(cuts), 2)
+    trees[:, cuts, AXIS] = random.integers(2, size=(count, len(cuts)))
+    trees[:, -1, 0] = queue[:, -1]
+    trees[np.arange(count)[:, None], queue, PARENT] = np.append(cuts.repeat(2), 2 * leaves - 1)
+    return trees

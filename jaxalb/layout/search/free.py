@@ -77,7 +77,7 @@ class FreeAnnealing(Walkers):
         factor = min(math.exp(_PENALTY_PACE / math.sqrt(surveys_in_round)), _MOST_PENALTY_FACTOR)
         pace = {"surveys": self._surveys, "penalty_factor": factor}
         ends = self._anneal(now, random, now.walkers, floor, pace, temperatures, allowances)
-        surveys, found = self._surveys, []
+        surveys, found = self._surveys, list[np.ndarray]()
 
         if now.generations_left == 1:
             unsettled = list(range(teams))

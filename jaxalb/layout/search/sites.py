@@ -19,7 +19,8 @@ from jaxalb.layout.search.subproblems import Subproblems
 _USUAL_WALKERS = 8
 _FEWEST_WALKERS = 2  # for so many machines that more could not end a descent in a generation
 _MANY_MACHINES = 200
-_TENURES = (0.1, 1.0)  # times the machines. No one value suits all flows, so each walker draws one.
+# No one tenure suits all flows, so each walker draws one, from this share of the machines to all.
+_LEAST_TENURE = 0.1
 _MOST_MUTATED = 0.4  # share of a child's machines
 _MOST_PRICE = NO_SWAP // 8  # a rise is a sum of fewer prices than that
 _DECIMAL_SCALES = (1.0, 2.0, 10.0, 100.0, 1000.0)
@@ -53,14 +54,15 @@ class SitesSearch(Memetic):
     def cross(self, first: Orders, second: Orders, random: Generator) -> Orders:
         """Uniform crossover: a site gets its machine in one parent, or one that is left over."""
         children = np.where(random.random(first.shape) < 0.5, first, second)
-        for child in children:
-            kept = random.random(len(child)) >= random.uniform(0, _MOST_MUTATED)
-            sites = random.permutation(np.flatnonzero(kept))
-            machines, first_seen = np.unique(child[sites], return_index=True)
-            empty = np.ones(len(child), bool)
-            empty[sites[first_seen]] = False
-            child[empty] = random.permutation(np.setdiff1d(np.arange(len(child)), machines))
-        return children
+        count, machines = children.shape
+        rows, site = np.arange(count)[:, None], np.arange(machines)
+        empty = machines  # in place of a machine
+        children[random.random(first.shape) < random.uniform(0, _MOST_MUTATED, (count, 1))] = empty
+        site_of = np.full((count, machines + 1), -1)
+        site_of[rows, children] = site  # a machine that came twice keeps one of its sites
+        kept = (site_of[rows, children] == site) & (children != empty)
+        left_over = np.argsort(random.random(first.shape) + (site_of[:, :-1] >= 0))
+        return np.where(kept, children, left_over[rows, (~kept).cumsum(1) - 1])
 
     def improve(self, now: Round, orders: Orders, random: Generator) -> tuple[State, int]:
         machines = orders.shape[1]
@@ -71,7 +73,7 @@ class SitesSearch(Memetic):
             "rents": _whole(self._rents(now.subproblems) * self._cost_scale),
             "steps": self._steps,
         }
-        tenures = np.ceil(machines * np.exp(random.uniform(*np.log(_TENURES), self.count)))
+        tenures = np.ceil(machines * _LEAST_TENURE ** random.random(self.count))
         table = machines, padded(machines)
         ends = self.launch(
             now,

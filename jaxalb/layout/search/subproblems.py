@@ -21,9 +21,10 @@ from jaxalb.layout.search.schedule import (
 )
 
 _RISKS = (0.0, 1.0, 0.5)  # they aim at the two ends and the middle of a front
-_FEES = (0.01, 16.0)  # from one at which nearly all machines move to one at which none does
+_LEAST_FEE = 0.01  # at which nearly every machine moves
+_MOST_FEE = 16.0  # at which none does
 _WITHOUT_FEE = 0.15  # share of the teams
-_MOST_FEES = 64
+_MOST_FEE_TEAMS = 64
 _WALKERS_FOR_A_FEE = 2
 _WALKERS_FOR_A_SPAN = 3
 _MOST_COPIES = 8  # of a subproblem, for teams that do not hear of each other
@@ -92,8 +93,8 @@ def _aims_for_all_periods(form: Form, walkers: int, random: Generator) -> list[_
         risks = (1.0,) if costs[:1] == ["worst_cost"] else (0.0,)
     if "moved" not in form.objective_names:
         return [_Aim(0, form.periods, risk) for risk in risks]
-    teams = int(np.clip(walkers // _WALKERS_FOR_A_FEE, 1, _MOST_FEES))
-    fees = np.exp(random.uniform(*np.log(_FEES), teams))
+    teams = int(np.clip(walkers // _WALKERS_FOR_A_FEE, 1, _MOST_FEE_TEAMS))
+    fees = _LEAST_FEE * (_MOST_FEE / _LEAST_FEE) ** random.random(teams)
     fees[random.random(teams) < _WITHOUT_FEE] = 0
     return [_Aim(0, form.periods, random.choice(risks), fee) for fee in fees]
 

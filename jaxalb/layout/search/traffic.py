@@ -30,8 +30,9 @@ class Trips:
         self._choices, self._trip_of = distinct[:, 1:], trip_of.ravel()
         self._flexible = int((distinct[:, 0] == 0).sum())
         self._mean = self._by_trip(arrays.demand)
-        self._draws, self._probabilities = np.zeros((0, len(distinct))), np.zeros(0)
-        if arrays.draws is not None:
+        self._draws: np.ndarray = np.zeros((0, len(distinct)))
+        self._probabilities: np.ndarray = np.zeros(0)
+        if arrays.draws is not None and arrays.probabilities is not None:
             self._draws = np.array([self._by_trip(draw) for draw in arrays.draws])
             self._probabilities = arrays.probabilities
         self.draw_count = len(self._draws)

@@ -22,7 +22,7 @@ from jaxalb.layout.search.subproblems import has_several_subproblems
 # Work is counted in nanoseconds of one core of the machine in docs/benchmarks.md. No clock is read.
 _GENERATION_WORK = 40e6  # of one island
 _GPU_THREAD_SLOWDOWN = 16  # a guess, to keep launches short there too
-_THREADS_FOR_A_WALKER = 16  # `Width` would else ask a GPU for more walkers than a host can serve
+_THREADS_FOR_A_WALKER = 8  # `Width` would else ask a GPU for more walkers than a host can serve
 _MOST_BYTES = 2**31  # of the walkers of an island
 _FOR_SEVERAL_SUBPROBLEMS = 16  # the fewest walkers of an island
 
@@ -68,7 +68,7 @@ class Walkers(ABC):
         """One generation."""
 
     def steps(self, work_of_a_step: float, enough: int) -> int:
-        """A walker's steps in a generation. A small problem has `enough` before the work is used."""
+        """A walker's steps in a generation. A small problem has `enough` with less work."""
         return max(1, int(min(self._work / work_of_a_step, enough)))
 
     def launch(
