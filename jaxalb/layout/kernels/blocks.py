@@ -120,7 +120,7 @@ def slice_floor(
 
 @func
 def shape_excess(least_sides: Doubles, rectangles: DoubleRows) -> float:
-    excess = 0.0
+    excess = float(0.0)
     for department in range(least_sides.shape[0]):
         side = wp.min(rectangles[department, SIZE], rectangles[department, SIZE + 1])
         least = least_sides[department]
@@ -185,10 +185,10 @@ def anneal_blocks(floor: BlockFloor, traffic: Traffic, walkers: TreeWalkers) -> 
     cold = walkers.temperatures[walker, 1]
     departments = floor.least_sides.shape[0]
 
-    energy = 0.0  # the estimated cost, with the penalty
-    error = 0.0  # of that estimate
-    moves = 0
-    step = 0
+    energy = float(0.0)  # the estimated cost, with the penalty
+    error = float(0.0)  # of that estimate
+    moves = int(0)
+    step = int(0)
     while step < floor.steps:
         temperature = wp.lerp(hot, cold, float(step) / float(floor.steps))
         is_start = step == 0  # which is scored as it stands, and always accepted

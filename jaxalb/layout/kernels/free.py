@@ -75,8 +75,8 @@ def survey(floor: Ref[FreeFloor], layout: Ref[Layout], allowance: float, factor:
     for index in range(floor.loose.shape[0]):
         machine = floor.loose[index]
         box = box_of(layout, machine)
-        total = 0.0
-        count = 0
+        total = float(0.0)
+        count = int(0)
         for place in range(floor.places):
             depth = overlap(box, box_of(layout, place))
             if depth > -NEAR and place != machine:
@@ -141,7 +141,7 @@ def try_swap(
 @func
 def energy_of(floor: Ref[FreeFloor], layout: Ref[Layout]) -> float:
     """The cost of the loose machines, with the penalties."""
-    energy = 0.0
+    energy = float(0.0)
     for index in range(floor.loose.shape[0]):
         machine = floor.loose[index]
         box = box_of(layout, machine)

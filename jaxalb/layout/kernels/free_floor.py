@@ -127,7 +127,7 @@ def distance(floor: Ref[FreeFloor], layout: Ref[Layout], box: wp.vec4, place: in
 def handling_cost(floor: Ref[FreeFloor], layout: Ref[Layout], machine: int, box: wp.vec4) -> float:
     """Of the flows of one machine, if it had this box."""
     flows = floor.flows[layout.team]
-    cost = 0.0
+    cost = float(0.0)
     for link in range(floor.first_link[machine], floor.first_link[machine + 1]):
         cost += flows[link] * distance(floor, layout, box, floor.partners[link])
     return cost
@@ -136,7 +136,7 @@ def handling_cost(floor: Ref[FreeFloor], layout: Ref[Layout], machine: int, box:
 @func
 def moving_cost(floor: Ref[FreeFloor], team: int, machine: int, box: wp.vec4) -> float:
     """A machine that only turns has moved too."""
-    cost = 0.0
+    cost = float(0.0)
     for index in range(HOMES):
         home = home_of(floor, team, index, machine)
         if home[HALF] > 0.0:

@@ -67,7 +67,7 @@ def gathered(row: Floats, indices: Indices, group: int) -> FloatLanes:
 
 @func
 def total(lanes: FloatLanes) -> float:
-    value = 0.0
+    value = float(0.0)
     for lane in range(LANES):
         value += lanes[lane]
     return value

@@ -80,7 +80,7 @@ def move_machines(
         target = wp.clamp(target, 0, order.shape[0] - 1)
     first = wp.min(source, target)
     end = wp.max(source, target) + 1
-    size = 1
+    size = int(1)
     if happens(random, SEVERAL):
         size += below(random, wp.min((end - first) // 2, LONGEST_BLOCK))
     if kind < SWAPS:

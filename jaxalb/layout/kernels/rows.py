@@ -89,13 +89,13 @@ def place_in_rows(
     gap = float(floor.gap)
     right_wall = float(floor.length)
     machines = order.shape[0]
-    rows = 0
-    place = 0
+    rows = int(0)
+    place = int(0)
     bottom = float(gap)
     while place < machines:
         first = int(place)
         left = float(gap)
-        depth = 0.0
+        depth = float(0.0)
         while place < machines:
             machine = wp.uint16(machine_at[place])
             next_left = left + (lengths[machine] + gap)
@@ -139,7 +139,7 @@ def handling_cost(
 
 @func
 def moving_cost(floor: Ref[RowFloor], team: int, x: Floats, y: Floats) -> float:
-    cost = 0.0
+    cost = float(0.0)
     for side in range(2):
         if floor.linked[team, side] != 0:
             for machine in range(x.shape[0]):
@@ -166,11 +166,11 @@ def anneal_rows(floor: RowFloor, traffic: Traffic, walkers: OrderWalkers) -> Non
     hot = walkers.temperatures[walker, 0]
     cold = walkers.temperatures[walker, 1]
 
-    rows = 0
-    energy = 0.0  # the estimated cost, with the penalty
-    error = 0.0  # of that estimate
-    moves = 0
-    step = 0
+    rows = int(0)
+    energy = float(0.0)  # the estimated cost, with the penalty
+    error = float(0.0)  # of that estimate
+    moves = int(0)
+    step = int(0)
     while step < floor.steps:
         temperature = wp.lerp(hot, cold, float(step) / float(floor.steps))
         is_start = step == 0  # which is scored as it stands, and always accepted

@@ -132,7 +132,7 @@ def insertion_search(row: Row, walkers: RowWalkers) -> None:
     cost = double(best_cost)
     copy_row(best_order, best_pulls, order, pulls)
 
-    unmoved = 0  # machines in a row that were in their best place
+    unmoved = int(0)  # machines in a row that were in their best place
     for step in range(row.steps):
         place = step % machines
         target = best_place(row, order, pulls, place)

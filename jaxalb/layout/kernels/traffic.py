@@ -37,7 +37,7 @@ def trip_length(traffic: Ref[Traffic], distances: Floats, trip: int) -> float:
     shortest = float(wp.inf)
     for choice in range(traffic.choices.shape[1]):
         legs = traffic.legs[traffic.choices[trip, choice]]
-        length = 0.0
+        length = float(0.0)
         for leg in range(legs.shape[0]):
             length += distances[legs[leg]]
         shortest = wp.min(shortest, length)
@@ -47,7 +47,7 @@ def trip_length(traffic: Ref[Traffic], distances: Floats, trip: int) -> float:
 @func
 def flexible_cost(traffic: Ref[Traffic], team: int, distances: Floats) -> float:
     """The cost of the trips that have a choice. Add flow times distance for the whole cost."""
-    cost = 0.0
+    cost = float(0.0)
     for trip in range(traffic.flexible_trips):
         cost += traffic.demand[team, trip] * trip_length(traffic, distances, trip)
     return cost
@@ -56,10 +56,10 @@ def flexible_cost(traffic: Ref[Traffic], team: int, distances: Floats) -> float:
 @func
 def worst_mean(costs: Floats, shares: Floats) -> float:
     """The mean of the dearest draws, of which the last counts in part. It spoils `costs`."""
-    mean = 0.0
-    share_left = 1.0
+    mean = float(0.0)
+    share_left = float(1.0)
     for _taken in range(costs.shape[0]):
-        dearest = 0
+        dearest = int(0)
         highest = float(COUNTED)
         for draw in range(costs.shape[0]):
             if costs[draw] > highest:
@@ -86,7 +86,7 @@ def estimate_error(traffic: Ref[Traffic], team: int, distances: Floats, costs: F
         return 0.0
     for draw in range(costs.shape[0]):
         costs[draw] = 0.0
-    error = 0.0
+    error = float(0.0)
     for trip in range(traffic.choices.shape[0]):
         length = trip_length(traffic, distances, trip)
         error += ((1.0 - risk) * traffic.mean_demand[trip] - traffic.demand[team, trip]) * length

@@ -59,7 +59,7 @@ def list_cuts(tree: IntRows, top: int, listed: Ints) -> int:
     leaves = leaves_of(tree)
     cuts[0] = top
     count = wp.where(top >= leaves, 1, 0)
-    index = 0
+    index = int(0)
     while index < count:
         node = nodes[cuts[index]]
         for side in range(2):  # a leaf is written too, and then overwritten: that saves a branch
