@@ -1,8 +1,11 @@
 """A plan on the planner's desk."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from jaxalb.layout.verify.faults import Fault as FloorFault
+from jaxalb.lines.verify.faults import Fault as LineFault
 from jaxalb.run.result import Result
 
 Record = dict[str, Any]
@@ -14,7 +17,7 @@ class Draft:
 
     problem: Record  # as a result file holds it
     plan: Record | None = None  # a solution, with the checker's figures
-    faults: list[str] = field(default_factory=list)
+    faults: Sequence[LineFault | FloorFault] = ()
     locks: dict[str, str] = field(default_factory=dict)  # by task: "task" or "workstation"
     front: list[Record] = field(default_factory=list)  # of the last search
     found: Result | None = None  # the last search of this very problem, whose bounds hold

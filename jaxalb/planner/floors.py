@@ -13,6 +13,8 @@ from jaxalb.core.settings import number
 from jaxalb.io.tables.messages import note
 from jaxalb.layout.instance.restoring import restored_plant
 from jaxalb.layout.problems import Plant
+from jaxalb.layout.verify.checker import find_faults
+from jaxalb.layout.verify.faults import Fault
 from jaxalb.planner.draft import Draft, Record
 from jaxalb.report.layouts.flows import path_of
 
@@ -32,7 +34,7 @@ def _boxes(problem: Record, plan: Record) -> list[dict[str, Record]]:
     ]
 
 
-def judged(problem: Record, plan: Record) -> tuple[Record, list[str]]:
+def judged(problem: Record, plan: Record) -> tuple[Record, list[Fault]]:
     """The plan with the figures and the faults that the checker finds under this problem."""
     names = [machine["id"] for machine in problem["machines"]]
     if "arrange" in problem:
@@ -42,8 +44,21 @@ def judged(problem: Record, plan: Record) -> tuple[Record, list[str]]:
         ]
     else:
         layouts = [[names.index(name) for name in period["order"]] for period in plan["periods"]]  # type: ignore[misc]
-    solution, faults = Plant.of_instance(restored_plant(problem)).host.write(np.array(layouts))
-    return solution, [x.removeprefix("period 1: ") if len(layouts) == 1 else x for x in faults]
+    plant = Plant.of_instance(restored_plant(problem))
+    solution, rejected = plant.host.write(np.array(layouts))
+    return solution, find_faults(plant.describe(), solution) if rejected else []
+
+
+def _faults(draft: Draft) -> list[Fault]:
+    return [fault for fault in draft.faults if isinstance(fault, Fault)]
+
+
+def sentences(draft: Draft) -> list[str]:
+    """The draft's faults in words. They name a period only if the plan has several."""
+    assert draft.plan is not None
+    if len(draft.plan["periods"]) == 1:
+        return [fault._replace(period=None).sentence() for fault in _faults(draft)]
+    return [fault.sentence() for fault in _faults(draft)]
 
 
 def fits(problem: Record, draft: Draft) -> bool:
@@ -131,7 +146,9 @@ def view(draft: Draft) -> Record:
     assert draft.plan is not None
     problem, layouts = draft.problem, []
     pins = {machine["id"] for machine in problem["machines"] if "x" in machine}
-    for boxes, period in zip(_boxes(problem, draft.plan), draft.plan["periods"], strict=True):
+    for index, boxes in enumerate(_boxes(problem, draft.plan)):
+        period = draft.plan["periods"][index]
+        faulty = {name for x in _faults(draft) if x.period == index + 1 for name in x.machines}
         places = boxes | {point["id"]: point for point in problem.get("points", ())}
         centres = {name: (box["x"], box["y"]) for name, box in places.items()}
         machines = [
@@ -139,7 +156,7 @@ def view(draft: Draft) -> Record:
                 "id": name,
                 **box,
                 "pinned": name in pins,
-                "faulty": any(repr(name) in x for x in draft.faults),
+                "faulty": name in faulty,
             }
             for name, box in boxes.items()
         ]

@@ -1,7 +1,6 @@
 """What the planner does with a line: judge it, move a task, and ask for a plan around the locks."""
 
 import heapq
-from collections import Counter
 from copy import deepcopy
 from dataclasses import replace
 from graphlib import TopologicalSorter
@@ -13,6 +12,7 @@ from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.lines.instance.question import make_instance
 from jaxalb.lines.instance.restoring import options_of, tables_of
 from jaxalb.lines.verify.checker import RULES_VERSION, track
+from jaxalb.lines.verify.faults import Fault
 from jaxalb.lines.verify.moves import moves
 from jaxalb.lines.verify.schedule import Key, Line, Plan, key_of
 from jaxalb.lines.verify.writer import with_figures
@@ -39,10 +39,21 @@ def name_of(key: Key) -> str:
     return f"{key[0]}:{key[1]}"
 
 
-def judged(problem: Record, plan: Record) -> tuple[Record, list[str]]:
+def judged(problem: Record, plan: Record) -> tuple[Record, list[Fault]]:
     """The plan with the figures and the faults that the checker finds under this problem."""
     line = Line(problem)
     return with_figures(line, _in_order_of_work(line, plan["workstations"]))
+
+
+def _faults(draft: Draft) -> list[Fault]:
+    return [fault for fault in draft.faults if isinstance(fault, Fault)]
+
+
+def sentences(draft: Draft) -> list[str]:
+    """The draft's faults in words."""
+    assert draft.plan is not None
+    line = Line(draft.problem)
+    return [fault.sentence(line, draft.plan["workstations"]) for fault in _faults(draft)]
 
 
 def fits(problem: Record, draft: Draft) -> bool:
@@ -240,16 +251,15 @@ def differences(before: Draft, after: Draft) -> list[Record]:
 def view(draft: Draft) -> Record:
     assert draft.plan is not None
     plan, line = LinePlan(draft.result(), draft.plan), Line(draft.problem)
-    overloaded = Counter(
-        fault.split()[1] for fault in draft.faults if fault.startswith("workstation ")
-    )
+    faulty_stations = {fault.station for fault in _faults(draft)}
+    faulty_tasks = {key for fault in _faults(draft) for key in fault.tasks}
     stations = [
         {
             **{
                 name: getattr(station, name)
                 for name in ("label", "pace", "workers", "staff", "machines")
             },
-            "faulty": str(number) in overloaded,
+            "faulty": index in faulty_stations,
             "tasks": [
                 {
                     "key": (name := name_of(key := (task.line, task.id))),
@@ -260,12 +270,12 @@ def view(draft: Draft) -> Record:
                     "start": task.start,
                     "before": [name_of(other) for other in line.before[key]],
                     "lock": draft.locks.get(name, ""),
-                    "faulty": any(line.name(key) in fault for fault in draft.faults),
+                    "faulty": key in faulty_tasks,
                 }
                 for task in station.tasks
             ],
         }
-        for number, station in enumerate(plan.workstations, 1)
+        for index, station in enumerate(plan.workstations)
     ]
     hires = draft.problem.get("max_workers", 1) > 1 and not line.staff
     return {

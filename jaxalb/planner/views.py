@@ -30,7 +30,8 @@ def plan_view(draft: Draft) -> Record:
         ]
         for name, value in result.best["objectives"].items()
     ]
-    return {"figures": figures, "faults": draft.faults, **family_of(draft.problem).view(draft)}
+    family = family_of(draft.problem)
+    return {"figures": figures, "faults": family.sentences(draft), **family.view(draft)}
 
 
 def desk_view(desk: Desk) -> Record:
@@ -82,7 +83,8 @@ def download(draft: Draft, kind: str) -> tuple[str, bytes]:
     """A file's name and its bytes. A plan with faults is only ever a table that says so."""
     if draft.faults:
         sheets = family_of(draft.problem).editable_sheets(draft)
-        listed = [["This plan breaks these rules"], *([fault] for fault in draft.faults)]
+        sentences = family_of(draft.problem).sentences(draft)
+        listed = [["This plan breaks these rules"], *([sentence] for sentence in sentences)]
         return "plan-with-faults.xlsx", workbook_bytes({"Faults": listed, **sheets})
     result, name = draft.result(), FILES[kind]
     if faults := check(result):

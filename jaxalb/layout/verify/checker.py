@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from jaxalb.layout.verify.faults import Fault
 from jaxalb.layout.verify.floors import floor_faults, moved_from_today, stated_locations
 
 Record = dict[str, Any]
@@ -16,8 +17,11 @@ _ROUNDING = 1e-12  # the share of a coordinate that float64 may lose over a row
 _WORST_SHARE = 0.05
 
 
-class _Fault(Exception):
+class _Fatal(Exception):
     """A fault after which nothing more can be checked."""
+
+    def __init__(self, fault: Fault) -> None:
+        self.fault = fault
 
 
 class _Errors(NamedTuple):
@@ -30,32 +34,39 @@ class _Errors(NamedTuple):
 
 def check_solution(problem: Record, solution: Record, version: int = 2) -> list[str]:
     """What is wrong with a solution, given the `problem` and the version of its result file."""
+    return [fault.sentence() for fault in find_faults(problem, solution, version)]
+
+
+def find_faults(problem: Record, solution: Record, version: int = 2) -> list[Fault]:
+    """The same as records."""
     try:
         return list(_faults(problem, solution, version))
-    except _Fault as fault:
-        return [str(fault)]
+    except _Fatal as fatal:
+        return [fatal.fault]
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
-        return [f"the problem or the solution is malformed ({type(error).__name__}: {error})"]
+        cause = f"the problem or the solution is malformed ({type(error).__name__}: {error})"
+        return [Fault("listing", cause)]
 
 
-def _faults(problem: Record, solution: Record, version: int) -> Iterator[str]:
+def _faults(problem: Record, solution: Record, version: int) -> Iterator[Fault]:
     kind, entries = problem["kind"], solution["periods"]
     names = [m["id"] for m in problem["machines"]] if kind == "plant" else problem["machines"]
     periods = _periods(problem)
     wanted = periods if problem["relayout"] else 1
     if len(entries) != wanted:
-        raise _Fault(f"the solution has {len(entries)} layouts, and the problem needs {wanted}")
+        cause = f"the solution has {len(entries)} layouts, and the problem needs {wanted}"
+        raise _Fatal(Fault("listing", cause))
     layouts = []
     for t, entry in enumerate(entries, 1):
-        _refuse_wrong_order(f"period {t}", entry["order"], names)
+        _refuse_wrong_order(t, entry["order"], names)
         if "arrange" in problem:
-            _refuse_wrong_order(f"period {t}", [m["id"] for m in entry["machines"]], names)
+            _refuse_wrong_order(t, [m["id"] for m in entry["machines"]], names)
             layouts.append(stated_locations(problem, entry))
         else:
             layouts.append(_PLACE[kind](problem, entry["order"], version))
     errors = _errors(problem, layouts, version)
     for t, (entry, locations) in enumerate(zip(entries, layouts, strict=True), 1):
-        yield from _location_faults(f"period {t}", problem, entry, locations, version)
+        yield from _in_period(t, _location_faults(problem, entry, locations, version))
     by_period = layouts * (periods // wanted)
     if kind == "plant":
         trips = [_trips(problem, t, locations) for t, locations in enumerate(by_period)]
@@ -68,7 +79,7 @@ def _faults(problem: Record, solution: Record, version: int) -> Iterator[str]:
         ]
     for t, stated in enumerate(solution.get("period_distances", [])):
         figures = {"distance": stated}, {"distance": distances[t]}
-        yield from _differences(f"period {t + 1}", *figures, errors.distance)
+        yield from _in_period(t + 1, _differences("", *figures, errors.distance))
 
     totals: dict[str, float] = {}
     for t, entry in enumerate(entries):
@@ -85,12 +96,13 @@ def _faults(problem: Record, solution: Record, version: int) -> Iterator[str]:
             "metres_moved": metres,
             "moving_cost": math.fsum(fees) + metres * problem.get("move_cost_per_metre", 0),
         }
-        yield from _total_faults(f"period {t + 1}", entry, true, errors)
+        yield from _in_period(t + 1, _total_faults("", entry, true, errors))
         if "moves" in entry:
             listed = {move["id"]: move["metres"] for move in entry["moves"]}
             if listed.keys() != moves.keys():
-                yield f"period {t + 1}: the list of moves is not that of the machines that move"
-            yield from _differences(f"period {t + 1}, moves", listed, moves, errors.length)
+                cause = "the list of moves is not that of the machines that move"
+                yield Fault("stated", cause, period=t + 1)
+            yield from _in_period(t + 1, _differences("moves", listed, moves, errors.length))
         totals = {key: totals.get(key, 0) + value for key, value in true.items()}
     yield from _total_faults("the plan", solution, totals, errors)
 
@@ -102,10 +114,10 @@ def _faults(problem: Record, solution: Record, version: int) -> Iterator[str]:
         moved = moved_from_today(problem, layouts[0])
         objectives["moved"] = len(moved)
         if solution.get("moved_from_today", moved) != moved:
-            yield "the list of machines that leave today's place is not right"
+            yield Fault("stated", "the list of machines that leave today's place is not right")
     asked = [name for tier in problem["tiers"] for name in tier]
     if sorted(solution["objectives"]) != sorted(asked):
-        yield f"the objectives should be {', '.join(asked)}"
+        yield Fault("stated", f"the objectives should be {', '.join(asked)}")
     yield from _differences("objectives", solution["objectives"], objectives, errors.cost)
 
 
@@ -115,14 +127,19 @@ def _periods(problem: Record) -> int:
     return len(problem["flows"]) if problem["kind"] == "sites" else 1
 
 
-def _refuse_wrong_order(place: str, order: list[str], names: list[str]) -> None:
+def _in_period(period: int, faults: Iterator[Fault]) -> Iterator[Fault]:
+    return (fault._replace(period=period) for fault in faults)
+
+
+def _refuse_wrong_order(period: int, order: list[str], names: list[str]) -> None:
     counts, known = Counter(order), set(names)
     for name in order:
         if name not in known:
-            raise _Fault(f"{place}: there is no machine {name!r}")
+            raise _Fatal(Fault("listing", f"there is no machine {name!r}", period=period))
     for name in names:
         if counts[name] != 1:
-            raise _Fault(f"{place}: machine {name!r} is placed {counts[name]} times")
+            cause = f"machine {name!r} is placed {counts[name]} times"
+            raise _Fatal(Fault("listing", cause, (name,), period))
 
 
 def _slack(length: float, version: int) -> float:
@@ -143,17 +160,18 @@ def _errors(problem: Record, layouts: list[dict[str, Location]], version: int) -
     return _Errors(length * max(moved, 1), length * trips, length * prices)
 
 
-def _total_faults(place: str, stated: Record, true: Record, errors: _Errors) -> Iterator[str]:
+def _total_faults(part: str, stated: Record, true: Record, errors: _Errors) -> Iterator[Fault]:
     by_total = {"handling_distance": errors.distance, "machines_moved": 0}
     by_total |= {"metres_moved": errors.length, "moving_cost": errors.cost}
     for total, error in by_total.items():
-        yield from _differences(place, stated, {total: true[total]}, error)
+        yield from _differences(part, stated, {total: true[total]}, error)
 
 
-def _differences(place: str, stated: Record, true: Record, error: float) -> Iterator[str]:
+def _differences(part: str, stated: Record, true: Record, error: float) -> Iterator[Fault]:
     for key, value in true.items():
         if key in stated and not math.isclose(stated[key], value, rel_tol=1e-9, abs_tol=error):
-            yield f"{place}: {key} is given as {stated[key]:.12g}, but is {value:.12g}"
+            cause = f"{key} is given as {stated[key]:.12g}, but is {value:.12g}"
+            yield Fault("stated", cause, part=part)
 
 
 def _in_rows(problem: Record, order: list[str], version: int) -> dict[str, Location]:
@@ -194,23 +212,22 @@ _PLACE = {"plant": _in_rows, "sites": _on_sites, "single-row": _in_one_row}
 
 
 def _location_faults(
-    place: str, problem: Record, entry: Record, locations: Record, version: int
-) -> Iterator[str]:
+    problem: Record, entry: Record, locations: Record, version: int
+) -> Iterator[Fault]:
     if "arrange" in problem:
-        yield from (f"{place}: {fault}" for fault in floor_faults(problem, locations))
+        yield from floor_faults(problem, locations)
         return
     for stated in entry.get("machines", []):
-        where, true = f"{place}, machine {stated['id']!r}", locations[stated["id"]]
-        yield from _differences(where, stated, true, 1e-8 if version == 1 else 0)
+        name, error = stated["id"], 1e-8 if version == 1 else 0
+        for fault in _differences(f"machine {name!r}", stated, locations[name], error):
+            yield fault._replace(machines=(name,))
     if problem["kind"] == "plant":
         floor = problem["floor"]
         for axis, side in (("x", "length"), ("y", "width")):
             far = max(locations[m["id"]][axis] + m[side] / 2 for m in problem["machines"])
             if far + floor["gap"] > floor[side] + 2 * _slack(floor[side], version):
-                yield (
-                    f"{place}: the layout needs a {side} of {far + floor['gap']:.12g}, "
-                    f"and the floor has {floor[side]:.12g}"
-                )
+                needs = f"the layout needs a {side} of {far + floor['gap']:.12g}"
+                yield Fault("floor", f"{needs}, and the floor has {floor[side]:.12g}")
 
 
 def _route_length(problem: Record, route: list[str], locations: dict[str, Location]) -> float:
@@ -239,7 +256,8 @@ def _usable(problem: Record, t: int) -> list[list[list[str]]]:
         routes = [[stand_in.get(name, name) for name in route] for route in product["routes"]]
         usable.append([route for route in routes if down.isdisjoint(route)])
         if not usable[-1] and product["demand"][t] > 0:
-            raise _Fault(f"period {t + 1}: product {product['id']!r} has no usable route")
+            cause = f"product {product['id']!r} has no usable route"
+            raise _Fatal(Fault("route", cause, period=t + 1))
     return usable
 
 
@@ -255,15 +273,17 @@ def _route_faults(
     stated: list[Record],
     layouts: list[dict[str, Location]],
     trips: list[list[float]],
-) -> Iterator[str]:
+) -> Iterator[Fault]:
     columns = {product["id"]: column for column, product in enumerate(problem["products"])}
     for t, routes in enumerate(stated):
         usable = _usable(problem, t)
         for name, route in routes.items():
             if route not in usable[columns[name]]:
-                yield f"period {t + 1}: product {name!r} cannot take the route that is given"
+                cause = f"product {name!r} cannot take the route that is given"
+                yield Fault("route", cause, period=t + 1)
             elif _route_length(problem, route, layouts[t]) > trips[t][columns[name]] * (1 + 1e-9):
-                yield f"period {t + 1}: product {name!r} has a shorter route than the one given"
+                cause = f"product {name!r} has a shorter route than the one given"
+                yield Fault("route", cause, period=t + 1)
 
 
 def _matrix_distance(problem: Record, t: int, locations: dict[str, Location]) -> float:

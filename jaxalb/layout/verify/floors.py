@@ -2,9 +2,12 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
+
+from jaxalb.layout.verify.faults import Fault
 
 Record = dict[str, Any]
+_RuleAndCause = tuple[str, str]
 _SLACK = 1e-9  # of the floor, or of a figure
 _SIDES = (("x", "length"), ("y", "width"))
 
@@ -16,52 +19,65 @@ def stated_locations(problem: Record, entry: Record) -> dict[str, Record]:
     return placed | {point["id"]: point for point in problem["points"]}
 
 
-def floor_faults(problem: Record, locations: dict[str, Record]) -> Iterator[str]:
+class _Thing(NamedTuple):
+    """A machine, a department or an obstacle, where it stands."""
+
+    name: str  # in a sentence
+    ids: tuple[str, ...]  # none for an obstacle
+    box: Record
+    gap: float  # that it must keep
+
+
+def floor_faults(problem: Record, locations: dict[str, Record]) -> Iterator[Fault]:
     floor, free = problem["floor"], problem["arrange"] == "free"
     slack = _SLACK * max(floor["length"], floor["width"])
-    boxes = []
+    things = []
     for machine in problem["machines"]:
-        box, name = (
-            locations[machine["id"]],
-            f"{'machine' if free else 'department'} {machine['id']!r}",
-        )
-        for fault in _free_faults(machine, box, slack) if free else _shape_faults(machine, box):
-            yield f"{name} {fault}"
+        box, ids = locations[machine["id"]], (machine["id"],)
+        name = f"{'machine' if free else 'department'} {machine['id']!r}"
+        own = _free_faults(machine, box, slack) if free else _shape_faults(machine, box)
+        yield from (Fault(rule, f"{name} {cause}", ids) for rule, cause in own)
         gap = 0 if "x" in machine else floor["gap"]
         if any(
             abs(box[a] - floor[s] / 2) + box[s] / 2 + gap > floor[s] / 2 + slack for a, s in _SIDES
         ):
-            yield f"{name} is outside the floor" + ", or too near a wall" * (gap > 0)
-        boxes.append((name, box, gap))
+            or_near = ", or too near a wall" if gap > 0 else ""
+            yield Fault("floor", f"{name} is outside the floor{or_near}", ids)
+        things.append(_Thing(name, ids, box, gap))
     obstacles = [
-        (f"obstacle {box.get('id', n)!r}", box, 0) for n, box in enumerate(problem["obstacles"], 1)
+        _Thing(f"obstacle {box.get('id', number)!r}", (), box, 0)
+        for number, box in enumerate(problem["obstacles"], 1)
     ]
-    pairs = itertools.chain(itertools.combinations(boxes, 2), itertools.product(boxes, obstacles))
-    for (name, box, own), (other, theirs, gap) in pairs:
-        clear = max(abs(box[a] - theirs[a]) - (box[s] + theirs[s]) / 2 for a, s in _SIDES)
-        if clear < max(own, gap) - slack:
-            yield f"{name} {'overlaps' if clear < -slack else 'is too near'} {other}"
+    pairs = itertools.chain(itertools.combinations(things, 2), itertools.product(things, obstacles))
+    for one, other in pairs:
+        own_box, their_box = one.box, other.box
+        clear = max(
+            abs(own_box[a] - their_box[a]) - (own_box[s] + their_box[s]) / 2 for a, s in _SIDES
+        )
+        if clear < max(one.gap, other.gap) - slack:
+            rule, verb = ("overlap", "overlaps") if clear < -slack else ("gap", "is too near")
+            yield Fault(rule, f"{one.name} {verb} {other.name}", one.ids + other.ids)
 
 
-def _free_faults(machine: Record, box: Record, slack: float) -> Iterator[str]:
+def _free_faults(machine: Record, box: Record, slack: float) -> Iterator[_RuleAndCause]:
     ways = [("length", "width"), ("width", "length")]
     ways = ways[: 1 if "x" in machine or machine.get("turn") is False else 2]
     if all(
         abs(box["length"] - machine[a]) + abs(box["width"] - machine[b]) > slack for a, b in ways
     ):
-        yield "has another size, or is turned and may not be"
+        yield "size", "has another size, or is turned and may not be"
     if "x" in machine and abs(box["x"] - machine["x"]) + abs(box["y"] - machine["y"]) > slack:
-        yield "is not at its pin"
+        yield "pin", "is not at its pin"
 
 
-def _shape_faults(department: Record, box: Record) -> Iterator[str]:
+def _shape_faults(department: Record, box: Record) -> Iterator[_RuleAndCause]:
     short, long = sorted([box["length"], box["width"]])
     if short <= 0 or abs(short * long / department["area"] - 1) > 10 * _SLACK:
-        yield f"has the area {short * long:.10g}, not {department['area']:.10g}"
+        yield "area", f"has the area {short * long:.10g}, not {department['area']:.10g}"
     elif department["max_ratio"] and long / short > department["max_ratio"] * (1 + 10 * _SLACK):
-        yield f"has the ratio {long / short:.10g}, above {department['max_ratio']:g}"
+        yield "ratio", f"has the ratio {long / short:.10g}, above {department['max_ratio']:g}"
     if short < department["min_side"] * (1 - 10 * _SLACK):
-        yield f"has a side of {short:.10g}, below {department['min_side']:g}"
+        yield "side", f"has a side of {short:.10g}, below {department['min_side']:g}"
 
 
 def moved_from_today(problem: Record, locations: dict[str, Record]) -> list[str]:

@@ -1,17 +1,16 @@
 """The checker of a line's plan. It reads only what a result file holds."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from jaxalb.lines.verify.figures import figures, model_loads
-from jaxalb.lines.verify.moves import moves
+from jaxalb.lines.verify.faults import Fault, of_plan, of_station, of_tasks
+from jaxalb.lines.verify.figures import figures
 from jaxalb.lines.verify.parts import PARTS, Findings
-from jaxalb.lines.verify.schedule import Line, Plan, Station, key_of, station_name
+from jaxalb.lines.verify.schedule import Line, Plan, Station, key_of
+from jaxalb.lines.verify.stated import number_faults
 
 RULES_VERSION = 2  # the last version of the result file that changed how a figure is worked out
-_STATED = 1e-6  # how closely a written number must agree
 
 
 def check_solution(
@@ -19,11 +18,12 @@ def check_solution(
 ) -> list[str]:
     """Every fault of a solution, in words; none if it is valid and its numbers are right."""
     line, stations = Line(problem), solution["workstations"]
-    if faults := list(_listing_faults(line, stations)):
-        return faults
-    plan = Plan(line, stations, stated=line.kind.sided)
-    found = examine(plan, version)
-    return [*found.faults, *_number_faults(plan, solution, found, version)]
+    faults = list(_listing_faults(line, stations))
+    if not faults:
+        plan = Plan(line, stations, stated=line.kind.sided)
+        found = examine(plan, version)
+        faults = [*found.faults, *number_faults(plan, solution, found, version)]
+    return [fault.sentence(line, stations) for fault in faults]
 
 
 def examine(plan: Plan, version: int = RULES_VERSION) -> Findings:
@@ -35,40 +35,44 @@ def examine(plan: Plan, version: int = RULES_VERSION) -> Findings:
     return found
 
 
-def _listing_faults(line: Line, stations: Sequence[Station]) -> Iterator[str]:
+def _listing_faults(line: Line, stations: Sequence[Station]) -> Iterator[Fault]:
     listed = Counter(key_of(entry) for station in stations for entry in station["tasks"])
     for key, count in listed.items():
         if key not in line.tasks:
-            yield f"{line.name(key)} is not in the problem"
+            yield of_tasks("listing", [key], "{tasks} is not in the problem")
         elif count > 1:
-            yield f"{line.name(key)} is listed {count} times"
-    yield from (f"{line.name(key)} has no workstation" for key in line.tasks if key not in listed)
+            yield of_tasks("listing", [key], "{tasks} is listed {count} times", count=count)
+    for key in line.tasks:
+        if key not in listed:
+            yield of_tasks("listing", [key], "{tasks} has no workstation")
     for index, station in enumerate(stations):
         if not station["tasks"]:
-            yield f"{station_name(stations, index)} is empty"
+            yield of_station("listing", index, "{station} is empty")
         if station.get("side") not in (("L", "R") if line.kind.sided else (None,)):
-            yield f"{station_name(stations, index)} has no valid side for this kind of line"
+            yield of_station("side", index, "{station} has no valid side for this kind of line")
         for entry in station["tasks"]:
             if (entry.get("line", 1), entry.get("leg")) not in line.legs:
-                yield f"{line.name(key_of(entry))} is on no leg of this kind of line"
+                yield of_tasks("leg", [key_of(entry)], "{tasks} is on no leg of this kind of line")
 
 
-def _position_faults(plan: Plan) -> Iterator[str]:
+def _position_faults(plan: Plan) -> Iterator[Fault]:
     stations, wanted = plan.stations, plan.problem["stations"]
     positions = sorted({station["position"] for station in stations})
     if positions != list(range(1, len(positions) + 1)):
-        yield "positions must count from 1, with none left empty"
+        yield of_plan("positions", "positions must count from 1, with none left empty")
     if wanted is not None and len(stations) != wanted:
-        yield f"there are {len(stations)} workstations, not the {wanted} that were asked for"
+        wording = "there are {count} workstations, not the {wanted} that were asked for"
+        yield of_plan("stations", wording, count=len(stations), wanted=wanted)
     served: set[tuple[int, str | None, int]] = set()
     for index, station in enumerate(stations):
         legs = {plan.line.legs.index((e.get("line", 1), e.get("leg"))) for e in station["tasks"]}
         if max(legs) - min(legs) > 1:
-            yield f"{station_name(stations, index)} serves legs that are not neighbours"
+            yield of_station("leg", index, "{station} serves legs that are not neighbours")
         alone = plan.line.kind.width == 1
         places = {(station["position"], station.get("side"), 0 if alone else x) for x in legs}
         if places & served:
-            yield f"{station_name(stations, index)} shares its place with another workstation"
+            wording = "{station} shares its place with another workstation"
+            yield of_station("positions", index, wording)
         served |= places
 
 
@@ -77,7 +81,7 @@ def track(position: float, leg: str | None, last: int) -> float:
     return 2 * last + 1 - position if leg == "back" else position
 
 
-def _precedence_faults(plan: Plan) -> Iterator[str]:
+def _precedence_faults(plan: Plan) -> Iterator[Fault]:
     last = max(station["position"] for station in plan.stations)
     where = {
         key_of(entry): (track(station["position"], entry.get("leg"), last), index, row)
@@ -88,52 +92,5 @@ def _precedence_faults(plan: Plan) -> Iterator[str]:
         for other in plan.line.before[key]:
             same_leg = where[other][:2] == (far, index)
             if where[other][0] > far or (same_leg and where[other][2] > row):
-                yield f"{plan.line.name(key)} comes before its predecessor {other[1]!r}"
-
-
-def _number_faults(
-    plan: Plan, solution: Mapping[str, Any], found: Findings, version: int
-) -> Iterator[str]:
-    right, weighted = found.objectives, plan.weighted
-    unit = min(1, right["cycle_time"] or 1)  # small times must agree as closely as large ones
-
-    def differs(stated: float, value: float, unit: float) -> bool:
-        return not math.isclose(stated, value, rel_tol=_STATED, abs_tol=_STATED * unit)
-
-    def wrong(what: str, stated: float | None, value: float, unit: float = unit) -> Iterator[str]:
-        if stated is not None and differs(stated, value, unit):
-            yield f"{what} is given as {stated:.10g}, but is {value:.10g}"
-
-    for index, station in enumerate(plan.stations):
-        place = station_name(plan.stations, index)
-        yield from wrong(f"the load of {place}", station.get("load"), weighted.loads[index])
-        fields, sums = found.fields[index], found.fields[index].get("sums", {})
-        for name, stated in station.get("sums", {}).items():
-            yield from wrong(f"{name} of {place}", stated, sums.get(name, math.nan), 0)
-        for name in ("workers", "pace", "on_time"):
-            yield from wrong(f"{name} of {place}", station.get(name), fields.get(name, math.nan))
-        if "machines" in station and sorted(station["machines"]) != fields.get("machines", []):
-            yield f"the machines of {place} are not those that its tasks need"
-        for entry in station["tasks"]:
-            key = key_of(entry)
-            for name, value in (("time", weighted.time[key]), ("start", weighted.start[key])):
-                yield from wrong(f"the {name} of {plan.line.name(key)}", entry.get(name), value)
-        models, stated = model_loads(plan, index, right["cycle"]), station.get("model_loads", {})
-        loads = models.get("model_loads", {})
-        overloading = [set(fields.get("overloaded_by", ())) for fields in (station, models)]
-        if any(differs(x, loads.get(model, math.nan), unit) for model, x in stated.items()) or (
-            (stated or "overloaded_by" in station) and overloading[0] != overloading[1]
-        ):
-            yield f"the models' loads of {place} are not as given"
-    for name in (name for tier in plan.problem["tiers"] for name in tier):
-        if name not in solution["objectives"]:
-            yield f"the objective {name} is missing"
-    for name, stated in solution["objectives"].items():
-        if name in right:
-            yield from wrong(name, stated, right[name], unit**2 if name == "variance" else unit)
-        else:
-            yield f"{name!r} is no objective of a line"
-    for name, figure in (("idle", "idle"), ("efficiency", "efficiency"), ("cycle_time", "cycle")):
-        yield from wrong(name, solution.get(name), right[figure])
-    if "moves" in solution and solution["moves"] != moves(plan, version):
-        yield "the list of moves is not what the plan changes"
+                wording = "{tasks} comes before its predecessor {predecessor!r}"
+                yield of_tasks("precedence", [key], wording, predecessor=other[1])

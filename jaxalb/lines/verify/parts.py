@@ -5,40 +5,43 @@ import math
 from collections import Counter
 from typing import Any, NamedTuple
 
-from jaxalb.lines.verify.schedule import SLACK, Key, Plan, key_of, station_name, workers_of
+from jaxalb.lines.verify.faults import Fault, of_plan, of_station, of_tasks
+from jaxalb.lines.verify.schedule import SLACK, Key, Plan, key_of, workers_of
 
 
 class Findings(NamedTuple):
-    faults: list[str]
+    faults: list[Fault]
     objectives: dict[str, float]
     fields: list[dict[str, Any]]  # of each workstation
 
 
 def cycle_time(plan: Plan, found: Findings) -> None:
     for key in plan.weighted.stuck:
-        found.faults.append(f"{plan.line.name(key)} waits for a task that cannot be done before it")
+        wording = "{tasks} waits for a task that cannot be done before it"
+        found.faults.append(of_tasks("waiting", [key], wording))
     cycle = plan.problem["cycle_time"]
     peak = plan.models if plan.problem["mix_rule"] == "peak" else {}
+    verb = "needs" if plan.line.has_crews else "ends at"
+    wording = "{station} {verb} {end:.10g}{model}, beyond the cycle time {cycle:.10g}"
     for names, schedule in {(): plan.weighted, **peak}.items():
         model = f" for model {'+'.join(filter(None, names))}" if names else ""
         for index, end in enumerate(schedule.cycles):
             if cycle is not None and end > cycle * SLACK:
-                beyond = f"{end:.10g}{model}, beyond the cycle time {cycle:.10g}"
-                verb = "needs" if plan.line.has_crews else "ends at"
-                found.faults.append(f"{station_name(plan.stations, index)} {verb} {beyond}")
+                details = {"verb": verb, "end": end, "model": model, "cycle": cycle}
+                found.faults.append(of_station("cycle_time", index, wording, **details))
 
 
 def sides_and_fixed_positions(plan: Plan, found: Findings) -> None:
     for key, index in plan.index_of.items():
-        task, station, name = plan.line.tasks[key], plan.stations[index], plan.line.name(key)
+        task, station = plan.line.tasks[key], plan.stations[index]
         if plan.line.kind.sided and task.get("side", "E") not in ("E", station["side"]):
-            found.faults.append(f"{name} must be on side {task['side']}")
+            wording = "{tasks} must be on side {side}"
+            found.faults.append(of_tasks("side", [key], wording, side=task["side"]))
         first, last = task.get("fixed") or (1, math.inf)
-        if not first <= station["position"] <= last:
+        if not first <= (position := station["position"]) <= last:
             span = f"{first}" if first == last else f"{first}-{last}"
-            found.faults.append(f"fixed position {span}: {name} is at {station['position']}")
-        elif station["position"] in task.get("barred", ()):
-            found.faults.append(f"{name} is at {station['position']}, which its list leaves out")
+            wording = "fixed position {span}: {tasks} is at {position}"
+            found.faults.append(of_tasks("fixed", [key], wording, span=span, position=position))
 
 
 def zoning(plan: Plan, found: Findings) -> None:
@@ -51,11 +54,11 @@ def zoning(plan: Plan, found: Findings) -> None:
         counts = Counter(plan.index_of[key] for key in members)
         sharing = [key for key in members if counts[plan.index_of[key]] > 1]
         if rule == "together" and len(counts) > 1:
-            tasks = ", ".join(map(plan.line.name, members))
-            found.faults.append(f"together {label!r}: {tasks} are not on one workstation")
+            wording = "together {label!r}: {tasks} are not on one workstation"
+            found.faults.append(of_tasks(rule, members, wording, label=label))
         if rule == "apart" and sharing:
-            tasks = ", ".join(map(plan.line.name, sharing))
-            found.faults.append(f"apart {label!r}: {tasks} share a workstation")
+            wording = "apart {label!r}: {tasks} share a workstation"
+            found.faults.append(of_tasks(rule, sharing, wording, label=label))
 
 
 def limits(plan: Plan, found: Findings) -> None:
@@ -66,8 +69,9 @@ def limits(plan: Plan, found: Findings) -> None:
             total = math.fsum(values[key_of(entry)].get(column, 0) for entry in station["tasks"])
             found.fields[index].setdefault("sums", {})[column] = total
             if total > most * SLACK:
-                beyond = f"{column} {total:.10g}, beyond the limit {most:.10g}"
-                found.faults.append(f"{station_name(plan.stations, index)} has {beyond}")
+                wording = "{station} has {column} {total:.10g}, beyond the limit {most:.10g}"
+                details = {"column": column, "total": total, "most": most}
+                found.faults.append(of_station("limit", index, wording, **details))
         found.objectives[f"max_{column}"] = max(x["sums"][column] for x in found.fields)
 
 
@@ -80,8 +84,9 @@ def machines(plan: Plan, found: Findings) -> None:
         found.fields[index]["machines"] = needed = sorted(types - {""})
         found.objectives["machines"] += len(needed) * workers_of(station)
         if len(needed) > most:
-            beyond = f"{', '.join(needed)}, beyond the limit of {most} machine types"
-            found.faults.append(f"{station_name(plan.stations, index)} needs {beyond}")
+            wording = "{station} needs {types}, beyond the limit of {most} machine types"
+            details = {"types": ", ".join(needed), "most": most}
+            found.faults.append(of_station("max_machines", index, wording, **details))
 
 
 def workers(plan: Plan, found: Findings) -> None:
@@ -89,27 +94,30 @@ def workers(plan: Plan, found: Findings) -> None:
     for index, station in enumerate(plan.stations):
         size = workers_of(station)
         if size > most:
-            beyond = f"{size} workers, beyond the limit of {most}"
-            found.faults.append(f"{station_name(plan.stations, index)} has {beyond}")
+            wording = "{station} has {size} workers, beyond the limit of {most}"
+            found.faults.append(of_station("max_workers", index, wording, size=size, most=most))
         if plan.line.has_crews or "workers" in station or "pace" in station:
             found.fields[index].update(workers=size, pace=plan.weighted.loads[index] / size)
     if wanted not in (None, count := found.objectives["workers"]):
-        found.faults.append(f"there are {count} workers, not the {wanted} that were asked for")
+        wording = "there are {count} workers, not the {wanted} that were asked for"
+        found.faults.append(of_plan("workers", wording, count=count, wanted=wanted))
 
 
 def staff(plan: Plan, found: Findings) -> None:
     posts = Counter(name for station in plan.stations for name in station.get("staff", ()))
     for name, count in posts.items():
         if name not in plan.line.staff:
-            found.faults.append(f"{name!r} is not of the staff")
+            found.faults.append(of_plan("staff", "{name!r} is not of the staff", name=name))
         elif count > 1:
-            found.faults.append(f"{name!r} is listed {count} times, but can serve one workstation")
+            wording = "{name!r} is listed {count} times, but can serve one workstation"
+            found.faults.append(of_plan("staff", wording, name=name, count=count))
     for index, station in enumerate(plan.stations if plan.line.staff else ()):
         if not station.get("staff"):
-            found.faults.append(f"{station_name(plan.stations, index)} has nobody of the staff")
+            found.faults.append(of_station("staff", index, "{station} has nobody of the staff"))
         for name, entry in itertools.product(station.get("staff", ()), station["tasks"]):
             if plan.line.staff.get(name, {}).get(key_of(entry), 0) is None:
-                found.faults.append(f"{name!r} cannot do {plan.line.name(key_of(entry))}")
+                wording = "{name!r} cannot do {tasks}"
+                found.faults.append(of_tasks("skill", [key_of(entry)], wording, name=name))
 
 
 def chances(plan: Plan, found: Findings) -> None:

@@ -34,11 +34,6 @@ def workers_of(station: Station) -> int:
     return max(1, len(station.get("staff", ())) or station.get("workers", 1))
 
 
-def station_name(stations: Sequence[Station], index: int) -> str:
-    station = stations[index]
-    return f"workstation {index + 1} (position {station['position']}{station.get('side', '')})"
-
-
 class Line:
     """The `problem` of a result file, indexed."""
 

@@ -8,6 +8,7 @@ from jaxalb.core.tiers import Solution
 from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.verify.checker import RULES_VERSION, examine
+from jaxalb.lines.verify.faults import Fault
 from jaxalb.lines.verify.figures import model_loads
 from jaxalb.lines.verify.moves import moves
 from jaxalb.lines.verify.schedule import Line, Plan, key_of
@@ -15,11 +16,12 @@ from jaxalb.lines.verify.schedule import Line, Plan, key_of
 
 def write_solution(instance: Instance, line: Line, plan: Plans) -> tuple[Solution, list[str]]:
     """The solution, and the faults that the checker finds in it."""
-    return with_figures(line, _stations(instance, plan))
+    solution, faults = with_figures(line, _stations(instance, plan))
+    return solution, [fault.sentence(line, solution["workstations"]) for fault in faults]
 
 
-def with_figures(line: Line, stations: list[dict[str, Any]]) -> tuple[Solution, list[str]]:
-    """The same from bare workstations, which it fills in."""
+def with_figures(line: Line, stations: list[dict[str, Any]]) -> tuple[Solution, list[Fault]]:
+    """The same from bare workstations, which it fills in, and with the faults as records."""
     today = any(task.get("current") for task in line.tasks.values())
     written = Plan(line, stations)
     faults, figures, fields = examine(written)

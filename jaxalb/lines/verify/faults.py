@@ -1,0 +1,38 @@
+"""A fault of a line's plan as a record, and the sentence that is made from it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from jaxalb.lines.verify.schedule import Key, Line, Station
+
+
+class Fault(NamedTuple):
+    """A broken rule, and the tasks or the workstation that break it."""
+
+    rule: str
+    wording: str  # with the fields {tasks}, {station} and those of `details`; never a user's text
+    tasks: Sequence[Key] = ()
+    station: int | None = None  # its index in the plan
+    details: Mapping[str, Any] = {}
+
+    def sentence(self, line: Line, stations: Sequence[Station]) -> str:
+        tasks = ", ".join(map(line.name, self.tasks))
+        station = "" if self.station is None else _station_name(stations, self.station)
+        return self.wording.format(tasks=tasks, station=station, **self.details)
+
+
+def of_station(rule: str, station: int, wording: str, **details: Any) -> Fault:
+    return Fault(rule, wording, station=station, details=details)
+
+
+def of_tasks(rule: str, tasks: Sequence[Key], wording: str, **details: Any) -> Fault:
+    return Fault(rule, wording, tasks=tuple(tasks), details=details)
+
+
+def of_plan(rule: str, wording: str, **details: Any) -> Fault:
+    return Fault(rule, wording, details=details)
+
+
+def _station_name(stations: Sequence[Station], index: int) -> str:
+    station = stations[index]
+    return f"workstation {index + 1} (position {station['position']}{station.get('side', '')})"
