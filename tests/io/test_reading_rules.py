@@ -97,7 +97,7 @@ def test_a_time_under_an_unknown_header_earns_a_warning_until_it_is_named(read):
     assert is_pump(read(table, columns=offers(read.warnings)[0])) and not read.warnings
 
 
-@pytest.mark.parametrize("header", ["Time + PFD", "Lisätty", "Rated time"])
+@pytest.mark.parametrize("header", ["Time + PFD", "Time+12%", "Lisätty", "Rated time"])
 def test_a_column_a_little_above_the_time_is_named(read, header):
     table = with_cells(header, [round(1.12 * time, 1) for time in TIMES])
     assert is_pump(read(table)) and repr(header) in read.warnings
@@ -130,6 +130,7 @@ def test_a_unit_at_the_end_of_a_header(read, header, unit):
         ("0.4 0.35 0.5 62 0.45", 5),
         ("40 35 0.5 62 45", 4),
         ("1.2 2.5 015", 4),
+        ("0.4 0.35 45 0.62 3.5 5.2 0.5", 4),
         ("2 5 3 40 9 160 600", None),
         ("1 2 300", None),
         ("0 0 0 5 6 7", None),
@@ -138,6 +139,23 @@ def test_a_unit_at_the_end_of_a_header(read, header, unit):
 def test_a_time_far_from_its_neighbours(read, cells, row):
     read("task,time\n" + "".join(f"t{n},{x}\n" for n, x in enumerate(cells.split())), in_order=True)
     assert f"row {row}: the time" in read.warnings if row else not read.warnings
+
+
+@pytest.mark.parametrize(
+    "table, total, warning",
+    [
+        ("task,Kesto,repair time\na,14,5\nb,9,4\nc,11,2\n", 11, "'Kesto' may be meant"),
+        ("task,work content,mttr_min\na,14,5\nb,9,4\nc,11,2\n", 34, "'mttr_min' may be meant"),
+        ("task,time,Allowance %\na,4,10\nb,6,12\n", 10, "without 'Allowance %'"),
+        (
+            "task time Huom ja muut\na 4 fit the base\nb 6 mount the motor\n",
+            10,
+            "each word is read",
+        ),
+    ],
+)
+def test_a_likely_column_that_is_left_over(read, table, total, warning):
+    assert sum(times(read(table))) == total and warning in read.warnings
 
 
 def test_sides_on_a_two_sided_line(read):
@@ -196,6 +214,8 @@ def test_a_sheet_of_settings_never_wins_in_silence(read):
     settings = [["Item", "Cycle time"], ["Lamp", 9], ["Fan", 8]]
     table = [["Task", "Kesto", "Predecessors"], *zip(range(1, 7), TIMES, LISTS, strict=True)]
     assert is_pump(read({"Settings": settings, "Operations": table}))
+    shifts = [["Name", "Duration"], ["Early", 480], ["Late", 450]]
+    assert is_pump(read({"Shifts": shifts, "Tasks": table})) and "'Shifts'" in read.warnings
     read({"Sheet1": settings, "Sheet2": table})
     assert re.search("read from sheet 'Sheet.', but may be on 'Sheet.'", read.warnings)
 

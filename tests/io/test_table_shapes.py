@@ -29,6 +29,11 @@ def test_tasks_across(read, table):
     assert is_pump(read({"Cover": [["Pump"]], "Data": table}))
 
 
+@pytest.mark.parametrize("table", [",A,B,C,D\nTime,4,6,3,5\n", "A B C D\n4 6 3 5\n"])
+def test_tasks_across_without_a_label(read, table):
+    assert [(t.id, *t.times) for t in read(table).rows] == [*zip("ABCD", [4, 6, 3, 5], strict=True)]
+
+
 def test_a_format_stays_with_its_cell_when_the_table_is_turned(read):
     def in_minutes(sheet):
         for cell in sheet[2][1:]:
@@ -62,6 +67,8 @@ def test_one_part_may_be_named(read):
         "Task Description Time Predecessors\n" + rows("{letter} {name} {time} {before}", LETTERS),
         "No Operation Predecessors Standard Time\n" + rows("{n} {name} {before} {time}"),
         "Task Time (s) Must Follow\n" + rows("{letter} {time} {before}", LETTERS) + "Total 24\n",
+        "Element number Time Te (min) Must be preceded by\n" + rows("{n} {time} {before}"),
+        "Task Time (s) Name Tasks That Must Precede\n" + rows("{n} {time} {name} {before}"),
         "Tarea Tareas precedentes Tiempo\n" + rows("{letter} {before} {time}", LETTERS),
         rows("{n} {name} {time} {before}"),
     ],
@@ -98,6 +105,11 @@ def test_a_count_then_times_then_pairs(read, glue, end):
     assert is_pump(read(table, "line.txt"))
 
 
+@pytest.mark.parametrize("listed", [rows("{n} {time}"), text([TIMES], " ")])
+def test_a_count_then_times_in_other_forms(read, listed):
+    assert is_pump(read(f"6\n{listed}" + text(sorted(ARCS), " "), "line.txt"))
+
+
 @pytest.mark.parametrize("form", ["{};{}", "{}, {}", "{} -> {}", "({}, {})", "{}-{}", "{} {}"])
 @pytest.mark.parametrize("header", [[], [["relation"]]])
 def test_a_pair_in_each_cell(read, form, header):
@@ -126,7 +138,7 @@ def test_columns_that_take_turns_are_no_stations(read):
     assert "one filled cell" in read.warnings
 
 
-@pytest.mark.parametrize("header", ["Start time,End time", "Début,Fin", "Alku,Loppu"])
+@pytest.mark.parametrize("header", ["Start time,End time", "Début,Fin", "In,Out", "Alku,Loppu"])
 def test_start_and_finish(read, header):
     table = f"Task,{header}\na,8:00:00,8:00:04\nb,8:00:04,8:00:10\nc,8:00:10,8:01:13\n"
     assert times(read(table, in_order=True)) == [4, 6, 63] and "less" in read.warnings
@@ -173,6 +185,8 @@ def test_a_milestone_keeps_its_arcs(read):
 def test_arcs_that_order_no_work_earn_a_warning(read):
     assert len(read("task,time,predecessors\nG1,0,\na,4,\nG2,0,G1\nb,3,\n")) == 4
     assert "rows 2, 4: 'G1', 'G2' take no time" in read.warnings
+    read("task,time,predecessors\nG1,0,\na,4,\nG2,0,G1\nb,3,\nc,1,G2\n")
+    assert "'G1', 'G2' take no time" in read.warnings
 
 
 @pytest.mark.parametrize("spare", [",,0,,0,9\n", "0,0,0:00,0,0%,9\n", "7,,,,#DIV/0!,9\n8,,,,0,9\n"])

@@ -9,6 +9,7 @@ from jaxalb.io.lines import guessing
 from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.offers import Doubt, Offer
 from jaxalb.io.lines.options import Options
+from jaxalb.io.tables.cells import is_time
 from jaxalb.io.tables.vocabulary import word_class
 
 _FEWEST_ROWS = 3  # from which the cells of two columns may be compared
@@ -40,7 +41,7 @@ def _guessed_time(columns: Columns) -> list[Doubt]:
     if "time" not in columns.guessed or len(columns["time"]) > 1:
         return []
     (time,) = columns["time"]
-    others = [i for i in guessing.may_be_times(columns, None) if not guessing.counts(columns, i)]
+    others = [i for i, _ in columns.free() if any(map(is_time, columns.cells[i]))]
     name = columns.name(time)
     if columns.headers[time].text or others:
         message = f"no header is known as the time, and {name} is taken for it by its cells alone"
@@ -57,6 +58,10 @@ def _rival_times(columns: Columns) -> list[Doubt]:
         return []
     used = [columns.headers[i] for i in columns["time"]]
     rank = max(header.time_rank for header in used)
+    is_weak = rank < 3 and not columns.joined_by
+    # Beside a header such as `repair time`, even an unknown one may be the task's time.
+    is_other_time = is_weak and not any(h.is_whole_time or h.is_work_content for h in used)
+    unknown = guessing.may_be_times(columns, None) if is_other_time else []
     rivals = []
     for i, header in columns.free():
         if not columns.mostly_times(i) or header.is_summary and columns.models:
@@ -64,8 +69,9 @@ def _rival_times(columns: Columns) -> list[Doubt]:
         if columns.models:  # a model that --mix does not name
             is_rival = 0 < header.time_rank == rank and not header.is_whole_time
         else:
-            is_weak = rank < 3 and not columns.joined_by and header.time_rank > 0
-            is_rival = (is_weak and not _is_constant(columns, i)) or _has_allowance(columns, i)
+            may_serve = (is_weak and header.time_rank > 0) or i in unknown
+            varies = not _is_constant(columns, i) and not guessing.counts(columns, i)
+            is_rival = (may_serve and varies) or _has_allowance(columns, i)
         if is_rival and columns.numbers(i) != columns.numbers(columns["time"][0]):
             rivals.append(i)
     if not rivals:
@@ -85,7 +91,8 @@ def _has_allowance(columns: Columns, column: int) -> bool:
     """Whether the column is somewhat above the time in every row, as with a rating or allowance."""
     header, time = columns.headers[column], columns.headers[columns["time"][0]]
     if "allowance" not in header.has:
-        if header.is_other_figure or header.reading_of is not None or header.id_rank > 1:
+        is_other = header.is_other_figure and not {"time", "%"} <= header.has
+        if is_other or header.reading_of is not None or header.id_rank > 1:
             return False
         if time.has & word_class("standard") and time.time_rank:
             return False
@@ -128,9 +135,9 @@ def _unapplied_factors(columns: Columns) -> list[Doubt]:
     doubts = []
     filled = [(i, header) for i, header in columns.free() if any(columns.cells[i])]
     is_raw = columns.joined_by == "mean" or time.is_mean
-    is_raw = is_raw or bool(time.has & {"observed", "measured", "normal", "basic"})
-    unapplied = {"allowance"} if time.has & {"normal", "basic"} else {"rating", "allowance"}
-    if is_raw and (factors := [i for i, header in filled if header.has & unapplied]):
+    is_raw = is_raw or bool(time.has & {"observed", "measured"})
+    unapplied = {"rating", "allowance"} if is_raw else {"allowance"}
+    if factors := [i for i, header in filled if header.has & unapplied]:
         message = f"the time is read without {columns.names(factors, ' and ')}"
         doubts.append(Doubt(f"{message}; for that to count, add a column 'standard time'"))
     parts = [i for i, header in filled if header.time_rank and header.has & word_class("part")]

@@ -11,6 +11,10 @@ from jaxalb.io.tables.messages import warn
 from jaxalb.io.tables.outliers import far_from_others
 from jaxalb.lines.instance.tasks import Task
 
+# A lost point is likelier than a far time in general, so less sets a whole number apart.
+_ABOVE_USUAL = 20
+_ABOVE_LARGEST = 4
+
 
 def warn_of_far_times(
     source: str, columns: Columns, rows: Sequence[Row], tasks: Sequence[Task]
@@ -35,7 +39,10 @@ def _warn(source: str, times: Mapping[int, float], cells: Mapping[int, str]) -> 
 
 
 def _without_point(times: Mapping[int, float], cells: Mapping[int, str]) -> set[int]:
-    """A cell such as 028, among others that have a decimal mark."""
-    rows = {row for row in times if re.fullmatch(r"0\d+", cells[row])}
-    with_mark = sum(bool(re.fullmatch(r"\d*[.,]\d+", cells[row])) for row in times)
-    return rows if with_mark >= len(times) / 2 else set()
+    """Among cells with a decimal mark, one such as 028, or a whole number well above them all."""
+    marked = [times[row] for row in times if re.fullmatch(r"\d*[.,]\d+", cells[row])]
+    if not marked or len(marked) < len(times) / 2:
+        return set()
+    least = max(_ABOVE_USUAL * statistics.median(marked), _ABOVE_LARGEST * max(marked))
+    whole = [row for row in times if cells[row].isdigit()]
+    return {row for row in whole if cells[row].startswith("0") or times[row] >= least}

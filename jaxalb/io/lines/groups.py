@@ -1,5 +1,6 @@
 """Rows of time 0: the heading of a group, whose arcs hold for its tasks, or else a milestone."""
 
+import itertools
 import re
 from collections.abc import Mapping, Sequence
 
@@ -84,6 +85,17 @@ def through_groups(before: Before, groups: Groups) -> Before:
     return {row: list(earlier) for row, earlier in arcs.items()}
 
 
+def _linked_headings(tasks: Sequence[Task]) -> list[Task]:
+    """Rows of time 0 that follow each other, each above a task that follows nothing."""
+    heads = {
+        task.id: task
+        for task, below in itertools.pairwise(tasks)
+        if not any(task.times) and any(below.times) and not below.predecessors
+    }
+    arcs = [(x, name) for name, task in heads.items() for x in task.predecessors if x in heads]
+    return [heads[name] for name in dict.fromkeys(itertools.chain(*arcs))]
+
+
 def warn_of_idle_arcs(source: str, tasks: Sequence[Task]) -> None:
     """Warn of rows of time 0 whose arcs reach no work, as those between headings do."""
     idle = {task.id: task for task in tasks if not any(task.times)}
@@ -98,10 +110,12 @@ def warn_of_idle_arcs(source: str, tasks: Sequence[Task]) -> None:
                     reaching.append(one)
     while reaching:
         reaching += neighbours.pop(reaching.pop(), ())
-    if lonely := [idle[name] for name, linked in neighbours.items() if linked]:
+    lonely = [idle[name] for name, linked in neighbours.items() if linked]
+    if lonely := lonely or _linked_headings(tasks):
         warn(
             source,
             f"{', '.join(repr(task.id) for task in lonely[:5])} take no time, and their arcs order "
-            "nothing. If they head groups of tasks, write 'group' beside them in a column 'type'",
+            "no task under them. If they head groups of tasks, write 'group' beside them in a "
+            "column 'type'",
             (task.row for task in lonely),
         )

@@ -121,6 +121,11 @@ class Header:
         is_rate = "per" in self.has or "/" in self.text or self.has & word_class("measure")
         return is_unit and not is_rate
 
+    @property
+    def is_work_content(self) -> bool:
+        """Over numbers it is the time; over words, the description."""
+        return {"work", "content"} <= self.has <= _JUST_TIME | {"content"}
+
     @cached_property
     def has_allowance(self) -> bool:
         """Whether this is a time that includes its allowance, as `Time incl. allowance`."""

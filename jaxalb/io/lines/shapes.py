@@ -1,13 +1,16 @@
 """Tables in other shapes, set upright: tasks that run across, and parts that stand side by side."""
 
+import re
 from collections.abc import Sequence
 
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.table_parts import MOST_COLUMNS, find_header
+from jaxalb.io.lines.task_ids import is_code
 from jaxalb.io.tables.cells import is_time
 from jaxalb.io.tables.grids import Grid, rearranged
 from jaxalb.io.tables.messages import note, warn
 
+_REPEAT_MARK = re.compile(r"\.\d$| ?\(cont[\w'.]*\)$")  # as in `Time.1` or `Task (cont.)`
 _MOST_ROWS_ACROSS = 60  # where tasks run across, a row is a role or a remark
 
 
@@ -32,15 +35,26 @@ def turned_round(grid: Grid, wishes: dict[str, list[str]]) -> Grid | None:
     rows = {number: grid.rows[number - grid.first_row] for number in filled}
     labels = {number: Header(row[left]) for number, row in rows.items()}
     timed = [n for n, label in labels.items() if _heads_times(label, rows[n][left + 1 :])]
-    if not timed or not any(label.id_rank > 1 or label.link for label in labels.values()):
+    top = min(rows)
+    has_ids = not labels[top].text or any(x.id_rank > 1 or x.link for x in labels.values())
+    is_bare = _are_names_over_times([row[left:] for row in rows.values()])
+    if not (timed and has_ids) and not is_bare:
         return None
     likeness, index = find_header(grid.rows, wishes)
     if likeness.times_below and any(Header(x).is_whole_time for x in grid.rows[index][left + 1 :]):
         return None
-    kept = [n for n in rows if labels[n].text]
+    kept = [n for n in rows if labels[n].text or n == top]
     width = max(len(rows[number]) for number in kept)
     turned = rearranged(grid, [[(number, i) for number in kept] for i in range(width)], 1)
     return turned if find_header(turned.rows, wishes)[0].wishes >= likeness.wishes else None
+
+
+def _are_names_over_times(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether there are just two rows: short ids such as A, B, C, and a number under each."""
+    if len(rows) != 2 or len(rows[0]) < 4 or len(rows[0]) != len(rows[1]):
+        return False
+    are_ids = all(is_code(x) and not is_time(x) and not Header(x).is_about_time for x in rows[0])
+    return are_ids and all(map(is_time, rows[1]))
 
 
 def _heads_times(label: Header, cells: Sequence[str]) -> bool:
@@ -85,7 +99,7 @@ def _stacked(grid: Grid, wishes: dict[str, list[str]]) -> Grid | None:
 def _repeats(headers: Sequence[Header]) -> list[list[int]]:
     """The columns of each part, if all parts have the same headers, with a task and a time."""
     filled = [i for i, header in enumerate(headers) if header.text]
-    texts = [headers[i].text.casefold() for i in filled]
+    texts = [_REPEAT_MARK.sub("", headers[i].text.casefold()) for i in filled]
     for size in range(2, len(filled) // 2 + 1):
         if texts == texts[:size] * (len(texts) // size):
             own = [headers[i] for i in filled[:size]]

@@ -22,7 +22,7 @@ _MOST_HEADER_WORDS = 14
 _MOST_ROW_WORDS = 60
 _MOST_UNREAD = 0.34  # the share of rows that may be headings, notes or faulty
 _BESIDE_LINK = word_class("predecessors", "successors", "earlier", "later", "link_filler")
-_BESIDE_LINK |= word_class("task", "filler")
+_BESIDE_LINK |= word_class("task", "filler") | {"that", "precede"}
 _WIDE_GAP = re.compile(r"\S( {2,}|\t)\S")
 Words = Sequence[str]
 
@@ -44,10 +44,27 @@ def in_cells(text: str, source: str, wishes: dict[str, list[str]]) -> Grid | Non
     return None if _WIDE_GAP.search(text) else _without_header(rows, source)
 
 
+def warn_of_parted_words(grid: Grid) -> None:
+    """Where spaces part the cells, names of several words push the other cells aside."""
+
+    def is_word(cell: str) -> bool:
+        return cell.isalpha() and not is_code(cell)
+
+    rows = [
+        number
+        for number, row in enumerate(grid.rows, grid.first_row)
+        if any(map(is_time, row)) and any(all(map(is_word, x)) for x in itertools.pairwise(row))
+    ]
+    if len(rows) > 1:
+        message = "each word is read as a cell of its own; if a cell has several words, "
+        warn(grid.source, f"{message}part the cells by tabs or commas", rows)
+
+
 def _role(header: Header, taken: Sequence[str]) -> str:
     if header.link and header.has <= _BESIDE_LINK:
         return header.link
-    if header.is_whole_time:
+    has_symbol = header.time_rank == 2 and re.fullmatch("T[a-z]?|t", header.model)  # `Time Te`
+    if header.is_whole_time or has_symbol:
         return "time"
     if header.id_rank > 1 and "task" not in taken:
         return "task"

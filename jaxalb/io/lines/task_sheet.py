@@ -36,6 +36,10 @@ class _Sheet:
         self.has_time = self.by_header[2] and not is_last_resort
         title = set(split_words(grid.title))
         self.is_titled = bool(title & word_class("task", "time"))
+        # `Name, Duration` may as well list shifts or breaks.
+        says_tasks = any(h.link or h.has & word_class("task") for h in self.headers)
+        self.may_list_others = not (says_tasks or self.is_titled or likeness.wishes)
+        self.size = sum(map(any, rows[index + 1 :]))
         tasks = [i for i, h in enumerate(self.headers) if h.id_rank > 2]
         others = [i for i, h in enumerate(self.headers) if i not in tasks and not h.link]
         below = rows[index + 1 : index + 1 + _ROWS_SAMPLED]
@@ -55,6 +59,9 @@ def task_sheet(grids: Sequence[Grid], source: str, options: Options) -> Grid:
         listing = [sheet for sheet in sheets if sheet.lists_tasks]
         timed = [sheet for sheet in found if sheet in listing and sheet.by_header[2]]
         found = timed or best(listing, lambda x: (x.names_models, x.is_titled)) or found
+    elif len(found) == 1 and found[0].may_list_others:
+        longer = [x for x in sheets if x.lists_tasks and x.is_titled and x.size > found[0].size]
+        found = longer or found
     if len(found) > 1 and not found[0].by_header[1]:
         found = best(found, lambda x: (not is_arc_title(x.grid.title), _readable(x.grid, options)))
     if len(found) > 1:
@@ -62,7 +69,9 @@ def task_sheet(grids: Sequence[Grid], source: str, options: Options) -> Grid:
         raise InputError(f"{source}: the tasks may be on sheet {either}; choose with --sheet")
     (chosen,) = found
     rivals = [x for x in sheets if x is not chosen and (x.lists_tasks or x.by_header[2])]
-    if rivals and not chosen.is_sure:
+    if chosen.is_sure:
+        rivals = [sheet for sheet in rivals if chosen.may_list_others and sheet.lists_tasks]
+    if rivals:
         either = " or ".join(repr(sheet.grid.title) for sheet in rivals)
         message = f"the tasks are read from sheet {chosen.grid.title!r}, but may be on {either}"
         warn(source, f"{message}; choose with --sheet")

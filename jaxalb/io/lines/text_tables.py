@@ -2,7 +2,7 @@
 
 import re
 
-from jaxalb.io.lines.spaced_text import in_cells
+from jaxalb.io.lines.spaced_text import in_cells, warn_of_parted_words
 from jaxalb.io.lines.table_parts import find_header, rows_with_times
 from jaxalb.io.tables.finding import HEADER_ROWS
 from jaxalb.io.tables.grids import (
@@ -17,7 +17,7 @@ from jaxalb.io.tables.grids import (
 # Without a header: commas and spaces also stand inside numbers, lists and names.
 _SUREST_FIRST = ("\t", "|", ";", ",", "  ", " ")
 _NUMBER = re.compile(r"\d+(\.\d+)?")
-_PAIR = re.compile(r"(-?\d+)(?: ?[,;] ?| )(-?\d+)")
+_PAIR = re.compile(r"(-?\d{1,9})(?: ?[,;] ?| )(-?\d{1,9})")
 
 
 def text_grid(text: str, source: str, wishes: dict[str, list[str]]) -> Grid:
@@ -27,7 +27,10 @@ def text_grid(text: str, source: str, wishes: dict[str, list[str]]) -> Grid:
     separator = _separator(text, wishes)
     if separator.startswith(" ") and (spaced := in_cells(text, source, wishes)):
         return spaced
-    return split_text(text, source, separator)
+    grid = split_text(text, source, separator)
+    if separator == " ":
+        warn_of_parted_words(grid)
+    return grid
 
 
 def _separator(text: str, wishes: dict[str, list[str]]) -> str:
@@ -60,11 +63,19 @@ def as_in2(text: str) -> str | None:
     lines = [" ".join(line.split()) for line in text.split("\n")]
     first, *filled = (place for place, line in enumerate(lines) if line)
     count = int(lines[first])
+    if count > 2 and filled and len(lines[filled[0]].split()) == count:  # all on one line
+        lines[filled[0] : filled[0] + 1] = lines[filled[0]].split()
+        filled = [place for place, line in enumerate(lines) if line][1:]
     times, rest = filled[:count], filled[count:]
+    if all(lines[place].startswith(f"{n} ") for n, place in enumerate(times, 1)):
+        for place in times:
+            lines[place] = lines[place].partition(" ")[2]
     if not times or not rest or not all(_NUMBER.fullmatch(lines[place]) for place in times):
         return None
     for place in rest:
         if not (pair := _PAIR.fullmatch(lines[place])):
+            return None
+        if max(int(pair[1]), int(pair[2])) > count:
             return None
         lines[place] = f"{pair[1]},{pair[2]}"
         if lines[place] == "-1,-1":  # what follows is comment

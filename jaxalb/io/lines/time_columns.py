@@ -57,7 +57,8 @@ def _choose_time(columns: Columns, readings: Groups) -> None:
         columns.set_times([[i] for i in models], (columns.headers[i].model for i in models))
         return
     # The weakest headers count only with cells that fit.
-    rivals = [i for i, h in free if h.time_rank > 1 or (h.time_rank and columns.mostly_times(i))]
+    weak = [i for i, h in free if (h.time_rank or h.is_work_content) and columns.mostly_times(i)]
+    rivals = [i for i, header in free if header.time_rank > 1 or i in weak]
     if not pieces and (shares := _either_or(columns, rivals)):
         columns.set_times([shares], (), "sum")
     elif len(pieces) < 2 and (time := _one_time(columns, rivals)):
@@ -221,6 +222,8 @@ def _model_times(columns: Columns) -> list[int]:
         )
     if plain or not sure or (len(family) == 1 and len(headers[sure[0]].model) > 2):
         return []
+    if len(family) == 1 and re.fullmatch("[Tt][a-z]", headers[family[0]].model):
+        return []  # a textbook's symbol, as in `Time Te`
     if len(family) == 1 and headers[family[0]].unit == unit_seconds(headers[family[0]].model):
         return [] if headers[family[0]].unit else family
     return family
@@ -251,7 +254,7 @@ def _time_rank(columns: Columns, column: int, rivals: Sequence[int]) -> int:
             if 2 * columns.total(column) < columns.total(rival):
                 unsure = header.has & word_class("time") and not columns.headers[rival].is_mean
                 return 3 if unsure else 2
-    return header.time_rank
+    return max(header.time_rank, 2) if header.is_work_content else header.time_rank
 
 
 def _choose_spread(columns: Columns) -> None:

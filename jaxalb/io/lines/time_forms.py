@@ -82,11 +82,15 @@ def take_span(columns: Columns) -> None:
 def _span_by_header(columns: Columns) -> tuple[int, int] | None:
     timed = [(i, header) for i, header in columns.free() if columns.mostly_times(i)]
     starts, finishes = (
-        [i for i, header in timed if header.has & word_class(end)] for end in ("start", "finish")
+        [i for i, h in timed if h.has & word_class(end) or h.words in [(x,) for x in alone]]
+        for end, alone in (("start", ("in", "from")), ("finish", ("out", "to")))
     )
     if len(starts) != 1 or len(finishes) != 1 or starts == finishes:
         return None
-    return starts[0], finishes[0]
+    pairs = zip(columns.numbers(starts[0]), columns.numbers(finishes[0]), strict=True)
+    is_later = [(finish or 0) >= (start or 0) for start, finish in pairs]
+    has_tasks = len(columns.headers) > 2  # `from, to` alone are arcs
+    return (starts[0], finishes[0]) if has_tasks and 2 * sum(is_later) >= len(is_later) else None
 
 
 def _span_by_cells(columns: Columns) -> tuple[int, int] | None:

@@ -14,7 +14,8 @@ MOST_ROWS = 1_100_000  # Excel can save a million empty rows below a table
 MOST_CELLS = 8_000_000
 SEPARATORS = (",", ";", "\t", "|", "  ", " ")  # two spaces stand for columns lined up by eye
 Cell = tuple[int, int]
-_MARKDOWN_RULE = re.compile(r"^[ |]*:?-+:? *\|[-:| ]*$", re.MULTILINE)
+# The rule under a header, or a row between bars.
+_MARKDOWN = re.compile(r"^[ |]*:?-+:? *\|[-:| ]*$|^\| .* \|$", re.MULTILINE)
 _EMPHASIS = re.compile(r"(?<![\w\\*])(\*{1,3}|_{1,3}|`)(?=\S)(.{1,300}?)(?<=\S)\1(?![\w*])")
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
@@ -121,7 +122,7 @@ def _records(text: str, separator: str, strict: bool) -> Iterator[list[str]]:
     reader = csv.reader(
         io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict
     )
-    is_markdown = separator == "|" and _MARKDOWN_RULE.search(text)
+    is_markdown = separator == "|" and _MARKDOWN.search(text)
     for row in reader:
         if is_markdown:
             row = [_without_emphasis(cell) for cell in row]
