@@ -49,7 +49,7 @@ def _sums_groups(wholes: Sequence[float], parts: Sequence[float]) -> bool:
     groups: list[list[float]] = []
     whole = missing = 0.0
     for stated, part in zip(wholes, parts, strict=True):
-        is_complete = math.isclose(missing, 0, abs_tol=1e-6 * whole)
+        is_complete = math.isclose(missing, 0, abs_tol=1e-6 * abs(whole))
         if is_complete and stated and (part or stated != whole):
             whole = missing = stated
             groups.append([])
@@ -58,7 +58,7 @@ def _sums_groups(wholes: Sequence[float], parts: Sequence[float]) -> bool:
         missing -= part
         if part:
             groups[-1].append(part)
-    is_complete = math.isclose(missing, 0, abs_tol=1e-6 * whole)
+    is_complete = math.isclose(missing, 0, abs_tol=1e-6 * abs(whole))
     return is_complete and len(groups) > 1 and any(len(group) > 1 for group in groups)
 
 
