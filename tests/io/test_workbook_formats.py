@@ -7,10 +7,12 @@ import zipfile
 from pathlib import Path
 
 import pytest
-import xlwt
 
-from jaxalb import InputError, read_tasks
+from jaxalb import InputError, StraightLine, read_layout, read_tasks
+from jaxalb.io.layouts.template import FLOOR_TEMPLATE, PLANT_TEMPLATE
+from jaxalb.io.lines.template import LINE_TEMPLATE
 from jaxalb.io.tables.workbook import parse_sheets, parse_workbook, workbook_bytes
+from tests.io.other_workbooks import WRITERS, cell, ods, row, table, xls
 
 FILES = Path(__file__).parent / "more_files"
 DAY = 86_400
@@ -29,53 +31,6 @@ def changed(name, *replacements):
                 xml = re.sub(pattern, replacement, xml)
             new.writestr(part, xml)
     return buffer.getvalue()
-
-
-def xls(sheets, change=None):
-    """A cell is a value, or a value and its format."""
-    book = xlwt.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.add_sheet(title)
-        for number, row in enumerate(rows):
-            for column, cell in enumerate(row):
-                value, code = cell if isinstance(cell, tuple) else (cell, "General")
-                sheet.write(number, column, value, xlwt.easyxf(num_format_str=code))
-    if change:
-        change(book)
-    book.save(buffer := io.BytesIO())
-    return buffer.getvalue()
-
-
-def ods(*tables):
-    spaces = " ".join(
-        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
-        for name in ("office", "table", "text", "style")
-    )
-    hidden = """<style:style style:name="hidden" style:family="table">
-        <style:table-properties table:display="false"/></style:style>"""
-    content = f"""<office:document-content {spaces}>
-        <office:automatic-styles>{hidden}</office:automatic-styles><office:body>
-        <office:spreadsheet>{"".join(tables)}</office:spreadsheet></office:body>
-        </office:document-content>"""
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr("META-INF/manifest.xml", "<manifest/>")
-        archive.writestr("content.xml", content)
-    return buffer.getvalue()
-
-
-def table(name, *rows, more=""):
-    return f'<table:table table:name="{name}" {more}>{"".join(rows)}</table:table>'
-
-
-def row(*cells, more=""):
-    return f"<table:table-row {more}>{''.join(cells)}</table:table-row>"
-
-
-def cell(shown, kind="string", value=None, more=""):
-    field = {"time": "time-value", "date": "date-value"}.get(kind, "value")
-    more += "" if value is None else f' office:{field}="{value}"'
-    return f'<table:table-cell office:value-type="{kind}" {more}><text:p>{shown}</text:p></table:table-cell>'  # noqa: E501
 
 
 @pytest.mark.parametrize(
@@ -245,3 +200,28 @@ def test_a_damaged_xls_is_read_or_refused(capsys):
         except InputError as error:
             refused += str(error).startswith("line.xls: ")
     assert refused > 20 and capsys.readouterr().out == ""
+
+
+@pytest.mark.parametrize("suffix", WRITERS)
+def test_tasks_staff_and_floors_are_the_same_in_every_format(tmp_path, suffix):
+    staff = {"Staff": [["worker", 1, 2, 3, 4, 5, 6], *([x, 1, 0.9, 1.1, 1, 0.8, 1] for x in "ABCDE")]}
+
+    def problems(write, ending):
+        files = {"line": LINE_TEMPLATE, "staff": staff}
+        files |= {"floor": FLOOR_TEMPLATE, "plant": PLANT_TEMPLATE}
+        paths = {name: tmp_path / f"{name}.{ending}" for name in files}
+        for name, sheets in files.items():
+            paths[name].write_bytes(write(sheets))
+        line = StraightLine(read_tasks(paths["line"]), 20, staff=paths["staff"])
+        read = line, read_layout(paths["floor"]), read_layout(paths["plant"])
+        return repr([problem.describe() for problem in read]).replace(f".{ending}", "")
+
+    assert problems(WRITERS[suffix], suffix) == problems(workbook_bytes, "xlsx")
+
+
+def test_a_floor_reads_a_hidden_sheet_that_is_named(tmp_path):
+    def hide(book):
+        book.get_sheet(list(FLOOR_TEMPLATE).index("From-to")).visibility = 1
+
+    (tmp_path / "hidden.xls").write_bytes(xls(FLOOR_TEMPLATE, hide))
+    assert read_layout(tmp_path / "hidden.xls", sheet="From-to").describe()["kind"] == "plant"

@@ -14,6 +14,7 @@ import jaxalb
 from jaxalb.planner.draft import Draft
 from jaxalb.planner.families import family_of
 from tests.commands import run
+from tests.io.other_workbooks import WRITERS
 
 RESULTS = Path(__file__).parents[1] / "released" / "results"
 
@@ -70,6 +71,14 @@ def test_the_guard(serve, tmp_path):
     state = json.loads(request(address, f"upload?name={tmp_path}/a.csv", "task,time\n1,2\n")[1])
     assert "/" not in state["name"] and not list(tmp_path.iterdir())
     assert request(address, "upload?name=big.csv", b"x" * (2**26 + 1))[0] == 413
+
+
+def test_older_and_open_workbooks_are_uploaded(serve):
+    address = serve()
+    for suffix, write in WRITERS.items():
+        tasks = {"Tasks": [["task", "time", "predecessors"], ["a", 4], [f"from {suffix}", 5, "a"]]}
+        status, state, _ = request(address, f"upload?name=line.{suffix}", write(tasks))
+        assert status == 200 and f"from {suffix}" in state.decode()
 
 
 def test_a_locked_workstation_stays_whole_and_a_lock_claims_no_proof(serve, tmp_path):

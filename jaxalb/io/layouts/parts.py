@@ -58,7 +58,7 @@ def floor_grids(path: FilePath, wished: Wished) -> list[Grid]:
         except Ambiguous:
             return True
 
-    return read_grids(path, holds_table)
+    return read_grids(path, holds_table, wished.sheets)
 
 
 def parts_of(grids: Sequence[Grid]) -> list[Part]:

@@ -48,7 +48,7 @@ def read_staff(
     """
     names, wished = SkillNames(tasks), Wished.parse(columns, None, _ROLES, "--staff-")
     wished.refuse_repeats(["unused"])
-    grids = read_grids(path, lambda grid: bool(find_staff(grid, names, wished)))
+    grids = read_grids(path, lambda grid: bool(find_staff(grid, names, wished)), wished.sheets)
     if sheet is not None:
         if not any(grid.title for grid in grids):
             raise InputError(f"{path}: --staff-sheet is for workbooks, and this is not one")

@@ -42,7 +42,7 @@ def read_tasks(
     mixed_models: bool | Collection[str] = False,
     two_sided: bool = False,
 ) -> Tasks:
-    """Read a task table from a CSV, TSV, xlsx, JSON, .alb or .IN2 file.
+    """Read a task table from a CSV, TSV, xlsx, xls, ods, JSON, .alb or .IN2 file.
 
     Raises `InputError`, which lists every faulty row, and warns with `InputWarning`.
 
@@ -81,7 +81,7 @@ def read_tasks(
     )
     source, data = str(path), read_bytes(path)
     if is_workbook(data):
-        grids = parse_workbook(data, source, sheet)
+        grids = parse_workbook(data, source, [] if sheet is None else [sheet])
         return read_or_ask(partial(_from_sheets, grids, source, sheet), options)
     if sheet is not None:
         raise InputError(f"{source}: --sheet is for workbooks, and this is not one")

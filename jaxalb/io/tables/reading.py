@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from jaxalb.core.errors import InputError
@@ -22,11 +22,16 @@ from jaxalb.io.tables.workbook import is_workbook, parse_workbook
 _ROWS_JUDGED = 60
 
 
-def read_grids(path: FilePath, holds_table: Callable[[Grid], bool]) -> list[Grid]:
-    """Text is split at the likeliest separator under which it `holds_table`."""
+def read_grids(
+    path: FilePath, holds_table: Callable[[Grid], bool], sheets: Sequence[str] = ()
+) -> list[Grid]:
+    """Text is split at the likeliest separator under which it `holds_table`.
+
+    A hidden sheet is read only if it is among `sheets`.
+    """
     data, source = read_bytes(path), str(path)
     if is_workbook(data):
-        return parse_workbook(data, source)
+        return parse_workbook(data, source, sheets)
     text = decode(data, source)
     if is_json(text):
         return json_grids(parse_json_lines(text, source), source)

@@ -39,15 +39,15 @@ def parse_sheets(data: bytes, source: str) -> dict[str, list[list[str]]]:
     return {grid.title: grid.rows for grid in parse_workbook(data, source)}
 
 
-def parse_workbook(data: bytes, source: str, sheet: str | None = None) -> list[Grid]:
-    """The visible sheets, and after them the hidden one that `sheet` names.
+def parse_workbook(data: bytes, source: str, named: Sequence[str] = ()) -> list[Grid]:
+    """The visible sheets, and after them the hidden ones that are `named`.
 
     Each comes with what is hidden, merged or not calculated in it.
     """
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl remarks on styles and drawings
-            sheets = _stored_sheets(data, sheet)
+            sheets = _stored_sheets(data, named)
         if len(sheets) == 1:
             return [sheet_grid(sheets[0], source)]
         return [sheet_grid(one, f"{source}, sheet {one.title!r}") for one in sheets]
@@ -60,7 +60,7 @@ def parse_workbook(data: bytes, source: str, sheet: str | None = None) -> list[G
         raise InputError(f"{source}: {cause}; save it as .xlsx or CSV") from None
 
 
-def _stored_sheets(data: bytes, named: str | None) -> list[Sheet]:
+def _stored_sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
     if data.startswith(_OLD_EXCEL):
         return read_xls(data, named)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:

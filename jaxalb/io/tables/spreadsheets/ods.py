@@ -8,7 +8,7 @@ billion times, and calamine would make every one.
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element, iterparse
 
 from jaxalb.core.errors import InputError
@@ -38,7 +38,7 @@ def is_ods(archive: zipfile.ZipFile) -> bool:
     return "content.xml" in archive.namelist()
 
 
-def read_ods(data: bytes, archive: zipfile.ZipFile, named: str | None) -> list[Sheet]:
+def read_ods(data: bytes, archive: zipfile.ZipFile, named: Sequence[str]) -> list[Sheet]:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     manifest = "META-INF/manifest.xml"

@@ -1,6 +1,6 @@
 """A sheet as a workbook stores it, whatever the format, and the limits on its size."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -48,10 +48,10 @@ class CellBudget:
             raise InputError(f"it has more {self._what} than the limit of {MOST_CELLS:,}")
 
 
-def titles_to_read(sheets: Iterable[tuple[str, bool]], named: str | None) -> list[str]:
-    """Of titles, each with whether it is visible: those that are, and then the one named."""
-    wanted = None if named is None else str(named).strip().casefold()
+def titles_to_read(sheets: Iterable[tuple[str, bool]], named: Sequence[str]) -> list[str]:
+    """Of titles, each with whether it is visible: those that are, and then those named."""
+    wanted = {str(name).strip().casefold() for name in named}
     listed = list(sheets)
     hidden = [title for title, visible in listed if not visible]
     titles = [title for title, visible in listed if visible]
-    return titles + [title for title in hidden if title.strip().casefold() == wanted]
+    return titles + [title for title in hidden if title.strip().casefold() in wanted]

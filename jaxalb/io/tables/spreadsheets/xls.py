@@ -4,6 +4,7 @@ calamine reads them too, but keeps no number formats, without which a typed 1:30
 """
 
 import io
+from collections.abc import Sequence
 from typing import Any
 
 from jaxalb.core.errors import InputError
@@ -22,7 +23,7 @@ HAS_A_PASSWORD = "the workbook has a password; save a copy without it"
 _ENCRYPTED_XLSX = "EncryptedPackage".encode("utf-16-le")  # it comes in the container of an .xls
 
 
-def read_xls(data: bytes, named: str | None) -> list[Sheet]:
+def read_xls(data: bytes, named: Sequence[str]) -> list[Sheet]:
     import xlrd
 
     try:

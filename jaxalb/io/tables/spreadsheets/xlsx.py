@@ -4,6 +4,7 @@ import datetime
 import io
 import re
 import zipfile
+from collections.abc import Sequence
 from typing import Any
 
 from jaxalb.io.tables.grids import Cell
@@ -27,7 +28,7 @@ _ISO_CELL = re.compile(
 )
 
 
-def read_xlsx(data: bytes, archive: zipfile.ZipFile, named: str | None) -> list[Sheet]:
+def read_xlsx(data: bytes, archive: zipfile.ZipFile, named: Sequence[str]) -> list[Sheet]:
     from openpyxl import load_workbook
 
     if _STRICT in _part(archive, "_rels/.rels") + _part(archive, "xl/workbook.xml"):
