@@ -2,7 +2,6 @@
 
 import signal
 import sys
-import tempfile
 import threading
 import webbrowser
 from contextlib import suppress
@@ -15,6 +14,7 @@ from jaxalb.cli.line_flags import LineFlags
 from jaxalb.cli.options import Hardware, Outputs, SearchOptions
 from jaxalb.cli.searching import refuse_bad_outputs, solve_options, write_outputs
 from jaxalb.cli.sources import EXAMPLES, opened
+from jaxalb.cli.uploads_folder import uploads_folder
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import whole
 from jaxalb.io.tables.files import refuse_unwritable
@@ -66,11 +66,11 @@ def plan_in_browser(
     for number in ending_signals():
         signal.signal(number, lambda *_: sys.exit(0))  # so that the uploads are removed
     worker = Worker(partial(_prepare, search, hardware))
-    with tempfile.TemporaryDirectory(prefix="jaxalb-") as folder, suppress(KeyboardInterrupt):
+    with uploads_folder() as folder, suppress(KeyboardInterrupt):
         desk = Desk(
             partial(opened, line, plant),
             worker,
-            Path(folder),
+            folder,
             partial(write_outputs, outputs=outputs),
         )
         if source.name:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from jaxalb.cli.uploads_folder import uploads_folder
 from jaxalb.core import atomic
 from tests.commands import run
 
@@ -101,3 +102,15 @@ def test_an_abandoned_draft_goes_and_permissions_stay(tmp_path, monkeypatch, nam
     atomic.replace_file(plan, b"new")
     assert set(tmp_path.iterdir()) == {new, plan}
     assert (plan.read_text(), plan.stat().st_mode & 0o777) == ("new", 0o640)
+
+
+def test_a_killed_planners_uploads_go_and_a_running_ones_stay(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    with uploads_folder() as running:
+        (killed := tmp_path / "jaxalb-uploads-killed").mkdir(0o700)
+        (killed / "line.csv").touch()
+        for folder in (running, killed):
+            os.utime(folder, (0, 0))
+        with uploads_folder() as new:
+            assert set(tmp_path.iterdir()) == {running, new}
+    assert list(tmp_path.iterdir()) == []

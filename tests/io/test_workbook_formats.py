@@ -204,7 +204,9 @@ def test_a_damaged_xls_is_read_or_refused(capsys):
 
 @pytest.mark.parametrize("suffix", WRITERS)
 def test_tasks_staff_and_floors_are_the_same_in_every_format(tmp_path, suffix):
-    staff = {"Staff": [["worker", 1, 2, 3, 4, 5, 6], *([x, 1, 0.9, 1.1, 1, 0.8, 1] for x in "ABCDE")]}
+    staff = {
+        "Staff": [["worker", 1, 2, 3, 4, 5, 6], *([x, 1, 0.9, 1.1, 1, 0.8, 1] for x in "ABCDE")]
+    }
 
     def problems(write, ending):
         files = {"line": LINE_TEMPLATE, "staff": staff}
