@@ -46,7 +46,7 @@ def read_tables(flags: LineFlags, kind: str) -> list[Tasks]:
         return [replace(tasks, unit=unit or tasks.unit)]
     sheets = _for_each_line("--sheet", flags.sheet, count)
     arcs = _for_each_line("--precedence", flags.precedence, count)
-    models = [model for text in flags.mix or [] for model in _read_mix(text)]
+    models = [model for text in flags.mix or [] for model in read_mix(text)]
     return [
         read_tasks(
             path,
