@@ -36,7 +36,7 @@ def _holds_floor(parts: list[Part]) -> bool:
     if "floor" in titles and "machine" in titles:
         return True
     found = find_flows(parts, Wished())
-    sure = [flows.table for flows in found if _may_have_times(flows)]
+    sure = [flows.table for flows in found if _may_have_times(flows, len(parts) == 1)]
     others = [part for part in parts if not any(map(part.holds, sure))]
     rows = (row.cells for part in others for row in part.rows[:_TOP_ROWS])
     headers = (Header(cell) for cells in rows for cell in cells[:_LEFT_COLUMNS])
@@ -45,11 +45,14 @@ def _holds_floor(parts: list[Part]) -> bool:
     return bool(found) or any(find_sizes(part.grid, part.rows, Wished()) for part in parts)
 
 
-def _may_have_times(flows: Flows) -> bool:
+def _may_have_times(flows: Flows, is_alone: bool) -> bool:
     """Routings and lists of flows may have a column of times, and yet be no task table."""
     table = flows.table
     if any(Header(text).link for text in table.headers):
         return False
     if flows.form == "routings":
-        return any(len(set(table.sample(i))) > 1 for i in table["part"])
+        counted = any(quantity_rank(text) > 1 for text in table.headers)
+        return (counted or not is_alone) and any(
+            len(set(table.sample(i))) > 1 for i in table["part"]
+        )
     return flows.form == "list" and any(quantity_rank(text) > 1 for text in table.headers)

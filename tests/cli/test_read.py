@@ -50,6 +50,11 @@ def test_a_floor_needs_no_flag_to_be_known(command):
     assert "total flow: 3\n" in command("read f.csv --columns 'quantity=Travel time'")[1]
 
 
+def test_operations_with_parts_and_machines_are_still_tasks(command):
+    Path("t.csv").write_text("Part,Op no,Machine,Time\nA,1,saw,4\nA,2,mill,5\nB,3,saw,2\n")
+    assert "tasks: 3\n" in command("read t.csv")[1]
+
+
 def test_every_kind_of_floor(command):
     assert "placed in one row" in command("read row.txt")[1]
     assert "placed on fixed sites" in command("read sites.json")[1]

@@ -63,6 +63,7 @@ def test_flows_then_distances_are_fixed_sites():
         f"{CHART}\nDistance,Saw,Mill,Oven\nSaw,0,10,20\nMill,10,0,10\nOven,20,10,0",
         f"from,to,trips\n{LIST}\n\nEntfernungen\n{DISTANCES}",
         "Flow matrix\n0 30 10\n0 0 25\n0 0 0\nDistance matrix\n0 10 20\n10 0 10\n20 10 0",
+        {"Flows": f"{CHART}\n\nMetres between bays\n{DISTANCES}"},
         {"Distances": DISTANCES, "Sheet1": CHART},
     ],
 )
@@ -86,6 +87,9 @@ def test_distances_in_any_place(floor, chart):
         "Saw,Mill,Oven\n0,30,10\n0,0,25\n0,0,0",
         "Saw Mill Oven\nSaw 0 30 10\nMill 0 0 25\nOven 0 0 0",
         "     Saw  Mill  Oven\nSaw    0    30    10\nMill   0     0    25\nOven   0     0     0",
+        "Saw,Mill,Oven,\n0,30,10,Saw\n0,0,25,Mill\n0,0,0,Oven",
+        "Oven,From,Saw,Mill\n10,Saw,0,30\n25,Mill,0,0\n0,Oven,0,0",
+        with_columns(CHART, "Class", "A", "E", "A"),
         "Saw,-,30,10\nMill,0,-,25\nOven,0,0,-",
         "| | Saw | Mill | Oven |\n|---|---|---|---|\n| **Saw** | | 30 | 10 |\n"
         "| Mill | | | 25 |\n| Oven | | | |",
@@ -141,6 +145,8 @@ def test_forms_that_are_read_in_silence(floor, chart):
         (f"{CHART}\n\nCost a metre\n{CHART}", "nothing is read at .*row 7"),
         ({"Costs": CHART.replace("30", "2"), "Loads": CHART}, "nothing is read at .*'Costs'"),
         (f"{CHART}\n\nDistances\n,1,2\n1,,4\n2,4,", "nothing is read at"),
+        (f"{CHART}\n\n{DISTANCES}", "nothing is read at .*row 6"),
+        ("Tuote,Reitti,Määrä\nP,Saw-Mill-Oven,25\nQ,Saw-Mill,5\nR,Saw-Oven,10", "taken for routes"),
         (f"Distances\n{CHART}", "speaks of distances"),
         (LIST, "#1 and #2 are taken for where flows start and end"),
         (f"Mistä,Mihin,Määrä\n{LIST}", "'Määrä' is taken for the quantity"),
@@ -222,8 +228,9 @@ def test_columns_and_sheets_are_named(floor):
         ("1,Dock,3,2,4\n2,Store,4,3,2\n3,Press,2,4,3\n4,Paint,3,2,2", {}, "no chart was found"),
         ("Dear all,\nthe saw, the mill and the oven\nwill move in May.", {}, "Saw,Mill,30"),
         ("task,time,predecessors\n1,4,\n2,3,1\n3,2,2", {}, "headers here are 'task', 'time'"),
+        ("Part,Op,Work centre,Volume\nP,10,,5\nP,20,,5\nQ,10,,5", {}, "no chart was found"),
         ("[1, 2, 3]", {}, "no chart was found"),
-        (f"{CHART}\n\n{CHART}", {}, "the tables at rows 1 and 6; keep one"),
+        (f"{CHART}\n\n{SIZES}\n\nid,area\nSaw,8", {}, "the tables at rows 6 and 11; keep one"),
         (CHART, {"sizes": "name,length,width\nA,1,1\nB,2,2"}, "no name of the flows has a size"),
         (CHART, {"sizes": "Dear all"}, "no table of sizes"),
         (CHART, {"sheet": "A"}, "--sheet is for workbooks"),
@@ -260,6 +267,7 @@ def test_a_refusal_is_one_line(floor, chart, options, cause):
         "id,Length,Width\n,mm,mm\nSaw,4000,2000\nMill,5000,3000\nOven,3000,3000",
         "id,Length,Width\nSaw,4 m,2000 mm\nMill,5m,3m\nOven,300 cm,3 m",
         "id,Dimensions (mm)\nSaw,4000x2000x900\nMill,5000 X 3000\nOven,3000*3000",
+        "Kone,Mitat\nSaw,4x2\nMill,5x3\nOven,3x3",
         "id;Size\nSaw;4,0 x 2,0 m\nMill;5 by 3\nOven;3×3",
         "Nr,Anlage,Länge,Breite\n1,Saw,4,2\n2,Mill,5,3\n3,Oven,3,3\n\nStand: Mai",
         "Asset,Area,Machine length,Machine width,Short\nA1,North,4,2,Saw\nA2,North,5,3,Mill\n"
@@ -283,6 +291,31 @@ def test_millimetres_stay_where_the_floor_is_in_them_too(floor):
     assert sizes_of(floor(chart, sizes, floor="20000x15000"))["Saw"] == (4000, 2000)
     assert sizes_of(floor(chart, sizes, gap=500))["Saw"] == (4000, 2000)
     assert sizes_of(floor(chart, sizes, floor="20x15", gap=1))["Saw"] == (4, 2)
+
+
+@pytest.mark.parametrize(
+    "square",
+    ["3\n0 30 10\n0 0 25\n4 0 0", "Week 12\n,30,10\n,,25\n4,,", "[[0,30,10],[0,0,25],[4,0,0]]"],
+)
+def test_bare_squares(floor, square):
+    assert flows_of(floor(square)) == {"1>2": 30, "1>3": 10, "2>3": 25, "3>1": 4}
+
+
+@pytest.mark.parametrize(
+    "routes", [("ABC", "AB", "BC"), ("A B C", "A B", "B C"), ("A/B/C", "A/B", "B/C")]
+)
+def test_routes_of_letters(floor, routes):
+    rows = (f"P{n},{route},{n}" for n, route in enumerate(routes, 1))
+    assert flows_of(floor("\n".join(["Product,Sequence,Units", *rows]))) == {"A>B": 3, "B>C": 4}
+
+
+def test_names_that_are_nearly_the_same(floor):
+    plant = floor("from,to,trips\nSäge,Mill,3\nSage,Ｍｉｌｌ,4\nMill.,1.1,5\nMill,11,6")
+    assert {x["id"] for x in plant["machines"]} == {"Säge", "Mill", "Sage", "Mill.", "1.1", "11"}
+    assert re.findall("'(.*)' and '(.*)' are", floor.warnings) == [
+        ("Säge", "Sage"),
+        ("Mill", "Mill."),
+    ]
 
 
 def test_a_symmetric_square_has_no_header(floor):

@@ -79,6 +79,7 @@ def test_a_skill_matrix_with_ids_grades_and_attendance(staff):
         "2,9,Max,B,44,,1.2,1.2",
         "ID,Name,saw,overlock\n1,Ann,0.8,1\n2,Max,,1.2",
         "No,Operator name,Shift,saw,overlock,Hobby\n1,Ann,2,80%,100%,chess\n2,Max,1,,120%,",
+        "Worker,Name,saw,overlock\n,,-,-\n,Ann,0.8,1\n,Max,,1.2",
         "saw,Name,overlock\n0.8,Ann,1\n,Max,1.2",
         ",saw,overlock\nAnn,0.8,1\nMax,,1.2",
         "Skill matrix\nOperators,2\nName,Line 7\n\n" + SPEEDS + "\n\nPrepared by: the office",

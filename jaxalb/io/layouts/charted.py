@@ -1,13 +1,16 @@
 """Flows and sizes, from one workbook or two files, as the arguments of a problem."""
 
+import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
 from jaxalb.core.errors import InputError
+from jaxalb.io.layouts.bare_squares import read_bare_square
 from jaxalb.io.layouts.charts import Chart
 from jaxalb.io.layouts.defaults import equal_squares, roomy_floor
 from jaxalb.io.layouts.flow_lists import read_list
-from jaxalb.io.layouts.from_to import read_bare_square, read_square
+from jaxalb.io.layouts.from_to import read_square
 from jaxalb.io.layouts.headers import plain
 from jaxalb.io.layouts.options import Options, read_weights
 from jaxalb.io.layouts.parts import Flows, Part, choose_flows, is_distances, known_names
@@ -47,7 +50,9 @@ def charted_fields(
     placed = tables or settings or options.floor or options.arrange
     sites = None if placed else _on_sites(chart, rivals, options, wished, used)
     spare = [x.table for x in rivals if x.table not in used]
-    if spare and chart.table.grid.title not in wished.sheets:
+    if chart.table.grid.title in wished.sheets:
+        spare = [table for table in spare if table.grid is chart.table.grid]
+    if spare:
         where = " and ".join(table.place() for table in spare)
         chart.table.doubt(f"these are taken for the flows, and nothing is read at {where}")
     if sites:
@@ -74,7 +79,17 @@ def _read_chart(
         raise InputError(f"{table.grid.source}: {cause}")
     if (count := len(set(map(plain, chart.names)))) > 2 * MOST_MACHINES:  # points are names too
         raise InputError(f"{table.place()}: {count:,} machines, and the limit is {MOST_MACHINES}")
+    _doubt_near_names(chart)
     return chart
+
+
+def _doubt_near_names(chart: Chart) -> None:
+    """Two names that differ only in accents or punctuation are likely one machine's."""
+    first: dict[str, str] = {}
+    for name, row in chart.names.items():
+        letters = re.sub(r"(?<!\d)\W|\W(?!\d)", "", unicodedata.normalize("NFKD", plain(name)))
+        if plain(other := first.setdefault(letters or name, name)) != plain(name):
+            chart.table.doubt(f"{other!r} and {name!r} are read as two machines", [row])
 
 
 def _on_sites(

@@ -1,5 +1,6 @@
 """From-to charts and relationship charts: a square with the same names across and down."""
 
+import itertools
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -30,7 +31,7 @@ def find_square(grid: Grid, rows: Sequence[Row]) -> Table | None:
     found = [
         (shared, -index, column)
         for index in range(min(_TOP, len(rows)))
-        for column in range(min(_LEFT, len(rows[index].cells)))
+        for column in _label_columns(rows[index : index + _LEFT])
         if (shared := shared_names(rows[index : index + _DEPTH], column))
     ]
     if not found:
@@ -45,6 +46,13 @@ def find_square(grid: Grid, rows: Sequence[Row]) -> Table | None:
     return table
 
 
+def _label_columns(rows: Sequence[Row]) -> list[int]:
+    """Where the names may be: at the left, or in any column that has words under the header."""
+    columns = range(len(rows[0].cells))
+    worded = (i for i in columns[_LEFT:] if any(row.cells[i][:1].isalpha() for row in rows[1:]))
+    return [*columns[:_LEFT], *itertools.islice(worded, _LEFT)]
+
+
 def _lacks_corner(table: Table, label: int) -> bool:
     """Whether the names start above the column of names, as in text that spaces part."""
     down = {plain(cell) for cell in table.cells(label) if cell}
@@ -56,8 +64,9 @@ def shared_names(rows: Sequence[Row], label: int) -> int:
     """How many names the first row shares with a column, or 0 if it is no header of a chart."""
     header, body = rows[0].cells, [row.cells for row in rows[1:]]
     columns = [i for i in _first_square(header, label) if header[i] and not is_total(header[i])]
-    across = [plain(header[i]) for i in columns]
     down = [plain(row[label]) for row in body if row[label]]
+    columns += [i for i in range(label) if not is_value(header[i]) and plain(header[i]) in down]
+    across = [plain(header[i]) for i in columns]
     shared = set(down).intersection(across)
     if len(across) < 2 or not shared:
         return 0
@@ -89,69 +98,6 @@ def _first_square(header: list[str], label: int) -> range:
             return range(label + 1, gap)
         seen.add(header[index])
     return range(label + 1, len(header))
-
-
-def find_bare_square(grid: Grid, rows: Sequence[Row]) -> Table | None:
-    """A square of numbers with nothing on its diagonal, named on one side or on neither."""
-    for index in range(min(_TOP, len(rows))):
-        if columns := bare_columns(rows[index:]):
-            table = Table.headless(grid, rows, index)
-            rest, table.rows = table.rows[len(columns) :], table.rows[: len(columns)]
-            if any(sum(map(is_number, row.cells)) > 1 for row in rest):
-                return None
-            if rest:
-                table.left_out["notes"] = [row.number for row in rest]
-            above = [rows[index - 1].cells[i] for i in columns] if index else []
-            beside = table.cells(columns[0] - 1) if columns[0] else []
-            names = next((x for x in (beside, above) if len(set(x) - {""}) == len(columns)), [])
-            if names is above and _is_title(rows[index - 1].cells, columns):
-                names = []
-            for i, name in zip(columns, names, strict=False):
-                table.headers[i] = name
-            table.roles["to"] = columns
-            if names is beside:
-                table.roles["from"] = [columns[0] - 1]
-            return table
-    return None
-
-
-def _is_title(cells: list[str], columns: list[int]) -> bool:
-    """Whether words above a square are a sentence that was split at its spaces, and no names."""
-    return any(cells[columns[-1] + 1 :]) or any(cell.endswith((":", ",")) for cell in cells)
-
-
-def bare_columns(rows: Sequence[Row]) -> list[int]:
-    """The columns of a bare square that starts in the first row, if one does."""
-    first = rows[0].cells
-    numeric = [i for i, cell in enumerate(first) if is_number(cell)]
-    if not numeric:
-        return []
-    for left in (numeric[0], numeric[0] - 1):  # the diagonal may be blank
-        columns = list(range(left, max(i for i, cell in enumerate(first) if cell) + 1))
-        square = [[row.cells[i] for i in columns] for row in rows[: len(columns)]]
-        if left < 0 or len(columns) < 3 or len(square) < len(columns):
-            continue
-        diagonal = (row[i] for i, row in enumerate(square))
-        is_hollow = all(NOTHING.fullmatch(x) or re.fullmatch(r"0+([.,]0*)?", x) for x in diagonal)
-        if is_hollow and all(NOTHING.fullmatch(x) or is_number(x) for row in square for x in row):
-            return columns
-    return []
-
-
-def read_bare_square(table: Table, weights: Mapping[str, float]) -> Chart:
-    table.form = "a from-to chart, from each row to each column"
-    columns = table["to"]
-    names = [table.headers[i] or str(place) for place, i in enumerate(columns, 1)]
-    cells = Cells(table, (row.cells[i] for row in table.rows for i in columns), weights)
-    flows = [
-        Flow(source, target, [cells.value(number, i, row[i]) or 0], number)
-        for source, (number, row) in zip(names, table.rows, strict=True)
-        for target, i in zip(names, columns, strict=True)
-    ]
-    rows = {name: row.number for name, row in zip(names, table.rows, strict=True)}
-    chart = make_chart(table, rows, flows, cells)
-    chart.nameless = not table.headers[columns[0]]
-    return chart
 
 
 def read_square(table: Table, weights: Mapping[str, float]) -> Chart:
@@ -216,27 +162,26 @@ def _machine_columns(table: Table, label: int) -> list[int]:
     """Those that a row names too, and those others that hold flows under a name."""
     down = {plain(cell) for cell in table.cells(label)}
     within = _first_square(table.headers, label)
+    others = [i for i, text in enumerate(table.headers) if i != label and not is_total(text)]
+    named = {i for i in others if i < within.stop and plain(table.headers[i]) in down - {""}}
+    rated = Cells(table, (cell for i in named for cell in table.sample(i)), {}).rated
     columns, likely = [], []
-    for i, text in enumerate(table.headers):
-        if i <= label or is_total(text):
-            continue
-        cells = table.sample(i)
-        holds_flows = bool(cells) and mostly_values(cells)
-        if (
-            text
-            and i in within
-            and plain(text) in down
-            or text
-            and i in within
-            and not _is_figure(text)
-            and (holds_flows or not cells)
-        ):
+    for i in others:
+        text, cells = table.headers[i], table.sample(i)
+        holds_flows = 2 * sum(_fits(cell, rated) for cell in cells) >= len(cells) > 0
+        may_be_machine = text and i in within and not _is_figure(text)
+        if i in named or (may_be_machine and (holds_flows or not cells)):
             columns.append(i)
-        elif holds_flows and not is_row_number(text):
+        elif holds_flows and not is_row_number(text) and (text or i > label):
             likely.append(i)
     if likely:
         table.doubt(f"the values in {table.names(likely)} are not read as flows, nor as sizes")
     return columns
+
+
+def _fits(cell: str, rated: bool) -> bool:
+    """Whether it is a rating in a chart of ratings, or a number in one of numbers."""
+    return is_value(cell) and (cell.startswith("=") or is_number(cell) != rated)
 
 
 def _is_figure(text: str) -> bool:
@@ -255,7 +200,7 @@ def _leave_out_other_rows(table: Table, label: int) -> None:
 
     def is_note(row: list[str]) -> bool:
         cells = [row[i] for i in columns if not NOTHING.fullmatch(row[i])]
-        fitting = sum(is_value(cell) and is_number(cell) != rated for cell in cells)
+        fitting = sum(_fits(cell, rated) for cell in cells)
         return _is_figure(row[label]) or 2 * fitting <= len(cells)
 
     notes = [(n, row) for n, row in table.rows if plain(row[label]) not in across and is_note(row)]
@@ -269,14 +214,16 @@ def _put_names_for_codes(table: Table, label: int) -> dict[str, str]:
     header = table.headers
     across = set(map(plain, header[label + 1 :])) - {""}
     own = [row for _, row in table.rows if plain(row[label]) in across]
-    down = {plain(row[label]) for row in own}
-    for index in (i for i in (label + 1, label - 1) if i >= 0 and plain(header[i]) not in down):
+    down = set(map(plain, table.cells(label))) - {""}
+    for index in (
+        i for i in (label + 1, label - 1) if 0 <= i < len(header) and plain(header[i]) not in down
+    ):
         names = {plain(row[label]): row[index] for row in own}
         worded = all(
             re.search(r"[^\W\d]{2}", x) and not NOTHING.fullmatch(x) for x in names.values()
         )
         is_remark = _is_figure(header[index]) and not is_row_number(header[index])
-        if worded and not is_remark and len(set(map(plain, names.values()))) == len(own):
+        if own and worded and not is_remark and len(set(map(plain, names.values()))) == len(own):
             header[index] = ""
             header[:] = [names.get(plain(cell), cell) for cell in header]
             renamed = [Row(number, list(row)) for number, row in table.rows]

@@ -2,6 +2,7 @@
 
 import functools
 import re
+import unicodedata
 
 from jaxalb.io.tables.vocabulary import split_words, word_class
 
@@ -21,7 +22,7 @@ SIZE_HEADERS = {
         "(size|dim|dimension) y|y (size|dim|dimension)|dy",
     ),
     "area": ("(floor )?(area|space)( required| needed)?|required (area|space)",),
-    "footprint": ("(footprint|size|dimensions?|dims)?( ?(l x w|lx w|lxw|length x width))?",),
+    "footprint": ("(footprint|size|dimensions?|dims)?( ?([lw] ?x? ?[wdhb]|length x width))?",),
     "x": ("(pin |fixed )?x", "(centre|center|pos|position) x|x (pos|position|coord|coordinate)"),
     "y": ("(pin |fixed )?y", "(centre|center|pos|position) y|y (pos|position|coord|coordinate)"),
     "current x": ("(current|today|present|existing) ?x|x (current|today|now)",),
@@ -143,6 +144,10 @@ def is_operation_number(header: str) -> bool:
     return bool(has) and has <= _STEP | word_class("task")
 
 
+def is_surely_route(header: str) -> bool:
+    return bool(words_of(header) & (word_class("route") | {"sequence", "seq", "order"}))
+
+
 def is_route(header: str) -> bool:
     return bool(words_of(header) & (word_class("route", "task") | _STEP | {"machines", "flow"}))
 
@@ -161,5 +166,6 @@ def is_total(cell: str) -> bool:
 
 
 def plain(name: str) -> str:
-    """A name without its letter case, its spacing and a spreadsheet's `.0`."""
-    return re.sub(r"[\s_]|(?<=\d)\.0+$", "", name.casefold())
+    """A name without its letter case, its width, its spacing and a spreadsheet's `.0`."""
+    text = name if name.isascii() else unicodedata.normalize("NFKC", name)
+    return re.sub(r"[\s_]|(?<=\d)\.0+$", "", text.casefold())

@@ -22,6 +22,8 @@ def is_matrix(text: str) -> bool:
     """Whether it reads as one, or is meant as one: a count alone, and then mostly numbers."""
     lines = [cells for line in text.split("\n") if (cells := _CELL.findall(line.partition("#")[0]))]
     if lines and len(lines[0]) == 1 and re.fullmatch(r"[0-9]{1,3}", lines[0][0]):
+        if [len(cells) for cells in lines[1:]] == [int(lines[0][0])] * int(lines[0][0]):
+            return False  # one square alone is a chart
         numeric = [bool(_NUMBER.fullmatch(cell)) for cells in lines for cell in cells]
         return sum(numeric) >= 0.8 * len(numeric)
     try:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.layouts import headers
+from jaxalb.io.layouts.bare_squares import bare_columns, find_bare_square
 from jaxalb.io.layouts.flow_lists import find_list, guess_list
-from jaxalb.io.layouts.from_to import bare_columns, find_bare_square, find_square, shared_names
+from jaxalb.io.layouts.from_to import find_square, shared_names
 from jaxalb.io.layouts.headers import plain
-from jaxalb.io.layouts.routings import find_routings
+from jaxalb.io.layouts.routings import find_routings, guess_routings
 from jaxalb.io.layouts.size_columns import find_sizes
 from jaxalb.io.tables.asking import Ambiguous, Wished, which_table
 from jaxalb.io.tables.files import FilePath
@@ -24,7 +25,8 @@ from jaxalb.layout.instance.fields import MOST_MACHINES
 _MOST_BREAKS = 200  # in one sheet, after which another table is looked for
 _HEAD_ROWS = 6
 _OF_FLOWS = word_class("flow", "traffic") | {"relationship", "relationships", "rel", "closeness"}
-_OF_OTHERS = word_class("distance", "time") | {"cost", "costs", "price", "rates", "reasons"}
+_OF_DISTANCES = word_class("distance") | {"metres", "meters", "feet"}
+_OF_OTHERS = _OF_DISTANCES | word_class("time") | {"cost", "costs", "price", "rates", "reasons"}
 
 
 class Part(NamedTuple):
@@ -110,7 +112,8 @@ def _is_header(rows: Sequence[Row], head: Sequence[list[str]]) -> bool:
         return bool(bare_columns(rows))
     tests = (headers.quantity_rank, headers.is_part, headers.is_work_centre)
     known = [bool(headers.size_role(x)[0]) or any(test(x) for test in tests) for x in cells]
-    return sum(known) > 1 or all(headers.flow_ends(cells))
+    is_sized = any(headers.size_role(x)[0] in ("area", "footprint") for x in cells)
+    return sum(known) > 1 or is_sized or all(headers.flow_ends(cells))
 
 
 def find_flows(parts: Sequence[Part], wished: Wished) -> list[Flows]:
@@ -127,20 +130,27 @@ def find_flows(parts: Sequence[Part], wished: Wished) -> list[Flows]:
             found.append(Flows("bare square", table))
     if found:
         return found
-    guesses = (guess_list(grid, rows, wished) for grid, rows, _ in parts)
-    return [Flows("list", table) for table in guesses if table]
+    for grid, rows, _ in parts:
+        if table := guess_routings(grid, rows):
+            found.append(Flows("routings", table))
+        elif table := guess_list(grid, rows, wished):
+            found.append(Flows("list", table))
+    return found
 
 
 def title_words(table: Table) -> frozenset[str]:
-    """The words of its sheet's name, of its titles, and of the corner of a square."""
-    corner = [text for text in table.headers[: max(table["from"], default=-1) + 1] if text]
-    texts = [table.grid.title, *table.titles[-_HEAD_ROWS:], *corner]
-    return frozenset(word for text in texts for word in headers.words_of(text))
+    """The words of a square's corner, or else of the nearest title that says what it holds."""
+    corner = " ".join(table.headers[: min(max(table["from"], default=-1) + 1, 2)])
+    titles = table.titles[-_HEAD_ROWS:]
+    is_split = table.grid.separator == " "  # then each word of a title is a cell
+    texts = [corner, *([" ".join(titles)] if is_split else titles[::-1]), table.grid.title]
+    telling = (x for x in map(headers.words_of, texts) if x & (_OF_FLOWS | _OF_OTHERS))
+    return next(telling, frozenset())
 
 
 def is_distances(flows: Flows) -> bool:
     has = title_words(flows.table)
-    return "square" in flows.form and bool(has & word_class("distance")) and not has & _OF_FLOWS
+    return "square" in flows.form and bool(has & _OF_DISTANCES) and not has & _OF_FLOWS
 
 
 def choose_flows(found: Sequence[Flows], wished: Wished) -> Flows:
@@ -158,7 +168,7 @@ def choose_flows(found: Sequence[Flows], wished: Wished) -> Flows:
     named = [flows for flows in found if merit(flows)[0]] or found
     rivals = [flows for flows in named if merit(flows)[1] >= 0] or best(named, merit)
     if len({flows.table.grid.title for flows in rivals}) == 1:
-        rivals = best(rivals, merit)  # --sheet cannot choose among these
+        rivals = best(rivals, merit)[:1]  # --sheet cannot choose, so the others get a warning
     if len(rivals) > 1:
         raise which_table("the flows", [flows.table for flows in rivals])
     (chosen,) = rivals

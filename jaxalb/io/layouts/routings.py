@@ -24,6 +24,7 @@ from jaxalb.io.tables.table import NOTHING, Table, is_number
 # What parts the steps of a route, the plainest first: names may hold hyphens and spaces.
 PLAIN_SEPARATORS = (r"[-=]*>|[→⇒➔]", r"[,;\n]", r" [-–—] ")
 _HYPHEN = "[-–—]"
+_LETTERS = ""  # as in ABDC, where each letter is a machine
 _SEPARATORS = (*PLAIN_SEPARATORS, _HYPHEN, "[/|]", " ")
 
 
@@ -53,6 +54,29 @@ def find_routings(grid: Grid, rows: Sequence[Row], wished: Wished) -> Table | No
     return None
 
 
+def guess_routings(grid: Grid, rows: Sequence[Row]) -> Table | None:
+    """Under unknown headers: one column of names that arrows or hyphens join, and that recur."""
+    wide = (i for i, row in enumerate(rows[:HEADER_ROWS]) if sum(map(bool, row.cells)) > 1)
+    if (index := next(wide, None)) is None:
+        return None
+    headed = not any(map(is_number, rows[index].cells))
+    table = Table.under(grid, rows, index) if headed else Table.headless(grid, rows, index)
+    leave_out_totals(table)
+
+    def holds_routes(cells: list[str]) -> bool:
+        if (separator := _separator(cells)) not in (_SEPARATORS[0], _HYPHEN) or len(cells) < 2:
+            return False
+        routes = [split_route(cell, str(separator)) for cell in cells]
+        worded = not any(step.isdigit() for route in routes for step in route)
+        return worded and max(map(len, routes)) > 2 and _holds_routes(cells, True)
+
+    if len(columns := [i for i in table.free() if holds_routes(table.sample(i))]) != 1:
+        return None
+    table.roles["route"] = columns
+    table.doubt(f"the column {table.name(columns[0])} is taken for routes")
+    return table
+
+
 def _find_steps(table: Table) -> bool:
     """Give their role to the columns that hold the steps, if there are any."""
     filled = [i for i in table.free() if table.sample(i)]
@@ -60,14 +84,18 @@ def _find_steps(table: Table) -> bool:
     def headed(test: Callable[[str], bool]) -> list[int]:
         return [i for i in filled if test(table.headers[i])]
 
+    def holds_routes(column: int) -> bool:
+        return _holds_routes(table.sample(column), headers.is_surely_route(table.headers[column]))
+
     parts = table.cells(table["part"][0]) if table["part"] else []
     repeats = len(set(parts) - {""}) < len(parts)
     centres = headed(headers.is_work_centre)
     numbered = any(map(table.holds_numbers, headed(headers.is_operation_number)))
+    steps = headed(headers.is_numbered_step)
     found = {
         "work centre": centres if repeats and numbered else [],
-        "route": [i for i in headed(headers.is_route) if _holds_routes(table.sample(i))],
-        "steps": headed(headers.is_numbered_step) if headed(headers.is_numbered_step)[1:] else [],
+        "route": [i for i in headed(headers.is_route) if holds_routes(i)],
+        "steps": steps if len(steps) > 1 else [],
         "machines": _sequenced_columns(table, filled) if parts else [],
     }
     role = next((role for role, columns in found.items() if columns), "")
@@ -79,17 +107,20 @@ def _find_steps(table: Table) -> bool:
 
 
 def _separator(cells: Sequence[str]) -> str | None:
+    if all(re.fullmatch("[A-Z]{2,}", cell) for cell in cells):
+        return _LETTERS
     return next((x for x in _SEPARATORS if any(re.search(x, cell) for cell in cells)), None)
 
 
-def _holds_routes(cells: Sequence[str]) -> bool:
+def _holds_routes(cells: Sequence[str], is_headed: bool) -> bool:
     """Most cells have several steps and, unless arrows part them, the steps recur."""
-    if (separator := _separator(cells)) is None:
+    separator = _separator(cells)
+    if separator is None or (separator in (" ", _LETTERS) and not is_headed):
         return False
     routes = [split_route(cell, separator) for cell in cells]
     counts = Counter(step for route in routes for step in route)
     recurring = sum(count for count in counts.values() if count > 1)
-    is_plain = separator == _SEPARATORS[0] or (len(cells) < 3 and separator != " ")
+    is_plain = separator == _SEPARATORS[0] or (len(cells) < 3 and separator not in (" ", _LETTERS))
     several = 2 * sum(len(route) > 1 for route in routes) >= len(routes)
     return several and (is_plain or 3 * recurring >= counts.total())
 
@@ -142,7 +173,7 @@ def _by_part(table: Table, known: Collection[str]) -> list[Route]:
     if table["route"]:
         table.roles["route"] = only_column(table, "route", table["route"])
     columns = table["route"] or table["steps"] or table["machines"]
-    separator = _separator(table.sample(columns[0])) or "\n"
+    separator = _separator(table.sample(columns[0]))
 
     def machines(row: list[str]) -> list[str]:
         filled = [i for i in columns if not NOTHING.fullmatch(row[i])]
@@ -171,8 +202,10 @@ def _by_part(table: Table, known: Collection[str]) -> list[Route]:
     return routes
 
 
-def _steps(cell: str, separator: str, known: Collection[str]) -> list[str]:
+def _steps(cell: str, separator: str | None, known: Collection[str]) -> list[str]:
     """Pieces are joined again where they make a known name, as CNC and 1 make CNC-1."""
+    if separator is None or plain(cell) in known:
+        return [cell]
     pieces = split_route(cell, separator)
     glue = {_HYPHEN: "-", " ": " "}.get(separator)
     steps = []
@@ -203,7 +236,7 @@ def _by_operation(table: Table, wished: Wished, known: Collection[str]) -> list[
         else:
             table.faults.append(f"{table.place(row.number)}: the part is missing")
     table.leave_out("rows with no work centre", (row.number for row in idle))
-    if skipped := [row.number for row in idle if sum(map(bool, row.cells)) > 1]:
+    if skipped := [row.number for row in idle if any(map(is_number, row.cells))]:
         table.doubt("it has no work centre, so the part goes straight on to the next", skipped)
     _put_in_order(table, wished, rows_of)
     return [

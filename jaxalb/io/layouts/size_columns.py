@@ -42,6 +42,9 @@ def find_sizes(grid: Grid, rows: Sequence[Row], wished: Wished) -> Table | None:
     """The table under a header of sizes. Its roles may yet have several columns each."""
     for index, (_, cells) in enumerate(rows[:HEADER_ROWS]):
         roles = _headed(cells)
+        if not roles.keys() & set(_MAIN_ROLES) and not any(map(sides_of, cells)):
+            below = (row.cells for row in rows[index + 1 : index + 2])  # 4x2 needs no header
+            roles["footprint"] = [i for x in below for i, cell in enumerate(x) if sides_of(cell)]
         granted = {} if set(CORNERS) <= roles.keys() else wished.granted(cells, SIZE_ROLES)
         if granted is None or sum(map(bool, cells)) < 2:
             continue

@@ -145,7 +145,9 @@ def _leave_out_non_people(table: Table) -> None:
         cells = [row[i] for i in skills if row[i]]
         has_values = any(_is_value(x) or TICK.fullmatch(x) or CANNOT.fullmatch(x) for x in cells)
         is_extreme = summaries and row[label].casefold() in _EXTREMES
-        if any(map(is_summary, labels)) or is_extreme:
+        if not any(labels) and all(map(CANNOT.fullmatch, cells)):
+            notes.append(number)
+        elif any(map(is_summary, labels)) or is_extreme:
             summaries.append(number)
         elif not has_values and (summaries or not row[label] or is_signature(row)):
             notes.append(number)

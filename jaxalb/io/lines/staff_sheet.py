@@ -75,7 +75,8 @@ def _readings(
         find = names.task if is_task else names.machine
         return len({find(row.cells[column]) for row in body} - {None})
 
-    person, ranked = _person_column(headers, sides, granted)
+    filled = [i for i in sides if any(row.cells[i] for row in body)] or sides
+    person, ranked = _person_column(headers, filled, granted)
     tasks = granted.get("task") or [i for i in sides if task_rank(headers[i]) or not headers[i]]
     types = granted.get("machine") or [i for i in sides if names_machines(headers[i])]
     task = max(tasks, key=lambda i: (listed(i, True), task_rank(headers[i])), default=None)

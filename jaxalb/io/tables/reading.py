@@ -20,6 +20,7 @@ from jaxalb.io.tables.grids import (
 from jaxalb.io.tables.workbook import is_workbook, parse_workbook
 
 _ROWS_JUDGED = 60
+_RIVAL_SHARE = 2 / 3
 
 
 def read_grids(
@@ -75,7 +76,10 @@ def _separators(text: str) -> list[str]:
 
     merits = {separator: merit(separator) for separator in SEPARATORS}
     ranked = sorted(SEPARATORS, key=merits.__getitem__, reverse=True)
-    return [separator for separator in ranked if merits[separator][0]] or [","]
+    # Spaces also part the words of a header, so they must split nearly as many rows alike.
+    least = _RIVAL_SHARE * merits[ranked[0]][2]
+    rivals = (x for x in ranked if merits[x][1] or merits[x][2] >= least)
+    return [separator for separator in rivals if merits[separator][0]] or [","]
 
 
 def json_grids(document: Any, source: str) -> list[Grid]:
