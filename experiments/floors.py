@@ -2,6 +2,7 @@
 
 import resource
 import statistics
+from functools import partial
 
 import numpy as np
 
@@ -124,7 +125,27 @@ def large(options):
         )
 
 
-PARTS = {part.__name__: part for part in (blocks, rows, peer, grid, large)}
+def crowded(options):
+    """Hundreds of machines anywhere, against rows by the aisles and by rectilinear distance."""
+    table, jobs = Table(options.out, "floors_crowded"), options.data / "jobs"
+    files = {"path": jobs / "hundred_flows.csv", "sizes": jobs / "hundred_sizes.csv"}
+    plants = {"hundred": partial(jaxalb.read_layout, **files)}
+    for count in (150, 300):
+        plants[f"generated {count}"] = partial(
+            jaxalb.Plant, **jaxalb.generate_plant(count, count // 2)
+        )
+    for name, plant in plants.items():
+        if any(part in name for part in options.only):
+            by_aisles = _cost(plant(arrange="rows"), options)
+            in_rows, free = (
+                _cost(plant(arrange=x, distance="rectilinear"), options) for x in ("rows", "free")
+            )
+            table.add(
+                plant=name, aisles=by_aisles, rows=in_rows, free=free, saving=1 - free / in_rows
+            )
+
+
+PARTS = {part.__name__: part for part in (blocks, rows, peer, grid, large, crowded)}
 
 if __name__ == "__main__":
     parser = arguments(__doc__, PARTS)

@@ -48,7 +48,7 @@ class LayoutSearch(Search):
             self._best.add_plans(host.plans_of(setup.start))
         self._round: Round | None = None
         self._enumerated = False
-        self._checked: tuple[bytes, dict[str, float] | None] = (b"", None)  # the last best plan
+        self._scored: tuple[bytes, dict[str, float] | None] = (b"", None)  # the last best plan
         self._walkers = None if can_enumerate(self._model) else _walkers_for(host, setup)
         if self._walkers is None and setup.population is not None:
             warn_of_no_effect("population", "here: auto tries every layout of so few machines")
@@ -133,11 +133,14 @@ class LayoutSearch(Search):
         return "proved" if self._best.front.valid else "exhausted"
 
     def best(self) -> dict[str, float] | None:
+        """By the model in float64. The checker, which takes a second for a large floor, is asked
+        only for `solutions`."""
         plan = self._best.front.plans[:1]
-        if self._best.front.valid and plan.tobytes() != self._checked[0]:
-            checked = self._host.checked(plan)
-            self._checked = (plan.tobytes(), checked[0]["objectives"] if checked else None)
-        return self._checked[1]
+        if self._best.front.valid and plan.tobytes() != self._scored[0]:
+            values = self._model.score(plan).objectives[0].tolist()
+            names = self._model.form.objective_names
+            self._scored = (plan.tobytes(), dict(zip(names, values, strict=True)))
+        return self._scored[1]
 
     def solutions(self) -> list[Solution]:
         front = self._best.front

@@ -58,6 +58,8 @@ class BestPlans:
         for name, shape in shapes.items():
             if (saved[name].shape[1:], saved[name].dtype.kind) != (shape, kind):
                 raise ValueError(f"the array {name} has another shape or type")
+            if kind == "i" and (np.sort(saved[name]) != np.arange(model.form.machines)).any():
+                raise ValueError(f"the array {name} holds an order that is no permutation")
         best.front.add(saved["front"])
         if model.form.layouts > 1:
             best.robust.add(saved["robust"])

@@ -17,12 +17,13 @@ from jaxalb.layout.search.traffic import Trips
 from jaxalb.layout.search.walkers import Step, Walkers, leaders, random_orders
 
 # In standard deviations of the cost of a random layout, over the root of the number of blocks:
-_FRESH = (0.8, 0.04)  # a round's first and last temperature
+_FRESH = (0.4, 0.03)  # a round's first and last temperature
 _WARM = (0.25, 0.01)
 _PENALTY = 5.0
 _SAMPLE = 32  # random layouts behind that deviation
-_USUAL_WALKERS = 16
+_USUAL_WALKERS = 8
 _ALL_SWAPS = 24  # a generation is long enough if it could try every swap so often
+_LENIENT_SHARE = 0.6  # of a round, in which the penalty does not rise
 _MOST_INVALID = 0.9  # share of a team
 _OFFERED = 2  # layouts of each team in a generation
 _MOST_SPARE_PARTS = 8
@@ -118,14 +119,19 @@ class BlocksAnnealing(Walkers):
         walkers = {name: ends[name] for name in now.walkers} | {
             "tree": ends["tree"][parents],
             "areas": ends["areas"][parents],
-            "penalty": adapted_penalties(
-                now, now.walkers["penalty"], ends["excess"], _MOST_INVALID
-            ),
+            "penalty": now.walkers["penalty"],
         }
+        if now.next_progress > _LENIENT_SHARE:
+            walkers["penalty"] = adapted_penalties(
+                now, walkers["penalty"], ends["excess"], _MOST_INVALID
+            )
         best = leaders(now, _OFFERED, ends["best_excess"], ends["best_cost"])
-        corners, sizes = np.split(ends["best_rectangles"][best] * self._length_unit, 2, axis=2)
-        found = np.concatenate([corners + sizes / 2, sizes], axis=2).transpose(0, 2, 1)
-        return Step(walkers, found, int(ends["moves"].sum()))
+        return Step(walkers, self._layouts(ends["best_rectangles"][best]), int(ends["moves"].sum()))
+
+    def _layouts(self, rectangles: np.ndarray) -> np.ndarray:
+        """The kernel's rectangles in metres, and by their centres."""
+        corners, sizes = np.split(rectangles * self._length_unit, 2, axis=2)
+        return np.concatenate([corners + sizes / 2, sizes], axis=2).transpose(0, 2, 1)
 
     def _random_areas(self, random: Generator, grains: np.ndarray) -> np.ndarray:
         """The departments' areas, and the spare floor in parts of whole grains and one rest.

@@ -33,7 +33,8 @@ _MOST_PENALTY_FACTOR = 1.5
 _REPAIRS = 3  # short launches with no overlap allowed
 _REPAIR_SURVEYS = 6
 _TRIED = 2  # walkers of a team that may be settled
-_MACHINES_IN_PROGRAMS = 200  # in all the linear programs of a generation, which must be short
+_LARGEST_PROGRAM = 120  # machines; a generation has time for one such, or for more smaller ones
+_MOST_PROGRAMS = 16
 _USUAL_WALKERS = 16
 _SURVEYS_FOR_A_MACHINE = 4  # that make a generation long enough
 _STEP_WORK = 110.0  # nanoseconds, as `walkers.py` counts them
@@ -130,7 +131,7 @@ class FreeAnnealing(Walkers):
     ) -> list[np.ndarray]:
         """A valid layout of each of these teams that has one. Those teams leave the list."""
         layouts: list[np.ndarray] = []
-        programs = _MACHINES_IN_PROGRAMS // self.model.form.machines - earlier
+        programs = min(_LARGEST_PROGRAM**2 // self.model.form.machines**2, _MOST_PROGRAMS) - earlier
         members = now.teams(self.count)
         for team in list(unsettled):
             homes = self._boxes.homes(now.subproblems, team)

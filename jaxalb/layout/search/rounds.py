@@ -5,6 +5,7 @@ long a problem needs. After each comes a shorter warm one, which starts from the
 """
 
 import math
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -51,6 +52,7 @@ class Round:
         position = np.array([self.number, self.warm, self.progress, self.generations_left], float)
         arrays = {"position": position, **self.subproblems._asdict()}
         arrays |= {f"walkers.{name}": array for name, array in self.walkers.items()}
+        arrays["checksum"] = _checksum(arrays)
         return {_PREFIX + name: array for name, array in arrays.items()}
 
     @classmethod
@@ -61,10 +63,19 @@ class Round:
         }
         if not own:
             return None
+        if own.pop("checksum") != _checksum(own):  # the kernels would trust any index in it
+            raise ValueError("its walkers have been changed")
         number, warm, progress, left = own.pop("position").tolist()
         subproblems = Subproblems(*(own.pop(name) for name in Subproblems._fields))
         walkers = {name.removeprefix("walkers."): array for name, array in own.items()}
         return cls(int(number), bool(warm), progress, int(left), subproblems, walkers)
+
+
+def _checksum(arrays: Mapping[str, np.ndarray]) -> np.ndarray:
+    checksum = 0
+    for name, array in sorted(arrays.items()):
+        checksum = zlib.crc32(f"{name}{array.shape}".encode() + array.tobytes(), checksum)
+    return np.array(checksum)
 
 
 def round_length(number: int, longest: int, affordable: float) -> int:

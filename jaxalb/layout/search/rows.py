@@ -84,14 +84,16 @@ class RowsAnnealing(Walkers):
 
     def _floor_fields(self, subproblems: Subproblems) -> dict[str, Any]:
         arrays, floor = self.model.arrays, self._floor
-        in_ticks_model = self.model.with_arrays(floor=floor)
-        neighbours = in_ticks_model.locations(subproblems.neighbours)
+        x = y = np.zeros(subproblems.neighbours.shape)
+        if subproblems.linked.any():
+            neighbours = self.model.with_arrays(floor=floor).locations(subproblems.neighbours)
+            x, y = neighbours.x.T, neighbours.y.T
         return {
             **floor._asdict(),
             "by_aisle": self.model.form.aisle,
             "steps": self._steps,
-            "neighbour_x": neighbours.x.T,
-            "neighbour_y": neighbours.y.T,
+            "neighbour_x": x,
+            "neighbour_y": y,
             "linked": subproblems.linked,
             "move_costs": arrays.move_cost / self._unit,
             "move_cost_per_tick": arrays.move_cost_per_metre * self._tick / self._unit,

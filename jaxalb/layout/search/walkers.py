@@ -19,8 +19,8 @@ from jaxalb.layout.search.rounds import OutOfTime, Round, State
 from jaxalb.layout.search.schedule import Layouts
 from jaxalb.layout.search.subproblems import has_several_subproblems
 
-# Work is counted in nanoseconds of one core of the machine in docs/benchmarks.md. No clock is read.
-_GENERATION_WORK = 40e6  # of one island
+# Work is a rough estimate in nanoseconds of a fast core. No clock is read, so that runs repeat.
+_GENERATION_WORK = 25e6  # of one island
 _GPU_THREAD_SLOWDOWN = 16  # a guess, to keep launches short there too
 _THREADS_FOR_A_WALKER = 8  # `Width` would else ask a GPU for more walkers than a host can serve
 _MOST_BYTES = 2**31  # of the walkers of an island
