@@ -151,6 +151,9 @@ def _floor(
         return stored.problem, None
     sizes = str(source.others.get("sizes", flags.sizes or "")) or None
     problem = replace(flags, **_flags(source, "floor"), sizes=sizes).problem().describe()
+    if problem["kind"] != "plant":
+        cause = "the planner draws floors, and no fixed sites or single row"
+        raise InputError(f"{source.name}: {cause}; solve this with jaxalb layout")
     places = [
         {"x": x.get("current_x"), "y": x.get("current_y"), **x}
         for x in problem["machines"]

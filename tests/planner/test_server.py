@@ -143,3 +143,9 @@ def test_a_stored_plan_is_judged_and_edited(path):
 def test_flags_that_cannot_hold_are_refused(capsys):
     for flags in ("--example eleven --gap 1", "--cycle-time 9", "missing.csv", "--checkpoint a"):
         assert run(capsys, "open", *flags.split(), "--no-browser")[0] == 2
+
+
+def test_fixed_sites_are_refused_with_a_reason(serve):
+    chart = (Path(__file__).parents[1] / "io/more_files/floor_flows_then_distances.tsv").read_text()
+    state = json.loads(request(serve("--example", "eleven"), "upload?name=a.tsv", chart)[1])
+    assert "no fixed sites" in state["refusal"][0]
