@@ -42,6 +42,9 @@ def sides_and_fixed_positions(plan: Plan, found: Findings) -> None:
             span = f"{first}" if first == last else f"{first}-{last}"
             wording = "fixed position {span}: {tasks} is at {position}"
             found.faults.append(of_tasks("fixed", [key], wording, span=span, position=position))
+        elif position in task.get("barred", ()):
+            wording = "{tasks} is at {position}, which its list leaves out"
+            found.faults.append(of_tasks("fixed", [key], wording, position=position))
 
 
 def zoning(plan: Plan, found: Findings) -> None:
