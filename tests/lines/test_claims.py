@@ -4,6 +4,7 @@ A bound, and "no plan exists", hold for every plan that the checker accepts, wit
 error about the input states a fact about its numbers, which holds without that slack.
 """
 
+import itertools
 import os
 import warnings
 from unittest import mock
@@ -62,3 +63,29 @@ def test_bounds_and_refusals_agree_with_brute_force():
     found = {seed: false_claims(seed) for seed in range(LINES)}
     assert {seed: claims[0] for seed, (_, claims) in found.items() if claims} == {}
     assert {"refused", "impossible", "bounded"} <= {outcome for outcome, _ in found.values()}
+
+
+def wrong_roundings(seed):
+    """The crews and sets of tasks for which ticks err to the unsafe side, of plans or of proofs."""
+    try:
+        instance = host_of(random_question(seed)).instance
+    except InputError:
+        return
+    ticks, cycle = instance.ticks, instance.cycle_time
+    if cycle is None or instance.crews.staff or instance.learning_rate < 1:
+        return
+    for size, workers in itertools.product(range(instance.size), range(instance.crews.most)):
+        room, proof_room = ticks.room(workers + 1), ticks.proof_room(workers + 1)
+        for tasks in map(list, itertools.combinations(range(instance.size), size + 1)):
+            cycles = instance.paces_alone(tasks).max() / cycle / (workers + 1)
+            margins = np.linalg.norm(instance.margins[0][:, tasks], axis=1) * float(ticks.scale)
+            up = (ticks.up[:, tasks].sum(1) + np.ceil(margins)).max()
+            down = (ticks.down[:, tasks].sum(1) + np.floor(margins)).max()
+            if up <= room and cycles > 1 + 10 * FLOAT_ERROR:
+                yield "plan", workers + 1, tasks
+            if down > proof_room and cycles < parts.SLACK - FLOAT_ERROR:
+                yield "proof", workers + 1, tasks
+
+
+def test_plans_and_proofs_round_to_their_safe_sides():
+    assert [(seed, *x) for seed in range(2 * LINES) for x in wrong_roundings(seed)] == []
