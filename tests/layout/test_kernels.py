@@ -52,7 +52,7 @@ def plain_costs(model, now, layouts):
     """Each walker's cost for its team's subproblem."""
     costs = []
     for layout, team in zip(layouts, now.team_of(len(layouts)), strict=True):
-        periods, risk, _, _, neighbours, linked = (column[team] for column in now.subproblems)
+        periods, risk, *_, neighbours, linked = (column[team] for column in now.subproblems)
         own, (before, after) = model.locations(layout[None, None]), neighbours[:, None, None]
         cost = getattr(model.arrays, "handling_cost", 1) * periods @ model.handling(own)[:, 0]
         if risk:

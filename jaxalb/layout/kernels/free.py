@@ -32,11 +32,15 @@ from jaxalb.layout.kernels.free_floor import (
     box_of,
     distance,
     handling_cost,
+    home_of,
     inside,
+    is_away,
+    more_moved,
     moving_cost,
     overlap,
     overlap_cost,
     put,
+    too_many_moved,
 )
 from jaxalb.layout.kernels.free_moves import centred_on, maybe_turned, new_box, promising_place
 
@@ -107,9 +111,14 @@ def try_move(
     """Move a machine, unless the cost with the penalties would rise by more than `most_rise`."""
     old = box_of(layout, machine)
     new = inside(floor, new_box(random, floor, layout, machine))
+    more = more_moved(floor, layout, machine, new)
+    if too_many_moved(floor, layout, more):
+        return
     rise = move(floor, layout, machine, new) - overlap_cost(layout, machine, old)
     if rise > most_rise or rise + overlap_cost(layout, machine, new) > most_rise:
         put(layout, machine, old)
+    else:
+        layout.moved = layout.moved + more
 
 
 @func
@@ -124,6 +133,9 @@ def try_swap(
     others_old = box_of(layout, other)
     new = inside(floor, maybe_turned(random, floor, machine, centred_on(old, others_old)))
     others_new = inside(floor, maybe_turned(random, floor, other, centred_on(others_old, old)))
+    more = more_moved(floor, layout, machine, new) + more_moved(floor, layout, other, others_new)
+    if too_many_moved(floor, layout, more):
+        return
     # The overlap of the two with each other is in the cost of both.
     both_penalties = layout.penalties[machine] + layout.penalties[other]
     rise = both_penalties * wp.max(overlap(old, others_old), 0.0)
@@ -136,6 +148,8 @@ def try_swap(
     if rise > most_rise:
         put(layout, machine, old)
         put(layout, other, others_old)
+    else:
+        layout.moved = layout.moved + more
 
 
 @func
@@ -168,7 +182,12 @@ def anneal_free(floor: FreeFloor, pace: Pace, walkers: BoxWalkers) -> None:
     allowances = walkers.allowances[walker]
     loose = floor.loose.shape[0]
     for index in range(loose):
-        put(layout, floor.loose[index], inside(floor, box_of(layout, floor.loose[index])))
+        machine = floor.loose[index]
+        box = inside(floor, box_of(layout, machine))
+        put(layout, machine, box)
+        layout.moved = layout.moved + int(
+            is_away(floor, home_of(floor, layout.team, 0, machine), box)
+        )
 
     for done in range(pace.surveys):
         progress = float(done + 1) / float(pace.surveys)

@@ -43,6 +43,7 @@ class FreeFloor:
     homes: FloatBlocks  # [teams * HOMES, machines, 4]. No home has the size 0.
     fees: FloatBlocks  # [teams, HOMES, machines]
     rates: FloatRows  # [teams, HOMES]: for each unit of the way
+    most_moved: Ints  # by team: how many machines may be away from home 0
     rounding: float  # a machine that is no farther from its home is at it
 
 
@@ -51,6 +52,7 @@ class Layout:
     """One walker's floor."""
 
     team: int
+    moved: int  # machines that are away from home 0
     boxes: FloatRows  # [4, padded places]
     penalties: Floats  # by place
     near: IntRows  # by machine, some of the places around it
@@ -134,13 +136,30 @@ def handling_cost(floor: Ref[FreeFloor], layout: Ref[Layout], machine: int, box:
 
 
 @func
+def is_away(floor: Ref[FreeFloor], home: wp.vec4, box: wp.vec4) -> bool:
+    """A machine that only turns has moved too. One with no home is never away."""
+    shift = wp.abs(box[0] - home[0]) + wp.abs(box[1] - home[1]) + wp.abs(box[HALF] - home[HALF])
+    return home[HALF] > 0.0 and shift > floor.rounding
+
+
+@func
 def moving_cost(floor: Ref[FreeFloor], team: int, machine: int, box: wp.vec4) -> float:
-    """A machine that only turns has moved too."""
     cost = float(0.0)
     for index in range(HOMES):
         home = home_of(floor, team, index, machine)
-        if home[HALF] > 0.0:
+        if is_away(floor, home, box):
             way = wp.abs(box[0] - home[0]) + wp.abs(box[1] - home[1])
-            if way + wp.abs(box[HALF] - home[HALF]) > floor.rounding:
-                cost += floor.fees[team, index, machine] + floor.rates[team, index] * way
+            cost += floor.fees[team, index, machine] + floor.rates[team, index] * way
     return cost
+
+
+@func
+def more_moved(floor: Ref[FreeFloor], layout: Ref[Layout], machine: int, box: wp.vec4) -> int:
+    """By how much `moved` would rise, if the machine had this box."""
+    home = home_of(floor, layout.team, 0, machine)
+    return int(is_away(floor, home, box)) - int(is_away(floor, home, box_of(layout, machine)))
+
+
+@func
+def too_many_moved(floor: Ref[FreeFloor], layout: Ref[Layout], more: int) -> bool:
+    return more > 0 and layout.moved + more > floor.most_moved[layout.team]

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from jaxalb.layout.search.walkers import Walkers
 
 _LONGEST_ROUND = 256  # generations
-_LONGEST_ROUND_FROM_TODAY = 8  # each round tries other fees, and a front needs many
+_LONGEST_ROUND_FROM_TODAY = 4  # each round tries other limits on the moves, and a front needs many
 _FIRST_LONG_ROUND = 4
 _EXPLORING_EVERY = 8  # rounds; the other long ones go to the spans that promise most
 _POLISHING_BYTES = 4e6  # that the neighbours of the best plans may take in a generation

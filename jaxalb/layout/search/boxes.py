@@ -102,6 +102,7 @@ class Boxes:
             "homes": homes.reshape(teams * HOMES, 4, -1).transpose(0, 2, 1),
             "fees": fees,
             "rates": subproblems.linked * arrays.move_cost_per_metre / flow_unit,
+            "most_moved": subproblems.most_moved,
             "rounding": self._rounding / self._unit,
         }
 

@@ -28,6 +28,8 @@ _WARM_TEMPERATURES = (0.1, 0.005)
 _FRESH_ALLOWANCES = (0.5, 0.02)
 _WARM_ALLOWANCES = (0.1, 0.01)
 _FIRST_PENALTY = 1.0
+_USUAL_LINKS = 8  # of a machine. With more, a floor takes its shape at a higher temperature.
+_MOST_HEATING = 4
 _PENALTY_PACE = 2.0  # over the root of a round's surveys, it is the logarithm of their factor
 _MOST_PENALTY_FACTOR = 1.5
 _REPAIRS = 3  # short launches with no overlap allowed
@@ -53,6 +55,8 @@ class FreeAnnealing(Walkers):
         usual = int(np.clip(_USUAL_WALKERS * 24**2 // loose**2, 1, _USUAL_WALKERS))
         super().__init__(host, setup, usual, 4 * (MOST_NEAR + 8) * places)
         links = 2 * model.arrays.routes.pairs.shape[1] / model.form.machines
+        first, last = _FRESH_TEMPERATURES
+        self._fresh_temperatures = first * np.clip(links / _USUAL_LINKS, 1, _MOST_HEATING), last
         step_work = _STEP_WORK + _PLACE_WORK * places + _LINK_WORK * links
         self._surveys = self.steps(step_work * SWEEPS * loose, _SURVEYS_FOR_A_MACHINE * loose)
 
@@ -72,7 +76,9 @@ class FreeAnnealing(Walkers):
             now.subproblems, self._boxes.layouts(now.walkers["boxes"][:teams])
         )
         floor = self._boxes.floor_fields(now.subproblems, flows)
-        temperatures = slice_of(now, *(_WARM_TEMPERATURES if now.warm else _FRESH_TEMPERATURES))
+        temperatures = slice_of(
+            now, *(_WARM_TEMPERATURES if now.warm else self._fresh_temperatures)
+        )
         allowances = slice_of(now, *(_WARM_ALLOWANCES if now.warm else _FRESH_ALLOWANCES))
         surveys_in_round = self._surveys / (now.next_progress - now.progress)
         factor = min(math.exp(_PENALTY_PACE / math.sqrt(surveys_in_round)), _MOST_PENALTY_FACTOR)

@@ -17,8 +17,8 @@ from jaxalb.layout.search.traffic import Trips
 from jaxalb.layout.search.walkers import Step, Walkers, leaders, random_orders
 
 # A round's first and last temperature, in standard deviations of the cost of a random layout.
-_FRESH = (0.13, 0.035)
-_WARM = (0.07, 0.01)
+_FRESH = (0.2, 0.055)
+_WARM = (0.09, 0.02)
 _SAMPLE = 64  # random layouts behind that deviation
 _USUAL_WALKERS = 16
 _ALL_SWAPS = 12  # a generation is long enough if it could try every swap so often

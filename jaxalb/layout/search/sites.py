@@ -16,9 +16,8 @@ from jaxalb.layout.search.memetic import Memetic, Orders
 from jaxalb.layout.search.rounds import Round, State
 from jaxalb.layout.search.subproblems import Subproblems
 
-_USUAL_WALKERS = 8
-_FEWEST_WALKERS = 2  # for so many machines that more could not end a descent in a generation
-_MANY_MACHINES = 200
+_USUAL_WALKERS = 20
+_MANY_MACHINES = 100  # beyond it there are fewer, so that each can end a descent in a generation
 # No one tenure suits all flows, so each walker draws one, from this share of the machines to all.
 _LEAST_TENURE = 0.1
 _MOST_MUTATED = 0.4  # share of a child's machines
@@ -33,7 +32,7 @@ class SitesSearch(Memetic):
 
     def __init__(self, host: Host, setup: Setup) -> None:
         machines = host.form.machines
-        usual = _USUAL_WALKERS if machines <= _MANY_MACHINES else _FEWEST_WALKERS
+        usual = int(np.clip(_USUAL_WALKERS * (_MANY_MACHINES / machines) ** 2, 2, _USUAL_WALKERS))
         super().__init__(host, setup, usual, 12 * padded(machines) ** 2)
         arrays, apart = self.model.arrays, 1 - np.eye(machines)
         flows, distances = _terms(

@@ -7,10 +7,11 @@ its objectives differently. A plan of several layouts is joined from those of sp
 from typing import NamedTuple
 
 import numpy as np
-from jaxtyping import Bool, Float
+from jaxtyping import Bool, Float, Int
 from numpy.random import Generator
 
 from jaxalb.layout.decode.model import Model
+from jaxalb.layout.instance.fields import MOST_MACHINES
 from jaxalb.layout.instance.instance import Form
 from jaxalb.layout.search.best_plans import BestPlans
 from jaxalb.layout.search.schedule import (
@@ -21,11 +22,12 @@ from jaxalb.layout.search.schedule import (
 )
 
 _RISKS = (0.0, 1.0, 0.5)  # they aim at the two ends and the middle of a front
-_LEAST_FEE = 0.01  # at which nearly every machine moves
-_MOST_FEE = 16.0  # at which none does
-_WITHOUT_FEE = 0.15  # share of the teams
-_MOST_FEE_TEAMS = 64
-_WALKERS_FOR_A_FEE = 2
+# A limit on the machines that move aims at a point of the front. A fee besides draws machines back
+# to their places, which frees moves for others.
+_LEAST_FEE = 0.05
+_MOST_FEE = 2.0
+_UNLIMITED = 0.15  # share of the teams
+_MOST_LIMITED_TEAMS = 64
 _WALKERS_FOR_A_SPAN = 3
 _MOST_COPIES = 8  # of a subproblem, for teams that do not hear of each other
 
@@ -36,6 +38,7 @@ class Subproblems(NamedTuple):
     periods: Bool[np.ndarray, "teams periods"]  # whose handling is paid
     risk: Float[np.ndarray, " teams"]  # the weight of `worst_cost` against `cost`
     fee: Float[np.ndarray, " teams"]  # for leaving today's place, in average machines' costs
+    most_moved: Int[np.ndarray, " teams"]  # from today's places
     start: Layouts  # from the best plans
     neighbours: np.ndarray  # [teams, 2] layouts: those before and after the periods
     linked: Bool[np.ndarray, "teams 2"]  # whether the moves from or to that neighbour are paid
@@ -46,6 +49,7 @@ class _Aim(NamedTuple):
     end_period: int
     risk: float = 0.0
     fee: float = 0.0
+    most_moved: int = MOST_MACHINES
 
 
 def has_several_subproblems(form: Form) -> bool:
@@ -75,14 +79,14 @@ def choose_subproblems(
     copies = int(np.clip(walkers // (team_size * len(aims)), 1, _MOST_COPIES))
     aims = (aims * copies)[:walkers]
 
-    first, end, risk, fee = (np.array(column) for column in zip(*aims, strict=True))
+    first, end, risk, fee, most_moved = (np.array(column) for column in zip(*aims, strict=True))
     period = np.arange(form.periods)
     periods = (first[:, None] <= period) & (period < end[:, None])
     plan = best.front.plans[0]
     neighbours = plan[np.stack([first - 1, end], 1).clip(0, len(plan) - 1)]
     linked = np.stack([first > 0, end < form.periods], 1) & warm
     start = np.array([_start(form, best, aim, random) for aim in aims])
-    return Subproblems(periods, risk, fee, start, neighbours, linked)
+    return Subproblems(periods, risk, fee, most_moved, start, neighbours, linked)
 
 
 def _aims_for_all_periods(form: Form, walkers: int, random: Generator) -> list[_Aim]:
@@ -93,10 +97,15 @@ def _aims_for_all_periods(form: Form, walkers: int, random: Generator) -> list[_
         risks = (1.0,) if costs[:1] == ["worst_cost"] else (0.0,)
     if "moved" not in form.objective_names:
         return [_Aim(0, form.periods, risk) for risk in risks]
-    teams = int(np.clip(walkers // _WALKERS_FOR_A_FEE, 1, _MOST_FEE_TEAMS))
-    fees = _LEAST_FEE * (_MOST_FEE / _LEAST_FEE) ** random.random(teams)
-    fees[random.random(teams) < _WITHOUT_FEE] = 0
-    return [_Aim(0, form.periods, random.choice(risks), fee) for fee in fees]
+    aims = []
+    for _ in range(min(walkers, _MOST_LIMITED_TEAMS)):
+        aim = _Aim(0, form.periods, random.choice(risks))
+        if random.random() > _UNLIMITED:
+            fee = _LEAST_FEE * (_MOST_FEE / _LEAST_FEE) ** random.random()
+            few_more_often = 1 + int(form.machines * random.random() ** 1.5)
+            aim = aim._replace(fee=fee, most_moved=few_more_often)
+        aims.append(aim)
+    return aims
 
 
 def _start(form: Form, best: BestPlans, aim: _Aim, random: Generator) -> np.ndarray:
@@ -104,5 +113,7 @@ def _start(form: Form, best: BestPlans, aim: _Aim, random: Generator) -> np.ndar
         period = random.integers(aim.first_period - 1, aim.end_period + 1)
         return best.front.plans[0, np.clip(period, 0, form.periods - 1)]
     along_front = best.robust.plans[:, 0]
-    share = random.random() if "moved" in form.objective_names else aim.risk
-    return along_front[round(share * (len(along_front) - 1))]
+    if "moved" in form.objective_names and best.robust.valid:
+        moved = best.robust.objectives[:, form.objective_names.index("moved")]
+        return along_front[abs(moved - min(aim.most_moved, form.machines)).argmin()]
+    return along_front[round(aim.risk * (len(along_front) - 1))]
