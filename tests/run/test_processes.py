@@ -38,7 +38,9 @@ def wait_for(path, process):
 
 
 @pytest.mark.parametrize(
-    "command", [(*GA, "--generations", 60), (*LINE, "--generations", 3)], ids=["ga", "auto"]
+    "command",
+    [(*GA, "--generations", 60), (*LINE, "--generations", 3), (*PLANT, "--generations", 3)],
+    ids=["ga", "auto", "plant"],
 )
 def test_the_same_solutions_on_1_device_4_devices_and_2_processes(command):
     one, four = (result_of(start(*command, "--devices", count)) for count in (1, 4))

@@ -76,6 +76,8 @@ class BlocksAnnealing(Walkers):
             trees = _random_trees(random, self.count, self._blocks)
             areas = self._random_areas(random, grains)
             penalties = np.ones(self.count)
+            if new.walkers and new.walkers["best_excess"].min() > 0:  # none was valid
+                penalties = new.walkers["penalty"]
         return {
             "tree": trees,
             "areas": areas,
