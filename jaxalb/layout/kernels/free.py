@@ -54,7 +54,7 @@ MOST_PENALTY = 1.0e4
 
 @struct
 class Pace:
-    surveys: int
+    surveys: int  # in this launch
     penalty_factor: float  # by which a survey changes a penalty
 
 

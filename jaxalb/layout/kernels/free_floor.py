@@ -4,7 +4,7 @@ Places are the machines, the points and the obstacles. Each has a box: the x and
 and half its length and half its width. A box is grown by half the gap, so two that touch keep the
 gap. Lengths are in units of an average box, and flows in units of an average machine's flow.
 
-Boxes may overlap. That costs the depth of the overlap times the two places' penalties.
+Boxes may overlap. That costs the depth of the overlap times the sum of the two places' penalties.
 """
 
 import warp as wp

@@ -1,7 +1,8 @@
 """Rows of numbers read in groups of `LANES`, which a CPU handles in one instruction.
 
 The compiler makes no vector code of a loop over a Warp array, as it does not know the stride. It
-does for Warp's short vectors. A row that is read so must have a `padded` length.
+does for Warp's short vectors, and for a `dense` row. The functions here take a row whose numbers
+are side by side in memory. One that is read in groups must have a `padded` length.
 """
 
 from typing import TYPE_CHECKING, Any
