@@ -25,14 +25,16 @@ from jaxalb.layout.search.walkers import Step, Walkers, leaders
 # At a round's start and end, in the units of `kernels/free_floor.py`:
 _FRESH_TEMPERATURES = (0.6, 0.015)
 _WARM_TEMPERATURES = (0.1, 0.005)
-_FRESH_ALLOWANCES = (0.5, 0.02)
-_WARM_ALLOWANCES = (0.1, 0.01)
+_FRESH_ALLOWANCES = (0.5, 0.0007)  # on a tight floor, overlap must end before the machines freeze
+_WARM_ALLOWANCES = (0.02, 0.0005)
 _FIRST_PENALTY = 1.0
 _USUAL_LINKS = 8  # of a machine. With more, a floor takes its shape at a higher temperature.
 _MOST_HEATING = 4
 _PENALTY_PACE = 2.0  # over the root of a round's surveys, it is the logarithm of their factor
 _MOST_PENALTY_FACTOR = 1.5
-_REPAIRS = 3  # short launches with no overlap allowed
+_REPAIRS = 8  # short launches with no overlap allowed
+_LARGE_FLOOR = 200  # machines; beyond it, a generation has time for fewer
+_REPAIRS_OF_A_LARGE_FLOOR = 3
 _REPAIR_SURVEYS = 6
 _TRIED = 2  # walkers of a team that may be settled
 _LARGEST_PROGRAM = 120  # machines; a generation has time for one such, or for more smaller ones
@@ -89,7 +91,9 @@ class FreeAnnealing(Walkers):
         if now.generations_left == 1:
             unsettled = list(range(teams))
             repair = {"surveys": _REPAIR_SURVEYS, "penalty_factor": _MOST_PENALTY_FACTOR}
-            for repairs_left in range(_REPAIRS, -1, -1):
+            is_large = self.model.form.machines > _LARGE_FLOOR
+            repairs = _REPAIRS_OF_A_LARGE_FLOOR if is_large else _REPAIRS
+            for repairs_left in range(repairs, -1, -1):
                 found += self._settle(now, ends, flows, unsettled, earlier=len(found))
                 if not (unsettled and repairs_left):
                     break

@@ -19,6 +19,7 @@ from jaxalb.layout.search.walkers import Step, Walkers, leaders, random_orders
 # A round's first and last temperature, in standard deviations of the cost of a random layout.
 _FRESH = (0.2, 0.055)
 _WARM = (0.09, 0.02)
+_SMALL_PLANT = 40  # machines; beyond it one move matters less, so the temperatures fall by the root
 _SAMPLE = 64  # random layouts behind that deviation
 _USUAL_WALKERS = 16
 _ALL_SWAPS = 12  # a generation is long enough if it could try every swap so often
@@ -57,6 +58,7 @@ class RowsAnnealing(Walkers):
         spread = (now.subproblems.periods @ self._sampled_costs).std(1) / self._unit
         spread = np.where(spread > 0, spread, 1)[now.team_of(self.count)]
         temperatures = np.outer(spread, slice_of(now, *(_WARM if now.warm else _FRESH)))
+        temperatures *= min(1, (_SMALL_PLANT / machines) ** 0.5)
         penalty = now.walkers["penalty"] * spread / max(self._floor.widths.mean(), 1)
         traffic = self._trips.tables(now.subproblems, self._unit / self._tick, self._step_work)
         figures = ("cost", "excess", "best_cost", "best_excess", "moves")
