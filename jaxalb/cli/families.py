@@ -10,8 +10,8 @@ from jaxalb.io.layouts.matrices import matrix_fields
 from jaxalb.io.layouts.parts import Flows, Part, find_flows, floor_grids, parts_of
 from jaxalb.io.layouts.size_columns import find_sizes
 from jaxalb.io.lines.headers import Header
-from jaxalb.io.tables.asking import Wished
 from jaxalb.io.tables.files import read_bytes, read_text
+from jaxalb.io.tables.wishes import Wished
 
 _TOP_ROWS, _LEFT_COLUMNS = 8, 40  # where headers are looked for
 

@@ -176,7 +176,7 @@ def test_a_value_far_from_its_neighbours(floor):
 
 def offers(message):
     """The keywords of each choice that a message offers."""
-    choices = map(shlex.split, message.partition("choose with ")[2].split(" or --"))
+    choices = map(shlex.split, re.findall(r"\): (--.*)", message))
     return [{flag.strip("-"): x for flag, x in zip(c[::2], c[1::2], strict=True)} for c in choices]
 
 
@@ -193,7 +193,7 @@ def offers(message):
         ),
         ("a,b,c\n1,2,30\n1,3,10\n2,3,25", None, ["from=a,to=b"]),
         (CHART, "Kone,Pituus,Leveys\nSaw,4,2\nMill,5,3\nOven,3,3", ["length=Pituus,width=Leveys"]),
-        (CHART, "Saw,4,2\nMill,5,3\nOven,3,3", ["length=#2,width=#3"]),
+        (CHART, "Saw,4,2\nMill,5,3\nOven,3,3", ["length=2,width=3"]),
         (
             CHART,
             "Dept,Best area,Least area,Old area\nSaw,8,6,0\nMill,9,7,1\nOven,4,3,1",

@@ -149,7 +149,7 @@ def test_two_people_of_one_name(staff):
 
 def test_sheets_and_columns_are_named(staff):
     book = {"Day": SPEEDS, "Night": SPEEDS.replace("Ann", "Eve"), "Bad": SPEEDS.replace("1.2", "?")}
-    with pytest.raises(InputError, match="with --staff-sheet Day or --staff-sheet Night$"):
+    with pytest.raises(InputError, match="--staff-sheet Day\n.*--staff-sheet Night$"):
         staff(book)
     assert staff(book, staff_sheet="day") == TIMES
     content = "Name,Called,saw,overlock,3\nx,Ann,0.8,1,7\ny,Max,,1.2,9"

@@ -31,7 +31,9 @@ def test_the_sheet_with_the_tasks_is_found(tmp_path):
 
 def test_two_likely_sheets_need_a_choice(tmp_path):
     path = save(tmp_path, Old=TABLE, New=TABLE[:3])
-    with pytest.raises(InputError, match="'Old' or 'New'.*--sheet"):
+    with pytest.raises(
+        InputError, match="(?s)'Old' or 'New'.*3 tasks.*--sheet Old.*2 tasks.*--sheet New"
+    ):
         read_tasks(path)
     assert len(read_tasks(path, sheet="new")) == len(read_tasks(path, sheet="2")) == 2
     with pytest.raises(InputError, match="no sheet 'Other'.*'Old', 'New'"):

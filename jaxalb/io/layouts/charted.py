@@ -20,8 +20,8 @@ from jaxalb.io.layouts.sites import site_fields
 from jaxalb.io.layouts.size_tables import find_size_tables
 from jaxalb.io.layouts.sizes import Record, Sizes, Things, settle_units
 from jaxalb.io.layouts.volumes import Volumes
-from jaxalb.io.tables.asking import Wished
 from jaxalb.io.tables.table import Table, refuse_faults
+from jaxalb.io.tables.wishes import Wished
 from jaxalb.layout.instance.fields import MOST_MACHINES
 from jaxalb.layout.instance.site import default_arrangement, site_faults
 

@@ -16,11 +16,12 @@ from jaxalb.io.layouts.headers import (
     word_set,
     words_of,
 )
-from jaxalb.io.tables.asking import Wished, only_column
+from jaxalb.io.tables.asking import only_column
 from jaxalb.io.tables.cells import column_decimal, parse_number
 from jaxalb.io.tables.finding import best
 from jaxalb.io.tables.outliers import far_above
 from jaxalb.io.tables.table import NOTHING, Table, is_number
+from jaxalb.io.tables.wishes import Wished
 
 WEIGHTS = {"A": 64.0, "E": 16.0, "I": 4.0, "O": 1.0, "U": 0.0, "X": -64.0}
 _RATING = re.compile(r"([AEIOUX])(?: ?[-/,(]? ?\d[\d, ]*\)?)?", re.IGNORECASE)  # with its reasons

@@ -17,10 +17,10 @@ from jaxalb.io.layouts.matrices import (
 )
 from jaxalb.io.layouts.options import Options, read_floor
 from jaxalb.io.layouts.tabular import NoFlows, tabular_fields
-from jaxalb.io.tables.asking import Wished
 from jaxalb.io.tables.encodings import decode
 from jaxalb.io.tables.files import FilePath, read_bytes
 from jaxalb.io.tables.reading import is_json, parse_json_lines
+from jaxalb.io.tables.wishes import Wished
 from jaxalb.io.tables.workbook import is_workbook
 from jaxalb.layout.instance import fields
 

@@ -16,11 +16,13 @@ from jaxalb.io.layouts.charts import (
     make_chart,
 )
 from jaxalb.io.layouts.headers import FLOW_ROLES, flow_ends, plain, size_role, words_of
-from jaxalb.io.tables.asking import Ambiguous, Answer, Wished, only_column
+from jaxalb.io.tables.asking import only_column
 from jaxalb.io.tables.finding import HEADER_ROWS, Row
 from jaxalb.io.tables.grids import Grid
+from jaxalb.io.tables.offers import UndecidedError
 from jaxalb.io.tables.table import Table, is_number
 from jaxalb.io.tables.vocabulary import word_class
+from jaxalb.io.tables.wishes import Wished
 
 _MOST_COLUMNS_GUESSED = 12
 _OF_TASKS = word_class("predecessors", "successors", "task")
@@ -84,9 +86,9 @@ def guess_list(grid: Grid, rows: Sequence[Row], wished: Wished) -> Table | None:
         return table
     if worded or (pairs and len(filled) == len(FLOW_ROLES)):
         shown = f"; its headers are {table.names(filled)}" if headed else ""
-        raise Ambiguous(
+        raise UndecidedError(
             f"{table.place()}: this may be a list of flows, but nothing says from and to{shown}",
-            (Answer({"from": table.handle(a), "to": table.handle(b)}) for a, b in worded or pairs),
+            (table.offer_of({"from": a, "to": b}) for a, b in worded or pairs),
         )
     return None
 

@@ -12,14 +12,16 @@ from jaxalb.io.layouts.from_to import find_square, shared_names
 from jaxalb.io.layouts.headers import plain
 from jaxalb.io.layouts.routings import find_routings, guess_routings
 from jaxalb.io.layouts.size_columns import find_sizes
-from jaxalb.io.tables.asking import Ambiguous, Wished, which_table
+from jaxalb.io.tables.asking import which_table
 from jaxalb.io.tables.files import FilePath
 from jaxalb.io.tables.finding import Row, best, sheet_named
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.messages import name_rows
+from jaxalb.io.tables.offers import UndecidedError
 from jaxalb.io.tables.reading import read_grids
 from jaxalb.io.tables.table import Table, filled_rows, is_number
 from jaxalb.io.tables.vocabulary import word_class
+from jaxalb.io.tables.wishes import Wished
 from jaxalb.layout.instance.fields import MOST_MACHINES
 
 _MOST_BREAKS = 200  # in one sheet, after which another table is looked for
@@ -57,7 +59,7 @@ def floor_grids(path: FilePath, wished: Wished) -> list[Grid]:
         parts = parts_of([grid])
         try:
             return bool(find_flows(parts, wished)) or any(find_sizes(*x[:2], wished) for x in parts)
-        except Ambiguous:
+        except UndecidedError:
             return True
 
     return read_grids(path, holds_table, wished.sheets)

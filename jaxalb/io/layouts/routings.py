@@ -15,11 +15,12 @@ from jaxalb.io.layouts import headers
 from jaxalb.io.layouts.charts import Chart, Flow, leave_out_totals
 from jaxalb.io.layouts.headers import ROUTING_ROLES, plain
 from jaxalb.io.layouts.volumes import Volumes
-from jaxalb.io.tables.asking import Wished, only_column, which_column
+from jaxalb.io.tables.asking import only_column, which_column
 from jaxalb.io.tables.cells import parse_number
 from jaxalb.io.tables.finding import HEADER_ROWS, Row, best
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.table import NOTHING, Table, is_number
+from jaxalb.io.tables.wishes import Wished
 
 # What parts the steps of a route, the plainest first: names may hold hyphens and spaces.
 PLAIN_SEPARATORS = (r"[-=]*>|[→⇒➔]", r"[,;\n]", r" [-–—] ")

@@ -8,8 +8,8 @@ from jaxalb.io.layouts.headers import bare_words
 from jaxalb.io.layouts.lengths import converted, is_length, parse_length, unit_of
 from jaxalb.io.layouts.parts import Part
 from jaxalb.io.layouts.size_columns import find_sizes
-from jaxalb.io.tables.asking import Wished
 from jaxalb.io.tables.table import Table
+from jaxalb.io.tables.wishes import Wished
 
 SIDES = ("length", "width", "gap")
 _SETTINGS = (*SIDES, "handling cost", "move cost", "move cost per metre")

@@ -16,11 +16,13 @@ from jaxalb.io.layouts.headers import (
     words_of,
 )
 from jaxalb.io.layouts.lengths import is_length, is_unit, sides_of
-from jaxalb.io.tables.asking import Ambiguous, Answer, Wished, only_column
+from jaxalb.io.tables.asking import only_column
 from jaxalb.io.tables.finding import HEADER_ROWS, Row, best
 from jaxalb.io.tables.grids import Grid
+from jaxalb.io.tables.offers import UndecidedError
 from jaxalb.io.tables.table import Table
 from jaxalb.io.tables.vocabulary import translate, word_class
+from jaxalb.io.tables.wishes import Wished
 
 CORNERS = ("x from", "y from", "x to", "y to")
 KINDS = ("obstacle", "aisle", "floor", "point", "door", "machine", "department")
@@ -104,7 +106,7 @@ def _drop_unfit(table: Table, granted: Collection[str]) -> bool:
     return bool(table.rows) and any(table[role] for role in (*_MAIN_ROLES, "x from", "kind"))
 
 
-def guess_sizes(grid: Grid, rows: Sequence[Row], names: Collection[str]) -> Ambiguous | None:
+def guess_sizes(grid: Grid, rows: Sequence[Row], names: Collection[str]) -> UndecidedError | None:
     """The question to ask of a table that lists most of the machines beside some numbers."""
     listing = (i for i, row in enumerate(rows) if any(plain(x) in names for x in row.cells))
     if (first := next(listing, None)) is None:
@@ -118,9 +120,9 @@ def guess_sizes(grid: Grid, rows: Sequence[Row], names: Collection[str]) -> Ambi
         return None
     pairs = [{"length": a, "width": b} for a, b in itertools.pairwise(numeric)]
     choices = pairs + [{"area": i} for i in numeric if len(numeric) != 2]
-    return Ambiguous(
+    return UndecidedError(
         f"{table.place()}: no header says length and width, or area, among {table.names(numeric)}",
-        (Answer({role: table.handle(i) for role, i in choice.items()}) for choice in choices),
+        map(table.offer_of, choices),
     )
 
 

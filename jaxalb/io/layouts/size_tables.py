@@ -14,9 +14,10 @@ from jaxalb.io.layouts.size_columns import (
     guess_sizes,
 )
 from jaxalb.io.layouts.sizes import Sizes, read_sizes
-from jaxalb.io.tables.asking import Wished, which_table
+from jaxalb.io.tables.asking import which_table
 from jaxalb.io.tables.finding import best
 from jaxalb.io.tables.table import Table
+from jaxalb.io.tables.wishes import Wished
 
 _OF_A_BUILDING = ("obstacle", "aisle", "floor", "point", "door")
 

@@ -10,11 +10,11 @@ from jaxalb.io.layouts.parts import Part, find_flows, floor_grids, parts_of, wit
 from jaxalb.io.layouts.size_columns import find_sizes
 from jaxalb.io.layouts.sizes import Record
 from jaxalb.io.layouts.workbook import find_plant, plant_fields
-from jaxalb.io.tables.asking import Wished, read_or_ask
+from jaxalb.io.tables.asking import read_tables
 from jaxalb.io.tables.files import FilePath
 from jaxalb.io.tables.finding import HEADER_ROWS
 from jaxalb.io.tables.table import Table
-from jaxalb.io.tables.wishes import places_of
+from jaxalb.io.tables.wishes import Wished, places_of
 
 _MOST_HEADERS_SHOWN = 12
 
@@ -30,7 +30,12 @@ def tabular_fields(path: FilePath, options: Options, wished: Wished) -> tuple[st
     wished = with_sheets_found(wished, grids + size_grids, options.source)
     parts, size_parts = parts_of(grids), parts_of(size_grids)
     _refuse_unknown_headers([*parts, *size_parts], options, wished)
-    return read_or_ask(partial(_read, parts, size_parts, options), wished)
+    return read_tables(partial(_read, parts, size_parts, options), wished, _totals)
+
+
+def _totals(read: tuple[str, Record]) -> str:
+    _, fields = read
+    return f"{len(fields['machines'])} machines"
 
 
 def _read(

@@ -12,11 +12,12 @@ from jaxalb.io.layouts.charts import (
     leave_out_totals,
 )
 from jaxalb.io.layouts.headers import plain
-from jaxalb.io.tables.asking import Wished, only_column, which_table
+from jaxalb.io.tables.asking import only_column, which_table
 from jaxalb.io.tables.finding import HEADER_ROWS, Row, best
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.outliers import far_above
 from jaxalb.io.tables.table import Table, is_number
+from jaxalb.io.tables.wishes import Wished
 
 PER_LOAD = "pieces per load"
 _ROLES = ("quantity", PER_LOAD)

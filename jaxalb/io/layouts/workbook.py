@@ -15,10 +15,11 @@ from jaxalb.io.layouts.routings import PLAIN_SEPARATORS, split_route
 from jaxalb.io.layouts.settings import SIDES, read_settings
 from jaxalb.io.layouts.size_columns import choose_size_columns, doubt_likely_columns, find_sizes
 from jaxalb.io.layouts.sizes import Record, Sizes, read_sizes, settle_units
-from jaxalb.io.tables.asking import Wished, only_column, which_table
+from jaxalb.io.tables.asking import only_column, which_table
 from jaxalb.io.tables.cells import shorten, tidy
 from jaxalb.io.tables.finding import HEADER_ROWS, Row, best
 from jaxalb.io.tables.table import NOTHING, Table, refuse_faults
+from jaxalb.io.tables.wishes import Wished
 from jaxalb.layout.instance.fields import MOST_MACHINES, MOST_PERIODS
 from jaxalb.layout.instance.plant_data import SPREADS
 

@@ -11,13 +11,13 @@ from jaxalb.io.lines.doubts import find_doubts
 from jaxalb.io.lines.guessing import Lists, Reading, count_known
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.named_columns import LINKS, columns_called, is_called, joined_names
-from jaxalb.io.lines.offers import Doubt, Offer, UndecidedError
 from jaxalb.io.lines.options import Options
 from jaxalb.io.lines.other_roles import choose_other_roles, choose_rules
 from jaxalb.io.lines.task_ids import KnownIds, is_code, plain_ids
 from jaxalb.io.lines.time_columns import choose_times
 from jaxalb.io.tables.cells import shorten
 from jaxalb.io.tables.finding import HEADER_ROWS, best
+from jaxalb.io.tables.offers import Doubt, Offer, UndecidedError
 from jaxalb.io.tables.vocabulary import word_class
 
 _ROWS_SHOWN, _COLUMNS_SHOWN = 3, 12
@@ -163,8 +163,7 @@ def _refuse_unknown(columns: Columns, found: Sequence[Reading]) -> NoReturn:
         if all(columns.headers[i].text for i in times):
             cause += ", and --mix would name them as models"
     offers = [offer for reading in found for offer in _offers(columns, reading)]
-    has_header = any(h.id_rank > 1 or h.link or h.is_about_time for h in columns.headers)
-    raise UndecidedError(cause, offers, _first_rows(columns), has_header)
+    raise UndecidedError(cause, offers, _first_rows(columns))
 
 
 def _offers(columns: Columns, reading: Reading) -> Iterator[Offer]:

@@ -1,22 +1,20 @@
 """The columns of a task table, and the role that each has been given."""
 
 import itertools
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from jaxalb.io.lines.headers import Header
-from jaxalb.io.lines.offers import Doubt, Offer, UndecidedError
 from jaxalb.io.lines.task_ids import means_nothing, plain_ids
-from jaxalb.io.tables.cells import is_time, parse_time, shorten
-from jaxalb.io.tables.wishes import places_of
+from jaxalb.io.tables.cells import is_time, parse_time
+from jaxalb.io.tables.naming import NamedColumns
+from jaxalb.io.tables.offers import Doubt, Offer, UndecidedError
 
-_LONGEST_HANDLE = 30
 _MOST_OFFERED = 4
 
 
 @dataclass
-class Columns:
+class Columns(NamedColumns):
     """A table's headers with a sample of their cells. Choosing fills in the other fields."""
 
     headers: Sequence[Header]
@@ -40,22 +38,8 @@ class Columns:
         self.groups, self.models, self.joined_by = groups, list(models), joined_by
         self.roles["time"] = list(itertools.chain(*groups))
 
-    def name(self, column: int) -> str:
-        text = self.headers[column].text
-        alone = text and sum(header.text == text for header in self.headers) == 1
-        quoted = repr(shorten(text))
-        return quoted if alone else f"{quoted} (#{column + 1})" if text else f"#{column + 1}"
-
-    def names(self, columns: Iterable[int], glue: str = ", ") -> str:
-        return glue.join(map(self.name, columns))
-
-    def handle(self, column: int) -> str:
-        """What `--columns` calls this column: its header where that is plain, or its number."""
-        text, texts = self.headers[column].text, [header.text for header in self.headers]
-        is_plain = 0 < len(text) <= _LONGEST_HANDLE and not re.search("[,=+'-]", text)
-        if is_plain and places_of(text, texts) == [column]:
-            return text
-        return f"#{column + 1}" if str(column + 1) in texts else str(column + 1)
+    def header_texts(self) -> list[str]:
+        return [header.text for header in self.headers]
 
     def joined(self, columns: Iterable[int]) -> str:
         return "+".join(map(self.handle, columns))
@@ -86,7 +70,7 @@ class Columns:
         """One of the columns, if they all say the same. Otherwise asks, with `others` too."""
         columns = [i for i in columns if any(self.cells[i])] or columns
         if len({tuple(plain_ids(self.cells[i])) for i in columns}) > 1:
-            each = [Offer(f"with {self.name(i)}", [(role, self.handle(i))]) for i in columns]
+            each = [self.offer(role, i) for i in columns]
             cause = f"the {role} may be {self.names(columns, ' or ')}"
             raise UndecidedError(cause, [*each[:_MOST_OFFERED], *others])
         return columns[:1]

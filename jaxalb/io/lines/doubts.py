@@ -7,9 +7,9 @@ import statistics
 
 from jaxalb.io.lines import guessing
 from jaxalb.io.lines.columns import Columns
-from jaxalb.io.lines.offers import Doubt, Offer
 from jaxalb.io.lines.options import Options
 from jaxalb.io.tables.cells import is_time
+from jaxalb.io.tables.offers import Doubt, Offer
 from jaxalb.io.tables.vocabulary import word_class
 
 _FEWEST_ROWS = 3  # from which the cells of two columns may be compared
@@ -30,10 +30,6 @@ def _missing_sides(columns: Columns, options: Options) -> list[Doubt]:
         return []
     message = "no side was found, so every task may go on either side"
     return [Doubt(f"{message}; give it in a column 'side' with L, R or E")]
-
-
-def _as_time(columns: Columns, column: int) -> Offer:
-    return Offer(f"with {columns.name(column)}", [("time", columns.handle(column))])
 
 
 def _guessed_time(columns: Columns) -> list[Doubt]:
@@ -80,7 +76,7 @@ def _rival_times(columns: Columns) -> list[Doubt]:
     message = f"the time is read from {taken}, but {columns.names(rivals, ' or ')} may be meant"
     if columns.models:
         return [Doubt(f"{message} too; --mix names the models")]
-    return [Doubt(message, [_as_time(columns, i) for i in rivals])]
+    return [Doubt(message, [columns.offer("time", i) for i in rivals])]
 
 
 def _is_constant(columns: Columns, column: int) -> bool:

@@ -20,6 +20,7 @@ class Options:
     mixed_models: bool = False
     models: Sequence[str] = ()  # their names, where they are known
     two_sided: bool = False
+    sheet: str | None = None
     is_trial: bool = False  # the wishes are an offer of the reader's, and not the user's
 
     @property

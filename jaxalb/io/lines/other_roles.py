@@ -4,12 +4,12 @@ from jaxalb.io.lines import guessing
 from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.named_columns import RULES
-from jaxalb.io.lines.offers import Doubt, Offer
 from jaxalb.io.lines.options import Options
 from jaxalb.io.lines.rule_cells import is_side, parse_side
 from jaxalb.io.lines.task_ids import means_nothing
 from jaxalb.io.tables.cells import is_time
 from jaxalb.io.tables.finding import best
+from jaxalb.io.tables.offers import Doubt, Offer
 from jaxalb.io.tables.vocabulary import translate, word_class
 
 
@@ -55,7 +55,7 @@ def _side_by_cells(columns: Columns, options: Options) -> None:
     columns.roles["side"] = found[:1]
     columns.guessed.append("side")
     if found[1:] or columns.headers[found[0]].text:
-        offers = [Offer(f"with {columns.name(i)}", [("side", columns.handle(i))]) for i in found]
+        offers = [columns.offer("side", i) for i in found]
         message = f"{columns.name(found[0])} is taken for the side by its cells alone"
         columns.doubts.append(Doubt(message, [*offers, Offer("without sides", [("side", "")])]))
 

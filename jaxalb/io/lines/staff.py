@@ -14,7 +14,7 @@ from jaxalb.io.lines.staff_names import Skill, SkillNames, is_standard_time, is_
 from jaxalb.io.lines.staff_sheet import Form, StaffSheet, choose_sheet, find_staff
 from jaxalb.io.lines.staff_speeds import times_from_speeds
 from jaxalb.io.lines.units import convert
-from jaxalb.io.tables.asking import Wished, read_or_ask
+from jaxalb.io.tables.asking import read_tables
 from jaxalb.io.tables.cells import column_decimal, is_time, parse_time, time_with_unit
 from jaxalb.io.tables.files import FilePath
 from jaxalb.io.tables.finding import HEADER_ROWS, sheet_named
@@ -22,7 +22,7 @@ from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.outliers import far_from_others
 from jaxalb.io.tables.reading import read_grids
 from jaxalb.io.tables.table import Table, refuse_faults
-from jaxalb.io.tables.wishes import Wishes
+from jaxalb.io.tables.wishes import Wished, Wishes
 from jaxalb.lines.instance.crews import refuse_too_many
 from jaxalb.lines.instance.tasks import LONGEST_TIME, UNIT_SECONDS, Tasks
 
@@ -77,7 +77,7 @@ def read_staff(
         refuse_faults([table])
         return staff
 
-    return read_or_ask(read, wished)
+    return read_tables(read, wished, lambda staff: f"{len(staff)} people")
 
 
 def _count_people(grid: Grid, sheet: StaffSheet, room: int) -> int:

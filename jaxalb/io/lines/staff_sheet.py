@@ -8,11 +8,12 @@ from typing import NamedTuple
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.staff_names import SkillNames, names_machines, person_rank, task_rank
-from jaxalb.io.tables.asking import Wished, which_table
+from jaxalb.io.tables.asking import which_table
 from jaxalb.io.tables.finding import HEADER_ROWS, Row, best
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.table import Table, filled_rows, is_number
 from jaxalb.io.tables.vocabulary import split_words, word_class
+from jaxalb.io.tables.wishes import Wished
 
 _TOP_CELLS = 100_000  # by which a sheet is judged
 _TOP_ROWS = 300

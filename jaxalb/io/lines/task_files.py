@@ -8,22 +8,22 @@ from functools import partial
 
 from jaxalb.core.errors import InputError, InputWarning
 from jaxalb.core.settings import choice
-from jaxalb.io.lines.asking import read_or_ask
 from jaxalb.io.lines.benchmark_files import is_alb, parse_alb, parse_in2
 from jaxalb.io.lines.json_tables import json_grid
 from jaxalb.io.lines.named_columns import parse_wishes
-from jaxalb.io.lines.offers import Doubt
 from jaxalb.io.lines.options import Options
 from jaxalb.io.lines.shapes import upright
 from jaxalb.io.lines.table_parts import find_header
 from jaxalb.io.lines.task_sheet import listed_models, task_sheet
 from jaxalb.io.lines.task_table import grid_tasks
+from jaxalb.io.lines.task_trials import read_or_ask
 from jaxalb.io.lines.text_tables import as_in2, text_grid
 from jaxalb.io.tables.encodings import decode
 from jaxalb.io.tables.files import FilePath, read_bytes
 from jaxalb.io.tables.finding import sheet_named
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.messages import note
+from jaxalb.io.tables.offers import Doubt
 from jaxalb.io.tables.wishes import Wishes
 from jaxalb.io.tables.workbook import is_workbook, parse_workbook
 from jaxalb.lines.instance.tasks import UNIT_SECONDS, Tasks
@@ -78,11 +78,12 @@ def read_tasks(
         bool(mixed_models),
         list(mixed_models) if isinstance(mixed_models, Collection) else [],
         two_sided,
+        None if sheet is None else str(sheet),
     )
     source, data = str(path), read_bytes(path)
     if is_workbook(data):
         grids = parse_workbook(data, source, [] if sheet is None else [sheet])
-        return read_or_ask(partial(_from_sheets, grids, source, sheet), options)
+        return read_or_ask(partial(_from_sheets, grids, source), options)
     if sheet is not None:
         raise InputError(f"{source}: --sheet is for workbooks, and this is not one")
     suffix = source.lower().rpartition(".")[2]
@@ -108,12 +109,11 @@ def _from_text(text: str, source: str, options: Options) -> tuple[Tasks, list[Do
     return grid_tasks(upright(text_grid(text, source, options.wishes), options.wishes), options)
 
 
-def _from_sheets(
-    grids: Sequence[Grid], source: str, sheet: str | None, options: Options
-) -> tuple[Tasks, list[Doubt]]:
-    grid = (
-        task_sheet(grids, source, options) if sheet is None else sheet_named(grids, source, sheet)
-    )
+def _from_sheets(grids: Sequence[Grid], source: str, options: Options) -> tuple[Tasks, list[Doubt]]:
+    if options.sheet is None:
+        grid = task_sheet(grids, source, options)
+    else:
+        grid = sheet_named(grids, source, options.sheet)
     others = [other for other in grids if other is not grid]
     grid = upright(_parted(grid, options), options.wishes)
     if grid.rows and not options.models and (models := listed_models(grid, others)):

@@ -14,6 +14,7 @@ from jaxalb.io.tables.cells import is_time, tidy
 from jaxalb.io.tables.finding import HEADER_ROWS, best
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.messages import warn
+from jaxalb.io.tables.offers import which_sheet
 from jaxalb.io.tables.vocabulary import split_words, word_class
 
 _ROWS_SAMPLED = 5
@@ -65,8 +66,7 @@ def task_sheet(grids: Sequence[Grid], source: str, options: Options) -> Grid:
     if len(found) > 1 and not found[0].by_header[1]:
         found = best(found, lambda x: (not is_arc_title(x.grid.title), _readable(x.grid, options)))
     if len(found) > 1:
-        either = " or ".join(repr(sheet.grid.title) for sheet in found)
-        raise InputError(f"{source}: the tasks may be on sheet {either}; choose with --sheet")
+        raise which_sheet(source, "the tasks", [sheet.grid.title for sheet in found])
     (chosen,) = found
     rivals = [x for x in sheets if x is not chosen and (x.lists_tasks or x.by_header[2])]
     if chosen.is_sure:

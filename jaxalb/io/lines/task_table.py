@@ -10,7 +10,8 @@ from jaxalb.io.lines.choosing import choose_columns
 from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.far_times import warn_of_far_times
 from jaxalb.io.lines.groups import find_groups, through_groups, warn_of_idle_arcs
-from jaxalb.io.lines.offers import Doubt, NoTableError, UndecidedError
+from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.no_table import no_task_table
 from jaxalb.io.lines.options import Options
 from jaxalb.io.lines.rule_cells import FixedAndBarred, parse_fixed, parse_labels, parse_side
 from jaxalb.io.lines.station_names import todays_places
@@ -26,11 +27,13 @@ from jaxalb.io.tables.cells import is_time, is_zero, shorten, time_with_unit
 from jaxalb.io.tables.finding import Row
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.messages import note, warn
+from jaxalb.io.tables.offers import Doubt, UndecidedError
 from jaxalb.io.tables.workbook import warn_of_hidden
 from jaxalb.lines.instance.tasks import Fault, Task, Tasks, find_faults, refuse
 
 _MOST_FAULTY = 1 / 3  # the share of rows beyond which a guessed reading is no reading
 _MOST_NOTES = 2  # likewise, the rows without a task for each row with one
+_NO_READING = "no header is known and the cells fit no reading"
 
 
 def grid_columns(grid: Grid, options: Options) -> tuple[int, list[Row], Columns]:
@@ -42,10 +45,16 @@ def grid_columns(grid: Grid, options: Options) -> tuple[int, list[Row], Columns]
         return index, body, choose_columns(headers, [r.cells for r in likely_tasks(body)], options)
     except UndecidedError as question:
         sheet_cells.refuse_uncalculated(grid, body, range(len(headers) * bool(question.first_rows)))
-        question.source, question.row = grid.source, number
+        question.cause = f"{grid.source}, row {number}: {question.cause}"
+        if question.first_rows and not any(_is_known(header) for header in headers):
+            question.otherwise = no_task_table(grid.source, _NO_READING)
         raise
     except InputError as error:
         raise InputError(f"{grid.source}, row {number}: {error}") from None
+
+
+def _is_known(header: Header) -> bool:
+    return header.id_rank > 1 or bool(header.link) or header.is_about_time
 
 
 def grid_tasks(
@@ -102,17 +111,17 @@ def _refuse_no_table(
     if len(rows) > 2 and not any(has_time(row, columns) for row in rows):
         cell = shorten(rows[0].cells[columns["time"][0]], 30)
         where = f"row {rows[0].number} has {cell!r}" if cell else "it is blank"
-        raise NoTableError(source, f"{columns.names(columns['time'])} holds no time ({where})")
+        raise no_task_table(source, f"{columns.names(columns['time'])} holds no time ({where})")
     has_header = any(header.id_rank > 1 or header.link for header in columns.headers)
     if not is_guess or has_header:
         return
     if len({fault.row for fault in faults}) > max(1, _MOST_FAULTY * len(rows)):
-        raise NoTableError(source, "no header is known and the cells fit no reading")
+        raise no_task_table(source, _NO_READING)
     filled = [row for row in notes if any(row.cells)]
     numbered = sum(is_time(next(filter(None, row.cells))) for row in filled)
     is_lone = len(rows) == 1 and filled
     if is_lone or len(filled) > _MOST_NOTES * len(rows) or numbered > max(1, len(rows) / 2):
-        raise NoTableError(source, "no header is known and most of its rows are no tasks")
+        raise no_task_table(source, "no header is known and most of its rows are no tasks")
 
 
 class _Table:

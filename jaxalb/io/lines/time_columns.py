@@ -8,11 +8,11 @@ from jaxalb.io.lines import time_forms
 from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.named_columns import SPREADS
-from jaxalb.io.lines.offers import Doubt, Offer, UndecidedError
 from jaxalb.io.lines.options import Options
 from jaxalb.io.lines.task_ids import means_nothing
 from jaxalb.io.tables.cells import is_time, parse_time, unit_seconds
 from jaxalb.io.tables.finding import best
+from jaxalb.io.tables.offers import Doubt, Offer, UndecidedError
 from jaxalb.io.tables.vocabulary import word_class
 
 Groups = dict[str, list[int]]  # columns by model; blank for a line with one model
@@ -218,7 +218,7 @@ def _model_times(columns: Columns) -> list[int]:
         one, each = columns.name(plain[0]), columns.names(sure)
         raise UndecidedError(
             f"the time may be {one}, or one for each model in {each}",
-            [Offer(f"with {one}", [("time", columns.handle(plain[0]))]), _as_models(columns, sure)],
+            [columns.offer("time", plain[0]), _as_models(columns, sure)],
         )
     if plain or not sure or (len(family) == 1 and len(headers[sure[0]].model) > 2):
         return []

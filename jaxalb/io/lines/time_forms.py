@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from jaxalb.io.lines import guessing
 from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.headers import Header
-from jaxalb.io.lines.offers import Doubt, Offer
 from jaxalb.io.lines.task_ids import means_nothing
+from jaxalb.io.tables.offers import Doubt, Offer
 from jaxalb.io.tables.vocabulary import word_class
 
 _FEWEST_ROWS = 3  # from which a pattern in the cells is no chance

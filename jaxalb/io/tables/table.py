@@ -11,10 +11,11 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.tables.cells import column_decimal, parse_number, shorten, tidy
+from jaxalb.io.tables.cells import column_decimal, parse_number, tidy
 from jaxalb.io.tables.finding import Row
 from jaxalb.io.tables.grids import MOST_CELLS, Grid
 from jaxalb.io.tables.messages import name_rows, note, warn
+from jaxalb.io.tables.naming import NamedColumns
 from jaxalb.io.tables.workbook import cell_name, warn_of_hidden
 
 NOTHING = re.compile(r"[-‐-―−.*/\\]*|n/?a|none", re.IGNORECASE)
@@ -25,7 +26,7 @@ _MOST_FAULTS = 50
 
 
 @dataclass(eq=False)
-class Table:
+class Table(NamedColumns):
     grid: Grid
     header_row: int
     headers: list[str]  # blank where the table has none
@@ -59,18 +60,8 @@ class Table:
     def place(self, row: int | None = None) -> str:
         return f"{self.grid.source}, row {self.header_row if row is None else row}"
 
-    def name(self, column: int) -> str:
-        text = self.headers[column]
-        return repr(shorten(text)) if text else f"#{column + 1}"
-
-    def names(self, columns: Iterable[int], glue: str = ", ") -> str:
-        return glue.join(map(self.name, columns))
-
-    def handle(self, column: int) -> str:
-        """What names this column, and no other, after `--columns`."""
-        text = self.headers[column]
-        alone = sum(header.casefold() == text.casefold() for header in self.headers) == 1
-        return text if text and alone and not re.search("[=+]", text) else f"#{column + 1}"
+    def header_texts(self) -> list[str]:
+        return self.headers
 
     def cells(self, column: int) -> list[str]:
         return [row.cells[column] for row in self.rows]

@@ -1,10 +1,14 @@
-"""The columns that a user names, as in `--columns ROLE=HEADER`, for any kind of table."""
+"""The sheets and columns that a user names, as in `--columns ROLE=HEADER`, for any table."""
 
 import re
-from collections.abc import Mapping, Sequence
+import shlex
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.tables.cells import tidy
+from jaxalb.io.tables.offers import Offer
 
 Wishes = Mapping[str, str | Sequence[str]] | str | None
 
@@ -33,3 +37,67 @@ def places_of(name: str, headers: Sequence[str]) -> list[int]:
     if not found and re.fullmatch("#?[0-9]{1,4}", text):
         return [i for i in [int(text.lstrip("#")) - 1] if 0 <= i < len(headers)]
     return found
+
+
+@dataclass(frozen=True)
+class Wished:
+    """The sheets that the user has named, and the headers for each role. No header means unused."""
+
+    columns: Mapping[str, list[str]] = field(default_factory=dict)
+    sheets: Sequence[str] = ()
+    prefix: str = "--"  # of the two flags
+    is_trial: bool = False  # some of it is an offer of the reader's, and not the user's
+
+    @classmethod
+    def parse(
+        cls,
+        columns: Wishes,
+        sheets: str | Sequence[str] | None,
+        roles: Mapping[str, str],
+        prefix: str = "--",
+    ) -> Self:
+        """`roles` gives the role that each spelling stands for."""
+        flag, wishes = f"{prefix}columns", dict[str, list[str]]()
+        for key, header in wished_pairs(columns, flag, f"{next(iter(roles))}=HEADER"):
+            role = roles.get(" ".join(str(key).casefold().replace("_", " ").split()))
+            if role is None:
+                known = ", ".join(dict.fromkeys(roles.values()))
+                raise InputError(f"{flag}: {str(key).strip()!r} is not one of {known}")
+            wishes.setdefault(role, []).extend(filter(None, [header.strip()]))
+        several = sheets if isinstance(sheets, list | tuple) else [sheets]
+        return cls(wishes, [str(sheet) for sheet in several if sheet is not None], prefix)
+
+    def refuse_repeats(self, repeatable: Collection[str]) -> None:
+        for role, headers in self.columns.items():
+            if len(headers) > 1 and role not in repeatable:
+                raise InputError(f"{self.prefix}columns: {role} is given twice")
+
+    def granted(self, headers: Sequence[str], roles: Iterable[str]) -> dict[str, list[int]] | None:
+        """The columns wished for these roles, or None if the row lacks one of their headers."""
+        found: dict[str, list[int]] = {}
+        for role in (role for role in roles if role in self.columns):
+            found[role] = []
+            for name in self.columns[role]:
+                for part in [name] if places_of(name, headers) else name.split("+"):
+                    if not (places := places_of(part, headers)):
+                        return None
+                    found[role].append(places[0])
+        return found
+
+    def with_offer(self, offer: Offer) -> Self:
+        offered: dict[str, list[str]] = {}
+        for role, header in offer.wishes:
+            offered.setdefault(role, []).extend(filter(None, [header]))
+        sheets = list(dict.fromkeys([*self.sheets, *filter(None, [offer.sheet])]))
+        return replace(self, columns={**self.columns, **offered}, sheets=sheets, is_trial=True)
+
+    def columns_value(self) -> str:
+        """As it is written after `--columns`."""
+        pairs = ((role, x) for role, headers in self.columns.items() for x in headers or [""])
+        return ",".join(f"{role}={header}" for role, header in pairs)
+
+    def as_flags(self) -> str:
+        flags = [f"{self.prefix}sheet {shlex.quote(sheet)}" for sheet in self.sheets]
+        if self.columns:
+            flags.append(f"{self.prefix}columns {shlex.quote(self.columns_value())}")
+        return " ".join(flags)
