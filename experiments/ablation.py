@@ -10,13 +10,14 @@ from argparse import Namespace
 from contextlib import ExitStack
 from unittest.mock import patch
 
+from jaxalb.lines.exact import prover
+
 import jaxalb
 from experiments.balancing import attempt
 from experiments.bench import Table, arguments, references, run_parts
 from experiments.generated import disguised, layered, planted, tight_cycle, with_rules
 from experiments.paper_cases import TWO_SIDED, graph
 from jaxalb.core.indicators import front_indicators
-from jaxalb.lines.exact import prover
 from jaxalb.lines.search import batched, beam_rounds
 
 NEUTRAL = {"idle_allowance": (1, 1), "stages": 1}  # any other weight is off at 0

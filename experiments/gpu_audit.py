@@ -11,6 +11,7 @@ from unittest import mock
 
 import jax
 import numpy as np
+from jaxalb.lines.search.pacing import Usage
 
 import jaxalb
 from experiments.bench import Table
@@ -22,7 +23,6 @@ from jaxalb.core.islands import Islands
 from jaxalb.core.search import Clock, Setup
 from jaxalb.io.layouts.files import example_path
 from jaxalb.io.lines.examples import SHIRT_STAFF
-from jaxalb.lines.search.pacing import Usage
 
 SIZES = 65_536, 1_000_000
 

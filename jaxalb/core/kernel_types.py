@@ -3,6 +3,9 @@
 `Ref[T]` passes a struct by reference. Without it, Warp copies the whole struct for each call.
 """
 
+import sys
+from collections.abc import Callable
+from importlib.resources import files
 from typing import TYPE_CHECKING, Annotated, Any, Generic, TypeVar
 
 import warp as wp
@@ -15,6 +18,7 @@ if TYPE_CHECKING:
         """An array on a device. Fewer indices than axes give a view of a row."""
 
         shape: tuple[int, ...]
+        size: int
         ptr: int
 
         def __getitem__(self, index: Any) -> Any: ...
@@ -22,11 +26,16 @@ if TYPE_CHECKING:
         def __setitem__(self, index: Any, value: T) -> None: ...
 
     Ref = Annotated[T, "by reference"]
+    ArrayOf = _Array
     # One name a line, or mypy takes them for variables.
     Long = Any
     Double = Any
     Word = Any
     Random = Any
+    Int2 = Any
+    Int4 = Any
+    Double3 = Any
+    Double4 = Any
     Ints = _Array[int]
     IntRows = _Array[int]
     IntBlocks = _Array[int]
@@ -48,9 +57,11 @@ if TYPE_CHECKING:
     word: Any
 else:
     Ref = wp.ref
+    ArrayOf = wp.array  # of structs
     Long = long = wp.int64
     Double = double = wp.float64
     Word = word = wp.uint64  # 64 bits of a set, or a hash
+    Int2, Int4, Double3, Double4 = wp.vec2i, wp.vec4i, wp.vec3d, wp.vec4d
     Random = wp.uint32  # the state of `wp.randf` and `wp.randi`
     Ints, IntRows, IntBlocks = wp.array[int], wp.array2d[int], wp.array3d[int]
     Indices = wp.array[wp.uint16]  # quicker to index by, as Warp need not test their sign
@@ -59,7 +70,21 @@ else:
     Floats, FloatRows, FloatBlocks = wp.array[float], wp.array2d[float], wp.array3d[float]
     Doubles, DoubleRows, DoubleBlocks = wp.array[Double], wp.array2d[Double], wp.array3d[Double]
 
-# No kernel is differentiated, and its adjoint would double the time to compile.
-kernel: Any = wp.kernel(enable_backward=False)
 func: Any = wp.func
+# A long function with several callers. A copy inlined at each would take long to compile.
+routine: Any = wp.func(inline=False)
 struct: Any = wp.struct
+
+_PLAIN_INDEXING = files("jaxalb.core").joinpath("plain_indexing.h").read_text("utf-8")
+# No kernel is differentiated, and its adjoint would double the time to compile.
+_OPTIONS = {
+    "enable_backward": False,
+    "extra_build_options": wp.ModuleBuildOptions(extra_cpu_preamble=_PLAIN_INDEXING),
+}
+
+
+def kernel(function: Callable[..., None]) -> Any:
+    """A Warp kernel. It may use no negative index: see plain_indexing.h."""
+    made = wp.kernel(function)
+    wp.set_module_options(_OPTIONS, sys.modules[function.__module__])
+    return made

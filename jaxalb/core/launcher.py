@@ -6,7 +6,7 @@ import pickle
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import cache
 from typing import Any, TypeVar
@@ -43,16 +43,22 @@ class Launcher:
         each = self.count // processes
         first = each * (sys.modules["jax"].process_index() if processes > 1 else 0)
         self.own_islands = range(first, first + each)
+        self.islands_a_thread = -(-each // len(self._processors))
 
     def processor(self, island: int) -> Processor:
         return self._processors[island % len(self._processors)]
 
-    def load(self, *kernels: Any, on_cpu: bool = False) -> None:
-        """Compile kernels side by side, off the clock. Ctrl-C does not wait for the compiler."""
-        processors = [Processor()] if on_cpu else self._processors
+    def load(self, *kernels: Any, on_cpu: Sequence[Any] = ()) -> None:
+        """Compile kernels side by side, off the clock. Ctrl-C does not wait for the compiler.
+
+        Those `on_cpu` run there even where the others run on a GPU.
+        """
         began = time.perf_counter()
         with self._islands.setting_up():
-            pending = {_load(kernel, processor) for kernel in kernels for processor in processors}
+            pending = {
+                _load(kernel, processor) for kernel in kernels for processor in self._processors
+            }
+            pending |= {_load(kernel, Processor()) for kernel in on_cpu}
             while wait(pending, _POLL_SECONDS).not_done:
                 if time.perf_counter() - began > _NOTE_AFTER_SECONDS:
                     _say_that_it_compiles()

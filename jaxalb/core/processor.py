@@ -101,7 +101,7 @@ class Processor:
         return wp.array(values, dtype=dtype, device=self.device)
 
     def zeros(self, shape: tuple[int, ...], dtype: Any) -> Any:
-        if self.is_gpu:
+        if self.is_gpu or wp.types.type_is_vector(dtype):
             return wp.zeros(shape, dtype=dtype, device=self.device)
         # NumPy's zeros take memory only once they are used.
         values = np.zeros(shape, wp.dtype_to_numpy(dtype))

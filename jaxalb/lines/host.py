@@ -1,6 +1,5 @@
 """What a search needs of a line beside its pytree: the instance, its bounds and the checker."""
 
-from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -21,21 +20,12 @@ from jaxalb.lines.verify.writer import write_solution
 class HostData:
     def __init__(self, instance: Instance) -> None:
         known, self.document = relax(instance), instance.describe()
-        self.capacities = capacities_of(instance, instance.size + 1)
-        self.timed = instance.kind.sided or instance.learning_rate < 1  # the order of work counts
-        for capacity in self.capacities:
+        for capacity in capacities_of(instance, instance.size + 1):
             known = capacity.relaxed(instance, known)
             capacity.describe(instance, self.document)
         as_tiers(instance.tiers, [*OBJECTIVE_NAMES, *known.objectives])
         self.instance, self.relaxation, self.bounds = instance, known, Bounds(instance, known)
         self._line = Line(self.document)
-
-    def for_search(self) -> "HostData":
-        """A copy whose bounds one search may raise, so that the next starts as this one did."""
-        host = copy(self)
-        host.bounds = copy(self.bounds)
-        host.bounds.raised = {}
-        return host
 
     def write(self, plan: Plans) -> tuple[Solution, list[str]]:
         """A plan as a solution, and the faults that the checker finds in it."""

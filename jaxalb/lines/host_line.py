@@ -15,7 +15,6 @@ from jaxalb.core.tiers import Solution, Tiers
 from jaxalb.lines.host import HostData, string_of
 from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.instance.instance import Instance
-from jaxalb.lines.search.auto import Auto
 
 if TYPE_CHECKING:
     from jaxalb.lines.kernel.model import Model
@@ -97,6 +96,8 @@ class HostLine(Problem):
         return None if today is None else string_of(today, self._model.none, self.size)[None]
 
     def searches(self) -> Mapping[str, Callable[..., Search]]:
+        from jaxalb.lines.search.auto import Auto  # it imports Warp
+
         return {"auto": partial(Auto, self._data, self.plans)}
 
     def notes(self) -> dict[str, Any]:

@@ -5,16 +5,16 @@ from functools import cache
 
 import numpy as np
 import pytest
+from jaxalb.lines.exact.diving import dives
+from jaxalb.lines.exact.line import BitLine, Numbering
+from jaxalb.lines.exact.prover import Prover
+from jaxalb.lines.exact.tree import BACKWARD, FORWARD, NARROWER, Question, Tree
 
 import jaxalb
 from experiments import real_cases
 from experiments.generated import layered, table
 from jaxalb.core.search import Clock
 from jaxalb.lines.bounds.weights import LoadProgram, rounded_weights
-from jaxalb.lines.exact.diving import dives
-from jaxalb.lines.exact.line import BitLine, Numbering
-from jaxalb.lines.exact.prover import Prover
-from jaxalb.lines.exact.tree import BACKWARD, FORWARD, NARROWER, Question, Tree
 from jaxalb.lines.instance.graph import Graph
 from jaxalb.lines.problems import LINE_CLASSES
 from jaxalb.lines.search.auto import Auto

@@ -6,12 +6,12 @@ import sys
 
 import jax
 import pytest
+from jaxalb.lines.search.pacing import Usage
 
 import jaxalb
 from experiments.generated import layered
 from jaxalb.core import programs
 from jaxalb.core.search import Clock
-from jaxalb.lines.search.pacing import Usage
 
 
 @pytest.fixture

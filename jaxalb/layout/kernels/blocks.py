@@ -10,6 +10,7 @@ Rectangles are in float64, as they go into the result and a rule may leave no ro
 
 import warp as wp
 
+from jaxalb.core.chance import accepts, happens
 from jaxalb.core.kernel_types import (
     DoubleBlocks,
     DoubleRows,
@@ -25,8 +26,7 @@ from jaxalb.core.kernel_types import (
     kernel,
     struct,
 )
-from jaxalb.layout.kernels.chance import accepts, happens
-from jaxalb.layout.kernels.lanes import LANES, copy_ints, float_groups, float_lanes, gathered, total
+from jaxalb.core.lanes import LANES, copy_ints, float_groups, float_lanes, gathered, total
 from jaxalb.layout.kernels.traffic import Traffic, estimate_error, flexible_cost
 from jaxalb.layout.kernels.trees import (
     AXIS,

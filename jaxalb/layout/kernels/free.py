@@ -12,6 +12,7 @@ allowance shrinks as the floor cools. What overlap is left at the end, the host 
 
 import warp as wp
 
+from jaxalb.core.chance import below, happens, uniform
 from jaxalb.core.kernel_types import (
     FloatBlocks,
     FloatRows,
@@ -25,7 +26,6 @@ from jaxalb.core.kernel_types import (
     kernel,
     struct,
 )
-from jaxalb.layout.kernels.chance import below, happens, uniform
 from jaxalb.layout.kernels.free_floor import (
     FreeFloor,
     Layout,

@@ -19,7 +19,7 @@ from jaxalb.core.kernel_types import (
     func,
     struct,
 )
-from jaxalb.layout.kernels.lanes import float_groups, float_lanes, total
+from jaxalb.core.lanes import float_groups, float_lanes, total
 
 HALF = 2  # a box's half sizes start here
 NOT_SOLID = -1.0e9  # the half size of what overlaps nothing: a point, or padding

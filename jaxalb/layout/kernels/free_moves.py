@@ -6,8 +6,8 @@ So most moves aim at such places.
 
 import warp as wp
 
+from jaxalb.core.chance import below, either_sign, happens, uniform
 from jaxalb.core.kernel_types import Random, Ref, func
-from jaxalb.layout.kernels.chance import below, either_sign, happens, uniform
 from jaxalb.layout.kernels.free_floor import HALF, HOMES, FreeFloor, Layout, box_of, home_of
 
 # A move is chosen by the first of these limits that a random share is below.

@@ -6,8 +6,8 @@ whole rows.
 
 import warp as wp
 
+from jaxalb.core.chance import below, happens, uniform
 from jaxalb.core.kernel_types import Indices, Ints, Random, Ref, func
-from jaxalb.layout.kernels.chance import below, happens, uniform
 
 # Shares of the moves
 WHOLE_ROWS = 0.1

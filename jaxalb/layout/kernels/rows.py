@@ -9,6 +9,7 @@ Lengths are whole ticks, which float32 adds exactly, so no rounding decides what
 
 import warp as wp
 
+from jaxalb.core.chance import accepts, happens
 from jaxalb.core.kernel_types import (
     FloatBlocks,
     FloatRows,
@@ -20,8 +21,7 @@ from jaxalb.core.kernel_types import (
     kernel,
     struct,
 )
-from jaxalb.layout.kernels.chance import accepts, happens
-from jaxalb.layout.kernels.lanes import (
+from jaxalb.core.lanes import (
     copy_ints,
     dense_floats,
     dense_ints,

@@ -11,6 +11,7 @@ prices every place for a machine.
 
 import warp as wp
 
+from jaxalb.core.chance import below
 from jaxalb.core.kernel_types import (
     Double,
     DoubleRows,
@@ -23,7 +24,6 @@ from jaxalb.core.kernel_types import (
     kernel,
     struct,
 )
-from jaxalb.layout.kernels.chance import below
 
 MOST_THROWN = 8  # machines, between two descents
 ROUNDING = 1e-13  # a smaller gain is none

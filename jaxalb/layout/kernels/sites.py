@@ -14,6 +14,7 @@ distances are symmetric there is one symmetric term. Otherwise the second is the
 
 import warp as wp
 
+from jaxalb.core.chance import below
 from jaxalb.core.kernel_types import (
     IntBlocks,
     IntRows,
@@ -26,8 +27,7 @@ from jaxalb.core.kernel_types import (
     long,
     struct,
 )
-from jaxalb.layout.kernels.chance import below
-from jaxalb.layout.kernels.lanes import LANES, int_groups, int_lanes
+from jaxalb.core.lanes import LANES, int_groups, int_lanes
 
 NO_SWAP = 2**30  # above every rise
 

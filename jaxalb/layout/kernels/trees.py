@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import warp as wp
 
+from jaxalb.core.chance import below, happens, uniform
 from jaxalb.core.kernel_types import Double, Doubles, IntRows, Ints, Random, Ref, double, func
-from jaxalb.layout.kernels.chance import below, happens, uniform
-from jaxalb.layout.kernels.lanes import dense_ints
+from jaxalb.core.lanes import dense_ints
 
 if TYPE_CHECKING:
     Nodes = Any

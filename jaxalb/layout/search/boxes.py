@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from jaxtyping import Float
 
+from jaxalb.core.lanes import padded
 from jaxalb.layout.decode.free import FreeModel
 from jaxalb.layout.instance.floor import SLACK
 from jaxalb.layout.kernels.free_floor import HALF, HOMES, NOT_SOLID
-from jaxalb.layout.kernels.lanes import padded
 from jaxalb.layout.search.schedule import Layouts
 from jaxalb.layout.search.settling import cheapest, pushed_apart, sides_of
 from jaxalb.layout.search.subproblems import Subproblems

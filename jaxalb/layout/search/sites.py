@@ -8,9 +8,9 @@ import math
 import numpy as np
 from numpy.random import Generator
 
+from jaxalb.core.lanes import padded
 from jaxalb.core.search import Setup
 from jaxalb.layout.host import Host
-from jaxalb.layout.kernels.lanes import padded
 from jaxalb.layout.kernels.sites import NO_SWAP, Assignment, TabuWalkers, tabu_search
 from jaxalb.layout.search.memetic import Memetic, Orders
 from jaxalb.layout.search.rounds import Round, State

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from jaxtyping import Float, Int
 
+from jaxalb.core.lanes import padded
 from jaxalb.layout.decode.plant import PlantModel
 from jaxalb.layout.decode.risk import WORST_SHARE
-from jaxalb.layout.kernels.lanes import padded
 from jaxalb.layout.search.schedule import Layouts
 from jaxalb.layout.search.subproblems import Subproblems
 

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Mapping
+from copy import copy
 from fractions import Fraction
 from functools import cached_property
 from itertools import takewhile
@@ -26,10 +27,20 @@ class Bounds:
         self._prices: dict[int, Prices] = {}
         self.raised: dict[str, float] = {}  # by a search, under the name and the earlier tiers
 
+    def for_search(self) -> "Bounds":
+        """A copy that one search may raise, so that the next starts as this one did."""
+        other = copy(self)
+        other.raised = dict(self.raised)
+        return other
+
+    def take_in(self, raised: Mapping[str, float]) -> None:
+        """Take in the `raised` of a copy."""
+        for key, bound in raised.items():
+            self.raised[key] = max(bound, self.raised.get(key, 0))
+
     def raise_to(self, name: str, bound: float, best: Mapping[str, float]) -> None:
         """Take in a bound that holds among the plans that equal `best` on the earlier tiers."""
-        key = self._key(name, best)
-        self.raised[key] = max(bound, self.raised.get(key, 0))
+        self.take_in({self._key(name, best): bound})
 
     def _key(self, name: str, best: Mapping[str, float]) -> str:
         earlier = takewhile(lambda tier: name not in tier, self._instance.tiers)

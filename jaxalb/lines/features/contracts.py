@@ -47,10 +47,6 @@ class Capacity(Feature):
         """Numbers that are all 0 where a workstation is allowed, and grow with the fault."""
         return (sums - self.unit).clip(0)
 
-    def least_amounts(self, instance: Instance) -> Int[np.ndarray, "tasks columns"]:
-        """The amounts without dummies, rounded down where they are not exact, for proofs."""
-        return self.amounts[: instance.size]
-
     def objectives(
         self, sums: Int[Numbers, "columns workstations plans"], workers: Numbers
     ) -> dict[str, Numbers]:

@@ -1,84 +1,115 @@
-"""Simulated annealing on a batch of plans, each with its own weights, ceilings and temperature."""
+"""The annealing as a method of `auto`: one walk after another. The kernel is in kernels/annealing/.
 
-from dataclasses import dataclass
-from typing import NamedTuple
+A walk cools by accepting an ever smaller share of its uphill moves. After a walk that gains
+nothing the next is longer. A walk that lowers a maximum goes on past each success, with a tighter
+limit.
+"""
 
-import jax
-import jax.numpy as jnp
-from jax import lax
-from jaxtyping import Array, Bool, Float, Int, UInt32
+import math
+from collections.abc import Callable
 
-from jaxalb.core.columns import blend
-from jaxalb.core.hashing import derive, uniform
-from jaxalb.core.problem import Score
-from jaxalb.lines.instance.arrays import Numbers, Plans
-from jaxalb.lines.kernel.model import Model
-from jaxalb.lines.kernel.objectives import Figures
-from jaxalb.lines.search.annealing_moves import misfits, neighbours
+from jaxalb.lines.search.drafts import Draft, draft_of, plan_of
+from jaxalb.lines.search.method import COUNTS, LAUNCH_EFFORT, STEP_EFFORT, Workbench, log_uniform
+from jaxalb.lines.search.walkers import Walkers, ticks_in_a_unit
+from jaxalb.lines.search.walks import Terms, Walks
 
-_MISFIT = 100.0  # a misfit counts as so many overloaded cycles
-
-
-@jax.tree_util.register_static
-@dataclass(frozen=True)
-class Positions:
-    most: int  # that the arrays have room for
+# The share of uphill moves that is accepted at the start of a walk is drawn from this range.
+_FIRST_RATES = 0.003, 0.05
+_COOLING = 0.03  # the share at the end, over that at the start
+_FIRST_EFFORT = 20_000  # for each task, of the first walk
+_GROWTH, _GROWTH_ON_A_FRONT = 1.6, 1.1  # of the next walk's effort
+_LAUNCHES = 8  # at least, in a walk
+_SETUP_EFFORT = 300_000
 
 
-class Walks(NamedTuple):
-    """Energy is the weighted objectives, plus a price for faults and for passing a ceiling."""
+class Annealing:
+    """Improves one tier. While no plan is valid, it repairs the beam's latest draft."""
 
-    seeds: UInt32[Numbers, " walks"]
-    most: Int[Numbers, " walks"]  # positions
-    weights: Float[Numbers, "walks objectives"]
-    ceilings: Float[Numbers, "walks objectives"]
-    price: Float[Numbers, " walks"]
-    temperature: Float[Numbers, " walks"]  # at the start; it falls to 0
+    def __init__(
+        self, bench: Workbench, tier: int, invalid_draft: Callable[[], Draft | None]
+    ) -> None:
+        self._bench, self._instance, self._tier = bench, bench.instance, tier
+        self._invalid_draft = invalid_draft
+        self._walks = Walks(bench.instance, bench.random)
+        self._walkers: Walkers | None = None
+        self._held: list[float] | None = None  # what the walk's start was worth
+        self._effort = float(_FIRST_EFFORT * bench.instance.size)  # of the next walk
+        self._length, self._done, self._first_rate = 0.0, 0.0, 0.0  # of this one
+        self._stride = 1  # the ticks by which a maximum must fall
+        self.walks = 0  # that have ended
 
+    def step(self, effort_left: float) -> int:
+        effort = LAUNCH_EFFORT
+        if self._walkers and self._held != self._standing():  # another method has overtaken it
+            self.report()
+            self._walkers = None
+        if self._walkers is None:
+            self._walkers = self._next_walk(effort_left)
+            effort += _SETUP_EFFORT
+        walkers = self._walkers
+        self._aim_below_the_best(walkers)
+        rate = self._first_rate * _COOLING ** (self._done / self._length)
+        effort += walkers.advance(rate, int(min(STEP_EFFORT, self._length / _LAUNCHES)))
+        self._done += effort
+        has_arrived = walkers.is_valid and not walkers.terms.weights
+        if has_arrived:
+            self.report()
+        self._stride = 2 * self._stride if has_arrived else max(1, self._stride // 2)
+        if self._done >= self._length or (has_arrived and not self._goes_on(walkers.terms)):
+            self._end_walk(walkers, has_arrived)
+        return effort
 
-class Point(NamedTuple):
-    plans: Plans
-    loads: Int[Array, "workstations walks"]
-    objectives: Float[Array, "objectives walks"]
-    violation: Float[Array, " walks"]
-    energy: Float[Array, " walks"]
+    def report(self) -> None:
+        """Offer the plans that the walk has found since the last report."""
+        if self._walkers:
+            for draft in list(self._walkers.new_drafts()):
+                self._bench.incumbents.offer(plan_of(self._instance, draft))
+            self._walkers.tell_known_plans()
 
+    def _goes_on(self, terms: Terms) -> bool:
+        return terms.lowered is not None and len(self._instance.tiers[self._tier]) == 1
 
-def _either(chosen: Bool[Array, " walks"], new: Point, old: Point) -> Point:
-    def pick(a: Array, b: Array) -> Array:
-        return blend(chosen, a, b) if b.dtype == jnp.int32 else jnp.where(chosen, a, b)
+    def _standing(self) -> list[float] | None:
+        """The best plan's earlier tiers, and this one if it is a count that walks start from."""
+        best, tiers = self._bench.incumbents.best, self._instance.tiers
+        if best is None:
+            return None
+        names = [name for (name,) in tiers[: self._tier]]
+        if len(tiers[self._tier]) == 1 and tiers[self._tier][0] in COUNTS:
+            names += tiers[self._tier]
+        return [best[name] for name in names]
 
-    return jax.tree.map(pick, new, old)
+    def _next_walk(self, effort_left: float) -> Walkers:
+        incumbents, random = self._bench.incumbents, self._bench.random
+        if incumbents.best:
+            terms = self._walks.to_improve(incumbents, self._tier)
+        else:
+            draft = self._invalid_draft()
+            if incumbents.attempt and (draft is None or random.random() < 0.5):
+                draft = draft_of(self._instance, incumbents.attempt.plan)
+            assert draft is not None
+            terms = self._walks.to_repair(draft, self.walks)
+        self._held, self._stride, self._done = self._standing(), 1, 0.0
+        # What is left after this walk should be worth another.
+        self._length = (
+            self._effort if effort_left > 2 * self._effort else max(effort_left, STEP_EFFORT)
+        )
+        self._first_rate = log_uniform(random, _FIRST_RATES)
+        return Walkers(self._bench, terms)
 
+    def _aim_below_the_best(self, walkers: Walkers) -> None:
+        name, incumbents = walkers.terms.lowered, self._bench.incumbents
+        if name is None or incumbents.best is None:
+            return
+        value = incumbents.best[name] if self._goes_on(walkers.terms) else walkers.terms.caps[name]
+        ticks = math.ceil(value * ticks_in_a_unit(self._instance, name) - 1e-6)
+        walkers.set_limit(name, ticks - self._stride)
 
-def anneal(
-    shared: tuple[Model, Positions, Array], island: tuple[Plans, Walks]
-) -> tuple[Plans, Score]:
-    """The best plan that each walk met in so many steps, a valid one if it met any."""
-    (model, positions, steps), (start, walks) = shared, island
-
-    def measured(plans: Plans) -> Point:
-        figures = Figures(model, plans, positions.most)
-        objectives, violation = figures.score()
-        violation += _MISFIT * misfits(model, plans, positions.most)
-        above = jnp.maximum(objectives - walks.ceilings, 0) / walks.ceilings.clip(1e-30, 1e30)
-        faults = violation + above.clip(max=1e6).sum(1)
-        energy = (walks.weights * objectives).sum(1) + walks.price * (faults + 0.02 * (faults > 0))
-        return Point(figures.plans, figures.loads, objectives.T, violation, energy)
-
-    def step(index: Array, carry: tuple[Point, Point]) -> tuple[Point, Point]:
-        here, best = carry
-        seeds = derive(walks.seeds, index)
-        moved = neighbours(model, here.plans, here.loads, walks.most, seeds)
-        # Step 0 measures the start, so that the scoring is compiled only once.
-        there = measured(jax.tree.map(lambda a, b: jnp.where(index > 0, a, b), moved, start))
-        allowance = -walks.temperature * (1 - index / steps) ** 2 * jnp.log1p(-uniform(seeds, 5))
-        tied, accepted = there.violation == best.violation, there.energy <= here.energy + allowance
-        nearer = jnp.where(tied, there.energy < best.energy, there.violation < best.violation)
-        return _either(accepted, there, here), _either(nearer, there, best)
-
-    blank = jax.tree.map(lambda x: jnp.zeros(x.shape, x.dtype), jax.eval_shape(measured, start))
-    worst = blank.energy + jnp.inf
-    unmeasured = blank._replace(plans=start, violation=worst, energy=worst)
-    _, best = lax.fori_loop(0 * steps, steps, step, (unmeasured, unmeasured))
-    return best.plans, Score(best.objectives.T, best.violation)
+    def _end_walk(self, walkers: Walkers, has_arrived: bool) -> None:
+        self.report()
+        if not self._bench.incumbents.best:  # it may be the attempt with the fewest faults
+            self._bench.incumbents.offer(plan_of(self._instance, walkers.current_draft()))
+        if not has_arrived:
+            is_front = len(self._instance.tiers[self._tier]) > 1
+            self._effort *= _GROWTH_ON_A_FRONT if is_front else _GROWTH
+        self._walkers, self.walks = None, self.walks + 1

@@ -1,242 +1,194 @@
-"""`auto` for lines: shares the time between the open tiers and the methods that suit each.
+"""`auto` for lines: islands search side by side, and pool their plans and bounds in between.
 
-A generation is one round of one method. The exact search goes first, on the host, and the batched
-methods are loaded only if it leaves something open. Rounds start small and grow. Where a population
-is asked for, every generation also holds a batched round.
+A generation is one spell of work on every island (island.py). In a run with a time limit a spell
+ends by the clock, and the methods carry on from one to the next. Without one, a spell is a fixed
+effort and its methods start afresh from the pooled plans and bounds. That is all that a checkpoint
+holds, so such a run repeats and resumes exactly.
 """
 
 import json
 import math
+import time
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import NamedTuple
 
 import numpy as np
 
 from jaxalb.core.errors import warn_of_no_effect
-from jaxalb.core.islands import process_count
+from jaxalb.core.launcher import Launcher
 from jaxalb.core.problem import Problem
-from jaxalb.core.search import Generation, Setup, proved_objectives
-from jaxalb.lines.exact.prover import COUNTS, Prover
+from jaxalb.core.search import Generation, Setup
 from jaxalb.lines.host import HostData
 from jaxalb.lines.instance.arrays import Plans
-from jaxalb.lines.search.pacing import LAST_SHARE, PATIENCE, Done, Usage
+from jaxalb.lines.kernels.annealing.walk import anneal
+from jaxalb.lines.kernels.beam import parallel, serial
+from jaxalb.lines.kernels.exact.search import descend
+from jaxalb.lines.kernels.line import cycle_ticks
+from jaxalb.lines.kernels.staffing import sweep
+from jaxalb.lines.search.beam_passes import widest
+from jaxalb.lines.search.goals import is_covered
+from jaxalb.lines.search.incumbents import Attempt, Entry
+from jaxalb.lines.search.island import Island
+from jaxalb.lines.search.method import COUNTS, STEP_EFFORT, Workbench
 from jaxalb.lines.search.plan_search import PlanSearch
 
-if TYPE_CHECKING:
-    from jaxalb.lines.search.batched import Batched
-
 Decoder = Callable[[np.ndarray], list[Plans]]  # from strings
-_SHARES = (1.0, 0.15, 0.1)  # of the first open tier, the next, and each one after that
-_UNIT = 1000  # nodes of the exact search
-# Up to so many tasks: its units in each of the rounds that it has alone, and then its share.
-_EXACT = {150: ((20, 150), 1.0), 400: ((20,), 0.6), math.inf: ((), 0.02)}
-_ALONE_SHARE, _ALONE_SECONDS = 0.25, 1.0  # the second of them ends after the longer of the two
-_EXACT_SECONDS = 0.2  # of a later round
-_MOST_ROUNDS = 16  # in one generation
-_STATE = "auto_3"  # a checkpoint with the state of other rounds goes on from its plans alone
+
+# A timed spell lasts a share of the time so far, within these seconds.
+_SPELL_SHARE = 0.2
+_SHORTEST_SPELL = 0.004
+_LONGEST_SPELL = 0.2
+_CLOSING = 0.05  # the last share of the time, in which the later tiers catch up
+_USUAL_SPEED = 1.5e8  # effort a second, until it has been measured
+# An untimed spell grows by this effort with each generation, up to so many.
+_SPELL_EFFORT = 12 * STEP_EFFORT
+_GROWING_SPELLS = 12
+_PATIENCE = 0.15  # seconds without a gain, on a line of up to `_PATIENCE_TASKS`
+_PATIENCE_TASKS = 14
+_BOUNDS = "raised_bounds"
 
 
-class _News(Exception):
-    """The exact search has learned something while a round waited for its code."""
+class Findings(NamedTuple):
+    """What one island brings to the pool."""
+
+    entries: list[Entry]
+    attempt: Attempt | None
+    raised_bounds: dict[str, float]
+    is_impossible: bool
+    evaluations: int
+    was_cut_short: bool
 
 
 class Auto(PlanSearch):
     def __init__(self, host: HostData, plans_of: Decoder, problem: Problem, setup: Setup) -> None:
         super().__init__(host, problem, setup)
-        if self.instance.decoder:
+        instance = self.instance
+        if instance.decoder:
             warn_of_no_effect("decoder", "under auto on a line, which searches plans, not strings")
-        self._prover = Prover(self.host, self.best, lambda plan: bool(self.add(plan, sure=False)))
-        self._prover.restart(setup.seed)
-        self._alone, self._exact_share = next(
-            x for n, x in _EXACT.items() if self.instance.size <= n
-        )
-        self._usage: dict[str, Usage] = {}  # by "method tier"
-        self._timed = math.isfinite(setup.clock.limit)
-        if self._timed and process_count() == 1:
-            setup.islands.while_compiling = self._prove_meanwhile
-            if self._alone:  # in a turn of its own it would leave all cores but one idle
-                setup.islands.while_running = self._prove_alongside
-                self._exact_share /= 1 if self.instance.tiers[0] == ("cycle_time",) else 4
+        self._launcher = launcher = Launcher(setup)
+        beam = parallel.expand_rows if launcher.on_gpu else serial.run_levels
+        kernels = [beam, anneal, *([sweep] if instance.crews.staff else [])]
+        launcher.load(*kernels, on_cpu=[descend] if is_covered(instance) else [])
+        self._is_timed = math.isfinite(setup.clock.limit)
+        self._islands: dict[int, Island] = {}
+        self._speed = _USUAL_SPEED
+        self._is_impossible = False
+        self._width = self._width_of_an_island()
         if setup.start is not None:
             with setup.islands.setting_up():
                 for plan in plans_of(setup.start):
-                    self.add(plan, sure=False)
+                    self.incumbents.offer(plan)
 
-    @cached_property
-    def _batched(self) -> "Batched":
-        with self.setup.islands.setting_up():
-            from jaxalb.lines.search.batched import Batched
+    def _width_of_an_island(self) -> int | None:
+        if not self.setup.population:
+            return None
+        count, bench = self._launcher.count, self._bench(self._launcher.own_islands[0], 0, None)
+        width, most = -(-self.setup.population // count), widest(bench, cycle_ticks(self.instance))
+        if width > most:
+            warn_of_no_effect("population", f"beyond {most * count:,}, which fill the memory")
+        self.setup.width.taken = min(width, most) * count
+        return min(width, most)
 
-            return Batched(self)
+    def _bench(self, number: int, generation: int, width: int | None) -> Workbench:
+        processor, random = self._launcher.processor(number), self.setup.random(generation, number)
+        return Workbench(self.instance, processor, self.incumbents.copy(), random, width)
 
     def advance(self, generation: int, most: int) -> list[Generation]:
-        if self.setup.population:
-            return self._wide_generation(generation)
-        if not generation and self._prover.goal():
-            return self.record(self._first_plan())
-        if generation < len(self._alone) and self._prover.goal():
-            until = max(_ALONE_SHARE * self.setup.clock.limit, _ALONE_SECONDS)
-            return self.record(self._prove(self._alone[generation], generation, until).evaluations)
-        if not generation and self._is_proved():
-            return self.record(0)
-        evaluations = self._round(self._shares() if generation else {"pack 0": 1.0}, generation)
-        return [] if evaluations is None else self.record(evaluations)
-
-    def _wide_generation(self, generation: int) -> list[Generation]:
-        """The exact search, and then batched rounds for as long as they shorten the cycle."""
-        evaluations = 0
-        if self._prover.goal() and not generation:
-            evaluations = self._first_plan()
-        elif self._prover.goal() and self._alone:
-            evaluations = self._prove(self._alone[-1], generation).evaluations
-        for turn in range(generation * _MOST_ROUNDS, (generation + 1) * _MOST_ROUNDS):
-            if self._is_proved() or self.finished():
-                break
-            before, shares = self.best(), self._shares() if turn else {"pack 0": 1.0}
-            more = self._round({k: x for k, x in shares.items() if "exact" not in k}, turn)
-            evaluations, best = evaluations + (more or 0), self.best() or {}
-            shorter = best.get("cycle_time", math.inf) < (before or {}).get("cycle_time", math.inf)
-            if not (shorter and self.setup.clock.left()):
-                break
-        return self.record(evaluations)
-
-    def _round(self, shares: dict[str, float], generation: int) -> int | None:
-        """The evaluations of a round of the method that is owed most; None if it gave up."""
-        clock = self.setup.clock
-        # A method that joins late starts level with the others, and owes them nothing.
-        now = min((self._usage[key].served for key in shares if key in self._usage), default=0.0)
-        usage = {key: replace(self._usage.get(key, Usage(now))) for key in shares}
-        key = min(usage, key=lambda key: (usage[key].served, usage[key].rounds))
-        (method, tier), began = key.split(), clock.spent()
-        usage[key].portion = shares[key] / sum(x for k, x in shares.items() if k.split()[1] == tier)
-        run = self._exact_round if method == "exact" else self._batched.rounds[method]
-        try:
-            done = run(usage[key], int(tier), generation)
-        except _News:
-            return 0
-        if done is None:
-            return None
-        usage[key].account(done, clock.spent() - began if self._timed else 1.0, shares[key])
-        self._usage.update(usage)
-        return done.evaluations
-
-    def _proved(self, best: Mapping[str, float]) -> list[str]:
-        return proved_objectives(self.instance.tiers, self.bounds(best), best)
-
-    def _is_proved(self) -> bool:
-        best = self.best()
-        return bool(best and len(self._proved(best)) == len(best))
-
-    def _first_plan(self) -> int:
-        """Search until there is a plan, and on a short line a little longer. Returns the nodes."""
-        nodes, most = 0, 30 * _UNIT + self.instance.size**2 // 4
-        while nodes < most and not self.best() and self._prover.goal():
-            nodes += self._prover.run(most - nodes, once=True)
-        return nodes + sum(self._prove(units, 0).evaluations for units in self._alone[:1])
-
-    def _prove(self, units: int, generation: int, until: float = math.inf) -> Done:
-        if not self._timed:  # no checkpoint holds its memory, and a resumed run must end alike
-            self._prover.restart(int(self.setup.random(generation).integers(2**31)))
-        nodes, clock = 0, self.setup.clock
-        while nodes < units * _UNIT and self._prover.goal():
-            if nodes and not (clock.left() and clock.spent() < until):
-                break
-            nodes += self._prover.run(min(units * _UNIT - nodes, 20 * _UNIT))
-        return Done(nodes / _UNIT, nodes)
-
-    def _exact_round(self, usage: Usage, tier: int, generation: int) -> Done:
-        usage.effort = max(2 * usage.effort, 16)
-        return self._prove(usage.affordable(self.setup.clock, _UNIT, _EXACT_SECONDS), generation)
-
-    def _prove_meanwhile(self) -> bool:
-        best = self.best()
-        if best and self.setup.clock.interrupt_requested:
-            raise _News
-        if not self._prover.goal():
-            self._batched.prepare_later_rounds()
-            return False
-        self._prover.run(4 * _UNIT)
-        if self.best() != best or self._is_proved() or self._prover.impossible:
-            raise _News
-        return True
-
-    def _prove_alongside(self) -> bool:
-        goal = self._prover.goal()
-        return bool(goal and goal.name != "variance" and self._prover.run(_UNIT // 2))
-
-    def _tried(self, tier: int) -> int:
-        """The batched rounds on a tier."""
-        own = (
-            x for key, x in self._usage.items() if key.endswith(f" {tier}") and "exact" not in key
+        spent, limit = self.setup.clock.spent(), self.setup.clock.limit
+        seconds = min(max(_SPELL_SHARE * spent, _SHORTEST_SPELL), _LONGEST_SPELL, limit - spent)
+        turns = self._launcher.islands_a_thread
+        pooled = self._launcher.each_island(
+            lambda number: self._spell(number, generation, seconds / turns, (limit - spent) / turns)
         )
-        return sum(x.rounds for x in own)
+        if generation and any(findings.was_cut_short for findings in pooled):
+            return []
+        for findings in pooled:
+            for entry in findings.entries:
+                self.incumbents.keep(entry)
+            if findings.attempt:
+                self.incumbents.keep(findings.attempt)
+            self.incumbents.bounds.take_in(findings.raised_bounds)
+            self._is_impossible |= findings.is_impossible
+        return self.record(sum(findings.evaluations for findings in pooled))
 
-    def _first_open(self, best: Mapping[str, float]) -> int:
-        proved = self._proved(best)
-        return next((i for i, tier in enumerate(self.instance.tiers) if set(tier) - set(proved)), 0)
-
-    def _shares(self) -> dict[str, float]:
-        """The methods that are worth running now, and their shares of the time."""
-        tiers, best, clock = self.instance.tiers, self.best(), self.setup.clock
-        first = self._first_open(best) if best else 0
-        if best is None:
-            shares = {f"{x} 0": y for x, y in self._batched.for_any_plan(self._tried(0)).items()}
-        else:
-            closing = self._timed and clock.left() < 2 * LAST_SHARE * clock.limit
-            last, shares = (
-                len(tiers) if self._tried(first) >= PATIENCE or closing else first + 1,
-                {},
+    def _spell(self, number: int, generation: int, seconds: float, seconds_left: float) -> Findings:
+        if not self._is_timed or number not in self._islands:
+            bench = self._bench(number, generation, self._width)
+            self._islands[number] = Island(
+                bench, number + generation, self._launcher.count, self._is_timed
             )
-            for tier in range(first, last):
-                if tier == first or tiers[tier] != ("copies",) or best["copies"]:
-                    methods = self._batched.methods(tier, self._tried(tier))
-                    share = _SHARES[min(tier - first, 2)] / sum(methods.values())
-                    shares.update({f"{name} {tier}": share * x for name, x in methods.items()})
-        if (goal := self._prover.goal()) and self._tried(first):
-            shares[f"exact {first}"] = self._exact_share / (3 if goal.name == "variance" else 1)
-        return shares
+        island = self._islands[number] if self._is_timed else self._islands.pop(number)
+        bench = island.bench
+        bench.incumbents, bench.evaluations = self.incumbents.copy(), 0
+        if self._is_timed:
+            self._work_for_a_time(island, seconds, seconds_left)
+        else:
+            self._work_for_an_effort(island, _SPELL_EFFORT * min(generation + 1, _GROWING_SPELLS))
+        island.report()
+        found, is_impossible = bench.incumbents, island.prover.is_impossible
+        was_cut_short = not self._is_timed and self.setup.clock.interrupt_requested
+        return Findings(
+            found.take_added(),
+            found.attempt,
+            found.bounds.raised,
+            is_impossible,
+            bench.evaluations,
+            was_cut_short,
+        )
+
+    def _work_for_a_time(self, island: Island, seconds: float, seconds_left: float) -> None:
+        clock, began, effort = self.setup.clock, time.perf_counter(), 0
+        closing = seconds_left * self._launcher.islands_a_thread < _CLOSING * clock.limit
+        while job := island.next_job(closing):
+            effort += island.step(*job, seconds_left * self._speed - effort)
+            is_over = time.perf_counter() - began >= seconds or clock.interrupt_requested
+            if is_over and not _owes_a_first_pass(island):
+                break
+        if effort > 10 * STEP_EFFORT:
+            self._speed = effort / (time.perf_counter() - began)
+
+    def _work_for_an_effort(self, island: Island, effort: float) -> None:
+        left = effort
+        while (job := island.next_job(left < _CLOSING * effort)) and (
+            _owes_a_first_pass(island) or (left > 0 and not self.setup.clock.interrupt_requested)
+        ):
+            left -= island.step(*job, max(left, 0))
+        if self._width:  # a pass of the width that was asked for is always run to its end
+            island.finish_a_wide_pass(lambda: self.setup.clock.interrupt_requested)
 
     def patience(self) -> float:
-        best, instance = self.best(), self.instance
-        if best is None:
+        instance, tier = self.instance, self.incumbents.first_open_tier()
+        if self.best() is None or tier is None:
             return math.inf
-        first, names = self._first_open(best), instance.tiers[self._first_open(best)]
-        if instance.kind.width == 1 and next(iter(best)) not in self._proved(best):
-            return math.inf
-        if "_batched" not in vars(self) or self._tried(first) < PATIENCE:
-            return math.inf
-        if any(key not in self._usage for key in self._shares()):
+        proved = self.incumbents.proved()
+        if instance.kind.width == 1 and instance.tiers[0][0] not in proved:
             return math.inf
         # A count falls seldom and matters most. Evenness gains less and less.
-        counted = set(names) & {*COUNTS, "cycle_time", "copies"} - set(self._proved(best))
-        return 0.3 * max(1, instance.size / 14) ** (2.2 if counted else 1)
+        counts = set(instance.tiers[tier]) & {*COUNTS, "cycle_time", "copies"} - set(proved)
+        length = max(1, instance.size / _PATIENCE_TASKS)
+        return _PATIENCE * (length**2 if counts else length)
 
     def finished(self) -> str | None:
-        return "exhausted" if self._prover.impossible else None
+        return "exhausted" if self._is_impossible else None
 
     def explain_failure(self) -> str:
-        if not self._prover.impossible:
+        if not self._is_impossible:
             return super().explain_failure()
-        on = f"on {self.instance.stations} workstations " * bool(self.instance.stations)
+        on = f"on {self.instance.stations} workstations " if self.instance.stations else ""
         proof = f"a search of every plan shows that none {on}keeps the cycle time and the rules"
-        return f"{proof}; {super().explain_failure()}" if self.attempt else proof
+        return f"{proof}; {super().explain_failure()}" if self.incumbents.attempt else proof
 
     def save(self) -> dict[str, np.ndarray]:
-        usage = {key: asdict(x) for key, x in self._usage.items()}
-        batched = self._batched.save() if "_batched" in vars(self) else None
-        state = [usage, batched, self.host.bounds.raised, self._prover.ruled, self._prover.given_up]
-        text = json.dumps(state, default=lambda array: array.tolist())
-        return {**super().save(), _STATE: np.array(text.encode())}
+        raised = json.dumps(self.incumbents.bounds.raised)
+        return {**super().save(), _BOUNDS: np.array(raised.encode())}
 
     def restore(self, saved: Mapping[str, np.ndarray]) -> None:
+        """A checkpoint of an earlier release goes on from its plans alone."""
         super().restore(saved)
-        if _STATE in saved:
-            state: list[Any] = json.loads(saved[_STATE].item())
-            usage, batched, self.host.bounds.raised, self._prover.ruled, self._prover.given_up = (
-                state
-            )
-            self._usage = {key: Usage(**x) for key, x in usage.items()}
-            if batched:
-                self._batched.restore(batched)
+        if _BOUNDS in saved:
+            self.incumbents.bounds.take_in(json.loads(saved[_BOUNDS].item()))
+
+
+def _owes_a_first_pass(island: Island) -> bool:
+    """However short the time, a run tries once to build a plan."""
+    return island.bench.incumbents.best is None and island.beam.passes == 0

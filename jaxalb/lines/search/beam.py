@@ -1,172 +1,147 @@
-"""A beam search over stations: keep some partly built lines, and extend each by sampled loads.
+"""The beam as a method of `auto`: which pass to run next. The kernel is in kernels/beam/.
 
-A sample is a parent and a seed, and yields only its merit and a digest. The few that survive are
-built again from their seeds, so that no sample's state needs storing.
+Passes come in rounds. The first round is narrow and tries weights at random. Each later round is
+wider, and starts from the weights that did best in the round before it. Where the shortest cycle
+is asked for, each pass tries a cycle below the best one.
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import replace
 from typing import NamedTuple
 
-import jax
-import jax.numpy as jnp
-from jax import lax
-from jaxtyping import Array, Bool, Float, Int, UInt32
+from jaxalb.lines.instance.arrays import NEVER
+from jaxalb.lines.kernels.line import NO_LIMIT, cycle_ticks
+from jaxalb.lines.search.beam_guide import USUAL_WEIGHTS, Guides, Weights, random_weights, varied
+from jaxalb.lines.search.beam_passes import Outcome, Pass, widest
+from jaxalb.lines.search.drafts import Draft, plan_of, with_workers, without_gaps
+from jaxalb.lines.search.incumbents import Entry
+from jaxalb.lines.search.method import COUNTS, LAUNCH_EFFORT, STEP_EFFORT, Workbench
 
-from jaxalb.core.backend import on_cpu
-from jaxalb.core.columns import at
-from jaxalb.core.hashing import derive, uniform
-from jaxalb.core.loops import over_rows
-from jaxalb.lines.kernel.builder import first_build
-from jaxalb.lines.kernel.frontier import with_priorities
-from jaxalb.lines.kernel.model import Model
-from jaxalb.lines.search.beam_crews import as_parents, first_costs, people_digest
-from jaxalb.lines.search.beam_guide import Guide
-from jaxalb.lines.search.beam_merit import Lines, outlook
-from jaxalb.lines.search.beam_samples import extend
-
-_JITTER = 1e-5  # breaks ties between merits
+_FIRST_WIDTH = 4
+_FIRST_PASSES = 8
+_WIDENING = 2.5  # from one round to the next
+_GPU_WIDTH = 4096  # at least, after the first round
+_FIRST_MARGIN = 1.05  # of the first cycle that is tried, over its bound
+# Of the host's part in a pass
+_SETUP_EFFORT = 300_000
+_SETUP_EFFORT_A_TASK = 1000
 
 
-@jax.tree_util.register_static
-@dataclass(frozen=True)
-class Size:
-    width: int  # the most partial lines kept, and the samples built at once
-    parents: int  # in one such chunk of samples
-    chunks: int  # the most for one level
-    tasks: int = 0  # the most on a station, where the loops need that
+class Trial(NamedTuple):
+    cost: float  # workers times the cycle: how much the pass needed
+    weights: Weights
 
 
-class Beam(NamedTuple):
-    level: Int[Array, ""]
-    running: Bool[Array, ""]
-    lines: Lines  # best first
-    alive: Int[Array, ""]
-    steps: Int[Array, "width steps"]
+class BeamSearch:
+    def __init__(self, bench: Workbench) -> None:
+        self._bench, self._instance, self._guides = bench, bench.instance, Guides(bench)
+        self._width = 1
+        self._waiting = [USUAL_WEIGHTS]  # the passes of this round that are yet to run
+        self._trials: list[Trial] = []
+        self._pass: Pass | None = None
+        self._weights, self._cycle = USUAL_WEIGHTS, NO_LIMIT  # of that pass
+        self._was_full = False  # a pass of this round
+        self._effort_a_row = 0.0  # of the last pass
+        self._reach = 0.5  # how far a trial cycle lies from the best one towards the bound
+        self.passes = 0  # that have ended
+        self.invalid_draft: Draft | None = None  # the latest, for the annealing to repair
+
+    @property
+    def is_in_a_pass(self) -> bool:
+        return self._pass is not None
+
+    def step(self, effort_left: float) -> int:
+        effort = LAUNCH_EFFORT
+        if self._pass is None:
+            self._pass = self._next_pass(effort_left)
+            effort += _SETUP_EFFORT + _SETUP_EFFORT_A_TASK * self._instance.size
+        effort += self._pass.advance(STEP_EFFORT)
+        if self._pass.has_ended:
+            self._effort_a_row = self._pass.effort / self._pass.width
+            self._bench.evaluations += self._pass.partial_lines
+            self._was_full |= self._pass.was_full
+            self._take(self._pass.outcome())
+            self._pass, self.passes = None, self.passes + 1
+        return effort
+
+    def _next_round(self) -> None:
+        random, ranked = self._bench.random, sorted(self._trials, key=lambda trial: trial.cost)
+        if self.passes == 1:
+            self._width = _FIRST_WIDTH
+            self._waiting = [random_weights(random) for _ in range(_FIRST_PASSES)]
+        else:
+            if self._was_full:
+                self._width = math.ceil(self._width * _WIDENING)
+            if self._bench.processor.is_gpu:
+                self._width = max(self._width, _GPU_WIDTH)
+            best, second = ranked[0].weights, ranked[1].weights
+            self._waiting = [best, varied(best, random), varied(second, random)]
+            if not self._was_full:  # only other weights can help
+                self._waiting[0] = random_weights(random)
+        self._trials, self._reach, self._was_full = [], max(self._reach, 0.25), False
+
+    def _next_pass(self, effort_left: float) -> Pass:
+        bench, instance = self._bench, self._instance
+        if not self._waiting:
+            self._next_round()
+        weights = self._waiting.pop(0)
+        self._weights = replace(weights, backward=weights.backward and self._guides.can_mirror)
+        self._cycle = self._next_cycle()
+        self._width = min(self._width, widest(bench, self._cycle))
+        width = self._width
+        if self._effort_a_row:  # a pass that cannot end is of no use
+            width = max(1, int(min(width, effort_left / self._effort_a_row)))
+        if bench.width and self.passes:
+            width = min(bench.width, widest(bench, self._cycle))
+        most = instance.headcount or instance.crews.people or NEVER
+        guide = self._guides.guide(self._weights, self._cycle, most, self._expected_workers())
+        return Pass(bench, guide, self._weights.backward, width, bench.processor.is_gpu)
+
+    def _expected_workers(self) -> int:
+        instance, incumbents = self._instance, self._bench.incumbents
+        if instance.cycle_time is None:
+            return instance.headcount or instance.crews.people
+        if not incumbents.archive.items:
+            return incumbents.bounds.workers
+        return max(1, _workers(incumbents.archive.items[0]) - 1)
+
+    def _next_cycle(self) -> float:
+        """The given cycle, or else one between the bound and the best so far."""
+        instance, incumbents = self._instance, self._bench.incumbents
+        given, scale, best = cycle_ticks(instance), float(instance.ticks.scale), incumbents.best
+        if best and "cycle_time" in instance.tiers[0]:
+            high = math.ceil(best["cycle_time"] * scale - 1e-6) - 1
+            low = min(incumbents.bounds.of(best)["cycle_time"] * scale, high)
+            return high - int(self._reach * (high - low))
+        if instance.cycle_time is not None:
+            return given
+        least = float(incumbents.bounds.shortest_cycle(self._expected_workers()))
+        return math.ceil(max(least, 1) * _FIRST_MARGIN ** (1 + self.passes))
+
+    def _take(self, outcome: Outcome) -> None:
+        instance, incumbents = self._instance, self._bench.incumbents
+        self._trials.append(Trial(outcome.workers * self._cycle, self._weights))
+        if not outcome.is_whole:
+            self._reach /= 2
+        draft = without_gaps(instance, outcome.draft)
+        if instance.headcount:
+            draft = with_workers(instance, draft, instance.headcount)
+        if self._cannot_gain(outcome, draft):
+            return
+        if not isinstance(incumbents.offer(plan_of(instance, draft)), Entry):
+            self.invalid_draft = draft
+
+    def _cannot_gain(self, outcome: Outcome, draft: Draft) -> bool:
+        """Whether a draft plainly loses to the best plan, so that it need not be checked."""
+        instance, items = self._instance, self._bench.incumbents.archive.items
+        if not items:
+            return False
+        (first, *others) = instance.tiers[0]
+        if not others and first in COUNTS and first != "positions" and instance.kind.lines == 1:
+            counted = draft.workers if first == "workers" or instance.crews.most == 1 else 0
+            return not outcome.is_whole or counted > items[0].objectives[first]
+        return False
 
 
-class Outcome(NamedTuple):
-    """How the best line of a beam stands."""
-
-    running: Bool[Array, ""]
-    placed: Int[Array, ""]
-    broken: Int[Array, ""]
-    steps: Int[Array, " steps"]
-    crews: Int[Array, "seats positions"] | None
-
-
-def first_beam(model: Model, guide: Guide, size: Size) -> Beam:
-    build, zero = first_build(model, size.width, jnp.zeros_like), jnp.zeros(size.width, jnp.float32)
-    if not model.shortens:  # a level is a whole station, and timings reach no further
-        build = build._replace(schedule=None)
-    left, costs = jnp.tile(guide.work[:, None], size.width), first_costs(model, size.width)
-    types = None if guide.types is None else guide.types.sum(0)[:, None] + zero
-    lines = Lines(build, left, zero, zero.astype(jnp.uint32), costs, types)
-    steps = jnp.zeros((size.width, model.slots), jnp.int32)
-    return Beam(jnp.int32(0), jnp.bool(True), lines, jnp.int32(1), steps)
-
-
-def advance_beam(
-    shared: tuple[Size, Array, Array], island: tuple[Model, Guide, Beam]
-) -> tuple[Beam, Outcome]:
-    """Go on for up to so many levels, from the start if the pass is a fresh one."""
-    (size, fresh, levels), (model, guide, beam) = shared, island
-    beam = lax.cond(fresh, lambda: first_beam(model, guide, size), lambda: beam)
-    last = beam.level + levels
-    beam = lax.while_loop(
-        lambda beam: beam.running & (beam.level < last),
-        lambda beam: _level(model, guide, size, beam),
-        beam,
-    )
-    build = beam.lines.build
-    crews = build.staffing and build.staffing.earlier[..., 0]
-    return beam, Outcome(beam.running, build.placed[0], build.broken[0], beam.steps[0], crews)
-
-
-def _level(model: Model, guide: Guide, size: Size, beam: Beam) -> Beam:
-    width, build, seed = size.width, beam.lines.build, derive(guide.seed, beam.level)
-    # The heads lose the noise of the sample that put them there.
-    frontier = with_priorities(model, build.frontier, lambda node: at(guide.priority, node))
-    lines = beam.lines._replace(build=build._replace(frontier=frontier))
-    # Where the line is tight, few samples survive: then take them from every survivor.
-    chunks = guide.chunks
-    groups = jnp.round(chunks * width / guide.weights.samples / size.parents).astype(jnp.int32)
-    groups = jnp.where(beam.alive < width, chunks, groups.clip(1, chunks))
-    groups = jnp.minimum(groups, (beam.alive + size.parents - 1) // size.parents)
-    if lines.costs:
-        lines = lines._replace(costs=as_parents(guide, build, lines.costs, groups, size.parents))
-
-    def sample(index: Array) -> tuple[Array, Array]:
-        def tiled(x: Array) -> Array:
-            some = lax.dynamic_slice_in_dim(x, index % groups * size.parents, size.parents, -1)
-            return jnp.tile(some, width // size.parents)
-
-        seeds = derive(seed, index * width + jnp.arange(width, dtype=jnp.int32))
-        parents = jax.tree.map(tiled, lines)
-        children, _ = extend(model, guide, parents, beam.level, seeds, None, size.tasks)
-        digest = children.digest + _state_digest(model, children)
-        merit = children.merit + outlook(model, guide, children, beam.level)
-        return jnp.where(index < chunks, merit + _JITTER * uniform(digest, 0), -jnp.inf), digest
-
-    def with_samples(index: Array, found: tuple[Array, Array]) -> tuple[Array, Array]:
-        merit, digest = (sample if on_cpu() else jax.vmap(sample))(index)
-        return found[0].at[index].set(merit), found[1].at[index].set(digest)
-
-    shape = size.chunks, width
-    nothing = jnp.full(shape, -jnp.inf, jnp.float32), jnp.zeros(shape, jnp.uint32)
-    merits, digests = over_rows(chunks, size.chunks, with_samples, nothing)
-    merits, chosen = lax.top_k(_without_repeats(merits, digests, chunks), width)
-    alive = jnp.sum(merits > -jnp.inf, dtype=jnp.int32)
-    # Spare places repeat the survivors, so that every sample has a parent.
-    chosen = chosen[jnp.arange(width) % jnp.maximum(alive, 1)]
-    parents = chosen // width % groups * size.parents + chosen % size.parents
-    lines = jax.tree.map(lambda x: _columns(x, parents), lines)
-    seeds = derive(seed, chosen)
-    lines, steps = extend(model, guide, lines, beam.level, seeds, beam.steps[parents], size.tasks)
-    assert steps is not None
-    placed = jnp.where(alive > 0, lines.build.placed, build.placed)
-    merit = lines.merit - lines.merit[0]
-    lines = lines._replace(build=lines.build._replace(placed=placed), merit=merit)
-    return Beam(beam.level + 1, (alive > 0) & (placed[0] < model.count), lines, alive, steps)
-
-
-def _columns(x: Array, index: Array) -> Array:
-    rows = jnp.arange(0, x.size, x.shape[-1], dtype=jnp.int32).reshape(*x.shape[:-1], 1)
-    return at(x.reshape(-1), rows + index)
-
-
-def _state_digest(model: Model, lines: Lines) -> UInt32[Array, " batch"]:
-    """A digest of the positions and workstations used, in which lines of equal tasks may differ."""
-    digest = lines.build.workers.astype(jnp.uint32) + people_digest(lines.build)
-    for reached in lines.build.reached if model.form.kind.lines > 1 else ():
-        digest = derive(digest * jnp.uint32(0x01000193), reached)
-    return digest
-
-
-def _without_repeats(
-    merits: Float[Array, "chunks chunk"], digests: UInt32[Array, "chunks chunk"], used: Array
-) -> Float[Array, " samples"]:
-    """Of samples with one digest, only the best keeps its merit. A hash table does it unsorted."""
-    (rows, chunk), table = merits.shape, 4 << (merits.size - 1).bit_length()
-    cells = (digests >> 1).astype(jnp.int32) & (table - 1)
-
-    def samples(row: Array) -> Array:
-        return row[..., None] * chunk + jnp.arange(chunk, dtype=jnp.int32)
-
-    def raise_best(row: Array, best: Array) -> Array:
-        return best.at[cells[row]].max(merits[row], mode="promise_in_bounds")
-
-    best = jnp.full(table, -jnp.inf, jnp.float32)
-    best = over_rows(used, rows, raise_best, best)
-
-    def name_winner(row: Array, winner: Array) -> Array:
-        mine = jnp.where(merits[row] == best[cells[row]], samples(row), 0)
-        return winner.at[cells[row]].max(mine, mode="promise_in_bounds")
-
-    winner = over_rows(used, rows, name_winner, jnp.zeros(len(best), jnp.int32))
-
-    def drop(row: Array, merits: Array) -> Array:
-        rival = winner[cells[row]]
-        repeat = (rival != samples(row)) & (digests.reshape(-1)[rival] == digests[row])
-        return merits.at[row].set(jnp.where(repeat, -jnp.inf, merits[row]))
-
-    return over_rows(used, rows, drop, merits).reshape(-1)
+def _workers(entry: Entry) -> int:
+    return sum(station.get("workers", 1) for station in entry.solution["workstations"])

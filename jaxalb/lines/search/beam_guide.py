@@ -1,145 +1,171 @@
-"""From the target and the weights of a pass to the arrays that steer it."""
+"""The preferences of one pass of the beam, and the arrays that tell them to its kernel.
 
-from typing import NamedTuple
+The merit of a partial line is the worth of its tasks, less the cost of its workers. A task is worth
+its time, and more if it is awkward to place later. Nobody knows beforehand what is awkward on a
+line, so each pass has weights of its own.
+"""
 
-import jax
+import math
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any
+
 import numpy as np
-from jaxtyping import Bool, Float, Int, UInt32
+from jaxtyping import Float, Int
 
-from jaxalb.lines.host import HostData
-from jaxalb.lines.instance.arrays import NEVER, Numbers, rounded_up
-from jaxalb.lines.kernel.frontier import PRIORITIES
-from jaxalb.lines.kernel.model import Model
-from jaxalb.lines.search.beam_weights import Weights
-from jaxalb.lines.search.partial_plans import PartialPlan
-from jaxalb.lines.search.targets import Target
+from jaxalb.lines.instance.arrays import NEVER
+from jaxalb.lines.kernels.beam.state import Guide
+from jaxalb.lines.kernels.features.fixed import allowed_positions
+from jaxalb.lines.kernels.line import NO_LIMIT, column_limits
+from jaxalb.lines.search.method import Workbench, log_uniform
 
-_SCARCITY = 8  # the power of its need for workstations by which a capacity counts
-_TARGET_TYPES = Target._make([np.int32] * 3 + [np.bool, np.float32, np.bool, np.int32, np.float32])
-COST_UNIT, BARRED = 2**12, 2**16 - 1  # a cycle at the mean price, and a task that cannot be done
+# Each weight is drawn from its range, evenly on a logarithmic scale.
+RANGES = {
+    "length": (0.02, 5.0),
+    "tail": (0.003, 1.0),
+    "urgency": (1e-5, 0.03),
+    "worth_noise": (0.001, 0.03),
+    "copy_cost": (0.0005, 0.05),
+    "position_cost": (0.003, 0.3),
+    "waiting_cost": (0.3, 5.0),
+    "priority_noise": (0.1, 2.0),
+    "nodes": (40.0, 600.0),
+}
+_MUTATION = 0.6  # the deviation of a weight's logarithm, in a pass that varies a good one
+_TURNS_ROUND = 0.15  # the chance that such a pass runs the other way
 
 
-class Pass(NamedTuple):
-    target: Target
-    weights: Weights
-    start: PartialPlan
-    backward: bool
-    left_over: Float[np.ndarray, " tasks"]  # how often failed passes left each task over
+@dataclass(frozen=True)
+class Weights:
+    backward: bool  # the line is built from its end
+    length: float  # of the bonus for long tasks, which are hard to fit later
+    tail: float  # of the bonus for tasks with much work behind them
+    urgency: float  # of the loss for tasks that are placed out of their turn along the line
+    worth_noise: float
+    copy_cost: float  # this and the following are as in the kernel's `Guide`
+    position_cost: float
+    waiting_cost: float
+    priority_noise: float
+    nodes: float
 
 
-class Guide(NamedTuple):
-    """The target counts what the pass itself may add. The weights are in the line's own terms."""
+USUAL_WEIGHTS = Weights(False, 1.0, 0.2, 1e-4, 0.001, 0.01, 0.03, 2.0, 0.3, 150.0)
 
-    seed: UInt32[Numbers, ""]
-    chunks: Int[Numbers, ""]  # of samples at each level
-    target: Target
-    weights: Weights
-    work: Int[Numbers, " lines"]  # to be placed
-    priority: Int[Numbers, " nodes"]  # before noise
-    merit: Float[Numbers, " tasks"]  # of placing a task
-    usual_tasks: Int[Numbers, ""]  # on a station
-    types: Float[Numbers, "tasks types"] | None  # the work of each, in cycles
-    most_types: Float[Numbers, ""]
-    copies: Int[Numbers, " tasks"]  # that each task must have; None without a workforce
-    prices: Float[Numbers, " people"] | None  # of a cycle of each person's time
-    costs: Int[Numbers, "people tasks"] | None
+
+def random_weights(random: np.random.Generator) -> Weights:
+    drawn = {name: log_uniform(random, span) for name, span in RANGES.items()}
+    return Weights(backward=bool(random.integers(2)), **drawn)
+
+
+def varied(weights: Weights, random: np.random.Generator) -> Weights:
+    changed: dict[str, Any] = {"backward": weights.backward != (random.random() < _TURNS_ROUND)}
+    for name in (field.name for field in fields(weights) if field.name in RANGES):
+        value = getattr(weights, name) * math.exp(random.normal(0, _MUTATION))
+        changed[name] = float(np.clip(value, *RANGES[name]))
+    return replace(weights, **changed)
 
 
 class Guides:
-    def __init__(self, host: HostData, model: Model) -> None:
-        self._instance, self._spare = host.instance, model.slots - host.instance.size
-        graph, self._times = host.instance.graph, host.instance.ticks.up[0].astype(float)
-        self._waiting = np.array([x.before(self._times) for x in (graph.mirror, graph)])
-        self._bounds, (types, self._most_types) = host.bounds, host.relaxation.types
-        self._types = np.zeros((host.instance.size, rounded_up(len(types), 8)))
-        for number, tasks in enumerate(types):
-            self._types[tasks, number] = host.relaxation.times[0, tasks] + 1e-3
-        self.typed = self._most_types < len(types)
-        self._others = [sizes / max(room, 1) for sizes, room in host.relaxation.packings]
+    """Makes the guides of one line. Work is counted in ticks, and a task's turn in work too."""
 
-    def guide(self, model: Model, one: Pass, chunks: int, seed: np.uint32) -> Guide:
-        kind, weights, free, target = model.form.kind, one.weights, one.start.free, one.target
-        used = one.start.workstations, one.start.positions
-        most = [x if x == NEVER else max(1, x - n) for x, n in zip(target[1:3], used, strict=True)]
-        target = target._replace(workers=most[0], positions=most[1])
-        times = self._bounds.times_at(target.cycle)[0] * 1.0 if model.workforce else self._times
-        copies = prices = costs = None
-        if model.workforce:
-            copies = np.pad(self._bounds.copies_at(target.cycle), (0, self._spare)).astype(np.int32)
-            target = target._replace(copies=target.copies - copies.sum() * (target.copies < NEVER))
-        if model.workforce and model.workforce.people:
-            prices = self._bounds.prices(target.workers) ** weights.prices
-            prices = (prices / np.sort(prices)[-target.workers :].mean()).astype(np.float32)
-            costs = (
-                prices[:, None] * self._bounds.peoples_times(target.cycle) / max(target.cycle, 1)
-            )
-            times = costs.min(0).clip(max=model.workforce.most) * target.cycle
-            costs = np.where(np.isinf(costs), BARRED, (costs * COST_UNIT).clip(max=BARRED - 1))
-            costs = np.pad(costs, ((0, 0), (0, self._spare))).astype(np.int32)
-        work, evening = times[free].sum(), target.spread and not model.shortens
-        load = max(1.0, min(target.cycle, work / most[0]) if evening else target.cycle)
-        # A task's size is mostly its share of the capacity that needs the most workstations.
-        shares = np.array([times / load, *self._others])
-        scarcity = (shares @ free + 1e-9) ** _SCARCITY
-        sizes = scarcity @ shares / scarcity.sum()
-        waiting = self._waiting if kind.folded else self._waiting[[int(one.backward)]]
-        priority = sizes + weights.positional_weight * waiting / load
-        noise = weights.noise * max(sizes.max(), 1e-3)
-        bonus = weights.long_task * sizes**2 + weights.left_over * one.left_over * (sizes + 0.1)
-        types = None
-        if self.typed:
-            bonus += weights.typed / self._most_types**2 * sizes * self._types.any(1)
-            types = self._types * free[:, None] / max(target.cycle, 1)
-            types = np.pad(types, ((0, self._spare), (0, 0))).astype(np.float32)
-        if model.shortens:  # no merit foresees all that shortening brings, so passes must differ
-            bonus += np.random.default_rng(seed).normal(0, weights.merit_noise, len(sizes)) * sizes
-        if weights.out_of_turn:
-            turn = self._turns(free, one.backward) / target.cycle
-            bonus -= weights.out_of_turn * turn * sizes
-            priority, noise = (turn.max() - turn)[None], weights.shuffle
-        advantage = weights.advantage * max(sizes.max(), 1e-3)
-        steps = (PRIORITIES - 1) / (priority.max() + noise * (1 + weights.follow) + advantage)
-        merit = bonus / 8 if evening else bonus + (sizes if costs is None else sizes - shares[0])
-        for timing in model.timings:
-            merit = merit * timing.least_share(weights.usual_load * load)
-        stations = min(most[0], most[1] * kind.width * self._instance.crews.most)
-        idle = max(0, target.cycle - work / stations) if stations < NEVER else 0.01 * load
-        allowance = np.multiply(weights.idle_allowance, (stations, 1)) * idle / load
-        paced = stations < NEVER and scarcity[0] > 0.99 * scarcity.sum()
-        paced = paced and not (target.spread or model.timings or model.workforce)
-        weights = weights._replace(
-            noise=noise * steps,
-            follow=weights.follow * noise * steps,
-            advantage=advantage * steps,
-            copy_cost=weights.copy_cost * stations * idle / load / (max(target.copies, 0) + 1),
-            tight_fit=min(weights.tight_fit * (target.spread / 8 or idle), load / 8),
-            idle_allowance=tuple(allowance) if paced else (0, 1),
-            early_close=weights.early_close * (not model.plain),
-            few_legs=weights.few_legs / (3 if kind.sided else 1),
-            position_cost=weights.position_cost * (1 if target.positions < NEVER else 0.05),
-        )
-        by_line = np.bincount(self._instance.line_of, model.work(self._times.astype(int)) * free)
-        return Guide(
-            seed,
-            np.int32(chunks),
-            jax.tree.map(lambda x, to: to(x), target, _TARGET_TYPES),
-            jax.tree.map(np.float32, weights),
-            by_line.astype(np.int32),
-            np.pad(priority * steps, ((0, 0), (0, self._spare))).astype(np.int32).ravel(),
-            np.pad(merit, (0, self._spare)).astype(np.float32),
-            np.int32(np.ceil(free.sum() * min(1, load * (1 + kind.sided) / max(work, 1)))),
-            types,
-            np.float32(self._most_types),
-            copies,
-            prices,
-            costs,
+    def __init__(self, bench: Workbench) -> None:
+        self._bench, self._instance = bench, bench.instance
+        instance, self._times = bench.instance, bench.instance.ticks.up[0].astype(float)
+        self._has_fixed = any(task.fixed for task in instance.tasks)
+        self.can_mirror = not (
+            instance.kind.folded or self._has_fixed or instance.learning_rate < 1
         )
 
-    def _turns(
-        self, free: Bool[np.ndarray, " tasks"], backward: bool
-    ) -> Float[np.ndarray, " tasks"]:
-        """The free work before the middle of each task, in the order of the graph's heights."""
-        order = np.argsort(self._instance.graph.heights)[:: -1 if backward else 1]
-        times, turns = (self._times * free)[order], np.empty(len(order))
-        turns[order] = np.cumsum(times) - times / 2
+    @cached_property
+    def _tails(self) -> list[Float[np.ndarray, " tasks"]]:
+        """Forwards and backwards: the work that waits for each task, as a share of the most."""
+        graph = self._instance.graph
+        tails = [graph.mirror.before(self._times), graph.before(self._times)]
+        if self._instance.kind.folded:  # a task frees work from either end
+            tails = [np.maximum(*tails)]
+        return [tail / max(tail.max(), 1) for tail in tails]
+
+    @cached_property
+    def _turns(self) -> Float[np.ndarray, " tasks"]:
+        """The work that comes before each task, if tasks go by their height in the graph."""
+        order = np.argsort(self._instance.graph.heights, kind="stable")
+        turns = np.empty(len(order))
+        turns[order] = self._times[order].cumsum() - self._times[order] / 2
+        if self._instance.kind.folded:
+            return 2 * np.minimum(turns, self._times.sum() - turns)
         return turns
+
+    @cached_property
+    def _deadlines(self) -> Int[np.ndarray, " tasks"]:
+        """The last position of each task, and on a line that runs one way, of its successors."""
+        latest, graph = allowed_positions(self._instance)[1], self._instance.graph
+        for task in () if self._instance.kind.folded else reversed(graph.order):
+            latest[task] = latest[[task, *graph.successors[task]]].min()
+        return latest
+
+    def _turns_with_deadlines(self, room: float) -> Float[np.ndarray, " tasks"]:
+        """The turns, brought forward so that the work due by each deadline is done by then."""
+        turns = self._turns.copy()
+        for deadline in np.unique(self._deadlines[self._deadlines < NEVER - 1]).tolist():
+            due = np.flatnonzero(self._deadlines <= deadline)
+            due = due[np.argsort(-turns[due], kind="stable")]
+            turns[due] = np.minimum(turns[due], deadline * room - self._times[due].cumsum())
+        return turns
+
+    def _prices(self, workers: int) -> Float[np.ndarray, " people"]:
+        if not self._instance.crews.people:
+            return np.zeros(0)
+        return self._bench.incumbents.bounds.prices(min(workers, self._instance.crews.people))
+
+    def guide(self, weights: Weights, cycle: float, most_workers: int, workers: int) -> Guide:
+        """For a pass that is expected to need about so many `workers`."""
+        instance, random = self._instance, self._bench.random
+        prices, costs = self._prices(workers), self._times
+        if len(prices):  # a task is worth what its cheapest person would cost
+            times = instance.crew_times[:, 0] * float(instance.ticks.scale)
+            costs = (prices[:, None] * times).min(0)
+        cycle = min(cycle, NO_LIMIT)
+        unit = max(min(cycle, self._times.sum()), 1)  # of merit: the work of one worker
+        share = costs / unit
+        bonus = weights.length * share.clip(max=1) + weights.tail * self._tails[weights.backward]
+        bonus += weights.worth_noise * random.standard_normal(instance.size)
+        # A task of time 0 is worth a little, so that it is not left for the end.
+        worth = share * (1 + bonus) + 1e-6
+        worth *= workers / worth.sum()  # then a crew that does its share neither gains nor loses
+        turns = self._turns
+        if self._has_fixed:
+            turns = self._turns_with_deadlines(unit * instance.kind.width)
+        elif weights.backward:
+            turns = self._times.sum() - turns
+        lateness = weights.urgency * turns / unit
+        by_rank = np.argsort(
+            lateness * share.mean() - self._priorities(worth, weights), kind="stable"
+        )
+        has_deadlines = self._has_fixed and instance.kind.lines == 1
+        return self._bench.processor.struct(
+            Guide,
+            cycle=cycle,
+            unit=unit,
+            column_limits=column_limits(instance),
+            most_workers=most_workers,
+            worth=worth - lateness * self._times / unit,
+            urgency=weights.urgency,
+            price=prices,
+            copy_cost=weights.copy_cost,
+            position_cost=weights.position_cost if instance.kind.lines > 1 else 0.0,
+            rank=np.argsort(by_rank),
+            by_rank=by_rank,
+            deadline=self._deadlines if has_deadlines else np.zeros(0, int),
+            nodes=int(weights.nodes),
+            seed=self._bench.seed(),
+            waiting_cost=weights.waiting_cost,
+            noise=weights.priority_noise,
+        )
+
+    def _priorities(self, worth: np.ndarray, weights: Weights) -> Float[np.ndarray, " tasks"]:
+        """Long tasks are tried first. Where tasks wait for each other, so are long tails."""
+        if not self._bench.line.ordered:
+            return worth
+        return (
+            weights.length * worth / worth.max() + 10 * weights.tail * self._tails[weights.backward]
+        )

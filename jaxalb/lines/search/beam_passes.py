@@ -1,92 +1,200 @@
-"""Running passes of the beam from the host, one on each island."""
+"""One pass of the beam: its memory, its launches, and the draft that it ends with."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+import math
+from typing import NamedTuple
 
-import jax
 import numpy as np
 
-from jaxalb.core.backend import on_cpu
-from jaxalb.lines.instance.arrays import NEVER, rounded_up
-from jaxalb.lines.kernel.model import Model
-from jaxalb.lines.search.beam import Size, advance_beam, first_beam
-from jaxalb.lines.search.beam_guide import Guides, Pass
-from jaxalb.lines.search.haste import haste_for
-from jaxalb.lines.search.partial_plans import PartialPlan
-from jaxalb.lines.search.plan_search import PlanSearch
+from jaxalb.core.per_thread import PerThread
+from jaxalb.lines.kernels.beam import parallel, serial
+from jaxalb.lines.kernels.beam.state import (
+    BACK,
+    LOADS_KEPT,
+    NONE,
+    OPERATOR,
+    PERSON,
+    POSITION,
+    STEP_FIELDS,
+    TASK,
+    Beam,
+    Builder,
+    Guide,
+    Load,
+    PartialLine,
+)
+from jaxalb.lines.kernels.bits import words_for
+from jaxalb.lines.kernels.line import Line
+from jaxalb.lines.kernels.station import station_fields
+from jaxalb.lines.search.drafts import BENCH, Draft, leg_of, with_worker_at, workstation_of
+from jaxalb.lines.search.method import Workbench
 
-_MANY_CHOICES = 10_000  # of a person for a task, at which samples grow dear
-_PARENTS = 16  # in a chunk of the usual width
-_FEWEST_CHUNKS, _CHUNKS, _MOST_SAMPLES = 4, 64, 2**18  # of a level
-_MOST_BYTES = 2**33
-_SLICE_SECONDS = 0.25
-_FIRST_SLICE = 2**25  # chain heads visited, over its samples
+_MOST_BYTES = 400 << 20  # for one island's beam on a CPU
+_MOST_GPU_BYTES = 4 << 30
+_LEVELS_A_LAUNCH = 8  # where threads work side by side
 
 
-class Passes:
-    def __init__(self, search: PlanSearch, models: list[Model]) -> None:
-        self._search, self._guides = search, Guides(search.host, models[0])
-        # The beam fills stations whatever the decoder, and needs no objectives.
-        form = models[0].form._replace(tiers=(), decoder="fill", capped=True, counted=False)
-        self._models = [replace(model, form=form, today=None) for model in models]
-        self._heads = models[0].chains.heads.size
-        self.usual = 256 if self._heads <= 128 else 128 if self._heads <= 768 else 32
-        choices = search.instance.size * search.instance.crews.people
-        self.usual = min(self.usual, 64) if choices > _MANY_CHOICES else self.usual
-        most = _MOST_BYTES // (_FEWEST_CHUNKS * 64 * (self._heads + models[0].slots))
-        samples = self.usual // _PARENTS  # of each parent, in one chunk
-        width = search.setup.width.each(self.usual, _CHUNKS, most, samples)
-        chunks = int(
-            np.clip(min(_MOST_SAMPLES, _FEWEST_CHUNKS * most) // width, _FEWEST_CHUNKS, _CHUNKS)
+class Outcome(NamedTuple):
+    draft: Draft
+    is_whole: bool  # or else the tasks that were left over stand at the last position
+    workers: float  # that it has needed, or would; the last one counts by their load
+
+
+def _longest_load(bench: Workbench, cycle: float) -> int:
+    """The most tasks that one station can hold."""
+    instance = bench.instance
+    if instance.learning_rate < 1:
+        return instance.size
+    room = cycle * instance.crews.most * (2 if instance.kind.sided else 1)
+    return int(np.searchsorted(np.sort(instance.ticks.up[0]).cumsum(), room, side="right"))
+
+
+def _steps(bench: Workbench) -> int:
+    """The most steps that one line takes: its tasks and its workers."""
+    instance = bench.instance
+    return instance.size + (instance.crews.people or instance.size * instance.crews.most)
+
+
+def _history_steps(bench: Workbench) -> int:
+    """Room in the history for each unit of width. Survivors' loads are of about the usual size."""
+    return 3 * bench.instance.size + bench.instance.crews.people
+
+
+def widest(bench: Workbench, cycle: float) -> int:
+    """The width that fills the beam's memory."""
+    size, on_gpu = bench.instance.size, bench.processor.is_gpu
+    history = 4 * STEP_FIELDS * _history_steps(bench)
+    loads = LOADS_KEPT * (300 + 8 * _longest_load(bench, cycle))
+    builder = 100 * size * bench.line.crews.time.shape[1] if on_gpu else 0
+    return max(1, (_MOST_GPU_BYTES if on_gpu else _MOST_BYTES) // (history + loads + builder))
+
+
+class Pass:
+    """`side_by_side` launches a thread for each partial line, as suits a GPU."""
+
+    def __init__(
+        self, bench: Workbench, guide: Guide, backward: bool, width: int, side_by_side: bool
+    ) -> None:
+        self._bench, self._guide, self._backward = bench, guide, backward
+        self._line: Line = bench.mirrored_line if backward else bench.line
+        self.width, self._side_by_side = width, side_by_side
+        self.effort = 0
+        processor, crews, size = bench.processor, bench.instance.crews, bench.instance.size
+        words, longest = (words_for(size),), (_longest_load(bench, guide.cycle),)
+        self._beam = PerThread(
+            processor,
+            Beam,
+            1,
+            width=width,
+            survivors=(width,),
+            table=(4 * LOADS_KEPT * width,),
+            heap={"keys": (width,), "items": (width,)},
+            history=(width * _history_steps(bench) + 2 * _steps(bench), STEP_FIELDS),
+            steps_used=(1,),
+            plan=(_steps(bench), STEP_FIELDS),
         )
-        self.size = Size(width, width // samples, chunks)
-        self.typed = self._guides.typed
-        self._beam: Any = None
+        hired = (words_for(crews.people),)
+        self._partials = PerThread(
+            processor, PartialLine, 2 * width, placed=words, ready=words, hired=hired
+        )
+        self._loads = PerThread(
+            processor, Load, LOADS_KEPT * width, crew=(crews.most,), tasks=longest, sides=longest
+        )
+        self._builders = PerThread(
+            processor,
+            Builder,
+            width if side_by_side else 1,
+            station=station_fields(self._line, crews.most),
+            **dict.fromkeys(("candidates", "chosen", "listed", "sides"), (size,)),
+            rate=(crews.people,),
+            placed=words,
+            ready=words,
+        )
 
-    def run(self, passes: Sequence[Pass], chunks: int, generation: int) -> list[PartialPlan] | None:
-        """How far each pass came, or None if the time ran out. Whole plans join the search."""
-        setup, model = self._search.setup, self._models[0]
-        islands, clock = setup.islands, setup.clock
-        seeds = setup.random(generation, 1).integers(2**32, size=len(passes), dtype=np.uint32)
-        pairs = []
-        for one, seed in zip(passes, seeds, strict=True):
-            whole = self._models[one.backward].with_time(unit=np.int32(one.target.cycle))
-            guide = self._guides.guide(whole, one, chunks, seed)
-            pairs.append((one.start.remainder(whole, one.backward), guide))
-        if not on_cpu():
-            self.size = replace(self.size, tasks=max(self.size.tasks, self._most_tasks(passes)))
-        each = islands.spread(jax.tree.map(lambda *x: np.stack(x), *pairs))
-        if self._beam is None:
-            shapes = jax.eval_shape(first_beam, *pairs[0], self.size)
-            self._beam = jax.tree.map(lambda x: np.zeros((len(passes), *x.shape), x.dtype), shapes)
-        levels, fresh = max(1, _FIRST_SLICE // (chunks * self.size.width * self._heads)), True
-        haste = haste_for(self._search.instance.size)
-        while True:
-            began, shared = clock.spent(), (self.size, np.bool(fresh), np.int32(levels))
-            self._beam, found = islands.call(advance_beam, shared, (*each, self._beam), haste=haste)
-            running, *outcomes, crews = islands.fetch(found)
-            if not running.any():
-                break
-            if generation and not clock.left():
-                return None
-            pace = _SLICE_SECONDS / max(clock.spent() - began, 1e-3)
-            levels, fresh = min(NEVER, max(1, int(levels * pace))), False
-        grown = []
-        for one, placed, broken, steps in zip(passes, *outcomes, strict=True):
-            grown.append(one.start.grown(model, np.asarray(steps[:placed]), one.backward))
-            if not grown[-1].free.any():
-                plan = grown[-1].plan()
-                if crews is not None:
-                    hired = np.asarray(crews[len(grown) - 1])[:, : plan.position.max()]
-                    plan = plan._replace(crew=hired[:, ::-1] if one.backward else hired)
-                self._search.add(plan, sure=not broken)
-        return grown
+    def advance(self, effort: int) -> int:
+        """Work on for about this effort, and return the effort that it took."""
+        launch, line, guide = self._bench.processor.launch, self._line, self._guide
+        beam, partials, loads = self._beam.array, self._partials.array, self._loads.array
+        if self._side_by_side:
+            self._builders.write("station.effort", 0)
+            for _ in range(_LEVELS_A_LAUNCH):
+                everything = line, guide, beam, partials, loads, self._builders.array
+                launch(parallel.expand_rows, self.width, *everything)
+                launch(parallel.select_loads, 1, line, beam, partials, loads)
+                launch(parallel.extend_rows, self.width, *everything)
+                launch(parallel.close_level, 1, beam, partials)
+        else:
+            arrays = beam, partials, loads, self._builders.array
+            launch(serial.run_levels, 1, line, guide, *arrays, effort)
+        spent = int(self._builders.read("station.effort").max())
+        self.effort += spent
+        return spent
 
-    def _most_tasks(self, passes: Sequence[Pass]) -> int:
-        """On one station: as many of the shortest as it has room for."""
-        instance, times = self._search.instance, self._search.host.relaxation.times[0]
-        workers = (1 + instance.kind.sided) * instance.crews.most
-        room = workers * max(int(one.target.cycle) for one in passes)
-        fitting = int(np.searchsorted(np.sort(times).cumsum(), room, "right"))
-        return min(instance.size, rounded_up(fitting + 1, 8, (1, 1.5, 2)))
+    @property
+    def has_ended(self) -> bool:
+        return bool(self._beam.read("level")[0] > 0 and self._beam.read("rows")[0] == 0)
+
+    @property
+    def partial_lines(self) -> int:
+        return 1 + int(self._beam.read("rows_in_all")[0])
+
+    @property
+    def was_full(self) -> bool:
+        return bool(self._beam.read("was_full")[0])
+
+    def outcome(self) -> Outcome:
+        beam, instance = self._beam, self._bench.instance
+        steps = beam.read("plan")[0, : beam.read("plan_steps")[0]][::-1]
+        is_whole, work = bool(beam.read("is_whole")[0]), float(beam.read("best_work")[0])
+        workers = float(beam.read("best_workers")[0])
+        if is_whole:
+            workers += min(work / self._guide.unit, 1) - 1
+        else:
+            workers += (instance.ticks.up[0].sum() - work) / self._guide.unit
+        draft = self._draft(steps)
+        return Outcome(
+            _mirrored(self._bench, draft) if self._backward else draft, is_whole, workers
+        )
+
+    def _draft(self, steps: np.ndarray) -> Draft:
+        """The pass's steps as a draft. Tasks that are left over follow in the graph's order."""
+        instance, guide = self._bench.instance, self._guide
+        of_tasks, of_people = steps[steps[:, TASK] != NONE], steps[steps[:, PERSON] != NONE]
+        tasks, slots = of_tasks[:, TASK], int(steps[:, POSITION].max(initial=-1)) + 1
+        slot, operator, back = np.full((3, instance.size), NONE)
+        slot[tasks], operator[tasks], back[tasks] = of_tasks[:, [POSITION, OPERATOR, BACK]].T
+        order = np.array(instance.graph.order[:: -1 if self._backward else 1])
+        left = order[slot[order] == NONE]
+        if len(left):
+            spare = guide.most_workers - max(len(of_people), slots)
+            slot[left] = _slots_in_order(instance.ticks.up[0, left], guide.cycle, slots, spare)
+            back[left] = 0
+            sides = np.array([task.side == "R" and instance.kind.sided for task in instance.tasks])
+            operator[left] = (leg_of(instance, back > 0) + sides)[left]
+        posts = of_people[:, POSITION]
+        if instance.crews.staff:
+            posts = np.full(instance.crews.people, BENCH)
+            posts[of_people[:, PERSON]] = of_people[:, POSITION]
+        if self._line.ordered:
+            order = np.concatenate([tasks, left])
+        draft = Draft(int(slot.max()) + 1, slot, operator, back > 0, order, posts)
+        for post in np.setdiff1d(workstation_of(instance, draft), posts).tolist():
+            draft = with_worker_at(instance, draft, post)
+        return draft
+
+
+def _slots_in_order(times: np.ndarray, cycle: float, first: int, spare: int) -> list[int]:
+    """At most `spare` slots from `first` on, each filled as far as the cycle allows."""
+    slots, slot, load = [], first - 1, math.inf
+    for time in times.tolist():
+        if load + time > cycle and slot + 1 < first + spare:
+            slot, load = slot + 1, 0
+        load += time
+        slots.append(slot)
+    return slots
+
+
+def _mirrored(bench: Workbench, draft: Draft) -> Draft:
+    width, last = bench.instance.kind.width, draft.slots - 1
+    turned = (last - draft.posts // width) * width + draft.posts % width
+    posts = np.where(draft.posts == BENCH, BENCH, turned)
+    return draft._replace(slot=last - draft.slot, order=draft.order[::-1], posts=posts)

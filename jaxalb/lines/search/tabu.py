@@ -23,6 +23,7 @@ from jaxalb.lines.host import HostData
 from jaxalb.lines.instance.arrays import Numbers, Plans
 from jaxalb.lines.instance.tasks import warn
 from jaxalb.lines.kernel.arrays import build_models
+from jaxalb.lines.search.incumbents import Entry
 from jaxalb.lines.search.plan_search import PlanSearch
 
 _NOT_FOR_TABU = "learning, `peak`, rules, limits, several workers, staff or a confidence"
@@ -185,9 +186,11 @@ class HybridTabu(PlanSearch):
         variances = []
         for counts, order in zip(*(np.concatenate(x)[: self._runs] for x in found), strict=True):
             position = np.repeat(np.arange(1, len(counts) + 1), counts)[np.argsort(order)]
-            entry = self.add(Plans(position, 0 * position, position < 0, order), sure=False)
-            stations = entry.solution["workstations"] if entry else [{"load": np.nan}]
-            variances.append(np.var([station["load"] for station in stations]))
+            checked = self.incumbents.offer(Plans(position, 0 * position, position < 0, order))
+            if isinstance(checked, Entry):
+                variances.append(np.var([x["load"] for x in checked.solution["workstations"]]))
+            else:
+                variances.append(np.nan)
         if not generation:
             self._first_runs = np.array(variances)
         return self.record(self._runs * sizes.rounds * sizes.neighbours * sizes.orders)

@@ -1,0 +1,1 @@
+"""The local search, which repairs and improves whole plans by simulated annealing."""

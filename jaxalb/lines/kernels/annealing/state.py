@@ -1,0 +1,150 @@
+"""What the annealing holds: the terms of a walk, and each walker's plan.
+
+A plan stands on a row of slots, some of which may be empty; those in use are its positions. A
+task's track is how far along the product's way it stands. That is its slot, or on the back leg of
+a U, counted on from the last slot round to the first. Every worker is a person, named or not, at a
+workstation of some slot or on the bench.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+import warp as wp
+
+from jaxalb.core.kernel_types import (
+    ArrayOf,
+    Double,
+    DoubleRows,
+    Doubles,
+    IntBlocks,
+    IntRows,
+    Ints,
+    Random,
+    Ref,
+    func,
+    struct,
+)
+from jaxalb.lines.kernels.annealing.roster import Roster
+from jaxalb.lines.kernels.line import Line
+from jaxalb.lines.kernels.station import Station
+
+NONE = -1
+# The objectives that follow from sums over the stations. The largest cycle and column sums do not.
+SUMMED_OBJECTIVES = (
+    *("workstations", "positions", "workers", "copies", "machines", "moved"),
+    *("variance", "imbalance", "miwr", "unrelatedness"),
+)
+WORKSTATIONS, POSITIONS, WORKERS, COPIES, MACHINES, MOVED = 0, 1, 2, 3, 4, 5
+VARIANCE, IMBALANCE, MIWR, UNRELATEDNESS = 6, 7, 8, 9
+CYCLE_TIME = 10
+FIRST_COLUMN = 11  # `max_COLUMN` of each limited column in turn
+# A tally of stations has the first six objectives, and then these.
+PACES, SQUARED_PACES, GROUPS, VIOLATION = 6, 7, 8, 9
+STRAIN = 10  # the violation, and the price of the time that is used
+FIGURES = 11
+# The rows of a stored plan
+TRACK, SIDE, ORDER = 0, 1, 2
+
+if TYPE_CHECKING:
+    Figures = Any
+else:
+    Figures = wp.types.vector(FIGURES, wp.float64)
+
+
+@struct
+class Today:
+    """Today's line, in a rebalancing. Each line, and each stated side, is matched on its own."""
+
+    position: Ints  # by task; NONE for a new one
+    side: Ints  # NONE where any will do
+    strand: Ints  # the number of its line or side
+    strands: int
+
+
+@struct
+class Walk:
+    """The terms that all walkers share."""
+
+    slots: int
+    cycle: Double  # the aim, which may be shorter than a given cycle
+    column_limits: Doubles
+    least_benched: int  # people who must stay off the line
+    least_workers: int  # who must have work
+    least_positions: int
+    weights: Figures  # of the objectives in the energy
+    caps: Figures  # above which an objective is a violation
+    repairs: bool  # there are no weights, and the walk ends at its first valid plan
+    # Of each tick that a workstation needs, against a tick too many. It draws tasks to quick
+    # people and away from waiting, where no workstation is over the cycle.
+    time_price: Double
+    usual_pace: Double  # paces are summed as offsets from it, which keeps their squares small
+    home: Ints  # by task: the slot at which it has not moved, or NONE
+    today: Today
+    objectives: Ints  # the problem's, by the numbers above
+    leading: int  # of those, the ones that are tiers of their own
+    crew_moves: float  # shares of the moves
+    exchanges: float
+    focus: float  # the chance that a move starts from a station with a violation
+
+
+@struct
+class Front:
+    """The valid plans that no other beats, among those known and those that a walker has met."""
+
+    count: int
+    values: DoubleRows  # by plan and objective, in ticks
+    is_new: Ints  # 0 for a plan that was known, of which only the values are here
+    plans: IntBlocks
+    posts: IntRows  # by plan and person
+    candidate: Doubles  # the values of the walker's own plan
+    shared: Ints  # scratch for matching workstations, by today's position
+    chains: Ints
+
+
+@struct
+class Walker:
+    tasks: Roster  # by slot, in the order of work
+    track: Ints
+    side: Ints
+    people: Roster  # by slot times the operators, plus the operator; the last place is the bench
+    tallies: ArrayOf[Figures]  # by slot
+    longest: Doubles  # by slot: the cycle that it keeps
+    total: Figures
+    energy: Double  # the weighted objectives
+    excess: Double  # the violation of the plan as a whole: its caps and least counts
+    faulty: Ints  # the slots with a violation
+    faulty_index: Ints  # by slot: its place in that list, or NONE
+    faulty_count: int
+    temperature: Double  # of the objectives; 0 until the first move uphill sets it
+    rule_temperature: Double  # of the violation, in ticks: the inverse of its price
+    random: Random
+    moves: int  # tried in this launch
+    # The move that is being tried
+    threshold: Double  # the rise in energy, over the temperature, up to which it is accepted
+    was_screened_out: bool
+    journal: IntRows
+    changes: int
+    touched: Ints  # slots
+    touched_count: int
+    new_tallies: ArrayOf[Figures]
+    new_longest: Doubles
+    marks: Ints  # scratch by task, all 0 between uses
+    station: Station
+    front: Front
+
+
+@func
+def slot_of(walk: Ref[Walk], track: int) -> int:
+    return track if track < walk.slots else 2 * walk.slots - 1 - track
+
+
+@func
+def bench(walker: Ref[Walker]) -> int:
+    return walker.people.first.shape[0] - 1
+
+
+@func
+def operator_of(line: Ref[Line], walker: Ref[Walker], slot: int, leg: int) -> int:
+    """A leg without a worker of its own is served by the worker of the leg before it."""
+    if leg > 0 and walker.people.count[slot * line.operators + leg] == 0:
+        return leg - 1
+    return leg

@@ -1,0 +1,136 @@
+"""The figures of one slot, from the model of a station, and the objectives of their sums."""
+
+import warp as wp
+
+from jaxalb.core.kernel_types import Double, Ref, double, func, long, routine
+from jaxalb.lines.kernels.annealing.roster import END
+from jaxalb.lines.kernels.annealing.state import (
+    COPIES,
+    GROUPS,
+    IMBALANCE,
+    MACHINES,
+    MIWR,
+    MOVED,
+    NONE,
+    PACES,
+    POSITIONS,
+    SQUARED_PACES,
+    STRAIN,
+    UNRELATEDNESS,
+    VARIANCE,
+    VIOLATION,
+    WORKERS,
+    WORKSTATIONS,
+    Figures,
+    Walk,
+    Walker,
+    operator_of,
+)
+from jaxalb.lines.kernels.line import Line, leg_of
+from jaxalb.lines.kernels.station import add_task, assess, clear
+
+# Of a typical time: what any violation costs at least, so that a walk settles on none at all.
+_ANY_VIOLATION = 0.05
+_ROUNDING = 1e-9
+
+
+@routine
+def fill_station(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], slot: int) -> None:
+    """Give the walker's station the people and tasks of a slot."""
+    clear(walker.station)
+    walker.station.position = slot
+    for operator in range(line.operators):
+        post = slot * line.operators + operator
+        walker.station.crew_size[operator] = walker.people.count[post]
+        if line.crews.named:
+            person = int(walker.people.first[post])
+            for seat in range(walker.people.count[post]):
+                walker.station.crew[operator, seat] = person
+                person = walker.people.following[person]
+    task = int(walker.tasks.first[slot])
+    while task != END:
+        server = int(0)
+        if line.lines > 1:
+            leg = leg_of(line, task, walker.track[task] >= walk.slots)
+            server = operator_of(line, walker, slot, leg)
+        elif line.operators > 1:
+            server = walker.side[task]
+        add_task(line, walker.station, task, server)
+        task = walker.tasks.following[task]
+    walker.station.effort += long(8 + walker.tasks.count[slot])
+
+
+@func
+def has_moved(walk: Ref[Walk], walker: Ref[Walker], task: int, slot: int) -> bool:
+    if walk.today.position[task] == NONE:
+        return False
+    side = walk.today.side[task]
+    return walk.home[task] != slot or (side != NONE and side != walker.side[task])
+
+
+@routine
+def tally_slot(
+    line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], slot: int, longest: Ref[Double]
+) -> Figures:
+    """The slot's figures. `longest` becomes the cycle that it keeps."""
+    fill_station(line, walk, walker, slot)
+    tally = Figures()
+    cycle = double(0)
+    for operator in range(line.operators):
+        count = walker.station.count[operator]
+        if count == 0:
+            continue
+        found = assess(line, walker.station, operator)
+        workers = double(walker.station.crew_size[operator])
+        violation = found.violation + found.unfinished
+        if violation > double(0):
+            tally[VIOLATION] += violation + double(_ANY_VIOLATION) * line.typical_time
+        tally[STRAIN] += walk.time_price * workers * found.cycle
+        tally[POSITIONS] = double(1)
+        cycle = wp.max(cycle, found.cycle)
+        if workers > double(0):
+            offset = found.pace - walk.usual_pace
+            tally[WORKSTATIONS] += double(1)
+            tally[WORKERS] += workers
+            tally[COPIES] += (workers - double(1)) * double(count)
+            tally[MACHINES] += workers * double(found.machines)
+            tally[PACES] += offset
+            tally[SQUARED_PACES] += offset * offset
+        if walk.home.shape[0] > 0:
+            for index in range(count):
+                if has_moved(walk, walker, walker.station.tasks[operator, index], slot):
+                    tally[MOVED] += double(1)
+    tally[STRAIN] += tally[VIOLATION]
+    tally[GROUPS] = double(walker.station.group_count)
+    longest = cycle  # noqa: F841
+    return tally
+
+
+@func
+def objectives_of(walk: Ref[Walk], total: Figures, cycle: Double) -> Figures:
+    """The objectives of a plan from its tally. Idle time counts from `cycle`."""
+    objectives = Figures(total)
+    count = wp.max(total[WORKSTATIONS], double(1))
+    squares = wp.max(total[SQUARED_PACES] - total[PACES] * total[PACES] / count, double(0))
+    idle = count * (cycle - walk.usual_pace) - total[PACES]
+    groups = wp.max(total[GROUPS], count)
+    objectives[VARIANCE] = squares / count
+    objectives[IMBALANCE] = double(0)
+    if count > double(1) and idle > double(_ROUNDING) * cycle:
+        objectives[IMBALANCE] = count / (count - double(1)) * squares / (idle * idle)
+    objectives[MIWR] = count - count / groups
+    objectives[UNRELATEDNESS] = double(1) - count / groups
+    return objectives
+
+
+@func
+def excess_of(line: Ref[Line], walk: Ref[Walk], objectives: Figures) -> Double:
+    """The violation of a plan as a whole. A count goes over its cap by ones, a figure by shares."""
+    missing = wp.max(double(walk.least_workers) - objectives[WORKERS], double(0))
+    missing += wp.max(double(walk.least_positions) - objectives[POSITIONS], double(0))
+    for index in range(UNRELATEDNESS + 1):
+        cap = walk.caps[index]
+        over = objectives[index] - cap
+        if over > double(_ROUNDING) * wp.max(cap, double(_ROUNDING)):
+            missing += over if index <= MOVED else over / wp.max(cap, over)
+    return missing * line.typical_time

@@ -1,0 +1,1 @@
+"""The beam search, which builds plans from nothing, one station after another."""

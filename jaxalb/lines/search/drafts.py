@@ -1,0 +1,169 @@
+"""Plans in the making, in the kernels' terms, and the ways to reshape them.
+
+A draft stands on a row of slots, counted from 0, of which some may be empty. It keeps precedence,
+and may break any other rule.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from jaxtyping import Bool, Float, Int
+
+from jaxalb.lines.instance.arrays import Plans
+from jaxalb.lines.instance.instance import Instance
+
+BENCH = -1
+
+
+class Draft(NamedTuple):
+    slots: int
+    slot: Int[np.ndarray, " tasks"]
+    operator: Int[np.ndarray, " tasks"]
+    back: Bool[np.ndarray, " tasks"]
+    order: Int[np.ndarray, " tasks"]  # the tasks as they are done
+    # By person: their slot times the operators, plus their operator; or BENCH. With a staff there
+    # is an entry for each of them, and otherwise one for each worker.
+    posts: Int[np.ndarray, " people"]
+
+    @property
+    def workers(self) -> int:
+        return int((self.posts != BENCH).sum())
+
+
+def workstation_of(instance: Instance, draft: Draft) -> Int[np.ndarray, " tasks"]:
+    return draft.slot * instance.kind.width + draft.operator
+
+
+def leg_of(instance: Instance, back: Bool[np.ndarray, " tasks"]) -> Int[np.ndarray, " tasks"]:
+    """On parallel lines: each task's leg, as they lie side by side."""
+    line = np.array(instance.line_of)
+    return np.where(back, len(instance.kind.legs) - 1 - line, line)
+
+
+def draft_of(instance: Instance, plan: Plans) -> Draft:
+    plan, width = plan.compact(instance.size), instance.kind.width
+    slot, operator = plan.position - 1, plan.worker
+    slots = int(slot.max()) + 1
+    if instance.kind.lines > 1:  # a workstation is known by its first leg
+        first_leg = np.full(slots * width, width)
+        np.minimum.at(first_leg, slot * width + operator, leg_of(instance, plan.back))
+        operator = first_leg[slot * width + operator]
+    if instance.crews.staff:
+        posts = np.full(instance.crews.people, BENCH)
+        seats, places = np.nonzero(plan.crew[:, :slots])
+        posts[plan.crew[seats, places] - 1] = places
+    elif plan.crew is not None:
+        posts = np.repeat(np.arange(slots), plan.crew[0, :slots])
+    else:
+        posts = np.unique(slot * width + operator)
+    return Draft(slots, slot, operator, plan.back, plan.order, posts)
+
+
+def plan_of(instance: Instance, draft: Draft) -> Plans:
+    crews, crew = instance.crews, None
+    at_work = np.flatnonzero(draft.posts != BENCH)
+    if crews.staff:
+        crew = np.zeros((min(crews.most, crews.people), draft.slots), np.int32)
+        for person in at_work.tolist():
+            seats = crew[:, draft.posts[person]]
+            seats[np.count_nonzero(seats)] = person + 1
+    elif crews.flags:
+        crew = np.bincount(draft.posts[at_work], minlength=draft.slots).clip(1)[None]
+    return Plans(draft.slot + 1, draft.operator, draft.back, draft.order, crew)
+
+
+def loads_of(instance: Instance, draft: Draft) -> Float[np.ndarray, " workstations"]:
+    """The least work at each slot's workstations in turn. A task of time 0 adds a little."""
+    count = draft.slots * instance.kind.width
+    return np.bincount(workstation_of(instance, draft), instance.ticks.up[0] + 1e-3, count)
+
+
+def renumbered(instance: Instance, draft: Draft, new_slot: np.ndarray, slots: int) -> Draft:
+    """The draft with each slot's tasks and people at another slot."""
+    width = instance.kind.width
+    moved = new_slot[draft.posts // width] * width + draft.posts % width
+    order = draft.order[np.argsort(draft.slot[draft.order], kind="stable")]
+    posts = np.where(draft.posts == BENCH, BENCH, moved)
+    return draft._replace(slots=slots, slot=new_slot[draft.slot], order=order, posts=posts)
+
+
+def with_empty_slots(instance: Instance, draft: Draft, before: np.ndarray) -> Draft:
+    """An empty slot before each of these; `draft.slots` stands for the end."""
+    old = np.arange(draft.slots)
+    new_slot = old + np.searchsorted(np.sort(before), old, side="right")
+    return renumbered(instance, draft, new_slot, draft.slots + len(before))
+
+
+def merged(instance: Instance, draft: Draft, slot: int) -> Draft:
+    """A slot's tasks join those of the slot before it, with its people as far as there is room."""
+    old = np.arange(draft.slots)
+    draft = renumbered(instance, draft, old - (old >= slot), draft.slots - 1)
+    posts, width = draft.posts.copy(), instance.kind.width
+    for post in range((slot - 1) * width, slot * width):
+        posts[np.flatnonzero(posts == post)[instance.crews.most :]] = BENCH
+    return draft._replace(posts=posts)
+
+
+def with_worker_at(instance: Instance, draft: Draft, post: int) -> Draft:
+    """One more worker at a workstation: of a staff, the free person who suits its tasks best."""
+    if not instance.crews.staff:
+        return draft._replace(posts=np.append(draft.posts, post))
+    posts, free = draft.posts.copy(), np.flatnonzero(draft.posts == BENCH)
+    if len(free):
+        times = instance.crew_times[free, 0][:, draft.slot == post]
+        posts[free[times.clip(max=1e15).sum(1).argmin()]] = post
+    return draft._replace(posts=posts)
+
+
+def split(instance: Instance, draft: Draft, slot: int) -> Draft:
+    """A slot of two tasks or more as two slots. The later one has no workers yet."""
+    tasks = draft.order[draft.slot[draft.order] == slot]
+    # On a U, the tasks that come last on the back leg stand at the earlier position.
+    tasks = np.concatenate([tasks[~draft.back[tasks]], tasks[draft.back[tasks]][::-1]])
+    loads = (instance.ticks.up[0, tasks] + 1e-3).cumsum()
+    cut = 1 + int(abs(2 * loads[:-1] - loads[-1]).argmin())
+    draft = with_empty_slots(instance, draft, np.array([slot + 1]))
+    draft.slot[tasks[cut:]] = slot + 1
+    return draft
+
+
+def with_workers(instance: Instance, draft: Draft, workers: int) -> Draft:
+    """So many workers on a line with one workstation a slot. Each new one relieves the slowest."""
+    while draft.workers < workers:
+        sizes = np.bincount(draft.posts[draft.posts != BENCH], minlength=draft.slots)
+        can_split = np.bincount(draft.slot, minlength=draft.slots) > 1
+        can_grow = sizes < instance.crews.most
+        paces = np.where(can_split | can_grow, loads_of(instance, draft) / sizes.clip(1e-9), -1)
+        if paces[slot := int(paces.argmax())] < 0:
+            break
+        if can_split[slot] and (sizes[slot] == 1 or not can_grow[slot]):
+            draft, slot = split(instance, draft, slot), slot + 1
+        draft = with_worker_at(instance, draft, slot)
+    return draft
+
+
+def without_gaps(instance: Instance, draft: Draft) -> Draft:
+    """Each empty slot filled by splitting an earlier one, so that later tasks keep their places."""
+    for gap in np.flatnonzero(np.bincount(draft.slot, minlength=draft.slots) == 0).tolist():
+        divisible = np.flatnonzero(np.bincount(draft.slot, minlength=draft.slots)[:gap] > 1)
+        if len(divisible):
+            slot = int(divisible[-1])
+            draft = merged(instance, split(instance, draft, slot), gap + 1)
+            for post in np.setdiff1d(workstation_of(instance, draft), draft.posts).tolist():
+                draft = with_worker_at(instance, draft, post)
+    return draft
+
+
+def in_precedence(instance: Instance, draft: Draft) -> Draft:
+    """Tasks that stand before a predecessor join it, and each takes a side that it may."""
+    graph, turn = instance.graph, 2 * draft.slots - 1
+    track = np.where(draft.back, turn - draft.slot, draft.slot).tolist()
+    for task in graph.order:
+        track[task] = max(track[other] for other in (task, *graph.nearest[task]))
+    back = np.array(track) >= draft.slots
+    operator = draft.operator
+    if instance.kind.sided:
+        sides = [{"L": 0, "R": 1}.get(task.side, -1) for task in instance.tasks]
+        operator = np.where(np.array(sides) < 0, operator, sides)
+    slot = np.where(back, turn - np.array(track), track)
+    return draft._replace(slot=slot, operator=operator, back=back)

@@ -1,0 +1,257 @@
+"""One walk of the annealing: its arrays, its launches, and the plans that it finds."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from jaxtyping import Float, Int
+
+from jaxalb.core.archive import Archive
+from jaxalb.core.per_thread import PerThread
+from jaxalb.core.processor import read, write
+from jaxalb.lines.instance.instance import Instance
+from jaxalb.lines.instance.limits import limited_columns
+from jaxalb.lines.kernels.annealing.changes import JOURNAL_FIELDS
+from jaxalb.lines.kernels.annealing.roster import roster_fields
+from jaxalb.lines.kernels.annealing.state import (
+    CYCLE_TIME,
+    FIRST_COLUMN,
+    NONE,
+    SUMMED_OBJECTIVES,
+    Figures,
+    Today,
+    Walk,
+    Walker,
+)
+from jaxalb.lines.kernels.annealing.walk import anneal
+from jaxalb.lines.kernels.line import NO_LIMIT, column_limits, cycle_ticks
+from jaxalb.lines.kernels.station import station_fields
+from jaxalb.lines.search.drafts import BENCH, Draft, leg_of, loads_of
+from jaxalb.lines.search.method import Workbench
+from jaxalb.lines.search.walks import Terms
+
+_FRONT_ROWS = 96  # more than the archive holds, so that there is room for new plans
+_GPU_WALKERS = 1024
+_MOST_GPU_BYTES = 1 << 30
+_FIRST_RULE_TEMPERATURE = 0.1  # of a typical time
+# Shares of the moves
+_CREW_MOVES, _NAMELESS_CREW_MOVES = 0.18, 0.08
+_EXCHANGES, _NAMELESS_EXCHANGES = 0.05, 0.01
+_TIME_PRICE = 0.3
+_FOCUS = 0.3
+_CAP_SLACK = 1 + 1e-12  # a plan keeps the cap that was taken from it
+
+
+def ticks_in_a_unit(instance: Instance, name: str) -> float:
+    """What turns an objective from the user's units into the kernels'."""
+    if name.startswith("max_"):
+        return float(limited_columns(instance)[name.removeprefix("max_")].scale)
+    return float(instance.ticks.scale) ** {"cycle_time": 1, "variance": 2}.get(name, 0)
+
+
+def _code_of(instance: Instance, name: str) -> int:
+    if name.startswith("max_"):
+        return FIRST_COLUMN + list(limited_columns(instance)).index(name.removeprefix("max_"))
+    return CYCLE_TIME if name == "cycle_time" else SUMMED_OBJECTIVES.index(name)
+
+
+def _todays_positions(instance: Instance) -> Int[np.ndarray, " tasks"]:
+    return np.array([place[0] - 1 if place else NONE for place in instance.places])
+
+
+def _today(bench: Workbench) -> Today:
+    instance = bench.instance
+    letters = [place[1] if place and instance.kind.sided else "" for place in instance.places]
+    side = np.array([{"L": 0, "R": 1}.get(letter, NONE) for letter in letters])
+    strands, strand = np.unique(
+        side if instance.kind.sided else instance.line_of, return_inverse=True
+    )
+    position = _todays_positions(instance)
+    return bench.processor.struct(
+        Today, position=position, side=side, strand=strand, strands=len(strands)
+    )
+
+
+def home_slots(instance: Instance, draft: Draft) -> Int[np.ndarray, " tasks"]:
+    """Each task's slot of today, once today's positions are matched with the slots, in order."""
+    today = _todays_positions(instance)
+    # Any match is worth a little, so that a position whose tasks have all left gets an empty slot.
+    shared = np.full((today.max() + 1, draft.slots), 0.5 / draft.slots)
+    np.add.at(shared, (today[today != NONE], draft.slot[today != NONE]), 1)
+    staying = np.zeros((len(shared) + 1, draft.slots + 1))  # among the first so many of each
+    for position, row in enumerate(shared):
+        best = np.maximum(staying[position, 1:], staying[position, :-1] + row)
+        staying[position + 1, 1:] = np.maximum.accumulate(best)
+    home, slot = np.full(len(shared), NONE), draft.slots
+    for position in reversed(range(len(shared))):
+        slot = int(np.argmax(staying[position + 1] == staying[position + 1, slot]))
+        if slot and staying[position + 1, slot] > staying[position, slot]:
+            home[position] = slot = slot - 1
+    return np.where(today == NONE, NONE, home[today])
+
+
+class Walkers:
+    """One walker on a CPU core, and many on a GPU, all from one draft and on the same terms."""
+
+    def __init__(self, bench: Workbench, terms: Terms) -> None:
+        self._bench, self._instance, self.terms = bench, bench.instance, terms
+        instance, draft = bench.instance, terms.draft
+        self._names = [name for tier in instance.tiers for name in tier]
+        self._units = np.array([ticks_in_a_unit(instance, name) for name in self._names])
+        self._bench_post = draft.slots * instance.kind.width
+        posts = draft.posts
+        if not instance.crews.staff:  # as many as may work
+            posts = posts[posts != BENCH]
+            posts = np.pad(posts, (0, terms.most_workers - len(posts)), constant_values=BENCH)
+        track = np.where(draft.back, 2 * draft.slots - 1 - draft.slot, draft.slot)
+        side = draft.operator if instance.kind.sided else 0 * track
+        self._plan = bench.processor.array(np.stack([track, side, draft.order]).astype(np.int32))
+        posts = np.where(posts == BENCH, self._bench_post, posts)
+        self._posts = bench.processor.array(posts.astype(np.int32))
+        self._walk = self._make_walk(len(posts))
+        self._walkers = self._make_walkers(len(posts))
+        self._seed = bench.seed()  # until the first launch has used it
+        for name, cap in terms.caps.items():
+            if name not in SUMMED_OBJECTIVES:
+                self.set_limit(name, cap * ticks_in_a_unit(instance, name) * _CAP_SLACK)
+        self.tell_known_plans()
+
+    def _make_walk(self, people: int) -> Walk:
+        bench, instance, terms = self._bench, self._instance, self.terms
+        units = {name: ticks_in_a_unit(instance, name) for name in SUMMED_OBJECTIVES}
+        weights = [terms.weights.get(name, 0) / unit for name, unit in units.items()]
+        caps = [
+            min(terms.caps.get(name, NO_LIMIT) * unit, NO_LIMIT) for name, unit in units.items()
+        ]
+        named, regroups = bool(instance.crews.staff), instance.crews.most * instance.kind.width > 1
+        times_vary = named or bench.line.ordered
+        rebalances = "moved" in self._names
+        return bench.processor.struct(
+            Walk,
+            slots=terms.draft.slots,
+            cycle=cycle_ticks(instance),
+            column_limits=column_limits(instance),
+            least_benched=people - terms.most_workers,
+            least_workers=instance.headcount or 0,
+            least_positions=terms.least_positions,
+            weights=Figures(*weights, 0),
+            caps=Figures(*caps, 0),
+            time_price=_TIME_PRICE if times_vary and not terms.weights else 0.0,
+            repairs=not terms.weights,
+            usual_pace=float(loads_of(instance, terms.draft).sum() // terms.most_workers),
+            home=home_slots(instance, terms.draft) if rebalances else np.zeros(0, int),
+            today=_today(bench) if rebalances else Today(),
+            objectives=np.array([_code_of(instance, name) for name in self._names]),
+            leading=len(instance.tiers) - 1,
+            crew_moves=_CREW_MOVES if named else _NAMELESS_CREW_MOVES if regroups else 0.0,
+            exchanges=_EXCHANGES if named else _NAMELESS_EXCHANGES,
+            focus=_FOCUS,
+        )
+
+    def _make_walkers(self, people: int) -> PerThread:
+        bench, instance = self._bench, self._instance
+        size, slots, objectives = instance.size, self.terms.draft.slots, len(self._names)
+        rows = _FRONT_ROWS if len(instance.tiers[-1]) > 1 else 1
+        count = 1
+        if bench.processor.is_gpu:
+            count = min(_GPU_WALKERS, max(1, _MOST_GPU_BYTES // (size * (200 + 12 * rows))))
+        by_slot = "tallies", "longest", "faulty", "faulty_index", "touched"
+        front = {
+            "values": (rows, objectives),
+            "is_new": (rows,),
+            "plans": (rows, 3, size),
+            "posts": (rows, people),
+            "candidate": (objectives,),
+            "shared": (size + 1,),
+            "chains": (int(_todays_positions(instance).max()) + 2,),
+        }
+        return PerThread(
+            bench.processor,
+            Walker,
+            count,
+            tasks=roster_fields(size, slots),
+            people=roster_fields(people, self._bench_post + 1),
+            **dict.fromkeys(("track", "side", "marks"), (size,)),
+            **dict.fromkeys((*by_slot, "new_tallies", "new_longest"), (slots,)),
+            rule_temperature=_FIRST_RULE_TEMPERATURE * bench.line.typical_time,
+            journal=(3 * size + people, JOURNAL_FIELDS),  # three groups, or two whole stations
+            station=station_fields(bench.line, instance.crews.most),
+            front=front,
+        )
+
+    def set_limit(self, name: str, ticks: float) -> None:
+        """Hold the cycle, or a column's sum, within so many ticks, as well as within its rule."""
+        if name == "cycle_time":
+            self._walk.cycle = min(ticks, cycle_ticks(self._instance))
+            return
+        limits, column = read(self._walk.column_limits).copy(), _code_of(self._instance, name)
+        limits[column - FIRST_COLUMN] = min(
+            ticks, column_limits(self._instance)[column - FIRST_COLUMN]
+        )
+        write(self._walk.column_limits, limits)
+
+    def tell_known_plans(self) -> None:
+        """Give the walkers the archive's objectives, so that they keep only what is news."""
+        known = self._bench.incumbents.archive.objectives * self._units
+        values = np.zeros(self._walkers.read("front.values").shape[1:])
+        values[: len(known)] = known
+        self._walkers.write("front.values", values)
+        self._walkers.write("front.count", len(known))
+        self._walkers.write("front.is_new", 0)
+
+    def advance(self, rate: float, effort: int) -> int:
+        """Walk on, accepting about this share of the uphill moves. Returns the effort."""
+        walkers, bench = self._walkers, self._bench
+        arguments = bench.line, self._walk, walkers.array, self._plan, self._posts
+        bench.processor.launch(anneal, walkers.threads, *arguments, self._seed, rate, effort)
+        self._seed = NONE
+        bench.evaluations += int(walkers.read("moves").sum())
+        return int(walkers.read("station.effort").max())
+
+    @property
+    def is_valid(self) -> bool:
+        """Whether a walker stands on a plan that keeps all the terms."""
+        faults = self._walkers.read("faulty_count") + self._walkers.read("excess")
+        return bool((faults == 0).any())
+
+    def new_drafts(self) -> Iterator[Draft]:
+        """The plans that the walkers have kept, without those that the archive would drop."""
+        walkers, known = self._walkers, self._bench.incumbents.archive
+        places = np.argwhere(walkers.read("front.is_new"))
+        if not len(places):
+            return
+        archive: Archive[tuple[int, int] | None] = Archive(known.tiers, known.capacity)
+        values: Float[np.ndarray, "plans objectives"] = walkers.read("front.values")[
+            tuple(places.T)
+        ]
+        items = [*[None] * len(known.items), *map(tuple, places)]
+        archive.add(items, np.vstack([known.objectives, values / self._units]))
+        plans, posts = walkers.read("front.plans"), walkers.read("front.posts")
+        for place in filter(None, archive.items):
+            track, side, order = plans[place]
+            yield self._draft(track, side, order, posts[place])
+
+    def current_draft(self) -> Draft:
+        """Where the first walker stands."""
+        track, side, posts = (self._walkers.read(x)[0] for x in ("track", "side", "people.place"))
+        first, following = (
+            self._walkers.read(f"tasks.{x}")[0].tolist() for x in ("first", "following")
+        )
+        order = []
+        for task in first:
+            while task != NONE:
+                order.append(task)
+                task = following[task]
+        return self._draft(track, side, np.array(order), posts)
+
+    def _draft(
+        self, track: np.ndarray, side: np.ndarray, order: np.ndarray, posts: np.ndarray
+    ) -> Draft:
+        instance, slots = self._instance, self.terms.draft.slots
+        back = track >= slots
+        slot = np.where(back, 2 * slots - 1 - track, track)
+        operator = side.copy()
+        if instance.kind.lines > 1:  # as the kernel's `operator_of`
+            leg = leg_of(instance, back)
+            operator = leg - ((leg > 0) & ~np.isin(slot * instance.kind.width + leg, posts))
+        posts = np.where(posts == self._bench_post, BENCH, posts)
+        return Draft(slots, slot, operator, back, order.copy(), posts)
