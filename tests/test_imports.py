@@ -29,7 +29,7 @@ ROWS = {
 # These import no JAX, however indirectly.
 PLAIN = [
     *("layout.instance", "layout.verify", "lines.instance", "lines.verify"),
-    *("lines.bounds", "lines.features.contracts", "lines.features.table"),
+    *("lines.bounds", "lines.decode.features.contracts", "lines.decode.features.table"),
     *("lines.exact", "lines.host_line", "run.solve", "core.cores"),
     *("io.tables", "io.lines", "io.results", "report", "outputs"),
 ]
@@ -103,13 +103,17 @@ def test_no_circle():
 
 
 def test_the_builder_the_searches_and_the_bounds_name_no_feature():
-    general = {"lines.features", "lines.features.contracts", "lines.features.table"}
-    general.add("lines.features.workforce")  # a contract too
-    features = {name for name in FILES if name.startswith("lines.features")} - general
+    general = {
+        "lines.decode.features",
+        "lines.decode.features.contracts",
+        "lines.decode.features.table",
+    }
+    general.add("lines.decode.features.workforce")  # a contract too
+    features = {name for name in FILES if name.startswith("lines.decode.features")} - general
     words = re.compile(r"\.(together|apart|fixed|learning_rate|mix_rule|options|labelled)\b")
     assert len(features) >= 6
     for name, path in FILES.items():
-        if name.startswith(("lines.kernel", "lines.search", "lines.exact", "lines.bounds")):
+        if name.startswith(("lines.decode", "lines.search", "lines.exact", "lines.bounds")):
             if name == "lines.bounds.relaxation":  # the features' own knowledge for the bounds
                 continue
             assert not IMPORTS[name] & features and not words.search(path.read_text()), name

@@ -8,7 +8,7 @@ from jaxtyping import Int
 from jaxalb.core.tiers import Solution, as_tiers
 from jaxalb.lines.bounds.objectives import Bounds
 from jaxalb.lines.bounds.relaxation import relax
-from jaxalb.lines.features.table import capacities_of
+from jaxalb.lines.decode.features.table import capacities_of
 from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.kinds import OBJECTIVE_NAMES

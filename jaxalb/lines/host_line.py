@@ -17,7 +17,7 @@ from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.instance.instance import Instance
 
 if TYPE_CHECKING:
-    from jaxalb.lines.kernel.model import Model
+    from jaxalb.lines.decode.model import Model
 
 
 class HostLine(Problem):
@@ -26,7 +26,7 @@ class HostLine(Problem):
 
     @cached_property
     def _model(self) -> "Model":
-        from jaxalb.lines.kernel.arrays import build_models
+        from jaxalb.lines.decode.arrays import build_models
 
         return build_models(self._data.instance, padded=False)[0]
 
@@ -39,7 +39,7 @@ class HostLine(Problem):
         return self._host.instance.tiers if self._host else self._model.form.tiers
 
     def score(self, strings: Int[Numbers, "strings size"]) -> Score:
-        from jaxalb.lines.kernel.decoding import decode
+        from jaxalb.lines.decode.decoding import decode
 
         return decode(self._model, strings).score()
 
@@ -61,7 +61,7 @@ class HostLine(Problem):
         return [then, {name: value for name, value in then.items() if name != "unit"}]
 
     def _decoded(self, strings: Int[np.ndarray, "strings size"]) -> list[tuple[Plans, bool]]:
-        from jaxalb.lines.kernel.on_host import decoded
+        from jaxalb.lines.decode.on_host import decoded
 
         return decoded(self._model, strings)
 

@@ -10,13 +10,13 @@ from jaxtyping import ArrayLike, Float
 from jaxalb.core.search import Search
 from jaxalb.core.settings import instance
 from jaxalb.core.traced import is_traced
-from jaxalb.lines.features.table import KEYWORDS
+from jaxalb.lines.decode.features.table import KEYWORDS
+from jaxalb.lines.decode.model import Model
 from jaxalb.lines.host_line import HostLine
 from jaxalb.lines.instance.kinds import KINDS, Kind
 from jaxalb.lines.instance.mix import Mixes
 from jaxalb.lines.instance.question import Minimize, make_instance
 from jaxalb.lines.instance.tasks import Tasks
-from jaxalb.lines.kernel.model import Model
 from jaxalb.lines.search.comsoal import Comsoal
 from jaxalb.lines.search.tabu import HybridTabu
 from jaxalb.lines.values import with_values

@@ -10,10 +10,10 @@ from jaxalb.core.callers_modes import usual_promotion
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import positive
 from jaxalb.core.traced import refuse_negative, scalar
-from jaxalb.lines.features.learning import Learning
+from jaxalb.lines.decode.features.learning import Learning
+from jaxalb.lines.decode.model import Model
 from jaxalb.lines.instance.question import checked_learning_rate
 from jaxalb.lines.instance.ticks import FINE_TICKS, MOST_TICKS
-from jaxalb.lines.kernel.model import Model
 
 
 @usual_promotion()

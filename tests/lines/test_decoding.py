@@ -8,7 +8,7 @@ import jaxalb
 from experiments import plain
 from experiments.generated import disguised, table
 from jaxalb.io.lines.examples import example_tasks
-from jaxalb.lines.kernel.objectives import OBJECTIVES
+from jaxalb.lines.decode.objectives import OBJECTIVES
 from jaxalb.lines.problems import LINE_CLASSES
 from tests.small_lines import KINDS, random_tables, random_tasks, with_column
 

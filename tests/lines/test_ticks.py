@@ -10,8 +10,8 @@ import jaxalb
 from experiments.generated import table
 from jaxalb.core.errors import BugWarning
 from jaxalb.lines import host
+from jaxalb.lines.decode.objectives import Figures
 from jaxalb.lines.instance.arrays import Plans
-from jaxalb.lines.kernel.objectives import Figures
 from jaxalb.lines.problems import LINE_CLASSES
 from tests.small_lines import KINDS
 

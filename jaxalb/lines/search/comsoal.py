@@ -12,16 +12,16 @@ from jaxalb.core.hashing import below, derive
 from jaxalb.core.problem import Problem, Score
 from jaxalb.core.search import Generation, Setup
 from jaxalb.core.settings import choice
+from jaxalb.lines.decode.arrays import build_models
+from jaxalb.lines.decode.builder import Build
+from jaxalb.lines.decode.decoding import construct
+from jaxalb.lines.decode.frontier import PRIORITIES, with_priorities
+from jaxalb.lines.decode.hiring import random_wishes
+from jaxalb.lines.decode.model import Model
 from jaxalb.lines.host import HostData
 from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.instance.graph import Graph
 from jaxalb.lines.instance.instance import Instance
-from jaxalb.lines.kernel.arrays import build_models
-from jaxalb.lines.kernel.builder import Build
-from jaxalb.lines.kernel.decoding import construct
-from jaxalb.lines.kernel.frontier import PRIORITIES, with_priorities
-from jaxalb.lines.kernel.hiring import random_wishes
-from jaxalb.lines.kernel.model import Model
 from jaxalb.lines.search.plan_search import PlanSearch
 
 # What each rule wants most of, from the graph and the task times.

@@ -19,10 +19,10 @@ from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem
 from jaxalb.core.search import Generation, Setup
 from jaxalb.core.settings import number, whole
+from jaxalb.lines.decode.arrays import build_models
 from jaxalb.lines.host import HostData
 from jaxalb.lines.instance.arrays import Numbers, Plans
 from jaxalb.lines.instance.tasks import warn
-from jaxalb.lines.kernel.arrays import build_models
 from jaxalb.lines.search.incumbents import Entry
 from jaxalb.lines.search.plan_search import PlanSearch
 

@@ -9,9 +9,9 @@ from jaxtyping import Array, Bool, Int
 
 from jaxalb.core.columns import at, total
 from jaxalb.core.loops import scan, while_busy
-from jaxalb.lines.features.contracts import Batch, Capacity, Cuts
+from jaxalb.lines.decode.features.contracts import Batch, Capacity, Cuts
+from jaxalb.lines.decode.model import FULL, Model
 from jaxalb.lines.instance.arrays import NEVER
-from jaxalb.lines.kernel.model import FULL, Model
 
 Amounts = Sequence[Int[Array, "steps columns batch"]]  # by capacity
 

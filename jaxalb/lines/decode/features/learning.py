@@ -13,7 +13,7 @@ from jaxtyping import Array, Float, Int
 
 from jaxalb.core.backend import on_cpu
 from jaxalb.core.columns import largest, least, own, total, with_own
-from jaxalb.lines.features.contracts import Batch, BySide, Slot, Timing, on_side
+from jaxalb.lines.decode.features.contracts import Batch, BySide, Slot, Timing, on_side
 from jaxalb.lines.instance.arrays import Numbers
 from jaxalb.lines.instance.instance import Instance
 

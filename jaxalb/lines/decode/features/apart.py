@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 import numpy as np
 from jaxtyping import Int
 
-from jaxalb.lines.features.contracts import Capacity
+from jaxalb.lines.decode.features.contracts import Capacity
 from jaxalb.lines.instance.arrays import Numbers, Relaxation, rounded_up
 from jaxalb.lines.instance.instance import Instance
 

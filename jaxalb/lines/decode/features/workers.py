@@ -9,8 +9,8 @@ from jaxtyping import Array, Int, UInt32
 
 from jaxalb.core.columns import largest, own, with_own
 from jaxalb.core.hashing import uniform
-from jaxalb.lines.features.contracts import Batch
-from jaxalb.lines.features.workforce import ByPerson, Crew, Crews, Sums, Workforce
+from jaxalb.lines.decode.features.contracts import Batch
+from jaxalb.lines.decode.features.workforce import ByPerson, Crew, Crews, Sums, Workforce
 from jaxalb.lines.instance.arrays import Numbers
 from jaxalb.lines.instance.instance import Instance
 

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 from jaxtyping import Array, Int
 
 from jaxalb.core.columns import largest, own, with_own
-from jaxalb.lines.features.contracts import Batch, Slot, Timing
+from jaxalb.lines.decode.features.contracts import Batch, Slot, Timing
 from jaxalb.lines.instance.instance import Instance
 
 Ends = Int[Array, "channels tasks batch"]

@@ -6,9 +6,9 @@ from jaxtyping import Array, Int
 
 from jaxalb.core.backend import MOST_HASTE
 from jaxalb.core.programs import program
+from jaxalb.lines.decode.decoding import decode
+from jaxalb.lines.decode.model import Model
 from jaxalb.lines.instance.arrays import Plans
-from jaxalb.lines.kernel.decoding import decode
-from jaxalb.lines.kernel.model import Model
 
 _PLANS_AT_ONCE = 16
 

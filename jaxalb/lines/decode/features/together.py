@@ -9,7 +9,7 @@ from jax import lax
 from jaxtyping import Array, Bool, Int
 
 from jaxalb.core.columns import at, own, total, with_own
-from jaxalb.lines.features.contracts import Batch, BySide, Cuts, Mask, Restriction
+from jaxalb.lines.decode.features.contracts import Batch, BySide, Cuts, Mask, Restriction
 from jaxalb.lines.instance.arrays import Numbers, rounded_up
 from jaxalb.lines.instance.instance import Instance
 

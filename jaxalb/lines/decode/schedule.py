@@ -7,9 +7,9 @@ from jaxtyping import Array, Int
 
 from jaxalb.core.columns import columns_at, own, with_own
 from jaxalb.core.loops import repeat
-from jaxalb.lines.features.contracts import Batch, BySide, Slot
+from jaxalb.lines.decode.features.contracts import Batch, BySide, Slot
+from jaxalb.lines.decode.model import FULL, Model
 from jaxalb.lines.instance.arrays import Plans
-from jaxalb.lines.kernel.model import FULL, Model
 
 Sums = Int[Array, "columns workstations plans"]  # numbered as position times width plus worker
 

@@ -8,12 +8,12 @@ from jaxtyping import Array, UInt32
 
 from jaxalb.core.columns import own
 from jaxalb.core.hashing import derive, uniform
-from jaxalb.lines.features.contracts import Batch, Mask
-from jaxalb.lines.features.workforce import ByPerson, Workforce
-from jaxalb.lines.kernel.builder import Build
-from jaxalb.lines.kernel.choosing import urgency
-from jaxalb.lines.kernel.frontier import FITS, highest
-from jaxalb.lines.kernel.model import Model
+from jaxalb.lines.decode.builder import Build
+from jaxalb.lines.decode.choosing import urgency
+from jaxalb.lines.decode.features.contracts import Batch, Mask
+from jaxalb.lines.decode.features.workforce import ByPerson, Workforce
+from jaxalb.lines.decode.frontier import FITS, highest
+from jaxalb.lines.decode.model import Model
 
 # From the task that would open a workstation to the size of its crew, and each person's favour.
 Wishes = Callable[[Batch], tuple[Batch, ByPerson | None]]

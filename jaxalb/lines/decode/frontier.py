@@ -12,7 +12,7 @@ from jaxtyping import Array, Bool, Int
 
 from jaxalb.core.backend import on_cpu
 from jaxalb.core.columns import at, columns_at, largest_of_all, own, with_own
-from jaxalb.lines.kernel.model import Model
+from jaxalb.lines.decode.model import Model
 
 NODE_BITS = 15
 NODE = (1 << NODE_BITS) - 1

@@ -9,13 +9,13 @@ from jaxtyping import Array, Bool, Float, Int
 
 from jaxalb.core.columns import at
 from jaxalb.core.tiers import Tiers
-from jaxalb.lines.features.contracts import Capacity, Restriction, Timing
-from jaxalb.lines.features.table import all_features
-from jaxalb.lines.features.workforce import Workforce
+from jaxalb.lines.decode.chains import Chains
+from jaxalb.lines.decode.features.contracts import Capacity, Restriction, Timing
+from jaxalb.lines.decode.features.table import all_features
+from jaxalb.lines.decode.features.workforce import Workforce
+from jaxalb.lines.decode.moves import Today
 from jaxalb.lines.instance.arrays import Numbers
 from jaxalb.lines.instance.kinds import Kind
-from jaxalb.lines.kernel.chains import Chains
-from jaxalb.lines.kernel.moves import Today
 
 FULL = (1 << 30) - 1  # an overloaded workstation's sums stop here, so that they never wrap round
 

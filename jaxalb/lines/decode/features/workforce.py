@@ -12,8 +12,8 @@ import numpy as np
 from jaxtyping import Array, Bool, Float, Int, UInt32
 
 from jaxalb.core.columns import at, largest
-from jaxalb.lines.features.confidence import Margin
-from jaxalb.lines.features.contracts import Batch, Feature
+from jaxalb.lines.decode.features.confidence import Margin
+from jaxalb.lines.decode.features.contracts import Batch, Feature
 from jaxalb.lines.instance.arrays import Numbers
 from jaxalb.lines.instance.instance import Instance
 

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from jaxtyping import Float
 
-from jaxalb.lines.features.contracts import Capacity
+from jaxalb.lines.decode.features.contracts import Capacity
 from jaxalb.lines.instance.arrays import Numbers, Relaxation
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.limits import column_values, given_limits, limited_columns

@@ -1,10 +1,10 @@
 """The features of a line. The cycle time is first: timings act on its amounts."""
 
-from jaxalb.lines.features.apart import Apart
-from jaxalb.lines.features.contracts import Capacity, Feature
-from jaxalb.lines.features.cycle_time import CycleTime
-from jaxalb.lines.features.limit import Limit
-from jaxalb.lines.features.machines import Machines
+from jaxalb.lines.decode.features.apart import Apart
+from jaxalb.lines.decode.features.contracts import Capacity, Feature
+from jaxalb.lines.decode.features.cycle_time import CycleTime
+from jaxalb.lines.decode.features.limit import Limit
+from jaxalb.lines.decode.features.machines import Machines
 from jaxalb.lines.instance.crews import KEYWORDS as CREW_KEYWORDS
 from jaxalb.lines.instance.instance import Instance
 
@@ -14,12 +14,12 @@ KEYWORDS = (*CREW_KEYWORDS, *(word for capacity in CAPACITIES for word in capaci
 
 def all_features() -> tuple[type[Feature], ...]:
     """The capacities, and those whose files import JAX."""
-    from jaxalb.lines.features.fixed import Fixed
-    from jaxalb.lines.features.learning import Learning
-    from jaxalb.lines.features.staff import Staff
-    from jaxalb.lines.features.together import Together
-    from jaxalb.lines.features.waiting import Waiting
-    from jaxalb.lines.features.workers import Workers
+    from jaxalb.lines.decode.features.fixed import Fixed
+    from jaxalb.lines.decode.features.learning import Learning
+    from jaxalb.lines.decode.features.staff import Staff
+    from jaxalb.lines.decode.features.together import Together
+    from jaxalb.lines.decode.features.waiting import Waiting
+    from jaxalb.lines.decode.features.workers import Workers
 
     return *CAPACITIES, Waiting, Learning, Together, Fixed, Workers, Staff
 

@@ -8,7 +8,7 @@ from jaxtyping import Int
 
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import whole
-from jaxalb.lines.features.contracts import Capacity
+from jaxalb.lines.decode.features.contracts import Capacity
 from jaxalb.lines.instance.arrays import Cycle, Numbers, Relaxation, rounded_up
 from jaxalb.lines.instance.contradictions import inseparable
 from jaxalb.lines.instance.instance import Instance

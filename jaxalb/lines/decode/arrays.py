@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from jaxalb.lines.features.contracts import Capacity, Restriction, Timing
-from jaxalb.lines.features.table import features_of
-from jaxalb.lines.features.workforce import Workforce
+from jaxalb.lines.decode.chains import both_ends, pack_chains
+from jaxalb.lines.decode.features.contracts import Capacity, Restriction, Timing
+from jaxalb.lines.decode.features.table import features_of
+from jaxalb.lines.decode.features.workforce import Workforce
+from jaxalb.lines.decode.model import Form, Model
+from jaxalb.lines.decode.moves import todays_arrays
 from jaxalb.lines.instance.arrays import NEVER, rounded_up
 from jaxalb.lines.instance.graph import Graph
 from jaxalb.lines.instance.instance import Instance
-from jaxalb.lines.kernel.chains import both_ends, pack_chains
-from jaxalb.lines.kernel.model import Form, Model
-from jaxalb.lines.kernel.moves import todays_arrays
 
 
 def build_models(instance: Instance, padded: bool) -> list[Model]:

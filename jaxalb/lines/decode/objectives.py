@@ -9,11 +9,11 @@ from jaxtyping import Array, Bool, Float, Int
 from jaxalb.core.columns import blend, largest, own, total
 from jaxalb.core.loops import repeat
 from jaxalb.core.problem import Score
-from jaxalb.lines.features.workforce import Workforce
+from jaxalb.lines.decode.features.workforce import Workforce
+from jaxalb.lines.decode.model import Model
+from jaxalb.lines.decode.moves import moved
+from jaxalb.lines.decode.schedule import Sums, by_workstation, loads_and_ends
 from jaxalb.lines.instance.arrays import Plans
-from jaxalb.lines.kernel.model import Model
-from jaxalb.lines.kernel.moves import moved
-from jaxalb.lines.kernel.schedule import Sums, by_workstation, loads_and_ends
 
 Values = Float[Array, " plans"]
 

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from jaxalb.lines.features.contracts import Capacity
+from jaxalb.lines.decode.features.contracts import Capacity
 from jaxalb.lines.instance.instance import Instance
 
 

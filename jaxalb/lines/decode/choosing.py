@@ -13,9 +13,9 @@ from jaxtyping import Array
 
 from jaxalb.core.backend import on_cpu
 from jaxalb.core.columns import at, columns_at, kept, largest, largest_of_all
-from jaxalb.lines.features.contracts import Batch, BySide, Mask, Slot, on_side
-from jaxalb.lines.kernel.builder import Build, placed
-from jaxalb.lines.kernel.frontier import (
+from jaxalb.lines.decode.builder import Build, placed
+from jaxalb.lines.decode.features.contracts import Batch, BySide, Mask, Slot, on_side
+from jaxalb.lines.decode.frontier import (
     FITS,
     NODE,
     URGENT,
@@ -26,8 +26,8 @@ from jaxalb.lines.kernel.frontier import (
     ready,
     with_head,
 )
-from jaxalb.lines.kernel.model import FULL, Model
-from jaxalb.lines.kernel.schedule import slot_for
+from jaxalb.lines.decode.model import FULL, Model
+from jaxalb.lines.decode.schedule import slot_for
 
 _FOR_NOW, _FOR_GOOD = 1, 2  # how long a head stays passed over, within one station
 

@@ -10,12 +10,12 @@ import jax.numpy as jnp
 from jaxtyping import Array, Bool, Int
 
 from jaxalb.core.columns import columns_at, kept, largest, with_own
-from jaxalb.lines.features.contracts import Batch, BySide, Mask, Slot, on_side
-from jaxalb.lines.features.workforce import Crew, Crews, Sums
-from jaxalb.lines.kernel import frontier as frontiers
-from jaxalb.lines.kernel.frontier import Frontier, Heads, Priority, ready_times, with_head
-from jaxalb.lines.kernel.model import Model
-from jaxalb.lines.kernel.schedule import Schedule, empty_schedule, scheduled, slot_for
+from jaxalb.lines.decode import frontier as frontiers
+from jaxalb.lines.decode.features.contracts import Batch, BySide, Mask, Slot, on_side
+from jaxalb.lines.decode.features.workforce import Crew, Crews, Sums
+from jaxalb.lines.decode.frontier import Frontier, Heads, Priority, ready_times, with_head
+from jaxalb.lines.decode.model import Model
+from jaxalb.lines.decode.schedule import Schedule, empty_schedule, scheduled, slot_for
 
 
 class Station(NamedTuple):

@@ -10,15 +10,15 @@ from jaxtyping import Array, Bool, Int
 
 from jaxalb.core.columns import largest, least, own, with_own
 from jaxalb.core.loops import scan, while_busy
-from jaxalb.lines.features.contracts import Batch, on_side
+from jaxalb.lines.decode.builder import Build, closed, first_build, placed
+from jaxalb.lines.decode.choosing import attempt, choose
+from jaxalb.lines.decode.cutting import cut_evenly
+from jaxalb.lines.decode.features.contracts import Batch, on_side
+from jaxalb.lines.decode.frontier import Priority
+from jaxalb.lines.decode.hiring import Headcount, Wishes, hired, wishes_of
+from jaxalb.lines.decode.model import FULL, Model
+from jaxalb.lines.decode.objectives import Figures
 from jaxalb.lines.instance.arrays import Plans
-from jaxalb.lines.kernel.builder import Build, closed, first_build, placed
-from jaxalb.lines.kernel.choosing import attempt, choose
-from jaxalb.lines.kernel.cutting import cut_evenly
-from jaxalb.lines.kernel.frontier import Priority
-from jaxalb.lines.kernel.hiring import Headcount, Wishes, hired, wishes_of
-from jaxalb.lines.kernel.model import FULL, Model
-from jaxalb.lines.kernel.objectives import Figures
 
 _TRIALS = 10  # of a cycle time, which find it to about 0.3%
 
