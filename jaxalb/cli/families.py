@@ -5,12 +5,14 @@ from contextlib import suppress
 from pathlib import Path
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.layouts.headers import quantity_rank
+from jaxalb.io.layouts.headers import flow_ends, quantity_rank
 from jaxalb.io.layouts.matrices import matrix_fields
 from jaxalb.io.layouts.parts import Flows, Part, find_flows, floor_grids, parts_of
 from jaxalb.io.layouts.size_columns import find_sizes
 from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.staff_names import person_rank
 from jaxalb.io.tables.files import read_bytes, read_text
+from jaxalb.io.tables.table import NOTHING
 from jaxalb.io.tables.wishes import Wished
 
 _TOP_ROWS, _LEFT_COLUMNS = 8, 40  # where headers are looked for
@@ -42,7 +44,18 @@ def _holds_floor(parts: list[Part]) -> bool:
     headers = (Header(cell) for cells in rows for cell in cells[:_LEFT_COLUMNS])
     if any(header.is_about_time or header.link for header in headers):
         return False
+    if found and all(map(_may_be_tasks_or_staff, found)):
+        return False
     return bool(found) or any(find_sizes(part.grid, part.rows, Wished()) for part in parts)
+
+
+def _may_be_tasks_or_staff(flows: Flows) -> bool:
+    """A flow has two ends, unlike a first task; and no chart lists people."""
+    table = flows.table
+    if flows.form != "list":
+        return flows.form != "routings" and any(person_rank(x) > 2 for x in table.headers[:1])
+    ends = (cell for i in (*table["from"], *table["to"]) for cell in table.cells(i))
+    return not any(flow_ends(table.headers)) and any(map(NOTHING.fullmatch, ends))
 
 
 def _may_have_times(flows: Flows, is_alone: bool) -> bool:

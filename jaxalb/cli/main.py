@@ -8,6 +8,7 @@ import logging
 import os
 import sys
 import warnings
+from functools import partial
 from typing import Annotated, Any
 
 import typer
@@ -67,12 +68,14 @@ class _Notes(logging.Handler):
         say(record.getMessage())
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+def _show_warning(shown: set[str], message: Warning | str, *_: Any, **__: Any) -> None:
+    """Each text once: a problem may be built for the host and again for JAX."""
     if damaged := UNREADABLE.match(str(message)):
         from jaxalb.cli.hardware import repair_compile_cache
 
         repair_compile_cache(damaged[1])
-    else:
+    elif str(message) not in shown:
+        shown.add(str(message))
         say(f"warning: {message}")
 
 
@@ -112,7 +115,7 @@ def _run(arguments: list[str] | None) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
             warnings.filterwarnings("always", UNREADABLE.pattern)
-            warnings.showwarning = _show_warning
+            warnings.showwarning = partial(_show_warning, set())
             app(arguments, prog_name="jaxalb")
     except InputError as error:
         say(f"error: {error}")

@@ -77,3 +77,21 @@ def test_a_staff(command):
     assert code == 0 and "people: 2\n" in out and "since nothing is solved" not in err
     assert re.search(r"\n1 +10 +-\n2 +6 +6\n", out) and re.search(r"#2 +Grade +not used", out)
     assert "left out as totals: row 4" in out
+
+
+def test_a_staff_file_alone_is_told_how_to_be_read(command):
+    Path("s.csv").write_text("Mitarbeiter;Nr;1;2;3\nAnna;7;1;0,5;1\nBernd;9;-;1;1\n", "utf-8")
+    code, _, err = command("read s.csv")
+    assert code == 2 and "looks like a staff file" in err and "read TASKS --staff FILE" in err
+
+
+def test_tasks_under_unknown_headers_are_no_list_of_flows(command):
+    Path("t.csv").write_text("Moment;Tid;Efter\nA;14;-\nB;22;A\nC;9;A\nD;6;B,C\nE;7;D\n", "utf-8")
+    code, out, _ = command("read t.csv")
+    assert code == 0 and "tasks: 5\ntotal time: 58\narcs: 5\n" in out
+
+
+def test_a_warning_is_shown_once(command):
+    Path("t.csv").write_text("task,time,machine\n1,4,Manual\n2,5,Saw\n3,4,Saw\n", "utf-8")
+    code, _, err = command("balance t.csv --cycle-time 9 --max-machines 1")
+    assert code == 0 and err.count("'Manual' counts as a machine type") == 1

@@ -348,3 +348,10 @@ def test_a_shop_with_routings_volumes_and_a_building(floor):
     assert sum(flows_of(plant).values()) == pytest.approx(loads)
     assert "row 4: aisles are not used" in floor.warnings and "'Power kW'" in floor.notes
     assert not any("x" in x for x in floor(path, columns="movable=")["machines"])
+
+
+def test_flows_in_several_units_earn_a_warning(floor):
+    floor("from,to,qty,Unit\nA,B,10,pallets\nB,C,50,kg\nA,C,1,pallet")
+    assert "'Unit' differs between rows" in floor.warnings
+    floor("from,to,qty,Unit\nA,B,10,pallets\nB,C,50,Pallets\nA,C,1,pallet")
+    assert "'Unit'" not in floor.warnings

@@ -233,3 +233,58 @@ def test_pairs_that_mostly_run_backwards(read):
     read(table, arcs=pairs)
     assert "in 5 of 6" in read.warnings and "`after,before`" in read.warnings
     assert is_pump(read(table, arcs="after,before\n" + pairs.replace("5,6", "6,5")))
+
+
+@pytest.mark.parametrize(
+    "table, said",
+    [
+        ("task,Time before,Time after\n1,10,8\n2,12,9\n", "total time 17, 0 arcs): --columns"),
+        ("task,time,Frequency\n1,3,4\n2,5,1\n", "not multiplied by 'Frequency'"),
+        ("task,time,Qty per unit\n1,3,4\n2,5,1\n", "not multiplied by 'Qty per unit'"),
+        ("Name,Saw,Mill\nAna,3,2\nBo,1,4\nCy,2,\nDi,4,\n", "if the rows are people"),
+    ],
+)
+def test_a_likely_other_reading_earns_a_warning(read, table, said):
+    read(table)
+    assert said in read.warnings
+
+
+def test_a_frequency_of_one_and_named_models_earn_none(read):
+    read("task,time old,time new,freq,preds\n1,3,4,1,\n2,5,1,1,1\n", mixed_models=["old", "new"])
+    assert not read.warnings
+
+
+@pytest.mark.parametrize(
+    "table, said",
+    [
+        ("task,model,time\n1,A,4\n1,B,5\n2,A,3\n2,B,6\n", "one for each 'model'; give each model"),
+        ("task,time,pred\n1,4,\n2,3,\n3,6,1\n3,6,2\n", "one for each 'pred'; list them in one"),
+        ("worker,task,time\nAna,1,4\nAna,2,5\nBo,1,3\nBo,2,6\n", "read TASKS --staff FILE"),
+        ("Employee,Years,Saw,Mill\nAna,4,100%,80%\nBo,11,50%,\n", "looks like a staff file"),
+        ("Mitarbeiter;1;2;3\nAnna;1;0,5;1\nBernd;-;1;1\n", "looks like a staff file"),
+        ("Operator,Operation,Efficiency\nAna,Hem,90\nAna,Join,80\n", "looks like a staff file"),
+        ("Dear Ann,\nthe line has 12 tasks, and takes 40 s.\nRegards, Bo\n", "is no task table"),
+    ],
+)
+def test_another_kind_of_table_gets_one_line(read, table, said):
+    with pytest.raises(InputError, match=said) as error:
+        read(table)
+    assert "\n" not in str(error.value)
+
+
+def test_a_question_says_how_to_choose_another_time(read):
+    table = "1 96 4 0\n2 93 7 1\n3 98 2 1\n4 91 9 2\n5 95 5 3,4\n"
+    with pytest.raises(InputError, match="(?s)may be #2 or #3.*its column after time=") as error:
+        read(table)
+    (value,) = offers(error.value)
+    assert sum(times(read(table, columns=value.replace("time=2", "time=3")))) == 27
+
+
+def test_a_table_without_durations_is_told_what_to_add(read):
+    with pytest.raises(InputError, match="Add a column 'time'"):
+        read("Task,Cumulative time,Predecessor\n1,5,\n2,12,1\n3,16,2\n")
+
+
+def test_tasks_with_their_operators_are_no_staff_file(read):
+    table = "Moment,Operator,Tid,Efter\n" + rows("{n},Person {n},{time},{before}")
+    assert is_pump(read(table))

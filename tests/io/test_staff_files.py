@@ -202,3 +202,19 @@ def test_a_written_workbook_of_times_warns_that_an_edit_has_no_effect(staff):
     plan = "task,time,predecessors\n1,8,"
     book = {"Plan": plan, "Workstations": "workstation,load", "Staff": BY_TASK, "Summary": "figure"}
     assert staff(book) == TIMES and "changed on the sheet Plan has no effect" in staff.warnings
+
+
+def test_what_may_be_no_person_earns_a_warning(staff):
+    staff(f"{SPEEDS}\nTotal,0.8,2.2\nWanted,3,1")
+    assert "row 5: 'Wanted' stands below the totals" in staff.warnings
+    staff("task,Ann,Max,Difficulty\n1,10,,1\n2,6,5,1\n3,4,4,0.5")
+    assert "'Difficulty' counts as a person, but is far from the others" in staff.warnings
+
+
+def test_a_count_of_machines_is_no_person(staff):
+    assert staff("machine,Ann,Max,Machines available\nsaw,0.8,,6\noverlock,1,1.2,3") == TIMES
+
+
+def test_a_grade_of_average_makes_no_total(staff):
+    pairs = "Ann,saw,0.8,Average\nAnn,overlock,1,Good\nMax,overlock,1.2,Good\nAverage,saw,0.8,"
+    assert staff(f"worker,machine,speed,grade\n{pairs}") == TIMES

@@ -235,3 +235,46 @@ def test_a_fixed_position_by_name_and_a_slip_among_numbers(read):
 def test_a_list_of_positions(read, cell, fixed, barred):
     (task,) = read(f'task,time,fixed position\na,1,"{cell}"\n').rows
     assert (task.fixed, task.barred) == (fixed, barred)
+
+
+@pytest.mark.parametrize(
+    "table, ids, total, arcs",
+    [
+        ("1,5,,4,7,2\n2,3,1,5,4,3\n3,6,1,6,2,4 5\n", "1 2 3 4 5 6", 27, 6),
+        ("A\t12\t-\t\tD\t9\tC\nB\t7\tA\t\tE\t14\tB,D\nC\t5\tA\t\t\t\t\n", "A B C D E", 47, 5),
+        ("Table 3\n\n1 45 2 15\n3 11 4 12\n5 9 6 12\n", "1 3 5 2 4 6", 104, 0),
+        ("10;4;30;6;50;2\n20;5;40;1\n", "10 20 30 40 50", 18, 0),
+        ("Vaihe;Kesto;Vaihe;Kesto\n1;4;4;6\n2;5;5;1\n3;3;;\n", "1 2 3 4 5", 19, 0),
+        ("cut,4,-,sew,6,pin\npin,5,cut,hem,1,sew\n", "cut pin sew hem", 16, 3),
+    ],
+)
+def test_parts_side_by_side_without_a_known_header(read, table, ids, total, arcs):
+    tasks = read(table).rows
+    assert [task.id for task in tasks] == ids.split()
+    assert sum(task.times[0] for task in tasks) == total
+    assert sum(len(task.predecessors) for task in tasks) == arcs
+    assert "parts side by side" in read.warnings
+
+
+def test_columns_that_only_may_be_parts_are_asked_about(read):
+    with pytest.raises(InputError, match="(?s)may be #2 or #4.*one below the other"):
+        read("cut,4,sew,6\npin,5,hem,1\nfold,3,iron,2\n")
+    assert len(read("1,5,4,7\n2,3,5,4\n3,6,6,2\n", columns="task=1,time=4")) == 3
+
+
+def test_a_caption_above_bare_rows_is_no_task(read):
+    assert len(read("Problem 7\n1 45\n2 11\n3 9\n4 50\n")) == 4
+    assert "row 1: left out as a title" in read.warnings
+
+
+def test_a_latex_table(read):
+    lines = [
+        r"\begin{tabular}{lrl} \toprule",
+        r"\textbf{Task} & Time & Predecessors \\ \midrule",
+        r"1 & $6$ & -- \\",
+        r"2 & 2 & 1 \\",
+        r"3 & 7 & 1, 2 \\",
+        r"\end{tabular}",
+    ]
+    tasks = [(task.times[0], task.predecessors) for task in read("\n".join(lines)).rows]
+    assert tasks == [(6, ()), (2, ("1",)), (7, ("1", "2"))]

@@ -115,6 +115,7 @@ def read_list(table: Table, wished: Wished, weights: Mapping[str, float]) -> Cha
     columns = table["quantity"]
     _leave_out_notes(table, start, end)
     doubt_unused_numbers(table)
+    _doubt_mixed_units(table)
     cells = Cells(table, (row.cells[i] for row in table.rows for i in columns), weights)
     names: dict[str, int] = {}
     flows = []
@@ -130,6 +131,14 @@ def read_list(table: Table, wished: Wished, weights: Mapping[str, float]) -> Cha
     chart = make_chart(table, names, flows, cells)
     chart.codes = codes
     return chart
+
+
+def _doubt_mixed_units(table: Table) -> None:
+    for i in table.free():
+        units = {cell.casefold().removesuffix("s") for cell in table.sample(i)}
+        names_units = words_of(table.headers[i]) & {"unit", "uom"} and not table.holds_numbers(i)
+        if names_units and len(units) > 1:
+            table.doubt(f"{table.name(i)} differs between rows, but the quantities count alike")
 
 
 def _choose_ends(table: Table) -> dict[str, str]:

@@ -11,6 +11,7 @@ from jaxalb.io.lines.doubts import find_doubts
 from jaxalb.io.lines.guessing import Lists, Reading, count_known
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.named_columns import LINKS, columns_called, is_called, joined_names
+from jaxalb.io.lines.no_table import HOW_TO_READ_STAFF
 from jaxalb.io.lines.options import Options
 from jaxalb.io.lines.other_roles import choose_other_roles, choose_rules
 from jaxalb.io.lines.task_ids import KnownIds, is_code, plain_ids
@@ -163,7 +164,22 @@ def _refuse_unknown(columns: Columns, found: Sequence[Reading]) -> NoReturn:
         if all(columns.headers[i].text for i in times):
             cause += ", and --mix would name them as models"
     offers = [offer for reading in found for offer in _offers(columns, reading)]
-    raise UndecidedError(cause, offers, _first_rows(columns))
+    raise UndecidedError(cause, offers, _first_rows(columns), _advice(columns, times))
+
+
+def _advice(columns: Columns, times: Sequence[int]) -> str:
+    """What to do if the table is none of the readings."""
+    if not times:
+        return "Add a column 'time' with how long each task takes by itself."
+    if len(times) == 1:
+        return ""
+    advice = "For another time, put its column after time=."
+    if all(columns.headers[i].text for i in times):
+        return f"{advice} If this is a staff file, {HOW_TO_READ_STAFF}."
+    between = (i for i in range(min(times) + 1, max(times)) if i not in times)
+    if any(guessing.may_be_ids(columns, i) for i in between):
+        return f"{advice} If the table has parts side by side, first put them one below the other."
+    return advice
 
 
 def _offers(columns: Columns, reading: Reading) -> Iterator[Offer]:

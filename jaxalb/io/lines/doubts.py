@@ -7,10 +7,11 @@ import statistics
 
 from jaxalb.io.lines import guessing
 from jaxalb.io.lines.columns import Columns
+from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.options import Options
 from jaxalb.io.tables.cells import is_time
 from jaxalb.io.tables.offers import Doubt, Offer
-from jaxalb.io.tables.vocabulary import word_class
+from jaxalb.io.tables.vocabulary import split_words, word_class
 
 _FEWEST_ROWS = 3  # from which the cells of two columns may be compared
 _LARGEST_ALLOWANCE = 2.0  # as a factor
@@ -22,6 +23,7 @@ def find_doubts(columns: Columns, options: Options) -> list[Doubt]:
     if not options.names_time:
         doubts += _guessed_time(columns) or _rival_times(columns)
         doubts += _models_or_parts(columns, options) + _unapplied_factors(columns)
+        doubts += _models_or_versions(columns, options) + _unapplied_repeats(columns)
     return doubts
 
 
@@ -119,6 +121,36 @@ def _models_or_parts(columns: Columns, options: Options) -> list[Doubt]:
     ]
     message = f"{columns.names(time[:3])} are taken for models, but may make up one time"
     return [Doubt(message, offers if by_words else offers[:1])]
+
+
+def _models_or_versions(columns: Columns, options: Options) -> list[Doubt]:
+    """`Time before` and `Time after` are one model at two dates, and their mean is no time."""
+    if len(columns.models) < 2 or columns.joined_by or options.mixed_models:
+        return []
+    if not any(word_class("version").intersection(split_words(x)) for x in columns.models):
+        return []
+    message = f"{columns.names(columns['time'][:3])} are taken for models, but one may be meant"
+    return [Doubt(message, [columns.offer("time", i) for i in columns["time"]])]
+
+
+def _unapplied_repeats(columns: Columns) -> list[Doubt]:
+    """A column that says how often a task is done for each piece."""
+    if any(columns.headers[i].has & (word_class("standard") | {"total"}) for i in columns["time"]):
+        return []
+    counts = [
+        i
+        for i, header in columns.free()
+        if _counts_repeats(header) and set(columns.cells[i]) - {"", "1", "1.0"}
+    ]
+    if not counts:
+        return []
+    message = f"the time is not multiplied by {columns.names(counts)}"
+    return [Doubt(f"{message}; for that to count, add a column 'standard time'")]
+
+
+def _counts_repeats(header: Header) -> bool:
+    is_per_piece = header.has & {"qty", "quantity"} and header.has & {"unit", "piece", "product"}
+    return bool(header.has & word_class("repeats") or is_per_piece)
 
 
 def _unapplied_factors(columns: Columns) -> list[Doubt]:

@@ -1,16 +1,15 @@
-"""Tables in other shapes, set upright: tasks that run across, and parts that stand side by side."""
+"""Tables in other shapes, set upright: tasks that run across, or stand in several parts."""
 
-import re
 from collections.abc import Sequence
 
 from jaxalb.io.lines.headers import Header
-from jaxalb.io.lines.table_parts import MOST_COLUMNS, find_header
+from jaxalb.io.lines.side_by_side import stacked
+from jaxalb.io.lines.table_parts import find_header
 from jaxalb.io.lines.task_ids import is_code
 from jaxalb.io.tables.cells import is_time
 from jaxalb.io.tables.grids import Grid, rearranged
-from jaxalb.io.tables.messages import note, warn
+from jaxalb.io.tables.messages import note
 
-_REPEAT_MARK = re.compile(r"\.\d$| ?\(cont[\w'.]*\)$")  # as in `Time.1` or `Task (cont.)`
 _MOST_ROWS_ACROSS = 60  # where tasks run across, a row is a role or a remark
 
 
@@ -19,7 +18,7 @@ def upright(grid: Grid, wishes: dict[str, list[str]]) -> Grid:
     if turned := turned_round(grid, wishes):
         note(grid.source, "the tasks run across, so a row in a message is a column of the file")
         return turned
-    return _stacked(grid, wishes) or grid
+    return stacked(grid, wishes) or grid
 
 
 def turned_round(grid: Grid, wishes: dict[str, list[str]]) -> Grid | None:
@@ -61,48 +60,3 @@ def _heads_times(label: Header, cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell.strip()]
     is_time_label = label.is_whole_time or (label.time_rank and label.model)
     return bool(is_time_label) and sum(map(is_time, filled)) >= max(2, 0.8 * len(filled))
-
-
-def _stacked(grid: Grid, wishes: dict[str, list[str]]) -> Grid | None:
-    """The parts one below the other, if the header repeats itself from left to right."""
-    if not grid.rows:
-        return None
-    _, index = find_header(grid.rows, wishes)
-    parts = _repeats([Header(cell) for cell in grid.rows[index][:MOST_COLUMNS]])
-    if not parts:
-        return None
-    numbers = (name.lstrip("#") for names in wishes.values() for name in names)
-    if any(n.isdecimal() and int(n) > len(parts[0]) for n in numbers):
-        return None  # --columns picks from the parts as they stand
-
-    def is_filled(place: int, part: Sequence[int]) -> bool:
-        return any(cell.strip() for cell in grid.rows[place][part[0] : part[-1] + 1])
-
-    # The first part keeps its columns and rows, so that messages about it are right.
-    first = range(parts[0][-1] + 1)
-    below = range(index + 1, len(grid.rows))
-    end = max((place for place in below if is_filled(place, parts[0])), default=index)
-    places = [[(place + grid.first_row, i) for i in first] for place in range(end + 1)]
-    for part in parts[1:]:
-        moved = dict(zip(parts[0], part, strict=True))
-        rows = (place + grid.first_row for place in below if is_filled(place, part))
-        places += [[(number, moved.get(i, -1)) for i in first] for number in rows]
-    next_number = end + grid.first_row + 1
-    warn(
-        grid.source,
-        f"the header stands {len(parts)} times side by side, and the parts are read as one table "
-        f"from left to right; in messages, the later parts go on from row {next_number}",
-    )
-    return rearranged(grid, places, grid.first_row)
-
-
-def _repeats(headers: Sequence[Header]) -> list[list[int]]:
-    """The columns of each part, if all parts have the same headers, with a task and a time."""
-    filled = [i for i, header in enumerate(headers) if header.text]
-    texts = [_REPEAT_MARK.sub("", headers[i].text.casefold()) for i in filled]
-    for size in range(2, len(filled) // 2 + 1):
-        if texts == texts[:size] * (len(texts) // size):
-            own = [headers[i] for i in filled[:size]]
-            if any(h.id_rank for h in own) and any(h.is_about_time for h in own):
-                return [filled[start : start + size] for start in range(0, len(filled), size)]
-    return []

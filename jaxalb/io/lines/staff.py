@@ -31,6 +31,7 @@ _ROLES = {role: role for role in ("worker", "task", "machine", "speed", "time", 
 _ROLES |= {"name": "worker", "operator": "worker"}
 _OUR_SHEETS = {"Plan", "Workstations", "Staff", "Summary"}
 _ROWS_JUDGED = 5
+_UNLIKE = 4  # times the usual person's pace, from which a column may be no person
 _OTHER_UNIT = 20  # times the standard, from which a staff's times seem to be in another unit
 
 
@@ -121,6 +122,7 @@ def _times(matrix: Matrix, tasks: Tasks, standard: Sequence[Fraction]) -> StaffT
         elif skill not in able and skill in matrix.skills:
             matrix.fault(matrix.skills[skill], f"nobody can do task {task.id!r}")
     _doubt_times(table, ratios, len(set(usual.values())) > 1)
+    _doubt_unlike_people(matrix, ratios)
     _doubt_other_standard(matrix, usual)
     return staff
 
@@ -148,6 +150,23 @@ def _doubt_times(table: Table, ratios: dict[Entry, float], has_standard: bool) -
         if not 1 / _OTHER_UNIT < median < _OTHER_UNIT:
             cause = f"these times are typically {median:.3g} times those of the tasks"
             table.doubt(f"{cause}; are they in another unit, or speeds?")
+
+
+def _doubt_unlike_people(matrix: Matrix, ratios: dict[Entry, float]) -> None:
+    """Any unknown header may be a person's name, so a column's cells must show that it is none."""
+    paces = {
+        name: statistics.median(known)
+        for name, entries in matrix.people.items()
+        if len(known := [ratios[x] for x in entries.values() if ratios.get(x)]) > 1
+    }
+    if not paces or not matrix.table["workers"]:
+        return
+    usual = statistics.median_high(paces.values())
+    if unlike := [x for x, pace in paces.items() if not 1 / _UNLIKE < pace / usual < _UNLIKE]:
+        matrix.table.doubt(
+            f"{unlike[0]!r} counts as a person, but is far from the others in most tasks; "
+            "--staff-columns unused=HEADER passes over a column"
+        )
 
 
 def _doubt_other_standard(matrix: Matrix, usual: dict[str, float]) -> None:

@@ -84,7 +84,8 @@ def _by_person(matrix: Matrix, names: SkillNames, skipped: Sequence[int], source
     if not columns and not table.faults:
         raise InputError(
             f"{table.place()}: no column names a task or a machine type of {source}, such as "
-            f"{names.all[0]!r}; the headers are {table.names(free[:12])}"
+            f"{names.all[0]!r}; the headers are {table.names(free[:12])}. Times, unlike speeds, "
+            "take a row for each task and a column for each person"
         )
     table.roles["skills"] = list(columns.values())
     _leave_out_non_people(table)
@@ -159,6 +160,10 @@ def _leave_out_non_people(table: Table) -> None:
     if summaries:
         table.doubt("a total or an average is no person, and is left out", summaries)
         table.leave_out("totals", summaries)
+        below = [row for row in table.rows if row.number > max(summaries)]
+        if 0 < len(below) < len(table.rows):
+            cause = f"{below[0].cells[label]!r} stands below the totals, but counts as a person"
+            table.doubt(f"{cause}; remove a row that is none", (row.number for row in below))
 
 
 def _summarises(label: str, lines: Sequence[Sequence[str]]) -> bool:
@@ -253,7 +258,14 @@ def person_columns(table: Table, skipped: Sequence[int]) -> list[int]:
 def _by_pair(matrix: Matrix, names: SkillNames, source: str) -> None:
     table = matrix.table
     (label,), (value,) = table["worker"], table["time"] or table["speed"]
-    table.leave_out("totals", (n for n, row in table.rows if any(map(is_summary, row))))
+    (skill_column,) = table["task"] or table["machine"]
+
+    def is_total(row: Sequence[str]) -> bool:
+        """Beside a person and a skill, `Average` is a grade."""
+        is_pair = names.skills(row[skill_column]) and not is_summary(row[label])
+        return not is_pair and any(map(is_summary, row))
+
+    table.leave_out("totals", (n for n, row in table.rows if is_total(row)))
     table.leave_out("notes", (n for n, row in table.rows if sum(map(bool, row)) < 2))
     name, seen = "", set()
     for row in table.rows:

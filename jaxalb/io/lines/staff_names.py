@@ -15,6 +15,7 @@ _PERSON = word_class("person")
 _BESIDE = word_class("number", "name", "filler", "order")
 _SUMMARY = word_class("total", "staff_summary")
 _FACTS = word_class("staff_fact", "signature", "measure", "station", "number", "order") | _SUMMARY
+_FACTS |= word_class("presence") | {"required", "needed"}
 _FACTS -= _PERSON | {"efficiency", "speed", "performance", "rating"}  # these bear on the times
 _BESIDE_FACTS = _BESIDE | _PERSON | word_class("beside_total", "time", "task", "hours", "equipment")
 _BESIDE_FACTS |= {"speed", "skills", "skilled", "trained", "%", "s", "efficiency", "team"}

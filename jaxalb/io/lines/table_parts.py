@@ -11,9 +11,11 @@ from jaxalb.io.lines.named_columns import columns_called, joined_names
 from jaxalb.io.tables.cells import is_time, tidy
 from jaxalb.io.tables.finding import HEADER_ROWS, Row, possible_headers
 from jaxalb.io.tables.grids import MOST_CELLS, Grid
+from jaxalb.io.tables.vocabulary import word_class
 from jaxalb.lines.instance.tasks import MOST_TASKS
 
 MOST_COLUMNS = 1000
+_ROWS_COMPARED = 3
 
 
 class Likeness(NamedTuple):
@@ -117,6 +119,8 @@ def _top_by_shape(rows: Sequence[Sequence[str]]) -> int:
     if first and widths[first - 1] >= widths[first] and _names_tasks(rows[first - 1]):
         return first - 1
     for i, columns in enumerate(timed):
+        if is_caption(rows[i], rows[i + 1 : i + 1 + _ROWS_COMPARED]):
+            continue
         if widths[i] >= least and columns & (timed[i + 1] if timed[i + 1 :] else columns):
             # A header has a word above each number. A title or a ruled line has not.
             for j in range(i - 1, max(i - 4, -1), -1):
@@ -125,6 +129,15 @@ def _top_by_shape(rows: Sequence[Sequence[str]]) -> int:
                     return j
             return i
     return next((i for i, width in enumerate(widths) if width >= least), 0)
+
+
+def is_caption(row: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
+    """Whether this is `Table 3` or the like: a word and a number, above numbered rows."""
+    filled = [cell.strip() for cell in row if cell.strip()]
+    if len(filled) != 2 or len(filled[0]) < 2 or not filled[0].isalpha():
+        return False
+    firsts = [next(filter(None, map(str.strip, other)), "") for other in below[:_ROWS_COMPARED]]
+    return len(firsts) == _ROWS_COMPARED and all(map(str.isdigit, firsts))
 
 
 def split_grid(grid: Grid, index: int) -> tuple[list[Header], list[Row]]:
@@ -158,7 +171,8 @@ def _is_data(cells: list[str]) -> bool:
     if not any(map(is_time, cells)):
         return False
     headers = [Header(cell) for cell in cells]
-    if _counting(cells) and any(header.id_rank > 1 or header.link for header in headers):
+    lists_people = any(header.has and header.has <= word_class("person") for header in headers)
+    if _counting(cells) and (lists_people or any(h.id_rank > 1 or h.link for h in headers)):
         return False
     named = any(header.id_rank > 1 or header.link for header in headers)
     return not any(

@@ -11,12 +11,12 @@ from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.far_times import warn_of_far_times
 from jaxalb.io.lines.groups import find_groups, through_groups, warn_of_idle_arcs
 from jaxalb.io.lines.headers import Header
-from jaxalb.io.lines.no_table import no_task_table
+from jaxalb.io.lines.no_table import no_task_table, notice_staff_file, refuse_rows_for_one_task
 from jaxalb.io.lines.options import Options
 from jaxalb.io.lines.rule_cells import FixedAndBarred, parse_fixed, parse_labels, parse_side
 from jaxalb.io.lines.station_names import todays_places
 from jaxalb.io.lines.table_arcs import TableArcs
-from jaxalb.io.lines.table_parts import find_header, split_grid, stated_cycle_time
+from jaxalb.io.lines.table_parts import find_header, is_caption, split_grid, stated_cycle_time
 from jaxalb.io.lines.task_ids import is_code, is_formula, is_spreadsheet_error, plain_ids
 from jaxalb.io.lines.task_rows import has_time, likely_tasks, task_rows
 from jaxalb.io.lines.telling import seen, tell_columns
@@ -41,6 +41,8 @@ def grid_columns(grid: Grid, options: Options) -> tuple[int, list[Row], Columns]
     _, index = find_header(grid.rows, options.wishes)
     headers, body = split_grid(grid, index)
     number = max(index + grid.first_row, 1)
+    if not options.wishes and not options.models:
+        notice_staff_file(grid.source, headers, likely_tasks(body))
     try:
         return index, body, choose_columns(headers, [r.cells for r in likely_tasks(body)], options)
     except UndecidedError as question:
@@ -85,6 +87,8 @@ def grid_tasks(
     tasks = table.tasks(before, arcs.use_ids)
     notes = [Row(number, cells) for number, cells in enumerate(grid.rows[:index], grid.first_row)]
     notes += [row for row in body if row.number not in numbers]
+    if not any(header.text for header in columns.headers):
+        _warn_of_caption(grid, index)
     cycle_time, had_unit = table.cycle_time([] if "cycle time" in options.wishes else notes)
 
     faults = table.faults + table.times.faults
@@ -92,6 +96,8 @@ def grid_tasks(
     if tasks and (faults or is_guess):
         faults += find_faults(tasks, columns.models)
     _refuse_no_table(table, faults, notes, is_guess)
+    if len({task.id for task in tasks}) < len(tasks):
+        refuse_rows_for_one_task(grid.source, columns, rows)
     refuse(grid.source, faults)
     arcs.refuse_faults_elsewhere()
     read = Tasks(tasks, columns.models, cycle_time, grid.source, unit_name(table.times.unit))
@@ -103,11 +109,21 @@ def grid_tasks(
     return read, columns.doubts
 
 
+def _warn_of_caption(grid: Grid, index: int) -> None:
+    """Without a header, a word and a number above the table may be a task after all."""
+    for number, cells in enumerate(grid.rows[:index], grid.first_row):
+        is_timed = any(map(is_time, cells)) and not stated_cycle_time(cells)
+        if is_timed and is_caption(cells, grid.rows[index:]):
+            warn(grid.source, "left out as a title; if it is a task, add a header", [number])
+
+
 def _refuse_no_table(
     table: "_Table", faults: Sequence[Fault], notes: Sequence[Row], is_guess: bool
 ) -> None:
     """Refuse in one line a file whose cells do not bear out the reading."""
     source, rows, columns = table.grid.source, table.rows, table.columns
+    if not rows:
+        raise no_task_table(source, "there are no tasks in it")
     if len(rows) > 2 and not any(has_time(row, columns) for row in rows):
         cell = shorten(rows[0].cells[columns["time"][0]], 30)
         where = f"row {rows[0].number} has {cell!r}" if cell else "it is blank"

@@ -16,12 +16,15 @@ from jaxalb.io.tables.grids import (
 
 # Without a header: commas and spaces also stand inside numbers, lists and names.
 _SUREST_FIRST = ("\t", "|", ";", ",", "  ", " ")
+_LETTERS_JUDGED = 10_000
 _NUMBER = re.compile(r"\d+(\.\d+)?")
 _PAIR = re.compile(r"(-?\d{1,9})(?: ?[,;] ?| )(-?\d{1,9})")
 
 
 def text_grid(text: str, source: str, wishes: dict[str, list[str]]) -> Grid:
     text = unwrap_rows(text)
+    if _is_latex(text):
+        return split_text(_latex_cells(text), source, "\t")
     if stated := split_stated(text, source):
         return stated
     separator = _separator(text, wishes)
@@ -31,6 +34,23 @@ def text_grid(text: str, source: str, wishes: dict[str, list[str]]) -> Grid:
     if separator == " ":
         warn_of_parted_words(grid)
     return grid
+
+
+def _is_latex(text: str) -> bool:
+    """Whether most lines that are no commands have cells between & and end as a LaTeX row."""
+    lines = [line for line in text[:_LETTERS_JUDGED].split("\n") if re.match(r"\s*[^\s\\%]", line)]
+    rows = sum("&" in line and "\\\\" in line.rpartition("&")[2] for line in lines)
+    return rows > 1 and 2 * rows > len(lines)
+
+
+def _latex_cells(text: str) -> str:
+    """A LaTeX table with tabs between its cells. Lines outside its rows become empty."""
+    lines = []
+    for line in text.split("\n"):
+        cells = re.split(r"(?<!\\)&", line.partition("\\\\")[0].replace("\t", " "))
+        bare = (re.sub(r"\\[a-zA-Z]+|[{}$]|\\(?=[&%_#])", "", cell).strip() for cell in cells)
+        lines.append("\t".join(bare) if cells[1:] and not line.lstrip().startswith("%") else "")
+    return "\n".join(lines)
 
 
 def _separator(text: str, wishes: dict[str, list[str]]) -> str:

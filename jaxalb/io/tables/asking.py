@@ -62,7 +62,7 @@ class Asking(Generic[Read]):
             lines += ["Choose one of these:", *offered]
         elif self._faults:
             lines += ["Read in the likeliest way, it has faults:", *self._faults]
-        return InputError("\n".join(lines))
+        return InputError("\n".join([*lines, question.advice]).rstrip())
 
     def _sound(self, offers: Sequence[Offer]) -> Iterator[str]:
         """A line for each meaning that gives a sound table, ending in the flags to paste."""

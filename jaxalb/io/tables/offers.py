@@ -34,9 +34,11 @@ class NoTableError(InputError):
 class UndecidedError(InputError):
     """The table has several readings, or a role was not found. The user must choose."""
 
-    def __init__(self, cause: str, offers: Iterable[Offer], first_rows: str = "") -> None:
+    def __init__(
+        self, cause: str, offers: Iterable[Offer], first_rows: str = "", advice: str = ""
+    ) -> None:
         super().__init__(cause)
-        self.cause, self.first_rows = cause, first_rows
+        self.cause, self.first_rows, self.advice = cause, first_rows, advice
         self.offers = list(islice(offers, MOST_TRIALS))
         self.otherwise: InputError | None = None  # to raise if no offer gives any table
 
