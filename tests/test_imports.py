@@ -23,14 +23,14 @@ ROWS = {
     "report": """page | figure_set comparison | lines layouts simulation search_charts
         | drawing tables | wording""",
     "layout": "problems | search copies | host | kernels decode | verify | instance",
-    "lines": """problems | values host_line | search | exact kernel | host | features | bounds
-        | verify | instance""",
+    "lines": """problems | values search | line_problem | kernels decode | bounds | verify
+        | instance""",
 }
 # These import no JAX, however indirectly.
 PLAIN = [
     *("layout.instance", "layout.verify", "lines.instance", "lines.verify"),
     *("lines.bounds", "lines.decode.features.contracts", "lines.decode.features.table"),
-    *("lines.exact", "lines.host_line", "run.solve", "core.cores"),
+    *("lines.problems", "lines.kernels", "lines.search.auto", "run.solve", "core.cores"),
     *("io.tables", "io.lines", "io.results", "report", "outputs"),
 ]
 
@@ -102,21 +102,19 @@ def test_no_circle():
         pytest.fail(" <- ".join(error.args[1]))
 
 
-def test_the_builder_the_searches_and_the_bounds_name_no_feature():
-    general = {
-        "lines.decode.features",
-        "lines.decode.features.contracts",
-        "lines.decode.features.table",
-    }
-    general.add("lines.decode.features.workforce")  # a contract too
-    features = {name for name in FILES if name.startswith("lines.decode.features")} - general
+def test_the_decoder_the_searches_and_the_bounds_import_no_feature_of_the_arrays():
+    folder = "lines.decode.features"
+    general = {folder, *(f"{folder}.{name}" for name in ("contracts", "table", "workforce"))}
+    features = {name for name in FILES if name.startswith(folder)} - general
     words = re.compile(r"\.(together|apart|fixed|learning_rate|mix_rule|options|labelled)\b")
     assert len(features) >= 6
     for name, path in FILES.items():
-        if name.startswith(("lines.decode", "lines.search", "lines.exact", "lines.bounds")):
-            if name == "lines.bounds.relaxation":  # the features' own knowledge for the bounds
-                continue
-            assert not IMPORTS[name] & features and not words.search(path.read_text()), name
+        if name.startswith(folder) or name == "lines.bounds.relaxation":  # they know the features
+            continue
+        if name.startswith(("lines.decode", "lines.bounds")):
+            assert not words.search(path.read_text()), name
+        if name.startswith(("lines.decode", "lines.bounds", "lines.search", "lines.kernels")):
+            assert not IMPORTS[name] & features, name
 
 
 def without_jax(program, folder=None):
@@ -142,21 +140,34 @@ def test_a_small_line_is_proved_without_jax():
     assert json.loads(without_jax(program))["proved"] == ["workstations", "variance"]
 
 
-def test_the_host_sets_up_every_feature_without_jax():
+def test_a_line_that_was_solved_without_jax_is_a_pytree_once_jax_is_imported():
+    program = """
+import sys, importlib.util, jaxalb
+class OwnLine(jaxalb.ULine): pass
+lines = [kind(jaxalb.example_tasks("eleven")) for kind in (jaxalb.StraightLine, OwnLine)]
+assert jaxalb.solve(lines[0]).lower_bound and repr(lines[0])
+assert importlib.util.find_spec("jax") and "jax" not in sys.modules
+import jax
+for line in lines:
+    copy = jax.tree.map(lambda x: x, line)
+    assert type(copy) is type(line) and copy is not line and copy.size == 11
+"""
+    subprocess.run([sys.executable, "-c", program], cwd=PACKAGE.parent, check=True)
+
+
+def test_a_line_sets_up_every_feature_without_jax():
     program = """
 from tests.lines.awkward_lines import random_question
 from jaxalb import InputError
-from jaxalb.lines.host import HostData
-from jaxalb.lines.instance.kinds import KINDS
-from jaxalb.lines.instance.question import make_instance
+from jaxalb.lines.problems import LINE_CLASSES
 
 for question in map(random_question, range(100)):
     options = {"cycle_time": None, **question.options}
     try:
-        host = HostData(make_instance(KINDS[question.kind], question.tables, **options))
+        line = LINE_CLASSES[question.kind](*question.tables, **options)
     except InputError:
         continue
-    assert host.bounds.workers > 0
+    assert line.lower_bounds.workers > 0
     columns = [name for task in question.tasks for name, cell in vars(task).items() if cell]
     print(question.kind, *options, *columns)
 """

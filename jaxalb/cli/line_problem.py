@@ -16,7 +16,9 @@ from jaxalb.io.lines.task_files import read_tasks
 from jaxalb.io.lines.units import convert, warn_if_absurd
 from jaxalb.io.tables.cells import parse_number, time_with_unit
 from jaxalb.lines.instance.kinds import KINDS
+from jaxalb.lines.instance.options import OPTIONS
 from jaxalb.lines.instance.tasks import UNIT_SECONDS, Tasks
+from jaxalb.lines.problems import LINE_CLASSES
 
 
 def inputs(flags: LineFlags) -> list[str]:
@@ -71,7 +73,7 @@ def _limited_columns(flags: LineFlags) -> list[str]:
     return [*read_pairs("--limit", flags.limit or []), *minimized]
 
 
-def problem(flags: LineFlags, algorithm: str = "", read: list[Tasks] | None = None) -> Problem:
+def problem(flags: LineFlags, read: list[Tasks] | None = None) -> Problem:
     """`read` holds tables that take the place of the flags' files."""
     kind = choice("--line", flags.line or "straight", KINDS)
     count = KINDS[kind].lines
@@ -79,33 +81,15 @@ def problem(flags: LineFlags, algorithm: str = "", read: list[Tasks] | None = No
     if len(tables) != count:
         raise InputError(f"--line {kind} takes {count} task table(s), not {len(tables)}")
     mixes = [read_mix(text) for text in _for_each_line("--mix", flags.mix, count) if flags.mix]
-    options: dict[str, Any] = {
+    options: dict[str, Any] = {name: getattr(flags, name) for name in OPTIONS}
+    options |= {
         "cycle_time": asked_cycle_time(flags, tables),
-        "stations": flags.stations,
         "workstations": flags.workstations,
-        "learning_rate": flags.learning_rate,
         "mix": (mixes[0] if len(flags.mix) == 1 else mixes) if flags.mix else None,
-        "mix_rule": flags.mix_rule,
-        "decoder": flags.decoder,
-        "minimize": flags.minimize,
         "limit": flags.limit and _read_limits(flags.limit),
-        "max_machines": flags.max_machines,
-        "max_workers": flags.max_workers,
-        "workers": flags.workers,
-        "staff": flags.staff,
-        "staff_sheet": flags.staff_sheet,
-        "staff_columns": flags.staff_columns,
-        "confidence": flags.confidence,
     }
     given = {name: x for name, x in options.items() if x is not None}
     given = _for_shirt(kind, given) if flags.example == "shirt" else given
-    if algorithm == "auto":  # it may never need JAX
-        from jaxalb.lines.host_line import HostLine
-        from jaxalb.lines.instance.question import make_instance
-
-        return HostLine(make_instance(KINDS[kind], tables, given.pop("cycle_time", None), **given))
-    from jaxalb.lines.problems import LINE_CLASSES
-
     return LINE_CLASSES[kind](*tables, **given)
 
 

@@ -6,11 +6,12 @@ import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from typer import Option
 
 from jaxalb.core.errors import InputError
+from jaxalb.core.settings import Described
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -23,7 +24,7 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
             groups[name] = parameter.annotation
             members = dict(inspect.signature(groups[name]).parameters)
         for member, flag in members.items():
-            flat.setdefault(member, flag.replace(kind=inspect.Parameter.KEYWORD_ONLY))
+            flat.setdefault(member, _as_flag(flag))
 
     @functools.wraps(command)
     def spread(**flags: Any) -> None:
@@ -37,6 +38,14 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     spread.__signature__ = inspect.Signature(list(flat.values()))  # type: ignore[attr-defined]
     spread.__annotations__ = {name: flag.annotation for name, flag in flat.items()}
     return spread
+
+
+def _as_flag(parameter: inspect.Parameter) -> inspect.Parameter:
+    match get_args(parameter.annotation):
+        case [kind, Described() as described]:
+            annotation: Any = Annotated[kind, flag(described.help, described.placeholder)]
+            parameter = parameter.replace(annotation=annotation)
+    return parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
 
 
 def flag(text: str, metavar: str | None = None, *names: str) -> Any:

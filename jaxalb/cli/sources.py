@@ -14,6 +14,7 @@ from jaxalb.io.lines import examples as lines
 from jaxalb.io.results.files import MOST_RESULT_BYTES, read_result
 from jaxalb.io.tables.cells import parse_number
 from jaxalb.io.tables.files import read_bytes
+from jaxalb.lines.instance.options import COUNT_OPTIONS, NUMBER_OPTIONS, OPTIONS
 from jaxalb.lines.instance.restoring import options_of, tables_of
 from jaxalb.planner.draft import Record
 from jaxalb.planner.reading import Opened, Source
@@ -21,20 +22,10 @@ from jaxalb.run.checking import check
 from jaxalb.run.result import Result
 
 EXAMPLES = {"line": list(lines.CYCLE_TIMES), "floor": list(layouts.EXAMPLES)}
-_NUMBERS = ("demand", "confidence", "learning_rate", "gap")
-_COUNTS = ("stations", "workers", "max_workers", "max_machines")
+_NUMBERS = ("demand", "gap", *NUMBER_OPTIONS)
+_ON_PAGE = [name for name, option in OPTIONS.items() if option.form]
 _SETTINGS = {
-    "line": (
-        "line",
-        "cycle_time",
-        "available_time",
-        "limit",
-        "mix",
-        "columns",
-        "sheet",
-        *_NUMBERS[:3],
-        *_COUNTS,
-    ),
+    "line": ("line", "demand", "available_time", "columns", "sheet", *_ON_PAGE),
     "floor": ("floor", "gap", "arrange", "distance"),
 }
 _LISTS = {"limit": ",", "mix": ";", "sheet": "/"}  # flags that may be repeated
@@ -111,12 +102,12 @@ def _flags(source: Source, family: str) -> Record:
         flags[name] = text = source.settings.get(name, "").strip() or None
         if text and name in _LISTS:
             flags[name] = text.split(_LISTS[name])
-        elif text and name in (*_NUMBERS, *_COUNTS):
+        elif text and name in (*_NUMBERS, *COUNT_OPTIONS):
             try:
                 value = parse_number(text)
             except InputError as error:
                 raise InputError(f"{name.replace('_', ' ')}: {error}") from None
-            flags[name] = int(value) if name in _COUNTS and value == int(value) else value
+            flags[name] = int(value) if name in COUNT_OPTIONS and value == int(value) else value
     files = [str(path) for path in (source.file, source.others.get("second")) if path]
     return flags | {"files": files or None, "example": source.example or None}
 
@@ -140,7 +131,7 @@ def _line(flags: LineFlags, stored: Result | None, source: Source) -> tuple[Reco
         flags = replace(flags, staff=str(path))
     if path := source.others.get("precedence"):
         flags = replace(flags, precedence=[str(path)])
-    problem = line_problem.problem(flags, "auto", tables_of(stored.problem) if stored else None)
+    problem = line_problem.problem(flags, tables_of(stored.problem) if stored else None)
     return problem.describe(), problem.notes().get("today")
 
 

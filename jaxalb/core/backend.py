@@ -13,12 +13,13 @@ _CPU_CHUNK_ROWS = 64, 256  # fewer leave too little work in a step, and more lea
 _CPU_CACHE_BYTES = 5 << 19
 _CPU_CHUNK_BYTES = 32 << 20
 _GPU_CHUNK_BYTES = 1 << 30
-SOME_HASTE, MORE_HASTE, MOST_HASTE = 1, 2, 3
+# XLA optimisation levels below the usual one, for programs that run only briefly on a CPU
+SOME_HASTE = 1
+MOST_HASTE = 2
 _OLDER_EMITTERS = {"xla_cpu_use_fusion_emitters": False}
 _FEW_PASSES = {"xla_llvm_disable_expensive_passes": True, "xla_cpu_parallel_codegen_split_count": 2}
 _HASTES: list[dict[str, Any]] = [  # with the time to compile and to run, against the usual
     {},
-    _OLDER_EMITTERS,  # 0.7 and 1.2
     {**_OLDER_EMITTERS, **_FEW_PASSES, "xla_backend_optimization_level": 1},  # 0.5, and 1.4 to 3
     {**_OLDER_EMITTERS, **_FEW_PASSES, "xla_backend_optimization_level": 0},  # 0.25, and 5 to 10
 ]

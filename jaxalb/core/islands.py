@@ -36,9 +36,6 @@ class Islands:
         """None is an island for each device."""
         self._count = count
         self.compile_seconds = 0.0
-        # A moment of work for the host while it waits. Each returns False if there is none.
-        self.while_compiling: Callable[[], bool] | None = None
-        self.while_running: Callable[[], bool] | None = None
 
     @cached_property
     def devices(self) -> "Devices":
@@ -71,8 +68,6 @@ class Islands:
 
     def fetch(self, tree: Any) -> Any:
         """Every island's part as NumPy arrays, in every process."""
-        while self.while_running and not self.devices.is_ready(tree) and self.while_running():
-            pass
         return self.devices.fetch(tree)
 
     def call(
@@ -93,10 +88,6 @@ class Islands:
         program = self._program(function, exchange, arguments, haste)
         if not program.compiled.done():
             with self.setting_up():
-                while (
-                    not program.compiled.done() and self.while_compiling and self.while_compiling()
-                ):
-                    pass
                 program.compiled.exception()
         return program.compiled.result()(*arguments)
 

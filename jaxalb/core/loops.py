@@ -91,10 +91,3 @@ def scan(
     shapes = jax.eval_shape(lambda: lax.scan(turn, state, rows, length)[1])
     blank = jax.tree.map(lambda x: jnp.zeros(x.shape, x.dtype), shapes)
     return repeat(count, count, with_rows, (state, blank)) if count else (state, blank)
-
-
-def over_rows(used: Array, rows: int, turn: Callable[[Array, State], State], state: State) -> State:
-    """Independent turns for the rows in use: one by one, or on a GPU for an array of all rows."""
-    if on_cpu():
-        return lax.fori_loop(0 * used, used, turn, state)
-    return turn(jnp.arange(rows, dtype=jnp.int32), state)

@@ -5,12 +5,21 @@ import inspect
 import math
 import numbers
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any, ParamSpec, TypeVar
 
 from jaxalb.core.errors import InputError
 
 Arguments = ParamSpec("Arguments")
 Made = TypeVar("Made")
+
+
+@dataclass(frozen=True)
+class Described:
+    """What the help of the command line says of a setting that is declared outside it."""
+
+    help: str
+    placeholder: str
 
 
 def setting_names(function: Callable[..., Any]) -> list[str]:

@@ -1,30 +1,50 @@
 """The five kinds of line as problems."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
-from typing import Any, ClassVar, Self
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-import jax
-from jaxtyping import ArrayLike, Float
+from jaxtyping import Float
 
+from jaxalb.core.after_import import after_import
 from jaxalb.core.search import Search
 from jaxalb.core.settings import instance
-from jaxalb.core.traced import is_traced
-from jaxalb.lines.decode.features.table import KEYWORDS
-from jaxalb.lines.decode.model import Model
-from jaxalb.lines.host_line import HostLine
 from jaxalb.lines.instance.kinds import KINDS, Kind
 from jaxalb.lines.instance.mix import Mixes
+from jaxalb.lines.instance.options import OPTIONS
 from jaxalb.lines.instance.question import Minimize, make_instance
 from jaxalb.lines.instance.tasks import Tasks
-from jaxalb.lines.search.comsoal import Comsoal
-from jaxalb.lines.search.tabu import HybridTabu
-from jaxalb.lines.values import with_values
+from jaxalb.lines.line_problem import LineProblem
+
+if TYPE_CHECKING:
+    from jaxtyping import ArrayLike
+else:
+    ArrayLike = Any  # the true one imports JAX
 
 LINE_CLASSES: dict[str, Callable[..., "Line"]] = {}
+_SEARCHES = {"auto": "Auto", "comsoal": "Comsoal", "tabu": "HybridTabu"}  # by file in search/
 
 
-class Line(HostLine):
+class _Searches(Mapping[str, Callable[..., Search]]):
+    """Imports only the method that is asked for: `auto` needs Warp, and the others JAX."""
+
+    def __getitem__(self, name: str) -> Any:
+        class_name = _SEARCHES[name]
+        return getattr(import_module(f"jaxalb.lines.search.{name}"), class_name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_SEARCHES)
+
+    def __len__(self) -> int:
+        return len(_SEARCHES)
+
+
+def _is_traced(value: Any) -> bool:
+    return "jax" in sys.modules and isinstance(value, sys.modules["jax"].core.Tracer)
+
+
+class Line(LineProblem):
     """A pytree of a line's arrays. The task table stays behind when JAX makes a copy."""
 
     _kind: ClassVar[Kind]
@@ -32,33 +52,34 @@ class Line(HostLine):
     def __init_subclass__(cls, kind: str = "") -> None:
         if kind:
             cls._kind, LINE_CLASSES[kind] = KINDS[kind], cls
-        jax.tree_util.register_pytree_node(
-            cls, lambda line: ((line._model,), None), lambda _, arrays: cls._of(*arrays)
-        )
+
+        def register(jax: Any) -> None:
+            jax.tree_util.register_pytree_node(
+                cls, lambda line: ((line._model,), None), lambda _, arrays: cls._of_arrays(*arrays)
+            )
+
+        after_import("jax", register)
 
     def _set_up(
         self, tables: Sequence[Tasks], cycle: Any, stations: Any, rate: Any, *rest: Any, **more: Any
     ) -> None:
-        for name in more.keys() - {"workstations", *KEYWORDS}:
+        for name in more.keys() - {"workstations", *OPTIONS}:
             raise TypeError(f"{type(self).__name__}() got an unexpected keyword argument {name!r}")
         for table in tables:
             instance("tasks", table, Tasks, "read_tasks gives one, and so does Tasks(rows)")
         # A traced cycle time or learning rate gets a stand-in until the arrays are made.
-        traced = [x if is_traced(x) else None for x in (cycle, rate)]
-        if is_traced(cycle):
+        traced = [x if _is_traced(x) else None for x in (cycle, rate)]
+        if _is_traced(cycle):
             cycle = max(1, *(sum(max(task.times) for task in t.rows) for t in tables))
             cycle *= 1000 if more.get("staff") or more.get("confidence") else 1
-        rate = 0.5 if is_traced(rate) else rate
+        rate = 0.5 if _is_traced(rate) else rate
         made = make_instance(self._kind, tables, cycle, stations, rate, *rest, **more)
-        HostLine.__init__(self, made)
-        if any(x is not None for x in traced):
-            self._model, self._host = with_values(self._model, traced[0], None, traced[1]), None
-
-    @classmethod
-    def _of(cls, model: Model) -> Self:
-        line = cls.__new__(cls)
-        line._model, line._host = model, None
-        return line
+        if all(x is None for x in traced):
+            self._ask(made)
+        else:
+            stand_in = self.__new__(type(self))
+            stand_in._ask(made)
+            self._model = stand_in.with_values(cycle_time=traced[0], learning_rate=traced[1])._model
 
     def with_values(
         self,
@@ -71,24 +92,13 @@ class Line(HostLine):
 
         `times` are the weighted task times. All are rounded to about a millionth of the cycle.
         """
-        return self._of(with_values(self._model, cycle_time, times, learning_rate))
+        from jaxalb.lines.values import with_values
 
-    @property
-    def working_bytes(self) -> int:
-        amounts = sum(capacity.amounts.size for capacity in self._model.capacities)
-        model, table = self._model, 0
-        if model.workforce:
-            amounts += model.workforce.seats * model.workforce.amounts[0].size
-        if model.today:
-            table = model.today.nothing.size * (model.slots + model.today.nothing.shape[1])
-        return 64 * amounts + 128 * model.chains.heads.size + 4 * table
+        return self._of_arrays(with_values(self._model, cycle_time, times, learning_rate))
 
     def searches(self) -> Mapping[str, Callable[..., Search]]:
-        others: dict[str, Any] = {
-            "comsoal": partial(Comsoal, self._data),
-            "tabu": partial(HybridTabu, self._data),
-        }
-        return {**super().searches(), **others}
+        self.describe()  # which refuses a copy that JAX has made
+        return _Searches()
 
 
 class _SingleLine(Line):

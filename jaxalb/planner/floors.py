@@ -21,7 +21,7 @@ from jaxalb.report.layouts.flows import path_of
 _BOX = ("x", "y", "length", "width")
 
 
-def problem_of(problem: Record, algorithm: str = "auto") -> Problem:
+def problem_of(problem: Record) -> Problem:
     return Plant.of_instance(restored_plant(problem))
 
 

@@ -8,9 +8,8 @@ from typing import Any
 
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem
-from jaxalb.lines.instance.kinds import KINDS
-from jaxalb.lines.instance.question import make_instance
 from jaxalb.lines.instance.restoring import options_of, tables_of
+from jaxalb.lines.problems import LINE_CLASSES
 from jaxalb.lines.verify.checker import RULES_VERSION, track
 from jaxalb.lines.verify.faults import Fault
 from jaxalb.lines.verify.moves import moves
@@ -23,16 +22,8 @@ from jaxalb.run.result import Result
 _SEAL = "room in a locked workstation"
 
 
-def problem_of(problem: Record, algorithm: str) -> Problem:
-    tables, options = tables_of(problem), options_of(problem)
-    if algorithm == "auto":  # it may never need JAX
-        from jaxalb.lines.host_line import HostLine
-
-        kind = KINDS[problem["kind"]]
-        return HostLine(make_instance(kind, tables, options.pop("cycle_time", None), **options))
-    from jaxalb.lines.problems import LINE_CLASSES
-
-    return LINE_CLASSES[problem["kind"]](*tables, **options)
+def problem_of(problem: Record) -> Problem:
+    return LINE_CLASSES[problem["kind"]](*tables_of(problem), **options_of(problem))
 
 
 def name_of(key: Key) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 from jaxalb.core.errors import InputError
 from jaxalb.io.results.files import result_json
 from jaxalb.io.tables.workbook import workbook_bytes
+from jaxalb.lines.instance.options import OPTIONS
 from jaxalb.planner.desk import Desk
 from jaxalb.planner.draft import Draft, Record
 from jaxalb.planner.families import family_of
@@ -41,6 +42,7 @@ def desk_view(desk: Desk) -> Record:
         "name": desk.source.name,
         "family": desk.opened and desk.opened.family,
         "settings": desk.source.settings,
+        "options": {name: option.form for name, option in OPTIONS.items() if option.form},
         "others": {role: path.name for role, path in desk.source.others.items()},
         **{name: getattr(desk, name) for name in ("table", "notes", "refusal", "messages")},
         "undo": desk.step > 0,

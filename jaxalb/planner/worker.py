@@ -115,5 +115,5 @@ def _done(job: Record, options: Record, reporter: _Reporter) -> Any:
         from jaxalb.simulation.simulate import simulate
 
         return simulate(**job)
-    problem = family_of(job["problem"]).problem_of(job["problem"], options["algorithm"])
+    problem = family_of(job["problem"]).problem_of(job["problem"])
     return solve(problem, **options | job["options"], progress=reporter)

@@ -13,7 +13,7 @@ from jaxtyping import Array, Int
 
 from jaxalb.core.algorithm import Algorithm, Info, State, start_strings
 from jaxalb.core.archive import front_rows
-from jaxalb.core.backend import MORE_HASTE, MOST_HASTE
+from jaxalb.core.backend import MOST_HASTE, SOME_HASTE
 from jaxalb.core.problem import Problem
 from jaxalb.core.scoring import evaluate
 from jaxalb.core.search import Generation, Search, Setup
@@ -41,7 +41,7 @@ class Evolution(Search):
         self._seeds = self._islands.spread(seeds)
         entries = self._population * problem.size
         haste = MOST_HASTE * (entries < _BRIEF_ENTRIES)
-        self._haste = MORE_HASTE * (entries * (setup.generations or BRIEF_RUN) < BRIEF_RUN)
+        self._haste = SOME_HASTE * (entries * (setup.generations or BRIEF_RUN) < BRIEF_RUN)
         first = self._seeds, self._start()
         # The three programs of a run compile side by side.
         shapes = self._islands.prepare(begin, self._shared, first, haste=haste)

@@ -168,7 +168,7 @@ def test_planted_line_with_rules():
 
 
 def test_heights_recover_the_order_of_a_long_narrow_line():
-    spec = jaxalb.StraightLine(disguised(planted(50, seed=0)[0], 0), 1000)._data.instance
+    spec = jaxalb.StraightLine(disguised(planted(50, seed=0)[0], 0), 1000).instance
     hidden = disguised(table(range(spec.size), [[]] * spec.size), 0)
     order = [task.times[0] for task in hidden.rows]
     assert np.corrcoef(spec.graph.heights, order)[0, 1] > 0.99

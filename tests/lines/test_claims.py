@@ -12,9 +12,7 @@ from unittest import mock
 import numpy as np
 
 from jaxalb.core.errors import InputError, InputWarning, NoPlanError
-from jaxalb.lines.host import HostData
-from jaxalb.lines.instance.kinds import KINDS
-from jaxalb.lines.instance.question import make_instance
+from jaxalb.lines.problems import LINE_CLASSES
 from jaxalb.lines.verify import parts
 from tests.lines.awkward_lines import random_question, random_tiers
 from tests.small_lines import plans_of_document
@@ -28,7 +26,7 @@ CLOSENESS = {"variance": 1e-5, "imbalance": 1e-5}
 def host_of(question, minimize=None):
     options = {"cycle_time": None, **question.options, "minimize": minimize}
     with warnings.catch_warnings(action="ignore", category=InputWarning):
-        return HostData(make_instance(KINDS[question.kind], question.tables, **options))
+        return LINE_CLASSES[question.kind](*question.tables, **options)
 
 
 def plans_within(question, slack):
@@ -45,7 +43,7 @@ def false_claims(seed):
         return "refused", [str(error)] if plans_within(question, FLOAT_ERROR) else []
     plans = plans_within(question, parts.SLACK - 1 - FLOAT_ERROR)
     try:
-        host.bounds.refuse_impossible()
+        host.lower_bounds.refuse_impossible()
     except NoPlanError as error:
         return "impossible", [str(error)] if plans else []
     distinct = {tuple(plan.values()): plan for plan in plans}.values()
@@ -54,7 +52,7 @@ def false_claims(seed):
         f"{name} >= {bound!r}, but a plan has {plan[name]!r}, under {one.instance.tiers}"
         for one in hosts
         for plan in distinct
-        for name, bound in one.bounds.of(plan).items()
+        for name, bound in one.lower_bounds.of(plan).items()
         if not bound <= plan[name] * (1 + CLOSENESS.get(name, FLOAT_ERROR))
     ]
 

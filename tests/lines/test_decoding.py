@@ -101,7 +101,7 @@ def test_a_violation_means_that_the_checker_finds_a_broken_rule(kind):
     rules = {"together": {1: "t", 7: "t"}, "apart": {2: "a", 3: "a", 9: "a"}, "fixed": {11: (2, 3)}}
     problem = LINE_CLASSES[kind](*with_column(tables, **rules, **sides), 9)
     population = strings(48, 12)
-    valid = [not problem._data.write(plan)[1] for plan in problem.plans(population)]
+    valid = [not problem.write(plan)[1] for plan in problem.plans(population)]
     assert (jaxalb.evaluate(problem, population).violation == 0).tolist() == valid
     assert any(valid)
 

@@ -52,7 +52,7 @@ def test_nine_digits_of_the_cycle_time_fit_exactly(cycle, decimals, count):
     for load, fewest in ((cycle, count), (cycle - 10**-decimals, count + 1)):
         problem = jaxalb.StraightLine(free(times), load, decoder="sequence")
         assert problem.bounds({"workstations": count, "variance": 0})["workstations"] == fewest
-        ticks = problem._data.instance.ticks
+        ticks = problem.instance.ticks
         assert (ticks.up[0].reshape(-1, 2).sum(1) <= ticks.cycle).all() == (fewest == count)
 
 
@@ -140,7 +140,7 @@ def test_a_cycle_above_all_the_work_holds_its_margin():
     [(6.66666667, True, True), (20 / 3, True, True), (6.666666666, False, True), (6.66666, 0, 0)],
 )
 def test_the_room_of_several_workers_is_rounded_once(cycle, plan_fits, may_fit):
-    ticks = jaxalb.StraightLine(free([20]), cycle, max_workers=4)._data.instance.ticks
+    ticks = jaxalb.StraightLine(free([20]), cycle, max_workers=4).instance.ticks
     assert (ticks.up.sum() <= ticks.room(3)) == plan_fits
     assert (ticks.down.sum() <= ticks.proof_room(3)) == may_fit
     assert (ticks.room(1), ticks.room(10**6)) == (ticks.cycle, 2**31 - 1)

@@ -120,9 +120,7 @@ def test_a_stored_plan_is_judged_and_edited(path):
             family_of(result.problem)
         return
     family, first = family_of(result.problem), result.problem["tiers"][0][0]
-    assert family.problem_of(result.problem, "auto").tiers == tuple(
-        map(tuple, result.problem["tiers"])
-    )
+    assert family.problem_of(result.problem).tiers == tuple(map(tuple, result.problem["tiers"]))
     plan, faults = family.judged(result.problem, result.best)
     assert faults == [] and plan["objectives"][first] == pytest.approx(
         result.best["objectives"][first]

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from jaxtyping import Float
 
-from jaxalb.lines.instance.arrays import NEVER, Cycle, Relaxation
+from jaxalb.lines.instance.arrays import Cycle, Relaxation
 from jaxalb.lines.instance.instance import Instance
 
 Table = Float[np.ndarray, "people channels tasks"]
@@ -41,24 +41,14 @@ def _together(instance: Instance, known: Relaxation) -> Relaxation:
     if not (groups := instance.labelled("together")):
         return known
 
-    def keeps_groups_whole(tasks: list[int], position: int) -> bool:
-        return all(len({task in tasks for task in group}) == 1 for group in groups)
-
-    return known._replace(groups=groups, rules=[*known.rules, keeps_groups_whole])
+    return known._replace(groups=groups)
 
 
 def _fixed(instance: Instance, known: Relaxation) -> Relaxation:
     if not any(task.fixed for task in instance.tasks):
         return known
-    spans = [task.fixed or (1, NEVER) for task in instance.tasks]
-
-    def in_range(tasks: list[int], position: int) -> bool:
-        if any(position in instance.tasks[task].barred for task in tasks):
-            return False
-        return all(spans[task][0] <= position <= spans[task][1] for task in tasks)
-
-    positions = max(first for first, _ in spans)
-    return known._replace(positions=positions, rules=[*known.rules, in_range])
+    positions = max(task.fixed[0] if task.fixed else 1 for task in instance.tasks)
+    return known._replace(positions=positions)
 
 
 def _crews(instance: Instance, known: Relaxation) -> Relaxation:
@@ -77,11 +67,7 @@ def _crews(instance: Instance, known: Relaxation) -> Relaxation:
         room = np.inf if shared else float(crews.most * cycle)
         return _with_margins(times, margins, room) if crews.z else times
 
-    def in_time(tasks: list[int], position: int) -> bool:
-        return instance.least_pace(tasks) * _ROUND_DOWN <= (instance.cycle_time or np.inf)
-
     return known._replace(
-        rules=[*known.rules, in_time],
         exact=known.exact and crews.most == 1 and not crews.people,
         grain=0 if crews.z or shared else max(1, grain),
         times_at=times_at,

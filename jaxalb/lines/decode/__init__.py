@@ -1,1 +1,1 @@
-"""The pytree of a line, the builder and the objectives: batched, and blind to the features."""
+"""Strings to plans and scores, for whole populations in JAX: pytree, builder, objectives."""

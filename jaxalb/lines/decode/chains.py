@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from jaxtyping import Int
 
-from jaxalb.lines.instance.arrays import Numbers, rounded_up
+from jaxalb.lines.instance.arrays import Numbers
 from jaxalb.lines.instance.graph import Graph
 
 _WORD_BITS = 32
-_PADDED_CHAINS = 8  # in a word, where shapes are rounded for reuse
 
 
 class Chains(NamedTuple):
@@ -33,17 +32,12 @@ class _Chain(NamedTuple):
     bits: int
 
 
-def pack_chains(graph: Graph, slots: int, padded: bool) -> tuple[Chains, Chains]:
+def pack_chains(graph: Graph, slots: int) -> tuple[Chains, Chains]:
     """Chains for working forwards and backwards, in the same shape, for `slots` - 1 tasks."""
     chains = [*_split(graph), _Chain([], 0)]  # the empty one takes the moves that place nothing
     words = max(1, -(-sum(chain.bits for chain in chains) // _WORD_BITS))
-    if padded:
-        words = max(words, -(-len(chains) // _PADDED_CHAINS))
     while True:
-        words = rounded_up(words, 2, (1, 1.5, 2)) if padded else words
         width = -(-len(chains) // words)
-        if padded:  # few words cost little, and many are worth a closer fit
-            width = _PADDED_CHAINS if words < 12 else rounded_up(width, 4, (1, 1.5, 2))
         if packing := _deal(chains, words, width):
             mirrored = [[tasks[::-1] for tasks in word] for word in packing]
             backward = _tables(graph.mirror, mirrored, width, slots)

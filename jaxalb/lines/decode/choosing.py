@@ -5,7 +5,7 @@ other the task is then tried in full, and passed over if it fails. A GPU tries a
 once, so that no step is spent on passing.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -32,39 +32,24 @@ from jaxalb.lines.decode.schedule import slot_for
 _FOR_NOW, _FOR_GOOD = 1, 2  # how long a head stays passed over, within one station
 
 
-class Variation(NamedTuple):
-    """How one sample of a search departs from the `fill` rule."""
-
-    load: Batch  # the most, once the station holds a task
-    tight_fit: Batch  # a task that leaves no more room than this goes first
-    tasks: Batch  # the most
-    legs: Batch  # bits of the legs, or of the sides, that may be used
-    ties_right: Mask  # between two sides that are equally good
-    risky: Mask  # place a task even if that might lead to a broken restriction
-
-
 def _open_legs(used: Batch) -> Batch:
     """Any leg for an empty workstation; its leg and the neighbours; or the two that it has."""
     several = used & (used - 1)
     return jnp.where(used == 0, -1, jnp.where(several, used, used | used << 1 | used >> 1))
 
 
-def _pace(model: Model, build: Build, vary: Variation | None) -> Array:
-    return model.cycle if vary is None else jnp.where(build.station.tasks, vary.load, model.cycle)
-
-
-def _room(model: Model, build: Build, vary: Variation | None) -> BySide:
-    most = _pace(model, build, vary)
+def _room(model: Model, build: Build) -> BySide:
+    most = model.cycle
     if build.staffing is not None:
         workers = jnp.maximum(model.crews.size(build.staffing.crew), 1)
         most = jnp.minimum(most, FULL // workers) * workers
     return jnp.stack([most - end[0] for end in build.station.end])
 
 
-def _crew_room(model: Model, build: Build, nodes: Array, vary: Variation | None = None) -> Array:
+def _crew_room(model: Model, build: Build, nodes: Array) -> Array:
     assert build.staffing is not None
-    crew, sums, pace = *build.staffing[:2], _pace(model, build, vary)
-    return model.crews.room_after(crew, sums, model.task_of(nodes), model.cycle, pace)
+    crew, sums = build.staffing[:2]
+    return model.crews.room_after(crew, sums, model.task_of(nodes), model.cycle)
 
 
 def urgency(model: Model, build: Build) -> Array:
@@ -75,12 +60,10 @@ def urgency(model: Model, build: Build) -> Array:
     return flags
 
 
-def choose(model: Model, build: Build, vary: Variation | None = None) -> tuple[Batch, Mask]:
+def choose(model: Model, build: Build) -> tuple[Batch, Mask]:
     """The node to try next, and whether it passes the cheap test."""
     kind, station, frontier = model.form.kind, build.station, build.frontier
-    rooms = _room(model, build, vary)
-    if kind.sided and vary is not None:
-        rooms = jnp.where(vary.legs >> jnp.arange(2)[:, None] & 1, rooms, -1)
+    rooms = _room(model, build)
     room = largest(rooms)
     for timing in (timing for timing in model.timings if timing.shortens):
         share = timing.least_share(largest(station.load[:, 0]))
@@ -88,10 +71,10 @@ def choose(model: Model, build: Build, vary: Variation | None = None) -> tuple[B
 
     def fitting(node: Array, time: Array) -> Array:
         if model.workforce:
-            return _crew_room(model, build, node, vary) >= 0
+            return _crew_room(model, build, node) >= 0
         if kind.lines == 1:
             return time <= room
-        legs = _open_legs(station.used) & (-1 if vary is None else vary.legs)
+        legs = _open_legs(station.used)
         leg = model.leg_of(model.task_of(node), node >= model.slots)
         return (time <= room) & (legs >> leg & 1 == 1)
 
@@ -109,10 +92,6 @@ def choose(model: Model, build: Build, vary: Variation | None = None) -> tuple[B
     if build.passed is not None:
         fits &= build.passed == 0
     flags = jnp.where(fits, FITS, 0) | urgency(model, build)
-    if vary is not None and model.workforce:
-        flags |= jnp.where(_crew_room(model, build, nodes, vary) <= vary.tight_fit, URGENT, 0)
-    elif vary is not None:
-        flags |= jnp.where(frontier.time >= room - vary.tight_fit, URGENT, 0)
     node, fit = highest(model, frontier, flags)
     if not fills:
         fit &= fitting(node, model.time_of(model.task_of(node))) | (station.tasks == 0)
@@ -120,19 +99,19 @@ def choose(model: Model, build: Build, vary: Variation | None = None) -> tuple[B
         fit &= (station.tasks < build.staffing.most_tasks) | (station.tasks == 0)
     for restriction in model.restrictions:
         fit &= ~restriction.must_close(build.placed, build.next_position) | (station.tasks == 0)
-    return node, fit if vary is None else fit & (station.tasks < vary.tasks)
+    return node, fit
 
 
 def attempt(
-    model: Model, build: Build, priority: Priority, active: Mask, vary: Variation | None = None
+    model: Model, build: Build, priority: Priority, active: Mask
 ) -> tuple[Build, Batch, Batch, Mask]:
     """Place or pass over one task where `active`: the node placed, its side, and where to close.
 
     If nothing may go on an empty station, the highest task goes there all the same.
     """
     if build.passed is not None and not on_cpu():
-        return _attempt_on_all(model, build, priority, active, vary)
-    node, fit = choose(model, build, vary)
+        return _attempt_on_all(model, build, priority, active)
+    node, fit = choose(model, build)
     active &= node != model.none
     empty, task = build.station.tasks == 0, model.task_of(node)
     if build.passed is None:
@@ -146,7 +125,7 @@ def attempt(
         return placed(model, build, node, priority, 0 * node), node, 0 * node, ~go
 
     tried = slot_for(model, build.schedule, task, build.open_workstations)
-    sound, wanted, side, final = _judge(model, build, node, tried[0], vary)
+    sound, wanted, side, final = _judge(model, build, node, tried[0])
     go, passing = active & jnp.where(fit, wanted, empty), active & fit & ~wanted
     full = ~active | (~empty & (~fit if model.form.decoder == "fill" else ~go))
     mark = jnp.where(go, 0, jnp.where(final, _FOR_GOOD, _FOR_NOW))
@@ -158,20 +137,20 @@ def attempt(
 
 
 def _attempt_on_all(
-    model: Model, build: Build, priority: Priority, active: Mask, vary: Variation | None
+    model: Model, build: Build, priority: Priority, active: Mask
 ) -> tuple[Build, Batch, Batch, Mask]:
     """The first attempt that would place a task or close the station."""
 
     def judged(node: Batch) -> tuple[tuple[Slot, list[Any]], tuple[Mask, Mask, Batch, Mask]]:
         tried = slot_for(model, build.schedule, model.task_of(node), build.open_workstations)
-        return tried, _judge(model, build, node, tried[0], vary)
+        return tried, _judge(model, build, node, tried[0])
 
     by_head = jax.vmap(jax.vmap(judged))(heads(model, build.frontier))
     _, wanted, _, final = by_head[1]
     empty, passed, fills = build.station.tasks == 0, build.passed, model.form.decoder == "fill"
     assert passed is not None
     failed = ~wanted & (fills | empty)
-    node, fit = choose(model, build._replace(passed=passed | failed), vary)
+    node, fit = choose(model, build._replace(passed=passed | failed))
     tried, (sound, good, side, _) = jax.tree.map(lambda x: of_head(model, x, node), by_head)
     go = active & (node != model.none) & jnp.where(fit, good, empty)
     if not fills:  # what was passed over for good no longer closes the station
@@ -184,11 +163,9 @@ def _attempt_on_all(
     return placed(model, build, node, priority, side, tried), node, side, ~go
 
 
-def _judge(
-    model: Model, build: Build, node: Batch, slot: Slot, vary: Variation | None
-) -> tuple[Mask, Mask, Batch, Mask]:
+def _judge(model: Model, build: Build, node: Batch, slot: Slot) -> tuple[Mask, Mask, Batch, Mask]:
     """Whether a node is sound and wanted on its best side, that side, and if a no is final."""
-    station, room = build.station, _room(model, build, vary)
+    station, room = build.station, _room(model, build)
     start = jnp.maximum(station.end, slot.release)
     spent = (start + slot.time - station.end)[:, 0]
     own_side = (
@@ -206,15 +183,13 @@ def _judge(
         allowed, safe = restriction.admits(state, node, *place)
         sound, prudent = sound & allowed, prudent & safe
     possible = sound & (spent <= room)
-    wanted = possible & (prudent if vary is None else prudent | vary.risky)
+    wanted = possible & prudent
     final = ~largest(possible) & slot.settled
     if not model.form.kind.sided:
         return sound[0], wanted[0], jnp.zeros_like(node), final
 
-    if vary is not None:
-        wanted &= vary.legs >> jnp.arange(2)[:, None] & 1 == 1
     # The papers take the earlier start. `fill` first takes the side that loses less time.
-    later = start[0, 0] - start[1, 0] + (0 if vary is None else vary.ties_right)
+    later = start[0, 0] - start[1, 0]
     fills = model.form.decoder == "fill"
     right = jnp.where(fills & (spent[0] != spent[1]), spent[0] > spent[1], later > 0)
     standing = wanted.astype(jnp.int32) + sound + own_side

@@ -37,7 +37,7 @@ class Form(NamedTuple):
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Tasks past `count` are dummies of time 0. The last one always is, and stands for "none"."""
+    """After the `count` tasks comes a dummy of time 0, which stands for "none"."""
 
     form: Form = field(metadata={"static": True})
     count: Int[Numbers, ""]
@@ -86,11 +86,6 @@ class Model:
     @property
     def shortens(self) -> bool:
         return any(timing.shortens for timing in self.timings)
-
-    @property
-    def separable(self) -> bool:
-        """Whether any stretch of workstations is a line of its own, forwards or backwards."""
-        return not (self.restrictions or self.shortens)
 
     @property
     def plain(self) -> bool:

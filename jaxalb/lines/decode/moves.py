@@ -8,7 +8,7 @@ from jaxtyping import Array, Int
 
 from jaxalb.core.columns import total, with_own
 from jaxalb.core.loops import scan
-from jaxalb.lines.instance.arrays import Numbers, Plans, rounded_up
+from jaxalb.lines.instance.arrays import Numbers, Plans
 from jaxalb.lines.instance.instance import Instance
 
 
@@ -22,7 +22,7 @@ class Today(NamedTuple):
     nothing: Int[Numbers, "tracks positions"]  # zeros, for the shape
 
 
-def todays_arrays(instance: Instance, slots: int, padded: bool) -> Today:
+def todays_arrays(instance: Instance, slots: int) -> Today:
     position, side, track = np.zeros((3, slots), np.int32)
     mate, last = np.arange(slots, dtype=np.int32), dict[tuple[int, int], int]()
     for task, place in enumerate(instance.places):
@@ -32,7 +32,7 @@ def todays_arrays(instance: Instance, slots: int, padded: bool) -> Today:
             track[task] = side[task] % 3 if instance.kind.sided else instance.line_of[task]
             other = last.setdefault((place[0], track[task]), task)
             mate[task], mate[other] = mate[other], task
-    positions = rounded_up(position.max(), 8, (1, 1.5, 2)) if padded else position.max()
+    positions = position.max()
     return Today(position, side, track, mate, np.zeros((track.max() + 1, positions + 1), np.int32))
 
 

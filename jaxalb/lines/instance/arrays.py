@@ -1,6 +1,5 @@
-"""Plain arrays that the features, the bounds and the kernel hand to each other."""
+"""Plain arrays that the decoder, the bounds and the searches hand to each other."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -45,16 +44,7 @@ class Relaxation(NamedTuple):
     groups: Sequence[list[int]] = ()  # of tasks that share a workstation
     positions: int = 1  # at least
     objectives: Mapping[str, Callable[[int], float]] = {}  # bounds, by the most workstations
-    rules: Sequence[Callable[[list[int], int], bool]] = ()  # on a workstation's tasks and position
-    types: tuple[Sequence[list[int]], int] = (), 1  # sets of tasks; a workstation's most sets
     grain: int | None = None  # of loads, if it is not that of `times`; 0 if a load may be anything
     # By the cycle time, if there is one: workers at least, and times by person, channel and task.
     workers_at: Sequence[Callable[[Cycle | None], int]] = ()
     times_at: Callable[[Cycle], Float[np.ndarray, "people channels tasks"]] | None = None
-
-
-def rounded_up(size: int, least: int = 1, steps: tuple[float, ...] = (1, 2)) -> int:
-    """The next of a few sizes, so that lines share compiled code: steps within a power of two."""
-    size = int(max(size, least))
-    power = 1 << (size.bit_length() - 1)
-    return next(math.ceil(power * step) for step in steps if power * step >= size)

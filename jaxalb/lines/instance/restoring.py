@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from jaxalb.lines.instance.options import OPTIONS
 from jaxalb.lines.instance.tasks import Task, Tasks
 
 _TEXTS = ("description", "side", "together", "apart", "machine", "current")
-_OPTIONS = ("cycle_time", "learning_rate", "mix_rule", "max_machines", "max_workers", "confidence")
 
 
 def tables_of(problem: Mapping[str, Any]) -> list[Tasks]:
@@ -34,7 +34,7 @@ def tables_of(problem: Mapping[str, Any]) -> list[Tasks]:
 
 def options_of(problem: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords of the line's class."""
-    options = {name: problem.get(name) for name in (*_OPTIONS, "workers")}
+    options = {name: problem.get(name) for name, option in OPTIONS.items() if option.in_result}
     ids = [task["id"] for task in problem["lines"][0]["tasks"]]
     options |= {
         "stations": None if problem.get("workers") else problem["stations"],

@@ -9,30 +9,26 @@ holds, so such a run repeats and resumes exactly.
 import json
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from jaxalb.core.errors import warn_of_no_effect
 from jaxalb.core.launcher import Launcher
-from jaxalb.core.problem import Problem
 from jaxalb.core.search import Generation, Setup
-from jaxalb.lines.host import HostData
-from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.kernels.annealing.walk import anneal
 from jaxalb.lines.kernels.beam import parallel, serial
 from jaxalb.lines.kernels.exact.search import descend
 from jaxalb.lines.kernels.line import cycle_ticks
 from jaxalb.lines.kernels.staffing import sweep
+from jaxalb.lines.line_problem import LineProblem
 from jaxalb.lines.search.beam_passes import widest
 from jaxalb.lines.search.goals import is_covered
 from jaxalb.lines.search.incumbents import Attempt, Entry
 from jaxalb.lines.search.island import Island
 from jaxalb.lines.search.method import COUNTS, STEP_EFFORT, Workbench
 from jaxalb.lines.search.plan_search import PlanSearch
-
-Decoder = Callable[[np.ndarray], list[Plans]]  # from strings
 
 # A timed spell lasts a share of the time so far, within these seconds.
 _SPELL_SHARE = 0.2
@@ -60,8 +56,8 @@ class Findings(NamedTuple):
 
 
 class Auto(PlanSearch):
-    def __init__(self, host: HostData, plans_of: Decoder, problem: Problem, setup: Setup) -> None:
-        super().__init__(host, problem, setup)
+    def __init__(self, problem: LineProblem, setup: Setup) -> None:
+        super().__init__(problem, setup)
         instance = self.instance
         if instance.decoder:
             warn_of_no_effect("decoder", "under auto on a line, which searches plans, not strings")
@@ -76,7 +72,7 @@ class Auto(PlanSearch):
         self._width = self._width_of_an_island()
         if setup.start is not None:
             with setup.islands.setting_up():
-                for plan in plans_of(setup.start):
+                for plan in problem.plans(setup.start):
                     self.incumbents.offer(plan)
 
     def _width_of_an_island(self) -> int | None:

@@ -9,19 +9,19 @@ from jaxtyping import Array, Int, UInt32
 from jaxalb.core.columns import at
 from jaxalb.core.errors import InputError
 from jaxalb.core.hashing import below, derive
-from jaxalb.core.problem import Problem, Score
+from jaxalb.core.problem import Score
 from jaxalb.core.search import Generation, Setup
 from jaxalb.core.settings import choice
-from jaxalb.lines.decode.arrays import build_models
+from jaxalb.lines.decode.arrays import build_model
 from jaxalb.lines.decode.builder import Build
 from jaxalb.lines.decode.decoding import construct
 from jaxalb.lines.decode.frontier import PRIORITIES, with_priorities
 from jaxalb.lines.decode.hiring import random_wishes
 from jaxalb.lines.decode.model import Model
-from jaxalb.lines.host import HostData
 from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.instance.graph import Graph
 from jaxalb.lines.instance.instance import Instance
+from jaxalb.lines.line_problem import LineProblem
 from jaxalb.lines.search.plan_search import PlanSearch
 
 # What each rule wants most of, from the graph and the task times.
@@ -41,10 +41,8 @@ _MOST_ENTRIES = 2**26
 class Comsoal(PlanSearch):
     """A generation is `population` constructions. Ties under a rule are drawn afresh each step."""
 
-    def __init__(
-        self, host: HostData, problem: Problem, setup: Setup, rule: str = "random"
-    ) -> None:
-        super().__init__(host, problem, setup)
+    def __init__(self, problem: LineProblem, setup: Setup, rule: str = "random") -> None:
+        super().__init__(problem, setup)
         instance = self.instance
         ranks = ranks_by(choice("rule", rule, RULES), instance, instance.size + 1, PRIORITIES)
         self._count = -(-(setup.population or _CONSTRUCTIONS) // setup.islands.count)
@@ -53,7 +51,7 @@ class Comsoal(PlanSearch):
         if setup.population and setup.population * instance.size > _MOST_ENTRIES:
             most = _MOST_ENTRIES // instance.size
             raise InputError(f"population: comsoal takes at most {most:,}; run more generations")
-        self._shared = setup.islands.share((build_models(instance, padded=False)[0], *ranks))
+        self._shared = setup.islands.share((build_model(instance), *ranks))
 
     def advance(self, generation: int, most: int) -> list[Generation]:
         islands = self.setup.islands

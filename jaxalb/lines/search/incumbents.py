@@ -10,8 +10,8 @@ from jaxtyping import Float
 from jaxalb.core.archive import Archive
 from jaxalb.core.search import proved_objectives
 from jaxalb.core.tiers import Solution
-from jaxalb.lines.host import HostData
 from jaxalb.lines.instance.arrays import Plans
+from jaxalb.lines.line_problem import LineProblem
 
 
 class Entry(NamedTuple):
@@ -30,11 +30,11 @@ class Attempt(NamedTuple):
 
 
 class Incumbents:
-    def __init__(self, host: HostData) -> None:
-        self.host, self.instance = host, host.instance
-        self.archive: Archive[Entry] = Archive(host.instance.tiers)
+    def __init__(self, problem: LineProblem) -> None:
+        self.problem, self.instance = problem, problem.instance
+        self.archive: Archive[Entry] = Archive(problem.instance.tiers)
         self.attempt: Attempt | None = None  # the one with the fewest faults
-        self.bounds = host.bounds.for_search()
+        self.bounds = problem.lower_bounds.for_search()
         self.added: list[Entry] = []  # since the last `take_added`
 
     def copy(self) -> "Incumbents":
@@ -46,7 +46,7 @@ class Incumbents:
     def offer(self, plan: Plans) -> Entry | Attempt:
         """Check a plan, and keep it if it is among the best."""
         plan = plan.compact(self.instance.size)
-        solution, faults = self.host.write(plan)
+        solution, faults = self.problem.write(plan)
         checked = Attempt(plan, faults) if faults else Entry(plan, solution, solution["objectives"])
         self.keep(checked)
         return checked

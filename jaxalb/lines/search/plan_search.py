@@ -7,11 +7,11 @@ from jaxtyping import Float
 
 from jaxalb.core.archive import Archive, front_rows
 from jaxalb.core.errors import warn_of_rejected_plan
-from jaxalb.core.problem import Problem, Score
+from jaxalb.core.problem import Score
 from jaxalb.core.search import Generation, Search, Setup, generation_from
 from jaxalb.core.tiers import Solution
-from jaxalb.lines.host import HostData
 from jaxalb.lines.instance.arrays import Plans
+from jaxalb.lines.line_problem import LineProblem
 from jaxalb.lines.search.incumbents import Attempt, Entry, Incumbents, values_of
 
 _FLOAT32 = 1e-5  # scores closer than this share are taken for equal until they are checked
@@ -20,13 +20,12 @@ _FLOAT32 = 1e-5  # scores closer than this share are taken for equal until they 
 class PlanSearch(Search):
     """A search that carries plans, which need not be the decoding of any string."""
 
-    def __init__(self, host: HostData, problem: Problem, setup: Setup) -> None:
-        self.host, self.instance = host, host.instance
-        self.problem, self.setup = problem, setup
-        self.incumbents = Incumbents(host)
+    def __init__(self, problem: LineProblem, setup: Setup) -> None:
+        self.problem, self.instance, self.setup = problem, problem.instance, setup
+        self.incumbents = Incumbents(problem)
         self._scored: list[Float[np.ndarray, " objectives"]] = []  # valid, and left unchecked
-        if host.today is not None:
-            self.incumbents.offer(host.today)
+        if problem.today is not None:
+            self.incumbents.offer(problem.today)
 
     def add_scored(self, plans: Plans, score: Score) -> None:
         """Check those of the islands' plans [islands, tasks, plans] that may enter the archive."""
@@ -89,7 +88,7 @@ class PlanSearch(Search):
         return {"plans": places} | ({"crews": np.array(crews, np.int32)} if crews else {})
 
     def restore(self, saved: Mapping[str, np.ndarray]) -> None:
-        self.incumbents = Incumbents(self.host)
+        self.incumbents = Incumbents(self.problem)
         for index, (position, worker, back, order) in enumerate(saved["plans"]):
             crew = saved["crews"][index] if "crews" in saved else None
             self.incumbents.offer(Plans(position, worker, back > 0, order, crew))

@@ -51,7 +51,7 @@ class Prover:
     def __init__(self, bench: Workbench, island: int, islands: int) -> None:
         self._bench, self._instance = bench, bench.instance
         self._island, self._islands = island, islands
-        self._goals = Goals(bench.instance, bench.incumbents.host.relaxation.exact)
+        self._goals = Goals(bench.instance, bench.incumbents.problem.relaxation.exact)
         self._given_up: set[str] = set()
         self._keeps_rules = False
         self.is_impossible = False  # no plan exists
@@ -71,7 +71,7 @@ class Prover:
 
     @cached_property
     def _exact(self) -> ExactLine:
-        known = self._bench.incumbents.host.relaxation
+        known = self._bench.incumbents.problem.relaxation
         return ExactLine(self._instance, known, self._keeps_rules)
 
     def goal(self) -> Goal | None:

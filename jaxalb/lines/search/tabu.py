@@ -16,13 +16,12 @@ from jax import lax
 from jaxtyping import Array, Float, Int, PRNGKeyArray
 
 from jaxalb.core.errors import InputError
-from jaxalb.core.problem import Problem
 from jaxalb.core.search import Generation, Setup
 from jaxalb.core.settings import number, whole
-from jaxalb.lines.decode.arrays import build_models
-from jaxalb.lines.host import HostData
+from jaxalb.lines.decode.arrays import build_model
 from jaxalb.lines.instance.arrays import Numbers, Plans
 from jaxalb.lines.instance.tasks import warn
+from jaxalb.lines.line_problem import LineProblem
 from jaxalb.lines.search.incumbents import Entry
 from jaxalb.lines.search.plan_search import PlanSearch
 
@@ -133,8 +132,7 @@ class HybridTabu(PlanSearch):
 
     def __init__(
         self,
-        host: HostData,
-        problem: Problem,
+        problem: LineProblem,
         setup: Setup,
         runs: int = 20,
         orders: int = 1000,
@@ -143,8 +141,8 @@ class HybridTabu(PlanSearch):
         radius: float = 0.4,
         bounds: str | Sequence[tuple[int, int]] | None = None,
     ) -> None:
-        super().__init__(host, problem, setup)
-        instance, model = self.instance, build_models(self.instance, padded=False)[0]
+        super().__init__(problem, setup)
+        instance, model = self.instance, build_model(self.instance)
         if instance.kind.name != "straight" or not model.plain:
             raise InputError(f"tabu is for straight lines without {_NOT_FOR_TABU}")
         if setup.population or setup.start is not None:

@@ -78,7 +78,7 @@ class Walks:
         names, entries = instance.tiers[tier], incumbents.archive.items
         entry = entries[random.integers(len(entries))]
         held = [name for (name,) in instance.tiers[:tier]]
-        draft, today = draft_of(instance, entry.plan), incumbents.host.today
+        draft, today = draft_of(instance, entry.plan), incumbents.problem.today
         if "moved" in names and not held and today and random.random() < _FROM_TODAY:
             draft = in_precedence(instance, draft_of(instance, today))
         lowered = self._to_lower(incumbents, names, entry.objectives)

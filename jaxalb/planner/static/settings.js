@@ -3,25 +3,19 @@
 import { $, classes, h } from "./dom.js";
 
 // A label; then the choices, or a hint. The first ones are always in view.
+// The server describes a line's options. Those that are not placed here go before `MORE`.
 const FIELDS = {
   line: ["Kind of line", ["straight", "u", "two-sided", "parallel", "parallel-u"]],
-  cycle_time: ["Cycle time", "90, 1:30 or 1.5 min"],
+  cycle_time: null,
   demand: ["Or demand", "pieces"],
   available_time: ["in the time", "7.5 h"],
-  stations: ["Workstations", "as few as possible"],
+  stations: null,
   floor: ["Floor", "30x20"],
   gap: ["Gap", ""],
   arrange: ["Arrange", ["", "rows", "free", "blocks"]],
   distance: ["Distance", ["", "aisle", "rectilinear", "euclidean"]],
 };
 const MORE = {
-  max_workers: ["Most workers at one", "1"],
-  max_machines: ["Most machine types", "any"],
-  workers: ["Workers in all", "as few as possible"],
-  confidence: ["Confidence", "0.95"],
-  limit: ["Limits", "area=4, weight=20"],
-  mix: ["Mix of models", "A=1,B=2"],
-  learning_rate: ["Learning rate", "0.8"],
   sheet: ["Sheet", "found by itself"],
   seconds: ["Seconds of search", "up to 10"],
 };
@@ -37,11 +31,13 @@ let drawn = "";
 
 export function drawSettings(state, page) {
   const form = $("#settings");
-  const field = ([name, [label, hint]]) => {
+  const field = ([name, described]) => {
+    const [label, hint] = described ?? state.options[name];
     const own = { name, change: (event) => page.act({ do: "set", settings: { [name]: event.target.value } }) };
     return name in state.settings && h("label", { "data-setting": name }, label,
       Array.isArray(hint) ? select(own, hint, "", "automatic") : h("input", { ...own, placeholder: hint }));
   };
+  const unplaced = Object.fromEntries(Object.entries(state.options).filter(([name]) => !(name in FIELDS)));
   const other = ([role, label]) => h("label", { class: "file" }, `${label}: ${state.others[role] ?? "add a file"}`,
     h("input", { type: "file", change: (event) => page.upload(event.target.files[0], role) }));
   // The fields are built once for a source, so that no answer takes the cursor out of one.
@@ -49,7 +45,7 @@ export function drawSettings(state, page) {
   if (shape !== drawn && state.family) {
     const rival = state.family === "line" ? "floor" : "line";
     form.replaceChildren(h("h2", {}, state.name), ...Object.entries(FIELDS).map(field).filter(Boolean),
-      h("details", {}, h("summary", {}, "Limits and more"), Object.entries(MORE).map(field),
+      h("details", {}, h("summary", {}, "Limits and more"), Object.entries({ ...unplaced, ...MORE }).map(field),
         Object.entries(OTHERS[state.family]).map(other),
         h("button", { type: "button", click: () => page.act({ do: "family", name: rival }) }, `Read it as a ${rival}`)));
   }

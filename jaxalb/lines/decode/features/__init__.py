@@ -1,1 +1,1 @@
-"""What a line may ask beyond precedence: one file for each feature, behind three contracts."""
+"""What a line may ask beyond precedence: one file for each feature, behind a few contracts."""

@@ -7,7 +7,7 @@ import numpy as np
 from jaxtyping import Int
 
 from jaxalb.lines.decode.features.contracts import Capacity
-from jaxalb.lines.instance.arrays import Numbers, Relaxation, rounded_up
+from jaxalb.lines.instance.arrays import Numbers, Relaxation
 from jaxalb.lines.instance.instance import Instance
 
 
@@ -24,8 +24,8 @@ class Apart(Capacity):
         if not (labels := instance.labelled("apart")):
             return []
         bits = max(map(len, labels)).bit_length()
-        counters = min(30 // bits, rounded_up(len(labels), 4))
-        amounts = np.zeros((slots, rounded_up(-(-len(labels) // counters))), np.int32)
+        counters = min(30 // bits, len(labels))
+        amounts = np.zeros((slots, -(-len(labels) // counters)), np.int32)
         for label, tasks in enumerate(labels):
             amounts[tasks, label // counters] = 1 << bits * (label % counters)
         shifts = bits * np.arange(counters, dtype=np.int32)

@@ -1,4 +1,4 @@
-"""The contracts between the features of a line and the code that builds, searches and bounds it.
+"""The contracts between the features of a line and the code that decodes and bounds it.
 
 A feature is a frozen dataclass of arrays, and so a pytree. The batch is the last axis. The last
 task is a dummy, "none". A workstation is twice a number for its position, plus its side.
@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
-from jaxtyping import Bool, Float, Int
+from jaxtyping import Bool, Int
 
 from jaxalb.lines.instance.arrays import Numbers, Relaxation
 from jaxalb.lines.instance.instance import Instance
@@ -20,11 +20,9 @@ BySide = Int[Numbers, "sides batch"]
 
 
 class Feature:
-    keywords: ClassVar[tuple[str, ...]] = ()  # of a line's constructor, found in `options`
-
     @classmethod
     def of(cls, instance: Instance, slots: int) -> Sequence[Self]:
-        """The feature for so many tasks and dummies, as often as the line asks for it."""
+        """The feature for the tasks and the dummy, as often as the line asks for it."""
         raise NotImplementedError
 
 
@@ -104,8 +102,8 @@ class Restriction(Feature):
     """A rule on which workstation a task may take. `work` is a task's time without its low bits."""
 
     def start(self, work: Int[Numbers, " tasks"]) -> Any:
-        """The state of one line before any task is placed."""
-        raise NotImplementedError
+        """The state of one line before any task is placed, if the rule needs one."""
+        return None
 
     def urgent(self, state: Any, nodes: Numbers, position: Batch) -> Mask:
         """The nodes that should go first in this position."""
@@ -118,7 +116,7 @@ class Restriction(Feature):
         raise NotImplementedError
 
     def placed(self, state: Any, task: Batch, work: Batch, workstation: Batch) -> Any:
-        raise NotImplementedError
+        return state
 
     def violation(self, position: Int[Numbers, "tasks plans"], workstation: Numbers) -> Batch:
         """How far whole plans are from the rule."""
@@ -137,14 +135,6 @@ class Restriction(Feature):
     def closed(self, state: Any, closing: Mask) -> tuple[Any, Numbers]:
         """The state for the next workstation, and how often closing breaks the rule."""
         return state, 0
-
-    def hopeless(self, state: Any, positions: Batch, room: Float[Numbers, ""]) -> Mask:
-        """Whether the rule is lost after so many positions, each with so much room for work."""
-        return np.False_
-
-    def companions(self, task: Batch) -> Bool[Numbers, "tasks batch"] | None:
-        """The tasks that must move with this one."""
-        return None
 
 
 def on_side(options: Numbers, side: Batch) -> Numbers:

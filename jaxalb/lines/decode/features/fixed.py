@@ -6,14 +6,12 @@ from typing import Self
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
-from jaxtyping import Array, Bool, Float, Int
+from jaxtyping import Array, Bool, Int
 
 from jaxalb.core.columns import at, total
 from jaxalb.lines.decode.features.contracts import Batch, BySide, Cuts, Mask, Restriction
-from jaxalb.lines.instance.arrays import NEVER, Numbers, rounded_up
+from jaxalb.lines.instance.arrays import NEVER, Numbers
 from jaxalb.lines.instance.instance import Instance
-
-Due = Int[Array, "deadlines batch"]  # the work, plus 1 a task, that is still due by each deadline
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +20,6 @@ class Fixed(Restriction):
     earliest: Int[Numbers, " tasks"]
     latest: Int[Numbers, " tasks"]
     soonest: Int[Numbers, " nodes"]  # the least `latest` of a node and of those that wait for it
-    due: Int[Numbers, " tasks"]  # the position by which a task is surely placed
-    deadlines: Int[Numbers, "deadlines 1"]  # the distinct values of `due`
     most_placed: Int[Numbers, " positions"]  # by the end of a position, so that none stays empty
     barred: Bool[Numbers, "tasks positions"] | None = None  # the last column is all false
 
@@ -39,9 +35,6 @@ class Fixed(Restriction):
         for row, graph in zip(soonest, instance.directions, strict=True):
             for task in reversed(graph.order):
                 row[task] = row[[task, *graph.successors[task]]].min()
-        due = latest if folded else soonest[0]
-        deadlines = np.unique(due)
-        deadlines = np.pad(deadlines, (0, rounded_up(len(deadlines), 8) - len(deadlines)), "edge")
         # Every position before a task's earliest needs a task that does not wait for it.
         most_placed = np.full(slots, NEVER, np.int32)
         for task in np.flatnonzero(earliest > 1).tolist():
@@ -49,20 +42,16 @@ class Fixed(Restriction):
             positions = np.arange(min(earliest[task], slots))
             limits = others - (earliest[task] - 1 - positions)
             most_placed[positions] = np.minimum(most_placed[positions], limits)
-        tables = earliest, latest, soonest.ravel(), due, deadlines[:, None], most_placed
+        tables = earliest, latest, soonest.ravel(), most_placed
         return [cls(folded, *tables, _barred(instance, slots))]
 
-    def start(self, work: Int[Array, " tasks"]) -> Int[Array, " deadlines"]:
-        late = (self.due <= self.deadlines) & (self.due < NEVER)
-        return (late * (work + 1)).sum(1, dtype=jnp.int32)
-
-    def urgent(self, state: Due, nodes: Array, position: Batch) -> Mask:
+    def urgent(self, state: None, nodes: Array, position: Batch) -> Mask:
         # On a U the task that is waited for may be long gone by the other leg.
         soonest = at(self.soonest, nodes)
         return soonest == position if self.folded else soonest <= position
 
     def admits(
-        self, state: Due, node: Batch, workstations: BySide, position: Batch, room: BySide
+        self, state: None, node: Batch, workstations: BySide, position: Batch, room: BySide
     ) -> tuple[Mask, Mask]:
         reached = at(jnp.tile(self.earliest, 1 + self.folded), node) <= position
         return reached & ~self._is_barred(node % len(self.earliest), position), np.True_
@@ -78,16 +67,7 @@ class Fixed(Restriction):
         return position, (position > at(self.latest, task)) | self._is_barred(task, position)
 
     def must_close(self, placed: Batch, position: Batch) -> Mask:
-        return placed >= at(self.most_placed, jnp.minimum(position, len(self.due) - 1))
-
-    def placed(self, state: Due, task: Batch, work: Batch, workstation: Batch) -> Due:
-        deadline = at(self.due, task)
-        return state - ((deadline <= self.deadlines) & (deadline < NEVER)) * (work + 1)
-
-    def hopeless(self, state: Due, positions: Batch, room: Float[Array, ""]) -> Mask:
-        ahead = self.deadlines - positions
-        holds = jnp.where(ahead > 0, ahead * room + (self.due < NEVER).sum(), 0)
-        return ((state > holds) & (self.deadlines < NEVER)).any(0)
+        return placed >= at(self.most_placed, jnp.minimum(position, len(self.most_placed) - 1))
 
     def cuts(self, order: Int[Array, "steps batch"], known: Cuts) -> Cuts:
         latest = lax.cummin(at(self.latest, order), reverse=True)

@@ -1,7 +1,7 @@
 """A limit on the sum of a numeric column, such as floor area, over each workstation."""
 
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 from jaxtyping import Float
@@ -18,7 +18,6 @@ class Limit(Capacity):
 
     scale: Float[Numbers, ""]
     column: str = field(metadata={"static": True})
-    keywords: ClassVar[tuple[str, ...]] = ("limit",)
 
     @classmethod
     def of(cls, instance: Instance, slots: int) -> list[Self]:

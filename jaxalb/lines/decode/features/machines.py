@@ -1,7 +1,7 @@
 """Machine types: a workstation needs each type that its tasks name, once for each worker."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import Self
 
 import numpy as np
 from jaxtyping import Int
@@ -9,7 +9,7 @@ from jaxtyping import Int
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import whole
 from jaxalb.lines.decode.features.contracts import Capacity
-from jaxalb.lines.instance.arrays import Cycle, Numbers, Relaxation, rounded_up
+from jaxalb.lines.instance.arrays import Cycle, Numbers, Relaxation
 from jaxalb.lines.instance.contradictions import inseparable
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.tasks import warn
@@ -24,7 +24,6 @@ class Machines(Capacity):
     most: Int[Numbers, ""]  # types on a workstation
     spare: Int[Numbers, ""]  # those bits
     below: Int[Numbers, ""]  # all the others: adding them carries any count into its spare bit
-    keywords: ClassVar[tuple[str, ...]] = ("max_machines",)
 
     @classmethod
     def of(cls, instance: Instance, slots: int) -> list[Self]:
@@ -42,7 +41,7 @@ class Machines(Capacity):
         _refuse_crowded_groups(instance, most or len(types))
         bits = max(map(len, types)).bit_length() + 1
         counters = 29 // bits
-        amounts = np.zeros((slots, rounded_up(-(-len(types) // counters))), np.int32)
+        amounts = np.zeros((slots, -(-len(types) // counters)), np.int32)
         for number, tasks in enumerate(types):
             amounts[tasks, number // counters] = 1 << bits * (number % counters)
         ones = sum(1 << bits * counter for counter in range(counters))
@@ -69,14 +68,9 @@ class Machines(Capacity):
             return sum(max(1, -(-work // cycle)) for work in works) if cycle else len(types)
 
         return known._replace(
-            types=(types, int(self.most)),
             workers_at=[*known.workers_at, lambda cycle: -(-machines(cycle) // int(self.most))],
             objectives={**known.objectives, "machines": lambda _: machines(given)},
         )
-
-    def describe(self, instance: Instance, problem: dict[str, Any]) -> None:
-        if most := _most(instance):
-            problem["max_machines"] = most
 
 
 def _most(instance: Instance) -> int | None:

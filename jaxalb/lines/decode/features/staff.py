@@ -5,13 +5,11 @@ from typing import Self
 
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Int, UInt32
+from jaxtyping import Array, Int
 
 from jaxalb.core.columns import largest, own, total, with_own
-from jaxalb.core.hashing import below
 from jaxalb.lines.decode.features.contracts import Batch
 from jaxalb.lines.decode.features.workforce import ByPerson, Crew, Crews, Sums, Workforce
-from jaxalb.lines.instance.arrays import Numbers
 from jaxalb.lines.instance.instance import Instance
 
 _FLOAT_ERROR = 3e-7  # a joined pace is rounded up, unless it is whole but for this
@@ -69,20 +67,6 @@ class Staff(Workforce):
             keys *= everyone != crew[-1]
         return jnp.stack(crew)
 
-    def changed(
-        self, crews: Crews, rows: tuple[Batch, ...], seeds: UInt32[Array, " batch"]
-    ) -> Crews:
-        """Somebody, or nobody, takes a seat. Whoever had it takes their place, if they had one."""
-        row = jnp.where(below(seeds, 0, 2), rows[0], rows[1])
-        cell, flat = below(seeds, 1, self.seats) * crews.shape[1] + row, crews.reshape(-1, len(row))
-        person = self.people - below(seeds, 2, self.people + (self.seats > 1))
-        flat = jnp.where((flat == person) & (person > 0), own(flat, cell), flat)
-        return with_own(flat, person, cell).reshape(crews.shape)
-
     def shared(self, crews: Crews) -> Batch:
         posts = jnp.zeros((self.people + 1, crews.shape[-1]), jnp.int32)
         return total((with_own(posts, 1, crews, add=True)[1:] - 1).clip(0))
-
-    def spare_crews(self, crews: Numbers, count: int, random: np.random.Generator) -> Numbers:
-        idle = random.permutation(np.setdiff1d(np.arange(1, self.people + 1), crews))[:count]
-        return np.pad(idle[None], ((0, self.seats - 1), (0, count - len(idle))))

@@ -5,11 +5,9 @@ from jaxalb.lines.decode.features.contracts import Capacity, Feature
 from jaxalb.lines.decode.features.cycle_time import CycleTime
 from jaxalb.lines.decode.features.limit import Limit
 from jaxalb.lines.decode.features.machines import Machines
-from jaxalb.lines.instance.crews import KEYWORDS as CREW_KEYWORDS
 from jaxalb.lines.instance.instance import Instance
 
 CAPACITIES: tuple[type[Capacity], ...] = (CycleTime, Apart, Limit, Machines)
-KEYWORDS = (*CREW_KEYWORDS, *(word for capacity in CAPACITIES for word in capacity.keywords))
 
 
 def all_features() -> tuple[type[Feature], ...]:

@@ -10,7 +10,7 @@ from jaxtyping import Array, Bool, Int
 
 from jaxalb.core.columns import at, own, total, with_own
 from jaxalb.lines.decode.features.contracts import Batch, BySide, Cuts, Mask, Restriction
-from jaxalb.lines.instance.arrays import Numbers, rounded_up
+from jaxalb.lines.instance.arrays import Numbers
 from jaxalb.lines.instance.instance import Instance
 
 
@@ -32,7 +32,7 @@ class Together(Restriction):
     def of(cls, instance: Instance, slots: int) -> list[Self]:
         if not (groups := instance.labelled("together")):
             return []
-        group, count = np.zeros(slots, np.int32), rounded_up(len(groups) + 1, 8)
+        group, count = np.zeros(slots, np.int32), len(groups) + 1
         needs = np.zeros((slots, len(instance.directions), count), bool)
         needed_by = np.zeros((len(instance.directions), slots), np.uint32)
         for end, graph in enumerate(instance.directions):
@@ -85,6 +85,3 @@ class Together(Restriction):
         last = jnp.zeros((len(self.members), position.shape[1]), jnp.int32)
         last = last.at[self.group].max(workstation)[self.group]
         return total((self.group > 0)[:, None] & (workstation != last))
-
-    def companions(self, task: Batch) -> Bool[Array, "tasks batch"]:
-        return (self.group[:, None] == at(self.group, task)) & (self.group[:, None] > 0)

@@ -5,12 +5,11 @@ from typing import Self
 
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Int, UInt32
+from jaxtyping import Array, Int
 
-from jaxalb.core.columns import largest, own, with_own
-from jaxalb.core.hashing import uniform
+from jaxalb.core.columns import largest
 from jaxalb.lines.decode.features.contracts import Batch
-from jaxalb.lines.decode.features.workforce import ByPerson, Crew, Crews, Sums, Workforce
+from jaxalb.lines.decode.features.workforce import ByPerson, Crew, Sums, Workforce
 from jaxalb.lines.instance.arrays import Numbers
 from jaxalb.lines.instance.instance import Instance
 
@@ -50,18 +49,3 @@ class Workers(Workforce):
     ) -> Crew:
         needed = self.needed(task[None], self.amounts_of(task[None], task)[0], cycle)
         return jnp.maximum(needed, sizes[0]).clip(max=sizes[1])
-
-    def changed(
-        self, crews: Crews, rows: tuple[Batch, ...], seeds: UInt32[Array, " batch"]
-    ) -> Crews:
-        """A worker goes from one workstation to another, or only leaves, or only comes."""
-        sizes, (old, new, other) = crews[0], rows
-        giver = jnp.where(uniform(seeds, 0) < 0.5, old, other)
-        taker = jnp.where((giver == old) & (uniform(seeds, 1) < 0.5), other, new)
-        for row, change, salt in (giver, -1, 2), (taker, 1, 3):
-            size = own(sizes, row) + change * (uniform(seeds, salt) < 0.8)
-            sizes = with_own(sizes, size.clip(1, self.most), row)
-        return sizes[None]
-
-    def spare_crews(self, crews: Numbers, count: int, random: np.random.Generator) -> Numbers:
-        return np.ones((1, count), np.int32)

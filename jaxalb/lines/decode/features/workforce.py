@@ -9,7 +9,7 @@ from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Bool, Float, Int, UInt32
+from jaxtyping import Array, Bool, Float, Int
 
 from jaxalb.core.columns import at, largest
 from jaxalb.lines.decode.features.confidence import Margin
@@ -66,19 +66,9 @@ class Workforce(Feature):
         """The crew, where the cycle time is given and the number of workers is free."""
         return crew
 
-    def changed(
-        self, crews: Crews, rows: tuple[Batch, ...], seeds: UInt32[Array, " batch"]
-    ) -> Crews:
-        """Random neighbours that differ in some rows: a task's old, its new, and any other."""
-        raise NotImplementedError
-
     def shared(self, crews: Crews) -> Batch | int:
         """How often somebody serves a second workstation."""
         return 0
-
-    def spare_crews(self, crews: Numbers, count: int, random: np.random.Generator) -> Numbers:
-        """So many crews [seats, count] for new workstations, on the host."""
-        raise NotImplementedError
 
     def _rows(self, crew: Crew) -> Any:
         raise NotImplementedError
@@ -104,10 +94,10 @@ class Workforce(Feature):
         return joined(loads), joined(loads + self.margin.ticks(squares))
 
     def room_after(
-        self, crew: Crew, sums: Sums, tasks: Array, cycle: Numbers, pace: Numbers
+        self, crew: Crew, sums: Sums, tasks: Array, cycle: Numbers
     ) -> Int[Array, "*tasks batch"]:
-        """The ticks that each of the tasks would leave within a cycle and a pace, or below 0."""
+        """The ticks that each of the tasks would leave within a cycle, or below 0."""
         crew, sums = (jnp.expand_dims(x, range(-tasks.ndim, -1)) for x in (crew, sums))
         amounts, barred = self.amounts_of(crew, tasks)
-        paces, cycles = self.paces(crew, sums + amounts)
-        return jnp.where(barred, -1, jnp.minimum(cycle - largest(cycles), pace - paces[0]))
+        _, cycles = self.paces(crew, sums + amounts)
+        return jnp.where(barred, -1, cycle - largest(cycles))
