@@ -3,12 +3,15 @@
 The cycle time and the limit are mostly just what some workstation needs, cut to a few digits.
 """
 
+import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from jaxalb import Task, Tasks
+from jaxalb.core.errors import InputWarning
 from jaxalb.lines.instance.kinds import KINDS, OBJECTIVE_NAMES
+from jaxalb.lines.problems import LINE_CLASSES
 from jaxalb.lines.verify.schedule import Line
 
 PEOPLE = ("Ann", "Bo", "Cy")
@@ -23,6 +26,10 @@ class Question:
     @property
     def tasks(self):
         return [task for table in self.tables for task in table.rows]
+
+    def problem(self, minimize=None):
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            return LINE_CLASSES[self.kind](*self.tables, **self.options, minimize=minimize)
 
     def document(self):
         """The `problem` of a result file, written without the code that may refuse it."""
@@ -45,12 +52,12 @@ class Question:
         return defaults | options | fields | {"staff": staff}
 
 
-def random_question(seed):
+def random_question(seed, size=None):
     random = np.random.default_rng(seed)
     kind = str(random.choice(["straight", "straight", "u", *KINDS]))
     number = _numbers(random)
     options = _features(random, KINDS[kind])
-    size = int(random.integers(KINDS[kind].lines, _most_tasks(kind, options) + 1))
+    size = size or int(random.integers(KINDS[kind].lines, _most_tasks(kind, options) + 1))
     sizes = [size - size // 2, size // 2] if KINDS[kind].lines > 1 else [size]
     columns = {name for name in ("together", "apart", "fixed", "machine") if random.random() < 0.17}
     columns |= {"side"} if KINDS[kind].sided else set()
@@ -71,9 +78,23 @@ def random_question(seed):
     return replace(question, options=options | _given(random, question))
 
 
+def with_todays_places(random, question):
+    """The question as a rebalancing. Today's line need not be valid, and some tasks are new."""
+    letters = ["", "L", "R"] if KINDS[question.kind].sided else [""]
+    positions = 1 + len(question.tasks) // 2
+
+    def placed(task):
+        place = f"{random.integers(1, positions + 1)}{random.choice(letters)}"
+        return replace(task, current=place if task.id == "0" or random.random() < 0.85 else "")
+
+    tables = [replace(table, rows=list(map(placed, table.rows))) for table in question.tables]
+    return replace(question, tables=tables)
+
+
 def random_tiers(random, question):
     """All objectives that the question has: a few in order, and the rest as a front."""
     names = [name for name in OBJECTIVE_NAMES if name != "moved"]
+    names += ["moved"] * 3 if any(task.current for task in question.tasks) else []
     names += ["machines"] * 2 if "max_machines" in question.options else []
     names += ["max_area"] * 2 if "limit" in question.options else []
     names = list(dict.fromkeys(random.permutation(names).tolist()))

@@ -28,7 +28,7 @@ SIZES = {"straight": 7, "u": 6, "two-sided": 5, "parallel": 6, "parallel-u": 5}
 def assert_first_objective_is_optimal(problem, plans):
     name = problem.objective_names[0]
     optimum = least(plans, name)
-    with patch("jaxalb.lines.exact.prover.MOST_TASKS", 0):  # the batched methods alone
+    with patch("jaxalb.lines.search.goals.MOST_TASKS", 0):  # without the exact search
         result = jaxalb.solve(problem, generations=40, target=optimum + 1e-9, islands=1)
     assert jaxalb.check(result) == []
     assert result.best["objectives"][name] == pytest.approx(optimum)
@@ -175,7 +175,7 @@ def test_heights_recover_the_order_of_a_long_narrow_line():
 
 
 def test_in_order_passes_pack_a_tight_line_and_survive_a_checkpoint(tmp_path, monkeypatch):
-    monkeypatch.setattr("jaxalb.lines.exact.prover.MOST_TASKS", 0)
+    monkeypatch.setattr("jaxalb.lines.search.goals.MOST_TASKS", 0)
     problem = jaxalb.StraightLine(disguised(planted(30, 0, (3, 3))[0], 0), 1002)
     options = {"target": 30, "islands": 1}
     unbroken = jaxalb.solve(problem, generations=30, **options)
