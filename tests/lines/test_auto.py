@@ -1,7 +1,6 @@
 """The default search and the bounds against a brute force over plans."""
 
 import itertools
-import json
 import warnings
 from unittest.mock import patch
 
@@ -12,6 +11,8 @@ import jaxalb
 from experiments.generated import disguised, planted, table, with_rules
 from jaxalb.io.lines.examples import example_tasks
 from jaxalb.lines.problems import LINE_CLASSES
+from jaxalb.lines.search.annealing import Annealing
+from jaxalb.lines.search.method import STEP_EFFORT
 from tests.small_lines import (
     KINDS,
     all_plans,
@@ -174,17 +175,16 @@ def test_heights_recover_the_order_of_a_long_narrow_line():
     assert np.corrcoef(spec.graph.heights, order)[0, 1] > 0.99
 
 
-def test_in_order_passes_pack_a_tight_line_and_survive_a_checkpoint(tmp_path, monkeypatch):
+def test_the_beam_packs_a_tight_line_also_across_a_checkpoint(tmp_path, monkeypatch):
     monkeypatch.setattr("jaxalb.lines.search.goals.MOST_TASKS", 0)
+    monkeypatch.setattr(Annealing, "step", lambda *_: STEP_EFFORT)
     problem = jaxalb.StraightLine(disguised(planted(30, 0, (3, 3))[0], 0), 1002)
     options = {"target": 30, "islands": 1}
     unbroken = jaxalb.solve(problem, generations=30, **options)
     assert unbroken.best["objectives"]["workstations"] == 30
     options["checkpoint"] = tmp_path / "run.npz"
-    jaxalb.solve(problem, generations=unbroken.run["generations"] - 1, **options)
+    jaxalb.solve(problem, generations=max(1, unbroken.run["generations"] - 1), **options)
     assert jaxalb.solve(problem, generations=30, **options).solutions == unbroken.solutions
-    usage = json.loads(np.load(tmp_path / "run.npz")["state/auto_3"].item())[0]
-    assert usage["in_order 0"]["rounds"]
 
 
 def test_rules_that_no_plan_keeps_are_named():

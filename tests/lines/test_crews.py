@@ -7,7 +7,9 @@ import pytest
 import jaxalb
 from experiments.real_cases import as_staff
 from jaxalb.lines.problems import LINE_CLASSES
+from jaxalb.lines.search.staffing import StaffSearch, suits
 from tests.lines.test_auto import assert_bounds_hold, assert_first_objective_is_optimal
+from tests.lines.workbench import bench_of
 from tests.small_lines import KINDS, all_plans, fewest, fewest_plans, random_tables, with_column
 
 ALL = {"max_workers": 2, "staff": 4, "confidence": 0.9, "max_machines": 2}
@@ -103,14 +105,15 @@ def test_a_run_with_every_feature_resumes_from_its_checkpoint(algorithm, tmp_pat
 
 
 @pytest.mark.parametrize("kind", ["straight", "u"])
-def test_the_annealing_of_staff_alone_finds_the_shortest_cycle(kind, monkeypatch):
-    problem = random_line(kind, {"staff": 3, "max_machines": 2}, np.random.default_rng(5), 5)
+def test_the_annealing_of_staff_alone_finds_the_shortest_cycle(kind):
+    problem = random_line(kind, {"staff": 3}, np.random.default_rng(5), 5)
     optimum = min(plan["cycle_time"] for plan in all_plans(problem))
-    monkeypatch.setattr("jaxalb.lines.search.auto.Auto._shares", lambda _: {"gibbs 0": 1.0})
-    monkeypatch.setattr("jaxalb.lines.search.gibbs_rounds._SLICE_WORK", 1000)
-    result = jaxalb.solve(problem, generations=2, islands=1)
-    assert result.history["objectives"]["cycle_time"]["best"][0] > optimum
-    assert result.best["objectives"]["cycle_time"] == optimum
+    bench = bench_of(problem)
+    search = StaffSearch(bench)
+    assert suits(bench.instance, bench.line, tier=0)
+    for _ in range(100):
+        search.step(effort_left=1e9)
+    assert bench.incumbents.best["cycle_time"] == optimum
 
 
 def test_a_traced_cycle_time_changes_the_workers():

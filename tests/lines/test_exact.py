@@ -1,23 +1,22 @@
 """The exact search against a brute force over plans. No bound may ever pass the optimum."""
 
 import itertools
+from collections import Counter
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from jaxalb.lines.exact.diving import dives
-from jaxalb.lines.exact.line import BitLine, Numbering
-from jaxalb.lines.exact.prover import Prover
-from jaxalb.lines.exact.tree import BACKWARD, FORWARD, NARROWER, Question, Tree
 
 import jaxalb
 from experiments import real_cases
 from experiments.generated import layered, table
-from jaxalb.core.search import Clock
-from jaxalb.lines.bounds.weights import LoadProgram, rounded_weights
-from jaxalb.lines.instance.graph import Graph
+from jaxalb.lines.bounds.weights import LoadProgram
+from jaxalb.lines.kernels.exact.state import BACKWARD, FORWARD, FOUND, NARROWER, RUNNING
 from jaxalb.lines.problems import LINE_CLASSES
-from jaxalb.lines.search.auto import Auto
+from jaxalb.lines.search.island import Island
+from jaxalb.lines.search.trees import Descent, Dive, ExactLine, Question, TreeAtCycle
+from tests.lines.workbench import bench_of
 from tests.small_lines import all_plans, random_tables, with_column
 
 FEATURES = {
@@ -56,8 +55,9 @@ def random_line(kind, feature, question, random):
 @pytest.mark.parametrize("kind", ["straight", "u"])
 @pytest.mark.parametrize("feature", FEATURES)
 def test_every_objective_is_proved_at_its_optimum(kind, feature):
-    random = np.random.default_rng(0)
-    for question in [x for x in QUESTIONS if feature != "confidence" or "cycle_time" in x] * 4:
+    random, proved = np.random.default_rng(0), 0
+    questions = [x for x in QUESTIONS if feature != "confidence" or "cycle_time" in x] * 4
+    for question in questions:
         try:
             problem = random_line(kind, feature, question, random)
         except jaxalb.InputError:  # the rules plainly contradict each other
@@ -66,12 +66,14 @@ def test_every_objective_is_proved_at_its_optimum(kind, feature):
         plans = [tuple(round(plan[x], 9) for x in names) for plan in all_plans(problem)]
         if not plans:
             with pytest.raises(jaxalb.NoPlanError):
-                jaxalb.solve(problem, generations=1)
+                jaxalb.solve(problem, generations=1, islands=1)
             continue
-        result = jaxalb.solve(problem, generations=1)
+        result = jaxalb.solve(problem, generations=1, islands=1)
         assert result.front[0].tolist() == pytest.approx(min(plans)) and jaxalb.check(result) == []
         assert result.notes["proved"] == list(names) and result.run["stopped_by"] == "proved"
         assert result.notes["bounds"] == result.best["objectives"]
+        proved += 1
+    assert proved >= len(questions) / 3  # the others were refused, or have no plan
 
 
 def least_by_subsets(times, graph, cycle, folded):
@@ -98,12 +100,11 @@ def least_by_subsets(times, graph, cycle, folded):
     return {count - 1: squares - (cycle + 1) ** 2 for count, squares in found.items()}
 
 
-def answer(search):
-    try:
-        while True:
-            next(search)
-    except StopIteration as stop:
-        return stop.value
+def workstations_found(search):
+    """Of the plan that a search ends with, or None. Short launches make it stop and go on."""
+    while (status := search.advance(300)) == RUNNING:
+        pass
+    return len(set(search.searcher.read("position")[0])) if status == FOUND else None
 
 
 @pytest.mark.parametrize("folded", [False, True])
@@ -113,22 +114,28 @@ def test_each_direction_is_exact_with_every_dominance_rule_and_weight(folded, sc
     for _ in range(40):
         size, cycle = int(random.integers(7, 11 - 2 * folded)), int(random.integers(9, 16)) * scale
         times = random.integers(random.integers(5), 10, size) * scale
+        times[times.argmax()] -= np.gcd.reduce(times) > 1  # or the search would divide them by it
         pairs = itertools.combinations(random.permutation(size).tolist(), 2)
-        graph = Graph(size, [pair for pair in pairs if random.random() < 0.25])
+        arcs = [pair for pair in pairs if random.random() < 0.25]
+        tasks = table(times, [[a for a, b in arcs if b == task] for task in range(size)])
+        bench = bench_of(LINE_CLASSES["u" if folded else "straight"](tasks, cycle))
+        exact = ExactLine(bench.instance, bench.incumbents.host.relaxation, placement_rules=False)
+        graph = bench.instance.graph
+        assert exact.times.tolist() == times.tolist()
         least = least_by_subsets(times.tolist(), graph, cycle, folded)
         fewest = min(least)
         for way in [FORWARD] if folded else [FORWARD, BACKWARD, NARROWER]:
-            tree = Tree(BitLine(Numbering(graph, times, folded), cycle, []))
-            tree.add_weights(*rounded_weights(times, cycle))
+            tree = TreeAtCycle(exact, float(cycle))
             program = LoadProgram(times, cycle, None if folded else graph)
-            tree.add_weights(*program.weights(random.random(size) < 0.8))
-            assert answer(tree.search(Question(fewest - 1), way)) is None
-            assert len(answer(tree.search(Question(fewest), way))) == fewest
+            tree.add_weights(program.weights(random.random(size) < 0.8))
+            answers = {Question(fewest - 1): None, Question(fewest): fewest}
             for count in {fewest, min(fewest + 1, size)}:
-                assert answer(tree.search(Question(count, True, least[count] - 1), way)) is None
-                assert len(answer(tree.search(Question(count, True, least[count]), way))) == count
-        found = itertools.islice(dives(lambda _, x=(tree, fewest): x, 0), 1000)
-        assert len(next(filter(None, found))) == fewest
+                answers[Question(count, True, least[count] - 1)] = None
+                answers[Question(count, True, least[count])] = count
+            for question, answer in answers.items():
+                assert workstations_found(Descent(tree, question, way)) == answer
+            if way != NARROWER:
+                assert workstations_found(Dive(tree, fewest, way, 1.0, 100, 10**5)) == fewest
 
 
 def test_a_proof_holds_for_times_that_ticks_cannot_hold():
@@ -146,29 +153,28 @@ def test_it_proves_that_no_plan_exists():
         jaxalb.solve(jaxalb.StraightLine(tasks, 11, stations=2))
 
 
-def test_the_first_plan_of_a_long_line_takes_one_descent():
-    result = jaxalb.solve(jaxalb.StraightLine(layered(600, 0), 1000), generations=1)
+def test_the_first_plan_of_a_long_line_takes_one_narrow_pass():
+    result = jaxalb.solve(jaxalb.StraightLine(layered(600, 0), 1000), seconds=1e-9, islands=1)
     nodes, workstations = result.run["evaluations"], result.best["objectives"]["workstations"]
     assert nodes < 250 * workstations and jaxalb.check(result) == []
 
 
-def test_slow_nodes_leave_most_of_a_run_to_the_batched_search(monkeypatch):
-    searched, run = [], Prover.run
-
-    def counted(prover, nodes, once=False):
-        searched.append(run(prover, nodes, once) if once else nodes)
-        return searched[-1]
-
-    def first_round(search, *_):
-        raise TimeoutError(search.setup.clock.left())
-
-    monkeypatch.setattr(Prover, "run", counted)
-    monkeypatch.setattr(Clock, "spent", lambda _: sum(searched) / 15_000)
-    monkeypatch.setattr(Auto, "_round", first_round)
+def test_slow_nodes_leave_most_of_a_run_to_the_other_methods(monkeypatch):
     tasks, options = real_cases.generated("machines", 17)
-    with pytest.raises(TimeoutError) as stop:
-        jaxalb.solve(jaxalb.StraightLine(tasks, **options), seconds=10)
-    assert stop.value.args[0] > 6
+    island = Island(bench_of(jaxalb.StraightLine(tasks, **options)), 0, 1, is_timed=True)
+    seconds, method_of = Counter(), island._method
+
+    def on_a_slow_clock(job):
+        is_exact = job.method in ("prove", "dive")
+        seconds["exact" if is_exact else "others"] += 10 if is_exact else 1
+        return method_of(job)
+
+    clock = SimpleNamespace(perf_counter=seconds.total)
+    monkeypatch.setattr("jaxalb.lines.search.island.time", clock)
+    monkeypatch.setattr(island, "_method", on_a_slow_clock)
+    while seconds.total() < 300:
+        island.step(*island.next_job(closing=False), effort_left=1e9)
+    assert 0 < seconds["exact"] < 0.4 * seconds.total()
 
 
 def test_what_one_run_proves_does_not_change_the_next():

@@ -6,7 +6,6 @@ import sys
 
 import jax
 import pytest
-from jaxalb.lines.search.pacing import Usage
 
 import jaxalb
 from experiments.generated import layered
@@ -19,7 +18,7 @@ def ticking(monkeypatch):
     """A clock on which each generation takes a second."""
     now = []
     monkeypatch.setattr(Clock, "spent", lambda _: float(len(now)))
-    monkeypatch.setattr(Usage, "affordable", lambda *_: 1)  # or rounds would grow without end
+    monkeypatch.setattr("jaxalb.lines.search.auto._LONGEST_SPELL", 0.02)  # of the real clock
     return now.append
 
 
