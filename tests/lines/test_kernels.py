@@ -99,7 +99,7 @@ def tally_afresh(walkers):
 
 def checked(bench, draft, slack=parts.SLACK - 1):
     with mock.patch.object(parts, "SLACK", 1 + slack):
-        return bench.incumbents.host.write(plan_of(bench.instance, draft).compact(len(draft.slot)))
+        return bench.incumbents.problem.write(plan_of(bench.instance, draft).compact(len(draft.slot)))
 
 
 def tolerance(name, instance, objectives):

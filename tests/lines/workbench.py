@@ -8,5 +8,5 @@ from jaxalb.lines.search.method import Workbench
 
 
 def bench_of(problem, seed=0):
-    incumbents, random = Incumbents(problem._data), np.random.default_rng(seed)
+    incumbents, random = Incumbents(problem), np.random.default_rng(seed)
     return Workbench(incumbents.instance, Processor(), incumbents, random, None)
