@@ -95,6 +95,8 @@ def plans_of_document(document, workstations=99, positions=99):
     keys, times = list(line.tasks), line.weighted_times
     cycle = document["cycle_time"] if document["learning_rate"] == 1 and not line.staff else None
     cycle = cycle and cycle * document.get("max_workers", 1) * SLACK**2  # the checker decides
+    wanted = document["stations"]
+    workstations = min(workstations, wanted or workstations)
     ordered = kind == "two-sided" or document["learning_rate"] < 1
     legs = [(1, None), (1, None)] if kind == "two-sided" else line.legs
 
@@ -131,6 +133,8 @@ def plans_of_document(document, workstations=99, positions=99):
     def complete(position, left, stations):
         spare = min(workstations - len(stations), len(legs) * (positions + 1 - position))
         if spare < bool(left) or (cycle and sum(times[key] for key in left) > spare * cycle):
+            return
+        if wanted and len(stations) + len(left) < wanted:
             return
         if not left:
             for crews in _crews(line, len(stations), list(line.staff)):

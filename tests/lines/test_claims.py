@@ -6,13 +6,11 @@ error about the input states a fact about its numbers, which holds without that 
 
 import itertools
 import os
-import warnings
 from unittest import mock
 
 import numpy as np
 
-from jaxalb.core.errors import InputError, InputWarning, NoPlanError
-from jaxalb.lines.problems import LINE_CLASSES
+from jaxalb.core.errors import InputError, NoPlanError
 from jaxalb.lines.verify import parts
 from tests.lines.awkward_lines import random_question, random_tiers
 from tests.small_lines import plans_of_document
@@ -21,12 +19,6 @@ LINES = int(os.environ.get("JAXALB_CLAIMS", "250"))
 FLOAT_ERROR = 3e-14
 # Differences of nearly equal loads lose digits in the checker's own float64.
 CLOSENESS = {"variance": 1e-5, "imbalance": 1e-5}
-
-
-def host_of(question, minimize=None):
-    options = {"cycle_time": None, **question.options, "minimize": minimize}
-    with warnings.catch_warnings(action="ignore", category=InputWarning):
-        return LINE_CLASSES[question.kind](*question.tables, **options)
 
 
 def plans_within(question, slack):
@@ -38,19 +30,19 @@ def false_claims(seed):
     """What became of one random question, and all that is wrongly claimed of it."""
     question, random = random_question(seed), np.random.default_rng(seed)
     try:
-        host = host_of(question)
+        problem = question.problem()
     except InputError as error:
         return "refused", [str(error)] if plans_within(question, FLOAT_ERROR) else []
     plans = plans_within(question, parts.SLACK - 1 - FLOAT_ERROR)
     try:
-        host.lower_bounds.refuse_impossible()
+        problem.lower_bounds.refuse_impossible()
     except NoPlanError as error:
         return "impossible", [str(error)] if plans else []
     distinct = {tuple(plan.values()): plan for plan in plans}.values()
-    hosts = [host, *(host_of(question, random_tiers(random, question)) for _ in range(2))]
+    problems = [problem, *(question.problem(random_tiers(random, question)) for _ in range(2))]
     return "bounded" if plans else "open", [
         f"{name} >= {bound!r}, but a plan has {plan[name]!r}, under {one.instance.tiers}"
-        for one in hosts
+        for one in problems
         for plan in distinct
         for name, bound in one.lower_bounds.of(plan).items()
         if not bound <= plan[name] * (1 + CLOSENESS.get(name, FLOAT_ERROR))
@@ -66,7 +58,7 @@ def test_bounds_and_refusals_agree_with_brute_force():
 def wrong_roundings(seed):
     """The crews and sets of tasks for which ticks err to the unsafe side, of plans or of proofs."""
     try:
-        instance = host_of(random_question(seed)).instance
+        instance = random_question(seed).problem().instance
     except InputError:
         return
     ticks, cycle = instance.ticks, instance.cycle_time

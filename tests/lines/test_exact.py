@@ -119,7 +119,9 @@ def test_each_direction_is_exact_with_every_dominance_rule_and_weight(folded, sc
         arcs = [pair for pair in pairs if random.random() < 0.25]
         tasks = table(times, [[a for a, b in arcs if b == task] for task in range(size)])
         bench = bench_of(LINE_CLASSES["u" if folded else "straight"](tasks, cycle))
-        exact = ExactLine(bench.instance, bench.incumbents.problem.relaxation, placement_rules=False)
+        exact = ExactLine(
+            bench.instance, bench.incumbents.problem.relaxation, placement_rules=False
+        )
         graph = bench.instance.graph
         assert exact.times.tolist() == times.tolist()
         least = least_by_subsets(times.tolist(), graph, cycle, folded)

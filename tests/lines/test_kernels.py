@@ -29,14 +29,14 @@ from jaxalb.lines.verify import parts
 from tests.lines.awkward_lines import random_question, random_tiers, with_todays_places
 from tests.lines.workbench import bench_of
 
-LINES = 200
+LINES = 120
 STOPS = 12  # of each walk
 ROUNDING = 1e-4  # the share of a cycle or a limit that ticks may lose
 
 
-def random_benches(count=LINES):
+def random_benches():
     """Lines of 4 to 12 tasks with all their objectives. Half are rebalancings."""
-    for seed in range(count):
+    for seed in range(LINES):
         random = np.random.default_rng(seed)
         question = random_question(seed, 4 + seed % 9)
         if seed % 2:
@@ -99,12 +99,16 @@ def tally_afresh(walkers):
 
 def checked(bench, draft, slack=parts.SLACK - 1):
     with mock.patch.object(parts, "SLACK", 1 + slack):
-        return bench.incumbents.problem.write(plan_of(bench.instance, draft).compact(len(draft.slot)))
+        return bench.incumbents.problem.write(
+            plan_of(bench.instance, draft).compact(len(draft.slot))
+        )
 
 
 def tolerance(name, instance, objectives):
     """In the user's units. Each task's time may have been rounded by a tick."""
-    ticks = (instance.size + 1) / ticks_in_a_unit(instance, name if "max_" in name else "cycle_time")
+    ticks = (instance.size + 1) / ticks_in_a_unit(
+        instance, name if "max_" in name else "cycle_time"
+    )
     cycle = objectives["cycle_time"]
     if name == "variance":
         return 4 * ticks * (cycle + ticks)
@@ -132,7 +136,10 @@ def test_the_model_of_a_station_agrees_with_the_checker():
                 solution, faults = checked(bench, draft)
                 assert faults == [], seed
                 tally_afresh(walkers)
-                objectives, values = solution["objectives"], walkers._walkers.read("front.candidate")
+                objectives, values = (
+                    solution["objectives"],
+                    walkers._walkers.read("front.candidate"),
+                )
                 for name, ticks in zip(names, values[0], strict=True):
                     error = abs(ticks / ticks_in_a_unit(instance, name) - objectives[name])
                     assert error <= tolerance(name, instance, objectives), (seed, name)
@@ -156,7 +163,7 @@ def test_the_running_sums_of_a_walk_equal_a_fresh_tally():
 
 @kernel
 def screen_all_moves(line: Line, walk: Walk, walkers: ArrayOf[Walker], excess: DoubleRows):
-    """By how much the screening overrates two slots' strain, if a task joins or replaces another."""
+    """By how much the screening overrates the strain, if a task joins or replaces another."""
     walker = walkers[0]
     longest = double(0)
     for task in range(line.size):

@@ -33,6 +33,7 @@ class Line:
     usual_time: Doubles  # likewise, the mean over those who can do it
     typical_time: Double  # the mean of `time`, with what a staff is likely to add
     given_cycle: Double  # NO_LIMIT where the shortest cycle is asked for
+    uncut_cycle: Double  # from which idle time counts: a very long `given_cycle` has been cut
     predecessors: TaskLists  # without those that others imply
     successors: TaskLists
     links: TaskLists  # all direct arcs, either way; empty unless connected groups matter
@@ -116,6 +117,7 @@ def _line(
         usual_time=usual,
         typical_time=max(math.sqrt(time.mean() * usual.mean()), 1.0),
         given_cycle=given / tick if given < NO_LIMIT else NO_LIMIT,
+        uncut_cycle=(instance.cycle_time or 0) * float(instance.ticks.scale) / tick,
         predecessors=task_lists(processor, before),
         successors=task_lists(processor, after),
         links=task_lists(processor, list(links)),

@@ -114,8 +114,8 @@ def longest_cycle(walk: Ref[Walk], walker: Ref[Walker]) -> Double:
 @func
 def measure_plan(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker]) -> None:
     """Write the plan's objectives into the front's `candidate`."""
-    cycle = double(line.given_cycle)
-    if cycle == double(NO_LIMIT):
+    cycle = double(line.uncut_cycle)
+    if line.given_cycle == double(NO_LIMIT):
         cycle = longest_cycle(walk, walker)
     summed = objectives_of(walk, walker.total, cycle)
     for index in range(walk.objectives.shape[0]):

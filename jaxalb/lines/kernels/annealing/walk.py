@@ -78,7 +78,7 @@ def is_valid(walker: Ref[Walker]) -> bool:
 @func
 def idle_cycle(line: Ref[Line], walk: Ref[Walk]) -> Double:
     """The cycle from which a walk counts idle time: the given one, or else its aim."""
-    return walk.cycle if line.given_cycle == double(NO_LIMIT) else line.given_cycle
+    return walk.cycle if line.given_cycle == double(NO_LIMIT) else line.uncut_cycle
 
 
 @routine
