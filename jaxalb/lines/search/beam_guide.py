@@ -17,6 +17,7 @@ from jaxalb.lines.instance.arrays import NEVER
 from jaxalb.lines.kernels.beam.state import Guide
 from jaxalb.lines.kernels.features.fixed import allowed_positions
 from jaxalb.lines.kernels.line import NO_LIMIT, column_limits
+from jaxalb.lines.kernels.task_lists import task_lists
 from jaxalb.lines.search.method import Workbench, log_uniform
 
 # Each weight is drawn from its range, evenly on a logarithmic scale.
@@ -25,6 +26,7 @@ RANGES = {
     "tail": (0.003, 1.0),
     "urgency": (1e-5, 0.03),
     "worth_noise": (0.001, 0.03),
+    "regret": (0.01, 0.5),
     "copy_cost": (0.0005, 0.05),
     "position_cost": (0.003, 0.3),
     "waiting_cost": (0.3, 5.0),
@@ -42,6 +44,7 @@ class Weights:
     tail: float  # of the bonus for tasks with much work behind them
     urgency: float  # of the loss for tasks that are placed out of their turn along the line
     worth_noise: float
+    regret: float  # of a person's price, for each cycle of work that they would do best
     copy_cost: float  # this and the following are as in the kernel's `Guide`
     position_cost: float
     waiting_cost: float
@@ -49,7 +52,19 @@ class Weights:
     nodes: float
 
 
-USUAL_WEIGHTS = Weights(False, 1.0, 0.2, 1e-4, 0.001, 0.01, 0.03, 2.0, 0.3, 150.0)
+USUAL_WEIGHTS = Weights(
+    backward=False,
+    length=1.0,
+    tail=0.2,
+    urgency=1e-4,
+    worth_noise=0.001,
+    regret=0.1,
+    copy_cost=0.01,
+    position_cost=0.03,
+    waiting_cost=2.0,
+    priority_noise=0.3,
+    nodes=150.0,
+)
 
 
 def random_weights(random: np.random.Generator) -> Weights:
@@ -117,6 +132,32 @@ class Guides:
             return np.zeros(0)
         return self._bench.incumbents.bounds.prices(min(workers, self._instance.crews.people))
 
+    @cached_property
+    def _specialties(self) -> Float[np.ndarray, "tasks people"]:
+        """The work of each task, shared among those who are quickest at it."""
+        times = self._instance.crew_times[:, 0].T
+        quickest = times == times.min(1, keepdims=True)
+        return quickest * (self._times / quickest.sum(1))[:, None]
+
+    @cached_property
+    def _staff_arrays(self) -> dict[str, Any]:
+        instance, processor = self._instance, self._bench.processor
+        times = np.where(np.isfinite(instance.crew_times), instance.crew_ticks.up, np.inf)
+        squares = (instance.margins * float(instance.ticks.scale)) ** 2
+        lists = [np.flatnonzero(work).tolist() for work in self._specialties.T]
+        return {
+            "specialties": task_lists(processor, lists),
+            "rough_time": processor.array(times.transpose(1, 2, 0).astype(np.float32)),
+            "rough_squared_margin": processor.array(squares.transpose(1, 2, 0).astype(np.float32)),
+        }
+
+    def _staff_fields(self, regret: float, unit: float) -> dict[str, Any]:
+        if not self._instance.crews.people:
+            return {}
+        # Nobody can do more than a cycle of work, however much they would do best.
+        shares = self._specialties / self._specialties.sum(0).clip(unit)
+        return {"regret": regret * shares, **self._staff_arrays}
+
     def guide(self, weights: Weights, cycle: float, most_workers: int, workers: int) -> Guide:
         """For a pass that is expected to need about so many `workers`."""
         instance, random = self._instance, self._bench.random
@@ -151,6 +192,7 @@ class Guides:
             worth=worth - lateness * self._times / unit,
             urgency=weights.urgency,
             price=prices,
+            **self._staff_fields(weights.regret, unit),
             copy_cost=weights.copy_cost,
             position_cost=weights.position_cost if instance.kind.lines > 1 else 0.0,
             rank=np.argsort(by_rank),

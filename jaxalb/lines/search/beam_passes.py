@@ -105,7 +105,7 @@ class Pass:
             width if side_by_side else 1,
             station=station_fields(self._line, crews.most),
             **dict.fromkeys(("candidates", "chosen", "listed", "sides"), (size,)),
-            rate=(crews.people,),
+            **dict.fromkeys(("price", "cost", "rate", "load", "squares"), (crews.people,)),
             placed=words,
             ready=words,
         )

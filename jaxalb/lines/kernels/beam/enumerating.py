@@ -8,7 +8,7 @@ nodes, as the first sets that it meets are the likeliest to be good.
 import warp as wp
 
 from jaxalb.core.kernel_types import ArrayOf, Double, Int2, Ref, double, func, long, routine
-from jaxalb.lines.kernels.beam.hiring import crew_cost, hire
+from jaxalb.lines.kernels.beam.hiring import hire, price_staff
 from jaxalb.lines.kernels.beam.keeping import keep_load, rule_cost, worst_load
 from jaxalb.lines.kernels.beam.state import (
     NO_MERIT,
@@ -55,9 +55,8 @@ def station_cost(
         assess_rules(line, builder.station, 0, found)
         if found.violation > double(0):
             return double(-1)
-    if line.crewed and hire(line, guide, partial, builder) == 0:
-        return double(-1)
-    return crew_cost(line, guide, builder.station) + rule_cost(line, found.unfinished)
+    cost = hire(line, guide, partial, builder) if line.crewed else double(1)
+    return cost if cost < double(0) else cost + rule_cost(line, found.unfinished)
 
 
 @routine
@@ -147,6 +146,7 @@ def enumerate_loads(
 ) -> None:
     """Search each leg and each pair of neighbours, and several sizes of crew."""
     most = wp.min(line.crews.most, guide.most_workers - partial.workers)
+    price_staff(guide, partial, builder)
     for first in range(line.operators):
         for last in range(first, wp.min(first + 2, line.operators)):
             position = wp.max(partial.reached[first], partial.reached[last])

@@ -3,6 +3,9 @@
 from jaxalb.core.kernel_types import (
     Double,
     Doubles,
+    FloatBlocks,
+    FloatRows,
+    Floats,
     Int4,
     IntRows,
     Ints,
@@ -20,6 +23,7 @@ from jaxalb.lines.kernels.bits import contains, insert, lowest_member, scrambled
 from jaxalb.lines.kernels.heap import Heap
 from jaxalb.lines.kernels.line import NO_LIMIT, Line
 from jaxalb.lines.kernels.station import Station
+from jaxalb.lines.kernels.task_lists import TaskLists
 
 LOADS_KEPT = 4  # for each partial line
 NO_MERIT = -NO_LIMIT
@@ -41,7 +45,11 @@ class Guide:
     most_workers: int
     worth: Doubles  # the merit of placing each task
     urgency: Double  # the loss for each cycle of work that is done a cycle out of its turn
-    price: Doubles  # the merit that each person of the staff costs
+    price: Doubles  # the merit that each person of the staff costs at least
+    specialties: TaskLists  # by person: the tasks at which nobody is quicker
+    regret: FloatRows  # by task and person: what such a task adds to their price until it is placed
+    rough_time: FloatBlocks  # by channel, task and person; infinite where they cannot do it
+    rough_squared_margin: FloatBlocks
     copy_cost: Double  # for each task that one more worker must learn
     position_cost: Double  # for each leg that a station moves on by a position
     rank: Ints  # the order in which tasks are tried
@@ -93,7 +101,12 @@ class Builder:
     chosen: Ints  # by depth: an index into `candidates`
     listed: Ints  # by depth: the number of candidates before that choice
     sides: Ints  # by depth
-    rate: Doubles  # by person: the share of the pieces that they could do
+    # By person of a staff: see hiring.py
+    price: Floats
+    cost: Floats
+    rate: Floats
+    load: Floats
+    squares: Floats
     placed: Words  # as the partial line's, with the load that is being tried
     ready: Words
 
