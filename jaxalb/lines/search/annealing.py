@@ -14,8 +14,8 @@ from jaxalb.lines.search.walkers import Walkers, ticks_in_a_unit
 from jaxalb.lines.search.walks import Terms, Walks
 
 # The share of uphill moves that is accepted at the start of a walk is drawn from this range.
-_FIRST_RATES = 0.003, 0.05
-_COOLING = 0.03  # the share at the end, over that at the start
+_FIRST_RATES = 0.002, 0.05
+_COOLING = 0.1  # the share at the end, over that at the start
 _FIRST_EFFORT = 20_000  # for each task, of the first walk
 _GROWTH, _GROWTH_ON_A_FRONT = 1.6, 1.1  # of the next walk's effort
 _LAUNCHES = 8  # at least, in a walk

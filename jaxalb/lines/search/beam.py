@@ -11,15 +11,16 @@ from typing import NamedTuple
 
 from jaxalb.lines.instance.arrays import NEVER
 from jaxalb.lines.kernels.line import NO_LIMIT, cycle_ticks
-from jaxalb.lines.search.beam_guide import USUAL_WEIGHTS, Guides, Weights, random_weights, varied
+from jaxalb.lines.search.beam_guide import IN_ORDER_WEIGHTS, PACKING_WEIGHTS, Guides, Weights, random_weights, varied
 from jaxalb.lines.search.beam_passes import Outcome, Pass, widest
 from jaxalb.lines.search.drafts import Draft, plan_of, with_workers, without_gaps
 from jaxalb.lines.search.incumbents import Entry
 from jaxalb.lines.search.method import COUNTS, LAUNCH_EFFORT, STEP_EFFORT, Workbench
 
-_FIRST_WIDTH = 4
-_FIRST_PASSES = 8
-_WIDENING = 2.5  # from one round to the next
+_FIRST_WIDTH = 6
+_RANDOM_PASSES = 4  # in the first round, beside the presets
+_USUAL_NODES = 200  # a pass with more is narrower
+_WIDENING = 2.0  # from one round to the next
 _GPU_WIDTH = 4096  # at least, after the first round
 _FIRST_MARGIN = 1.05  # of the first cycle that is tried, over its bound
 # Of the host's part in a pass
@@ -36,12 +37,16 @@ class BeamSearch:
     def __init__(self, bench: Workbench) -> None:
         self._bench, self._instance, self._guides = bench, bench.instance, Guides(bench)
         self._width = 1
-        self._waiting = [USUAL_WEIGHTS]  # the passes of this round that are yet to run
+        self._presets = PACKING_WEIGHTS, IN_ORDER_WEIGHTS
+        if bench.line.crewed or bench.line.ruled:  # what is left behind may then fit nowhere
+            self._presets = replace(IN_ORDER_WEIGHTS, urgency=0.01, nodes=200.0), PACKING_WEIGHTS
+        self._waiting = [self._presets[0]]  # the passes of this round that are yet to run
         self._trials: list[Trial] = []
         self._pass: Pass | None = None
-        self._weights, self._cycle = USUAL_WEIGHTS, NO_LIMIT  # of that pass
+        self._weights, self._cycle = self._presets[0], NO_LIMIT  # of that pass
         self._was_full = False  # a pass of this round
         self._effort_a_row = 0.0  # of the last pass
+        self._narrowing = 1.0  # of the running pass, for its nodes
         self._reach = 0.5  # how far a trial cycle lies from the best one towards the bound
         self.passes = 0  # that have ended
         self.invalid_draft: Draft | None = None  # the latest, for the annealing to repair
@@ -57,7 +62,7 @@ class BeamSearch:
             effort += _SETUP_EFFORT + _SETUP_EFFORT_A_TASK * self._instance.size
         effort += self._pass.advance(STEP_EFFORT)
         if self._pass.has_ended:
-            self._effort_a_row = self._pass.effort / self._pass.width
+            self._effort_a_row = self._pass.effort / self._pass.width / self._narrowing
             self._bench.evaluations += self._pass.partial_lines
             self._was_full |= self._pass.was_full
             self._take(self._pass.outcome())
@@ -68,7 +73,8 @@ class BeamSearch:
         random, ranked = self._bench.random, sorted(self._trials, key=lambda trial: trial.cost)
         if self.passes == 1:
             self._width = _FIRST_WIDTH
-            self._waiting = [random_weights(random) for _ in range(_FIRST_PASSES)]
+            self._waiting = [replace(x, backward=way) for way in (True, False) for x in self._presets]
+            self._waiting += [random_weights(random) for _ in range(_RANDOM_PASSES)]
         else:
             if self._was_full:
                 self._width = math.ceil(self._width * _WIDENING)
@@ -90,7 +96,9 @@ class BeamSearch:
         self._width = min(self._width, widest(bench, self._cycle))
         width = self._width
         if self._effort_a_row:  # a pass that cannot end is of no use
-            width = max(1, int(min(width, effort_left / self._effort_a_row)))
+            width = int(min(width, effort_left / self._effort_a_row))
+        self._narrowing = max(1.0, weights.nodes / _USUAL_NODES) ** 0.7
+        width = max(1, int(width / self._narrowing))
         if bench.width and self.passes:
             width = min(bench.width, widest(bench, self._cycle))
         most = instance.headcount or instance.crews.people or NEVER

@@ -22,16 +22,16 @@ from jaxalb.lines.search.method import Workbench, log_uniform
 
 # Each weight is drawn from its range, evenly on a logarithmic scale.
 RANGES = {
-    "length": (0.02, 5.0),
-    "tail": (0.003, 1.0),
+    "length": (0.01, 5.0),
+    "tail": (0.001, 1.0),
     "urgency": (1e-5, 0.03),
-    "worth_noise": (0.001, 0.03),
-    "regret": (0.01, 0.5),
+    "worth_noise": (0.0001, 0.02),
+    "regret": (0.03, 0.4),
     "copy_cost": (0.0005, 0.05),
     "position_cost": (0.003, 0.3),
     "waiting_cost": (0.3, 5.0),
     "priority_noise": (0.1, 2.0),
-    "nodes": (40.0, 600.0),
+    "nodes": (40.0, 3000.0),
 }
 _MUTATION = 0.6  # the deviation of a weight's logarithm, in a pass that varies a good one
 _TURNS_ROUND = 0.15  # the chance that such a pass runs the other way
@@ -52,19 +52,22 @@ class Weights:
     nodes: float
 
 
-USUAL_WEIGHTS = Weights(
+# Two sets that suit many lines. The first puts awkward tasks first, which pays where they are many.
+PACKING_WEIGHTS = Weights(
     backward=False,
-    length=1.0,
-    tail=0.2,
+    length=1.5,
+    tail=0.25,
     urgency=1e-4,
-    worth_noise=0.001,
-    regret=0.1,
+    worth_noise=0.0003,
+    regret=0.15,
     copy_cost=0.01,
     position_cost=0.03,
     waiting_cost=2.0,
     priority_noise=0.3,
-    nodes=150.0,
+    nodes=100.0,
 )
+# The second leaves few tasks behind, which pays where there is next to no idle time.
+IN_ORDER_WEIGHTS = replace(PACKING_WEIGHTS, length=0.02, tail=0.003, urgency=1e-3, nodes=1000.0)
 
 
 def random_weights(random: np.random.Generator) -> Weights:

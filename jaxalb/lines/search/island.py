@@ -26,6 +26,7 @@ _LATER_TIER_SHARE = 0.05  # of the effort, for each tier after the first open on
 _LATER_COUNT_SHARE = 0.3  # in its place, for a count
 _CLOSING_SHARE = 3.0  # in its place, once the time is nearly up
 _HEAD_START = 20 * STEP_EFFORT  # of the first open tier over the later ones
+_GAINERS_BOOST = 3.0  # of the share of the method that made the last gain
 _SHORT_LINE = 400  # tasks; on longer lines the exact search seldom ends
 _BUILT = (*COUNTS, "cycle_time", "copies")  # the objectives that a pass of the beam can lower
 
@@ -43,6 +44,7 @@ class Island:
         self._staffing = staffing.StaffSearch(bench)
         self._annealings: dict[int, Annealing] = {}
         self._served: dict[Job, float] = {}  # its time, or else its effort, over its share
+        self._last_gainer: dict[int, str] = {}  # by tier
         self._effort_by_tier = [0] * len(bench.instance.tiers)
 
     def next_job(self, closing: bool) -> tuple[Job, float] | None:
@@ -57,11 +59,17 @@ class Island:
         return job, shares[job] / sum(shares.values())
 
     def step(self, job: Job, part: float, effort_left: float) -> int:
-        began = time.perf_counter()
+        began, before = time.perf_counter(), self._standing(job.tier)
         effort = self._method(job)(part * effort_left)
+        if before and self._standing(job.tier) != before:
+            self._last_gainer[job.tier] = job.method
         self._served[job] += (time.perf_counter() - began if self._is_timed else effort) / part
         self._effort_by_tier[job.tier] += effort
         return effort
+
+    def _standing(self, tier: int) -> list[float]:
+        best = self.bench.incumbents.best
+        return [best[name] for name in self._instance.tiers[tier]] if best else []
 
     def finish_a_wide_pass(self, is_interrupted: Callable[[], bool]) -> None:
         """Run the beam until a pass after its first has ended, if it suits the first open tier."""
@@ -125,10 +133,12 @@ class Island:
             weights["beam"] = 1.0 if tier == 0 and len(names) == 1 else 0.3
         is_plain = not (line.ordered or line.crewed or line.ruled or instance.kind.lines > 1)
         if "beam" in weights and is_plain and len(names) == 1:
-            weights["anneal"] = 0.15
+            weights["anneal"] = 0.2 if is_short else 0.6
         else:
             weights["anneal"] = 3.0 if instance.size <= _SHORT_LINE / 2 else 1.0
         if staffing.suits(instance, line, tier):
             weights["staff"] = 12.0 if instance.size <= _SHORT_LINE / 2 else 1.0
+        if self._last_gainer.get(tier) in weights:
+            weights[self._last_gainer[tier]] *= _GAINERS_BOOST
         total = math.fsum(weights.values())
         return {method: weight / total for method, weight in weights.items()}

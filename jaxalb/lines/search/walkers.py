@@ -37,7 +37,7 @@ _FIRST_RULE_TEMPERATURE = 0.1  # of a typical time
 _CREW_MOVES, _NAMELESS_CREW_MOVES = 0.18, 0.08
 _EXCHANGES, _NAMELESS_EXCHANGES = 0.05, 0.01
 _TIME_PRICE = 0.3
-_FOCUS = 0.3
+_FOCUS = 0.5
 _CAP_SLACK = 1 + 1e-12  # a plan keeps the cap that was taken from it
 
 
