@@ -1,6 +1,8 @@
 """Sets of small numbers as bits in 64-bit words, and hashes of them."""
 
+import numpy as np
 import warp as wp
+from jaxtyping import Bool
 
 from jaxalb.core.kernel_types import Word, Words, func, word
 
@@ -9,6 +11,12 @@ WORD_BITS = 64
 
 def words_for(bits: int) -> int:
     return -(-bits // WORD_BITS)
+
+
+def as_bits(marks: Bool[np.ndarray, "*rows tasks"]) -> np.ndarray:
+    """Each row of marks as a set in 64-bit words."""
+    spare = [(0, 0)] * (marks.ndim - 1) + [(0, -marks.shape[-1] % WORD_BITS)]
+    return np.packbits(np.pad(marks, spare), -1, bitorder="little").view("<u8")
 
 
 @func

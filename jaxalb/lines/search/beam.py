@@ -1,25 +1,34 @@
 """The beam as a method of `auto`: which pass to run next. The kernel is in kernels/beam/.
 
-Passes come in rounds. The first round is narrow and tries weights at random. Each later round is
-wider, and starts from the weights that did best in the round before it. Where the shortest cycle
+Passes come in rounds. The first is narrow, and tries two presets of weights and some at random.
+Each later round is wider, and starts from the weights that did best in the one before it. Where the shortest cycle
 is asked for, each pass tries a cycle below the best one.
 """
 
+import itertools
 import math
 from dataclasses import replace
 from typing import NamedTuple
 
 from jaxalb.lines.instance.arrays import NEVER
 from jaxalb.lines.kernels.line import NO_LIMIT, cycle_ticks
-from jaxalb.lines.search.beam_guide import IN_ORDER_WEIGHTS, PACKING_WEIGHTS, Guides, Weights, random_weights, varied
+from jaxalb.lines.search.beam_guide import (
+    IN_ORDER_WEIGHTS,
+    PACKING_WEIGHTS,
+    Guides,
+    Weights,
+    random_weights,
+    varied,
+)
 from jaxalb.lines.search.beam_passes import Outcome, Pass, widest
 from jaxalb.lines.search.drafts import Draft, plan_of, with_workers, without_gaps
 from jaxalb.lines.search.incumbents import Entry
 from jaxalb.lines.search.method import COUNTS, LAUNCH_EFFORT, STEP_EFFORT, Workbench
 
 _FIRST_WIDTH = 6
-_RANDOM_PASSES = 4  # in the first round, beside the presets
-_USUAL_NODES = 200  # a pass with more is narrower
+_RANDOM_PASSES = 3  # in the first round, beside the presets
+_DRAWN = -1
+_KEEPS_UP = 2.0  # workers by which a family may be behind the best and stay in
 _WIDENING = 2.0  # from one round to the next
 _GPU_WIDTH = 4096  # at least, after the first round
 _FIRST_MARGIN = 1.05  # of the first cycle that is tried, over its bound
@@ -30,6 +39,14 @@ _SETUP_EFFORT_A_TASK = 1000
 
 class Trial(NamedTuple):
     cost: float  # workers times the cycle: how much the pass needed
+    family: int  # the preset that its weights come from, or _DRAWN
+    weights: Weights
+
+
+class Leader(NamedTuple):
+    """The pass that has needed the fewest workers."""
+
+    outcome: Outcome
     weights: Weights
 
 
@@ -39,15 +56,19 @@ class BeamSearch:
         self._width = 1
         self._presets = PACKING_WEIGHTS, IN_ORDER_WEIGHTS
         if bench.line.crewed or bench.line.ruled:  # what is left behind may then fit nowhere
-            self._presets = replace(IN_ORDER_WEIGHTS, urgency=0.01, nodes=200.0), PACKING_WEIGHTS
-        self._waiting = [self._presets[0]]  # the passes of this round that are yet to run
+            self._presets = (
+                replace(IN_ORDER_WEIGHTS, length=0.05, tail=0.03, urgency=0.01, nodes=200.0),
+                PACKING_WEIGHTS,
+            )
+        self._waiting = [(0, self._presets[0])]  # this round's passes that are yet to run
+        self._family = 0
         self._trials: list[Trial] = []
         self._pass: Pass | None = None
         self._weights, self._cycle = self._presets[0], NO_LIMIT  # of that pass
         self._was_full = False  # a pass of this round
         self._effort_a_row = 0.0  # of the last pass
-        self._narrowing = 1.0  # of the running pass, for its nodes
         self._reach = 0.5  # how far a trial cycle lies from the best one towards the bound
+        self.leader: Leader | None = None
         self.passes = 0  # that have ended
         self.invalid_draft: Draft | None = None  # the latest, for the annealing to repair
 
@@ -62,7 +83,7 @@ class BeamSearch:
             effort += _SETUP_EFFORT + _SETUP_EFFORT_A_TASK * self._instance.size
         effort += self._pass.advance(STEP_EFFORT)
         if self._pass.has_ended:
-            self._effort_a_row = self._pass.effort / self._pass.width / self._narrowing
+            self._effort_a_row = self._pass.effort / self._pass.width / self._weights.narrowing
             self._bench.evaluations += self._pass.partial_lines
             self._was_full |= self._pass.was_full
             self._take(self._pass.outcome())
@@ -70,35 +91,48 @@ class BeamSearch:
         return effort
 
     def _next_round(self) -> None:
-        random, ranked = self._bench.random, sorted(self._trials, key=lambda trial: trial.cost)
+        random = self._bench.random
         if self.passes == 1:
             self._width = _FIRST_WIDTH
-            self._waiting = [replace(x, backward=way) for way in (True, False) for x in self._presets]
-            self._waiting += [random_weights(random) for _ in range(_RANDOM_PASSES)]
+            for backward, (family, preset) in itertools.product(
+                (False, True), enumerate(self._presets)
+            ):
+                self._waiting.append((family, replace(preset, backward=backward)))
+            self._waiting += [(_DRAWN, random_weights(random)) for _ in range(_RANDOM_PASSES)]
         else:
             if self._was_full:
                 self._width = math.ceil(self._width * _WIDENING)
             if self._bench.processor.is_gpu:
                 self._width = max(self._width, _GPU_WIDTH)
-            best, second = ranked[0].weights, ranked[1].weights
-            self._waiting = [best, varied(best, random), varied(second, random)]
-            if not self._was_full:  # only other weights can help
-                self._waiting[0] = random_weights(random)
+            self._waiting = self._next_weights()
         self._trials, self._reach, self._was_full = [], max(self._reach, 0.25), False
+
+    def _next_weights(self) -> list[tuple[int, Weights]]:
+        """The round's best weights and a variation, and the best of each family that kept up."""
+        random, ranked = self._bench.random, sorted(self._trials, key=lambda trial: trial.cost)
+        best = ranked[0]
+        of_families = {best.family: best.weights}
+        for trial in ranked:
+            if trial.family != _DRAWN and trial.cost <= best.cost + _KEEPS_UP * self._cycle:
+                of_families.setdefault(trial.family, trial.weights)
+        if not self._was_full:  # only other weights can help
+            of_families = {family: varied(x, random) for family, x in of_families.items()}
+            of_families.setdefault(_DRAWN, random_weights(random))
+        family = int(random.choice(list(of_families)))
+        return [*of_families.items(), (family, varied(of_families[family], random))]
 
     def _next_pass(self, effort_left: float) -> Pass:
         bench, instance = self._bench, self._instance
         if not self._waiting:
             self._next_round()
-        weights = self._waiting.pop(0)
+        self._family, weights = self._waiting.pop(0)
         self._weights = replace(weights, backward=weights.backward and self._guides.can_mirror)
         self._cycle = self._next_cycle()
         self._width = min(self._width, widest(bench, self._cycle))
         width = self._width
         if self._effort_a_row:  # a pass that cannot end is of no use
             width = int(min(width, effort_left / self._effort_a_row))
-        self._narrowing = max(1.0, weights.nodes / _USUAL_NODES) ** 0.7
-        width = max(1, int(width / self._narrowing))
+        width = max(1, int(width / self._weights.narrowing))
         if bench.width and self.passes:
             width = min(bench.width, widest(bench, self._cycle))
         most = instance.headcount or instance.crews.people or NEVER
@@ -128,7 +162,9 @@ class BeamSearch:
 
     def _take(self, outcome: Outcome) -> None:
         instance, incumbents = self._instance, self._bench.incumbents
-        self._trials.append(Trial(outcome.workers * self._cycle, self._weights))
+        self._trials.append(Trial(outcome.workers * self._cycle, self._family, self._weights))
+        if self.leader is None or outcome.workers < self.leader.outcome.workers:
+            self.leader = Leader(outcome, self._weights)
         if not outcome.is_whole:
             self._reach /= 2
         draft = without_gaps(instance, outcome.draft)

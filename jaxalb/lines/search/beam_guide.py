@@ -15,6 +15,7 @@ from jaxtyping import Float, Int
 
 from jaxalb.lines.instance.arrays import NEVER
 from jaxalb.lines.kernels.beam.state import Guide
+from jaxalb.lines.kernels.bits import as_bits
 from jaxalb.lines.kernels.features.fixed import allowed_positions
 from jaxalb.lines.kernels.line import NO_LIMIT, column_limits
 from jaxalb.lines.kernels.task_lists import task_lists
@@ -22,18 +23,19 @@ from jaxalb.lines.search.method import Workbench, log_uniform
 
 # Each weight is drawn from its range, evenly on a logarithmic scale.
 RANGES = {
-    "length": (0.01, 5.0),
-    "tail": (0.001, 1.0),
+    "length": (0.005, 5.0),
+    "tail": (0.0001, 1.0),
     "urgency": (1e-5, 0.03),
-    "worth_noise": (0.0001, 0.02),
+    "worth_noise": (0.00003, 0.01),
     "regret": (0.03, 0.4),
-    "copy_cost": (0.0005, 0.05),
+    "copy_cost": (0.0002, 0.05),
     "position_cost": (0.003, 0.3),
     "waiting_cost": (0.3, 5.0),
     "priority_noise": (0.1, 2.0),
     "nodes": (40.0, 3000.0),
 }
-_MUTATION = 0.6  # the deviation of a weight's logarithm, in a pass that varies a good one
+_USUAL_NODES = 200
+_MUTATION = 0.5  # the deviation of a weight's logarithm, in a pass that varies a good one
 _TURNS_ROUND = 0.15  # the chance that such a pass runs the other way
 
 
@@ -51,6 +53,11 @@ class Weights:
     priority_noise: float
     nodes: float
 
+    @property
+    def narrowing(self) -> float:
+        """By how much a pass must be narrower to take the usual effort. Few use all their nodes."""
+        return max(1.0, self.nodes / _USUAL_NODES) ** 0.7
+
 
 # Two sets that suit many lines. The first puts awkward tasks first, which pays where they are many.
 PACKING_WEIGHTS = Weights(
@@ -58,16 +65,16 @@ PACKING_WEIGHTS = Weights(
     length=1.5,
     tail=0.25,
     urgency=1e-4,
-    worth_noise=0.0003,
-    regret=0.15,
-    copy_cost=0.01,
+    worth_noise=0.0001,
+    regret=0.2,
+    copy_cost=0.001,
     position_cost=0.03,
     waiting_cost=2.0,
     priority_noise=0.3,
     nodes=100.0,
 )
 # The second leaves few tasks behind, which pays where there is next to no idle time.
-IN_ORDER_WEIGHTS = replace(PACKING_WEIGHTS, length=0.02, tail=0.003, urgency=1e-3, nodes=1000.0)
+IN_ORDER_WEIGHTS = replace(PACKING_WEIGHTS, length=0.02, tail=0.0003, urgency=1e-3, nodes=1000.0)
 
 
 def random_weights(random: np.random.Generator) -> Weights:
@@ -201,6 +208,8 @@ class Guides:
             rank=np.argsort(by_rank),
             by_rank=by_rank,
             deadline=self._deadlines if has_deadlines else np.zeros(0, int),
+            kept_tasks=as_bits(np.zeros(instance.size, bool)),
+            kept_people=as_bits(np.zeros(instance.crews.people, bool)),
             nodes=int(weights.nodes),
             seed=self._bench.seed(),
             waiting_cost=weights.waiting_cost,

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from jaxtyping import Int
 
 from jaxalb.core.per_thread import PerThread
 from jaxalb.lines.kernels.beam import parallel, serial
@@ -141,19 +142,27 @@ class Pass:
     def was_full(self) -> bool:
         return bool(self._beam.read("was_full")[0])
 
+    @property
+    def is_whole(self) -> bool:
+        return bool(self._beam.read("is_whole")[0])
+
+    def steps(self) -> Int[np.ndarray, "steps fields"]:
+        """Those of the best line, once the pass has ended."""
+        return self._beam.read("plan")[0, : self._beam.read("plan_steps")[0]][::-1]
+
+    def workers_needed(self, work: float) -> float:
+        """For so much work in all. The last station, and what is left over, count by their load."""
+        workers, done = (float(self._beam.read(x)[0]) for x in ("best_workers", "best_work"))
+        if not self.is_whole:
+            return workers + (work + int(self._guide.work_before) - done) / float(self._guide.unit)
+        last_crew = float(self._beam.read("last_crew")[0])
+        return workers - last_crew + min(done / float(self._guide.unit), last_crew)
+
     def outcome(self) -> Outcome:
-        beam, instance = self._beam, self._bench.instance
-        steps = beam.read("plan")[0, : beam.read("plan_steps")[0]][::-1]
-        is_whole, work = bool(beam.read("is_whole")[0]), float(beam.read("best_work")[0])
-        workers = float(beam.read("best_workers")[0])
-        if is_whole:
-            workers += min(work / self._guide.unit, 1) - 1
-        else:
-            workers += (instance.ticks.up[0].sum() - work) / self._guide.unit
-        draft = self._draft(steps)
-        return Outcome(
-            _mirrored(self._bench, draft) if self._backward else draft, is_whole, workers
-        )
+        draft = self._draft(self.steps())
+        draft = _mirrored(self._bench, draft) if self._backward else draft
+        work = float(self._bench.instance.ticks.up[0].sum())
+        return Outcome(draft, self.is_whole, self.workers_needed(work))
 
     def _draft(self, steps: np.ndarray) -> Draft:
         """The pass's steps as a draft. Tasks that are left over follow in the graph's order."""

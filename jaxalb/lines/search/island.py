@@ -3,6 +3,7 @@
 | Method | Its strength |
 |---|---|
 | beam | builds plans from nothing, on a line of any length |
+| rebuild | runs the beam on one stretch of a plan after another, to shed a worker |
 | prove | settles a count, a cycle or a variance, on a short line |
 | dive | fills a line that has next to no idle time |
 | staff | orders the people of a staff along the line |
@@ -16,7 +17,7 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from jaxalb.lines.search import staffing
+from jaxalb.lines.search import staffing, stretches
 from jaxalb.lines.search.annealing import Annealing
 from jaxalb.lines.search.beam import BeamSearch
 from jaxalb.lines.search.method import COUNTS, STEP_EFFORT, Workbench
@@ -27,6 +28,7 @@ _LATER_COUNT_SHARE = 0.3  # in its place, for a count
 _CLOSING_SHARE = 3.0  # in its place, once the time is nearly up
 _HEAD_START = 20 * STEP_EFFORT  # of the first open tier over the later ones
 _GAINERS_BOOST = 3.0  # of the share of the method that made the last gain
+_PASSES_BEFORE_REBUILDING = 4
 _SHORT_LINE = 400  # tasks; on longer lines the exact search seldom ends
 _BUILT = (*COUNTS, "cycle_time", "copies")  # the objectives that a pass of the beam can lower
 
@@ -41,6 +43,7 @@ class Island:
         self._is_timed = is_timed
         self.bench, self._instance = bench, bench.instance
         self.beam, self.prover = BeamSearch(bench), Prover(bench, number, count)
+        self._stretches = stretches.StretchSearch(bench, self.beam)
         self._staffing = staffing.StaffSearch(bench)
         self._annealings: dict[int, Annealing] = {}
         self._served: dict[Job, float] = {}  # its time, or else its effort, over its share
@@ -92,6 +95,8 @@ class Island:
             return self._annealings[job.tier].step
         if job.method == "staff":
             return self._staffing.step
+        if job.method == "rebuild":
+            return self._stretches.step
         return {"beam": self.beam.step, "prove": self.prover.prove, "dive": self.prover.dive}[
             job.method
         ]
@@ -115,9 +120,11 @@ class Island:
         if self.beam.passes == 0:
             return {Job("beam", 0): 1.0}
         shares = {Job("prove", 0): 1.0} if self.prover.goal() else {}
+        if stretches.suits(self._instance, 0):
+            shares[Job("rebuild", 0)] = 0.5
         if staffing.suits(self._instance, self.bench.line, 0):
             shares[Job("staff", 0)] = 2.0
-        return shares | {Job("beam", 0): 1.0, Job("anneal", 0): 2.0}
+        return shares | {Job("beam", 0): 2.0, Job("anneal", 0): 1.0}
 
     def _methods(self, tier: int) -> dict[str, float]:
         """The methods that suit the first open tier, with shares that add up to 1."""
@@ -135,7 +142,15 @@ class Island:
         if "beam" in weights and is_plain and len(names) == 1:
             weights["anneal"] = 0.2 if is_short else 0.6
         else:
-            weights["anneal"] = 3.0 if instance.size <= _SHORT_LINE / 2 else 1.0
+            weights["anneal"] = (
+                3.0
+                if instance.size <= _SHORT_LINE / 2
+                else 0.4
+                if "beam" in weights and line.crews.named
+                else 1.0
+            )
+        if stretches.suits(instance, tier) and self.beam.passes > _PASSES_BEFORE_REBUILDING:
+            weights["rebuild"] = 0.4
         if staffing.suits(instance, line, tier):
             weights["staff"] = 12.0 if instance.size <= _SHORT_LINE / 2 else 1.0
         if self._last_gainer.get(tier) in weights:

@@ -13,7 +13,7 @@ from jaxalb.lines.bounds.packing import positions_before
 from jaxalb.lines.bounds.weights import Weights, rounded_weights
 from jaxalb.lines.instance.arrays import Relaxation
 from jaxalb.lines.instance.instance import Instance
-from jaxalb.lines.kernels.bits import WORD_BITS, words_for
+from jaxalb.lines.kernels.bits import as_bits, words_for
 from jaxalb.lines.kernels.exact import search
 from jaxalb.lines.kernels.exact.memo import Memo, memo_fields
 from jaxalb.lines.kernels.exact.state import (
@@ -42,12 +42,6 @@ class Question(NamedTuple):
     stations: int
     exactly: bool = False
     squares: int = int(ANY_SQUARES)
-
-
-def as_bits(marks: Bool[np.ndarray, "*rows tasks"]) -> np.ndarray:
-    """Each row of marks as a set in 64-bit words."""
-    spare = [(0, 0)] * (marks.ndim - 1) + [(0, -marks.shape[-1] % WORD_BITS)]
-    return np.packbits(np.pad(marks, spare), -1, bitorder="little").view("<u8")
 
 
 class ExactLine:

@@ -34,7 +34,7 @@ from jaxalb.lines.kernels.beam.state import (
     list_ready,
     place,
 )
-from jaxalb.lines.kernels.bits import discard, insert
+from jaxalb.lines.kernels.bits import contains, discard, insert
 from jaxalb.lines.kernels.heap import pop, push
 from jaxalb.lines.kernels.line import Line
 
@@ -48,20 +48,23 @@ def index_of(beam: Ref[Beam], level: int, row: int) -> int:
 
 @routine
 def begin(line: Ref[Line], guide: Ref[Guide], beam: Ref[Beam], empty: Ref[PartialLine]) -> None:
-    """Make the first level: one partial line with nothing placed."""
+    """Make the first level: one partial line with nothing placed but what is kept."""
     empty.merit = double(0)
     empty.key = word(0)
-    empty.work = long(0)
-    empty.tasks_left = line.size
+    empty.work = guide.work_before
+    empty.tasks_left = 0
     empty.workers = 0
     empty.reached = Int4()
     empty.last_step = NONE
     for index in range(empty.placed.shape[0]):
-        empty.placed[index] = word(0)
+        empty.placed[index] = guide.kept_tasks[index]
         empty.ready[index] = word(0)
     for index in range(empty.hired.shape[0]):
-        empty.hired[index] = word(0)
+        empty.hired[index] = guide.kept_people[index]
     for task in range(line.size):
+        if contains(empty.placed, task):
+            continue
+        empty.tasks_left += 1
         at_back = line.folded and is_ready_at_back(line, empty.placed, task)
         if at_back or is_ready_in_front(line, empty.placed, task):
             insert(empty.ready, guide.rank[task])
@@ -70,7 +73,7 @@ def begin(line: Ref[Line], guide: Ref[Guide], beam: Ref[Beam], empty: Ref[Partia
     beam.steps_used[0] = 0
     beam.best_step = NONE
     beam.best_workers = 0
-    beam.best_work = long(0)
+    beam.best_work = guide.work_before
     beam.is_whole = False
 
 
@@ -161,6 +164,7 @@ def take_whole_line(
         beam.best_workers = workers
         beam.best_merit = load.merit
         beam.best_work = load.work
+        beam.last_crew = load.workers
         beam.best_step = record(line, beam, load, parent.last_step)
 
 

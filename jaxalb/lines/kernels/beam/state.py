@@ -55,6 +55,10 @@ class Guide:
     rank: Ints  # the order in which tasks are tried
     by_rank: Ints
     deadline: Ints  # the last position for each task; empty if there is none
+    # Where only a stretch of the line is built: the tasks and people that stand elsewhere
+    kept_tasks: Words
+    kept_people: Words
+    work_before: Long  # the stretch
     nodes: int  # to spend on the loads of one partial line
     seed: int
     waiting_cost: Double  # where loads are sampled: for each cycle that an operator waits
@@ -130,6 +134,7 @@ class Beam:
     best_workers: int
     best_merit: Double
     best_work: Long  # of its last station, or of all its stations while it is not whole
+    last_crew: int  # the workers of that last station
     is_whole: bool
     plan: IntRows  # its steps from the last to the first, once the pass has ended
     plan_steps: int
