@@ -134,8 +134,9 @@ def test_the_plain_folders_import_no_jax():
     without_jax("\n".join(f"import jaxalb.{name}" for name in modules))
 
 
-def test_a_small_line_is_proved_without_jax():
-    command = ["balance", "--example", "buxey", "--json", "-"]
+@pytest.mark.parametrize("flags", ["", "--device cpu --devices 1"])
+def test_a_small_line_is_proved_without_jax(flags):
+    command = ["balance", "--example", "buxey", "--json", "-", *flags.split()]
     program = f"from jaxalb.cli.main import main\ntry: main({command})\nexcept SystemExit: pass"
     assert json.loads(without_jax(program))["proved"] == ["workstations", "variance"]
 

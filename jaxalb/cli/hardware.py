@@ -11,12 +11,10 @@ from jaxalb.cli.options import Hardware
 from jaxalb.core.cores import usable_cores
 from jaxalb.core.devices import devices_for, started_backend
 from jaxalb.core.errors import InputError, warn_of_no_effect
-from jaxalb.core.settings import choice, whole
 
 
 def set_up(hardware: Hardware) -> None:
-    device = hardware.device and choice("--device", hardware.device, ("cpu", "gpu"))
-    wanted = None if hardware.devices is None else whole("--devices", hardware.devices, most=1024)
+    device, wanted = hardware.checked_device(), hardware.checked_count()
     _use_compile_cache()
     ask_for_cuda_graphs()
     if device == "cpu":

@@ -1,6 +1,6 @@
 """The commands, and how their failures become exit codes.
 
-A command imports JAX when it runs, and only if it searches.
+A command imports JAX when it runs, and only if it needs arrays.
 """
 
 import gc
@@ -84,11 +84,17 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         _run_guarded(arguments)
     except SystemExit as stop:
-        # Python would wait for JAX to wind down, and for a compiler whose code nobody needs.
-        jax = sys.modules.get("jax")
-        if arguments is None and jax and not jax.distributed.is_initialized():
+        if arguments is None and _should_leave_at_once():
             os._exit(stop.code if isinstance(stop.code, int) else 1)
         raise
+
+
+def _should_leave_at_once() -> bool:
+    """Python would wait for JAX to wind down, or tear Warp down under a compiler at work."""
+    if jax := sys.modules.get("jax"):
+        return not jax.distributed.is_initialized()
+    launcher = sys.modules.get("jaxalb.core.launcher")
+    return launcher is not None and launcher.is_compiling()
 
 
 def _run_guarded(arguments: list[str] | None) -> None:

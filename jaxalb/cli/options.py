@@ -11,7 +11,7 @@ from typing import Annotated, Any, get_args
 from typer import Option
 
 from jaxalb.core.errors import InputError
-from jaxalb.core.settings import Described
+from jaxalb.core.settings import Described, choice, whole
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -112,6 +112,16 @@ class Hardware:
     ] = None
     processes: Annotated[int | None, flag("Number of processes in that run.", "N")] = None
     process_id: Annotated[int | None, flag("This process, from 0.", "I")] = None
+
+    @property
+    def joins_hosts(self) -> bool:
+        return (self.coordinator, self.processes, self.process_id) != (None, None, None)
+
+    def checked_device(self) -> str | None:
+        return self.device and choice("--device", self.device, ("cpu", "gpu"))
+
+    def checked_count(self) -> int | None:
+        return None if self.devices is None else whole("--devices", self.devices, most=1024)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 
-from jaxalb.cli.defaults import leave_for_jax
+from jaxalb.cli.defaults import leave_for_jax, use_hardware
 from jaxalb.cli.layout import LayoutOptions
 from jaxalb.cli.line_flags import LineFlags
 from jaxalb.cli.options import Hardware, Outputs, SearchOptions
@@ -28,11 +28,7 @@ from jaxalb.run.signals import ending_signals
 
 @cache
 def _set_up(hardware: Hardware) -> None:
-    leave_for_jax()
-    if hardware != Hardware():
-        from jaxalb.cli.hardware import set_up
-
-        set_up(hardware)
+    use_hardware(hardware)
 
 
 def _prepare(search: SearchOptions, hardware: Hardware) -> Record:
@@ -49,8 +45,7 @@ def plan_in_browser(
     port: int,
     browse: bool,
 ) -> None:
-    many = hardware.coordinator, hardware.processes, hardware.process_id
-    if search.checkpoint or outputs.json == "-" or many != (None,) * 3:
+    if search.checkpoint or outputs.json == "-" or hardware.joins_hosts:
         raise InputError("--checkpoint, --json - and several hosts are for balance and layout")
     refuse_bad_outputs(outputs)
     solve_options(search)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from jaxalb.cli.defaults import leave_for_jax
+from jaxalb.cli.defaults import use_hardware
 from jaxalb.cli.options import Hardware, Outputs, SearchOptions, read_settings, refuse_suffix
 from jaxalb.cli.terminal import encodable, plain_console, progress_bar, say
 from jaxalb.core.errors import InputError, warn_of_no_effect
@@ -50,12 +50,7 @@ def search_and_show(
     if outputs.solution > 1 and not shown:
         warn_of_no_effect("--solution", "with --json - alone: the result holds every plan")
     options = solve_options(search)
-    if "jax" in sys.modules or hardware != Hardware():
-        from jaxalb.cli.hardware import set_up
-
-        set_up(hardware)
-    else:
-        leave_for_jax()
+    use_hardware(hardware)
     if leads():
         paths = [outputs.json, outputs.report, outputs.plan, outputs.picture, search.checkpoint]
         refuse_unwritable([path for path in paths if path not in (None, "-")], inputs)
@@ -63,11 +58,19 @@ def search_and_show(
         with progress_bar(search.seconds, search.generations, leads()) as progress:
             result = solve(problem, **options, progress=progress)
         if leads():
-            if hardware.devices:
-                from jaxalb.cli.hardware import warn_of_idle_devices
-
-                warn_of_idle_devices(hardware, result.run["islands"], "--islands")
+            _warn_of_idle_devices(hardware, result)
             _deliver(result, table, outputs)
+
+
+def _warn_of_idle_devices(hardware: Hardware, result: Result) -> None:
+    islands = result.run["islands"]
+    if hardware.devices and "jax" in sys.modules:
+        from jaxalb.cli.hardware import warn_of_idle_devices
+
+        warn_of_idle_devices(hardware, islands, "--islands")
+    elif hardware.devices and islands < hardware.devices:
+        reason = f"beyond {islands} here: give --islands a multiple of {hardware.devices}"
+        warn_of_no_effect("--devices", reason)
 
 
 @contextmanager

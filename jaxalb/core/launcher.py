@@ -62,7 +62,7 @@ class Launcher:
             while wait(pending, _POLL_SECONDS).not_done:
                 if time.perf_counter() - began > _NOTE_AFTER_SECONDS:
                     _say_that_it_compiles()
-                if self._clock.interrupt_requested and process_count() == 1:
+                if self._clock.is_asked_to_stop() and process_count() == 1:
                     raise KeyboardInterrupt
             for loaded in pending:
                 loaded.result()
@@ -77,11 +77,21 @@ class Launcher:
         return own if process_count() == 1 else _from_all_processes(own)
 
 
+def may_use_a_gpu() -> bool:
+    """Whether it is worth importing JAX to ask for its backend."""
+    return os.environ.get("JAX_PLATFORMS") != "cpu" and gpu_count() > 0
+
+
+def is_compiling() -> bool:
+    return not all(loaded.done() for loaded in _loading.values())
+
+
 def _processor_names() -> list[str]:
-    """The GPUs where JAX is loaded and runs on them. Otherwise "cpu", once for each core."""
-    jax = sys.modules.get("jax")
-    if jax is None:
+    """The GPUs where JAX runs on them. Otherwise "cpu", once for each core."""
+    if "jax" not in sys.modules and not may_use_a_gpu():
         return ["cpu"] * (int(os.environ.get("JAX_NUM_CPU_DEVICES") or 0) or usable_cores())
+    import jax
+
     from jaxalb.core.devices import started_backend
 
     if started_backend() == "gpu" and gpu_count():

@@ -7,10 +7,13 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import warp as wp
+
+from jaxalb.core.kernel_cache import CompiledModule, own_folder
 
 _NO_DRIVER = b"Warp CUDA warning"  # native code prints it on any machine without a GPU
 _settings_lock = threading.Lock()
@@ -62,10 +65,7 @@ def start_warp() -> None:
     with quiet_warp(), _without_driver_warning():
         try:
             wp.init()
-            usable = os.access(str(wp.config.kernel_cache_dir), os.W_OK)
-        except OSError:
-            usable = False
-        if not usable:  # a read-only home costs only time
+        except OSError:  # Warp does not start without a cache folder, as in a read-only home
             wp.config.kernel_cache_dir = _scratch_cache().name
             wp.init()
 
@@ -73,6 +73,11 @@ def start_warp() -> None:
 @cache
 def _scratch_cache() -> "tempfile.TemporaryDirectory[str]":
     return tempfile.TemporaryDirectory(prefix="jaxalb-kernels-")
+
+
+@cache
+def _cache_folder() -> Path | None:
+    return own_folder()
 
 
 def gpu_count() -> int:
@@ -85,14 +90,15 @@ class Processor:
 
     def __init__(self, name: str = "cpu") -> None:
         start_warp()
+        self._cache_folder = _cache_folder()
         self.name = name
         self.device = wp.get_device(name)
         self.is_gpu: bool = self.device.is_cuda
 
     def load(self, kernel: Any) -> None:
-        """Compile the kernels of this one's file, or take them from Warp's cache."""
+        """Compile the kernels of this one's file, or take them from the cache."""
         with quiet_warp():
-            kernel.module.load(self.device, block_dim=None if self.is_gpu else 1)
+            CompiledModule(kernel.module, self.device).load(self._cache_folder)
 
     def array(self, values: np.ndarray, dtype: Any = None) -> Any:
         """A copy on this processor."""

@@ -3,7 +3,7 @@
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -23,15 +23,22 @@ class Clock:
         self.limit = math.inf if seconds is None else seconds
         self.interrupt_requested = False  # set by a signal handler
         self.interrupted = False  # the request, once every process knows of it
+        self.wants_stop: Callable[[], bool] | None = None  # a caller's Stop
         self._islands = islands
         self.resume_at(spent)
+
+    def is_asked_to_stop(self) -> bool:
+        """By a signal or by the caller, as far as this process knows."""
+        if self.wants_stop and self.wants_stop():
+            self.interrupt_requested = True
+        return self.interrupt_requested
 
     def resume_at(self, spent: float) -> None:
         self._zero = time.perf_counter() - self._islands.compile_seconds - spent
 
     def spent(self) -> float:
         seconds = time.perf_counter() - self._islands.compile_seconds - self._zero
-        seconds, requested = self._islands.agree(seconds, self.interrupt_requested)
+        seconds, requested = self._islands.agree(seconds, self.is_asked_to_stop())
         self.interrupted = bool(requested)
         return seconds
 

@@ -11,13 +11,15 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from jaxalb.core.errors import InputError, NoPlanError
+from jaxalb.lines.instance.tasks import Task, Tasks
+from jaxalb.lines.problems import StraightLine
 from jaxalb.planner.draft import Record
 from jaxalb.planner.families import family_of
 from jaxalb.run.progress import Progress, Watcher
 from jaxalb.run.result import Result
 from jaxalb.run.solve import solve
 
-Prepare = Callable[[], Record]  # sets JAX up, and gives the keywords of `solve`
+Prepare = Callable[[], Record]  # sets the hardware up, and gives the keywords of `solve`
 Hear = Callable[[str, Any], None]  # of "progress", "plan", "done" or "error"
 _TELL_EVERY = 0.25  # seconds
 
@@ -95,9 +97,32 @@ class _Reporter(Watcher):
                 self.tell("plan", result)
 
 
+class _UntilAJobComes(Watcher):
+    def __init__(self, pipe: Connection) -> None:
+        self._pipe = pipe
+
+    def wants_stop(self) -> bool:
+        return self._pipe.poll()
+
+    def see(self, now: Progress, so_far: Callable[[], Result]) -> None:
+        """Nobody waits for these plans."""
+
+
+def _warm_kernels(pipe: Connection, prepare: Prepare) -> None:
+    """Solve a tiny line while there is no job, since its kernels serve lines of any size.
+
+    Whatever fails here is reported by the first real job.
+    """
+    with suppress(Exception, KeyboardInterrupt):
+        if not pipe.poll() and prepare()["algorithm"] == "auto":
+            line = StraightLine(Tasks([Task("only", [1])]), cycle_time=1)
+            solve(line, generations=1, islands=1, progress=_UntilAJobComes(pipe))
+
+
 def _serve(pipe: Connection, wanted: Any, prepare: Prepare) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's to answer
     warnings.simplefilter("ignore")  # the server has shown those about the problem
+    _warm_kernels(pipe, prepare)
     with suppress(EOFError, BrokenPipeError):
         while True:
             number, job = pipe.recv()
@@ -106,6 +131,8 @@ def _serve(pipe: Connection, wanted: Any, prepare: Prepare) -> None:
                 reporter.tell("done", _done(job, prepare(), reporter))
             except (InputError, NoPlanError) as error:
                 reporter.tell("error", str(error))
+            except KeyboardInterrupt:  # the compiler goes on, for the next job
+                reporter.tell("error", "stopped before the search had begun")
             except Exception as error:
                 reporter.tell("error", f"the search failed: {type(error).__name__}: {error}")
 

@@ -101,6 +101,8 @@ def solve(
     if process_count() > 1:  # islands that the processes cannot share are refused at once
         mesh.share(())
     clock = Clock(mesh, seconds)
+    if isinstance(progress, Watcher):
+        clock.wants_stop = progress.wants_stop
     history = History(problem.objective_names)
     with checkpointer.claimed(), stopping_on_signals(clock):
         setup = Setup(seed, mesh, clock, population, start, generations, checkpointer.width)
@@ -120,7 +122,6 @@ def solve(
                 now = Progress(history.generations, history.evaluations, clock.spent(), best)
                 if isinstance(progress, Watcher):
                     progress.see(now, lambda: _result(problem, search, False))
-                    clock.interrupt_requested |= progress.wants_stop()
                     clock.spent()
                 elif progress:
                     progress(now)
