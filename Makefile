@@ -2,10 +2,11 @@ PYTHON := .venv/bin/python
 
 .PHONY: demo test test-newest test-oldest test-audit lint docs peers
 
-# The exact search proves the first line at once. The second needs the batched search.
+# `auto` proves the first line and searches the second. The third run evolves a population in JAX.
 demo: .venv/installed
 	$(PYTHON) -m jaxalb balance --example motorcycle
 	$(PYTHON) -m jaxalb balance --example shirt --seconds 3
+	$(PYTHON) -m jaxalb balance --example gunther --algorithm nsga2 --population 1024 --generations 50
 
 test: .venv/installed-test
 	JAX_PLATFORMS=cpu $(PYTHON) -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder
@@ -39,7 +40,7 @@ test-oldest: .venv-oldest/installed
 		pytest pytest-xdist chex hypothesis xlwt
 	touch $@
 
-# The shape of the programs once they are compiled for a GPU, which needs no GPU.
+# The shape of the JAX programs once they are compiled for a GPU, which needs no GPU.
 test-audit: .venv-audit/installed
 	JAX_PLATFORMS=cpu JAXALB_AUDIT=1 .venv-audit/bin/python -m pytest -q tests/gpu/test_shapes.py
 

@@ -1,8 +1,8 @@
-"""What each pass of `auto` and each tuned term is worth, by switching each off in turn.
+"""What each method of `auto` is worth, by switching each off in turn.
 
 A part is a set of lines. It runs the whole search with three seeds, which shows the noise, and then
-each variant that acts on those lines. Lower is better, but for the hypervolume. The exact search
-is off throughout, as it would take most of so short a run.
+without each method that acts on those lines. Lower is better, but for the hypervolume. Without the
+beam, its first pass still runs, since the other methods start from a plan.
 """
 
 import statistics
@@ -10,41 +10,31 @@ from argparse import Namespace
 from contextlib import ExitStack
 from unittest.mock import patch
 
-from jaxalb.lines.exact import prover
-
 import jaxalb
+from experiments import real_cases
 from experiments.balancing import attempt
 from experiments.bench import Table, arguments, references, run_parts
 from experiments.generated import disguised, layered, planted, tight_cycle, with_rules
 from experiments.paper_cases import TWO_SIDED, graph
 from jaxalb.core.indicators import front_indicators
-from jaxalb.lines.search import batched, beam_rounds
+from jaxalb.lines.search.island import Island
 
-NEUTRAL = {"idle_allowance": (1, 1), "stages": 1}  # any other weight is off at 0
-CONSTANTS = {"exact": (prover, "MOST_TASKS", 0), "restarts": (beam_rounds, "RESTARTS", 0)}
-METHODS = ("in_order", "even", "anneal")
-GENERAL = (
-    *("restarts", "backward", "in_order", "positional_weight", "noise", "tight_fit"),
-    *("long_task", "left_over", "idle_allowance"),
-)
+METHODS = ("beam", "prove", "dive", "staff", "anneal")
+GENERAL = ("beam", "prove", "dive", "anneal")
+WITHOUT_PROOFS = ("beam", "anneal")  # on lines that the exact search does not cover
 
 
-def without(name):
-    """A context in which `auto` lacks one pass or term."""
-    methods, models, draw = batched.Batched.methods, batched.build_models, beam_rounds.draw_weights
+def without(method):
+    """A context in which `auto` lacks one method, wherever another can take its time."""
+    if method not in METHODS:
+        raise SystemExit(f"{method!r} is no method of auto; they are {', '.join(METHODS)}")
+    usual = Island._shares
 
-    def other_methods(*given):
-        suited = methods(*given)
-        return {key: share for key, share in suited.items() if key != name} or {"anneal": 1.0}
+    def others(*given, **named):
+        shares = usual(*given, **named)
+        return {job: share for job, share in shares.items() if job.method != method} or shares
 
-    if name in CONSTANTS:
-        return patch.object(*CONSTANTS[name])
-    if name in METHODS:
-        return patch.object(batched.Batched, "methods", other_methods)
-    if name == "backward":
-        return patch.object(batched, "build_models", lambda *x, **y: models(*x, **y)[:1])
-    off = {name: NEUTRAL.get(name, 0)}
-    return patch.object(beam_rounds, "draw_weights", lambda *x: draw(*x)._replace(**off))
+    return patch.object(Island, "_shares", others)
 
 
 def _runs(options, variants):
@@ -53,14 +43,14 @@ def _runs(options, variants):
     runs = [("nothing", seed) for seed in seeds] + [(name, seeds[0]) for name in variants]
     for name, seed in [(x, seed) for x in options.only for seed in seeds] or runs:
         with ExitStack() as stack:
-            for one in {"exact", *name.split("+")} - {"nothing"}:
+            for one in set(name.split("+")) - {"nothing"}:
                 stack.enter_context(without(one))
             yield f"{name}, seed {seed}", seed
 
 
 def _race(options, part, cases, seconds, variants):
     """Cases of a problem and a goal: the misses, the counts above the goals, and the time."""
-    table = Table(options.out, f"ablation_{part}")
+    table, cases = Table(options.out, f"ablation_{part}"), cases[: options.first]
     for name, seed in _runs(options, variants):
         rows = [attempt(*case, Namespace(seed=seed), seconds * options.slower) for case in cases]
         above = [_last(row["best"]) - _last(row["goal"]) for row in rows if not row["reached"]]
@@ -107,7 +97,7 @@ def planted_lines(options):
         (jaxalb.StraightLine(disguised(planted(count, 7, parts)[0], 0), cycle), (count,))
         for parts, cycle, count in shapes
     ]
-    _race(options, "planted", cases, 3, (*GENERAL, "shuffle"))
+    _race(options, "planted", cases, 3, GENERAL)
 
 
 def layered_lines(options):
@@ -116,13 +106,13 @@ def layered_lines(options):
         tasks = layered(200, seed)
         cycle = max(900, tight_cycle([tasks], count, idle))
         cases.append(_at_bound(jaxalb.StraightLine(tasks, cycle)))
-    _race(options, "layered", cases, 1, (*GENERAL, "shuffle"))
+    _race(options, "layered", cases, 1, GENERAL)
 
 
 def rules(options):
     lines = [with_rules(*planted(50, seed, load=995), 45, seed) for seed in range(6)]
     cases = [(jaxalb.StraightLine(disguised(tasks, 0), 1000), (50,)) for tasks in lines]
-    _race(options, "rules", cases, 2, ("early_close", "anneal"))
+    _race(options, "rules", cases, 2, GENERAL)
 
 
 def two_sided(options):
@@ -135,8 +125,7 @@ def two_sided(options):
         tasks = layered(120, seed, sided=True)
         problem = jaxalb.TwoSidedLine(tasks, max(900, tight_cycle([tasks], count, 0.001)))
         cases.append((problem, ((count + 1) // 2, count)))
-    variants = "few_legs", "empty_side", "early_close"
-    _race(options, "two_sided", cases, 1, variants)
+    _race(options, "two_sided", cases, 1, WITHOUT_PROOFS)
 
 
 def parallel(options):
@@ -146,7 +135,7 @@ def parallel(options):
         cycle = max(900, tight_cycle(tables, 24, 0.002))
         cases.append(_at_bound(line(*tables, cycle, minimize=["positions"])))
         cases.append(_at_bound(line(*tables, cycle, minimize=["workstations"])))
-    _race(options, "parallel", cases, 1, ("few_legs", "position_cost"))
+    _race(options, "parallel", cases, 1, WITHOUT_PROOFS)
 
 
 def learning(options):
@@ -156,8 +145,16 @@ def learning(options):
         for cycle, goal in zip(case.cycles, case.climber, strict=True)
     ]
     lines = [jaxalb.StraightLine(layered(120, seed), 1000, learning_rate=0.8) for seed in range(4)]
-    variants = "usual_load", "unshortened", "merit_noise", "stages", "follow"
-    _race(options, "learning", cases + list(map(_at_bound, lines)), 1, (*variants, "early_close"))
+    _race(options, "learning", cases + list(map(_at_bound, lines)), 1, WITHOUT_PROOFS)
+
+
+def staff(options):
+    folder, cases = options.data / "alwabp", []
+    large = [row for row in references(folder) if row["file"].startswith(("tonge", "wee"))]
+    for row in large[::16]:
+        tasks, times = real_cases.alwabp(folder / row["file"])
+        cases.append((jaxalb.StraightLine(tasks, staff=times), (int(row["best_known"]),)))
+    _race(options, "staff", cases, 3, ("staff", *WITHOUT_PROOFS))
 
 
 def even(options):
@@ -167,7 +164,7 @@ def even(options):
     lines += [(layered(100, seed), 24) for seed in range(2)]
     problems = [jaxalb.StraightLine(t, tight_cycle([t], m, 0.1), stations=m) for t, m in lines]
     table = Table(options.out, "ablation_even")
-    for name, seed in _runs(options, ("even", "anneal")):
+    for name, seed in _runs(options, ("prove", "anneal")):
         found = [jaxalb.solve(x, seconds=options.slower, seed=seed).front[0] for x in problems]
         table.add(without=name, variance=statistics.geometric_mean(x[0] + 1 for x in found))
 
@@ -184,7 +181,7 @@ def fronts(options):
     ]
     found = {
         name: [jaxalb.solve(x, seconds=3 * options.slower, seed=seed).front for x in problems]
-        for name, seed in _runs(options, ("anneal",))
+        for name, seed in _runs(options, WITHOUT_PROOFS)
     }
     scores = [
         front_indicators(runs, len(problem.tiers) - 1)
@@ -198,11 +195,12 @@ def fronts(options):
 PARTS = {
     part.__name__.removesuffix("_lines"): part
     for part in (scholl, otto, planted_lines, layered_lines, rules, two_sided, parallel, learning)
-} | {"even": even, "fronts": fronts}
+} | {"staff": staff, "even": even, "fronts": fronts}
 
 if __name__ == "__main__":
     parser = arguments(__doc__, PARTS)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", nargs="+", default=[], help="variants, for three seeds each")
     parser.add_argument("--slower", type=float, default=1, help="times the seconds of a case")
+    parser.add_argument("--first", type=int, metavar="N", help="race on N cases of a part alone")
     run_parts(parser, PARTS)

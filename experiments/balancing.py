@@ -1,6 +1,7 @@
 """The plans that `auto` finds, against references and peers.
 
-A case stops once it reaches its reference. Public lines get other ids and another row order.
+A case stops once it reaches its reference, unless `--to-the-end` is given. Public lines get other
+ids and another row order.
 """
 
 import dataclasses
@@ -37,7 +38,7 @@ class _Reached(Exception):
 
 def attempt(problem, goal, options, seconds=None, algorithm="auto"):
     """The leading objectives, whether they reached the goal, and the search time to the best."""
-    found = {}
+    found, to_the_end = {"reached": False}, getattr(options, "to_the_end", False)
 
     def watch(now):
         best = tuple((now.best or {}).values())[: len(goal)]
@@ -45,9 +46,11 @@ def attempt(problem, goal, options, seconds=None, algorithm="auto"):
             found.update(best=best, seconds=now.seconds)
         found["searched"] = now.seconds
         if best and [round(x, 9) for x in best] <= [round(x, 9) for x in goal]:
-            raise _Reached
+            found["reached"] = True
+            if not to_the_end:
+                raise _Reached
 
-    began, reached = time.perf_counter(), False
+    began = time.perf_counter()
     try:
         jaxalb.solve(
             problem,
@@ -57,7 +60,7 @@ def attempt(problem, goal, options, seconds=None, algorithm="auto"):
             progress=watch,
         )
     except _Reached:
-        reached = True
+        pass
     except jaxalb.NoPlanError:
         found.update(best=(math.inf,), seconds=math.nan)
     rest = time.perf_counter() - began - found["searched"]
@@ -65,7 +68,7 @@ def attempt(problem, goal, options, seconds=None, algorithm="auto"):
     return {
         "goal": goal,
         "best": best,
-        "reached": reached,
+        "reached": found["reached"],
         "seconds": found["seconds"],
         "compiling": rest,
     }
@@ -174,6 +177,14 @@ def rules(options):
     summary(table)
 
 
+def fixed(options):
+    """A thousand tasks, some with fixed positions or in groups. Any plan is a success."""
+    tasks = jaxalb.read_tasks(options.data / "jobs" / "thousand_fixed.csv")
+    problem = jaxalb.StraightLine(tasks, 1000)
+    bound = problem.bounds(dict.fromkeys(problem.objective_names, 0))["workstations"]
+    Table(options.out, "fixed").add(tasks=len(tasks), **attempt(problem, (bound,), options))
+
+
 def even(options):
     table = Table(options.out, "even")
     for case in THESIS:
@@ -240,7 +251,7 @@ PARTS = {
     "scholl": lambda options: _fewest(options, "scholl", "optimum"),
     "u": lambda options: _fewest(options, "scholl", "u_reached", jaxalb.ULine),
     **{part.__name__: part for part in (otto, generated, two_sided, learning, perfect)},
-    **{part.__name__: part for part in (even, parallel, shortest, rules, bbo)},
+    **{part.__name__: part for part in (even, parallel, shortest, rules, fixed, bbo)},
 }
 
 if __name__ == "__main__":
@@ -249,4 +260,5 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", default="", help="cases whose name holds this")
     parser.add_argument("--peers", type=int, metavar="K", help="run the peers on every Kth case")
+    parser.add_argument("--to-the-end", action="store_true", help="search on past the reference")
     run_parts(parser, PARTS)

@@ -1,17 +1,15 @@
 """The shape of each program once it is compiled for an H100. Nothing is run or timed on a GPU.
 
-For each `evaluate`, each algorithm's `step` and each round of `auto`: the loops whose trip count is
-not known, the loops outside CUDA graphs, the kernels in a turn of the busiest loop, the launches,
-and the memory. A round's outer loop, over levels or steps, is long by design and is counted once.
+For each `evaluate` and each algorithm's `step`: the loops whose trip count is not known, the loops
+outside CUDA graphs, the kernels in a turn of the busiest loop, the launches, and the memory.
+`auto` is no JAX program: tests/gpu/test_cuda_kernels.py compiles its kernels.
 """
 
 import argparse
 from pathlib import Path
-from unittest import mock
 
 import jax
 import numpy as np
-from jaxalb.lines.search.pacing import Usage
 
 import jaxalb
 from experiments.bench import Table
@@ -19,10 +17,7 @@ from experiments.gpu_compiler import as_on_a_gpu, compile_for_gpu
 from jaxalb.algorithms.table import ALGORITHMS
 from jaxalb.cli.defaults import ask_for_cuda_graphs
 from jaxalb.cli.trials import PROBLEMS
-from jaxalb.core.islands import Islands
-from jaxalb.core.search import Clock, Setup
 from jaxalb.io.layouts.files import example_path
-from jaxalb.io.lines.examples import SHIRT_STAFF
 
 SIZES = 65_536, 1_000_000
 
@@ -48,28 +43,6 @@ def step(name, problem, count):
     return algorithm.step, key, jax.eval_shape(algorithm.init, key, problem), problem
 
 
-class _Called(Exception):
-    pass
-
-
-def round_of(problem, method=None):
-    """The program of a round of `auto` at the width of a timed run, with its arguments."""
-    islands = Islands(1)
-    setup = Setup(0, islands, Clock(islands, 10))
-    search = problem.searches()["auto"](problem, setup)
-
-    def call(_, function, shared, each, **__):
-        raise _Called(function, shared, jax.tree.map(lambda x: np.asarray(x)[0], each))
-
-    if method == "anneal":  # it starts from a plan, which the exact search finds
-        search.advance(0, 1)
-    with mock.patch.object(Islands, "call", call):
-        try:
-            search._batched.rounds[method](Usage(), 0, 0) if method else search.advance(0, 1)
-        except _Called as called:
-            return jax.tree.map(lambda x: np.asarray(x) if np.isscalar(x) else x, called.args)
-
-
 def cases(data):
     """Each name, with the function that makes its program for a number of strings."""
     each = problems(data)
@@ -78,18 +51,6 @@ def cases(data):
     for name in ALGORITHMS:
         yield f"step {name}", lambda count, x=name: step(x, each["straight"], count)
     yield "step nsga2, 4 objectives", lambda count: step("nsga2", each["parallel-u"], count)
-    each["one each"] = jaxalb.StraightLine(
-        jaxalb.example_tasks("shirt"),
-        staff=SHIRT_STAFF,
-        workers=10,
-    )
-    rounds = [("straight", "pack"), ("two-sided", "pack"), ("staff", "pack")]
-    rounds += [("u", "anneal"), ("one each", "gibbs")]
-    for name, method in rounds:
-        yield (
-            f"auto {name} {method or ''}".strip(),
-            lambda _, x=name, y=method: round_of(each[x], y),
-        )
 
 
 def main(options):
@@ -100,20 +61,15 @@ def main(options):
             if not any(part in name for part in options.only):
                 continue
             found = compile_for_gpu(*make(SIZES[0]))
-            program, is_round, sizes = (
-                found.program,
-                name.startswith("auto"),
-                {"gib": found.bytes / 2**30},
-            )
-            if not (is_round or options.quick):
+            program, sizes = found.program, {"gib": found.bytes / 2**30}
+            if not options.quick:
                 sizes["gib_million"] = compile_for_gpu(*make(SIZES[1])).bytes / 2**30
-            outer = [loop for loop in program.inner if loop.turns is None and is_round]
             table.add(
                 program=name,
-                unknown=program.unknown - len(outer),
+                unknown=program.unknown,
                 outside_graphs=found.outside_graphs,
                 kernels=program.busiest.kernels,
-                launches=max(loop.launches for loop in outer or [program]),
+                launches=program.launches,
                 **sizes,
                 seconds=round(found.seconds),
             )

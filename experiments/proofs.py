@@ -1,7 +1,7 @@
 """How often `auto` proves its first objective on the public sets, and how long a user waits for it.
 
 The first objective is the only one, so that a run ends with its proof. Times are on the wall clock
-and include compiling. Tasks get other ids and another row order.
+and include loading the kernels. Tasks get other ids and another row order.
 """
 
 import statistics

@@ -14,6 +14,7 @@ import numpy as np
 from jaxalb.cli import trials
 from jaxalb.cli.hardware import set_up
 from jaxalb.cli.options import Hardware
+from jaxalb.core.errors import InputError
 from jaxalb.core.version import __version__
 from jaxalb.io.tables.files import write_atomically
 from jaxalb.run.memory import device_memory, host_memory
@@ -26,6 +27,7 @@ _SEARCH_NOISE = 0.25  # of its first objective, by which a short search may diff
 def hardware_facts() -> dict[str, str]:
     facts = {"python": platform.python_version()}
     facts |= {"jaxalb": __version__} | {name: version(name) for name in ("jax", "jaxlib", "numpy")}
+    facts["warp"] = version("warp-lang")
     facts["backend"] = jax.default_backend()
     facts["devices"] = f"{jax.device_count()} x {jax.local_devices()[0].device_kind}"
     sizes = ("host", host_memory()), ("each device", device_memory())
@@ -55,8 +57,13 @@ def verdict(tested: Record, cpu: Record) -> str:
 
 def compare_with_cpu(device: str, sizes: list[int], only: str, path: str) -> bool:
     """Print and write how each trial agrees with the CPU, and return whether all do."""
+    from jaxalb.core.processor import gpu_count
+
     set_up(Hardware(device=device))
     names = trials.named(only)
+    if device == "gpu" and any(name.startswith("auto") for name in names) and not gpu_count():
+        cause = "JAX finds a GPU but Warp does not, so auto would run on the CPU"
+        raise InputError(f"{cause}; update the driver, or leave auto out with --only")
     # The CPU gets other code than a GPU, and the backend decides that. So it has its own process.
     command = [sys.executable, "-m", trials.__name__, *names]
     environment = os.environ | {"JAX_PLATFORMS": "cpu"}

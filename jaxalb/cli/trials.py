@@ -36,6 +36,7 @@ PROBLEMS: dict[str, Callable[[], Problem]] = {
         example_tasks("buxey"), example_tasks("gunther"), 60
     ),
     "staff": lambda: lines.StraightLine(example_tasks("shirt"), staff=SHIRT_STAFF, **_LIMITS),
+    "one-each": lambda: lines.StraightLine(example_tasks("shirt"), staff=SHIRT_STAFF, workers=10),
     "plant": lambda: Plant(**_PLANT),
     "re-layout": lambda: Plant(**_PLANT, relayout=True, move_cost=100),
     "free": lambda: Plant(**_PLANT, arrange="free"),

@@ -9,7 +9,7 @@ import pytest
 
 import jaxalb
 from experiments.generated import table
-from experiments.gpu_audit import evaluation, round_of, step
+from experiments.gpu_audit import evaluation, step
 from experiments.gpu_compiler import as_on_a_gpu, compile_for_gpu
 from jaxalb.cli.trials import PROBLEMS
 
@@ -55,8 +55,3 @@ def test_the_two_sided_decoder_with_learning_takes_few_kernels():
 def test_a_step_has_loops_of_known_length(name):
     problem = jaxalb.StraightLine(jaxalb.example_tasks("buxey"))
     assert compile_for_gpu(*step(name, problem, STRINGS)).program.unknown == 0
-
-
-def test_a_level_of_the_beam():
-    (levels,) = compile_for_gpu(*round_of(PROBLEMS["parallel"](), "pack")).program.inner
-    assert levels.unknown == 0
