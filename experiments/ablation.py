@@ -19,9 +19,9 @@ from experiments.paper_cases import TWO_SIDED, graph
 from jaxalb.core.indicators import front_indicators
 from jaxalb.lines.search.island import Island
 
-METHODS = ("beam", "prove", "dive", "staff", "anneal")
-GENERAL = ("beam", "prove", "dive", "anneal")
-WITHOUT_PROOFS = ("beam", "anneal")  # on lines that the exact search does not cover
+METHODS = ("beam", "rebuild", "prove", "dive", "staff", "anneal")
+GENERAL = ("beam", "rebuild", "prove", "dive", "anneal")
+WITHOUT_PROOFS = ("beam", "rebuild", "anneal")  # on lines that the exact search does not cover
 
 
 def without(method):

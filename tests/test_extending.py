@@ -10,14 +10,24 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 EDIT = re.compile(r"^```(py|diff) (jaxalb/\S+)\n(.*?)\n^```", re.DOTALL | re.MULTILINE)
 PROGRAM = """
+from pathlib import Path
 import numpy as np, jaxalb
+from jaxalb.cli.line_flags import LineFlags
+from jaxalb.cli.layout import LayoutOptions
+from jaxalb.cli.sources import opened
 from jaxalb.lines.instance.restoring import options_of
+from jaxalb.planner.reading import Source
 
 assert "/copy/" in jaxalb.__file__
 result, tasks = jaxalb.read_result("r.json"), jaxalb.example_tasks("eleven")
 assert len(jaxalb.solve(jaxalb.StraightLine(tasks)).best["workstations"]) < 6
 assert len(result.best["workstations"]) == 6 and result.run["stopped_by"] == "proved"
 assert options_of(result.problem)["max_tasks"] == 2
+assert opened(LineFlags(), LayoutOptions(), Source(Path("r.json"))).settings["max_tasks"] == "2"
+
+# No exact search covers two lines, so here the beam and the annealing must keep the limit.
+pair = jaxalb.solve(jaxalb.ParallelLines(tasks, tasks, max_tasks=2), generations=1, islands=1)
+assert len(pair.best["workstations"]) < 22 and jaxalb.check(pair) == []
 
 line = jaxalb.ULine(tasks, max_tasks=2)
 score = jaxalb.evaluate(line, np.random.default_rng(0).random((32, 11)).argsort())
