@@ -15,7 +15,12 @@ from jaxalb.lines.instance.arrays import NEVER
 from jaxalb.lines.instance.kinds import OBJECTIVE_NAMES
 from jaxalb.lines.kernels.annealing.changes import set_task, undo
 from jaxalb.lines.kernels.annealing.roster import END
-from jaxalb.lines.kernels.annealing.screening import least_strain
+from jaxalb.lines.kernels.annealing.screening import (
+    has_plain_sum,
+    least_strain,
+    pace_change,
+    pace_of,
+)
 from jaxalb.lines.kernels.annealing.state import NONE, SQUARED_PACES, STRAIN, Walk, Walker
 from jaxalb.lines.kernels.annealing.tally import tally_slot
 from jaxalb.lines.kernels.line import Line, cycle_ticks
@@ -170,10 +175,14 @@ def screen_all_moves(line: Line, walk: Walk, walkers: ArrayOf[Walker], excess: D
         for other in range(line.size):
             origin = int(walker.tasks.place[task])
             slot = int(walker.tasks.place[other])
-            for swaps in range(2 * int(slot != origin)):
+            is_screened = has_plain_sum(line, walker, slot) and has_plain_sum(line, walker, origin)
+            for swaps in range(2 * int(is_screened and slot != origin)):
                 others = Int2(other if swaps == 1 else NONE, NONE)
-                least = least_strain(line, walk, walker, slot, task, others, 1)
-                least += least_strain(line, walk, walker, origin, task, others, -1)
+                there = pace_of(walk, walker, slot) + pace_change(line, walker, slot, task, others)
+                here = pace_of(walk, walker, origin)
+                here -= pace_change(line, walker, origin, task, others)
+                least = least_strain(walk, walker, slot, there)
+                least += least_strain(walk, walker, origin, here)
                 set_task(walk, walker, task, slot, 0, END)
                 if swaps == 1:
                     set_task(walk, walker, other, origin, 0, END)

@@ -6,8 +6,8 @@ limit.
 """
 
 import math
-from collections.abc import Callable
 
+from jaxalb.lines.search.beam import BeamSearch
 from jaxalb.lines.search.drafts import Draft, draft_of, plan_of
 from jaxalb.lines.search.method import COUNTS, LAUNCH_EFFORT, STEP_EFFORT, Workbench, log_uniform
 from jaxalb.lines.search.walkers import Walkers, ticks_in_a_unit
@@ -15,9 +15,12 @@ from jaxalb.lines.search.walks import Terms, Walks
 
 # The share of uphill moves that is accepted at the start of a walk is drawn from this range.
 _FIRST_RATES = 0.002, 0.05
-_COOLING = 0.1  # the share at the end, over that at the start
+# The share at the end, over that at the start. Even loads need exact fits, and so more cold.
+_COOLING = 0.1
+_COOLINGS_WITH_WEIGHTS = 0.001, 0.1
 _FIRST_EFFORT = 20_000  # for each task, of the first walk
 _GROWTH, _GROWTH_ON_A_FRONT = 1.6, 1.1  # of the next walk's effort
+_FROM_THE_BEAM = 0.4  # of the walks that lower the first count
 _LAUNCHES = 8  # at least, in a walk
 _SETUP_EFFORT = 300_000
 
@@ -25,16 +28,15 @@ _SETUP_EFFORT = 300_000
 class Annealing:
     """Improves one tier. While no plan is valid, it repairs the beam's latest draft."""
 
-    def __init__(
-        self, bench: Workbench, tier: int, invalid_draft: Callable[[], Draft | None]
-    ) -> None:
+    def __init__(self, bench: Workbench, tier: int, beam: BeamSearch) -> None:
         self._bench, self._instance, self._tier = bench, bench.instance, tier
-        self._invalid_draft = invalid_draft
+        self._beam = beam
         self._walks = Walks(bench.instance, bench.random)
         self._walkers: Walkers | None = None
         self._held: list[float] | None = None  # what the walk's start was worth
         self._effort = float(_FIRST_EFFORT * bench.instance.size)  # of the next walk
         self._length, self._done, self._first_rate = 0.0, 0.0, 0.0  # of this one
+        self._cooling = _COOLING
         self._stride = 1  # the ticks by which a maximum must fall
         self.walks = 0  # that have ended
 
@@ -48,7 +50,7 @@ class Annealing:
             effort += _SETUP_EFFORT
         walkers = self._walkers
         self._aim_below_the_best(walkers)
-        rate = self._first_rate * _COOLING ** (self._done / self._length)
+        rate = self._first_rate * self._cooling ** (self._done / self._length)
         effort += walkers.advance(rate, int(min(STEP_EFFORT, self._length / _LAUNCHES)))
         self._done += effort
         has_arrived = walkers.is_valid and not walkers.terms.weights
@@ -82,9 +84,9 @@ class Annealing:
     def _next_walk(self, effort_left: float) -> Walkers:
         incumbents, random = self._bench.incumbents, self._bench.random
         if incumbents.best:
-            terms = self._walks.to_improve(incumbents, self._tier)
+            terms = self._walks.to_improve(incumbents, self._tier, self._beams_lead())
         else:
-            draft = self._invalid_draft()
+            draft = self._beam.invalid_draft
             if incumbents.attempt and (draft is None or random.random() < 0.5):
                 draft = draft_of(self._instance, incumbents.attempt.plan)
             assert draft is not None
@@ -95,7 +97,20 @@ class Annealing:
             self._effort if effort_left > 2 * self._effort else max(effort_left, STEP_EFFORT)
         )
         self._first_rate = log_uniform(random, _FIRST_RATES)
+        self._cooling = log_uniform(random, _COOLINGS_WITH_WEIGHTS) if terms.weights else _COOLING
         return Walkers(self._bench, terms)
+
+    def _beams_lead(self) -> Draft | None:
+        """Sometimes the beam's best plan, if no other has fewer workers. Its last station is light."""
+        leader, best = self._beam.leader, self._bench.incumbents.archive.items[0]
+        if self._tier > 0 or leader is None or not leader.outcome.is_whole:
+            return None
+        is_level = leader.outcome.draft.workers <= draft_of(self._instance, best.plan).workers
+        return (
+            leader.outcome.draft
+            if is_level and self._bench.random.random() < _FROM_THE_BEAM
+            else None
+        )
 
     def _aim_below_the_best(self, walkers: Walkers) -> None:
         name, incumbents = walkers.terms.lowered, self._bench.incumbents

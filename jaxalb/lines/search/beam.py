@@ -1,8 +1,8 @@
 """The beam as a method of `auto`: which pass to run next. The kernel is in kernels/beam/.
 
 Passes come in rounds. The first is narrow, and tries two presets of weights and some at random.
-Each later round is wider, and starts from the weights that did best in the one before it. Where the shortest cycle
-is asked for, each pass tries a cycle below the best one.
+Each later round is wider, and starts from the weights that did best in the one before it. Where the
+shortest cycle is asked for, each pass tries a cycle below the best one.
 """
 
 import itertools

@@ -31,6 +31,7 @@ RANGES = {
     "copy_cost": (0.0002, 0.05),
     "position_cost": (0.003, 0.3),
     "waiting_cost": (0.3, 5.0),
+    "unlearned_cost": (0.3, 5.0),
     "priority_noise": (0.1, 2.0),
     "nodes": (40.0, 3000.0),
 }
@@ -50,6 +51,7 @@ class Weights:
     copy_cost: float  # this and the following are as in the kernel's `Guide`
     position_cost: float
     waiting_cost: float
+    unlearned_cost: float
     priority_noise: float
     nodes: float
 
@@ -70,6 +72,7 @@ PACKING_WEIGHTS = Weights(
     copy_cost=0.001,
     position_cost=0.03,
     waiting_cost=2.0,
+    unlearned_cost=2.0,
     priority_noise=0.3,
     nodes=100.0,
 )
@@ -213,6 +216,7 @@ class Guides:
             nodes=int(weights.nodes),
             seed=self._bench.seed(),
             waiting_cost=weights.waiting_cost,
+            unlearned_cost=weights.unlearned_cost if instance.learning_rate < 1 else 0.0,
             noise=weights.priority_noise,
         )
 

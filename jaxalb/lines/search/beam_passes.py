@@ -117,6 +117,8 @@ class Pass:
         beam, partials, loads = self._beam.array, self._partials.array, self._loads.array
         if self._side_by_side:
             self._builders.write("station.effort", 0)
+            if self._beam.read("level")[0] == 0:
+                launch(parallel.begin_pass, 1, line, guide, beam, partials)
             for _ in range(_LEVELS_A_LAUNCH):
                 everything = line, guide, beam, partials, loads, self._builders.array
                 launch(parallel.expand_rows, self.width, *everything)
@@ -153,10 +155,13 @@ class Pass:
     def workers_needed(self, work: float) -> float:
         """For so much work in all. The last station, and what is left over, count by their load."""
         workers, done = (float(self._beam.read(x)[0]) for x in ("best_workers", "best_work"))
+        unit = float(self._guide.unit)
+        if self._bench.instance.learning_rate < 1:  # a worker does more than a cycle of work
+            unit = max(unit, work / max(workers - 1, 1))
         if not self.is_whole:
-            return workers + (work + int(self._guide.work_before) - done) / float(self._guide.unit)
+            return workers + (work + int(self._guide.work_before) - done) / unit
         last_crew = float(self._beam.read("last_crew")[0])
-        return workers - last_crew + min(done / float(self._guide.unit), last_crew)
+        return workers - last_crew + min(done / unit, last_crew)
 
     def outcome(self) -> Outcome:
         draft = self._draft(self.steps())

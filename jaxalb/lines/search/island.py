@@ -4,6 +4,7 @@
 |---|---|
 | beam | builds plans from nothing, on a line of any length |
 | rebuild | runs the beam on one stretch of a plan after another, to shed a worker |
+| even | runs the beam for loads that are all near the mean |
 | prove | settles a count, a cycle or a variance, on a short line |
 | dive | fills a line that has next to no idle time |
 | staff | orders the people of a staff along the line |
@@ -17,7 +18,7 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from jaxalb.lines.search import staffing, stretches
+from jaxalb.lines.search import evening, staffing, stretches
 from jaxalb.lines.search.annealing import Annealing
 from jaxalb.lines.search.beam import BeamSearch
 from jaxalb.lines.search.method import COUNTS, STEP_EFFORT, Workbench
@@ -44,6 +45,7 @@ class Island:
         self.bench, self._instance = bench, bench.instance
         self.beam, self.prover = BeamSearch(bench), Prover(bench, number, count)
         self._stretches = stretches.StretchSearch(bench, self.beam)
+        self._evening = evening.EvenBeam(bench)
         self._staffing = staffing.StaffSearch(bench)
         self._annealings: dict[int, Annealing] = {}
         self._served: dict[Job, float] = {}  # its time, or else its effort, over its share
@@ -89,12 +91,12 @@ class Island:
     def _method(self, job: Job) -> Callable[[float], int]:
         if job.method == "anneal":
             if job.tier not in self._annealings:
-                self._annealings[job.tier] = Annealing(
-                    self.bench, job.tier, lambda: self.beam.invalid_draft
-                )
+                self._annealings[job.tier] = Annealing(self.bench, job.tier, self.beam)
             return self._annealings[job.tier].step
         if job.method == "staff":
             return self._staffing.step
+        if job.method == "even":
+            return self._evening.step
         if job.method == "rebuild":
             return self._stretches.step
         return {"beam": self.beam.step, "prove": self.prover.prove, "dive": self.prover.dive}[
@@ -114,6 +116,8 @@ class Island:
                 if any(incumbents.best[name] > 0 for name in tiers[tier]):
                     share = _LATER_COUNT_SHARE if tiers[tier][0] in COUNTS else _LATER_TIER_SHARE
                     shares[Job("anneal", tier)] = _CLOSING_SHARE if closing else share
+                    if evening.suits(self._instance, tier):
+                        shares[Job("even", tier)] = shares[Job("anneal", tier)] / 2
         return shares
 
     def _shares_without_a_plan(self) -> dict[Job, float]:
@@ -151,6 +155,8 @@ class Island:
             )
         if stretches.suits(instance, tier) and self.beam.passes > _PASSES_BEFORE_REBUILDING:
             weights["rebuild"] = 0.4
+        if evening.suits(instance, tier):
+            weights["even"] = 0.7
         if staffing.suits(instance, line, tier):
             weights["staff"] = 12.0 if instance.size <= _SHORT_LINE / 2 else 1.0
         if self._last_gainer.get(tier) in weights:

@@ -136,6 +136,7 @@ class Walkers:
             weights=Figures(*weights, 0),
             caps=Figures(*caps, 0),
             time_price=_TIME_PRICE if times_vary and not terms.weights else 0.0,
+            only_evens=list(terms.weights) == ["variance"],
             repairs=not terms.weights,
             usual_pace=float(loads_of(instance, terms.draft).sum() // terms.most_workers),
             home=home_slots(instance, terms.draft) if rebalances else np.zeros(0, int),

@@ -73,7 +73,10 @@ class Walks:
         more = int(self._random.integers(-1, 1 + failures * (1 + draft.slots // 20)))
         return self._shaped(draft, {"workers": more, "positions": more}, set())
 
-    def to_improve(self, incumbents: Incumbents, tier: int) -> Terms:
+    def to_improve(
+        self, incumbents: Incumbents, tier: int, other_start: Draft | None = None
+    ) -> Terms:
+        """A better plan on a tier. A walk that lowers a single count may take the other start."""
         instance, random = self._instance, self._random
         names, entries = instance.tiers[tier], incumbents.archive.items
         entry = entries[random.integers(len(entries))]
@@ -82,6 +85,13 @@ class Walks:
         if "moved" in names and not held and today and random.random() < _FROM_TODAY:
             draft = in_precedence(instance, draft_of(instance, today))
         lowered = self._to_lower(incumbents, names, entry.objectives)
+        if (
+            other_start
+            and len(names) == 1
+            and lowered in COUNTS
+            and other_start.slots <= draft.slots
+        ):
+            draft = other_start
         changes = self._changes(held, names, lowered)
         terms = self._shaped(draft, changes, {_resource(instance, x) for x in held if x in COUNTS})
         terms.caps = {name: entry.objectives[name] for name in held}

@@ -17,7 +17,7 @@ from jaxalb.lines.kernels.annealing.changes import (
     window_of,
 )
 from jaxalb.lines.kernels.annealing.roster import END, item_at
-from jaxalb.lines.kernels.annealing.screening import is_plainly_too_costly
+from jaxalb.lines.kernels.annealing.screening import PASSED, screen
 from jaxalb.lines.kernels.annealing.state import (
     NONE,
     Walk,
@@ -184,7 +184,8 @@ def shift_or_swap(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], task: i
         back[1] = random_task(walker, slot)
         if back[1] == back[0]:
             back[1] = NONE
-    if is_plainly_too_costly(line, walk, walker, task, slot, back):
+    walker.verdict = screen(line, walk, walker, task, slot, back)
+    if walker.verdict != PASSED:
         return False
     for index in range(2):
         if not send_back(line, walk, walker, back[index], origin, old_side):

@@ -72,6 +72,7 @@ class Walk:
     least_positions: int
     weights: Figures  # of the objectives in the energy
     caps: Figures  # above which an objective is a violation
+    only_evens: bool  # the variance is the only objective with a weight
     repairs: bool  # there are no weights, and the walk ends at its first valid plan
     # Of each tick that a workstation needs, against a tick too many. It draws tasks to quick
     # people and away from waiting, where no workstation is over the cycle.
@@ -120,7 +121,7 @@ class Walker:
     moves: int  # tried in this launch
     # The move that is being tried
     threshold: Double  # the rise in energy, over the temperature, up to which it is accepted
-    was_screened_out: bool
+    verdict: int  # of screening.py
     journal: IntRows
     changes: int
     touched: Ints  # slots

@@ -28,6 +28,7 @@ from jaxalb.lines.kernels.annealing.changes import undo
 from jaxalb.lines.kernels.annealing.front import offer_plan
 from jaxalb.lines.kernels.annealing.moves import make_move
 from jaxalb.lines.kernels.annealing.roster import END, empty, put
+from jaxalb.lines.kernels.annealing.screening import PASSED, TOO_STRAINED, TOO_UNEVEN
 from jaxalb.lines.kernels.annealing.state import (
     NONE,
     ORDER,
@@ -189,13 +190,15 @@ def anneal(
         walker.station.effort += long(_MOVE_EFFORT)
         walker.moves += 1
         walker.threshold = -double(wp.log(1.0 - uniform(walker.random)))
-        walker.was_screened_out = False
+        walker.verdict = PASSED
         if make_move(line, walk, walker) and judge_move(line, walk, walker, rate):
             if is_valid(walker):
                 offer_plan(line, walk, walker)
         else:
             undo(walker)
-        if walk.repairs and walker.was_screened_out:
+        if walker.verdict == TOO_UNEVEN:
+            walker.temperature = tuned(walker.temperature, rate, False)
+        if walk.repairs and walker.verdict == TOO_STRAINED:
             walker.rule_temperature = tuned(walker.rule_temperature, rate, False)
         temperature = double(walker.rule_temperature)
         if not walk.repairs:

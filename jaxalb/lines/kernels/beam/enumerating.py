@@ -17,11 +17,13 @@ from jaxalb.lines.kernels.beam.state import (
     Guide,
     Load,
     PartialLine,
+    even_room,
     is_ready_at_back,
     is_ready_in_front,
     list_ready,
     place,
     turn_gain,
+    unevenness,
 )
 from jaxalb.lines.kernels.bits import discard
 from jaxalb.lines.kernels.line import Line, is_plain, leg_of
@@ -114,6 +116,8 @@ def search_loads(
             listed = place(line, guide, builder, task, listed)
             just_grew = True
             merit = base_merit + worth + turn_gain(guide, partial, long(used)) - cost
+            if guide.evenness > double(0):
+                merit -= guide.evenness * unevenness(guide, partial, double(used))
             if merit > to_beat:
                 keep_load(line, partial, builder, depth, legs, merit, loads[worst])
                 worst = worst_load(loads, row)
@@ -146,6 +150,9 @@ def enumerate_loads(
 ) -> None:
     """Search each leg and each pair of neighbours, and several sizes of crew."""
     most = wp.min(line.crews.most, guide.most_workers - partial.workers)
+    cycle = double(guide.cycle)
+    if guide.evenness > double(0) and most > 0:
+        cycle = even_room(guide, partial)
     price_staff(guide, partial, builder)
     for first in range(line.operators):
         for last in range(first, wp.min(first + 2, line.operators)):
@@ -159,7 +166,7 @@ def enumerate_loads(
             for size in range(1, most + 1):
                 if size <= _SMALL_CREW or size == most:
                     builder.station.crew_size[0] = 1
-                    room = int(wp.min(guide.cycle * double(size), double(_MOST_ROOM)))
+                    room = int(wp.min(cycle * double(size), double(_MOST_ROOM)))
                     nodes = guide.nodes // (line.operators * wp.min(most, _SMALL_CREW)) + 1
                     search_loads(
                         line, guide, partial, builder, loads, row, legs, room, nodes, merit

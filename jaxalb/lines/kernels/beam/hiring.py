@@ -123,7 +123,7 @@ def hire_nameless(line: Ref[Line], builder: Ref[Builder], most: int) -> Double:
 def hire(
     line: Ref[Line], guide: Ref[Guide], partial: Ref[PartialLine], builder: Ref[Builder]
 ) -> Double:
-    """Seat a crew at the builder's station. Returns its cost, which is negative if there is none."""
+    """Seat a crew at the builder's station. Returns its cost, or less than 0 if there is none."""
     most = wp.min(line.crews.most, guide.most_workers - partial.workers)
     cost = double(0)
     if line.crews.named:

@@ -43,7 +43,8 @@ _EMPTY_POSITION = 2.0  # the merit that it costs to wait for a task's earliest p
 
 @func
 def index_of(beam: Ref[Beam], level: int, row: int) -> int:
-    return (level % 2) * beam.width + row
+    """Where a row's partial line is. All rows of the first level share the empty one."""
+    return 0 if level == 0 else (level % 2) * beam.width + row
 
 
 @routine
@@ -68,7 +69,7 @@ def begin(line: Ref[Line], guide: Ref[Guide], beam: Ref[Beam], empty: Ref[Partia
         at_back = line.folded and is_ready_at_back(line, empty.placed, task)
         if at_back or is_ready_in_front(line, empty.placed, task):
             insert(empty.ready, guide.rank[task])
-    beam.rows = 1
+    beam.rows = beam.width if line.ordered else 1  # each row draws samples of its own
     beam.expanded = 0
     beam.steps_used[0] = 0
     beam.best_step = NONE

@@ -13,6 +13,13 @@ from jaxalb.lines.kernels.line import Line
 
 
 @kernel
+def begin_pass(
+    line: Line, guide: Guide, beams: ArrayOf[Beam], partials: ArrayOf[PartialLine]
+) -> None:
+    begin(line, guide, beams[0], partials[0])
+
+
+@kernel
 def expand_rows(
     line: Line,
     guide: Guide,
@@ -23,9 +30,7 @@ def expand_rows(
 ) -> None:
     row = wp.tid()
     level = beams[0].level
-    if level == 0 and row == 0:
-        begin(line, guide, beams[0], partials[0])
-    if row == 0 if level == 0 else row < beams[0].rows:
+    if row < beams[0].rows:
         partial = index_of(beams[0], level, row)
         expand(line, guide, partials[partial], builders[row], loads, row, level)
 

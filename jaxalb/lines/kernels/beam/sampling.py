@@ -105,6 +105,15 @@ def choose_task(
     return best
 
 
+@func
+def ready_work(line: Ref[Line], builder: Ref[Builder], listed: int) -> Double:
+    work = double(0)
+    for index in range(listed):
+        if not contains(builder.placed, builder.candidates[index]):
+            work += double(line.time[builder.candidates[index]])
+    return work
+
+
 @routine
 def sample_loads(
     line: Ref[Line],
@@ -124,6 +133,7 @@ def sample_loads(
         clear(builder.station)
         listed = list_ready(guide, partial, builder)
         count = int(0)
+        unlearned = ready_work(line, builder, listed)
         work = long(0)
         merit = double(partial.merit)
         while True:
@@ -141,6 +151,7 @@ def sample_loads(
             if line.operators == 1 and uniform(random) < _CLOSES_EARLY:
                 break
         merit += turn_gain(guide, partial, work)
+        merit -= guide.unlearned_cost * (ready_work(line, builder, listed) - unlearned) / guide.unit
         for operator in range(line.operators):
             if builder.station.count[operator] > 0:
                 found = Assessment()

@@ -20,7 +20,7 @@ def run_levels(
     beam = beams[0]
     builder = builders[0]
     builder.station.effort = long(0)
-    if beam.level == 0:
+    if beam.level == 0 and beam.rows == 0:
         begin(line, guide, beam, partials[0])
     while beam.rows > 0 and builder.station.effort < effort:
         row = beam.expanded

@@ -1,5 +1,7 @@
 """What the beam holds: partial lines, the loads that may extend them, and the guide of a pass."""
 
+import warp as wp
+
 from jaxalb.core.kernel_types import (
     Double,
     Doubles,
@@ -31,6 +33,7 @@ NO_MERIT = -NO_LIMIT
 PREVIOUS, TASK, PERSON, POSITION, OPERATOR, BACK = 0, 1, 2, 3, 4, 5
 STEP_FIELDS = 6
 NONE = -1
+_NO_STATION = 0.001  # in place of none, so that work left after the last one costs much
 
 
 @struct
@@ -59,9 +62,15 @@ class Guide:
     kept_tasks: Words
     kept_people: Words
     work_before: Long  # the stretch
+    # Where loads are to be even, on `most_workers` workstations
+    evenness: Double  # the loss for each squared tick by which a load is off the mean; or 0
+    whole_work: Double
+    spread: Double  # the most by which a load should be above the mean of what is left
+    longest_task: Double
     nodes: int  # to spend on the loads of one partial line
     seed: int
     waiting_cost: Double  # where loads are sampled: for each cycle that an operator waits
+    unlearned_cost: Double  # likewise: for each cycle of ready tasks, which nothing can shorten
     noise: Double  # likewise: the range of the random part of a task's priority
 
 
@@ -209,3 +218,20 @@ def turn_gain(guide: Ref[Guide], partial: Ref[PartialLine], work: Long) -> Doubl
     before = double(partial.work) / guide.unit
     after = double(partial.work + work) / guide.unit
     return guide.urgency * (after * after - before * before) / double(2)
+
+
+@func
+def unevenness(guide: Ref[Guide], partial: Ref[PartialLine], work: Double) -> Double:
+    """The squared deviations that a load adds, if all later ones share what is left evenly."""
+    mean = guide.whole_work / double(guide.most_workers)
+    left = double(guide.most_workers - partial.workers)
+    ahead = double(partial.work) - mean * double(partial.workers)
+    then = ahead + work - mean
+    later = then * then / wp.max(left - double(1), double(_NO_STATION)) - ahead * ahead / left
+    return (work - mean) * (work - mean) + later
+
+
+@func
+def even_room(guide: Ref[Guide], partial: Ref[PartialLine]) -> Double:
+    left = (guide.whole_work - double(partial.work)) / double(guide.most_workers - partial.workers)
+    return wp.min(guide.cycle, wp.max(left + guide.spread, guide.longest_task))
