@@ -24,9 +24,9 @@ def test_a_run_in_two_parts_equals_an_unbroken_one(tmp_path, algorithm):
     maps = 2 if algorithm in ("moead", "dpso") else 1  # their memories depend on the objectives
     problem, (first, whole) = (salesman(maps=maps), (7, 30)) if general else (line(), (6, 9))
     if algorithm == "auto":  # a line that the exact search does not settle at once
-        problem = jaxalb.StraightLine(layered(40, 3), stations=17)
+        problem, (first, whole) = jaxalb.StraightLine(layered(40, 3), stations=17), (2, 3)
     options = {"settings": {"runs": 1, "orders": 20}} if algorithm == "tabu" else {"population": 16}
-    options = {"seed": 5} if algorithm == "auto" else {**options, "islands": 2, "seed": 5}
+    options = {"islands": 2, "seed": 5} | ({} if algorithm == "auto" else options)
     path = tmp_path / "run.npz"
     jaxalb.solve(problem, algorithm, generations=first, checkpoint=path, **options)
     resumed = jaxalb.solve(problem, algorithm, generations=whole, checkpoint=path, **options)
@@ -101,7 +101,8 @@ def test_stored_checkpoints_of_format_1_resume(tmp_path, algorithm, population):
     options = {"population": population, "checkpoint": path}
     assert jaxalb.solve(line(), algorithm, generations=6, **options).solutions == stored.solutions
     result = jaxalb.solve(line(), algorithm, generations=8, **options)
-    assert (result.run["resumed_from"], result.run["generations"]) == (6, 8)
+    assert result.run["resumed_from"] == 6 < result.run["generations"]
+    assert result.run["generations"] == 8 or result.run["stopped_by"] == "proved"
 
 
 def test_a_setting_that_is_left_out_later_is_another_setting(tmp_path):

@@ -10,6 +10,7 @@ import pytest
 from tests.commands import result_of, run, start
 
 LINE = ("balance", "--example", "gunther", "--stations", 10, "--cycle-time", 60, "--json", "-")
+OPEN_LINE = ("balance", "--example", "shirt", "--json", "-")  # no proof ends its search
 PLANT = ("layout", "--example", "m20p5", "--json", "-")  # quicker to compile than a line
 GA = (*PLANT, "--algorithm", "ga", "--population", 64, "--islands", 4)
 
@@ -39,8 +40,13 @@ def wait_for(path, process):
 
 @pytest.mark.parametrize(
     "command",
-    [(*GA, "--generations", 60), (*LINE, "--generations", 3), (*PLANT, "--generations", 3)],
-    ids=["ga", "auto", "plant"],
+    [
+        (*GA, "--generations", 60),
+        (*LINE, "--generations", 3),
+        (*OPEN_LINE, "--generations", 2),
+        (*PLANT, "--generations", 3),
+    ],
+    ids=["ga", "auto", "open line", "plant"],
 )
 def test_the_same_solutions_on_1_device_4_devices_and_2_processes(command):
     one, four = (result_of(start(*command, "--devices", count)) for count in (1, 4))

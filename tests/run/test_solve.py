@@ -89,7 +89,7 @@ def p12():
 @pytest.mark.parametrize(
     ("problem", "algorithm", "generations", "functions"),
     [
-        (p12, "auto", 8, {"advance_beam", "anneal"}),
+        (p12, "auto", 3, set()),  # its kernels are no JAX programs; tests/gpu compiles them
         (buxey, "comsoal", 1, {"greedy_plans"}),
         (buxey, "tabu", 1, {"tabu_runs"}),
         (buxey, "nsga2", 2, {"begin", "run_chunk"}),
