@@ -1,7 +1,7 @@
 """The precedence graph on the host: its order, its closure and a cover by chains."""
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from graphlib import TopologicalSorter
 
@@ -13,6 +13,8 @@ _ROWS_AT_ONCE = 512
 # Up to either number, arcs cost the searches little and are kept as they were written.
 _FEW_ARCS = 5000
 _FEW_ARCS_A_TASK = 8
+
+_RELATIVE_ERROR = 1e-8  # at which the heights are exact enough
 
 
 def _transitive_reduction(predecessors: Sequence[Sequence[int]]) -> list[list[int]]:
@@ -72,15 +74,16 @@ class Graph:
     @cached_property
     def heights(self) -> Float[np.ndarray, " tasks"]:
         """Places on an axis at which every arc is as nearly one long as least squares allows."""
-        from scipy.sparse import coo_array, eye_array
-        from scipy.sparse.linalg import cg
+        tails, heads = np.array(self.arcs, int).reshape(-1, 2).T
 
-        ends, size = np.array(self.arcs, int).reshape(-1, 2), self.size
-        rows = np.repeat(np.arange(len(ends)), 2)
-        signs = np.tile([-1.0, 1.0], len(ends))
-        steps = coo_array((signs, (rows, ends.ravel())), (len(ends), size))
-        # The small pull towards 0 puts parts that no arc joins side by side.
-        return cg(steps.T @ steps + 1e-9 * eye_array(size), steps.sum(0), rtol=1e-8)[0]
+        def pull_on_tasks(by_arc: np.ndarray) -> np.ndarray:
+            return np.bincount(heads, by_arc, self.size) - np.bincount(tails, by_arc, self.size)
+
+        def pull_at(heights: np.ndarray) -> np.ndarray:
+            # The small pull towards 0 puts parts that no arc joins side by side.
+            return pull_on_tasks(heights[heads] - heights[tails]) + 1e-9 * heights
+
+        return _conjugate_gradients(pull_at, pull_on_tasks(np.ones(len(heads))))
 
     @cached_property
     def ancestors(self) -> Bool[np.ndarray, "tasks tasks"]:
@@ -141,3 +144,21 @@ class Graph:
             chain_of[place] = chains[-1] if before < 0 else chain_of[before]
             chain_of[place].append(int(order[place]))
         return chains
+
+
+def _conjugate_gradients(
+    times_matrix: Callable[[np.ndarray], np.ndarray], wanted: Float[np.ndarray, " size"]
+) -> Float[np.ndarray, " size"]:
+    """Solve a positive definite system. SciPy's takes longer to import than many a search."""
+    solution, residual, direction = np.zeros(len(wanted)), wanted, wanted
+    error = residual @ residual
+    enough = error * _RELATIVE_ERROR**2
+    for _ in range(10 * len(wanted)):
+        if error <= enough:
+            break
+        product = times_matrix(direction)
+        step = error / (direction @ product)
+        solution, residual = solution + step * direction, residual - step * product
+        error, last_error = residual @ residual, error
+        direction = residual + error / last_error * direction
+    return solution
