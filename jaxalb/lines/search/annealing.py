@@ -14,7 +14,7 @@ from jaxalb.lines.search.walkers import Walkers, ticks_in_a_unit
 from jaxalb.lines.search.walks import Terms, Walks
 
 # The share of uphill moves that is accepted at the start of a walk is drawn from this range.
-_FIRST_RATES = 0.002, 0.05
+_FIRST_RATES = 0.003, 0.15
 # The share at the end, over that at the start. Even loads need exact fits, and so more cold.
 _COOLING = 0.1
 _COOLINGS_WITH_WEIGHTS = 0.001, 0.1

@@ -55,7 +55,9 @@ class BeamSearch:
         self._bench, self._instance, self._guides = bench, bench.instance, Guides(bench)
         self._width = 1
         self._presets = PACKING_WEIGHTS, IN_ORDER_WEIGHTS
-        if bench.line.crewed or bench.line.ruled:  # what is left behind may then fit nowhere
+        if bench.line.ordered:  # a long task is no more awkward than others, as any may wait
+            self._presets = replace(PACKING_WEIGHTS, length=0.02), IN_ORDER_WEIGHTS
+        elif bench.line.crewed or bench.line.ruled:  # what is left behind may then fit nowhere
             self._presets = (
                 replace(IN_ORDER_WEIGHTS, length=0.05, tail=0.03, urgency=0.01, nodes=200.0),
                 PACKING_WEIGHTS,

@@ -30,9 +30,9 @@ RANGES = {
     "regret": (0.03, 0.4),
     "copy_cost": (0.0002, 0.05),
     "position_cost": (0.003, 0.3),
-    "waiting_cost": (0.3, 5.0),
+    "waiting_cost": (0.2, 5.0),
     "unlearned_cost": (0.3, 5.0),
-    "priority_noise": (0.1, 2.0),
+    "priority_noise": (0.3, 4.0),
     "nodes": (40.0, 3000.0),
 }
 _USUAL_NODES = 200
@@ -71,9 +71,9 @@ PACKING_WEIGHTS = Weights(
     regret=0.2,
     copy_cost=0.001,
     position_cost=0.03,
-    waiting_cost=2.0,
+    waiting_cost=0.8,
     unlearned_cost=2.0,
-    priority_noise=0.3,
+    priority_noise=1.2,
     nodes=100.0,
 )
 # The second leaves few tasks behind, which pays where there is next to no idle time.
