@@ -29,7 +29,7 @@ SIZES = {"straight": 7, "u": 6, "two-sided": 5, "parallel": 6, "parallel-u": 5}
 def assert_first_objective_is_optimal(problem, plans):
     name = problem.objective_names[0]
     optimum = least(plans, name)
-    with patch("jaxalb.lines.search.goals.MOST_TASKS", 0):  # without the exact search
+    with patch("jaxalb.lines.search.exact_objectives.MOST_TASKS", 0):  # without the exact search
         result = jaxalb.solve(problem, generations=40, target=optimum + 1e-9, islands=1)
     assert jaxalb.check(result) == []
     assert result.best["objectives"][name] == pytest.approx(optimum)
@@ -176,7 +176,7 @@ def test_heights_recover_the_order_of_a_long_narrow_line():
 
 
 def test_the_beam_packs_a_tight_line_also_across_a_checkpoint(tmp_path, monkeypatch):
-    monkeypatch.setattr("jaxalb.lines.search.goals.MOST_TASKS", 0)
+    monkeypatch.setattr("jaxalb.lines.search.exact_objectives.MOST_TASKS", 0)
     monkeypatch.setattr(Annealing, "step", lambda *_: STEP_EFFORT)
     problem = jaxalb.StraightLine(disguised(planted(30, 0, (3, 3))[0], 0), 1002)
     options = {"target": 30, "islands": 1}

@@ -15,7 +15,7 @@ from jaxalb.lines.bounds.weights import LoadProgram
 from jaxalb.lines.kernels.exact.state import BACKWARD, FORWARD, FOUND, NARROWER, RUNNING
 from jaxalb.lines.problems import LINE_CLASSES
 from jaxalb.lines.search.island import Island
-from jaxalb.lines.search.trees import Descent, Dive, ExactLine, Question, TreeAtCycle
+from jaxalb.lines.search.trees import Allowance, Descent, Dive, ExactLine, TreeAtCycle
 from tests.lines.workbench import bench_of
 from tests.small_lines import all_plans, random_tables, with_column
 
@@ -130,10 +130,10 @@ def test_each_direction_is_exact_with_every_dominance_rule_and_weight(folded, sc
             tree = TreeAtCycle(exact, float(cycle))
             program = LoadProgram(times, cycle, None if folded else graph)
             tree.add_weights(program.weights(random.random(size) < 0.8))
-            answers = {Question(fewest - 1): None, Question(fewest): fewest}
+            answers = {Allowance(fewest - 1): None, Allowance(fewest): fewest}
             for count in {fewest, min(fewest + 1, size)}:
-                answers[Question(count, True, least[count] - 1)] = None
-                answers[Question(count, True, least[count])] = count
+                answers[Allowance(count, True, least[count] - 1)] = None
+                answers[Allowance(count, True, least[count])] = count
             for question, answer in answers.items():
                 assert workstations_found(Descent(tree, question, way)) == answer
             if way != NARROWER:

@@ -6,6 +6,8 @@ Metropolis's rule. A department may be too thin for its rule, at a penalty on th
 of the shares by which the shorter sides fall short.
 
 Rectangles are in float64, as they go into the result and a rule may leave no room at all.
+
+A team is the walkers that share one subproblem, such as one span of periods.
 """
 
 import warp as wp

@@ -8,6 +8,8 @@ Every few sweeps the walker surveys its floor. It notes which places are near ea
 moves. And it raises the penalty of each machine that overlaps more than is allowed, and lowers the
 others: those in the middle of a large floor are pressed much harder than those at its edge. The
 allowance shrinks as the floor cools. What overlap is left at the end, the host removes.
+
+A team is the walkers that share one subproblem, such as one span of periods.
 """
 
 import warp as wp

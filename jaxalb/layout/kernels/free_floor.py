@@ -5,6 +5,8 @@ and half its length and half its width. A box is grown by half the gap, so two t
 gap. Lengths are in units of an average box, and flows in units of an average machine's flow.
 
 Boxes may overlap. That costs the depth of the overlap times the sum of the two places' penalties.
+
+A team is the walkers that share one subproblem, such as one span of periods.
 """
 
 import warp as wp
@@ -40,7 +42,7 @@ class FreeFloor:
     partners: Ints  # by link
     flows: FloatRows  # [teams, links]
     # A home is a machine's box today, or in the period before or after. Leaving it is paid for.
-    homes: FloatBlocks  # [teams * HOMES, machines, 4]. No home has the size 0.
+    homes: FloatBlocks  # [teams * HOMES, machines, 4]. A size of 0 means that there is none.
     fees: FloatBlocks  # [teams, HOMES, machines]
     rates: FloatRows  # [teams, HOMES]: for each unit of the way
     most_moved: Ints  # by team: how many machines may be away from home 0

@@ -16,6 +16,13 @@ IN_LINE = 0.38
 TOUCHING = 0.58
 HOMEWARD = 0.66
 ANYWHERE = 0.68  # above it, the machine shifts a little
+# Likewise, running shares of the choices in `promising_place` and in `beside`
+_NEIGHBOUR = 0.35
+_NEIGHBOURS_NEIGHBOUR = 0.55
+_PARTNERS_NEIGHBOUR = 0.85
+_AT_THE_MIDDLE = 0.4
+_AT_A_CORNER = 0.7
+_IN_LINE_WITH_A_PARTNER = 0.85
 TURNS = 0.25  # share of the jumps and swaps that also turn the machine
 
 
@@ -43,11 +50,11 @@ def promising_place(
 ) -> int:
     """A place around the machine, or around a partner; and now and then any."""
     kind = uniform(random)
-    if kind < 0.35:
+    if kind < _NEIGHBOUR:
         return near_to(random, layout, machine)
-    if kind < 0.55:
+    if kind < _NEIGHBOURS_NEIGHBOUR:
         return near_to(random, layout, near_to(random, layout, machine))
-    if kind < 0.85:
+    if kind < _PARTNERS_NEIGHBOUR:
         return near_to(random, layout, partner_of(random, floor, machine))
     return below(random, floor.places)
 
@@ -78,12 +85,12 @@ def beside(random: Ref[Random], box: wp.vec4, anchor: wp.vec4, partner: wp.vec4)
     across = below(random, 2)
     placed = touching(box, anchor, 1 - across, either_sign(random))
     kind = uniform(random)
-    if kind < 0.4:
+    if kind < _AT_THE_MIDDLE:
         placed[across] = anchor[across]
-    elif kind < 0.7:
+    elif kind < _AT_A_CORNER:
         overhang = wp.max(anchor[HALF + across], 0.0) - box[HALF + across]
         placed[across] = anchor[across] + either_sign(random) * overhang
-    elif kind < 0.85:
+    elif kind < _IN_LINE_WITH_A_PARTNER:
         placed[across] = partner[across]
     return placed
 

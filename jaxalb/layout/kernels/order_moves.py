@@ -61,7 +61,7 @@ def move_rows(random: Ref[Random], order: Ints, row_starts: Ints, rows: int) -> 
 def move_machines(
     random: Ref[Random], order: Ints, places: Ints, firsts: Indices, seconds: Indices
 ) -> None:
-    """Swap, insert or reverse between two places. Each first and second have a flow."""
+    """Swap, insert or reverse between two places. Each first and second have a flow, or pad."""
     kind = uniform(random)
     source = below(random, order.shape[0])
     target = below(random, order.shape[0])

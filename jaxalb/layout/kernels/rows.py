@@ -5,6 +5,8 @@ places the machines anew, since one move can shift all later ones, and accepts t
 Metropolis's rule. Rows may run past the floor's width, at a penalty for each unit of that excess.
 
 Lengths are whole ticks, which float32 adds exactly, so no rounding decides what fits.
+
+A team is the walkers that share one subproblem, such as one span of periods.
 """
 
 import warp as wp

@@ -10,6 +10,8 @@ either changes by one product. All numbers are whole, so no error builds up.
 
 The cost is half the sum over the terms of flow times distance, plus the rents. If flows or
 distances are symmetric there is one symmetric term. Otherwise the second is the first transposed.
+
+A team is the walkers that share one subproblem, such as one span of periods.
 """
 
 import warp as wp
@@ -30,6 +32,7 @@ from jaxalb.core.kernel_types import (
 from jaxalb.core.lanes import LANES, int_groups, int_lanes
 
 NO_SWAP = 2**30  # above every rise
+_LEAST_TENURE = 2  # steps, so that the next one cannot undo a swap
 
 
 @struct
@@ -80,7 +83,7 @@ def add_multiple(row: Ints, factor: int, other: Ints) -> None:
 
 @func
 def fill_prices(problem: Ref[Assignment], walk: Ref[Walk]) -> Long:
-    """Work out the prices from nothing, and return the cost."""
+    """Add all prices up, which must be 0 before, and return the cost."""
     machines = walk.sites.shape[0]
     terms = problem.distances.shape[0]
     twice_the_cost = long(0)
@@ -111,7 +114,8 @@ def fill_rises(problem: Ref[Assignment], walk: Ref[Walk], machine: int) -> None:
         other_site = walk.sites[other]
         rise = prices[other_site] - prices[site]
         rise += walk.prices[other, site] - walk.prices[other, other_site]
-        # Each price took the two machines to share a site, and so left out their own flow.
+        # Each price has one machine at the other's site while that one stays. Their own flow then
+        # goes no distance, so it is added here.
         between = flows[other]
         if terms == 2:
             between += flows_back[other]
@@ -221,8 +225,8 @@ def tabu_search(problem: Assignment, walkers: TabuWalkers) -> None:
         cost += long(walk.rises[one, other])
         site = walk.sites[one]
         other_site = walk.sites[other]
-        walk.barred_until[one, site] = step + 2 + below(random, tenure)
-        walk.barred_until[other, other_site] = step + 2 + below(random, tenure)
+        walk.barred_until[one, site] = step + _LEAST_TENURE + below(random, tenure)
+        walk.barred_until[other, other_site] = step + _LEAST_TENURE + below(random, tenure)
         walk.sites[one] = other_site
         walk.sites[other] = site
         update_tables(problem, walk, one, other)

@@ -5,6 +5,8 @@ apart the pairs are, and knows nothing of products, routes or demand.
 
 A trip is a set of routes, of which the shortest is taken. Products and periods with the same open
 routes share a trip. A trip with one route is already summed into the flows of its pairs.
+
+A team is the walkers that share one subproblem, such as one span of periods.
 """
 
 import warp as wp
@@ -24,7 +26,8 @@ class Traffic:
     flexible_trips: int  # the first so many have a choice
     flows: FloatRows  # [teams, pairs]
     demand: FloatRows  # [teams, trips]
-    # The rest is for `worst_cost`. A team's flows and demand then hold an estimate of it.
+    # The rest is for `worst_cost`: the mean cost of the worst draws of demand (CVaR). A team's
+    # flows and demand then hold an estimate of it.
     risk: Floats  # [teams]: the weight of `worst_cost` against `cost`
     mean_demand: Floats  # [trips]
     draws: FloatRows  # [draws, trips]

@@ -123,6 +123,7 @@ class LayoutSearch(Search):
         form = self._model.form
         if not self._best.front.valid or self._round is None or self._round.number < _FEWEST_ROUNDS:
             return math.inf
+        # The time to the last gain grows steeply with the machines, and more so on a free floor.
         tens = form.machines / 10
         seconds = _PATIENCE * tens**3 if form.arrange == "rows" else _FLOOR_PATIENCE * tens**4
         return seconds * form.layouts * len(form.objective_names) ** 2

@@ -22,6 +22,7 @@ _WARM = (0.25, 0.01)
 _PENALTY = 5.0
 _SAMPLE = 32  # random layouts behind that deviation
 _USUAL_WALKERS = 8
+_MANY = 24  # things to place, beyond which walkers are fewer, so that each can walk for longer
 _ALL_SWAPS = 24  # a generation is long enough if it could try every swap so often
 _LENIENT_SHARE = 0.6  # of a round, in which the penalty does not rise
 _MOST_INVALID = 0.9  # share of a team
@@ -45,7 +46,7 @@ class BlocksAnnealing(Walkers):
         self._spare_parts = min(math.ceil(4 * self._spare / self._areas.min()), _MOST_SPARE_PARTS)
         self._blocks = departments + self._spare_parts
         walker_bytes = 256 * self._blocks + 4 * (self._trips.pair_count + self._trips.draw_count)
-        usual = int(np.clip(_USUAL_WALKERS * 24**2 // self._blocks**2, 1, _USUAL_WALKERS))
+        usual = int(np.clip(_USUAL_WALKERS * _MANY**2 // self._blocks**2, 1, _USUAL_WALKERS))
         super().__init__(host, setup, usual, walker_bytes)
         self._step_work = _STEP_WORK + _BLOCK_WORK * self._blocks + self._trips.work
         self._length_unit = site.extent.max()  # in the kernel

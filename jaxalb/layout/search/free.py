@@ -40,6 +40,7 @@ _TRIED = 2  # walkers of a team that may be settled
 _LARGEST_PROGRAM = 120  # machines; a generation has time for one such, or for more smaller ones
 _MOST_PROGRAMS = 16
 _USUAL_WALKERS = 16
+_MANY = 24  # things to place, beyond which walkers are fewer, so that each can walk for longer
 _SURVEYS_FOR_A_MACHINE = 4  # that make a generation long enough
 _STEP_WORK = 110.0  # nanoseconds, as `walkers.py` counts them
 _PLACE_WORK = 0.7
@@ -54,7 +55,7 @@ class FreeAnnealing(Walkers):
         model: Any = host.exact
         self._trips, self._boxes = Trips(model), Boxes(model)
         places, loose = self._boxes.places, max(1, len(self._boxes.loose))
-        usual = int(np.clip(_USUAL_WALKERS * 24**2 // loose**2, 1, _USUAL_WALKERS))
+        usual = int(np.clip(_USUAL_WALKERS * _MANY**2 // loose**2, 1, _USUAL_WALKERS))
         super().__init__(host, setup, usual, 4 * (MOST_NEAR + 8) * places)
         links = 2 * model.arrays.routes.pairs.shape[1] / model.form.machines
         first, last = _FRESH_TEMPERATURES

@@ -22,6 +22,7 @@ _WARM = (0.09, 0.02)
 _SMALL_PLANT = 40  # machines; beyond it one move matters less, so the temperatures fall by the root
 _SAMPLE = 64  # random layouts behind that deviation
 _USUAL_WALKERS = 16
+_MANY = 64  # things to place, beyond which walkers are fewer, so that each can walk for longer
 _ALL_SWAPS = 12  # a generation is long enough if it could try every swap so often
 _MOST_INVALID = 0.5  # share of a team
 _OFFERED = 8  # layouts of each team in a generation
@@ -37,7 +38,11 @@ class RowsAnnealing(Walkers):
         model: Any = host.exact
         machines, self._trips = model.form.machines, Trips(model)
         numbers = 8 * machines + self._trips.pair_count + self._trips.draw_count
-        usual = _USUAL_WALKERS if machines <= 64 else max(1, _USUAL_WALKERS * 64**2 // machines**2)
+        usual = (
+            _USUAL_WALKERS
+            if machines <= _MANY
+            else max(1, _USUAL_WALKERS * _MANY**2 // machines**2)
+        )
         super().__init__(host, setup, usual, 4 * numbers)
         self._floor, self._tick = in_ticks(model.arrays.floor)
         self._step_work = _STEP_WORK + _MACHINE_WORK * machines + self._trips.work

@@ -14,7 +14,13 @@ _RIVALS = 2  # spans that are tried beside those of the best plan
 
 
 def _costs_to_go(model: Model, pool: Layouts) -> tuple[np.ndarray, ...]:
-    """Of each layout: its periods; its moves to each other; the best way to it, and on from it."""
+    """Four tables for the dynamic programme over periods.
+
+    Returns:
+        The cost of each layout in each period [periods, layouts]; of moving between two
+        [layouts, layouts]; the least up to and including each period, if it ends in a layout; and
+        the least after that period, if it starts from that layout.
+    """
     locations = model.locations(pool[:, None])
     costs = model.arrays.handling_cost * model.handling(locations)
     costs[:, locations.excess[0] > 0] = np.inf

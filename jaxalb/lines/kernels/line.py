@@ -31,9 +31,9 @@ class Line:
     size: int
     time: Ints  # the least weighted time that anybody takes for each task, without learning
     usual_time: Doubles  # likewise, the mean over those who can do it
-    typical_time: Double  # the mean of `time`, with what a staff is likely to add
+    typical_time: Double  # of a task: the geometric mean of the means of those two
     given_cycle: Double  # NO_LIMIT where the shortest cycle is asked for
-    uncut_cycle: Double  # from which idle time counts: a very long `given_cycle` has been cut
+    uncut_cycle: Double  # as given: `given_cycle` is cut to all the work where it is longer
     predecessors: TaskLists  # without those that others imply
     successors: TaskLists
     links: TaskLists  # all direct arcs, either way; empty unless connected groups matter
@@ -140,7 +140,10 @@ def _line(
 
 
 def room_of(cycle: float, workers: int = 1) -> int:
-    """The whole ticks of work that so many workers can do in a cycle, as far as int32 goes."""
+    """The whole ticks of work that so many workers can do in a cycle, as far as int32 goes.
+
+    The cap cuts no load off: ticks.py keeps a cycle, or else all the work, below it.
+    """
     return math.floor(min(cycle * workers, 2**30))
 
 

@@ -32,6 +32,9 @@ from jaxalb.core.lanes import LANES, FloatLanes, float_groups, float_lanes, int_
 from jaxalb.lines.kernels.task_lists import TaskLists
 
 BANNED = 1e4  # the cost of a task for one who cannot do it, or who is not hired
+# A sweep tries to move one person in so many, up to a most.
+_PEOPLE_A_MOVE = 4
+_MOST_MOVES = 8
 _FURTHER = 0.3  # of an arc's price, for each further position by which it is broken
 
 
@@ -75,7 +78,7 @@ class Staffing:
     room: Floats  # the cost of the ticks that they have left
     time_price: Floats
     idle_ban: Floats  # BANNED if they have no place
-    aim: int  # the longest cycle that is news
+    aim: int  # the longest cycle that beats the best
     has_plan: bool
     best_person: Ints
     best_back: Ints
@@ -203,7 +206,7 @@ def move_people(
 ) -> None:
     """Some go to another place in the order, mostly a near one, by the Metropolis rule."""
     cost = arcs_cost(staff, terms, state, state.rank)
-    for _move in range(wp.min(8, terms.hired // 4 + 1)):
+    for _move in range(wp.min(_MOST_MOVES, terms.hired // _PEOPLE_A_MOVE + 1)):
         old = below(random, terms.hired)
         share = uniform(random)
         distance = 1 + int(share * share * share * float(terms.hired))

@@ -13,8 +13,10 @@ from jaxalb.lines.search.method import COUNTS, LAUNCH_EFFORT, STEP_EFFORT, Workb
 from jaxalb.lines.search.walkers import Walkers, ticks_in_a_unit
 from jaxalb.lines.search.walks import Terms, Walks
 
-# The share of uphill moves that is accepted at the start of a walk is drawn from this range.
-_FIRST_RATES = 0.003, 0.15
+# The share of uphill moves that is accepted at the start of a walk. It is kept while walks arrive,
+# and otherwise drawn from a range.
+_USUAL_RATE = 0.01
+_FIRST_RATES = 0.002, 0.15
 # The share at the end, over that at the start. Even loads need exact fits, and so more cold.
 _COOLING = 0.1
 _COOLINGS_WITH_WEIGHTS = 0.001, 0.1
@@ -35,7 +37,7 @@ class Annealing:
         self._walkers: Walkers | None = None
         self._held: list[float] | None = None  # what the walk's start was worth
         self._effort = float(_FIRST_EFFORT * bench.instance.size)  # of the next walk
-        self._length, self._done, self._first_rate = 0.0, 0.0, 0.0  # of this one
+        self._length, self._done, self._first_rate = 0.0, 0.0, _USUAL_RATE  # of this one
         self._cooling = _COOLING
         self._stride = 1  # the ticks by which a maximum must fall
         self.walks = 0  # that have ended
@@ -96,12 +98,11 @@ class Annealing:
         self._length = (
             self._effort if effort_left > 2 * self._effort else max(effort_left, STEP_EFFORT)
         )
-        self._first_rate = log_uniform(random, _FIRST_RATES)
         self._cooling = log_uniform(random, _COOLINGS_WITH_WEIGHTS) if terms.weights else _COOLING
         return Walkers(self._bench, terms)
 
     def _beams_lead(self) -> Draft | None:
-        """Sometimes the beam's best plan, if no other has fewer workers. Its last station is light."""
+        """Sometimes the beam's best plan, whose last station is light, unless it is behind."""
         leader, best = self._beam.leader, self._bench.incumbents.archive.items[0]
         if self._tier > 0 or leader is None or not leader.outcome.is_whole:
             return None
@@ -125,6 +126,7 @@ class Annealing:
         if not self._bench.incumbents.best:  # it may be the attempt with the fewest faults
             self._bench.incumbents.offer(plan_of(self._instance, walkers.current_draft()))
         if not has_arrived:
+            self._first_rate = log_uniform(self._bench.random, _FIRST_RATES)
             is_front = len(self._instance.tiers[self._tier]) > 1
             self._effort *= _GROWTH_ON_A_FRONT if is_front else _GROWTH
         self._walkers, self.walks = None, self.walks + 1

@@ -24,7 +24,7 @@ from jaxalb.lines.kernels.line import cycle_ticks
 from jaxalb.lines.kernels.staffing import sweep
 from jaxalb.lines.line_problem import LineProblem
 from jaxalb.lines.search.beam_passes import widest
-from jaxalb.lines.search.goals import is_covered
+from jaxalb.lines.search.exact_objectives import is_covered
 from jaxalb.lines.search.incumbents import Attempt, Entry
 from jaxalb.lines.search.island import Island
 from jaxalb.lines.search.method import COUNTS, STEP_EFFORT, Workbench

@@ -36,6 +36,8 @@ RANGES = {
     "nodes": (40.0, 3000.0),
 }
 _USUAL_NODES = 200
+_NODES_USED = 0.7  # the effort grows by about this power of the nodes, as few searches use them all
+_TAIL_IN_PRIORITY = 10  # against its weight in the worth
 _MUTATION = 0.5  # the deviation of a weight's logarithm, in a pass that varies a good one
 _TURNS_ROUND = 0.15  # the chance that such a pass runs the other way
 
@@ -57,8 +59,8 @@ class Weights:
 
     @property
     def narrowing(self) -> float:
-        """By how much a pass must be narrower to take the usual effort. Few use all their nodes."""
-        return max(1.0, self.nodes / _USUAL_NODES) ** 0.7
+        """By how much a pass must be narrower to take the usual effort."""
+        return max(1.0, self.nodes / _USUAL_NODES) ** _NODES_USED
 
 
 # Two sets that suit many lines. The first puts awkward tasks first, which pays where they are many.
@@ -94,7 +96,7 @@ def varied(weights: Weights, random: np.random.Generator) -> Weights:
 
 
 class Guides:
-    """Makes the guides of one line. Work is counted in ticks, and a task's turn in work too."""
+    """Makes the guides of one line. A task's turn is the ticks of work that should precede it."""
 
     def __init__(self, bench: Workbench) -> None:
         self._bench, self._instance = bench, bench.instance
@@ -225,5 +227,6 @@ class Guides:
         if not self._bench.line.ordered:
             return worth
         return (
-            weights.length * worth / worth.max() + 10 * weights.tail * self._tails[weights.backward]
+            weights.length * worth / worth.max()
+            + _TAIL_IN_PRIORITY * weights.tail * self._tails[weights.backward]
         )

@@ -1,7 +1,7 @@
 """Plans in the making, in the kernels' terms, and the ways to reshape them.
 
-A draft stands on a row of slots, counted from 0, of which some may be empty. It keeps precedence,
-and may break any other rule.
+A draft stands on a row of slots, counted from 0, of which some may be empty. It may break any rule,
+but the annealing needs one that keeps precedence: see `in_precedence`.
 """
 
 from typing import NamedTuple
@@ -156,8 +156,8 @@ def without_gaps(instance: Instance, draft: Draft) -> Draft:
 
 def in_precedence(instance: Instance, draft: Draft) -> Draft:
     """Tasks that stand before a predecessor join it, and each takes a side that it may."""
-    graph, turn = instance.graph, 2 * draft.slots - 1
-    track = np.where(draft.back, turn - draft.slot, draft.slot).tolist()
+    graph, last = instance.graph, 2 * draft.slots - 1  # the last track of a U
+    track = np.where(draft.back, last - draft.slot, draft.slot).tolist()
     for task in graph.order:
         track[task] = max(track[other] for other in (task, *graph.nearest[task]))
     back = np.array(track) >= draft.slots
@@ -165,5 +165,5 @@ def in_precedence(instance: Instance, draft: Draft) -> Draft:
     if instance.kind.sided:
         sides = [{"L": 0, "R": 1}.get(task.side, -1) for task in instance.tasks]
         operator = np.where(np.array(sides) < 0, operator, sides)
-    slot = np.where(back, turn - np.array(track), track)
+    slot = np.where(back, last - np.array(track), track)
     return draft._replace(slot=slot, operator=operator, back=back)

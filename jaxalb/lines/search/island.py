@@ -1,16 +1,7 @@
-"""One island of `auto`: it shares its effort between the open tiers and the methods for each.
+"""One island of `auto`. It shares its time between the open tiers and the methods for each.
 
-| Method | Its strength |
-|---|---|
-| beam | builds plans from nothing, on a line of any length |
-| rebuild | runs the beam on one stretch of a plan after another, to shed a worker |
-| even | runs the beam for loads that are all near the mean |
-| prove | settles a count, a cycle or a variance, on a short line |
-| dive | fills a line that has next to no idle time |
-| staff | orders the people of a staff along the line |
-| anneal | repairs, evens, and grows fronts; it serves every objective and feature |
-
-The method that has had least, for its share, takes the next step.
+shares.py names the methods and their shares. Whichever has had least, for its share, takes the next
+step.
 """
 
 import math
@@ -18,20 +9,15 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from jaxalb.lines.search import evening, staffing, stretches
+from jaxalb.lines.search import evening, shares, staffing, stretches
 from jaxalb.lines.search.annealing import Annealing
 from jaxalb.lines.search.beam import BeamSearch
-from jaxalb.lines.search.method import COUNTS, STEP_EFFORT, Workbench
+from jaxalb.lines.search.method import STEP_EFFORT, Workbench
 from jaxalb.lines.search.prover import Prover
 
-_LATER_TIER_SHARE = 0.05  # of the effort, for each tier after the first open one
-_LATER_COUNT_SHARE = 0.3  # in its place, for a count
-_CLOSING_SHARE = 3.0  # in its place, once the time is nearly up
 _HEAD_START = 20 * STEP_EFFORT  # of the first open tier over the later ones
 _GAINERS_BOOST = 3.0  # of the share of the method that made the last gain
-_PASSES_BEFORE_REBUILDING = 4
-_SHORT_LINE = 400  # tasks; on longer lines the exact search seldom ends
-_BUILT = (*COUNTS, "cycle_time", "copies")  # the objectives that a pass of the beam can lower
+_PASSES_BEFORE_REBUILDING = 4  # of the beam, so that there is a good plan to start from
 
 
 class Job(NamedTuple):
@@ -44,9 +30,14 @@ class Island:
         self._is_timed = is_timed
         self.bench, self._instance = bench, bench.instance
         self.beam, self.prover = BeamSearch(bench), Prover(bench, number, count)
-        self._stretches = stretches.StretchSearch(bench, self.beam)
-        self._evening = evening.EvenBeam(bench)
-        self._staffing = staffing.StaffSearch(bench)
+        self._steps: dict[str, Callable[[float], int]] = {
+            "beam": self.beam.step,
+            "rebuild": stretches.StretchSearch(bench, self.beam).step,
+            "even": evening.EvenBeam(bench).step,
+            "prove": self.prover.prove,
+            "dive": self.prover.dive,
+            "staff": staffing.StaffSearch(bench).step,
+        }
         self._annealings: dict[int, Annealing] = {}
         self._served: dict[Job, float] = {}  # its time, or else its effort, over its share
         self._last_gainer: dict[int, str] = {}  # by tier
@@ -54,14 +45,14 @@ class Island:
 
     def next_job(self, closing: bool) -> tuple[Job, float] | None:
         """The job that is owed most, and its part of all effort; None if nothing is left to do."""
-        shares = self._shares(closing)
-        if not shares:
+        jobs = self._shares(closing)
+        if not jobs:
             return None
         # A job that joins late starts level with the others.
-        level = min((self._served[job] for job in shares if job in self._served), default=0.0)
-        self._served = {job: self._served.get(job, level) for job in shares}
-        job = min(shares, key=self._served.__getitem__)
-        return job, shares[job] / sum(shares.values())
+        level = min((self._served[job] for job in jobs if job in self._served), default=0.0)
+        self._served = {job: self._served.get(job, level) for job in jobs}
+        job = min(jobs, key=self._served.__getitem__)
+        return job, jobs[job] / sum(jobs.values())
 
     def step(self, job: Job, part: float, effort_left: float) -> int:
         began, before = time.perf_counter(), self._standing(job.tier)
@@ -89,77 +80,39 @@ class Island:
             annealing.report()
 
     def _method(self, job: Job) -> Callable[[float], int]:
-        if job.method == "anneal":
-            if job.tier not in self._annealings:
-                self._annealings[job.tier] = Annealing(self.bench, job.tier, self.beam)
-            return self._annealings[job.tier].step
-        if job.method == "staff":
-            return self._staffing.step
-        if job.method == "even":
-            return self._evening.step
-        if job.method == "rebuild":
-            return self._stretches.step
-        return {"beam": self.beam.step, "prove": self.prover.prove, "dive": self.prover.dive}[
-            job.method
-        ]
+        if job.method != "anneal":
+            return self._steps[job.method]
+        if job.tier not in self._annealings:
+            self._annealings[job.tier] = Annealing(self.bench, job.tier, self.beam)
+        return self._annealings[job.tier].step
 
     def _shares(self, closing: bool) -> dict[Job, float]:
-        incumbents, tiers = self.bench.incumbents, self._instance.tiers
-        first = incumbents.first_open_tier()
+        """Those of the first open tier add up to 1."""
+        instance, best = self._instance, self.bench.incumbents.best
+        first = self.bench.incumbents.first_open_tier()
         if first is None or self.prover.is_impossible:
             return {}
-        if incumbents.best is None:
-            return self._shares_without_a_plan()
-        shares = {Job(method, first): share for method, share in self._methods(first).items()}
-        if closing or self._effort_by_tier[first] >= _HEAD_START:
-            for tier in range(first + 1, len(tiers)):
-                if any(incumbents.best[name] > 0 for name in tiers[tier]):
-                    share = _LATER_COUNT_SHARE if tiers[tier][0] in COUNTS else _LATER_TIER_SHARE
-                    shares[Job("anneal", tier)] = _CLOSING_SHARE if closing else share
-                    if evening.suits(self._instance, tier):
-                        shares[Job("even", tier)] = shares[Job("anneal", tier)] / 2
-        return shares
-
-    def _shares_without_a_plan(self) -> dict[Job, float]:
-        if self.beam.passes == 0:
-            return {Job("beam", 0): 1.0}
-        shares = {Job("prove", 0): 1.0} if self.prover.goal() else {}
-        if stretches.suits(self._instance, 0):
-            shares[Job("rebuild", 0)] = 0.5
-        if staffing.suits(self._instance, self.bench.line, 0):
-            shares[Job("staff", 0)] = 2.0
-        return shares | {Job("beam", 0): 2.0, Job("anneal", 0): 1.0}
+        methods = self._methods(first)
+        jobs = {Job(name, first): share / sum(methods.values()) for name, share in methods.items()}
+        if best and (closing or self._effort_by_tier[first] >= _HEAD_START):
+            for tier in range(first + 1, len(instance.tiers)):
+                if any(best[name] > 0 for name in instance.tiers[tier]):
+                    later = shares.on_a_later_tier(instance, tier, closing)
+                    jobs.update({Job(name, tier): share for name, share in later.items()})
+        return jobs
 
     def _methods(self, tier: int) -> dict[str, float]:
-        """The methods that suit the first open tier, with shares that add up to 1."""
-        instance, line, goal = self._instance, self.bench.line, self.prover.goal()
-        names, is_short = instance.tiers[tier], instance.size <= _SHORT_LINE
-        earlier = [name for (name,) in instance.tiers[:tier]]
-        weights: dict[str, float] = {}
-        if goal:
-            weights["prove"] = 1.0 if is_short else 0.03
-            if self.prover.can_dive(goal):
-                weights["dive"] = 1.0 if is_short else 0.03
-        if set(names) & set(_BUILT) and set(earlier) <= set(COUNTS):
-            weights["beam"] = 1.0 if tier == 0 and len(names) == 1 else 0.3
-        is_plain = not (line.ordered or line.crewed or line.ruled or instance.kind.lines > 1)
-        if "beam" in weights and is_plain and len(names) == 1:
-            weights["anneal"] = 0.2 if is_short else 0.6
-        else:
-            weights["anneal"] = (
-                3.0
-                if instance.size <= _SHORT_LINE / 2
-                else 0.4
-                if "beam" in weights and line.crews.named
-                else 1.0
-            )
-        if stretches.suits(instance, tier) and self.beam.passes > _PASSES_BEFORE_REBUILDING:
-            weights["rebuild"] = 0.4
-        if evening.suits(instance, tier):
-            weights["even"] = 0.7
-        if staffing.suits(instance, line, tier):
-            weights["staff"] = 12.0 if instance.size <= _SHORT_LINE / 2 else 1.0
-        if self._last_gainer.get(tier) in weights:
-            weights[self._last_gainer[tier]] *= _GAINERS_BOOST
-        total = math.fsum(weights.values())
-        return {method: weight / total for method, weight in weights.items()}
+        instance, line, objective = self._instance, self.bench.line, self.prover.open_objective()
+        if self.bench.incumbents.best is None and self.beam.passes == 0:
+            return {"beam": 1.0}
+        if self.bench.incumbents.best is None:
+            return shares.without_a_plan(instance, line, can_prove=objective is not None)
+        can_dive = objective is not None and self.prover.can_dive(objective)
+        methods = shares.on_the_first_open_tier(
+            instance, line, tier, objective is not None, can_dive
+        )
+        if self.beam.passes <= _PASSES_BEFORE_REBUILDING:
+            methods.pop("rebuild", None)
+        if self._last_gainer.get(tier) in methods:
+            methods[self._last_gainer[tier]] *= _GAINERS_BOOST
+        return methods

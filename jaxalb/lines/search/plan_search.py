@@ -36,6 +36,7 @@ class PlanSearch(Search):
         if not valid.size and not self.best():
             self.incumbents.offer(plans.column(int(violation.argmin())))
         for row in valid[front_rows(objectives[valid], tiers)]:
+            # It may enter unless a plan there beats it by more than float32's error.
             table = np.vstack([self.archive.objectives * (1 - _FLOAT32), objectives[row]])
             tied = np.isclose(table[-1, :lead], table[0, :lead], rtol=2 * _FLOAT32, atol=0)
             table[-1, :lead] = np.where(tied, table[0, :lead], table[-1, :lead])

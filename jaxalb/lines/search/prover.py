@@ -1,7 +1,7 @@
 """The exact search as two methods of `auto`. Its kernels are in kernels/exact/.
 
 `prove` closes in on an objective from both sides. It asks whether a plan exists at the bound, and
-whether one exists below the best, each with a stride that grows while the answers are as hoped. A
+whether one exists below the best, each with a step that grows while the answers are as hoped. A
 "no" raises the bound, and a "yes" is a plan. `dive` only looks for plans.
 
 Times are rounded down, so what is refuted is refuted for the true ones. A plan counts only if the
@@ -17,17 +17,17 @@ import numpy as np
 from jaxalb.lines.bounds.weights import LoadProgram
 from jaxalb.lines.kernels.exact.state import BACKWARD, FORWARD, FOUND, NARROWER, RUNNING
 from jaxalb.lines.search.drafts import Draft, plan_of, with_workers
-from jaxalb.lines.search.goals import ANY_PLAN, Goal, Goals, is_covered
+from jaxalb.lines.search.exact_objectives import ANY_PLAN, ExactObjectives, Objective, is_covered
 from jaxalb.lines.search.incumbents import Entry
 from jaxalb.lines.search.method import COUNTS, LAUNCH_EFFORT, STEP_EFFORT, Workbench, log_uniform
-from jaxalb.lines.search.trees import Descent, Dive, ExactLine, Question, TreeAtCycle
+from jaxalb.lines.search.trees import Allowance, Descent, Dive, ExactLine, TreeAtCycle
 
 _TREE_EFFORT = 3000  # for each task, of the host's part in a new tree
-_LEAP_STEPS = 3  # after which a question far below the best gives way to a nearer one
+_LEAP_STEPS = 3  # after which a value far below the best gives way to a nearer one
 # A linear program gives weights where workstations hold so few tasks, and the line is this short.
 _FEW_TASKS = 3.6
 _MOST_WEIGHED = 200
-_STEPS_BETWEEN_PROGRAMS = 12
+_STEPS_BETWEEN_PROGRAMS = 13  # a prime, so that each descent of a probe has its turn
 _PROGRAM_EFFORT = 5 * STEP_EFFORT
 # Each dive draws its own from these ranges, evenly on a logarithmic scale.
 _SAVINGS = 0.3, 2.0
@@ -36,7 +36,7 @@ _VISIT_EFFORT = 1000  # for each child
 _FIRST_DIVE = 10_000  # effort for each task
 _DIVE_GROWTH = 1.15
 _FROM_NARROW_END = 0.8  # the chance to dive from the end that has fewer tasks to choose from
-_DEEPEST_AIM = 0.6  # of the cycles in doubt, from the top: a tighter one leaves fewer loads to try
+_DEEPEST_AIM = 0.6  # of the open cycles, from the top: a tighter one leaves fewer loads to try
 
 
 @dataclass
@@ -51,22 +51,25 @@ class Prover:
     def __init__(self, bench: Workbench, island: int, islands: int) -> None:
         self._bench, self._instance = bench, bench.instance
         self._island, self._islands = island, islands
-        self._goals = Goals(bench.instance, bench.incumbents.problem.relaxation.exact)
+        self._objectives = ExactObjectives(
+            bench.instance, bench.incumbents.problem.relaxation.exact
+        )
         self._given_up: set[str] = set()
         self._keeps_rules = False
         self.is_impossible = False  # no plan exists
         self._dive_effort = float(_FIRST_DIVE * bench.instance.size)
         self._begin(None)
 
-    def _begin(self, goal: Goal | None) -> None:
-        self._goal = goal
+    def _begin(self, objective: Objective | None) -> None:
+        self._objective = objective
         self._trees: dict[float, TreeAtCycle] = {}
         self._programs: dict[float, LoadProgram] = {}
         self._probes: dict[int, Probe] = {}
         self._dive: Dive | None = None
         self._dive_left = 0.0
-        self._rise, self._fall = 1, 0  # strides; a fall of 0 is half of all that is in doubt
-        self._is_rising = True
+        self._step_above_bound = 0
+        self._step_below_best: int | None = None  # until the next launch chooses one
+        self._tries_the_bound = True
         self._setup_effort = 0
 
     @cached_property
@@ -74,62 +77,64 @@ class Prover:
         known = self._bench.incumbents.problem.relaxation
         return ExactLine(self._instance, known, self._keeps_rules)
 
-    def goal(self) -> Goal | None:
+    def open_objective(self) -> Objective | None:
         if self.is_impossible or not is_covered(self._instance):
             return None
-        return self._goals.next_goal(self._bench.incumbents, self._given_up)
+        return self._objectives.first_open(self._bench.incumbents, self._given_up)
 
-    def can_dive(self, goal: Goal) -> bool:
-        return goal.name in (*COUNTS, "cycle_time") and not self._keeps_rules
+    def can_dive(self, objective: Objective) -> bool:
+        return objective.name in (*COUNTS, "cycle_time") and not self._keeps_rules
 
-    def _current_goal(self) -> Goal:
-        goal = self.goal()
-        assert goal is not None
-        if goal != self._goal:
-            self._begin(goal)
-        return goal
+    def _current_objective(self) -> Objective:
+        objective = self.open_objective()
+        assert objective is not None
+        if objective != self._objective:
+            self._begin(objective)
+        return objective
 
     def prove(self, effort_left: float) -> int:
-        goal = self._current_goal()
-        low, high = self._goals.in_doubt(goal, self._bench.incumbents)
-        if not self._fall:
-            self._fall = 1 + (high - low) // 2 if goal.name == "cycle_time" else 1
-        rising, falling = min(low + self._rise - 1, high), max(high - self._fall + 1, low)
-        self._is_rising = not self._is_rising
-        value = rising if self._is_rising else falling
+        """One launch on a value just above the bound, or on one below the best, in turn."""
+        objective = self._current_objective()
+        low, high = self._objectives.open_range(objective, self._bench.incumbents)
+        if self._step_below_best is None:  # cycles are many, so they are bisected
+            self._step_below_best = (high - low) // 2 if objective.name == "cycle_time" else 0
+        near_bound = min(low + self._step_above_bound, high)
+        near_best = max(high - self._step_below_best, low)
+        self._tries_the_bound = not self._tries_the_bound
+        value = near_bound if self._tries_the_bound else near_best
         if value not in self._probes:
-            self._probes = {x: probe for x, probe in self._probes.items() if x in (rising, falling)}
-            self._probes[value] = self._new_probe(goal, value)
+            self._probes = {
+                x: self._probes[x] for x in (near_bound, near_best) if x in self._probes
+            }
+            self._probes[value] = self._new_probe(objective, value)
         probe = self._probes[value]
         descent = probe.descents[probe.steps % len(probe.descents)]
         status, probe.steps = descent.advance(STEP_EFFORT), probe.steps + 1
         if status != RUNNING:
             del self._probes[value]
-            self._adapt_strides(goal, status == FOUND)
-            self._settle(goal, value, descent if status == FOUND else None)
-        elif not self._is_rising and probe.steps >= _LEAP_STEPS:
-            self._fall = max(1, self._fall // 2)
-        if (
-            status == RUNNING
-            and probe.steps % _STEPS_BETWEEN_PROGRAMS == 0
-            and goal.name != "variance"
-        ):
+            self._adapt_steps(objective, status == FOUND)
+            self._settle(objective, value, descent if status == FOUND else None)
+            return self._effort_of(descent)
+        if not self._tries_the_bound and probe.steps >= _LEAP_STEPS:
+            self._step_below_best //= 2
+        if probe.steps % _STEPS_BETWEEN_PROGRAMS == 0 and objective.name != "variance":
             self._add_weights(descent)
         return self._effort_of(descent)
 
     def dive(self, effort_left: float) -> int:
-        goal = self._current_goal()
-        low, high = self._goals.in_doubt(goal, self._bench.incumbents)
+        """One launch of a dive for a better plan. Each dive is longer than the last."""
+        objective = self._current_objective()
+        low, high = self._objectives.open_range(objective, self._bench.incumbents)
         dive = self._dive
-        if dive is None or self._dive_left <= 0 or not low <= _aim_of(dive, goal) <= high:
-            dive = self._dive = self._new_dive(goal, low, high)
+        if dive is None or self._dive_left <= 0 or not low <= _aim_of(dive, objective) <= high:
+            dive = self._dive = self._new_dive(objective, low, high)
         status = dive.advance(STEP_EFFORT)
         effort = self._effort_of(dive)
         self._dive_left -= effort
         if status != RUNNING:
             self._dive = None
         if status == FOUND:
-            self._take_plan(goal, dive)
+            self._take_plan(objective, dive)
         return effort
 
     def _effort_of(self, search: Descent | Dive) -> int:
@@ -138,13 +143,14 @@ class Prover:
         setup, self._setup_effort = self._setup_effort, 0
         return LAUNCH_EFFORT + effort + setup
 
-    def _adapt_strides(self, goal: Goal, found: bool) -> None:
-        if self._is_rising:
-            self._rise = 1 if found else 2 * self._rise
-        elif goal.name == "cycle_time":
-            self._fall = 0
+    def _adapt_steps(self, objective: Objective, found: bool) -> None:
+        """A step doubles after an answer that narrowed the range from its own side."""
+        if self._tries_the_bound:
+            self._step_above_bound = 0 if found else 2 * self._step_above_bound + 1
+        elif objective.name == "cycle_time":
+            self._step_below_best = None
         else:
-            self._fall = 2 * self._fall if found else 1
+            self._step_below_best = 2 * (self._step_below_best or 0) + 1 if found else 0
 
     def _tree(self, cycle: float) -> TreeAtCycle:
         if cycle not in self._trees:
@@ -154,29 +160,29 @@ class Prover:
             self._setup_effort += _TREE_EFFORT * self._instance.size
         return self._trees[cycle]
 
-    def _new_probe(self, goal: Goal, value: int) -> Probe:
-        tree = self._tree(float(value) if goal.name == "cycle_time" else goal.cycle)
-        if goal.name == "variance":
-            question = Question(goal.stations, True, value)
-        elif goal.name in COUNTS:
-            question = Question(value)
+    def _new_probe(self, objective: Objective, value: int) -> Probe:
+        tree = self._tree(float(value) if objective.name == "cycle_time" else objective.cycle)
+        if objective.name == "variance":
+            allowance = Allowance(objective.stations, True, value)
+        elif objective.name in COUNTS:
+            allowance = Allowance(value)
         else:  # a plan on fewer workstations can be split, unless that breaks a rule
-            exactly = self._keeps_rules and goal.stations > 0
-            question = Question(goal.stations or self._instance.size, exactly)
+            exactly = self._keeps_rules and objective.stations > 0
+            allowance = Allowance(objective.stations or self._instance.size, exactly)
         ways = [NARROWER, FORWARD, BACKWARD]
         if self._instance.kind.folded or self._exact.has_fixed:
             ways = [FORWARD]
         # A descent has no chance in it, so the islands share the ways out.
         own = ways[self._island % len(ways) :: self._islands]
-        return Probe([Descent(tree, question, way) for way in own])
+        return Probe([Descent(tree, allowance, way) for way in own])
 
-    def _new_dive(self, goal: Goal, low: int, high: int) -> Dive:
+    def _new_dive(self, objective: Objective, low: int, high: int) -> Dive:
         random = self._bench.random
-        if goal.name == "cycle_time":
+        if objective.name == "cycle_time":
             cycle = high - int(random.random() * _DEEPEST_AIM * (high - low + 1))
-            tree, stations = self._tree(float(cycle)), goal.stations
+            tree, stations = self._tree(float(cycle)), objective.stations
         else:
-            tree, stations = self._tree(goal.cycle), high
+            tree, stations = self._tree(objective.cycle), high
         way = FORWARD
         if not self._instance.kind.folded:
             way = tree.narrow_end if random.random() < _FROM_NARROW_END else 1 - tree.narrow_end
@@ -184,21 +190,21 @@ class Prover:
         self._dive_left, self._dive_effort = self._dive_effort, self._dive_effort * _DIVE_GROWTH
         return Dive(tree, stations, way, saving, int(children), int(children * _VISIT_EFFORT))
 
-    def _settle(self, goal: Goal, value: int, found: Descent | None) -> None:
+    def _settle(self, objective: Objective, value: int, found: Descent | None) -> None:
         incumbents = self._bench.incumbents
         if found:
-            self._take_plan(goal, found)
+            self._take_plan(objective, found)
         elif incumbents.best is None:
             self.is_impossible = True
         else:
-            bound = self._goals.objective(goal, value + 1)
-            incumbents.bounds.raise_to(goal.name, bound, incumbents.best)
+            bound = self._objectives.value_of(objective, value + 1)
+            incumbents.bounds.raise_to(objective.name, bound, incumbents.best)
 
-    def _take_plan(self, goal: Goal, search: Descent | Dive) -> None:
+    def _take_plan(self, objective: Objective, search: Descent | Dive) -> None:
         instance, incumbents = self._instance, self._bench.incumbents
         before = incumbents.best
         draft = with_workers(
-            instance, self._draft(search.searcher.read("position")[0]), goal.stations
+            instance, self._draft(search.searcher.read("position")[0]), objective.stations
         )
         is_valid = isinstance(incumbents.offer(plan_of(instance, draft)), Entry)
         has_rules = any(task.together or task.fixed for task in instance.tasks)
@@ -206,8 +212,10 @@ class Prover:
             self._keeps_rules = True
             del self._exact
             self._begin(None)
-        elif incumbents.best == before:  # rounding, or another objective, hides what decides
-            self._given_up.add(goal.name if before else ANY_PLAN)
+        elif (
+            incumbents.best == before
+        ):  # the plan is invalid or no better, so asking again is no use
+            self._given_up.add(objective.name if before else ANY_PLAN)
 
     def _draft(self, numbers: np.ndarray) -> Draft:
         """From numbers that rise along the line. On a U, a task is in front if it can be."""
@@ -245,5 +253,5 @@ class Prover:
             tree.add_weights(refuting)
 
 
-def _aim_of(dive: Dive, goal: Goal) -> int:
-    return dive.tree.room if goal.name == "cycle_time" else dive.question.stations
+def _aim_of(dive: Dive, objective: Objective) -> int:
+    return dive.tree.room if objective.name == "cycle_time" else dive.allowance.stations

@@ -86,7 +86,7 @@ class StaffSearch:
         return 4 * instance.size + choices // 10 + 2 * self._staff.arcs.shape[0]
 
     def _aim(self) -> tuple[int, int]:
-        """The people to hire, and the longest cycle that would be news."""
+        """The people to hire, and the longest cycle that would beat the best."""
         instance, best = self._instance, self._bench.incumbents.best
         hired, cycle = instance.headcount or instance.crews.people, room_of(cycle_ticks(instance))
         if best and self._lowers_cycle:

@@ -3,7 +3,8 @@
 A plan that is nearly a worker shorter has one light station, its surplus. Each pass of the beam
 builds a stretch round that station again, from either end, and its last station is the new surplus.
 The stretch is kept if that is no heavier. So the surplus travels along the line and gathers idle
-time, until nothing is left of it.
+time, until nothing is left of it. On a U it stays at the bend, as only the inner stations are a
+line of their own.
 """
 
 import math

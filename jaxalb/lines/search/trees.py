@@ -33,11 +33,14 @@ from jaxalb.lines.kernels.station import station_fields
 _MEMO_BYTES = 100 << 20
 _SUMS_BYTES = 64 << 20  # for the subset sums of all depths
 _MOST_SUM_WORDS = 512  # beyond which the sums cost more than they prune
+_FIRST_FEW = 3  # workstations, by which an end is judged narrow
+_LEAST_IDLE = 0.1  # ticks a workstation, so that tasks are worth saving even without idle time
+_HEAP_ROOM = 3  # at each depth of a dive, over an even share of its starts
 _DIVE_STARTS = 400_000
 
 
-class Question(NamedTuple):
-    """Is there a plan on at most so many workstations? Or `exactly`, within a sum of squares?"""
+class Allowance(NamedTuple):
+    """What a plan may take: at most so many workstations, or `exactly`, within a sum of squares."""
 
     stations: int
     exactly: bool = False
@@ -111,7 +114,7 @@ class TreeAtCycle:
         self._weights = np.zeros((0, size), np.int64), np.zeros(0, np.int64)
         self.version = 0  # of the weights
         for sizes, room in (exact.times, self.room), *exact.known.packings:
-            if 0 < room >= sizes.max():
+            if room > 0 and sizes.max() <= room:
                 self.add_weights(rounded_weights(sizes, room))
         words = words_for(size)
         entries = min(_MEMO_BYTES // (20 + 8 * words), size << min(size, 30))
@@ -129,22 +132,23 @@ class TreeAtCycle:
     @property
     def narrow_end(self) -> int:
         """The end whose first few workstations are open to fewer tasks."""
-        barred = [int(heads.clip(max=3).sum()) for heads in self.tails[::-1]]
+        heads = self.tails[::-1]  # a task's tail from one end is its head from the other
+        barred = [int(own.clip(max=_FIRST_FEW).sum()) for own in heads]
         return barred.index(max(barred))
 
-    def searcher(self, question: Question, way: int) -> PerThread:
+    def searcher(self, allowance: Allowance, way: int) -> PerThread:
         exact = self.exact
         size, station = exact.instance.size, station_fields(exact.line, 1)
         searcher = PerThread(
             exact.processor,
             Searcher,
             1,
-            exactly=question.exactly,
-            maximal=not (question.exactly or exact.has_placement_rules),
+            exactly=allowance.exactly,
+            maximal=not (allowance.exactly or exact.has_placement_rules),
             way=way,
             todo=(words_for(size),),
             chain=(size,),
-            late_work=(question.stations + 1,),
+            late_work=(allowance.stations + 1,),
             position=(size,),
             station=station | {"cycle": self.cycle},
         )
@@ -160,17 +164,17 @@ class TreeAtCycle:
 
 
 class Descent:
-    """The depth-first search of one question, from one end."""
+    """The depth-first search for a plan within an allowance, from one end."""
 
-    def __init__(self, tree: TreeAtCycle, question: Question, way: int) -> None:
-        self.tree, self.question = tree, question
-        self.searcher = tree.searcher(question, way)
-        self._path = tree.rests(question.stations + 1)
+    def __init__(self, tree: TreeAtCycle, allowance: Allowance, way: int) -> None:
+        self.tree, self.allowance = tree, allowance
+        self.searcher = tree.searcher(allowance, way)
+        self._path = tree.rests(allowance.stations + 1)
         self._version = -1
 
     def advance(self, effort: int) -> int:
         """Search on, and return the kernel's status."""
-        tree, (stations, _, squares) = self.tree, self.question
+        tree, (stations, _, squares) = self.tree, self.allowance
         restart, self._version = self._version != tree.version, tree.version
         arrays = self.searcher.array, self._path.array, tree.failures.array
         tree.exact.processor.launch(
@@ -191,7 +195,7 @@ class Descent:
         path, left, rests = self._path, np.ones(self.tree.exact.instance.size, bool), []
         task, decided, taken, depths = map(path.read, ("task", "decided", "taken", "depth"))
         for depth in range(self.searcher.read("depth")[0] + 1):
-            rests.append((left.copy(), self.question.stations - depth))
+            rests.append((left.copy(), self.allowance.stations - depth))
             items = decided[depth, : depths[depth]][taken[depth, : depths[depth]] > 0]
             left[task[depth, items]] = False
         return rests
@@ -203,22 +207,22 @@ class Dive:
     def __init__(
         self, tree: TreeAtCycle, stations: int, way: int, saving: float, children: int, visit: int
     ) -> None:
-        self.tree, self.question = tree, Question(stations)
+        self.tree, self.allowance = tree, Allowance(stations)
         processor, times = tree.exact.processor, tree.exact.times
-        self.searcher, self._rests = tree.searcher(self.question, way), tree.rests(2)
+        self.searcher, self._rests = tree.searcher(self.allowance, way), tree.rests(2)
         starts = min(_DIVE_STARTS, len(times) << min(len(times), 30))
         self._dive = PerThread(
             processor,
             search.Dive,
             1,
             stations=stations,
-            saving=saving * (tree.room - times.sum() / stations + 0.1),
+            saving=saving * (tree.room - times.sum() / stations + _LEAST_IDLE),
             children=children,
             visit_effort=visit,
             starts=memo_fields(starts, words_for(len(times))),
             parent=(starts,),
         )
-        room = (math.ceil(3 * starts / stations),)
+        room = (math.ceil(_HEAP_ROOM * starts / stations),)
         self._heaps = PerThread(processor, Heap, stations + 1, keys=room, items=room)
         self._is_new = True
 

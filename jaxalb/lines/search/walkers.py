@@ -37,7 +37,7 @@ _FIRST_RULE_TEMPERATURE = 0.1  # of a typical time
 _CREW_MOVES, _NAMELESS_CREW_MOVES = 0.18, 0.08
 _EXCHANGES, _NAMELESS_EXCHANGES = 0.05, 0.01
 _TIME_PRICE = 0.3
-_FOCUS = 0.5
+_FOCUS = 0.7
 _CAP_SLACK = 1 + 1e-12  # a plan keeps the cap that was taken from it
 
 
@@ -81,11 +81,13 @@ def home_slots(instance: Instance, draft: Draft) -> Int[np.ndarray, " tasks"]:
     for position, row in enumerate(shared):
         best = np.maximum(staying[position, 1:], staying[position, :-1] + row)
         staying[position + 1, 1:] = np.maximum.accumulate(best)
+    # Trace the best matching back, from the last position and slot.
     home, slot = np.full(len(shared), NONE), draft.slots
     for position in reversed(range(len(shared))):
         slot = int(np.argmax(staying[position + 1] == staying[position + 1, slot]))
         if slot and staying[position + 1, slot] > staying[position, slot]:
-            home[position] = slot = slot - 1
+            slot -= 1
+            home[position] = slot
     return np.where(today == NONE, NONE, home[today])
 
 
@@ -155,6 +157,7 @@ class Walkers:
         count = 1
         if bench.processor.is_gpu:
             count = min(_GPU_WALKERS, max(1, _MOST_GPU_BYTES // (size * (200 + 12 * rows))))
+        todays_positions = int(_todays_positions(instance).max()) + 1
         by_slot = "tallies", "longest", "faulty", "faulty_index", "touched"
         front = {
             "values": (rows, objectives),
@@ -162,8 +165,8 @@ class Walkers:
             "plans": (rows, 3, size),
             "posts": (rows, people),
             "candidate": (objectives,),
-            "shared": (size + 1,),
-            "chains": (int(_todays_positions(instance).max()) + 2,),
+            "shared": (todays_positions,),
+            "chains": (todays_positions + 1,),
         }
         return PerThread(
             bench.processor,
@@ -191,7 +194,7 @@ class Walkers:
         write(self._walk.column_limits, limits)
 
     def tell_known_plans(self) -> None:
-        """Give the walkers the archive's objectives, so that they keep only what is news."""
+        """Give the walkers the archive's objectives, so that they keep only better ones."""
         known = self._bench.incumbents.archive.objectives * self._units
         values = np.zeros(self._walkers.read("front.values").shape[1:])
         values[: len(known)] = known

@@ -31,6 +31,8 @@ _FROM_TODAY = 0.3  # of a rebalancing's walks, those that start from today's lin
 _LOWERED_ON_A_FRONT = 0.4  # of a front's walks, those that lower a count or a maximum
 _RAISED_ON_A_FRONT = 0.25  # the chance that each other count may rise
 _SPARE_SLOTS = 0.4  # for each slot in use, where crews can split and join
+_TASKS_A_LEAP = 20  # a free count may leap by one for so many tasks, or slots
+_UNLIMITED = NEVER
 _LIGHT_BIAS = 3  # a place to take a worker from is the lightest of so many, drawn at random
 
 
@@ -64,13 +66,13 @@ def _resource(instance: Instance, count: str) -> str:
 class Walks:
     def __init__(self, instance: Instance, random: np.random.Generator) -> None:
         self._instance, self._random = instance, random
-        self._is_bolted = any(task.fixed for task in instance.tasks)  # no slot may stay empty
+        self._has_fixed_tasks = any(task.fixed for task in instance.tasks)  # no slot may stay empty
         self._has_one_worker_a_slot = instance.kind.width == 1 and instance.crews.most == 1
 
     def to_repair(self, draft: Draft, failures: int) -> Terms:
         """Any valid plan. The more walks have failed, the more workers and slots it may take."""
         draft = in_precedence(self._instance, draft)
-        more = int(self._random.integers(-1, 1 + failures * (1 + draft.slots // 20)))
+        more = int(self._random.integers(-1, 1 + failures * (1 + draft.slots // _TASKS_A_LEAP)))
         return self._shaped(draft, {"workers": more, "positions": more}, set())
 
     def to_improve(
@@ -120,10 +122,11 @@ class Walks:
     ) -> dict[str, int]:
         """By how many the workers and the positions may differ from the start's."""
         instance, random = self._instance, self._random
-        free = int(random.choice([-1, 0, 1, 2, 1 + instance.size // 20]))
-        changes = {"workers": free, "positions": free}
-        if lowered:  # what no tier counts so far is there to be used
-            changes = {"workers": NEVER if lowered in COUNTS else abs(free), "positions": abs(free)}
+        # What no tier so far counts changes at random. It never falls while something is lowered.
+        change = int(random.choice([-1, 0, 1, 2, 1 + instance.size // _TASKS_A_LEAP]))
+        changes = dict.fromkeys(("workers", "positions"), abs(change) if lowered else change)
+        if lowered in COUNTS:
+            changes["workers"] = _UNLIMITED
         for name in (name for name in names if name in COUNTS):
             changes[_resource(instance, name)] = int(random.random() < _RAISED_ON_A_FRONT)
         for name in (name for name in held if name in COUNTS):
@@ -133,28 +136,32 @@ class Walks:
         return changes
 
     def _shaped(self, draft: Draft, changes: dict[str, int], held: set[str]) -> Terms:
-        """The draft with fewer or more workers and slots."""
+        """The draft with fewer or more workers and slots.
+
+        Slots go by merging and workers to the bench. New slots are empty, for the walk to fill;
+        but where tasks are fixed none may stay empty, so those come from splitting.
+        """
         instance = self._instance
         workers = draft.workers + changes["workers"]
         if instance.headcount or (instance.crews.people and instance.cycle_time is None):
             workers = instance.headcount or instance.crews.people
-        workers = max(1, min(workers, instance.crews.people or NEVER))
+        workers = max(1, min(workers, instance.crews.people or _UNLIMITED))
         more_slots = changes["positions"]
         if self._has_one_worker_a_slot:
             more_slots = min(workers, instance.size) - draft.slots
         elif instance.kind.width == 1 and more_slots >= 0 and "positions" not in held:
-            more_slots += 0 if self._is_bolted else 1 + int(_SPARE_SLOTS * draft.slots)
+            more_slots += 0 if self._has_fixed_tasks else 1 + int(_SPARE_SLOTS * draft.slots)
         for _ in range(min(-more_slots, draft.slots - 1)):
             draft = merged(instance, draft, self._slot_to_merge(draft))
         while draft.workers > workers:
             draft = self._without_a_worker(draft)
-        if self._is_bolted:
+        if self._has_fixed_tasks:
             for _ in range(more_slots):
                 draft = self._with_a_split(draft, workers)
         elif more_slots > 0 or (self._has_one_worker_a_slot and any(instance.places)):
             draft = with_empty_slots(instance, draft, self._gaps(draft, more_slots))
         workers = min(workers, draft.slots * instance.kind.width * instance.crews.most)
-        return Terms(draft, workers, draft.slots if self._is_bolted else 0)
+        return Terms(draft, workers, draft.slots if self._has_fixed_tasks else 0)
 
     def _gaps(self, draft: Draft, count: int) -> Int[np.ndarray, " gaps"]:
         """Where empty slots go. In a rebalancing a workstation may open anywhere."""
@@ -169,7 +176,9 @@ class Walks:
     def _slot_to_merge(self, draft: Draft) -> int:
         loads = loads_of(self._instance, draft).reshape(draft.slots, -1).sum(1)
         first = 0
-        if self._is_bolted and self._random.random() < 0.5:  # leave the fixed tasks where they are
+        if (
+            self._has_fixed_tasks and self._random.random() < 0.5
+        ):  # leave the fixed tasks where they are
             fixed = [bool(task.fixed) for task in self._instance.tasks]
             first = min(int(draft.slot[fixed].max()), draft.slots - 2)
         return 1 + first + self._lightest_of_a_few((loads[:-1] + loads[1:])[first:])

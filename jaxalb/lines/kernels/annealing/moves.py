@@ -34,6 +34,10 @@ _HOME_SHARE = 0.1  # in a rebalancing, of the moves that take a task back to tod
 _WITH_GROUP = 0.9  # the chance that a task takes its `together` group along
 # The chances that a task of the destination comes back, and that a second one does.
 _SWAP, _SECOND_SWAP = 0.6, 0.2
+# The chances of where a worker who goes with a task comes from; otherwise from anywhere.
+_FROM_OWN_CREW = 0.4
+_FROM_THE_BENCH = 0.3
+_JOINS = 0.25  # the chance that a named person joins a crew with room, and replaces nobody
 _WITH_TASK = 0.5  # the chance that a worker who changes places takes a task along
 
 
@@ -149,10 +153,10 @@ def worker_and_task(
     post = post_for(line, walk, task, track, side)
     person = int(NONE)
     chance = uniform(walker.random)
-    if chance < 0.4:
+    if chance < _FROM_OWN_CREW:
         own = post_for(line, walk, task, walker.track[task], walker.side[task])
         person = random_member(walker, own)
-    elif chance < 0.7:
+    elif chance < _FROM_OWN_CREW + _FROM_THE_BENCH:
         person = random_member(walker, bench(walker))
     if person == NONE:
         person = below(walker.random, walker.people.place.shape[0])
@@ -208,7 +212,7 @@ def change_crew(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], task: int
     has_room = walker.people.count[post] < line.crews.most
     if other_post == post:
         other_post = bench(walker)
-    elif has_room and (not line.crews.named or below(walker.random, 4) == 0):
+    elif has_room and (not line.crews.named or uniform(walker.random) < _JOINS):
         move_person(line, walker, person, post)
         return True
     elif line.crews.named and walker.people.count[post] > 0:

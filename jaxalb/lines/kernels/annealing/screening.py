@@ -2,7 +2,7 @@
 
 An overload is a part of a workstation's violation, whatever else the model of a station adds, and
 the variance follows from the loads. So a move for which these alone cost too much would be turned
-down anyway.
+down anyway. Only where other objectives have weights is that a guess, with a wide margin.
 """
 
 import warp as wp

@@ -37,7 +37,8 @@ WORKSTATIONS, POSITIONS, WORKERS, COPIES, MACHINES, MOVED = 0, 1, 2, 3, 4, 5
 VARIANCE, IMBALANCE, MIWR, UNRELATEDNESS = 6, 7, 8, 9
 CYCLE_TIME = 10
 FIRST_COLUMN = 11  # `max_COLUMN` of each limited column in turn
-# A tally of stations has the first six objectives, and then these.
+# A tally of stations is the same kind of vector. It has the first six objectives, and then these
+# sums, from which `objectives_of` works out the others.
 PACES, SQUARED_PACES, GROUPS, VIOLATION = 6, 7, 8, 9
 STRAIN = 10  # the violation, and the price of the time that is used
 FIGURES = 11

@@ -105,7 +105,8 @@ def search_loads(
             cost = double(1) if plain else station_cost(line, guide, partial, builder)
             if cost < double(0):
                 unlist_task(builder.station, 0)
-                just_grew = just_grew or depth == 0
+                if depth == 0:  # go on past the nodes until some task may start a load
+                    just_grew = True
                 continue
             builder.chosen[depth] = index - 1
             builder.listed[depth] = listed

@@ -82,7 +82,7 @@ def hire_staff(line: Ref[Line], guide: Ref[Guide], builder: Ref[Builder], most: 
         most_value = float(0.0)
         enough = missing / float(most - seat)  # were the later ones as quick
         for person in range(guide.price.shape[0]):
-            if rate[person] >= enough:
+            if rate[person] >= enough and cost[person] < wp.inf:
                 if rate[person] >= missing and cost[person] < least_cost:
                     cheapest = person
                     least_cost = cost[person]
@@ -95,7 +95,7 @@ def hire_staff(line: Ref[Line], guide: Ref[Guide], builder: Ref[Builder], most: 
             break
         builder.station.crew[0, seat] = chosen
         builder.station.crew_size[0] = seat + 1
-        total += double(cost[chosen])
+        total += double(wp.max(cost[chosen], 0.0))
         if cheapest != NONE:
             found = assess_time(line, builder.station, 0)
             return total if found.violation == double(0) else double(_NO_CREW)

@@ -43,7 +43,7 @@ def keep_load(
         key = key ^ hash_of(_TASK, task)
         work += long(line.time[task])
     workers = int(0)
-    for operator in range(4):
+    for operator in range(line.operators):
         if builder.station.count[operator] > 0:
             workers += builder.station.crew_size[operator]
     if line.crews.named:

@@ -38,6 +38,9 @@ from jaxalb.lines.kernels.bits import contains, discard, insert
 from jaxalb.lines.kernels.heap import pop, push
 from jaxalb.lines.kernels.line import Line
 
+# Of selecting and making one partial line, and of each task in its load
+_ROW_EFFORT = 60
+_TASK_EFFORT = 10
 _EMPTY_POSITION = 2.0  # the merit that it costs to wait for a task's earliest position
 
 
@@ -246,7 +249,7 @@ def extend(
     for leg in range(load.first_leg, load.last_leg + 1):
         child.reached[leg] = load.position + 1
     child.last_step = record(line, beam, load, parent.last_step)
-    builder.station.effort += long(60 + 10 * load.count + parent.placed.shape[0])
+    builder.station.effort += long(_ROW_EFFORT + _TASK_EFFORT * load.count + parent.placed.shape[0])
 
 
 @func

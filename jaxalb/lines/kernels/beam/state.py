@@ -21,7 +21,7 @@ from jaxalb.core.kernel_types import (
     struct,
     word,
 )
-from jaxalb.lines.kernels.bits import contains, insert, lowest_member, scrambled
+from jaxalb.lines.kernels.bits import WORD_BITS, contains, insert, lowest_member, scrambled
 from jaxalb.lines.kernels.heap import Heap
 from jaxalb.lines.kernels.line import NO_LIMIT, Line
 from jaxalb.lines.kernels.station import Station
@@ -33,6 +33,7 @@ NO_MERIT = -NO_LIMIT
 PREVIOUS, TASK, PERSON, POSITION, OPERATOR, BACK = 0, 1, 2, 3, 4, 5
 STEP_FIELDS = 6
 NONE = -1
+_KINDS = 8  # of thing in a key, at most
 _NO_STATION = 0.001  # in place of none, so that work left after the last one costs much
 
 
@@ -61,7 +62,7 @@ class Guide:
     # Where only a stretch of the line is built: the tasks and people that stand elsewhere
     kept_tasks: Words
     kept_people: Words
-    work_before: Long  # the stretch
+    work_before: Long  # ticks of work that come before the stretch
     # Where loads are to be even, on `most_workers` workstations
     evenness: Double  # the loss for each squared tick by which a load is off the mean; or 0
     whole_work: Double
@@ -151,7 +152,8 @@ class Beam:
 
 @func
 def hash_of(kind: int, number: int) -> Word:
-    return scrambled(word(8 * number + kind + 1))
+    """What one task, person, count or position adds to a key, by exclusive or."""
+    return scrambled(word(_KINDS * number + kind + 1))
 
 
 @func
@@ -179,7 +181,7 @@ def list_ready(guide: Ref[Guide], partial: Ref[PartialLine], builder: Ref[Builde
         builder.ready[index] = partial.ready[index]
         bits = word(partial.ready[index])
         while bits != word(0):
-            builder.candidates[count] = guide.by_rank[64 * index + lowest_member(bits)]
+            builder.candidates[count] = guide.by_rank[WORD_BITS * index + lowest_member(bits)]
             count += 1
             bits = bits & (bits - word(1))
     return count
@@ -214,7 +216,12 @@ def place(line: Ref[Line], guide: Ref[Guide], builder: Ref[Builder], task: int, 
 
 @func
 def turn_gain(guide: Ref[Guide], partial: Ref[PartialLine], work: Long) -> Double:
-    """What gives back, for work that is placed in its turn, all that `worth` took for urgency."""
+    """The merit that makes placing tasks in their turn cost nothing.
+
+    A task's turn is the work that should be done before it, and its `worth` has lost urgency times
+    its time times its turn. For tasks that are placed in their turn, those losses add up to urgency
+    times half the square of the work placed, which is given back here.
+    """
     before = double(partial.work) / guide.unit
     after = double(partial.work + work) / guide.unit
     return guide.urgency * (after * after - before * before) / double(2)

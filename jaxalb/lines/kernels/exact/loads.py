@@ -55,7 +55,8 @@ def waits(searcher: Ref[Searcher], waits_for: Ref[TaskLists], task: int) -> bool
 @func
 def is_ready(line: Ref[Line], searcher: Ref[Searcher], rest: Ref[Rest], item: int) -> bool:
     task = rest.task[item]
-    if rest.at_back[item] != 0:  # one that waits for nothing in front was a choice there
+    if rest.at_back[item] != 0:
+        # A task that is ready in front was decided there, and is not offered twice.
         in_front = not contains(searcher.todo, task) or not waits(searcher, line.predecessors, task)
         return not in_front and not waits(searcher, line.successors, task)
     if rest.end == BACKWARD:

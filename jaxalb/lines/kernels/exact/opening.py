@@ -18,12 +18,16 @@ from jaxalb.lines.kernels.line import Line
 from jaxalb.lines.kernels.task_lists import TaskLists
 
 _OUT_OF_REACH = -1
+# The first windows are one part in so many of the sizes above the mean, or of all sizes.
+_FULL_PART = 32
+_TIGHT_PART = 4
+_NEAR_PART = 8
 _SQUARES_ERROR = 1e-7  # of the work: what float64 may lose in the root of a difference of squares
 
 
 @func
 def chain_before(searcher: Ref[Searcher], waits_for: Ref[TaskLists], task: int) -> int:
-    """The longest chain of items that must go before a task, unless one of them is no item."""
+    """The longest chain of items before a task, or `_OUT_OF_REACH` if it waits for a non-item."""
     longest = int(0)
     for arc in range(waits_for.start[task], waits_for.start[task + 1]):
         other = waits_for.tasks[arc]
@@ -65,9 +69,13 @@ def list_items(
 
 @routine
 def mark_needed(line: Ref[Line], tree: Ref[Tree], searcher: Ref[Searcher], rest: Ref[Rest]) -> bool:
-    """Mark the items that cannot wait. False if the tasks' tails leave no plan."""
+    """Mark the items that the next workstation must take. False if the tails leave no plan.
+
+    A task can `wait` for so many workstations and still have its tail after it. All the work that
+    can wait for at most k must fit in the next k + 1.
+    """
     tails = tree.tail[rest.end]
-    later = rest.stations - 1 + rest.built[1 - rest.end]  # workstations after the next one
+    later = rest.stations - 1 + rest.built[1 - rest.end]  # after the next one, to the line's end
     for wait in range(rest.stations):
         searcher.late_work[wait] = long(0)
     for task in range(line.size):
@@ -134,14 +142,17 @@ def load_range(tree: Ref[Tree], rest: Ref[Rest]) -> Int2:
 
 @func
 def set_windows(rest: Ref[Rest], low: int, high: int) -> None:
-    """Full loads come first; or where loads are to be even, those near the mean."""
+    """Cut the sizes from `low` to `high` into windows, the most promising first.
+
+    Those are the fullest loads; or where loads are to be even, those near the mean, `fair`.
+    """
     fair = int(wp.min(rest.work / long(rest.stations), long(high)))
-    tight = high - (high - fair) // 4
-    full = high - (high - fair) // 32
+    tight = high - (high - fair) // _TIGHT_PART
+    full = high - (high - fair) // _FULL_PART
     lows = Int4(full, tight, fair, low)
     highs = Int4(high, full - 1, tight - 1, fair - 1)
     if rest.squares < ANY_SQUARES:
-        near = (high - low) // 8
+        near = (high - low) // _NEAR_PART
         lows = Int4(fair - near, fair + near + 2, low, 1)
         highs = Int4(fair + near + 1, high, fair - near - 1, 0)  # the last is empty
     for window in range(WINDOWS):

@@ -54,7 +54,7 @@ def leave_rest(tree: Ref[Tree], searcher: Ref[Searcher], rest: Ref[Rest], child:
 def least_squares(
     line: Ref[Line], tree: Ref[Tree], searcher: Ref[Searcher], rest: Ref[Rest]
 ) -> Long:
-    """The sum of squared loads if long tasks stand alone, and the rest is cut at any tick."""
+    """A lower bound on the sum of squared loads: long tasks stand alone, the rest is even."""
     work = long(rest.work)
     stations = long(rest.stations)
     squares = long(0)
@@ -73,14 +73,18 @@ def least_squares(
 
 @func
 def tag_of(line: Ref[Line], searcher: Ref[Searcher], rest: Ref[Rest]) -> int:
-    """What a failure depends on beside the tasks: an exact count, and a position that matters."""
+    """The memo's key beside the tasks: the workstations left, if exactly those must be used, and
+    the position, if tasks are fixed to positions."""
     stations = rest.stations if searcher.exactly else 0
     return stations + _MOST_STATIONS * (rest.built[0] if line.fixed.earliest.shape[0] > 0 else 0)
 
 
 @func
 def allowance_of(searcher: Ref[Searcher], rest: Ref[Rest]) -> Long:
-    """What the rest may take. A failure holds for any smaller allowance too."""
+    """The memo's value: the workstations left, or if their count is exact, the squares left.
+
+    A rest that has failed fails with any smaller value too.
+    """
     return rest.squares if searcher.exactly else long(rest.stations)
 
 

@@ -81,7 +81,7 @@ class Rest:
 
 @struct
 class Searcher:
-    """One search's question, and its scratch."""
+    """What one search asks for, and its scratch."""
 
     exactly: bool  # all workstations must be used
     maximal: bool  # loads with room for another task may be left out

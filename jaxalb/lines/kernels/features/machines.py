@@ -46,5 +46,5 @@ def machine_use(machines: Ref[Machines], tasks: Ints, count: int, users: Ints) -
 
 @func
 def tasks_over_machines(machines: Ref[Machines], use: Int2) -> int:
-    """The fewest tasks that must leave for the types to be allowed, from their `machine_use`."""
+    """At least so many tasks must leave for the types to be allowed, from their `machine_use`."""
     return wp.max(use[0] - machines.most, 0) * use[1]
