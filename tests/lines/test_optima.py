@@ -11,6 +11,7 @@ from pathlib import Path
 from unittest import mock
 
 import numpy as np
+import pytest
 
 import jaxalb
 from jaxalb.lines.search import goals
@@ -97,6 +98,7 @@ def faults_of(seed):
     return problem.describe()["kind"], faults
 
 
+@pytest.mark.filterwarnings("error::jaxalb.core.errors.BugWarning")
 def test_auto_finds_the_optimum_and_no_claim_passes_it():
     found = {seed: faults_of(seed) for seed in range(LINES)}
     assert {seed: faults for seed, (_, faults) in found.items() if faults} == {}

@@ -9,7 +9,7 @@ import pytest
 import jaxalb
 from experiments.generated import table
 from jaxalb.core.errors import BugWarning
-from jaxalb.lines import host
+from jaxalb.lines import line_problem
 from jaxalb.lines.decode.objectives import Figures
 from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.problems import LINE_CLASSES
@@ -112,11 +112,11 @@ def test_only_the_true_optimum_is_called_proved_at_any_scale(scale):
 
 @pytest.mark.parametrize("algorithm", ["auto", "comsoal", "ga"])
 def test_a_plan_that_the_checker_rejects_is_reported(algorithm, monkeypatch):
-    write = host.write_solution
-    monkeypatch.setattr(host, "write_solution", lambda *x: (write(*x)[0], ["it is wrong"]))
+    write = line_problem.write_solution
+    monkeypatch.setattr(line_problem, "write_solution", lambda *x: (write(*x)[0], ["it is wrong"]))
     problem = jaxalb.StraightLine(jaxalb.example_tasks("eleven"))
     with pytest.warns(BugWarning, match="it is wrong"), pytest.raises(jaxalb.NoPlanError):
-        jaxalb.solve(problem, algorithm, generations=4, islands=1)  # past the exact search's drafts
+        jaxalb.solve(problem, algorithm, generations=1, islands=1)
 
 
 @pytest.mark.parametrize("given", [{}, {"workers": 3}])

@@ -7,8 +7,10 @@ limit.
 
 import math
 
+from jaxalb.core.errors import warn_of_rejected_plan
 from jaxalb.lines.search.beam import BeamSearch
 from jaxalb.lines.search.drafts import Draft, draft_of, plan_of
+from jaxalb.lines.search.incumbents import Attempt
 from jaxalb.lines.search.method import COUNTS, LAUNCH_EFFORT, STEP_EFFORT, Workbench, log_uniform
 from jaxalb.lines.search.walkers import Walkers, ticks_in_a_unit
 from jaxalb.lines.search.walks import Terms, Walks
@@ -67,7 +69,9 @@ class Annealing:
         """Offer the plans that the walk has found since the last report."""
         if self._walkers:
             for draft in list(self._walkers.new_drafts()):
-                self._bench.incumbents.offer(plan_of(self._instance, draft))
+                checked = self._bench.incumbents.offer(plan_of(self._instance, draft))
+                if isinstance(checked, Attempt):  # the model of a station held it valid
+                    warn_of_rejected_plan(checked.faults)
             self._walkers.tell_known_plans()
 
     def _goes_on(self, terms: Terms) -> bool:
