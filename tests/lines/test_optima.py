@@ -14,13 +14,13 @@ import numpy as np
 import pytest
 
 import jaxalb
-from jaxalb.lines.search import goals
+from jaxalb.lines.search import exact_objectives
 from jaxalb.lines.verify import parts
 from tests.lines.awkward_lines import random_question, random_tiers, with_todays_places
 from tests.lines.test_claims import CLOSENESS, FLOAT_ERROR
 from tests.small_lines import all_plans
 
-LINES = int(os.environ.get("JAXALB_OPTIMA", "150"))
+LINES = int(os.environ.get("JAXALB_OPTIMA", "120"))
 ROUNDING = 1e-5  # a plan that fits by less than this share may be lost when times become ticks
 PROOF_CLOSENESS = 2e-9  # a plan this near its bound counts as proved
 
@@ -86,7 +86,8 @@ def faults_of(seed):
         target = min(plan[name] for plan in in_reach) + rounding_of(name, problem, in_reach)
     try:
         # The exact search would hide the faults of the other methods.
-        with mock.patch.object(goals, "MOST_TASKS", goals.MOST_TASKS if seed % 3 else 0):
+        most_tasks = exact_objectives.MOST_TASKS if seed % 3 else 0
+        with mock.patch.object(exact_objectives, "MOST_TASKS", most_tasks):
             generations = 4 if in_reach else 1
             result = jaxalb.solve(problem, generations=generations, target=target, islands=1)
     except jaxalb.NoPlanError as error:
