@@ -19,7 +19,7 @@ from experiments.paper_cases import TWO_SIDED, graph
 from jaxalb.core.indicators import front_indicators
 from jaxalb.lines.search.island import Island
 
-METHODS = ("beam", "rebuild", "prove", "dive", "staff", "anneal")
+METHODS = ("beam", "rebuild", "even", "prove", "dive", "staff", "anneal")
 GENERAL = ("beam", "rebuild", "prove", "dive", "anneal")
 WITHOUT_PROOFS = ("beam", "rebuild", "anneal")  # on lines that the exact search does not cover
 
@@ -164,7 +164,7 @@ def even(options):
     lines += [(layered(100, seed), 24) for seed in range(2)]
     problems = [jaxalb.StraightLine(t, tight_cycle([t], m, 0.1), stations=m) for t, m in lines]
     table = Table(options.out, "ablation_even")
-    for name, seed in _runs(options, ("prove", "anneal")):
+    for name, seed in _runs(options, ("even", "prove", "anneal")):
         found = [jaxalb.solve(x, seconds=options.slower, seed=seed).front[0] for x in problems]
         table.add(without=name, variance=statistics.geometric_mean(x[0] + 1 for x in found))
 
