@@ -1,11 +1,9 @@
 """The settings that the command line gives JAX unless told otherwise, without importing it."""
 
 import os
-import sys
 from typing import Any
 
 from jaxalb.cli import compile_cache
-from jaxalb.cli.options import Hardware
 from jaxalb.core.cores import usable_cores
 
 CACHE_AFTER_SECONDS = 0.05
@@ -32,26 +30,3 @@ def leave_for_jax() -> None:
     if not cores_are_split():
         defaults["JAX_NUM_CPU_DEVICES"] = usable_cores()
     os.environ.update({name: str(value) for name, value in defaults.items() if value})
-
-
-def use_hardware(hardware: Hardware) -> None:
-    """Follow the flags. JAX is imported only to find GPUs or hosts, or if it is there already."""
-    device, count = hardware.checked_device(), hardware.checked_count()
-    if "jax" in sys.modules or hardware.joins_hosts or _may_mean_gpus(device, count):
-        from jaxalb.cli.hardware import set_up
-
-        set_up(hardware)
-        return
-    if device == "cpu":
-        os.environ["JAX_PLATFORMS"] = "cpu"
-    if count:
-        os.environ["JAX_NUM_CPU_DEVICES"] = str(count)
-    leave_for_jax()
-
-
-def _may_mean_gpus(device: str | None, count: int | None) -> bool:
-    if device or not count:
-        return device == "gpu"
-    from jaxalb.core.launcher import may_use_a_gpu
-
-    return may_use_a_gpu()

@@ -8,7 +8,8 @@ from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 
-from jaxalb.cli.defaults import leave_for_jax, use_hardware
+from jaxalb.cli.defaults import leave_for_jax
+from jaxalb.cli.hardware_flags import use_hardware
 from jaxalb.cli.layout import LayoutOptions
 from jaxalb.cli.line_flags import LineFlags
 from jaxalb.cli.options import Hardware, Outputs, SearchOptions

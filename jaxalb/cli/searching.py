@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from jaxalb.cli.defaults import use_hardware
+from jaxalb.cli.hardware_flags import use_hardware
 from jaxalb.cli.options import Hardware, Outputs, SearchOptions, read_settings, refuse_suffix
 from jaxalb.cli.terminal import encodable, plain_console, progress_bar, say
 from jaxalb.core.errors import InputError, warn_of_no_effect
