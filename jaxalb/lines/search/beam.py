@@ -31,6 +31,7 @@ _DRAWN = -1
 _KEEPS_UP = 2.0  # workers by which a family may be behind the best and stay in
 _WIDENING = 2.0  # from one round to the next
 _GPU_WIDTH = 4096  # at least, after the first round
+_FIRST_SURPLUS = 1.1  # of the workers that are expected before there is a plan, over their bound
 _FIRST_MARGIN = 1.05  # of the first cycle that is tried, over its bound
 # Of the host's part in a pass
 _SETUP_EFFORT = 300_000
@@ -59,7 +60,7 @@ class BeamSearch:
             self._presets = replace(PACKING_WEIGHTS, length=0.02), IN_ORDER_WEIGHTS
         elif bench.line.crewed or bench.line.ruled:  # what is left behind may then fit nowhere
             self._presets = (
-                replace(IN_ORDER_WEIGHTS, length=0.05, tail=0.03, urgency=0.01, nodes=200.0),
+                replace(IN_ORDER_WEIGHTS, length=0.05, tail=0.03, urgency=0.01, nodes=600.0),
                 PACKING_WEIGHTS,
             )
         self._waiting = [(0, self._presets[0])]  # this round's passes that are yet to run
@@ -145,9 +146,10 @@ class BeamSearch:
         instance, incumbents = self._instance, self._bench.incumbents
         if instance.cycle_time is None:
             return instance.headcount or instance.crews.people
-        if not incumbents.archive.items:
-            return incumbents.bounds.workers
-        return max(1, _workers(incumbents.archive.items[0]) - 1)
+        # Too few would make a pass shy of large crews, which costs more than too many.
+        if incumbents.archive.items:
+            return _workers(incumbents.archive.items[0])
+        return math.ceil(_FIRST_SURPLUS * incumbents.bounds.workers)
 
     def _next_cycle(self) -> float:
         """The given cycle, or else one between the bound and the best so far."""
