@@ -55,7 +55,12 @@ class Graph:
 
     @cached_property
     def mirror(self) -> "Graph":
-        return Graph(self.size, [(after, before) for before, after in self.arcs])
+        mirror = Graph(self.size, [(after, before) for before, after in self.arcs])
+        mirror.nearest = [[] for _ in range(self.size)]  # the same arcs are implied either way
+        for task, earlier in enumerate(self.nearest):
+            for before in earlier:
+                mirror.nearest[before].append(task)
+        return mirror
 
     @cached_property
     def order(self) -> list[int]:

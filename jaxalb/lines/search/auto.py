@@ -24,7 +24,6 @@ from jaxalb.lines.kernels.line import cycle_ticks
 from jaxalb.lines.kernels.staffing import sweep
 from jaxalb.lines.line_problem import LineProblem
 from jaxalb.lines.search.beam_passes import widest
-from jaxalb.lines.search.exact_objectives import is_covered
 from jaxalb.lines.search.incumbents import Attempt, Entry
 from jaxalb.lines.search.island import Island
 from jaxalb.lines.search.method import COUNTS, STEP_EFFORT, Workbench
@@ -63,8 +62,8 @@ class Auto(PlanSearch):
             warn_of_no_effect("decoder", "under auto on a line, which searches plans, not strings")
         self._launcher = launcher = Launcher(setup)
         beam = parallel.expand_rows if launcher.on_gpu else serial.run_levels
-        kernels = [beam, anneal, *([sweep] if instance.crews.staff else [])]
-        launcher.load(*kernels, on_cpu=[descend] if is_covered(instance) else [])
+        # All of them, whatever this line needs, so that no later line waits for the compiler.
+        launcher.load(beam, anneal, sweep, on_cpu=[descend])
         self._is_timed = math.isfinite(setup.clock.limit)
         self._islands: dict[int, Island] = {}
         self._speed = _USUAL_SPEED

@@ -31,6 +31,7 @@ _DRAWN = -1
 _KEEPS_UP = 2.0  # workers by which a family may be behind the best and stay in
 _WIDENING = 2.0  # from one round to the next
 _GPU_WIDTH = 4096  # at least, after the first round
+_CHEAPLY_CHECKED = 300  # tasks; on a longer line only a pass that lowers the count is checked
 _FIRST_SURPLUS = 1.1  # of the workers that are expected before there is a plan, over their bound
 _FIRST_MARGIN = 1.05  # of the first cycle that is tried, over its bound
 # Of the host's part in a pass
@@ -101,6 +102,8 @@ class BeamSearch:
                 (False, True), enumerate(self._presets)
             ):
                 self._waiting.append((family, replace(preset, backward=backward)))
+            if self._bench.random.random() < 0.5:  # so that islands do not all go the same way
+                self._waiting[:2] = self._waiting[1::-1]
             self._waiting += [(_DRAWN, random_weights(random)) for _ in range(_RANDOM_PASSES)]
         else:
             if self._was_full:
@@ -187,7 +190,8 @@ class BeamSearch:
         (first, *others) = instance.tiers[0]
         if not others and first in COUNTS and first != "positions" and instance.kind.lines == 1:
             counted = draft.workers if first == "workers" or instance.crews.most == 1 else 0
-            return not outcome.is_whole or counted > items[0].objectives[first]
+            is_level = counted == items[0].objectives[first] and instance.size > _CHEAPLY_CHECKED
+            return not outcome.is_whole or is_level or counted > items[0].objectives[first]
         return False
 
 

@@ -16,6 +16,7 @@ from jaxalb.lines.search.method import STEP_EFFORT, Workbench
 from jaxalb.lines.search.prover import Prover
 
 _HEAD_START = 20 * STEP_EFFORT  # of the first open tier over the later ones
+_HEAD_START_A_TASK = 50_000  # on a long line, where checking each of their plans takes long
 _GAINERS_BOOST = 3.0  # of the share of the method that made the last gain
 _PASSES_BEFORE_REBUILDING = 4  # of the beam, so that there is a good plan to start from
 
@@ -92,9 +93,12 @@ class Island:
         first = self.bench.incumbents.first_open_tier()
         if first is None or self.prover.is_impossible:
             return {}
-        methods = self._methods(first)
+        methods, head_start = (
+            self._methods(first),
+            max(_HEAD_START, _HEAD_START_A_TASK * instance.size),
+        )
         jobs = {Job(name, first): share / sum(methods.values()) for name, share in methods.items()}
-        if best and (closing or self._effort_by_tier[first] >= _HEAD_START):
+        if best and (closing or self._effort_by_tier[first] >= head_start):
             for tier in range(first + 1, len(instance.tiers)):
                 if any(best[name] > 0 for name in instance.tiers[tier]):
                     later = shares.on_a_later_tier(instance, tier, closing)

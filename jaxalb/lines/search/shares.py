@@ -21,6 +21,7 @@ from jaxalb.lines.search.method import COUNTS
 
 _EXACT_TASKS = 400  # on a longer line the exact search seldom ends
 _ANNEALED_TASKS = 200  # up to which annealing can rearrange a whole line in a second or so
+_SLOWLY_CHECKED_TASKS = 4000  # from which a walk's small gains take longer to check than to find
 _BUILT = (*COUNTS, "cycle_time", "copies")  # the objectives that a pass of the beam can lower
 
 _BEAM = 1.0
@@ -33,6 +34,7 @@ _STAFF = 12.0
 _STAFF_ON_A_LONG_LINE = 0.5
 _ANNEAL = 3.0
 _ANNEAL_ON_A_LONG_LINE = 1.0
+_ANNEAL_ON_A_HUGE_LINE = 0.1
 _ANNEAL_BESIDE_THE_EXACT_SEARCH = 0.2  # on a short line without features, which that settles
 _ANNEAL_WITH_A_LARGE_STAFF = 0.3  # where a random person seldom suits a random task
 
@@ -91,6 +93,8 @@ def _annealing(instance: Instance, line: Line, tier: int, beside_a_beam: bool) -
         return _ANNEAL_BESIDE_THE_EXACT_SEARCH
     if instance.size <= _ANNEALED_TASKS:
         return _ANNEAL
+    if only_packs and instance.size > _SLOWLY_CHECKED_TASKS:
+        return _ANNEAL_ON_A_HUGE_LINE
     if only_packs and tier == 0 and instance.crews.people:
         return _ANNEAL_WITH_A_LARGE_STAFF
     return _ANNEAL_ON_A_LONG_LINE
