@@ -29,7 +29,7 @@ def balance(capsys, monkeypatch):
         asked.update(tasks=tables[0], cycle_time=cycle_time)
         raise SystemExit(0)
 
-    monkeypatch.setattr("jaxalb.lines.instance.question.make_instance", read_only)
+    monkeypatch.setattr("jaxalb.lines.problems.make_instance", read_only)
 
     def call(command):
         code, _, err = run(capsys, "balance", *command.split())

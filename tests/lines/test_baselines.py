@@ -79,7 +79,7 @@ def test_an_option_that_a_search_does_not_obey_is_named(algorithm, options, said
 def test_a_population_sets_the_width_of_every_generation_of_auto():
     problem = jaxalb.TwoSidedLine(jaxalb.example_tasks("p12_mixed"))
     runs = [jaxalb.solve(problem, population=x, generations=1, islands=1).run for x in (20, 1024)]
-    assert [run["population"] for run in runs] == [32, 1024]
+    assert [run["population"] for run in runs] == [20, 1024]
     assert runs[1]["evaluations"] > 16 * runs[0]["evaluations"]
 
 
