@@ -1,7 +1,8 @@
 """The annealing of a staff as a method of `auto`. The method is told in kernels/staffing.py.
 
 One cooling follows another, each a little longer. Some start hot from a random order of the people,
-and the others rework the best plan.
+and the others rework the best plan. Long coolings favour orders that have many fair plans. So a
+small staff gives half its sweeps to brief ones, which try a good part of all the orders.
 """
 
 import math
@@ -31,6 +32,8 @@ _PRICES = {
 _FROM_THE_BEST = 0.3  # of the coolings
 _FIRST_SWEEPS = 50  # for each task
 _GROWTH = 1.1
+_BRIEF_SWEEPS = 10  # for each task
+_SMALL_STAFF = 8  # people
 _LAUNCHES = 10  # at least, in a cooling
 _MOST_PEOPLE = 1000
 _NOISE_DRAWS = 1 << 13
@@ -54,6 +57,7 @@ class StaffSearch:
         self._terms = Terms()
         self._sweeps = float(_FIRST_SWEEPS * bench.instance.size)  # of the next cooling
         self._length, self._done, self._first_temperature = 0, 0, _HOT  # of this one
+        self._brief_sweeps_owed = 0
 
     @cached_property
     def _staff(self) -> Staff:
@@ -124,8 +128,14 @@ class StaffSearch:
             scale=size / hired / max(1, min(cycle, 2 * read(bench.line.usual_time).sum() / hired)),
             **_PRICES,
         )
-        self._length = 1 + int(min(self._sweeps, effort_left / self._sweep_effort))
-        self._done, self._sweeps = 0, self._sweeps * _GROWTH
+        is_brief = people <= _SMALL_STAFF and self._brief_sweeps_owed > 0
+        sweeps = _BRIEF_SWEEPS * size if is_brief else self._sweeps
+        self._length, self._done = 1 + int(min(sweeps, effort_left / self._sweep_effort)), 0
+        if is_brief:
+            self._brief_sweeps_owed -= self._length
+        else:
+            self._brief_sweeps_owed += self._length
+            self._sweeps *= _GROWTH
         states = PerThread(
             bench.processor,
             Staffing,
@@ -139,8 +149,8 @@ class StaffSearch:
         # The people in the order of the line, and then those without a place.
         order = random.permutation(people)
         person, back = order[random.integers(hired, size=size)], np.zeros(size, int)
-        self._first_temperature = _HOT
-        if bench.incumbents.best and random.random() < _FROM_THE_BEST:
+        self._first_temperature = _WARM if is_brief else _HOT
+        if not is_brief and bench.incumbents.best and random.random() < _FROM_THE_BEST:
             order, person, back = self._from_the_best(hired)
             self._first_temperature = random.uniform(_COLD, _WARM)
         states.write("rank", np.argsort(order))
