@@ -25,7 +25,7 @@ def balance(capsys, monkeypatch):
     monkeypatch.chdir(FOLDER)
     asked = {}
 
-    def read_only(kind, tables, cycle_time, **_):
+    def read_only(kind, tables, cycle_time, *_, **__):
         asked.update(tasks=tables[0], cycle_time=cycle_time)
         raise SystemExit(0)
 

@@ -4,9 +4,10 @@ import pytest
 
 import jaxalb
 from experiments import plain
-from experiments.generated import table
+from experiments.generated import layered, table, tight_cycle
 from experiments.paper_cases import THESIS
 from jaxalb.core.errors import InputWarning
+from jaxalb.lines.search import beam
 from jaxalb.lines.search.comsoal import RULES
 
 
@@ -76,11 +77,21 @@ def test_an_option_that_a_search_does_not_obey_is_named(algorithm, options, said
     assert jaxalb.check(result) == []
 
 
-def test_a_population_sets_the_width_of_every_generation_of_auto():
-    problem = jaxalb.TwoSidedLine(jaxalb.example_tasks("p12_mixed"))
-    runs = [jaxalb.solve(problem, population=x, generations=1, islands=1).run for x in (20, 1024)]
-    assert [run["population"] for run in runs] == [20, 1024]
-    assert runs[1]["evaluations"] > 16 * runs[0]["evaluations"]
+@pytest.mark.parametrize("population", [20, 256])
+def test_a_population_sets_the_width_of_every_generation_of_auto(population, monkeypatch):
+    widths, start_pass = [], beam.Pass
+
+    def noting_the_width(*arguments):
+        started = start_pass(*arguments)
+        widths.append(started.width)
+        return started
+
+    monkeypatch.setattr(beam, "Pass", noting_the_width)
+    tasks = layered(60, 0, sided=True)
+    problem = jaxalb.TwoSidedLine(tasks, tight_cycle([tasks], 14, 0))  # so that the count stays open
+    result = jaxalb.solve(problem, population=population, generations=2, islands=1)
+    assert result.run["population"] == max(widths) == population
+    assert widths.count(population) >= 2
 
 
 def test_tabu_fills_every_workstation_beside_one_very_long_task():
