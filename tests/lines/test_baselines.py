@@ -88,7 +88,9 @@ def test_a_population_sets_the_width_of_every_generation_of_auto(population, mon
 
     monkeypatch.setattr(beam, "Pass", noting_the_width)
     tasks = layered(60, 0, sided=True)
-    problem = jaxalb.TwoSidedLine(tasks, tight_cycle([tasks], 14, 0))  # so that the count stays open
+    problem = jaxalb.TwoSidedLine(
+        tasks, tight_cycle([tasks], 14, 0)
+    )  # so that the count stays open
     result = jaxalb.solve(problem, population=population, generations=2, islands=1)
     assert result.run["population"] == max(widths) == population
     assert widths.count(population) >= 2
