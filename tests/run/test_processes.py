@@ -75,7 +75,12 @@ def test_a_killed_run_resumes_and_ends_like_an_unbroken_one(tmp_path, result_her
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_prints_the_best_plan_and_saves_the_run(tmp_path, result_here, number):
     command = (*GA, "--devices", 1, "--checkpoint", tmp_path / "run.npz")
-    process = start(*command, "--seconds", 600)
+    # A child inherits an ignored signal, as under nohup, but no handler.
+    before = signal.signal(number, lambda *_: None)
+    try:
+        process = start(*command, "--seconds", 600)
+    finally:
+        signal.signal(number, before)
     wait_for(tmp_path / "run.npz", process)
     time.sleep(0.5)
     process.send_signal(number)
