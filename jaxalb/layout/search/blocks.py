@@ -28,6 +28,7 @@ _LENIENT_SHARE = 0.6  # of a round, in which the penalty does not rise
 _MOST_INVALID = 0.9  # share of a team
 _OFFERED = 2  # layouts of each team in a generation
 _MOST_SPARE_PARTS = 8
+_SPARE_PARTS_A_DEPARTMENT = 4  # for each smallest department that the spare area would hold
 _GRAINS = (1, 1 / 8, 1 / 2, 1 / 64)  # of the smallest department; the teams take them in turn
 _FINEST_GRAIN = 1 / 1024  # in a warm round
 _STEP_WORK = 60.0  # nanoseconds, as `walkers.py` counts them
@@ -43,7 +44,8 @@ class BlocksAnnealing(Walkers):
         site, departments = model.arrays.floor, model.form.machines
         self._trips = Trips(model)
         self._areas, self._spare = site.areas[:departments], site.areas[departments:].sum()
-        self._spare_parts = min(math.ceil(4 * self._spare / self._areas.min()), _MOST_SPARE_PARTS)
+        parts = math.ceil(_SPARE_PARTS_A_DEPARTMENT * self._spare / self._areas.min())
+        self._spare_parts = min(parts, _MOST_SPARE_PARTS)
         self._blocks = departments + self._spare_parts
         walker_bytes = 256 * self._blocks + 4 * (self._trips.pair_count + self._trips.draw_count)
         usual = int(np.clip(_USUAL_WALKERS * _MANY**2 // self._blocks**2, 1, _USUAL_WALKERS))

@@ -51,6 +51,8 @@ from jaxalb.lines.kernels.line import Line
 
 @struct
 class Dive:
+    """The state of `dive`. A start is a partial plan: the first workstations from one end."""
+
     stations: int
     saving: Double  # the ticks that a task which is left is worth: short ones fill gaps later
     children: int  # the most that one visit makes
@@ -61,13 +63,14 @@ class Dive:
 
 @func
 def take_whole_line(line: Ref[Line], tree: Ref[Tree], searcher: Ref[Searcher]) -> None:
+    """Put the searcher at the root, where every task is left."""
     for index in range(searcher.todo.shape[0]):
         searcher.todo[index] = word(0)
     for task in range(line.size):
         insert(searcher.todo, task)
     searcher.depth = 0
     searcher.status = RUNNING
-    searcher.station.crew_size = Int4(1, 0, 0, 0)
+    searcher.station.crew_size = Int4(1, 0, 0, 0)  # one worker to a workstation
 
 
 @func
@@ -78,6 +81,7 @@ def number_along(line: Ref[Line], end: int, depth: int) -> int:
 
 @func
 def write_path(line: Ref[Line], searcher: Ref[Searcher], path: ArrayOf[Rest]) -> None:
+    """Give each task the workstation whose load took it, on the path from the root."""
     for depth in range(searcher.depth + 1):
         for decision in range(path[depth].depth):
             if path[depth].taken[decision] != 0:
@@ -97,6 +101,11 @@ def descend(
     squares: Long,
     effort: Long,
 ) -> None:
+    """Seek a plan on `stations` workstations, for about `effort` more.
+
+    `squares` limits the sum of the squared loads, which stands for the variance. What lasts from
+    launch to launch comes in arrays of one element, and is written back at the end.
+    """
     searcher = searchers[0]
     failures = memos[0]
     searcher.station.effort = long(0)
@@ -199,6 +208,7 @@ def dive(
     restart: bool,
     effort: Long,
 ) -> None:
+    """Visit the best start of each depth in turn, until a plan, no starts, or `effort`."""
     searcher = searchers[0]
     state = dives[0]
     searcher.station.effort = long(0)
