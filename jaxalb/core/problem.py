@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from jaxtyping import Float, Int
 
+from jaxalb.core.errors import InputError
 from jaxalb.core.tiers import Solution, Tiers
 
 Numbers = Any  # an array of NumPy or of JAX
@@ -49,6 +50,20 @@ class Problem(ABC):
     def working_bytes(self) -> int:
         """Roughly the memory that `score` needs for each string."""
         return 32 * self.size
+
+    def decode(self, strings: Int[Numbers, "strings size"]) -> Any:
+        """The plans of one chunk of strings, as a named tuple of arrays. It runs under `jit`."""
+        raise InputError("decode: this problem has no plans but its strings themselves")
+
+    def encode(self, solution: Solution) -> Int[np.ndarray, " size"]:
+        """The string for a solution. By default, the one that the solution holds."""
+        if "string" not in solution:
+            raise InputError("solution: it holds no `string`, so it is not of this problem")
+        return np.asarray(solution["string"])
+
+    def rule_strings(self) -> Int[Numbers, "rules size"] | None:
+        """The strings of the classic priority rules, if there are any. It runs under `jit`."""
+        return None
 
     def describe(self) -> dict[str, Any]:
         """The `problem` of a result file: JSON, with a `kind`, enough to check a solution."""
