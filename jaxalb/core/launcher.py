@@ -23,7 +23,7 @@ Outcome = TypeVar("Outcome")
 
 _POLL_SECONDS = 0.05  # between two looks for Ctrl-C while kernels compile
 _NOTE_AFTER_SECONDS = 1.5  # longer than any load from the cache
-_loading: dict[tuple[str, str], Future[None]] = {}  # by Warp module and processor
+_loads: dict[tuple[str, str], Future[None]] = {}  # by Warp module and processor
 _log = logging.getLogger("jaxalb")
 
 
@@ -56,9 +56,9 @@ class Launcher:
         began = time.perf_counter()
         with self._islands.setting_up():
             pending = {
-                _load(kernel, processor) for kernel in kernels for processor in self._processors
+                loading(kernel, processor) for kernel in kernels for processor in self._processors
             }
-            pending |= {_load(kernel, Processor()) for kernel in on_cpu}
+            pending |= {loading(kernel, Processor()) for kernel in on_cpu}
             while wait(pending, _POLL_SECONDS).not_done:
                 if time.perf_counter() - began > _NOTE_AFTER_SECONDS:
                     _say_that_it_compiles()
@@ -83,7 +83,7 @@ def may_use_a_gpu() -> bool:
 
 
 def is_compiling() -> bool:
-    return not all(loaded.done() for loaded in _loading.values())
+    return not all(loaded.done() for loaded in _loads.values())
 
 
 def _processor_names() -> list[str]:
@@ -106,10 +106,11 @@ def _pool(threads: int, process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, thread_name_prefix="jaxalb-island")
 
 
-def _load(kernel: Any, processor: Processor) -> Future[None]:
+def loading(kernel: Any, processor: Processor) -> Future[None]:
+    """Begin to load the kernels of this one's file, unless that has been done."""
     key = kernel.module.name, processor.name
-    if key not in _loading:
-        loaded = _loading[key] = Future()
+    if key not in _loads:
+        loaded = _loads[key] = Future()
 
         def load() -> None:
             try:
@@ -118,7 +119,7 @@ def _load(kernel: Any, processor: Processor) -> Future[None]:
                 loaded.set_exception(error)
 
         threading.Thread(target=load, daemon=True).start()
-    return _loading[key]
+    return _loads[key]
 
 
 @cache

@@ -26,6 +26,7 @@ from jax.sharding import Mesh
 from jaxalb.core.atomic import replace_file
 from jaxalb.core.backend import on_cpu, quick_compiling
 from jaxalb.core.jax_releases import CAN_KEEP_PROGRAMS
+from jaxalb.core.originals import Keeper
 from jaxalb.core.privacy import PRIVATE_FILE, is_private
 
 _MOST_PROGRAMS = 64
@@ -134,7 +135,7 @@ def _is_own(part: Any) -> bool:
         return _is_own(type(part)) and all(map(_is_own, vars(part).values()))
     if isinstance(part, tuple | list):
         return _is_own(type(part)) and all(map(_is_own, part))
-    return part is None or type(part) in (bool, int, float, str)
+    return part is None or type(part) in (bool, int, float, str, Keeper)
 
 
 @cache

@@ -60,6 +60,6 @@ def test_stop_does_not_wait_for_the_compiler(monkeypatch):
         def wants_stop(self):
             return True
 
-    monkeypatch.setattr(launcher, "_load", lambda kernel, processor: Future())
+    monkeypatch.setattr(launcher, "loading", lambda kernel, processor: Future())
     with pytest.raises(KeyboardInterrupt):
         jaxalb.solve(jaxalb.StraightLine(jaxalb.example_tasks("eleven")), progress=Stop())

@@ -1,0 +1,133 @@
+"""Warp kernels inside `jit`: the one place where a JAX program calls the host.
+
+Warp's own `jax_kernel` takes no structs, and runs one launch at a time in the whole process. Here
+the program calls a function that launches the kernel as `auto` does, on NumPy arrays: for a share
+of the rows on each core of a CPU, or for all of them on a GPU, by way of the host's memory.
+"""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache, partial
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax.experimental.buffer_callback import buffer_callback
+from jaxtyping import Array, Int
+
+from jaxalb.core.backend import on_cpu
+from jaxalb.core.cores import usable_cores
+from jaxalb.core.launcher import loading
+from jaxalb.core.processor import Processor, gpu_count
+
+Launch = Callable[[Processor, Any, Any], Any]
+
+
+def call_kernel(
+    launch: Launch, kernels: Iterable[Any], shared: Any, rows: Any, results: Any
+) -> Any:
+    """`launch(processor, shared, rows)` as a step of a JAX program. All three are pytrees.
+
+    The arrays of `rows` and of `results`, which holds shapes and types, have one leading axis.
+    `launch` is given read-only NumPy arrays, and any share of the rows, on any thread. It returns
+    the results of those rows, and must use no JAX. The arrays hold whatever a caller passed, so
+    it must check all that a kernel will use as an index: see `as_permutations`.
+    """
+    count = len(jax.tree.leaves(rows)[0])
+    if count == 0:
+        return jax.tree.map(lambda x: jnp.zeros(x.shape, x.dtype), results)
+    processor = _processor()
+    for loaded in [loading(kernel, processor) for kernel in kernels]:
+        loaded.result()
+    # The last argument has no axes of its own, so it shows those that `vmap` adds.
+    arguments = jax.lax.stop_gradient((shared, rows, jnp.zeros((), jnp.int32)))
+    fill = partial(_fill, partial(launch, processor), 1 if processor.is_gpu else usable_cores())
+    if on_cpu():  # `pure_callback` copies its arguments on XLA's threads, which may all be waiting
+        call = buffer_callback(lambda _, *x: fill(*x), results, vmap_method="expand_dims")
+        found = call(*arguments)
+    else:
+        new = partial(_filled, fill, results)
+        found = jax.pure_callback(new, results, *arguments, vmap_method="expand_dims")
+    # Under `shard_map`, results must be seen to differ between devices wherever arguments do.
+    firsts = [jnp.ravel(x)[0] != 0 for x in jax.tree.leaves(arguments) if jnp.size(x)]
+    either = jnp.stack(firsts).any()
+    return jax.tree.map(lambda x: jnp.where(either, x, x), found)
+
+
+def as_permutations(strings: Int[np.ndarray, "rows size"]) -> Int[np.ndarray, "rows size"]:
+    """The rows, with each that is no permutation replaced by the ranks of its entries."""
+    rows, size = strings.shape
+    seen = np.zeros((rows, size + 2), bool)
+    seen[np.arange(rows)[:, None], strings.clip(-1, size) + 1] = True
+    wrong = ~seen[:, 1:-1].all(1)
+    mended = strings.astype(np.int32)
+    mended[wrong] = strings[wrong].argsort(kind="stable").argsort()
+    return mended
+
+
+def row_seeds(key: Array, rows: int) -> Int[Array, " rows"]:
+    """A seed for each row, so that no result depends on how the rows are shared out."""
+    return jax.random.randint(key, (rows,), 0, 2**30, jnp.int32)
+
+
+def _processor() -> Processor:
+    if jax.default_backend() == "gpu" and gpu_count():
+        return Processor(f"cuda:{jax.local_devices()[0].local_hardware_id}")
+    return Processor()
+
+
+@cache
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """Threads do not outlive a fork, so each process has a pool of its own."""
+    return ThreadPoolExecutor(threads, thread_name_prefix="jaxalb-kernel")
+
+
+def _filled(fill: Callable[..., None], results: Any, *arguments: Any) -> Any:
+    batch = _batch_shape(arguments, np.ndim(arguments[-1]))
+    found = jax.tree.map(lambda x: np.empty((*batch, *x.shape), x.dtype), results)
+    fill(found, *arguments)
+    return found
+
+
+def _batch_shape(arrays: Any, axes: int) -> tuple[int, ...]:
+    return np.broadcast_shapes((1,) * axes, *(x.shape[:axes] for x in jax.tree.leaves(arrays)))
+
+
+def _fill(launch: Callable[[Any, Any], Any], threads: int, *arrays: Any) -> None:
+    """Write the results of all rows, of every problem that `vmap` has stacked."""
+    results, shared, rows, marker = jax.tree.map(np.asarray, arrays)
+    axes = marker.ndim
+    batch = _batch_shape((shared, rows), axes)
+
+    def spread(x: np.ndarray) -> np.ndarray:
+        return np.broadcast_to(x, (*batch, *x.shape[axes:]))
+
+    def joined(x: np.ndarray) -> np.ndarray:
+        return x.reshape(np.prod(x.shape[: axes + 1]), *x.shape[axes + 1 :])
+
+    def part(tree: Any, index: Any) -> Any:
+        return jax.tree.map(lambda x: x[index], tree)
+
+    rows = jax.tree.map(spread, rows)
+    if _batch_shape(shared, axes) == (1,) * axes:  # one problem
+        problems = [(part(shared, (0,) * axes), *jax.tree.map(joined, (rows, results)))]
+    else:
+        whole = jax.tree.map(spread, shared), rows, results
+        problems = [part(whole, index) for index in np.ndindex(batch)]
+
+    def run(job: tuple[Any, Any, Any]) -> None:
+        found = launch(job[0], job[1])
+        jax.tree.map(partial(np.copyto, casting="same_kind"), job[2], found)
+
+    jobs = []
+    for own, *by_row in problems:
+        count = len(jax.tree.leaves(by_row)[0])
+        share = max(1, -(-count * min(len(problems), threads) // threads))
+        jobs += [(own, *part(by_row, slice(at, at + share))) for at in range(0, count, share)]
+    # Every job must have ended before XLA frees the arrays, even if one has failed.
+    running = [_pool(threads, os.getpid()).submit(run, job) for job in jobs]
+    for error in [job.exception() for job in running]:
+        if error:
+            raise error
