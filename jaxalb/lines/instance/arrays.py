@@ -20,6 +20,8 @@ class Plans(NamedTuple):
     back: Bool[Numbers, "tasks *plans"]
     order: Int[Numbers, "tasks *plans"]  # the tasks as they are done, then dummies
     crew: Int[Numbers, "seats positions *plans"] = None  # from position 1; None without a workforce
+    # A bit for each operator of the station who does the task; None where `worker` says it all.
+    team: Int[Numbers, "tasks *plans"] = None
 
     def map(self, change: Callable[[Numbers], Numbers]) -> "Plans":
         return Plans._make(None if x is None else change(x) for x in self)
@@ -32,7 +34,8 @@ class Plans(NamedTuple):
         position, *rest = (np.array(x[:tasks]) for x in self[:4])
         used, position = np.unique(position, return_inverse=True)
         crew = None if self.crew is None else np.asarray(self.crew)[:, np.resize(used - 1, tasks)]
-        return Plans._make([position + 1, *rest, crew])
+        team = None if self.team is None else np.array(self.team[:tasks])
+        return Plans._make([position + 1, *rest, crew, team])
 
 
 class Relaxation(NamedTuple):

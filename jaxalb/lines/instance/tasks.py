@@ -12,6 +12,8 @@ from typing import NamedTuple
 
 from jaxalb.core.errors import InputError, InputWarning
 from jaxalb.core.settings import choice, instance, whole
+from jaxalb.lines.instance.setups import SetupMatrix
+from jaxalb.lines.instance.stations import StationList
 
 MOST_TASKS = 16_000  # a priority and a task share one 32-bit key in the decoder
 MOST_MODELS = 64
@@ -20,6 +22,7 @@ LONGEST_TIME = 1e12
 UNIT_SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 _MOST_FAULTS_SHOWN = 200
 _FAR_CYCLE = 20  # times all the work
+_LISTS_OF_NAMES = ("zone", "blocks", "equipment", "fixed_at")
 _PLACE = re.compile(r"(\d{1,5})\s*([A-Za-z]?)")
 
 
@@ -33,12 +36,23 @@ class Task:
         together: A label. Tasks with the same one share a workstation.
         apart: A label. Tasks with the same one are on different workstations.
         fixed: The first and last position allowed.
-        current: Today's place: a position, with a letter where it has several workstations.
+        current: Today's place: a position or a listed station's name, with a letter where it has
+            several workstations.
         row: In the file, for messages; 0 if there is no file.
         deviation: The standard deviation of the time, in the table's unit.
         values: The table's other numeric columns by header. NaN stands for a cell that holds text.
         machine: The type that it needs; blank for hand work.
         barred: The positions inside `fixed` that are not allowed.
+        zone: The zones of the piece that it occupies.
+        blocks: The zones in which nobody can work meanwhile.
+        equipment: What its station must have. It is a rule only with a station list.
+        operators: How many it needs from start to end; 0 if it runs alone.
+        line: The label of its feeder; blank on the main line.
+        option: The name of the option that it belongs to.
+        take_rate: The share of the pieces that need it, from 0 to 1; None for all.
+        current_worker: A label for the operator who does it at today's station.
+        fixed_at: The names of the listed stations at which it may stand.
+        labels: The table's other columns as text, by header. Set-ups look their column up here.
     """
 
     id: str
@@ -55,14 +69,25 @@ class Task:
     values: Mapping[str, float] = field(default_factory=dict, hash=False)
     machine: str = ""
     barred: Sequence[int] = ()
+    zone: Sequence[str] = ()
+    blocks: Sequence[str] = ()
+    equipment: Sequence[str] = ()
+    operators: int = 1
+    line: str = ""
+    option: str = ""
+    take_rate: float | None = None
+    current_worker: str = ""
+    fixed_at: Sequence[str] = ()
+    labels: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
-        for name in ("times", "predecessors", "barred"):
+        for name in ("times", "predecessors", "barred", *_LISTS_OF_NAMES):
             given = getattr(self, name)
             if isinstance(given, str) or not isinstance(given, Iterable):
                 raise InputError(f"task {self.id!r}: {name} must be a list, such as [{given!r}]")
             object.__setattr__(self, name, tuple(given))
         object.__setattr__(self, "values", dict(instance("values", self.values, Mapping)))
+        object.__setattr__(self, "labels", dict(instance("labels", self.labels, Mapping)))
 
 
 class Fault(NamedTuple):
@@ -77,7 +102,8 @@ class Tasks:
     `models` is empty for a line with one unnamed model. `unit` is that of the times, where it is
     known: s, min, h or d. `cycle_time` and `stations` are those that the file states, if any.
     So are `limits`, on a workstation's sum of a column. `own_rules` says that the labels and limits
-    were made from an .alb file's sections, and mean nothing to another table.
+    were made from an .alb file's sections, and mean nothing to another table. `station_list`,
+    `setups` and `changeovers` are those that the file itself holds.
 
     Examples:
         >>> rows = [jaxalb.Task("base", [4.5]), jaxalb.Task("motor", [6], predecessors=["base"])]
@@ -93,10 +119,18 @@ class Tasks:
     stations: int | None = None
     limits: Mapping[str, float] = field(default_factory=dict, hash=False)
     own_rules: bool = False
+    station_list: StationList | None = None
+    setups: Sequence[SetupMatrix] = field(default=(), hash=False)
+    changeovers: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rows", tuple(instance("rows", row, Task) for row in self.rows))
         object.__setattr__(self, "models", tuple(self.models))
+        matrices = tuple(instance("setups", matrix, SetupMatrix) for matrix in self.setups)
+        object.__setattr__(self, "setups", matrices)
+        instance("changeovers", self.changeovers, Mapping)
+        if self.station_list is not None:
+            instance("station_list", self.station_list, StationList)
         if self.unit:
             choice("unit", self.unit, UNIT_SECONDS)
         if self.stations is not None:
@@ -208,9 +242,27 @@ def _causes(task: Task, known: dict[str, Task], models: int) -> list[str]:
     first, last = task.fixed or (0, 0)
     if not all(isinstance(x, numbers.Integral) and first < int(x) < last for x in task.barred):
         causes.append(f"the barred positions of {name} must lie inside its fixed range")
-    if task.current and split_place(task.current) is None:
-        form = "a position such as 3 or 3L"
-        causes.append(f"the current workstation of {name} must be {form}, not {task.current!r}")
+    return causes + _station_causes(task)
+
+
+def _station_causes(task: Task) -> list[str]:
+    name = f"task {task.id!r}"
+    causes = []
+    for field_name in ("current", "line", "option", "current_worker"):
+        if not isinstance(text := getattr(task, field_name), str):
+            causes.append(f"{field_name} of {name} must be text, not {text!r}")
+    for field_name in _LISTS_OF_NAMES:
+        if not all(isinstance(x, str) and x for x in getattr(task, field_name)):
+            causes.append(f"{field_name} of {name} must be a list of names")
+    if not all(isinstance(x, str) for pair in task.labels.items() for x in pair):
+        causes.append(f"the labels of {name} must be text")
+    if not (isinstance(task.operators, numbers.Integral) and task.operators >= 0):
+        causes.append(f"{name} needs a whole number of operators from 0, not {task.operators!r}")
+    if task.take_rate is not None and not (
+        isinstance(task.take_rate, numbers.Real) and 0 <= float(task.take_rate) <= 1
+    ):
+        form = "from 0 to 1, such as 0.4 or 40%"
+        causes.append(f"the take rate of {name} must be {form}, not {task.take_rate!r}")
     return causes
 
 

@@ -2,7 +2,7 @@
 
 import itertools
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,11 +12,13 @@ from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.instance.crews import joined
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.kinds import Kind
-from jaxalb.lines.instance.tasks import Task, Tasks, span_of, split_place, warn
+from jaxalb.lines.instance.tasks import Fault, Task, Tasks, refuse, span_of, split_place, warn
 
 
 def without_gaps(kind: Kind, tables: Sequence[Tasks]) -> tuple[Tasks, ...]:
     """The tables with today's positions counted from 1, and the fixed ones counted alike."""
+    for table in tables:
+        refuse(table.source, [*_malformed_places(table)])
     tasks = [task for table in tables for task in table.rows]
     letters = ("", "L", "R") if kind.sided else ("",)
     written = sorted({place[0] for task in tasks if (place := split_place(task.current))})
@@ -54,6 +56,13 @@ def without_gaps(kind: Kind, tables: Sequence[Tasks]) -> tuple[Tasks, ...]:
     also = ", and so are the fixed ones" * any(task.fixed for task in tasks)
     warn(f"today's positions have gaps, and are counted again from 1 to {len(written)}{also}")
     return tuple(replace(t, rows=[counted(t, task) for task in t.rows]) for t in tables)
+
+
+def _malformed_places(table: Tasks) -> Iterator[Fault]:
+    for task in table.rows:
+        if task.current and split_place(task.current) is None:
+            rule = f"the current workstation of task {task.id!r} must be a position such as 3 or 3L"
+            yield Fault(task.row, f"{rule}, not {task.current!r}")
 
 
 def todays_plan(instance: Instance) -> Plans:
