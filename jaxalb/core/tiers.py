@@ -1,6 +1,6 @@
 """Objectives in tiers: an earlier tier decides before a later one, and the last may be a front."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from jaxalb.core.errors import InputError
@@ -9,13 +9,20 @@ Tiers = tuple[tuple[str, ...], ...]
 Solution = dict[str, Any]  # a plan as a result file holds it, with its `objectives` by name
 
 
-def as_tiers(minimize: Sequence[str | Sequence[str]], known: Sequence[str] | None = None) -> Tiers:
+class FlatTiers(tuple[tuple[str, ...], ...]):
+    """Tiers that were given as a flat list of names, by someone who may have meant one front."""
+
+
+def as_tiers(
+    minimize: Sequence[str | Sequence[str]],
+    known: Sequence[str] | None = None,
+    synonyms: Mapping[str, str] | None = None,
+) -> Tiers:
     """Read tiers given as names, comma-separated names or lists of names."""
     entries = [minimize] if isinstance(minimize, str) else minimize
-    tiers = tuple(
-        tuple(name.strip() for name in (tier.split(",") if isinstance(tier, str) else tier))
-        for tier in entries
-    )
+    listed = [tier.split(",") if isinstance(tier, str) else tier for tier in entries]
+    usual = synonyms or {}
+    tiers = tuple(tuple(usual.get(x.strip(), x.strip()) for x in tier) for tier in listed)
     names = [name for tier in tiers for name in tier]
     if not tiers or not all(tiers):
         raise InputError("minimize: name at least one objective in every tier")
@@ -26,4 +33,5 @@ def as_tiers(minimize: Sequence[str | Sequence[str]], known: Sequence[str] | Non
             raise InputError(f"minimize: {name!r} is named twice")
     if any(len(tier) > 1 for tier in tiers[:-1]):
         raise InputError("minimize: only the last tier may hold several objectives")
-    return tiers
+    is_flat = len(names) == len(tiers) > 1 and all(isinstance(tier, str) for tier in entries)
+    return FlatTiers(tiers) if is_flat else tiers
