@@ -65,17 +65,37 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 99_999.5 else f"{value + 0.0:,.5g}"
 
 
+def short_number(value: float) -> str:
+    """A number with four significant digits, but never fewer than its whole part."""
+    return number(round(value) if 1000 <= abs(value) < 1e15 else float(f"{value:.4g}"))
+
+
+def has_stations(problem: dict[str, Any]) -> bool:
+    """Whether the line is shown by its stations, each with its schedule."""
+    return problem["kind"] in KINDS and bool(problem.get("scheduled_stations"))
+
+
+def has_operators(problem: dict[str, Any]) -> bool:
+    """Whether its stations may hold several operators who work on one piece."""
+    return has_stations(problem) and problem["kind"] != "straight"
+
+
 class Chance(float):
     """A probability, which is shown in percent."""
 
 
-def detail(value: float | str) -> str:
+def detail(value: float | str, shown: Callable[[float], str] = number) -> str:
     if isinstance(value, Chance):
         return ">99.9%" if 0.9995 <= value < 1 else f"{value:.1%}"
-    return printable(value) if isinstance(value, str) else number(value)
+    return printable(value) if isinstance(value, str) else shown(value)
 
 
-def objective_name(name: str) -> str:
+def objective_name(name: str, problem: dict[str, Any] | None = None) -> str:
+    """An objective in words. With its problem, a line of stations gets the plant's words."""
+    if problem and has_operators(problem):
+        name = {"workstations": "operators", "positions": "stations"}.get(name, name)
+    elif problem and has_stations(problem) and name == "workstations":
+        name = "stations"
     return {"miwr": "MIWR"}.get(name, printable(name).replace("_", " "))
 
 
@@ -127,7 +147,11 @@ def problem_facts(problem: dict[str, Any]) -> list[str]:
         )
     elif "unit" in problem:
         facts.append(f"times in {problem['unit']}")
-    if "workers" in problem:
+    if has_stations(problem):
+        facts += _station_facts(problem)
+    if has_operators(problem):
+        facts += _operator_facts(problem)
+    elif "workers" in problem:
         facts.append(f"{problem['workers']} workers given")
     elif problem["stations"] is not None:
         facts.append(f"{problem['stations']} workstations given")
@@ -146,15 +170,39 @@ def problem_facts(problem: dict[str, Any]) -> list[str]:
     return facts
 
 
+def _station_facts(problem: dict[str, Any]) -> list[str]:
+    facts = []
+    if listed := len(problem.get("station_list", ())):
+        facts.append(f"{listed} listed station{'s' if listed > 1 else ''}")
+    columns = [matrix["column"] for matrix in problem.get("setups", ())]
+    if columns := [*dict.fromkeys([*columns, *problem.get("changeovers", ())])]:
+        facts.append(printable(f"set-ups by {' and '.join(columns)}"))
+    return facts
+
+
+def _operator_facts(problem: dict[str, Any]) -> list[str]:
+    limits = {
+        "stations": "{} stations",
+        "workers": "{} operators",
+        "max_operators": "{} operators a station",
+    }
+    return [f"at most {text.format(problem[x])}" for x, text in limits.items() if problem.get(x)]
+
+
 def run_summary(run: dict[str, Any]) -> str:
     needed = {"algorithm", "seed", "evaluations", "seconds", "compile_seconds", "stopped_by"}
     if not needed <= run.keys():
         return ""
     stop = _STOPS.get(run["stopped_by"], f"stopped ({run['stopped_by']})")
     islands = f", {run['islands']} islands" if run.get("islands", 1) > 1 else ""
+    tournament = f", tournaments of {run['tournament']}" if "tournament" in run else ""
+    work, local = run.get("local_search", {}), ""
+    if {"moves", "evaluations"} <= work.keys():
+        moves, more = work["moves"], work["evaluations"]
+        local = f" Local search: {moves:,} moves and {more:,} more evaluations."
     resumed = f", resumed at generation {run['resumed_from']}" if run.get("resumed_from") else ""
     return printable(
-        f"Search {run['algorithm']}, seed {run['seed']}{islands}{resumed}: "
+        f"Search {run['algorithm']}, seed {run['seed']}{islands}{tournament}{resumed}: "
         f"{stop} after {run['seconds']:.2f} s and "
-        f"{run['evaluations']:,} evaluations; {run['compile_seconds']:.1f} s of compiling."
+        f"{run['evaluations']:,} evaluations; {run['compile_seconds']:.1f} s of compiling.{local}"
     )
