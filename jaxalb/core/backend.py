@@ -1,6 +1,8 @@
 """The one test of the backend, and the sizes and options that follow from it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import Any, TypeVar
 
@@ -23,10 +25,27 @@ _HASTES: list[dict[str, Any]] = [  # with the time to compile and to run, agains
     {**_OLDER_EMITTERS, **_FEW_PASSES, "xla_backend_optimization_level": 1},  # 0.5, and 1.4 to 3
     {**_OLDER_EMITTERS, **_FEW_PASSES, "xla_backend_optimization_level": 0},  # 0.25, and 5 to 10
 ]
+_for_cpu: ContextVar[bool | None] = ContextVar("for_cpu", default=None)
 
 
 def on_cpu() -> bool:
-    return jax.default_backend() == "cpu"
+    """Whether to take the forms for a CPU: as `forms_for` says, or else by JAX's backend."""
+    chosen = chosen_forms()
+    return jax.default_backend() == "cpu" if chosen is None else chosen
+
+
+def chosen_forms() -> bool | None:
+    return _for_cpu.get()
+
+
+@contextmanager
+def forms_for(cpu: bool) -> Iterator[None]:
+    """Trace the forms for a CPU, or those for a GPU. `jax.jit` does not see it: use `entry`."""
+    token = _for_cpu.set(cpu)
+    try:
+        yield
+    finally:
+        _for_cpu.reset(token)
 
 
 @cache

@@ -10,6 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Int
 
+from jaxalb.core.callers_modes import usual_promotion
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem, Score
 from jaxalb.core.scoring import evaluate
@@ -33,6 +34,15 @@ class CustomProblem(Problem):
     def tiers(self) -> Tiers:
         return self.names
 
+    @property
+    def score_dtype(self) -> str:
+        if not jax.config.jax_enable_x64:
+            return "float32"
+        if self.function is None:
+            return "float64"
+        with usual_promotion():
+            return _shape_of_score(self.function, self.size, self.data).objectives.dtype.name
+
     def score(self, strings: Int[Array, "strings size"]) -> Score:
         if self.function is None:
             raise InputError("this problem has no function: score its strings between ask and tell")
@@ -47,7 +57,9 @@ class CustomProblem(Problem):
         probes = np.stack([np.roll(np.arange(self.size), 1), np.arange(self.size)[::-1]])
         probes = np.vstack([probes, np.random.default_rng(0).permuted(probes, axis=1)])
         scores = jax.device_get(evaluate(self, jax.device_put(probes.astype(np.int32))))
-        fingerprint.update(" ".join(f"{x:.4g}" for x in np.ravel(scores.objectives)).encode())
+        with np.errstate(over="ignore"):  # as earlier releases held them
+            objectives = np.ravel(scores.objectives).astype(np.float32)
+        fingerprint.update(" ".join(f"{x:.4g}" for x in objectives).encode())
         tiers = [list(tier) for tier in self.tiers]
         return {"kind": "custom", "size": self.size, "tiers": tiers, "id": fingerprint.hexdigest()}
 
@@ -68,7 +80,7 @@ def _score_one(function: Callable[..., Any], string: Int[Array, " size"], data: 
     output = function(string) if data is None else function(string, data)
     objectives, violation = output if isinstance(output, Score) else (output, 0.0)
     try:
-        values, broken = (jnp.asarray(x, jnp.float32) for x in (objectives, violation))
+        values, broken = jnp.asarray(objectives), jnp.asarray(violation)
     except (TypeError, ValueError):
         wanted = "a number, an array of numbers or a jaxalb.Score"
         raise InputError(
@@ -76,7 +88,18 @@ def _score_one(function: Callable[..., Any], string: Int[Array, " size"], data: 
         ) from None
     if broken.size != 1:
         raise InputError(f"the violation must be one number, not {broken.shape}: sum its parts")
-    return Score(values.reshape(-1), broken.reshape(()))
+    dtype = score_dtype_for(values)
+    return Score(values.reshape(-1).astype(dtype), broken.reshape(()).astype(dtype))
+
+
+def score_dtype_for(values: Any) -> str:
+    """Under x64, numbers of 64 bits are scored in float64. All others are scored in float32."""
+    return "float64" if values.dtype.itemsize >= 8 else "float32"
+
+
+def _shape_of_score(function: Callable[..., Any], size: int, data: Any) -> Score:
+    string = jax.ShapeDtypeStruct((size,), jnp.int32)
+    return jax.eval_shape(_score_one, jax.tree_util.Partial(function), string, data)
 
 
 def custom_problem(
@@ -100,8 +123,7 @@ def custom_problem(
     size = whole("size", size)
     if function is None:
         return CustomProblem(data, None, size, as_tiers(minimize or ["objective"]))
-    string = jax.ShapeDtypeStruct((size,), jnp.int32)
-    count = jax.eval_shape(lambda s, d: _score_one(function, s, d), string, data).objectives.size
+    count = _shape_of_score(function, size, data).objectives.size
     default = ["objective"] if count == 1 else [[f"objective_{i + 1}" for i in range(count)]]
     problem = CustomProblem(data, function, size, as_tiers(minimize or default))
     if len(problem.objective_names) != count:

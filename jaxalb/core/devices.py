@@ -7,7 +7,7 @@ import jax
 import numpy as np
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
-from jaxalb.core.backend import map_over_islands
+from jaxalb.core.backend import forms_for, map_over_islands, on_cpu
 from jaxalb.core.errors import InputError
 
 _AXIS = "islands"
@@ -40,7 +40,8 @@ class Devices:
         """The jitted function of `(shared, each)` that runs on every island."""
 
         def on_device(shared: Any, each: Any) -> Any:
-            return map_over_islands(lambda one: function(shared, one), each)
+            with forms_for(on_cpu()):  # the platform is known, so one form is traced
+                return map_over_islands(lambda one: function(shared, one), each)
 
         mapped = jax.shard_map(
             on_device,

@@ -10,6 +10,7 @@ from jax import lax
 from jaxtyping import Array, Bool, Float, Int
 
 from jaxalb.core.backend import on_cpu, ranking_sizes
+from jaxalb.core.loops import fori_loop, while_loop
 
 Points = Float[Array, "width rows"]
 Rows = Int[Array, " rows"]
@@ -35,12 +36,12 @@ def _by_sweep(points: Points, group: Rows, live: Int[Array, ""]) -> Rows:
             dominated = lowest[middle] <= points[1, row]
             return jnp.where(dominated, middle + 1, span[0]), jnp.where(dominated, span[1], middle)
 
-        front, _ = lax.while_loop(lambda span: span[0] < span[1], halve, (0 * fronts, fronts))
+        front, _ = while_loop(lambda span: span[0] < span[1], halve, (0 * fronts, fronts))
         lowest = lowest.at[front].set(points[1, row])
         return lowest, jnp.maximum(fronts, front + 1), depth.at[row].set(front)
 
     start = (jnp.zeros(len(group), points.dtype), jnp.int32(0), jnp.zeros_like(group))
-    return lax.fori_loop(0, live, place, start)[2]
+    return fori_loop(0, live, place, start)[2]
 
 
 def _tiled(points: Points, group: Rows, size: int) -> tuple[Points, Rows, Rows]:
@@ -70,6 +71,9 @@ def _dominates(first: Array, second: Array) -> Bool[Array, "firsts seconds"]:
 
 
 def _ordered_bits(points: Points) -> Int[Array, "width rows"]:
+    if points.dtype != jnp.float32:  # too many bits, so each value's rank stands for it
+        ranks = [jnp.searchsorted(jnp.sort(row), row, method="sort") for row in points]
+        return jnp.stack(ranks).astype(jnp.int32)
     bits = lax.bitcast_convert_type(jnp.where(points == 0, 0, points), jnp.int32)
     return jnp.where(bits < 0, bits ^ 0x7FFFFFFF, bits)
 
@@ -117,13 +121,13 @@ def _by_blocks(points: Points, group: Rows, live: Int[Array, ""], fronts: int) -
         floor = jnp.zeros(size, jnp.int32)
         if blocks > 1:
             start = floor, jnp.where(near, tops, 0), jnp.zeros(blocks, jnp.int32)
-            floor = lax.while_loop(lambda x: x[1].max() > least(x[0]), meet, start)[0]
+            floor = while_loop(lambda x: x[1].max() > least(x[0]), meet, start)[0]
         inside = _dominates(own, own) & earlier_row & there
 
         def relax(pair: tuple[Array, Array]) -> tuple[Array, Array]:
             return jnp.maximum(pair[0], jnp.where(inside, pair[0][:, None] + 1, 0).max(0)), pair[0]
 
-        settled, _ = lax.while_loop(lambda p: (p[0] != p[1]).any(), relax, (floor, floor - 1))
+        settled, _ = while_loop(lambda p: (p[0] != p[1]).any(), relax, (floor, floor - 1))
         settled = settled.clip(max=fronts)
         if blocks > 1:
             pushes = jnp.where(there & (settled < fronts), settled + 1, 0)
@@ -134,5 +138,5 @@ def _by_blocks(points: Points, group: Rows, live: Int[Array, ""], fronts: int) -
 
     strips = jnp.zeros((blocks, _STRIPS, len(table) + 1, strip), jnp.int32)
     start = jnp.zeros(real.shape, jnp.int32), strips, jnp.zeros(blocks, jnp.float32)
-    depth = lax.fori_loop(jnp.int32(0), real.any(1).sum(dtype=jnp.int32), settle, start)[0]
+    depth = fori_loop(jnp.int32(0), real.any(1).sum(dtype=jnp.int32), settle, start)[0]
     return jnp.zeros_like(order).at[order].set(depth.reshape(-1), unique_indices=True)[:count]

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
+from importlib import import_module
 from typing import Any
 
 import jax
@@ -23,6 +24,30 @@ CAN_KEEP_PROGRAMS = hasattr(jax.stages.Compiled, "out_info") and takes(
 IN_RANGE: dict[str, Any] = {"mode": "promise_in_bounds"}
 if jax.__version_info__ >= (0, 7):
     IN_RANGE["wrap_negative_indices"] = False
+
+_shardings: Any = (
+    jax.sharding if hasattr(jax.sharding, "reshard") else import_module("jax.experimental.shard")
+)
+auto_axes, reshard = _shardings.auto_axes, _shardings.reshard
+use_abstract_mesh = getattr(jax.sharding, "use_abstract_mesh", None) or (
+    import_module("jax._src.mesh").use_abstract_mesh
+)
+
+
+def varying_axes(value: Any) -> frozenset[Any]:
+    """The axes of a `shard_map` over which a value is typed as differing between devices."""
+    if not isinstance(value, jax.core.Tracer):
+        return frozenset()
+    kind: Any = jax.typeof(value)
+    return kind.manual_axis_type.varying if hasattr(kind, "manual_axis_type") else kind.vma
+
+
+def as_varying(value: Any, axes: frozenset[Any]) -> Any:
+    if not axes:
+        return value
+    if hasattr(jax.lax, "pcast"):
+        return jax.lax.pcast(value, tuple(axes), to="varying")
+    return vars(jax.lax)["pvary"](value, tuple(axes))
 
 
 def without_mesh() -> AbstractContextManager[Any]:

@@ -6,10 +6,10 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, ArrayLike, Int
+from jaxtyping import ArrayLike, DTypeLike, Int
 
-from jaxalb.core.backend import map_in_chunks
 from jaxalb.core.callers_modes import usual_promotion
+from jaxalb.core.entry import map_strings
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem, Score
 from jaxalb.core.settings import instance
@@ -23,25 +23,39 @@ class Outline:
 
     size: int
     tiers: Tiers  # with blank names
+    dtype: str = "float32"  # of the scores
 
     @staticmethod
     def of(problem: Problem) -> "Outline":
-        return Outline(problem.size, tuple(("",) * len(tier) for tier in problem.tiers))
+        tiers = tuple(("",) * len(tier) for tier in problem.tiers)
+        return Outline(problem.size, tiers, getattr(problem, "score_dtype", "float32"))
 
     @property
     def objectives(self) -> int:
         return sum(map(len, self.tiers))
 
 
-def sanitized(score: Score) -> Score:
+def sanitized(score: Score, dtype: DTypeLike = jnp.float32) -> Score:
     """Give a score with NaN or infinity in it an infinite violation, so that it ranks last."""
-    objectives = jnp.asarray(score.objectives, jnp.float32)
-    violation = jnp.asarray(score.violation, jnp.float32)
+    objectives = jnp.asarray(score.objectives, dtype)
+    violation = jnp.asarray(score.violation, dtype)
     sound = jnp.isfinite(objectives).all(-1) & jnp.isfinite(violation)
     return Score(
         jnp.where(sound[..., None], objectives, jnp.inf),
         jnp.where(sound, jnp.maximum(violation, 0), jnp.inf),
     )
+
+
+def with_scores_in(dtype: DTypeLike, tree: Any) -> Any:
+    """A pytree with every `Score` in it of one type."""
+
+    def is_score(node: Any) -> bool:
+        return isinstance(node, Score)
+
+    def cast(node: Any) -> Any:
+        return Score(*(x.astype(dtype) for x in node)) if is_score(node) else node
+
+    return jax.tree.map(cast, tree, is_leaf=is_score)
 
 
 def checked_strings(name: str, strings: Any, size: int) -> Any:
@@ -70,12 +84,10 @@ def evaluate(problem: Problem, population: Int[ArrayLike, "strings size"]) -> Sc
         ((64, 2), False)
     """
     size = instance("problem", problem, Problem).size
-    return _evaluate(problem, jnp.asarray(checked_strings("population", population, size)))
+    strings = jnp.asarray(checked_strings("population", population, size))
+    return _sanitized(
+        map_strings("score", problem, strings), getattr(problem, "score_dtype", "float32")
+    )
 
 
-@jax.jit
-@usual_promotion()
-def _evaluate(problem: Problem, strings: Int[Array, "strings size"]) -> Score:
-    problem = jax.tree.map(jnp.asarray, problem)  # with jit disabled, they may be NumPy's
-    chunks = map_in_chunks(problem.score, strings.astype(jnp.int32), problem.working_bytes)
-    return sanitized(chunks)
+_sanitized = jax.jit(usual_promotion()(sanitized), static_argnums=1)
