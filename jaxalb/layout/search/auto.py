@@ -8,11 +8,12 @@ A generation is one launch of the kernel for this kind of layout. Its steps:
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from jaxtyping import Float
 from numpy.random import Generator
 
 from jaxalb.core.errors import warn_of_no_effect
@@ -142,6 +143,11 @@ class LayoutSearch(Search):
             names = self._model.form.objective_names
             self._scored = (plan.tobytes(), dict(zip(names, values, strict=True)))
         return self._scored[1]
+
+    def front(self, names: Sequence[str]) -> Float[np.ndarray, "plans objectives"]:
+        """By the model in float64, as `best` is."""
+        front = self._best.front
+        return np.array(front.objectives if front.valid else (), float).reshape(-1, len(names))
 
     def solutions(self) -> list[Solution]:
         front = self._best.front
