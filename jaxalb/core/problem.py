@@ -65,6 +65,15 @@ class Problem(ABC):
         """The strings of the classic priority rules, if there are any. It runs under `jit`."""
         return None
 
+    def improve(
+        self, key: Numbers, strings: Int[Numbers, "strings size"], steps: int
+    ) -> tuple[Numbers, Numbers] | None:
+        """Strings after this family's own local search, and the moves tried for each.
+
+        None if it has none. Call `jaxalb.improve`, which keeps only what is no worse.
+        """
+        return None
+
     def describe(self) -> dict[str, Any]:
         """The `problem` of a result file: JSON, with a `kind`, enough to check a solution."""
         raise NotImplementedError

@@ -3,8 +3,9 @@
 The decoder's arrays are made, and JAX is imported, only when a string is to be decoded.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
@@ -12,13 +13,16 @@ import numpy as np
 from jaxtyping import Int
 
 from jaxalb.core.errors import InputError, warn_of_rejected_plan
+from jaxalb.core.originals import Keeper, fingerprint_of
 from jaxalb.core.problem import Numbers, Problem, Score
 from jaxalb.core.settings import whole
 from jaxalb.core.tiers import Solution, Tiers, as_tiers
 from jaxalb.lines.bounds.objectives import Bounds
 from jaxalb.lines.bounds.relaxation import relax
+from jaxalb.lines.decode.decoder import Decoder, string_of_order
 from jaxalb.lines.decode.features.contracts import Capacity
 from jaxalb.lines.decode.features.table import capacities_of
+from jaxalb.lines.decode.plan_arrays import LinePlan
 from jaxalb.lines.instance.arrays import Plans, Relaxation
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.kinds import OBJECTIVE_NAMES
@@ -29,23 +33,75 @@ from jaxalb.lines.verify.writer import write_solution
 
 if TYPE_CHECKING:
     from jaxalb.lines.decode.model import Model
+    from jaxalb.lines.decode.own import Own
 
 
 class LineProblem(Problem):
-    """A copy that JAX has made holds the decoder's arrays alone: it scores, and does no more."""
+    """A copy that JAX has made holds the decoder and the user's own functions, and no tables.
+
+    The instance, the decoder and the bounds know the built-in objectives alone.
+    """
 
     _instance: Instance | None = None
+    _own: "Own | None" = None
+    _keeper = Keeper()
 
     def _ask(self, instance: Instance) -> None:
         """Take on a question. Whatever is wrong with it is refused here, and not at first use."""
         self._instance = instance
-        as_tiers(instance.tiers, [*OBJECTIVE_NAMES, *self.relaxation.objectives])
+        as_tiers(instance.tiers, self._built_in_names)
         self._checked_line = schedule.Line(self._document)
+
+    def _ask_with_own(self, instance: Instance, objectives: Any, constraints: Any) -> None:
+        """The same, where `minimize` may also name the user's own objectives."""
+        from jaxalb.lines.decode.own import own_of
+
+        asked = instance.minimize
+        own_names = list(objectives) if isinstance(objectives, Mapping) else []
+        built_in = [tuple(x for x in tier if x not in own_names) for tier in asked or ()]
+        self._instance = replace(instance, minimize=tuple(filter(None, built_in)) or None)
+        self._own = own_of(objectives, constraints, asked, instance.tiers, self._built_in_names)
+        self._ask(self._instance)
+        self._own.refuse_unfit(self._checked_line)
+
+    @property
+    def _built_in_names(self) -> list[str]:
+        return [*OBJECTIVE_NAMES, *self.relaxation.objectives]
+
+    def _flatten(self) -> tuple[tuple[Any, ...], Keeper]:
+        keeper = Keeper(self.without_own, self.fingerprint) if self._instance else self._keeper
+        return (self._decoder, self._own, self.fingerprint), keeper
+
+    @classmethod
+    def _unflatten(cls, keeper: Keeper, children: Sequence[Any]) -> Self:
+        line = cls.__new__(cls)
+        line._decoder, line._own, line.fingerprint = children
+        line._keeper = keeper
+        return line
 
     @classmethod
     def _of_arrays(cls, model: "Model") -> Self:
-        line = cls.__new__(cls)
-        line._model = model
+        """A line that has no original."""
+        from jaxalb.lines.decode.array_decoder import ArrayDecoder
+
+        return cls._unflatten(Keeper(), (ArrayDecoder(model), None, None))
+
+    @cached_property
+    def fingerprint(self) -> Numbers:
+        """The leaf by which a kernel inside `jit` finds the original. None where there is none."""
+        return fingerprint_of(repr((self._document, self.instance.decoder)))
+
+    @property
+    def without_own(self) -> Self:
+        """The same line with its built-in objectives and rules alone."""
+        return self if self._own is None else self._plain_copy
+
+    @cached_property
+    def _plain_copy(self) -> Self:
+        line = self.__new__(type(self))
+        vars(line).update(vars(self), _own=None)
+        for name in ("today", "_own_document"):
+            vars(line).pop(name, None)
         return line
 
     @property
@@ -80,14 +136,29 @@ class LineProblem(Problem):
         return document
 
     @cached_property
-    def _model(self) -> "Model":
+    def _own_document(self) -> dict[str, Any]:
+        assert self._own is not None
+        return self._document | self._own.describe(self._checked_line)
+
+    @cached_property
+    def _decoder(self) -> Decoder:
+        from jaxalb.lines.decode.array_decoder import ArrayDecoder
         from jaxalb.lines.decode.arrays import build_model
 
-        return build_model(self.instance)
+        return ArrayDecoder(build_model(self.instance))
+
+    @property
+    def _model(self) -> "Model | None":
+        """The arrays of the array decoder, if that is this line's."""
+        return getattr(self._decoder, "model", None)
 
     def write(self, plan: Plans) -> tuple[Solution, list[str]]:
-        """A plan as a solution, and the faults that the checker finds in it."""
-        return write_solution(self.instance, self._checked_line, plan)
+        """A plan as a solution, and the faults that the checker and the user's functions find."""
+        solution, faults = write_solution(self.instance, self._checked_line, plan)
+        if self._own is None:
+            return solution, faults
+        solution, broken = self._own.judged(self._checked_line, solution)
+        return solution, faults + broken
 
     @cached_property
     def today(self) -> Plans | None:
@@ -101,29 +172,39 @@ class LineProblem(Problem):
 
     @property
     def size(self) -> int:
-        return self._model.genes
+        return self._decoder.size
 
     @property
     def tiers(self) -> Tiers:
-        return self._instance.tiers if self._instance else self._model.form.tiers
+        if self._own is not None:
+            return self._own.tiers
+        return self._instance.tiers if self._instance else self._decoder.tiers
 
     @property
     def working_bytes(self) -> int:
-        amounts = sum(capacity.amounts.size for capacity in self._model.capacities)
-        model, table = self._model, 0
-        if model.workforce:
-            amounts += model.workforce.seats * model.workforce.amounts[0].size
-        if model.today:
-            table = model.today.nothing.size * (model.slots + model.today.nothing.shape[1])
-        return 64 * amounts + 128 * model.chains.heads.size + 4 * table
+        return self._decoder.working_bytes
 
     def score(self, strings: Int[Numbers, "strings size"]) -> Score:
-        from jaxalb.lines.decode.decoding import decode
+        if self._own is None:
+            return self._decoder.score(strings)
+        found = self._decoder.decode(strings)
+        return self._own.score(found.score, self._decoder.tiers, found.plan)
 
-        return decode(self._model, strings).score()
+    def decode(self, strings: Int[Numbers, "strings size"]) -> LinePlan:
+        return self._decoder.decode(strings).plan
+
+    def encode(self, solution: Solution) -> Int[np.ndarray, " size"]:
+        from jaxalb.lines.decode.encoding import nearest_string, wanted_of
+
+        self.describe()  # which refuses a copy that JAX has made
+        wanted = wanted_of(self._checked_line, solution, self.objective_names[0])
+        return nearest_string(self._decoder, self._own, wanted)
+
+    def rule_strings(self) -> Int[Numbers, "rules size"]:
+        return self._decoder.rule_strings()
 
     def describe(self) -> dict[str, Any]:
-        return self._document
+        return self._document if self._own is None else self._own_document
 
     def earlier_descriptions(self) -> list[dict[str, Any]]:
         # Release 0.1.0 kept no deviations or machines, and took SAM for a time without a unit.
@@ -133,21 +214,16 @@ class LineProblem(Problem):
             task.pop("machine", None)
         return [then, {name: value for name, value in then.items() if name != "unit"}]
 
-    def _decoded(self, strings: Int[np.ndarray, "strings size"]) -> list[tuple[Plans, bool]]:
-        from jaxalb.lines.decode.on_host import decoded
-
-        return decoded(self._model, strings)
-
     def prepare_solutions(self) -> None:
-        self._decoded(np.arange(self.size)[None])
+        self._decoder.plans(np.arange(self.size)[None])
 
     def plans(self, strings: Int[np.ndarray, "strings size"]) -> list[Plans]:
-        return [plan for plan, _ in self._decoded(strings)]
+        return [plan for plan, _ in self._decoder.plans(strings)]
 
     def solutions(self, strings: Int[np.ndarray, "strings size"]) -> list[Solution]:
         solutions = []
         today = [] if self.today is None else [(self.today, False)]  # no string need decode to it
-        for plan, valid in self._decoded(np.asarray(strings)) + today:
+        for plan, valid in self._decoder.plans(np.asarray(strings)) + today:
             solution, faults = self.write(plan)
             if not faults:
                 solutions.append(solution)
@@ -175,7 +251,7 @@ class LineProblem(Problem):
         return {"today": {**solution, "faults": faults}}
 
     def __repr__(self) -> str:
-        tasks = self._instance.size if self._instance else self._model.none
+        tasks = self._instance.size if self._instance else self._decoder.tasks
         return f"{type(self).__name__}(tasks={tasks}, tiers={self.tiers})"
 
 
@@ -183,4 +259,4 @@ def _string_of(plan: Plans, tasks: int, size: int) -> Int[np.ndarray, " size"]:
     """Priorities that ask for a plan's tasks position by position."""
     order = np.asarray(plan.order)[:tasks]
     order = order[np.argsort(np.asarray(plan.position)[order], kind="stable")]
-    return (size - 1 - np.argsort(np.append(order, np.arange(tasks, size)))).astype(np.int32)
+    return string_of_order(order, size)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from jaxtyping import Float
 
 from jaxalb.core.after_import import after_import
+from jaxalb.core.errors import InputError
 from jaxalb.core.search import Search
 from jaxalb.core.settings import instance
 from jaxalb.lines.instance.kinds import KINDS, Kind
@@ -54,15 +55,14 @@ class Line(LineProblem):
             cls._kind, LINE_CLASSES[kind] = KINDS[kind], cls
 
         def register(jax: Any) -> None:
-            jax.tree_util.register_pytree_node(
-                cls, lambda line: ((line._model,), None), lambda _, arrays: cls._of_arrays(*arrays)
-            )
+            jax.tree_util.register_pytree_node(cls, cls._flatten, cls._unflatten)
 
         after_import("jax", register)
 
     def _set_up(
         self, tables: Sequence[Tasks], cycle: Any, stations: Any, rate: Any, *rest: Any, **more: Any
     ) -> None:
+        own = more.pop("objectives", None), more.pop("constraints", None)
         for name in more.keys() - {"workstations", *OPTIONS}:
             raise TypeError(f"{type(self).__name__}() got an unexpected keyword argument {name!r}")
         for table in tables:
@@ -74,12 +74,13 @@ class Line(LineProblem):
             cycle *= 1000 if more.get("staff") or more.get("confidence") else 1
         rate = 0.5 if _is_traced(rate) else rate
         made = make_instance(self._kind, tables, cycle, stations, rate, *rest, **more)
-        if all(x is None for x in traced):
-            self._ask(made)
+        line = self if all(x is None for x in traced) else self.__new__(type(self))
+        if all(x is None or (isinstance(x, Mapping) and not x) for x in own):
+            line._ask(made)
         else:
-            stand_in = self.__new__(type(self))
-            stand_in._ask(made)
-            self._model = stand_in.with_values(cycle_time=traced[0], learning_rate=traced[1])._model
+            line._ask_with_own(made, *own)
+        if line is not self:
+            vars(self).update(vars(line.with_values(cycle_time=traced[0], learning_rate=traced[1])))
 
     def with_values(
         self,
@@ -92,13 +93,19 @@ class Line(LineProblem):
 
         `times` are the weighted task times. All are rounded to about a millionth of the cycle.
         """
+        from jaxalb.lines.decode.array_decoder import ArrayDecoder
         from jaxalb.lines.values import with_values
 
-        return self._of_arrays(with_values(self._model, cycle_time, times, learning_rate))
+        if self._model is None:
+            rules = "a station list, set-ups or several operators at a station"
+            raise InputError(f"with_values and traced values are not built for a line with {rules}")
+        model = with_values(self._model, cycle_time, times, learning_rate)
+        (_, *others), keeper = self._flatten()
+        return self._unflatten(keeper, (ArrayDecoder(model), *others))
 
     def searches(self) -> Mapping[str, Callable[..., Search]]:
         self.describe()  # which refuses a copy that JAX has made
-        return _Searches()
+        return _Searches() if self._own is None else {}
 
 
 class _SingleLine(Line):
@@ -157,6 +164,7 @@ class StraightLine(_SingleLine, kind="straight"):
     | `staff` | A file, or times as in `{"Ann": {"cut": 4}}` |
     | `staff_sheet`, `staff_columns` | That file's sheet, and which of its columns is which |
     | `confidence` | The chance with which each workstation must keep the cycle |
+    | `objectives`, `constraints` | Your own, as `{"energy": f}`: functions of one decoded plan |
 
     Examples:
         >>> line = jaxalb.StraightLine(jaxalb.example_tasks("buxey"), stations=7)

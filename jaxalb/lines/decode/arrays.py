@@ -37,6 +37,9 @@ def build_model(instance: Instance) -> Model:
         restrictions=tuple(x for x in features if isinstance(x, Restriction)),
         workforce=next((x for x in features if isinstance(x, Workforce)), None),
         arcs=_filled(graph.arcs, max(1, len(graph.arcs)), 2, none).T,
+        work_order=np.array(
+            [*sorted(graph.order, key=instance.line_of.__getitem__), none], np.int32
+        ),
         predecessors=_filled(graph.predecessors, slots, most_predecessors, none)
         if timings
         else None,

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import jax.numpy as jnp
-from jaxtyping import Array, UInt32
+import numpy as np
+from jaxtyping import Array, Int, UInt32
 
 from jaxalb.core.columns import own
 from jaxalb.core.hashing import derive, uniform
@@ -27,6 +28,18 @@ class Headcount(NamedTuple):
 def _size(workforce: Workforce, gene: Array) -> Batch:
     """A number from 0 to 1 as the size of a crew. Small crews are likelier."""
     return 1 + (gene**2 * workforce.most).astype(jnp.int32)
+
+
+def size_genes(
+    workforce: Workforce, sizes: Int[np.ndarray, " tasks"], turns: np.ndarray, length: int
+) -> Int[np.ndarray, " tasks"]:
+    """Distinct entries of a string that ask for these sizes. Tasks take the nearest in turn."""
+    middles = np.sqrt((sizes.clip(1, workforce.most) - 0.5) / workforce.most) * length - 0.5
+    free, genes = np.arange(length, dtype=float), np.zeros(len(sizes), np.int32)
+    for task in turns:
+        genes[task] = abs(free - middles[task]).argmin()
+        free[genes[task]] = np.inf
+    return genes
 
 
 def wishes_of(model: Model, strings: Array) -> Wishes:

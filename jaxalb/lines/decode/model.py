@@ -46,6 +46,7 @@ class Model:
     headcount: Int[Numbers, ""]  # the workers: exactly if the form is counted, or else at most
     chains: Chains
     arcs: Int[Numbers, "2 arcs"]
+    work_order: Int[Numbers, " tasks"]  # topological, one line after the other; the dummy is last
     predecessors: Int[Numbers, "tasks most"] | None  # for timings
     sides: Bool[Numbers, "2 tasks"] | None  # that a task may take
     today: Today | None
