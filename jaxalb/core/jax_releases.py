@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Any
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 from jax.experimental import serialize_executable
 from jax.sharding import Mesh
@@ -60,3 +61,12 @@ def without_mesh() -> AbstractContextManager[Any]:
 def mesh_context(mesh: Mesh) -> AbstractContextManager[Any]:
     enter = getattr(jax, "set_mesh", None) or vars(jax.sharding)["use_mesh"]
     return enter(mesh)
+
+
+def searchsorted(ascending: Any, values: Any, side: str = "left") -> Any:
+    """`jnp.searchsorted`, whose usual method fails `shard_map`'s check in older releases."""
+    axes = varying_axes(ascending) | varying_axes(values)
+    if not axes or hasattr(jax.lax, "pcast"):
+        return jnp.searchsorted(ascending, values, side)
+    ascending, values = (as_varying(x, axes - varying_axes(x)) for x in (ascending, values))
+    return jnp.searchsorted(ascending, values, side, method="sort")

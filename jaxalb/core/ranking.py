@@ -16,13 +16,18 @@ from jaxalb.core.tiers import Tiers
 
 
 class Ranking(NamedTuple):
+    """Each string's front and crowding distance."""
+
     rank: Int[Array, " strings"]  # 0 is the best front
     crowding: Float[Array, " strings"]  # 0 for a repeat
     repeat: Bool[Array, " strings"]  # an earlier row has the same score
 
 
 def rank(score: Score, tiers: Tiers, fronts: int | None = None) -> Ranking:
-    """Fronts and crowding distances of sanitized scores; right for the first so many `fronts`."""
+    """Non-dominated sorting, and crowding distances of scores without NaN, as `evaluate` gives.
+
+    With `fronts`, only the first so many are told apart.
+    """
     count = score.violation.shape[0]
     width = len(tiers[-1])
     rows = jnp.arange(count, dtype=jnp.int32)
