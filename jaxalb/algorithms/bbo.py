@@ -7,6 +7,7 @@ import jax.numpy as jnp
 from jaxtyping import Array, Float, Int
 
 from jaxalb.algorithms import habitats
+from jaxalb.core import selection
 from jaxalb.core.algorithm import (
     DEFAULT_ARCHIVE,
     STATIC,
@@ -14,10 +15,10 @@ from jaxalb.core.algorithm import (
     State,
     sizes,
 )
-from jaxalb.core.hashing import Seed, many, uniform
+from jaxalb.core.hashing import Seed, derive, many, uniform
 from jaxalb.core.permutations import Strings, swap_entries
 from jaxalb.core.scoring import Outline
-from jaxalb.core.settings import choice, named_settings
+from jaxalb.core.settings import choice, named_settings, whole
 from jaxalb.core.survival import Scored, join, survivors
 from jaxalb.core.traced import Rate, as_rate, rate_at
 
@@ -35,6 +36,7 @@ class BBO(Algorithm):
     mutants: str = field(metadata=STATIC)
     migration_rate: Rate | None
     mutation_rate: Rate | None
+    tournament: int | None = field(default=None, metadata=STATIC)
 
     name = "bbo"
     sorts_population = True
@@ -45,9 +47,14 @@ class BBO(Algorithm):
     def breed(self, seed: Seed, state: State, outline: Outline) -> Strings:
         migration_seed, count_seed, mutation_seed = many(seed, 3)
         counts, strings = state.memory, state.population.strings
+        if self.tournament is not None:
+            size = self.population_size
+            rows = selection.tournament(derive(seed, 3), size, size, self.tournament)
+            counts, strings = habitats.species_counts(counts.max() - counts[rows]), strings[rows]
         rates = habitats.rates_by_count(self.migration, counts.max(), self.population_size)
         chance = habitats.entry_rates(rates, self.migration_rate, state.generation)[counts]
-        strings = habitats.migrate(migration_seed, strings, counts, rates.emigration, chance)
+        emigration = habitats.emigration_shares(rates, counts)
+        strings = habitats.migrate(migration_seed, strings, emigration, chance)
         rate = 2 / outline.size if self.mutation_rate is None else self.mutation_rate
         chance = jnp.full(counts.shape, rate_at(rate, state.generation))
         if self.mutants == "one-count":
@@ -69,6 +76,7 @@ def bbo(
     migration_rate: Rate | None = 0.2,
     mutation_rate: Rate | None = None,
     mutants: str = "all",
+    tournament: int | None = None,
     archive_size: int = DEFAULT_ARCHIVE,
     population_size: int | None = None,
 ) -> Algorithm:
@@ -78,6 +86,9 @@ def bbo(
     `mutation_rate` (None: two swaps a string on average). The papers' form is
     `migration_rate=None`, which divides the rates by their sum, with `mutants="one-count"`,
     which mutates the strings of one drawn species count only.
+
+    With a `tournament`, each habitat first takes the best of so many strings. With None each keeps
+    its own, unless `solve` chooses a tournament.
     """
     return BBO(
         *sizes(population, population_size, archive_size),
@@ -85,4 +96,5 @@ def bbo(
         choice("mutants", mutants, ("all", "one-count")),
         as_rate("migration_rate", migration_rate, optional=True),
         as_rate("mutation_rate", mutation_rate, optional=True),
+        None if tournament is None else whole("tournament", tournament),
     )

@@ -36,7 +36,8 @@ class SingleBBO(Algorithm):
         chance = habitats.entry_rates(rates, self.migration_rate, now)[counts]
         chance = jnp.where(coins[0] < rate_at(self.modification_rate, now), chance, 0)
         strings = state.population.strings
-        strings = habitats.migrate(migration_seed, strings, counts, rates.emigration, chance)
+        emigration = habitats.emigration_shares(rates, counts)
+        strings = habitats.migrate(migration_seed, strings, emigration, chance)
         own, most = rates.probability[counts], rates.probability.max()
         share = (1 - own) / most if self.mutation_form == "report" else 1 - own / most
         return swap_once(

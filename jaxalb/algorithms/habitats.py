@@ -61,16 +61,24 @@ def _pick(running: Float[Array, " rows"], chance: Array) -> Array:
     return jnp.minimum(row, running.shape[0] - 1)
 
 
+def emigration_shares(rates: Rates, counts: Int[Array, " strings"]) -> Float[Array, " strings"]:
+    """Each string's equal share of the emigration rate of its species count."""
+    members = jnp.zeros_like(rates.emigration).at[counts].add(1)
+    return rates.emigration[counts] / members[counts]
+
+
 def migrate(
     seed: Seed,
     strings: Strings,
-    counts: Int[Array, " strings"],
-    emigration: Float[Array, " counts"],
+    emigration: Float[Array, " strings"],
     chance: Float[Array, " strings"],
 ) -> Strings:
-    """The strings after migration: a picked entry takes the value of an emigrating string."""
-    members = jnp.zeros_like(emigration).at[counts].add(1)
-    running = jnp.cumsum(emigration[counts] / members[counts])
+    """BBO's migration: with its string's `chance`, an entry takes the value of another string.
+
+    That string is drawn in proportion to `emigration`. The displaced value fills the gap.
+    """
+    strings, running = jnp.asarray(strings), jnp.cumsum(emigration)
+    chance = jnp.broadcast_to(chance, len(strings))
     rows = jnp.arange(strings.shape[0])
 
     def act(

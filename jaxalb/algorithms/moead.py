@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from jaxalb.core.algorithm import (
     State,
     sizes,
 )
-from jaxalb.core.hashing import Seed, below, many, uniform
+from jaxalb.core.hashing import Seed, below, derive, many, uniform
 from jaxalb.core.permutations import Strings, cross, partially_mapped, swap_once
 from jaxalb.core.problem import Score
 from jaxalb.core.scoring import Outline
@@ -64,6 +65,36 @@ def _less(first: list[Array], second: list[Array]) -> Bool[Array, "..."]:
     return less
 
 
+def _standing_among(pool: Score, outline: Outline) -> Callable[[Score, Array], list[Array]]:
+    """The keys by which a subproblem orders scores, with objectives scaled to the pool's range."""
+    lead = len(outline.tiers) - 1
+    scored = jnp.isfinite(pool.violation)[:, None]
+    low = jnp.where(scored, pool.objectives[:, lead:], jnp.inf).min(0)
+    high = jnp.where(scored, pool.objectives[:, lead:], -jnp.inf).max(0)
+
+    def standing(score: Score, weights: Array) -> list[Array]:
+        value = tchebycheff(score.objectives[..., lead:], weights, low, high)
+        value = jnp.where(jnp.isfinite(score.violation), value, jnp.inf)
+        return [score.violation, *(score.objectives[..., i] for i in range(lead)), value]
+
+    return standing
+
+
+def _challenged(
+    seed: Seed, parents: Int[Array, "strings 2"], size: int, state: State, outline: Outline
+) -> Int[Array, "strings 2"]:
+    """The best, by the child's weights, of each parent and `size` - 1 strings from anywhere."""
+    score, weights = state.population.score, state.memory.weights[:, None]
+    standing, seeds = _standing_among(score, outline), many(seed, *parents.shape)
+
+    def challenge(turn: Array, winners: Array) -> Array:
+        rivals = below(seeds, turn, len(parents))
+        wins = _less(*(standing(take(score, rows), weights) for rows in (rivals, winners)))
+        return jnp.where(wins, rivals, winners)
+
+    return jax.lax.fori_loop(1, size, challenge, parents)
+
+
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True, eq=False)
 class MOEAD(Algorithm):
@@ -71,6 +102,7 @@ class MOEAD(Algorithm):
     replacement_rate: Rate
     crossover_rate: Rate
     mutation_rate: Rate
+    tournament: int | None = field(default=None, metadata=STATIC)
 
     name = "moead"
 
@@ -93,6 +125,8 @@ class MOEAD(Algorithm):
         neighbours, now = state.memory.neighbours, state.generation
         picks = below(many(parent_seed, self.population_size, 2), 0, neighbours.shape[1])
         parents = jnp.take_along_axis(neighbours, picks, axis=1)
+        if self.tournament is not None:
+            parents = _challenged(derive(seed, 4), parents, self.tournament, state, outline)
         coins = uniform(many(coin_seed, 2, self.population_size))
         crossed = coins[0] < rate_at(self.crossover_rate, now)
         strings = cross(
@@ -103,17 +137,7 @@ class MOEAD(Algorithm):
     def absorb(self, seed: Seed, state: State, children: Scored, outline: Outline) -> State:
         weights, neighbours = state.memory
         count, near = neighbours.shape
-        lead = len(outline.tiers) - 1
-        pool = join(children.score, state.population.score)
-        scored = jnp.isfinite(pool.violation)[:, None]
-        low = jnp.where(scored, pool.objectives[:, lead:], jnp.inf).min(0)
-        high = jnp.where(scored, pool.objectives[:, lead:], -jnp.inf).max(0)
-
-        def standing(score: Score, weights: Array) -> list[Array]:
-            value = tchebycheff(score.objectives[..., lead:], weights, low, high)
-            value = jnp.where(jnp.isfinite(score.violation), value, jnp.inf)
-            return [score.violation, *(score.objectives[..., i] for i in range(lead)), value]
-
+        standing = _standing_among(join(children.score, state.population.score), outline)
         child = jnp.broadcast_to(jnp.arange(count, dtype=jnp.int32)[:, None], neighbours.shape)
         candidates = standing(take(children.score, child), weights[neighbours])
         held = take(standing(state.population.score, weights), neighbours)
@@ -138,6 +162,7 @@ def moead(
     replacement_rate: Rate = 0.3,
     crossover_rate: Rate = 0.5,
     mutation_rate: Rate = 1.0,
+    tournament: int | None = None,
     archive_size: int = DEFAULT_ARCHIVE,
     population_size: int | None = None,
 ) -> Algorithm:
@@ -146,6 +171,9 @@ def moead(
     Parents come from the `neighbours` nearest weights, and a child replaces at most the share
     `replacement_rate` of them. The other rates are a child's chances of a crossover and of one
     swap; the paper has 1 and 0.
+
+    With a `tournament`, a parent is the best by the child's weights of so many strings: a
+    neighbour, and others from anywhere. None is 1, or what `solve` chooses.
     """
     return MOEAD(
         *sizes(population, population_size, archive_size),
@@ -153,4 +181,5 @@ def moead(
         as_rate("replacement_rate", replacement_rate),
         as_rate("crossover_rate", crossover_rate),
         as_rate("mutation_rate", mutation_rate),
+        None if tournament is None else whole("tournament", tournament),
     )

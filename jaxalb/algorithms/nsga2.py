@@ -1,14 +1,15 @@
 """NSGA-II (Deb et al. 2002) with weight mapping crossover."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import jax
 
-from jaxalb.core.algorithm import DEFAULT_ARCHIVE, Algorithm, State, sizes
-from jaxalb.core.hashing import Seed, below, many, uniform
+from jaxalb.core import selection
+from jaxalb.core.algorithm import DEFAULT_ARCHIVE, STATIC, Algorithm, State, sizes
+from jaxalb.core.hashing import Seed, many, uniform
 from jaxalb.core.permutations import Strings, cross, swap_once, weight_mapping
 from jaxalb.core.scoring import Outline
-from jaxalb.core.settings import named_settings
+from jaxalb.core.settings import named_settings, whole
 from jaxalb.core.survival import Scored, join, survivors
 from jaxalb.core.traced import Rate, as_rate, rate_at
 
@@ -18,6 +19,7 @@ from jaxalb.core.traced import Rate, as_rate, rate_at
 class NSGA2(Algorithm):
     crossover_rate: Rate
     mutation_rate: Rate
+    tournament: int | None = field(default=None, metadata=STATIC)
 
     name = "nsga2"
     sorts_population = True
@@ -26,7 +28,7 @@ class NSGA2(Algorithm):
         tournament_seed, coin_seed, crossover_seed, mutation_seed = many(seed, 4)
         size, now = self.population_size, state.generation
         # The population is sorted by rank and crowding, so the lower row wins a tournament.
-        parents = below(many(tournament_seed, 2, size, 2), 0, size).min(0)
+        parents = selection.tournament(tournament_seed, size, (size, 2), self.tournament or 2)
         coins = uniform(many(coin_seed, 2, size))
         crossed = coins[0] < rate_at(self.crossover_rate, now)
         strings = cross(weight_mapping, crossover_seed, state.population.strings, parents, crossed)
@@ -43,12 +45,17 @@ def nsga2(
     *,
     crossover_rate: Rate = 0.9,
     mutation_rate: Rate = 0.9,
+    tournament: int | None = None,
     archive_size: int = DEFAULT_ARCHIVE,
     population_size: int | None = None,
 ) -> Algorithm:
-    """NSGA-II. The rates are a child's chances of a crossover and of one swap."""
+    """NSGA-II. The rates are a child's chances of a crossover and of one swap.
+
+    A parent is the best of `tournament` strings. None is 2, or what `solve` chooses.
+    """
     return NSGA2(
         *sizes(population, population_size, archive_size),
         as_rate("crossover_rate", crossover_rate),
         as_rate("mutation_rate", mutation_rate),
+        None if tournament is None else whole("tournament", tournament),
     )

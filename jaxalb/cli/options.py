@@ -130,6 +130,9 @@ class SearchOptions:
         str,
         flag("auto (default), bbo, nsga2, moead, dpso, ga, bbo_single; comsoal, tabu.", "NAME"),
     ] = "auto"
+    local_search: Annotated[
+        bool, flag("Improve a general algorithm's children; --set steps=N.", None, "--local-search")
+    ] = False
     population: Annotated[
         int | None, flag("Strings in a generation, or the width of auto.", "N")
     ] = None

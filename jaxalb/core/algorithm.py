@@ -1,8 +1,8 @@
 """The contract of a general algorithm: `init`, `ask`, `tell` and `step`, all pure."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, ClassVar, NamedTuple, Self
 
 import jax
 import jax.numpy as jnp
@@ -12,7 +12,7 @@ from jaxtyping import Array, ArrayLike, Float, Int, PRNGKeyArray
 from jaxalb.core.callers_modes import usual_promotion
 from jaxalb.core.errors import InputError
 from jaxalb.core.hashing import Seed, seeds_of
-from jaxalb.core.permutations import random_strings
+from jaxalb.core.permutations import are_permutations, random_strings
 from jaxalb.core.problem import Problem, Score
 from jaxalb.core.ranking import best_row
 from jaxalb.core.scoring import Outline, checked_strings, evaluate, sanitized
@@ -72,6 +72,9 @@ class Algorithm(ABC):
     `init` scores nothing. The first `ask` hands out the first population, so that every
     generation costs `population` evaluations and an outside simulator sees them all.
 
+    To write one, subclass it as a registered dataclass with `breed` and `absorb`, made of
+    `jaxalb.operators`.
+
     Examples:
         >>> line = jaxalb.StraightLine(jaxalb.example_tasks("eleven"))
         >>> algorithm, keys = jaxalb.nsga2(32), jax.random.split(jax.random.key(0))
@@ -84,20 +87,33 @@ class Algorithm(ABC):
     population_size: int = field(metadata=STATIC)
     archive_size: int = field(metadata=STATIC)
 
-    name: ClassVar[str]
+    name: ClassVar[str]  # the class's own name, unless it gives another
     # True where `absorb` leaves the best of parents and children first in the population.
     sorts_population: ClassVar[bool] = False
+
+    def __init_subclass__(cls) -> None:
+        if "name" not in vars(cls):
+            cls.name = cls.__name__
 
     @property
     def population(self) -> int:
         """The number of strings in a generation."""
         return self.population_size
 
+    @property
+    def has_own_step(self) -> bool:
+        return type(self).step is not Algorithm.step
+
+    def with_population(self, population: int) -> Self:
+        """The same algorithm for one island. Override it if other fields depend on the size."""
+        return replace(self, population_size=population)
+
     def extra_bytes(self, outline: Outline) -> int:
         """The memory that it needs whatever the population's size."""
         return 0
 
     def first_memory(self, seed: Seed, outline: Outline) -> Any:
+        """The first `state.memory`: any pytree of arrays, whose shapes and types then stay."""
         return ()
 
     @abstractmethod
@@ -115,7 +131,7 @@ class Algorithm(ABC):
         outline = Outline.of(instance("problem", problem, Problem))
         if strings is not None:
             strings = start_strings(strings, self.population_size, outline.size)
-        return _init(self, key, strings, outline)
+        return _init(checked_algorithm(self), key, strings, outline)
 
     def ask(self, key: PRNGKeyArray, state: State, problem: Problem) -> Int[Array, "P n"]:
         """The strings to score next."""
@@ -133,6 +149,12 @@ class Algorithm(ABC):
         problem: Problem,
     ) -> tuple[State, Info]:
         """Take in the scores of the strings that `ask` gave, in the same order."""
+        children = self.checked_children(state, strings, score, problem)
+        return _tell(self, key, state, children, Outline.of(problem))
+
+    def checked_children(
+        self, state: State, strings: Int[ArrayLike, "P n"], score: Score, problem: Problem
+    ) -> Scored:
         strings = checked_strings("strings", strings, problem.size)
         if not (isinstance(score, tuple) and len(score) == 2):
             raise InputError("tell: expected a jaxalb.Score(objectives [P, k], violation [P])")
@@ -140,13 +162,47 @@ class Algorithm(ABC):
         wanted, given = (jax.tree.map(jnp.shape, x) for x in (state.population, children))
         if wanted != given:
             raise InputError(f"tell: expected the shapes {wanted}, got {given}")
-        return _tell(self, key, state, children, Outline.of(problem))
+        return children
 
     def step(self, key: PRNGKeyArray, state: State, problem: Problem) -> tuple[State, Info]:
         """One generation: `ask`, `evaluate` and `tell`, on the two halves of the split key."""
         ask_key, tell_key = jax.random.split(key)
         strings = self.ask(ask_key, state, problem)
         return self.tell(tell_key, state, strings, evaluate(problem, strings), problem)
+
+
+def checked_algorithm(algorithm: Algorithm) -> Algorithm:
+    """The algorithm, unless it is written so that `jit` would lose or refuse some of it."""
+    name = type(instance("algorithm", algorithm, Algorithm)).__name__
+    leaves = jax.tree.leaves_with_path(algorithm)
+    if leaves and leaves[0][1] is algorithm:
+        raise InputError(
+            f"{name} is no pytree: decorate it with @jax.tree_util.register_dataclass, "
+            "above @dataclass(frozen=True)"
+        )
+    for path, leaf in leaves:
+        if isinstance(leaf, str) or callable(leaf):
+            raise InputError(
+                f"{name}{jax.tree_util.keystr(path)} is no number or array: "
+                'declare it with field(metadata={"static": True})'
+            )
+    declared = {setting.name for setting in fields(algorithm)}
+    for setting, kind in vars(type(algorithm)).get("__annotations__", {}).items():
+        if setting not in declared and "ClassVar" not in str(kind):
+            raise InputError(f"{name}.{setting} is no field: add @dataclass(frozen=True)")
+    whole("population", algorithm.population_size)
+    whole("archive_size", algorithm.archive_size)
+    return algorithm
+
+
+def refuse_other_shapes(method: str, before: State, after: Any) -> None:
+    """Raise `InputError` unless a method has returned a state like the one that it was given."""
+    if not isinstance(after, State):
+        raise InputError(f"{method} must return a jaxalb.State, not {type(after).__name__}")
+    for part, old, new in zip(State._fields, before, after, strict=True):
+        old, new = (jax.tree.map(jnp.shape, x) for x in (old, new))
+        if old != new:
+            raise InputError(f"{method} changed the shapes of state.{part} from {old} to {new}")
 
 
 @jax.jit
@@ -165,8 +221,12 @@ def _init(algorithm: Algorithm, key: PRNGKeyArray, given: Array | None, outline:
 @jax.jit
 @usual_promotion()
 def _ask(algorithm: Algorithm, key: PRNGKeyArray, state: State, outline: Outline) -> Array:
-    children = algorithm.breed(seeds_of(key, 1)[0], state, outline).astype(jnp.int32)
-    return jnp.where(state.generation == 0, state.population.strings, children)
+    children = algorithm.breed(seeds_of(key, 1)[0], state, outline)
+    wanted, given = state.population.strings.shape, getattr(children, "shape", None)
+    if given != wanted or not jnp.issubdtype(children.dtype, jnp.integer):
+        got = type(children).__name__ if given is None else f"{children.dtype} {given}"
+        raise InputError(f"{algorithm.name}.breed must return integers {wanted}, not {got}")
+    return jnp.where(state.generation == 0, state.population.strings, children.astype(jnp.int32))
 
 
 @jax.jit
@@ -174,15 +234,18 @@ def _ask(algorithm: Algorithm, key: PRNGKeyArray, state: State, outline: Outline
 def _tell(
     algorithm: Algorithm, key: PRNGKeyArray, state: State, children: Scored, outline: Outline
 ) -> tuple[State, Info]:
-    children = Scored(children.strings, sanitized(children.score))
-    state = algorithm.absorb(seeds_of(key, 1)[0], state, children, outline)
+    # A row that is no permutation has a score that means nothing, so it ranks last.
+    violation = jnp.where(are_permutations(children.strings), children.score.violation, jnp.inf)
+    children = Scored(children.strings, sanitized(Score(children.score.objectives, violation)))
+    before, state = state, algorithm.absorb(seeds_of(key, 1)[0], state, children, outline)
+    refuse_other_shapes(f"{algorithm.name}.absorb", before, state)
     newcomers = children
     places = state.archive.strings.shape[0]
     if algorithm.sorts_population and 1 < places <= algorithm.population_size:
         leader = take(children, best_row(children.score)[None])
         newcomers = join(leader, take(state.population, slice(places)))
     archive = archived(state.archive, newcomers, outline.tiers)
-    state = state._replace(generation=state.generation + 1, archive=archive)
+    state = state._replace(generation=before.generation + 1, archive=archive)
     return state, summary(children.score, take(archive.score, 0))
 
 

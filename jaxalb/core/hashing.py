@@ -7,7 +7,7 @@ import math
 
 import jax
 import jax.numpy as jnp
-from jaxtyping import Array, ArrayLike, Float, PRNGKeyArray, UInt32
+from jaxtyping import Array, ArrayLike, Bool, Float, PRNGKeyArray, UInt32
 
 Seed = UInt32[Array, ""]
 
@@ -34,14 +34,26 @@ def seeds_of(key: PRNGKeyArray, count: int) -> list[Seed]:
     return [derive(seed, index) for index in range(count)]
 
 
-def many(seed: Seed, *shape: int) -> UInt32[Array, "..."]:
-    """An array of seeds from one."""
+def many(seed: Seed | PRNGKeyArray, *shape: int) -> UInt32[Array, "..."]:
+    """An array of seeds from one, or from a JAX key."""
+    if jnp.ndim(seed) == 1 or jax.dtypes.issubdtype(jnp.result_type(seed), jax.dtypes.prng_key):
+        (seed,) = seeds_of(seed, 1)
     return derive(seed, jnp.arange(math.prod(shape), dtype=jnp.uint32).reshape(shape))
 
 
 def uniform(seed: UInt32[Array, "..."], salt: ArrayLike = 0) -> Float[Array, "..."]:
     """A number in [0, 1) that is exact in float32, and so the same on every backend."""
     return (derive(seed, salt) >> 8).astype(jnp.int32).astype(jnp.float32) * 2.0**-24
+
+
+def split(seed: Seed | PRNGKeyArray, count: int = 2) -> UInt32[Array, " count"]:
+    """Independent seeds from a seed or a JAX key. Give each to one operator."""
+    return many(seed, count)
+
+
+def coins(seed: Seed | PRNGKeyArray, count: int, chance: ArrayLike) -> Bool[Array, " count"]:
+    """So many booleans, each true with this chance."""
+    return uniform(many(seed, count)) < chance
 
 
 def below(seed: UInt32[Array, "..."], salt: ArrayLike, limit: ArrayLike) -> Array:

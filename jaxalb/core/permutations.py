@@ -8,7 +8,8 @@ from jax import lax
 from jaxtyping import Array, Bool, Float, Int, UInt32
 
 from jaxalb.core.backend import map_in_chunks
-from jaxalb.core.hashing import Seed, below, derive, many, uniform
+from jaxalb.core.errors import InputError
+from jaxalb.core.hashing import Seed, below, derive, many, scramble, uniform
 from jaxalb.core.loops import while_busy
 
 Strings = Int[Array, "strings size"]
@@ -32,6 +33,15 @@ def random_strings(seed: Seed, count: int, size: int) -> Strings:
         return lax.fori_loop(0, size, insert, jnp.zeros((seeds.shape[0], size), jnp.int32))
 
     return map_in_chunks(shuffle, many(seed, count, 1), 4 * size)
+
+
+def are_permutations(strings: Strings) -> Bool[Array, " strings"]:
+    """Whether each row holds 0..n-1, by a sum of hashes: a wrong row passes once in 2^32."""
+
+    def digest(values: Array) -> Array:
+        return scramble(values + 1).sum(-1, dtype=jnp.uint32)
+
+    return digest(strings) == digest(jnp.arange(strings.shape[-1], dtype=jnp.int32))
 
 
 def invert(strings: Strings) -> Strings:
@@ -70,17 +80,22 @@ def _another(seeds: UInt32[Array, " strings"], entry: Entries, size: int) -> Ent
     return (entry + 1 + below(seeds, 0, size - 1)) % size
 
 
-def swap_once(seed: Seed, strings: Strings, chosen: Bool[Array, " strings"]) -> Strings:
-    """One swap of two different entries in each chosen string."""
+def swap_once(
+    seed: Seed, strings: Strings, chosen: Bool[Array, " strings"] | bool = True
+) -> Strings:
+    """One swap of two different entries in each chosen string, or by default in all."""
+    strings = jnp.asarray(strings)
     count, size = strings.shape
     seeds = many(seed, count)
     first = below(seeds, 1, size)
     return swap(strings, first, jnp.where(chosen, _another(seeds, first, size), first))
 
 
-def swap_entries(seed: Seed, strings: Strings, rates: Float[Array, " strings"]) -> Strings:
-    """Each entry swaps with a random other, with its string's probability."""
-    size = strings.shape[1]
+def swap_entries(seed: Seed, strings: Strings, rates: Float[Array, " strings"] | float) -> Strings:
+    """Each entry swaps with a random other, with one probability or with its string's."""
+    strings = jnp.asarray(strings)
+    count, size = strings.shape
+    rates = jnp.broadcast_to(rates, count)
 
     def act(strings: Strings, entry: Entries, active: Array, seeds: Array) -> Strings:
         return swap(strings, entry, jnp.where(active, _another(seeds, entry, size), entry))
@@ -157,9 +172,15 @@ def cross(
     seed: Seed,
     population: Strings,
     parents: Int[Array, "children 2"],
-    crossed: Bool[Array, " children"],
+    crossed: Bool[Array, " children"] | bool = True,
 ) -> Strings:
-    """A child of each pair of rows, on a random segment; a copy of the first where not crossed."""
+    """A child of each pair of rows, on a random segment; a copy of the first where not crossed.
+
+    `crossover(first, second, segment)` takes strings and a mask, each [children, n].
+    """
+    if jnp.ndim(parents) != 2 or jnp.shape(parents)[1] != 2:
+        raise InputError(f"parents: expected row numbers [children, 2], got {jnp.shape(parents)}")
+    population, crossed = jnp.asarray(population), jnp.broadcast_to(crossed, len(parents))
     size = population.shape[1]
     cuts = below(many(seed, *parents.shape), 0, size)
 

@@ -3,7 +3,7 @@
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -59,6 +59,7 @@ class Setup:
     start: Int[np.ndarray, "strings size"] | None = None
     generations: int | None = None  # at most
     earlier_width: int | None = None  # of a run that is resumed
+    tournament: int | None = None  # that `solve` chose for a general algorithm
 
     @cached_property
     def width(self) -> Width:
@@ -125,6 +126,15 @@ class Search(ABC):
     def finished(self) -> str | None:
         """A `stopped_by` if the method itself is at an end: "proved" or "exhausted"."""
         return None
+
+    def front(self, names: Sequence[str]) -> Float[np.ndarray, "plans objectives"]:
+        """The named objectives of the best front so far. Override it where checking is slow."""
+        rows = [[plan["objectives"][name] for name in names] for plan in self.solutions()]
+        return np.array(rows, float).reshape(-1, len(names))
+
+    def work(self) -> dict[str, Any]:
+        """Further fields of the result's `run`: work that is not counted as evaluations."""
+        return {}
 
     def notes(self) -> dict[str, Any]:
         """Further top-level fields of the result."""

@@ -29,6 +29,7 @@ def take(rows: Rows, index: Array | slice | int) -> Rows:
 
 
 def join(first: Rows, second: Rows) -> Rows:
+    """The rows of the first pytree, and then those of the second."""
     return jax.tree.map(lambda a, b: jnp.concatenate([a, b]), first, second)
 
 
@@ -55,7 +56,7 @@ def copies(strings: Int[Array, "strings size"]) -> Bool[Array, " strings"]:
 
 
 def survivors(pool: Scored, tiers: Tiers, count: int) -> tuple[Scored, Ranking]:
-    """The first rows of a pool by `merit_order`."""
+    """The first `count` rows of a pool by `merit_order`, best first, and their ranking."""
     order, ranking = merit_order(pool, tiers)
     return take((pool, ranking), order[:count])
 

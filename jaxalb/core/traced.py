@@ -40,4 +40,5 @@ def as_rate(name: str, value: Rate, most: float = 1.0, optional: bool = False) -
 
 
 def rate_at(rate: Rate, generation: Int[Array, ""]) -> Float[Array, ""]:
+    """The value of a rate, which is a number or a schedule, in this generation."""
     return jnp.asarray(rate(generation) if callable(rate) else rate, jnp.float32)

@@ -1,8 +1,9 @@
 """Hands each solution of a result to its family's independent checker."""
 
 import math
+import warnings
 
-from jaxalb.core.errors import InputError
+from jaxalb.core.errors import InputError, InputWarning
 from jaxalb.layout.verify.checker import check_solution as check_layout
 from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.lines.verify.checker import check_solution as check_line
@@ -25,6 +26,22 @@ def check(result: Result) -> list[str]:
         raise InputError("a result of a custom problem holds no function to check it with")
     if not result.solutions:
         return ["the result holds no solution"]
+    if note := unchecked(result):
+        warnings.warn(f"check {note}", InputWarning, stacklevel=2)
+    return faults_of(result)
+
+
+def unchecked(result: Result) -> str | None:
+    """What `check` must take on trust: the figures of a user's own functions."""
+    own = result.problem.get("own", {})
+    words = ("objective", "constraint")
+    names = [f"the {word} {name!r}" for word in words for name in own.get(f"{word}s", ())]
+    return f"cannot recompute {', '.join(names)}: a result holds no functions" if names else None
+
+
+def faults_of(result: Result) -> list[str]:
+    """The faults of a result of a line or a layout that has solutions."""
+    kind = result.problem.get("kind")
     check_solution = check_line if kind in KINDS else check_layout
     faults = []
     for number, solution in enumerate(result.solutions, 1):

@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+import inspect
 import io
 import json
 import os
@@ -52,12 +53,29 @@ def plain_settings(settings: Any) -> dict[str, Any]:
         settings = {f.name: getattr(settings, f.name) for f in dataclasses.fields(settings)}
 
     def plain(value: Any) -> Any:
+        if isinstance(value, Mapping) or dataclasses.is_dataclass(value):  # a wrapped algorithm
+            return plain_settings(value)
+        if isinstance(value, tuple | list):
+            return [plain(part) for part in value]
+        if callable(value) and not _is_schedule(value):
+            return getattr(value, "__qualname__", type(value).__name__)
         if callable(value):
             return [plain(value(np.int32(generation))) for generation in _SCHEDULE_SAMPLES]
         value = np.asarray(value).tolist()
         return float(f"{value:.7g}") if isinstance(value, float) else value
 
     return {name: plain(value) for name, value in settings.items()}
+
+
+def _is_schedule(function: Any) -> bool:
+    """Whether a function is one of the generation alone, and not an operator."""
+    try:
+        inspect.signature(function).bind(0)
+    except TypeError:
+        return False
+    except ValueError:  # it has no signature to read
+        pass
+    return True
 
 
 def write_checkpoint(path: str | os.PathLike[str], checkpoint: Checkpoint) -> None:
@@ -109,10 +127,12 @@ def read_checkpoint(
         raise refusal(path, f"is damaged or is no checkpoint ({type(error).__name__})") from None
     if any(checkpoint.identity.get("problem") == each for each in earlier):
         checkpoint.identity["problem"] = identity["problem"]
-    for name in {**identity, **checkpoint.identity}:
+    for name in {"problem": None, "inner": None, **identity, **checkpoint.identity}:
         saved, value = checkpoint.identity.get(name), identity.get(name)
         if saved != value and name in ("problem", "start"):
             raise refusal(path, f"belongs to another {name}")
+        if saved != value and name == "inner" and None in (saved, value):
+            raise refusal(path, f"is of a run {'with' if saved else 'without'} local search")
         if saved != value:
             name = "population" if name == "population_size" else name
             raise refusal(path, f"has other settings: {name} was {saved}, and is now {value}")

@@ -19,6 +19,7 @@ from jaxalb.run.methods import Method
 
 _INTERVAL_SECONDS = 2.0
 _WIDTH = "width"
+_TOURNAMENT = "tournament"
 _WORK_PER_WRITE = 5  # a large state is written less often, so that the search keeps its time
 
 
@@ -44,6 +45,7 @@ class Checkpointer:
         self._written, self._due = 0, 0.0
         self.islands = 0  # those of the checkpoint, if there is one
         self.width: int | None = None  # likewise
+        self.tournament = method.tournament if islands is None else None  # or the checkpoint's
         if path is None:
             return
         self._claim = Claim(path)
@@ -61,6 +63,7 @@ class Checkpointer:
             return
         self.islands = self._saved.islands
         self.width = int(self._saved.state.get(_WIDTH, np.int32(0))) or None
+        self.tournament = int(self._saved.state.get(_TOURNAMENT, np.int32(0))) or None
         if islands not in (None, self.islands):
             was = f"islands was {self.islands}, and is now {islands}"
             raise files.refusal(path, f"has other settings: {was}")
@@ -104,6 +107,8 @@ class Checkpointer:
             return
         began = time.monotonic()
         state = search.save() | ({_WIDTH: np.array(setup.width.taken)} if setup.width.taken else {})
+        if self.tournament:
+            state[_TOURNAMENT] = np.array(self.tournament)
         saved = files.Checkpoint(self._identity, islands.count, seconds, history.to_array(), state)
         if leads() and self._claim.holds():
             files.write_checkpoint(self._path, saved)

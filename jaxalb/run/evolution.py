@@ -1,6 +1,5 @@
 """A general algorithm as a search: islands that run compiled chunks of generations."""
 
-import dataclasses
 import time
 from collections.abc import Mapping
 from typing import Any
@@ -11,19 +10,23 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Int
 
-from jaxalb.core.algorithm import Algorithm, Info, State, start_strings
+from jaxalb.algorithms.memetic import Memetic
+from jaxalb.core.algorithm import Algorithm, Info, State, refuse_other_shapes, start_strings
 from jaxalb.core.archive import front_rows
 from jaxalb.core.backend import MOST_HASTE, SOME_HASTE
+from jaxalb.core.errors import InputError
+from jaxalb.core.permutations import are_permutations
 from jaxalb.core.problem import Problem
 from jaxalb.core.scoring import evaluate
 from jaxalb.core.search import Generation, Search, Setup
-from jaxalb.core.survival import Scored, archived
+from jaxalb.core.survival import Scored, archived, join, take
 from jaxalb.core.tiers import Solution
 
 MIGRATION_INTERVAL = 25  # generations; no chunk runs past a migration
 _MOST_MIGRANTS = 4
 _CHUNK_SECONDS = 0.2
 _BRIEF_ENTRIES, BRIEF_RUN = 2**20, 2**24  # of strings: in a population, and in a whole run
+_BROKEN = -1  # in place of the count of valid strings, if some string was no permutation
 _MATCHED_MOVES = "matched_moves"  # a checkpoint without it counted moves by position
 
 
@@ -32,11 +35,9 @@ class Evolution(Search):
 
     def __init__(self, problem: Problem, setup: Setup, algorithm: Algorithm) -> None:
         self._problem, self._setup, self._islands = problem, setup, setup.islands
-        self._population = algorithm.population_size
+        self._algorithm, self._population = algorithm, algorithm.population_size
         each = self._population // self._islands.count
-        self._shared = self._islands.share(
-            (dataclasses.replace(algorithm, population_size=each), problem)
-        )
+        self._shared = self._islands.share((algorithm.with_population(each), problem))
         seeds = setup.random().integers(2**32, size=(self._islands.count, 2), dtype=np.uint32)
         self._seeds = self._islands.spread(seeds)
         entries = self._population * problem.size
@@ -72,6 +73,7 @@ class Evolution(Search):
             run_chunk, shared, (self._seeds, self._state), send_migrants, haste=self._haste
         )
         infos = self._islands.fetch(infos)
+        refuse_broken_strings(self._algorithm, infos, generation)
         (seconds,) = self._islands.agree(
             time.perf_counter() - self._islands.compile_seconds - began
         )
@@ -93,6 +95,8 @@ class Evolution(Search):
         strings, (objectives, violation) = jax.tree.map(
             lambda x: x.reshape(-1, *x.shape[2:]), self._islands.fetch(self._state.archive)
         )
+        if (np.sort(strings[violation == 0]) != np.arange(strings.shape[1])).any():
+            raise InputError(f"{self._algorithm.name} put in the archive what is no permutation")
         order = np.lexsort([*objectives.T[::-1], violation])
         return strings[order], objectives[order], violation[order]
 
@@ -112,6 +116,14 @@ class Evolution(Search):
     def explain_failure(self) -> str:
         return self._problem.explain_failure(self._archive()[0][0])
 
+    def work(self) -> dict[str, Any]:
+        if not isinstance(self._algorithm, Memetic):
+            return {}
+        counts = self._islands.fetch((self._state.memory.moves, self._state.memory.evaluations))
+        moves, evaluations = (int(count.sum(dtype=float)) for count in counts)
+        steps = self._algorithm.steps
+        return {"local_search": {"steps": steps, "moves": moves, "evaluations": evaluations}}
+
     def save(self) -> dict[str, np.ndarray]:
         return {**_named_leaves(self._islands.fetch(self._state)), _MATCHED_MOVES: np.array(True)}
 
@@ -124,6 +136,16 @@ class Evolution(Search):
         self._state = self._islands.spread(state)
         if "moved" in self._problem.objective_names and _MATCHED_MOVES not in saved:
             self._state = self._islands.call(rescored, self._shared, self._state)
+
+
+def refuse_broken_strings(algorithm: Algorithm, infos: Info, done: int) -> None:
+    """Raise `InputError` if `run_chunk` met a string that is no permutation on any island."""
+    rows = np.flatnonzero((infos.valid == _BROKEN).any(0))
+    if len(rows):
+        raise InputError(
+            f"{algorithm.name} made a string that is no permutation, in generation "
+            f"{done + rows[0] + 1}: each of its operators must keep every value exactly once"
+        )
 
 
 def _named_leaves(state: State) -> dict[str, Any]:
@@ -165,20 +187,59 @@ def send_migrants(islands: tuple[Array, State]) -> tuple[Array, State, Array]:
 def run_chunk(
     shared: tuple[Algorithm, Problem, Array], island: tuple[Array, State, Array]
 ) -> tuple[State, Info]:
-    """Run up to `MIGRATION_INTERVAL` generations. Migrants replace the last children."""
+    """Run up to `MIGRATION_INTERVAL` generations."""
     (algorithm, problem, count), (seed, state, migrants) = shared, island
 
     def generation(row: Array, carry: tuple[State, Info]) -> tuple[State, Info]:
         state, infos = carry
-        ask_key, tell_key = jax.random.split(_key(seed, state.generation + 1))
-        strings = algorithm.ask(ask_key, state, problem)
-        if len(migrants):
-            due = (state.generation > 0) & (state.generation % MIGRATION_INTERVAL == 0)
-            last = slice(-len(migrants), None)
-            strings = strings.at[last].set(jnp.where(due, migrants, strings[last]))
-        state, info = algorithm.tell(tell_key, state, strings, evaluate(problem, strings), problem)
+        step = _own_step if algorithm.has_own_step else _usual_step
+        state, info = step(algorithm, _key(seed, state.generation + 1), state, problem, migrants)
         return state, jax.tree.map(lambda rows, new: rows.at[row].set(new), infos, info)
 
     series = jnp.zeros((MIGRATION_INTERVAL, len(problem.objective_names)), jnp.float32)
     infos = Info(series, series, series, series, jnp.zeros(MIGRATION_INTERVAL, jnp.int32))
     return lax.fori_loop(0 * count, count, generation, (state, infos))
+
+
+def _is_migration_due(state: State) -> Array:
+    return (state.generation > 0) & (state.generation % MIGRATION_INTERVAL == 0)
+
+
+def _marked(info: Info, strings: Array) -> Info:
+    return info._replace(valid=jnp.where(are_permutations(strings).all(), info.valid, _BROKEN))
+
+
+def _usual_step(
+    algorithm: Algorithm, key: Array, state: State, problem: Problem, migrants: Array
+) -> tuple[State, Info]:
+    """`Algorithm.step`, in which migrants replace the last children."""
+    ask_key, tell_key = jax.random.split(key)
+    strings = algorithm.ask(ask_key, state, problem)
+    if len(migrants):
+        last = slice(-len(migrants), None)
+        strings = strings.at[last].set(jnp.where(_is_migration_due(state), migrants, strings[last]))
+    after, info = algorithm.tell(tell_key, state, strings, evaluate(problem, strings), problem)
+    return after, _marked(info, strings)
+
+
+def _own_step(
+    algorithm: Algorithm, key: Array, state: State, problem: Problem, migrants: Array
+) -> tuple[State, Info]:
+    """An overridden `step`. Its children are out of reach, so migrants replace the last parents."""
+
+    def with_migrants() -> Scored:
+        staying = take(state.population, slice(-len(migrants)))
+        return join(staying, Scored(migrants, evaluate(problem, migrants)))
+
+    if len(migrants):
+        population = lax.cond(_is_migration_due(state), with_migrants, lambda: state.population)
+        state = state._replace(population=population)
+    returned = algorithm.step(key, state, problem)
+    if not (isinstance(returned, tuple) and len(returned) == 2 and isinstance(returned[1], Info)):
+        raise InputError(f"{algorithm.name}.step must return a state and an info, as tell does")
+    after, info = returned
+    refuse_other_shapes(f"{algorithm.name}.step", state, after)
+    # A step need not end in `tell`, which counts the generation and keeps the archive.
+    archive = archived(after.archive, after.population, problem.tiers)
+    after = after._replace(generation=state.generation + 1, archive=archive)
+    return after, _marked(info, jnp.concatenate([after.population.strings, archive.strings]))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem
 from jaxalb.core.search import Search, Setup
 from jaxalb.core.settings import refuse_unknown, setting_names
@@ -21,6 +22,7 @@ class Method(NamedTuple):
     make: Callable[[Setup], Search]
     islands: int | None  # unless the user says otherwise; None for one on each device
     algorithm: "Algorithm | None"  # None for a family's own search
+    tournament: int | None = None  # unless the user gives the islands
 
 
 def choose_method(
@@ -29,15 +31,26 @@ def choose_method(
     settings: Mapping[str, Any],
     population: int | None,
     timed: bool,
+    local_search: bool = False,
 ) -> Method:
+    if local_search and isinstance(algorithm, str) and algorithm in ("auto", *problem.searches()):
+        raise InputError(
+            f"local_search (--local-search) does not go with the algorithm {algorithm}: "
+            "name a general one, such as bbo, nsga2, moead or dpso"
+        )
     if isinstance(algorithm, str) and (own := problem.searches().get(algorithm)):
         refuse_unknown(algorithm, settings, setting_names(own))
         # A timed run is not repeatable anyway, so it may follow the hardware.
         islands = None if timed else _REPEATABLE_ISLANDS
         return Method(algorithm, lambda setup: own(problem, setup, **settings), islands, None)
-    from jaxalb.run import general  # it imports JAX
+    from jaxalb.run import general, pressure  # they import JAX
 
-    name, chosen = general.named_algorithm(problem, algorithm, settings, population)
+    choose = general.with_local_search if local_search else general.named_algorithm
+    name, chosen = choose(problem, algorithm, settings, population)
     general.warn_of_unused_archive(problem, chosen)
+    general.warn_of_missing_front(problem, chosen)
     make = partial(general.evolution, problem, chosen)
-    return Method(name, make, general.usual_islands(chosen), chosen)
+    islands = general.usual_islands(chosen)
+    is_set_by_hand = settings.keys() - {"archive_size", "steps"}
+    tournament = None if is_set_by_hand else pressure.usual_tournament(chosen, islands)
+    return Method(name, make, islands, chosen, tournament)

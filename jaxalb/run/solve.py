@@ -18,18 +18,22 @@ from jaxalb.core.islands import Islands, process_count
 from jaxalb.core.problem import Numbers, Problem
 from jaxalb.core.search import Clock, Search, Setup, proved_objectives
 from jaxalb.core.settings import instance, number, one_population, positive, take_population, whole
+from jaxalb.core.tiers import Solution
 from jaxalb.run.checkpointer import Checkpointer
 from jaxalb.run.history import History
-from jaxalb.run.methods import choose_method
+from jaxalb.run.methods import Method, choose_method
 from jaxalb.run.progress import DEFAULT_SECONDS, Progress, Watcher
 from jaxalb.run.result import Result
 from jaxalb.run.signals import stopping_on_signals
 from jaxalb.run.stalling import Stalling
+from jaxalb.run.starting import read_start
 
 if TYPE_CHECKING:
     from jaxalb.core.algorithm import Algorithm
 
 _BASELINE_GENERATIONS = 8
+_LATE_FACTOR = 1.5  # a run is late beyond this many times its limit, plus `_LATE_SECONDS`
+_LATE_SECONDS = 5.0
 _UNLIMITED = 2**31 - 1
 
 
@@ -45,10 +49,11 @@ def solve(
     population: int | None = None,
     settings: Mapping[str, Any] | None = None,
     islands: int | None = None,
-    start: Int[Numbers, "strings size"] | None = None,
+    start: Int[Numbers, "strings size"] | Result | Solution | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], None] | Watcher | None = None,
     population_size: int | None = None,
+    local_search: bool = False,
 ) -> Result:
     """Search for the best plans of a problem.
 
@@ -58,9 +63,11 @@ def solve(
     seed gives the same solutions.
 
     `algorithm` is a name with its `settings`, or an object such as `nsga2(256)`. `population` is
-    shared among `islands`, and is the width of `auto`.
+    shared among `islands`, and is the width of `auto`. `local_search` wraps a general
+    algorithm with `memetic`, and adds the setting `steps`.
     A `checkpoint` is written as the run goes, and the same call resumes from it. The search
-    begins from the strings in `start`, and tells `progress` how it stands after each slice.
+    begins from `start`: strings, or an earlier result, its document or one of its solutions. It
+    tells `progress` how it stands after each slice.
     `population_size` is another name for `population`.
 
     Raises `InputError` for a bad argument, and `NoPlanError` if no valid plan is found.
@@ -84,18 +91,18 @@ def solve(
             f"the setting population={set_to}", f"beside a population of {population}"
         )
     population = population or set_to
-    if start is not None:
-        from jaxalb.core.algorithm import start_strings
-
-        start = start_strings(start, _UNLIMITED, problem.size)
-    method = choose_method(problem, algorithm, settings, population, seconds is not None)
+    if not isinstance(local_search, bool):
+        raise InputError(f"local_search must be True or False, not {local_search!r}")
+    timed = seconds is not None
+    method = choose_method(problem, algorithm, settings, population, timed, local_search)
     count = method.islands if islands is None else whole("islands", islands, most=4096)
     if method.algorithm and count and method.algorithm.population_size % count:
         size = method.algorithm.population_size
         raise InputError(f"islands: a population of {size} cannot be split evenly into {count}")
     problem.refuse_impossible()
+    strings, given = read_start(problem, start, method.algorithm and method.algorithm.population)
     checkpointer = Checkpointer(
-        checkpoint, problem, method, settings, seed, population, start, islands
+        checkpoint, problem, method, settings, seed, population, strings, islands
     )
     mesh = Islands(checkpointer.islands or count)
     if process_count() > 1:  # islands that the processes cannot share are refused at once
@@ -105,7 +112,8 @@ def solve(
         clock.wants_stop = progress.wants_stop
     history = History(problem.objective_names)
     with checkpointer.claimed(), stopping_on_signals(clock):
-        setup = Setup(seed, mesh, clock, population, start, generations, checkpointer.width)
+        chosen = checkpointer.width, checkpointer.tournament
+        setup = Setup(seed, mesh, clock, population, strings, generations, *chosen)
         search = method.make(setup)
         checkpointer.resume(search, history, clock, mesh)
         resumed_from, stopped_by = history.generations, None
@@ -121,17 +129,18 @@ def solve(
                 best = search.best()
                 now = Progress(history.generations, history.evaluations, clock.spent(), best)
                 if isinstance(progress, Watcher):
-                    progress.see(now, lambda: _result(problem, search, False))
+                    progress.see(now, lambda: _result(problem, search, given, False))
                     clock.spent()
                 elif progress:
                     progress(now)
-                stopped_by = _stop_rule(problem, search, clock, now, most, target)
+                stopped_by = stop_rule(problem, search, clock, now, most, target)
                 if may_stall and not stopped_by and stalling.holds(now.seconds):
                     stopped_by = "stalled"
                 checkpointer.save(search, history, now.seconds, setup, last=stopped_by is not None)
             if stopped_by is None:
                 history.extend(search.advance(history.generations, most - history.generations))
-    result = _result(problem, search, stopped_by == "proved")
+    _warn_of_long_generations(method, now, clock.limit, resumed_from)
+    result = _result(problem, search, given, stopped_by == "proved")
     run = {
         "algorithm": method.name,
         "seed": seed,
@@ -142,16 +151,32 @@ def solve(
         "stopped_by": stopped_by,
         "resumed_from": resumed_from,
         "islands": mesh.used,
+        **search.work(),
     }
     if width := method.algorithm.population_size if method.algorithm else setup.width.taken:
         run["population"] = width
+    if setup.tournament:
+        run["tournament"] = setup.tournament
     if method.algorithm and stopped_by != "interrupt":  # a family's own search states them itself
         result.notes.update(_baselines(problem, seed))
     return replace(result, run=run, history=history.to_dict())
 
 
-def _result(problem: Problem, search: Search, exhaustive: bool) -> Result:
-    solutions = best_front(search.solutions(), problem.tiers)
+def _warn_of_long_generations(method: Method, now: Progress, limit: float, resumed: int) -> None:
+    """A general algorithm hears the clock only between generations."""
+    is_late = now.seconds > _LATE_FACTOR * limit + _LATE_SECONDS
+    if method.algorithm and is_late and not resumed:
+        each = now.seconds / now.generations
+        warnings.warn(
+            f"seconds: a generation took {each:.1f} s, so the run took {now.seconds:.1f} s of the "
+            f"{limit:g} asked for; give a smaller population, or fewer steps of local search",
+            InputWarning,
+            stacklevel=4,
+        )
+
+
+def _result(problem: Problem, search: Search, given: list[Solution], exhaustive: bool) -> Result:
+    solutions = best_front([*search.solutions(), *given], problem.tiers)
     if not solutions:
         raise NoPlanError(f"no valid plan was found: {search.explain_failure()}")
     best = solutions[0]["objectives"]
@@ -190,7 +215,7 @@ def _bounds(problem: Problem, search: Search, best: Mapping[str, float]) -> dict
     return search.bounds(best) or problem.bounds(best)
 
 
-def _stop_rule(
+def stop_rule(
     problem: Problem, search: Search, clock: Clock, now: Progress, most: int, target: float | None
 ) -> str | None:
     if now.best is not None:

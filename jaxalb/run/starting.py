@@ -1,0 +1,75 @@
+"""What `solve` is given to start from: strings, or the plans of an earlier result."""
+
+import os
+from collections.abc import Mapping
+from copy import deepcopy
+from typing import Any, NamedTuple
+
+import numpy as np
+from jaxtyping import Int
+
+from jaxalb.core.errors import InputError
+from jaxalb.core.problem import Problem
+from jaxalb.core.tiers import Solution
+from jaxalb.run.checking import faults_of
+from jaxalb.run.result import Result
+
+
+class Start(NamedTuple):
+    strings: Int[np.ndarray, "strings size"] | None
+    # Given plans that are valid as they stand. No string need decode to them, so they are kept.
+    plans: list[Solution]
+
+
+def read_start(problem: Problem, start: Any, population: int | None) -> Start:
+    """Strings as they are; or those of a result, its document, a solution or a list of solutions.
+
+    Of a front with more plans than the `population`, strings are made of an even choice.
+    """
+    if start is None:
+        return Start(None, [])
+    from jaxalb.core.algorithm import start_strings  # these import JAX
+    from jaxalb.core.decoding import encode
+
+    if isinstance(start, str | os.PathLike):
+        raise InputError("start: expected strings or a result, not a path; read_result reads one")
+    solutions, origin = _solutions_in(start)
+    if solutions is None:
+        return Start(start_strings(start, np.iinfo(np.int32).max, problem.size), [])
+    if not solutions:
+        raise InputError("start: the result holds no solution")
+    count = min(len(solutions), population or len(solutions))
+    rows = np.linspace(0, len(solutions) - 1, count).round().astype(int)
+    try:
+        strings = np.stack([encode(problem, solutions[row]) for row in rows])
+    except InputError as error:
+        raise InputError(f"start: {error}") from None
+    return Start(strings, [deepcopy(x) for x in solutions if _stands(problem, x, origin)])
+
+
+def _solutions_in(start: Any) -> tuple[list[Solution] | None, Mapping[str, Any]]:
+    """The solutions, or None for strings, and their problem as far as it is known."""
+    if isinstance(start, Result):
+        return start.solutions, start.problem
+    if isinstance(start, Mapping) and "solutions" in start:
+        return list(start["solutions"]), start.get("problem", {})
+    if isinstance(start, Mapping):
+        return [dict(start)], {}
+    if isinstance(start, list | tuple) and any(isinstance(x, Mapping | Result) for x in start):
+        return [x.best if isinstance(x, Result) else x for x in start], {}
+    return None, {}
+
+
+def _stands(problem: Problem, solution: Solution, origin: Mapping[str, Any]) -> bool:
+    """Whether a plan is valid for this problem, with the very figures that it states."""
+    described = problem.describe()
+    if described["kind"] == "custom":  # whose plans are their strings
+        return False
+    if described.get("own") != origin.get("own"):  # the checker cannot recompute a user's figures
+        return False
+    if tuple(solution.get("objectives", ())) != problem.objective_names:
+        return False
+    try:
+        return not faults_of(Result(described, {}, {}, None, [solution]))
+    except (LookupError, TypeError, ValueError):  # it lacks figures that `encode` does not need
+        return False
