@@ -7,6 +7,7 @@ from msgspec import Meta
 Number = Annotated[float, Meta(ge=-1e100, le=1e100)]  # so that sums and squares stay finite
 Whole = Annotated[int, Meta(ge=-(2**62), le=2**62)]
 Count = Annotated[int, Meta(ge=1, le=2**62)]
+Time = Annotated[float, Meta(ge=0, le=1e100)]
 Figures = dict[str, Number]
 Matrix = list[list[Number]]
 
@@ -24,6 +25,8 @@ class Run(TypedDict, total=False):
     evaluations: Number
     islands: Number
     population: Number
+    tournament: Number
+    local_search: Figures
     resumed_from: Number
     seconds: Number
     compile_seconds: Number
@@ -76,11 +79,35 @@ class Task(TypedDict, total=False):
     values: Figures
     deviation: Number | None
     machine: str
+    zone: list[str]
+    blocks: list[str]
+    equipment: list[str]
+    operators: Whole
+    line: str
+    option: str
+    take_rate: Number
+    current_worker: str
+    labels: dict[str, str]
 
 
 class Person(TypedDict):
     name: str
-    times: list[Annotated[float, Meta(ge=0, le=1e100)] | None]
+    times: list[Time | None]
+
+
+class Station(TypedDict, total=False):
+    name: Required[str]
+    max_operators: Count
+    equipment: list[str]
+    line: str
+    feeds: str
+
+
+class Setups(TypedDict, total=False):
+    column: Required[str]
+    complete: bool
+    forward: Required[dict[str, dict[str, Time]]]  # by from and to
+    backward: dict[str, dict[str, Time]]
 
 
 class Line(TypedDict, total=False):
@@ -88,6 +115,11 @@ class Line(TypedDict, total=False):
     models: Required[list[str]]
     mix: Required[list[Number]]
     tasks: Required[list[Task]]
+
+
+class OwnFunctions(TypedDict):
+    objectives: list[str]
+    constraints: list[str]
 
 
 class LineProblem(TypedDict, total=False):
@@ -103,6 +135,12 @@ class LineProblem(TypedDict, total=False):
     workers: Count
     staff: list[Person]
     confidence: Annotated[float, Meta(ge=0.5, lt=1)]
+    own: OwnFunctions
+    scheduled_stations: bool
+    max_operators: Count
+    station_list: list[Station]
+    setups: list[Setups]
+    changeovers: dict[str, Time]
 
 
 class PlacedTask(TypedDict, total=False):
@@ -111,10 +149,21 @@ class PlacedTask(TypedDict, total=False):
     leg: str
     start: Number
     time: Number
+    setup: Number
+
+
+class UnattendedTask(TypedDict, total=False):
+    id: Required[str]
+    position: Required[Whole]
+    station: str
+    start: Number
+    time: Number
 
 
 class Workstation(TypedDict, total=False):
     position: Required[Whole]
+    station: str
+    operator: str
     side: str
     load: Number
     model_loads: Figures
@@ -140,8 +189,10 @@ class LineSolution(Solution, total=False):
     idle: Number
     efficiency: Number
     workstations: Required[list[Workstation]]
+    unattended: list[UnattendedTask]
     moves: list[TaskMove]
     faults: list[str]
+    figures: dict[str, Number | None]
 
 
 class LineResult(TypedDict, total=False):

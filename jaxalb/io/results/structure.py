@@ -34,10 +34,11 @@ def refuse_malformed(document: dict[str, Any], source: str) -> None:
 def _refuse_unknown_names(problem: dict[str, Any]) -> None:
     if "unit" in problem:
         refuse_unlisted(problem["unit"], UNIT_SECONDS, "problem.unit")
+    own = problem.get("own", {}).get("objectives", ())
     for t, tier in enumerate(problem["tiers"]):
         for index, name in enumerate(tier):
             listed = "max_COLUMN" if name.startswith("max_") else name
-            known = (*OBJECTIVE_NAMES, "machines", "max_COLUMN")
+            known = (*OBJECTIVE_NAMES, "machines", "max_COLUMN", *own)
             refuse_unlisted(listed, known, f"problem.tiers[{t}][{index}]")
 
 

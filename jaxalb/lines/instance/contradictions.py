@@ -40,7 +40,9 @@ def _too_much(instance: Instance, tasks: Sequence[int], workstations: int) -> st
         if exceeds(pace, given):
             return "need a cycle time of {}, not {}".format(*told_apart(pace, given))
         return None
-    work = int(instance.ticks.down[:, tasks].sum(1).max())
+    # One operator's share of a task is all of its time, however many others help.
+    operators = instance.operators_needed[tasks].clip(max=workstations)
+    work = int((instance.ticks.down[:, tasks] * operators).sum(1).max())
     if cycle is None or instance.learning_rate < 1 or work <= cycle * workstations:
         return None
     shown = told_apart(float(work / scale), instance.cycle_time or 0)
@@ -49,8 +51,8 @@ def _too_much(instance: Instance, tasks: Sequence[int], workstations: int) -> st
 
 def inseparable(instance: Instance, members: list[int]) -> list[int]:
     """Tasks that share a workstation, with those between them where the line runs one way."""
-    if instance.kind.folded or instance.kind.sided:
-        return members
+    if instance.kind.folded or instance.kind.manned:
+        return [task for task in members if instance.operators_needed[task]]
     before, after = (g.ancestors[members].any(0) for g in (instance.graph, instance.graph.mirror))
     return sorted({*members, *np.flatnonzero(before & after).tolist()})
 
@@ -66,8 +68,12 @@ def _together(instance: Instance) -> Iterator[Contradiction]:
         for label in sorted({label for label in labels if label and labels.count(label) > 1}):
             clashing = [task for task in tasks if instance.tasks[task].apart == label]
             yield clashing, f"{rule} but must also be apart (apart {label!r})"
-        if instance.kind.sided and {"L", "R"} <= {instance.tasks[task].side for task in tasks}:
+        sides = {
+            instance.tasks[task].side for task in tasks if instance.operators_needed[task] == 1
+        }
+        if instance.kind.sided and {"L", "R"} <= sides:
             yield tasks, f"{rule} but are on different sides"
+        tasks = sorted({*tasks, *members})
         firsts, lasts = zip(*(_span(instance, task) for task in tasks), strict=True)
         if max(firsts) > min(lasts):
             fixed = [task for task in tasks if instance.tasks[task].fixed]
@@ -76,12 +82,16 @@ def _together(instance: Instance) -> Iterator[Contradiction]:
 
 def _fixed(instance: Instance) -> Iterator[Contradiction]:
     fixed = [index for index, task in enumerate(instance.tasks) if task.fixed]
-    for task in fixed:
+    counted = [] if instance.station_list else fixed  # a list's stations have checks of their own
+    for task in counted:
         first, last = _span(instance, task)
-        if first > ((count := instance.headcount) or instance.size):
+        if first > (instance.most_positions or math.inf):
+            most = f"at most {instance.most_positions} stations"
+            yield [task], f"is fixed to position {first}, which a line of {most} does not have"
+        elif first > ((count := instance.headcount) or instance.size):
             most = f"{count} workstations" if count else f"{instance.size} tasks"
             yield [task], f"is fixed to position {first}, which a line of {most} does not have"
-    if not instance.kind.folded and fixed:
+    if not instance.kind.folded and counted:
         firsts = np.array([_span(instance, task)[0] for task in fixed])
         for task in fixed:
             later = instance.graph.ancestors[task, fixed] & (firsts > _span(instance, task)[1])
@@ -89,8 +99,15 @@ def _fixed(instance: Instance) -> Iterator[Contradiction]:
                 pair = [fixed[int(later.argmax())], task]
                 yield pair, "must come in this order, but their fixed positions are the other way"
     for position, tasks in _pinned(instance, fixed).items():
-        if excess := _too_much(instance, tasks, instance.kind.width):
+        if excess := _too_much(instance, tasks, _room(instance, position)):
             yield tasks, f"are all fixed to position {position} but {excess}"
+
+
+def _room(instance: Instance, position: int) -> int:
+    """The most workstations at a position."""
+    if instance.station_list:
+        return instance.operator_room[position - 1]
+    return instance.most_operators if instance.kind.manned else instance.kind.width
 
 
 def _pinned(instance: Instance, tasks: Sequence[int]) -> dict[int, list[int]]:
@@ -107,7 +124,7 @@ def _apart(instance: Instance) -> Iterator[Contradiction]:
     for members in instance.labelled("apart"):
         rule = f"must be apart (apart {instance.tasks[members[0]].apart!r})"
         for position, tasks in _pinned(instance, members).items():
-            if len(tasks) > instance.kind.width:
+            if instance.operators_needed[tasks].sum() > _room(instance, position):
                 yield tasks, f"{rule} but are all fixed to position {position}"
         if (count := instance.headcount) and len(members) > count:
             yield members, f"{rule} but there are only {count} workstations"

@@ -15,7 +15,7 @@ from jaxalb.core.errors import InputError
 from jaxalb.core.readers import READERS
 from jaxalb.core.settings import number, positive, whole
 from jaxalb.lines.instance.tasks import LONGEST_TIME, MOST_TASKS, Fault, Tasks, refuse
-from jaxalb.lines.instance.ticks import channel_times, meant
+from jaxalb.lines.instance.ticks import meant, standard_times
 
 KEYWORDS = ("max_workers", "workers", "staff", "confidence", "staff_sheet", "staff_columns")
 MOST_WORKERS = 32  # on one workstation
@@ -47,16 +47,15 @@ class Crews:
         """The margin, in standard deviations."""
         return NormalDist().inv_cdf(self.confidence) if self.confidence else 0.0
 
-    def times(self, tasks: Tasks, channels: list[list[Fraction]]) -> list[list[list[Any]]]:
+    def times(
+        self, tasks: Tasks, channels: list[list[Fraction]], standard: list[Fraction]
+    ) -> list[list[list[Any]]]:
         """Times by person, channel and task; None where the person cannot do the task."""
         if not self.staff:
             return [channels]
         exact = {time: meant(time) for own in self.staff.values() for time in own.values()}
         shares = [
-            [
-                time / weighted if weighted else 1
-                for time, weighted in zip(x, channels[0], strict=True)
-            ]
+            [time / weighted if weighted else 1 for time, weighted in zip(x, standard, strict=True)]
             for x in channels
         ]
         ids = [task.id for task in tasks.rows]
@@ -122,7 +121,7 @@ def refuse_too_many(people: int, room: int, source: str = "") -> None:
 def _checked_staff(
     staff: Any, tasks: Tasks, mix: list[float], room: int, reading: list[Any]
 ) -> StaffTimes:
-    (weighted,) = channel_times([tasks], [mix], peak=False)
+    weighted = standard_times([tasks], [mix])
     if isinstance(staff, str | os.PathLike):
         staff = READERS["staff"](staff, tasks, weighted, room, *reading)
     if not (isinstance(staff, Mapping) and all(isinstance(x, Mapping) for x in staff.values())):

@@ -1,20 +1,24 @@
 """A line and the question asked of it, as plain data."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from jaxtyping import Float
+from jaxtyping import Bool, Float, Int
 
 from jaxalb.core.tiers import Tiers
 from jaxalb.lines.instance.crews import Crews, joined
 from jaxalb.lines.instance.graph import Graph, graph_of
 from jaxalb.lines.instance.kinds import Kind
-from jaxalb.lines.instance.tasks import Task, Tasks, split_place
-from jaxalb.lines.instance.ticks import Ticks, channel_times, to_ticks
+from jaxalb.lines.instance.listed import conditions, place_in
+from jaxalb.lines.instance.setup_times import SetupTicks
+from jaxalb.lines.instance.station_rules import StationRules
+from jaxalb.lines.instance.stations import MOST_OPERATORS, StationList
+from jaxalb.lines.instance.tasks import Task, Tasks, operator_labels, split_place
+from jaxalb.lines.instance.ticks import Ticks, channel_times, has_options, standard_times, to_ticks
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +28,7 @@ class Instance:
     kind: Kind
     tables: tuple[Tasks, ...]
     cycle_time: float | None
-    stations: int | None
+    stations: int | None  # exactly so many workstations
     learning_rate: float
     mixes: list[list[float]]  # each line's shares of its models
     mix_rule: str
@@ -32,6 +36,7 @@ class Instance:
     minimize: Tiers | None
     crews: Crews
     options: Mapping[str, Any]  # the keywords that features read for themselves
+    rules: StationRules = field(default_factory=StationRules)
 
     @cached_property
     def tasks(self) -> list[Task]:
@@ -48,13 +53,121 @@ class Instance:
     @cached_property
     def places(self) -> list[tuple[int, str] | None]:
         """Each task's place today, as a position and a letter."""
+        if stations := self.station_list:
+            texts = [task.current for task in self.tasks]
+            return [place_in(stations, self.kind, text) if text else None for text in texts]
         return [split_place(task.current) for task in self.tasks]
+
+    @cached_property
+    def scheduled_stations(self) -> bool:
+        """Whether the line has listed stations, set-ups, or operators beyond a plain two sides."""
+        if self.station_list or self.rules.setups:
+            return True
+        if not self.kind.sided:
+            return self.kind.manned
+        has_rules = any(task.zone or task.blocks or task.operators != 1 for task in self.tasks)
+        return bool(has_rules or self.most_positions or self.most_workstations)
+
+    @property
+    def station_list(self) -> StationList | None:
+        return self.rules.station_list
+
+    @property
+    def flow(self) -> list[int]:
+        """The listed stations in an order in which no task stands before a predecessor."""
+        return self.station_list.flow if self.station_list else []
+
+    @cached_property
+    def operator_room(self) -> list[int]:
+        """The most operators at each listed station."""
+        stations = self.station_list.rows if self.station_list else ()
+        return [self.rules.room(self.kind, station) for station in stations]
+
+    @property
+    def most_operators(self) -> int:
+        """At any one station."""
+        return max(self.operator_room, default=self.rules.room(self.kind))
+
+    @property
+    def most_positions(self) -> int | None:
+        """The most stations in use on a two-sided or multi-manned line."""
+        return self.rules.most_positions
+
+    @property
+    def most_workstations(self) -> int | None:
+        """The most operators in all on a two-sided or multi-manned line."""
+        return self.rules.most_workstations
+
+    @cached_property
+    def operators_needed(self) -> Int[np.ndarray, " tasks"]:
+        counts = [task.operators if self.kind.manned else 1 for task in self.tasks]
+        return np.array([min(count, MOST_OPERATORS + 1) for count in counts], np.int32)
+
+    @cached_property
+    def allowed(self) -> Bool[np.ndarray, "tasks stations"] | None:
+        """The listed stations that each task may take, whatever the other tasks do."""
+        if not (stations := self.station_list):
+            return None
+        pairs = zip(self.tasks, self.operators_needed.tolist(), strict=True)
+        met = (conditions(task, needed, stations, self.operator_room) for task, needed in pairs)
+        return np.array([np.all(list(own.values()), 0) for own in met])
+
+    @cached_property
+    def _resources(self) -> dict[tuple[str, str], int]:
+        """The zones and the pieces of equipment that some task occupies, numbered."""
+        names = [("zone", zone) for task in self.tasks for zone in task.zone]
+        if self.station_list:
+            names += [("equipment", piece) for task in self.tasks for piece in task.equipment]
+        return {name: n for n, name in enumerate(dict.fromkeys(names if self.kind.manned else ()))}
+
+    def _numbered(self, role: str, names: Sequence[str]) -> set[int]:
+        return {self._resources[role, name] for name in names if (role, name) in self._resources}
+
+    @cached_property
+    def occupied(self) -> list[list[int]]:
+        """For each task, the resources that it occupies."""
+        return [
+            sorted(self._numbered("zone", task.zone) | self._numbered("equipment", task.equipment))
+            for task in self.tasks
+        ]
+
+    @cached_property
+    def hindered(self) -> list[list[int]]:
+        """For each task, the further resources that nobody may occupy meanwhile."""
+        return [
+            sorted(self._numbered("zone", task.blocks) - self._numbered("zone", task.zone))
+            for task in self.tasks
+        ]
+
+    @cached_property
+    def todays_team(self) -> list[list[int]]:
+        """Each task's operators within today's station, from 0; none where they are not stated."""
+        teams: list[list[int]] = [[] for _ in self.tasks]
+        numbers: dict[int, dict[str, int]] = {}  # by position and label
+        for index, (task, place) in enumerate(zip(self.tasks, self.places, strict=True)):
+            if not (place and self.kind.manned and task.operators):
+                continue
+            if self.kind.sided:
+                teams[index] = ["LR".index(place[1])] if place[1] else []
+                continue
+            known = numbers.setdefault(place[0], {})
+            labels = operator_labels(task.current_worker or place[1])
+            teams[index] = [known.setdefault(label, len(known)) for label in labels]
+        return teams
+
+    @property
+    def todays_operator(self) -> Int[np.ndarray, " tasks"]:
+        """The first of today's team, by whom a move is counted, or -1."""
+        return np.array([team[0] if team else -1 for team in self.todays_team], np.int32)
 
     @cached_property
     def tiers(self) -> Tiers:
         tiers, sized = self.kind.tiers, self.headcount or not self.cycle_time
         if self.crews.counted and self.kind.width == 1:
             tiers = (("workers",), ("copies",), ("variance",))
+        stations_are_free = self.cycle_time and not (self.station_list or self.most_positions)
+        if self.kind.manned and not self.kind.sided and not stations_are_free:
+            tiers = tuple(tier for tier in tiers if tier != ("positions",))
         if sized:
             tiers = tiers[1:] if self.cycle_time else (("cycle_time",), *tiers[1:])
         if any(self.places):
@@ -83,8 +196,15 @@ class Instance:
         return channel_times(self.tables, self.mixes, self.mix_rule == "peak")
 
     @cached_property
+    def _standard(self) -> list[Fraction]:
+        """The times to which a person's time and a deviation belong."""
+        if has_options(self.tables):
+            return standard_times(self.tables, self.mixes)
+        return self._channels[0]
+
+    @cached_property
     def _exact_times(self) -> list[list[list[Any]]]:
-        return self.crews.times(self.tables[0], self._channels)
+        return self.crews.times(self.tables[0], self._channels, self._standard)
 
     @cached_property
     def crew_times(self) -> Float[np.ndarray, "people channels tasks"]:
@@ -94,7 +214,7 @@ class Instance:
     @cached_property
     def margins(self) -> Float[np.ndarray, "people channels tasks"]:
         """What each task alone needs beyond its time. A deviation scales as the time does."""
-        weighted, times = np.array(self._channels[0], float), self.crew_times
+        weighted, times = np.array(self._standard, float), self.crew_times
         scaled = np.isfinite(times) & (weighted > 0)
         ratio = np.divide(times, weighted, out=1.0 * np.isfinite(times), where=scaled)
         return self.crews.z * np.array([task.deviation or 0 for task in self.tasks]) * ratio
@@ -120,7 +240,10 @@ class Instance:
         ]
         fine = self.learning_rate < 1 or crews.most > 1 or crews.z > 0
         margin = float(np.linalg.norm(self.margins, axis=2).max()) if crews.z else 0
-        ticks = to_ticks(rows, self.cycle_time, fine, not crews.flags, margin, crews.most)
+        wide = not (crews.flags or self.scheduled_stations)
+        operators = self.operators_needed.tolist() if self.scheduled_stations else []
+        setups = self.rules.setups.distinct
+        ticks = to_ticks(rows, self.cycle_time, fine, wide, margin, crews.most, setups, operators)
         up, down = (x.reshape(len(people), -1, self.size) for x in ticks[:2])
         return ticks._replace(up=up, down=down)
 
@@ -130,6 +253,10 @@ class Instance:
         ticks = self.crew_ticks
         return ticks._replace(up=ticks.up.min(0), down=ticks.down.min(0))
 
+    @cached_property
+    def setup_ticks(self) -> SetupTicks | None:
+        return self.rules.setups.ticks(self.ticks.scale) if self.rules.setups else None
+
     def name(self, task: int) -> str:
         line = f" of line {self.line_of[task] + 1}" if self.kind.lines > 1 else ""
         return f"{self.tasks[task].id!r}{line}"
@@ -138,20 +265,25 @@ class Instance:
         return self.tables[self.line_of[task]].place_of(self.tasks[task])
 
     def labelled(self, column: str, least: int = 2) -> list[list[int]]:
-        """The sets of so many or more tasks that share a label in a column."""
+        """The sets of so many or more tasks that share a label in a column.
+
+        But for `together`, a label is a rule on operators, and so on no task that needs none.
+        """
         sets: dict[str, list[int]] = {}
         for index, task in enumerate(self.tasks):
-            sets.setdefault(getattr(task, column), []).append(index)
+            if column == "together" or self.operators_needed[index]:
+                sets.setdefault(getattr(task, column), []).append(index)
         return [tasks for label, tasks in sets.items() if label and len(tasks) >= least]
 
     def describe(self) -> dict[str, Any]:
         """The `problem` of a result file."""
+        with_options = any(task.take_rate is not None for task in self.tasks)
         lines = [
             {
                 "source": table.source,
                 "models": list(table.models),
                 "mix": mix,
-                "tasks": [_describe(task) for task in table.rows],
+                "tasks": [self._describe(task, with_options) for task in table.rows],
             }
             for table, mix in zip(self.tables, self.mixes, strict=True)
         ]
@@ -165,8 +297,27 @@ class Instance:
             "decoder": self.decoder or "fill",
             "tiers": [list(tier) for tier in self.tiers],
             **self.crews.describe(self.tables[0]),
+            **(self.rules.describe() if self.scheduled_stations else {}),
             "lines": lines,
         } | ({"unit": unit} if unit else {})
+
+    def _describe(self, task: Task, with_options: bool) -> dict[str, Any]:
+        """A field that the line has no use for is left out, so that old checkpoints still fit."""
+        entry = _describe(task)
+        if task.option and (with_options or self.scheduled_stations):
+            entry["option"] = task.option
+        if task.take_rate is not None:
+            entry["take_rate"] = float(task.take_rate)
+        if self.station_list and task.current:
+            entry["current"] = task.current
+        return entry | _station_fields(task) if self.scheduled_stations else entry
+
+
+def _station_fields(task: Task) -> dict[str, Any]:
+    lists = {x: list(dict.fromkeys(getattr(task, x))) for x in ("zone", "blocks", "equipment")}
+    texts = {"line": task.line, "current_worker": task.current_worker, "labels": dict(task.labels)}
+    operators = {} if task.operators == 1 else {"operators": int(task.operators)}
+    return {name: value for name, value in (lists | texts).items() if value} | operators
 
 
 def _describe(task: Task) -> dict[str, Any]:

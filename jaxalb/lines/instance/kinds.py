@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from jaxalb.core.tiers import Tiers
+from jaxalb.lines.instance.stations import MOST_OPERATORS
 
 OBJECTIVE_NAMES = (
     *("workstations", "positions", "cycle_time", "variance"),
@@ -17,11 +18,16 @@ class Kind(NamedTuple):
     legs: tuple[tuple[int, bool], ...]  # (line from 0, on the way back), side by side
     width: int  # the most workstations at one position
     tiers: Tiers  # the default objectives
-    sided: bool = False  # the workstations of a position work on one product at the same time
+    sided: bool = False  # the workstations of a position are its left and its right side
 
     @property
     def lines(self) -> int:
         return len({line for line, _ in self.legs})
+
+    @property
+    def manned(self) -> bool:
+        """Whether the workstations of a position are operators who work on one piece at once."""
+        return self.width > 1 and self.lines == 1
 
     @property
     def folded(self) -> bool:
@@ -32,6 +38,7 @@ class Kind(NamedTuple):
 _COUNT_THEN_EVEN = (("workstations",), ("variance",))
 _QUALITY = ("miwr", "imbalance")
 _ALL_AT_ONCE = (("workstations", "positions", "imbalance", "unrelatedness"),)
+_COUNTS_THEN_EVEN = (("workstations",), ("positions",), ("variance",))
 _FRONTS = (0, False), (1, False)
 
 KINDS = {
@@ -40,6 +47,7 @@ KINDS = {
         Kind("straight", ((0, False),), 1, _COUNT_THEN_EVEN),
         Kind("u", ((0, False), (0, True)), 1, _COUNT_THEN_EVEN),
         Kind("two-sided", ((0, False),), 2, (("positions",), ("workstations",), _QUALITY), True),
+        Kind("multi-manned", ((0, False),), MOST_OPERATORS, _COUNTS_THEN_EVEN),
         Kind("parallel", _FRONTS, 2, (("workstations",), ("positions",), _QUALITY)),
         Kind("parallel-u", (*_FRONTS, (1, True), (0, True)), 4, _ALL_AT_ONCE),
     )

@@ -50,6 +50,7 @@ def _ticks(instance: Instance, column: str) -> Ticks:
         list(map(meant, column_values(instance, column))),
         given_limits(instance).get(column),
     )
+    values = [x * bool(n) for x, n in zip(values, instance.operators_needed, strict=True)]
     groups = [inseparable(instance, tasks) for tasks in instance.labelled("together")]
     faults = []
     for tasks in [*([task] for task in range(instance.size)), *groups]:

@@ -30,11 +30,24 @@ class LineOptions:
     stations: Annotated[
         int | None,
         Option(
-            "Use exactly so many workstations.",
+            "Use exactly so many workstations; two-sided, multi-manned: at most so many stations.",
             "M",
             form=("Workstations", "as few as possible"),
             in_result=True,
         ),
+    ] = None
+    max_operators: Annotated[
+        int | None, Option("The most operators at a multi-manned station.", "K", in_result=True)
+    ] = None
+    station_list: Annotated[
+        str | None, Option("The stations that exist, with operators and equipment.", "FILE")
+    ] = None
+    setups: Annotated[
+        list[str] | None, Option("A matrix of set-up times between tasks; repeatable.", "FILE")
+    ] = None
+    changeover: Annotated[
+        list[str] | None,
+        Option("A set-up whenever that column's value changes; repeatable.", "COLUMN=T"),
     ] = None
     limit: Annotated[
         list[str] | None,
@@ -65,7 +78,7 @@ class LineOptions:
     workers: Annotated[
         int | None,
         Option(
-            "Use exactly so many workers.",
+            "Use exactly so many workers; two-sided, multi-manned: at most so many.",
             "N",
             form=("Workers in all", "as few as possible"),
             in_result=True,

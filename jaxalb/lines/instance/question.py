@@ -6,14 +6,18 @@ from typing import Any
 
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import choice, number, positive, whole
-from jaxalb.core.tiers import as_tiers
+from jaxalb.core.tiers import Tiers, as_tiers
 from jaxalb.lines.instance.contradictions import refuse_contradictions
 from jaxalb.lines.instance.crews import MOST_WORKERS, Crews, make_crews
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.kinds import Kind
+from jaxalb.lines.instance.listed import on_the_list
 from jaxalb.lines.instance.mix import Mixes, shares_of
+from jaxalb.lines.instance.station_faults import refuse_homeless_tasks, warn_of_idle_columns
+from jaxalb.lines.instance.station_rules import chosen_list, make_station_rules
+from jaxalb.lines.instance.stations import StationList
 from jaxalb.lines.instance.tasks import MOST_TASKS, Fault, Tasks, refuse, warn, warn_of_far_cycle
-from jaxalb.lines.instance.ticks import exceeds, told_apart
+from jaxalb.lines.instance.ticks import exceeds, has_options, told_apart
 from jaxalb.lines.instance.today import without_gaps
 
 Minimize = Sequence[str | Sequence[str]] | None
@@ -38,40 +42,74 @@ def make_instance(
     if len({table.unit for table in tables} - {""}) > 1:
         each = " and ".join(f"{table.source} is in {table.unit}" for table in tables)
         raise InputError(f"{each}: write the times of both in one unit")
-    counts = {whole("stations", count) for count in (stations, workstations) if count is not None}
-    if len(counts) > 1:
-        raise InputError("stations and workstations are one setting: give only stations")
-    if counts and kind.width > 1:
-        raise InputError(f"stations: a {kind.name} line takes a cycle time, not a number of them")
+    count = _count(kind, stations, workstations)
     learning_rate = checked_learning_rate("the learning rate", learning_rate)
     _refuse_crews_elsewhere(kind, learning_rate, options)
+    tiers = None if minimize is None else as_tiers(minimize, synonyms=_synonyms(kind))
+    station_list = chosen_list(kind, tables, options.get("station_list"))
+    tables = _settled(kind, tables, station_list, _limited(options, tiers))
     options = _with_stated_limits(kind, tables, options)
     mixes, mix_rule = shares_of(tables, mix), choice("the mix rule", mix_rule, ("average", "peak"))
-    crews = make_crews(tables[0], mixes[0], options)
+    rules = make_station_rules(kind, tables, station_list, count, options)
+    crews = make_crews(tables[0], mixes[0], options | {"workers": None} if kind.manned else options)
     unasked = cycle_time is None and kind.width == 1 and not crews.total
-    stations = _stations(min(counts, default=tables[0].stations if unasked else None), crews)
+    stated_count = tables[0].stations if unasked else None
+    stations = None if kind.manned else _stations(count or stated_count, crews)
+    is_sized = stations or crews.total or rules.most_positions or rules.most_workstations
     if cycle_time is not None:
         cycle_time = positive("the cycle time", cycle_time)
-    elif not (stations or crews.total or (crews.staff and tables[0].cycle_time is None)):
+    elif not (is_sized or ((crews.staff or station_list) and tables[0].cycle_time is None)):
         cycle_time = _stated_cycle_time(kind, tables)
     if learning_rate < 1 and (kind.folded or kind.lines > 1):
         raise InputError(f"learning is for straight and two-sided lines, not {kind.name} ones")
     if mix_rule == "peak" and math.prod(map(len, mixes)) > _MOST_CHANNELS:
         raise InputError(f"the mix rule peak takes at most {_MOST_CHANNELS} pairs of models")
+    tables = tuple(tables) if station_list else without_gaps(kind, tables)
     instance = Instance(
-        *(kind, without_gaps(kind, tables), cycle_time, stations, learning_rate, mixes, mix_rule),
+        *(kind, tables, cycle_time, stations, learning_rate, mixes, mix_rule),
         None if decoder is None else choice("the decoder", decoder, ("fill", "sequence")),
-        None if minimize is None else as_tiers(_in_usual_words(minimize)),
+        tiers,
         crews,
         options,
+        rules,
     )
+    refuse_homeless_tasks(instance)
     if not any(instance.places) and any("moved" in tier for tier in instance.tiers):
         raise InputError("minimize: 'moved' needs the column 'current workstation'")
     _warn_of_unused(instance)
+    warn_of_idle_columns(instance)
     warn_of_far_cycle(tables, cycle_time)
     _refuse_long_tasks(instance)
     refuse_contradictions(instance)
     return instance
+
+
+def _count(kind: Kind, stations: int | None, workstations: int | None) -> int | None:
+    if workstations is not None and kind.manned:
+        advice = "give the most stations (--stations) or the most operators (--workers)"
+        raise InputError(f"--workstations is not for --line {kind.name}: {advice}")
+    counts = {whole("stations", count) for count in (stations, workstations) if count is not None}
+    if len(counts) > 1:
+        raise InputError("stations and workstations are one setting: give only stations")
+    if counts and kind.lines > 1:
+        raise InputError(f"stations: a {kind.name} line takes a cycle time, not a number of them")
+    return min(counts, default=None)
+
+
+def _limited(options: Mapping[str, Any], tiers: Tiers | None) -> list[str]:
+    """The columns that have a limit, or whose largest sum is an objective."""
+    limits = options.get("limit")
+    names = [name for tier in tiers or () for name in tier if name.startswith("max_")]
+    minimized = [name.removeprefix("max_") for name in names]
+    return [*(limits if isinstance(limits, Mapping) else ()), *minimized]
+
+
+def _settled(
+    kind: Kind, tables: Sequence[Tasks], station_list: StationList | None, limited: list[str]
+) -> list[Tasks]:
+    """The tables as this line reads them."""
+    settled = [t.settle(t, kind, station_list, limited) if t.settle else t for t in tables]
+    return [on_the_list(kind, settled[0], station_list)] if station_list else settled
 
 
 def checked_learning_rate(name: str, value: Any) -> float:
@@ -100,6 +138,8 @@ def _refuse_crews_elsewhere(kind: Kind, learning_rate: float, options: Mapping[s
         flag, value = f"--{name.replace('_', '-')}", options.get(name)
         if value is None or (isinstance(value, int) and value == usual):
             continue
+        if kind.manned and name == "workers":
+            continue
         if kind.width > 1:
             raise InputError(f"{flag} is for straight and U lines, not for --line {kind.name}")
         if learning_rate < 1 and name != "workers":
@@ -118,8 +158,10 @@ def _stations(stations: int | None, crews: Crews) -> int | None:
     return stations or (crews.total if crews.most == 1 else None)
 
 
-def _in_usual_words(minimize: Sequence[str | Sequence[str]]) -> list[list[str]]:
-    return [["workstations" if x == "stations" else x for x in t] for t in as_tiers(minimize)]
+def _synonyms(kind: Kind) -> dict[str, str]:
+    if kind.manned and not kind.sided:
+        return {"stations": "positions", "operators": "workstations"}
+    return {"stations": "workstations"}
 
 
 def _stated_cycle_time(kind: Kind, tables: Sequence[Tasks]) -> float:
@@ -129,7 +171,9 @@ def _stated_cycle_time(kind: Kind, tables: Sequence[Tasks]) -> float:
         raise InputError(f"{sources} state different cycle times: give one (--cycle-time)")
     if not stated:
         other = ", or a number of workstations (--stations) or workers (--workers)"
-        other *= kind.width == 1
+        if kind.manned:
+            other = ", or the most stations (--stations) or operators (--workers)"
+        other *= kind.lines == 1
         raise InputError(f"{sources}: no cycle time: give one (--cycle-time){other}")
     return positive(f"{sources}: the cycle time", stated.pop())
 
@@ -139,12 +183,13 @@ def _warn_of_unused(instance: Instance) -> None:
         if not instance.kind.sided and any(task.side for task in table.rows):
             cause = f"the side column has no effect on a {instance.kind.name} line"
             warn(f"{table.source}: {cause}; it is for --line two-sided")
-    if instance.mix_rule == "peak" and all(len(mix) == 1 for mix in instance.mixes):
+    has_variants = has_options(instance.tables) or any(len(mix) > 1 for mix in instance.mixes)
+    if instance.mix_rule == "peak" and not has_variants:
         warn("the mix rule peak has no effect on a line with one model")
     for column in ("together", "apart"):
         shared = {task for tasks in instance.labelled(column) for task in tasks}
         for index, task in enumerate(instance.tasks):
-            if getattr(task, column) and index not in shared:
+            if getattr(task, column) and index not in shared and instance.operators_needed[index]:
                 label = f"the {column} label {getattr(task, column)!r}"
                 warn(f"{instance.place_of(index)}: no other task has {label}, so it sets no rule")
 

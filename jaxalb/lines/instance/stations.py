@@ -71,6 +71,13 @@ class StationList:
         """Each station's place in the list, from 0, by its name."""
         return {station.name: index for index, station in enumerate(self.rows)}
 
+    def find(self, name: str) -> int | None:
+        """A station's index. Letter case counts only where it tells two stations apart."""
+        if name in self.index:
+            return self.index[name]
+        alike = [index for own, index in self.index.items() if own.casefold() == name.casefold()]
+        return alike[0] if len(alike) == 1 else None
+
     @cached_property
     def lines(self) -> dict[str, list[int]]:
         """The stations of each feeder by its label, and those of the main line under ""."""

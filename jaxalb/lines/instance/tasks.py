@@ -5,7 +5,7 @@ import math
 import numbers
 import re
 import warnings
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
@@ -122,6 +122,8 @@ class Tasks:
     station_list: StationList | None = None
     setups: Sequence[SetupMatrix] = field(default=(), hash=False)
     changeovers: Mapping[str, float] = field(default_factory=dict, hash=False)
+    # A reader's last step, which needs the kind of line, its station list and the limited columns.
+    settle: Callable[..., "Tasks"] | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rows", tuple(instance("rows", row, Task) for row in self.rows))
@@ -148,6 +150,11 @@ def split_place(place: str) -> tuple[int, str] | None:
     """A current workstation such as `3` or `3L` as its position and its letter."""
     match = _PLACE.fullmatch(place)
     return (int(match[1]), match[2].upper()) if match and int(match[1]) > 0 else None
+
+
+def operator_labels(text: str) -> list[str]:
+    """Today's operators of a task, from `A`, `A; B` or `Ann / Bo`."""
+    return list(dict.fromkeys(filter(None, map(str.strip, re.split(r"[;,]| / ", text)))))
 
 
 def span_of(positions: Collection[int]) -> tuple[tuple[int, int], tuple[int, ...]]:

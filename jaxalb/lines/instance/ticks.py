@@ -74,19 +74,36 @@ def told_apart(amount: float, limit: float) -> tuple[str, str]:
     return f"{amount:.{digits}g}", f"{limit:.{digits}g}"
 
 
+def standard_times(tables: Sequence[Tasks], mixes: list[list[float]]) -> list[Fraction]:
+    """Each task's time, weighted by the mix, on a piece that has its option."""
+    standard: list[Fraction] = []
+    for shares, table in zip(mixes, tables, strict=True):
+        mix = [meant(share) for share in shares]
+        times = ([meant(float(time)) for time in task.times] for task in table.rows)
+        standard += [sum(map(Fraction.__mul__, mix, own), Fraction()) for own in times]
+    return standard
+
+
+def has_options(tables: Sequence[Tasks]) -> bool:
+    return any(task.take_rate not in (None, 1) for table in tables for task in table.rows)
+
+
 def channel_times(
     tables: Sequence[Tasks], mixes: list[list[float]], peak: bool
 ) -> list[list[Fraction]]:
     """The weighted times, then under `peak` those of each model, or each pair of two lines'."""
-    times = [[[meant(float(t)) for t in task.times] for task in table.rows] for table in tables]
-    weighted: list[Fraction] = []
-    for shares, tasks in zip(mixes, times, strict=True):
-        mix = [meant(share) for share in shares]
-        weighted += [sum(map(Fraction.__mul__, mix, task), Fraction()) for task in tasks]
+    rates = [task.take_rate for table in tables for task in table.rows]
+    weighted = [
+        time if rate is None else time * meant(float(rate))
+        for time, rate in zip(standard_times(tables, mixes), rates, strict=True)
+    ]
     pairs = list(itertools.product(*(range(len(mix)) for mix in mixes)))
+    if not (peak and (len(pairs) > 1 or has_options(tables))):
+        return [weighted]
+    times = [[[meant(float(t)) for t in task.times] for task in table.rows] for table in tables]
     channels = [
         [task[model] for model, tasks in zip(pair, times, strict=True) for task in tasks]
-        for pair in (pairs if peak and len(pairs) > 1 else ())
+        for pair in pairs
     ]
     return [weighted, *channels]
 
@@ -98,6 +115,8 @@ def to_ticks(
     wide: bool = False,
     margin: float = 0,
     workers: int = 1,
+    setups: Sequence[Fraction] = (),
+    operators: Sequence[int] = (),
 ) -> Ticks:
     """Times by channel and task, and the cycle time, in ticks.
 
@@ -106,10 +125,16 @@ def to_ticks(
         wide: The total of the times may pass int32.
         margin: What all tasks on one workstation would need beyond their times.
         workers: The most who may share a workstation's load.
+        setups: The times that may lie between two tasks.
+        operators: How many each task needs, where that is not always one.
     """
-    total = max(sum(channel, Fraction()) for channel in times) or Fraction(1)
+    counts = [max(1, needed) for needed in operators]
+    works = (map(Fraction.__mul__, x, counts) if counts else x for x in times)
+    total = max(sum(work, Fraction()) for work in works)
+    total += max(setups, default=0) * (sum(counts) or len(times[0]))
+    total = total or Fraction(1)
     cycle = None if cycle_time is None else meant(cycle_time)
-    values = {time for channel in times for time in channel if time}
+    values = {time for channel in times for time in channel if time} | set(filter(None, setups))
     most_margin = Fraction(margin) * _MARGIN_ROUNDING
     useful_cycle = min(cycle or Fraction(), total + most_margin)
     finest = MOST_TICKS / max(total, most_margin, useful_cycle)
@@ -124,14 +149,15 @@ def to_ticks(
         scales = coarse, scale if scale <= widest else most
         scale = max(scales, key=lambda x: sum((value * x).denominator == 1 for value in values))
     if cycle is None:
-        return Ticks(*_rounded(times, scale), None, scale)
+        return Ticks(*rounded(times, scale), None, scale)
 
     cycle *= 1 + _FLOAT_ERROR
     if workers > 1:
         scale = _scale_for_sharing(values, cycle, workers, scale, finest)
-    up, down = _rounded(times, scale)
+    up, down = rounded(times, scale)
     shift = (math.ceil(scale / finest) - 1).bit_length()
-    all_work = (MOST_TICKS << shift) + len(times[0])  # each task may be rounded up by a tick
+    # Each task, and the set-up after it, may be rounded up by a tick.
+    all_work = (MOST_TICKS << shift) + len(times[0]) * (2 if setups else 1)
     exact_cycle = min(cycle * scale, Fraction(all_work))
     limit = math.floor(exact_cycle)
     # A task that fits alone must still do so once it is rounded up.
@@ -139,7 +165,7 @@ def to_ticks(
     return Ticks(np.where(fits, np.minimum(up, limit), up), down, limit, scale, shift, exact_cycle)
 
 
-def _rounded(times: list[list[Fraction]], scale: Fraction) -> tuple[np.ndarray, np.ndarray]:
+def rounded(times: list[list[Fraction]], scale: Fraction) -> tuple[np.ndarray, np.ndarray]:
     up = np.array([[math.ceil(time * scale) for time in channel] for channel in times])
     down = np.array([[math.floor(time * scale) for time in channel] for channel in times])
     return up, down
@@ -177,7 +203,5 @@ def _scale_for_sharing(
     if all(pace * grain <= limit for pace in paces):
         return scale
     parts = math.lcm(*(x.denominator for x in paces if (cycle / unit - x) * grain < 2))
-    nearest = (
-        parts * rounded(Fraction(grain, parts)) / unit for rounded in (math.ceil, math.floor)
-    )
+    nearest = (parts * whole(Fraction(grain, parts)) / unit for whole in (math.ceil, math.floor))
     return next((other for other in nearest if 0 < other <= finest), scale)

@@ -30,7 +30,7 @@ def number_faults(
         if name in right:
             figure = of_plan(_RULE, "{name}", name=name)
             yield from _wrong(figure, stated, right[name], unit**2 if name == "variance" else unit)
-        else:
+        elif name not in plan.problem.get("own", {}).get("objectives", ()):
             yield of_plan(_RULE, "{name!r} is no objective of a line", name=name)
     for name, own in (("idle", "idle"), ("efficiency", "efficiency"), ("cycle_time", "cycle")):
         yield from _wrong(of_plan(_RULE, name), solution.get(name), right[own], unit)
