@@ -8,6 +8,7 @@ from jaxalb.core.errors import InputError
 from jaxalb.core.settings import whole
 from jaxalb.io.results.files import write_sheets
 from jaxalb.io.tables.files import FilePath, write_atomically
+from jaxalb.io.tables.messages import note
 from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.report.comparison import comparison_figure
 from jaxalb.report.lines.plan import without_rounding_noise
@@ -43,7 +44,12 @@ def write_plan(result: Result, path: FilePath, solution: int = 0) -> None:
     if result.problem["kind"] in KINDS:
         from jaxalb.report.lines.sheets import line_sheets
 
-        write_sheets(line_sheets(result, index), path)
+        sheets = line_sheets(result, index)
+        write_sheets(sheets, path)
+        left_out = [name for name in ("Stations", "Setups", "Changeovers") if name in sheets]
+        if left_out and Path(path).suffix.lower() == ".csv":
+            cause = f"a CSV file holds the tasks alone; .xlsx also has {' and '.join(left_out)}"
+            note(str(path), cause)
     elif result.problem["kind"] == "custom":
         raise InputError("a custom problem has strings and no plan: use write_result")
     else:

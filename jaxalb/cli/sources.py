@@ -18,10 +18,15 @@ from jaxalb.lines.instance.options import COUNT_OPTIONS, NUMBER_OPTIONS, OPTIONS
 from jaxalb.lines.instance.restoring import options_of, tables_of
 from jaxalb.planner.draft import Record
 from jaxalb.planner.reading import Opened, Source
+from jaxalb.report.wording import has_stations
 from jaxalb.run.checking import check
 from jaxalb.run.result import Result
 
-EXAMPLES = {"line": list(lines.CYCLE_TIMES), "floor": list(layouts.EXAMPLES)}
+_WITH_STATIONS = ("cab",)
+EXAMPLES = {
+    "line": [name for name in lines.CYCLE_TIMES if name not in _WITH_STATIONS],
+    "floor": list(layouts.EXAMPLES),
+}
 _NUMBERS = ("demand", "gap", *NUMBER_OPTIONS)
 _ON_PAGE = [name for name, option in OPTIONS.items() if option.form]
 _SETTINGS = {
@@ -38,6 +43,8 @@ def opened(line: LineFlags, plant: LayoutOptions, source: Source) -> Opened:
     line = replace(line, stations=line.stations or line.workstations, workstations=None)
     stored = _stored(source)
     family = family_of(line, plant, source, stored)
+    if stored:
+        _refuse_stations(stored.problem, source, f"jaxalb report {source.name}")
     shared = [name for name in ("minimize", "sheet", "columns") if getattr(line, name)]
     if stored and (flags := _given(line if family == "line" else plant) or shared):
         raise InputError(
@@ -132,7 +139,19 @@ def _line(flags: LineFlags, stored: Result | None, source: Source) -> tuple[Reco
     if path := source.others.get("precedence"):
         flags = replace(flags, precedence=[str(path)])
     problem = line_problem.problem(flags, tables_of(stored.problem) if stored else None)
-    return problem.describe(), problem.notes().get("today")
+    described = problem.describe()
+    name = f"--example {source.example}" if source.example else source.name
+    _refuse_stations(described, source, f"jaxalb balance {name} --report plan.html")
+    return described, problem.notes().get("today")
+
+
+def _refuse_stations(problem: Record, source: Source, command: str) -> None:
+    """The page knows no empty station, unattended task or set-up, and would show them wrongly."""
+    if has_stations(problem):
+        raise InputError(
+            f"{source.name}: the planner does not show a line with a station list, set-ups or "
+            f"operators who share a station; its report shows each station: {command}"
+        )
 
 
 def _floor(

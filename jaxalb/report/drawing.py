@@ -120,16 +120,17 @@ def label_box(
         write(axes, x, y, texts[-1], 6, rotation=90, rotation_mode="anchor")
 
 
-def legend(axes: Axes, names: Sequence[str], extra: Sequence[Any] = ()) -> None:
-    """Draw a legend in one row above the axes, with the names in the order of the palette."""
+def legend(
+    axes: Axes, names: Sequence[str], extra: Sequence[Any] = (), most_across: int | None = None
+) -> None:
+    """Draw a legend above the axes, with the names in the order of the palette."""
     most = max(3, 70 // max(len(names), 1))
     handles = [Patch(color=colour(i), label=clipped(name, most)) for i, name in enumerate(names)]
     handles += extra
     labels = [str(handle.get_label()) for handle in handles]
     look = {"frameon": False, "borderpad": 0, "handlelength": 1.4, "columnspacing": 1.2}
-    axes.legend(
-        handles, labels, ncols=len(handles), loc="lower right", bbox_to_anchor=(1, 1), **look
-    )
+    across = min(len(handles), most_across or len(handles))
+    axes.legend(handles, labels, ncols=across, loc="lower right", bbox_to_anchor=(1, 1), **look)
 
 
 @cache

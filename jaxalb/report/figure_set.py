@@ -13,6 +13,8 @@ from jaxalb.report.lines.load_charts import gantt_chart, load_chart, model_chart
 from jaxalb.report.lines.plan import LinePlan
 from jaxalb.report.lines.precedence_graph import precedence_graph
 from jaxalb.report.lines.shape import line_shape
+from jaxalb.report.lines.station_charts import line_gantt, operator_loads
+from jaxalb.report.lines.stations import StationPlan, plan_of
 from jaxalb.run.result import Result
 
 Painters = dict[str, Callable[[], Figure]]  # a figure is drawn only when it is wanted
@@ -44,22 +46,30 @@ def plan_painters(result: Result, solution: int) -> Painters:
 
         refuse_wrong_layout(result, solution)
         return {"floor plan": partial(floor_plan, result.problem, result.solutions[solution])}
-    plan = LinePlan(result, result.solutions[solution])
-    painters: Painters = {"gantt": partial(gantt_chart, plan)} if plan.kind.sided else {}
-    painters["loads"] = partial(load_chart, plan)
+    plan = plan_of(result, result.solutions[solution])
+    painters: Painters = {}
+    if isinstance(plan, StationPlan):
+        painters["gantt"] = partial(line_gantt, plan)
+    elif plan.kind.sided:
+        painters["gantt"] = partial(gantt_chart, plan)
+    painters["loads"] = partial(_loads, plan)
     if any(workstation.model_loads for workstation in plan.workstations):
         painters["model loads"] = partial(model_chart, plan)
-    if not plan.kind.sided:
+    if "gantt" not in painters:
         painters["shape"] = partial(line_shape, plan)
     painters["precedence"] = partial(precedence_graph, plan)
     return painters
+
+
+def _loads(plan: LinePlan) -> Figure:
+    return operator_loads(plan) if isinstance(plan, StationPlan) else load_chart(plan)
 
 
 def search_painters(result: Result) -> Painters:
     """The figures that all plans of a result share."""
     painters: Painters = {}
     if "today" in result.notes and result.problem["kind"] in KINDS:
-        painters["today"] = partial(load_chart, LinePlan(result, result.notes["today"]))
+        painters["today"] = partial(_loads, plan_of(result, result.notes["today"]))
     if len(search_charts.front_columns(result)) > 1:
         painters["front"] = partial(search_charts.front_chart, result)
     if search_charts.recorded_objectives(result):

@@ -14,7 +14,11 @@ from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.report import wording
 from jaxalb.report.drawing import figure_bytes
 from jaxalb.report.figure_set import paint, plan_painters, search_painters
-from jaxalb.report.lines.plan import LinePlan, Record
+from jaxalb.report.lines import timeline
+from jaxalb.report.lines.options import option_note, options
+from jaxalb.report.lines.plan import Record
+from jaxalb.report.lines.station_views import station_views, task_notes
+from jaxalb.report.lines.stations import StationPlan, plan_of
 from jaxalb.report.simulation import table as simulated
 from jaxalb.report.simulation.charts import painters as simulation_painters
 from jaxalb.report.wording import number, objective_name
@@ -25,6 +29,7 @@ from jaxalb.simulation.outcome import Simulation
 _MOST_DRAWN_PLANS = 4
 _MOST_DRAWN_TASKS = 400
 _MOST_DETAILED_TASKS = 10_000
+_MOST_SCHEDULED_TASKS = 2_000
 
 
 class Card(NamedTuple):
@@ -50,13 +55,10 @@ def report_html(result: Result, solution: int = 0) -> str:
     size = sum(len(line["tasks"]) for line in lines) or _MOST_DRAWN_TASKS // 2
     drawn = min(_MOST_DRAWN_PLANS, _MOST_DRAWN_TASKS // size)
     order = [solution, *(i for i in range(len(result.solutions)) if i != solution)]
+    stations = wording.has_stations(problem)
+    most_detailed = _MOST_SCHEDULED_TASKS if stations else _MOST_DETAILED_TASKS
     plans = [
-        {
-            "number": index + 1,
-            "detailed": rank * size < _MOST_DETAILED_TASKS,
-            "figures": _inline(plan_painters(result, index), index) if rank < max(drawn, 1) else {},
-            **_contents(result, result.solutions[index]),
-        }
+        _plan(result, index, drawn=rank < max(drawn, 1), detailed=rank * size < most_detailed)
         for rank, index in enumerate(order)
     ]
     today = result.notes.get("today") if is_line else None
@@ -64,6 +66,8 @@ def report_html(result: Result, solution: int = 0) -> str:
         _templates()
         .get_template("report.html")
         .render(
+            problem=problem,
+            stations=stations,
             title=wording.title(problem),
             sources=[PureWindowsPath(line["source"]).name for line in lines if "source" in line],
             facts=wording.problem_facts(problem),
@@ -71,7 +75,7 @@ def report_html(result: Result, solution: int = 0) -> str:
             solutions=result.solutions,
             plans=plans,
             shared=_inline(search_painters(result), "all"),
-            today=today and LinePlan(result, today),
+            today=today and plan_of(result, today),
             today_faults=today.get("faults", []) if today else [],
             run=wording.run_summary(result.run),
         )
@@ -92,9 +96,23 @@ def simulation_html(found: Simulation) -> str:
     )
 
 
+def _plan(result: Result, index: int, drawn: bool, detailed: bool) -> dict[str, Any]:
+    plan = {"number": index + 1, "detailed": detailed, **_contents(result, result.solutions[index])}
+    painters = plan_painters(result, index) if drawn else {}
+    if isinstance(line := plan.get("line"), StationPlan):
+        painters.pop("gantt", None)  # each station has its own
+        plan |= {"views": station_views(line) if detailed else [], "key": timeline.key(line)}
+    return plan | {"figures": _inline(painters, index)}
+
+
 def _contents(result: Result, solution: Record) -> dict[str, Any]:
+    shown = wording.short_number if wording.has_stations(result.problem) else number
     cards = [
-        Card(objective_name(name), number(value), wording.verdict(result, solution, name))
+        Card(
+            objective_name(name, result.problem),
+            shown(value),
+            wording.verdict(result, solution, name),
+        )
         for name, value in solution["objectives"].items()
     ]
     if result.problem["kind"] == "custom":
@@ -109,12 +127,14 @@ def _contents(result: Result, solution: Record) -> dict[str, Any]:
             today = number(result.notes["today"]["objectives"]["cost"])
             cards.append(Card("saving", number(solution["saving"]), f"today costs {today}"))
         return {"cards": cards, "periods": _periods(result.problem, solution)}
-    plan = LinePlan(result, solution)
+    plan = plan_of(result, solution)
     cards.append(Card("efficiency", f"{plan.efficiency:.1%}", f"at {plan.pace_name}"))
-    cards.append(Card("idle time", number(plan.idle), f"in a cycle of {number(plan.cycle_time)}"))
+    cards.append(Card("idle time", shown(plan.idle), f"in a cycle of {number(plan.cycle_time)}"))
     if "cycle_time" not in solution["objectives"]:
-        cards.append(Card(plan.largest_name, number(plan.largest_load)))
-    return {"cards": cards, "line": plan}
+        cards.append(Card(plan.largest_name, shown(plan.largest_load)))
+    if isinstance(plan, StationPlan) and plan.setups:
+        cards.append(Card("set-ups", shown(plan.setups), f"{plan.setup_share:.1%} of the load"))
+    return {"cards": cards, "line": plan, "options": options(plan)}
 
 
 def _periods(problem: Record, solution: Record) -> list[Period]:
@@ -173,6 +193,10 @@ def _templates() -> Environment:
     )
     environment.filters |= {
         "number": lambda value: "" if value is None else number(value),
+        "short": wording.short_number,
+        "place": lambda share: f"{share:.3%}",
+        "task_notes": task_notes,
+        "option_note": option_note,
         "detail": wording.detail,
         "percent": lambda share: f"{share:.1%}",
         "objective": objective_name,

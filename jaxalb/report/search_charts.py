@@ -31,7 +31,7 @@ def front_columns(result: Result) -> dict[str, list[float]]:
 
 def front_chart(result: Result) -> Figure:
     """Plans as numbered points, coloured by a third objective; with more, as one line each."""
-    columns = front_columns(result)
+    columns = {objective_name(x, result.problem): y for x, y in front_columns(result).items()}
     *others, (y_name, ys), (x_name, xs) = columns.items()
     if len(others) > 1 or (others and len(set(others[0][1])) > _MOST_COLOURS):
         return _parallel_axes(dict(list(columns.items())[:_MOST_PANELS]))
@@ -40,7 +40,7 @@ def front_chart(result: Result) -> Figure:
     for name, values in others:
         levels = sorted(set(values))
         shades = [colour(levels.index(value)) for value in values]
-        drawing.legend(axes, [f"{objective_name(name)} {number(level)}" for level in levels])
+        drawing.legend(axes, [f"{name} {number(level)}" for level in levels])
     axes.scatter(xs, ys, s=50, c=shades, edgecolors=INK, linewidths=0.6)
     axes.margins(0.06, 0.14)
     written: list[tuple[float, float]] = []
@@ -50,7 +50,7 @@ def front_chart(result: Result) -> Figure:
             axes.annotate(str(index), (x, y), (4, 5), textcoords="offset points", fontsize=8)
             written.append(spot)
     for axis, name, values in ((axes.xaxis, x_name, xs), (axes.yaxis, y_name, ys)):
-        axis.set_label_text(clipped(objective_name(name), 36))
+        axis.set_label_text(clipped(name, 36))
         axis.set_major_locator(MaxNLocator(6, integer=all(v == round(v) for v in values)))
     axes.grid()
     return drawing.figure_of(axes)
@@ -65,7 +65,7 @@ def _parallel_axes(columns: dict[str, list[float]]) -> Figure:
         axes.plot([x, x], [0.4, 2.5], color=MUTED, linewidth=0.8)
         write(axes, x, 0.22, number(max(column)), color=MUTED)
         write(axes, x, 2.68, number(min(column)), color=MUTED)
-        write(axes, x, 2.95, clipped(objective_name(name), 16), 9)
+        write(axes, x, 2.95, clipped(name, 16), 9)
     axes.plot(xs, ys, "o-", color=ACCENT, alpha=0.5, linewidth=1, markersize=4)
     for y in np.unique(ys[-1].round(1)) if ys.shape[1] <= 12 else []:
         plans = np.flatnonzero(ys[-1].round(1) == y) + 1
@@ -110,7 +110,7 @@ def convergence_chart(result: Result) -> Figure:
         )
         if name == objective_names(result)[0] and result.lower_bound is not None:
             keys["lower bound"] = axes.axhline(result.lower_bound, color=INK, ls="--", lw=0.9)
-        axes.set_title(clipped(objective_name(name), 30), loc="left", fontsize=9)
+        axes.set_title(clipped(objective_name(name, result.problem), 30), loc="left", fontsize=9)
         axes.set_xlabel("generation")
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
         counts = not np.nansum(series["best_so_far"] % 1)

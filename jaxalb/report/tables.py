@@ -29,7 +29,9 @@ def objectives(
     for name, value in result.solutions[index]["objectives"].items():
         said = verdict(result, result.solutions[index], name)
         remark = (f" ({said})" if said else "", "green" if said == "optimal" else "")
-        yield Text.assemble(f"{objective_name(name)}: ", (shown(value), "bold"), remark)
+        yield Text.assemble(
+            f"{objective_name(name, result.problem)}: ", (shown(value), "bold"), remark
+        )
 
 
 def front(
@@ -40,7 +42,7 @@ def front(
     names = list(result.best["objectives"])
     yield Text(f"\nThe front has {len(result.solutions)} plans; plan {index + 1} is shown above.")
     yield table(
-        [">Plan", *(f">{objective_name(name)}" for name in names)],
+        [">Plan", *(f">{objective_name(name, result.problem)}" for name in names)],
         (
             [str(place), *(shown(solution["objectives"][name]) for name in names)]
             for place, solution in enumerate(result.solutions, 1)

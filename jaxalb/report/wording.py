@@ -77,7 +77,7 @@ def has_stations(problem: dict[str, Any]) -> bool:
 
 def has_operators(problem: dict[str, Any]) -> bool:
     """Whether its stations may hold several operators who work on one piece."""
-    return has_stations(problem) and problem["kind"] != "straight"
+    return has_stations(problem) and KINDS[problem["kind"]].manned
 
 
 class Chance(float):
@@ -170,12 +170,17 @@ def problem_facts(problem: dict[str, Any]) -> list[str]:
     return facts
 
 
+def setup_columns(problem: dict[str, Any]) -> list[str]:
+    """The columns on which the set-ups depend."""
+    columns = [matrix["column"] for matrix in problem.get("setups", ())]
+    return list(dict.fromkeys([*columns, *problem.get("changeovers", ())]))
+
+
 def _station_facts(problem: dict[str, Any]) -> list[str]:
     facts = []
     if listed := len(problem.get("station_list", ())):
         facts.append(f"{listed} listed station{'s' if listed > 1 else ''}")
-    columns = [matrix["column"] for matrix in problem.get("setups", ())]
-    if columns := [*dict.fromkeys([*columns, *problem.get("changeovers", ())])]:
+    if columns := setup_columns(problem):
         facts.append(printable(f"set-ups by {' and '.join(columns)}"))
     return facts
 

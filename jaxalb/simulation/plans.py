@@ -1,5 +1,7 @@
 """From a plan of a result to the line that is simulated."""
 
+from typing import Any
+
 import numpy as np
 
 from jaxalb.core.errors import InputError
@@ -17,6 +19,19 @@ def refuse_unfit(result: Result) -> None:
         raise InputError(f"only a straight line can be simulated, and this result's kind is {kind}")
     if faults := check(result):
         raise InputError("\n".join(["the result does not pass the checker:", *faults]))
+    if feature := _not_simulated(result.problem):
+        raise InputError(f"the simulation does not combine with {feature}, which this line has")
+
+
+def _not_simulated(problem: dict[str, Any]) -> str:
+    """What would make the simulated line another than the planned one."""
+    if problem.get("setups") or problem.get("changeovers"):
+        return "set-ups"
+    if any(station.get("line") for station in problem.get("station_list", ())):
+        return "feeders"
+    if any(task.get("take_rate", 1) < 1 for task in problem["lines"][0]["tasks"]):
+        return "take rates"
+    return ""
 
 
 def flow_line(result: Result, solution: int = 0, cv: float = 0.0) -> FlowLine:

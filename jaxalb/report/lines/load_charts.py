@@ -13,11 +13,13 @@ from matplotlib.patches import Patch
 from jaxalb.report import drawing
 from jaxalb.report.drawing import ALARM, INK, MUTED, RULE, WIDTH, Box, boxes, label_box, write
 from jaxalb.report.lines.plan import LinePlan, Placed
+from jaxalb.report.lines.stations import StationPlan
 from jaxalb.report.wording import PALETTE, clipped, colour, number, printable, text_width
 
 _PLOT_WIDTH = WIDTH - 0.95
 _MOST_BARS_BY_TASK = 100
 _MOST_GANTT_ROWS = 120
+_LONGEST_NAME = 18
 _MOST_NOTED_BARS, _MOST_NOTE_LINES, _LONGEST_NOTE = 70, 9, 44
 
 
@@ -29,7 +31,7 @@ def load_chart(plan: LinePlan) -> Figure:
     width = 0.84 * _PLOT_WIDTH / max(len(stations), 1)
     notes, upright = _crew_notes(plan, width)
     longest = max(map(text_width if upright else lambda x: x.count("\n") + 1, notes), default=0)
-    axes = _bar_axes(plan, height + longest * (0.055 if upright else 0.14), top)
+    axes = bar_axes(plan, height + longest * (0.055 if upright else 0.14), top)
     for index, text in enumerate(notes):
         style: dict[str, Any] = {"ha": "center", "va": "top", "rotation": 90 * upright}
         style.update(textcoords="offset points", color=MUTED, fontsize=7 if upright else 8)
@@ -50,13 +52,13 @@ def load_chart(plan: LinePlan) -> Figure:
             places.append((index - 0.42, below, 0.84, time))
             colours.append(colour(index))
             room = width, time / top * (height - 0.9)
-            label_box(axes, index, below + time / 2, room, _captions(task, *room))
+            label_box(axes, index, below + time / 2, room, captions(task, *room))
             below += time
         if totals_fit:
             y = max(station.pace, plan.cycle_time) + 0.035 * top
             write(axes, index, y, number(station.pace), color=MUTED)
     boxes(axes, places, colours, linewidths=0.8 * (len(stations) <= _MOST_BARS_BY_TASK))
-    drawing.legend(axes, [], [_cycle_line(axes, plan)])
+    drawing.legend(axes, [], [cycle_line(axes, plan)])
     return drawing.figure_of(axes)
 
 
@@ -87,7 +89,7 @@ def model_chart(plan: LinePlan) -> Figure:
     stations = plan.workstations
     models = list(dict.fromkeys(name for station in stations for name in station.model_loads))
     loads = [load / w.workers for w in stations for load in w.model_loads.values()]
-    axes = _bar_axes(plan, 3.2, 1.08 * max(plan.cycle_time, *loads) or 1.0)
+    axes = bar_axes(plan, 3.2, 1.08 * max(plan.cycle_time, *loads) or 1.0)
     places: list[Box] = []
     colours, edges = [], []
     order = {model: index for index, model in enumerate(models)}
@@ -102,10 +104,10 @@ def model_chart(plan: LinePlan) -> Figure:
             edges.append(ALARM if model in station.overloaded_by else "none")
             room = width * _PLOT_WIDTH / len(stations), 1
             label_box(
-                axes, places[-1][0] + width / 2, load / 2, room, [number(load)] if load else []
+                axes, places[-1][0] + width / 2, load / 2, room, [plan.number(load)] if load else []
             )
     boxes(axes, places, colours, edgecolors=edges, linewidths=1.2 if len(places) < 200 else 0.4)
-    extra: list[object] = [_cycle_line(axes, plan)]
+    extra: list[object] = [cycle_line(axes, plan)]
     if ALARM in edges:
         extra.append(Patch(facecolor="white", edgecolor=ALARM, label="overload"))
     drawing.legend(axes, models if len(models) <= len(PALETTE) else [], extra)
@@ -132,16 +134,16 @@ def gantt_chart(plan: LinePlan) -> Figure:
             places.append((task.start, y - 0.42, task.time, 0.84))
             colours.append(colour(index))
             width, middle = task.time / span * _PLOT_WIDTH, task.start + task.time / 2
-            label_box(axes, middle, y, (width, 0.84 * pitch), _captions(task, width, 0.84 * pitch))
+            label_box(axes, middle, y, (width, 0.84 * pitch), captions(task, width, 0.84 * pitch))
     boxes(axes, places, colours)
-    extra = [_cycle_line(axes, plan, upright=True), Patch(color=RULE, label="waiting or idle")]
+    extra = [cycle_line(axes, plan, upright=True), Patch(color=RULE, label="waiting or idle")]
     drawing.legend(axes, [], extra)
     if len(stations) < len(plan.workstations):
         axes.set_title(f"The first {len(stations)} workstations", loc="left", fontsize=9)
     return drawing.figure_of(axes)
 
 
-def _captions(task: Placed, width: float, height: float) -> Sequence[str]:
+def captions(task: Placed, width: float, height: float) -> Sequence[str]:
     """The id with as much of the description as the block has room for, or else the id."""
     most = drawing.letters_in(width - 0.04, 8)
     if most < 8:
@@ -153,7 +155,9 @@ def _captions(task: Placed, width: float, height: float) -> Sequence[str]:
     return ["\n".join(clipped(line, most) for line in lines).strip(), clipped(task.name, most)]
 
 
-def _bar_axes(plan: LinePlan, height: float, top: float) -> Axes:
+def bar_axes(plan: LinePlan, height: float, top: float) -> Axes:
+    if isinstance(plan, StationPlan):
+        return _station_axes(plan, height, top)
     axes = drawing.chart(height)
     labels = [clipped(station.label, 7) for station in plan.workstations]
     fit = drawing.letters_in(_PLOT_WIDTH, 9) // (max(map(len, labels), default=1) + 1)
@@ -165,7 +169,38 @@ def _bar_axes(plan: LinePlan, height: float, top: float) -> Axes:
     return axes
 
 
-def _cycle_line(axes: Axes, plan: LinePlan, upright: bool = False) -> Line2D:
+def _station_axes(plan: StationPlan, height: float, top: float) -> Axes:
+    """Each operator's label under the bar, and the station's name under its operators."""
+    count = max(len(plan.workstations), 1)
+    stations = [station for station in plan.stations if station.operators]
+    names = [clipped(station.name, _LONGEST_NAME) for station in stations]
+    upright = any(
+        text_width(name) > drawing.letters_in(_PLOT_WIDTH * len(station.operators) / count, 8.5)
+        for name, station in zip(names, stations, strict=True)
+    )
+    depth = 0.075 * max(map(text_width, names)) if upright else 0.1
+    axes = drawing.chart(height + depth, bottom=0.4 + depth)
+    lettered = plan.manned and count <= _MOST_NOTED_BARS
+    operators = [clipped(x.operator, 2) for x in plan.workstations] if lettered else []
+    axes.set_xticks(range(len(operators)), operators, fontsize=7.5)
+    axes.tick_params(axis="x", length=0)
+    first, step = 0, math.ceil(len(stations) / _MOST_NOTED_BARS)
+    for index, (name, station) in enumerate(zip(names, stations, strict=True)):
+        size = len(station.operators)
+        if index % step == 0:
+            look: dict[str, Any] = {"ha": "center", "va": "top", "rotation": 90 if upright else 0}
+            look.update(textcoords="offset points", fontsize=8.5, parse_math=False)
+            axes.annotate(name, (first + (size - 1) / 2, 0), (0, -16 if lettered else -5), **look)
+        if plan.manned and first:
+            axes.axvline(first - 0.5, color=MUTED, linewidth=0.5)
+        first += size
+    axes.set(xlim=(-0.55, count - 0.45), ylim=(0, top))
+    axes.set_ylabel("pace: load for each worker" if plan.shared else "load")
+    axes.grid(axis="y")
+    return axes
+
+
+def cycle_line(axes: Axes, plan: LinePlan, upright: bool = False) -> Line2D:
     draw = axes.axvline if upright else axes.axhline
     label = f"cycle time {number(plan.cycle_time)}"
     return draw(plan.cycle_time, color=INK, linewidth=1, linestyle=(0, (5, 3)), label=label)

@@ -2,13 +2,14 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from string import ascii_letters
 from typing import Any, NamedTuple
 
 from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.lines.instance.tasks import MOST_TASKS
-from jaxalb.report.wording import Chance
+from jaxalb.report.wording import Chance, number
 from jaxalb.run.result import Result
 
 Record = dict[str, Any]
@@ -25,6 +26,11 @@ class Placed(NamedTuple):
     time: float
     description: str
     name: str  # the id, with its line where there are two
+    setup: float = 0.0  # after it; after an operator's last task, the way back
+
+    @property
+    def end(self) -> float:
+        return self.start + self.time
 
 
 class Workstation(NamedTuple):
@@ -39,6 +45,15 @@ class Workstation(NamedTuple):
     workers: int
     staff: list[str]
     machines: list[str]
+    operator: str  # its label within the station
+
+    @property
+    def setups(self) -> float:
+        return sum(task.setup for task in self.tasks)
+
+    @property
+    def work(self) -> float:
+        return sum(task.time for task in self.tasks)
 
     @property
     def pace(self) -> float:
@@ -70,13 +85,16 @@ def without_rounding_noise(result: Result) -> Result:
 class LinePlan:
     """A line's solution, with its workstations in order and every figure filled in."""
 
+    noun = "workstation"
+    number = staticmethod(number)
+
     def __init__(self, result: Result, solution: Record) -> None:
         problem = result.problem
         self.problem, self.kind = problem, KINDS[problem["kind"]]
         self.objectives: dict[str, float] = solution["objectives"]
         self.tasks: dict[Key, Record] = {
-            (number, task["id"]): task
-            for number, line in enumerate(problem["lines"], 1)
+            (index, task["id"]): task
+            for index, line in enumerate(problem["lines"], 1)
             for task in line["tasks"]
         }
         entries = sorted(solution["workstations"], key=lambda w: (w["position"], w.get("side", "")))
@@ -141,6 +159,15 @@ class LinePlan:
             for workstation, old in pairs:
                 workstation.details["today's"] = ", ".join(sorted(old)) or "new"
 
+    def placed(self) -> Iterator[tuple[str, Placed]]:
+        """Each task, with the label of its place."""
+        return ((w.label, task) for w in self.workstations for task in w.tasks)
+
+    def full_time(self, line: int, task: Record) -> float:
+        """A task's time over the mix of models, on a piece that needs it."""
+        mix = self.problem["lines"][line - 1]["mix"]
+        return sum(share * time for share, time in zip(mix, task["times"], strict=True))
+
     def spare(self, work: float, workers: int = 1) -> float:
         """The idle time that so much work leaves to so many workers."""
         idle = workers * self.cycle_time - work
@@ -171,18 +198,25 @@ class LinePlan:
     def _weighted_time(self, entry: Record) -> float:
         if not (task := self._task(entry)):
             return 0.0
-        mix = self.problem["lines"][entry.get("line", 1) - 1]["mix"]
-        return sum(share * time for share, time in zip(mix, task["times"], strict=True))
+        return self.full_time(entry.get("line", 1), task) * task.get("take_rate", 1)
+
+    def _placed(self, entry: Record, clock: float) -> Placed:
+        return Placed(
+            entry["id"],
+            entry.get("line", 1),
+            entry.get("leg", ""),
+            entry.get("start", clock),
+            entry["time"] if "time" in entry else self._weighted_time(entry),
+            self._task(entry).get("description", ""),
+            self._name(entry),
+            entry.get("setup", 0.0),
+        )
 
     def _workstation(self, entry: Record, label: str) -> Workstation:
         tasks, clock = [], 0.0
         for placed in entry["tasks"]:
-            time = placed["time"] if "time" in placed else self._weighted_time(placed)
-            start = placed.get("start", clock)
-            description = self._task(placed).get("description", "")
-            where = placed.get("line", 1), placed.get("leg", "")
-            tasks.append(Placed(placed["id"], *where, start, time, description, self._name(placed)))
-            clock = start + time
+            tasks.append(task := self._placed(placed, clock))
+            clock = task.end + task.setup
         return Workstation(
             label,
             entry["position"],
@@ -195,6 +229,7 @@ class LinePlan:
             min(max(entry.get("workers", 1), 1), MOST_TASKS),
             entry.get("staff", []),
             entry.get("machines", []),
+            entry.get("side") or entry.get("operator", ""),
         )
 
     def _details(self, entry: Record) -> dict[str, Any]:

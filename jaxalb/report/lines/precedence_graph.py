@@ -11,7 +11,8 @@ from matplotlib.path import Path
 from jaxalb.report import drawing
 from jaxalb.report.drawing import MUTED, WIDTH, write
 from jaxalb.report.lines.graph_layers import Before, Bend, arrange, depths
-from jaxalb.report.lines.plan import LinePlan
+from jaxalb.report.lines.plan import LinePlan, Placed
+from jaxalb.report.lines.stations import StationPlan
 from jaxalb.report.wording import PALETTE, clipped, colour, text_width
 
 Point = tuple[float, float]
@@ -30,7 +31,12 @@ def precedence_graph(plan: LinePlan) -> Figure:
     before = {
         key: [(key[0], other) for other in task["predecessors"]] for key, task in plan.tasks.items()
     }
-    placed = {(t.line, t.id): (i, t.name) for i, w in enumerate(plan.workstations) for t in w.tasks}
+    places_of_work = _places_of_work(plan)
+    placed = {
+        (task.line, task.id): (index, task.name)
+        for index, (_, tasks) in enumerate(places_of_work)
+        for task in tasks
+    }
     colours = [colour(placed[key][0]) if key in placed else "white" for key in before]
     if len(before) > _MOST_NAMED_TASKS:
         return _dots(before, colours)
@@ -46,8 +52,15 @@ def precedence_graph(plan: LinePlan) -> Figure:
     drawing.boxes(axes, places, colours, edgecolors=MUTED, linewidths=0.4, zorder=2)
     for key, name in names.items():
         write(axes, *points[key], name, _SIZE)
-    _key_to_colours(axes, plan, sideways)
+    _key_to_colours(axes, plan, [label for label, _ in places_of_work], sideways)
     return drawing.figure_of(axes)
+
+
+def _places_of_work(plan: LinePlan) -> list[tuple[str, list[Placed]]]:
+    """What gets a colour, with its tasks: each scheduled station, or else each workstation."""
+    if not isinstance(plan, StationPlan):
+        return [(workstation.label, workstation.tasks) for workstation in plan.workstations]
+    return [(station.name, station.tasks) for station in plan.stations if not station.empty]
 
 
 def _rightwards(before: Before, depth: dict[Any, int]) -> tuple[Points, Links]:
@@ -85,16 +98,17 @@ def _draw_arcs(axes: Axes, points: Points, links: Links, reach: Point) -> None:
         axes.add_artist(PathPatch(Path(corners, codes), fill=False, **look))
 
 
-def _key_to_colours(axes: Axes, plan: LinePlan, sideways: bool) -> None:
+def _key_to_colours(axes: Axes, plan: LinePlan, names: list[str], sideways: bool) -> None:
     order = "left to right" if sideways else "top to bottom"
     write(axes, WIDTH - 0.1, 0.16, f"work runs {order}", ha="right", color=MUTED)
-    labels = [clipped(station.label, 4) for station in plan.workstations[: len(PALETTE)]]
-    write(axes, 0.1, 0.16, "workstation", ha="left", color=MUTED)
+    labels = [clipped(name, 4) for name in names[: len(PALETTE)]]
+    noun = "station" if isinstance(plan, StationPlan) else "workstation"
+    write(axes, 0.1, 0.16, noun, ha="left", color=MUTED)
     places = [(0.9 + 0.36 * index, 0.07, 0.34, 0.18) for index in range(len(labels))]
     drawing.boxes(axes, places, PALETTE[: len(labels)])
     for (x, *_), label in zip(places, labels, strict=True):
         write(axes, x + 0.17, 0.16, label, _SIZE)
-    if len(labels) < len(plan.workstations):
+    if len(labels) < len(names):
         write(axes, 0.95 + 0.36 * len(labels), 0.16, "then they repeat", ha="left", color=MUTED)
 
 

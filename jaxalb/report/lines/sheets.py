@@ -1,26 +1,29 @@
 """A line's plan as the sheets of a workbook. The task sheet reads back as a task table."""
 
-import json
-import re
-from typing import Any
-
-from jaxalb.lines.instance.tasks import positions_text
 from jaxalb.report import wording
+from jaxalb.report.lines import station_sheets
+from jaxalb.report.lines.cells import (
+    Sheet,
+    filled_columns,
+    id_cell,
+    rounded,
+    task_cells,
+    time_headers,
+)
+from jaxalb.report.lines.options import Option, options
 from jaxalb.report.lines.plan import LinePlan, Placed, Record, Workstation
 from jaxalb.report.lines.staff_sheet import staff_sheet
+from jaxalb.report.lines.stations import StationPlan, plan_of
 from jaxalb.run.result import Result
 
-Sheet = list[list[Any]]
 _ALWAYS = ("task", "predecessors", "current workstation")
 
 
 def line_sheets(result: Result, solution: int = 0) -> dict[str, Sheet]:
-    plan = LinePlan(result, result.solutions[solution])
-    lines = range(1, len(result.problem["lines"]) + 1)
-    sheets = {"Plan": _task_sheet(plan, lines)}
-    if len(lines) > 1:
-        sheets |= {f"Line {line}": _task_sheet(plan, range(line, line + 1)) for line in lines}
-    sheets["Workstations"] = _workstation_sheet(plan)
+    plan = plan_of(result, result.solutions[solution])
+    sheets = _main_sheets(plan)
+    if found := options(plan):
+        sheets["Options"] = _option_sheet(found)
     if plan.machines:
         sheets["Machines"] = [
             ["machine type", "to provide"],
@@ -31,22 +34,44 @@ def line_sheets(result: Result, solution: int = 0) -> dict[str, Sheet]:
     if plan.moves:
         sheets["Moves"] = [
             ["task", "description", "from", "to"],
-            *([_id_cell(m.name), m.description, *map(_id_cell, m[2:])] for m in plan.moves),
+            *([id_cell(m.name), m.description, *map(id_cell, m[2:])] for m in plan.moves),
         ]
     if len(result.solutions) > 1:
         names = list(plan.objectives)
         scores = ([entry["objectives"].get(name) for name in names] for entry in result.solutions)
-        sheets["Front"] = [["plan", *names], *([i, *row] for i, row in enumerate(scores, 1))]
+        sheets["Front"] = [
+            ["plan", *(_objective(plan, name) for name in names)],
+            *([i, *row] for i, row in enumerate(scores, 1)),
+        ]
     return sheets | {"Summary": _summary(result, result.solutions[solution], plan)}
+
+
+def _objective(plan: LinePlan, name: str) -> str:
+    counts = name in ("workstations", "positions")
+    return wording.objective_name(name, plan.problem) if counts else name
+
+
+def _main_sheets(plan: LinePlan) -> dict[str, Sheet]:
+    if isinstance(plan, StationPlan):
+        return {
+            "Plan": station_sheets.task_sheet(plan),
+            "Workstations": station_sheets.operator_sheet(plan),
+            **station_sheets.input_sheets(plan),
+        }
+    lines = range(1, len(plan.problem["lines"]) + 1)
+    sheets = {"Plan": _task_sheet(plan, lines)}
+    if len(lines) > 1:
+        sheets |= {f"Line {line}": _task_sheet(plan, range(line, line + 1)) for line in lines}
+    return sheets | {"Workstations": _workstation_sheet(plan)}
 
 
 def _summary(result: Result, solution: Record, plan: LinePlan) -> Sheet:
     """The sheet of figures. In a rebalancing, today's stand in a last column."""
-    today = [LinePlan(result, result.notes["today"])] if "today" in result.notes else []
+    today = [plan_of(result, result.notes["today"])] if "today" in result.notes else []
     return [
         ["figure", "value", "remark", *(["today"] * len(today))],
         *(
-            [name, value, wording.verdict(result, solution, name)]
+            [_objective(plan, name), value, wording.verdict(result, solution, name)]
             + [line.objectives.get(name, "") for line in today]
             for name, value in plan.objectives.items()
         ),
@@ -56,7 +81,7 @@ def _summary(result: Result, solution: Record, plan: LinePlan) -> Sheet:
             f"at {plan.pace_name}",
             *(line.efficiency for line in today),
         ],
-        ["idle", _rounded(plan.idle), "", *(_rounded(line.idle) for line in today)],
+        ["idle", rounded(plan.idle), "", *(rounded(line.idle) for line in today)],
         [wording.title(result.problem), "", ", ".join(wording.problem_facts(result.problem))],
     ]
 
@@ -69,7 +94,7 @@ def _task_sheet(plan: LinePlan, lines: range) -> Sheet:
         for task in workstation.tasks
         if task.line in lines and (task.line, task.id) in plan.tasks
     ]
-    times = [name for line in lines for name in _time_headers(plan, line)]
+    times = [name for line in lines for name in time_headers(plan, line)]
     names = ["current workstation", "line", "leg", "task", "description", *dict.fromkeys(times)]
     names += dict.fromkeys(name for task in plan.tasks.values() for name in task.get("values", ()))
     names += [
@@ -84,50 +109,27 @@ def _task_sheet(plan: LinePlan, lines: range) -> Sheet:
         "apart",
         "fixed position",
     ]
-    names += ["moved from", "cycle time"]
-    names = [n for n in names if n in _ALWAYS or any(r.get(n, "") != "" for r in records)]
-    return [names, *([record.get(name, "") for name in names] for record in records)]
-
-
-def _time_headers(plan: LinePlan, line: int) -> list[str]:
-    names = [f"time {model}" for model in plan.problem["lines"][line - 1]["models"]] or ["time"]
-    unit = plan.problem.get("unit")
-    return [f"{name} ({unit})" if unit else name for name in names]
+    names += [name for name in ("option", "take rate") if name not in names]
+    return filled_columns([*names, "moved from", "cycle time"], records, _ALWAYS)
 
 
 def _record(plan: LinePlan, workstation: Workstation, placed: Placed, both_lines: bool) -> Record:
-    task = plan.tasks[placed.line, placed.id]
-    first, last = task.get("fixed", ("", ""))
-    barred = task.get("barred", ())
-    return {
-        **{name: _exact(value) for name, value in task.get("values", {}).items()},
-        "current workstation": _id_cell(workstation.label),
+    return task_cells(plan, placed) | {
+        "current workstation": id_cell(workstation.label),
         "line": placed.line if both_lines else "",
         "leg": placed.leg,
-        "task": _id_cell(placed.id),
-        **dict(zip(_time_headers(plan, placed.line), map(_exact, task["times"]), strict=True)),
-        "std": _exact(task.get("deviation", "")),
-        "machine": task.get("machine", ""),
         "staff": ", ".join(workstation.staff),
-        "predecessors": _listed(task["predecessors"]),
-        "start": _rounded(placed.start),
-        "end": _rounded(placed.start + placed.time),
-        **{name: task.get(name, "") for name in ("description", "side", "together", "apart")},
-        "fixed position": first if first == last else positions_text((first, last), barred),
-        "moved from": _id_cell(task.get("current", "")) if placed.name in plan.moved else "",
-        "cycle time": _exact(plan.problem["cycle_time"] or ""),
     }
 
 
-def _id_cell(name: str) -> int | str:
-    """An id as a cell. A whole number stays one, or a spreadsheet's lookups would miss it."""
-    return int(name) if re.fullmatch("[1-9][0-9]{0,8}", name) else name
-
-
-def _listed(ids: list[str]) -> str:
-    if all(re.fullmatch(r"[\w.-]+", name) for name in ids):
-        return ", ".join(ids)
-    return json.dumps(ids, ensure_ascii=False)
+def _option_sheet(found: list[Option]) -> Sheet:
+    header = ["option", "take rate", "work if taken", "work on average", "at", "tasks"]
+    rows = (
+        [x.name, *map(rounded, (x.take_rate, x.full_time, x.mean_time))]
+        + [", ".join(x.places), ", ".join(x.tasks)]
+        for x in found
+    )
+    return [header, *rows]
 
 
 def _workstation_sheet(plan: LinePlan) -> Sheet:
@@ -138,23 +140,12 @@ def _workstation_sheet(plan: LinePlan) -> Sheet:
         [*header, *(name.replace("on time", "chance") for name in plan.details), "tasks"],
         *(
             [
-                _id_cell(w.label),
-                *map(_rounded, (w.load, plan.spare(w.load, w.workers), plan.share(w.pace))),
-                *(_rounded(w.model_loads[m]) if m in w.model_loads else "" for m in models),
-                *(_rounded(w.details.get(name, "")) for name in plan.details),
+                id_cell(w.label),
+                *map(rounded, (w.load, plan.spare(w.load, w.workers), plan.share(w.pace))),
+                *(rounded(w.model_loads[m]) if m in w.model_loads else "" for m in models),
+                *(rounded(w.details.get(name, "")) for name in plan.details),
                 ", ".join(task.name for task in w.tasks),
             ]
             for w in plan.workstations
         ),
     ]
-
-
-def _exact(value: Any) -> Any:
-    return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
-def _rounded(value: float | str) -> Any:
-    """Six decimals, or six significant digits of a number below 1."""
-    if isinstance(value, str):
-        return value
-    return _exact(round(value, 6) if abs(value) >= 1 else float(f"{value:.6g}"))

@@ -7,7 +7,10 @@ from rich.table import Table
 from rich.text import Text
 
 from jaxalb.report import tables, wording
+from jaxalb.report.lines.options import option_note
 from jaxalb.report.lines.plan import LinePlan, Placed, Workstation
+from jaxalb.report.lines.station_table import station_table
+from jaxalb.report.lines.stations import StationPlan, plan_of
 from jaxalb.report.wording import number, objective_name, printable
 from jaxalb.run.result import Result
 
@@ -17,10 +20,13 @@ def line_table(result: Result, index: int = 0) -> RenderableType:
 
 
 def _parts(result: Result, index: int) -> Iterator[RenderableType]:
-    plan = LinePlan(result, result.solutions[index])
+    plan = plan_of(result, result.solutions[index])
     facts = ", ".join(wording.problem_facts(result.problem))
     yield Text.assemble((wording.title(result.problem), "bold"), f": {facts}")
-    yield _workstations(plan)
+    if isinstance(plan, StationPlan):
+        yield from station_table(plan)
+    else:
+        yield _workstations(plan)
     if len(result.problem["lines"]) > 1:
         yield Text("A task is shown as line:id.", "dim")
     yield from _overloads(plan)
@@ -29,18 +35,18 @@ def _parts(result: Result, index: int) -> Iterator[RenderableType]:
         yield Text(printable(f"machines to provide: {counts}"))
     if plan.spare_staff:
         yield Text(printable(f"not needed on the line: {', '.join(plan.spare_staff)}"))
-    yield from tables.objectives(result, index)
+    yield from tables.objectives(result, index, plan.number)
     yield Text(_totals(plan))
     if "today" in result.notes:
         yield from _rebalancing(result, plan)
-    yield from tables.front(result, index)
+    yield from tables.front(result, index, plan.number)
     yield Text(wording.run_summary(result.run), "dim")
 
 
 def _totals(plan: LinePlan) -> str:
     return (
-        f"efficiency {plan.efficiency:.1%} at {plan.pace_name}, {number(plan.pace)}; "
-        f"idle time {number(plan.idle)} in a cycle of {number(plan.cycle_time)}"
+        f"efficiency {plan.efficiency:.1%} at {plan.pace_name}, {plan.number(plan.pace)}; "
+        f"idle time {plan.number(plan.idle)} in a cycle of {number(plan.cycle_time)}"
     )
 
 
@@ -68,6 +74,8 @@ def _tasks(plan: LinePlan, workstation: Workstation, described: bool) -> str:
         start = f"@{number(task.start)}" if plan.kind.sided else ""
         leg = " (back)" if task.leg == "back" else ""
         details = f"  {task.description} ({number(task.time)})" * described
+        if option := option_note(plan.tasks.get((task.line, task.id), {})):
+            details += f" [{option}]"
         return printable(f"{task.name}{start}{leg}{details}")
 
     return ("\n" if described else ", ").join(map(entry, workstation.tasks))
@@ -78,20 +86,23 @@ def _overloads(plan: LinePlan) -> Iterator[Text]:
     for workstation in plan.workstations:
         for model in workstation.overloaded_by:
             load = workstation.model_loads.get(model)
-            amount = "" if load is None else f" ({number(load)})"
+            amount = "" if load is None else f" ({plan.number(load)})"
             by_model.setdefault(model, []).append(workstation.label + amount)
     for model, places in sorted(by_model.items()):
-        yield Text(printable(f"model {model} overloads workstation {', '.join(places)}"), "yellow")
+        yield Text(printable(f"model {model} overloads {plan.noun} {', '.join(places)}"), "yellow")
 
 
 def _rebalancing(result: Result, plan: LinePlan) -> Iterator[RenderableType]:
-    today = LinePlan(result, result.notes["today"])
+    today = plan_of(result, result.notes["today"])
     scores = [
-        f"{objective_name(n)} {number(v)}" for n, v in today.objectives.items() if n != "moved"
+        f"{objective_name(name, result.problem)} {plan.number(value)}"
+        for name, value in today.objectives.items()
+        if name != "moved"
     ]
     yield Text.assemble(("\nToday", "bold"), f": {', '.join(scores)}")
     yield Text(_totals(today))
-    yield Text(f"loads: {', '.join(f'{w.label}: {number(w.load)}' for w in today.workstations)}")
+    loads = (f"{w.label}: {plan.number(w.load)}" for w in today.workstations)
+    yield Text(printable(f"loads: {', '.join(loads)}"))
     for fault in result.notes["today"].get("faults", []):
         yield Text(f"today's line is not valid: {printable(fault)}", "yellow")
     if not plan.moves:
