@@ -7,6 +7,7 @@ import jax.numpy as jnp
 from jaxtyping import Array, Float, Int
 
 from jaxalb.core.hashing import Seed, uniform
+from jaxalb.core.jax_releases import searchsorted
 from jaxalb.core.permutations import Entries, Strings, at_random_entries, invert, take_value
 from jaxalb.core.traced import Rate, rate_at
 
@@ -57,7 +58,7 @@ def draw(weights: Float[Array, " rows"], chance: Float[Array, "*draws"]) -> Int[
 
 
 def _pick(running: Float[Array, " rows"], chance: Array) -> Array:
-    row = jnp.searchsorted(running, chance * running[-1], side="right")
+    row = searchsorted(running, chance * running[-1], side="right")
     return jnp.minimum(row, running.shape[0] - 1)
 
 

@@ -5,7 +5,6 @@ child by a string that is no worse, so the next generation inherits what local s
 """
 
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any, NamedTuple, Self
 
 import jax
@@ -13,13 +12,13 @@ import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float, Int, PRNGKeyArray
 
 from jaxalb.core.algorithm import STATIC, Algorithm, Info, State, checked_algorithm, start_strings
-from jaxalb.core.callers_modes import usual_promotion
+from jaxalb.core.entry import entry
 from jaxalb.core.errors import InputError
 from jaxalb.core.hashing import Seed
 from jaxalb.core.improving import DEFAULT_STEPS, MOST_STEPS, improved
 from jaxalb.core.permutations import Strings, are_permutations
 from jaxalb.core.problem import Problem, Score
-from jaxalb.core.scoring import Outline
+from jaxalb.core.scoring import Outline, sanitized
 from jaxalb.core.settings import instance, whole
 from jaxalb.core.survival import Scored, either
 
@@ -65,14 +64,9 @@ class Memetic(Algorithm):
         self, key: PRNGKeyArray, problem: Problem, strings: Int[ArrayLike, "given n"] | None = None
     ) -> State:
         """A first state of the given strings, then the rule strings, then random ones."""
-        with usual_promotion():
-            rules = instance("problem", problem, Problem).rule_strings()
-        if strings is not None and rules is not None:
-            given = start_strings(strings, self.population_size, problem.size)
-            strings = jnp.concatenate([given, jnp.asarray(rules, jnp.int32)])[: self.population]
-        elif rules is not None:
-            strings = rules[: self.population_size]
-        state = self.inner.init(key, problem, strings)
+        size = instance("problem", problem, Problem).size
+        given = None if strings is None else start_strings(strings, self.population_size, size)
+        state = self.inner.init(key, problem, _with_rule_strings(self, problem, given))
         return state._replace(memory=Memory(state.memory, jnp.float32(0), jnp.float32(0)))
 
     def ask(self, key: PRNGKeyArray, state: State, problem: Problem) -> Int[Array, "P n"]:
@@ -91,7 +85,7 @@ class Memetic(Algorithm):
         search_key, tell_key = jax.random.split(key)
         inner = _inner_state(state)
         children = self.checked_children(inner, strings, score, problem)
-        children, memory = _improve(search_key, problem, children, state.memory, steps=self.steps)
+        children, memory = _improve(self, search_key, problem, children, state.memory)
         inner, info = self.inner.tell(tell_key, inner, *children, problem)
         return inner._replace(memory=memory._replace(inner=inner.memory)), info
 
@@ -107,15 +101,21 @@ def _inner_state(state: State) -> State:
     return state._replace(memory=state.memory.inner)
 
 
-@partial(jax.jit, static_argnames="steps")
-@usual_promotion()
+@entry()
+def _with_rule_strings(algorithm: Memetic, problem: Problem, given: Array | None) -> Array | None:
+    parts = [strings for strings in (given, problem.rule_strings()) if strings is not None]
+    return jnp.concatenate(parts)[: algorithm.population_size] if parts else None
+
+
+@entry(like=lambda _, key, problem, children, memory: (children, memory))
 def _improve(
-    key: PRNGKeyArray, problem: Problem, children: Scored, memory: Memory, steps: int
+    algorithm: Memetic, key: PRNGKeyArray, problem: Problem, children: Scored, memory: Memory
 ) -> tuple[Scored, Memory]:
     # What a faulty operator has broken stays broken, for `tell` to see, and reaches no kernel.
     sound = are_permutations(children.strings)
     strings = jnp.where(sound[:, None], children.strings, jnp.arange(problem.size, dtype=jnp.int32))
-    found = improved(key, problem, strings, children.score, steps=steps)
+    score = sanitized(children.score, Outline.of(problem).dtype)
+    found = improved(key, problem, strings, score, steps=algorithm.steps)
     memory = memory._replace(
         moves=memory.moves + jnp.float32(found.moves),
         evaluations=memory.evaluations + jnp.float32(found.evaluations),

@@ -19,6 +19,7 @@ from jaxalb.core.algorithm import (
     sizes,
 )
 from jaxalb.core.hashing import Seed, below, derive, many, uniform
+from jaxalb.core.loops import fori_loop
 from jaxalb.core.permutations import Strings, cross, partially_mapped, swap_once
 from jaxalb.core.problem import Score
 from jaxalb.core.scoring import Outline
@@ -92,7 +93,7 @@ def _challenged(
         wins = _less(*(standing(take(score, rows), weights) for rows in (rivals, winners)))
         return jnp.where(wins, rivals, winners)
 
-    return jax.lax.fori_loop(1, size, challenge, parents)
+    return fori_loop(1, size, challenge, parents)
 
 
 @jax.tree_util.register_dataclass

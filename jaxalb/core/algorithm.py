@@ -9,13 +9,13 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float, Int, PRNGKeyArray
 
-from jaxalb.core.callers_modes import usual_promotion
+from jaxalb.core.entry import entry
 from jaxalb.core.errors import InputError
 from jaxalb.core.hashing import Seed, seeds_of
 from jaxalb.core.permutations import are_permutations, random_strings
 from jaxalb.core.problem import Problem, Score
 from jaxalb.core.ranking import best_row
-from jaxalb.core.scoring import Outline, checked_strings, evaluate, sanitized
+from jaxalb.core.scoring import Outline, checked_strings, evaluate, sanitized, with_scores_in
 from jaxalb.core.settings import instance, one_population, whole
 from jaxalb.core.survival import Scored, archived, join, take, unscored
 from jaxalb.core.traced import is_traced
@@ -200,13 +200,12 @@ def refuse_other_shapes(method: str, before: State, after: Any) -> None:
     if not isinstance(after, State):
         raise InputError(f"{method} must return a jaxalb.State, not {type(after).__name__}")
     for part, old, new in zip(State._fields, before, after, strict=True):
-        old, new = (jax.tree.map(jnp.shape, x) for x in (old, new))
+        old, new = (jax.tree.map(lambda x: list(jnp.shape(x)), tree) for tree in (old, new))
         if old != new:
             raise InputError(f"{method} changed the shapes of state.{part} from {old} to {new}")
 
 
-@jax.jit
-@usual_promotion()
+@entry()
 def _init(algorithm: Algorithm, key: PRNGKeyArray, given: Array | None, outline: Outline) -> State:
     strings_seed, memory_seed = seeds_of(key, 2)
     strings = random_strings(strings_seed, algorithm.population_size, outline.size)
@@ -215,11 +214,11 @@ def _init(algorithm: Algorithm, key: PRNGKeyArray, given: Array | None, outline:
     places = algorithm.archive_size if len(outline.tiers[-1]) > 1 else 1
     archive = unscored(jnp.tile(strings[:1], (places, 1)), outline.objectives)
     memory = algorithm.first_memory(memory_seed, outline)
-    return State(jnp.zeros((), jnp.int32), unscored(strings, outline.objectives), archive, memory)
+    state = State(jnp.zeros((), jnp.int32), unscored(strings, outline.objectives), archive, memory)
+    return with_scores_in(outline.dtype, state)
 
 
-@jax.jit
-@usual_promotion()
+@entry(like=lambda _, key, state, outline: state.population.strings)
 def _ask(algorithm: Algorithm, key: PRNGKeyArray, state: State, outline: Outline) -> Array:
     children = algorithm.breed(seeds_of(key, 1)[0], state, outline)
     wanted, given = state.population.strings.shape, getattr(children, "shape", None)
@@ -229,14 +228,16 @@ def _ask(algorithm: Algorithm, key: PRNGKeyArray, state: State, outline: Outline
     return jnp.where(state.generation == 0, state.population.strings, children.astype(jnp.int32))
 
 
-@jax.jit
-@usual_promotion()
+@entry(like=lambda _, key, state, children, outline: (state, None))
 def _tell(
     algorithm: Algorithm, key: PRNGKeyArray, state: State, children: Scored, outline: Outline
 ) -> tuple[State, Info]:
     # A row that is no permutation has a score that means nothing, so it ranks last.
     violation = jnp.where(are_permutations(children.strings), children.score.violation, jnp.inf)
-    children = Scored(children.strings, sanitized(Score(children.score.objectives, violation)))
+    dtype = state.archive.score.objectives.dtype
+    children = Scored(
+        children.strings, sanitized(Score(children.score.objectives, violation), dtype)
+    )
     before, state = state, algorithm.absorb(seeds_of(key, 1)[0], state, children, outline)
     refuse_other_shapes(f"{algorithm.name}.absorb", before, state)
     newcomers = children
@@ -252,7 +253,7 @@ def _tell(
 def summary(score: Score, leader: Score) -> Info:
     valid = (score.violation == 0)[:, None]
     count = valid.sum(dtype=jnp.int32)
-    share = 1 / jnp.maximum(count, 1).astype(jnp.float32)
+    share = 1 / jnp.maximum(count, 1).astype(score.objectives.dtype)
     mean = jnp.where(valid, score.objectives, 0).sum(0) * share
     deviations = jnp.where(valid, score.objectives - mean, 0)
     unit = abs(deviations).max(0)  # or the squares of large and of small costs would leave float32

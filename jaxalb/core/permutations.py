@@ -4,13 +4,12 @@ from collections.abc import Callable
 from typing import TypeVar
 
 import jax.numpy as jnp
-from jax import lax
 from jaxtyping import Array, Bool, Float, Int, UInt32
 
 from jaxalb.core.backend import map_in_chunks
 from jaxalb.core.errors import InputError
 from jaxalb.core.hashing import Seed, below, derive, many, scramble, uniform
-from jaxalb.core.loops import while_busy
+from jaxalb.core.loops import fori_loop, while_busy
 
 Strings = Int[Array, "strings size"]
 Entries = Int[Array, " strings"]
@@ -30,7 +29,7 @@ def random_strings(seed: Seed, count: int, size: int) -> Strings:
             strings = strings.at[:, entry].set(strings[rows, other])
             return strings.at[rows, other].set(entry.astype(jnp.int32), unique_indices=True)
 
-        return lax.fori_loop(0, size, insert, jnp.zeros((seeds.shape[0], size), jnp.int32))
+        return fori_loop(0, size, insert, jnp.zeros((seeds.shape[0], size), jnp.int32))
 
     return map_in_chunks(shuffle, many(seed, count, 1), 4 * size)
 

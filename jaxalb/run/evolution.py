@@ -17,7 +17,7 @@ from jaxalb.core.backend import MOST_HASTE, SOME_HASTE
 from jaxalb.core.errors import InputError
 from jaxalb.core.permutations import are_permutations
 from jaxalb.core.problem import Problem
-from jaxalb.core.scoring import evaluate
+from jaxalb.core.scoring import evaluate, sanitized, with_scores_in
 from jaxalb.core.search import Generation, Search, Setup
 from jaxalb.core.survival import Scored, archived, join, take
 from jaxalb.core.tiers import Solution
@@ -128,6 +128,8 @@ class Evolution(Search):
         return {**_named_leaves(self._islands.fetch(self._state)), _MATCHED_MOVES: np.array(True)}
 
     def restore(self, saved: Mapping[str, np.ndarray]) -> None:
+        if saved["archive.score.objectives"].dtype == np.float32:  # as it began, even under x64
+            self._state = with_scores_in("float32", self._state)
         wanted = _named_leaves(self._state)
         for name, leaf in wanted.items():
             if (saved[name].shape, saved[name].dtype) != (leaf.shape, leaf.dtype):
@@ -196,7 +198,9 @@ def run_chunk(
         state, info = step(algorithm, _key(seed, state.generation + 1), state, problem, migrants)
         return state, jax.tree.map(lambda rows, new: rows.at[row].set(new), infos, info)
 
-    series = jnp.zeros((MIGRATION_INTERVAL, len(problem.objective_names)), jnp.float32)
+    series = jnp.zeros(
+        (MIGRATION_INTERVAL, len(problem.objective_names)), state.archive.score.objectives.dtype
+    )
     infos = Info(series, series, series, series, jnp.zeros(MIGRATION_INTERVAL, jnp.int32))
     return lax.fori_loop(0 * count, count, generation, (state, infos))
 
@@ -229,7 +233,8 @@ def _own_step(
 
     def with_migrants() -> Scored:
         staying = take(state.population, slice(-len(migrants)))
-        return join(staying, Scored(migrants, evaluate(problem, migrants)))
+        score = sanitized(evaluate(problem, migrants), staying.score.objectives.dtype)
+        return join(staying, Scored(migrants, score))
 
     if len(migrants):
         population = lax.cond(_is_migration_due(state), with_migrants, lambda: state.population)

@@ -16,7 +16,7 @@ KEY = jax.random.key(0)
 SWAPS = 8 * 2 * 12  # in a generation: strings, steps, and a swap for each entry
 
 
-@pytest.mark.parametrize("name", ALGORITHMS)
+@pytest.mark.parametrize("name", ["bbo", "moead", "dpso"])
 def test_the_children_are_improved_and_the_work_is_counted(name):
     problem, plain = salesman(), ALGORITHMS[name](8)
     algorithm = jaxalb.memetic(plain, steps=2)

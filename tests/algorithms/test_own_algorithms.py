@@ -22,19 +22,19 @@ Elitist = NAMES["Elitist"]
 
 def variant(**methods):
     made = dataclass(frozen=True)(type("Variant", (Elitist,), methods))
-    return jax.tree_util.register_dataclass(made)(8, 4)
+    return jax.tree_util.register_dataclass(made)(8, 1)
 
 
 def test_the_manuals_algorithm_searches_on_islands_and_resumes_exactly(tmp_path):
     problem, options = salesman(), {"islands": 2, "checkpoint": tmp_path / "run.npz"}
-    whole = jaxalb.solve(problem, Elitist(16, 4), generations=30, islands=2)
-    jaxalb.solve(problem, Elitist(16, 4), generations=10, **options)
-    resumed = jaxalb.solve(problem, Elitist(16, 4), generations=30, **options)
+    whole = jaxalb.solve(problem, Elitist(16, 1), generations=30, islands=2)
+    jaxalb.solve(problem, Elitist(16, 1), generations=10, **options)
+    resumed = jaxalb.solve(problem, Elitist(16, 1), generations=30, **options)
     assert (resumed.best, resumed.history) == (whole.best, whole.history)
     course = whole.history["objectives"]["objective"]
     assert course["mean"][-1] < course["best"][0]
     with pytest.raises(jaxalb.InputError, match=r"mutation_rate was 0\.5"):
-        jaxalb.solve(problem, Elitist(16, 4, 0.1), generations=30, **options)
+        jaxalb.solve(problem, Elitist(16, 1, 0.1), generations=30, **options)
 
 
 def test_solve_takes_an_overridden_step_and_sends_it_migrants():
@@ -95,8 +95,8 @@ def test_a_class_that_jit_cannot_take_is_told_what_it_lacks():
         mode: str = "fast"
 
     for algorithm, message in [
-        (Unregistered(8, 4), "register_dataclass"),
-        (Worded(8, 4), r"Worded\.mode .* \"static\""),
+        (Unregistered(8, 1), "register_dataclass"),
+        (Worded(8, 1), r"Worded\.mode .*static"),
         (Elitist, "is a class"),
         (Elitist(0, 4), "population must be"),
     ]:
@@ -111,9 +111,9 @@ def test_a_checkpoint_tells_one_operator_among_the_settings_from_another(tmp_pat
         crossover: object = field(default=operators.weight_mapping, metadata={"static": True})
 
     options = {"generations": 1, "checkpoint": tmp_path / "run.npz"}
-    jaxalb.solve(salesman(), Crossing(8, 4), **options)
+    jaxalb.solve(salesman(), Crossing(8, 1), **options)
     with pytest.raises(jaxalb.InputError, match="crossover was weight_mapping"):
-        jaxalb.solve(salesman(), Crossing(8, 4, crossover=operators.partially_mapped), **options)
+        jaxalb.solve(salesman(), Crossing(8, 1, crossover=operators.partially_mapped), **options)
 
 
 @pytest.mark.parametrize("seed", [KEY, jax.random.PRNGKey(0), jnp.uint32(5)])

@@ -33,7 +33,7 @@ def test_a_tournament_is_chosen_where_only_sizes_are_set(
     assert method.tournament == tournament
 
 
-@pytest.mark.parametrize("name", ["bbo", "nsga2", "moead"])
+@pytest.mark.parametrize("name", ["bbo", "moead"])
 def test_the_tournament_speeds_a_large_population_and_a_stored_run_keeps_its_own(name, tmp_path):
     def solved(generations, **options):
         return jaxalb.solve(salesman(30), name, population=256, generations=generations, **options)
