@@ -1,6 +1,8 @@
 """`jaxalb compare`."""
 
-import dataclasses
+import sys
+from collections.abc import Collection
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,16 +17,18 @@ from jaxalb.cli.options import (
     with_option_groups,
 )
 from jaxalb.cli.terminal import plain_console, say
-from jaxalb.core.errors import InputError
+from jaxalb.core.errors import InputError, warn_of_no_effect
 
 if TYPE_CHECKING:
-    from jaxalb.core.algorithm import Algorithm
+    from jaxalb.core.problem import Problem
+    from jaxalb.run.comparison import Comparison
+    from jaxalb.run.comparisons import Comparisons
 
 _SHARED = ("files", "example", "minimize", "sheet", "columns")
 
 
 def _given(options: Any) -> list[str]:
-    names = [field.name for field in dataclasses.fields(options) if field.name not in _SHARED]
+    names = [field.name for field in fields(options) if field.name not in _SHARED]
     return [
         name
         for name in names
@@ -55,27 +59,130 @@ def _family(line: LineFlags, plant: LayoutOptions) -> LineFlags | LayoutOptions:
     return line if text.lstrip().startswith("<") or '"tasks"' in text else plant
 
 
-def _algorithms(
-    names: list[str], population: int, settings: dict[str, Any]
-) -> dict[str, "Algorithm"]:
-    """The algorithms by label. An entry is a name, or LABEL=NAME."""
-    from jaxalb.algorithms.table import ALGORITHMS
-    from jaxalb.core.settings import choice, take_population
+def _problems(line: LineFlags, plant: LayoutOptions) -> tuple[dict[str, "Problem"], list[str]]:
+    """The problems by label, and the files that they were read from.
 
+    Each file or example is a problem, or each pair of files on a kind of two lines.
+    """
+    from jaxalb.cli import line_problem
+    from jaxalb.lines.instance.kinds import KINDS
+    from jaxalb.run.comparisons import naming
+
+    files, examples = line.files or [], [x.strip() for x in (line.example or "").split(",")]
+    count = KINDS[line.line].lines if line.line in KINDS else 1
+    sources: list[tuple[str, dict[str, Any]]] = [("", {})]
+    if len(examples) > 1:
+        sources = [(name, {"example": name}) for name in examples]
+    elif len(files) > count and not line.example:
+        if len(files) % count:
+            raise InputError(f"--line {line.line} takes its files in pairs, not {len(files)}")
+        groups = [files[first : first + count] for first in range(0, len(files), count)]
+        stems = ["+".join(Path(file).stem for file in group) for group in groups]
+        labels = stems if len(set(stems)) == len(stems) else ["+".join(x) for x in groups]
+        sources = [(label, {"files": group}) for label, group in zip(labels, groups, strict=True)]
+    problems, inputs = {}, []
+    for label, source in sources:
+        if label in problems:
+            raise InputError(f"{label} is named twice, and would count twice in the ranks")
+        with naming(label):
+            options = _family(replace(line, **source), replace(plant, **source))
+            if isinstance(options, LineFlags):
+                problems[label] = line_problem.problem(options)
+                inputs += line_problem.inputs(options)
+            else:
+                problems[label] = options.problem()
+                inputs += options.inputs()
+    return problems, inputs
+
+
+def _algorithms(names: list[str]) -> dict[str, str]:
+    """The algorithms' names by label. An entry is a name, or LABEL=NAME."""
     kinds = {entry.partition("=")[0]: entry.rpartition("=")[2] for entry in names}
     if len(kinds) < len(names) or "" in kinds:
         raise InputError("--algorithms: each needs a label of its own, as in low=bbo,high=bbo")
-    own: dict[str, dict[str, Any]] = {label: {} for label in kinds}
-    for key, value in settings.items():
-        name, _, setting = key.rpartition(".")
-        if name not in own or not setting:
+    return kinds
+
+
+def _settings(entries: list[str] | None, labels: Collection[str]) -> dict[str, Any]:
+    """The settings by label. A bare `steps` is for every algorithm with local search."""
+    settings: dict[str, Any] = {}
+    for key, value in read_settings(entries).items():
+        label, _, setting = key.rpartition(".")
+        if key == "steps" and key not in labels:
+            settings[key] = value
+        elif label in labels and setting:
+            settings.setdefault(label, {})[setting] = value
+        else:
             raise InputError(
-                f"--set {key}: expected ALGORITHM.NAME=VALUE for one of {', '.join(own)}"
+                f"--set {key}: expected ALGORITHM.NAME=VALUE for one of {', '.join(labels)}"
             )
-        own[name][setting] = value
-    for each in own.values():  # an algorithm's own population takes the place of the flag's
-        each["population"] = take_population(each) or population
-    return {n: ALGORITHMS[choice("--algorithms", kinds[n], ALGORITHMS)](**own[n]) for n in own}
+    return settings
+
+
+def _reference_point(texts: list[str] | None, labels: Collection[str]) -> Any:
+    """One point for all the problems, or one for each."""
+    points = []
+    for text in texts or ():
+        try:
+            points.append([float(part) for part in text.split(",")])
+        except ValueError:
+            cause = f"expected numbers, as in 12,0.5, not {text!r}"
+            raise InputError(f"--reference-point: {cause}") from None
+    if len(points) < 2:
+        return points[0] if points else None
+    if len(points) != len(labels):
+        raise InputError(
+            f"--reference-point is given {len(points)} times for {len(labels)} problem(s): "
+            "give it once, or once for each"
+        )
+    return dict(zip(labels, points, strict=True))
+
+
+@dataclass(frozen=True)
+class ComparisonOutputs:
+    csv: Annotated[str | None, flag("Write a row for each run.", "PATH.csv")] = None
+    history: Annotated[str | None, flag("Write every generation of each run.", "PATH.csv")] = None
+    plot: Annotated[
+        str | None, flag("Draw convergence and fronts, or the ranks.", "PATH.svg|png")
+    ] = None
+    report: Annotated[str | None, flag("Write a page with all tables and charts.", "PATH.html")] = (
+        None
+    )
+    json: Annotated[
+        str | None, flag("Write fronts and strings; - for standard output.", "PATH")
+    ] = None
+
+    def refuse_bad(self, inputs: list[str]) -> None:
+        from jaxalb.io.tables.files import refuse_unwritable
+
+        refuse_suffix("--csv", self.csv, ".csv")
+        refuse_suffix("--history", self.history, ".csv")
+        refuse_suffix("--plot", self.plot, ".svg", ".png")
+        refuse_suffix("--report", self.report, ".html", ".htm")
+        document = None if self.json == "-" else self.json
+        refuse_unwritable([self.csv, self.history, self.plot, self.report, document], inputs)
+
+
+def _deliver(found: "Comparison | Comparisons", outputs: ComparisonOutputs) -> None:
+    from jaxalb.io.results.files import write_sheets
+    from jaxalb.io.tables.files import write_atomically
+    from jaxalb.outputs import write_picture, write_report
+    from jaxalb.report.comparison import files, tables
+
+    if outputs.json == "-":
+        sys.stdout.write(files.comparison_json(found))
+    else:
+        for summary in tables.summaries(found):
+            plain_console().print(tables.terminal_table(summary))
+        if outputs.json:
+            write_atomically(outputs.json, files.comparison_json(found).encode())
+    for path, rows in ((outputs.csv, files.run_rows), (outputs.history, files.history_rows)):
+        if path:
+            write_sheets({"runs": rows(found)}, path)
+    if outputs.plot:
+        write_picture(found, outputs.plot)
+    if outputs.report:
+        write_report(found, outputs.report)
 
 
 @with_option_groups
@@ -83,61 +190,64 @@ def compare(
     line: LineFlags,
     plant: LayoutOptions,
     hardware: Hardware,
+    outputs: ComparisonOutputs,
     algorithms: Annotated[
         list[str] | None,
         flag(
-            "Default: bbo,nsga2,moead,dpso,ga.", "[LABEL=]NAME,...", "--algorithms", "--algorithm"
+            "Default: bbo,nsga2,moead,dpso,ga. Also auto, or memetic_bbo.",
+            "[LABEL=]NAME,...",
+            "--algorithms",
+            "--algorithm",
         ),
     ] = None,
+    local_search: Annotated[
+        bool, flag("Improve every general algorithm's children.", None, "--local-search")
+    ] = False,
     seeds: Annotated[int, flag("Runs of each algorithm (default 10).", "N")] = 10,
     seed: Annotated[int, flag("The first seed (default 0).", "K")] = 0,
     population: Annotated[int | None, flag("Strings in a generation (default 128).", "N")] = None,
     population_size: Annotated[int | None, synonym("--population-size")] = None,
-    generations: Annotated[int, flag("Generations of a run (default 200).", "G")] = 200,
+    generations: Annotated[int | None, flag("Generations of a run (default 200).", "G")] = None,
+    seconds: Annotated[float | None, flag("Time of each run, without compiling.", "S")] = None,
     settings: Annotated[
         list[str] | None, flag("A setting; repeatable.", "ALGORITHM.NAME=VALUE", "--set")
     ] = None,
-    csv: Annotated[str | None, flag("Write a row for each run.", "PATH.csv")] = None,
-    history: Annotated[str | None, flag("Write every generation of each run.", "PATH.csv")] = None,
-    plot: Annotated[str | None, flag("Draw convergence and fronts.", "PATH.svg|png")] = None,
+    reference_point: Annotated[
+        list[str] | None, flag("Of the hypervolume; once, or once for each problem.", "A,B,...")
+    ] = None,
 ) -> None:
-    """Run several algorithms over several seeds, at equal evaluations. FILE may be a layout."""
+    """Run several algorithms over several seeds, on one or more lines or layouts."""
     import jax
 
-    from jaxalb.cli import line_problem
     from jaxalb.cli.hardware import set_up, warn_of_idle_devices
-    from jaxalb.core.settings import one_population
-    from jaxalb.io.results.files import write_sheets
-    from jaxalb.io.tables.files import refuse_unwritable
-    from jaxalb.outputs import write_picture
-    from jaxalb.report import comparison as views
     from jaxalb.run import compare as comparing
 
-    population = one_population(population, population_size) or comparing.DEFAULT_POPULATION
-    options = _family(line, plant)
-    if isinstance(options, LineFlags):
-        problem, inputs = line_problem.problem(options), line_problem.inputs(options)
-    else:
-        problem, inputs = options.problem(), options.inputs()
+    problems, inputs = _problems(line, plant)
     names = [n.strip() for text in algorithms or () for n in text.split(",")]
-    chosen = _algorithms(
-        names or list(comparing.DEFAULT_ALGORITHMS), population, read_settings(settings)
-    )
-    refuse_suffix("--csv", csv, ".csv")
-    refuse_suffix("--history", history, ".csv")
-    refuse_suffix("--plot", plot, ".svg", ".png")
-    refuse_unwritable([csv, history, plot], inputs)
+    chosen = _algorithms(names or list(comparing.DEFAULT_ALGORITHMS))
+    own, point = _settings(settings, chosen), _reference_point(reference_point, problems)
+    outputs.refuse_bad(inputs)
     set_up(hardware)
-    say(f"running {', '.join(chosen)}")
-    outcome = comparing.compare(
-        problem, chosen, seeds=seeds, population=population, generations=generations, seed=seed
+    runs = len(problems) * len(chosen) * seeds
+    length = f": {runs} runs, one after another, of up to {seconds:g} s" if seconds else ""
+    say(f"running {', '.join(chosen)}{length}")
+    found = comparing.compare(
+        problems.get("", problems),
+        chosen,
+        seeds=seeds,
+        population=population,
+        population_size=population_size,
+        generations=generations,
+        seconds=seconds,
+        seed=seed,
+        settings=own,
+        local_search=local_search,
+        reference_point=point,
     )
     if jax.process_index():
         return
-    warn_of_idle_devices(hardware, seeds, "--seeds")
-    plain_console().print(views.comparison_table(outcome))
-    for path, rows in ((csv, views.run_rows), (history, views.history_rows)):
-        if path:
-            write_sheets({"runs": rows(outcome)}, path)
-    if plot:
-        write_picture(outcome, plot)
+    if seconds is None:
+        warn_of_idle_devices(hardware, seeds, "--seeds")
+    elif (hardware.devices or 1) > 1:
+        warn_of_no_effect("--devices", "beyond 1 with --seconds: each run has one, in turn")
+    _deliver(found, outputs)

@@ -1,48 +1,81 @@
-"""Several algorithms over several seeds, at an equal number of evaluations."""
+"""Several algorithms over several seeds and problems, at equal evaluations or in equal time."""
 
-import time
 from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, overload
 
-import jax
-import numpy as np
-
-from jaxalb.algorithms.table import ALGORITHMS
-from jaxalb.core.algorithm import Algorithm, Info
-from jaxalb.core.archive import best_front
-from jaxalb.core.backend import MOST_HASTE
+from jaxalb.algorithms.memetic import DEFAULT_POPULATION as MEMETIC_POPULATION
 from jaxalb.core.callers_modes import usual_modes
-from jaxalb.core.errors import InputError
-from jaxalb.core.indicators import front_indicators
-from jaxalb.core.islands import Islands
+from jaxalb.core.errors import InputError, warn_of_no_effect
+from jaxalb.core.indicators import Hypervolume, checked_reference_point, front_indicators
+from jaxalb.core.islands import Islands, process_count
 from jaxalb.core.problem import Problem
-from jaxalb.core.settings import choice, instance, one_population, whole
+from jaxalb.core.settings import instance, one_population, positive, whole
+from jaxalb.run.compare_methods import Algorithms, Entry, labelled_entries
+from jaxalb.run.compare_runs import Recorded, by_generation, run_general, run_own
 from jaxalb.run.comparison import Comparison, Run
-from jaxalb.run.evolution import MIGRATION_INTERVAL, begin, run_chunk
-from jaxalb.run.general import warn_of_unused_archive
+from jaxalb.run.comparisons import Comparisons, naming
 from jaxalb.run.memory import refuse_too_large
+from jaxalb.run.methods import Method
 
 DEFAULT_ALGORITHMS = ("bbo", "nsga2", "moead", "dpso", "ga")
 DEFAULT_POPULATION = 128
-Algorithms = Sequence[str | Algorithm] | Mapping[str, str | Algorithm]
+DEFAULT_GENERATIONS = 200
+_UNLIMITED = 2**31 - 1
+_FLOAT32 = 1e-5  # relative: an earlier tier's score is this close to the checker's
+Problems = Sequence[Problem] | Mapping[str, Problem]
+Point = Sequence[float]
 
 
+class Budget(NamedTuple):
+    """What each algorithm is given on each problem."""
+
+    seeds: range
+    population: int
+    generations: int | None
+    seconds: float | None
+
+    @property
+    def evaluations(self) -> int | None:
+        return self.generations and self.population * self.generations
+
+    @property
+    def batches(self) -> list[Sequence[int]]:
+        """The seeds of a general algorithm that run together."""
+        return [self.seeds] if self.seconds is None else [[seed] for seed in self.seeds]
+
+
+@overload
+def compare(problem: Problem, algorithms: Algorithms = ..., **options: Any) -> Comparison: ...
+@overload
+def compare(problem: Problems, algorithms: Algorithms = ..., **options: Any) -> Comparisons: ...
 @usual_modes()
-def compare(
-    problem: Problem,
+def compare(  # type: ignore[misc]
+    problem: Problem | Problems,
     algorithms: Algorithms = DEFAULT_ALGORITHMS,
     *,
     seeds: int = 10,
     population: int | None = None,
-    generations: int = 200,
+    generations: int | None = None,
+    seconds: float | None = None,
     seed: int = 0,
+    settings: Mapping[str, Any] | None = None,
+    local_search: bool = False,
+    reference_point: Point | Mapping[str, Point] | None = None,
     population_size: int | None = None,
-) -> Comparison:
-    """Run each algorithm from so many seeds, as one batch, for population × generations strings.
+) -> Comparison | Comparisons:
+    """Run each algorithm from so many seeds, on one problem or on several.
 
-    Algorithms are names or objects with their own settings, in a list or by label. One with
-    another population size runs as many generations as make the same number of evaluations.
-    Each run is that of `solve` with its seed and `islands=1`. `population`, also called
-    `population_size`, is 128 by default.
+    Problems in a list or by label give `Comparisons`, with ranks across them. Algorithms are
+    names, such as `bbo`, `memetic_bbo` or `auto`, or objects, in a list or by label. `settings`
+    holds those of a name under its label. `local_search` wraps each general one with `memetic`.
+
+    A run ends after `population` × `generations` evaluations, or after `seconds`. With neither
+    limit it has 200 generations. An algorithm with a population of its own runs as many
+    generations as make the same evaluations. `population`, also called `population_size`, is 128
+    by default, and 32 with `local_search`. Each run is that of `solve` with `islands=1`.
+
+    `reference_point` bounds the hypervolume, with a value for each objective of the last tier.
+    Several problems share one, or have one each by label.
 
     Examples:
         >>> line = jaxalb.StraightLine(jaxalb.example_tasks("eleven"))
@@ -50,71 +83,141 @@ def compare(
         >>> [(run.algorithm, run.seed) for run in comparison.runs]
         [('ga', 0), ('ga', 1), ('nsga2', 0), ('nsga2', 1)]
     """
-    population = one_population(population, population_size) or DEFAULT_POPULATION
-    evaluations = population * whole("generations", generations)
-    instance("problem", problem, Problem)
-    algorithms = _labelled(algorithms, population)
-    islands, first = Islands(whole("seeds", seeds, most=4096)), whole("seed", seed, 0)
-    for name, algorithm in algorithms.items():
-        refuse_too_large(problem, algorithm, islands, copies=seeds)
-        warn_of_unused_archive(problem, algorithm)
-        if evaluations % algorithm.population_size:
+    problems = _labelled(problem)
+    entries = labelled_entries(algorithms, settings, local_search)
+    given = one_population(population, population_size)
+    if generations is None and seconds is None:
+        generations = DEFAULT_GENERATIONS
+    first = whole("seed", seed, 0)
+    budget = Budget(
+        range(first, first + whole("seeds", seeds, most=4096)),
+        given or (MEMETIC_POPULATION if local_search else DEFAULT_POPULATION),
+        None if generations is None else whole("generations", generations),
+        None if seconds is None else positive("seconds", seconds),
+    )
+    points = _reference_points(reference_point, problems)
+    methods = {}
+    for label, each in problems.items():  # every fault is found before the first run
+        with naming(label):
+            methods[label] = _checked_methods(each, entries, budget)
+    if given and not _uses_population(entries, methods, budget):
+        warn_of_no_effect("population", "here: give one in an algorithm's own settings")
+    found = {
+        label: _compare_on(each, methods[label], entries, budget, points[label])
+        for label, each in problems.items()
+    }
+    return found[""] if isinstance(problem, Problem) else Comparisons(found)
+
+
+def _labelled(problem: Problem | Problems) -> dict[str, Problem]:
+    """The problems by label. A lone one has the empty label."""
+    if isinstance(problem, list | tuple):
+        problem = {f"problem {number}": each for number, each in enumerate(problem, 1)}
+    if not isinstance(problem, Mapping):
+        return {"": instance("problem", problem, Problem)}  # type: ignore[dict-item]
+    if not problem:
+        raise InputError("problem: expected a jaxalb.Problem, or a list of at least one")
+    return {label: instance(str(label), each, Problem) for label, each in problem.items()}
+
+
+def _reference_points(given: Any, problems: dict[str, Problem]) -> dict[str, Point | None]:
+    points = dict(given) if isinstance(given, Mapping) else dict.fromkeys(problems, given)
+    if unknown := [label for label in points if label not in problems]:
+        raise InputError(f"reference_point: no problem has the label {unknown[0]!r}")
+    for label, point in points.items():
+        last = problems[label].tiers[-1]
+        with naming(label):
+            if point is not None and len(last) == 1:
+                raise InputError(
+                    f"reference_point is for the hypervolume of a front, and the last tier has "
+                    f"only {last[0]}"
+                )
+            if point is not None:
+                points[label] = checked_reference_point(point, len(last)).tolist()
+    return {label: points.get(label) for label in problems}
+
+
+def _checked_methods(
+    problem: Problem, entries: dict[str, Entry], budget: Budget
+) -> dict[str, Method]:
+    timed, batch = budget.seconds is not None, len(budget.batches[0])
+    methods = {name: x.method(problem, budget.population, timed) for name, x in entries.items()}
+    for name, method in methods.items():
+        if process_count() > 1 and (timed or method.algorithm is None):
+            part = "seconds" if timed else name
+            raise InputError(f"{part} does not go with several processes in compare")
+        if method.algorithm is None:
+            continue
+        refuse_too_large(problem, method.algorithm, Islands(batch), copies=batch)
+        if (budget.evaluations or 0) % method.algorithm.population_size:
             raise InputError(
-                f"{name}: its population of {algorithm.population_size} does not divide the "
-                f"{evaluations} evaluations of {population} strings for {generations} generations"
+                f"{name}: its population of {method.algorithm.population_size} does not divide "
+                f"the {budget.evaluations} evaluations of {budget.population} strings for "
+                f"{budget.generations} generations"
             )
     problem.refuse_impossible()
-    runs: list[Run] = []
+    return methods
+
+
+def _uses_population(
+    entries: dict[str, Entry], methods: dict[str, dict[str, Method]], budget: Budget
+) -> bool:
+    general = [entries[x] for each in methods.values() for x in each if each[x].algorithm]
+    if budget.generations:
+        return bool(general)
+    return any(isinstance(entry.algorithm, str) and not entry.population for entry in general)
+
+
+def _compare_on(
+    problem: Problem,
+    methods: dict[str, Method],
+    entries: dict[str, Entry],
+    budget: Budget,
+    point: Point | None,
+) -> Comparison:
+    recorded: list[Recorded] = []
     seconds, compile_seconds = {}, {}
-    for name, algorithm in algorithms.items():
-        islands.compile_seconds, began = 0.0, time.perf_counter()
-        strings, history = _run_seeds(problem, algorithm, islands, first, evaluations)
+    for name, method in methods.items():
+        islands = Islands(len(budget.batches[0]) if method.algorithm else 1)
+        found = _run(name, problem, method, entries[name].population, budget, islands)
+        seconds[name] = float(sum(each.run.course.seconds[-1] for each in found))
         compile_seconds[name] = islands.compile_seconds
-        seconds[name] = time.perf_counter() - began - islands.compile_seconds
-        for index, archive in enumerate(strings):
-            plans = best_front(problem.solutions(archive), problem.tiers)
-            front = np.array([list(plan["objectives"].values()) for plan in plans], float)
-            runs.append(Run(name, first + index, front, Info(*(x[index] for x in history))))
-    indicators = front_indicators([run.front for run in runs], len(problem.tiers) - 1)
-    runs = [run._replace(indicators=x) for run, x in zip(runs, indicators, strict=True)]
-    return Comparison(problem.tiers, evaluations, runs, seconds, compile_seconds)
+        recorded += found
+    runs = _measured(problem, recorded, point)
+    fixed = None if point is None else tuple(point)
+    return Comparison(
+        problem.tiers, budget.evaluations, runs, seconds, compile_seconds, budget.seconds, fixed
+    )
 
 
-def _labelled(algorithms: Algorithms, population: int) -> dict[str, Algorithm]:
-    def made(entry: str | Algorithm) -> Algorithm:
-        if isinstance(entry, Algorithm):
-            return entry
-        return ALGORITHMS[choice("algorithm", entry, ALGORITHMS)](population)
+def _run(
+    name: str, problem: Problem, method: Method, width: int | None, budget: Budget, islands: Islands
+) -> list[Recorded]:
+    if (algorithm := method.algorithm) is None:
+        most = budget.generations or _UNLIMITED
+        return [
+            run_own(name, problem, method, seed, most, width, islands, budget.seconds)
+            for seed in budget.seeds
+        ]
+    most = budget.evaluations // algorithm.population_size if budget.evaluations else _UNLIMITED
+    return [
+        run
+        for seeds in budget.batches
+        for run in run_general(name, problem, algorithm, seeds, most, islands, budget.seconds)
+    ]
 
-    if isinstance(algorithms, str) or not algorithms:
-        raise InputError("algorithms: expected a list of at least one, such as ['bbo', 'nsga2']")
-    if isinstance(algorithms, Mapping):
-        return {label: made(entry) for label, entry in algorithms.items()}
-    labelled = {algorithm.name: algorithm for algorithm in map(made, algorithms)}
-    if len(labelled) < len(algorithms):
-        raise InputError(
-            "algorithms: one is listed twice; give a mapping from labels to algorithms"
-        )
-    return labelled
 
-
-def _run_seeds(
-    problem: Problem, algorithm: Algorithm, islands: Islands, first: int, evaluations: int
-) -> tuple[list[np.ndarray], Info]:
-    """Each seed's archive, and the history of all. A seed is an island that takes no migrants."""
-    randoms = (np.random.default_rng(first + index) for index in range(islands.count))
-    seeds = np.stack([random.integers(2**32, size=2, dtype=np.uint32) for random in randoms])
-    shared = islands.share((algorithm, problem))
-    given = problem.first_strings()
-    start = None if given is None else np.stack([given] * islands.count)
-    state = islands.call(begin, shared, (seeds, start), haste=MOST_HASTE)
-    nobody = np.zeros((islands.count, 0, problem.size), np.int32)
-    chunks, generations = [], evaluations // algorithm.population_size
-    for done in range(0, generations, MIGRATION_INTERVAL):
-        count = min(MIGRATION_INTERVAL, generations - done)
-        state, infos = islands.call(run_chunk, (*shared, np.int32(count)), (seeds, state, nobody))
-        chunks.append([x[:, :count] for x in islands.fetch(infos)])
-    strings, score = islands.fetch(state.archive)
-    held = np.isfinite(score.violation) | (np.arange(strings.shape[1]) == 0)
-    history = Info(*jax.tree.map(lambda *x: np.concatenate(x, 1), *chunks))
-    return [rows[kept] for rows, kept in zip(strings, held, strict=True)], history
+def _measured(problem: Problem, recorded: list[Recorded], point: Point | None) -> list[Run]:
+    """The runs with their indicators, and with the hypervolume of each generation's front."""
+    fronts, earlier = [each.run.front for each in recorded], len(problem.tiers) - 1
+    indicators = front_indicators(fronts, earlier, point)
+    runs = [x.run._replace(indicators=found) for x, found in zip(recorded, indicators, strict=True)]
+    if len(problem.tiers[-1]) == 1:
+        return runs
+    measure = Hypervolume.among(fronts, earlier, point) if any(indicators) else None
+    for index, (run, changes) in enumerate(zip(runs, (x.fronts for x in recorded), strict=True)):
+        values = {row: measure.of(x, _FLOAT32) for row, x in changes.items()} if measure else {}
+        course = by_generation(values, 0.0, len(run.course.evaluations))
+        course[-1] = run.indicators.hypervolume if run.indicators else 0.0
+        runs[index] = run._replace(course=run.course._replace(hypervolume=course))
+    return runs

@@ -1,17 +1,31 @@
-"""The outcome of `compare`: its runs, and their ranks and significance."""
+"""The outcome of `compare` on one problem: its runs, and their ranks and significance."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from jaxtyping import Float
+from jaxtyping import Float, Int
 
 from jaxalb.core.indicators import Indicators
 from jaxalb.core.tiers import Tiers
 
 if TYPE_CHECKING:  # reports read a comparison, and need no JAX
     from jaxalb.core.algorithm import Info
+
+
+WORK = ("evaluations", "local_search_moves", "local_search_evaluations")  # of a `Course`
+
+
+class Course(NamedTuple):
+    """The work that a run had done by the end of each generation, and what it had found."""
+
+    evaluations: Int[np.ndarray, " generations"]
+    local_search_moves: Int[np.ndarray, " generations"]  # neighbours that `memetic` tried
+    local_search_evaluations: Int[np.ndarray, " generations"]  # strings that it scored besides
+    seconds: Float[np.ndarray, " generations"]  # of a batch of seeds, each has an equal share
+    least: Float[np.ndarray, "generations objectives"]  # each one's least value on the front
+    hypervolume: Float[np.ndarray, " generations"] | None = None  # None for one last objective
 
 
 class Run(NamedTuple):
@@ -21,41 +35,62 @@ class Run(NamedTuple):
     seed: int
     front: Float[np.ndarray, "plans objectives"]  # checked, and sorted; empty if none was valid
     history: "Info"  # with the generation as the first axis
-    indicators: Indicators | None = None  # None if the run loses on an earlier tier
+    indicators: Indicators | None  # None if the run loses on an earlier tier
+    strings: Int[np.ndarray, "plans size"]  # one for each row of the front
+    course: Course
+    population: int | None  # None for a family's own search, such as `auto`
+
+    @property
+    def has_local_search(self) -> bool:
+        return bool(self.course.local_search_moves[-1] or self.course.local_search_evaluations[-1])
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """The runs of `compare`, by algorithm and then by seed."""
+    """The runs of `compare` on one problem, by algorithm and then by seed."""
 
     tiers: Tiers
-    evaluations: int  # of each run
+    evaluations: int | None  # that a run may make; None where only the time is limited
     runs: list[Run]
     seconds: dict[str, float]  # for all the seeds of an algorithm
     compile_seconds: dict[str, float]
+    time_limit: float | None = None  # the seconds that a run may take
+    reference_point: tuple[float, ...] | None = None  # of the hypervolume, if it was given
 
     @property
     def names(self) -> list[str]:
         return [name for tier in self.tiers for name in tier]
 
+    @property
+    def has_fronts(self) -> bool:
+        return len(self.tiers[-1]) > 1
+
+    def runs_of(self, algorithm: str) -> list[Run]:
+        return [run for run in self.runs if run.algorithm == algorithm]
+
     def summary(self) -> list[dict[str, Any]]:
         """A row for each algorithm, best first, with (mean, deviation) or None for each figure.
 
-        Objectives are those of each run's first plan. `level` counts the runs that equal the best
-        on the earlier tiers; only they have indicators.
-        Runs are ranked by the earlier tiers, then by hypervolume or the one last objective. `p` is
-        Mann and Whitney's two-sided test against the first row, with Holm's correction.
+        Objectives are those of each run's first plan, over the `valid` runs. `level` counts the
+        runs that equal the best on the earlier tiers; only they have indicators. `mean_rank` is
+        that of `ranks`, and `p` is Mann and Whitney's two-sided test of those against the first
+        row's, with Holm's correction. The evaluations and the local search's work are means.
         """
-        ranks = self._ranks()
+        ranks = self.ranks()
         order = sorted(ranks, key=lambda name: ranks[name].mean())
         significance = _significance([ranks[name] for name in order])
         rows = []
         for name, p in zip(order, significance, strict=True):
-            runs = [run for run in self.runs if run.algorithm == name]
+            runs = self.runs_of(name)
             best = [run.front[0] for run in runs if len(run.front)]
             figures = {key: [x[i] for x in best] for i, key in enumerate(self.names)}
-            for key in Indicators._fields if len(self.tiers[-1]) > 1 else ():
+            for key in Indicators._fields if self.has_fronts else ():
                 figures[key] = [getattr(run.indicators, key, None) for run in runs]
+            work = {
+                key: float(np.mean([getattr(run.course, key)[-1] for run in runs]))
+                for key in WORK
+                if key not in figures
+            }
             rows.append(
                 {
                     "algorithm": name,
@@ -64,17 +99,27 @@ class Comparison:
                     **{key: _mean_and_deviation(values) for key, values in figures.items()},
                     "p": p,
                     "seconds": self.seconds[name],
+                    "mean_rank": float(ranks[name].mean()),
+                    **work,
                 }
             )
         return rows
 
-    def _ranks(self) -> dict[str, np.ndarray]:
+    def ranks(self) -> dict[str, Float[np.ndarray, " seeds"]]:
+        """The rank of each algorithm's runs among all the runs, from 1. Ties share a mean rank.
+
+        The earlier tiers decide, and then the hypervolume or the one last objective. Runs without
+        a valid plan share the last place.
+        """
+
         def standing(run: Run) -> tuple[float, ...]:
             if not len(run.front):
                 return (np.inf,)
-            if len(self.tiers[-1]) == 1:
-                return tuple(float(f"{x:.12g}") for x in run.front[0])
-            return *run.front[0, : len(self.tiers) - 1], -getattr(run.indicators, "hypervolume", 0)
+            values = run.front[0].tolist()
+            if self.has_fronts:
+                hypervolume = run.indicators.hypervolume if run.indicators else 0.0
+                values = [*values[: len(self.tiers) - 1], -hypervolume]
+            return tuple(float(f"{x:.12g}") for x in values)  # rounding must not break a tie
 
         from scipy.stats import rankdata
 
@@ -83,6 +128,32 @@ class Comparison:
         ranks = rankdata([levels.index(x) for x in standings])
         owners = np.array([run.algorithm for run in self.runs])
         return {name: ranks[owners == name] for name in self.seconds}
+
+    def notes(self) -> list[str]:
+        """What a reader must know before trusting the ranks."""
+        notes = []
+        if outside := sum(
+            bool(run.indicators and not run.indicators.hypervolume) for run in self.runs
+        ):
+            notes.append(
+                f"In {outside} of {len(self.runs)} runs no plan is better than the reference "
+                "point in every objective, so they tie at a hypervolume of 0."
+            )
+        for name in self.seconds:
+            runs = self.runs_of(name)
+            if failed := sum(not len(run.front) for run in runs):
+                notes.append(
+                    f"{name} found no valid plan in {failed} of {len(runs)} runs. They rank last, "
+                    "and are left out of the means of the objectives."
+                )
+            if self.time_limit is None and runs[0].population is None:
+                notes.append(
+                    f"{name} ran generations of its own kind, so its work is not equal to the "
+                    "others'. A time limit makes it so."
+                )
+            if self.time_limit is None and any(run.has_local_search for run in runs):
+                notes.append(f"The local search of {name} is work on top of its evaluations.")
+        return notes
 
 
 def _mean_and_deviation(values: Sequence[float | None]) -> tuple[float, float] | None:

@@ -14,6 +14,16 @@ def test_indicators_of_worked_fronts():
     assert mixed.spread == pytest.approx(ends / (ends + np.hypot(0.5, 0.3)))
 
 
+def test_a_fixed_reference_point_measures_in_the_objectives_own_units():
+    front, others = [[1, 4], [3, 2]], [[[0, 100]], [[9, 9]]]
+    (alone,) = front_indicators([front], reference_point=(5, 6))
+    among, *outside = front_indicators([front, *others], reference_point=(5, 6))
+    assert alone.hypervolume == among.hypervolume == 4 * 2 + 2 * 2
+    assert [x.hypervolume for x in outside] == [0, 0]
+    with pytest.raises(InputError, match="expected 2 finite numbers"):
+        front_indicators([front], reference_point=(5, np.inf))
+
+
 def test_a_run_that_loses_on_an_earlier_tier_has_none():
     results = front_indicators([[[2, 1, 1]], [[3, 0, 0]], []], earlier=1)
     assert [result is None for result in results] == [False, True, True]
