@@ -10,7 +10,7 @@ import numpy as np
 from jaxalb.core.backend import on_cpu
 from jaxalb.core.columns import Numbers
 from jaxalb.core.jax_releases import IN_RANGE
-from jaxalb.core.loops import scan
+from jaxalb.core.loops import scan, varying
 
 
 def library(array: Numbers) -> Any:
@@ -61,9 +61,11 @@ def staged(function: Callable[..., Any], *arrays: Any) -> Any:
         return function(*arrays)
 
     def never(*arrays: Any) -> Any:
-        return jax.tree.map(jnp.zeros_like, jax.eval_shape(function, *arrays))
+        shapes = jax.eval_shape(function, *arrays)
+        return varying(jax.tree.map(lambda x: jnp.zeros(x.shape, x.dtype), shapes))
 
-    return jax.lax.cond(jax.lax.optimization_barrier(True), function, never, *arrays)
+    always = jax.lax.optimization_barrier(True)
+    return jax.lax.cond(always, lambda *x: varying(function(*x)), never, *arrays)
 
 
 def running(

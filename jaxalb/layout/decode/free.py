@@ -7,10 +7,10 @@ that move the whole layout away from the corner.
 
 import jax.numpy as jnp
 import numpy as np
-from jax import lax
 from jaxtyping import Int
 
 from jaxalb.core.columns import Numbers
+from jaxalb.core.loops import fori_loop
 from jaxalb.layout.decode.arrays import library
 from jaxalb.layout.decode.encoding import inverse
 from jaxalb.layout.decode.floor import FloorModel, Rectangles, ranks, tolerance
@@ -105,7 +105,7 @@ class FreeModel(FloorModel):
             return xp.where(xp.concatenate([now, standing[count:] & False]), own[:, None], centres)
 
         if xp is jnp:
-            centres = lax.fori_loop(0, count, place, centres)
+            centres = fori_loop(0, count, place, centres)
         for step in range(count if xp is np else 0):
             centres = place(step, centres)
         return xp.concatenate([centres[:, :count], start[2:]])

@@ -2,11 +2,11 @@
 
 import jax.numpy as jnp
 import numpy as np
-from jax import lax
 from jaxtyping import Float
 
 from jaxalb.core.backend import on_cpu
 from jaxalb.core.columns import Numbers
+from jaxalb.core.loops import while_loop
 from jaxalb.layout.decode.arrays import library
 
 WORST_SHARE = 0.05
@@ -31,4 +31,4 @@ def worst_mean(
     # So few draws count that taking them one by one is quicker than XLA's sort on a CPU.
     zero = jnp.zeros_like(costs[0])
     first = (zero + jnp.inf, zero + WORST_SHARE, zero)
-    return lax.while_loop(lambda c: (c[1] > 1e-8).any(), take_dearest, first)[2] / WORST_SHARE
+    return while_loop(lambda c: (c[1] > 1e-8).any(), take_dearest, first)[2] / WORST_SHARE
