@@ -1,4 +1,4 @@
-"""The five kinds of line as problems."""
+"""The six kinds of line as problems."""
 
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -192,6 +192,25 @@ class TwoSidedLine(_SingleLine, kind="two-sided"):
         >>> line = jaxalb.TwoSidedLine(jaxalb.example_tasks("p12_mixed"), learning_rate=0.8)
         >>> line.tiers
         (('positions',), ('workstations',), ('miwr', 'imbalance'))
+    """
+
+
+class MultiMannedLine(_SingleLine, kind="multi-manned"):
+    """Up to `max_operators` operators at a station, who work on one piece at the same time.
+
+    `stations` and `workers` are the most stations and operators; without a cycle time they ask for
+    the shortest. The last three keywords also serve straight and two-sided lines.
+
+    | Keyword | Meaning |
+    |---|---|
+    | `max_operators` | The most operators at a station |
+    | `station_list` | The stations that exist: a file, a `StationList`, or a list of `Station` |
+    | `setups` | Set-up times: a file or a `SetupMatrix`, or a list of them |
+    | `changeover` | A set-up whenever a column's value changes, as `{"tool": 3}` |
+
+    Examples:
+        >>> jaxalb.MultiMannedLine(jaxalb.example_tasks("buxey"), 54, max_operators=2).tiers
+        (('workstations',), ('positions',), ('variance',))
     """
 
 
