@@ -8,8 +8,8 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Int
 
-from jaxalb.core.backend import map_in_chunks
-from jaxalb.core.callers_modes import usual_modes, usual_promotion
+from jaxalb.core.callers_modes import usual_modes
+from jaxalb.core.entry import entry, map_strings
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem
 from jaxalb.core.scoring import checked_strings
@@ -26,14 +26,7 @@ def decode(problem: Problem, strings: Int[ArrayLike, "strings size"]) -> Any:
     decoded too.
     """
     size = instance("problem", problem, Problem).size
-    return _decode(problem, jnp.asarray(checked_strings("strings", strings, size)))
-
-
-@jax.jit
-@usual_promotion()
-def _decode(problem: Problem, strings: Int[Array, "strings size"]) -> Any:
-    problem = jax.tree.map(jnp.asarray, problem)  # with jit disabled, they may be NumPy's
-    return map_in_chunks(problem.decode, strings.astype(jnp.int32), problem.working_bytes)
+    return map_strings("decode", problem, jnp.asarray(checked_strings("strings", strings, size)))
 
 
 @usual_modes()
@@ -53,10 +46,14 @@ def encode(problem: Problem, solution: Solution) -> Int[np.ndarray, " size"]:
     return checked_strings("solution", string[None], size)[0].astype(np.int32)
 
 
-@usual_promotion()
 def rule_strings(problem: Problem) -> Int[Array, "rules size"]:
     """The strings of the classic priority rules, to start from. It runs under `jit` and `vmap`."""
-    strings = instance("problem", problem, Problem).rule_strings()
+    strings = _rule_strings(instance("problem", problem, Problem))
     if strings is None:
         raise InputError("rule_strings: this problem has no priority rules; lines have them")
     return jnp.asarray(strings, jnp.int32)
+
+
+@entry()
+def _rule_strings(problem: Problem) -> Int[Array, "rules size"] | None:
+    return jax.tree.map(jnp.asarray, problem).rule_strings()

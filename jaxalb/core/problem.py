@@ -47,6 +47,11 @@ class Problem(ABC):
         return tuple(name for tier in self.tiers for name in tier)
 
     @property
+    def score_dtype(self) -> str:
+        """Only a user's own objective under x64 is scored in float64."""
+        return "float32"
+
+    @property
     def working_bytes(self) -> int:
         """Roughly the memory that `score` needs for each string."""
         return 32 * self.size

@@ -184,6 +184,10 @@ class LineProblem(Problem):
     def working_bytes(self) -> int:
         return self._decoder.working_bytes
 
+    @property
+    def score_dtype(self) -> str:
+        return super().score_dtype if self._own is None else self._own.score_dtype
+
     def score(self, strings: Int[Numbers, "strings size"]) -> Score:
         if self._own is None:
             return self._decoder.score(strings)
@@ -237,8 +241,13 @@ class LineProblem(Problem):
     def refuse_impossible(self) -> None:
         self.lower_bounds.refuse_impossible()
 
+    @property
+    def has_bounds(self) -> bool:
+        """Whether any objective is built in. Nothing bounds the user's own."""
+        return self.instance.tiers[0][0] in self.objective_names
+
     def bounds(self, best: Mapping[str, float]) -> dict[str, float]:
-        return self.lower_bounds.of(best)
+        return self.lower_bounds.of(best) if self.has_bounds else {}
 
     def first_strings(self) -> Int[np.ndarray, "1 size"] | None:
         today = self.today

@@ -38,6 +38,7 @@ class ArrayDecoder(Decoder):
 
     @property
     def working_bytes(self) -> int:
+        self.model.refuse_stack()
         model, table = self.model, 0
         amounts = sum(capacity.amounts.size for capacity in model.capacities)
         if model.workforce:
@@ -57,11 +58,17 @@ class ArrayDecoder(Decoder):
     def rule_strings(self) -> Int[Array, "rules size"]:
         """Further entries rise from 0, which asks for small crews."""
         model, further = self.model, self.size - self.tasks
+        model.refuse_stack()
         order = model.work_order[:-1]
         arcs = jnp.where(model.arcs == model.none, 0, model.arcs)
         strings = priority_strings(model.times[:-1, 0], arcs, order, model.form.kind.folded)
         crews = jnp.broadcast_to(jnp.arange(further, dtype=jnp.int32), (len(strings), further))
-        return jnp.concatenate([strings + further, crews], 1)
+        strings = jnp.concatenate([strings + further, crews], 1)
+        if model.own_genes is None:
+            return strings
+        entries = jnp.arange(self.size)  # in a stack, the crews' entries follow a line's own tasks
+        wanted = jnp.where(entries < model.count, self.size + strings, entries)
+        return wanted.argsort().argsort().astype(jnp.int32)
 
     def plans(self, strings: Int[np.ndarray, "strings size"]) -> list[tuple[Plans, bool]]:
         return decoded(self.model, strings)

@@ -9,7 +9,7 @@ from jax import lax
 from jaxtyping import Array, Bool, Int
 
 from jaxalb.core.columns import largest, least, own, with_own
-from jaxalb.core.loops import scan, while_busy
+from jaxalb.core.loops import fori_loop, scan, while_busy
 from jaxalb.lines.decode.builder import Build, closed, first_build, placed
 from jaxalb.lines.decode.choosing import attempt, choose
 from jaxalb.lines.decode.cutting import cut_evenly
@@ -123,7 +123,7 @@ def _with_crews(
     nothing = jax.tree.map(jnp.zeros_like, jax.eval_shape(within, model.cycle))
     work = jnp.maximum(model.times[:, 0].sum(), 1)
     rates = (jnp.full(batch, x, jnp.float32) for x in (1 / longest, model.headcount / work))
-    return lax.fori_loop(0, _TRIALS, halve, (nothing, *rates))[0][0]
+    return fori_loop(0, _TRIALS, halve, (nothing, *rates))[0][0]
 
 
 def _step(model: Model, build: Build, node: Batch, side: Batch) -> _Steps:

@@ -44,13 +44,27 @@ def size_genes(
 
 def wishes_of(model: Model, strings: Array) -> Wishes:
     """After the tasks' priorities, a string has a crew's size for each, and then the people's."""
-    workforce, genes = model.crews, (strings.T[model.none :] + 0.5) / strings.shape[1]
+    workforce, genes = model.crews, _crew_genes(model, strings)
 
     def wishes(task: Batch) -> tuple[Batch, ByPerson | None]:
         gene = own(genes, jnp.minimum(task, model.none - 1)) if workforce.most > 1 else 0.0 * task
         return _size(workforce, gene), genes[-workforce.people :] if workforce.people else None
 
     return wishes
+
+
+def _crew_genes(model: Model, strings: Array) -> Array:
+    """The entries after the priorities, as numbers from 0 to 1."""
+    if (length := model.own_genes) is None:
+        return (strings.T[model.none :] + 0.5) / strings.shape[1]
+    # A line in a stack reads the ranks of its own entries, and has below 0 for nobody's favour.
+    entries = jnp.arange(strings.shape[1], dtype=jnp.int32)
+    ranks = jnp.where(entries < length, strings, len(entries)).argsort().argsort()
+    genes = jnp.where(entries < length, (ranks.astype(jnp.float32) + 0.5) / length, -1)
+    sized = model.crews.most > 1
+    sizes = model.count + jnp.minimum(entries[: model.none * sized], model.count - 1)
+    people = model.count * (1 + sized) + entries[: model.crews.people]
+    return genes.T[jnp.concatenate([sizes, people])]
 
 
 def random_wishes(model: Model, seeds: UInt32[Array, " batch"]) -> Wishes:

@@ -8,6 +8,7 @@ import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float, Int
 
 from jaxalb.core.columns import at
+from jaxalb.core.errors import InputError
 from jaxalb.core.tiers import Tiers
 from jaxalb.lines.decode.chains import Chains
 from jaxalb.lines.decode.features.contracts import Capacity, Restriction, Timing
@@ -54,6 +55,7 @@ class Model:
     timings: tuple[Timing, ...]
     restrictions: tuple[Restriction, ...]
     workforce: Workforce | None  # with one, the first capacity holds each task's least time
+    own_genes: Int[Numbers, ""] | None = None  # in a stack with crews: a string's length unpadded
 
     @property
     def crews(self) -> Workforce:
@@ -66,6 +68,11 @@ class Model:
         """The length of a string."""
         force = self.workforce
         return self.none * (1 + (force.most > 1)) + force.people if force else self.none
+
+    def refuse_stack(self) -> None:
+        if jnp.ndim(self.count):
+            example = "jax.vmap(jaxalb.evaluate)(lines, strings)"
+            raise InputError(f"this is a stack of lines: take them one at a time, as in {example}")
 
     @property
     def times(self) -> Int[Numbers, "tasks channels"]:

@@ -32,6 +32,10 @@ class Own:
     constraints: dict[str, Partial]
     tiers: Tiers = field(metadata={"static": True})  # with the built-in objectives
 
+    @property
+    def score_dtype(self) -> str:
+        return jnp.result_type(float).name
+
     def figures(self, plan: LinePlan) -> dict[str, Float[Array, ""]]:
         """Each function's value on one plan."""
         functions = self.objectives | self.constraints
@@ -39,12 +43,19 @@ class Own:
 
     def score(self, built_in: Score, tiers: Tiers, plans: LinePlan) -> Score:
         """The whole score of some plans, from that of the built-in objectives in `tiers`."""
+        objectives, violations = self.columns(built_in, tiers, plans)
+        return Score(objectives, violations.sum(1))
+
+    def columns(
+        self, built_in: Score, tiers: Tiers, plans: LinePlan
+    ) -> tuple[Float[Array, "plans objectives"], Float[Array, "plans rules"]]:
+        """The same with the violation in parts: the line's own, and then each constraint's."""
         names = [name for tier in tiers for name in tier]
         figures = dict(zip(names, built_in.objectives.T, strict=True))
         figures |= jax.vmap(self.figures)(plans)
-        columns = [figures[name] for tier in self.tiers for name in tier]
-        violation = built_in.violation + sum(abs(figures[name]) for name in self.constraints)
-        return Score(jnp.stack(columns, 1), violation)
+        objectives = [figures[name] for tier in self.tiers for name in tier]
+        violations = [built_in.violation, *(abs(figures[name]) for name in self.constraints)]
+        return jnp.stack(objectives, 1), jnp.stack(violations, 1)
 
     def judged(self, line: Line, solution: Solution) -> tuple[Solution, list[str]]:
         """A written plan with these figures too, and the constraints that it breaks."""
@@ -92,7 +103,7 @@ def _number(name: str, value: Any) -> Float[Array, ""]:
     if np.size(value) != 1:
         shape = np.shape(value)
         raise InputError(f"{name}: the function must return one number, not {shape}: sum its parts")
-    return jnp.asarray(value, jnp.float32).reshape(())
+    return jnp.asarray(value, float).reshape(())  # float64 under x64
 
 
 def _probes(line: Line) -> Iterator[LinePlan]:

@@ -4,6 +4,8 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Float, Int
 
+from jaxalb.core.loops import repeat
+
 _WORD_BITS = 32
 _ROWS_AT_ONCE = 64
 
@@ -51,10 +53,14 @@ def _downstream(arcs: Array, order: Array) -> tuple[Array, Float[Array, " tasks"
     words = jnp.zeros((len(order), -(-len(order) // _WORD_BITS)), jnp.uint32)
     alone = words.at[tasks, tasks // _WORD_BITS].set(1 << tasks % _WORD_BITS)
 
-    def follow(known: tuple[Array, Array], arc: Array) -> tuple[tuple[Array, Array], None]:
-        (reached, chain), (before, after) = known, arc
-        reached = reached.at[before].set(reached[before] | reached[after])
-        return (reached, chain.at[before].max(chain[after] + (before != after))), None
+    # The arcs from the latest tasks come first, and the padding last.
+    is_real = arcs[0] != arcs[1]
+    turns = jnp.argsort(jnp.where(is_real, -jnp.argsort(order)[arcs[0]], 1))
 
-    latest_first = jnp.argsort(-jnp.argsort(order)[arcs[0]])
-    return lax.scan(follow, (alone, jnp.zeros(len(order), jnp.float32)), arcs.T[latest_first])[0]
+    def follow(turn: Array, known: tuple[Array, Array]) -> tuple[Array, Array]:
+        (reached, chain), (before, after) = known, arcs[:, turns[turn]]
+        reached = reached.at[before].set(reached[before] | reached[after])
+        return reached, chain.at[before].max(chain[after] + (before != after))
+
+    start = alone, jnp.zeros(len(order), jnp.float32)
+    return repeat(is_real.sum(dtype=jnp.int32), len(turns), follow, start)

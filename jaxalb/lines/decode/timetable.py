@@ -17,7 +17,7 @@ Ticks = Float[Array, "tasks plans"]
 
 
 def line_plan(model: Model, plans: Plans) -> LinePlan:
-    """Empty positions are left out. A task that stands nowhere has the workstation -1."""
+    """Empty positions are left out. A task that stands nowhere has -1 for each index."""
     kind, real = model.form.kind, plans.position > 0
     staffed = by_workstation(model, plans, real[None].astype(jnp.int32), model.slots)[0] > 0
     occupied = staffed.reshape(model.slots + 1, kind.width, -1).any(1)
@@ -35,8 +35,8 @@ def line_plan(model: Model, plans: Plans) -> LinePlan:
         *(workstation, position, *(x * real / model.scale for x in (start, time))),
         load=load / model.scale,
         workstations=None,
-        side=plans.worker if kind.sided else None,
-        leg=plans.back.astype(jnp.int32) if kind.folded else None,
+        side=jnp.where(real, plans.worker, -1) if kind.sided else None,
+        leg=jnp.where(real, plans.back.astype(jnp.int32), -1) if kind.folded else None,
     )
     return jax.tree.map(lambda x: x[:-1].T, by_task)._replace(workstations=total(staffed))
 

@@ -13,6 +13,7 @@ from jaxtyping import Array, Float, Int
 
 from jaxalb.core.backend import on_cpu
 from jaxalb.core.columns import largest, least, own, total, with_own
+from jaxalb.core.loops import while_loop
 from jaxalb.lines.decode.features.contracts import Batch, BySide, Slot, Timing, on_side
 from jaxalb.lines.instance.arrays import Numbers
 from jaxalb.lines.instance.instance import Instance
@@ -91,7 +92,7 @@ class Learning(Timing):
             return parent, largest(jnp.where(smaller < group, smaller, -1))
 
         start = state.parent, largest(smaller)
-        parent = lax.while_loop(lambda carry: largest(carry[1]) >= 0, hang, start)[0]
+        parent = while_loop(lambda carry: largest(carry[1]) >= 0, hang, start)[0]
         return _Groups(with_own(parent, root, task), with_own(state.practice, practice, root))
 
     def groups(self, state: _Groups, count: Int[Array, ""]) -> Batch:
@@ -100,7 +101,7 @@ class Learning(Timing):
 
 
 def _roots(parent: Int[Array, "tasks batch"], tasks: Array) -> Array:
-    return lax.while_loop(
+    return while_loop(
         lambda pair: largest(largest(pair[0] ^ pair[1])) > 0,
         lambda pair: (own(parent, pair[0]), pair[0]),
         (own(parent, tasks), tasks),

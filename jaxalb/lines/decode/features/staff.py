@@ -30,7 +30,7 @@ class Staff(Workforce):
 
     @property
     def people(self) -> int:
-        return len(self.amounts) - 1
+        return self.amounts.shape[-3] - 1
 
     @property
     def seats(self) -> int:
