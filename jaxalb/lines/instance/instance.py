@@ -163,7 +163,7 @@ class Instance:
     @cached_property
     def tiers(self) -> Tiers:
         tiers, sized = self.kind.tiers, self.headcount or not self.cycle_time
-        if self.crews.counted and self.kind.width == 1:
+        if self.crews.counted and self.kind.width == 1 and not self.kind.manned:
             tiers = (("workers",), ("copies",), ("variance",))
         stations_are_free = self.cycle_time and not (self.station_list or self.most_positions)
         if self.kind.manned and not self.kind.sided and not stations_are_free:

@@ -19,15 +19,11 @@ class Kind(NamedTuple):
     width: int  # the most workstations at one position
     tiers: Tiers  # the default objectives
     sided: bool = False  # the workstations of a position are its left and its right side
+    manned: bool = False  # they are operators who work on one piece at the same time
 
     @property
     def lines(self) -> int:
         return len({line for line, _ in self.legs})
-
-    @property
-    def manned(self) -> bool:
-        """Whether the workstations of a position are operators who work on one piece at once."""
-        return self.width > 1 and self.lines == 1
 
     @property
     def folded(self) -> bool:
@@ -39,6 +35,7 @@ _COUNT_THEN_EVEN = (("workstations",), ("variance",))
 _QUALITY = ("miwr", "imbalance")
 _ALL_AT_ONCE = (("workstations", "positions", "imbalance", "unrelatedness"),)
 _COUNTS_THEN_EVEN = (("workstations",), ("positions",), ("variance",))
+_POSITIONS_FIRST = (("positions",), ("workstations",), _QUALITY)
 _FRONTS = (0, False), (1, False)
 
 KINDS = {
@@ -46,8 +43,9 @@ KINDS = {
     for kind in (
         Kind("straight", ((0, False),), 1, _COUNT_THEN_EVEN),
         Kind("u", ((0, False), (0, True)), 1, _COUNT_THEN_EVEN),
-        Kind("two-sided", ((0, False),), 2, (("positions",), ("workstations",), _QUALITY), True),
-        Kind("multi-manned", ((0, False),), MOST_OPERATORS, _COUNTS_THEN_EVEN),
+        Kind("two-sided", ((0, False),), 2, _POSITIONS_FIRST, sided=True, manned=True),
+        # An instance narrows the width to its own most operators.
+        Kind("multi-manned", ((0, False),), MOST_OPERATORS, _COUNTS_THEN_EVEN, manned=True),
         Kind("parallel", _FRONTS, 2, (("workstations",), ("positions",), _QUALITY)),
         Kind("parallel-u", (*_FRONTS, (1, True), (0, True)), 4, _ALL_AT_ONCE),
     )

@@ -65,6 +65,9 @@ def make_instance(
     if mix_rule == "peak" and math.prod(map(len, mixes)) > _MOST_CHANNELS:
         raise InputError(f"the mix rule peak takes at most {_MOST_CHANNELS} pairs of models")
     tables = tuple(tables) if station_list else without_gaps(kind, tables)
+    if kind.manned and not kind.sided:
+        listed = station_list.rows if station_list else [None]
+        kind = kind._replace(width=max(rules.room(kind, station) for station in listed))
     instance = Instance(
         *(kind, tables, cycle_time, stations, learning_rate, mixes, mix_rule),
         None if decoder is None else choice("the decoder", decoder, ("fill", "sequence")),
@@ -223,7 +226,7 @@ def _refuse_long_tasks(instance: Instance) -> None:
 def _more_workers(instance: Instance, cycles: float) -> str:
     """The advice for a task that takes so many cycles."""
     workers = math.ceil(min(cycles * instance.crews.most * (1 - 1e-13), 1e9))
-    if instance.kind.width > 1 or instance.learning_rate < 1:
+    if instance.kind.width > 1 or instance.kind.manned or instance.learning_rate < 1:
         return "On a straight or U line without learning, --max-workers lets workers share a task."
     if workers > MOST_WORKERS:
         return f"Workers can share a task (--max-workers), but no more than {MOST_WORKERS} of them."
