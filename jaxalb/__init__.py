@@ -10,15 +10,19 @@ from jaxalb.core.readers import READERS as _READERS
 from jaxalb.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from jaxalb import operators
     from jaxalb.algorithms.bbo import bbo
     from jaxalb.algorithms.bbo_single import bbo_single
     from jaxalb.algorithms.dpso import dpso
     from jaxalb.algorithms.ga import ga
+    from jaxalb.algorithms.memetic import memetic
     from jaxalb.algorithms.moead import moead
     from jaxalb.algorithms.nsga2 import nsga2
     from jaxalb.core.algorithm import Algorithm, Info, State
     from jaxalb.core.custom import custom_problem
+    from jaxalb.core.decoding import decode, encode, rule_strings
     from jaxalb.core.errors import InputError, NoPlanError
+    from jaxalb.core.improving import improve
     from jaxalb.core.indicators import front_indicators
     from jaxalb.core.problem import Problem, Score
     from jaxalb.core.scoring import evaluate
@@ -28,8 +32,15 @@ if TYPE_CHECKING:
     from jaxalb.io.results.files import read_result, write_result
     from jaxalb.layout.instance.generator import generate_plant
     from jaxalb.layout.problems import FixedSites, Plant, SingleRow
+    from jaxalb.lines.batches.from_arrays import line_arrays, line_from_arrays
+    from jaxalb.lines.batches.random_lines import random_line
+    from jaxalb.lines.batches.stacking import stack
+    from jaxalb.lines.decode.plan_arrays import LinePlan
+    from jaxalb.lines.instance.setups import SetupMatrix
+    from jaxalb.lines.instance.stations import Station, StationList
     from jaxalb.lines.instance.tasks import Task, Tasks
     from jaxalb.lines.problems import (
+        MultiMannedLine,
         ParallelLines,
         ParallelULines,
         StraightLine,
@@ -40,6 +51,7 @@ if TYPE_CHECKING:
     from jaxalb.run.checking import check
     from jaxalb.run.compare import compare
     from jaxalb.run.comparison import Comparison
+    from jaxalb.run.comparisons import Comparisons
     from jaxalb.run.result import Result
     from jaxalb.run.solve import solve, to_result
     from jaxalb.simulation.plans import flow_line
@@ -48,9 +60,12 @@ if TYPE_CHECKING:
 __all__ = [
     "Algorithm",
     "Comparison",
+    "Comparisons",
     "FixedSites",
     "Info",
     "InputError",
+    "LinePlan",
+    "MultiMannedLine",
     "NoPlanError",
     "ParallelLines",
     "ParallelULines",
@@ -58,8 +73,11 @@ __all__ = [
     "Problem",
     "Result",
     "Score",
+    "SetupMatrix",
     "SingleRow",
     "State",
+    "Station",
+    "StationList",
     "StraightLine",
     "Task",
     "Tasks",
@@ -70,7 +88,9 @@ __all__ = [
     "check",
     "compare",
     "custom_problem",
+    "decode",
     "dpso",
+    "encode",
     "evaluate",
     "example_tasks",
     "figures",
@@ -78,13 +98,21 @@ __all__ = [
     "front_indicators",
     "ga",
     "generate_plant",
+    "improve",
+    "line_arrays",
+    "line_from_arrays",
+    "memetic",
     "moead",
     "nsga2",
+    "operators",
+    "random_line",
     "read_layout",
     "read_result",
     "read_tasks",
+    "rule_strings",
     "simulate",
     "solve",
+    "stack",
     "to_result",
     "write_picture",
     "write_plan",
@@ -97,37 +125,58 @@ _NAMES_BY_MODULE = {
     "algorithms.bbo_single": "bbo_single",
     "algorithms.dpso": "dpso",
     "algorithms.ga": "ga",
+    "algorithms.memetic": "memetic",
     "algorithms.moead": "moead",
     "algorithms.nsga2": "nsga2",
     "core.algorithm": "Algorithm Info State",
     "core.custom": "custom_problem",
+    "core.decoding": "decode encode rule_strings",
     "core.errors": "InputError NoPlanError",
+    "core.improving": "improve",
     "core.indicators": "front_indicators",
     "core.problem": "Problem Score",
     "core.scoring": "evaluate",
     "io.layouts.files": "read_layout",
     "io.lines.examples": "example_tasks",
-    "io.results.files": "read_result write_result",
     "io.lines.task_files": "read_tasks",
+    "io.results.files": "read_result write_result",
     "layout.instance.generator": "generate_plant",
     "layout.problems": "FixedSites Plant SingleRow",
-    "lines.problems": "ParallelLines ParallelULines StraightLine TwoSidedLine ULine",
+    "lines.batches.from_arrays": "line_arrays line_from_arrays",
+    "lines.batches.random_lines": "random_line",
+    "lines.batches.stacking": "stack",
+    "lines.decode.plan_arrays": "LinePlan",
+    "lines.instance.setups": "SetupMatrix",
+    "lines.instance.stations": "Station StationList",
     "lines.instance.tasks": "Task Tasks",
+    "lines.problems": (
+        "MultiMannedLine ParallelLines ParallelULines StraightLine TwoSidedLine ULine"
+    ),
     "outputs": "figures write_picture write_plan write_report",
     "run.checking": "check",
     "run.compare": "compare",
     "run.comparison": "Comparison",
+    "run.comparisons": "Comparisons",
     "run.result": "Result",
     "run.solve": "solve to_result",
     "simulation.plans": "flow_line",
     "simulation.simulate": "simulate",
 }
 
-_READERS["staff"] = lambda *given: import_module("jaxalb.io.lines.staff").read_staff(*given)
+
+def _lazy_reader(module: str, name: str) -> Any:
+    return lambda *given: getattr(import_module(f"jaxalb.io.lines.{module}"), name)(*given)
+
+
+_READERS["staff"] = _lazy_reader("staff", "read_staff")
+_READERS["station_list"] = _lazy_reader("station_lists", "read_station_list")
+_READERS["setups"] = _lazy_reader("setup_matrices", "read_setups")
 
 if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
 
     def __getattr__(name: str) -> Any:
+        if name == "operators":
+            return import_module(f"{__name__}.operators")
         for module, names in _NAMES_BY_MODULE.items():
             if name in names.split():
                 globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
