@@ -10,9 +10,10 @@ from jaxalb.io.results.files import write_sheets
 from jaxalb.io.tables.files import FilePath, write_atomically
 from jaxalb.io.tables.messages import note
 from jaxalb.lines.instance.kinds import KINDS
-from jaxalb.report.comparison import comparison_figure
+from jaxalb.report.comparison.charts import painters as comparison_painters
 from jaxalb.report.lines.plan import without_rounding_noise
 from jaxalb.run.comparison import Comparison
+from jaxalb.run.comparisons import Comparisons
 from jaxalb.run.result import Result, checked_result
 from jaxalb.simulation.outcome import Simulation
 
@@ -20,20 +21,24 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def figures(result: Result | Comparison, solution: int = 0) -> dict[str, "Figure"]:
-    """The report's matplotlib figures by name, the main one first. A comparison has one."""
+def figures(result: Result | Comparison | Comparisons, solution: int = 0) -> dict[str, "Figure"]:
+    """The report's matplotlib figures by name, the main one first."""
     from jaxalb.report import figure_set
 
-    if isinstance(result, Comparison):
-        return {"comparison": comparison_figure(result)}
+    if isinstance(result, Comparison | Comparisons):
+        return {name: paint() for name, paint in comparison_painters(result).items()}
     return figure_set.figures(*_chosen(result, solution))
 
 
-def write_report(result: Result | Simulation, path: FilePath, solution: int = 0) -> None:
+def write_report(
+    result: Result | Simulation | Comparison | Comparisons, path: FilePath, solution: int = 0
+) -> None:
     """Write one HTML page that works offline and opens on the given plan."""
-    from jaxalb.report.page import report_html, simulation_html
+    from jaxalb.report.page import comparison_html, report_html, simulation_html
 
     _suffix(path, "html", "htm")
+    if isinstance(result, Comparison | Comparisons):
+        return write_atomically(path, comparison_html(result).encode())
     simulated = isinstance(result, Simulation) and simulation_html(result)
     write_atomically(path, (simulated or report_html(*_chosen(result, solution))).encode())
 
@@ -60,7 +65,9 @@ def write_plan(result: Result, path: FilePath, solution: int = 0) -> None:
         write_sheets(layout_sheets(replace(result, solutions=[result.solutions[index]])), path)
 
 
-def write_picture(result: Result | Comparison, path: FilePath, solution: int = 0) -> None:
+def write_picture(
+    result: Result | Comparison | Comparisons, path: FilePath, solution: int = 0
+) -> None:
     """Write the main figure as .svg or .png: loads, Gantt chart, floor plan or comparison.
 
     A floor can also be written as .dxf, for CAD.
@@ -77,8 +84,8 @@ def write_picture(result: Result | Comparison, path: FilePath, solution: int = 0
     from jaxalb.report.figure_set import main_figure
 
     kind = _suffix(path, "svg", "png")
-    if isinstance(result, Comparison):
-        figure = comparison_figure(result)
+    if isinstance(result, Comparison | Comparisons):
+        figure = next(iter(comparison_painters(result).values()))()
     else:
         figure = main_figure(*_chosen(result, solution))
     write_atomically(path, figure_bytes(figure, kind))

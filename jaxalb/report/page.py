@@ -12,6 +12,8 @@ from matplotlib.figure import Figure
 
 from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.report import wording
+from jaxalb.report.comparison.charts import painters as comparison_painters
+from jaxalb.report.comparison.tables import summaries
 from jaxalb.report.drawing import figure_bytes
 from jaxalb.report.figure_set import paint, plan_painters, search_painters
 from jaxalb.report.lines import timeline
@@ -22,6 +24,8 @@ from jaxalb.report.lines.stations import StationPlan, plan_of
 from jaxalb.report.simulation import table as simulated
 from jaxalb.report.simulation.charts import painters as simulation_painters
 from jaxalb.report.wording import number, objective_name
+from jaxalb.run.comparison import Comparison
+from jaxalb.run.comparisons import Comparisons
 from jaxalb.run.result import Result
 from jaxalb.simulation.outcome import Simulation
 
@@ -80,6 +84,13 @@ def report_html(result: Result, solution: int = 0) -> str:
             run=wording.run_summary(result.run),
         )
     )
+
+
+def comparison_html(found: Comparison | Comparisons) -> str:
+    charts = _inline(comparison_painters(found), "all")
+    *of_problems, last = summaries(found)  # the ranks end a terminal's output, and open the page
+    sections = zip([last, *of_problems], charts, strict=True)
+    return _templates().get_template("comparison.html").render(sections=sections, charts=charts)
 
 
 def simulation_html(found: Simulation) -> str:
