@@ -15,11 +15,12 @@ class _Source:
         list[str] | None,
         Argument(help="A task table; two for parallel lines.", metavar="FILE [FILE2]"),
     ] = None
-    example: Annotated[str | None, flag("A bundled line, such as motorcycle or shirt.", "NAME")] = (
-        None
-    )
+    example: Annotated[
+        str | None, flag("A bundled line, such as motorcycle, shirt or cab.", "NAME")
+    ] = None
     line: Annotated[
-        str | None, flag("straight (default), u, two-sided, parallel or parallel-u.", "KIND")
+        str | None,
+        flag("straight (default), u, two-sided, multi-manned, parallel or parallel-u.", "KIND"),
     ] = None
 
 

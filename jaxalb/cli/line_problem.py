@@ -11,24 +11,38 @@ from jaxalb.cli.terminal import say
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem
 from jaxalb.core.settings import choice, positive
-from jaxalb.io.lines.examples import SHIRT_LIMITS, SHIRT_STAFF, example_path, example_tasks
-from jaxalb.io.lines.task_files import read_tasks
-from jaxalb.io.lines.units import convert, warn_if_absurd
+from jaxalb.io.lines.examples import (
+    CAB_CHANGEOVERS,
+    CAB_MIX,
+    SHIRT_LIMITS,
+    SHIRT_STAFF,
+    example_path,
+    read_example,
+)
+from jaxalb.io.lines.line_sheets import implied_kind
+from jaxalb.io.lines.named_columns import parse_wishes
+from jaxalb.io.lines.options import Options
+from jaxalb.io.lines.setup_columns import column_named
+from jaxalb.io.lines.task_files import read_table
+from jaxalb.io.lines.units import convert, in_tasks_unit, warn_if_absurd
 from jaxalb.io.tables.cells import parse_number, time_with_unit
 from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.lines.instance.options import OPTIONS
 from jaxalb.lines.instance.tasks import UNIT_SECONDS, Tasks
 from jaxalb.lines.problems import LINE_CLASSES
 
+_WITHOUT_STATIONS = ("u", "parallel", "parallel-u")  # kinds that take no list and no set-ups
+
 
 def inputs(flags: LineFlags) -> list[str]:
     tables = [str(example_path(flags.example))] if flags.example else flags.files or []
-    return tables + (flags.precedence or []) + ([flags.staff] if flags.staff else [])
+    others = [flags.staff, flags.station_list, *(flags.setups or [])]
+    return tables + (flags.precedence or []) + [path for path in others if path]
 
 
-def read_tables(flags: LineFlags, kind: str) -> list[Tasks]:
-    """The task table of each line."""
-    files, count = flags.files or [], KINDS[kind].lines
+def read_tables(flags: LineFlags, kind: str | None) -> list[Tasks]:
+    """The task table of each line, with its stations and set-ups. The kind may yet be open."""
+    files, count = flags.files or [], KINDS[kind].lines if kind else 1
     reading = (flags.sheet, flags.columns, flags.precedence, flags.in_order, flags.keep_rows)
     if flags.example and (files or any(reading)):
         raise InputError(
@@ -39,45 +53,68 @@ def read_tables(flags: LineFlags, kind: str) -> list[Tasks]:
         raise InputError("name a task table, or try --example motorcycle")
     if (given := len(files) or 1) != count:
         wanted = "two files, one for each line" if count == 2 else "one file"
-        raise InputError(f"--line {kind} takes {wanted}, not {given}")
+        raise InputError(f"--line {kind or 'straight'} takes {wanted}, not {given}")
+    options = _about_the_line(flags, kind)
     if flags.example:
         unit = flags.time_unit and choice("--time-unit", flags.time_unit, UNIT_SECONDS)
-        tasks = example_tasks(flags.example)
+        tasks = read_example(flags.example, options)
         if unit and tasks.unit not in ("", unit):
             raise InputError(f"--time-unit {unit}: the example's times are in {tasks.unit}")
         return [replace(tasks, unit=unit or tasks.unit)]
     sheets = _for_each_line("--sheet", flags.sheet, count)
     arcs = _for_each_line("--precedence", flags.precedence, count)
     models = [model for text in flags.mix or [] for model in read_mix(text)]
+    options = replace(
+        options,
+        wishes=parse_wishes(flags.columns),
+        in_order=flags.in_order,
+        time_unit=flags.time_unit,
+        keep_rows=flags.keep_rows,
+        value_columns=limited_columns(flags),
+        mixed_models=bool(models or flags.mix_rule),
+        models=models,
+        two_sided=kind == "two-sided",
+    )
     return [
-        read_tasks(
-            path,
-            sheet=sheet,
-            columns=flags.columns,
-            precedence=precedence,
-            in_order=flags.in_order,
-            time_unit=flags.time_unit,
-            keep_rows=flags.keep_rows,
-            value_columns=_limited_columns(flags),
-            mixed_models=models or bool(flags.mix_rule),
-            two_sided=KINDS[kind].sided,
-        )
+        read_table(path, replace(options, sheet=sheet, precedence=precedence))
         for path, sheet, precedence in zip(files, sheets, arcs, strict=True)
     ]
 
 
-def _limited_columns(flags: LineFlags) -> list[str]:
+def _about_the_line(flags: LineFlags, kind: str | None) -> Options:
+    """What the reader needs in order to tell which columns count."""
+    for name, paths in ("--station-list", [flags.station_list]), ("--setups", flags.setups or []):
+        if kind in _WITHOUT_STATIONS and set(paths) - {None, "none"}:
+            built = "straight, two-sided and multi-manned lines"
+            raise InputError(f"{name} is for {built}, not for --line {kind}")
+    return Options(
+        kind=kind or "",
+        station_list=flags.station_list,
+        setups=flags.setups or (),
+        setup_columns=list(read_pairs("--changeover", flags.changeover or [])),
+    )
+
+
+def limited_columns(flags: LineFlags) -> list[str]:
     """The columns that have a limit, or whose largest sum is an objective."""
     names = [name.strip() for tier in flags.minimize or [] for name in tier.split(",")]
     minimized = [name.removeprefix("max_") for name in names if name.startswith("max_")]
     return [*read_pairs("--limit", flags.limit or []), *minimized]
 
 
+def asked_kind(flags: LineFlags) -> str | None:
+    """The kind of line that the flags give. Without one, the station list decides."""
+    if flags.line:
+        return choice("--line", flags.line, KINDS)
+    return "multi-manned" if (flags.max_operators or 1) > 1 else None
+
+
 def problem(flags: LineFlags, read: list[Tasks] | None = None) -> Problem:
     """`read` holds tables that take the place of the flags' files."""
-    kind = choice("--line", flags.line or "straight", KINDS)
-    count = KINDS[kind].lines
+    kind = asked_kind(flags)
     tables = read or read_tables(flags, kind)
+    kind = kind or implied_kind(tables[0].station_list)
+    count = KINDS[kind].lines
     if len(tables) != count:
         raise InputError(f"--line {kind} takes {count} task table(s), not {len(tables)}")
     mixes = [read_mix(text) for text in _for_each_line("--mix", flags.mix, count) if flags.mix]
@@ -87,10 +124,30 @@ def problem(flags: LineFlags, read: list[Tasks] | None = None) -> Problem:
         "workstations": flags.workstations,
         "mix": (mixes[0] if len(flags.mix) == 1 else mixes) if flags.mix else None,
         "limit": flags.limit and _read_limits(flags.limit),
+        "changeover": None,
     }
+    if not read:  # they came with the tables
+        options |= {"station_list": None, "setups": None}
+    tables = [with_changeovers(flags, table) for table in tables]
     given = {name: x for name, x in options.items() if x is not None}
     given = _for_shirt(kind, given) if flags.example == "shirt" else given
+    given = _for_cab(tables[0], given) if flags.example == "cab" else given
     return LINE_CLASSES[kind](*tables, **given)
+
+
+def with_changeovers(flags: LineFlags, tasks: Tasks) -> Tasks:
+    """A changeover of the flags takes the place of the table's own for that column."""
+    given: dict[str, float] = {}
+    for name, text in read_pairs("--changeover", flags.changeover or []).items():
+        try:
+            if (column := column_named(name, tasks)) in given:
+                raise InputError(f"{column!r} is given twice")
+            given[column] = in_tasks_unit(text, tasks.unit)
+        except InputError as error:
+            raise InputError(f"--changeover {name}={text}: {error}") from None
+        if time_with_unit(text)[1]:
+            _say_converted(f"--changeover {name}={text}", given[column], tasks.unit)
+    return replace(tasks, changeovers={**tasks.changeovers, **given}) if given else tasks
 
 
 def asked_cycle_time(flags: LineFlags, tables: list[Tasks]) -> float | None:
@@ -124,6 +181,20 @@ def _for_shirt(kind: str, given: dict[str, Any]) -> dict[str, Any]:
     return {name: x for name, x in (given | own).items() if (name, x) != ("staff", "none")}
 
 
+def _for_cab(tasks: Tasks, given: dict[str, Any]) -> dict[str, Any]:
+    """The example brings the mix of its day, and its changeover unless a flag has replaced it."""
+    flags = []
+    if "mix" not in given:
+        flags.append("--mix " + ",".join(f"{model}={n}" for model, n in CAB_MIX.items()))
+    if not given.keys() & {"cycle_time", "stations", "workstations", "workers"}:
+        flags.append(f"--cycle-time {tasks.cycle_time:g}")
+    for column, time in CAB_CHANGEOVERS.items():
+        if tasks.changeovers.get(column) == time:
+            flags.append(f"--changeover {column.lower()}={time:g}")
+    say("cab is a made-up line" + (f"; it brings {' '.join(flags)}" if flags else ""))
+    return {"mix": CAB_MIX} | given
+
+
 def _for_each_line(name: str, values: list[str] | None, count: int) -> list[Any]:
     if values and len(values) not in (1, count):
         raise InputError(f"{name} is given {len(values)} times for {count} line(s)")
@@ -141,9 +212,13 @@ def _time(name: str, text: str, unit: str) -> tuple[float, bool]:
             value = convert(value, stated, UNIT_SECONDS.get(unit))
         except InputError as error:
             raise InputError(f"{name} {text} {error}") from None
-        assumed = "" if unit else "; the tasks state no unit, and are taken to be in seconds"
-        say(f"{name} {text} is {value:.10g} {unit or 's'}{assumed}")
+        _say_converted(f"{name} {text}", value, unit)
     return positive(name, value), bool(stated)
+
+
+def _say_converted(written: str, value: float, unit: str) -> None:
+    assumed = "" if unit else "; the tasks state no unit, and are taken to be in seconds"
+    say(f"{written} is {value:.10g} {unit or 's'}{assumed}")
 
 
 def _read_limits(entries: list[str]) -> dict[str, float]:

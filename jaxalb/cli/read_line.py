@@ -3,17 +3,20 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from jaxalb.cli import line_problem
 from jaxalb.cli.line_flags import LineFlags
 from jaxalb.cli.read_staff import STAFF_FLAGS, staff_as_read
-from jaxalb.cli.read_tables import figure
+from jaxalb.cli.read_stations import setups_as_read, stations_as_read
+from jaxalb.cli.read_tables import figure, tables_as_read
 from jaxalb.cli.terminal import aligned, say
 from jaxalb.core.errors import InputError
-from jaxalb.core.settings import choice
+from jaxalb.io.lines.line_sheets import implied_kind
 from jaxalb.io.lines.telling import Seen, watching
 from jaxalb.io.tables.messages import name_rows
-from jaxalb.lines.instance.kinds import KINDS
+from jaxalb.io.tables.table import watching_tables
+from jaxalb.lines.instance.kinds import KINDS, Kind
 from jaxalb.lines.instance.tasks import Task, Tasks, positions_text, warn_of_far_cycle
 
 # The flags that bear on how a file is read. The others ask a question of it.
@@ -21,6 +24,7 @@ _READING_FLAGS = {
     *("files", "example", "line", "sheet", "columns", "precedence", "in_order", "time_unit"),
     *("keep_rows", "mix", "mix_rule", "limit", "minimize"),
     *("cycle_time", "demand", "available_time"),
+    *("max_operators", "station_list", "setups", "changeover"),
     *STAFF_FLAGS,
 }
 
@@ -28,9 +32,11 @@ _READING_FLAGS = {
 def line_as_read(flags: LineFlags) -> list[str]:
     """The lines of text that show each table, its columns' roles and what was left out."""
     two_files = len(flags.files or []) == 2
-    kind = choice("--line", flags.line or ("parallel" if two_files else "straight"), KINDS)
-    with watching() as seen:
+    kind = line_problem.asked_kind(flags) or ("parallel" if two_files else None)
+    with watching() as seen, watching_tables() as beside:
         tables = line_problem.read_tables(flags, kind)
+    kind = kind or implied_kind(tables[0].station_list)
+    tables = [_settled(flags, KINDS[kind], tasks) for tasks in tables]
     cycle_time = line_problem.asked_cycle_time(flags, tables)
     warn_of_far_cycle(tables, cycle_time or tables[0].cycle_time)
     _name_idle_flags(flags)
@@ -40,11 +46,22 @@ def line_as_read(flags: LineFlags) -> list[str]:
         text += ["", *aligned(_task_rows(tasks)), ""]
         if len(seen) == len(tables):  # the benchmark formats have no columns
             text += [*aligned(_column_rows(seen[place], tasks)), "", *_left_out(seen[place]), ""]
+        text += stations_as_read(tasks, kind, flags.max_operators) + setups_as_read(tasks)
+    if beside:
+        text += [*tables_as_read(beside)[1:], ""]
     if flags.staff != "none" and any(getattr(flags, name) for name in STAFF_FLAGS):
         if len(tables) > 1:
             raise InputError(f"--staff is for straight and U lines, not for --line {kind}")
         text += [*staff_as_read(flags, tables[0]), ""]
     return text[:-1]
+
+
+def _settled(flags: LineFlags, kind: Kind, tasks: Tasks) -> Tasks:
+    """The table as this kind of line takes it."""
+    tasks = line_problem.with_changeovers(flags, tasks)
+    if tasks.settle is None:
+        return tasks
+    return tasks.settle(tasks, kind, tasks.station_list, line_problem.limited_columns(flags))
 
 
 def _name_idle_flags(flags: LineFlags) -> None:
@@ -76,7 +93,7 @@ def _totals(tasks: Tasks) -> list[str]:
 
 
 def _positions(task: Task) -> str:
-    return positions_text(task.fixed, task.barred) if task.fixed else ""
+    return positions_text(task.fixed, task.barred) if task.fixed else "; ".join(task.fixed_at)
 
 
 _FIELDS: dict[str, Callable[[Task], str]] = {
@@ -88,13 +105,28 @@ _FIELDS: dict[str, Callable[[Task], str]] = {
     "apart": lambda task: task.apart,
     "fixed position": _positions,
     "current workstation": lambda task: task.current,
+    "current worker": lambda task: task.current_worker,
+    "zone": lambda task: "; ".join(task.zone),
+    "blocks": lambda task: "; ".join(task.blocks),
+    "equipment": lambda task: "; ".join(task.equipment),
+    "operators": lambda task: "" if task.operators == 1 else str(task.operators),
+    "line": lambda task: task.line,
+    "option": lambda task: task.option,
+    "take rate": lambda task: "" if task.take_rate is None else f"{figure(100 * task.take_rate)}%",
     "description": lambda task: task.description,
 }
+
+
+def _label(header: str, task: Task) -> str:
+    return task.labels.get(header, "")
 
 
 def _task_rows(tasks: Tasks) -> list[list[str]]:
     """The header and a row for each task, without the fields that no task fills."""
     fields = {name: shown for name, shown in _FIELDS.items() if any(map(shown, tasks.rows))}
+    for column in (*(matrix.column for matrix in tasks.setups), *tasks.changeovers):
+        if column not in (*_FIELDS, "task"):
+            fields[column] = partial(_label, column)
     times = [f"time {model}" for model in tasks.models] or ["time"]
     return [["task", *times, *fields]] + [
         [task.id, *map(figure, task.times), *(shown(task) for shown in fields.values())]

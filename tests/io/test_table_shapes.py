@@ -2,7 +2,7 @@
 
 import pytest
 
-from jaxalb import InputError
+from jaxalb import InputError, StraightLine
 from tests.io.pump import ARCS, LISTS, NAMES, TIMES, arcs, is_pump, rows, times
 
 IDS = [1, 2, 3, 4, 5, 6]
@@ -219,7 +219,7 @@ def test_a_fixed_position_by_name_and_a_slip_among_numbers(read):
     head = "task,time,current station,fixed position\n"
     assert read(head + "a,1,Base,\nb,1,Body,body\n").rows[1].fixed == (2, 2)
     with pytest.raises(InputError, match="row 3.*not 'tow'"):
-        read(head + "a,1,1,\nb,1,tow,\n")
+        StraightLine(read(head + "a,1,1,\nb,1,tow,\n"), 5)
 
 
 @pytest.mark.parametrize(

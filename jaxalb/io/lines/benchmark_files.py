@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines.alb_rules import RULE_SECTIONS, Line, with_rules
+from jaxalb.io.lines.alb_setups import SETUP_SECTIONS, alb_setups
 from jaxalb.io.tables.cells import parse_number, shorten
 from jaxalb.io.tables.messages import note, warn
 from jaxalb.lines.instance.tasks import MOST_TASKS, Fault, Task, Tasks, find_faults, refuse
@@ -18,6 +19,7 @@ _SECTIONS = (
     "task directions",
     "precedence relations",
     *RULE_SECTIONS,
+    *SETUP_SECTIONS,
 )
 _REMARKS = re.compile(r"optimal .*value|rand(om)? seed")  # sections that set no rule
 
@@ -63,6 +65,7 @@ def parse_alb(text: str, source: str) -> Tasks:
         faults.append(Fault(0, "the file stops before <precedence relations> and <end>"))
     tasks = [replace(task, side=sides.get(task.id, "")) for task in tasks]
     tasks, limits = with_rules(tasks, sections, faults)
+    setups = alb_setups(sections, known, source, faults)
     rows = _with_arcs(tasks, sections.get("precedence relations", []), faults, source)
     ruled = [f"<{name}>" for name in RULE_SECTIONS if sections.get(name) and "number" not in name]
     if ruled:
@@ -76,6 +79,7 @@ def parse_alb(text: str, source: str) -> Tasks:
         stations=stations,
         limits=limits,
         own_rules=bool(ruled),
+        setups=setups,
     )
 
 

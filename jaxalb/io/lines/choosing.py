@@ -10,10 +10,17 @@ from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.doubts import find_doubts
 from jaxalb.io.lines.guessing import Lists, Reading, count_known
 from jaxalb.io.lines.headers import Header
-from jaxalb.io.lines.named_columns import LINKS, columns_called, is_called, joined_names
+from jaxalb.io.lines.named_columns import (
+    LINKS,
+    STATION_ROLES,
+    columns_called,
+    is_called,
+    joined_names,
+)
 from jaxalb.io.lines.no_table import HOW_TO_READ_STAFF
 from jaxalb.io.lines.options import Options
 from jaxalb.io.lines.other_roles import choose_other_roles, choose_rules
+from jaxalb.io.lines.station_columns import confirm_marks, mark_station_columns
 from jaxalb.io.lines.task_ids import KnownIds, is_code, plain_ids
 from jaxalb.io.lines.time_columns import choose_times
 from jaxalb.io.tables.cells import shorten
@@ -32,6 +39,7 @@ def choose_columns(
     columns = Columns(headers, [[row[i] for row in rows] for i in range(len(headers))], reserved)
     roles = columns.roles
     _grant(columns, options.wishes)
+    mark_station_columns(columns, options)
     choose_rules(columns, options)
     choose_times(columns, options)
     by_header = [role for role in LINKS if role not in roles]
@@ -51,7 +59,8 @@ def choose_columns(
             _pass_over_false_links(columns, role, known)
     if not any(role in roles for role in LINKS):
         _unnamed_links(columns, options.gives_arcs)
-    choose_other_roles(columns)
+    choose_other_roles(columns, options)
+    confirm_marks(columns, options)
     columns.doubts += find_doubts(columns, options)
     columns.set_aside.clear()
     return columns
@@ -88,7 +97,7 @@ def _named(columns: Columns, role: str, name: str) -> list[int]:
     found = found if role in (*LINKS, "readings") else columns.only(role, found)
     if found[0] not in columns.unused():
         raise InputError(f"--columns names the column {name!r} twice")
-    if found[0] in columns.reserved:
+    if found[0] in columns.reserved and role not in STATION_ROLES:
         raise InputError(f"--columns makes {name!r} the {role}, so it cannot have a limit too")
     return found
 

@@ -28,6 +28,10 @@ class Columns(NamedColumns):
     doubts: list[Doubt] = field(default_factory=list)
     set_aside: set[int] = field(default_factory=set)  # kept from every role while choosing
     station_columns: list[int] = field(default_factory=list)  # the times, one for each station
+    marked: dict[str, int] = field(default_factory=dict)  # the column of each station role
+    in_use: set[str] = field(default_factory=set)  # those roles that count, as far as is known
+    machine_with_list: list[int] = field(default_factory=list)  # where equipment is no machine
+    for_setups: set[int] = field(default_factory=set)  # named by a matrix or a changeover
 
     def __getitem__(self, role: str) -> list[int]:
         return self.roles.get(role, [])
@@ -49,6 +53,11 @@ class Columns(NamedColumns):
         used = set(itertools.chain(*self.roles.values()))
         return [i for i in range(len(self.headers)) if i not in used]
 
+    def as_used(self) -> dict[str, list[int]]:
+        """The columns of each role, with the station roles that count."""
+        roles = self.roles | {role: [self.marked[role]] for role in self.in_use}
+        return roles | {"machine": self.machine_with_list} if "equipment" in self.in_use else roles
+
     def role_of(self, column: int) -> str:
         """What the column is used as, such as `task` or `time B`; blank if it is not used."""
         for place, group in enumerate(self.groups):
@@ -57,9 +66,12 @@ class Columns(NamedColumns):
                 if column in self.station_columns:
                     return f"time at workstation {self.station_columns.index(column) + 1}"
                 return f"{time} (in a {self.joined_by})" if len(group) > 1 else time
+        uses = [role for role, found in self.as_used().items() if column in found][:1]
         if column in self.reserved:
-            return "numbers with a limit"
-        return next((role for role, found in self.roles.items() if column in found), "")
+            uses.append("numbers with a limit")
+        if column in self.for_setups:
+            uses.append("set-ups")
+        return ", and ".join(uses)
 
     def free(self) -> list[tuple[int, Header]]:
         """The columns that may still be given a role."""

@@ -19,6 +19,9 @@ _VALUE_ADDED, _PART, _WAITING = map(word_class, ("value_added", "part", "waiting
 _OWN_WORK = frozenset({"work", "assembly"})  # a part beside walking or handling
 # What a header about the time may hold without saying anything more.
 _JUST_TIME = _TIME | _UNITS | _TASK | _FILLER | _PLAIN_TIME
+_TODAY = frozenset({"current", "today", "todays"})
+_ONE_WORD_ROLES = {role: role for role in ("zone", "equipment", "line", "option")}
+_ONE_WORD_ROLES |= {"zones": "zone", "options": "option", "feeder": "line"}
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
 _BRACKETED = re.compile(r"[(\[{（]([^()\[\]{}（）]*)[)\]}）]")
 _SLASHED_UNIT = re.compile(r" ?(?:/ ?([^\W\d]+)\.?|[(\[](m)[)\]]|(?:,| in) (m))$")
@@ -76,6 +79,21 @@ class Header:
         if rest - sides in ({"side"}, {"sides"}) or rest in ({"l", "r", "e"}, {"lre"}):
             return "side"
         return None
+
+    @cached_property
+    def station_role(self) -> str:
+        """What the column may say about stations and operators; blank if nothing."""
+        rest = self.has - _FILLER - {"task", "s"}
+        if rest - _NUMBER - {"count"} == {"operators"} and "id" not in rest:
+            return "operators"
+        if rest - _words("% percent pct option") in ({"take", "rate"}, {"takerate"}):
+            return "take rate"
+        people = {word.removesuffix("s") for word in rest - _TODAY}
+        if rest & _TODAY and people in ({"worker"}, {"operator"}):
+            return "current worker"
+        if rest & {"blocks", "blocked"} and rest <= _words("blocks blocked zone zones"):
+            return "blocks"
+        return _ONE_WORD_ROLES.get(" ".join(rest - _words("code name used")), "")
 
     @cached_property
     def machine_rank(self) -> int:

@@ -10,6 +10,8 @@ from jaxalb.io.tables.wishes import Wishes, places_of, wished_pairs
 LINKS = ("predecessors", "successors")
 SPREADS = ("std", "variance", "cv")
 RULES = ("side", "together", "apart", "fixed position", "current workstation")
+STATION_ROLES = ("zone", "blocks", "equipment", "operators", "line", "option", "take rate")
+STATION_ROLES += ("current worker",)
 ROLES: tuple[str, ...] = (
     "task",
     "time",
@@ -20,7 +22,7 @@ ROLES: tuple[str, ...] = (
     "description",
     *RULES,
 )
-ROLES += ("machine", "cycle time")
+ROLES += ("machine", "cycle time", *STATION_ROLES)
 
 
 def parse_wishes(columns: Wishes) -> dict[str, list[str]]:
@@ -43,6 +45,7 @@ def _role(key: str) -> str:
     meanings = (
         header.link,
         header.rule,
+        header.station_role,
         header.machine_rank and "machine",
         header.words == ("current",) and "current workstation",
         header.words == ("unit",) and "unit",

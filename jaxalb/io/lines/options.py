@@ -9,7 +9,7 @@ from jaxalb.io.tables.files import FilePath
 
 @dataclass(frozen=True)
 class Options:
-    """The keywords of `read_tasks`, with `columns` as the headers of each role."""
+    """The keywords of `read_tasks`, with `columns` as the headers of each role, and more."""
 
     wishes: dict[str, list[str]] = field(default_factory=dict)
     precedence: FilePath | None = None
@@ -22,6 +22,13 @@ class Options:
     two_sided: bool = False
     sheet: str | None = None
     is_trial: bool = False  # the wishes are an offer of the reader's, and not the user's
+    # What is known of the line. The command line knows it all; Python learns it later.
+    kind: str = ""
+    station_list: FilePath | None = None
+    setups: Sequence[FilePath] = ()
+    has_list: bool = False
+    setup_columns: Sequence[str] = ()  # those that a matrix or a changeover names
+    unused_sheets: Sequence[str] = ()  # those that flags take the place of
 
     @property
     def names_time(self) -> bool:

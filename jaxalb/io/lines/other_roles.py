@@ -60,15 +60,27 @@ def _side_by_cells(columns: Columns, options: Options) -> None:
         columns.doubts.append(Doubt(message, [*offers, Offer("without sides", [("side", "")])]))
 
 
-def choose_other_roles(columns: Columns) -> None:
+def choose_other_roles(columns: Columns, options: Options) -> None:
     """Those that take what the task, the time and the arcs have left."""
-    choices = {"description": _description, "cycle time": _cycle_time, "machine": _machine}
-    for role, choose in choices.items():
+    for role, choose in {"description": _description, "cycle time": _cycle_time}.items():
         if role not in columns.roles:
             columns.roles[role] = choose(columns)
+    if "machine" in columns.roles:
+        columns.machine_with_list = columns["machine"]
+        return
+    equipment = columns.marked.get("equipment")
+    columns.machine_with_list = _machine(columns, but=equipment)
+    if "equipment" not in options.wishes:
+        columns.roles["machine"] = _machine(columns)
+    elif equipment is not None:  # without a list, the two roles are one
+        columns.roles["machine"] = [equipment]
+    else:
+        found = columns.machine_with_list
+        found = [i for i in found if columns.headers[i].station_role != "equipment"]
+        columns.roles["machine"] = columns.machine_with_list = found
 
 
-def _machine(columns: Columns) -> list[int]:
+def _machine(columns: Columns, but: int | None = None) -> list[int]:
     """Under a bare `machine`, numbers are types only if whole, and if no time has parts."""
     has_parts = any(h.part_of is not None and h.has & word_class("part") for h in columns.headers)
 
@@ -78,7 +90,7 @@ def _machine(columns: Columns) -> list[int]:
             return header.machine_rank > 0
         return not has_parts and all(cell.isdigit() for cell in cells)
 
-    found = [index for index, header in columns.free() if holds_types(index, header)]
+    found = [i for i, header in columns.free() if i != but and holds_types(i, header)]
     return best(found, lambda index: (columns.headers[index].machine_rank,))[:1]
 
 

@@ -23,10 +23,10 @@ def todays_places(
     """
     places = [parse_current(cell) for cell in cells]
     unknown = [place for place in places if place and split_place(place) is None]
-    # Among plain numbers a word is a slip, which the task table refuses.
+    # Among plain numbers a word is a slip, which is refused unless a station list explains it.
     if not unknown or any(cell[:1].isdigit() or is_spreadsheet_error(cell) for cell in cells):
         return places, {}
-    parted = [_name_and_side(cell, two_sided) for cell in cells]
+    parted = [name_and_side(cell, two_sided) for cell in cells]
     spelt = {name.casefold(): name for name, _ in parted if name}
     ordered = _in_order(list(spelt))
     positions = {name: position for position, name in enumerate(ordered, 1)}
@@ -40,7 +40,8 @@ def todays_places(
     return [f"{positions[n.casefold()]}{side}" if n else "" for n, side in parted], positions
 
 
-def _name_and_side(cell: str, two_sided: bool) -> tuple[str, str]:
+def name_and_side(cell: str, two_sided: bool) -> tuple[str, str]:
+    """`Base left` as Base and L."""
     if means_nothing(cell):
         return "", ""
     cell = " ".join(cell.split())

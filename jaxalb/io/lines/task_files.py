@@ -10,6 +10,7 @@ from jaxalb.core.errors import InputError, InputWarning
 from jaxalb.core.settings import choice
 from jaxalb.io.lines.benchmark_files import is_alb, parse_alb, parse_in2
 from jaxalb.io.lines.json_tables import json_grid
+from jaxalb.io.lines.line_sheets import line_sheets
 from jaxalb.io.lines.named_columns import parse_wishes
 from jaxalb.io.lines.options import Options
 from jaxalb.io.lines.shapes import upright
@@ -44,7 +45,9 @@ def read_tasks(
 ) -> Tasks:
     """Read a task table from a CSV, TSV, xlsx, xls, ods, JSON, .alb or .IN2 file.
 
-    Raises `InputError`, which lists every faulty row, and warns with `InputWarning`.
+    Raises `InputError`, which lists every faulty row, and warns with `InputWarning`. A workbook's
+    sheets Stations and Setups come with the tasks. What a column such as `operators` or
+    `equipment` means is settled by the line that takes them.
 
     Args:
         sheet: The name or number of a workbook's sheet.
@@ -72,20 +75,38 @@ def read_tasks(
         parse_wishes(columns),
         precedence,
         in_order,
-        None if time_unit is None else choice("--time-unit", time_unit, UNIT_SECONDS),
+        time_unit,
         keep_rows,
         [value_columns] if isinstance(value_columns, str) else value_columns,
         bool(mixed_models),
         list(mixed_models) if isinstance(mixed_models, Collection) else [],
         two_sided,
         None if sheet is None else str(sheet),
+        kind="two-sided" if two_sided else "",
     )
+    return read_table(path, options)
+
+
+def read_table(path: FilePath, options: Options) -> Tasks:
+    """The tasks, with the station list and the set-ups of the file and of the options."""
+    if options.time_unit is not None:
+        choice("--time-unit", options.time_unit, UNIT_SECONDS)
     source, data = str(path), read_bytes(path)
+    grids = []
     if is_workbook(data):
-        grids = parse_workbook(data, source, [] if sheet is None else [sheet])
-        return read_or_ask(partial(_from_sheets, grids, source), options)
-    if sheet is not None:
+        grids = parse_workbook(data, source, [] if options.sheet is None else [options.sheet])
+    elif options.sheet is not None:
         raise InputError(f"{source}: --sheet is for workbooks, and this is not one")
+    sheets = line_sheets(grids, options)
+    options = sheets.informed(options)
+    if is_workbook(data):
+        tasks = read_or_ask(partial(_from_sheets, grids, sheets.others, source), options)
+    else:
+        tasks = _from_bytes(data, source, options)
+    return sheets.added_to(tasks, options)
+
+
+def _from_bytes(data: bytes, source: str, options: Options) -> Tasks:
     suffix = source.lower().rpartition(".")[2]
     with warnings.catch_warnings():
         if suffix in ("alb", "in2"):  # letters stand only in their comments
@@ -99,7 +120,7 @@ def read_tasks(
     if suffix in ("alb", "in2") or is_alb(text):
         _refuse_table_flags(source, options)
         tasks = parse_in2(text, source) if suffix == "in2" else parse_alb(text, source)
-        return dataclasses.replace(tasks, unit=time_unit) if time_unit else tasks
+        return dataclasses.replace(tasks, unit=options.time_unit) if options.time_unit else tasks
     if suffix in ("json", "jsonl") or re.match(r'\s*(\[\s*)?\{\s*"', text):
         return read_or_ask(partial(grid_tasks, json_grid(text, source)), options)
     return read_or_ask(partial(_from_text, text, source), options)
@@ -109,12 +130,15 @@ def _from_text(text: str, source: str, options: Options) -> tuple[Tasks, list[Do
     return grid_tasks(upright(text_grid(text, source, options.wishes), options.wishes), options)
 
 
-def _from_sheets(grids: Sequence[Grid], source: str, options: Options) -> tuple[Tasks, list[Doubt]]:
+def _from_sheets(
+    grids: Sequence[Grid], unclaimed: Sequence[Grid], source: str, options: Options
+) -> tuple[Tasks, list[Doubt]]:
+    """`unclaimed` are the sheets that hold no stations and no set-ups."""
     if options.sheet is None:
-        grid = task_sheet(grids, source, options)
+        grid = task_sheet(unclaimed or grids, source, options)
     else:
         grid = sheet_named(grids, source, options.sheet)
-    others = [other for other in grids if other is not grid]
+    others = [other for other in unclaimed if other is not grid]
     grid = upright(_parted(grid, options), options.wishes)
     if grid.rows and not options.models and (models := listed_models(grid, others)):
         options = dataclasses.replace(options, models=models)

@@ -13,8 +13,10 @@ from jaxalb.io.lines.groups import find_groups, through_groups, warn_of_idle_arc
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.no_table import no_task_table, notice_staff_file, refuse_rows_for_one_task
 from jaxalb.io.lines.options import Options
-from jaxalb.io.lines.rule_cells import FixedAndBarred, parse_fixed, parse_labels, parse_side
-from jaxalb.io.lines.station_names import todays_places
+from jaxalb.io.lines.places import Places
+from jaxalb.io.lines.rule_cells import parse_labels, parse_side
+from jaxalb.io.lines.settling import Marked, Settling, Written
+from jaxalb.io.lines.station_cells import StationCells, other_labels
 from jaxalb.io.lines.table_arcs import TableArcs
 from jaxalb.io.lines.table_parts import find_header, is_caption, split_grid, stated_cycle_time
 from jaxalb.io.lines.task_ids import is_code, is_formula, is_spreadsheet_error, plain_ids
@@ -23,7 +25,7 @@ from jaxalb.io.lines.telling import seen, tell_columns
 from jaxalb.io.lines.times import Times
 from jaxalb.io.lines.units import convert, unit_name, warn_if_absurd
 from jaxalb.io.lines.values import named_values, other_values
-from jaxalb.io.tables.cells import is_time, is_zero, shorten, time_with_unit
+from jaxalb.io.tables.cells import is_time, shorten, time_with_unit
 from jaxalb.io.tables.finding import Row
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.messages import note, warn
@@ -70,7 +72,7 @@ def grid_tasks(
     body = sheet_cells.join_merged_rows(grid, body, columns)
     sheet_cells.restore_zeros(grid, body, columns)
     arcs = TableArcs(grid, body, columns, options, other_sheets, blocks)
-    shown.unused_sheets = arcs.unused_sheets(other_sheets)
+    shown.unused_sheets = [*arcs.unused_sheets(other_sheets), *options.unused_sheets]
     tell_columns(grid.source, columns, shown.unused_sheets)
 
     groups = {} if options.keep_rows else find_groups(grid, body, columns)
@@ -93,14 +95,17 @@ def grid_tasks(
 
     faults = table.faults + table.times.faults
     is_guess = "time" in columns.guessed or options.is_trial
-    if tasks and (faults or is_guess):
+    if tasks and (faults or is_guess or table.places.faults):
         faults += find_faults(tasks, columns.models)
+    if faults and not options.has_list:  # so that all are mended at once
+        faults += table.places.faults
     _refuse_no_table(table, faults, notes, is_guess)
     if len({task.id for task in tasks}) < len(tasks):
         refuse_rows_for_one_task(grid.source, columns, rows)
     refuse(grid.source, faults)
     arcs.refuse_faults_elsewhere()
-    read = Tasks(tasks, columns.models, cycle_time, grid.source, unit_name(table.times.unit))
+    unit, settling = unit_name(table.times.unit), table.settling(tasks, options)
+    read = Tasks(tasks, columns.models, cycle_time, grid.source, unit, settle=settling)
     arcs.tell(rows, any(before.values()))
     warn_of_far_times(grid.source, columns, rows, tasks)
     warn_of_idle_arcs(grid.source, tasks)
@@ -144,9 +149,10 @@ class _Table:
     def __init__(self, grid: Grid, columns: Columns, rows: list[Row], options: Options) -> None:
         self.grid, self.columns, self.rows = grid, columns, rows
         self.value_columns, self.keep_rows = options.value_columns, options.keep_rows
-        self.two_sided = options.two_sided
         self.faults: list[Fault] = []
         self.times = Times(grid, columns, rows, options.time_unit)
+        self.places = Places(grid, columns, rows, options)
+        self.station_cells = StationCells(grid, columns, rows)
 
     def _column(self, role: str) -> list[str]:
         found = self.columns[role]
@@ -185,16 +191,16 @@ class _Table:
         """`before` gives the rows that come before each row."""
         ids, descriptions = self._ids_and_descriptions(arcs_use_ids)
         id_of = {row.number: name for row, name in zip(self.rows, ids, strict=True)}
-        sides, (current, positions) = self._column("side"), self._todays_places()
+        sides, labels = self._column("side"), other_labels(self.columns, self.rows)
         together, apart = (parse_labels(self._column(role)) for role in ("together", "apart"))
-        machines = parse_labels([" ".join(cell.split()) for cell in self._column("machine")])
+        machines = self._machines(self.columns["machine"])
         values = other_values(self.grid, self.columns, self.rows, self.times.decimal)
         for name in self.value_columns:
             values[name], faults = named_values(
                 self.grid, self.columns, self.rows, name, self.times.decimal
             )
             self.faults += faults
-        fixed = [self._fixed(row, positions) for row in self.rows]
+        fixed = self.places.fixed
         timings = [self.times.of(row) for row in self.rows]
         return tuple(
             Task(
@@ -207,35 +213,39 @@ class _Table:
                 apart=apart[i],
                 fixed=fixed[i][0],
                 barred=fixed[i][1],
-                current=current[i],
+                fixed_at=fixed[i][2],
+                current=self.places.current[i],
                 row=row.number,
                 deviation=timings[i][1],
                 values={header: column[i] for header, column in values.items()},
                 machine=machines[i],
+                labels=labels[i],
+                **self.station_cells.fields[i],
             )
             for i, row in enumerate(self.rows)
         )
 
-    def _todays_places(self) -> tuple[list[str], dict[str, int]]:
-        """Each task's current workstation, and the positions of those that have names."""
-        if not (stations := self.columns.station_columns):
-            cells = self._column("current workstation")
-            return todays_places(self.grid.source, cells, self.two_sided)
-        places = []
-        for row in self.rows:
-            cells = [row.cells[i] for i in stations]
-            filled = (n for n, cell in enumerate(cells, 1) if is_time(cell) and not is_zero(cell))
-            places.append(str(next(filled, "")))
-        names = (self.columns.headers[i].text.casefold() for i in stations)
-        return places, {name: position for position, name in enumerate(names, 1)}
+    def _machines(self, found: Sequence[int]) -> list[str]:
+        cells = [" ".join(row.cells[found[0]].split()) if found else "" for row in self.rows]
+        return parse_labels(cells)
 
-    def _fixed(self, row: Row, positions: dict[str, int]) -> FixedAndBarred:
-        for column in self.columns["fixed position"]:
-            try:
-                return parse_fixed(row.cells[column], positions)
-            except InputError as error:
-                self._fault(row, column, error)
-        return None, ()
+    def settling(self, tasks: Sequence[Task], options: Options) -> Settling:
+        """What is left to do once the line is known."""
+        columns, marked = self.columns, {}
+        for role, i in columns.marked.items():
+            filled = [row.cells[i] for row in self.rows if row.cells[i]]
+            holds_words = len(filled) > 1 and all(cell[0].isalpha() for cell in filled)
+            faults = self.station_cells.faults[role]
+            holds_words = holds_words and role in ("operators", "take rate")
+            marked[role] = Marked(
+                columns.headers[i].text, faults, role in options.wishes, holds_words
+            )
+        machines = self._machines(columns.machine_with_list)
+        cells = zip(
+            tasks, self.places.current_cells, self.places.fixed_cells, machines, strict=True
+        )
+        headers = {role: columns.headers[x[0]].text for role, x in columns.roles.items() if x}
+        return Settling(marked, {x[0].id: Written(*x) for x in cells}, headers, self.places.faults)
 
     def cycle_time(self, notes: list[Row]) -> tuple[float | None, bool]:
         """From a column, or from a labelled row above or below; and whether it had a unit."""

@@ -45,8 +45,12 @@ def seen(grid: Grid) -> Seen:
 
 def tell_columns(source: str, columns: Columns, unused_sheets: Sequence[str]) -> None:
     """Name the columns that were used, and then all the columns and sheets that were not."""
-    used = [_role(columns, role) for role in ROLES if columns[role]]
+    roles = columns.as_used()
+    used = [_role(columns, role, roles[role]) for role in ROLES if roles.get(role)]
+    if columns.for_setups:
+        used.append(f"set-ups by {columns.names(sorted(columns.for_setups))}")
     unused = [i for i, header in columns.free() if header.text or any(columns.cells[i])]
+    unused = [i for i in unused if not columns.role_of(i)]
     if unused:
         more = f" and {len(unused) - _MOST_UNUSED} more" if len(unused) > _MOST_UNUSED else ""
         used.append(f"not used: {columns.names(unused[:_MOST_UNUSED])}{more}")
@@ -61,8 +65,7 @@ def tell_columns(source: str, columns: Columns, unused_sheets: Sequence[str]) ->
         )
 
 
-def _role(columns: Columns, role: str) -> str:
-    found = columns[role]
+def _role(columns: Columns, role: str, found: list[int]) -> str:
     if role == "time" and columns.models:
         each = f", each a {columns.joined_by}" * bool(columns.joined_by)
         return f"time of models {shorten(', '.join(map(repr, columns.models)))}{each}"

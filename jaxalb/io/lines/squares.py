@@ -1,0 +1,92 @@
+"""Finding the square tables in a grid: the same labels along a row and down a column."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from jaxalb.io.lines.row_labels import says_total
+from jaxalb.io.lines.task_ids import without_zero_decimals
+from jaxalb.io.tables.cells import is_time
+from jaxalb.io.tables.finding import HEADER_ROWS, Row
+from jaxalb.io.tables.grids import Grid
+from jaxalb.io.tables.table import filled_rows
+
+
+class Square(NamedTuple):
+    """A matrix as it stands in its grid. It may lack a row, or have one too many."""
+
+    grid: Grid
+    top: Row
+    left: int  # the column of the corner
+    rows: list[Row]
+
+    @property
+    def corner(self) -> str:
+        return self.top.cells[self.left]
+
+    @property
+    def heads(self) -> list[int]:
+        """The columns that have a label."""
+        return _heads(self.top, self.left)
+
+
+def label_key(label: str) -> str:
+    """What two spellings of one label have in common."""
+    label = without_zero_decimals(label).casefold()
+    return label.lstrip("0") or "0" if label.isdigit() else label
+
+
+def find_squares(grid: Grid) -> list[Square]:
+    """The matrices of a grid, one below the other. Titles and notes may stand between them."""
+    rows = filled_rows(grid)
+    squares: list[Square] = []
+    start = 0
+    while found := _next_top(rows, start):
+        top, left = found
+        missing = {label_key(rows[top].cells[i]) for i in _heads(rows[top], left)}
+        start = top + 1
+        while start < len(rows) and _belongs(rows, start, left, missing):
+            missing.discard(label_key(rows[start].cells[left]))
+            start += 1
+        body = [x for x in rows[top + 1 : start] if not says_total([x.cells[left]])]
+        squares.append(Square(grid, rows[top], left, body))
+    return squares
+
+
+def _heads(top: Row, left: int) -> list[int]:
+    cells = enumerate(top.cells[left + 1 :], left + 1)
+    return [i for i, cell in cells if cell and not (cell[0].isalpha() and says_total([cell]))]
+
+
+def _next_top(rows: Sequence[Row], start: int) -> tuple[int, int] | None:
+    """The index of the next header, and the column of its corner."""
+    for index in range(start, min(start + HEADER_ROWS, len(rows) - 1)):
+        if (left := _corner(rows, index)) is not None:
+            return index, left
+    return None
+
+
+def _corner(rows: Sequence[Row], index: int) -> int | None:
+    """The corner's column, if at least half of this row's labels stand again below it."""
+    if index + 1 == len(rows):
+        return None
+    first = next(i for i, cell in enumerate(rows[index + 1].cells) if cell)
+    for left in range(first, min(first + 2, len(rows[index].cells))):  # `From` may stand before
+        labels = {label_key(rows[index].cells[i]) for i in _heads(rows[index], left)}
+        below = [row.cells[left] for row in rows[index + 1 : index + 1 + 2 * len(labels)]]
+        again = labels.intersection(map(label_key, below))
+        is_own_label = label_key(rows[index].cells[left]) in labels
+        is_square = 2 * len(again) >= len(labels) > 0 and not is_own_label
+        if is_square and (len(again) > 1 or label_key(below[0]) in labels):
+            return left
+    return None
+
+
+def _belongs(rows: Sequence[Row], index: int, left: int, missing: set[str]) -> bool:
+    """Whether this row goes on with the matrix, whose labels without a row are `missing`."""
+    cells = rows[index].cells
+    if label_key(cells[left]) in missing:
+        return True
+    is_set_off = rows[index].number > rows[index - 1].number + 1
+    if is_set_off and _corner(rows, index) is not None:
+        return False
+    return any(map(is_time, cells[left + 1 :]))
