@@ -170,7 +170,7 @@ def test_the_template_command_never_overwrites_unasked(command_line, tmp_path):
 @pytest.mark.parametrize(
     ("kind", "place", "value", "message"),
     [
-        ("u", "problem.kind", "ring", "problem.kind must be one of custom, parallel,"),
+        ("u", "problem.kind", "ring", "problem.kind must be one of custom, multi-manned,"),
         (
             "u",
             "problem.mix_rule",

@@ -5,8 +5,11 @@ from typing import Any
 from jaxalb.core.errors import InputError
 from jaxalb.io.results import schema
 from jaxalb.io.results.matching import refuse_mismatch, refuse_unlisted
-from jaxalb.lines.instance.kinds import KINDS, OBJECTIVE_NAMES
-from jaxalb.lines.instance.tasks import UNIT_SECONDS, Task, Tasks
+from jaxalb.lines.instance.kinds import KINDS, OBJECTIVE_NAMES, Kind
+from jaxalb.lines.instance.listed import on_the_list
+from jaxalb.lines.instance.restoring import station_list_of
+from jaxalb.lines.instance.tasks import UNIT_SECONDS, Task, Tasks, refuse_malformed_places
+from jaxalb.lines.verify.schedule import is_scheduled
 
 
 def refuse_malformed(document: dict[str, Any], source: str) -> None:
@@ -49,11 +52,11 @@ def _refuse_uneven_history(history: dict[str, Any]) -> None:
 
 
 def _refuse_unsound_line(problem: dict[str, Any]) -> None:
-    lines = KINDS[problem["kind"]].lines
-    if len(problem["lines"]) != lines:
-        raise InputError(f"problem.lines must have {lines} for a {problem['kind']} line")
+    kind = KINDS[problem["kind"]]
+    if len(problem["lines"]) != kind.lines:
+        raise InputError(f"problem.lines must have {kind.lines} for a {kind.name} line")
     limits = [problem[name] for name in ("cycle_time", "stations") if problem[name] is not None]
-    if min(limits, default=bool(problem.get("workers") or problem.get("staff"))) <= 0:
+    if min(limits, default=any(map(problem.get, ("workers", "staff", "station_list")))) <= 0:
         raise InputError("the problem needs a cycle time or a number of workstations above 0")
     tasks, staff = sum(len(line["tasks"]) for line in problem["lines"]), problem.get("staff", [])
     if any(len(person["times"]) != tasks for person in staff):
@@ -68,7 +71,26 @@ def _refuse_unsound_line(problem: dict[str, Any]) -> None:
             raise InputError(f"{place}.mix must have a share for each model, and sum to 1")
         if any(len(task.get("fixed", "12")) != 2 for task in line["tasks"]):
             raise InputError(f"{place}: a fixed position must be its first and last position")
-        Tasks(tuple(map(_task, line["tasks"])), tuple(line["models"]), source=place)
+        table = Tasks(tuple(map(_task, line["tasks"])), tuple(line["models"]), source=place)
+        if stations := station_list_of(problem):
+            on_the_list(kind, table, stations)
+        else:
+            refuse_malformed_places(table)
+    if is_scheduled(problem):
+        _refuse_unsound_stations(kind, problem)
+
+
+def _refuse_unsound_stations(kind: Kind, problem: dict[str, Any]) -> None:
+    feature = "listed stations, set-ups and several operators"
+    if kind.folded or kind.lines > 1:
+        raise InputError(f"problem: {feature} are not for a {kind.name} line")
+    if problem["learning_rate"] < 1:
+        raise InputError(f"problem: {feature} cannot be combined with a learning rate")
+    has_crews = (
+        problem.get("staff") or problem.get("confidence") or problem.get("max_workers", 1) > 1
+    )
+    if kind.manned and has_crews:
+        raise InputError(f"problem: a {kind.name} line has no staff, confidence or max_workers")
 
 
 def _task(fields: dict[str, Any]) -> Task:
@@ -80,4 +102,6 @@ def _task(fields: dict[str, Any]) -> Task:
         fixed=tuple(fields["fixed"]) if "fixed" in fields else None,
         barred=fields.get("barred", ()),
         current=fields.get("current", ""),
+        operators=fields.get("operators", 1),
+        take_rate=fields.get("take_rate"),
     )

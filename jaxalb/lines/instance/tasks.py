@@ -196,6 +196,16 @@ def refuse(source: str, faults: Sequence[Fault], advice: str = "") -> None:
         raise InputError("\n".join([*lines, advice]).strip())
 
 
+def refuse_malformed_places(table: Tasks) -> None:
+    """Without a station list, today's places are positions."""
+    faults = []
+    for task in table.rows:
+        if task.current and split_place(task.current) is None:
+            rule = f"the current workstation of task {task.id!r} must be a position such as 3 or 3L"
+            faults.append(Fault(task.row, f"{rule}, not {task.current!r}"))
+    refuse(table.source, faults)
+
+
 def find_faults(rows: Sequence[Task], models: Sequence[str] = ()) -> list[Fault]:
     if not rows:
         return [Fault(0, "there are no tasks")]

@@ -2,7 +2,7 @@
 
 import itertools
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,13 +12,21 @@ from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.instance.crews import joined
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.kinds import Kind
-from jaxalb.lines.instance.tasks import Fault, Task, Tasks, refuse, span_of, split_place, warn
+from jaxalb.lines.instance.tasks import (
+    Task,
+    Tasks,
+    refuse_malformed_places,
+    span_of,
+    split_place,
+    warn,
+)
+from jaxalb.lines.instance.todays_stations import todays_stations
 
 
 def without_gaps(kind: Kind, tables: Sequence[Tasks]) -> tuple[Tasks, ...]:
     """The tables with today's positions counted from 1, and the fixed ones counted alike."""
     for table in tables:
-        refuse(table.source, [*_malformed_places(table)])
+        refuse_malformed_places(table)
     tasks = [task for table in tables for task in table.rows]
     letters = ("", "L", "R") if kind.sided else ("",)
     written = sorted({place[0] for task in tasks if (place := split_place(task.current))})
@@ -58,15 +66,11 @@ def without_gaps(kind: Kind, tables: Sequence[Tasks]) -> tuple[Tasks, ...]:
     return tuple(replace(t, rows=[counted(t, task) for task in t.rows]) for t in tables)
 
 
-def _malformed_places(table: Tasks) -> Iterator[Fault]:
-    for task in table.rows:
-        if task.current and split_place(task.current) is None:
-            rule = f"the current workstation of task {task.id!r} must be a position such as 3 or 3L"
-            yield Fault(task.row, f"{rule}, not {task.current!r}")
-
-
 def todays_plan(instance: Instance) -> Plans:
     """A task with no place joins its last predecessor. Legs and workers are inferred."""
+    if instance.scheduled_stations:
+        plan = todays_stations(instance)
+        return plan._replace(crew=_crews(instance, plan) if instance.crews.flags else None)
     graph = instance.graph
     position = np.array([place[0] if place else 0 for place in instance.places], np.int32)
     letters = [place[1] if place else "" for place in instance.places]
@@ -78,18 +82,18 @@ def todays_plan(instance: Instance) -> Plans:
         worker = _sides(instance, position, letters)
     elif instance.kind.lines > 1:
         worker = _workers(instance, position, back, letters)
-    crew = _crews(instance, position) if instance.crews.flags else None
-    return Plans(position, worker, back, np.array(graph.order, np.int32), crew)
+    plan = Plans(position, worker, back, np.array(graph.order, np.int32))
+    return plan._replace(crew=_crews(instance, plan) if instance.crews.flags else None)
 
 
-def _crews(instance: Instance, position: np.ndarray) -> np.ndarray:
+def _crews(instance: Instance, plan: Plans) -> np.ndarray:
     """One worker each, the people matched to keep the pace; then more where it is slowest."""
     from scipy.optimize import linear_sum_assignment
 
-    crews, rows = instance.crews, range(position.max())
-    alone = np.array(
-        [instance.paces_alone(np.flatnonzero(position == x + 1).tolist()) for x in rows]
-    )
+    crews, rows = instance.crews, np.unique(plan.position).tolist()
+    rounds = [plan.order[plan.position[plan.order] == position].tolist() for position in rows]
+    setups = instance.rules.setups
+    alone = np.array([instance.paces_alone(sorted(x)) + setups.of_round(x) for x in rounds])
     members: list[list[int]] = [[] if crews.staff else [0] for _ in rows]
     if crews.staff:
         slowest = alone.max(2)
@@ -105,9 +109,10 @@ def _crews(instance: Instance, position: np.ndarray) -> np.ndarray:
         if paces.pop(row) > enough and len(members[row]) < crews.most and times[row].min() < np.inf:
             members[row].append(int(times[row].argmin()))
             paces[row] = joined(alone[row, members[row]]).max()
-    seats = np.zeros((min(crews.most, crews.people or 1), instance.size), np.int32)
-    for row, crew in enumerate(members):
-        seats[: len(crew), row] = np.add(crew, 1) if crews.staff else len(crew)
+    columns = max(instance.size, len(instance.flow))
+    seats = np.zeros((min(crews.most, crews.people or 1), columns), np.int32)
+    for position, crew in zip(rows, members, strict=True):
+        seats[: len(crew), position - 1] = np.add(crew, 1) if crews.staff else len(crew)
     return seats
 
 

@@ -1,14 +1,16 @@
 """The checker of a line's plan. It reads only what a result file holds."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from jaxalb.lines.verify.faults import Fault, of_plan, of_station, of_tasks
 from jaxalb.lines.verify.figures import figures
+from jaxalb.lines.verify.listing import listing_faults
+from jaxalb.lines.verify.operators import operator_faults
 from jaxalb.lines.verify.parts import PARTS, Findings
-from jaxalb.lines.verify.schedule import Line, Plan, Station, key_of
+from jaxalb.lines.verify.schedule import Key, Line, Plan, key_of
 from jaxalb.lines.verify.stated import number_faults
+from jaxalb.lines.verify.station_list import list_faults, reaches
 
 RULES_VERSION = 2  # the last version of the result file that changed how a figure is worked out
 
@@ -18,9 +20,10 @@ def check_solution(
 ) -> list[str]:
     """Every fault of a solution, in words; none if it is valid and its numbers are right."""
     line, stations = Line(problem), solution["workstations"]
-    faults = list(_listing_faults(line, stations))
+    unattended = solution.get("unattended", ())
+    faults = list(listing_faults(line, stations, unattended))
     if not faults:
-        plan = Plan(line, stations, stated=line.kind.sided)
+        plan = Plan(line, stations, line.kind.sided, unattended)
         found = examine(plan, version)
         faults = [*found.faults, *number_faults(plan, solution, found, version)]
     return [fault.sentence(line, stations) for fault in faults]
@@ -29,37 +32,22 @@ def check_solution(
 def examine(plan: Plan, version: int = RULES_VERSION) -> Findings:
     """What makes a plan invalid, and its figures."""
     faults = [*_position_faults(plan), *_precedence_faults(plan)]
+    if plan.line.timed:
+        faults += operator_faults(plan)
+    if plan.line.listed:
+        faults += list_faults(plan)
     found = Findings(faults, figures(plan, version), [{} for _ in plan.stations])
     for part in PARTS:
         part(plan, found)
     return found
 
 
-def _listing_faults(line: Line, stations: Sequence[Station]) -> Iterator[Fault]:
-    listed = Counter(key_of(entry) for station in stations for entry in station["tasks"])
-    for key, count in listed.items():
-        if key not in line.tasks:
-            yield of_tasks("listing", [key], "{tasks} is not in the problem")
-        elif count > 1:
-            yield of_tasks("listing", [key], "{tasks} is listed {count} times", count=count)
-    for key in line.tasks:
-        if key not in listed:
-            yield of_tasks("listing", [key], "{tasks} has no workstation")
-    for index, station in enumerate(stations):
-        if not station["tasks"]:
-            yield of_station("listing", index, "{station} is empty")
-        if station.get("side") not in (("L", "R") if line.kind.sided else (None,)):
-            yield of_station("side", index, "{station} has no valid side for this kind of line")
-        for entry in station["tasks"]:
-            if (entry.get("line", 1), entry.get("leg")) not in line.legs:
-                yield of_tasks("leg", [key_of(entry)], "{tasks} is on no leg of this kind of line")
-
-
 def _position_faults(plan: Plan) -> Iterator[Fault]:
     stations, wanted = plan.stations, plan.problem["stations"]
-    positions = sorted({station["position"] for station in stations})
-    if positions != list(range(1, len(positions) + 1)):
+    if not plan.line.listed and sorted(plan.tasks_at) != list(range(1, len(plan.tasks_at) + 1)):
         yield of_plan("positions", "positions must count from 1, with none left empty")
+    if plan.line.timed:
+        return
     if wanted is not None and len(stations) != wanted:
         wording = "there are {count} workstations, not the {wanted} that were asked for"
         yield of_plan("stations", wording, count=len(stations), wanted=wanted)
@@ -82,15 +70,20 @@ def track(position: float, leg: str | None, last: int) -> float:
 
 
 def _precedence_faults(plan: Plan) -> Iterator[Fault]:
-    last = max(station["position"] for station in plan.stations)
-    where = {
-        key_of(entry): (track(station["position"], entry.get("leg"), last), index, row)
-        for index, station in enumerate(plan.stations)
-        for row, entry in enumerate(station["tasks"])
-    }
-    for key, (far, index, row) in where.items():
-        for other in plan.line.before[key]:
-            same_leg = where[other][:2] == (far, index)
-            if where[other][0] > far or (same_leg and where[other][2] > row):
+    line, last = plan.line, max(plan.tasks_at)
+    far: dict[Key, float] = dict(plan.position_of)
+    rows: dict[tuple[int, Key], int] = {}
+    for index, station in enumerate(plan.stations):
+        for row, entry in enumerate(station["tasks"]):
+            far[key_of(entry)] = track(station["position"], entry.get("leg"), last)
+            rows[index, key_of(entry)] = row
+    for key, position in plan.position_of.items():
+        for other in line.before[key]:
+            if line.listed:
+                in_time = reaches(line, plan.position_of[other], position)
+            else:
+                in_time = far[other] <= far[key]
+            listed_later = any(rows.get((x, other), -1) > rows[x, key] for x in plan.team_of[key])
+            if not in_time or (listed_later and far[other] == far[key]):
                 wording = "{tasks} comes before its predecessor {predecessor!r}"
                 yield of_tasks("precedence", [key], wording, predecessor=other[1])

@@ -8,12 +8,12 @@ _WIDEST = 40.0  # standard deviations, beyond which a chance is 0 or 1 in float6
 
 
 class Crew:
-    """From each worker's time and deviation for each task of the workstation."""
+    """From each worker's time and deviation for each task, and the set-ups, which all share."""
 
     def __init__(
-        self, times: Sequence[Sequence[float]], deviations: Sequence[Sequence[float]]
+        self, times: Sequence[Sequence[float]], deviations: Sequence[Sequence[float]], setups: float
     ) -> None:
-        self.times, self._loads = times, [math.fsum(own) for own in times]
+        self.times, self._loads = times, [math.fsum(own) + setups for own in times]
         self._deviations = [math.hypot(*own) for own in deviations]
 
     def pace(self, z: float = 0.0) -> float:

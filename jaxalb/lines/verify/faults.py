@@ -17,7 +17,7 @@ class Fault(NamedTuple):
 
     def sentence(self, line: Line, stations: Sequence[Station]) -> str:
         tasks = ", ".join(map(line.name, self.tasks))
-        station = "" if self.station is None else _station_name(stations, self.station)
+        station = "" if self.station is None else _station_name(line, stations, self.station)
         return self.wording.format(tasks=tasks, station=station, **self.details)
 
 
@@ -33,6 +33,11 @@ def of_plan(rule: str, wording: str, **details: Any) -> Fault:
     return Fault(rule, wording, details=details)
 
 
-def _station_name(stations: Sequence[Station], index: int) -> str:
+def _station_name(line: Line, stations: Sequence[Station], index: int) -> str:
     station = stations[index]
+    if line.timed:
+        label = station.get("side") or station.get("operator") or index + 1
+        return f"operator {label} at {line.place_name(station['position'])}"
+    if line.listed:
+        return line.place_name(station["position"])
     return f"workstation {index + 1} (position {station['position']}{station.get('side', '')})"

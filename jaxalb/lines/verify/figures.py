@@ -14,7 +14,7 @@ def figures(plan: Plan, version: int) -> dict[str, float]:
     loads, count, given = plan.weighted.loads, len(plan.stations), plan.problem["cycle_time"]
     every_model = given is None and plan.problem["mix_rule"] == "peak"
     schedules = [plan.weighted, *(plan.models.values() if every_model else ())]
-    longest = max(max(schedule.cycles) for schedule in schedules)
+    longest = max(max(*x.cycles, *x.unattended_ends.values(), 0.0) for x in schedules)
     sizes = list(map(workers_of, plan.stations))
     workers, paces = sum(sizes), [load / size for load, size in zip(loads, sizes, strict=True)]
     cycle, work = longest if given is None else given, math.fsum(loads)
@@ -26,7 +26,7 @@ def figures(plan: Plan, version: int) -> dict[str, float]:
     groups = _connected_groups(plan)
     return {
         "workstations": count,
-        "positions": len({station["position"] for station in plan.stations}),
+        "positions": len(plan.tasks_at),
         "cycle_time": longest,
         "variance": squares / count,
         "imbalance": count / (count - 1) * squares / slack**2 if count > 1 and slack else 0.0,
@@ -42,12 +42,14 @@ def figures(plan: Plan, version: int) -> dict[str, float]:
 
 
 def _connected_groups(plan: Plan) -> int:
-    neighbours: dict[Key, list[Key]] = {key: [] for key in plan.index_of}
-    for key, index in plan.index_of.items():
+    neighbours: dict[tuple[int, Key], list[tuple[int, Key]]] = {
+        (index, key): [] for index, tasks in enumerate(plan.rounds) for key in tasks
+    }
+    for index, key in neighbours:
         for other in plan.line.before[key]:
-            if plan.index_of[other] == index:
-                neighbours[key].append(other)
-                neighbours[other].append(key)
+            if (index, other) in neighbours:
+                neighbours[index, key].append((index, other))
+                neighbours[index, other].append((index, key))
     count = 0
     while neighbours:
         count, stack = count + 1, neighbours.popitem()[1]

@@ -4,23 +4,28 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from typing import Any
 
-from jaxalb.lines.verify.schedule import Plan, key_of
+from jaxalb.lines.verify.operator_moves import Matching, Pair
+from jaxalb.lines.verify.schedule import Placement, key_of
 
-Pair = tuple[int, int]  # a position today, and one of the plan
 
-
-def moves(plan: Plan, version: int) -> list[dict[str, Any]]:
+def moves(plan: Placement, version: int) -> list[dict[str, Any]]:
     """The tasks that do not stay. In version 1, only a task that kept its position stayed."""
+    if plan.line.listed or (plan.line.timed and not plan.line.kind.sided):
+        return matching(plan).moves()
     tasks, shared = [], defaultdict[Any, Counter[Pair]](Counter)
-    for station in plan.stations:
-        for entry in station["tasks"]:
-            if today := plan.line.tasks[key_of(entry)].get("current"):
-                digits = "".join(filter(str.isdigit, today))
-                side = today.removeprefix(digits).strip().upper() * plan.line.kind.sided
-                track, pair = (key_of(entry)[0], side), (int(digits), station["position"])
-                same_side = side in ("", station.get("side"))
-                shared[track][pair] += same_side
-                tasks.append((entry, station, today, same_side and (track, pair)))
+    entries = {key_of(x): x for station in plan.stations for x in station["tasks"]}
+    for key, position in plan.position_of.items():
+        if today := plan.line.tasks[key].get("current"):
+            digits = "".join(filter(str.isdigit, today))
+            sides = [plan.stations[index].get("side", "") for index in plan.team_of[key]]
+            has_side = plan.line.kind.sided and sides
+            side = today.removeprefix(digits).strip().upper() if has_side else ""
+            track, pair = (key[0], side), (int(digits), position)
+            same_side = side in ("", *sides)
+            shared[track][pair] += same_side
+            place = f"{position}{sides[0] if len(sides) == 1 else ''}"
+            entry = entries.get(key, {"id": key[1]})
+            tasks.append((entry, place, today, same_side and (track, pair)))
     matched = {
         (track, pair)
         for track, counts in shared.items()
@@ -28,10 +33,14 @@ def moves(plan: Plan, version: int) -> list[dict[str, Any]]:
     }
     return [
         {name: entry[name] for name in ("id", "line") if name in entry}
-        | {"from": today, "to": f"{station['position']}{station.get('side', '')}"}
-        for entry, station, today, match in tasks
+        | {"from": today, "to": place}
+        for entry, place, today, match in tasks
         if match not in matched
     ]
+
+
+def matching(plan: Placement) -> Matching:
+    return Matching(plan, _best_matching)
 
 
 def _best_matching(shared: Counter[Pair]) -> list[Pair]:

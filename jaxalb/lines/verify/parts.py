@@ -21,10 +21,16 @@ def cycle_time(plan: Plan, found: Findings) -> None:
         found.faults.append(of_tasks("waiting", [key], wording))
     cycle = plan.problem["cycle_time"]
     peak = plan.models if plan.problem["mix_rule"] == "peak" else {}
-    verb = "needs" if plan.line.has_crews else "ends at"
+    verb = "needs" if plan.line.has_crews or any(map(any, plan.setups)) else "ends at"
     wording = "{station} {verb} {end:.10g}{model}, beyond the cycle time {cycle:.10g}"
     for names, schedule in {(): plan.weighted, **peak}.items():
-        model = f" for model {'+'.join(filter(None, names))}" if names else ""
+        model = f" for model {'+'.join(filter(None, names))}" if any(names) else ""
+        model += " with every option" if names and min(plan.line.take_rates.values()) < 1 else ""
+        for key, end in schedule.unattended_ends.items():
+            if cycle is not None and end > cycle * SLACK:
+                late = "{tasks} ends at {end:.10g}{model}, beyond the cycle time {cycle:.10g}"
+                details: dict[str, Any] = {"end": end, "model": model, "cycle": cycle}
+                found.faults.append(of_tasks("cycle_time", [key], late, **details))
         for index, end in enumerate(schedule.cycles):
             if cycle is not None and end > cycle * SLACK:
                 details = {"verb": verb, "end": end, "model": model, "cycle": cycle}
@@ -32,13 +38,14 @@ def cycle_time(plan: Plan, found: Findings) -> None:
 
 
 def sides_and_fixed_positions(plan: Plan, found: Findings) -> None:
-    for key, index in plan.index_of.items():
-        task, station = plan.line.tasks[key], plan.stations[index]
-        if plan.line.kind.sided and task.get("side", "E") not in ("E", station["side"]):
+    for key, position in plan.position_of.items():
+        task = plan.line.tasks[key]
+        sides = [plan.stations[index].get("side") for index in plan.team_of[key]]
+        if plan.line.kind.sided and sides and task.get("side", "E") not in ("E", *sides):
             wording = "{tasks} must be on side {side}"
             found.faults.append(of_tasks("side", [key], wording, side=task["side"]))
         first, last = task.get("fixed") or (1, math.inf)
-        if not first <= (position := station["position"]) <= last:
+        if not first <= position <= last:
             span = f"{first}" if first == last else f"{first}-{last}"
             wording = "fixed position {span}: {tasks} is at {position}"
             found.faults.append(of_tasks("fixed", [key], wording, span=span, position=position))
@@ -49,14 +56,16 @@ def sides_and_fixed_positions(plan: Plan, found: Findings) -> None:
 
 def zoning(plan: Plan, found: Findings) -> None:
     labelled: dict[tuple[str, str], list[Key]] = {}
-    for key in plan.index_of:
+    for key in plan.team_of:
         for rule in ("together", "apart"):
             if label := plan.line.tasks[key].get(rule):
                 labelled.setdefault((rule, label), []).append(key)
     for (rule, label), members in labelled.items():
-        counts = Counter(plan.index_of[key] for key in members)
-        sharing = [key for key in members if counts[plan.index_of[key]] > 1]
-        if rule == "together" and len(counts) > 1:
+        counts = Counter(index for key in members for index in plan.team_of[key])
+        sharing = [key for key in members if any(counts[x] > 1 for x in plan.team_of[key])]
+        attended = sum(bool(plan.team_of[key]) for key in members)
+        is_split = max(counts.values(), default=0) < attended
+        if rule == "together" and (is_split or len({plan.position_of[x] for x in members}) > 1):
             wording = "together {label!r}: {tasks} are not on one workstation"
             found.faults.append(of_tasks(rule, members, wording, label=label))
         if rule == "apart" and sharing:
@@ -101,7 +110,7 @@ def workers(plan: Plan, found: Findings) -> None:
             found.faults.append(of_station("max_workers", index, wording, size=size, most=most))
         if plan.line.has_crews or "workers" in station or "pace" in station:
             found.fields[index].update(workers=size, pace=plan.weighted.loads[index] / size)
-    if wanted not in (None, count := found.objectives["workers"]):
+    if wanted not in (None, count := found.objectives["workers"]) and not plan.line.timed:
         wording = "there are {count} workers, not the {wanted} that were asked for"
         found.faults.append(of_plan("workers", wording, count=count, wanted=wanted))
 

@@ -8,7 +8,7 @@ from jaxalb.lines.verify.faults import Fault, of_plan, of_station, of_tasks
 from jaxalb.lines.verify.figures import model_loads
 from jaxalb.lines.verify.moves import moves
 from jaxalb.lines.verify.parts import Findings
-from jaxalb.lines.verify.schedule import Plan, key_of
+from jaxalb.lines.verify.schedule import Entry, Plan, key_of
 
 _CLOSENESS = 1e-6  # how closely a written number must agree
 _RULE = "stated"
@@ -23,6 +23,8 @@ def number_faults(
         yield from _station_faults(plan, index, found.fields[index], unit)
         yield from _task_faults(plan, index, unit)
         yield from _model_faults(plan, index, right["cycle"], unit)
+    for entry in plan.unattended:
+        yield from _entry_faults(plan, entry, 0.0, unit)
     for name in (name for tier in plan.problem["tiers"] for name in tier):
         if name not in solution["objectives"]:
             yield of_plan(_RULE, "the objective {name} is missing", name=name)
@@ -70,11 +72,17 @@ def _station_faults(
 
 
 def _task_faults(plan: Plan, index: int, unit: float) -> Iterator[Fault]:
-    for entry in plan.stations[index]["tasks"]:
-        key = key_of(entry)
-        for name, values in (("time", plan.weighted.time), ("start", plan.weighted.start)):
+    for entry, setup in zip(plan.stations[index]["tasks"], plan.setups[index], strict=True):
+        yield from _entry_faults(plan, entry, setup, unit)
+
+
+def _entry_faults(plan: Plan, entry: Entry, setup: float, unit: float) -> Iterator[Fault]:
+    key = key_of(entry)
+    right = {"time": plan.weighted.time[key], "start": plan.weighted.start[key], "setup": setup}
+    for name, value in right.items():
+        if name in entry and entry[name] != value:
             figure = of_tasks(_RULE, [key], "the {name} of {tasks}", name=name)
-            yield from _wrong(figure, entry.get(name), values[key], unit)
+            yield from _wrong(figure, entry[name], value, unit)
 
 
 def _model_faults(plan: Plan, index: int, cycle: float, unit: float) -> Iterator[Fault]:

@@ -1,5 +1,6 @@
 """From a plan in arrays to a checked solution of a result file, with the checker's numbers."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,34 +11,55 @@ from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.verify.checker import RULES_VERSION, examine
 from jaxalb.lines.verify.faults import Fault
 from jaxalb.lines.verify.figures import model_loads
+from jaxalb.lines.verify.listing import listing_faults
 from jaxalb.lines.verify.moves import moves
 from jaxalb.lines.verify.schedule import Line, Plan, key_of
+from jaxalb.lines.verify.station_writer import crew_fields, scheduled_stations
 
 
 def write_solution(instance: Instance, line: Line, plan: Plans) -> tuple[Solution, list[str]]:
     """The solution, and the faults that the checker finds in it."""
-    solution, faults = with_figures(line, _stations(instance, plan))
-    return solution, [fault.sentence(line, solution["workstations"]) for fault in faults]
+    if line.scheduled:
+        stations, unattended = scheduled_stations(instance, line, plan)
+    else:
+        stations, unattended = _stations(instance, plan), []
+    # A team that is too small or too large is not a plan whose figures mean anything.
+    faults = list(listing_faults(line, stations, unattended)) if line.scheduled else []
+    if faults:
+        solution = {"objectives": {}, "workstations": stations, "unattended": unattended}
+    else:
+        solution, faults = with_figures(line, stations, unattended)
+    return solution, [fault.sentence(line, stations) for fault in faults]
 
 
-def with_figures(line: Line, stations: list[dict[str, Any]]) -> tuple[Solution, list[Fault]]:
-    """The same from bare workstations, which it fills in, and with the faults as records."""
+def with_figures(
+    line: Line, stations: list[dict[str, Any]], unattended: Sequence[dict[str, Any]] = ()
+) -> tuple[Solution, list[Fault]]:
+    """The same from bare workstations, which it fills in, and with the faults as records.
+
+    Where `line.timed` holds, the tasks must have their starts.
+    """
     today = any(task.get("current") for task in line.tasks.values())
-    written = Plan(line, stations)
+    written = Plan(line, stations, unattended=unattended)
     faults, figures, fields = examine(written)
     for index, station in enumerate(stations):
         station["load"] = written.weighted.loads[index]
         station.update(model_loads(written, index, figures["cycle"]))
         station.update(fields[index], tasks=station.pop("tasks"))
-        for entry in station["tasks"]:
+        for entry, setup in zip(station["tasks"], written.setups[index], strict=True):
             key = key_of(entry)
             entry.update(start=written.weighted.start[key], time=written.weighted.time[key])
+            if line.scheduled:
+                entry["setup"] = setup
+    for entry in unattended:
+        entry["time"] = written.weighted.time[key_of(entry)]
     solution = {
         "objectives": {name: figures[name] for tier in line.problem["tiers"] for name in tier},
         "cycle_time": figures["cycle"],
         "idle": figures["idle"],
         "efficiency": figures["efficiency"],
         "workstations": stations,
+        **({"unattended": list(unattended)} if line.scheduled else {}),
         **({"moves": moves(written, RULES_VERSION)} if today else {}),
     }
     return solution, faults
@@ -62,14 +84,7 @@ def _stations(instance: Instance, plan: Plans) -> list[dict[str, Any]]:
     return [
         {"position": number}
         | ({"side": "LR"[side]} if kind.sided else {})
-        | (_crew(instance, crews[number].tolist()) if crews else {})
+        | (crew_fields(instance, crews[number].tolist()) if crews else {})
         | {"tasks": tasks}
         for (number, side), tasks in sorted(entries.items())
     ]
-
-
-def _crew(instance: Instance, seats: list[int]) -> dict[str, Any]:
-    if not (names := list(instance.crews.staff or ())):
-        return {"workers": seats[0]}
-    staff = [names[seat - 1] for seat in sorted(seats) if seat]
-    return {"workers": len(staff), "staff": staff}
