@@ -98,7 +98,7 @@ def grid_tasks(
     if tasks and (faults or is_guess or table.places.faults):
         faults += find_faults(tasks, columns.models)
     if faults and not options.has_list:  # so that all are mended at once
-        faults += table.places.faults
+        faults = table.places.faults + faults
     _refuse_no_table(table, faults, notes, is_guess)
     if len({task.id for task in tasks}) < len(tasks):
         refuse_rows_for_one_task(grid.source, columns, rows)
