@@ -19,6 +19,10 @@ def test_two_sided(tmp_path):
     rows = rows_of("two_sided", tmp_path, tmp_path)
     assert {row["method"] for row in rows} == {"bbo", "nsga2", "dpso", "auto"}
     assert all(int(row["best"][1]) >= int(rows[-1]["bound"]) for row in rows)
+    with open(tmp_path / "two_sided" / "means.csv") as file:
+        means = {row["figure"]: row for row in csv.DictReader(file)}
+    assert {"convergence", "spread"} < set(means)
+    assert float(means["cpu_seconds"]["bbo"]) > 0
 
 
 @pytest.mark.parametrize("name", ["parallel", "parallel_u"])

@@ -48,9 +48,19 @@ LEVELS = (0.1, 0.5, 0.9)
 ALGORITHMS = {
     "BBO": (
         ("P_mod", "m_max"),
-        lambda n, a, b: bbo_single(n, modification_rate=a, mutation_rate=b),
+        lambda n, a, b: bbo_single(
+            n,
+            modification_rate=a,
+            mutation_rate=b,
+            mutation_form="report",
+            migration="linear",
+            migration_rate=None,
+        ),
     ),
-    "GA": (("p_c", "p_m"), lambda n, a, b: ga(n, crossover_rate=a, mutation_rate=b)),
+    "GA": (
+        ("p_c", "p_m"),
+        lambda n, a, b: ga(n, crossover_rate=a, mutation_rate=b, elite_rate=0.5),
+    ),
 }
 REPORTS_BEST = {"BBO": (0, 2, 0), "GA": (0, 2, 2)}  # indices of the budget and the two rates
 MOVE_COSTS = ((0, 0), (100, 0), (1000, 0), (10_000, 0), (0, 50), (0, 100))  # a machine, a metre
@@ -98,7 +108,7 @@ def factorial(design, size):
 
 def ga_orders(design, plant, demands, batch):
     strings, generations = design.ga_budget
-    algorithms = [ga(strings, crossover_rate=0.9, mutation_rate=0.5)] * len(demands)
+    algorithms = [ga(strings, crossover_rate=0.9, mutation_rate=0.5, elite_rate=0.5)] * len(demands)
     return best_orders(plant, algorithms, demands, generations, batch)
 
 

@@ -13,6 +13,7 @@ from jaxalb.cli.hardware import set_up
 from jaxalb.cli.options import Hardware
 from jaxalb.core.errors import InputWarning
 from jaxalb.report.comparison.charts import comparison_figure
+from jaxalb.run.comparison import measured
 
 INDICATORS = ("convergence", "spread", "ratio_1", "ratio_2", "hypervolume")
 
@@ -37,6 +38,7 @@ def papers_bbo(population, migration, mutation_rate):
         migration_rate=None,
         mutation_rate=mutation_rate,
         mutants="one-count",
+        tournament=None,
     )
 
 
@@ -55,11 +57,10 @@ def timed_comparison(problem, algorithms, seeds, generations):
         parts.append(jaxalb.compare(problem, {name: algorithm}, generations=generations, **sizes))
         cpu_seconds[name] = (time.process_time() - began) / seeds
     runs = [run for part in parts for run in part.runs]
-    indicators = jaxalb.front_indicators([run.front for run in runs], len(problem.tiers) - 1)
     comparison = jaxalb.Comparison(
         problem.tiers,
         parts[0].evaluations,
-        [run._replace(indicators=x) for run, x in zip(runs, indicators, strict=True)],
+        measured(runs, problem.tiers, None),
         {name: x for part in parts for name, x in part.seconds.items()},
         {name: x for part in parts for name, x in part.compile_seconds.items()},
     )

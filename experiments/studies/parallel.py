@@ -9,7 +9,7 @@ def algorithms(case):
     crossover, mutation = case.rates
     return {
         "bbo": papers_bbo(100, "sinusoidal", 0.01),
-        "nsga2": jaxalb.nsga2(100, crossover_rate=crossover, mutation_rate=mutation),
+        "nsga2": jaxalb.nsga2(100, crossover_rate=crossover, mutation_rate=mutation, tournament=2),
     }
 
 

@@ -8,7 +8,12 @@ from experiments.studies.lines import Study, papers_bbo, study_options
 def algorithms(case):
     return {
         "moead": jaxalb.moead(
-            120, neighbours=9, replacement_rate=0.3, crossover_rate=1, mutation_rate=0
+            120,
+            neighbours=9,
+            replacement_rate=0.3,
+            crossover_rate=1,
+            mutation_rate=0,
+            tournament=None,
         ),
         "bbo": papers_bbo(120, "sinusoidal", 0.1),
     }

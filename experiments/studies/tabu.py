@@ -10,6 +10,8 @@ from experiments.bench import Table
 from experiments.paper_cases import THESIS
 from experiments.studies.lines import study_options
 
+ONE_ROUND = {"generations": 1, "islands": 4}
+
 
 def variance_of(result):
     return float(np.var([station["load"] for station in result.best["workstations"]]))
@@ -23,7 +25,7 @@ def sweep(problem, case, quick):
     for neighbours, radius, bounds in itertools.islice(choices, 2 if quick else None):
         settings = {**small, "radius": radius, "neighbours": neighbours, "bounds": bounds}
         try:
-            runs = jaxalb.solve(problem, "tabu", generations=1, settings=settings).notes[
+            runs = jaxalb.solve(problem, "tabu", settings=settings, **ONE_ROUND).notes[
                 "run_variances"
             ]
         except jaxalb.NoPlanError:
@@ -41,6 +43,8 @@ def sweep(problem, case, quick):
 
 def main(argv=None):
     options = study_options(__doc__, argv)
+    if options.short or not options.auto_seconds:
+        raise SystemExit("--short and --auto-seconds 0 are for the studies of fronts")
     folder, cases = options.out / "tabu", THESIS[:1] if options.quick else THESIS
     summary, sweeps = Table(folder, "tabu"), Table(folder, "sweep")
     figure = Figure(figsize=(3 * len(cases), 3.2), layout="constrained")
@@ -60,7 +64,7 @@ def main(argv=None):
             case=case.name,
             thesis_comsoal=case.comsoal,
             thesis_tabu=case.tabu,
-            comsoal=variance_of(jaxalb.solve(problem, "comsoal", generations=1)),
+            comsoal=variance_of(jaxalb.solve(problem, "comsoal", **ONE_ROUND)),
             **best,
             auto=variance_of(
                 jaxalb.solve(problem, seconds=options.auto_seconds, target=case.optimum)

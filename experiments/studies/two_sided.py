@@ -17,14 +17,22 @@ def main(argv=None):
         algorithms = {
             "bbo": papers_bbo(POPULATION, "linear", 0.01),
             "nsga2": jaxalb.nsga2(
-                POPULATION, crossover_rate=case.crossover_rate, mutation_rate=case.mutation_rate
+                POPULATION,
+                crossover_rate=case.crossover_rate,
+                mutation_rate=case.mutation_rate,
+                tournament=2,
             ),
             "dpso": jaxalb.dpso(
-                POPULATION, swarms=case.swarms, swarm_pull=0.1, global_pull=0.1, velocity_limit=60
+                POPULATION,
+                swarms=case.swarms,
+                inertia=1.0,
+                swarm_pull=0.1,
+                global_pull=0.1,
+                velocity_limit=60,
             ),
         }
-        for rate in study.some((0.8, 1.0)):
-            for cycle, paper in study.some(list(zip(case.cycles, case.paper, strict=True))):
+        for rate in (0.8,) if study.options.short else study.some((0.8, 1.0)):
+            for cycle, paper in study.cycles(list(zip(case.cycles, case.paper, strict=True))):
                 problem = jaxalb.TwoSidedLine(tasks, cycle, learning_rate=rate, decoder="sequence")
                 label = f"{case.name} c={cycle} r={rate}"
                 study.case(label, problem, algorithms, GENERATIONS, paper if rate < 1 else None)

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple, overload
 from jaxalb.algorithms.memetic import DEFAULT_POPULATION as MEMETIC_POPULATION
 from jaxalb.core.callers_modes import usual_modes
 from jaxalb.core.errors import InputError, warn_of_no_effect
-from jaxalb.core.indicators import Hypervolume, checked_reference_point, front_indicators
+from jaxalb.core.indicators import checked_reference_point
 from jaxalb.core.islands import Islands, process_count
 from jaxalb.core.problem import Problem
 from jaxalb.core.settings import instance, one_population, positive, whole
 from jaxalb.run.compare_methods import Algorithms, Entry, labelled_entries
-from jaxalb.run.compare_runs import Recorded, by_generation, run_general, run_own
-from jaxalb.run.comparison import Comparison, Run
+from jaxalb.run.compare_runs import run_general, run_own
+from jaxalb.run.comparison import Comparison, Run, measured
 from jaxalb.run.comparisons import Comparisons, naming
 from jaxalb.run.memory import refuse_too_large
 from jaxalb.run.methods import Method
@@ -21,7 +21,6 @@ DEFAULT_ALGORITHMS = ("bbo", "nsga2", "moead", "dpso", "ga")
 DEFAULT_POPULATION = 128
 DEFAULT_GENERATIONS = 200
 _UNLIMITED = 2**31 - 1
-_FLOAT32 = 1e-5  # relative: an earlier tier's score is this close to the checker's
 Problems = Sequence[Problem] | Mapping[str, Problem]
 Point = Sequence[float]
 
@@ -175,15 +174,15 @@ def _compare_on(
     budget: Budget,
     point: Point | None,
 ) -> Comparison:
-    recorded: list[Recorded] = []
+    runs: list[Run] = []
     seconds, compile_seconds = {}, {}
     for name, method in methods.items():
         islands = Islands(len(budget.batches[0]) if method.algorithm else 1)
         found = _run(name, problem, method, entries[name].population, budget, islands)
-        seconds[name] = float(sum(each.run.course.seconds[-1] for each in found))
+        seconds[name] = float(sum(run.course.seconds[-1] for run in found))
         compile_seconds[name] = islands.compile_seconds
-        recorded += found
-    runs = _measured(problem, recorded, point)
+        runs += found
+    runs = measured(runs, problem.tiers, point)
     fixed = None if point is None else tuple(point)
     return Comparison(
         problem.tiers, budget.evaluations, runs, seconds, compile_seconds, budget.seconds, fixed
@@ -192,7 +191,7 @@ def _compare_on(
 
 def _run(
     name: str, problem: Problem, method: Method, width: int | None, budget: Budget, islands: Islands
-) -> list[Recorded]:
+) -> list[Run]:
     if (algorithm := method.algorithm) is None:
         most = budget.generations or _UNLIMITED
         return [
@@ -205,19 +204,3 @@ def _run(
         for seeds in budget.batches
         for run in run_general(name, problem, algorithm, seeds, most, islands, budget.seconds)
     ]
-
-
-def _measured(problem: Problem, recorded: list[Recorded], point: Point | None) -> list[Run]:
-    """The runs with their indicators, and with the hypervolume of each generation's front."""
-    fronts, earlier = [each.run.front for each in recorded], len(problem.tiers) - 1
-    indicators = front_indicators(fronts, earlier, point)
-    runs = [x.run._replace(indicators=found) for x, found in zip(recorded, indicators, strict=True)]
-    if len(problem.tiers[-1]) == 1:
-        return runs
-    measure = Hypervolume.among(fronts, earlier, point) if any(indicators) else None
-    for index, (run, changes) in enumerate(zip(runs, (x.fronts for x in recorded), strict=True)):
-        values = {row: measure.of(x, _FLOAT32) for row, x in changes.items()} if measure else {}
-        course = by_generation(values, 0.0, len(run.course.evaluations))
-        course[-1] = run.indicators.hypervolume if run.indicators else 0.0
-        runs[index] = run._replace(course=run.course._replace(hypervolume=course))
-    return runs

@@ -6,7 +6,7 @@ they run in turn, so that each has the time to itself. A family's own search alw
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -24,22 +24,14 @@ from jaxalb.core.problem import Problem
 from jaxalb.core.search import Clock, Generation, Setup
 from jaxalb.core.survival import Scored, take
 from jaxalb.core.tiers import Solution
-from jaxalb.run.comparison import Course, Run
+from jaxalb.run.comparison import Course, Front, Run, by_generation
 from jaxalb.run.evolution import MIGRATION_INTERVAL, begin, refuse_broken_strings, run_chunk
 from jaxalb.run.methods import Method
 from jaxalb.run.progress import Progress
 from jaxalb.run.solve import stop_rule
 
-Front = Float[np.ndarray, "plans objectives"]
 _CHUNK_SHARE = 0.5  # of the time that is left, so that a run ends close to its limit
 _SCORE_ERROR = 1e-3  # relative: the most by which a float32 score differs from the checker's
-
-
-class Recorded(NamedTuple):
-    """A run before it is measured against the others."""
-
-    run: Run
-    fronts: dict[int, Front]  # by generation from 0, where the front changed
 
 
 class Trace(NamedTuple):
@@ -58,7 +50,7 @@ def run_general(
     generations: int,
     islands: Islands,
     seconds: float | None,
-) -> list[Recorded]:
+) -> list[Run]:
     """A batch of runs. A seed is an island that takes no migrants."""
     randoms = map(np.random.default_rng, seeds)
     keys = np.stack([random.integers(2**32, size=2, dtype=np.uint32) for random in randoms])
@@ -73,8 +65,9 @@ def run_general(
         refuse_broken_strings(algorithm, chunks[-1].info, len(times) - 1)
         times += np.linspace(times[-1], clock.spent(), count + 1)[1:].tolist()
     traces = jax.tree.map(lambda *parts: np.concatenate(parts, 1), *chunks)
-    archives, recorded = islands.fetch(state.archive), []
-    evaluations = algorithm.population_size * np.arange(1, len(times))
+    archives, runs = islands.fetch(state.archive), []
+    size = algorithm.population_size
+    evaluations = size * np.arange(1, len(times))
     for index, seed in enumerate(seeds):
         trace = take(traces, index)
         front, strings = _checked_archive(problem, take(archives, index))
@@ -82,9 +75,8 @@ def run_general(
         work = trace.local_search.astype(np.int64).T
         least = _least(fronts, len(evaluations))
         course = Course(evaluations, *work, np.array(times[1:]) / len(seeds), least)
-        run = Run(label, seed, front, trace.info, None, strings, course, algorithm.population_size)
-        recorded.append(Recorded(run, fronts))
-    return recorded
+        runs.append(Run(label, seed, front, trace.info, None, strings, course, size, fronts))
+    return runs
 
 
 def _next_chunk(done: int, generations: int, spent: float, limit: float) -> int:
@@ -159,7 +151,7 @@ def run_own(
     population: int | None,
     islands: Islands,
     seconds: float | None,
-) -> Recorded:
+) -> Run:
     """One run of a family's own search. It ends early where `solve` would: at a proof."""
     clock = Clock(islands, seconds)
     search = method.make(Setup(seed, islands, clock, population, None, generations))
@@ -185,20 +177,13 @@ def run_own(
     history = Info(*series, np.isfinite(series[0]).all(1).astype(np.int32))
     none = np.zeros_like(counts)
     course = Course(counts.cumsum(), none, none, np.array(times), _least(fronts, len(rows)))
-    return Recorded(Run(label, seed, front, history, None, strings, course, None), fronts)
+    return Run(label, seed, front, history, None, strings, course, None, fronts)
 
 
 def _objectives(problem: Problem, plans: Sequence[Solution]) -> Front:
     names = problem.objective_names
     rows = [[plan["objectives"][name] for name in names] for plan in plans]
     return np.array(rows, float).reshape(-1, len(names))
-
-
-def by_generation(values: dict[int, Any], before: Any, generations: int) -> np.ndarray:
-    """A row for each generation, from values by the generation at which they took hold."""
-    changes = sorted(values)
-    table = np.array([before, *(values[row] for row in changes)], float)
-    return table[np.searchsorted(changes, np.arange(generations), side="right")]
 
 
 def _least(fronts: dict[int, Front], generations: int) -> np.ndarray:

@@ -7,14 +7,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from jaxtyping import Float, Int
 
-from jaxalb.core.indicators import Indicators
+from jaxalb.core.indicators import Hypervolume, Indicators, front_indicators
 from jaxalb.core.tiers import Tiers
 
 if TYPE_CHECKING:  # reports read a comparison, and need no JAX
     from jaxalb.core.algorithm import Info
 
 
+Front = Float[np.ndarray, "plans objectives"]
 WORK = ("evaluations", "local_search_moves", "local_search_evaluations")  # of a `Course`
+_LATE_FACTOR = 1.2  # a run that takes so many times its limit has had an unfair share
+_FLOAT32 = 1e-5  # relative: an earlier tier's score is this close to the checker's
 
 
 class Course(NamedTuple):
@@ -33,12 +36,13 @@ class Run(NamedTuple):
 
     algorithm: str
     seed: int
-    front: Float[np.ndarray, "plans objectives"]  # checked, and sorted; empty if none was valid
+    front: Front  # checked, and sorted; empty if none was valid
     history: "Info"  # with the generation as the first axis
     indicators: Indicators | None  # None if the run loses on an earlier tier
     strings: Int[np.ndarray, "plans size"]  # one for each row of the front
     course: Course
     population: int | None  # None for a family's own search, such as `auto`
+    fronts: dict[int, Front]  # by the row of the course from which each held
 
     @property
     def has_local_search(self) -> bool:
@@ -146,6 +150,12 @@ class Comparison:
                     f"{name} found no valid plan in {failed} of {len(runs)} runs. They rank last, "
                     "and are left out of the means of the objectives."
                 )
+            longest = max(run.course.seconds[-1] for run in runs)
+            if self.time_limit and longest > _LATE_FACTOR * self.time_limit:
+                notes.append(
+                    f"{name} took up to {longest:.3g} s of the {self.time_limit:g} allowed, since "
+                    "a generation is always finished. Give more time, or a smaller population."
+                )
             if self.time_limit is None and runs[0].population is None:
                 notes.append(
                     f"{name} ran generations of its own kind, so its work is not equal to the "
@@ -154,6 +164,31 @@ class Comparison:
             if self.time_limit is None and any(run.has_local_search for run in runs):
                 notes.append(f"The local search of {name} is work on top of its evaluations.")
         return notes
+
+
+def measured(runs: list[Run], tiers: Tiers, reference_point: Sequence[float] | None) -> list[Run]:
+    """The runs with their indicators among each other, and each generation's hypervolume."""
+    fronts, earlier = [run.front for run in runs], len(tiers) - 1
+    indicators = front_indicators(fronts, earlier, reference_point)
+    runs = [run._replace(indicators=x) for run, x in zip(runs, indicators, strict=True)]
+    if len(tiers[-1]) == 1:
+        return runs
+    measure = Hypervolume.among(fronts, earlier, reference_point) if any(indicators) else None
+
+    def with_hypervolume(run: Run) -> Run:
+        values = {row: measure.of(x, _FLOAT32) for row, x in run.fronts.items()} if measure else {}
+        course = by_generation(values, 0.0, len(run.course.evaluations))
+        course[-1] = run.indicators.hypervolume if run.indicators else 0.0
+        return run._replace(course=run.course._replace(hypervolume=course))
+
+    return [with_hypervolume(run) for run in runs]
+
+
+def by_generation(values: dict[int, Any], before: Any, generations: int) -> np.ndarray:
+    """A row for each generation, from values by the generation at which they took hold."""
+    changes = sorted(values)
+    table = np.array([before, *(values[row] for row in changes)], float)
+    return table[np.searchsorted(changes, np.arange(generations), side="right")]
 
 
 def _mean_and_deviation(values: Sequence[float | None]) -> tuple[float, float] | None:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from experiments.studies import layout
+from experiments.studies import layout, maintenance
 from experiments.studies.layout_tools import anova
 
 
@@ -20,3 +20,11 @@ def test_quick_study(tmp_path):
     assert row["auto"] <= min(row["BBO_best"], row["GA_best"])
     assert all(r["saving_percent"] >= 0 for r in tables["relayout"] if r["method"] == "auto")
     assert {path.stem for path in tmp_path.iterdir()} == set(tables)
+
+
+def test_relayout_under_maintenance(tmp_path):
+    rows = maintenance.run(layout.QUICK, tmp_path, maintenance.CASES[-1:])
+    exact = [row for row in rows if row["method"] == "auto"]  # it tries every order of so few
+    assert [row["per_machine"] for row in exact] == [0, 1000, 0, 0]
+    assert exact[0]["saving_percent"] > exact[1]["saving_percent"] >= 0
+    assert all(a["robust"] <= ga["robust"] for ga, a in zip(rows, exact, strict=False))

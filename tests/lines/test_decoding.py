@@ -59,6 +59,7 @@ def test_learning_decoders_equal_the_plain_rule(kind, decoder):
 
 
 def test_the_papers_five_worked_strings():
+    """The paper's strings, orders, positions and workstations, and then our miwr."""
     rows = [
         ("7 2 5 6 8 1 11 3 9 10 4 12", "1 4 3 2 5 7 8 10 6 9 11 12", 2, 4, 3.3333),
         ("1 6 3 9 5 8 10 4 2 7 12 11", "2 5 8 3 6 9 11 12 1 4 7 10", 3, 5, 4.2857),
@@ -69,8 +70,15 @@ def test_the_papers_five_worked_strings():
     population, orders = (np.array([row[i].split() for row in rows], int) - 1 for i in (0, 1))
     problem = jaxalb.TwoSidedLine(example_tasks("p12_mixed"), learning_rate=0.8, decoder="sequence")
     assert [plan.order[:12].tolist() for plan in problem.plans(population)] == orders.tolist()
-    objectives = jaxalb.evaluate(problem, population).objectives[:, :3]
-    np.testing.assert_allclose(objectives, [row[2:] for row in rows], atol=1e-4)
+    objectives = np.asarray(jaxalb.evaluate(problem, population).objectives)
+    np.testing.assert_allclose(objectives[:, :3], [row[2:] for row in rows], atol=1e-4)
+    # Not reproduced, as docs/studies.md says: the paper's miwr of string 2, and every imbalance.
+    papers_miwr = [3.3333, 4.1667, 3.3333, 3.3333, 3.4286]
+    papers_imbalance = [0.0332, 0.0209, 0.1786, 0.1076, 0.0468]
+    assert np.flatnonzero(abs(objectives[:, 2] - papers_miwr) > 1e-4).tolist() == [1]
+    ours = [0.2368, 0.1014, 0.2875, 0.2073, 0.1992]
+    np.testing.assert_allclose(objectives[:, 3], ours, atol=1e-4)
+    assert (objectives[:, 3] - papers_imbalance > 0.08).all()
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Ranks, tests, tables and figures, of comparisons that are made up."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -19,7 +20,7 @@ def run_of(name, front, least, hypervolume=None):
     course = Course(counts, 0 * counts, 0 * counts, counts / 100, least, hypervolume)
     history = jaxalb.Info(*[np.full_like(least, 7)] * 4, counts)
     front = np.reshape(front, (-1, least.shape[1])).astype(float)
-    return Run(name, 0, front, history, None, np.tile([1, 0], (len(front), 1)), course, 10)
+    return Run(name, 0, front, history, None, np.tile([1, 0], (len(front), 1)), course, 10, {})
 
 
 def comparison_of(tiers, runs):
@@ -84,6 +85,11 @@ def test_runs_without_a_plan_rank_last_and_are_named():
     )
     course = json.loads(comparison_json(several))["problems"]["p"]["runs"][0]["course"]
     assert course["least"] == [[None], [1]]
+
+
+def test_a_run_that_overran_its_time_is_named():
+    assert replace(costs(a=[1]), time_limit=0.19).notes() == []
+    assert "a took up to 0.2 s of the 0.1" in replace(costs(a=[1]), time_limit=0.1).notes()[0]
 
 
 def test_friedman_on_a_worked_table():
