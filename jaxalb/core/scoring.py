@@ -28,7 +28,7 @@ class Outline:
     @staticmethod
     def of(problem: Problem) -> "Outline":
         tiers = tuple(("",) * len(tier) for tier in problem.tiers)
-        return Outline(problem.size, tiers, getattr(problem, "score_dtype", "float32"))
+        return Outline(problem.size, tiers, problem.score_dtype)
 
     @property
     def objectives(self) -> int:
@@ -85,9 +85,7 @@ def evaluate(problem: Problem, population: Int[ArrayLike, "strings size"]) -> Sc
     """
     size = instance("problem", problem, Problem).size
     strings = jnp.asarray(checked_strings("population", population, size))
-    return _sanitized(
-        map_strings("score", problem, strings), getattr(problem, "score_dtype", "float32")
-    )
+    return _sanitized(map_strings("score", problem, strings), problem.score_dtype)
 
 
 _sanitized = jax.jit(usual_promotion()(sanitized), static_argnums=1)

@@ -1,0 +1,1 @@
+"""Different lines in one batch: stacked, or made from traced arrays."""
