@@ -14,15 +14,18 @@ from jaxtyping import Int
 from jaxalb.core.errors import NoPlanError
 from jaxalb.lines.bounds.packing import bin_packing, by_precedence
 from jaxalb.lines.bounds.prices import Prices, Times, best_prices, cycle_bound
+from jaxalb.lines.bounds.stations import counts_on_a_shared_piece, on_the_list
 from jaxalb.lines.instance.arrays import NEVER, Cycle, Relaxation
 from jaxalb.lines.instance.instance import Instance
+from jaxalb.lines.instance.slots import most_workers, width_of
 from jaxalb.lines.instance.ticks import MOST_TICKS
 
 
 class Bounds:
     def __init__(self, instance: Instance, known: Relaxation) -> None:
         self._instance, self._known, self._ticks = instance, known, instance.ticks
-        self._crew = instance.crews.most
+        self._crew, self._needed = instance.crews.most, instance.operators_needed
+        self._shares_pieces = instance.scheduled_stations and instance.kind.manned
         self._cycles: dict[int, Fraction] = {}
         self._prices: dict[int, Prices] = {}
         self.raised: dict[str, float] = {}  # by a search, under the name and the earlier tiers
@@ -68,8 +71,10 @@ class Bounds:
             if self._crew > 1:
                 cause = f"{size} tasks have room for {size * self._crew} workers, not {given}"
             raise NoPlanError(f"no plan exists: {cause}")
-        if (most := given or instance.crews.people) and self.workers > most:
-            work = float(int(self._ticks.down[0].sum()) / self._ticks.scale)
+        self._refuse_for_the_stations()
+        word = "operators" if instance.kind.manned else word
+        if self.workers > (most := most_workers(instance)):
+            work = float(int(self._ticks.down[0] @ self._needed) / self._ticks.scale)
             limits = [f"at the cycle time {cycle:.10g}"] if cycle else []
             limited = self._known.packings or self._known.workers_at or not cycle
             limits += ["within the rules and limits"] * bool(limited)
@@ -79,21 +84,41 @@ class Bounds:
                 f" {' and '.join(limits)}; it needs at least {self.workers}"
             )
 
+    def _refuse_for_the_stations(self) -> None:
+        instance, cycle = self._instance, self._ticks.proof_cycle
+        at = f"at the cycle time {instance.cycle_time:.10g}, " if instance.cycle_time else ""
+        if instance.station_list and cycle is not None:
+            for times in self.times_at(cycle):
+                if obstacle := on_the_list(
+                    instance, times, math.floor(self._crew * cycle)
+                ).obstacle:
+                    raise NoPlanError(f"no plan exists: {at}{obstacle}")
+        if (most := self._most_positions) < (least := self.counts[1]):
+            raise NoPlanError(f"no plan exists: {at}the work needs {least} stations, not {most}")
+        if (instance.headcount or 0) > most_workers(instance):
+            cause = f"the listed stations hold {most_workers(instance)}, not {instance.headcount}"
+            raise NoPlanError(f"no plan exists: {cause}")
+
+    @property
+    def _most_positions(self) -> int:
+        return min(self._instance.most_positions or NEVER, len(self._instance.flow) or NEVER)
+
     def _bound(self, name: str, earlier: Mapping[str, float]) -> float:
         instance, scale = self._instance, float(self._ticks.scale)
         count, workers = int(earlier.get("workstations", 0)), int(earlier.get("workers", 0))
-        most = (
-            count or workers or instance.kind.width * int(earlier.get("positions", instance.size))
-        )
+        most = count or workers or width_of(instance) * int(earlier.get("positions", instance.size))
+        if instance.scheduled_stations:
+            most = min(most, most_workers(instance))
         if name in self._known.objectives:
             return self._known.objectives[name](most)
         if name == "workers":
             return workers or max(self.workers, count)
         if name == "workstations":
             fewest = max(self.counts[0], -(-workers // self._crew))
-            return count or max(fewest, int(earlier.get("positions", 0)))
+            staffed = int(earlier.get("positions", 0)) if self._needed.all() else 0
+            return count or max(fewest, staffed)
         if name == "positions":
-            return max(self.counts[1], -(-count // instance.kind.width))
+            return max(self.counts[1], -(-count // width_of(instance)))
         if name == "cycle_time":
             workers = min(workers or most * self._crew, instance.crews.people or NEVER)
             return float(self.shortest_cycle(workers) / self._ticks.scale)
@@ -106,7 +131,8 @@ class Bounds:
         if not count or name == "moved":
             return 0
         if name in ("miwr", "unrelatedness"):
-            return (count if name == "miwr" else 1) - count / max(count, instance.graph.components)
+            groups = max(count, instance.graph.components) if self._needed.all() else count
+            return (count if name == "miwr" else 1) - count / groups
         squares = self._least_squares(count)
         if name == "variance":
             return squares / count / scale**2
@@ -124,10 +150,10 @@ class Bounds:
         if cycle is not None:
             room = math.floor(self._crew * cycle)
             pairs += [self._counts_at(times, room) for times in self.times_at(cycle)]
-        workstations, positions = map(max, zip((1, 1), (1, known.positions), *pairs, strict=True))
+        workstations, positions = map(max, zip((0, known.positions), (0, 1), *pairs, strict=True))
         workstations = max(workstations, -(-self._busy_workers // self._crew))
-        width = self._instance.kind.width
-        return max(workstations, positions), max(positions, -(-workstations // width))
+        width, staffed = width_of(self._instance), positions if self._needed.all() else 0
+        return max(workstations, staffed), max(positions, -(-workstations // width))
 
     @cached_property
     def workers(self) -> int:
@@ -137,10 +163,12 @@ class Bounds:
     def _busy_workers(self) -> int:
         """The fewest workers by the work alone, wherever they stand."""
         cycle, people = self._ticks.proof_cycle, self._instance.crews.people
-        workers = max([1, *(needed(cycle) for needed in self._known.workers_at)])
+        workers = max(
+            [int(self._needed.max()), *(needed(cycle) for needed in self._known.workers_at)]
+        )
         if cycle is None:
             return workers
-        workers = max(workers, -(-int(self.times_at(cycle).sum(1).max()) // cycle))
+        workers = max(workers, -(-int((self.times_at(cycle) * self._needed).sum(1).max()) // cycle))
         counts = range(workers, people + 1)
         return workers + bisect_left(counts, True, key=lambda x: self._affordable(cycle, x))
 
@@ -174,6 +202,17 @@ class Bounds:
     def _counts_at(
         self, sizes: Int[np.ndarray, " tasks"], room: int, timed: bool = True
     ) -> tuple[int, int]:
+        if self._shares_pieces:
+            workstations, positions = counts_on_a_shared_piece(self._instance, sizes, room, timed)
+        else:
+            workstations, positions = self._counts_by_legs(sizes, room, timed)
+        if self._instance.station_list and timed:
+            workstations = max(workstations, on_the_list(self._instance, sizes, room).workstations)
+        return workstations, positions
+
+    def _counts_by_legs(
+        self, sizes: Int[np.ndarray, " tasks"], room: int, timed: bool
+    ) -> tuple[int, int]:
         kind, graph, merged = self._instance.kind, self._instance.graph, sizes.copy()
         for first, *rest in self._known.groups:
             merged[first], merged[rest] = sizes[[first, *rest]].sum(), 0
@@ -200,16 +239,17 @@ class Bounds:
         known, crew = self._known, self._crew
         counted = slice(None if self._ticks.cycle is None else 1)  # channels, in the objective
         longest, work = int(known.times[counted].max()), int(known.times[counted].sum(1).max())
-        least = max(Fraction(longest, crew), Fraction(work, workers))
+        effort = int((known.times[counted] * self._needed).sum(1).max())
+        least = max(Fraction(longest, crew), Fraction(effort, workers))
         low = high = math.ceil(least)
         # Under a given cycle time the objective is of one channel, and these bounds are of all.
         whole = self._ticks.cycle is None or len(known.times) == 1
 
         def enough(cycle: int) -> bool:
             times = self.times_at(cycle)[counted]
-            if times.max() > crew * cycle or times.sum(1).max() > workers * cycle:
+            if times.max() > crew * cycle or (times * self._needed).sum(1).max() > workers * cycle:
                 return False
-            if any(self._counts_at(x, crew * cycle)[0] > workers for x in times):
+            if not all(self._may_fit(x, crew * cycle, workers) for x in times):
                 return False
             others = all(needed(cycle) <= workers for needed in known.workers_at)
             return not whole or (others and self._affordable(cycle, workers))
@@ -228,6 +268,12 @@ class Bounds:
         paces = (Fraction(((low - 1) * size // grain + 1) * grain, size) for size in sizes)
         self._cycles[workers] = max(least, min(paces, default=Fraction(low - 1)))
         return self._cycles[workers]
+
+    def _may_fit(self, times: Int[np.ndarray, " tasks"], room: int, workers: int) -> bool:
+        workstations, positions = self._counts_at(times, room)
+        if self._instance.station_list and on_the_list(self._instance, times, room).obstacle:
+            return False
+        return workstations <= workers and positions <= self._most_positions
 
     def _least_squares(self, count: int) -> float:
         """Squared deviations when long tasks stand alone and the rest is spread in whole units."""

@@ -1,4 +1,4 @@
-"""What every valid plan keeps to under learning, shop rules and crews, as the bounds need it.
+"""What every valid plan keeps to under learning, set-ups, shop rules and crews, for the bounds.
 
 Each step adds one feature's knowledge to a `Relaxation`. The capacities add theirs afterwards,
 since they may bound by the least times that these steps leave.
@@ -20,7 +20,7 @@ _TINY = 1e-9  # in ticks; keeps a divisor above 0
 def relax(instance: Instance) -> Relaxation:
     ticks = instance.ticks
     known = Relaxation(ticks.down, exact=bool((ticks.up == ticks.down).all()))
-    for step in (_learning, _together, _fixed, _crews):
+    for step in (_learning, _setups, _together, _fixed, _crews):
         known = step(instance, known)
     return known
 
@@ -37,15 +37,29 @@ def _learning(instance: Instance, known: Relaxation) -> Relaxation:
     return known._replace(times=np.where(follows, shortest.astype(int), times), exact=False)
 
 
-def _together(instance: Instance, known: Relaxation) -> Relaxation:
-    if not (groups := instance.labelled("together")):
+def _setups(instance: Instance, known: Relaxation) -> Relaxation:
+    """A lone worker sets up after each task: for a task that may follow it, or on the way back."""
+    if (setups := instance.setup_ticks) is None:
+        is_plain = (instance.operators_needed == 1).all()
+        return known._replace(exact=bool(known.exact and is_plain))
+    known = known._replace(exact=False)
+    if instance.kind.manned or instance.crews.flags:
         return known
+    forward = setups.forward_down.copy()
+    lone = np.flatnonzero(np.bincount(setups.class_of, minlength=len(forward)) == 1)
+    forward[lone, lone] = setups.backward_down[lone, lone]  # no task follows itself
+    least = np.minimum(forward, setups.backward_down).min(1)
+    return known._replace(times=known.times + least[setups.class_of])
 
+
+def _together(instance: Instance, known: Relaxation) -> Relaxation:
+    if not (groups := instance.labelled("together")) or (instance.operators_needed != 1).any():
+        return known
     return known._replace(groups=groups)
 
 
 def _fixed(instance: Instance, known: Relaxation) -> Relaxation:
-    if not any(task.fixed for task in instance.tasks):
+    if instance.station_list or not any(task.fixed for task in instance.tasks):
         return known
     positions = max(task.fixed[0] if task.fixed else 1 for task in instance.tasks)
     return known._replace(positions=positions)

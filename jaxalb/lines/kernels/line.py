@@ -1,7 +1,8 @@
 """A line as the kernels read it. A feature that the line lacks has empty arrays.
 
-Times are whole ticks. Positions, lines and operators count from 0. An operator is one of the
-workstations of a position: a side of a two-sided line, or whoever serves a leg of parallel lines.
+Times are whole ticks. Positions, lines and operators count from 0, and listed stations in the order
+of their flow. An operator is one of the workstations of a position: a side of a two-sided line, one
+of the people at a multi-manned station, or whoever serves a leg of parallel lines.
 """
 
 import math
@@ -13,13 +14,17 @@ from jaxalb.core.kernel_types import Double, Doubles, Ints, Ref, func, struct
 from jaxalb.core.processor import Processor
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.limits import limited_columns
+from jaxalb.lines.instance.slots import rooms, width_of
 from jaxalb.lines.kernels.features.apart import Apart, apart_of
 from jaxalb.lines.kernels.features.crews import Crews, crews_of
 from jaxalb.lines.kernels.features.fixed import Fixed, fixed_of
 from jaxalb.lines.kernels.features.learning import Learning, learning_of
 from jaxalb.lines.kernels.features.limits import Limits, limits_of
 from jaxalb.lines.kernels.features.machines import Machines, machines_of
+from jaxalb.lines.kernels.features.setups import Setups, setups_of
+from jaxalb.lines.kernels.features.teams import Teams, teams_of
 from jaxalb.lines.kernels.features.together import Together, together_of
+from jaxalb.lines.kernels.features.zones import Zones, zones_of
 from jaxalb.lines.kernels.task_lists import TaskLists, task_lists
 
 EITHER_SIDE = -1
@@ -38,6 +43,7 @@ class Line:
     successors: TaskLists
     links: TaskLists  # all direct arcs, either way; empty unless connected groups matter
     operators: int  # the most at one position
+    room: Ints  # the most at each listed station; empty without a list
     lines: int
     line_of: Ints
     folded: bool  # into a U
@@ -49,7 +55,12 @@ class Line:
     apart: Apart
     together: Together
     fixed: Fixed
-    ordered: bool  # the order of a station's tasks changes their times or their starts
+    setups: Setups
+    teams: Teams
+    zones: Zones
+    concurrent: bool  # the operators of a station work on one piece at the same time
+    timed: bool  # so they do, or tasks are shortened: only a schedule tells when each ends
+    ordered: bool  # it is timed or has set-ups, so the order of a station's tasks matters
     crewed: bool  # a workstation's cycle is more than the sum of `time`
     ruled: bool  # there are rules on which tasks may share a workstation, or where they stand
 
@@ -82,7 +93,8 @@ def line_for_proofs(
 ) -> Line:
     """The line with times rounded down to units of `tick` ticks, so that its proofs hold.
 
-    Without `placement_rules` it has no `together` groups and no fixed positions.
+    It has no set-ups, which only add to a load. Without `placement_rules` it has no `together`
+    groups, no fixed positions and no station list.
     """
     return _line(processor, instance, False, True, tick, placement_rules)
 
@@ -109,6 +121,8 @@ def _line(
     together = together_of(processor, instance) if placement_rules else Together()
     fixed = fixed_of(processor, instance) if placement_rules else Fixed()
     rules = limits.amount, machines.type_of, apart.label, together.group, fixed.earliest
+    setups = Setups() if for_proof else setups_of(processor, instance, mirrored)
+    timed = instance.kind.manned or instance.learning_rate < 1
     given = cycle_ticks(instance, for_proof)
     return processor.struct(
         Line,
@@ -121,7 +135,8 @@ def _line(
         predecessors=task_lists(processor, before),
         successors=task_lists(processor, after),
         links=task_lists(processor, list(links)),
-        operators=kind.width,
+        operators=width_of(instance),
+        room=rooms(instance) if placement_rules else np.zeros(0, int),
         lines=kind.lines,
         line_of=np.array(instance.line_of),
         folded=kind.folded,
@@ -133,7 +148,12 @@ def _line(
         apart=apart,
         together=together,
         fixed=fixed,
-        ordered=kind.sided or instance.learning_rate < 1,
+        setups=setups,
+        teams=teams_of(processor, instance),
+        zones=zones_of(processor, instance),
+        concurrent=instance.kind.manned,
+        timed=timed,
+        ordered=timed or setups.class_of is not None,
         crewed=bool(instance.crews.flags) or len(instance.ticks.up) > 1,
         ruled=any(array is not None and array.size > 0 for array in rules),
     )
@@ -163,4 +183,17 @@ def leg_of(line: Ref[Line], task: int, back: bool) -> int:
 
 @func
 def may_take_side(line: Ref[Line], task: int, side: int) -> bool:
-    return line.side[task] == EITHER_SIDE or line.side[task] == side
+    return line.side.shape[0] == 0 or line.side[task] == EITHER_SIDE or line.side[task] == side
+
+
+@func
+def is_multi_manned(line: Ref[Line]) -> bool:
+    return line.concurrent and line.side.shape[0] == 0
+
+
+@func
+def room_at(line: Ref[Line], position: int) -> int:
+    """The most operators at a position."""
+    if line.room.shape[0] == 0:
+        return line.operators
+    return line.room[position] if position < line.room.shape[0] else 0

@@ -5,6 +5,8 @@ ends, which cycle each operator keeps, and how far each is from keeping the rule
 
     clear(station); add_task(...) for each task; assess(...) for each operator
 
+Where operators work on one piece at the same time, `finish` follows the last task.
+
 A violation is counted in ticks of work, so that a search can weigh one rule against another. A
 task that breaks a rule counts as a typical task's time.
 """
@@ -15,10 +17,7 @@ import warp as wp
 
 from jaxalb.core.kernel_types import (
     Double,
-    Double4,
-    DoubleRows,
     Doubles,
-    Int4,
     IntRows,
     Ints,
     Long,
@@ -32,17 +31,24 @@ from jaxalb.core.kernel_types import (
 from jaxalb.lines.kernels.features.apart import clashing_tasks
 from jaxalb.lines.kernels.features.crews import crew_pace
 from jaxalb.lines.kernels.features.fixed import positions_astray
-from jaxalb.lines.kernels.features.groups import (
-    Groups,
-    join_touched,
-    touch_groups,
-    touched_practice,
-)
-from jaxalb.lines.kernels.features.learning import learned_time, whole_ticks
 from jaxalb.lines.kernels.features.limits import tasks_over_limits
 from jaxalb.lines.kernels.features.machines import machine_use, tasks_over_machines
-from jaxalb.lines.kernels.features.together import missing_companions
-from jaxalb.lines.kernels.line import NO_LIMIT, Line
+from jaxalb.lines.kernels.features.setups import has_setups, setup_time
+from jaxalb.lines.kernels.features.teams import NOBODY, alone, first_of, has_teams, rest_of
+from jaxalb.lines.kernels.features.together import missing_companions, missing_from_teams
+from jaxalb.lines.kernels.line import NO_LIMIT, Line, room_at
+from jaxalb.lines.kernels.schedule import (
+    Schedule,
+    channels_of,
+    clear_schedule,
+    count_groups_of_teams,
+    delay_first_tasks,
+    schedule_fields,
+    schedule_task,
+    scheduling_effort,
+    start_of,
+    time_back,
+)
 
 # Work that nobody is there to do counts for more than the same work as overload, so that a search
 # would rather empty a closed workstation than use it.
@@ -56,17 +62,11 @@ class Station:
     position: int
     cycle: Double  # that the weighted times should keep
     column_limits: Doubles
-    crew_size: Int4  # by operator; 0 for a workstation that is closed
+    crew_size: Ints  # by operator; 0 for a workstation that is closed
     crew: IntRows  # by operator and seat: a person
-    count: Int4  # of each operator's tasks
-    tasks: IntRows  # by operator, in the order of work
-    # The schedule, on a line where the order matters or connected groups are counted
-    holder: Ints  # by task: its operator plus 1, or 0 if it is not at this station
-    end: DoubleRows  # by channel and task
-    clock: DoubleRows  # by channel and operator: the end of the last task
-    load: Double4  # by operator: the weighted times that the tasks really take
-    groups: Groups
-    group_count: int
+    count: Ints  # of each operator's tasks, and last of those that need nobody
+    tasks: IntRows  # likewise, in the order of work
+    schedule: Schedule  # on a line whose tasks are timed, or whose connected groups are counted
     # Bookkeeping
     machine_users: Ints
     effort: Long  # steps of work so far, by which a search measures out a launch
@@ -85,42 +85,31 @@ class Assessment:
 
 def station_fields(line: Line, seats: int) -> dict[str, Any]:
     """The shapes of a `Station`'s arrays, for `PerThread`."""
-    channels, size = line.crews.time.shape[1], line.size
     columns = 0 if line.limits.amount is None else line.limits.amount.shape[0]
-    scheduled = size if line.ordered or line.links.start.size > 1 else 0
+    lists = line.operators + (line.teams.size is not None)
     return {
         "column_limits": (columns,),
+        "crew_size": (line.operators,),
         "crew": (line.operators, seats),
-        "tasks": (line.operators, size),
-        "holder": (scheduled,),
-        "end": (channels, scheduled),
-        "clock": (channels, line.operators),
-        "groups": {
-            "parent": (scheduled,),
-            "practice": (channels, scheduled),
-            "touched": (scheduled,),
-        },
-        "machine_users": (0 if line.machines.type_of is None else size,),
+        "count": (lists,),
+        "tasks": (lists, line.size),
+        "schedule": schedule_fields(line),
+        "machine_users": (0 if line.machines.type_of is None else line.size,),
     }
 
 
 @func
 def is_scheduled(station: Ref[Station]) -> bool:
-    return station.holder.shape[0] > 0
+    return station.schedule.holder.shape[0] > 0
 
 
 @func
 def clear(station: Ref[Station]) -> None:
     """Take all tasks away."""
     if is_scheduled(station):
-        for operator in range(station.tasks.shape[0]):
-            for index in range(station.count[operator]):
-                station.holder[station.tasks[operator, index]] = 0
-            for channel in range(station.clock.shape[0]):
-                station.clock[channel, operator] = double(0)
-        station.load = Double4()
-        station.group_count = 0
-    station.count = Int4()
+        clear_schedule(station.schedule)
+    for operator in range(station.count.shape[0]):
+        station.count[operator] = 0
 
 
 @func
@@ -136,63 +125,26 @@ def unlist_task(station: Ref[Station], operator: int) -> None:
     station.count[operator] = station.count[operator] - 1
 
 
-@func
-def earliest_start(
-    line: Ref[Line], station: Ref[Station], task: int, operator: int, channel: int
-) -> Double:
-    """When the operator is free, and the task's predecessors at this station have ended."""
-    start = double(station.clock[channel, operator])
-    if line.side.shape[0] > 0:
-        for arc in range(line.predecessors.start[task], line.predecessors.start[task + 1]):
-            before = line.predecessors.tasks[arc]
-            if station.holder[before] != 0:
-                start = wp.max(start, station.end[channel, before])
-    return start
-
-
-@func
-def look_for_groups(line: Ref[Line], station: Ref[Station], task: int, operator: int) -> None:
-    """Prepare `duration` for this task and operator."""
-    if line.links.start.shape[0] > 1:
-        touch_groups(station.groups, line.links, task, station.holder, operator + 1)
-
-
-@func
-def duration(line: Ref[Line], station: Ref[Station], task: int, channel: int) -> Double:
-    """The time that the task would take as the next one, before rounding."""
-    time = double(line.crews.time[0, channel, task])
-    if line.learning.exponent == double(0):
-        return time
-    return learned_time(line.learning, time, touched_practice(station.groups, channel))
-
-
 @routine
-def schedule_task(line: Ref[Line], station: Ref[Station], task: int, operator: int) -> None:
-    """Start a task as early as it can, and join it to its connected groups."""
-    look_for_groups(line, station, task, operator)
-    if line.ordered:
-        for channel in range(station.clock.shape[0]):
-            time = duration(line, station, task, channel)
-            end = earliest_start(line, station, task, operator, channel) + whole_ticks(time)
-            station.end[channel, task] = end
-            station.clock[channel, operator] = end
-            if channel == 0:
-                station.load[operator] = station.load[operator] + whole_ticks(time)
-            if line.learning.exponent != double(0):
-                practice = touched_practice(station.groups, channel) + time
-                station.groups.practice[channel, task] = practice
-    join_touched(station.groups, task)
-    station.group_count += 1 - station.groups.touched_count
-    station.holder[task] = operator + 1
-    station.effort += long(4 * station.clock.shape[0])
+def add_for_team(line: Ref[Line], station: Ref[Station], task: int, team: int) -> None:
+    """Make a task the next of a team's operators. Its predecessors here must have been added."""
+    if team == NOBODY:
+        list_task(station, task, line.operators)
+    members = int(team)
+    while members != NOBODY:
+        list_task(station, task, first_of(members))
+        members = rest_of(members)
+    schedule_task(line, station.schedule, task, team)
+    station.effort += long(scheduling_effort(line, task))
 
 
 @func
 def add_task(line: Ref[Line], station: Ref[Station], task: int, operator: int) -> None:
-    """Make a task the operator's next. Its predecessors at this station must have been added."""
-    list_task(station, task, operator)
+    """The same for one operator, on any line."""
     if is_scheduled(station):
-        schedule_task(line, station, task, operator)
+        add_for_team(line, station, task, alone(operator))
+    else:
+        list_task(station, task, operator)
 
 
 @func
@@ -204,17 +156,48 @@ def cycle_of_channel(line: Ref[Line], station: Ref[Station], channel: int) -> Do
 
 
 @func
+def setups_of_operator(line: Ref[Line], station: Ref[Station], operator: int) -> Double:
+    """What an operator's set-ups add to their load."""
+    if not has_setups(line.setups):
+        return double(0)
+    station.effort += long(station.count[operator])
+    return setup_time(line.setups, station.tasks[operator], station.count[operator])
+
+
+@func
+def timed_cycle(line: Ref[Line], station: Ref[Station], operator: int, channel: int) -> Double:
+    """The cycle that an operator keeps: up to their last end, and all the way round."""
+    cycle = double(station.schedule.clock[channel, operator])
+    if has_setups(line.setups) and station.count[operator] > 0:
+        first = station.tasks[operator, 0]
+        back = time_back(line, station.schedule, operator, first, channel)
+        cycle = wp.max(cycle, back - start_of(line, station.schedule, first, channel))
+    return cycle
+
+
+@func
+def counts_for_cycle(line: Ref[Line], channel: int) -> bool:
+    """Whether a channel is part of the objective `cycle_time`."""
+    return channel == 0 or line.given_cycle == double(NO_LIMIT)
+
+
+@func
 def assess_time(line: Ref[Line], station: Ref[Station], operator: int) -> Assessment:
     """The pace, the cycle, and as the violation the work that does not fit in the cycle."""
     tasks = station.tasks[operator]
     count = station.count[operator]
     size = station.crew_size[operator]
+    setups = setups_of_operator(line, station, operator)
     found = Assessment()
-    for channel in range(station.clock.shape[0]):
-        pace = double(station.load[operator])
-        cycle = double(station.clock[channel, operator])
-        if not line.ordered:
-            paces = crew_pace(line.crews, station.crew[operator], size, channel, tasks, count)
+    for channel in range(channels_of(line)):
+        pace = double(0)
+        cycle = double(0)
+        if line.timed:
+            pace = station.schedule.load[operator] + setups
+            cycle = timed_cycle(line, station, operator, channel)
+        else:
+            crew = station.crew[operator]
+            paces = crew_pace(line.crews, crew, size, channel, tasks, count, setups)
             pace = paces[0]
             cycle = paces[1]
             found.violation += paces[2] * line.typical_time  # tasks that somebody cannot do
@@ -222,9 +205,9 @@ def assess_time(line: Ref[Line], station: Ref[Station], operator: int) -> Assess
         found.violation += double(size) * wp.max(overload, double(0))
         if channel == 0:
             found.pace = pace
-        if channel == 0 or line.given_cycle == double(NO_LIMIT):
+        if counts_for_cycle(line, channel):
             found.cycle = wp.max(found.cycle, cycle)
-    station.effort += long(size * station.clock.shape[0] * (count + 2))
+    station.effort += long(size * channels_of(line) * (count + 2))
     return found
 
 
@@ -244,7 +227,7 @@ def assess_rules(
         misplaced += double(clashing_tasks(line.apart, tasks, count))
     if line.fixed.earliest.shape[0] > 0:
         misplaced += double(positions_astray(line.fixed, tasks, count, station.position))
-    if line.together.group.shape[0] > 0:
+    if line.together.group.shape[0] > 0 and not has_teams(line.teams):
         found.unfinished = missing_companions(line.together, tasks, count) * line.typical_time
     found.violation += misplaced * line.typical_time
     station.effort += long((2 + line.limits.amount.shape[0]) * count)
@@ -261,4 +244,41 @@ def assess(line: Ref[Line], station: Ref[Station], operator: int) -> Assessment:
             found.violation += double(_DESERTED) * time + double(_DESERTED_TASK) * line.typical_time
     if line.ruled:
         assess_rules(line, station, operator, found)
+    return found
+
+
+@routine
+def finish(line: Ref[Line], station: Ref[Station]) -> Assessment:
+    """Complete the schedule of operators who share a piece, and assess what is nobody's alone."""
+    found = Assessment()
+    for channel in range(channels_of(line) if has_setups(line.setups) else 0):
+        cycle = cycle_of_channel(line, station, channel)
+        for _ in range(line.operators):  # one's delay may be passed on to each of the others
+            if not delay_first_tasks(line, station.schedule, station.tasks, channel, cycle):
+                break
+            station.effort += long(3 * station.schedule.size)
+    misplaced = int(-room_at(line, station.position))
+    for operator in range(line.operators):
+        misplaced += int(station.count[operator] > 0)
+    misplaced = wp.max(misplaced, 0)
+    if has_teams(line.teams):
+        nobody = line.operators
+        for channel in range(channels_of(line)):
+            end = station.schedule.clock[channel, nobody]
+            found.violation += wp.max(end - cycle_of_channel(line, station, channel), double(0))
+            if counts_for_cycle(line, channel):
+                found.cycle = wp.max(found.cycle, end)
+        if line.fixed.earliest.shape[0] > 0:
+            unattended = station.tasks[nobody]
+            count = station.count[nobody]
+            misplaced += positions_astray(line.fixed, unattended, count, station.position)
+        if line.together.group.shape[0] > 0:
+            order = station.schedule.order
+            missing = missing_from_teams(
+                line.together, order, station.schedule.size, station.schedule.team
+            )
+            found.unfinished = missing * line.typical_time
+        if line.links.start.shape[0] > 1:
+            count_groups_of_teams(line, station.schedule, station.tasks, station.count)
+    found.violation += double(misplaced) * line.typical_time
     return found

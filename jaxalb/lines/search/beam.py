@@ -10,7 +10,7 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from jaxalb.lines.instance.arrays import NEVER
+from jaxalb.lines.instance.slots import most_workers
 from jaxalb.lines.kernels.line import NO_LIMIT, cycle_ticks
 from jaxalb.lines.search.beam_guide import (
     IN_ORDER_WEIGHTS,
@@ -57,7 +57,7 @@ class BeamSearch:
         self._bench, self._instance, self._guides = bench, bench.instance, Guides(bench)
         self._width = 1
         self._presets = PACKING_WEIGHTS, IN_ORDER_WEIGHTS
-        if bench.line.ordered:  # a long task is no more awkward than others, as any may wait
+        if bench.line.timed:  # a long task is no more awkward than others, as any may wait
             self._presets = replace(PACKING_WEIGHTS, length=0.02), IN_ORDER_WEIGHTS
         elif bench.line.crewed or bench.line.ruled:  # what is left behind may then fit nowhere
             self._presets = (
@@ -141,18 +141,24 @@ class BeamSearch:
         width = max(1, int(width / self._weights.narrowing))
         if bench.width and self.passes:
             width = min(bench.width, widest(bench, self._cycle))
-        most = instance.headcount or instance.crews.people or NEVER
+        most = most_workers(instance)
         guide = self._guides.guide(self._weights, self._cycle, most, self._expected_workers())
         return Pass(bench, guide, self._weights.backward, width, bench.processor.is_gpu)
 
     def _expected_workers(self) -> int:
         instance, incumbents = self._instance, self._bench.incumbents
         if instance.cycle_time is None:
-            return instance.headcount or instance.crews.people
+            return (
+                min(
+                    most_workers(instance),
+                    int(instance.operators_needed.sum()) * instance.crews.most,
+                )
+                or 1
+            )
         # Too few would make a pass shy of large crews, which costs more than too many.
         if incumbents.archive.items:
             return _workers(incumbents.archive.items[0])
-        return math.ceil(_FIRST_SURPLUS * incumbents.bounds.workers)
+        return math.ceil(_FIRST_SURPLUS * max(incumbents.bounds.workers, 1))
 
     def _next_cycle(self) -> float:
         """The given cycle, or else one between the bound and the best so far."""
@@ -196,4 +202,4 @@ class BeamSearch:
 
 
 def _workers(entry: Entry) -> int:
-    return sum(station.get("workers", 1) for station in entry.solution["workstations"])
+    return sum(station.get("workers", 1) for station in entry.solution["workstations"]) or 1

@@ -14,9 +14,18 @@ import numpy as np
 from jaxtyping import Float, Int
 
 from jaxalb.lines.instance.arrays import NEVER
+from jaxalb.lines.instance.slots import (
+    deadlines,
+    has_bound_tasks,
+    is_listed,
+    is_multi_manned,
+    most_slots,
+    rooms,
+    task_work,
+    width_of,
+)
 from jaxalb.lines.kernels.beam.state import Guide
 from jaxalb.lines.kernels.bits import as_bits
-from jaxalb.lines.kernels.features.fixed import allowed_positions
 from jaxalb.lines.kernels.line import NO_LIMIT, column_limits
 from jaxalb.lines.kernels.task_lists import task_lists
 from jaxalb.lines.search.method import Workbench, log_uniform
@@ -38,6 +47,8 @@ RANGES = {
 _USUAL_NODES = 200
 _NODES_USED = 0.7  # the effort grows by about this power of the nodes, as few searches use them all
 _TAIL_IN_PRIORITY = 10  # against its weight in the worth
+_SECOND_WORKER = 0.3  # of a cycle: their cost, where a position matters more than a worker
+_MOST_DISCOUNT = 0.9  # on an operator, where the positions are limited
 _MUTATION = 0.5  # the deviation of a weight's logarithm, in a pass that varies a good one
 _TURNS_ROUND = 0.15  # the chance that such a pass runs the other way
 
@@ -100,8 +111,8 @@ class Guides:
 
     def __init__(self, bench: Workbench) -> None:
         self._bench, self._instance = bench, bench.instance
-        instance, self._times = bench.instance, bench.instance.ticks.up[0].astype(float)
-        self._has_fixed = any(task.fixed for task in instance.tasks)
+        instance, self._times = bench.instance, task_work(bench.instance).astype(float)
+        self._has_fixed = has_bound_tasks(instance) or is_listed(instance)
         self.can_mirror = not (
             instance.kind.folded or self._has_fixed or instance.learning_rate < 1
         )
@@ -127,19 +138,23 @@ class Guides:
 
     @cached_property
     def _deadlines(self) -> Int[np.ndarray, " tasks"]:
-        """The last position of each task, and on a line that runs one way, of its successors."""
-        latest, graph = allowed_positions(self._instance)[1], self._instance.graph
-        for task in () if self._instance.kind.folded else reversed(graph.order):
-            latest[task] = latest[[task, *graph.successors[task]]].min()
-        return latest
+        return deadlines(self._instance)
 
-    def _turns_with_deadlines(self, room: float) -> Float[np.ndarray, " tasks"]:
+    def _room_before(self, slot: int) -> int:
+        """The most operators that the slots before this one can hold."""
+        instance = self._instance
+        return (
+            int(rooms(instance)[:slot].sum()) if is_listed(instance) else slot * width_of(instance)
+        )
+
+    def _turns_with_deadlines(self, cycle: float) -> Float[np.ndarray, " tasks"]:
         """The turns, brought forward so that the work due by each deadline is done by then."""
         turns = self._turns.copy()
         for deadline in np.unique(self._deadlines[self._deadlines < NEVER - 1]).tolist():
             due = np.flatnonzero(self._deadlines <= deadline)
             due = due[np.argsort(-turns[due], kind="stable")]
-            turns[due] = np.minimum(turns[due], deadline * room - self._times[due].cumsum())
+            room = self._room_before(deadline) * cycle
+            turns[due] = np.minimum(turns[due], room - self._times[due].cumsum())
         return turns
 
     def _prices(self, workers: int) -> Float[np.ndarray, " people"]:
@@ -190,14 +205,16 @@ class Guides:
         worth *= workers / worth.sum()  # then a crew that does its share neither gains nor loses
         turns = self._turns
         if self._has_fixed:
-            turns = self._turns_with_deadlines(unit * instance.kind.width)
+            turns = self._turns_with_deadlines(unit)
         elif weights.backward:
             turns = self._times.sum() - turns
         lateness = weights.urgency * turns / unit
         by_rank = np.argsort(
             lateness * share.mean() - self._priorities(worth, weights), kind="stable"
         )
-        has_deadlines = self._has_fixed and instance.kind.lines == 1
+        has_deadlines = (
+            self._has_fixed or most_slots(instance) < NEVER
+        ) and instance.kind.lines == 1
         return self._bench.processor.struct(
             Guide,
             cycle=cycle,
@@ -209,6 +226,7 @@ class Guides:
             price=prices,
             **self._staff_fields(weights.regret, unit),
             copy_cost=weights.copy_cost,
+            worker_cost=self._worker_cost(weights),
             position_cost=weights.position_cost if instance.kind.lines > 1 else 0.0,
             rank=np.argsort(by_rank),
             by_rank=by_rank,
@@ -222,9 +240,23 @@ class Guides:
             noise=weights.priority_noise,
         )
 
+    def _worker_cost(self, weights: Weights) -> float:
+        """An operator is taken on for about this share of a cycle of work.
+
+        The dearer a position is, the less work justifies one more operator at it.
+        """
+        instance = self._instance
+        if not is_multi_manned(instance) or instance.tiers[0] == ("positions",):
+            return _SECOND_WORKER
+        if most_slots(instance) < NEVER or self._has_fixed:
+            return (
+                1 - math.sqrt(weights.position_cost / RANGES["position_cost"][1]) * _MOST_DISCOUNT
+            )
+        return 1 - weights.position_cost
+
     def _priorities(self, worth: np.ndarray, weights: Weights) -> Float[np.ndarray, " tasks"]:
         """Long tasks are tried first. Where tasks wait for each other, so are long tails."""
-        if not self._bench.line.ordered:
+        if not self._bench.line.timed:
             return worth
         return (
             weights.length * worth / worth.max()

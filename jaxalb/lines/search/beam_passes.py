@@ -7,6 +7,18 @@ import numpy as np
 from jaxtyping import Int
 
 from jaxalb.core.per_thread import PerThread
+from jaxalb.lines.instance.arrays import NEVER
+from jaxalb.lines.instance.instance import Instance
+from jaxalb.lines.instance.slots import (
+    deadlines,
+    is_listed,
+    is_multi_manned,
+    most_slots,
+    rooms,
+    slot_ranges,
+    task_work,
+    width_of,
+)
 from jaxalb.lines.kernels.beam import parallel, serial
 from jaxalb.lines.kernels.beam.state import (
     BACK,
@@ -26,7 +38,7 @@ from jaxalb.lines.kernels.beam.state import (
 from jaxalb.lines.kernels.bits import words_for
 from jaxalb.lines.kernels.line import Line
 from jaxalb.lines.kernels.station import station_fields
-from jaxalb.lines.search.drafts import BENCH, Draft, leg_of, with_worker_at, workstation_of
+from jaxalb.lines.search.drafts import BENCH, Draft, leg_of, with_all_posts_filled, with_teams
 from jaxalb.lines.search.method import Workbench
 
 _MOST_BYTES = 400 << 20  # for one island's beam on a CPU
@@ -45,8 +57,8 @@ def _longest_load(bench: Workbench, cycle: float) -> int:
     instance = bench.instance
     if instance.learning_rate < 1:
         return instance.size
-    room = cycle * instance.crews.most * (2 if instance.kind.sided else 1)
-    return int(np.searchsorted(np.sort(instance.ticks.up[0]).cumsum(), room, side="right"))
+    room = cycle * instance.crews.most * (width_of(instance) if instance.kind.manned else 1)
+    return int(np.searchsorted(np.sort(task_work(instance)).cumsum(), room, side="right"))
 
 
 def _steps(bench: Workbench) -> int:
@@ -105,7 +117,9 @@ class Pass:
             Builder,
             width if side_by_side else 1,
             station=station_fields(self._line, crews.most),
-            **dict.fromkeys(("candidates", "chosen", "listed", "sides"), (size,)),
+            **dict.fromkeys(
+                ("candidates", "chosen", "listed", "sides", "turns", "setups"), (size,)
+            ),
             **dict.fromkeys(("price", "cost", "rate", "load", "squares"), (crews.people,)),
             placed=words,
             ready=words,
@@ -166,7 +180,7 @@ class Pass:
     def outcome(self) -> Outcome:
         draft = self._draft(self.steps())
         draft = _mirrored(self._bench, draft) if self._backward else draft
-        work = float(self._bench.instance.ticks.up[0].sum())
+        work = float(task_work(self._bench.instance).sum())
         return Outcome(draft, self.is_whole, self.workers_needed(work))
 
     def _draft(self, steps: np.ndarray) -> Draft:
@@ -174,26 +188,55 @@ class Pass:
         instance, guide = self._bench.instance, self._guide
         of_tasks, of_people = steps[steps[:, TASK] != NONE], steps[steps[:, PERSON] != NONE]
         tasks, slots = of_tasks[:, TASK], int(steps[:, POSITION].max(initial=-1)) + 1
-        slot, operator, back = np.full((3, instance.size), NONE)
-        slot[tasks], operator[tasks], back[tasks] = of_tasks[:, [POSITION, OPERATOR, BACK]].T
+        slot, team, back = np.full((3, instance.size), NONE)
+        slot[tasks], team[tasks], back[tasks] = of_tasks[:, [POSITION, OPERATOR, BACK]].T
+        if not self._line.timed:
+            team[tasks] = 1 << team[tasks]
         order = np.array(instance.graph.order[:: -1 if self._backward else 1])
         left = order[slot[order] == NONE]
         if len(left):
             spare = guide.most_workers - max(len(of_people), slots)
-            slot[left] = _slots_in_order(instance.ticks.up[0, left], guide.cycle, slots, spare)
+            slot[left] = _slots_for_leftovers(instance, left, guide.cycle, slots, spare)
             back[left] = 0
-            sides = np.array([task.side == "R" and instance.kind.sided for task in instance.tasks])
-            operator[left] = (leg_of(instance, back > 0) + sides)[left]
+            team[left] = _teams_for_leftovers(instance, left, slot[left])
         posts = of_people[:, POSITION]
         if instance.crews.staff:
             posts = np.full(instance.crews.people, BENCH)
             posts[of_people[:, PERSON]] = of_people[:, POSITION]
         if self._line.ordered:
             order = np.concatenate([tasks, left])
-        draft = Draft(int(slot.max()) + 1, slot, operator, back > 0, order, posts)
-        for post in np.setdiff1d(workstation_of(instance, draft), posts).tolist():
-            draft = with_worker_at(instance, draft, post)
-        return draft
+        slots = most_slots(instance) if is_listed(instance) else int(slot.max()) + 1
+        draft = Draft(slots, slot, 0 * slot, back > 0, order, posts)
+        return with_all_posts_filled(instance, with_teams(instance, draft, team))
+
+
+def _slots_for_leftovers(
+    instance: Instance, tasks: Int[np.ndarray, " left"], cycle: float, first: int, spare: int
+) -> Int[np.ndarray, " left"]:
+    if not instance.scheduled_stations:
+        return np.array(_slots_in_order(instance.ticks.up[0, tasks], cycle, first, spare))
+    room = cycle * (width_of(instance) if most_slots(instance) < NEVER else 1)
+    spare = min(spare, most_slots(instance) - first)
+    slots = np.array(_slots_in_order(task_work(instance)[tasks], room, first, spare)).clip(0)
+    if is_listed(instance):
+        slots = np.minimum(
+            np.maximum(slots, slot_ranges(instance)[0, tasks]), deadlines(instance)[tasks]
+        )
+    return slots.clip(0)
+
+
+def _teams_for_leftovers(
+    instance: Instance, tasks: Int[np.ndarray, " left"], slots: Int[np.ndarray, " left"]
+) -> Int[np.ndarray, " left"]:
+    """Each task's own side or leg. At a multi-manned station the operators take turns."""
+    needed = instance.operators_needed[tasks]
+    if is_multi_manned(instance):
+        room = rooms(instance)[slots] if is_listed(instance) else width_of(instance)
+        first = np.arange(len(tasks)) % (room - needed + 1).clip(1)
+    else:
+        sides = np.array([task.side == "R" and instance.kind.sided for task in instance.tasks])
+        first = (leg_of(instance, np.zeros(instance.size, bool)) + sides)[tasks] * (needed == 1)
+    return ((1 << needed) - 1) << first
 
 
 def _slots_in_order(times: np.ndarray, cycle: float, first: int, spare: int) -> list[int]:
@@ -208,7 +251,7 @@ def _slots_in_order(times: np.ndarray, cycle: float, first: int, spare: int) -> 
 
 
 def _mirrored(bench: Workbench, draft: Draft) -> Draft:
-    width, last = bench.instance.kind.width, draft.slots - 1
+    width, last = width_of(bench.instance), draft.slots - 1
     turned = (last - draft.posts // width) * width + draft.posts % width
     posts = np.where(draft.posts == BENCH, BENCH, turned)
     return draft._replace(slot=last - draft.slot, order=draft.order[::-1], posts=posts)

@@ -1,7 +1,8 @@
 """Plans in the making, in the kernels' terms, and the ways to reshape them.
 
-A draft stands on a row of slots, counted from 0, of which some may be empty. It may break any rule,
-but the annealing needs one that keeps precedence: see `in_precedence`.
+A draft stands on a row of slots, counted from 0, of which some may be empty. With a station list
+they are all of its stations, and no reshaping adds or drops one. A draft may break any rule, but
+the annealing needs one that keeps precedence: see `in_precedence`.
 """
 
 from typing import NamedTuple
@@ -11,6 +12,14 @@ from jaxtyping import Bool, Float, Int
 
 from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.instance.instance import Instance
+from jaxalb.lines.instance.slots import (
+    is_listed,
+    is_multi_manned,
+    most_slots,
+    positions_of,
+    slots_of,
+    width_of,
+)
 
 BENCH = -1
 
@@ -24,6 +33,8 @@ class Draft(NamedTuple):
     # By person: their slot times the operators, plus their operator; or BENCH. With a staff there
     # is an entry for each of them, and otherwise one for each worker.
     posts: Int[np.ndarray, " people"]
+    # Where some task needs several operators or none: the rest of each task's team, as bits.
+    helpers: Int[np.ndarray, " tasks"] | None = None
 
     @property
     def workers(self) -> int:
@@ -31,7 +42,39 @@ class Draft(NamedTuple):
 
 
 def workstation_of(instance: Instance, draft: Draft) -> Int[np.ndarray, " tasks"]:
-    return draft.slot * instance.kind.width + draft.operator
+    return draft.slot * width_of(instance) + draft.operator
+
+
+def teams_of(instance: Instance, draft: Draft) -> Int[np.ndarray, " tasks"]:
+    """A bit for each operator who does a task."""
+    if draft.helpers is None:
+        return 1 << draft.operator
+    return np.where(instance.operators_needed > 0, 1 << draft.operator | draft.helpers, 0)
+
+
+def with_teams(instance: Instance, draft: Draft, teams: Int[np.ndarray, " tasks"]) -> Draft:
+    first = teams & -teams
+    helpers = None if (instance.operators_needed == 1).all() else teams - first
+    return draft._replace(operator=np.log2(first.clip(1)).astype(int), helpers=helpers)
+
+
+def duties_of(
+    instance: Instance, draft: Draft
+) -> tuple[Int[np.ndarray, " duties"], Int[np.ndarray, " duties"]]:
+    """Pairs of a task and a workstation that does it."""
+    if draft.helpers is None:
+        return np.arange(instance.size), workstation_of(instance, draft)
+    width = width_of(instance)
+    tasks, operators = np.nonzero(teams_of(instance, draft)[:, None] >> np.arange(width) & 1)
+    return tasks, draft.slot[tasks] * width + operators
+
+
+def with_all_posts_filled(instance: Instance, draft: Draft, most: float = np.inf) -> Draft:
+    """A worker at each workstation that has tasks and nobody, up to so many workers in all."""
+    for post in np.setdiff1d(duties_of(instance, draft)[1], draft.posts).tolist():
+        if draft.workers < most:
+            draft = with_worker_at(instance, draft, post)
+    return draft
 
 
 def leg_of(instance: Instance, back: Bool[np.ndarray, " tasks"]) -> Int[np.ndarray, " tasks"]:
@@ -40,22 +83,35 @@ def leg_of(instance: Instance, back: Bool[np.ndarray, " tasks"]) -> Int[np.ndarr
     return np.where(back, len(instance.kind.legs) - 1 - line, line)
 
 
+def compacted(instance: Instance, plan: Plans) -> Plans:
+    """One plan without dummies, and without empty positions unless its stations are listed."""
+    return plan if is_listed(instance) else plan.compact(instance.size)
+
+
 def draft_of(instance: Instance, plan: Plans) -> Draft:
-    plan, width = plan.compact(instance.size), instance.kind.width
-    slot, operator = plan.position - 1, plan.worker
-    slots = int(slot.max()) + 1
+    plan, width = compacted(instance, plan), width_of(instance)
+    slot, operator = slots_of(instance, plan.position), plan.worker
+    slots = most_slots(instance) if is_listed(instance) else int(slot.max()) + 1
+    if instance.kind.manned:
+        draft = Draft(slots, slot, operator, plan.back, plan.order, np.zeros(0, int))
+        draft = with_teams(instance, draft, 1 << operator if plan.team is None else plan.team)
+        return draft._replace(posts=np.unique(duties_of(instance, draft)[1]))
     if instance.kind.lines > 1:  # a workstation is known by its first leg
         first_leg = np.full(slots * width, width)
         np.minimum.at(first_leg, slot * width + operator, leg_of(instance, plan.back))
         operator = first_leg[slot * width + operator]
+    if plan.crew is None:
+        return Draft(
+            slots, slot, operator, plan.back, plan.order, np.unique(slot * width + operator)
+        )
+    used = np.unique(slot)
+    crew = plan.crew[:, positions_of(instance, used) - 1]
     if instance.crews.staff:
         posts = np.full(instance.crews.people, BENCH)
-        seats, places = np.nonzero(plan.crew[:, :slots])
-        posts[plan.crew[seats, places] - 1] = places
-    elif plan.crew is not None:
-        posts = np.repeat(np.arange(slots), plan.crew[0, :slots])
+        seats, places = np.nonzero(crew)
+        posts[crew[seats, places] - 1] = used[places]
     else:
-        posts = np.unique(slot * width + operator)
+        posts = np.repeat(used, crew[0])
     return Draft(slots, slot, operator, plan.back, plan.order, posts)
 
 
@@ -69,18 +125,22 @@ def plan_of(instance: Instance, draft: Draft) -> Plans:
             seats[np.count_nonzero(seats)] = person + 1
     elif crews.flags:
         crew = np.bincount(draft.posts[at_work], minlength=draft.slots).clip(1)[None]
-    return Plans(draft.slot + 1, draft.operator, draft.back, draft.order, crew)
+    if crew is not None:
+        crew = crew[:, slots_of(instance, np.arange(1, draft.slots + 1))]
+    team = None if draft.helpers is None else teams_of(instance, draft)
+    position = positions_of(instance, draft.slot)
+    return Plans(position, draft.operator, draft.back, draft.order, crew, team)
 
 
 def loads_of(instance: Instance, draft: Draft) -> Float[np.ndarray, " workstations"]:
     """The least work at each slot's workstations in turn. A task of time 0 adds a little."""
-    count = draft.slots * instance.kind.width
-    return np.bincount(workstation_of(instance, draft), instance.ticks.up[0] + 1e-3, count)
+    tasks, posts = duties_of(instance, draft)
+    return np.bincount(posts, instance.ticks.up[0, tasks] + 1e-3, draft.slots * width_of(instance))
 
 
 def renumbered(instance: Instance, draft: Draft, new_slot: np.ndarray, slots: int) -> Draft:
     """The draft with each slot's tasks and people at another slot."""
-    width = instance.kind.width
+    width = width_of(instance)
     moved = new_slot[draft.posts // width] * width + draft.posts % width
     order = draft.order[np.argsort(draft.slot[draft.order], kind="stable")]
     posts = np.where(draft.posts == BENCH, BENCH, moved)
@@ -94,11 +154,27 @@ def with_empty_slots(instance: Instance, draft: Draft, before: np.ndarray) -> Dr
     return renumbered(instance, draft, new_slot, draft.slots + len(before))
 
 
+def with_operators_renamed(
+    instance: Instance, draft: Draft, slot: int, new_operator: Int[np.ndarray, " operators"]
+) -> Draft:
+    """The draft with each operator of a multi-manned slot, and their tasks, at another place."""
+    width, teams, posts = width_of(instance), teams_of(instance, draft), draft.posts.copy()
+    here, is_there = draft.slot == slot, (posts != BENCH) & (posts // width == slot)
+    teams[here] = (teams[here, None] >> np.arange(width) & 1) @ (1 << new_operator)
+    posts[is_there] = slot * width + new_operator[posts[is_there] % width]
+    return with_teams(instance, draft._replace(posts=posts), teams)
+
+
 def merged(instance: Instance, draft: Draft, slot: int) -> Draft:
     """A slot's tasks join those of the slot before it, with its people as far as there is room."""
+    if is_multi_manned(instance):  # the busiest operators go where there is least to do
+        earlier, later = loads_of(instance, draft).reshape(draft.slots, -1)[slot - 1 : slot + 1]
+        draft = with_operators_renamed(
+            instance, draft, slot, np.argsort(earlier)[np.argsort(np.argsort(-later))]
+        )
     old = np.arange(draft.slots)
     draft = renumbered(instance, draft, old - (old >= slot), draft.slots - 1)
-    posts, width = draft.posts.copy(), instance.kind.width
+    posts, width = draft.posts.copy(), width_of(instance)
     for post in range((slot - 1) * width, slot * width):
         posts[np.flatnonzero(posts == post)[instance.crews.most :]] = BENCH
     return draft._replace(posts=posts)
@@ -131,8 +207,9 @@ def with_workers(instance: Instance, draft: Draft, workers: int) -> Draft:
     """So many workers on a line with one workstation a slot. Each new one relieves the slowest."""
     while draft.workers < workers:
         sizes = np.bincount(draft.posts[draft.posts != BENCH], minlength=draft.slots)
-        can_split = np.bincount(draft.slot, minlength=draft.slots) > 1
-        can_grow = sizes < instance.crews.most
+        tasks = np.bincount(draft.slot, minlength=draft.slots)
+        can_split = (tasks > 1) & (not is_listed(instance))
+        can_grow = (tasks > 0) & (sizes < instance.crews.most)
         paces = np.where(can_split | can_grow, loads_of(instance, draft) / sizes.clip(1e-9), -1)
         if paces[slot := int(paces.argmax())] < 0:
             break
@@ -144,13 +221,14 @@ def with_workers(instance: Instance, draft: Draft, workers: int) -> Draft:
 
 def without_gaps(instance: Instance, draft: Draft) -> Draft:
     """Each empty slot filled by splitting an earlier one, so that later tasks keep their places."""
+    if is_listed(instance):
+        return draft
     for gap in np.flatnonzero(np.bincount(draft.slot, minlength=draft.slots) == 0).tolist():
         divisible = np.flatnonzero(np.bincount(draft.slot, minlength=draft.slots)[:gap] > 1)
         if len(divisible):
             slot = int(divisible[-1])
             draft = merged(instance, split(instance, draft, slot), gap + 1)
-            for post in np.setdiff1d(workstation_of(instance, draft), draft.posts).tolist():
-                draft = with_worker_at(instance, draft, post)
+            draft = with_all_posts_filled(instance, draft)
     return draft
 
 
@@ -164,6 +242,7 @@ def in_precedence(instance: Instance, draft: Draft) -> Draft:
     operator = draft.operator
     if instance.kind.sided:
         sides = [{"L": 0, "R": 1}.get(task.side, -1) for task in instance.tasks]
-        operator = np.where(np.array(sides) < 0, operator, sides)
+        is_free = (np.array(sides) < 0) | (instance.operators_needed != 1)
+        operator = np.where(is_free, operator, sides)
     slot = np.where(back, last - np.array(track), track)
     return draft._replace(slot=slot, operator=operator, back=back)

@@ -28,6 +28,7 @@ def suits(instance: Instance, tier: int) -> bool:
     """Whether the tier is about even loads, and each load is a plain sum for one worker."""
     crews, earlier = instance.crews, {name for (name,) in instance.tiers[:tier]}
     is_plain = instance.kind.width == crews.most == instance.learning_rate == 1 and not crews.people
+    is_plain &= not instance.scheduled_stations
     evens = instance.tiers[tier] in (("variance",), ("imbalance",))
     return is_plain and evens and earlier <= {*COUNTS, "cycle_time", "copies"}
 

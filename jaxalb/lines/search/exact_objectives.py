@@ -25,7 +25,7 @@ class Objective(NamedTuple):
 
 
 def is_covered(instance: Instance) -> bool:
-    """Whether a workstation is one nameless worker, whose load is a sum in any order."""
+    """Whether a workstation is one nameless worker, whose load is at least a plain sum."""
     crews = instance.crews
     if instance.kind.width > 1 or instance.learning_rate < 1 or instance.size > MOST_TASKS:
         return False

@@ -12,6 +12,7 @@ from jaxalb.core.search import proved_objectives
 from jaxalb.core.tiers import Solution
 from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.line_problem import LineProblem
+from jaxalb.lines.search.drafts import compacted
 
 
 class Entry(NamedTuple):
@@ -32,7 +33,7 @@ class Attempt(NamedTuple):
 class Incumbents:
     def __init__(self, problem: LineProblem) -> None:
         self.problem, self.instance = problem, problem.instance
-        self.archive: Archive[Entry] = Archive(problem.instance.tiers)
+        self.archive: Archive[Entry] = Archive(problem.tiers)
         self.attempt: Attempt | None = None  # the one with the fewest faults
         self.bounds = problem.lower_bounds.for_search()
         self.added: list[Entry] = []  # since the last `take_added`
@@ -45,7 +46,7 @@ class Incumbents:
 
     def offer(self, plan: Plans) -> Entry | Attempt:
         """Check a plan, and keep it if it is among the best."""
-        plan = plan.compact(self.instance.size)
+        plan = compacted(self.instance, plan)
         solution, faults = self.problem.write(plan)
         checked = Attempt(plan, faults) if faults else Entry(plan, solution, solution["objectives"])
         self.keep(checked)

@@ -86,11 +86,13 @@ class PlanSearch(Search):
         plans = [x.plan for x in (*self.archive.items, self.incumbents.attempt) if x]
         places = np.array([plan[:4] for plan in plans], np.int32).reshape(-1, 4, self.instance.size)
         crews = [plan.crew for plan in plans if plan.crew is not None]
-        return {"plans": places} | ({"crews": np.array(crews, np.int32)} if crews else {})
+        teams = [plan.team for plan in plans if (self.instance.operators_needed != 1).any()]
+        more = {"crews": crews, "teams": teams}
+        return {"plans": places} | {name: np.array(x, np.int32) for name, x in more.items() if x}
 
     def restore(self, saved: Mapping[str, np.ndarray]) -> None:
         self.incumbents = Incumbents(self.problem)
         for index, (position, worker, back, order) in enumerate(saved["plans"]):
-            crew = saved["crews"][index] if "crews" in saved else None
-            self.incumbents.offer(Plans(position, worker, back > 0, order, crew))
+            crew, team = (saved[x][index] if x in saved else None for x in ("crews", "teams"))
+            self.incumbents.offer(Plans(position, worker, back > 0, order, crew, team))
         self.incumbents.take_added()

@@ -6,7 +6,8 @@ whether one exists below the best, each with a step that grows while the answers
 
 Times are rounded down, so what is refuted is refuted for the true ones. A plan counts only if the
 checker passes it. `together` groups and fixed positions make the search far slower, so they are
-left out until a plan breaks one.
+left out until a plan breaks one. Set-ups and station lists are always left out, so on such a line
+the search only raises the bound.
 """
 
 from dataclasses import dataclass
@@ -83,7 +84,8 @@ class Prover:
         return self._objectives.first_open(self._bench.incumbents, self._given_up)
 
     def can_dive(self, objective: Objective) -> bool:
-        return objective.name in (*COUNTS, "cycle_time") and not self._keeps_rules
+        is_relaxed = self._instance.scheduled_stations
+        return objective.name in (*COUNTS, "cycle_time") and not (self._keeps_rules or is_relaxed)
 
     def _current_objective(self) -> Objective:
         objective = self.open_objective()
@@ -100,6 +102,8 @@ class Prover:
             self._step_below_best = (high - low) // 2 if objective.name == "cycle_time" else 0
         near_bound = min(low + self._step_above_bound, high)
         near_best = max(high - self._step_below_best, low)
+        if self._instance.scheduled_stations:  # a plan above the bound would show nothing
+            near_bound = near_best = low
         self._tries_the_bound = not self._tries_the_bound
         value = near_bound if self._tries_the_bound else near_best
         if value not in self._probes:
@@ -203,6 +207,9 @@ class Prover:
     def _take_plan(self, objective: Objective, search: Descent | Dive) -> None:
         instance, incumbents = self._instance, self._bench.incumbents
         before = incumbents.best
+        if instance.scheduled_stations:
+            self._given_up.add(objective.name if before else ANY_PLAN)
+            return
         draft = with_workers(
             instance, self._draft(search.searcher.read("position")[0]), objective.stations
         )

@@ -44,7 +44,9 @@ _GPU_WALKERS = 2048
 def suits(instance: Instance, line: Line, tier: int) -> bool:
     """Whether each workstation is one named person, and their load is all that there is to it."""
     crews = instance.crews
-    is_simple = not (line.ruled or crews.z or len(instance.ticks.up) > 1)
+    is_simple = not (
+        line.ruled or instance.scheduled_stations or crews.z or len(instance.ticks.up) > 1
+    )
     has_aim = instance.tiers[0] in (("cycle_time",), ("workers",), ("workstations",)) and tier == 0
     return 1 < crews.people <= _MOST_PEOPLE and crews.most == 1 and is_simple and has_aim
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from jaxalb.lines.instance.arrays import NEVER
 from jaxalb.lines.instance.instance import Instance
+from jaxalb.lines.instance.slots import has_bound_tasks, is_listed
 from jaxalb.lines.kernels.beam.state import BACK, NONE, PERSON, POSITION, TASK
 from jaxalb.lines.kernels.bits import as_bits
 from jaxalb.lines.kernels.line import cycle_ticks
@@ -36,7 +37,7 @@ def suits(instance: Instance, tier: int) -> bool:
     counts_workers = instance.tiers[tier] == ("workers",) or (
         instance.crews.most == 1 and instance.tiers[tier] in (("workstations",), ("positions",))
     )
-    is_free = not (instance.headcount or any(task.fixed for task in instance.tasks))
+    is_free = not (instance.headcount or is_listed(instance) or has_bound_tasks(instance))
     is_simple = instance.kind.width == 1 and instance.learning_rate == 1
     return tier == 0 and counts_workers and is_free and is_simple and bool(instance.cycle_time)
 
@@ -163,4 +164,14 @@ class StretchSearch:
         else:
             posts = np.concatenate([posts[posts != BENCH], slots[~is_task]])
         spliced = draft._replace(slots=draft.slots + shift, slot=slot, back=back, posts=posts)
+        if self._bench.line.ordered:
+            spliced = spliced._replace(
+                order=_with_order(draft.order, steps[is_task, TASK], backward)
+            )
         return spliced, last_built
+
+
+def _with_order(order: np.ndarray, built: np.ndarray, backward: bool) -> np.ndarray:
+    """An order of work with the tasks of a pass as it built them, and its leftovers after those."""
+    others = order[~np.isin(order, built)]
+    return np.concatenate([others, built[::-1]] if backward else [built, others])

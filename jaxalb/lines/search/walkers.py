@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 import numpy as np
-from jaxtyping import Float, Int
+from jaxtyping import Float
 
 from jaxalb.core.archive import Archive
 from jaxalb.core.per_thread import PerThread
 from jaxalb.core.processor import read, write
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.limits import limited_columns
+from jaxalb.lines.instance.slots import is_multi_manned, width_of
 from jaxalb.lines.kernels.annealing.changes import JOURNAL_FIELDS
 from jaxalb.lines.kernels.annealing.roster import roster_fields
 from jaxalb.lines.kernels.annealing.state import (
@@ -26,6 +27,7 @@ from jaxalb.lines.kernels.annealing.walk import anneal
 from jaxalb.lines.kernels.line import NO_LIMIT, column_limits, cycle_ticks
 from jaxalb.lines.kernels.station import station_fields
 from jaxalb.lines.search.drafts import BENCH, Draft, leg_of, loads_of
+from jaxalb.lines.search.homes import home_slots, like_today, today_of, todays_slots
 from jaxalb.lines.search.method import Workbench
 from jaxalb.lines.search.walks import Terms
 
@@ -54,59 +56,26 @@ def _code_of(instance: Instance, name: str) -> int:
     return CYCLE_TIME if name == "cycle_time" else SUMMED_OBJECTIVES.index(name)
 
 
-def _todays_positions(instance: Instance) -> Int[np.ndarray, " tasks"]:
-    return np.array([place[0] - 1 if place else NONE for place in instance.places])
-
-
-def _today(bench: Workbench) -> Today:
-    instance = bench.instance
-    letters = [place[1] if place and instance.kind.sided else "" for place in instance.places]
-    side = np.array([{"L": 0, "R": 1}.get(letter, NONE) for letter in letters])
-    strands, strand = np.unique(
-        side if instance.kind.sided else instance.line_of, return_inverse=True
-    )
-    position = _todays_positions(instance)
-    return bench.processor.struct(
-        Today, position=position, side=side, strand=strand, strands=len(strands)
-    )
-
-
-def home_slots(instance: Instance, draft: Draft) -> Int[np.ndarray, " tasks"]:
-    """Each task's slot of today, once today's positions are matched with the slots, in order."""
-    today = _todays_positions(instance)
-    # Any match is worth a little, so that a position whose tasks have all left gets an empty slot.
-    shared = np.full((today.max() + 1, draft.slots), 0.5 / draft.slots)
-    np.add.at(shared, (today[today != NONE], draft.slot[today != NONE]), 1)
-    staying = np.zeros((len(shared) + 1, draft.slots + 1))  # among the first so many of each
-    for position, row in enumerate(shared):
-        best = np.maximum(staying[position, 1:], staying[position, :-1] + row)
-        staying[position + 1, 1:] = np.maximum.accumulate(best)
-    # Trace the best matching back, from the last position and slot.
-    home, slot = np.full(len(shared), NONE), draft.slots
-    for position in reversed(range(len(shared))):
-        slot = int(np.argmax(staying[position + 1] == staying[position + 1, slot]))
-        if slot and staying[position + 1, slot] > staying[position, slot]:
-            slot -= 1
-            home[position] = slot
-    return np.where(today == NONE, NONE, home[today])
-
-
 class Walkers:
     """One walker on a CPU core, and many on a GPU, all from one draft and on the same terms."""
 
     def __init__(self, bench: Workbench, terms: Terms) -> None:
         self._bench, self._instance, self.terms = bench, bench.instance, terms
-        instance, draft = bench.instance, terms.draft
+        instance = bench.instance
         self._names = [name for tier in instance.tiers for name in tier]
+        if "moved" in self._names and is_multi_manned(instance):
+            terms.draft = like_today(instance, terms.draft)
+        draft = terms.draft
         self._units = np.array([ticks_in_a_unit(instance, name) for name in self._names])
-        self._bench_post = draft.slots * instance.kind.width
+        self._bench_post = draft.slots * width_of(instance)
         posts = draft.posts
         if not instance.crews.staff:  # as many as may work
             posts = posts[posts != BENCH]
             posts = np.pad(posts, (0, terms.most_workers - len(posts)), constant_values=BENCH)
         track = np.where(draft.back, 2 * draft.slots - 1 - draft.slot, draft.slot)
-        side = draft.operator if instance.kind.sided else 0 * track
-        self._plan = bench.processor.array(np.stack([track, side, draft.order]).astype(np.int32))
+        rows = [track, draft.operator if instance.kind.manned else 0 * track, draft.order]
+        rows += [] if draft.helpers is None else [draft.helpers]
+        self._plan = bench.processor.array(np.stack(rows).astype(np.int32))
         posts = np.where(posts == BENCH, self._bench_post, posts)
         self._posts = bench.processor.array(posts.astype(np.int32))
         self._walk = self._make_walk(len(posts))
@@ -121,10 +90,10 @@ class Walkers:
         bench, instance, terms = self._bench, self._instance, self.terms
         units = {name: ticks_in_a_unit(instance, name) for name in SUMMED_OBJECTIVES}
         weights = [terms.weights.get(name, 0) / unit for name, unit in units.items()]
-        caps = [
-            min(terms.caps.get(name, NO_LIMIT) * unit, NO_LIMIT) for name, unit in units.items()
-        ]
-        named, regroups = bool(instance.crews.staff), instance.crews.most * instance.kind.width > 1
+        most = {"positions": instance.most_positions or NO_LIMIT} | terms.caps
+        caps = [min(most.get(name, NO_LIMIT) * unit, NO_LIMIT) for name, unit in units.items()]
+        named = bool(instance.crews.staff)
+        regroups = instance.crews.most * width_of(instance) > 1 or instance.scheduled_stations
         times_vary = named or bench.line.ordered
         rebalances = "moved" in self._names
         return bench.processor.struct(
@@ -142,7 +111,7 @@ class Walkers:
             repairs=not terms.weights,
             usual_pace=float(loads_of(instance, terms.draft).sum() // terms.most_workers),
             home=home_slots(instance, terms.draft) if rebalances else np.zeros(0, int),
-            today=_today(bench) if rebalances else Today(),
+            today=today_of(bench.processor, instance) if rebalances else Today(),
             objectives=np.array([_code_of(instance, name) for name in self._names]),
             leading=len(instance.tiers) - 1,
             crew_moves=_CREW_MOVES if named else _NAMELESS_CREW_MOVES if regroups else 0.0,
@@ -157,12 +126,12 @@ class Walkers:
         count = 1
         if bench.processor.is_gpu:
             count = min(_GPU_WALKERS, max(1, _MOST_GPU_BYTES // (size * (200 + 12 * rows))))
-        todays_positions = int(_todays_positions(instance).max()) + 1
+        todays_positions = int(todays_slots(instance).max()) + 1
         by_slot = "tallies", "longest", "faulty", "faulty_index", "touched"
         front = {
             "values": (rows, objectives),
             "is_new": (rows,),
-            "plans": (rows, 3, size),
+            "plans": (rows, *self._plan.shape),
             "posts": (rows, people),
             "candidate": (objectives,),
             "shared": (todays_positions,),
@@ -175,6 +144,7 @@ class Walkers:
             tasks=roster_fields(size, slots),
             people=roster_fields(people, self._bench_post + 1),
             **dict.fromkeys(("track", "side", "marks"), (size,)),
+            helpers=(0 if self.terms.draft.helpers is None else size,),
             **dict.fromkeys((*by_slot, "new_tallies", "new_longest"), (slots,)),
             rule_temperature=_FIRST_RULE_TEMPERATURE * bench.line.typical_time,
             journal=(3 * size + people, JOURNAL_FIELDS),  # three groups, or two whole stations
@@ -231,8 +201,7 @@ class Walkers:
         archive.add(items, np.vstack([known.objectives, values / self._units]))
         plans, posts = walkers.read("front.plans"), walkers.read("front.posts")
         for place in filter(None, archive.items):
-            track, side, order = plans[place]
-            yield self._draft(track, side, order, posts[place])
+            yield self._draft(posts[place], *plans[place])
 
     def current_draft(self) -> Draft:
         """Where the first walker stands."""
@@ -245,10 +214,16 @@ class Walkers:
             while task != NONE:
                 order.append(task)
                 task = following[task]
-        return self._draft(track, side, np.array(order), posts)
+        helpers = None if self.terms.draft.helpers is None else self._walkers.read("helpers")[0]
+        return self._draft(posts, track, side, np.array(order), helpers)
 
     def _draft(
-        self, track: np.ndarray, side: np.ndarray, order: np.ndarray, posts: np.ndarray
+        self,
+        posts: np.ndarray,
+        track: np.ndarray,
+        side: np.ndarray,
+        order: np.ndarray,
+        helpers: np.ndarray | None = None,
     ) -> Draft:
         instance, slots = self._instance, self.terms.draft.slots
         back = track >= slots
@@ -256,6 +231,7 @@ class Walkers:
         operator = side.copy()
         if instance.kind.lines > 1:  # as the kernel's `operator_of`
             leg = leg_of(instance, back)
-            operator = leg - ((leg > 0) & ~np.isin(slot * instance.kind.width + leg, posts))
+            operator = leg - ((leg > 0) & ~np.isin(slot * width_of(instance) + leg, posts))
         posts = np.where(posts == self._bench_post, BENCH, posts)
-        return Draft(slots, slot, operator, back, order.copy(), posts)
+        helpers = None if helpers is None else helpers.copy()
+        return Draft(slots, slot, operator, back, order.copy(), posts, helpers)

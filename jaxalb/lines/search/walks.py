@@ -12,6 +12,7 @@ from jaxtyping import Int
 
 from jaxalb.lines.instance.arrays import NEVER
 from jaxalb.lines.instance.instance import Instance
+from jaxalb.lines.instance.slots import is_listed, may_have_gaps, most_slots, most_workers, width_of
 from jaxalb.lines.search.drafts import (
     BENCH,
     Draft,
@@ -20,9 +21,8 @@ from jaxalb.lines.search.drafts import (
     loads_of,
     merged,
     split,
+    with_all_posts_filled,
     with_empty_slots,
-    with_worker_at,
-    workstation_of,
 )
 from jaxalb.lines.search.incumbents import Incumbents
 from jaxalb.lines.search.method import COUNTS
@@ -66,8 +66,9 @@ def _resource(instance: Instance, count: str) -> str:
 class Walks:
     def __init__(self, instance: Instance, random: np.random.Generator) -> None:
         self._instance, self._random = instance, random
-        self._has_fixed_tasks = any(task.fixed for task in instance.tasks)  # no slot may stay empty
-        self._has_one_worker_a_slot = instance.kind.width == 1 and instance.crews.most == 1
+        self._has_fixed_tasks = not may_have_gaps(instance)  # no slot may stay empty
+        self._has_one_post_a_slot = instance.kind.width == 1
+        self._has_one_worker_a_slot = self._has_one_post_a_slot and instance.crews.most == 1
 
     def to_repair(self, draft: Draft, failures: int) -> Terms:
         """Any valid plan. The more walks have failed, the more workers and slots it may take."""
@@ -97,6 +98,13 @@ class Walks:
         changes = self._changes(held, names, lowered)
         terms = self._shaped(draft, changes, {_resource(instance, x) for x in held if x in COUNTS})
         terms.caps = {name: entry.objectives[name] for name in held}
+        if (
+            is_listed(instance)
+            and lowered in COUNTS
+            and _resource(instance, lowered) == "positions"
+        ):
+            terms.draft = self._with_a_station_closed(terms.draft)
+            terms.caps[lowered] = entry.objectives[lowered] - 1
         for name in filter(is_maximum, names):
             if name == lowered or random.random() > _RAISED_ON_A_FRONT:
                 terms.caps[name] = entry.objectives[name]
@@ -125,7 +133,7 @@ class Walks:
         # What no tier so far counts changes at random. It never falls while something is lowered.
         change = int(random.choice([-1, 0, 1, 2, 1 + instance.size // _TASKS_A_LEAP]))
         changes = dict.fromkeys(("workers", "positions"), abs(change) if lowered else change)
-        if lowered in COUNTS:
+        if lowered in COUNTS or (lowered == "cycle_time" and instance.scheduled_stations):
             changes["workers"] = _UNLIMITED
         for name in (name for name in names if name in COUNTS):
             changes[_resource(instance, name)] = int(random.random() < _RAISED_ON_A_FRONT)
@@ -145,27 +153,29 @@ class Walks:
         workers = draft.workers + changes["workers"]
         if instance.headcount or (instance.crews.people and instance.cycle_time is None):
             workers = instance.headcount or instance.crews.people
-        workers = max(1, min(workers, instance.crews.people or _UNLIMITED))
+        workers = max(1, min(workers, most_workers(instance)))
+        if is_listed(instance):
+            return Terms(self._with_at_most(draft, workers), workers)
         more_slots = changes["positions"]
         if self._has_one_worker_a_slot:
             more_slots = min(workers, instance.size) - draft.slots
-        elif instance.kind.width == 1 and more_slots >= 0 and "positions" not in held:
+        elif self._has_one_post_a_slot and more_slots >= 0 and "positions" not in held:
             more_slots += 0 if self._has_fixed_tasks else 1 + int(_SPARE_SLOTS * draft.slots)
+        more_slots = min(more_slots, most_slots(instance) - draft.slots)
         for _ in range(min(-more_slots, draft.slots - 1)):
             draft = merged(instance, draft, self._slot_to_merge(draft))
-        while draft.workers > workers:
-            draft = self._without_a_worker(draft)
+        draft = self._with_at_most(draft, workers)
         if self._has_fixed_tasks:
             for _ in range(more_slots):
                 draft = self._with_a_split(draft, workers)
         elif more_slots > 0 or (self._has_one_worker_a_slot and any(instance.places)):
             draft = with_empty_slots(instance, draft, self._gaps(draft, more_slots))
-        workers = min(workers, draft.slots * instance.kind.width * instance.crews.most)
+        workers = min(workers, draft.slots * width_of(instance) * instance.crews.most)
         return Terms(draft, workers, draft.slots if self._has_fixed_tasks else 0)
 
     def _gaps(self, draft: Draft, count: int) -> Int[np.ndarray, " gaps"]:
         """Where empty slots go. In a rebalancing a workstation may open anywhere."""
-        if any(self._instance.places) and self._instance.kind.width == 1:
+        if any(self._instance.places) and self._has_one_post_a_slot:
             return np.arange(draft.slots + 1)
         return self._random.integers(draft.slots + 1, size=count)
 
@@ -183,6 +193,19 @@ class Walks:
             first = min(int(draft.slot[fixed].max()), draft.slots - 2)
         return 1 + first + self._lightest_of_a_few((loads[:-1] + loads[1:])[first:])
 
+    def _with_at_most(self, draft: Draft, workers: int) -> Draft:
+        while draft.workers > workers:
+            draft = self._without_a_worker(draft)
+        return draft
+
+    def _with_a_station_closed(self, draft: Draft) -> Draft:
+        """The people of a light station go to the bench."""
+        loads = loads_of(self._instance, draft).reshape(draft.slots, -1).sum(1)
+        used = np.unique(draft.slot)
+        closed = used[self._lightest_of_a_few(loads[used])]
+        is_there = draft.posts // width_of(self._instance) == closed
+        return draft._replace(posts=np.where(is_there, BENCH, draft.posts))
+
     def _without_a_worker(self, draft: Draft) -> Draft:
         people = np.flatnonzero(draft.posts != BENCH)
         loads, sizes = loads_of(self._instance, draft), np.bincount(draft.posts[people])
@@ -196,7 +219,4 @@ class Walks:
         if not len(divisible):
             return draft
         draft = split(self._instance, draft, int(self._random.choice(divisible)))
-        for post in np.setdiff1d(workstation_of(self._instance, draft), draft.posts).tolist():
-            if draft.workers < workers:
-                draft = with_worker_at(self._instance, draft, post)
-        return draft
+        return with_all_posts_filled(self._instance, draft, workers)

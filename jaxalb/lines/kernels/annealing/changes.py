@@ -2,16 +2,20 @@
 
 import warp as wp
 
-from jaxalb.core.chance import below
+from jaxalb.core.chance import below, uniform
 from jaxalb.core.kernel_types import Int2, Ref, func, routine
+from jaxalb.lines.kernels.annealing.operators import pick_helpers
 from jaxalb.lines.kernels.annealing.roster import END, put, take
 from jaxalb.lines.kernels.annealing.state import NONE, Walk, Walker, bench, slot_of
+from jaxalb.lines.kernels.features.setups import added_setup
+from jaxalb.lines.kernels.features.teams import has_teams
 from jaxalb.lines.kernels.line import Line
 
 # An entry of the journal: a task or a person, and where it stood.
-_TASK, _PERSON, _PLACE, _AFTER, _TRACK, _SIDE = 0, 1, 2, 3, 4, 5
-JOURNAL_FIELDS = 6
+_TASK, _PERSON, _PLACE, _AFTER, _TRACK, _SIDE, _HELPERS = 0, 1, 2, 3, 4, 5, 6
+JOURNAL_FIELDS = 7
 _PREDECESSOR, _SUCCESSOR = 1, 2  # marks
+_CHEAPEST_TURN = 0.85  # the chance that a task goes where it adds least to the set-ups
 
 
 @func
@@ -76,6 +80,35 @@ def random_turn(line: Ref[Line], walker: Ref[Walker], task: int, slot: int) -> I
 
 
 @routine
+def cheapest_turn(line: Ref[Line], walker: Ref[Walker], task: int, slot: int) -> Int2:
+    """The same, for the turn that adds least to the set-ups of the slot's one operator."""
+    mark_neighbours(line, walker, task, 1)
+    others = walker.station.tasks[0]  # as scratch: a station is filled anew for each assessment
+    count = int(0)
+    first_turn = int(0)
+    last_turn = int(line.size)
+    other = int(walker.tasks.first[slot])
+    while other != END:
+        if other != task:
+            if walker.marks[other] == _SUCCESSOR:
+                last_turn = wp.min(last_turn, count)
+            others[count] = other
+            count += 1
+            if walker.marks[other] == _PREDECESSOR:
+                first_turn = count
+        other = walker.tasks.following[other]
+    mark_neighbours(line, walker, task, 0)
+    best = Int2(END, 0)
+    least = int(0)
+    for turn in range(first_turn, wp.min(last_turn, count) + 1):
+        added = added_setup(line.setups, others, count, task, turn)
+        if best[1] == 0 or added < least:
+            least = added
+            best = Int2(END if turn == 0 else others[turn - 1], 1)
+    return best
+
+
+@routine
 def set_task(
     walk: Ref[Walk], walker: Ref[Walker], task: int, track: int, side: int, after: int
 ) -> None:
@@ -86,6 +119,8 @@ def set_task(
     entry[_AFTER] = walker.tasks.preceding[task]
     entry[_TRACK] = walker.track[task]
     entry[_SIDE] = walker.side[task]
+    if walker.helpers.shape[0] > 0:
+        entry[_HELPERS] = walker.helpers[task]
     touch(walker, slot_of(walk, track))
     touch(walker, walker.tasks.place[task])
     take(walker.tasks, task)
@@ -101,11 +136,17 @@ def move_task(
     """Where the order matters, the task takes a random turn. False if precedence leaves it none."""
     after = int(END)
     if line.ordered:
-        turn = random_turn(line, walker, task, slot_of(walk, track))
+        turn = Int2()
+        if not line.timed and uniform(walker.random) < _CHEAPEST_TURN:
+            turn = cheapest_turn(line, walker, task, slot_of(walk, track))
+        else:
+            turn = random_turn(line, walker, task, slot_of(walk, track))
         if turn[1] == 0:
             return False
         after = turn[0]
     set_task(walk, walker, task, track, side, after)
+    if has_teams(line.teams):
+        walker.helpers[task] = pick_helpers(line, walker, task, track, side)
     return True
 
 
@@ -150,3 +191,5 @@ def undo(walker: Ref[Walker]) -> None:
             put(walker.tasks, task, entry[_PLACE], entry[_AFTER])
             walker.track[task] = entry[_TRACK]
             walker.side[task] = entry[_SIDE]
+            if walker.helpers.shape[0] > 0:
+                walker.helpers[task] = entry[_HELPERS]

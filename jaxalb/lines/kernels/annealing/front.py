@@ -7,6 +7,7 @@ from jaxalb.lines.kernels.annealing.roster import END
 from jaxalb.lines.kernels.annealing.state import (
     CYCLE_TIME,
     FIRST_COLUMN,
+    HELPERS,
     MOVED,
     NONE,
     ORDER,
@@ -15,6 +16,7 @@ from jaxalb.lines.kernels.annealing.state import (
     Front,
     Walk,
     Walker,
+    is_with_todays_operator,
 )
 from jaxalb.lines.kernels.annealing.tally import fill_station, objectives_of
 from jaxalb.lines.kernels.features.limits import column_sum
@@ -24,10 +26,9 @@ _ROUNDING = 1e-9  # values that differ by this share or less are equal
 
 
 @func
-def may_stay(walk: Ref[Walk], walker: Ref[Walker], task: int, strand: int) -> bool:
-    side = walk.today.side[task]
+def may_stay(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], task: int, strand: int) -> bool:
     has_place = walk.today.position[task] != NONE and walk.today.strand[task] == strand
-    return has_place and (side == NONE or side == walker.side[task])
+    return has_place and is_with_todays_operator(line, walk, walker, task)
 
 
 @func
@@ -50,7 +51,7 @@ def raise_chain(front: Ref[Front], position: int, staying: int) -> None:
 
 
 @func
-def staying_tasks(walk: Ref[Walk], walker: Ref[Walker], strand: int) -> int:
+def staying_tasks(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], strand: int) -> int:
     """The most tasks of a strand that stay, when today's positions are matched with the slots.
 
     Both must rise together, so it is a heaviest increasing chain of pairs, built slot by slot.
@@ -62,7 +63,7 @@ def staying_tasks(walk: Ref[Walk], walker: Ref[Walker], strand: int) -> int:
         # Each of today's positions at this slot gets the best chain before it, and its own tasks.
         task = int(walker.tasks.first[slot])
         while task != END:
-            if may_stay(walk, walker, task, strand):
+            if may_stay(line, walk, walker, task, strand):
                 position = walk.today.position[task]
                 if shared[position] == 0:
                     shared[position] = best_chain_before(walker.front, position)
@@ -85,7 +86,7 @@ def moved_tasks(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker]) -> int:
     for task in range(line.size):
         moved += int(walk.today.position[task] != NONE)
     for strand in range(walk.today.strands):
-        moved -= staying_tasks(walk, walker, strand)
+        moved -= staying_tasks(line, walk, walker, strand)
     walker.station.effort += long(2 * line.size * walk.today.strands)
     return moved
 
@@ -125,7 +126,7 @@ def measure_plan(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker]) -> None:
             value = largest_sum(line, walk, walker, objective - FIRST_COLUMN)
         elif objective == CYCLE_TIME:
             value = longest_cycle(walk, walker)
-        elif objective == MOVED:
+        elif objective == MOVED and walk.today.strands > 0:
             value = double(moved_tasks(line, walk, walker))
         else:
             value = summed[objective]
@@ -158,6 +159,8 @@ def store_plan(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], row: int) 
             plan[TRACK, task] = walker.track[task]
             plan[SIDE, task] = walker.side[task]
             plan[ORDER, turn] = task
+            if plan.shape[0] > HELPERS:
+                plan[HELPERS, task] = walker.helpers[task]
             turn += 1
             task = walker.tasks.following[task]
     for person in range(walker.people.place.shape[0]):

@@ -16,6 +16,7 @@ from jaxalb.lines.kernels.annealing.changes import (
     set_task,
     window_of,
 )
+from jaxalb.lines.kernels.annealing.operators import pick_operator, present_at
 from jaxalb.lines.kernels.annealing.roster import END, item_at
 from jaxalb.lines.kernels.annealing.screening import PASSED, screen
 from jaxalb.lines.kernels.annealing.state import (
@@ -26,7 +27,8 @@ from jaxalb.lines.kernels.annealing.state import (
     slot_of,
 )
 from jaxalb.lines.kernels.features.labels import NO_LABEL
-from jaxalb.lines.kernels.line import EITHER_SIDE, Line, leg_of
+from jaxalb.lines.kernels.features.teams import NOBODY, team_size
+from jaxalb.lines.kernels.line import EITHER_SIDE, Line, is_multi_manned, leg_of
 
 _NEAR = 2  # slots either way
 _NEAR_SHARE = 0.5  # of the destinations; the others are anywhere in a task's window
@@ -66,8 +68,10 @@ def pick_track(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], task: int)
 
 
 @func
-def pick_side(line: Ref[Line], walker: Ref[Walker], task: int, wanted: int) -> int:
-    """The wanted side, or any if that is NONE, as far as the task may choose."""
+def pick_side(line: Ref[Line], walker: Ref[Walker], task: int, track: int, wanted: int) -> int:
+    """The wanted side or operator, or any if that is NONE, as far as the task may choose."""
+    if is_multi_manned(line):
+        return pick_operator(line, walker, track) if wanted == NONE else wanted
     if line.side.shape[0] == 0:
         return 0
     if line.side[task] != EITHER_SIDE:
@@ -99,7 +103,7 @@ def carry(
         same_leg = (walker.track[member] >= walk.slots) == was_at_back
         own_track = track if same_leg else 2 * walk.slots - 1 - track
         if not move_task(
-            line, walk, walker, member, own_track, pick_side(line, walker, member, side)
+            line, walk, walker, member, own_track, pick_side(line, walker, member, own_track, side)
         ):
             return False
     return keeps_precedence(line, walk, walker)
@@ -120,7 +124,7 @@ def send_back(
         return True
     track = track_at(line, walk, walker, task, slot)
     return track != NONE and carry(
-        line, walk, walker, task, track, pick_side(line, walker, task, side)
+        line, walk, walker, task, track, pick_side(line, walker, task, track, side)
     )
 
 
@@ -132,11 +136,13 @@ def post_for(line: Ref[Line], walk: Ref[Walk], task: int, track: int, side: int)
 
 
 @func
-def is_deserted(line: Ref[Line], walker: Ref[Walker], slot: int) -> bool:
-    for operator in range(line.operators):
-        if walker.people.count[slot * line.operators + operator] > 0:
-            return False
-    return True
+def needs_a_worker(line: Ref[Line], walker: Ref[Walker], task: int, slot: int, side: int) -> bool:
+    """Whether a task that goes to this place must bring somebody to do it."""
+    if team_size(line.teams, task) == 0:
+        return False
+    if is_multi_manned(line):
+        return walker.people.count[slot * line.operators + side] == 0
+    return present_at(line, walker, slot) == NOBODY
 
 
 @func
@@ -172,11 +178,11 @@ def shift_or_swap(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], task: i
     origin = walker.tasks.place[task]
     old_side = walker.side[task]
     track = pick_track(line, walk, walker, task)
-    side = pick_side(line, walker, task, NONE)
+    side = pick_side(line, walker, task, track, NONE)
     slot = slot_of(walk, track)
     if track == walker.track[task] and not line.ordered:
         return False
-    if is_deserted(line, walker, slot):
+    if needs_a_worker(line, walker, task, slot, side):
         return worker_and_task(line, walk, walker, task, track, side)
     chance = uniform(walker.random)
     if slot == origin and side == old_side:
@@ -184,6 +190,8 @@ def shift_or_swap(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], task: i
     back = Int2(NONE, NONE)
     if chance < _SWAP:
         back[0] = random_task(walker, slot)
+        if is_multi_manned(line) and back[0] != NONE and team_size(line.teams, back[0]) > 0:
+            side = walker.side[back[0]]
     if chance < _SECOND_SWAP:
         back[1] = random_task(walker, slot)
         if back[1] == back[0]:
@@ -205,7 +213,8 @@ def change_crew(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], task: int
     may_regroup = line.crews.most > 1 or line.operators > 1
     if may_regroup and uniform(walker.random) < _WITH_TASK:
         track = pick_track(line, walk, walker, task)
-        return worker_and_task(line, walk, walker, task, track, pick_side(line, walker, task, NONE))
+        side = pick_side(line, walker, task, track, NONE)
+        return worker_and_task(line, walk, walker, task, track, side)
     post = post_for(line, walk, task, walker.track[task], walker.side[task])
     person = below(walker.random, walker.people.place.shape[0])
     other_post = walker.people.place[person]

@@ -24,6 +24,7 @@ from jaxalb.core.kernel_types import (
     struct,
 )
 from jaxalb.lines.kernels.annealing.roster import Roster
+from jaxalb.lines.kernels.features.teams import NOBODY, alone, has_teams, is_in
 from jaxalb.lines.kernels.line import Line
 from jaxalb.lines.kernels.station import Station
 
@@ -42,8 +43,8 @@ FIRST_COLUMN = 11  # `max_COLUMN` of each limited column in turn
 PACES, SQUARED_PACES, GROUPS, VIOLATION = 6, 7, 8, 9
 STRAIN = 10  # the violation, and the price of the time that is used
 FIGURES = 11
-# The rows of a stored plan
-TRACK, SIDE, ORDER = 0, 1, 2
+# The rows of a stored plan. It has the last only where some task needs several operators or none.
+TRACK, SIDE, ORDER, HELPERS = 0, 1, 2, 3
 
 if TYPE_CHECKING:
     Figures = Any
@@ -56,9 +57,9 @@ class Today:
     """Today's line, in a rebalancing. Each line, and each stated side, is matched on its own."""
 
     position: Ints  # by task; NONE for a new one
-    side: Ints  # NONE where any will do
+    side: Ints  # or operator; NONE where any will do
     strand: Ints  # the number of its line or side
-    strands: int
+    strands: int  # 0 where `moved` is counted from each task's home, with no matching
 
 
 @struct
@@ -106,7 +107,8 @@ class Front:
 class Walker:
     tasks: Roster  # by slot, in the order of work
     track: Ints
-    side: Ints
+    side: Ints  # or at a multi-manned station, the operator
+    helpers: Ints  # the rest of the task's team; empty where each task needs one operator
     people: Roster  # by slot times the operators, plus the operator; the last place is the bench
     tallies: ArrayOf[Figures]  # by slot
     longest: Doubles  # by slot: the cycle that it keeps
@@ -150,3 +152,22 @@ def operator_of(line: Ref[Line], walker: Ref[Walker], slot: int, leg: int) -> in
     if leg > 0 and walker.people.count[slot * line.operators + leg] == 0:
         return leg - 1
     return leg
+
+
+@func
+def team_of(line: Ref[Line], walker: Ref[Walker], task: int) -> int:
+    """The operators who do a task, where they share a piece."""
+    if not has_teams(line.teams):
+        return alone(walker.side[task])
+    return NOBODY if line.teams.size[task] == 0 else alone(walker.side[task]) | walker.helpers[task]
+
+
+@func
+def is_with_todays_operator(
+    line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], task: int
+) -> bool:
+    """Whether a task has today's side or operator, or none that it could lose."""
+    if walk.today.side[task] == NONE:
+        return True
+    team = team_of(line, walker, task)
+    return team == NOBODY or is_in(team, walk.today.side[task])

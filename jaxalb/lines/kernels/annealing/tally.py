@@ -24,10 +24,12 @@ from jaxalb.lines.kernels.annealing.state import (
     Figures,
     Walk,
     Walker,
+    is_with_todays_operator,
     operator_of,
+    team_of,
 )
 from jaxalb.lines.kernels.line import Line, leg_of
-from jaxalb.lines.kernels.station import add_task, assess, clear
+from jaxalb.lines.kernels.station import Assessment, add_for_team, add_task, assess, clear, finish
 
 # Of a typical time: what any violation costs at least, so that a walk settles on none at all.
 _ANY_VIOLATION = 0.05
@@ -49,23 +51,36 @@ def fill_station(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], slot: in
                 person = walker.people.following[person]
     task = int(walker.tasks.first[slot])
     while task != END:
-        server = int(0)
-        if line.lines > 1:
+        if line.concurrent:
+            add_for_team(line, walker.station, task, team_of(line, walker, task))
+        elif line.lines > 1:
             leg = leg_of(line, task, walker.track[task] >= walk.slots)
-            server = operator_of(line, walker, slot, leg)
-        elif line.operators > 1:
-            server = walker.side[task]
-        add_task(line, walker.station, task, server)
+            add_task(line, walker.station, task, operator_of(line, walker, slot, leg))
+        else:
+            add_task(line, walker.station, task, 0)
         task = walker.tasks.following[task]
     walker.station.effort += long(8 + walker.tasks.count[slot])
 
 
 @func
-def has_moved(walk: Ref[Walk], walker: Ref[Walker], task: int, slot: int) -> bool:
-    if walk.today.position[task] == NONE:
-        return False
-    side = walk.today.side[task]
-    return walk.home[task] != slot or (side != NONE and side != walker.side[task])
+def moved_to(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], slot: int) -> int:
+    """The tasks of a slot that are not where they are today."""
+    moved = int(0)
+    task = int(walker.tasks.first[slot])
+    while task != END:
+        if walk.today.position[task] != NONE:
+            stays = walk.home[task] == slot and is_with_todays_operator(line, walk, walker, task)
+            moved += int(not stays)
+        task = walker.tasks.following[task]
+    return moved
+
+
+@func
+def violation_of(line: Ref[Line], found: Assessment) -> Double:
+    violation = found.violation + found.unfinished
+    if violation > double(0):
+        violation += double(_ANY_VIOLATION) * line.typical_time
+    return violation
 
 
 @routine
@@ -76,17 +91,18 @@ def tally_slot(
     fill_station(line, walk, walker, slot)
     tally = Figures()
     cycle = double(0)
+    if line.concurrent:
+        shared = finish(line, walker.station)
+        tally[VIOLATION] = violation_of(line, shared)
+        cycle = shared.cycle
     for operator in range(line.operators):
         count = walker.station.count[operator]
         if count == 0:
             continue
         found = assess(line, walker.station, operator)
         workers = double(walker.station.crew_size[operator])
-        violation = found.violation + found.unfinished
-        if violation > double(0):
-            tally[VIOLATION] += violation + double(_ANY_VIOLATION) * line.typical_time
+        tally[VIOLATION] += violation_of(line, found)
         tally[STRAIN] += walk.time_price * workers * found.cycle
-        tally[POSITIONS] = double(1)
         cycle = wp.max(cycle, found.cycle)
         if workers > double(0):
             offset = found.pace - walk.usual_pace
@@ -96,12 +112,11 @@ def tally_slot(
             tally[MACHINES] += workers * double(found.machines)
             tally[PACES] += offset
             tally[SQUARED_PACES] += offset * offset
-        if walk.home.shape[0] > 0:
-            for index in range(count):
-                if has_moved(walk, walker, walker.station.tasks[operator, index], slot):
-                    tally[MOVED] += double(1)
+    if walk.home.shape[0] > 0:
+        tally[MOVED] = double(moved_to(line, walk, walker, slot))
+    tally[POSITIONS] = double(int(walker.tasks.count[slot] > 0))
     tally[STRAIN] += tally[VIOLATION]
-    tally[GROUPS] = double(walker.station.group_count)
+    tally[GROUPS] = double(walker.station.schedule.group_count)
     longest = cycle  # noqa: F841
     return tally
 

@@ -30,6 +30,7 @@ from jaxalb.lines.kernels.annealing.moves import make_move
 from jaxalb.lines.kernels.annealing.roster import END, empty, put
 from jaxalb.lines.kernels.annealing.screening import PASSED, TOO_STRAINED, TOO_UNEVEN
 from jaxalb.lines.kernels.annealing.state import (
+    HELPERS,
     NONE,
     ORDER,
     SIDE,
@@ -90,6 +91,8 @@ def set_plan(walk: Ref[Walk], walker: Ref[Walker], plan: IntRows, posts: Ints) -
         task = plan[ORDER, plan.shape[1] - 1 - turn]
         walker.track[task] = plan[TRACK, task]
         walker.side[task] = plan[SIDE, task]
+        if plan.shape[0] > HELPERS:
+            walker.helpers[task] = plan[HELPERS, task]
         put(walker.tasks, task, slot_of(walk, plan[TRACK, task]), END)
     for person in range(posts.shape[0]):
         put(walker.people, person, posts[person], END)

@@ -1,14 +1,16 @@
-"""The best loads for the next workstation, where the order of its tasks does not matter.
+"""The best loads for the next workstation, where no task waits and none is shortened.
 
 A depth-first search takes ready tasks by their rank, and each set once. The sum of the tasks' least
 times bounds it, and the model of a station decides where that is not all. It stops after so many
-nodes, as the first sets that it meets are the likeliest to be good.
+nodes, as the first sets that it meets are the likeliest to be good. With set-ups, each task takes
+the turn at which it adds least to them (cheapest insertion).
 """
 
 import warp as wp
 
 from jaxalb.core.kernel_types import ArrayOf, Double, Int2, Ref, double, func, long, routine
 from jaxalb.lines.kernels.beam.hiring import hire, price_staff
+from jaxalb.lines.kernels.beam.inserting import insert_task, take_back
 from jaxalb.lines.kernels.beam.keeping import keep_load, rule_cost, worst_load
 from jaxalb.lines.kernels.beam.state import (
     NO_MERIT,
@@ -27,10 +29,11 @@ from jaxalb.lines.kernels.beam.state import (
 )
 from jaxalb.lines.kernels.bits import discard
 from jaxalb.lines.kernels.line import Line, is_plain, leg_of
-from jaxalb.lines.kernels.station import Assessment, assess_rules, list_task, unlist_task
+from jaxalb.lines.kernels.station import Assessment, assess_rules, list_task
 
 _SMALL_CREW = 3  # loads are sought for each size up to this one, and for the largest
 _MOST_ROOM = 2**30
+_BARRED = -1.0  # in place of a cost
 
 
 @func
@@ -56,7 +59,7 @@ def station_cost(
     if line.ruled:
         assess_rules(line, builder.station, 0, found)
         if found.violation > double(0):
-            return double(-1)
+            return double(_BARRED)
     cost = hire(line, guide, partial, builder) if line.crewed else double(1)
     return cost if cost < double(0) else cost + rule_cost(line, found.unfinished)
 
@@ -101,10 +104,15 @@ def search_loads(
             if end == NONE:
                 continue
             nodes_left -= 1
-            list_task(builder.station, task, 0)
-            cost = double(1) if plain else station_cost(line, guide, partial, builder)
+            cost = double(_BARRED)
+            if not line.ordered:
+                list_task(builder.station, task, 0)
+                cost = double(1) if plain else station_cost(line, guide, partial, builder)
+            elif insert_task(line, builder, task, long(room - used - time[task])):
+                cost = station_cost(line, guide, partial, builder)
             if cost < double(0):
-                unlist_task(builder.station, 0)
+                if builder.station.count[0] > depth:
+                    take_back(line, builder)
                 if depth == 0:  # go on past the nodes until some task may start a load
                     just_grew = True
                 continue
@@ -129,7 +137,7 @@ def search_loads(
             for freed in range(builder.listed[depth], listed):
                 discard(builder.ready, guide.rank[candidates[freed]])
             discard(builder.placed, task)
-            unlist_task(builder.station, 0)
+            take_back(line, builder)
             listed = builder.listed[depth]
             index = builder.chosen[depth] + 1
             used -= time[task]

@@ -10,7 +10,7 @@ from jaxalb.core.kernel_types import Double, Ref, double, func, long
 from jaxalb.lines.kernels.beam.state import NONE, Builder, Guide, PartialLine
 from jaxalb.lines.kernels.bits import contains
 from jaxalb.lines.kernels.line import Line
-from jaxalb.lines.kernels.station import assess_time, cycle_of_channel
+from jaxalb.lines.kernels.station import assess_time, cycle_of_channel, setups_of_operator
 
 _TINY = 1e-9  # ticks, in place of a load of 0
 _ROUNDING = 1e-6  # of float32's sums
@@ -42,12 +42,13 @@ def sift_staff(line: Ref[Line], guide: Ref[Guide], builder: Ref[Builder]) -> Non
     cost = builder.cost
     load = builder.load
     squares = builder.squares
+    setups = float(setups_of_operator(line, builder.station, 0))
     for person in range(people):
         rate[person] = 1.0 / _TINY
         cost[person] = builder.price[person]
     for channel in range(guide.rough_time.shape[0]):
         for person in range(people):
-            load[person] = _TINY
+            load[person] = setups + _TINY
             squares[person] = 0.0
         for index in range(builder.station.count[0]):
             times = guide.rough_time[channel, tasks[index]]

@@ -8,6 +8,7 @@ from jaxalb.lines.kernels.beam.state import (
     PartialLine,
     hash_of,
 )
+from jaxalb.lines.kernels.features.teams import team_size
 from jaxalb.lines.kernels.line import Line
 
 _TASK, _PERSON, _WORKERS, _POSITION = 0, 1, 2, 3  # kinds of thing in a key
@@ -38,10 +39,12 @@ def keep_load(
     work = long(0)
     for depth in range(count):
         task = builder.candidates[builder.chosen[depth]]
+        if line.ordered and not line.timed:  # the station has put them in their order of work
+            task = builder.station.tasks[0, depth]
         load.tasks[depth] = task
         load.sides[depth] = builder.sides[depth]
         key = key ^ hash_of(_TASK, task)
-        work += long(line.time[task])
+        work += long(line.time[task]) * long(team_size(line.teams, task))
     workers = int(0)
     for operator in range(line.operators):
         if builder.station.count[operator] > 0:

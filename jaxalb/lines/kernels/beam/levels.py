@@ -11,7 +11,7 @@ import warp as wp
 
 from jaxalb.core.kernel_types import ArrayOf, Int2, Int4, Ref, double, func, long, routine, word
 from jaxalb.lines.kernels.beam.enumerating import enumerate_loads, has_no_load
-from jaxalb.lines.kernels.beam.keeping import keep_load
+from jaxalb.lines.kernels.beam.keeping import keep_load, worst_load
 from jaxalb.lines.kernels.beam.sampling import sample_loads
 from jaxalb.lines.kernels.beam.state import (
     BACK,
@@ -36,12 +36,13 @@ from jaxalb.lines.kernels.beam.state import (
 )
 from jaxalb.lines.kernels.bits import contains, discard, insert
 from jaxalb.lines.kernels.heap import pop, push
-from jaxalb.lines.kernels.line import Line
+from jaxalb.lines.kernels.line import Line, is_multi_manned
 
 # Of selecting and making one partial line, and of each task in its load
 _ROW_EFFORT = 60
 _TASK_EFFORT = 10
 _EMPTY_POSITION = 2.0  # the merit that it costs to wait for a task's earliest position
+_EMPTY_STATION = 0.5  # and to pass a listed station by
 
 
 @func
@@ -72,7 +73,7 @@ def begin(line: Ref[Line], guide: Ref[Guide], beam: Ref[Beam], empty: Ref[Partia
         at_back = line.folded and is_ready_at_back(line, empty.placed, task)
         if at_back or is_ready_in_front(line, empty.placed, task):
             insert(empty.ready, guide.rank[task])
-    beam.rows = beam.width if line.ordered else 1  # each row draws samples of its own
+    beam.rows = beam.width if line.timed else 1  # each row draws samples of its own
     beam.expanded = 0
     beam.steps_used[0] = 0
     beam.best_step = NONE
@@ -106,23 +107,26 @@ def expand(
     builder.station.column_limits = guide.column_limits
     if guide.deadline.shape[0] > 0 and is_overdue(guide, partial, builder):
         return
-    if line.ordered:
+    if line.timed:
         sample_loads(line, guide, partial, builder, loads, row, level)
     else:
         enumerate_loads(line, guide, partial, builder, loads, row)
-    # All that is ready may be fixed to later positions. The host then fills the gap.
+    # A listed station may stay empty. Elsewhere, all that is ready may be fixed to later
+    # positions, and the host then fills the gap.
+    is_listed = line.room.shape[0] > 0
     waits = line.fixed.earliest.shape[0] > 0 and level < line.size
-    if waits and has_no_load(loads, row * LOADS_KEPT, LOADS_KEPT):
-        legs = Int2(0, 0 if line.ordered else line.operators - 1)
+    if is_listed or (waits and has_no_load(loads, row * LOADS_KEPT, LOADS_KEPT)):
+        legs = Int2(0, 0 if line.timed else line.operators - 1)
         builder.station.position = wp.max(partial.reached)
-        merit = partial.merit - double(_EMPTY_POSITION)
-        keep_load(line, partial, builder, 0, legs, merit, loads[row * LOADS_KEPT])
+        merit = partial.merit - double(_EMPTY_STATION if is_listed else _EMPTY_POSITION)
+        if merit > loads[worst_load(loads, row)].merit:
+            keep_load(line, partial, builder, 0, legs, merit, loads[worst_load(loads, row)])
 
 
 @routine
 def record(line: Ref[Line], beam: Ref[Beam], load: Ref[Load], last_step: int) -> int:
     """Write a load's people and tasks into the history. Returns its last step."""
-    people = load.workers if line.operators == 1 else 0
+    people = load.workers if line.operators == 1 and not line.concurrent else 0
     first = wp.atomic_add(beam.steps_used, 0, people + load.count)  # type: ignore[call-overload]
     previous = int(last_step)
     for offset in range(people + load.count):
@@ -137,7 +141,7 @@ def record(line: Ref[Line], beam: Ref[Beam], load: Ref[Load], last_step: int) ->
             step[PERSON] = load.crew[offset] if line.crews.named else 0
         else:
             step[TASK] = load.tasks[offset - people]
-            step[OPERATOR if line.ordered else BACK] = load.sides[offset - people]
+            step[OPERATOR if line.timed else BACK] = load.sides[offset - people]
         previous = first + offset
     return previous
 
@@ -207,7 +211,8 @@ def select(
             if beam.heap.count < beam.width:
                 push(beam.heap, merit, index)
                 steps += needs
-    if beam.is_whole and line.crews.most == 1:  # no later level has fewer stations
+    takes_a_worker = line.crews.most == 1 and line.room.shape[0] == 0 and not is_multi_manned(line)
+    if beam.is_whole and takes_a_worker:  # each level does, so no later one has fewer
         return 0
     survivors = beam.heap.count
     for rank in range(survivors):  # the best comes out last, and stands first

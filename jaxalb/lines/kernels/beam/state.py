@@ -12,6 +12,7 @@ from jaxalb.core.kernel_types import (
     IntRows,
     Ints,
     Long,
+    Longs,
     Ref,
     Word,
     Words,
@@ -55,6 +56,7 @@ class Guide:
     rough_time: FloatBlocks  # by channel, task and person; infinite where they cannot do it
     rough_squared_margin: FloatBlocks
     copy_cost: Double  # for each task that one more worker must learn
+    worker_cost: Double  # where loads are sampled: for each operator of a station
     position_cost: Double  # for each leg that a station moves on by a position
     rank: Ints  # the order in which tasks are tried
     by_rank: Ints
@@ -103,7 +105,7 @@ class Load:
     crew: Ints  # its people, where they are named
     count: int
     tasks: Ints
-    sides: Ints  # of each task: its side, or on a U 1 for the back leg
+    sides: Ints  # of each task: its team where tasks are timed, or on a U 1 for the back leg
 
 
 @struct
@@ -115,6 +117,8 @@ class Builder:
     chosen: Ints  # by depth: an index into `candidates`
     listed: Ints  # by depth: the number of candidates before that choice
     sides: Ints  # by depth
+    turns: Ints  # by depth: where the task stands in the order of work, on a line with set-ups
+    setups: Longs  # likewise: the set-ups of the load up to that choice
     # By person of a staff: see hiring.py
     price: Floats
     cost: Floats

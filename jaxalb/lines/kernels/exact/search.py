@@ -14,7 +14,6 @@ from jaxalb.core.kernel_types import (
     ArrayOf,
     Double,
     Int2,
-    Int4,
     Ints,
     Long,
     Ref,
@@ -70,7 +69,7 @@ def take_whole_line(line: Ref[Line], tree: Ref[Tree], searcher: Ref[Searcher]) -
         insert(searcher.todo, task)
     searcher.depth = 0
     searcher.status = RUNNING
-    searcher.station.crew_size = Int4(1, 0, 0, 0)  # one worker to a workstation
+    searcher.station.crew_size[0] = 1  # one worker to a workstation
 
 
 @func

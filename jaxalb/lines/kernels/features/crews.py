@@ -46,7 +46,9 @@ def crews_of(processor: Processor, instance: Instance, round_down: bool, tick: i
 
 
 @func
-def time_alone(crews: Ref[Crews], person: int, channel: int, tasks: Ints, count: int) -> Double3:
+def time_alone(
+    crews: Ref[Crews], person: int, channel: int, tasks: Ints, count: int, setups: Double
+) -> Double3:
     """For one worker: the load, the load with its margin, and the tasks that they cannot do."""
     row = person if crews.named else 0
     times = crews.time[row, channel]
@@ -62,7 +64,7 @@ def time_alone(crews: Ref[Crews], person: int, channel: int, tasks: Ints, count:
         for index in range(count):
             margin += squares[tasks[index]]
         margin = wp.sqrt(margin)
-    return Double3(double(load), double(load) + margin, double(barred))
+    return Double3(double(load) + setups, double(load) + setups + margin, double(barred))
 
 
 @func
@@ -73,13 +75,13 @@ def joined(one: Double, other: Double) -> Double:
 
 @func
 def crew_pace(
-    crews: Ref[Crews], crew: Ints, size: int, channel: int, tasks: Ints, count: int
+    crews: Ref[Crews], crew: Ints, size: int, channel: int, tasks: Ints, count: int, setups: Double
 ) -> Double3:
     """As `time_alone`, for the first `size` people of a crew: the time between two pieces."""
-    pace = time_alone(crews, crew[0], channel, tasks, count)
+    pace = time_alone(crews, crew[0], channel, tasks, count, setups)
     if not crews.named:
         return pace / double(size)
     for seat in range(1, size):
-        alone = time_alone(crews, crew[seat], channel, tasks, count)
+        alone = time_alone(crews, crew[seat], channel, tasks, count, setups)
         pace = Double3(joined(pace[0], alone[0]), joined(pace[1], alone[1]), pace[2] + alone[2])
     return pace

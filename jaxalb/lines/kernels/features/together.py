@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from jaxalb.core.kernel_types import Double, Ints, Ref, double, func, struct
+from jaxalb.core.kernel_types import Double, Ints, Ref, double, func, routine, struct
 from jaxalb.core.processor import Processor
 from jaxalb.lines.instance.contradictions import inseparable
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.kernels.features.labels import NO_LABEL, label_of_each
+from jaxalb.lines.kernels.features.teams import NOBODY
 from jaxalb.lines.kernels.task_lists import TaskLists, task_lists
 
 
@@ -45,4 +46,19 @@ def missing_companions(together: Ref[Together], tasks: Ints, count: int) -> Doub
                     here += 1
             size = together.members.start[group + 1] - together.members.start[group]
             missing += double(size - here) / double(here)  # each member that is here counts a share
+    return missing
+
+
+@routine
+def missing_from_teams(together: Ref[Together], tasks: Ints, count: int, team: Ints) -> Double:
+    """The same for all tasks of a station. A group is split, too, if no operator does it all."""
+    missing = missing_companions(together, tasks, count)
+    for index in range(count):
+        group = together.group[tasks[index]]
+        if group != NO_LABEL:
+            shared = int(~NOBODY)
+            for other in range(count):
+                if together.group[tasks[other]] == group and team[tasks[other]] != NOBODY:
+                    shared = shared & team[tasks[other]]
+            missing += double(int(shared == NOBODY))
     return missing

@@ -1,0 +1,73 @@
+"""Today's line in a draft: the slot and the operator at which each task has not moved."""
+
+import numpy as np
+from jaxtyping import Int
+
+from jaxalb.core.processor import Processor
+from jaxalb.lines.instance.instance import Instance
+from jaxalb.lines.instance.slots import is_listed, is_multi_manned, rooms, slots_of, width_of
+from jaxalb.lines.kernels.annealing.state import NONE, Today
+from jaxalb.lines.search.drafts import Draft, duties_of, with_operators_renamed
+
+
+def todays_slots(instance: Instance) -> Int[np.ndarray, " tasks"]:
+    position = np.array([place[0] if place else 0 for place in instance.places])
+    return np.where(position > 0, slots_of(instance, position), NONE)
+
+
+def todays_sides(instance: Instance) -> Int[np.ndarray, " tasks"]:
+    """Or operators. NONE where a task has none, or may have any."""
+    if is_multi_manned(instance):
+        return np.asarray(instance.todays_operator)
+    letters = [place[1] if place and instance.kind.sided else "" for place in instance.places]
+    return np.array([{"L": 0, "R": 1}.get(letter, NONE) for letter in letters])
+
+
+def today_of(processor: Processor, instance: Instance) -> Today:
+    side = todays_sides(instance)
+    strands, strand = np.unique(
+        side if instance.kind.sided else instance.line_of, return_inverse=True
+    )
+    count = 0 if is_listed(instance) or is_multi_manned(instance) else len(strands)
+    position = todays_slots(instance)
+    return processor.struct(Today, position=position, side=side, strand=strand, strands=count)
+
+
+def home_slots(instance: Instance, draft: Draft) -> Int[np.ndarray, " tasks"]:
+    """Each task's slot of today, once today's positions are matched with the slots, in order."""
+    today = todays_slots(instance)
+    if is_listed(instance):
+        return today
+    # Any match is worth a little, so that a position whose tasks have all left gets an empty slot.
+    shared = np.full((today.max() + 1, draft.slots), 0.5 / draft.slots)
+    np.add.at(shared, (today[today != NONE], draft.slot[today != NONE]), 1)
+    staying = np.zeros((len(shared) + 1, draft.slots + 1))  # among the first so many of each
+    for position, row in enumerate(shared):
+        best = np.maximum(staying[position, 1:], staying[position, :-1] + row)
+        staying[position + 1, 1:] = np.maximum.accumulate(best)
+    # Trace the best matching back, from the last position and slot.
+    home, slot = np.full(len(shared), NONE), draft.slots
+    for position in reversed(range(len(shared))):
+        slot = int(np.argmax(staying[position + 1] == staying[position + 1, slot]))
+        if slot and staying[position + 1, slot] > staying[position, slot]:
+            slot -= 1
+            home[position] = slot
+    return np.where(today == NONE, NONE, home[today])
+
+
+def like_today(instance: Instance, draft: Draft) -> Draft:
+    """The draft with each station's operators numbered as those of today whose tasks they have."""
+    from scipy.optimize import linear_sum_assignment
+
+    width, today = width_of(instance), todays_sides(instance)
+    tasks, posts = duties_of(instance, draft)
+    at_home = (home_slots(instance, draft) == draft.slot) & (today != NONE) & (today < width)
+    shared = np.tile(np.eye(width) / (2 * width), (draft.slots, 1))  # a tie changes nothing
+    np.add.at(shared, (posts[at_home[tasks]], today[tasks[at_home[tasks]]]), 1)
+    for slot, table in enumerate(shared.reshape(draft.slots, width, width)):
+        room = rooms(instance)[slot] if is_listed(instance) else width
+        new_operator = np.arange(width)
+        new_operator[:room] = linear_sum_assignment(table[:room, :room], maximize=True)[1]
+        if (new_operator != np.arange(width)).any():
+            draft = with_operators_renamed(instance, draft, slot, new_operator)
+    return draft
