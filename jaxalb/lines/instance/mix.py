@@ -35,6 +35,8 @@ def _refuse_unknown_models(mix: Mapping[str, float], tables: Sequence[Tasks]) ->
 
 def _shares(table: Tasks, mix: Mapping[str, float] | None) -> list[float]:
     if not mix:
+        _refuse_unknown_models(mix := table.mix, [table])
+    if not mix:
         return [1 / max(1, len(table.models))] * max(1, len(table.models))
     shares = [meant(number(f"the mix share of {m!r}", mix.get(m, 0), 0)) for m in table.models]
     if not sum(shares):

@@ -103,7 +103,7 @@ class Tasks:
     known: s, min, h or d. `cycle_time` and `stations` are those that the file states, if any.
     So are `limits`, on a workstation's sum of a column. `own_rules` says that the labels and limits
     were made from an .alb file's sections, and mean nothing to another table. `station_list`,
-    `setups` and `changeovers` are those that the file itself holds.
+    `setups`, `changeovers` and `mix` are those that the file itself holds.
 
     Examples:
         >>> rows = [jaxalb.Task("base", [4.5]), jaxalb.Task("motor", [6], predecessors=["base"])]
@@ -122,6 +122,7 @@ class Tasks:
     station_list: StationList | None = None
     setups: Sequence[SetupMatrix] = field(default=(), hash=False)
     changeovers: Mapping[str, float] = field(default_factory=dict, hash=False)
+    mix: Mapping[str, float] = field(default_factory=dict, hash=False)
     # A reader's last step, which needs the kind of line, its station list and the limited columns.
     settle: Callable[..., "Tasks"] | None = field(default=None, compare=False, repr=False)
 
@@ -131,6 +132,7 @@ class Tasks:
         matrices = tuple(instance("setups", matrix, SetupMatrix) for matrix in self.setups)
         object.__setattr__(self, "setups", matrices)
         instance("changeovers", self.changeovers, Mapping)
+        instance("mix", self.mix, Mapping)
         if self.station_list is not None:
             instance("station_list", self.station_list, StationList)
         if self.unit:
