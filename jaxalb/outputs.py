@@ -51,9 +51,15 @@ def write_plan(result: Result, path: FilePath, solution: int = 0) -> None:
 
         sheets = line_sheets(result, index)
         write_sheets(sheets, path)
-        left_out = [name for name in ("Stations", "Setups", "Changeovers") if name in sheets]
+        left_out = [
+            name
+            for name in ("Stations", "Setups", "Changeovers", "Mix of models")
+            if name in sheets
+        ]
         if left_out and Path(path).suffix.lower() == ".csv":
-            cause = f"a CSV file holds the tasks alone; .xlsx also has {' and '.join(left_out)}"
+            cause = (
+                f"a CSV file holds the tasks alone; .xlsx also has the sheets {', '.join(left_out)}"
+            )
             note(str(path), cause)
     elif result.problem["kind"] == "custom":
         raise InputError("a custom problem has strings and no plan: use write_result")

@@ -78,7 +78,7 @@ def table_view(seen: Seen, messages: list[str]) -> Record:
     shown = [row for index, row in enumerate(rows) if index < _MOST_ROWS or row[0] in notes]
     width, roles = min(max((len(cells) for _, cells in shown), default=0), _MOST_COLUMNS), {}
     if columns := seen.columns:
-        roles = {index: role for role, found in columns.roles.items() for index in found}
+        roles = {index: role for role, found in columns.as_used().items() for index in found}
         roles |= {
             i: f"time {x}"
             for x, group in zip(columns.models, columns.groups, strict=False)

@@ -6,9 +6,9 @@ from rich.console import Console
 
 from jaxalb import InputError, Result, read_tasks, write_plan
 from jaxalb.io.tables.workbook import read_sheets
-from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.report.lines.sheets import line_sheets
 from jaxalb.report.lines.table import line_table
+from tests.report.conftest import LINES
 
 
 def printed(result):
@@ -27,7 +27,7 @@ def test_the_table_shows_every_workstation_and_objective(line_result):
 
 
 def test_each_kind_has_its_heading(stored):
-    assert [printed(stored(kind)).split(":")[0] for kind in KINDS] == [
+    assert [printed(stored(kind)).split(":")[0] for kind in LINES] == [
         *("Straight line", "U line", "Two-sided line", "Parallel lines", "Parallel U lines")
     ]
 

@@ -13,6 +13,7 @@ from jaxalb.report.wording import clipped, text_width
 
 _MOST_ROWS = 120
 _MOST_BARS_BY_TASK = 100
+_MOST_TASKS_IN_A_BAR = 20
 _LONGEST_LABEL = 24
 _STATION_GAP = 0.35  # in rows
 _BAR = 0.84  # of a row's height, or of a column's width
@@ -31,7 +32,9 @@ def operator_loads(plan: StationPlan) -> Figure:
     places: list[Box] = []
     colours = []
     for index, (operator, wait) in enumerate(zip(operators, waits, strict=True)):
-        times = [task.time for task in operator.tasks] if by_task else [operator.work]
+        times = [task.time for task in operator.tasks]
+        if not by_task or len(times) > _MOST_TASKS_IN_A_BAR:
+            times = [operator.work]
         parts = [(time / operator.workers, COLOURS["work"]) for time in times]
         parts += [(operator.setups / operator.workers, COLOURS["set-up"])]
         parts += [(wait, COLOURS["waiting"])]

@@ -124,7 +124,7 @@ def _operator_record(plan: StationPlan, operator: Workstation) -> Record:
 
 
 def input_sheets(plan: StationPlan) -> dict[str, Sheet]:
-    """The station list and the sources of set-ups, as they are read."""
+    """The station list, the sources of set-ups and the mix, as they are read."""
     sheets = {}
     if rows := plan.problem.get("station_list"):
         sheets["Stations"] = _station_sheet(plan, rows)
@@ -136,6 +136,10 @@ def input_sheets(plan: StationPlan) -> dict[str, Sheet]:
     if changeovers := plan.problem.get("changeovers"):
         times = ([column, exact(time)] for column, time in changeovers.items())
         sheets["Changeovers"] = [["column", with_unit(plan, "time")], *times]
+    (line,) = plan.problem["lines"]
+    if len(line["models"]) > 1:
+        shares = zip(line["models"], line["mix"], strict=True)
+        sheets["Mix of models"] = [["model", "share"], *map(list, shares)]
     return sheets
 
 

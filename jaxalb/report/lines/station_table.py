@@ -65,7 +65,7 @@ def _tasks(
     def entry(task: Placed) -> str:
         text = task.name
         if plan.manned:
-            text += f"@{plan.number(task.start)}"
+            text += f"@{plan.number(task.start).replace(',', '')}"  # commas part the tasks
         if described:
             text += f"  {task.description} ({plan.number(task.time)})"
         if operator and (partners := plan.partners(task, operator)):

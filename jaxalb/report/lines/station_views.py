@@ -13,7 +13,9 @@ from jaxalb.report.lines.stations import Station, StationPlan
 from jaxalb.report.lines.timeline import UNATTENDED, Row, Span
 from jaxalb.report.wording import clipped, number, text_width
 
-_LETTERS_ACROSS = 100  # of a bar's text, in the narrowest chart: the printed one
+_LETTERS_ACROSS = 100  # of ids, in the narrowest chart: the printed one
+_DESCRIPTION_ACROSS = 135  # its letters are narrower than an id's
+_SHORTEST_DESCRIPTION = 7
 _MOST_BANDS = 4
 
 
@@ -145,6 +147,7 @@ def _bars(
         if width <= 1e-9:
             continue
         task, works, letters = span.task, span.activity == "work", width * _LETTERS_ACROSS
+        room = int(width * _DESCRIPTION_ACROSS) - 1
         named = works and text_width(task.name) <= letters
         bars.append(
             Bar(
@@ -153,7 +156,7 @@ def _bars(
                 width,
                 timeline.colour_of(plan, span, zones),
                 task.name if named else "",
-                task.description if named and letters > text_width(task.name) + 3 else "",
+                clipped(task.description, room) if named and room >= _SHORTEST_DESCRIPTION else "",
                 _tip(plan, span, row.operator),
                 works and len(plan.teams[task.id]) > 1,
             )
