@@ -5,33 +5,37 @@ random swaps of two entries: a few after a kernel, for the objectives that it do
 where there is none. Every candidate is scored by `evaluate`, and kept only if it is no worse.
 """
 
+from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jax import lax
 from jaxtyping import Array, ArrayLike, Bool, Float, Int
 
-from jaxalb.core.callers_modes import usual_promotion
-from jaxalb.core.hashing import derive, seeds_of
-from jaxalb.core.permutations import Strings, swap_once
+from jaxalb.core.entry import entry
+from jaxalb.core.hashing import below, derive, many, scramble, seeds_of
+from jaxalb.core.loops import fori_loop
+from jaxalb.core.meshes import split_rows
+from jaxalb.core.permutations import Strings, swap
 from jaxalb.core.problem import Problem, Score
 from jaxalb.core.ranking import beats
 from jaxalb.core.scoring import checked_strings, evaluate
 from jaxalb.core.settings import instance, whole
+from jaxalb.core.survival import either
 from jaxalb.core.tiers import Tiers
 
 DEFAULT_STEPS = 16
 MOST_STEPS = 1 << 20
 _MOST_SWAPS_A_STEP = 32  # without a kernel; a shorter string has one for each entry
+_SWAPS_AFTER_A_KERNEL = 4  # in a step
 
 
 class Improved(NamedTuple):
     strings: Strings
     score: Score
     moves: Float[Array, ""]  # neighbours that were tried, by a kernel or by swaps
-    evaluations: Int[Array, ""]  # strings that were passed to `evaluate`
+    evaluations: Float[Array, ""]  # strings that were passed to `evaluate`
 
 
 def improve(
@@ -59,59 +63,58 @@ def improved(
     score: Score | None = None,
     steps: int | None = None,
 ) -> Improved:
-    """`improve`, with the scores and the work. The strings' `score` saves one evaluation."""
+    """`improve`, with the scores and the work."""
     size = instance("problem", problem, Problem).size
     strings = jnp.asarray(checked_strings("strings", strings, size))
     steps = DEFAULT_STEPS if steps is None else whole("steps", steps, 0, MOST_STEPS)
-    return _improved(key, problem, strings, score, steps)
+    return _improved(key, problem, strings, _Steps(steps))
 
 
-@partial(jax.jit, static_argnames="steps")
-@usual_promotion()
-def _improved(
-    key: Array, problem: Problem, strings: Strings, score: Score | None, steps: int
-) -> Improved:
+@jax.tree_util.register_static
+@dataclass(frozen=True)
+class _Steps:
+    count: int
+
+
+def _sharded_by_row(key: Array, problem: Problem, strings: Strings, steps: _Steps) -> Any:
+    return Improved(strings, Score(strings, strings[:, 0]), None, None)  # type: ignore[arg-type]
+
+
+@entry(like=_sharded_by_row)
+def _improved(key: Array, problem: Problem, strings: Strings, steps: _Steps) -> Improved:
+    # Each row takes its seed along, so that no result depends on how the rows are shared out.
+    seeds = (many(seeds_of(key, 1)[0], len(strings), 1) >> 1).astype(jnp.int32)
+    rows = jnp.hstack([seeds, strings.astype(jnp.int32)])
+    found = split_rows(partial(_search, steps.count), problem, rows, ())
+    return found._replace(moves=found.moves.sum(), evaluations=found.evaluations.sum())
+
+
+def _search(steps: int, problem: Problem, rows: Int[Array, "strings 1+size"]) -> Improved:
+    """It counts the work by row."""
     problem = jax.tree.map(jnp.asarray, problem)  # with jit disabled, they may be NumPy's
-    strings, count = strings.astype(jnp.int32), len(strings)
-    kernel_key, swap_key = jax.random.split(key)
-    proposed = problem.improve(kernel_key, strings, steps) if steps and count else None
-    swaps = steps if proposed else steps * min(problem.size, _MOST_SWAPS_A_STEP)
-    proposals, moves = proposed or (strings, jnp.zeros(count, jnp.float32))
-    seed, everyone = seeds_of(swap_key, 1)[0], jnp.ones(count, bool)
+    seeds, strings = rows[:, 0], rows[:, 1:]
+    proposed = problem.improve(seeds, strings, steps) if steps and len(rows) else None
+    proposals, moves = proposed or (strings, jnp.zeros(len(rows), jnp.float32))
+    swaps = steps * min(problem.size, _SWAPS_AFTER_A_KERNEL if proposed else _MOST_SWAPS_A_STEP)
+    turns = 1 + (proposed is not None) + swaps
 
-    # All candidates go through one loop, so that `evaluate` is compiled once.
-    given = [strings] * (score is None) + [proposals] * (proposed is not None)
-    turns = len(given) + swaps * (problem.size > 1)
-
+    # The first turns score the strings and the proposals, so that `evaluate` is compiled once.
     def take_turn(turn: Array, best: tuple[Strings, Score]) -> tuple[Strings, Score]:
-        candidates = swap_once(derive(seed, turn), best[0], everyone)
-        for index, rows in enumerate(given):
-            candidates = jnp.where(turn == index, rows, candidates)
+        draws = derive(scramble(seeds), turn)
+        candidates = swap(best[0], below(draws, 0, problem.size), below(draws, 1, problem.size))
+        candidates = jnp.where(turn < turns - swaps, proposals, candidates)
+        candidates = jnp.where(turn == 0, strings, candidates)
         found = evaluate(problem, candidates)
-        kept = _is_no_worse(found, best[1], problem.tiers) | ((turn == 0) & (score is None))
-        return jax.tree.map(partial(_where_rows, kept), (candidates, found), best)
+        kept = _is_no_worse(found, best[1], problem.tiers) | (turn == 0)
+        return either(kept, (candidates, found), best)
 
-    if score is None:
-        # Made from the strings, so that it is sharded as they are. The first turn replaces it.
-        blank = jax.eval_shape(evaluate, problem, strings)
-        score_so_far = jax.tree.map(lambda x: _zeros_by_row(strings, x), blank)
-    else:
-        score_so_far = score
-    strings, found = lax.fori_loop(0, turns, take_turn, (strings, score_so_far))
-    tried = moves.sum() + float(count * (turns - len(given)))
-    return Improved(strings, found, tried, jnp.int32(min(count * turns, 2**31 - 1)))
+    shapes = jax.eval_shape(evaluate, problem, strings)
+    blank = jax.tree.map(lambda x: jnp.zeros(x.shape, x.dtype), shapes)
+    strings, score = fori_loop(0, turns, take_turn, (strings, blank))
+    return Improved(strings, score, moves + swaps, 0 * moves + turns)
 
 
 def _is_no_worse(one: Score, other: Score, tiers: Tiers) -> Bool[Array, " strings"]:
     """A tie counts, so that a search can cross the plateaus of a count."""
     ties = (one.objectives == other.objectives).all(-1) & (one.violation == other.violation)
     return ties | beats(one, other, tiers)
-
-
-def _where_rows(chosen: Bool[Array, " rows"], new: Array, old: Array) -> Array:
-    return jnp.where(chosen.reshape(-1, *[1] * (new.ndim - 1)), new, old)
-
-
-def _zeros_by_row(strings: Strings, like: jax.ShapeDtypeStruct) -> Array:
-    zeros = (0 * strings[:, 0]).astype(like.dtype)
-    return jnp.broadcast_to(zeros.reshape(-1, *[1] * (like.ndim - 1)), like.shape)

@@ -15,7 +15,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax.experimental.buffer_callback import buffer_callback
-from jaxtyping import Array, Int
+from jaxtyping import Int
 
 from jaxalb.core.backend import on_cpu
 from jaxalb.core.cores import usable_cores
@@ -24,16 +24,19 @@ from jaxalb.core.processor import Processor, gpu_count
 
 Launch = Callable[[Processor, Any, Any], Any]
 
+_LAUNCH_BYTES = 1 << 27
+
 
 def call_kernel(
-    launch: Launch, kernels: Iterable[Any], shared: Any, rows: Any, results: Any
+    launch: Launch, kernels: Iterable[Any], shared: Any, rows: Any, results: Any, row_bytes: int = 1
 ) -> Any:
     """`launch(processor, shared, rows)` as a step of a JAX program. All three are pytrees.
 
     The arrays of `rows` and of `results`, which holds shapes and types, have one leading axis.
     `launch` is given read-only NumPy arrays, and any share of the rows, on any thread. It returns
     the results of those rows, and must use no JAX. The arrays hold whatever a caller passed, so
-    it must check all that a kernel will use as an index: see `as_permutations`.
+    it must check all that a kernel will use as an index: see `as_permutations`. `row_bytes`
+    is roughly the memory that it needs for each row.
     """
     count = len(jax.tree.leaves(rows)[0])
     if count == 0:
@@ -43,7 +46,8 @@ def call_kernel(
         loaded.result()
     # The last argument has no axes of its own, so it shows those that `vmap` adds.
     arguments = jax.lax.stop_gradient((shared, rows, jnp.zeros((), jnp.int32)))
-    fill = partial(_fill, partial(launch, processor), 1 if processor.is_gpu else usable_cores())
+    threads, most_rows = 1 if processor.is_gpu else usable_cores(), _LAUNCH_BYTES // row_bytes
+    fill = partial(_fill, partial(launch, processor), threads, most_rows)
     if on_cpu():  # `pure_callback` copies its arguments on XLA's threads, which may all be waiting
         call = buffer_callback(lambda _, *x: fill(*x), results, vmap_method="expand_dims")
         found = call(*arguments)
@@ -65,11 +69,6 @@ def as_permutations(strings: Int[np.ndarray, "rows size"]) -> Int[np.ndarray, "r
     mended = strings.astype(np.int32)
     mended[wrong] = strings[wrong].argsort(kind="stable").argsort()
     return mended
-
-
-def row_seeds(key: Array, rows: int) -> Int[Array, " rows"]:
-    """A seed for each row, so that no result depends on how the rows are shared out."""
-    return jax.random.randint(key, (rows,), 0, 2**30, jnp.int32)
 
 
 def _processor() -> Processor:
@@ -95,7 +94,7 @@ def _batch_shape(arrays: Any, axes: int) -> tuple[int, ...]:
     return np.broadcast_shapes((1,) * axes, *(x.shape[:axes] for x in jax.tree.leaves(arrays)))
 
 
-def _fill(launch: Callable[[Any, Any], Any], threads: int, *arrays: Any) -> None:
+def _fill(launch: Callable[[Any, Any], Any], threads: int, most_rows: int, *arrays: Any) -> None:
     """Write the results of all rows, of every problem that `vmap` has stacked."""
     results, shared, rows, marker = jax.tree.map(np.asarray, arrays)
     axes = marker.ndim
@@ -124,7 +123,7 @@ def _fill(launch: Callable[[Any, Any], Any], threads: int, *arrays: Any) -> None
     jobs = []
     for own, *by_row in problems:
         count = len(jax.tree.leaves(by_row)[0])
-        share = max(1, -(-count * min(len(problems), threads) // threads))
+        share = max(1, min(-(-count * min(len(problems), threads) // threads), most_rows))
         jobs += [(own, *part(by_row, slice(at, at + share))) for at in range(0, count, share)]
     # Every job must have ended before XLA frees the arrays, even if one has failed.
     running = [_pool(threads, os.getpid()).submit(run, job) for job in jobs]

@@ -22,7 +22,9 @@ from jaxalb.layout.copies import Origin
 from jaxalb.layout.decode.blocks import BlocksModel
 from jaxalb.layout.decode.free import FreeModel
 from jaxalb.layout.decode.model import Model
+from jaxalb.layout.decode.plan_arrays import LayoutPlan, plan_arrays
 from jaxalb.layout.decode.plant import PlantModel
+from jaxalb.layout.decode.rules import rule_strings
 from jaxalb.layout.decode.single_row import RowModel
 from jaxalb.layout.decode.sites import SitesModel
 from jaxalb.layout.host import Host
@@ -99,6 +101,30 @@ class LayoutProblem(Problem):
     def score(self, strings: Int[Array, "strings size"]) -> Score:
         model = jax.tree.map(jnp.asarray, self.model)
         return model.score(model.plans_of(jnp.asarray(strings)))
+
+    def decode(self, strings: Int[Array, "strings size"]) -> LayoutPlan:
+        model = jax.tree.map(jnp.asarray, self.model)
+        return plan_arrays(model, model.plans_of(jnp.asarray(strings)))
+
+    def encode(self, solution: Solution) -> Int[np.ndarray, " size"]:
+        from jaxalb.layout.improving.encoding import string_for
+
+        return string_for(self, self._unchanged_host(), solution)
+
+    def rule_strings(self) -> Int[Array, "rules size"] | None:
+        return rule_strings(jax.tree.map(jnp.asarray, self.model))
+
+    def improve(
+        self, seeds: Int[Array, " strings"], strings: Int[Array, "strings size"], steps: int
+    ) -> tuple[Array, Array] | None:
+        if self.model.form.arrange != "rows":  # no string holds the plans of those kernels
+            return None
+        from jaxalb.layout.improving.orders import improved_orders
+
+        values = {name: getattr(self.model.arrays, name) for name in self._traced}
+        return improved_orders(
+            self.model, self._origin, (self._fingerprint, values), seeds, strings, steps
+        )
 
     @property
     def host(self) -> Host:

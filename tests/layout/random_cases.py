@@ -62,7 +62,7 @@ if __name__ == "__main__":
     warp.config.mode = "debug"  # an index out of range now ends the process
     from jaxalb.layout.search import walkers
 
-    walkers._GENERATION_WORK /= 200
+    walkers.GENERATION_WORK /= 200
     enumeration._MOST_MACHINES = 0
     searched = 0
     for size in SIZES:

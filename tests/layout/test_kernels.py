@@ -25,7 +25,7 @@ KINDS = ["sites", "single row", "rows", "free", "blocks"]
 
 @pytest.fixture
 def short(monkeypatch):
-    monkeypatch.setattr(walkers, "_GENERATION_WORK", walkers._GENERATION_WORK / 20)
+    monkeypatch.setattr(walkers, "GENERATION_WORK", walkers.GENERATION_WORK / 20)
 
 
 def search_of(problem, population=None):

@@ -38,11 +38,11 @@ def decode(
     return xp.take_along_axis(orders, source[..., None], axis=1)
 
 
-def encode(plans: Int[np.ndarray, "plans layouts machines"]) -> Int[np.ndarray, "plans size"]:
+def encode(plans: Int[Numbers, "plans layouts machines"]) -> Int[Numbers, "plans size"]:
     count, layouts, machines = plans.shape
     values = (plans + machines * np.arange(layouts)[:, None]).reshape(count, -1)
     switches = np.tile(machines * layouts + np.arange(layouts - 1), (count, 1))
-    return np.hstack([values, switches]).astype(np.int32)
+    return library(plans).hstack([values, switches]).astype(np.int32)
 
 
 def inverse(orders: Int[Numbers, "*rows size"]) -> Int[Numbers, "*rows size"]:

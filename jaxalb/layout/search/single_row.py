@@ -1,5 +1,7 @@
 """Memetic search of a single row: the host's side of `kernels/single_row.py`."""
 
+from typing import Any
+
 import numpy as np
 from numpy.random import Generator
 
@@ -17,6 +19,25 @@ _MOST_MUTATED = 0.6  # share of a child's machines
 _PLACE_WORK = 2.5  # nanoseconds, as `walkers.py` counts them
 
 
+def row_fields(model: Any, steps: int) -> dict[str, Any]:
+    """Those of a `Row`."""
+    lengths, weights = model.arrays
+    return {
+        "lengths": lengths / lengths.sum(),
+        "weights": weights / (weights.sum() or 1),
+        "steps": steps,
+    }
+
+
+def scratch(machines: int) -> dict[str, tuple[int, ...]]:
+    return {"cost": (), **dict.fromkeys(("current", "pulls", "best_pulls"), (machines,))}
+
+
+def sweep_terms(machines: int) -> tuple[float, int]:
+    """The work of a sweep, and how many are enough for a generation."""
+    return _PLACE_WORK * machines**2, 4 * machines
+
+
 class SingleRowSearch(Memetic):
     kernel = insertion_search
 
@@ -24,14 +45,9 @@ class SingleRowSearch(Memetic):
         machines = host.form.machines
         usual = _USUAL_WALKERS if machines <= _LONG_ROW else _FEWEST_WALKERS
         super().__init__(host, setup, usual, 24 * machines)
-        lengths, weights = self.model.arrays
-        sweeps = max(_FEWEST_SWEEPS, self.steps(_PLACE_WORK * machines**2, enough=4 * machines))
+        sweeps = max(_FEWEST_SWEEPS, self.steps(*sweep_terms(machines)))
         self._steps = sweeps * machines
-        self._row = {
-            "lengths": lengths / lengths.sum(),
-            "weights": weights / (weights.sum() or 1),
-            "steps": self._steps,
-        }
+        self._row = row_fields(self.model, self._steps)
 
     def cross(self, first: Orders, second: Orders, random: Generator) -> Orders:
         """Children with each machine between its places in the parents, or else anywhere."""
@@ -52,7 +68,7 @@ class SingleRowSearch(Memetic):
             shared=[(Row, self._row)],
             kind=RowWalkers,
             given={"order": orders},
-            zeros={"cost": (), **dict.fromkeys(("current", "pulls", "best_pulls"), (machines,))},
+            zeros=scratch(machines),
             wanted=("order", "cost"),
         )
         return ends, self.count * self._steps * machines

@@ -4,6 +4,7 @@ An order lists the machines by site, and the kernel takes its inverse: the sites
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -27,19 +28,17 @@ _MACHINE_WORK = 14.0  # nanoseconds, as `walkers.py` counts them
 _PAIR_WORK = 0.25
 
 
-class SitesSearch(Memetic):
-    kernel = tabu_search
+class SiteTables:
+    """A model's numbers as the kernel takes them."""
 
-    def __init__(self, host: Host, setup: Setup) -> None:
-        machines = host.form.machines
-        usual = int(np.clip(_USUAL_WALKERS * (_MANY_MACHINES / machines) ** 2, 2, _USUAL_WALKERS))
-        super().__init__(host, setup, usual, 12 * padded(machines) ** 2)
+    def __init__(self, model: Any) -> None:
+        self.model, machines = model, model.form.machines
         arrays, apart = self.model.arrays, 1 - np.eye(machines)
         flows, distances = _terms(
             arrays.handling_cost * arrays.flows * apart, arrays.distance * apart
         )
-        work = len(distances) * (_MACHINE_WORK * machines + _PAIR_WORK * machines**2)
-        self._steps = self.steps(work, enough=4 * machines**2)
+        self.step_work = len(distances) * (_MACHINE_WORK * machines + _PAIR_WORK * machines**2)
+        self.enough_steps = 4 * machines**2
 
         most_price = flows.sum((0, 1, 3)).max() * distances.max()
         most_price += arrays.handling_cost * arrays.flows.sum(0).trace() * arrays.distance.trace()
@@ -49,6 +48,50 @@ class SitesSearch(Memetic):
         flow_scale, distance_scale = _whole_scales(flows, distances, most_price)
         self._flows, self._cost_scale = flows * flow_scale, flow_scale * distance_scale
         self._distances = _whole(distances * distance_scale)
+        self.scratch = {
+            **dict.fromkeys(("prices", "rises", "barred_until"), (machines, padded(machines))),
+            "cost": (),
+            "current": (machines,),
+            "changes": (3, padded(machines)),
+        }
+
+    def fields(self, subproblems: Subproblems, steps: int) -> dict[str, Any]:
+        """Those of an `Assignment`."""
+        flows = np.tensordot(subproblems.periods, self._flows, 1)
+        return {
+            "flows": _whole(flows.reshape(-1, *flows.shape[2:])),
+            "distances": self._distances,
+            "rents": _whole(self._rents(subproblems) * self._cost_scale),
+            "steps": steps,
+        }
+
+    def _rents(self, subproblems: Subproblems) -> np.ndarray:
+        """By team, machine and site: the machine's flow to itself, and its moves."""
+        arrays = self.model.arrays
+        own_flow = arrays.handling_cost * subproblems.periods @ arrays.flows.diagonal(0, 1, 2)
+        rents = own_flow[:, :, None] * arrays.distance.diagonal()
+        for team, side in np.argwhere(subproblems.linked):
+            sites = subproblems.neighbours[team, side].argsort()
+            ways = arrays.distance[sites] if side == 0 else arrays.distance.T[sites]
+            moved = sites[:, None] != np.arange(len(sites))
+            rents[team] += moved * (arrays.move_cost[:, None] + arrays.move_cost_per_metre * ways)
+        return rents
+
+
+def tenures(machines: int, draws: np.ndarray) -> np.ndarray:
+    """A tenure for each draw from 0 to 1."""
+    return np.ceil(machines * _LEAST_TENURE**draws)
+
+
+class SitesSearch(Memetic):
+    kernel = tabu_search
+
+    def __init__(self, host: Host, setup: Setup) -> None:
+        machines = host.form.machines
+        usual = int(np.clip(_USUAL_WALKERS * (_MANY_MACHINES / machines) ** 2, 2, _USUAL_WALKERS))
+        super().__init__(host, setup, usual, 12 * padded(machines) ** 2)
+        self._tables = SiteTables(self.model)
+        self._steps = self.steps(self._tables.step_work, self._tables.enough_steps)
 
     def cross(self, first: Orders, second: Orders, random: Generator) -> Orders:
         """Uniform crossover: a site gets its machine in one parent, or one that is left over."""
@@ -65,43 +108,20 @@ class SitesSearch(Memetic):
 
     def improve(self, now: Round, orders: Orders, random: Generator) -> tuple[State, int]:
         machines = orders.shape[1]
-        flows = np.tensordot(now.subproblems.periods, self._flows, 1)
-        problem = {
-            "flows": _whole(flows.reshape(-1, machines, machines)),
-            "distances": self._distances,
-            "rents": _whole(self._rents(now.subproblems) * self._cost_scale),
-            "steps": self._steps,
-        }
-        tenures = np.ceil(machines * _LEAST_TENURE ** random.random(self.count))
-        table = machines, padded(machines)
         ends = self.launch(
             now,
             random,
-            shared=[(Assignment, problem)],
+            shared=[(Assignment, self._tables.fields(now.subproblems, self._steps))],
             kind=TabuWalkers,
-            given={"sites": orders.argsort(), "tenure": tenures},
-            zeros={
-                **dict.fromkeys(("prices", "rises", "barred_until"), table),
-                "cost": (),
-                "current": (machines,),
-                "changes": (3, padded(machines)),
+            given={
+                "sites": orders.argsort(),
+                "tenure": tenures(machines, random.random(self.count)),
             },
+            zeros=self._tables.scratch,
             wanted=("sites", "cost"),
         )
         found = {"order": ends["sites"].argsort(), "cost": ends["cost"].astype(float)}
         return found, self.count * self._steps * math.comb(machines, 2)
-
-    def _rents(self, subproblems: Subproblems) -> np.ndarray:
-        """By team, machine and site: the machine's flow to itself, and its moves."""
-        arrays = self.model.arrays
-        own_flow = arrays.handling_cost * subproblems.periods @ arrays.flows.diagonal(0, 1, 2)
-        rents = own_flow[:, :, None] * arrays.distance.diagonal()
-        for team, side in np.argwhere(subproblems.linked):
-            sites = subproblems.neighbours[team, side].argsort()
-            ways = arrays.distance[sites] if side == 0 else arrays.distance.T[sites]
-            moved = sites[:, None] != np.arange(len(sites))
-            rents[team] += moved * (arrays.move_cost[:, None] + arrays.move_cost_per_metre * ways)
-        return rents
 
 
 def _terms(flows: np.ndarray, distance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

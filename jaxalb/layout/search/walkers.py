@@ -20,7 +20,7 @@ from jaxalb.layout.search.schedule import Layouts
 from jaxalb.layout.search.subproblems import has_several_subproblems
 
 # Work is a rough estimate in nanoseconds of a fast core. No clock is read, so that runs repeat.
-_GENERATION_WORK = 25e6  # of one island
+GENERATION_WORK = 25e6  # of one island
 _GPU_THREAD_SLOWDOWN = 16  # a guess, to keep launches short there too
 _THREADS_FOR_A_WALKER = 8  # `Width` would else ask a GPU for more walkers than a host can serve
 _MOST_BYTES = 2**31  # of the walkers of an island
@@ -53,7 +53,7 @@ class Walkers(ABC):
         self._each = setup.width.each(usual, _THREADS_FOR_A_WALKER, _MOST_BYTES // walker_bytes)
         self.count = self._each * self._launcher.count
         sharing = setup.width.sharing(usual, self._each)
-        self._work = _GENERATION_WORK / sharing
+        self._work = GENERATION_WORK / sharing
         self._batch = int(sharing)
         if self._launcher.on_gpu:
             self._batch = self._each

@@ -1,0 +1,1 @@
+"""Between a layout's strings and better plans: `improve` and `encode`."""

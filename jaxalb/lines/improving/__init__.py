@@ -1,0 +1,1 @@
+"""Local search on the strings of a line, inside `jit`."""
