@@ -10,7 +10,7 @@ from jaxalb.lines.problems import LINE_CLASSES
 from jaxalb.lines.verify.checker import examine
 from jaxalb.lines.verify.schedule import SLACK, Line, Plan
 
-KINDS = list(LINE_CLASSES)
+KINDS = [kind for kind in LINE_CLASSES if kind != "multi-manned"]  # brute_stations.py has that one
 
 
 def random_tasks(random, size, sided=False, models=0, density=0.35, longest=9):
