@@ -18,7 +18,7 @@ from jaxalb.core.hashing import Seed
 from jaxalb.core.improving import DEFAULT_STEPS, MOST_STEPS, improved
 from jaxalb.core.permutations import Strings, are_permutations
 from jaxalb.core.problem import Problem, Score
-from jaxalb.core.scoring import Outline, sanitized
+from jaxalb.core.scoring import Outline
 from jaxalb.core.settings import instance, whole
 from jaxalb.core.survival import Scored, either
 
@@ -81,7 +81,7 @@ class Memetic(Algorithm):
         score: Score,
         problem: Problem,
     ) -> tuple[State, Info]:
-        """Improve the strings, whose scores must be those of `evaluate`, and take them in."""
+        """Improve the strings, and take in what comes of them with its scores by `evaluate`."""
         search_key, tell_key = jax.random.split(key)
         inner = _inner_state(state)
         children = self.checked_children(inner, strings, score, problem)
@@ -114,8 +114,7 @@ def _improve(
     # What a faulty operator has broken stays broken, for `tell` to see, and reaches no kernel.
     sound = are_permutations(children.strings)
     strings = jnp.where(sound[:, None], children.strings, jnp.arange(problem.size, dtype=jnp.int32))
-    score = sanitized(children.score, Outline.of(problem).dtype)
-    found = improved(key, problem, strings, score, steps=algorithm.steps)
+    found = improved(key, problem, strings, steps=algorithm.steps)
     memory = memory._replace(
         moves=memory.moves + jnp.float32(found.moves),
         evaluations=memory.evaluations + jnp.float32(found.evaluations),
