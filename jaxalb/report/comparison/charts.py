@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from jaxtyping import Float
@@ -15,11 +15,15 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-Series = Callable[[Run], Float[np.ndarray, " generations"]]
 _MARKERS = "osD^vPX"
 _DASHES = ((), (5, 2), (1.5, 1.5), (5, 1.5, 1.5, 1.5))  # so that equal courses all show
 _TIME_POINTS = 400
 _LONGEST_LABEL = 28
+
+
+class Series(NamedTuple):
+    of: Callable[[Run], Float[np.ndarray, " generations"]]
+    before: float  # its value until the first generation has ended
 
 
 def painters(found: Comparison | Comparisons) -> dict[str, Callable[[], "Figure"]]:
@@ -71,11 +75,11 @@ def _courses(comparison: Comparison) -> dict[str, Series]:
 
     courses: dict[str, Series] = {}
     if comparison.has_fronts:
-        courses["hypervolume of the front"] = lambda run: np.asarray(run.course.hypervolume)
+        courses["hypervolume of the front"] = Series(lambda x: np.asarray(x.course.hypervolume), 0)
     for column, name in enumerate(comparison.names):
         is_traded = comparison.has_fronts and name in comparison.tiers[-1]
         label = f"least {name} on the front" if is_traded else f"{name} of the best plan"
-        courses[label] = partial(least, column)
+        courses[label] = Series(partial(least, column), np.inf)
     return courses
 
 
@@ -97,9 +101,11 @@ def _legend_label(comparison: Comparison, name: str) -> str:
 def _on_one_axis(
     comparison: Comparison, runs: list[Run], series: Series
 ) -> tuple[Float[np.ndarray, " points"], Float[np.ndarray, "runs points"]]:
-    """Points of the budget, and each run's value there. Before its first it is infinite."""
+    """Points of the budget, and each run's value there."""
     if _shows_its_end_alone(comparison, runs[0]):
-        return np.array([0, comparison.evaluations]), np.array([series(x)[[-1, -1]] for x in runs])
+        return np.array([0, comparison.evaluations]), np.array(
+            [series.of(x)[[-1, -1]] for x in runs]
+        )
     if comparison.time_limit is None:
         spent = [run.course.evaluations for run in runs]
         points = np.unique(np.concatenate(spent))
@@ -108,7 +114,9 @@ def _on_one_axis(
         end = max(run.course.seconds[-1] for run in comparison.runs)
         points = np.linspace(0, end, _TIME_POINTS + 1)[1:]
     rows = [np.searchsorted(own, points, side="right") for own in spent]
-    values = [np.r_[np.inf, series(run)][row] for run, row in zip(runs, rows, strict=True)]
+    values = [
+        np.r_[series.before, series.of(run)][row] for run, row in zip(runs, rows, strict=True)
+    ]
     return points, np.array(values)
 
 
@@ -119,8 +127,6 @@ def _draw_course(axes: "Axes", comparison: Comparison, label: str, series: Serie
     for index, name in enumerate(comparison.seconds):
         spent, values = _on_one_axis(comparison, comparison.runs_of(name), series)
         counts &= bool((values == values.round()).all())
-        if label.startswith("hypervolume"):  # here more is better, and no plan yet is 0
-            values = np.where(np.isinf(values), 0, values)
         low, middle, high = _quartiles(values)
         axes.plot(spent, middle, color=f"C{index}", label=name, dashes=_DASHES[index % 4])
         axes.fill_between(spent, low, high, color=f"C{index}", alpha=0.15, linewidth=0)

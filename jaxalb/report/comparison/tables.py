@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from jaxalb.core.archive import ROUNDING
 from jaxalb.report.wording import number, printable
 from jaxalb.run.comparison import Comparison
 from jaxalb.run.comparisons import Comparisons
@@ -37,7 +38,9 @@ def summaries(found: Comparison | Comparisons) -> list[Summary]:
 
 def _cell(value: Any) -> str:
     if isinstance(value, tuple):
-        return f"{number(value[0])}\n± {number(float(f'{value[1]:.2g}'))}"
+        mean, deviation = value
+        deviation = float(f"{deviation:.2g}") if deviation > ROUNDING * abs(mean) else 0.0
+        return f"{number(mean)}\n± {number(deviation)}"
     if isinstance(value, float):
         return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
     return "n/a" if value is None else str(value)
@@ -45,11 +48,12 @@ def _cell(value: Any) -> str:
 
 def _budget(comparison: Comparison) -> str:
     limits = []
-    if comparison.evaluations:
+    if comparison.evaluations and any(run.population for run in comparison.runs):
         limits.append(f"{comparison.evaluations:,} evaluations")
     if comparison.time_limit:
         limits.append(f"{comparison.time_limit:g} s")
-    return f"{len(comparison.runs) // len(comparison.seconds)} seeds, {' or '.join(limits)} a run"
+    seeds = f"{len(comparison.runs) // len(comparison.seconds)} seeds"
+    return f"{seeds}, {' or '.join(limits)} a run" if limits else seeds
 
 
 def _of_problem(comparison: Comparison, prefix: str) -> Summary:
