@@ -13,6 +13,7 @@ from jaxalb.io.lines.setup_matrices import (
     file_squares,
     is_setups_title,
     setup_matrices,
+    with_further,
 )
 from jaxalb.io.lines.squares import Square, find_squares
 from jaxalb.io.lines.station_lists import (
@@ -66,7 +67,8 @@ class LineSheets:
                 note(grid.source, f"left alone, since it is not {_FORMS[form]}")
         own = [square for square in self.own_squares if _names_a_column(square, tasks)]
         matrices = [] if "none" in options.setups else list(tasks.setups)
-        matrices += setup_matrices(own + self.given_squares, tasks)
+        matrices += setup_matrices(own, tasks)
+        matrices = with_further(matrices, setup_matrices(self.given_squares, tasks))
         changeovers = _changeovers(self.changeovers, tasks) if self.changeovers else {}
         if not (self.stations or matrices or tasks.setups or changeovers):
             return tasks

@@ -157,13 +157,19 @@ class Settling:
                 faults.append(Fault(task.row, f"in column {self.headers.get(role)!r}, {error}"))
         return faults
 
+    def _is_filled(self, role: str) -> bool:
+        return _sets(role, [written.task for written in self.written.values()])
+
     def _tell(self, tasks: Tasks, kind: str, used: Collection[str]) -> None:
         for role, column in self.marked.items():
-            field = field_of(role)
-            counts = any(getattr(task, field) != getattr(_BLANK, field) for task in tasks.rows)
+            counts = _sets(role, tasks.rows)
             if role not in used:
                 if column.is_wished and role in _NEEDS and not (role == "zone" and tasks.setups):
                     warn(tasks.source, f"--columns {role}={column.header} is for {_NEEDS[role]}")
+                elif (
+                    role in ("operators", "blocks") and self._is_filled(role) and not column.faults
+                ):
+                    note(tasks.source, f"the column {column.header!r} is for {_NEEDS[role]}")
             elif counts and role in _EFFECTS and (kind == "two-sided" or role == "take rate"):
                 off = f"--columns '{role}=' switches that off"
                 note(tasks.source, f"the column {column.header!r} {_EFFECTS[role]}; {off}")
@@ -172,6 +178,12 @@ class Settling:
                 off = "--columns 'equipment=' switches that off"
                 note(tasks.source, f"the column {column.header!r} {effect}; {off}")
         _warn_of_uneven_options(tasks)
+
+
+def _sets(role: str, rows: Sequence[Task]) -> bool:
+    """Whether the column says something of any task."""
+    field = field_of(role)
+    return any(getattr(task, field) != getattr(_BLANK, field) for task in rows)
 
 
 def _fixed_of(task: Task) -> tuple[Any, ...]:

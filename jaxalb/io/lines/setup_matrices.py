@@ -36,7 +36,18 @@ def read_setups(paths: Sequence[FilePath], tasks: Tasks) -> list[SetupMatrix]:
     """The table's own matrices and those of these files. The word `none` drops its own."""
     own = [] if "none" in paths else list(tasks.setups)
     known = [matrix.source for matrix in own]
-    return own + setup_matrices(file_squares(paths, known), tasks)
+    return with_further(own, setup_matrices(file_squares(paths, known), tasks))
+
+
+def with_further(own: Sequence[SetupMatrix], given: Sequence[SetupMatrix]) -> list[SetupMatrix]:
+    """Matrices add up, but a written workbook holds a copy of those that its plan was made with."""
+    matrices = list(own)
+    for matrix in given:
+        if same := [x for x in own if replace(matrix, source=x.source) == x]:
+            note(matrix.source, f"the same set-ups as in {same[0].source}, so they count once")
+        else:
+            matrices.append(matrix)
+    return matrices
 
 
 def file_squares(paths: Sequence[FilePath], known: Sequence[str] = ()) -> list[Square]:
