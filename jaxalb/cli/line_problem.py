@@ -13,7 +13,6 @@ from jaxalb.core.problem import Problem
 from jaxalb.core.settings import choice, positive
 from jaxalb.io.lines.examples import (
     CAB_CHANGEOVERS,
-    CAB_MIX,
     SHIRT_LIMITS,
     SHIRT_STAFF,
     example_path,
@@ -131,7 +130,8 @@ def problem(flags: LineFlags, read: list[Tasks] | None = None) -> Problem:
     tables = [with_changeovers(flags, table) for table in tables]
     given = {name: x for name, x in options.items() if x is not None}
     given = _for_shirt(kind, given) if flags.example == "shirt" else given
-    given = _for_cab(tables[0], given) if flags.example == "cab" else given
+    if flags.example == "cab":
+        _introduce_cab(tables[0], given)
     return LINE_CLASSES[kind](*tables, **given)
 
 
@@ -181,18 +181,17 @@ def _for_shirt(kind: str, given: dict[str, Any]) -> dict[str, Any]:
     return {name: x for name, x in (given | own).items() if (name, x) != ("staff", "none")}
 
 
-def _for_cab(tasks: Tasks, given: dict[str, Any]) -> dict[str, Any]:
-    """The example brings the mix of its day, and its changeover unless a flag has replaced it."""
+def _introduce_cab(tasks: Tasks, given: dict[str, Any]) -> None:
+    """Name what the example brings, where no flag has replaced it."""
     flags = []
     if "mix" not in given:
-        flags.append("--mix " + ",".join(f"{model}={n}" for model, n in CAB_MIX.items()))
+        flags.append("--mix " + ",".join(f"{model}={n}" for model, n in tasks.mix.items()))
     if not given.keys() & {"cycle_time", "stations", "workstations", "workers"}:
         flags.append(f"--cycle-time {tasks.cycle_time:g}")
     for column, time in CAB_CHANGEOVERS.items():
         if tasks.changeovers.get(column) == time:
             flags.append(f"--changeover {column.lower()}={time:g}")
     say("cab is a made-up line" + (f"; it brings {' '.join(flags)}" if flags else ""))
-    return {"mix": CAB_MIX} | given
 
 
 def _for_each_line(name: str, values: list[str] | None, count: int) -> list[Any]:

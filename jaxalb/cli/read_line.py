@@ -12,11 +12,13 @@ from jaxalb.cli.read_stations import setups_as_read, stations_as_read
 from jaxalb.cli.read_tables import figure, tables_as_read
 from jaxalb.cli.terminal import aligned, say
 from jaxalb.core.errors import InputError
+from jaxalb.io.lines.examples import MADE_UP
 from jaxalb.io.lines.line_sheets import implied_kind
 from jaxalb.io.lines.telling import Seen, watching
 from jaxalb.io.tables.messages import name_rows
 from jaxalb.io.tables.table import watching_tables
 from jaxalb.lines.instance.kinds import KINDS, Kind
+from jaxalb.lines.instance.listed import on_the_list
 from jaxalb.lines.instance.tasks import Task, Tasks, positions_text, warn_of_far_cycle
 
 # The flags that bear on how a file is read. The others ask a question of it.
@@ -40,6 +42,8 @@ def line_as_read(flags: LineFlags) -> list[str]:
     cycle_time = line_problem.asked_cycle_time(flags, tables)
     warn_of_far_cycle(tables, cycle_time or tables[0].cycle_time)
     _name_idle_flags(flags)
+    if flags.example in MADE_UP:
+        say(f"{flags.example} is a made-up line")
     text: list[str] = []
     for place, tasks in enumerate(tables):
         text += _totals(replace(tasks, cycle_time=cycle_time) if cycle_time else tasks)
@@ -59,9 +63,13 @@ def line_as_read(flags: LineFlags) -> list[str]:
 def _settled(flags: LineFlags, kind: Kind, tasks: Tasks) -> Tasks:
     """The table as this kind of line takes it."""
     tasks = line_problem.with_changeovers(flags, tasks)
-    if tasks.settle is None:
-        return tasks
-    return tasks.settle(tasks, kind, tasks.station_list, line_problem.limited_columns(flags))
+    if flags.mix and tasks.mix:
+        tasks = replace(tasks, mix=line_problem.read_mix(flags.mix[0]))
+    if tasks.settle:
+        tasks = tasks.settle(tasks, kind, tasks.station_list, line_problem.limited_columns(flags))
+    if tasks.station_list:
+        on_the_list(kind, tasks, tasks.station_list)  # which refuses what the list lacks
+    return tasks
 
 
 def _name_idle_flags(flags: LineFlags) -> None:
@@ -87,6 +95,8 @@ def _totals(tasks: Tasks) -> list[str]:
     ]
     if tasks.cycle_time:
         text.append(f"cycle time: {timed(tasks.cycle_time)}")
+    if tasks.mix:
+        text.append(f"mix: {', '.join(f'{name}={figure(x)}' for name, x in tasks.mix.items())}")
     if tasks.stations:
         text.append(f"stations: {tasks.stations}")
     return text

@@ -180,3 +180,10 @@ def test_what_the_caller_changes_after_reading_stays(read):
     edited = replace(tasks.rows[0], current="ST02", machine="press")
     rows = settled(replace(tasks, rows=[edited, tasks.rows[1]]), stations=STATIONS)
     assert [(task.current, task.machine) for task in rows] == [("ST02", "press"), ("ST01", "")]
+
+
+def test_zones_that_were_taken_for_tasks_earn_a_warning(read):
+    text = "task,time,zone,blocks\n1,4,1,\n2,4,2,1\n3,4,3,1;2\n"
+    with pytest.warns(InputWarning, match="'blocks' is read as the predecessors"):
+        settled(read(text))
+    assert settled(read(text, columns="blocks=blocks"))[2].blocks == ("1", "2")

@@ -124,6 +124,7 @@ def test_sheets_with_only_a_header_stand_for_nothing(read):
         "Zone (s),LH,RH\nLH,x,120\nRH,180,x\n",
         "From zone / to zone,LH,RH\nLH,0,2:00\nRH,0.05 h,0\n",
         ",,To,\n,zone,LH,RH\nFrom,LH,0,2\n,RH,3,0\n",
+        "zone,LH,RH,Remarks\nLH,0,2,measured\nＲＨ,3,0,\n",
         "zone,LH,RH,Total\nLH,0,2,2\nRH,3,0,3\nTotal,3,2,5\n",
     ],
 )
@@ -170,6 +171,17 @@ def test_a_workbooks_own_sheet_counts_once(read, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert read_setups(["line.xlsx"], tasks) == list(tasks.setups) != []
     assert read_setups(["none"], tasks) == []
+    (tmp_path / "copy.csv").write_text("zone,LH,RH\nLH,0,2\nRH,3,0\n")
+    (tmp_path / "more.csv").write_text("zone,LH,RH\nLH,0,1\nRH,1,0\n")
+    assert [x.forward["RH", "LH"] for x in read_setups(["copy.csv", "more.csv"], tasks)] == [3, 1]
+
+
+def test_a_sheet_gives_the_mix(read):
+    rows = [["task", "time A", "time B", "predecessors"], [1, 4, 5], [2, 3, 0, 1]]
+    mix = [["model", "share"], ["A", 3], ["B", 1]]
+    assert read({"Tasks": rows, "Mix of models": mix}).mix == {"A": 3, "B": 1}
+    with pytest.raises(InputError, match="sheet 'Mix of models', row 4: 'C' is no model"):
+        read({"Tasks": rows, "Mix of models": [*mix, ["C", 1]]})
 
 
 def test_an_alb_file_gives_both_ways_and_a_missing_section_is_0(read):

@@ -2,6 +2,7 @@
 
 import dataclasses
 from pathlib import Path
+from typing import Any
 
 from jaxalb.core.settings import choice
 from jaxalb.io.lines.options import Options
@@ -18,6 +19,7 @@ CYCLE_TIMES = {
     "shirt": 0.6,
     "cab": 267,
 }
+MADE_UP = ("shirt", "cab")
 # A made-up sewing line, with its staff, and the limits that go with its own cycle time.
 SHIRT_STAFF = Path(__file__).parents[2] / "examples" / "shirt_staff.csv"
 SHIRT_LIMITS = {"max_workers": 3, "max_machines": 2}
@@ -34,7 +36,7 @@ def example_path(name: str) -> Path:
 def example_tasks(name: str) -> Tasks:
     """A bundled line with its cycle time, such as `motorcycle`.
 
-    `shirt` and `cab` are made up. The cab comes with its stations, set-ups and changeover.
+    `shirt` and `cab` are made up. The cab comes with its stations, set-ups, changeover and mix.
     """
     return read_example(name, Options())
 
@@ -44,6 +46,5 @@ def read_example(name: str, options: Options) -> Tasks:
     changeovers = CAB_CHANGEOVERS if name == "cab" and "none" not in options.setups else {}
     named = [*options.setup_columns, *changeovers]
     tasks = read_table(path, dataclasses.replace(options, setup_columns=named))
-    return dataclasses.replace(
-        tasks, cycle_time=CYCLE_TIMES[name], source=path.name, changeovers=changeovers
-    )
+    own: dict[str, Any] = {"changeovers": changeovers, "mix": CAB_MIX} if name == "cab" else {}
+    return dataclasses.replace(tasks, cycle_time=CYCLE_TIMES[name], source=path.name, **own)

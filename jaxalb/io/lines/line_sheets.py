@@ -1,12 +1,12 @@
-"""What describes a line beside its task table: the sheets Stations, Setups and Changeovers."""
+"""What describes a line beside its task table: its stations, set-ups, changeovers and mix."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.options import Options
+from jaxalb.io.lines.pair_sheets import changeover_table, changeovers_in, mix_in, mix_table
 from jaxalb.io.lines.setup_columns import column_named
 from jaxalb.io.lines.setup_matrices import (
     corner_name,
@@ -22,10 +22,9 @@ from jaxalb.io.lines.station_lists import (
     read_station_list,
     station_list,
 )
-from jaxalb.io.lines.units import in_tasks_unit
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.messages import note, warn
-from jaxalb.io.tables.table import Table, filled_rows, refuse_faults
+from jaxalb.io.tables.table import Table, filled_rows
 from jaxalb.lines.instance.stations import StationList
 from jaxalb.lines.instance.tasks import Tasks
 
@@ -34,6 +33,7 @@ _FORMS = {
     "stations": "a row for each station, under 'station' and 'max operators'",
     "setups": "a square matrix, whose corner cell names a column of the tasks",
     "changeovers": "a row for each, under 'column' and 'time'",
+    "mix": "a row for each model, under 'model' and 'share'",
 }
 
 
@@ -47,6 +47,7 @@ class LineSheets:
     own_squares: list[Square] = field(default_factory=list)
     given_squares: list[Square] = field(default_factory=list)
     changeovers: Table | None = None
+    mix: Table | None = None
     unlike: list[tuple[Grid, str]] = field(default_factory=list)  # with the form that each lacks
 
     def informed(self, options: Options) -> Options:
@@ -69,10 +70,13 @@ class LineSheets:
         matrices = [] if "none" in options.setups else list(tasks.setups)
         matrices += setup_matrices(own, tasks)
         matrices = with_further(matrices, setup_matrices(self.given_squares, tasks))
-        changeovers = _changeovers(self.changeovers, tasks) if self.changeovers else {}
-        if not (self.stations or matrices or tasks.setups or changeovers):
+        changeovers = changeovers_in(self.changeovers, tasks) if self.changeovers else {}
+        mix = mix_in(self.mix, tasks) if self.mix else {}
+        if not (self.stations or matrices or tasks.setups or changeovers or mix):
             return tasks
-        return replace(tasks, station_list=self.stations, setups=matrices, changeovers=changeovers)
+        return replace(
+            tasks, station_list=self.stations, setups=matrices, changeovers=changeovers, mix=mix
+        )
 
 
 def implied_kind(stations: StationList | None) -> str:
@@ -104,6 +108,8 @@ def _form_by_title(title: str) -> str:
         return "stations"
     if is_setups_title(title):
         return "setups"
+    if title.strip().casefold() == "mix of models":
+        return "mix"
     return "changeovers" if _CHANGEOVERS.fullmatch(title) else ""
 
 
@@ -117,8 +123,11 @@ def _take(sheets: LineSheets, grid: Grid, form: str, options: Options) -> bool:
         elif table.rows:
             sheets.stations = station_list(table)
         return True
+    if form == "mix":
+        sheets.mix = mix_table(grid)
+        return sheets.mix is not None
     squares = find_squares(grid) if form == "setups" else []
-    table = _changeover_table(grid) if form == "changeovers" else None
+    table = changeover_table(grid) if form == "changeovers" else None
     if not squares and not table:
         return False
     if "none" in options.setups:
@@ -137,33 +146,3 @@ def _names_a_column(square: Square, tasks: Tasks) -> bool:
         warn(square.grid.source, f"left alone: in the corner cell, {error}", [square.top.number])
         return False
     return True
-
-
-def _changeover_table(grid: Grid) -> Table | None:
-    rows = filled_rows(grid)
-    for index, row in enumerate(rows):
-        headers = [Header(cell) for cell in row.cells]
-        names = [i for i, header in enumerate(headers) if header.words == ("column",)]
-        times = [i for i, header in enumerate(headers) if header.has & {"time", "changeover"}]
-        if names and times:
-            table = Table.under(grid, rows, index)
-            table.form, table.roles = "changeovers", {"column": names[:1], "time": times[:1]}
-            return table
-    return None
-
-
-def _changeovers(table: Table, tasks: Tasks) -> dict[str, float]:
-    table.refuse_uncalculated()
-    (names,), (times,) = table["column"], table["time"]
-    changeovers: dict[str, float] = {}
-    for row in table.rows:
-        unit = Header(table.headers[times]).unit or table.grid.units.get((row.number, times))
-        try:
-            if (column := column_named(row.cells[names], tasks)) in changeovers:
-                raise InputError(f"{column!r} is listed twice")
-            changeovers[column] = in_tasks_unit(row.cells[times], tasks.unit, unit)
-        except InputError as error:
-            table.faults.append(f"{table.place(row.number)}: {error}")
-    refuse_faults([table])
-    table.tell()
-    return changeovers

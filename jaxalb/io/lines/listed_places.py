@@ -4,7 +4,7 @@ import re
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines.rule_cells import parse_current, parse_fixed
-from jaxalb.io.lines.station_cells import split_labels
+from jaxalb.io.lines.station_cells import folded, split_labels
 from jaxalb.io.lines.station_names import name_and_side
 from jaxalb.io.lines.task_ids import means_nothing, without_zero_decimals
 from jaxalb.io.tables.cells import shorten
@@ -19,7 +19,7 @@ Fixed = tuple[tuple[int, int] | None, tuple[int, ...], tuple[str, ...]]  # and b
 
 def loose_name(name: str) -> tuple[str, int | None]:
     """What `ST07`, `st 7` and `ST-7` have in common."""
-    name = " ".join(without_zero_decimals(name).casefold().split())
+    name = " ".join(folded(without_zero_decimals(name)).split())
     match = _NUMBERED.fullmatch(name)
     return (match[1], int(match[2])) if match else (name, None)
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.listed_places import ListedPlaces
-from jaxalb.io.lines.named_columns import is_called
+from jaxalb.io.lines.named_columns import LINKS, is_called
 from jaxalb.io.lines.station_cells import Spellings, field_of
 from jaxalb.io.lines.station_columns import roles_in_use
 from jaxalb.io.lines.station_lists import is_main_line
@@ -177,6 +177,10 @@ class Settling:
                 effect = "is matched with the stations' equipment, and is no machine type"
                 off = "--columns 'equipment=' switches that off"
                 note(tasks.source, f"the column {column.header!r} {effect}; {off}")
+        for role, header in self.headers.items() if kind == "multi-manned" else ():
+            if role in (*LINKS, "side") and (meant := Header(header).station_role):
+                advice = f"if it is the {meant}, say so with --columns '{meant}={header}'"
+                warn(tasks.source, f"{header!r} is read as the {role}; {advice}")
         _warn_of_uneven_options(tasks)
 
 

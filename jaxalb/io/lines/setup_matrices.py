@@ -216,6 +216,8 @@ class _Times:
 
     def _warn_of_doubts(self) -> None:
         grid, rows = self.square.grid, self.square.rows
+        if remarks := [repr(self.square.top.cells[i]) for i in self.square.remarks]:
+            note(grid.source, f"not used: {', '.join(remarks)}")
         warn_of_hidden(grid, (row.number for row in rows), self.heads)
         if unsure := {number for number, _ in grid.unsure_clocks} & {x.number for x in rows}:
             warn(grid.source, "the format hides seconds; format the times as h:mm:ss", unsure)

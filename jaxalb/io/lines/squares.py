@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from jaxalb.io.lines.row_labels import says_total
+from jaxalb.io.lines.station_cells import folded
 from jaxalb.io.lines.task_ids import without_zero_decimals
 from jaxalb.io.tables.cells import is_time
 from jaxalb.io.tables.finding import HEADER_ROWS, Row
@@ -25,13 +26,21 @@ class Square(NamedTuple):
 
     @property
     def heads(self) -> list[int]:
-        """The columns that have a label."""
-        return _heads(self.top, self.left)
+        """The columns that have a label, and are no remarks."""
+        return sorted(set(_heads(self.top, self.left)).difference(self.remarks))
+
+    @property
+    def remarks(self) -> list[int]:
+        """The columns that hold no time, under a label that has no row."""
+        labels = {label_key(row.cells[self.left]) for row in self.rows}
+        heads = _heads(self.top, self.left)
+        lone = (i for i in heads if label_key(self.top.cells[i]) not in labels)
+        return [i for i in lone if not any(is_time(row.cells[i]) for row in self.rows)]
 
 
 def label_key(label: str) -> str:
     """What two spellings of one label have in common."""
-    label = without_zero_decimals(label).casefold()
+    label = folded(without_zero_decimals(label))
     return label.lstrip("0") or "0" if label.isdigit() else label
 
 

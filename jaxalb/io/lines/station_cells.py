@@ -1,12 +1,12 @@
 """The cells of the columns about stations and operators."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines.columns import Columns
-from jaxalb.io.lines.rule_cells import parse_labels
 from jaxalb.io.lines.task_ids import is_spreadsheet_error, means_nothing, without_zero_decimals
 from jaxalb.io.tables.cells import column_decimal, parse_number, shorten
 from jaxalb.io.tables.finding import Row
@@ -35,15 +35,20 @@ def split_labels(cell: str, between: re.Pattern[str] = _BETWEEN_LABELS) -> list[
     return [without_zero_decimals(part) for part in parts if not means_nothing(part)]
 
 
+def folded(label: str) -> str:
+    """A label without what tells no two apart: letter case, full-width forms and a last period."""
+    return unicodedata.normalize("NFKC", label).casefold().removesuffix(".")
+
+
 class Spellings:
-    """Labels that differ only in letter case are one, in its first spelling."""
+    """Labels that are alike when folded are one, in its first spelling."""
 
     def __init__(self, known: Iterable[str] = ()) -> None:
         self._exact = set(known := list(known))
-        self._first = {label.casefold(): label for label in reversed(known)}
+        self._first = {folded(label): label for label in reversed(known)}
 
     def one(self, label: str) -> str:
-        return label if label in self._exact else self._first.setdefault(label.casefold(), label)
+        return label if label in self._exact else self._first.setdefault(folded(label), label)
 
     def each(self, labels: Iterable[str]) -> tuple[str, ...]:
         return tuple(dict.fromkeys(map(self.one, labels)))
@@ -107,7 +112,7 @@ class StationCells:
         if role == "option" and {translate(cell) for cell in cells if cell} <= _YES | _NO:
             cells = ["" if translate(cell) in _NO else cell for cell in cells]
         if role in ("line", "option"):
-            return parse_labels([" ".join(cell.split()) for cell in cells])
+            return [spellings.one(_plain(cell)) for cell in cells]
         return [spellings.each(split_labels(cell)) for cell in cells]
 
     def _numbers(self, role: str, column: int) -> list[float | None]:
@@ -137,7 +142,12 @@ def other_labels(columns: Columns, rows: Sequence[Row]) -> list[dict[str, str]]:
     labels: list[dict[str, str]] = [{} for _ in rows]
     headers = {columns.headers[i].text: i for i in reversed(columns.unused())}
     for header, column in reversed(headers.items()):
+        spellings = Spellings()
         for own, row in zip(labels, rows, strict=True):
-            if header and not means_nothing(cell := row.cells[column]):
-                own[header] = without_zero_decimals(" ".join(cell.split()))
+            if header and (text := _plain(row.cells[column])):
+                own[header] = spellings.one(text)
     return labels
+
+
+def _plain(cell: str) -> str:
+    return "" if means_nothing(cell) else without_zero_decimals(" ".join(cell.split()))

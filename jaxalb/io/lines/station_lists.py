@@ -8,7 +8,6 @@ from jaxalb.core.errors import InputError
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.listed_places import loose_name
 from jaxalb.io.lines.row_labels import says_total
-from jaxalb.io.lines.rule_cells import parse_labels
 from jaxalb.io.lines.station_cells import Spellings, parse_operators, split_labels
 from jaxalb.io.lines.task_ids import is_spreadsheet_error, means_nothing, without_zero_decimals
 from jaxalb.io.tables.files import FilePath
@@ -123,11 +122,10 @@ def station_list(table: Table) -> StationList:
     def cells(role: str) -> list[str]:
         return table.cells(table[role][0]) if table[role] else [""] * len(table.rows)
 
-    equipment, lines = Spellings(), parse_labels(cells("line"))
+    equipment, lines = Spellings(), Spellings()
     stations = []
-    for place, (row, most, pieces, feeds) in enumerate(
-        zip(table.rows, cells("max operators"), cells("equipment"), cells("feeds"), strict=True)
-    ):
+    columns = map(cells, ("max operators", "equipment", "line", "feeds"))
+    for row, most, pieces, line, feeds in zip(table.rows, *columns, strict=True):
         name = without_zero_decimals(row.cells[names])
         try:
             if is_spreadsheet_error(name):
@@ -139,10 +137,10 @@ def station_list(table: Table) -> StationList:
         except InputError as error:
             table.faults.append(f"{table.place(row.number)}: {error}")
             continue
-        line = "" if is_main_line(lines[place]) else lines[place]
+        line = "" if is_main_line(line) or means_nothing(line) else without_zero_decimals(line)
         feeds = "" if means_nothing(feeds) else feeds
         has = equipment.each(split_labels(pieces))
-        stations.append(Station(name, room, has, line, feeds, row.number))
+        stations.append(Station(name, room, has, lines.one(line), feeds, row.number))
     refuse_faults([table])
     listed = StationList(_with_fed_spelt(stations), table.grid.source)
     table.form = f"a list of {len(listed)} stations"
