@@ -37,6 +37,7 @@ FEATURES = {
 # What is given: a cycle time, a number of stations or of workers, or both.
 QUESTIONS = ("cycle", "stations", "workers", "cycle and stations", "cycle and workers")
 _ZONES = ("front", "rear", "roof")
+_MOST_DRAWS = 20
 _SLACK = 1 + 1e-9
 
 
@@ -71,8 +72,30 @@ class Case:
 
 
 def random_case(seed, kind, features=(), question="cycle", size=5):
-    """A line with these features, less any that its kind lacks. It may have no plan."""
+    """A line with these features, less any that its kind lacks. It may have no plan.
+
+    Many rules at once mostly contradict each other, so all but every fifth seed draw until the
+    rules on places can be kept.
+    """
     random = np.random.default_rng(seed)
+    for _ in range(_MOST_DRAWS):
+        case = _drawn_case(random, kind, features, question, size)
+        if seed % 5 == 4 or _has_placement(case):
+            break
+    return case
+
+
+def _has_placement(case):
+    rules = Rules(case)
+
+    def can_be_manned(positions, position):
+        tasks = [task for task, own in enumerate(positions) if own == position]
+        return any(map(rules.may_team, rules.teams(tasks, rules.room(position))))
+
+    return any(all(can_be_manned(x, position) for position in set(x)) for x in rules.placements())
+
+
+def _drawn_case(random, kind, features, question, size):
     has = set(features).intersection(FEATURES[kind])
     assert set(features) <= {x for own in FEATURES.values() for x in own}
     assert question in QUESTIONS
@@ -90,11 +113,13 @@ def random_case(seed, kind, features=(), question="cycle", size=5):
     options |= {"limit": {"area": int(random.integers(4, 9))}} if "limits" in has else {}
     options |= {"max_machines": 2} if "machines" in has else {}
     if "cycle" in question:
-        options["cycle_time"] = int(random.integers(9, 22)) + 3 * len(has & {"setups", "list"})
+        slowing = has & {"setups", "walking", "feeders", "together", "confidence"}
+        options["cycle_time"] = int(random.integers(9, 22)) + 2 * len(slowing)
     if "stations" in question and "workers" not in has:
         options["stations"] = int(random.integers(2, 4))
     elif question != "cycle":
         options["workers"] = int(random.integers(2, 4 if kind == "straight" else 5))
+        options["workers"] += "feeders" in has
     case = Case(kind, Tasks(rows, models), options)
     if "today" in has:
         return replace(
@@ -190,7 +215,7 @@ def _random_crews(random, rows, has):
                 for row in rows
                 if name == "Ann" or random.random() < 0.8
             }
-            for name in ("Ann", "Bo", "Cy")
+            for name in ("Ann", "Bo", "Cy", "Di")[: 3 + ("feeders" in has)]
         }
     return options
 
@@ -354,7 +379,7 @@ class Rules:
             if not any(b in self.before[a] for a, b in itertools.combinations(order, 2)):
                 yield order
 
-    def _teams(self, tasks, room):
+    def teams(self, tasks, room):
         if self.straight:
             yield dict.fromkeys(tasks, (0,))
             return
@@ -375,7 +400,7 @@ class Rules:
     def mannings(self, tasks, room):
         """For each number of operators, or each crew, the quickest way, or any within the cycle."""
         best, orders, cycle = {}, list(self.orders(tasks)), self.given("cycle_time")
-        for teams in filter(self.may_team, self._teams(tasks, room)):
+        for teams in filter(self.may_team, self.teams(tasks, room)):
             operators = set().union(*teams.values())
             loads = [sum(self.channels[0][x] for x in tasks if o in teams[x]) for o in operators]
             least = 0 if self.straight else max(loads, default=0)
