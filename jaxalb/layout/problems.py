@@ -121,10 +121,7 @@ class LayoutProblem(Problem):
             return None
         from jaxalb.layout.improving.orders import improved_orders
 
-        values = {name: getattr(self.model.arrays, name) for name in self._traced}
-        return improved_orders(
-            self.model, self._origin, (self._fingerprint, values), seeds, strings, steps
-        )
+        return improved_orders(self.model, seeds, strings, steps)
 
     @property
     def host(self) -> Host:

@@ -17,7 +17,6 @@ from jaxtyping import Array, Float, Int
 
 from jaxalb.core.jax_kernels import as_permutations, call_kernel
 from jaxalb.core.processor import Processor, read
-from jaxalb.layout.copies import Origin
 from jaxalb.layout.decode.encoding import encode
 from jaxalb.layout.decode.model import Model, Plans
 from jaxalb.layout.decode.plant import PlantModel
@@ -112,17 +111,9 @@ class _Rows(_Method):
 
 
 def improved_orders(
-    model: Model,
-    origin: Origin,
-    shared: tuple[Array, dict[str, Array]],
-    seeds: Int[Array, " strings"],
-    strings: Int[Array, "strings size"],
-    steps: int,
+    model: Model, seeds: Int[Array, " strings"], strings: Int[Array, "strings size"], steps: int
 ) -> tuple[Array, Array]:
-    """`Problem.improve`. `shared` is the fingerprint, and the values that `with_values` may change.
-
-    All else, and so every index, comes from the original.
-    """
+    """`Problem.improve`. The kernels read the model's own arrays, which may be traced."""
     method: type[_Method] = _SingleRow
     if isinstance(model, SitesModel | PlantModel):
         method = _Sites if isinstance(model, SitesModel) else _Rows
@@ -130,27 +121,21 @@ def improved_orders(
         jax.ShapeDtypeStruct(strings.shape, jnp.int32),
         jax.ShapeDtypeStruct(strings.shape[:1], jnp.float32),
     )
-    # Where the values are all the arrays there are, no original is needed.
-    blank = jax.tree.map(lambda _: None, model)
-    launch = partial(_launch, method, origin if method is _Rows else blank, steps)
+    launch = partial(_launch, method, steps)
     row_bytes = model.working_bytes + _PAIR_BYTES * model.form.machines**2
-    return call_kernel(launch, [method.kernel], shared, (seeds, strings), results, row_bytes)
+    return call_kernel(launch, [method.kernel], model, (seeds, strings), results, row_bytes)
 
 
 def _launch(
     method: type[_Method],
-    source: Origin | Model,
     steps: int,
     processor: Processor,
-    shared: tuple[np.ndarray, dict[str, np.ndarray]],
+    model: Model,
     rows: tuple[Seeds, Int[np.ndarray, "strings size"]],
 ) -> tuple[np.ndarray, np.ndarray]:
-    (fingerprint, values), (seeds, strings) = shared, rows
-    moves = np.zeros(len(strings))
-    model = source.host_of(fingerprint).exact if isinstance(source, Origin) else source
-    model = model.with_arrays(**jax.tree.map(lambda x: np.asarray(x, float), values))
-    is_finite = all(np.isfinite(x).all() for x in jax.tree.leaves(values))
-    if model.form.machines < 2 or model.genes != strings.shape[1] or not is_finite:
+    (seeds, strings), moves = rows, np.zeros(len(rows[0]))
+    model = jax.tree.map(lambda x: np.array(x, int if x.dtype.kind == "i" else float), model)
+    if model.form.machines < 2 or not _is_sound(model):
         return strings, moves
     plans = model.plans_of(as_permutations(strings).astype(np.int64))
     rounds = 1 if model.form.layouts == 1 else math.ceil(steps / _STEPS_A_ROUND)
@@ -164,6 +149,17 @@ def _launch(
         plans = revised if rounds == 1 else _better(model, revised, plans)
         moves += tried
     return encode(plans), moves
+
+
+def _is_sound(model: Model) -> bool:
+    """Whether its numbers are finite and its indices in range. A caller may have changed any."""
+    if not all(np.isfinite(x).all() for x in jax.tree.leaves(model)):
+        return False
+    if not isinstance(model, PlantModel):
+        return True
+    pairs, legs, choices = model.arrays.routes
+    ranges = (pairs, model.form.machines), (legs, pairs.shape[1]), (choices, len(legs))
+    return all(((indices >= 0) & (indices < end)).all() for indices, end in ranges)
 
 
 def _spans(form: Form, plans: Plans, seeds: Seeds, is_whole: bool) -> Subproblems:

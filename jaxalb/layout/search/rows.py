@@ -36,7 +36,8 @@ class RowTables:
 
     def __init__(self, model: Any, random: Generator) -> None:
         self.model, machines, self._trips = model, model.form.machines, Trips(model)
-        self._floor, self._tick = in_ticks(model.arrays.floor)
+        self._floor, tick = in_ticks(model.arrays.floor)
+        self._tick = tick * model.arrays.tick  # in metres
         self.step_work = _STEP_WORK + _MACHINE_WORK * machines + self._trips.work
         self.enough_steps = _ALL_SWAPS * machines**2
         self.walker_bytes = 4 * (8 * machines + self._trips.pair_count + self._trips.draw_count)
