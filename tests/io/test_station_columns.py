@@ -187,3 +187,8 @@ def test_zones_that_were_taken_for_tasks_earn_a_warning(read):
     with pytest.warns(InputWarning, match="'blocks' is read as the predecessors"):
         settled(read(text))
     assert settled(read(text, columns="blocks=blocks"))[2].blocks == ("1", "2")
+
+
+def test_a_written_plans_figures_are_no_labels_of_its_tasks(read):
+    tasks = read("current station,task,time,start,end,setup,Tool\n1,a,4,0,4,2,M8\n")
+    assert tasks.rows[0].labels == {"Tool": "M8"}

@@ -17,6 +17,7 @@ from jaxalb.lines.instance.tasks import Fault
 
 _BETWEEN_LABELS = re.compile("[;,\n、，；]")
 _BETWEEN_PEOPLE = re.compile("[;,\n、，；]| / ")
+_OF_A_PLAN = ("start", "end", "setup", "staff", "moved from")  # and not of its tasks
 _YES, _NO = {"y", "yes", "true", "x"}, {"n", "no", "false"}
 
 
@@ -141,6 +142,9 @@ def other_labels(columns: Columns, rows: Sequence[Row]) -> list[dict[str, str]]:
     """For each row, its filled cells in the columns without a role, by header."""
     labels: list[dict[str, str]] = [{} for _ in rows]
     headers = {columns.headers[i].text: i for i in reversed(columns.unused())}
+    if columns["current workstation"] and {"start", "end"} <= headers.keys():  # a written plan
+        figures = {x for x in _OF_A_PLAN if headers.get(x) not in columns.for_setups}
+        headers = {header: i for header, i in headers.items() if header not in figures}
     for header, column in reversed(headers.items()):
         spellings = Spellings()
         for own, row in zip(labels, rows, strict=True):
