@@ -50,7 +50,8 @@ def tell_columns(source: str, columns: Columns, unused_sheets: Sequence[str]) ->
     if columns.for_setups:
         used.append(f"set-ups by {columns.names(sorted(columns.for_setups))}")
     unused = [i for i, header in columns.free() if header.text or any(columns.cells[i])]
-    unused = [i for i in unused if not columns.role_of(i)]
+    blank = {i for i in columns.marked.values() if not any(columns.cells[i])}  # as in the template
+    unused = [i for i in unused if i not in blank and not columns.role_of(i)]
     if unused:
         more = f" and {len(unused) - _MOST_UNUSED} more" if len(unused) > _MOST_UNUSED else ""
         used.append(f"not used: {columns.names(unused[:_MOST_UNUSED])}{more}")
