@@ -1,14 +1,18 @@
 """The command line's way to a line with stations, operators and set-ups."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import jaxalb
+from jaxalb.cli.layout import LayoutOptions
 from jaxalb.cli.line_flags import LineFlags
 from jaxalb.cli.line_problem import inputs, problem
+from jaxalb.cli.sources import opened
 from jaxalb.io.lines.examples import example_path
+from jaxalb.planner.reading import Source
 
 FILES = {
     "t.csv": "task,time (min),predecessors,zone,equipment,operators,take rate,Tool\n"
@@ -69,6 +73,14 @@ def test_a_workbooks_sheets_can_be_named_again_or_left_out():
     plain = described(files=[cab], cycle_time="267", station_list="none", setups=["none"])
     assert plain["kind"] == "straight" and not plain.keys() & {"station_list", "setups"}
     assert plain["lines"][0]["tasks"][0]["machine"] == "Skid lift"
+
+
+def test_the_planner_opens_the_same_line():
+    flags = {"station_list": "s.csv", "setups": ["m.csv"], "changeover": ["tool=1"]}
+    line = LineFlags(files=["t.csv"], cycle_time="20", **flags)
+    source = Source(Path("t.csv"), flagged=True)
+    found = opened(line, LayoutOptions(), source)
+    assert found.make(replace(source, settings=found.settings))[0] == problem(line).describe()
 
 
 def test_read_shows_all_of_it(command):

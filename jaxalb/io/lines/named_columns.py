@@ -10,8 +10,10 @@ from jaxalb.io.tables.wishes import Wishes, places_of, wished_pairs
 LINKS = ("predecessors", "successors")
 SPREADS = ("std", "variance", "cv")
 RULES = ("side", "together", "apart", "fixed position", "current workstation")
-STATION_ROLES = ("zone", "blocks", "equipment", "operators", "line", "option", "take rate")
-STATION_ROLES += ("current worker",)
+STATION_ROLES = (
+    *("zone", "blocks", "equipment", "operators"),
+    *("line", "option", "take rate", "current worker"),
+)
 ROLES: tuple[str, ...] = (
     "task",
     "time",

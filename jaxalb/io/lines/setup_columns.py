@@ -6,11 +6,9 @@ from jaxalb.io.lines.named_columns import is_called
 from jaxalb.io.lines.settling import Settling
 from jaxalb.io.tables.cells import shorten
 from jaxalb.io.tables.vocabulary import word_class
+from jaxalb.lines.instance.setup_times import FIELD_COLUMNS
 from jaxalb.lines.instance.tasks import Task, Tasks
 
-# The roles whose cells are labels. Each is a field of `Task`.
-_FIELDS = ("zone", "machine", "equipment", "option", "side", "line", "together", "apart")
-_FIELDS += ("description",)
 _ABOUT_A_MATRIX = word_class("flow_start", "flow_end", "sec", "min", "hours", "time")
 
 
@@ -44,7 +42,7 @@ def _singular(words: frozenset[str]) -> set[str]:
 def _known_columns(tasks: Tasks) -> dict[str, str]:
     """By each name that a column goes by, the name under which its values are looked up."""
     known = {"task": "task"}
-    known |= {field: field for field in _FIELDS if any(getattr(t, field) for t in tasks.rows)}
+    known |= {field: field for field in FIELD_COLUMNS if any(getattr(t, field) for t in tasks.rows)}
     if isinstance(tasks.settle, Settling):
         marked = {role: column.header for role, column in tasks.settle.marked.items()}
         headers = {**tasks.settle.headers, **marked}
@@ -61,7 +59,7 @@ def values_in(tasks: Tasks, column: str) -> dict[str, Task]:
         if column == "task":
             own = task.id
         else:
-            own = getattr(task, column) if column in _FIELDS else task.labels.get(column, "")
+            own = getattr(task, column) if column in FIELD_COLUMNS else task.labels.get(column, "")
         for value in filter(None, [own] if isinstance(own, str) else own):
             values.setdefault(value, task)
     return values

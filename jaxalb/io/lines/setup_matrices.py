@@ -104,8 +104,8 @@ def setup_matrices(squares: Sequence[Square], tasks: Tasks) -> list[SetupMatrix]
         else:
             matrices.append(SetupMatrix(column, times, source=square.grid.source))
     for matrix in matrices:
-        times = [*matrix.forward.values(), *(matrix.backward or {}).values()]
-        longest = f"{max(times, default=0):g} {tasks.unit}".strip()
+        both = [*matrix.forward.values(), *(matrix.backward or {}).values()]
+        longest = f"{max(both, default=0):g} {tasks.unit}".strip()
         back = "" if matrix.backward is None else ", with their own way back"
         note(matrix.source, f"set-ups by {matrix.column!r}, of up to {longest}{back}")
     return matrices
@@ -134,7 +134,7 @@ class _Times:
         self._check_labels(tops, lefts)
         refuse(square.grid.source, self.faults)
         ends = {i: self._meant(label, tops) for i, label in tops.items()}
-        times = {}
+        times: dict[tuple[str, str], float] = {}
         for row in square.rows:
             starts = self._meant(lefts[row.number], lefts)
             for i in self.heads:
