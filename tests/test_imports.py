@@ -17,7 +17,7 @@ PACKAGE = Path(jaxalb.__file__).parent
 RELEASED = Path(__file__).parent / "released"
 # For a folder: its members in rows, top to bottom. A member imports only from lower rows.
 ROWS = {
-    "": """__main__ __init__ | cli | planner | outputs | io report | simulation | run
+    "": """__main__ __init__ | cli | planner | outputs exporting | io report | simulation | run
         | lines layout algorithms | core""",
     "io": "lines layouts results | tables",
     "report": """page | figure_set comparison | lines layouts simulation search_charts

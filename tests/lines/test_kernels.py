@@ -143,7 +143,7 @@ def test_the_model_of_a_station_agrees_with_the_checker():
                 tally_afresh(walkers)
                 objectives, values = (
                     solution["objectives"],
-                    walkers._walkers.read("front.candidate"),
+                    walkers.states.read("front.candidate"),
                 )
                 for name, ticks in zip(names, values[0], strict=True):
                     error = abs(ticks / ticks_in_a_unit(instance, name) - objectives[name])
@@ -156,9 +156,9 @@ def test_the_running_sums_of_a_walk_equal_a_fresh_tally():
     fields = "tallies", "longest", "total", "faulty_count", "excess"
     for seed, bench in random_benches():
         for walkers in stops_of_a_walk(bench):
-            running = {name: walkers._walkers.read(name).copy() for name in fields}
+            running = {name: walkers.states.read(name).copy() for name in fields}
             tally_afresh(walkers)
-            fresh = {name: walkers._walkers.read(name) for name in fields}
+            fresh = {name: walkers.states.read(name) for name in fields}
             work = float(bench.instance.crew_ticks.up.sum()) + 1
             noise = np.full(running["total"].shape[-1], 1e-12 * work)
             noise[SQUARED_PACES] *= work
@@ -202,8 +202,8 @@ def test_the_screening_never_overrates_a_move():
             continue
         for walkers in stops_of_a_walk(bench):
             excess = bench.processor.zeros((1, 2), double)
-            walkers._walkers.write("changes", 0)  # the last move stands
-            arguments = bench.line, walkers._walk, walkers._walkers.array, excess
+            walkers.states.write("changes", 0)  # the last move stands
+            arguments = bench.line, walkers.walk, walkers.states.array, excess
             bench.processor.launch(screen_all_moves, 1, *arguments)
             overrated, largest = excess.numpy()[0]
             assert overrated == pytest.approx(0, abs=1e-3), seed

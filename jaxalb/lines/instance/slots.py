@@ -93,6 +93,16 @@ def deadlines(instance: Instance) -> Int[np.ndarray, " tasks"]:
     return latest
 
 
+def first_slots(instance: Instance) -> Int[np.ndarray, " tasks"]:
+    """The first slot of each task and its predecessors, on a line that runs one way."""
+    earliest, graph, barred = slot_ranges(instance)[0], instance.graph, barred_slots(instance)
+    for task in graph.order:
+        earliest[task] = earliest[[task, *graph.predecessors[task]]].max()
+        while earliest[task] in barred[task]:
+            earliest[task] += 1
+    return earliest
+
+
 def slots_of(instance: Instance, position: Int[np.ndarray, " n"]) -> Int[np.ndarray, " n"]:
     """Of positions, which count from 1."""
     return np.argsort(instance.flow)[position - 1] if is_listed(instance) else position - 1

@@ -21,6 +21,7 @@ from jaxalb.lines.kernels.annealing.walk import anneal
 from jaxalb.lines.kernels.beam import parallel, serial
 from jaxalb.lines.kernels.exact.search import descend
 from jaxalb.lines.kernels.line import cycle_ticks
+from jaxalb.lines.kernels.listing.search import anneal_list
 from jaxalb.lines.kernels.staffing import sweep
 from jaxalb.lines.line_problem import LineProblem
 from jaxalb.lines.search.beam_passes import widest
@@ -63,7 +64,7 @@ class Auto(PlanSearch):
         self._launcher = launcher = Launcher(setup)
         beam = parallel.expand_rows if launcher.on_gpu else serial.run_levels
         # All of them, whatever this line needs, so that no later line waits for the compiler.
-        launcher.load(beam, anneal, sweep, on_cpu=[descend])
+        launcher.load(beam, anneal, sweep, anneal_list, on_cpu=[descend])
         self._is_timed = math.isfinite(setup.clock.limit)
         self._islands: dict[int, Island] = {}
         self._speed = _USUAL_SPEED

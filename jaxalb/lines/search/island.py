@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from jaxalb.lines.search import evening, shares, staffing, stretches
+from jaxalb.lines.search import evening, listing, shares, staffing, stretches
 from jaxalb.lines.search.annealing import Annealing
 from jaxalb.lines.search.beam import BeamSearch
 from jaxalb.lines.search.method import STEP_EFFORT, Workbench
@@ -37,6 +37,7 @@ class Island:
             "even": evening.EvenBeam(bench).step,
             "prove": self.prover.prove,
             "dive": self.prover.dive,
+            "list": listing.ListSearch(bench).step,
             "staff": staffing.StaffSearch(bench).step,
         }
         self._annealings: dict[int, Annealing] = {}

@@ -8,6 +8,7 @@
 | prove | settles a count, a cycle or a variance, on a short line |
 | dive | fills a line that has next to no idle time |
 | staff | orders the people of a staff along the line |
+| list | schedules a multi-manned line whose stations hold many tasks |
 | anneal | repairs, evens, and grows fronts; it serves every objective and feature |
 
 Shares are relative to the beam's on a first tier. They were set by which method made the last gain
@@ -15,13 +16,15 @@ on the benchmark sets, and are rough: an island gives more to whichever gains on
 """
 
 from jaxalb.lines.instance.instance import Instance
+from jaxalb.lines.instance.slots import most_slots
 from jaxalb.lines.kernels.line import Line
-from jaxalb.lines.search import evening, staffing, stretches
+from jaxalb.lines.search import evening, listing, staffing, stretches
 from jaxalb.lines.search.method import COUNTS
 
 _EXACT_TASKS = 400  # on a longer line the exact search seldom ends
 _ANNEALED_TASKS = 200  # up to which annealing can rearrange a whole line in a second or so
 _SLOWLY_CHECKED_TASKS = 4000  # from which a walk's small gains take longer to check than to find
+_CROWDED = 20  # tasks at a station
 _BUILT = (*COUNTS, "cycle_time", "copies")  # the objectives that a pass of the beam can lower
 
 _BEAM = 1.0
@@ -32,6 +35,8 @@ _REBUILD = 0.4
 _EVEN = 0.7
 _STAFF = 12.0
 _STAFF_ON_A_LONG_LINE = 0.5
+_LIST = 0.5
+_LIST_ON_CROWDED_STATIONS = 20.0
 _ANNEAL = 3.0
 _ANNEAL_ON_A_LONG_LINE = 1.0
 _ANNEAL_ON_A_HUGE_LINE = 0.1
@@ -51,6 +56,8 @@ def without_a_plan(instance: Instance, line: Line, can_prove: bool) -> dict[str,
         shares["rebuild"] = _REBUILD
     if staffing.suits(instance, line, 0):
         shares["staff"] = _BEAM
+    if listing.suits(instance, line, 0):
+        shares["list"] = _listing(instance)
     return shares | {"beam": _BEAM, "anneal": _annealing(instance, line, 0, beside_a_beam=True)}
 
 
@@ -73,6 +80,8 @@ def on_the_first_open_tier(
         shares["even"] = _EVEN
     if staffing.suits(instance, line, tier):
         shares["staff"] = _STAFF if instance.size <= _ANNEALED_TASKS else _STAFF_ON_A_LONG_LINE
+    if listing.suits(instance, line, tier):
+        shares["list"] = _listing(instance)
     return shares
 
 
@@ -84,6 +93,11 @@ def on_a_later_tier(instance: Instance, tier: int, closing: bool) -> dict[str, f
     if evening.suits(instance, tier):
         return {"anneal": share * 2 / 3, "even": share / 3}
     return {"anneal": share}
+
+
+def _listing(instance: Instance) -> float:
+    is_crowded = instance.size >= _CROWDED * most_slots(instance)
+    return _LIST_ON_CROWDED_STATIONS if is_crowded else _LIST
 
 
 def _annealing(instance: Instance, line: Line, tier: int, beside_a_beam: bool) -> float:

@@ -59,7 +59,7 @@ def _code_of(instance: Instance, name: str) -> int:
 class Walkers:
     """One walker on a CPU core, and many on a GPU, all from one draft and on the same terms."""
 
-    def __init__(self, bench: Workbench, terms: Terms) -> None:
+    def __init__(self, bench: Workbench, terms: Terms, count: int | None = None) -> None:
         self._bench, self._instance, self.terms = bench, bench.instance, terms
         instance = bench.instance
         self._names = [name for tier in instance.tiers for name in tier]
@@ -78,8 +78,8 @@ class Walkers:
         self._plan = bench.processor.array(np.stack(rows).astype(np.int32))
         posts = np.where(posts == BENCH, self._bench_post, posts)
         self._posts = bench.processor.array(posts.astype(np.int32))
-        self._walk = self._make_walk(len(posts))
-        self._walkers = self._make_walkers(len(posts))
+        self.walk = self._make_walk(len(posts))
+        self.states = self._make_walkers(len(posts), count)
         self._seed = bench.seed()  # until the first launch has used it
         for name, cap in terms.caps.items():
             if name not in SUMMED_OBJECTIVES:
@@ -119,12 +119,11 @@ class Walkers:
             focus=_FOCUS,
         )
 
-    def _make_walkers(self, people: int) -> PerThread:
+    def _make_walkers(self, people: int, count: int | None) -> PerThread:
         bench, instance = self._bench, self._instance
         size, slots, objectives = instance.size, self.terms.draft.slots, len(self._names)
         rows = _FRONT_ROWS if len(instance.tiers[-1]) > 1 else 1
-        count = 1
-        if bench.processor.is_gpu:
+        if count is None and bench.processor.is_gpu:
             count = min(_GPU_WALKERS, max(1, _MOST_GPU_BYTES // (size * (200 + 12 * rows))))
         todays_positions = int(todays_slots(instance).max()) + 1
         by_slot = "tallies", "longest", "faulty", "faulty_index", "touched"
@@ -140,7 +139,7 @@ class Walkers:
         return PerThread(
             bench.processor,
             Walker,
-            count,
+            count or 1,
             tasks=roster_fields(size, slots),
             people=roster_fields(people, self._bench_post + 1),
             **dict.fromkeys(("track", "side", "marks"), (size,)),
@@ -155,27 +154,27 @@ class Walkers:
     def set_limit(self, name: str, ticks: float) -> None:
         """Hold the cycle, or a column's sum, within so many ticks, as well as within its rule."""
         if name == "cycle_time":
-            self._walk.cycle = min(ticks, cycle_ticks(self._instance))
+            self.walk.cycle = min(ticks, cycle_ticks(self._instance))
             return
-        limits, column = read(self._walk.column_limits).copy(), _code_of(self._instance, name)
+        limits, column = read(self.walk.column_limits).copy(), _code_of(self._instance, name)
         limits[column - FIRST_COLUMN] = min(
             ticks, column_limits(self._instance)[column - FIRST_COLUMN]
         )
-        write(self._walk.column_limits, limits)
+        write(self.walk.column_limits, limits)
 
     def tell_known_plans(self) -> None:
         """Give the walkers the archive's objectives, so that they keep only better ones."""
         known = self._bench.incumbents.archive.objectives * self._units
-        values = np.zeros(self._walkers.read("front.values").shape[1:])
+        values = np.zeros(self.states.read("front.values").shape[1:])
         values[: len(known)] = known
-        self._walkers.write("front.values", values)
-        self._walkers.write("front.count", len(known))
-        self._walkers.write("front.is_new", 0)
+        self.states.write("front.values", values)
+        self.states.write("front.count", len(known))
+        self.states.write("front.is_new", 0)
 
     def advance(self, rate: float, effort: int) -> int:
         """Walk on, accepting about this share of the uphill moves. Returns the effort."""
-        walkers, bench = self._walkers, self._bench
-        arguments = bench.line, self._walk, walkers.array, self._plan, self._posts
+        walkers, bench = self.states, self._bench
+        arguments = bench.line, self.walk, walkers.array, self._plan, self._posts
         bench.processor.launch(anneal, walkers.threads, *arguments, self._seed, rate, effort)
         self._seed = NONE
         bench.evaluations += int(walkers.read("moves").sum())
@@ -184,12 +183,12 @@ class Walkers:
     @property
     def is_valid(self) -> bool:
         """Whether a walker stands on a plan that keeps all the terms."""
-        faults = self._walkers.read("faulty_count") + self._walkers.read("excess")
+        faults = self.states.read("faulty_count") + self.states.read("excess")
         return bool((faults == 0).any())
 
     def new_drafts(self) -> Iterator[Draft]:
         """The plans that the walkers have kept, without those that the archive would drop."""
-        walkers, known = self._walkers, self._bench.incumbents.archive
+        walkers, known = self.states, self._bench.incumbents.archive
         places = np.argwhere(walkers.read("front.is_new"))
         if not len(places):
             return
@@ -205,16 +204,16 @@ class Walkers:
 
     def current_draft(self) -> Draft:
         """Where the first walker stands."""
-        track, side, posts = (self._walkers.read(x)[0] for x in ("track", "side", "people.place"))
+        track, side, posts = (self.states.read(x)[0] for x in ("track", "side", "people.place"))
         first, following = (
-            self._walkers.read(f"tasks.{x}")[0].tolist() for x in ("first", "following")
+            self.states.read(f"tasks.{x}")[0].tolist() for x in ("first", "following")
         )
         order = []
         for task in first:
             while task != NONE:
                 order.append(task)
                 task = following[task]
-        helpers = None if self.terms.draft.helpers is None else self._walkers.read("helpers")[0]
+        helpers = None if self.terms.draft.helpers is None else self.states.read("helpers")[0]
         return self._draft(posts, track, side, np.array(order), helpers)
 
     def _draft(

@@ -1,0 +1,1 @@
+"""List scheduling of a whole multi-manned line, for stations that hold many tasks."""
