@@ -71,7 +71,7 @@ class Problem(ABC):
         return None
 
     def improve(
-        self, key: Numbers, strings: Int[Numbers, "strings size"], steps: int
+        self, seeds: Int[Numbers, " strings"], strings: Int[Numbers, "strings size"], steps: int
     ) -> tuple[Numbers, Numbers] | None:
         """Strings after this family's own local search, and the moves tried for each.
 

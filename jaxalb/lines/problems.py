@@ -30,8 +30,16 @@ _SEARCHES = {"auto": "Auto", "comsoal": "Comsoal", "tabu": "HybridTabu"}  # by f
 class _Searches(Mapping[str, Callable[..., Search]]):
     """Imports only the method that is asked for: `auto` needs Warp, and the others JAX."""
 
+    def __init__(self, has_own_functions: bool) -> None:
+        self._has_own_functions = has_own_functions
+
     def __getitem__(self, name: str) -> Any:
         class_name = _SEARCHES[name]
+        if self._has_own_functions:
+            if name != "auto":
+                advice = "use auto or a general algorithm"
+                raise InputError(f"{name} is not built for own objectives or constraints: {advice}")
+            name, class_name = "own_auto", "OwnAuto"
         return getattr(import_module(f"jaxalb.lines.search.{name}"), class_name)
 
     def __iter__(self) -> Iterator[str]:
@@ -103,9 +111,14 @@ class Line(LineProblem):
         (_, *others), keeper = self._flatten()
         return self._unflatten(keeper, (ArrayDecoder(model), *others))
 
+    def improve(self, seeds: Any, strings: Any, steps: int) -> tuple[Any, Any] | None:
+        from jaxalb.lines.improving.choosing import improve_line
+
+        return improve_line(self, seeds, strings, steps)
+
     def searches(self) -> Mapping[str, Callable[..., Search]]:
         self.describe()  # which refuses a copy that JAX has made
-        return _Searches() if self._own is None else {}
+        return _Searches(has_own_functions=self._own is not None)
 
 
 class _SingleLine(Line):

@@ -40,12 +40,13 @@ FEATURES = {  # a kind, and keywords
 
 
 def featured_line(name, seed=0, size=12, **more):
+    """The seed draws the times alone, so that the lines of one name share a compiled program."""
     kind, options = FEATURES[name]
     options, random = {"cycle_time": 17, **options, **more}, np.random.default_rng(seed)
-    tables = random_tables(
-        kind, random, size, models=2 * ("peak" in name), density=min(0.2, 3 / size)
-    )
-    tables = with_column(tables, **options.pop("columns", {}))
+    models, density = 1 + ("peak" in name), min(0.2, 3 / size)
+    tables = random_tables(kind, np.random.default_rng(0), size, models=models, density=density)
+    times = dict(enumerate(map(tuple, random.integers(1, 10, (size, models)).tolist())))
+    tables = with_column(tables, times=times, **options.pop("columns", {}))
     if "staff" in options:
         options["staff"] = {
             person: {x.id: x.times[0] + int(random.integers(3)) for x in tables[0].rows}

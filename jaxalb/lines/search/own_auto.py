@@ -1,0 +1,166 @@
+"""`auto` for a line with a user's own objectives or constraints, which no kernel can call.
+
+The usual `auto` runs on the line without them. That line has every plan of this one, so its bounds
+hold here, and so does a proof that it has none. Its plans are only starting points: from them and
+from the best so far, annealing searches under the user's functions (own_annealing.py). A generation
+is some work of the kernels, while they may still help, and one cooling in each space of
+own_walks.py. Nothing but plans and bounds outlasts it, so a run resumes exactly.
+"""
+
+import math
+import warnings
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from jaxalb.core.archive import Archive
+from jaxalb.core.errors import InputWarning, warn_of_rejected_plan
+from jaxalb.core.search import Generation, Setup, proved_objectives
+from jaxalb.lines.instance.arrays import Plans
+from jaxalb.lines.line_problem import LineProblem
+from jaxalb.lines.search.auto import Auto
+from jaxalb.lines.search.incumbents import Attempt, Entry
+from jaxalb.lines.search.own_annealing import Cooling
+from jaxalb.lines.search.own_walks import PlanSpace, Space, StringSpace
+from jaxalb.lines.search.plan_search import PlanSearch
+
+# The walkers hold about so many tasks in all, so that a step's work outweighs its overhead.
+_TASKS_A_STEP = 2048
+_FEWEST_WALKERS = 8
+_MOST_WALKERS = 128
+# A timed generation lasts a share of the time so far, within these seconds.
+_GENERATION_SHARE = 0.5
+_SHORTEST_GENERATION = 0.05
+_LONGEST_GENERATION = 2.0
+_KERNELS_SHARE = 0.6  # of such a generation, while they may help
+_CLOSING = 0.2  # the last share of the time, which the annealing has to itself
+_STEPS_BETWEEN_CLOCKS = 4
+# An untimed cooling grows by so many steps with each generation, up to so many generations.
+_STEPS = 60
+_GROWING_COOLINGS = 10
+_OPENING_GENERATIONS = 3  # in which the kernels run whatever the objectives, for good starts
+_PATIENCE = 1.5  # seconds without a gain, on a line of up to `_PATIENCE_TASKS`
+_PATIENCE_TASKS = 14
+_KERNELS = "kernels_"  # before the names of their arrays in a checkpoint
+
+
+class OwnAuto(PlanSearch):
+    def __init__(self, problem: LineProblem, setup: Setup) -> None:
+        with setup.islands.setting_up():
+            super().__init__(problem, setup)
+            self._walkers = min(max(_TASKS_A_STEP // problem.size, _FEWEST_WALKERS), _MOST_WALKERS)
+            self._spaces: list[Space] = [StringSpace(problem, self._walkers)]
+            if problem._model is not None:
+                self._spaces.append(PlanSpace(problem, self._walkers))
+            self._given = [] if setup.start is None else problem.plans(setup.start)
+            for plan in self._given:
+                self.incumbents.offer(plan)
+        with warnings.catch_warnings():  # here the decoder has an effect, on the strings
+            warnings.filterwarnings("ignore", "decoder has no effect", InputWarning)
+            self._kernels = Auto(problem.without_own, setup)
+        self._is_timed = math.isfinite(setup.clock.limit)
+
+    def advance(self, generation: int, most: int) -> list[Generation]:
+        clock, evaluations = self.setup.clock, 0
+        began = clock.spent()
+        seconds = min(max(_GENERATION_SHARE * began, _SHORTEST_GENERATION), _LONGEST_GENERATION)
+        seconds = min(seconds, clock.limit - began)
+        while self._kernels_may_help(generation):
+            rows = self._kernels.advance(generation, 1)
+            if not rows:
+                return []
+            evaluations += rows[0].evaluations
+            if not self._is_timed or self._is_past(began + _KERNELS_SHARE * seconds):
+                break
+        if evaluations or not generation:
+            for entry in self._kernels.archive.items:
+                self.incumbents.offer(entry.plan)
+        for index, space in enumerate(self._spaces):
+            progress = self._steps(generation)
+            if self._is_timed:
+                now = clock.spent()
+                progress = self._until(now, (began + seconds - now) / (len(self._spaces) - index))
+            evaluations += self._cool(space, progress, self.setup.random(generation, index, 1))
+        return self.record(evaluations)
+
+    def _kernels_may_help(self, generation: int) -> bool:
+        """Whether they lack a plan, or are at a tier that no objective of the user's outranks."""
+        tier, clock = self._kernels.incumbents.first_open_tier(), self.setup.clock
+        if tier is None or self._kernels.finished():
+            return False
+        if self._kernels.best() is None or generation < _OPENING_GENERATIONS:
+            return True
+        if self._is_timed and clock.left() < _CLOSING * clock.limit:
+            return False
+        tiers = zip(self.instance.tiers[: tier + 1], self.problem.tiers, strict=False)
+        return all(set(built_in) <= set(asked) for built_in, asked in tiers)
+
+    def _is_past(self, seconds: float) -> bool:
+        return self.setup.clock.spent() >= seconds or self.setup.clock.interrupted
+
+    def _steps(self, generation: int) -> Iterator[float]:
+        return iter(np.linspace(0, 1, _STEPS * min(generation + 1, _GROWING_COOLINGS)))
+
+    def _until(self, began: float, seconds: float) -> Iterator[float]:
+        while not self._is_past(began + seconds):
+            yield from [(self.setup.clock.spent() - began) / seconds] * _STEPS_BETWEEN_CLOCKS
+
+    def _cool(self, space: Space, progress: Iterator[float], random: np.random.Generator) -> int:
+        """The evaluations of one cooling; none if there is nothing to gain or to start from."""
+        best, tiers = self.best(), self.problem.tiers
+        proved = set(proved_objectives(tiers, self.bounds(best), best)) if best else set()
+        open_tiers = [index for index, tier in enumerate(tiers) if not proved.issuperset(tier)]
+        starts, chances = self._starts()
+        if not open_tiers or not starts or self._kernels.finished():
+            return 0
+        used, rows = np.unique(
+            random.choice(len(starts), self._walkers, p=chances), return_inverse=True
+        )
+        state = space.state_of([starts[index] for index in used])
+        state = type(state)(*(x[rows] for x in state))
+        cooled = Cooling(space, state, tiers, open_tiers, random).run(progress)
+        for plan in cooled.front:
+            if isinstance(checked := self.incumbents.offer(plan), Attempt):
+                warn_of_rejected_plan(checked.faults)
+        if cooled.nearest is not None:  # it is nearer than the count of its faults can tell
+            self.incumbents.attempt = None
+            self.incumbents.offer(cooled.nearest)
+        return cooled.evaluations
+
+    def _starts(self) -> tuple[list[Plans], np.ndarray]:
+        """The best plans, those of the kernels and those given, each with its chance."""
+        groups = [_plans_of(x.archive, x.incumbents.attempt) for x in (self, self._kernels)]
+        groups = [groups[0], *groups, self._given]  # the best count twice
+        chances = np.array([1 / len(group) for group in groups for _ in group])
+        return [plan for group in groups for plan in group], chances / max(chances.sum(), 1)
+
+    def bounds(self, best: Mapping[str, float]) -> dict[str, float]:
+        return self._kernels.bounds(best) if self.problem.has_bounds else {}
+
+    def patience(self) -> float:
+        if self.best() is None:
+            return math.inf
+        helping = self._kernels_may_help(_OPENING_GENERATIONS)
+        own = _PATIENCE * max(1, self.instance.size / _PATIENCE_TASKS)
+        return max(own, self._kernels.patience()) if helping else own
+
+    def finished(self) -> str | None:
+        return self._kernels.finished()
+
+    def explain_failure(self) -> str:
+        return (
+            super().explain_failure() if self._kernels.best() else self._kernels.explain_failure()
+        )
+
+    def save(self) -> dict[str, np.ndarray]:
+        return super().save() | {_KERNELS + name: x for name, x in self._kernels.save().items()}
+
+    def restore(self, saved: Mapping[str, np.ndarray]) -> None:
+        super().restore(saved)
+        theirs = [name for name in saved if name.startswith(_KERNELS)]
+        self._kernels.restore({name.removeprefix(_KERNELS): saved[name] for name in theirs})
+
+
+def _plans_of(archive: Archive[Entry], attempt: Attempt | None) -> list[Plans]:
+    """The valid plans, or else the best attempt."""
+    return [entry.plan for entry in archive.items] or ([attempt.plan] if attempt else [])
