@@ -47,8 +47,8 @@ class Budget(NamedTuple):
 def compare(problem: Problem, algorithms: Algorithms = ..., **options: Any) -> Comparison: ...
 @overload
 def compare(problem: Problems, algorithms: Algorithms = ..., **options: Any) -> Comparisons: ...
-@usual_modes()
-def compare(  # type: ignore[misc]
+@usual_modes()  # type: ignore[misc]
+def compare(
     problem: Problem | Problems,
     algorithms: Algorithms = DEFAULT_ALGORITHMS,
     *,

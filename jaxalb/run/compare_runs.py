@@ -6,6 +6,7 @@ they run in turn, so that each has the time to itself. A family's own search alw
 
 import math
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 import jax
@@ -61,7 +62,7 @@ def run_general(
     chunks, times = [], [0.0]  # the time is that at the end of each generation
     while count := _next_chunk(len(times) - 1, generations, times[-1], clock.limit):
         state, traces = islands.call(traced_chunk, (*shared, np.int32(count)), (keys, state))
-        chunks.append(take(islands.fetch(traces), np.s_[:, :count]))
+        chunks.append(jax.tree.map(itemgetter(np.s_[:, :count]), islands.fetch(traces)))
         refuse_broken_strings(algorithm, chunks[-1].info, len(times) - 1)
         times += np.linspace(times[-1], clock.spent(), count + 1)[1:].tolist()
     traces = jax.tree.map(lambda *parts: np.concatenate(parts, 1), *chunks)
@@ -72,9 +73,9 @@ def run_general(
         trace = take(traces, index)
         front, strings = _checked_archive(problem, take(archives, index))
         fronts = _changes(trace.front) | {len(evaluations) - 1: front}
-        work = trace.local_search.astype(np.int64).T
+        moves, scored = trace.local_search.astype(np.int64).T
         least = _least(fronts, len(evaluations))
-        course = Course(evaluations, *work, np.array(times[1:]) / len(seeds), least)
+        course = Course(evaluations, moves, scored, np.array(times[1:]) / len(seeds), least)
         runs.append(Run(label, seed, front, trace.info, None, strings, course, size, fronts))
     return runs
 
@@ -123,7 +124,7 @@ def _checked_archive(
     held = np.isfinite(archive.score.violation)
     held[0] = True
     strings, (scores, violation) = take(archive, held)
-    plans = best_front(problem.solutions(strings), problem.tiers)
+    plans = best_front(problem.solutions(np.asarray(strings)), problem.tiers)
     front, chosen = _objectives(problem, plans), []
     for plan, values in zip(plans, front, strict=True):
         scale = np.maximum(abs(values), abs(front).max(0) * _SCORE_ERROR) + np.finfo(float).eps
@@ -174,7 +175,7 @@ def run_own(
     front = fronts[len(rows) - 1] = _objectives(problem, plans)
     strings = np.array([encode(problem, x) for x in plans], np.int32).reshape(-1, problem.size)
     counts, *series = map(np.array, zip(*rows, strict=True))
-    history = Info(*series, np.isfinite(series[0]).all(1).astype(np.int32))
+    history = Info._make([*series, np.isfinite(series[0]).all(1).astype(np.int32)])
     none = np.zeros_like(counts)
     course = Course(counts.cumsum(), none, none, np.array(times), _least(fronts, len(rows)))
     return Run(label, seed, front, history, None, strings, course, None, fronts)
