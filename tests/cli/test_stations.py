@@ -80,7 +80,7 @@ def test_the_planner_opens_the_same_line():
     line = LineFlags(files=["t.csv"], cycle_time="20", **flags)
     source = Source(Path("t.csv"), flagged=True)
     found = opened(line, LayoutOptions(), source)
-    assert found.make(replace(source, settings=found.settings))[0] == problem(line).describe()
+    assert found.problem(replace(source, settings=found.settings))[0] == problem(line).describe()
 
 
 def test_read_shows_all_of_it(command):
