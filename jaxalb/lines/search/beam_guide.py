@@ -49,6 +49,7 @@ _NODES_USED = 0.7  # the effort grows by about this power of the nodes, as few s
 _TAIL_IN_PRIORITY = 10  # against its weight in the worth
 _SECOND_WORKER = 0.3  # of a cycle: their cost, where a position matters more than a worker
 _MOST_DISCOUNT = 0.9  # on an operator, where the positions are limited
+_FIRST_SETUPS = 0.5  # of a usual set-up: what a load may have, once those with none are tried
 _MUTATION = 0.5  # the deviation of a weight's logarithm, in a pass that varies a good one
 _TURNS_ROUND = 0.15  # the chance that such a pass runs the other way
 
@@ -139,6 +140,14 @@ class Guides:
     @cached_property
     def _deadlines(self) -> Int[np.ndarray, " tasks"]:
         return deadlines(self._instance)
+
+    @cached_property
+    def _usual_setup(self) -> float:
+        """The mean over all pairs of tasks."""
+        if (setups := self._instance.setup_ticks) is None:
+            return 0.0
+        tasks = np.bincount(setups.class_of, minlength=len(setups.forward_up))
+        return float(tasks @ setups.forward_up @ tasks) / self._instance.size**2
 
     def _room_before(self, slot: int) -> int:
         """The most operators that the slots before this one can hold."""
@@ -234,6 +243,7 @@ class Guides:
             kept_tasks=as_bits(np.zeros(instance.size, bool)),
             kept_people=as_bits(np.zeros(instance.crews.people, bool)),
             nodes=int(weights.nodes),
+            setup_step=max(1, int(_FIRST_SETUPS * self._usual_setup)),
             seed=self._bench.seed(),
             waiting_cost=weights.waiting_cost,
             unlearned_cost=weights.unlearned_cost if instance.learning_rate < 1 else 0.0,

@@ -3,7 +3,8 @@
 A depth-first search takes ready tasks by their rank, and each set once. The sum of the tasks' least
 times bounds it, and the model of a station decides where that is not all. It stops after so many
 nodes, as the first sets that it meets are the likeliest to be good. With set-ups, each task takes
-the turn at which it adds least to them (cheapest insertion).
+the turn at which it adds least to them (cheapest insertion), and the search is repeated with ever
+more of them allowed, so that it meets the loads that lose least first.
 """
 
 import warp as wp
@@ -33,6 +34,7 @@ from jaxalb.lines.kernels.station import Assessment, assess_rules, list_task
 
 _SMALL_CREW = 3  # loads are sought for each size up to this one, and for the largest
 _MOST_ROOM = 2**30
+_WIDENING = 4  # of the set-ups that a load may have, from one search to the next
 _BARRED = -1.0  # in place of a cost
 
 
@@ -74,10 +76,14 @@ def search_loads(
     row: int,
     legs: Int2,
     room: int,
+    most_setups: int,
     nodes: int,
     base_merit: Double,
-) -> None:
-    """Try loads of at most `room` ticks on some legs, and keep those that beat the row's worst."""
+) -> int:
+    """Try loads of at most `room` ticks on some legs, and keep those that beat the row's worst.
+
+    Returns the most work that any of them had.
+    """
     plain = is_plain(line)
     has_legs = line.folded or line.lines > 1
     time = line.time
@@ -88,6 +94,7 @@ def search_loads(
     depth = int(0)
     index = int(0)  # the next candidate to try
     used = int(0)
+    fullest = int(0)
     worth = double(0)
     nodes_left = int(nodes)
     scanned = int(listed)
@@ -108,7 +115,9 @@ def search_loads(
             if not line.ordered:
                 list_task(builder.station, task, 0)
                 cost = double(1) if plain else station_cost(line, guide, partial, builder)
-            elif insert_task(line, builder, task, long(room - used - time[task])):
+            elif insert_task(
+                line, builder, task, long(wp.min(room - used - time[task], most_setups))
+            ):
                 cost = station_cost(line, guide, partial, builder)
             if cost < double(0):
                 if builder.station.count[0] > depth:
@@ -121,6 +130,7 @@ def search_loads(
             builder.sides[depth] = end
             depth += 1
             used += time[task]
+            fullest = wp.max(fullest, used)
             worth += guide.worth[task]
             listed = place(line, guide, builder, task, listed)
             just_grew = True
@@ -146,6 +156,33 @@ def search_loads(
         else:
             break
     builder.station.effort += long(6 * (nodes - nodes_left) + scanned // 4)
+    return fullest
+
+
+@func
+def search_by_setups(
+    line: Ref[Line],
+    guide: Ref[Guide],
+    partial: Ref[PartialLine],
+    builder: Ref[Builder],
+    loads: ArrayOf[Load],
+    row: int,
+    legs: Int2,
+    room: int,
+    nodes: int,
+    base_merit: Double,
+) -> None:
+    """Allow ever more set-ups in a load, until one that had so many could not be the fullest."""
+    most = int(0 if line.ordered else room)
+    while True:
+        work = search_loads(
+            line, guide, partial, builder, loads, row, legs, room, most, nodes, base_merit
+        )
+        if most >= room - work:
+            break
+        most = int(
+            wp.min(wp.max(long(_WIDENING) * long(most), long(guide.setup_step)), long(room - work))
+        )
 
 
 @func
@@ -177,7 +214,7 @@ def enumerate_loads(
                     builder.station.crew_size[0] = 1
                     room = int(wp.min(cycle * double(size), double(_MOST_ROOM)))
                     nodes = guide.nodes // (line.operators * wp.min(most, _SMALL_CREW)) + 1
-                    search_loads(
+                    search_by_setups(
                         line, guide, partial, builder, loads, row, legs, room, nodes, merit
                     )
 

@@ -71,6 +71,7 @@ class Guide:
     spread: Double  # the most by which a load should be above the mean of what is left
     longest_task: Double
     nodes: int  # to spend on the loads of one partial line
+    setup_step: int  # the ticks of set-ups that a load may have, once those with none are tried
     seed: int
     waiting_cost: Double  # where loads are sampled: for each cycle that an operator waits
     unlearned_cost: Double  # likewise: for each cycle of ready tasks, which nothing can shorten
