@@ -75,10 +75,10 @@ def test_a_workbooks_sheets_can_be_named_again_or_left_out():
     assert plain["lines"][0]["tasks"][0]["machine"] == "Skid lift"
 
 
-def test_the_planner_opens_the_same_line():
-    flags = {"station_list": "s.csv", "setups": ["m.csv"], "changeover": ["tool=1"]}
-    line = LineFlags(files=["t.csv"], cycle_time="20", **flags)
-    source = Source(Path("t.csv"), flagged=True)
+def test_the_planner_takes_the_flags_too():
+    cab = example_path("cab")
+    line = LineFlags(files=[str(cab)], cycle_time="267", station_list="none", setups=["none"])
+    source = Source(cab, flagged=True)
     found = opened(line, LayoutOptions(), source)
     assert found.problem(replace(source, settings=found.settings))[0] == problem(line).describe()
 
