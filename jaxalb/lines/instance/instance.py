@@ -1,5 +1,6 @@
 """A line and the question asked of it, as plain data."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -242,7 +243,7 @@ class Instance:
         margin = float(np.linalg.norm(self.margins, axis=2).max()) if crews.z else 0
         wide = not (crews.flags or self.scheduled_stations)
         operators = self.operators_needed.tolist() if self.scheduled_stations else []
-        setups = self.rules.setups.distinct
+        setups = self._setup_times
         ticks = to_ticks(rows, self.cycle_time, fine, wide, margin, crews.most, setups, operators)
         up, down = (x.reshape(len(people), -1, self.size) for x in ticks[:2])
         return ticks._replace(up=up, down=down)
@@ -255,7 +256,16 @@ class Instance:
 
     @cached_property
     def setup_ticks(self) -> SetupTicks | None:
-        return self.rules.setups.ticks(self.ticks.scale) if self.rules.setups else None
+        setups = self.rules.setups
+        return setups.ticks(self._setup_times, self.ticks.scale) if setups else None
+
+    @cached_property
+    def _setup_times(self) -> list[Fraction]:
+        """A set-up that no cycle holds, such as 99999 for "never", must not coarsen ticks."""
+        if self.cycle_time is None:
+            return self.rules.setups.distinct
+        never = math.ceil(2 * self.crews.most * self.cycle_time)
+        return [min(time, Fraction(never)) for time in self.rules.setups.distinct]
 
     def name(self, task: int) -> str:
         line = f" of line {self.line_of[task] + 1}" if self.kind.lines > 1 else ""

@@ -93,9 +93,10 @@ class SetupTimes:
         """The times that occur, in rising order."""
         return [meant(time) for time in np.unique(self.times).tolist()] if self else []
 
-    def ticks(self, scale: Fraction) -> SetupTicks:
+    def ticks(self, times: list[Fraction], scale: Fraction) -> SetupTicks:
+        """`times` stand for those of `distinct`."""
         at = np.searchsorted(np.unique(self.times), self.times)
-        up, down = (ticks[0].astype(np.int32)[at] for ticks in rounded([self.distinct], scale))
+        up, down = (ticks[0].astype(np.int32)[at] for ticks in rounded([times], scale))
         return SetupTicks(self.class_of, up[0], down[0], up[1], down[1])
 
     def of_round(self, tasks: Sequence[int]) -> float:
