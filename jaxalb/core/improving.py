@@ -60,7 +60,6 @@ def improved(
     key: Array,
     problem: Problem,
     strings: Int[ArrayLike, "strings size"],
-    score: Score | None = None,
     steps: int | None = None,
 ) -> Improved:
     """`improve`, with the scores and the work."""

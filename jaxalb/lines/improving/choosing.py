@@ -3,10 +3,8 @@
 from jaxtyping import Array, Int
 
 from jaxalb.core.decoding import decode
-from jaxalb.lines.improving import plain
 from jaxalb.lines.line_problem import LineProblem
-
-_COUNTS = {"workstations", "positions", "workers"}
+from jaxalb.lines.search.method import COUNTS
 
 
 def improve_line(
@@ -14,8 +12,15 @@ def improve_line(
 ) -> tuple[Array, Array] | None:
     """`Problem.improve`. A kernel lowers a count or the cycle, and leaves the rest to swaps."""
     model, first_tier = line._model, set(line.tiers[0])
-    if model is None or not plain.suits(model):
+    # Against the tasks that move, a plan from afar seldom dominates.
+    if model is None or "moved" in first_tier or first_tier.isdisjoint({*COUNTS, "cycle_time"}):
         return None
-    if model.form.counted or first_tier & _COUNTS:
-        return plain.repacked(model, seeds, strings, decode(line, strings), steps)
-    return None
+    if model.plain and model.form.kind.width == 1:
+        from jaxalb.lines.improving.plain import repacked
+
+        return repacked(model, seeds, strings, decode(line, strings), steps)
+    if line.fingerprint is None:
+        return None
+    from jaxalb.lines.improving.annealed import annealed
+
+    return annealed(line, model, seeds, strings, steps)

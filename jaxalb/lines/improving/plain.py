@@ -41,10 +41,6 @@ class _Rows(NamedTuple):
     seeds: Int[Numbers, " strings"]
 
 
-def suits(model: Model) -> bool:
-    return model.plain and model.form.kind.width == 1
-
-
 def repacked(
     model: Model, seeds: Array, strings: Int[Array, "strings tasks"], plans: LinePlan, steps: int
 ) -> tuple[Array, Array]:
