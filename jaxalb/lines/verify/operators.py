@@ -36,9 +36,9 @@ def _room_faults(plan: Plan) -> Iterator[Fault]:
             seen.add((station["position"], label))
     used = {"stations": len(plan.tasks_at), "workers": len(plan.stations)}
     for name, word in ("stations", "stations"), ("workers", "operators"):
-        if (most := plan.problem.get(name)) and used[name] > most:
+        if (limit := plan.problem.get(name)) and used[name] > limit:
             wording = "there are {count} {word}, beyond the limit of {most}"
-            yield of_plan(name, wording, count=used[name], word=word, most=most)
+            yield of_plan(name, wording, count=used[name], word=word, most=limit)
 
 
 def _team_faults(plan: Plan) -> Iterator[Fault]:

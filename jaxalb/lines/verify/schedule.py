@@ -46,7 +46,7 @@ def is_scheduled(problem: Mapping[str, Any]) -> bool:
     if not kind.sided:
         return kind.manned
     tasks = problem["lines"][0]["tasks"]
-    has_rules = any(task.keys() & {"zone", "blocks", "operators"} for task in tasks)
+    has_rules = any(x.get("zone") or x.get("blocks") or x.get("operators", 1) != 1 for x in tasks)
     return has_rules or any(map(problem.get, ("stations", "workers")))
 
 
@@ -121,7 +121,8 @@ class Line:
 
     @cached_property
     def take_rates(self) -> dict[Key, float]:
-        return {key: task.get("take_rate", 1) for key, task in self.tasks.items()}
+        rates = {key: task.get("take_rate") for key, task in self.tasks.items()}
+        return {key: 1 if rate is None else rate for key, rate in rates.items()}
 
     @cached_property
     def weighted_times(self) -> dict[Key, float]:
