@@ -17,6 +17,7 @@ from jaxalb.core import meshes
 from jaxalb.core.backend import chosen_forms, forms_for, map_in_chunks
 from jaxalb.core.callers_modes import usual_promotion
 from jaxalb.core.loops import varying, varying_like
+from jaxalb.core.serialising import register_loaded_pytrees
 from jaxalb.core.traced import is_traced
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -73,6 +74,8 @@ def _is_in_a_trace(arguments: Any) -> bool:
 
 
 def _in_right_form(function: Callable[..., Any], cpu: bool | None, *arguments: Any) -> Any:
+    register_loaded_pytrees()  # the caller may be exporting this program
+
     def in_form(cpu: bool) -> Any:
         with forms_for(cpu), usual_promotion(), varying_like(arguments):
             return varying(function(*varying(arguments)))
