@@ -12,7 +12,7 @@ from jaxalb import Task, Tasks
 from jaxalb.core.errors import InputWarning
 from jaxalb.lines.instance.kinds import KINDS, OBJECTIVE_NAMES
 from jaxalb.lines.problems import LINE_CLASSES
-from jaxalb.lines.verify.schedule import Line
+from jaxalb.lines.verify.schedule import Line, schedule_of
 
 PEOPLE = ("Ann", "Bo", "Cy")
 
@@ -201,7 +201,7 @@ def _given(random, question):
         stations.append({"position": position, "workers": size, "tasks": tasks, **crew})
     channels = [line.weighted_times]
     channels += line.model_times.values() if options.get("mix_rule") == "peak" else []
-    needed = max(max(line.schedule(stations, times).cycles) for times in channels)
+    needed = max(max(schedule_of(line, stations, times).cycles) for times in channels)
     given = {"cycle_time": _nearly(random, needed)}
     if line.kind.width == 1 and random.random() < 0.55:
         count = sum(station["workers"] for station in stations) + int(random.choice([-1, 0, 0, 1]))

@@ -9,7 +9,7 @@ from jaxalb.lines.instance.kinds import KINDS, OBJECTIVE_NAMES, Kind
 from jaxalb.lines.instance.listed import on_the_list
 from jaxalb.lines.instance.restoring import station_list_of
 from jaxalb.lines.instance.tasks import UNIT_SECONDS, Task, Tasks, refuse_malformed_places
-from jaxalb.lines.verify.schedule import is_scheduled
+from jaxalb.lines.verify.line import is_scheduled
 
 
 def refuse_malformed(document: dict[str, Any], source: str) -> None:

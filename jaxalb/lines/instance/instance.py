@@ -12,9 +12,11 @@ from jaxtyping import Bool, Float, Int
 
 from jaxalb.core.tiers import Tiers
 from jaxalb.lines.instance.crews import Crews, joined
+from jaxalb.lines.instance.describing import describe_task
 from jaxalb.lines.instance.graph import Graph, graph_of
 from jaxalb.lines.instance.kinds import Kind
 from jaxalb.lines.instance.listed import conditions, place_in
+from jaxalb.lines.instance.resources import Resources, resources_of
 from jaxalb.lines.instance.setup_times import SetupTicks
 from jaxalb.lines.instance.station_rules import StationRules
 from jaxalb.lines.instance.stations import MOST_OPERATORS, StationList
@@ -114,31 +116,19 @@ class Instance:
         return np.array([np.all(list(own.values()), 0) for own in met])
 
     @cached_property
-    def _resources(self) -> dict[tuple[str, str], int]:
-        """The zones and the pieces of equipment that some task occupies, numbered."""
-        names = [("zone", zone) for task in self.tasks for zone in task.zone]
-        if self.station_list:
-            names += [("equipment", piece) for task in self.tasks for piece in task.equipment]
-        return {name: n for n, name in enumerate(dict.fromkeys(names if self.kind.manned else ()))}
+    def _resources(self) -> Resources:
+        manned = self.kind.manned
+        return resources_of(self.tasks, manned, manned and bool(self.station_list))
 
-    def _numbered(self, role: str, names: Sequence[str]) -> set[int]:
-        return {self._resources[role, name] for name in names if (role, name) in self._resources}
-
-    @cached_property
+    @property
     def occupied(self) -> list[list[int]]:
-        """For each task, the resources that it occupies."""
-        return [
-            sorted(self._numbered("zone", task.zone) | self._numbered("equipment", task.equipment))
-            for task in self.tasks
-        ]
+        """For each task, the zones and pieces of equipment that it occupies, as numbers."""
+        return self._resources.occupied
 
-    @cached_property
+    @property
     def hindered(self) -> list[list[int]]:
-        """For each task, the further resources that nobody may occupy meanwhile."""
-        return [
-            sorted(self._numbered("zone", task.blocks) - self._numbered("zone", task.zone))
-            for task in self.tasks
-        ]
+        """For each task, the further zones that it blocks."""
+        return self._resources.hindered
 
     @cached_property
     def todays_team(self) -> list[list[int]]:
@@ -288,12 +278,13 @@ class Instance:
     def describe(self) -> dict[str, Any]:
         """The `problem` of a result file."""
         with_options = any(task.take_rate is not None for task in self.tasks)
+        scheduled, listed = self.scheduled_stations, bool(self.station_list)
         lines = [
             {
                 "source": table.source,
                 "models": list(table.models),
                 "mix": mix,
-                "tasks": [self._describe(task, with_options) for task in table.rows],
+                "tasks": [describe_task(x, scheduled, listed, with_options) for x in table.rows],
             }
             for table, mix in zip(self.tables, self.mixes, strict=True)
         ]
@@ -307,39 +298,6 @@ class Instance:
             "decoder": self.decoder or "fill",
             "tiers": [list(tier) for tier in self.tiers],
             **self.crews.describe(self.tables[0]),
-            **(self.rules.describe() if self.scheduled_stations else {}),
+            **(self.rules.describe() if scheduled else {}),
             "lines": lines,
         } | ({"unit": unit} if unit else {})
-
-    def _describe(self, task: Task, with_options: bool) -> dict[str, Any]:
-        """A field that the line has no use for is left out, so that old checkpoints still fit."""
-        entry = _describe(task)
-        if task.option and (with_options or self.scheduled_stations):
-            entry["option"] = task.option
-        if task.take_rate is not None:
-            entry["take_rate"] = float(task.take_rate)
-        if self.station_list and task.current:
-            entry["current"] = task.current
-        return entry | _station_fields(task) if self.scheduled_stations else entry
-
-
-def _station_fields(task: Task) -> dict[str, Any]:
-    lists = {x: list(dict.fromkeys(getattr(task, x))) for x in ("zone", "blocks", "equipment")}
-    texts = {"line": task.line, "current_worker": task.current_worker, "labels": dict(task.labels)}
-    operators = {} if task.operators == 1 else {"operators": int(task.operators)}
-    return {name: value for name, value in (lists | texts).items() if value} | operators
-
-
-def _describe(task: Task) -> dict[str, Any]:
-    place = split_place(task.current)
-    texts = "description", "side", "together", "apart", "machine"
-    optional = {name: getattr(task, name) for name in texts}
-    optional.update(fixed=list(task.fixed or ()), current=place and f"{place[0]}{place[1]}")
-    optional.update(barred=sorted({int(position) for position in task.barred}))
-    return {
-        "id": task.id,
-        "times": [float(time) for time in task.times],
-        "predecessors": list(dict.fromkeys(task.predecessors)),
-        **{name: value for name, value in optional.items() if value},
-        **({} if task.deviation is None else {"deviation": float(task.deviation)}),
-    }

@@ -5,10 +5,11 @@ from typing import Any
 
 from jaxalb.lines.verify.faults import Fault, of_plan, of_station, of_tasks
 from jaxalb.lines.verify.figures import figures
+from jaxalb.lines.verify.line import Key, Line, key_of
 from jaxalb.lines.verify.listing import listing_faults
 from jaxalb.lines.verify.operators import operator_faults
 from jaxalb.lines.verify.parts import PARTS, Findings
-from jaxalb.lines.verify.schedule import Key, Line, Plan, key_of
+from jaxalb.lines.verify.schedule import Plan
 from jaxalb.lines.verify.stated import number_faults
 from jaxalb.lines.verify.station_list import list_faults, reaches
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from jaxalb.lines.verify.schedule import Key, Line, Station
+from jaxalb.lines.verify.line import Key, Line, Station
 
 
 class Fault(NamedTuple):

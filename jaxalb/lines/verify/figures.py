@@ -3,8 +3,9 @@
 import math
 from typing import Any
 
+from jaxalb.lines.verify.line import Key, key_of, workers_of
 from jaxalb.lines.verify.moves import moves
-from jaxalb.lines.verify.schedule import SLACK, Key, Plan, key_of, workers_of
+from jaxalb.lines.verify.schedule import SLACK, Plan
 
 _ROUNDING = 1e-13  # loads that differ by this share or less are equal
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from jaxalb.lines.verify.faults import Fault, of_plan, of_station, of_tasks
-from jaxalb.lines.verify.schedule import Entry, Line, Station, key_of
+from jaxalb.lines.verify.line import Entry, Line, Station, key_of
 
 
 def listing_faults(

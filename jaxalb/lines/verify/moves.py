@@ -4,8 +4,9 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from typing import Any
 
+from jaxalb.lines.verify.line import key_of
 from jaxalb.lines.verify.operator_moves import Matching, Pair
-from jaxalb.lines.verify.schedule import Placement, key_of
+from jaxalb.lines.verify.placement import Placement
 
 
 def moves(plan: Placement, version: int) -> list[dict[str, Any]]:

@@ -5,7 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from jaxalb.lines.verify.schedule import Key, Line, Placement
+from jaxalb.lines.verify.line import Key, Line
+from jaxalb.lines.verify.placement import Placement
 
 Pair = tuple[int, int]  # a position today, and one of the plan
 Shared = Counter[tuple[str, int]]  # tasks by today's operator and the plan's workstation

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from jaxalb.lines.verify.faults import Fault, of_plan, of_station, of_tasks
-from jaxalb.lines.verify.schedule import SLACK, Key, Plan, key_of
+from jaxalb.lines.verify.line import Key, key_of
+from jaxalb.lines.verify.schedule import SLACK, Plan
 
 
 def operator_faults(plan: Plan) -> Iterator[Fault]:

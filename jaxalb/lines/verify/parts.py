@@ -6,7 +6,8 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 from jaxalb.lines.verify.faults import Fault, of_plan, of_station, of_tasks
-from jaxalb.lines.verify.schedule import SLACK, Key, Plan, key_of, workers_of
+from jaxalb.lines.verify.line import Key, key_of, workers_of
+from jaxalb.lines.verify.schedule import SLACK, Plan
 
 
 class Findings(NamedTuple):

@@ -6,9 +6,10 @@ from typing import Any
 
 from jaxalb.lines.verify.faults import Fault, of_plan, of_station, of_tasks
 from jaxalb.lines.verify.figures import model_loads
+from jaxalb.lines.verify.line import Entry, key_of
 from jaxalb.lines.verify.moves import moves
 from jaxalb.lines.verify.parts import Findings
-from jaxalb.lines.verify.schedule import Entry, Plan, key_of
+from jaxalb.lines.verify.schedule import Plan
 
 _CLOSENESS = 1e-6  # how closely a written number must agree
 _RULE = "stated"

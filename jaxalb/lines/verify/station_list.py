@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from jaxalb.lines.verify.faults import Fault, of_tasks
-from jaxalb.lines.verify.schedule import Line, Plan
+from jaxalb.lines.verify.line import Line
+from jaxalb.lines.verify.schedule import Plan
 
 
 def list_faults(plan: Plan) -> Iterator[Fault]:

@@ -9,8 +9,9 @@ import numpy as np
 
 from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.instance.instance import Instance
+from jaxalb.lines.verify.line import Key, Line, key_of
 from jaxalb.lines.verify.moves import matching
-from jaxalb.lines.verify.schedule import Key, Line, Placement, key_of
+from jaxalb.lines.verify.placement import Placement
 from jaxalb.lines.verify.timetable import order_of_work
 
 Record = dict[str, Any]

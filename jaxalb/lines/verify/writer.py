@@ -11,9 +11,10 @@ from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.verify.checker import RULES_VERSION, examine
 from jaxalb.lines.verify.faults import Fault
 from jaxalb.lines.verify.figures import model_loads
+from jaxalb.lines.verify.line import Line, key_of
 from jaxalb.lines.verify.listing import listing_faults
 from jaxalb.lines.verify.moves import moves
-from jaxalb.lines.verify.schedule import Line, Plan, key_of
+from jaxalb.lines.verify.schedule import Plan
 from jaxalb.lines.verify.station_writer import crew_fields, scheduled_stations
 
 
