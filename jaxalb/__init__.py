@@ -6,7 +6,6 @@ A name is loaded when it is first used, so reading, checking and reporting never
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from jaxalb.core.after_import import after_import as _after_import
 from jaxalb.core.readers import READERS as _READERS
 from jaxalb.core.version import __version__ as __version__
 
@@ -187,10 +186,3 @@ if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
 
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
-
-
-def _allow_export(_: Any) -> None:
-    _after_import("jax", lambda _: import_module(f"{__name__}.exporting").register_pytrees())
-
-
-_after_import("flatbuffers", _allow_export)  # which JAX imports to serialise or deserialise
