@@ -65,28 +65,36 @@ def plain_console(stderr: bool = False) -> "Console":
     return Console(stderr=stderr, markup=False, emoji=False)
 
 
-def _objectives(now: Progress) -> str:
-    return ", ".join(f"{name} {value:.6g}" for name, value in (now.best or {}).items())
+def _objectives(now: Progress, problem: dict[str, Any] | None) -> str:
+    from jaxalb.report.wording import has_stations, objective_name, short_number
+
+    best = (now.best or {}).items()
+    if problem and has_stations(problem):
+        return ", ".join(f"{objective_name(name, problem)} {short_number(x)}" for name, x in best)
+    return ", ".join(f"{name} {value:.6g}" for name, value in best)
 
 
-def _first_plan() -> Callable[[Progress], None]:
+def _first_plan(problem: dict[str, Any] | None) -> Callable[[Progress], None]:
     told: list[Progress] = []
 
     def tell(now: Progress) -> None:
         if now.best and not told:
             told.append(now)
-            say(f"first plan: {_objectives(now)}")
+            say(f"first plan: {_objectives(now, problem)}")
 
     return tell
 
 
 @contextmanager
 def progress_bar(
-    seconds: float | None, generations: int | None, shown: bool = True
+    seconds: float | None,
+    generations: int | None,
+    shown: bool = True,
+    problem: dict[str, Any] | None = None,
 ) -> Iterator[Callable[[Progress], None] | None]:
     """A callback for `solve` that draws a bar on a terminal, or else names the first plan."""
     if not (shown and sys.stderr.isatty()):
-        yield _first_plan() if shown else None
+        yield _first_plan(problem) if shown else None
         return
     if seconds is None and generations is None:
         seconds = DEFAULT_SECONDS
@@ -97,7 +105,8 @@ def progress_bar(
                 now.seconds / seconds if seconds else 0,
                 now.generations / generations if generations else 0,
             )
-            draw(f"{now.seconds:.1f} s  best: {_objectives(now) or 'no valid plan yet'}", done)
+            best = _objectives(now, problem) or "no valid plan yet"
+            draw(f"{now.seconds:.1f} s  best: {best}", done)
 
         yield show
 

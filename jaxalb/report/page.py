@@ -143,7 +143,7 @@ def _contents(result: Result, solution: Record) -> dict[str, Any]:
     cards.append(Card("idle time", shown(plan.idle), f"in a cycle of {number(plan.cycle_time)}"))
     if "cycle_time" not in solution["objectives"]:
         cards.append(Card(plan.largest_name, shown(plan.largest_load)))
-    if isinstance(plan, StationPlan) and plan.setups:
+    if isinstance(plan, StationPlan) and plan.has_setups:
         cards.append(Card("set-ups", shown(plan.setups), f"{plan.setup_share:.1%} of the load"))
     return {"cards": cards, "line": plan, "options": options(plan)}
 

@@ -61,7 +61,7 @@ def _record(plan: StationPlan, station: Station, placed: Placed) -> Record:
     if plan.manned and not plan.kind.sided:
         cells["current worker"] = " / ".join(operator.operator for operator in team)
     cells["staff"] = ", ".join(name for operator in team for name in operator.staff)
-    if plan.setups:
+    if plan.has_setups:
         cells["setup"] = rounded(max((x.setup for x in _copies(placed, team)), default=""))
     for name in ("zone", "blocks", "equipment"):
         if name in task:
@@ -108,7 +108,7 @@ def operator_sheet(plan: StationPlan) -> Sheet:
 
 def _operator_record(plan: StationPlan, operator: Workstation) -> Record:
     figures: Record = {"load": operator.load}
-    if plan.setups:
+    if plan.has_setups:
         figures |= {"work": operator.work, "set-ups": operator.setups}
     figures["idle"] = plan.spare(operator.load, operator.workers)
     if plan.manned:
@@ -144,10 +144,11 @@ def input_sheets(plan: StationPlan) -> dict[str, Sheet]:
 
 
 def _station_sheet(plan: StationPlan, rows: list[Record]) -> Sheet:
+    """A straight line states no operators, or it would read back as a multi-manned one."""
     records = [
         {
             "station": id_cell(row["name"]),
-            "max operators": row.get("max_operators") or "",
+            "max operators": row.get("max_operators", "") if plan.manned else "",
             "equipment": "; ".join(row.get("equipment", ())),
             "line": row.get("line", ""),
             "feeds": id_cell(row.get("feeds", "")),

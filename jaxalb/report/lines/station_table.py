@@ -23,7 +23,7 @@ def station_table(plan: StationPlan) -> Iterator[RenderableType]:
     if described:
         tasks += ", with their times"
     headers = [plan.noun.capitalize(), tasks]
-    headers += [">Work", ">Set-ups"] if plan.setups else [">Load"]
+    headers += [">Work", ">Set-ups"] if plan.has_setups else [">Load"]
     headers += [">Of cycle", *(f">{printable(name[:1].upper() + name[1:])}" for name in figures)]
     rows = []
     for station in plan.stations:
@@ -38,7 +38,7 @@ def station_table(plan: StationPlan) -> Iterator[RenderableType]:
     for name, stations in plan.feeders.items():
         names = ", ".join(station.name for station in stations)
         yield Text(printable(f"feeder {name} ({names}) feeds {stations[-1].feeds}"))
-    if plan.setups:
+    if plan.has_setups:
         yield Text(
             f"set-ups: {plan.number(plan.setups)} in all, {plan.setup_share:.1%} of the load"
         )
@@ -49,7 +49,7 @@ def _row(
 ) -> list[str]:
     details = operator.details
     names = [printable(f"{name}: {details[name]}") for name in _TEXTS if details.get(name)]
-    times = [operator.work, operator.setups] if plan.setups else [operator.load]
+    times = [operator.work, operator.setups] if plan.has_setups else [operator.load]
     return [
         printable(operator.label),
         "\n".join([_tasks(plan, operator.tasks, operator, described), *names]),

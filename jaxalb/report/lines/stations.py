@@ -45,6 +45,7 @@ class StationPlan(LinePlan):
         self.manned = wording.has_operators(self.problem)
         self.noun = "operator" if self.manned else "station"
         self.stations = self._stations(solution.get("unattended", []))
+        self.has_setups = bool(wording.setup_columns(self.problem))
         self.setups = sum(operator.setups for operator in self.workstations)
         self.teams: dict[str, list[Workstation]] = defaultdict(list)
         for operator in self.workstations:
