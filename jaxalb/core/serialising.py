@@ -9,12 +9,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-import jax
 import numpy as np
-
-from jaxalb.core.originals import Keeper
+from jax import export
 
 _classes: dict[str, type] = {}  # of the package, by name
+_registered: set[str] = set()
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,19 +39,20 @@ def register_loaded_pytrees() -> None:
 
 
 def _register(kind: type) -> None:
-    if (name := _name_of(kind)) in _classes:
+    if (name := _name_of(kind)) in _registered:
         return
+    _classes[name] = kind
     with suppress(ValueError):  # it is no pytree as yet, or it is registered already
         if _is_named_tuple(kind):
-            jax.export.register_namedtuple_serialization(kind, serialized_name=name)
+            export.register_namedtuple_serialization(kind, serialized_name=name)
         else:
-            jax.export.register_pytree_node_serialization(
+            export.register_pytree_node_serialization(
                 kind,
                 serialized_name=name,
                 serialize_auxdata=lambda static: json.dumps(_stored(static)).encode(),
                 deserialize_auxdata=lambda text: _restored(json.loads(text)),
             )
-        _classes[name] = kind
+        _registered.add(name)
 
 
 def _name_of(value: Any) -> str:
@@ -65,8 +65,6 @@ def _is_named_tuple(kind: type) -> bool:
 
 
 def _stored(static: Any) -> Any:
-    if isinstance(static, Keeper):
-        return {"keeper": None}
     if _is_named_tuple(type(static)):
         return {"class": _name_of(type(static)), "fields": [_stored(x) for x in static]}
     if isinstance(static, tuple):
@@ -75,13 +73,15 @@ def _stored(static: Any) -> Any:
         return {"function": static.name}
     if callable(static):
         return {"function": _name_of(static)}
+    if _name_of(static) in _classes:  # it keeps an original alive, and all such are equal
+        return {"keeper": _name_of(static)}
     return static.item() if isinstance(static, np.generic) else static
 
 
 def _restored(stored: Any) -> Any:
     match stored:
-        case {"keeper": _}:
-            return Keeper()
+        case {"keeper": name} if name in _classes:
+            return object.__new__(_classes[name])
         case {"class": name, "fields": fields} if _is_named_tuple(_classes.get(name, object)):
             return _classes[name](*map(_restored, fields))
         case {"function": name}:
