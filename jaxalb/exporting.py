@@ -1,11 +1,13 @@
-"""For a process that deserialises a program of `jax.export` before it has run any of its own."""
+"""Import this to deserialise a program of `jax.export` in a process that has traced none."""
+
+from importlib import import_module
+
+from jaxalb.core.serialising import register_loaded_pytrees
 
 # These import every class that can be in a public call's arguments or results.
-_MODULES = (
+for _name in (
     *("algorithms.table", "algorithms.memetic", "core.custom", "layout.problems"),
     *("lines.batches.from_arrays", "lines.decode.own"),
-)
-
-
-def register_pytrees() -> None:
-    """Nothing, until `jaxalb/__init__.py` no longer calls it while JAX is half imported."""
+):
+    import_module(f"jaxalb.{_name}")
+register_loaded_pytrees()
