@@ -142,6 +142,11 @@ class LineProblem(Problem):
 
     @cached_property
     def _decoder(self) -> Decoder:
+        if self.instance.scheduled_stations:
+            from jaxalb.lines.kernel_decoder.decoder import KernelDecoder
+
+            self._keeper = Keeper(self.without_own, self.fingerprint)  # by which it finds this line
+            return KernelDecoder.of(self.instance, self.fingerprint)
         from jaxalb.lines.decode.array_decoder import ArrayDecoder
         from jaxalb.lines.decode.arrays import build_model
 
@@ -231,8 +236,8 @@ class LineProblem(Problem):
             solution, faults = self.write(plan)
             if not faults:
                 solutions.append(solution)
-            elif valid:
-                warn_of_rejected_plan(faults)
+            elif valid and (broken := self.without_own.write(plan)[1]):
+                warn_of_rejected_plan(broken)
         return solutions
 
     def explain_failure(self, string: Int[np.ndarray, " size"]) -> str:
