@@ -67,7 +67,7 @@ def balance(tmp_path, capsys, monkeypatch):
         (PLAIN, "--cycle-time 9 --learning-rate 1.2", "at most 1"),
         (PLAIN, "--cycle-time 9 --learning-rate 0", "above 0"),
         (PLAIN, "--cycle-time 9 --learning-rate 0.8 --line u", "straight and two-sided"),
-        (PLAIN, "--stations 2 --line two-sided", "takes a cycle time"),
+        (PLAIN, "--workstations 2 --line two-sided", "give the most stations"),
         (PLAIN, "--cycle-time 9 --line parallel", "two files"),
         (PLAIN, "line.csv --cycle-time 9", "one file"),
         (PLAIN, "--demand 10", "--available-time"),

@@ -209,7 +209,8 @@ def test_the_way_back_delays_an_operators_first_task():
     assert (starts(solution), faults) == ({"a": 0, "c": 2, "b": 5}, [])
     solution["workstations"][1]["tasks"][0]["start"] = 0
     assert (
-        "operator B at station 1 needs 12, beyond" in check_solution(line.describe(), solution)[0]
+        "B at station 1 needs 12 with set-ups and waiting,"
+        in check_solution(line.describe(), solution)[0]
     )
     shortest = MultiMannedLine(tasks, stations=1, max_operators=2, setups=WALK).write(late)[0]
     assert shortest["cycle_time"] == 1 + 2 + 4 + 3

@@ -5,6 +5,9 @@ from typing import Any, NamedTuple
 
 from jaxalb.lines.verify.line import Key, Line, Station
 
+_FEWEST_DIGITS = 4
+_MOST_DIGITS = 15
+
 
 class Fault(NamedTuple):
     """A broken rule, and the tasks or the workstation that break it."""
@@ -31,6 +34,13 @@ def of_tasks(rule: str, tasks: Sequence[Key], wording: str, **details: Any) -> F
 
 def of_plan(rule: str, wording: str, **details: Any) -> Fault:
     return Fault(rule, wording, details=details)
+
+
+def digits_apart(one: float, other: float) -> int:
+    """Four digits, or as many as the whole part has, or as it takes to tell two times apart."""
+    least = min(max(_FEWEST_DIGITS, len(f"{max(one, other):.0f}")), _MOST_DIGITS)
+    enough = (n for n in range(least, _MOST_DIGITS) if f"{one:.{n}g}" != f"{other:.{n}g}")
+    return next(enough, _MOST_DIGITS)
 
 
 def _station_name(line: Line, stations: Sequence[Station], index: int) -> str:

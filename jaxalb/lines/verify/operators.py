@@ -4,7 +4,7 @@ import itertools
 from collections import Counter
 from collections.abc import Iterator
 
-from jaxalb.lines.verify.faults import Fault, of_plan, of_station, of_tasks
+from jaxalb.lines.verify.faults import Fault, digits_apart, of_plan, of_station, of_tasks
 from jaxalb.lines.verify.line import Key, key_of
 from jaxalb.lines.verify.schedule import SLACK, Plan
 
@@ -65,9 +65,10 @@ def _round_faults(plan: Plan) -> Iterator[Fault]:
         for (key, following), setup in zip(pairs, plan.setups[index], strict=False):
             free, start = _end(plan, key) + setup, plan.weighted.start[following]
             if free > start * SLACK:
-                wording = "{tasks} starts at {start:.10g}, but {station} is busy until {free:.10g}"
+                wording = "{tasks} starts at {start:.{digits}g}, "
+                wording += "but {station} is busy until {free:.{digits}g}"
                 wording += " with the set-up before it" if setup else ""
-                details = {"start": start, "free": free}
+                details = {"start": start, "free": free, "digits": digits_apart(start, free)}
                 yield Fault("setup" if setup else "overlap", wording, [following], index, details)
 
 

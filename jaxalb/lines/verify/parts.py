@@ -5,9 +5,11 @@ import math
 from collections import Counter
 from typing import Any, NamedTuple
 
-from jaxalb.lines.verify.faults import Fault, of_plan, of_station, of_tasks
+from jaxalb.lines.verify.faults import Fault, digits_apart, of_plan, of_station, of_tasks
 from jaxalb.lines.verify.line import Key, key_of, workers_of
-from jaxalb.lines.verify.schedule import SLACK, Plan
+from jaxalb.lines.verify.schedule import SLACK, Plan, Schedule
+
+_PLAIN_DIGITS = 10  # of the times in a fault, on a line without scheduled stations
 
 
 class Findings(NamedTuple):
@@ -20,22 +22,36 @@ def cycle_time(plan: Plan, found: Findings) -> None:
     for key in plan.weighted.stuck:
         wording = "{tasks} waits for a task that cannot be done before it"
         found.faults.append(of_tasks("waiting", [key], wording))
-    cycle = plan.problem["cycle_time"]
+    if (cycle := plan.problem["cycle_time"]) is None:
+        return
     peak = plan.models if plan.problem["mix_rule"] == "peak" else {}
-    verb = "needs" if plan.line.has_crews or any(map(any, plan.setups)) else "ends at"
-    wording = "{station} {verb} {end:.10g}{model}, beyond the cycle time {cycle:.10g}"
+    wording = " {verb} {end:.{digits}g}{model}{how}, beyond the cycle time {cycle:.{digits}g}"
     for names, schedule in {(): plan.weighted, **peak}.items():
         model = f" for model {'+'.join(filter(None, names))}" if any(names) else ""
-        model += " with every option" if names and min(plan.line.take_rates.values()) < 1 else ""
-        for key, end in schedule.unattended_ends.items():
-            if cycle is not None and end > cycle * SLACK:
-                late = "{tasks} ends at {end:.10g}{model}, beyond the cycle time {cycle:.10g}"
-                details: dict[str, Any] = {"end": end, "model": model, "cycle": cycle}
-                found.faults.append(of_tasks("cycle_time", [key], late, **details))
+        if names and min(plan.line.take_rates.values()) < 1:
+            model += " with every option"
+        late = [
+            (of_tasks("cycle_time", [key], "{tasks}" + wording, verb="ends at", how=""), end)
+            for key, end in schedule.unattended_ends.items()
+            if end > cycle * SLACK
+        ]
         for index, end in enumerate(schedule.cycles):
-            if cycle is not None and end > cycle * SLACK:
-                details = {"verb": verb, "end": end, "model": model, "cycle": cycle}
-                found.faults.append(of_station("cycle_time", index, wording, **details))
+            if end > cycle * SLACK:
+                words = _need_in_words(plan, schedule, index)
+                late.append((of_station("cycle_time", index, "{station}" + wording, **words), end))
+        for fault, end in late:
+            digits = digits_apart(end, cycle) if plan.line.scheduled else _PLAIN_DIGITS
+            numbers = {"end": end, "cycle": cycle, "digits": digits, "model": model}
+            found.faults.append(fault._replace(details={**fault.details, **numbers}))
+
+
+def _need_in_words(plan: Plan, schedule: Schedule, index: int) -> dict[str, str]:
+    extras = ["set-ups"] if any(plan.setups[index]) else []
+    if plan.line.timed and schedule.cycles[index] > schedule.loads[index] * SLACK:
+        extras.append("waiting")
+    if extras:
+        return {"verb": "needs", "how": f" with {' and '.join(extras)}"}
+    return {"verb": "needs" if plan.line.has_crews else "ends at", "how": ""}
 
 
 def sides_and_fixed_positions(plan: Plan, found: Findings) -> None:
