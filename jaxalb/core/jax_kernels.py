@@ -15,16 +15,36 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax.experimental.buffer_callback import buffer_callback
+from jax.extend.core import Primitive
+from jax.interpreters import mlir
 from jaxtyping import Int
 
 from jaxalb.core.backend import on_cpu
 from jaxalb.core.cores import usable_cores
+from jaxalb.core.errors import InputError
 from jaxalb.core.launcher import loading
 from jaxalb.core.processor import Processor, gpu_count
 
 Launch = Callable[[Processor, Any, Any], Any]
 
 _LAUNCH_BYTES = 1 << 27
+
+
+def _lower_marker(context: Any) -> Any:
+    if context.module_context.lowering_parameters.for_export:
+        raise InputError(
+            "jax.export cannot hold this program, since it launches a kernel through the host: "
+            "`improve` and `memetic` do so on built-in lines and layouts, and so does every call "
+            "on a line with a station list, set-ups or several operators at a station"
+        )
+    return [mlir.ir_constant(np.zeros((), np.int32))]
+
+
+# A zero that goes into every launch. It refuses an export in plainer words than JAX would.
+_marker = Primitive("kernel_marker")
+_marker.def_impl(lambda: jnp.zeros((), jnp.int32))
+_marker.def_abstract_eval(lambda: jax.core.ShapedArray((), np.int32))
+mlir.register_lowering(_marker, _lower_marker)
 
 
 def call_kernel(
@@ -44,8 +64,8 @@ def call_kernel(
     processor = _processor()
     for loaded in [loading(kernel, processor) for kernel in kernels]:
         loaded.result()
-    # The last argument has no axes of its own, so it shows those that `vmap` adds.
-    arguments = jax.lax.stop_gradient((shared, rows, jnp.zeros((), jnp.int32)))
+    # The marker has no axes of its own, so it shows those that `vmap` adds.
+    arguments = jax.lax.stop_gradient((shared, rows, _marker.bind()))
     threads, most_rows = 1 if processor.is_gpu else usable_cores(), _LAUNCH_BYTES // row_bytes
     fill = partial(_fill, partial(launch, processor), threads, most_rows)
     if on_cpu():  # `pure_callback` copies its arguments on XLA's threads, which may all be waiting
@@ -96,9 +116,14 @@ def _batch_shape(arrays: Any, axes: int) -> tuple[int, ...]:
 
 def _fill(launch: Callable[[Any, Any], Any], threads: int, most_rows: int, *arrays: Any) -> None:
     """Write the results of all rows, of every problem that `vmap` has stacked."""
-    results, shared, rows, marker = jax.tree.map(np.asarray, arrays)
+    # The launches get copies, as XLA frees its arrays at once if Ctrl-C ends the wait for them.
+    results = jax.tree.map(np.asarray, arrays[0])
+    shared, rows, marker = jax.tree.map(lambda x: np.asarray(x).copy(), arrays[1:])
     axes = marker.ndim
     batch = _batch_shape((shared, rows), axes)
+
+    if 0 in batch:
+        return
 
     def spread(x: np.ndarray) -> np.ndarray:
         return np.broadcast_to(x, (*batch, *x.shape[axes:]))
@@ -116,17 +141,11 @@ def _fill(launch: Callable[[Any, Any], Any], threads: int, most_rows: int, *arra
         whole = jax.tree.map(spread, shared), rows, results
         problems = [part(whole, index) for index in np.ndindex(batch)]
 
-    def run(job: tuple[Any, Any, Any]) -> None:
-        found = launch(job[0], job[1])
-        jax.tree.map(partial(np.copyto, casting="same_kind"), job[2], found)
-
     jobs = []
     for own, *by_row in problems:
         count = len(jax.tree.leaves(by_row)[0])
         share = max(1, min(-(-count * min(len(problems), threads) // threads), most_rows))
         jobs += [(own, *part(by_row, slice(at, at + share))) for at in range(0, count, share)]
-    # Every job must have ended before XLA frees the arrays, even if one has failed.
-    running = [_pool(threads, os.getpid()).submit(run, job) for job in jobs]
-    for error in [job.exception() for job in running]:
-        if error:
-            raise error
+    shares, shares_of_rows, shares_of_results = zip(*jobs, strict=True)
+    found = _pool(threads, os.getpid()).map(launch, shares, shares_of_rows)
+    jax.tree.map(partial(np.copyto, casting="same_kind"), shares_of_results, tuple(found))

@@ -100,3 +100,8 @@ def test_an_original_lives_as_long_as_its_keeper():
     gc.collect()
     with pytest.raises(InputError, match="original is gone"):
         originals.original_of(fingerprint)
+
+
+def test_an_export_is_refused_in_plain_words():
+    with pytest.raises(InputError, match="launches a kernel"):
+        jax.export.export(jax.jit(by_kernel))(WEIGHTS[0], STRINGS[0])

@@ -15,14 +15,15 @@ def free_string(
     site, count = model.arrays.floor, model.form.machines
     slack = _ROUNDING * site.extent.max()
     before, has_home = np.vstack([site.home, site.sizes]), site.has_home > 0
-    low, orders, high, shifts = [], [], [], []
+    low, orders, high = list[int](), list[int](), list[int]()
+    shifts = list[tuple[float, int]]()
     for number, layout in enumerate(plan):
         first = number * (4 * count + 2)
         stays = (has_home & (abs(layout - before) <= slack).all(0)) | (site.pinned > 0)
-        is_low = np.concatenate([abs(layout[2] - site.sizes[0]) <= slack, stays])
-        switches = first + 2 * count + np.arange(2 * count)
-        low += switches[is_low].tolist()
-        high += switches[~is_low].tolist()
+        is_turned = abs(layout[2] - site.sizes[0]) > slack
+        turning, staying = first + 2 * count + np.arange(2 * count).reshape(2, count)
+        low += [*staying[stays], *turning[~stays & ~is_turned]]
+        high = [*turning[stays | is_turned], *high, *staying[~stays]]
         turn, second = _sequence_pair(layout, slack)
         orders += [*(first + turn), *(first + count + second)]
         corners = (layout[:2] - layout[2:] / 2)[:, ~stays]
