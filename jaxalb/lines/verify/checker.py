@@ -5,7 +5,7 @@ from typing import Any
 
 from jaxalb.lines.verify.faults import Fault, of_plan, of_station, of_tasks
 from jaxalb.lines.verify.figures import figures
-from jaxalb.lines.verify.line import Key, Line, key_of
+from jaxalb.lines.verify.line import Key, Line
 from jaxalb.lines.verify.listing import listing_faults
 from jaxalb.lines.verify.operators import operator_faults
 from jaxalb.lines.verify.parts import PARTS, Findings
@@ -75,16 +75,18 @@ def _precedence_faults(plan: Plan) -> Iterator[Fault]:
     far: dict[Key, float] = dict(plan.position_of)
     rows: dict[tuple[int, Key], int] = {}
     for index, station in enumerate(plan.stations):
-        for row, entry in enumerate(station["tasks"]):
-            far[key_of(entry)] = track(station["position"], entry.get("leg"), last)
-            rows[index, key_of(entry)] = row
+        for row, key in enumerate(plan.rounds[index]):
+            rows[index, key] = row
+            if line.kind.folded:
+                far[key] = track(station["position"], station["tasks"][row]["leg"], last)
     for key, position in plan.position_of.items():
         for other in line.before[key]:
             if line.listed:
                 in_time = reaches(line, plan.position_of[other], position)
             else:
                 in_time = far[other] <= far[key]
-            listed_later = any(rows.get((x, other), -1) > rows[x, key] for x in plan.team_of[key])
-            if not in_time or (listed_later and far[other] == far[key]):
+            if in_time and far[other] == far[key]:
+                in_time = all(rows.get((x, other), -1) < rows[x, key] for x in plan.team_of[key])
+            if not in_time:
                 wording = "{tasks} comes before its predecessor {predecessor!r}"
                 yield of_tasks("precedence", [key], wording, predecessor=other[1])

@@ -80,6 +80,8 @@ class Line:
         return f"station {self.listed[position - 1]['name'] if is_listed else position}"
 
     def setups_after(self, keys: Sequence[Key]) -> list[float]:
+        if not self.scheduled:
+            return [0.0] * len(keys)
         return setups_after(self.problem, [self.tasks[key] for key in keys])
 
     @cached_property

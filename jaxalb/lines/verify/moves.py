@@ -4,7 +4,6 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from typing import Any
 
-from jaxalb.lines.verify.line import key_of
 from jaxalb.lines.verify.operator_moves import Matching, Pair
 from jaxalb.lines.verify.placement import Placement
 
@@ -13,29 +12,27 @@ def moves(plan: Placement, version: int) -> list[dict[str, Any]]:
     """The tasks that do not stay. In version 1, only a task that kept its position stayed."""
     if plan.line.listed or (plan.line.timed and not plan.line.kind.sided):
         return matching(plan).moves()
+    sided = plan.line.kind.sided
     tasks, shared = [], defaultdict[Any, Counter[Pair]](Counter)
-    entries = {key_of(x): x for station in plan.stations for x in station["tasks"]}
     for key, position in plan.position_of.items():
         if today := plan.line.tasks[key].get("current"):
             digits = "".join(filter(str.isdigit, today))
-            sides = [plan.stations[index].get("side", "") for index in plan.team_of[key]]
-            has_side = plan.line.kind.sided and sides
-            side = today.removeprefix(digits).strip().upper() if has_side else ""
+            sides = [plan.stations[x]["side"] for x in plan.team_of[key]] if sided else []
+            side = today.removeprefix(digits).strip().upper() if sides else ""
             track, pair = (key[0], side), (int(digits), position)
             same_side = side in ("", *sides)
             shared[track][pair] += same_side
-            place = f"{position}{sides[0] if len(sides) == 1 else ''}"
-            entry = entries.get(key, {"id": key[1]})
-            tasks.append((entry, place, today, same_side and (track, pair)))
+            tasks.append((key, sides, today, same_side and (track, pair)))
     matched = {
         (track, pair)
         for track, counts in shared.items()
         for pair in (_best_matching(counts) if version > 1 else (x for x in counts if x[0] == x[1]))
     }
     return [
-        {name: entry[name] for name in ("id", "line") if name in entry}
-        | {"from": today, "to": place}
-        for entry, place, today, match in tasks
+        {"id": key[1]}
+        | ({"line": key[0]} if plan.line.kind.lines > 1 else {})
+        | {"from": today, "to": f"{plan.position_of[key]}{sides[0] if len(sides) == 1 else ''}"}
+        for key, sides, today, match in tasks
         if match not in matched
     ]
 

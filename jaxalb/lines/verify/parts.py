@@ -57,8 +57,8 @@ def _need_in_words(plan: Plan, schedule: Schedule, index: int) -> dict[str, str]
 def sides_and_fixed_positions(plan: Plan, found: Findings) -> None:
     for key, position in plan.position_of.items():
         task = plan.line.tasks[key]
-        sides = [plan.stations[index].get("side") for index in plan.team_of[key]]
-        if plan.line.kind.sided and sides and task.get("side", "E") not in ("E", *sides):
+        team = plan.team_of[key] if plan.line.kind.sided else []
+        if len(team) == 1 and task.get("side", "E") not in ("E", plan.stations[team[0]]["side"]):
             wording = "{tasks} must be on side {side}"
             found.faults.append(of_tasks("side", [key], wording, side=task["side"]))
         first, last = task.get("fixed") or (1, math.inf)
