@@ -3,7 +3,9 @@
 Each size runs as `solve` chooses, and with the sources' selection on the same islands.
 """
 
+import csv
 import warnings
+from pathlib import Path
 
 import numpy as np
 
@@ -12,7 +14,8 @@ from experiments.algorithms import parallel_u, standings
 from experiments.bench import Table, arguments, references, run_parts
 
 NAMES = {"bbo": "BBO", "nsga2": "NSGA-II", "moead": "MOEA/D", "dpso": "DPSO"}
-LINE = "n100_64.alb"  # of Otto's lines, one with few tasks to a workstation
+LINE = "otto/n100_64.alb"  # with few tasks to a workstation, which makes it hard
+STATIONS = 40
 
 
 def runs(problem, options):
@@ -42,13 +45,14 @@ def layouts(options):
 
 
 def lines(options):
-    """The shortest cycle time on a given number of workstations, above its bound, in percent."""
+    """The cycle time on a given number of workstations, above its lower bound, in percent."""
     table = Table(options.out, "population_lines")
-    tasks = jaxalb.read_tasks(options.data / "otto" / LINE)
-    problem = jaxalb.StraightLine(tasks)
+    problem = jaxalb.StraightLine(jaxalb.read_tasks(options.data / LINE), stations=STATIONS)
     for labels, results in runs(problem, options):
-        count, variance = np.mean([result.front[0] for result in results], 0).tolist()
-        table.add(case=LINE, **labels, value=count, variance=variance)
+        gaps = [100 * (result.front[0, 0] / result.lower_bound - 1) for result in results]
+        table.add(
+            case=Path(LINE).stem, **labels, value=float(np.mean(gaps)), worst=float(max(gaps))
+        )
 
 
 def fronts(options):
@@ -61,13 +65,39 @@ def fronts(options):
         table.add(case="parallel-u", **labels, value=float(row.mean()), worst=float(row.min()))
 
 
-PARTS = {part.__name__: part for part in (layouts, lines, fronts)}
+def plot(options):
+    """Draw the tables that `lines` and `layouts` have written: the line, and the last layout."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(8, 3.2), layout="constrained")
+    panels = {"lines": "cycle time above the bound (%)", "layouts": "cost above the best known (%)"}
+    for axes, (part, label) in zip(figure.subplots(1, 2), panels.items(), strict=True):
+        with open(options.out / f"population_{part}.csv", newline="") as file:
+            rows = list(csv.DictReader(file))
+        rows = [row for row in rows if row["case"] == rows[-1]["case"]]
+        for index, (name, title) in enumerate(NAMES.items()):
+            own = [row for row in rows if row["algorithm"] == name]
+            chosen = {
+                int(x["population"]): float(x["value"]) for x in own if x["selection"] == "solve"
+            }
+            source = chosen | {int(x["population"]): float(x["value"]) for x in own}
+            axes.plot(chosen.keys(), chosen.values(), f"C{index}o-", label=title, markersize=4)
+            axes.plot(source.keys(), source.values(), f"C{index}:")
+        axes.set_xscale("log", base=2)
+        axes.set_xticks(list(chosen), map(str, chosen))
+        axes.set(title=rows[0]["case"], xlabel="population", ylabel=label, ylim=0)
+    axes.plot([], [], "k:", label="without tournaments")
+    axes.legend(frameon=False, fontsize="small", loc="lower left", ncols=2)
+    figure.savefig(options.out / "population.png", dpi=100)
+
+
+PARTS = {part.__name__: part for part in (layouts, lines, fronts, plot)}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)  # of which matrix QAPLIB means for the flows
     parser = arguments(__doc__, PARTS)
     parser.add_argument("--algorithms", default=",".join(NAMES))
-    parser.add_argument("--populations", default="64,256,1024,4096")
+    parser.add_argument("--populations", default="64,512,4096")
     parser.add_argument("--layouts", default="sko56,sko64")
     parser.add_argument("--generations", type=int, default=200)
     parser.add_argument("--seeds", type=int, default=3)

@@ -55,7 +55,8 @@ def search_and_show(
         paths = [outputs.json, outputs.report, outputs.plan, outputs.picture, search.checkpoint]
         refuse_unwritable([path for path in paths if path not in (None, "-")], inputs)
     with _surviving_signals():
-        with progress_bar(search.seconds, search.generations, leads()) as progress:
+        described = problem.describe()
+        with progress_bar(search.seconds, search.generations, leads(), described) as progress:
             result = solve(problem, **options, progress=progress)
         if leads():
             _warn_of_idle_devices(hardware, result)

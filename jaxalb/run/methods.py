@@ -52,5 +52,5 @@ def choose_method(
     make = partial(general.evolution, problem, chosen)
     islands = general.usual_islands(chosen)
     is_set_by_hand = settings.keys() - {"archive_size", "steps"}
-    tournament = None if is_set_by_hand else pressure.usual_tournament(chosen, islands)
+    tournament = None if is_set_by_hand else pressure.usual_tournament(problem, chosen, islands)
     return Method(name, make, islands, chosen, tournament)

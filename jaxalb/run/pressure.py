@@ -14,19 +14,31 @@ import jax
 from jaxalb.algorithms.memetic import Memetic, unwrapped
 from jaxalb.algorithms.table import ALGORITHMS
 from jaxalb.core.algorithm import Algorithm
+from jaxalb.core.problem import Problem
 
 # Chosen on layouts, lines and fronts with experiments/population.py.
 _LARGEST_UNCHANGED = 128  # strings on an island; the sources' own populations are no larger
 _STRINGS_PER_CONTESTANT = 16  # so a parent is on average the 16th best of its island
 _LARGEST_TOURNAMENT = 64  # beyond it, more strings keep more parents
+# MOEA/D mates only neighbours, and long runs gain by that. A few rivals from afar are enough to
+# carry a good string across an island that is too wide for it to cross by neighbours.
+_WIDE_MOEAD_ISLAND = 512
+_MOEAD_TOURNAMENT = 3
+# Most children tie on such a count, and the next tier does not lead to a lower one. Pressure then
+# only costs the variety from which a lower count comes.
+_COUNTS = ("workstations", "positions", "workers")
 
 
-def usual_tournament(algorithm: Algorithm, islands: int) -> int | None:
+def usual_tournament(problem: Problem, algorithm: Algorithm, islands: int) -> int | None:
     """The tournament for a built-in algorithm of which only sizes were set; else None."""
     algorithm = unwrapped(algorithm)
     each = algorithm.population_size // islands
     if each <= _LARGEST_UNCHANGED or not _has_default_settings(algorithm):
         return None
+    if len(problem.tiers[0]) == 1 and problem.objective_names[0] in _COUNTS:
+        return None
+    if algorithm.name == "moead":
+        return _MOEAD_TOURNAMENT if each >= _WIDE_MOEAD_ISLAND else None
     return min(each // _STRINGS_PER_CONTESTANT, _LARGEST_TOURNAMENT)
 
 

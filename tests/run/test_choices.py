@@ -17,7 +17,9 @@ from tests.problems import salesman
         ("nsga2", {}, 128, None),
         ("nsga2", {}, None, 16),
         ("bbo", {"archive_size": 1}, 4096, 32),
-        ("moead", {}, 2**20, 64),
+        ("nsga2", {}, 2**20, 64),
+        ("moead", {}, 2048, None),
+        ("moead", {}, 4096, 3),
         ("dpso", {}, 4096, None),
         ("nsga2", {"mutation_rate": 0.9}, 4096, None),
         (jaxalb.ga(4096), {}, None, 32),
@@ -33,10 +35,26 @@ def test_a_tournament_is_chosen_where_only_sizes_are_set(
     assert method.tournament == tournament
 
 
-@pytest.mark.parametrize("name", ["bbo", "moead"])
-def test_the_tournament_speeds_a_large_population_and_a_stored_run_keeps_its_own(name, tmp_path):
+def test_no_tournament_is_chosen_where_a_count_comes_first():
+    tasks = jaxalb.example_tasks("eleven")
+    for line, size in (
+        (jaxalb.StraightLine(tasks), None),
+        (jaxalb.StraightLine(tasks, stations=4), 16),
+    ):
+        assert choose_method(line, "bbo", {}, None, timed=False).tournament == size
+
+
+def test_rivals_from_afar_speed_moead():
+    near, far = (
+        jaxalb.solve(salesman(30), jaxalb.moead(256, tournament=size), generations=20).front[0, 0]
+        for size in (None, 3)
+    )
+    assert far < near
+
+
+def test_the_tournament_speeds_a_large_population_and_a_stored_run_keeps_its_own(tmp_path):
     def solved(generations, **options):
-        return jaxalb.solve(salesman(30), name, population=256, generations=generations, **options)
+        return jaxalb.solve(salesman(30), "bbo", population=256, generations=generations, **options)
 
     chosen, plain = solved(20), solved(20, islands=1)
     assert chosen.run["tournament"] == 16 and "tournament" not in plain.run
