@@ -27,8 +27,10 @@ from jaxalb.core.tiers import Tiers
 
 DEFAULT_STEPS = 16
 MOST_STEPS = 1 << 20
-_MOST_SWAPS_A_STEP = 32  # without a kernel; a shorter string has one for each entry
-_SWAPS_AFTER_A_KERNEL = 4  # in a step
+# The swaps of a step. Long strings have fewer, since each swap costs a whole evaluation.
+_MOST_SWAPS = 32
+_MOST_SWAPS_AFTER_A_KERNEL = 4
+_MOST_ENTRIES_SCORED = 4096
 
 
 class Improved(NamedTuple):
@@ -44,7 +46,7 @@ def improve(
     """Strings that score no worse, row by row, after a local search. It runs under `jit`.
 
     The work for each string grows in proportion to `steps`, which is 16 by default. On a front,
-    a string comes back with the same score or with one that dominates it. Built-in lines and
+    a string comes back with the same score or with one that dominates it. Most lines and
     layouts are searched by a kernel, which `jax.export` refuses; other problems by swaps alone.
 
     Examples:
@@ -94,7 +96,8 @@ def _search(steps: int, problem: Problem, rows: Int[Array, "strings 1+size"]) ->
     seeds, strings = rows[:, 0], rows[:, 1:]
     proposed = problem.improve(seeds, strings, steps) if steps and len(rows) else None
     proposals, moves = proposed or (strings, jnp.zeros(len(rows), jnp.float32))
-    swaps = steps * min(problem.size, _SWAPS_AFTER_A_KERNEL if proposed else _MOST_SWAPS_A_STEP)
+    most_swaps = _MOST_SWAPS_AFTER_A_KERNEL if proposed else _MOST_SWAPS
+    swaps = steps * min(most_swaps, problem.size, max(1, _MOST_ENTRIES_SCORED // problem.size))
     turns = 1 + (proposed is not None) + swaps
 
     # The first turns score the strings and the proposals, so that `evaluate` is compiled once.

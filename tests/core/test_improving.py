@@ -33,7 +33,8 @@ def test_a_violation_goes_before_the_objective():
 
 
 def test_the_result_is_the_same_on_a_mesh():
-    rows = NamedSharding(jax.make_mesh((jax.device_count(),), ("rows",)), PartitionSpec("rows"))
+    mesh = jax.make_mesh((jax.device_count(),), ("rows",), (jax.sharding.AxisType.Explicit,))
+    rows = NamedSharding(mesh, PartitionSpec("rows"))
     problem = salesman(maps=2)
     found = improve(KEY, problem, jax.device_put(STRINGS, rows))
     assert found.sharding.spec[0] == "rows"

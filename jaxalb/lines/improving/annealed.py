@@ -38,7 +38,7 @@ from jaxalb.lines.search.incumbents import Incumbents
 from jaxalb.lines.search.method import COUNTS, Workbench
 from jaxalb.lines.search.walkers import Walkers
 
-LOWERED = frozenset({*COUNTS, "cycle_time"})
+_LOWERED = frozenset({*COUNTS, "cycle_time"})
 _TASK_EFFORT = 1250  # in a step
 _MOST_EFFORT = 400_000  # of a step, on a long line
 _MOST_AIMS = 2
@@ -92,8 +92,8 @@ def _aims(instance: Instance) -> list[int]:
     """What to lower, in turn: the leading objectives, as far as they are counts or the cycle."""
     aims = []
     for tier in instance.tiers:
-        aims += [_aim_of(instance, name) for name in tier if name in LOWERED]
-        if not LOWERED.issuperset(tier):
+        aims += [_aim_of(instance, name) for name in tier if name in _LOWERED]
+        if not _LOWERED.issuperset(tier):
             break
     return list(dict.fromkeys(aims))[:_MOST_AIMS]
 

@@ -12,8 +12,10 @@ def improve_line(
 ) -> tuple[Array, Array] | None:
     """`Problem.improve`. A kernel lowers a count or the cycle, and leaves the rest to swaps."""
     model, first_tier = line._model, set(line.tiers[0])
-    # Against the tasks that move, a plan from afar seldom dominates.
-    if model is None or "moved" in first_tier or first_tier.isdisjoint({*COUNTS, "cycle_time"}):
+    if model is None or "moved" in first_tier:  # a plan from afar would seldom dominate
+        return None
+    lowered = {"cycle_time"} if model.form.counted else set(COUNTS)
+    if first_tier.isdisjoint(lowered if model.plain else {*COUNTS, "cycle_time"}):
         return None
     if model.plain and model.form.kind.width == 1:
         from jaxalb.lines.improving.plain import repacked
