@@ -105,7 +105,7 @@ def asked_kind(flags: LineFlags) -> str | None:
     """The kind of line that the flags give. Without one, the station list decides."""
     if flags.line:
         return choice("--line", flags.line, KINDS)
-    return "multi-manned" if (flags.max_operators or 1) > 1 else None
+    return None if flags.max_operators is None else "multi-manned"
 
 
 def problem(flags: LineFlags, read: list[Tasks] | None = None) -> Problem:

@@ -117,7 +117,7 @@ def _plan(result: Result, index: int, drawn: bool, detailed: bool) -> dict[str, 
 
 
 def _contents(result: Result, solution: Record) -> dict[str, Any]:
-    shown = wording.short_number if wording.has_stations(result.problem) else number
+    shown = wording.digits(result.problem)
     cards = [
         Card(
             objective_name(name, result.problem),
@@ -204,6 +204,7 @@ def _templates() -> Environment:
     )
     environment.filters |= {
         "number": lambda value: "" if value is None else number(value),
+        "figure": lambda value, problem: "" if value is None else wording.digits(problem)(value),
         "short": wording.short_number,
         "place": lambda share: f"{share:.3%}",
         "task_notes": task_notes,

@@ -7,6 +7,7 @@ from typing import Any
 from rich.cells import cell_len, set_cell_size
 
 from jaxalb.lines.instance.kinds import KINDS
+from jaxalb.lines.verify.line import is_scheduled
 from jaxalb.run.result import Result
 
 _TITLES = {
@@ -72,12 +73,17 @@ def short_number(value: float) -> str:
 
 def has_stations(problem: dict[str, Any]) -> bool:
     """Whether the line is shown by its stations, each with its schedule."""
-    return problem["kind"] in KINDS and bool(problem.get("scheduled_stations"))
+    return problem["kind"] in KINDS and is_scheduled(problem)
 
 
 def has_operators(problem: dict[str, Any]) -> bool:
     """Whether its stations may hold several operators who work on one piece."""
     return has_stations(problem) and KINDS[problem["kind"]].manned
+
+
+def digits(problem: dict[str, Any]) -> Callable[[float], str]:
+    """How this problem's figures are written."""
+    return short_number if has_stations(problem) else number
 
 
 class Chance(float):
@@ -115,7 +121,7 @@ def verdict(result: Result, solution: dict[str, Any], name: str) -> str:
     if bound is None or (not first and (bound == 0 or bound > value)):
         return ""
     gap = f", gap {(value - bound) / abs(value):.1%}" if first and value else ""
-    return f"lower bound {number(bound)}{gap}"
+    return f"lower bound {digits(result.problem)(bound)}{gap}"
 
 
 def saving(result: Result, solution: dict[str, Any], shown: Callable[[float], str] = number) -> str:
@@ -147,6 +153,7 @@ def problem_facts(problem: dict[str, Any]) -> list[str]:
         )
     elif "unit" in problem:
         facts.append(f"times in {problem['unit']}")
+    place = "station" if has_stations(problem) else "workstation"
     if has_stations(problem):
         facts += _station_facts(problem)
     if has_operators(problem):
@@ -154,13 +161,14 @@ def problem_facts(problem: dict[str, Any]) -> list[str]:
     elif "workers" in problem:
         facts.append(f"{problem['workers']} workers given")
     elif problem["stations"] is not None:
-        facts.append(f"{problem['stations']} workstations given")
+        facts.append(f"{problem['stations']} {place}s given")
     if "staff" in problem:
         facts.append(f"a staff of {len(problem['staff'])}")
     if problem.get("max_workers", 1) > 1:
-        facts.append(f"up to {problem['max_workers']} workers a workstation")
+        facts.append(f"up to {problem['max_workers']} workers a {place}")
     if most := problem.get("max_machines"):
-        facts.append(f"up to {most} machine type{'s' * (most > 1)} a workstation")
+        holder = "an operator" if has_operators(problem) else f"a {place}"
+        facts.append(f"up to {most} machine type{'s' * (most > 1)} {holder}")
     if "confidence" in problem:
         facts.append(f"confidence {100 * problem['confidence']:.10g}%")
     if problem["learning_rate"] < 1:
@@ -187,11 +195,15 @@ def _station_facts(problem: dict[str, Any]) -> list[str]:
 
 def _operator_facts(problem: dict[str, Any]) -> list[str]:
     limits = {
-        "stations": "{} stations",
-        "workers": "{} operators",
-        "max_operators": "{} operators a station",
+        "stations": ("station", ""),
+        "workers": ("operator", ""),
+        "max_operators": ("operator", " a station"),
     }
-    return [f"at most {text.format(problem[x])}" for x, text in limits.items() if problem.get(x)]
+    return [
+        f"at most {most} {noun}{'s' if most > 1 else ''}{where}"
+        for name, (noun, where) in limits.items()
+        if (most := problem.get(name))
+    ]
 
 
 def run_summary(run: dict[str, Any]) -> str:

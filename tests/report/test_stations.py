@@ -26,6 +26,7 @@ from jaxalb.report.lines.stations import StationPlan
 from jaxalb.report.lines.table import line_table
 from jaxalb.report.page import report_html
 from jaxalb.report.wording import short_number
+from tests.commands import run
 from tests.report.test_page import Page
 
 
@@ -131,6 +132,30 @@ def test_many_short_tasks_are_cut_into_bands_that_lose_none():
     assert sum(bar.width for bar in view.bars) == pytest.approx(len(view.bands))
     assert {bar.tip.split(":")[0] for bar in view.bars} == {task.id for task in rows}
     assert len({bar.name for bar in view.bars}) > 75
+
+
+@pytest.mark.parametrize("time, operators", [(0, 1), (0, 0), (5, 0)])
+def test_a_station_without_work_or_without_an_operator_is_shown(time, operators, tmp_path):
+    rows = [Task("a", [time], operators=operators, current="1"), Task("b", [3], ["a"], current="2")]
+    result = as_today(jaxalb.MultiMannedLine(Tasks(rows), 9, max_operators=2))
+    assert any(line.startswith("1") and "a@0" in line for line in printed(result))
+    assert Page(report_html(result)).values("data-station") == ["1", "2"]
+    write_plan(result, tmp_path / "plan.xlsx")
+    assert [task.current for task in read_tasks(tmp_path / "plan.xlsx").rows] == ["1", "2"]
+
+
+def test_what_a_result_leaves_out_is_worked_out(result):
+    bare = json.loads(json.dumps(result.best))
+    for operator in bare["workstations"]:
+        del operator["operator"], operator["load"]
+        operator["tasks"] = [{"id": x["id"], "start": x["start"]} for x in operator["tasks"]]
+    assert printed(replace(result, solutions=[bare])) == printed(result)
+
+
+def test_one_operator_a_station_needs_no_kind_of_line(capsys):
+    flags = ["--example", "eleven", "--max-operators", 1, "--generations", 1]
+    code, out, _ = run(capsys, "balance", *flags)
+    assert code == 0 and "at most 1 operator a station" in " ".join(out.split())
 
 
 def test_users_text_stays_text(result, tmp_path):

@@ -178,7 +178,7 @@ def _station_axes(plan: StationPlan, height: float, top: float) -> Axes:
         text_width(name) > drawing.letters_in(_PLOT_WIDTH * len(station.operators) / count, 8.5)
         for name, station in zip(names, stations, strict=True)
     )
-    depth = 0.075 * max(map(text_width, names)) if upright else 0.1
+    depth = 0.075 * max(map(text_width, names), default=0) if upright else 0.1
     axes = drawing.chart(height + depth, bottom=0.4 + depth)
     lettered = plan.manned and count <= _MOST_NOTED_BARS
     operators = [clipped(x.operator, 2) for x in plan.workstations] if lettered else []

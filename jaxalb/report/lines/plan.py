@@ -221,7 +221,7 @@ class LinePlan:
             label,
             entry["position"],
             entry.get("side", ""),
-            entry.get("load", sum(task.time for task in tasks)),
+            entry.get("load", sum(task.time + task.setup for task in tasks)),
             entry.get("model_loads", {}),
             entry.get("overloaded_by", []),
             tasks,

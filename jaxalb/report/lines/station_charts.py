@@ -28,13 +28,12 @@ def operator_loads(plan: StationPlan) -> Figure:
     axes = bar_axes(plan, 3.8, top)
     letters = drawing.letters_in((WIDTH - 0.95) / max(len(operators), 1), 7)
     totals_fit = all(len(plan.number(operator.pace)) <= letters for operator in operators)
-    by_task = len(operators) <= _MOST_BARS_BY_TASK
+    most_tasks = max((len(operator.tasks) for operator in operators), default=0)
+    by_task = len(operators) <= _MOST_BARS_BY_TASK and most_tasks <= _MOST_TASKS_IN_A_BAR
     places: list[Box] = []
     colours = []
     for index, (operator, wait) in enumerate(zip(operators, waits, strict=True)):
-        times = [task.time for task in operator.tasks]
-        if not by_task or len(times) > _MOST_TASKS_IN_A_BAR:
-            times = [operator.work]
+        times = [task.time for task in operator.tasks] if by_task else [operator.work]
         parts = [(time / operator.workers, COLOURS["work"]) for time in times]
         parts += [(operator.setups / operator.workers, COLOURS["set-up"])]
         parts += [(wait, COLOURS["waiting"])]

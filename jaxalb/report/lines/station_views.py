@@ -16,6 +16,7 @@ from jaxalb.report.wording import clipped, number, text_width
 _LETTERS_ACROSS = 100  # of ids, in the narrowest chart: the printed one
 _DESCRIPTION_ACROSS = 135  # its letters are narrower than an id's
 _SHORTEST_DESCRIPTION = 7
+_LETTERS_UPRIGHT = 4
 _MOST_BANDS = 4
 
 
@@ -25,6 +26,7 @@ class Bar(NamedTuple):
     width: float
     colour: str
     name: str  # blank where it has no room
+    upright: bool  # the name is turned, in a narrow bar
     description: str
     tip: str
     shared: bool
@@ -149,13 +151,15 @@ def _bars(
         task, works, letters = span.task, span.activity == "work", width * _LETTERS_ACROSS
         room = int(width * _DESCRIPTION_ACROSS) - 1
         named = works and text_width(task.name) <= letters
+        upright = works and not named and letters >= 1 and text_width(task.name) <= _LETTERS_UPRIGHT
         bars.append(
             Bar(
                 span.activity,
                 left,
                 width,
                 timeline.colour_of(plan, span, zones),
-                task.name if named else "",
+                task.name if named or upright else "",
+                upright,
                 clipped(task.description, room) if named and room >= _SHORTEST_DESCRIPTION else "",
                 _tip(plan, span, row.operator),
                 works and len(plan.teams[task.id]) > 1,

@@ -1,9 +1,11 @@
 """A plan as a plant sees it: stations, each with its operators and what runs without them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from string import ascii_letters
 from typing import NamedTuple
 
+from jaxalb.lines.verify.setups import setups_after
 from jaxalb.report import wording
 from jaxalb.report.lines.plan import LinePlan, Placed, Record, Workstation
 from jaxalb.run.result import Result
@@ -41,7 +43,7 @@ class StationPlan(LinePlan):
 
     def __init__(self, result: Result, solution: Record) -> None:
         self._listed: list[Record] = result.problem.get("station_list", [])
-        super().__init__(result, solution)
+        super().__init__(result, _filled_in(result.problem, solution))
         self.manned = wording.has_operators(self.problem)
         self.noun = "operator" if self.manned else "station"
         self.stations = self._stations(solution.get("unattended", []))
@@ -97,7 +99,7 @@ class StationPlan(LinePlan):
         unattended: dict[int, list[Placed]] = defaultdict(list)
         for operator in self.workstations:
             operators[operator.position].append(operator)
-        for entry in sorted(entries, key=lambda entry: entry["start"]):
+        for entry in sorted(entries, key=lambda entry: entry.get("start", 0)):
             unattended[entry["position"]].append(self._placed(entry, 0.0))
         listed = dict(enumerate(self._listed, 1))
         stations = []
@@ -128,13 +130,28 @@ class StationPlan(LinePlan):
             return [self.station_name(entry["position"]) for entry in entries]
         space = " " if self._listed else ""
         return [
-            self.station_name(x["position"]) + space + (x.get("side") or x.get("operator", ""))
+            self.station_name(x["position"]) + space + (x.get("side") or x["operator"])
             for x in entries
         ]
 
     def _note_renumbering(self, version: int) -> None:
         if not self._listed:  # listed stations keep their names
             super()._note_renumbering(version)
+
+
+def _filled_in(problem: Record, solution: Record) -> Record:
+    """With the operators' labels and the set-ups, which a result made by hand may leave out."""
+    tasks = {task["id"]: task for task in problem["lines"][0]["tasks"]}
+    seen: Counter[int] = Counter()
+    operators = []
+    for entry in solution["workstations"]:
+        placed = [task for task in entry["tasks"] if task["id"] in tasks]
+        setups = setups_after(problem, [tasks[task["id"]] for task in placed])
+        placed = [{"setup": setup} | task for task, setup in zip(placed, setups, strict=True)]
+        letter = ascii_letters.swapcase()[seen[entry["position"]] % len(ascii_letters)]
+        operators.append({"operator": letter} | entry | {"tasks": placed})
+        seen[entry["position"]] += 1
+    return solution | {"workstations": operators}
 
 
 def plan_of(result: Result, solution: Record) -> LinePlan:
