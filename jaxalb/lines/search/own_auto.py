@@ -9,7 +9,7 @@ own_walks.py. Nothing but plans and bounds outlasts it, so a run resumes exactly
 
 import math
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -21,22 +21,27 @@ from jaxalb.lines.line_problem import LineProblem
 from jaxalb.lines.search.auto import Auto
 from jaxalb.lines.search.incumbents import Attempt, Entry
 from jaxalb.lines.search.own_annealing import Cooling
+from jaxalb.lines.search.own_moves import rows_of
 from jaxalb.lines.search.own_walks import PlanSpace, Space, StringSpace
 from jaxalb.lines.search.plan_search import PlanSearch
 
-# The walkers hold about so many tasks in all, so that a step's work outweighs its overhead.
-_TASKS_A_STEP = 2048
-_FEWEST_WALKERS = 8
-_MOST_WALKERS = 128
+# A step's plans hold about so many tasks in all, so that its work outweighs its overhead.
+_TASKS_A_STEP = 8192
+_FEWEST_PLANS = 32
+_MOST_PLANS = 128
+# On a long line few moves are taken, so fewer walkers try more each: one for so many tasks.
+_TASKS_A_TRY = 4
+_MOST_TRIES = 16
 # A timed generation lasts a share of the time so far, within these seconds.
 _GENERATION_SHARE = 0.5
 _SHORTEST_GENERATION = 0.05
 _LONGEST_GENERATION = 2.0
 _KERNELS_SHARE = 0.6  # of such a generation, while they may help
 _CLOSING = 0.2  # the last share of the time, which the annealing has to itself
+_STRINGS_SHARE = 0.25  # of the annealing, where it can walk on plans too
 _STEPS_BETWEEN_CLOCKS = 4
-# An untimed cooling grows by so many steps with each generation, up to so many generations.
-_STEPS = 60
+# Untimed annealing grows by so many steps with each generation, up to so many generations.
+_STEPS = 120
 _GROWING_COOLINGS = 10
 _OPENING_GENERATIONS = 3  # in which the kernels run whatever the objectives, for good starts
 _PATIENCE = 1.5  # seconds without a gain, on a line of up to `_PATIENCE_TASKS`
@@ -48,10 +53,15 @@ class OwnAuto(PlanSearch):
     def __init__(self, problem: LineProblem, setup: Setup) -> None:
         with setup.islands.setting_up():
             super().__init__(problem, setup)
-            self._walkers = min(max(_TASKS_A_STEP // problem.size, _FEWEST_WALKERS), _MOST_WALKERS)
-            self._spaces: list[Space] = [StringSpace(problem, self._walkers)]
+            size = self.instance.size
+            plans = min(max(_TASKS_A_STEP // size, _FEWEST_PLANS), _MOST_PLANS)
+            self._tries = min(max(size // _TASKS_A_TRY, 1), _MOST_TRIES)
+            self._walkers = plans // self._tries
+            plans = self._walkers * self._tries
+            self._shares: dict[Space, float] = {StringSpace(problem, plans): 1.0}
             if problem._model is not None:
-                self._spaces.append(PlanSpace(problem, self._walkers))
+                self._shares = dict.fromkeys(self._shares, _STRINGS_SHARE)
+                self._shares[PlanSpace(problem, plans)] = 1 - _STRINGS_SHARE
             self._given = [] if setup.start is None else problem.plans(setup.start)
             for plan in self._given:
                 self.incumbents.offer(plan)
@@ -75,11 +85,14 @@ class OwnAuto(PlanSearch):
         if evaluations or not generation:
             for entry in self._kernels.archive.items:
                 self.incumbents.offer(entry.plan)
-        for index, space in enumerate(self._spaces):
-            progress = self._steps(generation)
-            if self._is_timed:
-                now = clock.spent()
-                progress = self._until(now, (began + seconds - now) / (len(self._spaces) - index))
+        seconds -= clock.spent() - began
+        steps = _STEPS * min(generation + 1, _GROWING_COOLINGS)
+        for index, (space, share) in enumerate(self._shares.items()):
+            progress = (
+                self._for(share * seconds)
+                if self._is_timed
+                else np.linspace(0, 1, int(share * steps))
+            )
             evaluations += self._cool(space, progress, self.setup.random(generation, index, 1))
         return self.record(evaluations)
 
@@ -98,14 +111,13 @@ class OwnAuto(PlanSearch):
     def _is_past(self, seconds: float) -> bool:
         return self.setup.clock.spent() >= seconds or self.setup.clock.interrupted
 
-    def _steps(self, generation: int) -> Iterator[float]:
-        return iter(np.linspace(0, 1, _STEPS * min(generation + 1, _GROWING_COOLINGS)))
-
-    def _until(self, began: float, seconds: float) -> Iterator[float]:
+    def _for(self, seconds: float) -> Iterator[float]:
+        """The share of so many seconds that has passed, for each step."""
+        began = self.setup.clock.spent()
         while not self._is_past(began + seconds):
             yield from [(self.setup.clock.spent() - began) / seconds] * _STEPS_BETWEEN_CLOCKS
 
-    def _cool(self, space: Space, progress: Iterator[float], random: np.random.Generator) -> int:
+    def _cool(self, space: Space, progress: Iterable[float], random: np.random.Generator) -> int:
         """The evaluations of one cooling; none if there is nothing to gain or to start from."""
         best, tiers = self.best(), self.problem.tiers
         proved = set(proved_objectives(tiers, self.bounds(best), best)) if best else set()
@@ -116,9 +128,9 @@ class OwnAuto(PlanSearch):
         used, rows = np.unique(
             random.choice(len(starts), self._walkers, p=chances), return_inverse=True
         )
-        state = space.state_of([starts[index] for index in used])
-        state = type(state)(*(x[rows] for x in state))
-        cooled = Cooling(space, state, tiers, open_tiers, random).run(progress)
+        state = rows_of(space.state_of([starts[index] for index in used]), rows)
+        record = best[tiers[0][0]] if best else math.inf
+        cooled = Cooling(space, state, self._tries, tiers, open_tiers, record, random).run(progress)
         for plan in cooled.front:
             if isinstance(checked := self.incumbents.offer(plan), Attempt):
                 warn_of_rejected_plan(checked.faults)
@@ -129,8 +141,9 @@ class OwnAuto(PlanSearch):
 
     def _starts(self) -> tuple[list[Plans], np.ndarray]:
         """The best plans, those of the kernels and those given, each with its chance."""
-        groups = [_plans_of(x.archive, x.incumbents.attempt) for x in (self, self._kernels)]
-        groups = [groups[0], *groups, self._given]  # the best count twice
+        best, attempt = [entry.plan for entry in self.archive.items], self.incumbents.attempt
+        unruled = _plans_of(self._kernels.archive, self._kernels.incumbents.attempt)
+        groups = best, best, [attempt.plan] if attempt else [], unruled, self._given
         chances = np.array([1 / len(group) for group in groups for _ in group])
         return [plan for group in groups for plan in group], chances / max(chances.sum(), 1)
 

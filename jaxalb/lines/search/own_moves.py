@@ -210,6 +210,11 @@ def _track(position: ByTask, back: np.ndarray) -> ByTask:
     return np.where(back, NEVER - position, position)
 
 
+def rows_of(state: Any, rows: Int[np.ndarray, " rows"]) -> Any:
+    """Some walkers of a named tuple of arrays."""
+    return type(state)(*(x[rows] for x in state))
+
+
 def chosen(where: Bool[np.ndarray, " walkers"], new: Any, old: Any) -> Any:
     """For each walker, the new state or the old."""
     pairs = zip(new, old, strict=True)

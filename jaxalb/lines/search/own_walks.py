@@ -22,7 +22,7 @@ from jaxalb.lines.decode.plan_arrays import LinePlan
 from jaxalb.lines.decode.timetable import line_plan
 from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.line_problem import LineProblem
-from jaxalb.lines.search.own_moves import Batch, PlanMoves
+from jaxalb.lines.search.own_moves import Batch, PlanMoves, rows_of
 
 
 class Measures(NamedTuple):
@@ -83,7 +83,7 @@ class PlanSpace(Space):
         return state if crew is None else state._replace(crew=crew[:, :-1].T), measures
 
     def plan_of(self, state: Batch, row: int) -> Plans:
-        return self._moves.plans_of(Batch(*(x[row : row + 1] for x in state))).column(0)
+        return self._moves.plans_of(rows_of(state, np.array([row]))).column(0)
 
 
 class Strings(NamedTuple):
