@@ -94,7 +94,7 @@ def _posts(instance: Instance, plans: Plans, post: Entries, used: Entries) -> En
 
 def _keeps_precedence(instance: Instance, track: Entries) -> Bool[np.ndarray, " plans"]:
     first, second = np.array(instance.graph.arcs, int).reshape(-1, 2).T
-    return (track[:, first] <= track[:, second]).all(1)
+    return np.all(track[:, first] <= track[:, second], axis=1)
 
 
 def strings_of(instance: Instance, found: Rows, strings: Entries) -> Entries:
