@@ -66,9 +66,9 @@ def plain_costs(model, now, layouts):
 def test_a_kernel_keeps_the_cost_that_the_model_finds(name, short, monkeypatch):
     method, now, ends = last_launch(PROBLEMS[name], 2, monkeypatch)
     if "sites" in ends:
-        layouts, costs = ends["sites"].argsort(), ends["cost"] / method._cost_scale
+        layouts, costs = ends["sites"].argsort(), ends["cost"] / method._tables._cost_scale
     elif "best_order" in ends:
-        layouts, costs = ends["best_order"], ends["best_cost"] * method._unit
+        layouts, costs = ends["best_order"], ends["best_cost"] * method._tables._unit
     elif "best_rectangles" in ends:
         layouts = method._layouts(ends["best_rectangles"])
         costs = ends["best_cost"] * method._cost_unit
