@@ -7,6 +7,7 @@ import pytest
 
 import jaxalb
 from jaxalb.algorithms.table import ALGORITHMS
+from jaxalb.core.backend import forms_for
 from jaxalb.core.custom import CustomProblem
 from jaxalb.core.ranking import rank
 
@@ -42,7 +43,8 @@ def test_every_state_stays_float64(name):
         state = algorithm.init(keys[0], problem)
         return jax.lax.scan(lambda state, key: algorithm.step(key, state, problem), state, keys)
 
-    state, info = jax.eval_shape(run)
+    with forms_for(cpu=True):  # which halves the tracing
+        state, info = jax.eval_shape(run)
     assert {state.archive.score.objectives.dtype, info.best.dtype, info.mean.dtype} == {
         np.dtype("float64")
     }

@@ -7,7 +7,7 @@ caller's mesh (`core/meshes.py`).
 
 from collections.abc import Callable
 from functools import partial, wraps
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -23,6 +23,13 @@ from jaxalb.core.traced import is_traced
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+class _Setting(NamedTuple):
+    """What a trace depends on beside its arguments, for `jit` to tell traces apart."""
+
+    cpu: bool | None
+    unused_axes: frozenset[Any]
+
+
 def entry(like: Callable[..., Any] = lambda *_: None) -> Callable[[Function], Function]:
     """A decorator in place of `jax.jit`, for a function of pytrees.
 
@@ -32,12 +39,12 @@ def entry(like: Callable[..., Any] = lambda *_: None) -> Callable[[Function], Fu
 
     def decorate(function: Function) -> Any:
         @wraps(function)
-        def on_mesh(cpu: bool | None, *arguments: Any) -> Any:
-            plain = partial(_in_right_form, function, cpu)
+        def on_mesh(setting: _Setting, *arguments: Any) -> Any:
+            plain = partial(_in_right_form, function, setting.cpu)
             return meshes.left_to_compiler(plain, arguments, like(*arguments))
 
         jitted = jax.jit(on_mesh, static_argnums=0)
-        return wraps(function)(lambda *arguments: jitted(_is_for_cpu(arguments), *arguments))
+        return wraps(function)(lambda *arguments: jitted(_setting(arguments), *arguments))
 
     return decorate
 
@@ -45,32 +52,34 @@ def entry(like: Callable[..., Any] = lambda *_: None) -> Callable[[Function], Fu
 def map_strings(method: str, problem: Any, strings: jax.Array) -> Any:
     """A problem's method of a chunk of strings, for all of them. Each device takes its own."""
     axes = meshes.row_axes(strings)
-    return _map_strings(method, _is_for_cpu((problem, strings)), axes, problem, strings)
+    return _map_strings(method, _setting((problem, strings)), axes, problem, strings)
 
 
 @partial(jax.jit, static_argnums=(0, 1, 2))
 def _map_strings(
-    method: str, cpu: bool | None, axes: meshes.Axes, problem: Any, strings: jax.Array
+    method: str, setting: _Setting, axes: meshes.Axes, problem: Any, strings: jax.Array
 ) -> Any:
     def in_chunks(problem: Any, strings: jax.Array) -> Any:
         problem = jax.tree.map(jnp.asarray, problem)  # with jit disabled, they may be NumPy's
         function = getattr(problem, method)
         return map_in_chunks(function, strings.astype(jnp.int32), problem.working_bytes)
 
-    return meshes.split_rows(partial(_in_right_form, in_chunks, cpu), problem, strings, axes)
+    return meshes.split_rows(
+        partial(_in_right_form, in_chunks, setting.cpu), problem, strings, axes
+    )
+
+
+def _setting(arguments: Any) -> _Setting:
+    return _Setting(_is_for_cpu(arguments), meshes.unused_axes())
 
 
 def _is_for_cpu(arguments: Any) -> bool | None:
     """None inside a caller's trace, which may yet be compiled or exported for any platform."""
     if (chosen := chosen_forms()) is not None:
         return chosen
-    if jax.config.jax_disable_jit or not _is_in_a_trace(arguments):
+    if not any(map(is_traced, jax.tree.leaves(arguments))):
         return jax.default_backend() == "cpu"
     return None
-
-
-def _is_in_a_trace(arguments: Any) -> bool:
-    return any(map(is_traced, jax.tree.leaves(arguments)))
 
 
 def _in_right_form(function: Callable[..., Any], cpu: bool | None, *arguments: Any) -> Any:

@@ -6,7 +6,8 @@ population, and are left to the compiler.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from typing import Any
 
 import jax
@@ -19,15 +20,13 @@ from jaxalb.core.traced import is_traced
 
 Axes = tuple[Any, ...]  # names of a mesh's axes
 OfRows = Callable[[Any, jax.Array], Any]  # from shared arrays and rows to arrays with those rows
+_unused: ContextVar[frozenset[Any]] = ContextVar("unused", default=frozenset())
 
 
 def row_axes(rows: jax.Array) -> Axes:
     """The axes over which rows are known to be split. A trace knows only those of explicit type."""
     sharding = jax.typeof(rows).sharding if is_traced(rows) else rows.sharding
-    first = sharding.spec[0] if isinstance(sharding, NamedSharding) and sharding.spec else None
-    if first is None:
-        return ()
-    return first if isinstance(first, tuple) else (first,)
+    return _named(sharding.spec[:1]) if isinstance(sharding, NamedSharding) else ()
 
 
 def left_to_compiler(function: Callable[..., Any], arguments: Any, like: Any) -> Any:
@@ -40,8 +39,22 @@ def left_to_compiler(function: Callable[..., Any], arguments: Any, like: Any) ->
         return PartitionSpec() if array is None else jax.typeof(array).sharding.spec
 
     specs = jax.tree.map(spec_of, like, is_leaf=lambda x: x is None)
-    with use_abstract_mesh(mesh):
-        return auto_axes(function, axes=explicit, out_sharding=specs)(*arguments)
+    used = {axis for x in jax.tree.leaves(arguments) for axis in _named(spec_of(x))}
+    token = _unused.set(unused_axes() | set(explicit) - used)
+    try:
+        with use_abstract_mesh(mesh):
+            return auto_axes(function, axes=explicit, out_sharding=specs)(*arguments)
+    finally:
+        _unused.reset(token)
+
+
+def unused_axes() -> frozenset[Any]:
+    """Explicit axes over which nothing is split, unless by a `vmap` outside."""
+    return _unused.get()
+
+
+def _named(spec: Iterable[Any]) -> Axes:
+    return tuple(jax.tree.leaves(tuple(spec)))
 
 
 def split_rows(function: OfRows, shared: Any, rows: jax.Array, axes: Axes) -> Any:
@@ -51,7 +64,7 @@ def split_rows(function: OfRows, shared: Any, rows: jax.Array, axes: Axes) -> An
         return _on_each_device(function, mesh, axes, shared, rows)
     if _axes_of_type(mesh, AxisType.Explicit):
         return left_to_compiler(function, (shared, rows), None)
-    axes = _axes_of_type(mesh, AxisType.Auto)
+    axes = tuple(x for x in _axes_of_type(mesh, AxisType.Auto) if x not in unused_axes())
     if _devices(mesh, axes) == 1:
         return function(shared, rows)
     return _split_outermost(function, mesh, axes, shared, rows)
@@ -79,7 +92,9 @@ def _split_outermost(
             specs = jax.tree.map(
                 lambda x: PartitionSpec(axes) if x else PartitionSpec(), tuple(batched)
             )
-            found = _shard_map(jax.vmap(function, in_axes), mesh, axes, specs, arguments)
+            found = _shard_map(
+                jax.vmap(function, in_axes), mesh, specs, PartitionSpec(axes), arguments
+            )
         return found, jax.tree.map(lambda _: True, found)
 
     # `custom_vmap` has no reverse mode, so a derivative goes round it.
@@ -101,19 +116,24 @@ def _on_each_device(
         shared = reshard(shared, NamedSharding(mesh, PartitionSpec()))
         typed = tuple(axis for axis in axes if axis in explicit)
         rows = reshard(rows, NamedSharding(mesh, PartitionSpec(typed or None)))
-    return _shard_map(function, mesh, axes, specs, (shared, rows))
+
+    def on_device(*arguments: Any) -> Any:  # a `vmap` outside keeps its own axes of the mesh
+        return left_to_compiler(function, arguments, None)
+
+    return _shard_map(on_device, mesh, specs, specs[1], (shared, rows))
 
 
 def _shard_map(
-    function: Callable[..., Any], mesh: AbstractMesh, axes: Axes, specs: Any, arguments: Any
+    function: Callable[..., Any], mesh: AbstractMesh, in_specs: Any, out_specs: Any, arguments: Any
 ) -> Any:
     """A user's function need not pass `shard_map`'s check, unless they asked for it themselves."""
+    manual = set(_axes_of_type(mesh, AxisType.Manual))
     return jax.shard_map(
         function,
         mesh=mesh,
-        in_specs=specs,
-        out_specs=PartitionSpec(axes),
-        axis_names=set(mesh.axis_names) - set(_axes_of_type(mesh, AxisType.Manual)),
+        in_specs=in_specs,
+        out_specs=out_specs,
+        axis_names=set(mesh.axis_names) - manual if manual else set(),
         check_vma=any(map(varying_axes, jax.tree.leaves(arguments))),
     )(*arguments)
 

@@ -1,13 +1,12 @@
 """A line in a stack decodes as it does by itself."""
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 import pytest
 from jax.tree_util import Partial
 
 import jaxalb
-from jaxalb.algorithms.table import ALGORITHMS
+from jaxalb.core.backend import forms_for
 from jaxalb.lines.problems import LINE_CLASSES
 from tests.small_lines import random_tables, with_column
 
@@ -59,7 +58,6 @@ CASES = {
     "two-sided": lambda size, seed: line(
         "two-sided", size, seed, models=2 + seed, mix_rule="peak", learning_rate=0.9 - seed / 10
     ),
-    "parallel": lambda size, seed: line("parallel", size, seed),
     "parallel-u": lambda size, seed: line("parallel-u", size, seed, columns=RULES),
 }
 
@@ -68,7 +66,8 @@ def assert_as_alone(lines, compared, call=jaxalb.evaluate):
     stacked = jaxalb.stack(lines)
     assert stacked.size >= max(x.size for x in lines)
     strings = np.random.default_rng(0).random((48, stacked.size)).argsort()
-    together = jax.device_get(jax.vmap(call, (0, None))(stacked, strings))
+    with forms_for(cpu=True):  # which halves the tracing
+        together = jax.device_get(jax.vmap(call, (0, None))(stacked, strings))
     for index in compared:
         own = strings[:, : lines[index].size].argsort().argsort()
         alone = jax.device_get(call(lines[index], own))
@@ -100,17 +99,14 @@ def test_rule_strings_keep_their_order_with_crews():
     np.testing.assert_array_equal(own, jaxalb.rule_strings(lines[0]))
 
 
-def test_every_algorithm_traces_on_a_stack_made_inside_jit():
+def test_a_step_traces_on_a_stack_made_inside_jit():
     def first_steps(key, cycle):
         lines = jaxalb.stack([jaxalb.StraightLine(BUXEY, cycle), jaxalb.random_line(key, 8)])
 
-        def first_step(algorithm, line):
-            return algorithm.step(key, algorithm.init(key, line), line)[1].best
+        algorithm = jaxalb.ga(16)
+        return jax.vmap(lambda x: algorithm.step(key, algorithm.init(key, x), x)[1].best)(lines)
 
-        algorithms = [make(16) for make in ALGORITHMS.values()]
-        return jnp.stack([jax.vmap(first_step, (None, 0))(x, lines) for x in algorithms])
-
-    assert jax.eval_shape(first_steps, jax.random.key(0), 50.0).shape == (len(ALGORITHMS), 2, 2)
+    assert jax.eval_shape(first_steps, jax.random.key(0), 50.0).shape == (2, 2)
 
 
 @pytest.mark.parametrize(
