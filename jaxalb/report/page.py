@@ -143,6 +143,10 @@ def _contents(result: Result, solution: Record) -> dict[str, Any]:
     cards.append(Card("idle time", shown(plan.idle), f"in a cycle of {number(plan.cycle_time)}"))
     if "cycle_time" not in solution["objectives"]:
         cards.append(Card(plan.largest_name, shown(plan.largest_load)))
+    for name, value in solution.get("figures", {}).items():
+        cards.append(Card(objective_name(name), "not a number" if value is None else shown(value)))
+    for name in result.problem.get("own", {}).get("constraints", ()):
+        cards.append(Card(objective_name(name), "kept", "your own constraint, as the run found it"))
     if isinstance(plan, StationPlan) and plan.has_setups:
         cards.append(Card("set-ups", shown(plan.setups), f"{plan.setup_share:.1%} of the load"))
     return {"cards": cards, "line": plan, "options": options(plan)}

@@ -115,7 +115,7 @@ def test_files_hold_the_figures_and_check_says_what_it_cannot_recompute(result, 
     assert code == 0
     assert "cannot recompute the objective 'energy', the constraint 'crowding'" in out + err
     jaxalb.write_report(stored, tmp_path / "own.html")
-    assert "energy" in (tmp_path / "own.html").read_text()
+    assert all(name in (tmp_path / "own.html").read_text() for name in ("energy", "crowding"))
     stored.best["objectives"]["workstations"] = 2
     with pytest.warns(InputWarning, match="cannot recompute"):
         assert jaxalb.check(stored) == ["solution 1: workstations is given as 2, but is 3"]

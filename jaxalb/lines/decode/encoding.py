@@ -29,6 +29,7 @@ from jaxalb.lines.verify.schedule import Line, key_of, workers_of
 
 _CHILDREN = 32  # of each parent, in a round
 _MOST_ROUNDS = 200
+_PATIENCE = 12  # rounds without a gain, after which a parent gives way to the best by score
 _MOST_ENTRIES = 2**23  # of all the strings that are tried, which limits the rounds on long lines
 _FLOAT32 = 1e-5  # a score within this share of the written figure equals it
 
@@ -78,7 +79,8 @@ def nearest_string(decoder: Decoder, own: Own | None, wanted: Wanted) -> Int[np.
     random, tasks, goal = np.random.default_rng(0), decoder.tasks, wanted.goal
     first = decoder.string_for(wanted)
     parents = [(first, position) for position in (None, 0, None)]
-    for _ in range(max(2, min(_MOST_ROUNDS, _MOST_ENTRIES // (3 * _CHILDREN * tasks)))):
+    furthest, last_gain = [-1, -1], [0, 0]  # of the two parents that follow the plan
+    for turn in range(max(2, min(_MOST_ROUNDS, _MOST_ENTRIES // (3 * _CHILDREN * tasks)))):
         strings = np.vstack([_varied(random, wanted, *parent) for parent in parents])
         score, plan, order = _tried(decoder, own, strings)
         same = np.flatnonzero(_is_the_plan(plan, wanted.plan) & (score.violation == 0))
@@ -89,9 +91,13 @@ def nearest_string(decoder: Decoder, own: Own | None, wanted: Wanted) -> Int[np.
         if _is_no_worse(score, best, goal) and (goal is not None or best in same):
             break
         parents = [(strings[best], None)]
-        for astray in (_first_late(plan, wanted.plan), _first_out_of_turn(order, wanted.plan)):
+        strays = _first_late(plan, wanted.plan), _first_out_of_turn(order, wanted.plan)
+        for index, astray in enumerate(strays):
             row = ranked[astray[ranked].argmax()]
-            parents.append((strings[row], astray[row]))
+            if astray[row] > furthest[index]:
+                furthest[index], last_gain[index] = astray[row], turn
+            is_stuck = turn - last_gain[index] > _PATIENCE
+            parents.append(parents[0] if is_stuck else (strings[row], astray[row]))
     return strings[best]
 
 
@@ -149,9 +155,9 @@ def _varied(
     near = (place <= last) & (place > last - random.geometric(0.5, last.shape))
     near &= random.random(near.shape) < random.uniform(0.2, 1.5, last.shape)
     near[0] = False
-    # A task mostly stays among those of its position, and now and then strays into the next.
+    # A task mostly stays among those of its position, and now and then strays beyond.
     ends = np.cumsum(np.bincount(place))
-    count, reach = np.bincount(place)[place], random.choice([0, 0, 0.5, 1], last.shape)
+    count, reach = np.bincount(place)[place], random.choice([0, 0, 0.5, 1, 4], last.shape)
     drawn = ends[place] - 0.5 - count * random.uniform(-reach, 1 + reach, near.shape)
     new_rank = np.argsort(np.argsort(np.where(near, drawn, rank), 1), 1)
     children = np.tile(parent, (_CHILDREN, 1))
