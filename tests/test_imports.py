@@ -17,14 +17,15 @@ PACKAGE = Path(jaxalb.__file__).parent
 RELEASED = Path(__file__).parent / "released"
 # For a folder: its members in rows, top to bottom. A member imports only from lower rows.
 ROWS = {
-    "": """__main__ __init__ | cli | planner | outputs exporting | io report | simulation | run
-        | lines layout algorithms | core""",
+    "": """__main__ __init__ | cli | planner | outputs exporting | io report | simulation
+        | run operators | lines layout algorithms | core""",
     "io": "lines layouts results | tables",
     "report": """page | figure_set comparison | lines layouts simulation search_charts
         | drawing tables | wording""",
-    "layout": "problems | search copies | host | kernels decode | verify | instance",
-    "lines": """problems | values search | line_problem | kernels decode | bounds | verify
+    "layout": """problems | improving | search copies | host | kernels decode | verify
         | instance""",
+    "lines": """batches | problems | improving | values search | line_problem | kernel_decoder
+        | kernels decode | bounds | verify | instance""",
 }
 # These import no JAX, however indirectly.
 PLAIN = [

@@ -8,11 +8,12 @@ limit.
 import math
 
 from jaxalb.core.errors import warn_of_rejected_plan
+from jaxalb.lines.kernels.annealing.arrays import ticks_in_a_unit
 from jaxalb.lines.search.beam import BeamSearch
 from jaxalb.lines.search.drafts import Draft, draft_of, plan_of
 from jaxalb.lines.search.incumbents import Attempt
 from jaxalb.lines.search.method import COUNTS, LAUNCH_EFFORT, STEP_EFFORT, Workbench, log_uniform
-from jaxalb.lines.search.walkers import Walkers, ticks_in_a_unit
+from jaxalb.lines.search.walkers import Walkers
 from jaxalb.lines.search.walks import Terms, Walks
 
 # The share of uphill moves that is accepted at the start of a walk. It is kept while walks arrive,

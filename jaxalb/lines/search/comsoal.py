@@ -44,6 +44,9 @@ class Comsoal(PlanSearch):
     def __init__(self, problem: LineProblem, setup: Setup, rule: str = "random") -> None:
         super().__init__(problem, setup)
         instance = self.instance
+        if instance.scheduled_stations:
+            rules = "a station list, set-ups or several operators at a station"
+            raise InputError(f"comsoal is not built for a line with {rules}")
         ranks = ranks_by(choice("rule", rule, RULES), instance, instance.size + 1, PRIORITIES)
         self._count = -(-(setup.population or _CONSTRUCTIONS) // setup.islands.count)
         if setup.start is not None:

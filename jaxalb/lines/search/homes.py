@@ -3,34 +3,11 @@
 import numpy as np
 from jaxtyping import Int
 
-from jaxalb.core.processor import Processor
 from jaxalb.lines.instance.instance import Instance
-from jaxalb.lines.instance.slots import is_listed, is_multi_manned, rooms, slots_of, width_of
-from jaxalb.lines.kernels.annealing.state import NONE, Today
+from jaxalb.lines.instance.slots import is_listed, rooms, width_of
+from jaxalb.lines.kernels.annealing.arrays import todays_sides, todays_slots
+from jaxalb.lines.kernels.annealing.state import NONE
 from jaxalb.lines.search.drafts import Draft, duties_of, with_operators_renamed
-
-
-def todays_slots(instance: Instance) -> Int[np.ndarray, " tasks"]:
-    position = np.array([place[0] if place else 0 for place in instance.places])
-    return np.where(position > 0, slots_of(instance, position), NONE)
-
-
-def todays_sides(instance: Instance) -> Int[np.ndarray, " tasks"]:
-    """Or operators. NONE where a task has none, or may have any."""
-    if is_multi_manned(instance):
-        return np.asarray(instance.todays_operator)
-    letters = [place[1] if place and instance.kind.sided else "" for place in instance.places]
-    return np.array([{"L": 0, "R": 1}.get(letter, NONE) for letter in letters])
-
-
-def today_of(processor: Processor, instance: Instance) -> Today:
-    side = todays_sides(instance)
-    strands, strand = np.unique(
-        side if instance.kind.sided else instance.line_of, return_inverse=True
-    )
-    count = 0 if is_listed(instance) or is_multi_manned(instance) else len(strands)
-    position = todays_slots(instance)
-    return processor.struct(Today, position=position, side=side, strand=strand, strands=count)
 
 
 def home_slots(instance: Instance, draft: Draft) -> Int[np.ndarray, " tasks"]:

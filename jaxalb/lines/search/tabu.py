@@ -142,8 +142,10 @@ class HybridTabu(PlanSearch):
         bounds: str | Sequence[tuple[int, int]] | None = None,
     ) -> None:
         super().__init__(problem, setup)
-        instance, model = self.instance, build_model(self.instance)
-        if instance.kind.name != "straight" or not model.plain:
+        instance = self.instance
+        if instance.scheduled_stations and instance.kind.name == "straight":
+            raise InputError("tabu is not built for a line with a station list or set-ups")
+        if instance.kind.name != "straight" or not (model := build_model(instance)).plain:
             raise InputError(f"tabu is for straight lines without {_NOT_FOR_TABU}")
         if setup.population or setup.start is not None:
             raise InputError("tabu takes no population or start; see its settings runs and orders")

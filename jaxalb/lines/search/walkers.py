@@ -8,13 +8,15 @@ from jaxtyping import Float
 from jaxalb.core.archive import Archive
 from jaxalb.core.per_thread import PerThread
 from jaxalb.core.processor import read, write
-from jaxalb.lines.instance.instance import Instance
-from jaxalb.lines.instance.limits import limited_columns
 from jaxalb.lines.instance.slots import is_multi_manned, width_of
-from jaxalb.lines.kernels.annealing.changes import JOURNAL_FIELDS
-from jaxalb.lines.kernels.annealing.roster import roster_fields
+from jaxalb.lines.kernels.annealing.arrays import (
+    caps_of,
+    code_of,
+    ticks_in_a_unit,
+    today_of,
+    walker_fields,
+)
 from jaxalb.lines.kernels.annealing.state import (
-    CYCLE_TIME,
     FIRST_COLUMN,
     NONE,
     SUMMED_OBJECTIVES,
@@ -24,10 +26,9 @@ from jaxalb.lines.kernels.annealing.state import (
     Walker,
 )
 from jaxalb.lines.kernels.annealing.walk import anneal
-from jaxalb.lines.kernels.line import NO_LIMIT, column_limits, cycle_ticks
-from jaxalb.lines.kernels.station import station_fields
+from jaxalb.lines.kernels.line import column_limits, cycle_ticks
 from jaxalb.lines.search.drafts import BENCH, Draft, leg_of, loads_of
-from jaxalb.lines.search.homes import home_slots, like_today, today_of, todays_slots
+from jaxalb.lines.search.homes import home_slots, like_today
 from jaxalb.lines.search.method import Workbench
 from jaxalb.lines.search.walks import Terms
 
@@ -41,19 +42,6 @@ _EXCHANGES, _NAMELESS_EXCHANGES = 0.05, 0.01
 _TIME_PRICE = 0.3
 _FOCUS = 0.7
 _CAP_SLACK = 1 + 1e-12  # a plan keeps the cap that was taken from it
-
-
-def ticks_in_a_unit(instance: Instance, name: str) -> float:
-    """What turns an objective from the user's units into the kernels'."""
-    if name.startswith("max_"):
-        return float(limited_columns(instance)[name.removeprefix("max_")].scale)
-    return float(instance.ticks.scale) ** {"cycle_time": 1, "variance": 2}.get(name, 0)
-
-
-def _code_of(instance: Instance, name: str) -> int:
-    if name.startswith("max_"):
-        return FIRST_COLUMN + list(limited_columns(instance)).index(name.removeprefix("max_"))
-    return CYCLE_TIME if name == "cycle_time" else SUMMED_OBJECTIVES.index(name)
 
 
 class Walkers:
@@ -90,8 +78,6 @@ class Walkers:
         bench, instance, terms = self._bench, self._instance, self.terms
         units = {name: ticks_in_a_unit(instance, name) for name in SUMMED_OBJECTIVES}
         weights = [terms.weights.get(name, 0) / unit for name, unit in units.items()]
-        most = {"positions": instance.most_positions or NO_LIMIT} | terms.caps
-        caps = [min(most.get(name, NO_LIMIT) * unit, NO_LIMIT) for name, unit in units.items()]
         named = bool(instance.crews.staff)
         regroups = instance.crews.most * width_of(instance) > 1 or instance.scheduled_stations
         times_vary = named or bench.line.ordered
@@ -105,14 +91,14 @@ class Walkers:
             least_workers=instance.headcount or 0,
             least_positions=terms.least_positions,
             weights=Figures(*weights, 0),
-            caps=Figures(*caps, 0),
+            caps=caps_of(instance, terms.caps),
             time_price=_TIME_PRICE if times_vary and not terms.weights else 0.0,
             only_evens=list(terms.weights) == ["variance"],
             repairs=not terms.weights,
             usual_pace=float(loads_of(instance, terms.draft).sum() // terms.most_workers),
             home=home_slots(instance, terms.draft) if rebalances else np.zeros(0, int),
             today=today_of(bench.processor, instance) if rebalances else Today(),
-            objectives=np.array([_code_of(instance, name) for name in self._names]),
+            objectives=np.array([code_of(instance, name) for name in self._names]),
             leading=len(instance.tiers) - 1,
             crew_moves=_CREW_MOVES if named else _NAMELESS_CREW_MOVES if regroups else 0.0,
             exchanges=_EXCHANGES if named else _NAMELESS_EXCHANGES,
@@ -121,34 +107,17 @@ class Walkers:
 
     def _make_walkers(self, people: int, count: int | None) -> PerThread:
         bench, instance = self._bench, self._instance
-        size, slots, objectives = instance.size, self.terms.draft.slots, len(self._names)
         rows = _FRONT_ROWS if len(instance.tiers[-1]) > 1 else 1
         if count is None and bench.processor.is_gpu:
-            count = min(_GPU_WALKERS, max(1, _MOST_GPU_BYTES // (size * (200 + 12 * rows))))
-        todays_positions = int(todays_slots(instance).max()) + 1
-        by_slot = "tallies", "longest", "faulty", "faulty_index", "touched"
-        front = {
-            "values": (rows, objectives),
-            "is_new": (rows,),
-            "plans": (rows, *self._plan.shape),
-            "posts": (rows, people),
-            "candidate": (objectives,),
-            "shared": (todays_positions,),
-            "chains": (todays_positions + 1,),
-        }
+            count = min(
+                _GPU_WALKERS, max(1, _MOST_GPU_BYTES // (instance.size * (200 + 12 * rows)))
+            )
         return PerThread(
             bench.processor,
             Walker,
             count or 1,
-            tasks=roster_fields(size, slots),
-            people=roster_fields(people, self._bench_post + 1),
-            **dict.fromkeys(("track", "side", "marks"), (size,)),
-            helpers=(0 if self.terms.draft.helpers is None else size,),
-            **dict.fromkeys((*by_slot, "new_tallies", "new_longest"), (slots,)),
             rule_temperature=_FIRST_RULE_TEMPERATURE * bench.line.typical_time,
-            journal=(3 * size + people, JOURNAL_FIELDS),  # three groups, or two whole stations
-            station=station_fields(bench.line, instance.crews.most),
-            front=front,
+            **walker_fields(instance, bench.line, self.terms.draft.slots, people, rows),
         )
 
     def set_limit(self, name: str, ticks: float) -> None:
@@ -156,7 +125,7 @@ class Walkers:
         if name == "cycle_time":
             self.walk.cycle = min(ticks, cycle_ticks(self._instance))
             return
-        limits, column = read(self.walk.column_limits).copy(), _code_of(self._instance, name)
+        limits, column = read(self.walk.column_limits).copy(), code_of(self._instance, name)
         limits[column - FIRST_COLUMN] = min(
             ticks, column_limits(self._instance)[column - FIRST_COLUMN]
         )

@@ -24,7 +24,9 @@ def together_of(processor: Processor, instance: Instance) -> Together:
         return Together()
     leader = np.arange(instance.size)
     for members in labelled:
-        leader[np.isin(leader, leader[inseparable(instance, members)])] = leader[members[0]]
+        leader[np.isin(leader, leader[[*members, *inseparable(instance, members)]])] = leader[
+            members[0]
+        ]
     by_leader: dict[int, list[int]] = {}
     for task in instance.graph.order:
         by_leader.setdefault(int(leader[task]), []).append(task)

@@ -1,0 +1,1 @@
+"""The decoder of lines with listed stations, set-ups or several operators at a station."""

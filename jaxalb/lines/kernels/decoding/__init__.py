@@ -1,0 +1,1 @@
+"""Strings to plans, on lines with listed stations, set-ups or several operators at a station."""
