@@ -36,7 +36,7 @@ class CustomProblem(Problem):
 
     @property
     def score_dtype(self) -> str:
-        if not jax.config.jax_enable_x64:
+        if jax.dtypes.canonicalize_dtype(np.float64) == np.float32:
             return "float32"
         if self.function is None:
             return "float64"

@@ -6,6 +6,7 @@ joins them. The order strength at each moment can then be read off.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import jax
 import jax.numpy as jnp
@@ -42,7 +43,7 @@ def random_line(key: PRNGKeyArray, tasks: int, order_strength: ArrayLike = 0.3) 
         30
     """
     size = _Size(whole("tasks", tasks, most=MOST_TASKS))
-    strength = scalar("order_strength", order_strength, lambda *given: number(*given, 0, 1))
+    strength = scalar("order_strength", order_strength, partial(number, least=0, most=1))
     return _line(key, size, strength)
 
 

@@ -14,8 +14,8 @@ from jaxalb.lines.instance.ticks import FINE_TICKS, MOST_TICKS
 
 _FLOAT_ERROR = 2e-7  # of a float32 that has been rounded up to three times
 _WHOLE_FLOATS = 2.0**24  # float32 holds every whole number up to this
-_TENS = np.float32(10.0 ** np.arange(-30, 31))
-_TWOS = np.float32(2.0 ** np.arange(25))
+_TENS = (10.0 ** np.arange(-30, 31)).astype(np.float32)
+_TWOS = (2.0 ** np.arange(25)).astype(np.float32)
 
 
 def to_ticks(
