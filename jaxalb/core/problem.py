@@ -91,6 +91,10 @@ class Problem(ABC):
         """The plans of those strings that pass the checker, with objectives in float64."""
         raise NotImplementedError
 
+    def confirms(self, solution: Solution) -> bool:
+        """Whether what no checker can recompute holds, in a plan that has passed the checker."""
+        return True
+
     def prepare_solutions(self) -> None:  # noqa: B027
         """Compile what `solutions` needs."""
 

@@ -240,6 +240,12 @@ class LineProblem(Problem):
                 warn_of_rejected_plan(broken)
         return solutions
 
+    def confirms(self, solution: Solution) -> bool:
+        if self._own is None:
+            return True
+        judged, faults = self._own.judged(self._checked_line, solution)
+        return not faults and judged == solution
+
     def explain_failure(self, string: Int[np.ndarray, " size"]) -> str:
         return "in the best attempt, " + "; ".join(self.write(self.plans(string[None])[0])[1])
 

@@ -148,6 +148,22 @@ def test_functions_that_differ_only_in_their_code_are_told_apart():
     assert described(2) == described(2) != described(3)
 
 
+def test_a_threshold_that_no_made_up_plan_feels_is_told_apart_too():
+    def described(most, key=0):
+        key = jax.random.key(key)
+        late = {"late": lambda plan: plan.start[3] + jax.random.uniform(key) > most}
+        return jaxalb.StraightLine(table(TIMES, BEFORE), 8, constraints=late).describe()
+
+    assert described(100.5) == described(100.5)
+    assert described(100.5) not in (described(100.25), described(100.5, key=1))
+
+
+def test_a_given_plan_is_confirmed_only_under_its_own_functions(result):
+    assert own_line().confirms(result.best)
+    assert not own_line(most=1).confirms(result.best)
+    assert not own_line(weights=-WEIGHTS).confirms(result.best)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

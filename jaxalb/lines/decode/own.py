@@ -1,7 +1,6 @@
 """A user's own objectives and constraints: functions of one decoded plan."""
 
-import hashlib
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,13 +13,13 @@ from jaxtyping import Array, Float
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Score
 from jaxalb.core.tiers import Solution, Tiers, as_tiers
+from jaxalb.lines.decode.own_fingerprint import fingerprint_of, made_up_plans
 from jaxalb.lines.decode.plan_arrays import LinePlan, arrays_of
 from jaxalb.lines.instance.tasks import warn
 from jaxalb.lines.verify.schedule import Line
 
 # Names that `minimize`, a result or a report reads in its own way.
 _OTHER_FIGURES = ("stations", "machines", "cost", "idle", "efficiency")
-_PROBES = 32  # plans whose figures tell one function from another
 
 
 @jax.tree_util.register_dataclass
@@ -78,20 +77,14 @@ class Own:
         ), faults
 
     def describe(self, line: Line) -> dict[str, Any]:
-        """Fields of a result's `problem`. A function cannot be stored, so a few values stand in."""
-        fingerprint = hashlib.sha256()
-        for leaf in jax.device_get(jax.tree.leaves(self)):
-            fingerprint.update(np.asarray(leaf).tobytes())
-        for plan in _probes(line):
-            values = jax.device_get(_figures(self, plan)).values()
-            fingerprint.update(" ".join(f"{x:.4g}" for x in values).encode())
+        """Fields of a result's `problem`. A fingerprint stands in for the functions."""
         names = {"objectives": sorted(self.objectives), "constraints": sorted(self.constraints)}
-        own = names | {"id": fingerprint.hexdigest()}
+        own = names | {"id": fingerprint_of(_figures, self, line)}
         return {"tiers": [list(tier) for tier in self.tiers], "own": own}
 
     def refuse_unfit(self, line: Line) -> None:
         """Raise at once what a function would raise in the middle of a search."""
-        jax.eval_shape(Own.figures, self, next(_probes(line)))
+        jax.eval_shape(Own.figures, self, next(made_up_plans(line)))
 
 
 _figures = jax.jit(Own.figures)
@@ -104,24 +97,6 @@ def _number(name: str, value: Any) -> Float[Array, ""]:
         shape = np.shape(value)
         raise InputError(f"{name}: the function must return one number, not {shape}: sum its parts")
     return jnp.asarray(value, float).reshape(())  # float64 under x64
-
-
-def _probes(line: Line) -> Iterator[LinePlan]:
-    """Made-up plans, from one workstation to one for each task. They keep no rule."""
-    random = np.random.RandomState(0)  # NumPy promises never to change this stream
-    times, size = line.weighted_times, len(line.tasks)
-    keys, width = list(times), 2 if line.kind.sided else 1
-    for count in np.geomspace(1, size, _PROBES).round().astype(int):
-        stations = []
-        for number, tasks in enumerate(np.array_split(random.permutation(size), count)):
-            entries, load = [], 0.0
-            for key in (keys[task] for task in tasks):
-                entry = {"line": key[0], "id": key[1], "start": load, "time": times[key]}
-                entries.append(entry | {"leg": ("front", "back")[random.randint(2)]})
-                load += times[key]
-            place = {"position": 1 + number // width, "side": "LR"[number % 2]}
-            stations.append(place | {"load": load, "tasks": entries})
-        yield arrays_of(line, {"workstations": stations})
 
 
 def own_of(
