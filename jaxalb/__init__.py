@@ -3,9 +3,11 @@
 A name is loaded when it is first used, so reading, checking and reporting never wait for JAX.
 """
 
+from contextlib import suppress as _suppress
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from jaxalb.core.after_import import after_import as _after_import
 from jaxalb.core.readers import READERS as _READERS
 from jaxalb.core.version import __version__ as __version__
 
@@ -186,3 +188,14 @@ if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
 
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
+
+
+def _register_score(_: Any) -> None:
+    """So that an exported `evaluate` can be deserialised at once. See `core/serialising.py`."""
+    export, module = import_module("jax.export"), f"{__name__}.core.problem"
+    with _suppress(ValueError):  # the package has been reloaded
+        score = import_module(module).Score
+        export.register_namedtuple_serialization(score, serialized_name=f"{module}.Score")
+
+
+_after_import("jax", _register_score)
