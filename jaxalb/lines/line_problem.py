@@ -22,7 +22,7 @@ from jaxalb.lines.bounds.relaxation import relax
 from jaxalb.lines.decode.decoder import Decoder, string_of_order
 from jaxalb.lines.decode.features.contracts import Capacity
 from jaxalb.lines.decode.features.table import capacities_of
-from jaxalb.lines.decode.plan_arrays import LinePlan
+from jaxalb.lines.decode.plan_arrays import LinePlan, arrays_of
 from jaxalb.lines.instance.arrays import Plans, Relaxation
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.kinds import OBJECTIVE_NAMES
@@ -62,7 +62,7 @@ class LineProblem(Problem):
         self._instance = replace(instance, minimize=tuple(filter(None, built_in)) or None)
         self._own = own_of(objectives, constraints, asked, instance.tiers, self._built_in_names)
         self._ask(self._instance)
-        self._own.refuse_unfit(self._checked_line)
+        self._own.refuse_unfit(self._checked_line, self._loads)
 
     @property
     def _built_in_names(self) -> list[str]:
@@ -138,7 +138,7 @@ class LineProblem(Problem):
     @cached_property
     def _own_document(self) -> dict[str, Any]:
         assert self._own is not None
-        return self._document | self._own.describe(self._checked_line)
+        return self._document | self._own.describe(self._checked_line, self._loads)
 
     @cached_property
     def _decoder(self) -> Decoder:
@@ -157,12 +157,25 @@ class LineProblem(Problem):
         """The arrays of the array decoder, if that is this line's."""
         return getattr(self._decoder, "model", None)
 
+    @cached_property
+    def _loads(self) -> int:
+        """The length of a decoded plan's `load`. Tasks of several operators may need more."""
+        if not self.instance.scheduled_stations:
+            return self.instance.size
+        from jaxalb.lines.kernel_decoder.launching import shape_of
+
+        return shape_of(self.instance).workstations
+
+    def _judged(self, solution: Solution) -> tuple[Solution, list[str]]:
+        assert self._own is not None
+        return self._own.judged(solution, arrays_of(self._checked_line, solution, self._loads))
+
     def write(self, plan: Plans) -> tuple[Solution, list[str]]:
         """A plan as a solution, and the faults that the checker and the user's functions find."""
         solution, faults = write_solution(self.instance, self._checked_line, plan)
         if self._own is None:
             return solution, faults
-        solution, broken = self._own.judged(self._checked_line, solution)
+        solution, broken = self._judged(solution)
         return solution, faults + broken
 
     @cached_property
@@ -243,7 +256,7 @@ class LineProblem(Problem):
     def confirms(self, solution: Solution) -> bool:
         if self._own is None:
             return True
-        judged, faults = self._own.judged(self._checked_line, solution)
+        judged, faults = self._judged(solution)
         return not faults and judged == solution
 
     def explain_failure(self, string: Int[np.ndarray, " size"]) -> str:

@@ -91,6 +91,18 @@ def test_a_general_algorithm_keeps_the_constraint():
     assert found.best["objectives"]["energy"] == sum(WEIGHTS[task] * at[task] for task in at)
 
 
+def test_they_see_the_same_arrays_on_a_line_that_a_kernel_decodes():
+    tasks = table(TIMES, BEFORE, operators=[2, 1, 0, 2, 2, 1])
+    weights = np.arange(8)  # one for each operator that a plan could have
+    late = {"late": lambda plan: (weights * plan.load).sum() + plan.start.sum()}
+    line = jaxalb.MultiMannedLine(tasks, CYCLE, max_operators=2, objectives=late, minimize="late")
+    strings = jaxalb.rule_strings(line)
+    scores = jaxalb.evaluate(line, strings).objectives[:, 0]
+    written = [x["objectives"]["late"] for x in line.solutions(np.asarray(strings))]
+    np.testing.assert_allclose(scores, written)
+    assert jaxalb.solve(line, generations=1, islands=1).front[0, 0] <= min(written)
+
+
 def test_no_plan_names_the_constraint():
     with pytest.raises(jaxalb.NoPlanError, match="the constraint 'crowding' is 6, not 0"):
         jaxalb.solve(own_line(most=0), generations=1, islands=1)

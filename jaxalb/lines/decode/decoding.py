@@ -123,7 +123,8 @@ def _with_crews(
     nothing = jax.tree.map(jnp.zeros_like, jax.eval_shape(within, model.cycle))
     work = jnp.maximum(model.times[:, 0].sum(), 1)
     rates = (jnp.full(batch, x, jnp.float32) for x in (1 / longest, model.headcount / work))
-    return fori_loop(0, _TRIALS, halve, (nothing, *rates))[0][0]
+    first: Any = nothing, *rates
+    return fori_loop(0, _TRIALS, halve, first)[0][0]
 
 
 def _step(model: Model, build: Build, node: Batch, side: Batch) -> _Steps:

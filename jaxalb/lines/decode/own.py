@@ -14,7 +14,7 @@ from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Score
 from jaxalb.core.tiers import Solution, Tiers, as_tiers
 from jaxalb.lines.decode.own_fingerprint import fingerprint_of, made_up_plans
-from jaxalb.lines.decode.plan_arrays import LinePlan, arrays_of
+from jaxalb.lines.decode.plan_arrays import LinePlan
 from jaxalb.lines.instance.tasks import warn
 from jaxalb.lines.verify.schedule import Line
 
@@ -56,9 +56,9 @@ class Own:
         violations = [built_in.violation, *(abs(figures[name]) for name in self.constraints)]
         return jnp.stack(objectives, 1), jnp.stack(violations, 1)
 
-    def judged(self, line: Line, solution: Solution) -> tuple[Solution, list[str]]:
+    def judged(self, solution: Solution, plan: LinePlan) -> tuple[Solution, list[str]]:
         """A written plan with these figures too, and the constraints that it breaks."""
-        own = {k: float(x) for k, x in _figures(self, arrays_of(line, solution)).items()}
+        own = {k: float(x) for k, x in _figures(self, plan).items()}
         faults = [
             f"the constraint {name!r} is {own[name]:.6g}, not 0"
             for name in self.constraints
@@ -76,15 +76,15 @@ class Own:
             {"figures": others} if others else {}
         ), faults
 
-    def describe(self, line: Line) -> dict[str, Any]:
+    def describe(self, line: Line, loads: int) -> dict[str, Any]:
         """Fields of a result's `problem`. A fingerprint stands in for the functions."""
         names = {"objectives": sorted(self.objectives), "constraints": sorted(self.constraints)}
-        own = names | {"id": fingerprint_of(_figures, self, line)}
+        own = names | {"id": fingerprint_of(_figures, self, line, loads)}
         return {"tiers": [list(tier) for tier in self.tiers], "own": own}
 
-    def refuse_unfit(self, line: Line) -> None:
+    def refuse_unfit(self, line: Line, loads: int) -> None:
         """Raise at once what a function would raise in the middle of a search."""
-        jax.eval_shape(Own.figures, self, next(made_up_plans(line)))
+        jax.eval_shape(Own.figures, self, next(made_up_plans(line, loads)))
 
 
 _figures = jax.jit(Own.figures)

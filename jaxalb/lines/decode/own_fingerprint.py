@@ -16,12 +16,14 @@ from jaxalb.lines.verify.schedule import Line
 _PROBES = 32  # made-up plans
 
 
-def fingerprint_of(figures: Callable[[Any, LinePlan], Any], data: Any, line: Line) -> str:
+def fingerprint_of(
+    figures: Callable[[Any, LinePlan], Any], data: Any, line: Line, loads: int
+) -> str:
     """Of the data, the values of `figures(data, plan)` on made-up plans, and its constants."""
     fingerprint = hashlib.sha256()
     for leaf in jax.tree.leaves(data):
         fingerprint.update(_as_floats(leaf).tobytes())
-    for plan in made_up_plans(line):
+    for plan in made_up_plans(line, loads):
         values = jax.device_get(jax.tree.leaves(figures(data, plan)))
         fingerprint.update(" ".join(f"{x:.4g}" for x in values).encode())
     # A threshold may change and yet fall between the same made-up plans.
@@ -48,7 +50,7 @@ def _constants(program: Any) -> Iterator[Any]:
             yield from _constants(inner)
 
 
-def made_up_plans(line: Line) -> Iterator[LinePlan]:
+def made_up_plans(line: Line, loads: int) -> Iterator[LinePlan]:
     """Made-up plans, from one workstation to one for each task. They keep no rule."""
     random = np.random.RandomState(0)  # NumPy promises never to change this stream
     times, size = line.weighted_times, len(line.tasks)
@@ -63,4 +65,4 @@ def made_up_plans(line: Line) -> Iterator[LinePlan]:
                 load += times[key]
             place = {"position": 1 + number // width, "side": "LR"[number % 2]}
             stations.append(place | {"load": load, "tasks": entries})
-        yield arrays_of(line, {"workstations": stations})
+        yield arrays_of(line, {"workstations": stations}, loads)

@@ -24,8 +24,11 @@ class LinePlan(NamedTuple):
     leg: Int[Numbers, "*plans tasks"] = None  # on a U: 0 is the front, and 1 the back
 
 
-def arrays_of(line: Line, solution: Solution) -> LinePlan:
-    """A written plan as arrays. A task of several operators counts as the first one's."""
+def arrays_of(line: Line, solution: Solution, loads: int = 0) -> LinePlan:
+    """A written plan as arrays. A task of several operators counts as the first one's.
+
+    `loads` is the length of `load`, where that is more than the number of tasks.
+    """
     stations, size = solution["workstations"], len(line.tasks)
     index = {key: task for task, key in enumerate(line.tasks)}
     workstation, position, side, leg = np.zeros((4, size), np.int32)
@@ -35,11 +38,11 @@ def arrays_of(line: Line, solution: Solution) -> LinePlan:
         workstation[task], position[task] = number, station["position"] - 1
         side[task], leg[task] = station.get("side") == "R", entry.get("leg") == "back"
         start[task], time[task] = entry.get("start", 0), entry.get("time", 0)
-    load = np.zeros(max(size, len(stations)), np.float32)
-    load[: len(stations)] = [station.get("load", 0) for station in stations]
+    load = np.zeros(max(size, loads), np.float32)
+    load[: len(stations)] = [station.get("load", 0) for station in stations[: len(load)]]
     return LinePlan(
         *(workstation, position, start, time, load, np.int32(len(stations))),
-        side=side if line.kind.sided else None,
+        side=np.where(workstation < 0, np.int32(-1), side) if line.kind.sided else None,
         leg=leg if line.kind.folded else None,
     )
 

@@ -32,7 +32,10 @@ def line_plan(model: Model, plans: Plans) -> LinePlan:
         start = _starts_in_turn(model, row, plans.back, time)
     load = with_own(jnp.zeros_like(time), time, row, add=True)
     by_task = LinePlan(
-        *(workstation, position, *(x * real / model.scale for x in (start, time))),
+        workstation=workstation,
+        position=position,
+        start=start * real / model.scale,
+        time=time * real / model.scale,
         load=load / model.scale,
         workstations=None,
         side=jnp.where(real, plans.worker, -1) if kind.sided else None,

@@ -65,12 +65,13 @@ class Cooling:
         prices = np.full((count, self._rules), _FIRST_PRICE)
         self._focus = focus = random.choice(open_tiers, count)
         self._weights = np.hstack([prices, _weights(tiers, focus, random)])
-        self._temperature = np.exp(random.uniform(*np.log(_FIRST_TEMPERATURES), count))
+        coldest, hottest = np.log(_FIRST_TEMPERATURES)
+        self._temperature = np.exp(random.uniform(coldest, hottest, count))
         self._change, self._changes = np.zeros((2, self._table.shape[1]))  # sums and counts
         self._best: Archive[tuple[Any, int]] = Archive(tiers)
         self._seen = [(state, _table_of(measures))]
         self._nearest: tuple[float, Any, int] = np.inf, None, 0
-        self._is_counting = tiers[0] in ((name,) for name in _COUNTS)
+        self._is_counting = len(tiers[0]) == 1 and tiers[0][0] in _COUNTS
         self._record, self._ceiling = record, np.full(count, np.inf)
         if self._is_counting and record < np.inf:
             start = self._table[:, self._rules]

@@ -79,43 +79,41 @@ class PlanMoves:
         sound = self._before.largest(track) <= track
         if self._is_ordered:
             sound &= self._before.largest(batch.turn) < batch.turn
-        return sound.all(1)
+        return np.all(sound, axis=1)
 
     def moved(self, batch: Batch, random: np.random.Generator) -> Batch:
         """Each plan after one move, or as it was where the move would break precedence."""
         rows = np.arange(len(batch.position))
         move = random.choice(4, len(rows), p=_CHANCES_WITH_CREWS if batch.crew.size else _CHANCES)
-        task = random.integers(self._instance.size, size=len(rows))
+        task, swaps = random.integers(self._instance.size, size=len(rows)), move == _SWAP
         # Positions are doubled, so that there is room for a new one between any two.
         new = Batch(2 * batch.position, batch.worker.copy(), batch.back.copy(), *batch[3:])
         track = _track(new.position, new.back)
         earliest, latest = self._before.largest(track), -self._after.largest(-track)
-        here = new.position[rows, task, None]
-        task_may = self._legs_open(
-            new.position, earliest[rows, task, None], latest[rows, task, None]
-        )
-        partner_may = self._legs_open(here, earliest, latest)
-        fitting = task_may.any(0) & (partner_may.any(0) | (move != _SWAP)[:, None])
-        if not self._is_ordered and self._kind.width == 1:
-            fitting &= (new.position != here) | (move == _OPEN)[:, None]
+        own, here = (rows, task, None), new.position[rows, task]
+        # By partner: the legs on which the task may go there, and on which the partner may come.
+        may_go = self._legs_open(new.position, earliest[own], latest[own])
+        may_come = self._legs_open(here[:, None], earliest, latest)
+        fitting = may_go.any(0) & (may_come.any(0) | ~swaps[:, None])
+        if not self._is_ordered and self._kind.width == 1:  # a move within a position is none
+            fitting &= (new.position != here[:, None]) | (move == _OPEN)[:, None]
         partner = (fitting * random.random(fitting.shape)).argmax(1)
         there = new.position[rows, partner] + (move == _OPEN) * random.choice([-1, 1], len(rows))
-        goes, swaps = fitting[rows, partner] & (move != _CREW), move == _SWAP
-        steps = (
-            (goes, task, partner, there, task_may),
-            (goes & swaps, partner, task, here[:, 0], partner_may),
-        )
-        for active, mover, other, position, may in steps:
-            on_leg = (may[:, rows, partner] * random.random((len(may), len(rows)))).argmax(0)
-            row, mover = rows[active], mover[active]
-            new.position[row, mover], new.back[row, mover] = position[active], on_leg[active] > 0
-            self._give_workers(new, row, mover, batch.worker[row, other[active]], random)
+
+        def put(row: ByWalker, mover: ByWalker, other: ByWalker, at: ByWalker, legs: Any) -> None:
+            is_back = (legs * random.random(legs.shape)).argmax(0) > 0
+            new.position[row, mover[row]], new.back[row, mover[row]] = at[row], is_back[row]
+            self._give_workers(new, row, mover[row], batch.worker[row, other[row]], random)
+
+        goes = fitting[rows, partner] & (move != _CREW)
+        put(rows[goes], task, partner, there, may_go[:, rows, partner])
+        put(rows[goes & swaps], partner, task, here, may_come[:, rows, partner])
         if self._is_ordered:
             new = new._replace(turn=self._turns(batch.turn, task, partner, swaps, random))
         if batch.crew.size:
             new = new._replace(crew=self._crews(batch, there, move, random))
-        new = self._compacted(new)
-        return chosen(self.is_sound(new), new, batch)
+        moved = self._compacted(new)
+        return chosen(self.is_sound(moved), moved, batch)
 
     def _legs_open(
         self, position: np.ndarray, earliest: np.ndarray, latest: np.ndarray
