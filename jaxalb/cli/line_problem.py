@@ -88,6 +88,7 @@ def _about_the_line(flags: LineFlags, kind: str | None) -> Options:
             raise InputError(f"{name} is for {built}, not for --line {kind}")
     return Options(
         kind=kind or "",
+        has_staff=flags.staff is not None,
         station_list=flags.station_list,
         setups=flags.setups or (),
         setup_columns=list(read_pairs("--changeover", flags.changeover or [])),

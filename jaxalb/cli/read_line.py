@@ -66,7 +66,8 @@ def _settled(flags: LineFlags, kind: Kind, tasks: Tasks) -> Tasks:
     if flags.mix and tasks.mix:
         tasks = replace(tasks, mix=line_problem.read_mix(flags.mix[0]))
     if tasks.settle:
-        tasks = tasks.settle(tasks, kind, tasks.station_list, line_problem.limited_columns(flags))
+        limited, has_staff = line_problem.limited_columns(flags), flags.staff is not None
+        tasks = tasks.settle(tasks, kind, tasks.station_list, limited, has_staff)
     if tasks.station_list:
         on_the_list(kind, tasks, tasks.station_list)  # which refuses what the list lacks
     return tasks

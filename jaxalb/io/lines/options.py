@@ -27,6 +27,7 @@ class Options:
     station_list: FilePath | None = None
     setups: Sequence[FilePath] = ()
     has_list: bool = False
+    has_staff: bool = False
     setup_columns: Sequence[str] = ()  # those that a matrix or a changeover names
     unused_sheets: Sequence[str] = ()  # those that flags take the place of
 

@@ -26,7 +26,7 @@ _NEEDS = {
     "blocks": "two-sided and multi-manned lines",
     "operators": "two-sided and multi-manned lines",
     "line": "a line with a station list",
-    "current worker": "multi-manned lines",
+    "current worker": "multi-manned lines, and lines with --staff",
 }
 _EFFECTS = {
     "zone": "keeps tasks of one zone from being done at the same time",
@@ -64,10 +64,17 @@ class Settling:
     unlisted_faults: Sequence[Fault]  # names of stations, which only a list could explain
 
     def __call__(
-        self, tasks: Tasks, kind: Kind, stations: StationList | None, limited: Collection[str] = ()
+        self,
+        tasks: Tasks,
+        kind: Kind,
+        stations: StationList | None,
+        limited: Collection[str] = (),
+        has_staff: bool = False,
     ) -> Tasks:
         """`limited` names the columns whose sum has a limit, or is an objective."""
-        used = self._used(tasks, kind.name, stations is not None, limited)
+        used = self._used(
+            tasks, kind.name, roles_in_use(kind.name, stations is not None, has_staff), limited
+        )
         faults = [fault for role in used for fault in self.marked[role].faults]
         advice = self._advice([role for role in used if self.marked[role].faults])
         changes = [self._one_reading(task, used, limited) for task in tasks.rows]
@@ -86,11 +93,13 @@ class Settling:
     def _equipment_is_machine(self) -> bool:
         return self.headers.get("machine") == self.marked["equipment"].header
 
-    def _used(self, tasks: Tasks, kind: str, has_list: bool, limited: Collection[str]) -> list[str]:
+    def _used(
+        self, tasks: Tasks, kind: str, roles: Collection[str], limited: Collection[str]
+    ) -> list[str]:
         """The roles that count, without columns that plainly hold something else."""
         used = []
         for role, column in self.marked.items():
-            if role not in roles_in_use(kind, has_list):
+            if role not in roles:
                 continue
             is_other = column.holds_words or is_called(Header(column.header), list(limited))
             is_needed = column.is_wished or (role == "operators" and kind == "multi-manned")
@@ -173,6 +182,17 @@ class Settling:
             elif counts and role in _EFFECTS and (kind == "two-sided" or role == "take rate"):
                 off = f"--columns '{role}=' switches that off"
                 note(tasks.source, f"the column {column.header!r} {_EFFECTS[role]}; {off}")
+            elif (
+                counts
+                and role == "current worker"
+                and kind != "multi-manned"
+                and not column.is_wished
+            ):
+                effect = (
+                    "says who stands where today, and people who are reassigned count as changes"
+                )
+                off = "--columns 'current worker=' switches that off"
+                note(tasks.source, f"the column {column.header!r} {effect}; {off}")
             elif counts and role == "equipment" and not column.is_wished:
                 effect = "is matched with the stations' equipment, and is no machine type"
                 off = "--columns 'equipment=' switches that off"

@@ -27,7 +27,8 @@ from jaxalb.lines.instance.crews import refuse_too_many
 from jaxalb.lines.instance.tasks import LONGEST_TIME, UNIT_SECONDS, Tasks
 
 StaffTimes = dict[str, dict[str, float]]
-_ROLES = {role: role for role in ("worker", "task", "machine", "speed", "time", "unused")}
+Roster = tuple[StaffTimes, list[str]]
+_ROLES = {x: x for x in ("worker", "task", "machine", "speed", "time", "present", "unused")}
 _ROLES |= {"name": "worker", "operator": "worker"}
 _OUR_SHEETS = {"Plan", "Workstations", "Staff", "Summary"}
 _ROWS_JUDGED = 5
@@ -42,8 +43,8 @@ def read_staff(
     room: int,
     sheet: str | None = None,
     columns: Wishes = None,
-) -> StaffTimes:
-    """Each person's times for the tasks that they can do.
+) -> Roster:
+    """Each person's times for the tasks that they can do, and who is marked as absent.
 
     `standard` is what a speed divides, and `room` the most people that the line can take.
     """
@@ -59,7 +60,7 @@ def read_staff(
     if is_ours and sheet is None:
         wished = replace(wished, sheets=["Staff"])
 
-    def read(wished: Wished, used: list[Table]) -> StaffTimes:
+    def read(wished: Wished, used: list[Table]) -> Roster:
         grid, found = choose_sheet(grids, names, wished, str(path))
         refuse_too_many(_count_people(grid, found, room), room, grid.source)
         used.append(table := found.whole(grid))
@@ -76,9 +77,9 @@ def read_staff(
             )
         staff = (_times if matrix.holds_times else times_from_speeds)(matrix, tasks, standard)
         refuse_faults([table])
-        return staff
+        return staff, matrix.absent
 
-    return read_tables(read, wished, lambda staff: f"{len(staff)} people")
+    return read_tables(read, wished, lambda roster: f"{len(roster[0])} people")
 
 
 def _count_people(grid: Grid, sheet: StaffSheet, room: int) -> int:

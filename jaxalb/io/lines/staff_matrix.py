@@ -13,15 +13,15 @@ from jaxalb.core.errors import InputError
 from jaxalb.io.lines import staff_names
 from jaxalb.io.lines.row_labels import is_signature
 from jaxalb.io.lines.staff_names import Skill, SkillNames, is_fact, is_summary, person_rank
+from jaxalb.io.lines.staff_presence import absent_of
 from jaxalb.io.lines.staff_sheet import Form
 from jaxalb.io.tables.cells import is_time, parse_number
 from jaxalb.io.tables.finding import Row
 from jaxalb.io.tables.table import Table, is_number
-from jaxalb.io.tables.vocabulary import split_words, translate, word_class
+from jaxalb.io.tables.vocabulary import split_words, word_class
 
 CANNOT = re.compile(r"[-‐-―−]*|\+?inf(inity)?|∞|n/?a|none|no?|0+([.,]0*)? ?%?", re.IGNORECASE)
 TICK = re.compile(r"[x✓✔√●•]|y|yes|ok|true", re.IGNORECASE)
-_ABSENT = re.compile(r"no?|0|false|a|ab|absent|off|sick|.*leave|holiday|-", re.IGNORECASE)
 _EXTREMES = {"max": np.nanmax, "maximum": np.nanmax, "min": np.nanmin, "minimum": np.nanmin}
 
 
@@ -37,6 +37,8 @@ class Matrix:
     holds_times: bool  # and else speeds
     people: dict[str, dict[Skill, Entry]] = field(default_factory=dict)  # the cells that say "can"
     skills: dict[Skill, int] = field(default_factory=dict)  # each with the row that names it
+    names: list[str] = field(default_factory=list)  # of each row's person, where rows have one
+    absent: list[str] = field(default_factory=list)
 
     def fault(self, row: int, cause: str) -> None:
         self.table.faults.append(f"{self.table.place(row)}: {cause}")
@@ -57,7 +59,12 @@ def read_matrix(form: Form, table: Table, names: SkillNames, source: str) -> Mat
     else:
         _by_skill(matrix, names, skipped, source)
     if form in (Form.BY_PERSON, Form.BY_PAIR):
-        _doubt_absence(table, [i for i in table.free() if i not in skipped])
+        matrix.absent = absent_of(
+            table, matrix.names, [i for i in table.free() if i not in skipped]
+        )
+    elif table["present"]:
+        cause = "--staff-columns present= is for a table with people in its rows; use --absent"
+        raise InputError(f"{table.place()}: {cause}")
     return matrix
 
 
@@ -92,7 +99,8 @@ def _by_person(matrix: Matrix, names: SkillNames, skipped: Sequence[int], source
     ticked = any(TICK.fullmatch(cell) for i in columns.values() for cell in table.sample(i))
     _doubt_unknown_skills(table, sorted({*table.free()} & {*free}), names, ticked, source)
     matrix.skills = dict.fromkeys(columns, table.header_row)
-    for row, name in zip(table.rows, _peoples_names(table), strict=True):
+    matrix.names = _peoples_names(table)
+    for row, name in zip(table.rows, matrix.names, strict=True):
         if not name or name in matrix.people:
             matrix.fault(row.number, f"{name!r} is listed twice" if name else "the name is missing")
         elif not any(row.cells[i] for i in columns.values()):
@@ -183,21 +191,6 @@ def _summarises(label: str, lines: Sequence[Sequence[str]]) -> bool:
     return not is_ticks and any(np.allclose(x(others, 0), last, rtol=0.01) for x in figures)
 
 
-def _doubt_absence(table: Table, columns: Iterable[int]) -> None:
-    for i in columns:
-        has = set(split_words(table.headers[i]))
-        if not has & word_class("presence") or not table.sample(i):
-            continue
-        if has & {"absent", "absence", "leave", "sick"}:
-            absent = [row for row in table.rows if not CANNOT.fullmatch(row.cells[i])]
-        else:
-            absent = [row for row in table.rows if _ABSENT.fullmatch(translate(row.cells[i]))]
-        who = ", ".join(dict.fromkeys(repr(row.cells[table["worker"][0]]) for row in absent[:10]))
-        advice = f"; to plan without {who}, remove their rows" if absent else ""
-        cause = f"the column {table.name(i)} has no effect, and everybody counts as present"
-        table.doubt(cause + advice, (row.number for row in absent))
-
-
 def _skill_of(matrix: Matrix, names: SkillNames, row: Row, source: str) -> Skill | None:
     """What a row names. A machine type that the line does not use is no fault."""
     table = matrix.table
@@ -271,6 +264,7 @@ def _by_pair(matrix: Matrix, names: SkillNames, source: str) -> None:
     for row in table.rows:
         name = row.cells[label] or name  # a person may be named in their first row alone
         matrix.people.setdefault(name, {})
+        matrix.names.append(name)
         if skill := _skill_of(matrix, names, row, source):
             if not name or (name, skill) in seen:
                 twice = f"{name!r} is listed twice for {skill.name!r}"

@@ -70,6 +70,7 @@ def _readings(
     def reading(form: Form, roles: dict[str, int], rank: int, matches: int) -> StaffSheet:
         table = Table.under(grid, rows, index)
         table.roles = {role: [i] for role, i in roles.items()} | {"unused": skipped}
+        table.roles |= {"present": granted["present"]} if "present" in granted else {}
         return StaffSheet(form, table, (matches > 0, rank, matches))
 
     def listed(column: int, is_task: bool) -> int:

@@ -16,12 +16,12 @@ _SIDE_BY_SIDE = {"zone", "blocks", "operators"}  # where several operators work 
 _WITH_A_LIST = {"equipment", "line"}
 
 
-def roles_in_use(kind: str, has_list: bool) -> set[str]:
+def roles_in_use(kind: str, has_list: bool, has_staff: bool) -> set[str]:
     """The station roles that count on a line."""
     roles = _ON_EVERY_LINE | (_WITH_A_LIST if has_list else set())
     if kind in ("two-sided", "multi-manned"):
         roles |= _SIDE_BY_SIDE
-    if kind == "multi-manned":
+    if kind == "multi-manned" or has_staff:
         roles.add("current worker")
     return roles
 
@@ -40,7 +40,7 @@ def mark_station_columns(columns: Columns, options: Options) -> None:
         if not found:
             continue
         columns.marked[role] = found[0]
-        if role in roles_in_use(options.kind, options.has_list):
+        if role in roles_in_use(options.kind, options.has_list, options.has_staff):
             columns.in_use.add(role)
             if role not in _ON_EVERY_LINE | {"equipment"} and options.kind == "multi-manned":
                 columns.set_aside.add(found[0])

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from statistics import NormalDist
 from typing import Any
@@ -14,6 +14,7 @@ from jaxtyping import Float
 from jaxalb.core.errors import InputError
 from jaxalb.core.readers import READERS
 from jaxalb.core.settings import number, positive, whole
+from jaxalb.lines.instance.people import absent_people, listing
 from jaxalb.lines.instance.tasks import LONGEST_TIME, MOST_TASKS, Fault, Tasks, refuse
 from jaxalb.lines.instance.ticks import meant, standard_times
 
@@ -31,10 +32,15 @@ class Crews:
     staff: StaffTimes | None = None
     confidence: float | None = None
     counted: bool = False  # the question is about workers, and not about workstations
+    absent: StaffTimes = field(default_factory=dict)  # who are not in `staff`
 
     @property
     def people(self) -> int:
         return len(self.staff or ())
+
+    @property
+    def headcount_text(self) -> str:
+        return f"{self.people} people" + " who are present" * bool(self.absent)
 
     @property
     def flags(self) -> list[str]:
@@ -70,13 +76,19 @@ class Crews:
             for own in self.staff.values()
         ]
 
-    def describe(self, tasks: Tasks) -> dict[str, Any]:
-        staff = [
-            {"name": name, "times": [own.get(task.id) for task in tasks.rows]}
-            for name, own in (self.staff or {}).items()
-        ]
+    def describe(self, tasks: Tasks, today: Mapping[str, int]) -> dict[str, Any]:
+        """`today` has the position of each person who is on the line."""
+        staff, absent = (
+            [
+                {"name": name, "times": [own.get(task.id) for task in tasks.rows]}
+                | ({"current": today[name]} if name in today else {})
+                for name, own in people.items()
+            ]
+            for people in (self.staff or {}, self.absent)
+        )
         fields = {"max_workers": self.counted and self.most, "workers": self.total, "staff": staff}
-        return {name: x for name, x in (fields | {"confidence": self.confidence}).items() if x}
+        fields |= {"absent": absent, "confidence": self.confidence}
+        return {name: x for name, x in fields.items() if x}
 
 
 def joined(paces: Float[np.ndarray, "people *rest"]) -> Float[np.ndarray, "*rest"]:
@@ -99,15 +111,17 @@ def make_crews(tasks: Tasks, mix: list[float], options: Mapping[str, Any]) -> Cr
     crew_size = 1 if most is None else whole("max_workers", most, most=MOST_WORKERS)
     room = MOST_TASKS - len(tasks) * (1 + (crew_size > 1))  # for people
     refuse_too_many(len(staff) if isinstance(staff, Mapping) else 0, room)
+    present, absent = _present_and_absent(staff, options.get("absent"), tasks, mix, room, reading)
     crews = Crews(
         crew_size,
         None if total is None else whole("workers", total, most=MOST_TASKS),
-        None if staff is None else _checked_staff(staff, tasks, mix, room, reading),
+        present,
         confidence,
         any(x is not None for x in (most, total, staff)),
+        absent,
     )
     if crews.staff and (crews.total or 0) > crews.people:
-        raise InputError(f"--workers is {total}, but the staff has only {crews.people} people")
+        raise InputError(f"--workers is {total}, but the staff has only {crews.headcount_text}")
     return crews
 
 
@@ -118,12 +132,32 @@ def refuse_too_many(people: int, room: int, source: str = "") -> None:
         raise InputError(f"{source}: {cause}" if source else cause)
 
 
-def _checked_staff(
-    staff: Any, tasks: Tasks, mix: list[float], room: int, reading: list[Any]
-) -> StaffTimes:
-    weighted = standard_times([tasks], [mix])
+def _present_and_absent(
+    staff: Any, named: Any, tasks: Tasks, mix: list[float], room: int, reading: list[Any]
+) -> tuple[StaffTimes | None, StaffTimes]:
+    if staff is None:
+        if named:
+            raise InputError("--absent names people of the staff: give that too (--staff)")
+        return None, {}
+    weighted, marked = standard_times([tasks], [mix]), []
     if isinstance(staff, str | os.PathLike):
-        staff = READERS["staff"](staff, tasks, weighted, room, *reading)
+        staff, marked = READERS["staff"](staff, tasks, weighted, room, *reading)
+    staff = _checked_staff(staff, tasks, weighted)
+    away = {*marked, *([] if named is None else absent_people(named, staff))}
+    present = {name: own for name, own in staff.items() if name not in away}
+    if not present:
+        raise InputError("all of the staff are absent")
+    known, faults = {task for own in present.values() for task in own}, []
+    for task in (task for task in tasks.rows if task.id not in known):
+        able = listing([name for name, own in staff.items() if task.id in own])
+        faults.append(
+            Fault(task.row, f"nobody who is present can do task {task.id!r}, only {able}")
+        )
+    refuse(tasks.source, faults)
+    return present, {name: own for name, own in staff.items() if name in away}
+
+
+def _checked_staff(staff: Any, tasks: Tasks, weighted: list[Fraction]) -> StaffTimes:
     if not (isinstance(staff, Mapping) and all(isinstance(x, Mapping) for x in staff.values())):
         form = "a file, or each person's time for each task, as in {'Ann': {'cut': 4}}"
         raise InputError(f"staff must be {form}")

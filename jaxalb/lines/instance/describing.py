@@ -8,12 +8,16 @@ from typing import Any
 from jaxalb.lines.instance.tasks import Task, split_place
 
 
-def describe_task(task: Task, scheduled: bool, listed: bool, with_options: bool) -> dict[str, Any]:
+def describe_task(
+    task: Task, scheduled: bool, listed: bool, with_options: bool, with_people: bool
+) -> dict[str, Any]:
     entry = _basic_fields(task)
     if task.option and (with_options or scheduled):
         entry["option"] = task.option
     if task.take_rate is not None:
         entry["take_rate"] = float(task.take_rate)
+    if with_people and task.current_worker:
+        entry["current_worker"] = task.current_worker
     if listed and task.current:
         entry["current"] = task.current
     return entry | _station_fields(task) if scheduled else entry

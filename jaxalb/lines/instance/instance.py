@@ -16,6 +16,7 @@ from jaxalb.lines.instance.describing import describe_task
 from jaxalb.lines.instance.graph import Graph, graph_of
 from jaxalb.lines.instance.kinds import Kind
 from jaxalb.lines.instance.listed import conditions, place_in
+from jaxalb.lines.instance.people import todays_positions
 from jaxalb.lines.instance.resources import Resources, resources_of
 from jaxalb.lines.instance.setup_times import SetupTicks
 from jaxalb.lines.instance.station_rules import StationRules
@@ -60,6 +61,31 @@ class Instance:
             texts = [task.current for task in self.tasks]
             return [place_in(stations, self.kind, text) if text else None for text in texts]
         return [split_place(task.current) for task in self.tasks]
+
+    @cached_property
+    def bolted(self) -> bool:
+        """Whether stations keep their numbers, so that any other station is a move."""
+        return bool(self.station_list) or any(task.fixed for task in self.tasks)
+
+    @cached_property
+    def todays_people(self) -> dict[str, int]:
+        """Today's position of each person who has one, present or not."""
+        everybody = {**(self.crews.staff or {}), **self.crews.absent}
+        found = todays_positions(self.tasks, self.places, everybody)
+        return {name: counts.most_common(1)[0][0] for name, counts in found.items()}
+
+    @cached_property
+    def todays_posts(self) -> list[int] | None:
+        """For each who is present, today's position or 0 for off the line. None if not known."""
+        if not self.todays_people:
+            return None
+        return [self.todays_people.get(name, 0) for name in self.crews.staff or ()]
+
+    @property
+    def most_changes(self) -> int | None:
+        """The most tasks moved and people reassigned, together."""
+        most = self.options.get("max_moves")
+        return None if most is None else int(most)
 
     @cached_property
     def scheduled_stations(self) -> bool:
@@ -163,7 +189,7 @@ class Instance:
             tiers = tiers[1:] if self.cycle_time else (("cycle_time",), *tiers[1:])
         if any(self.places):
             names = [x for tier in tiers for x in tier if x != "copies" or self.crews.most > 1]
-            tiers = ((*names[: 1 if sized else 2], "moved"),)
+            tiers = ((*names[: 1 if sized else 2], "changes" if self.todays_people else "moved"),)
         return self.minimize or tiers
 
     @property
@@ -279,12 +305,13 @@ class Instance:
         """The `problem` of a result file."""
         with_options = any(task.take_rate is not None for task in self.tasks)
         scheduled, listed = self.scheduled_stations, bool(self.station_list)
+        shown = scheduled, listed, with_options, bool(self.todays_people)
         lines = [
             {
                 "source": table.source,
                 "models": list(table.models),
                 "mix": mix,
-                "tasks": [describe_task(x, scheduled, listed, with_options) for x in table.rows],
+                "tasks": [describe_task(task, *shown) for task in table.rows],
             }
             for table, mix in zip(self.tables, self.mixes, strict=True)
         ]
@@ -297,7 +324,8 @@ class Instance:
             "mix_rule": self.mix_rule,
             "decoder": self.decoder or "fill",
             "tiers": [list(tier) for tier in self.tiers],
-            **self.crews.describe(self.tables[0]),
+            **self.crews.describe(self.tables[0], self.todays_people),
+            **({} if self.most_changes is None else {"max_moves": self.most_changes}),
             **(self.rules.describe() if scheduled else {}),
             "lines": lines,
         } | ({"unit": unit} if unit else {})

@@ -8,7 +8,9 @@ from jaxalb.lines.instance.stations import MOST_OPERATORS
 OBJECTIVE_NAMES = (
     *("workstations", "positions", "cycle_time", "variance"),
     *("imbalance", "miwr", "unrelatedness", "moved", "workers", "copies"),
+    *("reassigned", "changes"),
 )
+CHANGE_NAMES = ("moved", "reassigned", "changes")  # the objectives that compare with today
 
 
 class Kind(NamedTuple):

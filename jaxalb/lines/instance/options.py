@@ -91,6 +91,15 @@ class LineOptions:
     staff_columns: Annotated[
         str | None, Option("Which of the staff's columns is which.", "worker=...,unused=...")
     ] = None
+    absent: Annotated[
+        list[str] | None, Option("People of the staff who are not there.", "NAME,...")
+    ] = None
+    max_moves: Annotated[
+        int | None,
+        Option(
+            "The most changes from today: tasks moved and people reassigned.", "K", in_result=True
+        ),
+    ] = None
     confidence: Annotated[
         float | None,
         Option(

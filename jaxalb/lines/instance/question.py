@@ -10,9 +10,10 @@ from jaxalb.core.tiers import Tiers, as_tiers
 from jaxalb.lines.instance.contradictions import refuse_contradictions
 from jaxalb.lines.instance.crews import MOST_WORKERS, Crews, make_crews
 from jaxalb.lines.instance.instance import Instance
-from jaxalb.lines.instance.kinds import Kind
+from jaxalb.lines.instance.kinds import CHANGE_NAMES, Kind
 from jaxalb.lines.instance.listed import on_the_list
 from jaxalb.lines.instance.mix import Mixes, shares_of
+from jaxalb.lines.instance.people import warn_of_todays_people
 from jaxalb.lines.instance.station_faults import refuse_homeless_tasks, warn_of_idle_columns
 from jaxalb.lines.instance.station_rules import chosen_list, make_station_rules
 from jaxalb.lines.instance.stations import StationList
@@ -47,7 +48,8 @@ def make_instance(
     _refuse_crews_elsewhere(kind, learning_rate, options)
     tiers = None if minimize is None else as_tiers(minimize, synonyms=_synonyms(kind))
     station_list = chosen_list(kind, tables, options.get("station_list"))
-    tables = _settled(kind, tables, station_list, _limited(options, tiers))
+    has_staff = options.get("staff") is not None
+    tables = _settled(kind, tables, station_list, _limited(options, tiers), has_staff)
     options = _with_stated_limits(kind, tables, options)
     mixes, mix_rule = shares_of(tables, mix), choice("the mix rule", mix_rule, ("average", "peak"))
     rules = make_station_rules(kind, tables, station_list, count, options)
@@ -77,14 +79,29 @@ def make_instance(
         rules,
     )
     refuse_homeless_tasks(instance)
-    if not any(instance.places) and any("moved" in tier for tier in instance.tiers):
-        raise InputError("minimize: 'moved' needs the column 'current workstation'")
+    if crews.staff:
+        warn_of_todays_people(tables[0], instance.places, {**crews.staff, **crews.absent})
+    _refuse_changes_without_today(instance)
     _warn_of_unused(instance)
     warn_of_idle_columns(instance)
     warn_of_far_cycle(tables, cycle_time)
     _refuse_long_tasks(instance)
     refuse_contradictions(instance)
     return instance
+
+
+def _refuse_changes_without_today(instance: Instance) -> None:
+    asked = {f"minimize: {x!r}": x for tier in instance.tiers for x in tier if x in CHANGE_NAMES}
+    if (most := instance.options.get("max_moves")) is not None:
+        whole("--max-moves", most, least=0)
+        asked["--max-moves"] = "changes"
+    for words, name in asked.items():
+        if not any(instance.places):
+            raise InputError(f"{words} needs the column 'current workstation'")
+        if name == "reassigned" and not instance.todays_people:
+            raise InputError(
+                f"{words} needs --staff, and a column 'current worker' that names them"
+            )
 
 
 def _count(kind: Kind, stations: int | None, workstations: int | None) -> int | None:
@@ -108,10 +125,16 @@ def _limited(options: Mapping[str, Any], tiers: Tiers | None) -> list[str]:
 
 
 def _settled(
-    kind: Kind, tables: Sequence[Tasks], station_list: StationList | None, limited: list[str]
+    kind: Kind,
+    tables: Sequence[Tasks],
+    station_list: StationList | None,
+    limited: list[str],
+    has_staff: bool,
 ) -> list[Tasks]:
     """The tables as this line reads them."""
-    settled = [t.settle(t, kind, station_list, limited) if t.settle else t for t in tables]
+    settled = [
+        t.settle(t, kind, station_list, limited, has_staff) if t.settle else t for t in tables
+    ]
     return [on_the_list(kind, settled[0], station_list)] if station_list else settled
 
 
@@ -157,7 +180,7 @@ def _stations(stations: int | None, crews: Crews) -> int | None:
     if stations and crews.total not in (None, stations):
         raise InputError(f"--stations {stations} and --workers {crews.total} differ: give one")
     if stations and 0 < crews.people < stations:
-        raise InputError(f"--stations is {stations}, but the staff has only {crews.people} people")
+        raise InputError(f"--stations is {stations}, but the staff has only {crews.headcount_text}")
     return stations or (crews.total if crews.most == 1 else None)
 
 

@@ -74,6 +74,7 @@ def options_of(problem: Mapping[str, Any]) -> dict[str, Any]:
         raise InputError(f"{cause}, which a result file cannot hold: change it from Python")
     options = {name: problem.get(name) for name, option in OPTIONS.items() if option.in_result}
     ids = [task["id"] for task in problem["lines"][0]["tasks"]]
+    absent = problem.get("absent", [])
     one_count = problem.get("workers") and not KINDS[problem["kind"]].manned
     options |= {
         "stations": None if one_count else problem["stations"],
@@ -82,8 +83,10 @@ def options_of(problem: Mapping[str, Any]) -> dict[str, Any]:
         "limit": problem.get("limits") or None,
         "mix": [dict(zip(x["models"], x["mix"], strict=False)) or None for x in problem["lines"]],
         "staff": {
-            x["name"]: dict(zip(ids, x["times"], strict=True)) for x in problem.get("staff", ())
+            x["name"]: dict(zip(ids, x["times"], strict=True))
+            for x in [*problem.get("staff", ()), *absent]
         }
         or None,
+        "absent": [person["name"] for person in absent] or None,
     }
     return {name: value for name, value in options.items() if value is not None}

@@ -50,7 +50,7 @@ class Task:
         line: The label of its feeder; blank on the main line.
         option: The name of the option that it belongs to.
         take_rate: The share of the pieces that need it, from 0 to 1; None for all.
-        current_worker: A label for the operator who does it at today's station.
+        current_worker: Who does it today: people of the staff, or a label for a station's operator.
         fixed_at: The names of the listed stations at which it may stand.
         labels: The table's other columns as text, by header. Set-ups look their column up here.
     """
@@ -123,7 +123,7 @@ class Tasks:
     setups: Sequence[SetupMatrix] = field(default=(), hash=False)
     changeovers: Mapping[str, float] = field(default_factory=dict, hash=False)
     mix: Mapping[str, float] = field(default_factory=dict, hash=False)
-    # A reader's last step, which needs the kind of line, its station list and the limited columns.
+    # A reader's last step, which needs to know the line: its kind, list, limits and staff.
     settle: Callable[..., "Tasks"] | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -154,9 +154,10 @@ def split_place(place: str) -> tuple[int, str] | None:
     return (int(match[1]), match[2].upper()) if match and int(match[1]) > 0 else None
 
 
-def operator_labels(text: str) -> list[str]:
+def operator_labels(text: str, repeats: bool = False) -> list[str]:
     """Today's operators of a task, from `A`, `A; B` or `Ann / Bo`."""
-    return list(dict.fromkeys(filter(None, map(str.strip, re.split(r"[;,]| / ", text)))))
+    labels = filter(None, map(str.strip, re.split(r"[;,]| / ", text)))
+    return list(labels if repeats else dict.fromkeys(labels))
 
 
 def span_of(positions: Collection[int]) -> tuple[tuple[int, int], tuple[int, ...]]:

@@ -2,6 +2,7 @@
 
 import itertools
 from bisect import bisect_left, bisect_right
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -88,6 +89,8 @@ def todays_plan(instance: Instance) -> Plans:
 
 def _crews(instance: Instance, plan: Plans) -> np.ndarray:
     """One worker each, the people matched to keep the pace; then more where it is slowest."""
+    if instance.todays_posts is not None:
+        return _todays_crews(instance, instance.todays_posts)
     from scipy.optimize import linear_sum_assignment
 
     crews, rows = instance.crews, np.unique(plan.position).tolist()
@@ -113,6 +116,17 @@ def _crews(instance: Instance, plan: Plans) -> np.ndarray:
     seats = np.zeros((min(crews.most, crews.people or 1), columns), np.int32)
     for position, crew in zip(rows, members, strict=True):
         seats[: len(crew), position - 1] = np.add(crew, 1) if crews.staff else len(crew)
+    return seats
+
+
+def _todays_crews(instance: Instance, posts: list[int]) -> np.ndarray:
+    """Today's own people. A workstation may have none of them, or more than are allowed."""
+    crews = instance.crews
+    most = max([min(crews.most, crews.people), *Counter(filter(None, posts)).values()])
+    seats = np.zeros((most, max(instance.size, len(instance.flow))), np.int32)
+    for person, position in enumerate(posts, 1):
+        if position:
+            seats[np.count_nonzero(seats[:, position - 1]), position - 1] = person
     return seats
 
 
