@@ -103,6 +103,13 @@ def test_they_see_the_same_arrays_on_a_line_that_a_kernel_decodes():
     assert jaxalb.solve(line, generations=1, islands=1).front[0, 0] <= min(written)
 
 
+def test_a_search_of_strings_alone_does_not_say_that_no_plan_exists():
+    never = {"never": lambda plan: 1}
+    line = jaxalb.MultiMannedLine(table(TIMES, BEFORE), CYCLE, max_operators=2, constraints=never)
+    with pytest.raises(jaxalb.NoPlanError, match=r"'never' is 1, not 0; .* may still exist"):
+        jaxalb.solve(line, generations=1, islands=1)
+
+
 def test_no_plan_names_the_constraint():
     with pytest.raises(jaxalb.NoPlanError, match="the constraint 'crowding' is 6, not 0"):
         jaxalb.solve(own_line(most=0), generations=1, islands=1)

@@ -161,9 +161,12 @@ class OwnAuto(PlanSearch):
         return self._kernels.finished()
 
     def explain_failure(self) -> str:
-        return (
-            super().explain_failure() if self._kernels.best() else self._kernels.explain_failure()
-        )
+        if self._kernels.best() is None:
+            return self._kernels.explain_failure()
+        if self.problem._model is not None:
+            return super().explain_failure()
+        limit = "on this kind of line, only plans that fill each station in turn were tried"
+        return f"{super().explain_failure()}; {limit}, so one may still exist"
 
     def save(self) -> dict[str, np.ndarray]:
         return super().save() | {_KERNELS + name: x for name, x in self._kernels.save().items()}
