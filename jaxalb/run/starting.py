@@ -33,7 +33,7 @@ def read_start(problem: Problem, start: Any, population: int | None) -> Start:
 
     if isinstance(start, str | os.PathLike):
         raise InputError("start: expected strings or a result, not a path; read_result reads one")
-    solutions, origin = _solutions_in(start)
+    solutions = _solutions_in(start)
     if solutions is None:
         return Start(start_strings(start, np.iinfo(np.int32).max, problem.size), [])
     if not solutions:
@@ -44,32 +44,35 @@ def read_start(problem: Problem, start: Any, population: int | None) -> Start:
         strings = np.stack([encode(problem, solutions[row]) for row in rows])
     except InputError as error:
         raise InputError(f"start: {error}") from None
-    return Start(strings, [deepcopy(x) for x in solutions if _stands(problem, x, origin)])
+    return Start(strings, [_copied(problem, x) for x in solutions if _stands(problem, x)])
 
 
-def _solutions_in(start: Any) -> tuple[list[Solution] | None, Mapping[str, Any]]:
-    """The solutions, or None for strings, and their problem as far as it is known."""
+def _solutions_in(start: Any) -> list[Solution] | None:
+    """None for strings."""
     if isinstance(start, Result):
-        return start.solutions, start.problem
-    if isinstance(start, Mapping) and "solutions" in start:
-        return list(start["solutions"]), start.get("problem", {})
+        return start.solutions
     if isinstance(start, Mapping):
-        return [dict(start)], {}
+        return list(start["solutions"]) if "solutions" in start else [dict(start)]
     if isinstance(start, list | tuple) and any(isinstance(x, Mapping | Result) for x in start):
-        return [x.best if isinstance(x, Result) else x for x in start], {}
-    return None, {}
+        return [x.best if isinstance(x, Result) else x for x in start]
+    return None
 
 
-def _stands(problem: Problem, solution: Solution, origin: Mapping[str, Any]) -> bool:
+def _copied(problem: Problem, solution: Solution) -> Solution:
+    """A copy whose objectives are in this problem's order."""
+    objectives = {name: solution["objectives"][name] for name in problem.objective_names}
+    return deepcopy(solution) | {"objectives": objectives}
+
+
+def _stands(problem: Problem, solution: Solution) -> bool:
     """Whether a plan is valid for this problem, with the very figures that it states."""
     described = problem.describe()
     if described["kind"] == "custom":  # whose plans are their strings
         return False
-    if described.get("own") != origin.get("own"):  # the checker cannot recompute a user's figures
-        return False
-    if tuple(solution.get("objectives", ())) != problem.objective_names:
+    if set(solution.get("objectives", ())) != set(problem.objective_names):
         return False
     try:
-        return not faults_of(Result(described, {}, {}, None, [solution]))
+        faults = faults_of(Result(described, {}, {}, None, [solution]))
+        return not faults and problem.confirms(solution)
     except (LookupError, TypeError, ValueError):  # it lacks figures that `encode` does not need
         return False
