@@ -15,7 +15,7 @@ from jaxalb.layout.decode.model import Locations, Model, Plans
 from jaxalb.layout.decode.plant import PlantModel
 from jaxalb.layout.instance.floor import fits, least_depth, shallow_order
 from jaxalb.layout.instance.instance import Instance, Record
-from jaxalb.layout.verify.checker import check_solution
+from jaxalb.layout.verify.checker import check_solution, find_faults
 
 _HEAVIEST_FLOWS = 25
 _MOST_PERMUTED = 8  # machines whose every order is tried, to say how much depth they need
@@ -36,6 +36,8 @@ class Host:
     def write(self, plan: np.ndarray) -> tuple[Solution, list[str]]:
         """A plan as a solution, and the faults that the checker finds in it."""
         solution = self._solution(plan)
+        if self.today and "cost" in solution["objectives"]:
+            solution["saving"] = self.today["objectives"]["cost"] - solution["objectives"]["cost"]
         return solution, check_solution(self.instance.description, solution)
 
     def checked(self, plans: Plans) -> list[Solution]:
@@ -67,7 +69,7 @@ class Host:
 
     def explain_failure(self, plan: Int[np.ndarray, "layouts machines"]) -> str:
         excess = self.exact.locations(plan[None]).excess.max()
-        if excess and self.form.arrange == "rows":
+        if excess and self.form.arrange == "rows" and isinstance(self.exact, PlantModel):
             return self._too_deep(excess)
         return "; ".join(self.write(plan)[1][:5]) or "no layout has a finite score in float32"
 
@@ -88,12 +90,15 @@ class Host:
         periods = [
             self._period(locations, t, order, float(by_layout[t])) for t, order in enumerate(orders)
         ]
+        totals = {total: sum(period[total] for period in periods) for total in _TOTALS}
+        if isinstance(self.exact, FloorModel):
+            totals["moving_cost"] += float(self.exact.leaving_cost(locations)[0])
         return {
             "objectives": dict(zip(self.form.objective_names, objectives, strict=True)),
-            **{total: sum(period[total] for period in periods) for total in _TOTALS},
+            **totals,
             "period_distances": distances.tolist(),
             **self._routes(locations),
-            **self._against_today(locations, objectives),
+            **self._moved_from_today(locations),
             "periods": periods,
         }
 
@@ -103,23 +108,18 @@ class Host:
         model = self.exact
         if not isinstance(model, FloorModel) or not model.arrays.floor.has_home.all():
             return None
-        site, machines = model.arrays.floor, self.instance.description["machines"]
-        if not any("current_x" in machine for machine in machines):
+        if not any("current_x" in machine for machine in self.instance.description["machines"]):
             return None
-        plan = np.vstack([site.home, site.sizes])[None, None]
-        values = model.score(plan).objectives[0].tolist()
-        distances = model.handling(model.locations(plan))[:, 0]
-        cost = {"cost": float(model.arrays.handling_cost * distances.sum())}
-        return {"objectives": dict(zip(self.form.objective_names, values, strict=True)) | cost}
+        today = self._solution(model.today()[None].repeat(self.form.layouts, 0))
+        faults = [x for x in find_faults(self.instance.description, today) if x.period in (1, None)]
+        today["objectives"]["cost"] = float(model.arrays.handling_cost * today["handling_distance"])
+        return today | {"faults": [fault._replace(period=None).sentence() for fault in faults]}
 
-    def _against_today(self, locations: Any, objectives: list[float]) -> Record:
+    def _moved_from_today(self, locations: Any) -> Record:
         if not isinstance(self.exact, FloorModel) or not self.exact.arrays.floor.has_home.any():
             return {}
         moved = np.flatnonzero(self.exact.moved_from_today(locations)[:, 0])
-        fields: Record = {"moved_from_today": [self.instance.names[m] for m in moved]}
-        if self.today and "cost" in (names := self.form.objective_names):
-            fields["saving"] = self.today["objectives"]["cost"] - objectives[names.index("cost")]
-        return fields
+        return {"moved_from_today": [self.instance.names[m] for m in moved]}
 
     def _directed_flows(self, locations: Locations, layout: int) -> Record:
         """The heaviest flows, each from one place to the next."""
@@ -155,7 +155,7 @@ class Host:
         return {"routes": routes}
 
     def _period(self, locations: Locations, t: int, order: list[int], distance: float) -> Record:
-        names = self.instance.names
+        names, order = self.instance.names, [m for m in order if m < self.form.real_machines]
         before, after = locations.of_layouts([max(t - 1, 0)]), locations.of_layouts([t])
         moved, metres = (x.ravel() for x in self.exact.moves(before, after))
         moves = [{"id": names[m], "metres": float(metres[m])} for m in order if moved[m]]

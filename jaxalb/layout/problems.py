@@ -29,10 +29,11 @@ from jaxalb.layout.decode.single_row import RowModel
 from jaxalb.layout.decode.sites import SitesModel
 from jaxalb.layout.host import Host
 from jaxalb.layout.instance.costs import Costs
+from jaxalb.layout.instance.fields import amount
 from jaxalb.layout.instance.instance import Instance
 from jaxalb.layout.instance.plant import Fixtures, Uncertainty, plant_instance
 from jaxalb.layout.instance.single_row import RowArrays, row_instance
-from jaxalb.layout.instance.sites import SiteArrays, sites_instance
+from jaxalb.layout.instance.sites import sites_instance
 from jaxalb.layout.search.auto import LayoutSearch
 
 _ARRANGED: dict[str, type[Model]] = {"free": FreeModel, "blocks": BlocksModel}
@@ -187,7 +188,9 @@ class Plant(LayoutProblem):
     """Machines on a floor: one layout for all periods or, with `relayout`, one for each.
 
     `arrange` is `rows`, `free` or `blocks`. `flows`, each with `from`, `to` and `quantity`, take
-    the place of `products`.
+    the place of `products`. With a `vehicle_width`, each machine is served at its front, and a
+    flow's distance is that of the shortest drive. No machine stands on one of the `aisles`.
+    `cost_per_metre` is a `handling_cost` in money, with which reports state paybacks.
 
     The data arguments are the fields of a plant file. `variation` gives every product with no
     `uncertainty` of its own a normal demand, with that share of the forecast as its deviation.
@@ -217,9 +220,12 @@ class Plant(LayoutProblem):
         arrange: str | None = None,
         obstacles: Sequence[Mapping[str, Any]] | None = None,
         points: Sequence[Mapping[str, Any]] | None = None,
+        aisles: Sequence[Mapping[str, Any]] | None = None,
+        vehicle_width: float | None = None,
         down: Sequence[Sequence[str]] | None = None,
         scenarios: Sequence[Mapping[str, Any]] | None = None,
         handling_cost: float = 1.0,
+        cost_per_metre: float | None = None,
         distance: str | None = None,
         relayout: bool = False,
         move_cost: float | Sequence[float] = 0.0,
@@ -231,18 +237,27 @@ class Plant(LayoutProblem):
         draw_seed: int = 0,
         minimize: Sequence[str | Sequence[str]] | None = None,
     ) -> None:
+        if cost_per_metre is not None:
+            if handling_cost != 1:
+                raise InputError("give cost_per_metre or handling_cost, not both")
+            handling_cost = amount("cost_per_metre", cost_per_metre)
         costs = Costs(handling_cost, move_cost, move_cost_per_metre)
         uncertainty = Uncertainty(scenarios, variation, draw_demand, draws, breakdowns, draw_seed)
         options = costs, uncertainty, distance, relayout, minimize
-        more = Fixtures(arrange, obstacles, points, flows)
-        self._set_up(plant_instance(floor, machines, products, down, *options, more))
+        more = Fixtures(arrange, obstacles, points, flows, aisles, vehicle_width)
+        instance = plant_instance(floor, machines, products, down, *options, more)
+        if cost_per_metre is not None:
+            instance.description["cost_per_metre"] = instance.description["handling_cost"]
+        self._set_up(instance)
 
 
 class FixedSites(LayoutProblem):
-    """One machine on each site, at a cost of flow times distance summed over ordered pairs.
+    """Each machine on its own site, at a cost of flow times distance summed over ordered pairs.
 
     `flows` is one matrix, or one for each period. With `relayout` each period has its own layout,
     and a machine that changes site pays its `move_cost` and `move_cost_per_metre` of the way.
+    `distance` may have more sites than there are machines. `fixed` gives machines their sites, by
+    the names in `sites`, which are the numbers from 1 unless given.
 
     Examples:
         >>> flows = [[0, 0, 5], [0, 0, 0], [0, 1, 0]]
@@ -252,7 +267,7 @@ class FixedSites(LayoutProblem):
     """
 
     _model_class = SitesModel
-    _traced = SiteArrays._fields
+    _traced = ("flows", "distance", *Costs._fields)
 
     def __init__(
         self,
@@ -260,13 +275,15 @@ class FixedSites(LayoutProblem):
         distance: Any,
         *,
         machines: Sequence[str] | None = None,
+        sites: Sequence[str] | None = None,
+        fixed: Mapping[str, str | int] | None = None,
         handling_cost: float = 1.0,
         relayout: bool = False,
         move_cost: float | Sequence[float] = 0.0,
         move_cost_per_metre: float = 0.0,
     ) -> None:
         costs = Costs(handling_cost, move_cost, move_cost_per_metre)
-        self._set_up(sites_instance(flows, distance, machines, costs, relayout))
+        self._set_up(sites_instance(flows, distance, machines, costs, relayout, sites, fixed))
 
 
 class SingleRow(LayoutProblem):

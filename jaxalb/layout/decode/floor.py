@@ -79,6 +79,15 @@ class FloorModel(PlantModel):
         )[0]
         return moved[:, 0] * site.has_home[:, None]
 
+    def leaving_cost(self, locations: Any) -> Float[Numbers, " plans"]:
+        """Of the machines that leave today's place. It is no part of any objective."""
+        prices, moved = self.arrays.floor.leaving_cost, self.moved_from_today(locations)
+        return (moved * (0 if prices is None else prices[:, None])).sum(0)
+
+    def today(self) -> Float[np.ndarray, "fields machines"]:
+        """The layout with each machine at its pin or at today's place."""
+        return np.vstack([self.arrays.floor.home, self.arrays.floor.sizes])
+
     def moved(self, locations: Any) -> Numbers:
         return self.moved_from_today(locations).sum(0)
 

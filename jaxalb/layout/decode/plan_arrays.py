@@ -20,16 +20,17 @@ class LayoutPlan(NamedTuple):
     site: Int[Numbers, "plans periods machines"] = None  # from 0
     length: Float[Numbers, "plans periods machines"] = None  # along x, where the plan decides it
     width: Float[Numbers, "plans periods machines"] = None
+    front: Int[Numbers, "plans periods machines"] = None  # 0 south, 1 north, 2 west, 3 east
 
 
 def plan_arrays(model: Model, plans: Plans) -> LayoutPlan:
-    form = model.form
+    form, machines = model.form, model.form.real_machines
     placed: Any = model.locations(plans)
 
     def by_period(values: Numbers) -> Numbers:
         """Without the fixed points, and with one layout standing for all periods."""
-        shape = len(plans), form.periods, form.machines
-        return jnp.broadcast_to(values[: form.machines].transpose(2, 1, 0), shape)
+        shape = len(plans), form.periods, machines
+        return jnp.broadcast_to(values[:machines].transpose(2, 1, 0), shape)
 
     if isinstance(model, SitesModel):
         return LayoutPlan(site=by_period(placed.x).astype(jnp.int32))
@@ -37,5 +38,6 @@ def plan_arrays(model: Model, plans: Plans) -> LayoutPlan:
         return LayoutPlan(x=by_period(placed.x))
     x, y = (by_period(axis * model.arrays.tick) for axis in (placed.x, placed.y))
     if isinstance(model, FloorModel):
-        return LayoutPlan(x, y, length=by_period(placed.length), width=by_period(placed.width))
+        front = by_period(placed.front).astype(jnp.int32) if form.vehicle else None
+        return LayoutPlan(x, y, None, by_period(placed.length), by_period(placed.width), front)
     return LayoutPlan(x, y)

@@ -20,6 +20,7 @@ from jaxalb.layout.decode.free import FreeModel
 from jaxalb.layout.host import Host
 from jaxalb.layout.improving.sequence_pairs import free_string
 from jaxalb.layout.improving.slicing import blocks_string
+from jaxalb.layout.instance.vehicle import FRONTS
 
 _CLIMBERS = 8
 _MOST_ROUNDS = 16
@@ -81,7 +82,14 @@ def _layout_of(host: Host, period: Any) -> np.ndarray:
             raise InputError(f"solution: a machine's {' or '.join(names)} is no finite number")
         return table
 
+    if form.vehicle:
+        fronts = [FRONTS.index(entry["front"]) for entry in entries]
+        return np.vstack([columns("x", "y", "length", "width"), fronts])
     if form.arrange != "rows":
         return columns("x", "y", "length", "width")
+    if form.dummies:
+        sites = columns("site")[0] - 1
+        spare = np.setdiff1d(np.arange(form.machines), sites)[: form.dummies]
+        return np.argsort(np.append(sites, spare), kind="stable")
     keys = {"sites": ("site",), "single-row": ("x",)}.get(host.instance.description["kind"])
     return np.lexsort(columns(*keys or ("x", "y")))

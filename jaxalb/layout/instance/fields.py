@@ -76,13 +76,13 @@ def distinct(place: str, names: Sequence[str]) -> list[str]:
     return list(names)
 
 
-def machine_names(given: Any, count: int) -> list[str]:
+def machine_names(given: Any, count: int, kind: str = "machines") -> list[str]:
     if given is None:
         return [str(machine + 1) for machine in range(count)]
-    names = [name("machines", entry) for entry in items("machines", given, MOST_MACHINES)]
+    names = [name(kind, entry) for entry in items(kind, given, MOST_MACHINES)]
     if len(names) != count:
-        raise InputError(f"machines: {len(names)} names for {count} machines")
-    return distinct("machines", names)
+        raise InputError(f"{kind}: {len(names)} names for {count} {kind}")
+    return distinct(kind, names)
 
 
 def amount(place: str, value: Any) -> float:

@@ -21,11 +21,17 @@ class Form(NamedTuple):
     aisle: bool = False
     euclidean: bool = False
     arrange: str = "rows"
+    vehicle: bool = False
+    dummies: int = 0  # the last of the machines, which stand on the spare sites
 
     @property
     def layouts(self) -> int:
         """The number of layouts in a plan."""
         return self.periods if self.relayout else 1
+
+    @property
+    def real_machines(self) -> int:
+        return self.machines - self.dummies
 
     @property
     def objective_names(self) -> tuple[str, ...]:

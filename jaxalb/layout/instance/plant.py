@@ -10,7 +10,7 @@ from jaxalb.core.errors import InputError, warn_of_no_effect
 from jaxalb.core.settings import choice, number, whole
 from jaxalb.core.tiers import Tiers, as_tiers
 from jaxalb.layout.instance import demand as demands
-from jaxalb.layout.instance import fields, plant_data, site
+from jaxalb.layout.instance import fields, plant_data, site, vehicle
 from jaxalb.layout.instance.charts import flow_products
 from jaxalb.layout.instance.costs import Costs
 from jaxalb.layout.instance.floor import Floor
@@ -52,6 +52,8 @@ class Fixtures(NamedTuple):
     obstacles: Any = None
     points: Any = None
     flows: Any = None
+    aisles: Any = None
+    vehicle_width: Any = None
 
 
 class _Demand(NamedTuple):
@@ -73,12 +75,20 @@ def plant_instance(
     more: Fixtures,
 ) -> Instance:
     """The checked instance, with its demand and breakdowns drawn."""
-    arrange = more.arrange or site.default_arrangement(machines, *more[1:])
+    usual = site.default_arrangement(machines, more.obstacles, more.points, more.flows)
+    if usual == "rows" and (more.aisles or more.vehicle_width is not None):
+        usual = "free"
+    arrange = more.arrange or usual
     choice("arrange", arrange, site.ARRANGEMENTS)
     floor = plant_data.checked_floor(floor, arrange)
     machines = plant_data.checked_machines(machines, floor, arrange)
-    obstacles, points = site.checked_fixtures(more.obstacles, more.points, arrange)
-    if arrange != "rows" and (faults := list(site.site_faults(floor, machines, obstacles, points))):
+    fixtures = site.checked_fixtures(more.obstacles, more.points, more.aisles, arrange)
+    obstacles, points, aisles = fixtures
+    width = vehicle.checked_width(more.vehicle_width, arrange, distance, machines)
+    faults = [] if arrange == "rows" else list(site.site_faults(floor, machines, *fixtures))
+    if width is not None and not faults:
+        faults = list(vehicle.room_faults(floor, machines, obstacles, width))
+    if faults:
         raise InputError("\n".join(faults))
     names = set(fields.distinct("machines and points", [x["id"] for x in machines + points]))
     products = _products(products, more.flows, names, uncertainty)
@@ -92,6 +102,8 @@ def plant_instance(
     variation = number("variation", uncertainty.variation, 0, 100)
     uncertain = _add_variation(products, scenarios, variation)
     today = any("current_x" in machine for machine in machines)
+    if not today and any("move_cost" in machine for machine in machines):
+        warn_of_no_effect("a machine's move_cost", "where no machine has a current place")
     tiers = _tiers(minimize, uncertain, uncertainty.draw_demand, today)
     risky = any("worst_cost" in tier for tier in tiers)
     sampled = risky and not scenarios
@@ -110,21 +122,24 @@ def plant_instance(
     if relayout and arrange == "blocks":
         raise InputError("--relayout is for --arrange rows and free, not blocks")
     metric = distance == "aisle", distance == "euclidean"
-    form = Form(
-        len(machines), periods, checked_relayout(relayout, periods), tiers, *metric, arrange
-    )
+    relayout = checked_relayout(relayout, periods)
+    form = Form(len(machines), periods, relayout, tiers, *metric, arrange, width is not None)
     given: Record = {"kind": "plant", "floor": floor, "machines": machines, "products": products}
     given |= {"down": down, "distance": distance, **prices}
     given |= {"relayout": form.relayout, "tiers": [list(tier) for tier in tiers]}
     if arrange != "rows":
         given |= {"arrange": arrange, "obstacles": obstacles, "points": points}
+    if aisles:
+        given["aisles"] = aisles
+    if width is not None:
+        given["vehicle_width"] = width
     description, earlier = _described(given, demand) if uncertain else given, []
     if uncertain and max(map(demands.decimals_of, products)) > demands.DECIMALS:
         # Release 0.1.0 cut every draw to the same decimals, and its checkpoints must resume.
         coarse = _demand(products, scenarios, tiers, uncertainty, lambda _: demands.DECIMALS)
         earlier.append(_described(given, coarse))
 
-    metres: Any = site.site_arrays(floor, machines, obstacles, points)
+    metres: Any = site.site_arrays(floor, machines, obstacles, points, aisles, width)
     if arrange == "rows":
         metres = Floor(metres.sizes[0], metres.sizes[1], **floor)
     arrays = PlantArrays(metres, 1.0, routes, *demand, *map(np.array, prices.values()))

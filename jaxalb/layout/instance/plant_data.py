@@ -27,7 +27,7 @@ def checked_machines(machines: Any, floor: Record, arrange: str) -> list[Record]
     checked: list[Record] = []
     for row, entry in enumerate(fields.items("machines", machines, fields.MOST_MACHINES), 1):
         place = _place("machine", row, entry)
-        optional = ("length", "width", "alternate", *site.NEW_FIELDS, "source")
+        optional = ("length", "width", "alternate", *site.NEW_FIELDS, "move_cost", "source")
         entry = fields.record(place, entry, ("id",), optional)
         machine: Record = {"id": fields.name(f"{place}: id", entry["id"])}
         machine |= site.checked_machine(place, entry, arrange)
@@ -37,6 +37,9 @@ def checked_machines(machines: Any, floor: Record, arrange: str) -> list[Record]
                     f"{place} cannot fit the floor: its {side} {machine[side]:g} and a gap of "
                     f"{floor['gap']:g} at each wall exceed the floor's {side} {floor[side]:g}"
                 )
+        if entry.get("move_cost") is not None:
+            where = entry.get("source", place)
+            machine["move_cost"] = fields.amount(f"{where}: move_cost", entry["move_cost"])
         if entry.get("alternate") is not None:
             machine["alternate"] = fields.name(f"{place}: alternate", entry["alternate"])
         checked.append(machine)

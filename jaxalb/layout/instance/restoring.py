@@ -17,7 +17,12 @@ def restored_plant(problem: Record) -> Instance:
         legs = ((product["routes"][0], product["demand"]) for product in products)
         flows = [{"from": ends[0], "to": ends[1], "quantity": x} for ends, x in legs]
     more = Fixtures(
-        problem.get("arrange", "rows"), problem.get("obstacles"), problem.get("points"), flows
+        problem.get("arrange", "rows"),
+        problem.get("obstacles"),
+        problem.get("points"),
+        flows,
+        problem.get("aisles"),
+        problem.get("vehicle_width"),
     )
     instance = plant_instance(
         problem["floor"],

@@ -11,11 +11,12 @@ from jaxalb.core.errors import InputError
 from jaxalb.core.settings import number
 from jaxalb.layout.instance import fields
 from jaxalb.layout.instance.instance import Numbers, Record
+from jaxalb.layout.instance.vehicle import Vehicle, checked_service, vehicle_arrays
 
 ARRANGEMENTS = ("rows", "free", "blocks")
 PLACES = (("x", "y"), ("current_x", "current_y"))
 SHAPES = ("area", "max_ratio", "min_side")
-NEW_FIELDS = (*PLACES[0], *PLACES[1], "turn", *SHAPES)
+NEW_FIELDS = (*PLACES[0], *PLACES[1], "turn", "access", "front", *SHAPES)
 USUAL_RATIO = 4.0
 ROUNDING = 1e-9  # of the floor
 _SIDES = (("x", "length"), ("y", "width"))
@@ -31,10 +32,12 @@ class Site(NamedTuple):
     pinned: Float[Numbers, " machines"]
     has_home: Float[Numbers, " machines"]  # a pin, or a place today
     home: Float[Numbers, "2 machines"]
-    obstacles: Float[Numbers, "4 obstacles"]  # centre and size
+    obstacles: Float[Numbers, "4 obstacles"]  # centre and size; then the aisles, less the gap
     points: Float[Numbers, "2 points"]
     areas: Float[Numbers, " blocks"]  # of the departments, and then of parts of the spare floor
     least_side: Float[Numbers, " blocks"]
+    vehicle: Vehicle | None = None
+    leaving_cost: Float[Numbers, " machines"] | None = None  # of leaving today's place
 
 
 def default_arrangement(machines: Any, obstacles: Any, points: Any, flows: Any) -> str:
@@ -69,8 +72,10 @@ def checked_machine(place: str, entry: Mapping[str, Any], arrange: str) -> Recor
         raise InputError(
             f"{place}: the field {'width' if 'length' in sizes else 'length'!r} is missing{other}"
         )
+    if arrange != "free" and (stated := given & {"access", "front"}):
+        raise InputError(f"{place}: {min(stated)} is for --arrange free, not {arrange}")
     if arrange != "blocks":
-        return sizes | machine
+        return sizes | machine | checked_service(place, entry, sizes | machine)
     area = (
         fields.extent(f"{place}: area", entry["area"])
         if "area" in given
@@ -82,18 +87,20 @@ def checked_machine(place: str, entry: Mapping[str, Any], arrange: str) -> Recor
     return {"area": area, "max_ratio": ratio, "min_side": side or 0.0}
 
 
-def checked_fixtures(obstacles: Any, points: Any, arrange: str) -> tuple[list[Record], ...]:
-    checked: tuple[list[Record], list[Record]] = [], []
+def checked_fixtures(
+    obstacles: Any, points: Any, aisles: Any, arrange: str
+) -> tuple[list[Record], ...]:
+    checked: tuple[list[Record], ...] = [], [], []
     for kind, entries, found in zip(
-        ("obstacle", "point"), (obstacles, points), checked, strict=True
+        ("obstacle", "point", "aisle"), (obstacles, points, aisles), checked, strict=True
     ):
         for row, entry in enumerate(
             fields.items(f"{kind}s", entries or [], fields.MOST_MACHINES, 0), 1
         ):
-            needed = ("x", "y", "length", "width") if kind == "obstacle" else ("id", "x", "y")
+            needed = ("id", "x", "y") if kind == "point" else ("x", "y", "length", "width")
             entry = fields.record(f"{kind} number {row}", entry, needed, ("id", "source"))
             place = entry.get("source", f"{kind} number {row}")
-            if arrange == "rows" or (arrange, kind) == ("blocks", "obstacle"):
+            if arrange == "rows" or (arrange == "blocks" and kind != "point"):
                 raise InputError(f"{place}: {kind}s are not for --arrange {arrange}; use free")
             if not (where := _coordinates(place, entry, PLACES[0])):
                 raise InputError(f"{place}: x and y must be numbers")
@@ -104,7 +111,11 @@ def checked_fixtures(obstacles: Any, points: Any, arrange: str) -> tuple[list[Re
 
 
 def site_faults(
-    floor: Record, machines: Sequence[Record], obstacles: Sequence[Record], points: Sequence[Record]
+    floor: Record,
+    machines: Sequence[Record],
+    obstacles: Sequence[Record],
+    points: Sequence[Record],
+    aisles: Sequence[Record] = (),
 ) -> Iterator[str]:
     """What cannot be on this floor, whatever the layout. A record's `source` names its place."""
 
@@ -114,7 +125,7 @@ def site_faults(
 
     slack, gap = ROUNDING * max(floor["length"], floor["width"]) / 2, floor["gap"]
     size = f"the floor of {floor['length']:g} by {floor['width']:g}"
-    standing = [("obstacle", x) for x in obstacles]
+    standing = [("obstacle", x) for x in obstacles] + [("aisle", x) for x in aisles]
     for kind, entry in [
         *(("machine", x) for x in machines if "x" in x and "length" in x),
         *(("point", x) for x in points),
@@ -157,7 +168,12 @@ def least_side(department: Record) -> float:
 
 
 def site_arrays(
-    floor: Record, machines: list[Record], obstacles: list[Record], points: list[Record]
+    floor: Record,
+    machines: list[Record],
+    obstacles: list[Record],
+    points: list[Record],
+    aisles: list[Record],
+    vehicle_width: float | None,
 ) -> Site:
     def table(entries: Sequence[Record], *names: str) -> np.ndarray:
         return np.array([[x.get(name, 0) for x in entries] for name in names], float)
@@ -170,15 +186,22 @@ def site_arrays(
     areas = [m["area"] for m in machines if "area" in m]
     sides = [least_side(m) for m in machines if "area" in m]
     spare = _spare_parts(floor["length"] * floor["width"], areas) if areas else []
+    barriers, lanes = (table(x, "x", "y", "length", "width") for x in (obstacles, aisles))
+    # A machine may touch an aisle, which is thus an obstacle that is smaller by the gap all round.
+    lanes[2:] -= 2 * floor["gap"]
+    lanes[2:][lanes[2:] == 0] = np.finfo(np.float32).tiny  # only a point has no size
+    priced = any("move_cost" in machine for machine in machines)
     return Site(
         table([floor], "length", "width")[:, 0],
         np.float64(floor["gap"]),
         table(machines, "length", "width"),
         *(turns, pinned, np.maximum(pinned, current), home),
-        table(obstacles, "x", "y", "length", "width"),
+        np.hstack([barriers, lanes]),
         table(points, "x", "y"),
         np.array([*areas, *spare]),
         np.array([*sides, *(0.0 for _ in spare)]),
+        None if vehicle_width is None else vehicle_arrays(vehicle_width, machines, barriers),
+        table(machines, "move_cost")[0] if priced else None,
     )
 
 

@@ -8,6 +8,7 @@ from jaxalb.layout.decode.free import FreeModel
 from jaxalb.layout.decode.model import Model
 from jaxalb.layout.decode.placement import place_in_rows
 from jaxalb.layout.decode.plant import PlantModel
+from jaxalb.layout.decode.sites import SitesModel
 from jaxalb.layout.instance.floor import Floor, shallow_order
 from jaxalb.layout.search.front import Front
 from jaxalb.layout.search.schedule import Layouts, cheapest_plan
@@ -79,6 +80,8 @@ def first_layouts(model: Model) -> Layouts:
         return np.array([in_rows, today] if site.has_home.all() else [in_rows])
     if model.form.arrange == "blocks":
         return model.plans_of(np.arange(model.genes)[None])[:, 0]
+    if isinstance(model, SitesModel):
+        return model.with_fixed(np.arange(model.form.machines)[None, None])[0]
     orders = [np.arange(model.form.machines)]
     if isinstance(model, PlantModel):
         orders.append(shallow_order(model.arrays.floor))

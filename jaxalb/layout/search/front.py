@@ -3,7 +3,8 @@
 import numpy as np
 from jaxtyping import Float
 
-from jaxalb.core.archive import Archive
+from jaxalb.core.archive import ROUNDING, Archive
+from jaxalb.layout.decode.floor import FloorModel
 from jaxalb.layout.decode.model import Model, Plans
 
 _CHUNK_BYTES = 16 << 20
@@ -44,6 +45,18 @@ class Front:
         objectives, excess = (np.concatenate(part) for part in zip(*scores, strict=True))
         plans, valid = np.broadcast_to(plans, (len(plans), *self._shape)), excess == 0
         self._archive.add(list(plans[valid]), objectives[valid])
+        self._break_ties(plans[valid], objectives[valid])
         if not self.valid:
             self._nearest.add(list(plans), np.column_stack([excess, objectives]))
         return objectives[valid]
+
+    def _break_ties(self, plans: Plans, objectives: np.ndarray) -> None:
+        """Of plans that are equal in all objectives, keep the one whose moves cost least."""
+        model, archive = self._model, self._archive
+        if not isinstance(model, FloorModel) or model.arrays.floor.leaving_cost is None:
+            return
+        is_tied = np.isclose(archive.objectives[:, None], objectives, ROUNDING, 0).all(2)
+        for kept, new in np.argwhere(is_tied):
+            both = np.array([archive.items[kept], plans[new]])
+            if not np.array_equal(*both) and model.leaving_cost(model.locations(both)).argmin():
+                archive.items[kept] = plans[new]

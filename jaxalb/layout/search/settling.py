@@ -37,7 +37,7 @@ def sides_of(
     gap: float,
 ) -> Sides:
     """`loose` boxes must keep the gap to all others, and `held` ones stay. A point has no size."""
-    halves, solid = (sizes + gap) / 2, sizes[:, 0] > 0
+    halves, solid = (sizes + gap) / 2, sizes[:, 0] != 0
     room = [
         abs(x[:, None] - x) - (half[:, None] + half)
         for x, half in zip(centres.T, halves.T, strict=True)

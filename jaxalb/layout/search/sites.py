@@ -23,6 +23,7 @@ _MANY_MACHINES = 100  # beyond it there are fewer, so that each can end a descen
 _LEAST_TENURE = 0.1
 _MOST_MUTATED = 0.4  # share of a child's machines
 _MOST_PRICE = NO_SWAP // 8  # a rise is a sum of fewer prices than that
+_FINE = 8  # times the highest price, for a fixed machine off its site: more than a swap can gain
 _DECIMAL_SCALES = (1.0, 2.0, 10.0, 100.0, 1000.0)
 _MACHINE_WORK = 14.0  # nanoseconds, as `walkers.py` counts them
 _PAIR_WORK = 0.25
@@ -45,6 +46,9 @@ class SiteTables:
         if self.model.form.layouts > 1:
             longest_move = arrays.move_cost_per_metre * arrays.distance.max()
             most_price += 2 * (arrays.move_cost.max() + longest_move)
+        self._fine = _FINE * (most_price or 1)
+        if arrays.fixed_site is not None:
+            most_price += self._fine
         flow_scale, distance_scale = _whole_scales(flows, distances, most_price)
         self._flows, self._cost_scale = flows * flow_scale, flow_scale * distance_scale
         self._distances = _whole(distances * distance_scale)
@@ -74,7 +78,11 @@ class SiteTables:
             sites = subproblems.neighbours[team, side].argsort()
             ways = arrays.distance[sites] if side == 0 else arrays.distance.T[sites]
             moved = sites[:, None] != np.arange(len(sites))
+            moved[self.model.form.real_machines :] = False
             rents[team] += moved * (arrays.move_cost[:, None] + arrays.move_cost_per_metre * ways)
+        if arrays.fixed_site is not None:
+            fixed = arrays.fixed_site[:, None]
+            rents += self._fine * ((fixed >= 0) & (fixed != np.arange(len(fixed))))
         return rents
 
 
@@ -114,7 +122,7 @@ class SitesSearch(Memetic):
             shared=[(Assignment, self._tables.fields(now.subproblems, self._steps))],
             kind=TabuWalkers,
             given={
-                "sites": orders.argsort(),
+                "sites": self.model.with_fixed(orders[:, None])[:, 0].argsort(),
                 "tenure": tenures(machines, random.random(self.count)),
             },
             zeros=self._tables.scratch,

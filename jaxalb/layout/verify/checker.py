@@ -2,15 +2,19 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from jaxalb.layout.verify.faults import Fault
 from jaxalb.layout.verify.floors import floor_faults, moved_from_today, stated_locations
+from jaxalb.layout.verify.routes import usable_routes
+from jaxalb.layout.verify.ways import Ways, front_faults
 
 Record = dict[str, Any]
 Location = dict[str, float]
+Metric = Callable[[str, str], float]  # the metres between two places of a layout
 
 _SLACK = 1e-10  # the share of a length by which another may pass it, and still fit
 _ROUNDING = 1e-12  # the share of a coordinate that float64 may lose over a row
@@ -62,17 +66,27 @@ def _faults(problem: Record, solution: Record, version: int) -> Iterator[Fault]:
         if "arrange" in problem:
             _refuse_wrong_order(t, [m["id"] for m in entry["machines"]], names)
             layouts.append(stated_locations(problem, entry))
+        elif "sites" in problem:
+            _refuse_wrong_order(t, [m["id"] for m in entry["machines"]], names)
+            layouts.append({m["id"]: {"site": m["site"]} for m in entry["machines"]})
+            _refuse_wrong_sites(problem, t, layouts[-1])
         else:
             layouts.append(_PLACE[kind](problem, entry["order"], version))
     errors = _errors(problem, layouts, version)
     for t, (entry, locations) in enumerate(zip(entries, layouts, strict=True), 1):
         yield from _in_period(t, _location_faults(problem, entry, locations, version))
-    by_period = layouts * (periods // wanted)
+    metrics: list[Metric] = [partial(_leg_length, problem, locations) for locations in layouts]
+    for t, entry in enumerate(entries if "vehicle_width" in problem else ()):
+        ways = Ways(problem, entry)
+        metrics[t] = ways.distance
+        yield from _in_period(t + 1, front_faults(problem, entry))
+        yield from _in_period(t + 1, ways.faults(names))
+    by_period, metrics = layouts * (periods // wanted), metrics * (periods // wanted)
     if kind == "plant":
-        trips = [_trips(problem, t, locations) for t, locations in enumerate(by_period)]
+        trips = [_trips(problem, t, metric) for t, metric in enumerate(metrics)]
         demand = list(zip(*(product["demand"] for product in problem["products"]), strict=True))
         distances = [_dot(demand[t], trips[t]) for t in range(periods)]
-        yield from _route_faults(problem, solution.get("routes", []), by_period, trips)
+        yield from _route_faults(problem, solution.get("routes", []), metrics, trips)
     else:
         distances = [
             _matrix_distance(problem, t, locations) for t, locations in enumerate(by_period)
@@ -104,14 +118,16 @@ def _faults(problem: Record, solution: Record, version: int) -> Iterator[Fault]:
                 yield Fault("stated", cause, period=t + 1)
             yield from _in_period(t + 1, _differences("moves", listed, moves, errors.length))
         totals = {key: totals.get(key, 0) + value for key, value in true.items()}
-    yield from _total_faults("the plan", solution, totals, errors)
+    moved = moved_from_today(problem, layouts[0]) if "arrange" in problem else []
+    leaving = math.fsum(problem["machines"][names.index(m)].get("move_cost", 0) for m in moved)
+    whole = totals | {"moving_cost": totals["moving_cost"] + leaving}
+    yield from _total_faults("the plan", solution, whole, errors)
 
     rate = problem.get("handling_cost", 1)
     objectives = {"cost": rate * totals["handling_distance"] + totals["moving_cost"]}
     if "draws" in problem:
         objectives["worst_cost"] = rate * _worst(problem["draws"], trips) + totals["moving_cost"]
     if "arrange" in problem:
-        moved = moved_from_today(problem, layouts[0])
         objectives["moved"] = len(moved)
         if solution.get("moved_from_today", moved) != moved:
             yield Fault("stated", "the list of machines that leave today's place is not right")
@@ -140,6 +156,21 @@ def _refuse_wrong_order(period: int, order: list[str], names: list[str]) -> None
         if counts[name] != 1:
             cause = f"machine {name!r} is placed {counts[name]} times"
             raise _Fatal(Fault("listing", cause, (name,), period))
+
+
+def _refuse_wrong_sites(problem: Record, period: int, locations: dict[str, Location]) -> None:
+    sites, fixed = problem["sites"], problem.get("fixed", {})
+    counts = Counter(location["site"] for location in locations.values())
+    for name, location in locations.items():
+        if location["site"] not in range(1, len(sites) + 1):
+            cause = f"is on site {location['site']}, and there are {len(sites)}"
+        elif counts[location["site"]] > 1:
+            cause = "shares its site with another"
+        elif name in fixed and sites[int(location["site"]) - 1] != fixed[name]:
+            cause = f"is not on its fixed site {fixed[name]!r}"
+        else:
+            continue
+        raise _Fatal(Fault("site", f"machine {name!r} {cause}", (name,), period))
 
 
 def _slack(length: float, version: int) -> float:
@@ -230,40 +261,34 @@ def _location_faults(
                 yield Fault("floor", f"{needs}, and the floor has {floor[side]:.12g}")
 
 
-def _route_length(problem: Record, route: list[str], locations: dict[str, Location]) -> float:
+def _leg_length(problem: Record, locations: dict[str, Location], start: str, end: str) -> float:
     length, gap = problem["floor"]["length"], problem["floor"]["gap"]
-    total = 0.0
-    for a, b in pairwise(locations[name] for name in route):
-        if problem["distance"] == "euclidean":
-            total += math.hypot(a["x"] - b["x"], a["y"] - b["y"])
-            continue
-        total += abs(a["y"] - b["y"])
-        if problem["distance"] == "rectilinear" or a["row"] == b["row"]:
-            total += abs(a["x"] - b["x"])
-        else:
-            total += min(a["x"] + b["x"] - gap, 2 * length - gap - a["x"] - b["x"])
-    return total
+    a, b = locations[start], locations[end]
+    along, across = abs(a["x"] - b["x"]), abs(a["y"] - b["y"])
+    if problem["distance"] == "euclidean":
+        return math.hypot(along, across)
+    if problem["distance"] == "rectilinear" or a["row"] == b["row"]:
+        return along + across
+    return across + min(a["x"] + b["x"] - gap, 2 * length - gap - a["x"] - b["x"])
+
+
+def _route_length(route: list[str], metric: Metric) -> float:
+    return sum(metric(*leg) for leg in pairwise(route))
 
 
 def _usable(problem: Record, t: int) -> list[list[list[str]]]:
     """The routes of each product that are open in a period."""
-    down = set(problem["down"][t])
-    stand_in = {
-        m["id"]: m.get("alternate", m["id"]) for m in problem["machines"] if m["id"] in down
-    }
-    usable = []
-    for product in problem["products"]:
-        routes = [[stand_in.get(name, name) for name in route] for route in product["routes"]]
-        usable.append([route for route in routes if down.isdisjoint(route)])
-        if not usable[-1] and product["demand"][t] > 0:
+    usable = usable_routes(problem, t)
+    for product, routes in zip(problem["products"], usable, strict=True):
+        if not routes and product["demand"][t] > 0:
             cause = f"product {product['id']!r} has no usable route"
             raise _Fatal(Fault("route", cause, period=t + 1))
     return usable
 
 
-def _trips(problem: Record, t: int, locations: dict[str, Location]) -> list[float]:
+def _trips(problem: Record, t: int, metric: Metric) -> list[float]:
     return [
-        min((_route_length(problem, route, locations) for route in routes), default=0.0)
+        min((_route_length(route, metric) for route in routes), default=0.0)
         for routes in _usable(problem, t)
     ]
 
@@ -271,7 +296,7 @@ def _trips(problem: Record, t: int, locations: dict[str, Location]) -> list[floa
 def _route_faults(
     problem: Record,
     stated: list[Record],
-    layouts: list[dict[str, Location]],
+    metrics: list[Metric],
     trips: list[list[float]],
 ) -> Iterator[Fault]:
     columns = {product["id"]: column for column, product in enumerate(problem["products"])}
@@ -281,7 +306,7 @@ def _route_faults(
             if route not in usable[columns[name]]:
                 cause = f"product {name!r} cannot take the route that is given"
                 yield Fault("route", cause, period=t + 1)
-            elif _route_length(problem, route, layouts[t]) > trips[t][columns[name]] * (1 + 1e-9):
+            elif _route_length(route, metrics[t]) > trips[t][columns[name]] * (1 + 1e-9):
                 cause = f"product {name!r} has a shorter route than the one given"
                 yield Fault("route", cause, period=t + 1)
 
@@ -300,6 +325,8 @@ def _moves(
 ) -> dict[str, float]:
     """Metres by machine, for those that move."""
     moves = {}
+    machines = problem["machines"] if "vehicle_width" in problem else ()
+    keeps_front = {machine["id"] for machine in machines if "front" in machine}
     for name, new in after.items():
         old = before[name]
         if problem["kind"] == "sites":
@@ -308,7 +335,8 @@ def _moves(
             continue
         metres = abs(old["x"] - new["x"]) + abs(old["y"] - new["y"])
         turned = abs(old.get("length", 0) - new.get("length", 0))
-        if metres + turned > _slack(old["x"] + old["y"], version):
+        faces_away = name in keeps_front and old.get("front") != new.get("front")
+        if faces_away or metres + turned > _slack(old["x"] + old["y"], version):
             moves[name] = metres
     return moves
 

@@ -14,7 +14,9 @@ _SIDES = (("x", "length"), ("y", "width"))
 
 def stated_locations(problem: Record, entry: Record) -> dict[str, Record]:
     """The machines as they are placed, and the points."""
-    keys = ("x", "y", "length", "width")
+    keys: tuple[str, ...] = ("x", "y", "length", "width")
+    if "vehicle_width" in problem:
+        keys += ("front",)
     placed = {machine["id"]: {key: machine[key] for key in keys} for machine in entry["machines"]}
     return placed | {point["id"]: point for point in problem["points"]}
 
@@ -50,13 +52,20 @@ def floor_faults(problem: Record, locations: dict[str, Record]) -> Iterator[Faul
     ]
     pairs = itertools.chain(itertools.combinations(things, 2), itertools.product(things, obstacles))
     for one, other in pairs:
-        own_box, their_box = one.box, other.box
-        clear = max(
-            abs(own_box[a] - their_box[a]) - (own_box[s] + their_box[s]) / 2 for a, s in _SIDES
-        )
+        clear = _clearance(one.box, other.box)
         if clear < max(one.gap, other.gap) - slack:
             rule, verb = ("overlap", "overlaps") if clear < -slack else ("gap", "is too near")
             yield Fault(rule, f"{one.name} {verb} {other.name}", one.ids + other.ids)
+    for thing, (number, aisle) in itertools.product(
+        things, enumerate(problem.get("aisles", ()), 1)
+    ):
+        if _clearance(thing.box, aisle) < -slack:
+            cause = f"{thing.name} stands on aisle {aisle.get('id', number)!r}"
+            yield Fault("aisle", cause, thing.ids)
+
+
+def _clearance(box: Record, other: Record) -> float:
+    return max(abs(box[a] - other[a]) - (box[s] + other[s]) / 2 for a, s in _SIDES)
 
 
 def _free_faults(machine: Record, box: Record, slack: float) -> Iterator[_RuleAndCause]:
@@ -86,7 +95,7 @@ def moved_from_today(problem: Record, locations: dict[str, Record]) -> list[str]
     for machine in (m for m in problem["machines"] if "current_x" in m and "x" not in m):
         box = locations[machine["id"]]
         today = {"x": machine["current_x"], "y": machine["current_y"], "length": machine["length"]}
-        moved += [machine["id"]] * any(
-            abs(box[key] - value) > slack for key, value in today.items()
-        )
+        faces_away = "front" in box and box["front"] != machine.get("front", box["front"])
+        if faces_away or any(abs(box[key] - value) > slack for key, value in today.items()):
+            moved.append(machine["id"])
     return moved
