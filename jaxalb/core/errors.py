@@ -3,6 +3,8 @@
 import warnings
 from collections.abc import Sequence
 
+from jaxalb.core.no_plan import Offer, Rule
+
 _FAULTS_SHOWN = 3
 
 
@@ -11,7 +13,29 @@ class InputError(ValueError):
 
 
 class NoPlanError(RuntimeError):
-    """The input is sound, but no valid plan exists or none was found. The message says why."""
+    """The input is sound, but no valid plan exists or none was found. The message says why.
+
+    Attributes:
+        reason: The message without the diagnosis that `solve` adds.
+        proved: Whether it is proved that no plan exists.
+        rules: The fewest rules that were found to collide, each with a `name`, `text` and `ids`.
+        offers: Up to three changes that gave a plan, each with a `text`, the `keywords` or the
+            `cell` to change, and that `solution`.
+        interrupted: Whether the search was stopped before its time.
+    """
+
+    def __init__(
+        self,
+        *message: object,
+        proved: bool = False,
+        rules: Sequence[Rule] = (),
+        offers: Sequence[Offer] = (),
+        interrupted: bool = False,
+        reason: str | None = None,
+    ) -> None:
+        super().__init__(*message)
+        self.reason, self.proved, self.interrupted = reason or str(self), proved, interrupted
+        self.rules, self.offers = tuple(rules), tuple(offers)
 
 
 class InputWarning(UserWarning):
