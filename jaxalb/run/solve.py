@@ -100,7 +100,8 @@ def solve(
         size = method.algorithm.population_size
         raise InputError(f"islands: a population of {size} cannot be split evenly into {count}")
     problem.refuse_impossible()
-    strings, given = read_start(problem, start, method.algorithm and method.algorithm.population)
+    places = method.algorithm.population if method.algorithm else None
+    strings, given = read_start(problem, start, places)
     checkpointer = Checkpointer(
         checkpoint, problem, method, settings, seed, population, strings, islands
     )

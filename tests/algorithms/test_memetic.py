@@ -55,7 +55,8 @@ def test_solve_reports_the_work_apart_and_resumes_exactly(tmp_path):
     problem, path = salesman(), tmp_path / "run.npz"
     whole = jaxalb.solve(problem, "bbo", generations=27, **options)
     assert (whole.run["algorithm"], whole.run["evaluations"]) == ("bbo", 8 * 27)
-    work = {"steps": 2, "moves": 27 * SWAPS, "evaluations": 27 * SWAPS}
+    scored = SWAPS + 8  # the local search first scores each child again
+    work = {"steps": 2, "moves": 27 * SWAPS, "evaluations": 27 * scored}
     assert whole.run["local_search"] == work
     jaxalb.solve(problem, "bbo", generations=3, checkpoint=path, **options)
     resumed = jaxalb.solve(problem, "bbo", generations=27, checkpoint=path, **options)
