@@ -5,11 +5,12 @@ from jaxalb.cli.line_problem import read_mix
 from jaxalb.cli.read_tables import figure, tables_as_read
 from jaxalb.cli.terminal import aligned
 from jaxalb.io.tables.table import watching_tables
-from jaxalb.lines.instance.crews import make_crews
+from jaxalb.lines.instance.crews import Crews, make_crews
 from jaxalb.lines.instance.mix import shares_of
+from jaxalb.lines.instance.people import todays_places, warn_of_todays_people
 from jaxalb.lines.instance.tasks import Tasks
 
-STAFF_FLAGS = ("staff", "staff_sheet", "staff_columns")
+STAFF_FLAGS = ("staff", "staff_sheet", "staff_columns", "absent")
 
 
 def staff_as_read(flags: LineFlags, tasks: Tasks) -> list[str]:
@@ -23,5 +24,20 @@ def staff_as_read(flags: LineFlags, tasks: Tasks) -> list[str]:
         for task in tasks.rows
     ]
     pairs = sum(map(len, staff.values()))
-    text = [str(flags.staff), f"people: {len(staff)}", f"times: {pairs}", ""]
-    return [*text, *aligned([["task", *staff], *rows]), *tables_as_read(tables)]
+    text = [str(flags.staff), f"people: {len(staff)}", f"times: {pairs}"]
+    if crews.absent:
+        text.append(f"absent: {', '.join(crews.absent)}")
+    text += ["", *aligned([["task", *staff], *rows])]
+    return [*text, *_todays_people(tasks, crews), *tables_as_read(tables)]
+
+
+def _todays_people(tasks: Tasks, crews: Crews) -> list[str]:
+    everybody, places = crews.everybody, [task.current for task in tasks.rows]
+    warn_of_todays_people(tasks, places, everybody)
+    if not (today := todays_places(tasks.rows, places, everybody)):
+        return []
+    rows = [
+        [name, today.get(name, "off the line"), "no" if name in crews.absent else "yes"]
+        for name in everybody
+    ]
+    return ["", *aligned([["person", "current workstation", "present"], *rows])]

@@ -83,6 +83,11 @@ class Problem(ABC):
         """The `problem` of a result file: JSON, with a `kind`, enough to check a solution."""
         raise NotImplementedError
 
+    @property
+    def is_bolted(self) -> bool:
+        """Whether `moved` is counted literally, where older checkpoints matched workstations."""
+        return False
+
     def earlier_descriptions(self) -> Sequence[dict[str, Any]]:
         """What `describe` gave in earlier releases, if it differed. Their checkpoints resume."""
         return ()

@@ -19,7 +19,7 @@ from jaxalb.core.settings import whole
 from jaxalb.core.tiers import Solution, Tiers, as_tiers
 from jaxalb.lines.bounds.objectives import Bounds
 from jaxalb.lines.bounds.relaxation import relax
-from jaxalb.lines.decode.decoder import Decoder, string_of_order
+from jaxalb.lines.decode.decoder import Decoder
 from jaxalb.lines.decode.features.contracts import Capacity
 from jaxalb.lines.decode.features.table import capacities_of
 from jaxalb.lines.decode.plan_arrays import LinePlan, arrays_of
@@ -27,7 +27,7 @@ from jaxalb.lines.instance.arrays import Plans, Relaxation
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.kinds import OBJECTIVE_NAMES
 from jaxalb.lines.instance.options import COUNT_OPTIONS, OPTIONS
-from jaxalb.lines.instance.today import todays_plan
+from jaxalb.lines.todays_line import best_ordered, placed_alone
 from jaxalb.lines.verify import schedule
 from jaxalb.lines.verify.writer import write_solution
 
@@ -180,13 +180,12 @@ class LineProblem(Problem):
 
     @cached_property
     def today(self) -> Plans | None:
-        """Today's plan, in the file's order of work unless positional weights do better."""
-        if not any(self.instance.places):
-            return None
-        plan = todays_plan(self.instance)
-        weights = self.instance.graph.mirror.before(self.instance.ticks.up[0] + 1.0)
-        by_weight = plan._replace(order=np.argsort(-weights, kind="stable"))
-        return min(plan, by_weight, key=lambda plan: len(self.write(plan)[1]))
+        """Today's plan, with the tasks that have no place today put somewhere."""
+        return best_ordered(self.instance, self.write) if any(self.instance.places) else None
+
+    @property
+    def is_bolted(self) -> bool:
+        return self.instance.bolted
 
     @property
     def size(self) -> int:
@@ -274,22 +273,16 @@ class LineProblem(Problem):
         return self.lower_bounds.of(best) if self.has_bounds else {}
 
     def first_strings(self) -> Int[np.ndarray, "1 size"] | None:
-        today = self.today
-        return None if today is None else _string_of(today, self.instance.size, self.size)[None]
+        return None if self.today is None else self._decoder.todays_string(self.today)[None]
 
     def notes(self) -> dict[str, Any]:
         if self.today is None:
             return {}
+        if not all(self.instance.places):
+            return {"today": placed_alone(self.instance, self._document)}
         solution, faults = self.write(self.today)
         return {"today": {**solution, "faults": faults}}
 
     def __repr__(self) -> str:
         tasks = self._instance.size if self._instance else self._decoder.tasks
         return f"{type(self).__name__}(tasks={tasks}, tiers={self.tiers})"
-
-
-def _string_of(plan: Plans, tasks: int, size: int) -> Int[np.ndarray, " size"]:
-    """Priorities that ask for a plan's tasks position by position."""
-    order = np.asarray(plan.order)[:tasks]
-    order = order[np.argsort(np.asarray(plan.position)[order], kind="stable")]
-    return string_of_order(order, size)

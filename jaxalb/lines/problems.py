@@ -163,7 +163,8 @@ class StraightLine(_SingleLine, kind="straight"):
 
     Give `cycle_time` for the fewest workstations, `stations` for the shortest cycle time, or both
     for the most even loads. With neither, the table's own cycle time or count is used. Every kind
-    of line takes `mix`, `mix_rule`, `decoder`, `minimize`, `limit` and `max_machines`.
+    of line takes `mix`, `mix_rule`, `decoder`, `minimize`, `limit`, `max_machines` and
+    `max_moves`.
 
     | Keyword | Meaning |
     |---|---|
@@ -176,6 +177,8 @@ class StraightLine(_SingleLine, kind="straight"):
     | `workers` | Exactly so many workers |
     | `staff` | A file, or times as in `{"Ann": {"cut": 4}}` |
     | `staff_sheet`, `staff_columns` | That file's sheet, and which of its columns is which |
+    | `absent` | The names of the staff who are not there |
+    | `max_moves` | The most changes from today: tasks moved and people reassigned |
     | `confidence` | The chance with which each workstation must keep the cycle |
     | `objectives`, `constraints` | Your own, as `{"energy": f}`: functions of one decoded plan |
 

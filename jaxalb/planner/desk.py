@@ -157,9 +157,10 @@ class Desk:
     def _take(self, draft: Draft, result: Result, question: Record, index: int = 0) -> None:
         if question is draft.problem:
             draft = replace(draft, problem=result.problem, found=result)
-        elif "moved" in result.best["objectives"]:  # of the best in the first figure, the nearest
+        elif near := [x for x in ("changes", "moved") if x in result.best["objectives"]]:
+            # Of the best in the first figure, the nearest.
             first = question["tiers"][0][0]
-            scores = [(x["objectives"][first], x["objectives"]["moved"]) for x in result.solutions]
+            scores = [(x["objectives"][first], x["objectives"][near[0]]) for x in result.solutions]
             index = scores.index(min(scores))
         plan, faults = family_of(draft.problem).judged(draft.problem, result.solutions[index])
         plan = result.solutions[index] if draft.found is result and not faults else plan

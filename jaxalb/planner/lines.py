@@ -8,11 +8,12 @@ from typing import Any
 
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem
+from jaxalb.lines.instance.kinds import CHANGE_NAMES
 from jaxalb.lines.instance.restoring import options_of, tables_of
 from jaxalb.lines.problems import LINE_CLASSES
 from jaxalb.lines.verify.checker import RULES_VERSION, track
 from jaxalb.lines.verify.faults import Fault
-from jaxalb.lines.verify.moves import moves
+from jaxalb.lines.verify.moves import changes
 from jaxalb.lines.verify.schedule import Key, Line, Plan, key_of
 from jaxalb.lines.verify.writer import with_figures
 from jaxalb.planner.draft import Draft, Record
@@ -199,7 +200,20 @@ def _with_today(problem: Record, plan: Record) -> Record:
     for station in LinePlan(Result(problem, {}, {}, None, [plan]), plan).workstations:
         for task in station.tasks:
             tasks[task.line, task.id]["current"] = station.label
+    if Line(problem).knows_people:
+        _set_todays_people(problem, plan)
     return problem
+
+
+def _set_todays_people(problem: Record, plan: Record) -> None:
+    tasks, posts = Line(problem).tasks, {}
+    for station in plan["workstations"]:
+        posts |= dict.fromkeys(staff := station.get("staff", ()), station["position"])
+        for entry in station["tasks"]:
+            tasks[key_of(entry)]["current_worker"] = " / ".join(staff)
+    for person in (*problem["staff"], *problem.get("absent", ())):
+        person.pop("current", None)
+        person |= {"current": posts[person["name"]]} if person["name"] in posts else {}
 
 
 def question(draft: Draft, close: bool) -> Record:
@@ -209,8 +223,8 @@ def question(draft: Draft, close: bool) -> Record:
     problem = _with_today(draft.problem, draft.plan) if close else deepcopy(draft.problem)
     line, sealed = Line(problem), "workstation" in draft.locks.values()
     if close:
-        names = [x for tier in problem["tiers"] for x in tier if x not in ("moved", "copies")]
-        problem["tiers"] = [[*names[:2], "moved"]]
+        names = [x for tier in problem["tiers"] for x in tier if x not in (*CHANGE_NAMES, "copies")]
+        problem["tiers"] = [[*names[:2], "changes" if line.knows_people else "moved"]]
     for number, station in enumerate(draft.plan["workstations"]):
         for row, key in enumerate(map(key_of, station["tasks"])):
             task, lock = line.tasks[key], draft.locks.get(name_of(key))
@@ -233,7 +247,8 @@ def question(draft: Draft, close: bool) -> Record:
 def differences(before: Draft, after: Draft) -> list[Record]:
     assert before.plan is not None and after.plan is not None
     line = Line(_with_today(after.problem, before.plan))
-    found = moves(Plan(line, after.plan["workstations"]), RULES_VERSION)
+    line.bolted |= bool(after.locks)  # as in the question, where a lock is a fixed position
+    found = changes(Plan(line, after.plan["workstations"]), RULES_VERSION).moves
     return [
         {"key": name_of(key_of(x)), "id": x["id"], "from": x["from"], "to": x["to"]} for x in found
     ]

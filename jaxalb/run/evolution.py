@@ -28,6 +28,7 @@ _CHUNK_SECONDS = 0.2
 _BRIEF_ENTRIES, BRIEF_RUN = 2**20, 2**24  # of strings: in a population, and in a whole run
 _BROKEN = -1  # in place of the count of valid strings, if some string was no permutation
 _MATCHED_MOVES = "matched_moves"  # a checkpoint without it counted moves by position
+_LITERAL_MOVES = "literal_moves"  # one without it matched even the stations that are bolted down
 
 
 class Evolution(Search):
@@ -125,7 +126,8 @@ class Evolution(Search):
         return {"local_search": {"steps": steps, "moves": moves, "evaluations": evaluations}}
 
     def save(self) -> dict[str, np.ndarray]:
-        return {**_named_leaves(self._islands.fetch(self._state)), _MATCHED_MOVES: np.array(True)}
+        marks = dict.fromkeys((_MATCHED_MOVES, _LITERAL_MOVES), np.array(True))
+        return _named_leaves(self._islands.fetch(self._state)) | marks
 
     def restore(self, saved: Mapping[str, np.ndarray]) -> None:
         if saved["archive.score.objectives"].dtype == np.float32:  # as it began, even under x64
@@ -136,7 +138,8 @@ class Evolution(Search):
                 raise ValueError(f"the array {name} has another shape or type")
         state = jax.tree.unflatten(jax.tree.structure(self._state), [saved[n] for n in wanted])
         self._state = self._islands.spread(state)
-        if "moved" in self._problem.objective_names and _MATCHED_MOVES not in saved:
+        mark = _LITERAL_MOVES if self._problem.is_bolted else _MATCHED_MOVES
+        if "moved" in self._problem.objective_names and mark not in saved:
             self._state = self._islands.call(rescored, self._shared, self._state)
 
 

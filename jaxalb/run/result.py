@@ -11,7 +11,7 @@ if TYPE_CHECKING:  # checking a result need not wait for them
     from jaxtyping import Float
 
 FORMAT = "jaxalb-result"
-VERSION = 2  # the checkers hold a file of version 1 to the rules of its day
+VERSION = 3  # the checkers hold an older file to the rules of its day
 _FIELDS = ("problem", "run", "history", "lower_bound", "solutions")
 
 

@@ -8,9 +8,13 @@ import pytest
 import jaxalb
 from experiments.generated import table
 from jaxalb.lines.problems import LINE_CLASSES
-from jaxalb.lines.verify.moves import moves
+from jaxalb.lines.verify.moves import changes
 from jaxalb.lines.verify.schedule import Line, Plan
 from tests.small_lines import KINDS, random_tables, with_column
+
+
+def moves(plan, version):
+    return changes(plan, version).moves
 
 
 def written(today, positions):
@@ -61,12 +65,13 @@ def test_auto_closes_a_workstation_in_the_middle(crews):
     assert result.front[0].tolist() == [5, 0, 1] and result.best["moves"][0]["id"] == "5"
 
 
-def test_an_old_checkpoint_is_scored_again(tmp_path):
-    tasks = table([4, 3, 5, 2, 6, 4], [[]] * 6, current=list("123456"))
+@pytest.mark.parametrize(("fixed", "mark"), [(None, "matched_moves"), ((1, 6), "literal_moves")])
+def test_an_old_checkpoint_is_scored_again(tmp_path, fixed, mark):
+    tasks = table([4, 3, 5, 2, 6, 4], [[]] * 6, current=list("123456"), fixed=[fixed] * 6)
     problem, path = jaxalb.StraightLine(tasks, 10), tmp_path / "run.npz"
     jaxalb.solve(problem, "nsga2", population=16, generations=1, checkpoint=path)
     with np.load(path) as saved:
-        arrays = {name: x for name, x in saved.items() if not name.endswith("matched_moves")}
+        arrays = {name: x for name, x in saved.items() if not name.endswith(mark)}
     for name in (name for name in arrays if name.endswith("score.objectives")):
         arrays[name][..., -1] = -7
     np.savez(path, **arrays)

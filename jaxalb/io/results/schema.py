@@ -10,6 +10,7 @@ Count = Annotated[int, Meta(ge=1, le=2**62)]
 Time = Annotated[float, Meta(ge=0, le=1e100)]
 Figures = dict[str, Number]
 Matrix = list[list[Number]]
+Front = Literal["south", "north", "west", "east"]
 
 
 class Problem(TypedDict):
@@ -93,6 +94,7 @@ class Task(TypedDict, total=False):
 class Person(TypedDict):
     name: str
     times: list[Time | None]
+    current: NotRequired[Count]
 
 
 class Station(TypedDict, total=False):
@@ -134,6 +136,8 @@ class LineProblem(TypedDict, total=False):
     max_workers: Count
     workers: Count
     staff: list[Person]
+    absent: list[Person]
+    max_moves: Annotated[int, Meta(ge=0, le=2**62)]
     confidence: Annotated[float, Meta(ge=0.5, lt=1)]
     own: OwnFunctions
     scheduled_stations: bool
@@ -184,6 +188,14 @@ TaskMove = TypedDict(
 )
 
 
+Reassignment = TypedDict("Reassignment", {"name": str, "from": str | None, "to": str | None})
+
+
+class UnplacedTask(TypedDict):
+    id: str
+    line: NotRequired[Whole]
+
+
 class LineSolution(Solution, total=False):
     cycle_time: Number
     idle: Number
@@ -191,6 +203,8 @@ class LineSolution(Solution, total=False):
     workstations: Required[list[Workstation]]
     unattended: list[UnattendedTask]
     moves: list[TaskMove]
+    reassignments: list[Reassignment]
+    unplaced: list[UnplacedTask]
     faults: list[str]
     figures: dict[str, Number | None]
 
@@ -227,6 +241,9 @@ class Machine(TypedDict, total=False):
     current_x: Number
     current_y: Number
     area: Number
+    access: Literal["length", "width", "any"]
+    front: Front
+    move_cost: Number
 
 
 class Point(TypedDict):
@@ -257,12 +274,17 @@ class PlantProblem(LayoutProblem):
     arrange: NotRequired[Literal["free", "blocks"]]
     obstacles: NotRequired[list[Obstacle]]
     points: NotRequired[list[Point]]
+    aisles: NotRequired[list[Obstacle]]
+    vehicle_width: NotRequired[Annotated[float, Meta(gt=0, le=1e100)]]
+    cost_per_metre: NotRequired[Number]
 
 
 class SitesProblem(LayoutProblem):
     machines: list[str]
     distance: Matrix
     flows: list[Matrix]
+    sites: NotRequired[list[str]]
+    fixed: NotRequired[dict[str, str]]
 
 
 class RowProblem(LayoutProblem):
@@ -279,6 +301,7 @@ class PlacedMachine(TypedDict, total=False):
     width: Number
     row: Whole
     site: Whole
+    front: Front
 
 
 class MachineMove(TypedDict):
@@ -317,10 +340,16 @@ class LayoutSolution(Totals, total=False):
     saving: Number
 
 
+class LayoutToday(Solution, total=False):
+    periods: list[Period]
+    handling_distance: Number
+    faults: list[str]
+
+
 class LayoutResult(TypedDict, total=False):
     solutions: Required[list[LayoutSolution]]
     robust_cost: Number
-    today: Solution
+    today: LayoutToday
 
 
 LAYOUT_PROBLEMS = {"plant": PlantProblem, "sites": SitesProblem, "single-row": RowProblem}

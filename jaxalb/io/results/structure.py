@@ -58,7 +58,8 @@ def _refuse_unsound_line(problem: dict[str, Any]) -> None:
     limits = [problem[name] for name in ("cycle_time", "stations") if problem[name] is not None]
     if min(limits, default=any(map(problem.get, ("workers", "staff", "station_list")))) <= 0:
         raise InputError("the problem needs a cycle time or a number of workstations above 0")
-    tasks, staff = sum(len(line["tasks"]) for line in problem["lines"]), problem.get("staff", [])
+    tasks = sum(len(line["tasks"]) for line in problem["lines"])
+    staff = [*problem.get("staff", ()), *problem.get("absent", ())]
     if any(len(person["times"]) != tasks for person in staff):
         raise InputError("problem.staff: each person needs a time, or null, for each task")
     if len({person["name"] for person in staff}) < len(staff):

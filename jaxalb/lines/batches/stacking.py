@@ -83,6 +83,8 @@ def _traits(line: LineProblem, model: Model) -> dict[str, Any]:
         "a confidence": bool(force and force.margin),
         "the limited columns": [x.column for x in model.capacities if hasattr(x, "column")],
         "current workstations": model.today is not None,
+        "today's people": model.knows_people,
+        "max_moves": bool(model.today and model.today.most is not None),
         "the decoder": form.decoder,
         "the names of their own functions": sorted(own),
         "minimize": line.tiers,

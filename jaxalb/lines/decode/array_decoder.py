@@ -9,7 +9,7 @@ from jaxtyping import Array, Int
 
 from jaxalb.core.problem import Score
 from jaxalb.core.tiers import Tiers
-from jaxalb.lines.decode.decoder import Decoded, Decoder, Wanted, string_of_order
+from jaxalb.lines.decode.decoder import Decoded, Decoder, Wanted, along_the_line, string_of_order
 from jaxalb.lines.decode.decoding import decode
 from jaxalb.lines.decode.hiring import size_genes
 from jaxalb.lines.decode.model import Model
@@ -74,18 +74,41 @@ class ArrayDecoder(Decoder):
         return decoded(self.model, strings)
 
     def string_for(self, wanted: Wanted) -> Int[np.ndarray, " size"]:
-        """The crews' sizes need certain values. Tasks and people share the others, by rank."""
-        force, tasks = self.model.workforce, self.tasks
-        if force is None:
+        if self.model.workforce is None:
             return string_of_order(wanted.order, self.size)
-        sizes = np.zeros(0, np.int32)
+        return self._with_crews(
+            wanted.order, wanted.plan.workstation, wanted.workers, wanted.people
+        )
+
+    def todays_string(self, plan: Plans) -> Int[np.ndarray, " size"]:
+        """A workstation whose people are absent takes those off the line, then second workers."""
+        if self.model.today is None or self.model.today.posts is None:
+            return super().todays_string(plan)
+        posts = np.asarray(self.model.today.posts)[1:]
+        workers = np.bincount(posts, minlength=plan.position.max() + 1)
+        people = np.lexsort([-posts, -workers[posts], posts > 0]).tolist()
+        order = along_the_line(plan, self.tasks)
+        return self._with_crews(order, plan.position, workers, people, stay=True)
+
+    def _with_crews(
+        self,
+        order: Int[np.ndarray, " tasks"],
+        workstation: Int[np.ndarray, " tasks"],
+        workers: Int[np.ndarray, " workstations"],
+        first_people: list[int],
+        stay: bool = False,
+    ) -> Int[np.ndarray, " size"]:
+        """The crews' sizes need certain values. Tasks and people share the others, by rank.
+
+        People with the highest values `stay` at today's workstations.
+        """
+        force, tasks, sizes = self.model.crews, self.tasks, np.zeros(0, np.int32)
         if force.most > 1:
-            workstation = wanted.plan.workstation
-            opens = np.diff(workstation[wanted.order], prepend=-1) != 0
-            openers_first = wanted.order[np.argsort(~opens, kind="stable")]
-            sizes = size_genes(force, wanted.workers[workstation], openers_first, self.size)
+            opens = np.diff(workstation[order], prepend=-1) != 0
+            openers_first = order[np.argsort(~opens, kind="stable")]
+            sizes = size_genes(force, workers[workstation], openers_first, self.size)
         left = np.setdiff1d(np.arange(self.size), sizes)
-        people = np.array([*dict.fromkeys([*wanted.people, *range(force.people)])], int)
-        priorities = left[force.people + string_of_order(wanted.order, tasks)]
-        favours = left[string_of_order(people, force.people)]
+        people = np.array([*dict.fromkeys([*first_people, *range(force.people)])], int)
+        priorities = left[(0 if stay else force.people) + string_of_order(order, tasks)]
+        favours = left[(tasks if stay else 0) + string_of_order(people, force.people)]
         return np.concatenate([priorities, sizes, favours]).astype(np.int32)

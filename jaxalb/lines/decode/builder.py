@@ -36,6 +36,7 @@ class Staffing(NamedTuple):
     most_tasks: Batch
     earlier: Crews
     free: Bool[Array, "people batch"] | None  # of those crews
+    home: Batch | None  # today's position, where the crew takes only the tasks of that; else 0
 
 
 class Build(NamedTuple):
@@ -82,7 +83,8 @@ def _first_staffing(model: Model, batch: int) -> Staffing:
     seats, people, columns = model.crews.seats, model.crews.people, model.crews.amounts.shape[-1]
     shapes = (seats,), (seats, columns), (), (seats, model.slots)
     crew, sums, tasks, earlier = (jnp.zeros((*shape, batch), jnp.int32) for shape in shapes)
-    return Staffing(crew, sums, tasks, earlier, jnp.ones((people, batch), bool) if people else None)
+    free = jnp.ones((people, batch), bool) if people else None
+    return Staffing(crew, sums, tasks, earlier, free, tasks if model.knows_people else None)
 
 
 def without(free: Bool[Array, "people batch"], crew: Crew) -> Bool[Array, "people batch"]:

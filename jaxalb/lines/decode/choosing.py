@@ -52,6 +52,14 @@ def _crew_room(model: Model, build: Build, nodes: Array) -> Array:
     return model.crews.room_after(crew, sums, model.task_of(nodes), model.cycle)
 
 
+def _is_welcome(model: Model, build: Build, nodes: Array) -> Array:
+    """A crew that keeps to today's work takes no task of another workstation."""
+    if model.today is None or build.staffing is None or (home := build.staffing.home) is None:
+        return jnp.ones((), bool)
+    position = at(model.today.position, model.task_of(nodes))
+    return (home == 0) | (position == 0) | (position == home) | (build.station.tasks == 0)
+
+
 def urgency(model: Model, build: Build) -> Array:
     flags = jnp.int32(0)
     for restriction, state in zip(model.restrictions, build.restrictions, strict=True):
@@ -71,7 +79,7 @@ def choose(model: Model, build: Build) -> tuple[Batch, Mask]:
 
     def fitting(node: Array, time: Array) -> Array:
         if model.workforce:
-            return _crew_room(model, build, node) >= 0
+            return (_crew_room(model, build, node) >= 0) & _is_welcome(model, build, node)
         if kind.lines == 1:
             return time <= room
         legs = _open_legs(station.used)

@@ -72,6 +72,16 @@ class Decoder(ABC):
         """On the host: the string that `encode` tries first, before it varies the priorities."""
         return string_of_order(wanted.order, self.size)
 
+    def todays_string(self, plan: Plans) -> Int[np.ndarray, " size"]:
+        """On the host: the string that asks for today's plan, which need not be valid."""
+        return string_of_order(along_the_line(plan, self.tasks), self.size)
+
+
+def along_the_line(plan: Plans, tasks: int) -> Int[np.ndarray, " tasks"]:
+    """A plan's tasks position by position."""
+    order = np.asarray(plan.order)[:tasks]
+    return order[np.argsort(np.asarray(plan.position)[order], kind="stable")]
+
 
 def string_of_order(order: Int[np.ndarray, " tasks"], size: int) -> Int[np.ndarray, " size"]:
     """Priorities that ask for the tasks in this order. Further entries fall from there on."""

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Int, UInt32
 
-from jaxalb.core.columns import own
+from jaxalb.core.columns import at, own
 from jaxalb.core.hashing import derive, uniform
 from jaxalb.lines.decode.builder import Build
 from jaxalb.lines.decode.choosing import urgency
@@ -18,6 +18,7 @@ from jaxalb.lines.decode.model import Model
 
 # From the task that would open a workstation to the size of its crew, and each person's favour.
 Wishes = Callable[[Batch], tuple[Batch, ByPerson | None]]
+_KEEPS_WORK = 0.5  # the favour from which a person who stays takes only today's tasks
 
 
 class Headcount(NamedTuple):
@@ -84,6 +85,8 @@ def hired(model: Model, build: Build, wishes: Wishes, headcount: Headcount) -> B
     untried = FITS if build.passed is None else FITS * (build.passed == 0)
     task = model.task_of(highest(model, build.frontier, urgency(model, build) | untried)[0])
     size, favour = wishes(task)
+    if favour is not None and model.knows_people:
+        favour, homes = _favour_at_home(model, task, favour)
     if favour is not None and staffing.free is not None:
         favour = jnp.where(staffing.free, favour, -1)
     # Where every worker must stand somewhere, the later ones need tasks to stand at.
@@ -96,4 +99,22 @@ def hired(model: Model, build: Build, wishes: Wishes, headcount: Headcount) -> B
         crew=jnp.where(empty, crew, staffing.crew),
         most_tasks=jnp.where(empty, tasks - reserved, staffing.most_tasks),
     )
+    if staffing.home is not None:
+        home = own(homes, (crew[0] - 1).clip(0))
+        staffing = staffing._replace(home=jnp.where(empty, home, staffing.home))
     return build._replace(staffing=staffing)
+
+
+def _favour_at_home(model: Model, task: Batch, favour: ByPerson) -> tuple[ByPerson, Array]:
+    """Today's people of the task's workstation go first. Each person's `Staffing.home`, too.
+
+    Not so those with a string's lowest entries, of which there is one for each person. So a
+    string can still ask for any crews at all.
+    """
+    assert model.today is not None and model.today.posts is not None
+    length = model.genes if model.own_genes is None else model.own_genes
+    people = length - model.count * (1 + (model.crews.most > 1))
+    position = at(model.today.position, task)
+    stays = (model.today.posts[1:, None] == position) & (position > 0) & (favour * length > people)
+    favoured = jnp.where(favour < 0, favour, (favour + stays) / 2)
+    return favoured, position * (stays & (favour >= _KEEPS_WORK))

@@ -64,6 +64,11 @@ class Model:
         return self.workforce
 
     @property
+    def knows_people(self) -> bool:
+        """Whether it is known who stands where today."""
+        return self.today is not None and self.today.posts is not None
+
+    @property
     def genes(self) -> int:
         """The length of a string."""
         force = self.workforce

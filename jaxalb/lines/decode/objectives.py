@@ -6,12 +6,13 @@ from functools import cached_property
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float, Int
 
-from jaxalb.core.columns import blend, largest, own, total
+from jaxalb.core.columns import blend, largest, own, total, with_own
 from jaxalb.core.loops import repeat
 from jaxalb.core.problem import Score
-from jaxalb.lines.decode.features.workforce import Workforce
+from jaxalb.lines.decode.features.fixed import Fixed
+from jaxalb.lines.decode.features.workforce import Crews, Workforce
 from jaxalb.lines.decode.model import Model
-from jaxalb.lines.decode.moves import moved
+from jaxalb.lines.decode.moves import Changes, changes
 from jaxalb.lines.decode.schedule import Sums, by_workstation, loads_and_ends
 from jaxalb.lines.instance.arrays import Plans
 
@@ -25,6 +26,7 @@ class Figures:
         self.model, self.plans, self.most = model, plans, most
         self.sizes: Array | int = 1  # of the workstations' crews
         self.crew_faults: Array | int = 0
+        self.crews: Crews | None = None
         if model.workforce:
             self._staff(model.workforce)
 
@@ -41,7 +43,8 @@ class Figures:
         self.loads_and_ends = workforce.paces(crews, sums)
         self.sizes = workforce.size(crews)
         deserted = total(self.staffed & (self.sizes == 0))
-        self.crew_faults = total(barred) + deserted + workforce.shared(crews * self.staffed)
+        self.crews = crews * self.staffed
+        self.crew_faults = total(barred) + deserted + workforce.shared(self.crews)
 
     @cached_property
     def loads_and_ends(self) -> tuple[Sums, Sums]:
@@ -111,6 +114,18 @@ class Figures:
         label = repeat((model.arcs[0] != model.none).sum(), model.arcs.shape[1], join, tasks)
         return total((label == tasks) & (tasks < model.count)).astype(jnp.float32)
 
+    @cached_property
+    def changes(self) -> Changes:
+        assert self.model.today is not None
+        crews, plans = self.crews, self.plans
+        bolted = any(isinstance(rule, Fixed) for rule in self.model.restrictions)
+        if bolted:
+            plans = plans._replace(position=self.position)
+        if bolted and crews is not None:
+            closed_up = jnp.cumsum(self.occupied, 0, dtype=jnp.int32)
+            crews = jnp.stack([with_own(0 * x, x, closed_up, add=True) for x in crews])
+        return changes(self.model.today, plans, crews, self.most, bolted)
+
     def score(self) -> Score:
         model, objectives = self.model, {}
         violation = jnp.zeros_like(self.workstations) + self.crew_faults
@@ -126,6 +141,8 @@ class Figures:
         for restriction in model.restrictions:
             workstation = self.position * model.form.kind.width + self.plans.worker
             violation += restriction.violation(self.position, workstation)
+        if model.today and model.today.most is not None:
+            violation += (self.changes.both - model.today.most).clip(0)
         names = [name for tier in model.form.tiers for name in tier]
         columns = [objectives[x] if x in objectives else OBJECTIVES[x](self) for x in names]
         return Score(jnp.stack(columns, 1), violation)
@@ -138,11 +155,6 @@ def _imbalance(figures: Figures) -> Values:
     return jnp.where((count > 1) & (idle > 0), count / (count - 1) * figures.squares / idle**2, 0)
 
 
-def _moved(figures: Figures) -> Values:
-    assert figures.model.today is not None
-    return moved(figures.model.today, figures.plans, figures.most).astype(jnp.float32)
-
-
 OBJECTIVES: dict[str, Callable[[Figures], Values]] = {
     "workstations": lambda figures: figures.workstations,
     "positions": lambda figures: figures.positions,
@@ -151,7 +163,9 @@ OBJECTIVES: dict[str, Callable[[Figures], Values]] = {
     "imbalance": _imbalance,
     "miwr": lambda figures: figures.workstations - figures.workstations / figures.groups,
     "unrelatedness": lambda figures: 1 - figures.workstations / figures.groups,
-    "moved": _moved,
+    "moved": lambda figures: figures.changes.moved.astype(jnp.float32),
+    "reassigned": lambda figures: figures.changes.reassigned.astype(jnp.float32),
+    "changes": lambda figures: figures.changes.both.astype(jnp.float32),
     "workers": lambda figures: figures.workers,
     "copies": lambda figures: total((figures.sizes - 1) * figures.tasks).astype(jnp.float32),
 }

@@ -39,6 +39,10 @@ class Crews:
         return len(self.staff or ())
 
     @property
+    def everybody(self) -> list[str]:
+        return [*(self.staff or ()), *self.absent]
+
+    @property
     def headcount_text(self) -> str:
         return f"{self.people} people" + " who are present" * bool(self.absent)
 

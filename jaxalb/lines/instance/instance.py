@@ -16,7 +16,7 @@ from jaxalb.lines.instance.describing import describe_task
 from jaxalb.lines.instance.graph import Graph, graph_of
 from jaxalb.lines.instance.kinds import Kind
 from jaxalb.lines.instance.listed import conditions, place_in
-from jaxalb.lines.instance.people import todays_positions
+from jaxalb.lines.instance.people import todays_places
 from jaxalb.lines.instance.resources import Resources, resources_of
 from jaxalb.lines.instance.setup_times import SetupTicks
 from jaxalb.lines.instance.station_rules import StationRules
@@ -62,6 +62,11 @@ class Instance:
             return [place_in(stations, self.kind, text) if text else None for text in texts]
         return [split_place(task.current) for task in self.tasks]
 
+    @property
+    def todays_positions(self) -> list[int]:
+        """0 for a task that has no place today."""
+        return [place[0] if place else 0 for place in self.places]
+
     @cached_property
     def bolted(self) -> bool:
         """Whether stations keep their numbers, so that any other station is a move."""
@@ -70,9 +75,7 @@ class Instance:
     @cached_property
     def todays_people(self) -> dict[str, int]:
         """Today's position of each person who has one, present or not."""
-        everybody = {**(self.crews.staff or {}), **self.crews.absent}
-        found = todays_positions(self.tasks, self.places, everybody)
-        return {name: counts.most_common(1)[0][0] for name, counts in found.items()}
+        return todays_places(self.tasks, self.todays_positions, self.crews.everybody)
 
     @cached_property
     def todays_posts(self) -> list[int] | None:

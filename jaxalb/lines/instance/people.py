@@ -4,11 +4,12 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, TypeVar
 
 from jaxalb.core.errors import InputError
 from jaxalb.lines.instance.tasks import Task, Tasks, operator_labels, warn
 
+Place = TypeVar("Place", int, str)  # a task's today; 0 or blank for none
 _MOST_NAMED = 10
 _MOST_PARTS = 4  # of one name that holds commas
 
@@ -62,23 +63,28 @@ def absent_people(given: Any, staff: Collection[str]) -> list[str]:
     return absent
 
 
-def todays_positions(
-    tasks: Sequence[Task], places: Sequence[tuple[int, str] | None], staff: Collection[str]
-) -> dict[str, Counter[int]]:
-    """For each person who is on the line today, their number of tasks at each position."""
-    names, positions = Names(staff), dict[str, Counter[int]]()
+def _tasks_by_place(
+    tasks: Sequence[Task], places: Sequence[Place], staff: Collection[str]
+) -> dict[str, Counter[Place]]:
+    names, found = Names(staff), dict[str, Counter[Place]]()
     for task, place in zip(tasks, places, strict=True):
         if place and task.current_worker:
             for name in names.find(task.current_worker)[0]:
-                positions.setdefault(name, Counter())[place[0]] += 1
-    return positions
+                found.setdefault(name, Counter())[place] += 1
+    return found
 
 
-def warn_of_todays_people(
-    table: Tasks, places: Sequence[tuple[int, str] | None], staff: Collection[str]
-) -> None:
+def todays_places(
+    tasks: Sequence[Task], places: Sequence[Place], staff: Collection[str]
+) -> dict[str, Place]:
+    """For each person who is on the line today, the place of most of their tasks."""
+    found = _tasks_by_place(tasks, places, staff)
+    return {name: counts.most_common(1)[0][0] for name, counts in found.items()}
+
+
+def warn_of_todays_people(table: Tasks, places: Sequence[Place], staff: Collection[str]) -> None:
     texts = dict.fromkeys(task.current_worker for task in table.rows if task.current_worker)
-    names, positions = Names(staff), todays_positions(table.rows, places, staff)
+    names, positions = Names(staff), _tasks_by_place(table.rows, places, staff)
     unknown = dict.fromkeys(part for text in texts for part in names.find(text)[1])
     if texts and not any(places):
         warn(f"{table.source}: the current worker has no effect without a current workstation")

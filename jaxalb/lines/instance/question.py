@@ -80,7 +80,7 @@ def make_instance(
     )
     refuse_homeless_tasks(instance)
     if crews.staff:
-        warn_of_todays_people(tables[0], instance.places, {**crews.staff, **crews.absent})
+        warn_of_todays_people(tables[0], instance.todays_positions, crews.everybody)
     _refuse_changes_without_today(instance)
     _warn_of_unused(instance)
     warn_of_idle_columns(instance)

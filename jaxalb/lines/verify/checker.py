@@ -13,7 +13,7 @@ from jaxalb.lines.verify.schedule import Plan
 from jaxalb.lines.verify.stated import number_faults
 from jaxalb.lines.verify.station_list import list_faults, reaches
 
-RULES_VERSION = 2  # the last version of the result file that changed how a figure is worked out
+RULES_VERSION = 3  # the last version of the result file that changed how a figure is worked out
 
 
 def check_solution(

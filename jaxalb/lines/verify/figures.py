@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from jaxalb.lines.verify.line import Key, key_of, workers_of
-from jaxalb.lines.verify.moves import moves
+from jaxalb.lines.verify.moves import changes
 from jaxalb.lines.verify.schedule import SLACK, Plan
 
 _ROUNDING = 1e-13  # loads that differ by this share or less are equal
@@ -25,6 +25,7 @@ def figures(plan: Plan, version: int) -> dict[str, float]:
     squares = 0.0 if even else math.fsum((pace - mean) ** 2 for pace in paces)
     tasks = [len(station["tasks"]) for station in plan.stations]
     groups = _connected_groups(plan)
+    moved, reassigned = map(len, changes(plan, version))
     return {
         "workstations": count,
         "positions": len(plan.tasks_at),
@@ -33,7 +34,9 @@ def figures(plan: Plan, version: int) -> dict[str, float]:
         "imbalance": count / (count - 1) * squares / slack**2 if count > 1 and slack else 0.0,
         "miwr": count - count / groups,
         "unrelatedness": 1 - count / groups,
-        "moved": len(moves(plan, version)),
+        "moved": moved,
+        "reassigned": reassigned,
+        "changes": moved + reassigned,
         "workers": workers,
         "copies": sum((size - 1) * many for size, many in zip(sizes, tasks, strict=True)),
         "cycle": cycle,

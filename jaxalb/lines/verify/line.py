@@ -61,6 +61,9 @@ class Line:
         self.scheduled = is_scheduled(problem)
         self.timed = self.scheduled and self.kind.manned  # the stated starts are part of a plan
         self.listed: Sequence[Station] = problem.get("station_list", ())
+        self.bolted = bool(self.listed) or any(x.get("fixed") for x in self.tasks.values())
+        people = [*problem.get("staff", ()), *problem.get("absent", ())]
+        self.knows_people = any(person.get("current") for person in people)  # and their places
         self.position_named = {x["name"]: number for number, x in enumerate(self.listed, 1)}
         self.fed = {
             x["line"]: self.position_named[x["feeds"]] for x in self.listed if x.get("feeds")

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from jaxalb.lines.verify.line import Key, Line
@@ -29,10 +29,18 @@ def _today(line: Line, key: Key) -> tuple[int, list[str]]:
     return position, [x.strip() for x in re.split(r"[;,]| / ", labels) if x.strip()]
 
 
+def in_todays_terms(pair: Pair, matched: Iterable[Pair], side: str = "") -> str:
+    """What to add to a new place that has the old one's number, though it is another station."""
+    before = next((old for old, new in matched if new == pair[1]), None)
+    if pair[0] != pair[1] or before == pair[0]:
+        return ""
+    return " (new)" if before is None else f" (today's {before}{side})"
+
+
 class Matching:
     """Today's stations and operators, matched with a plan's so that most tasks stay.
 
-    A task of several operators goes by the first of today's. `in_order` matches unlisted stations.
+    A task of several operators goes by the first of today's. `in_order` matches loose stations.
     """
 
     def __init__(self, plan: Placement, in_order: Callable[[Counter[Pair]], list[Pair]]) -> None:
@@ -42,14 +50,14 @@ class Matching:
         staying, shared = Counter[Pair](), defaultdict[Pair, Shared](Counter)
         for key, (position, labels) in self._today.items():
             pair = position, plan.position_of[key]
-            if line.listed and pair[0] != pair[1]:
+            if line.bolted and pair[0] != pair[1]:
                 continue
             staying[pair] += not labels
             shared[pair].update((label, x) for label in labels[:1] for x in plan.team_of[key])
         operators = {pair: self._operators(counts) for pair, counts in shared.items()}
         for pair, matched in operators.items():
             staying[pair] += sum(shared[pair][label, index] for index, label in matched.items())
-        self._pairs = set(staying if line.listed else in_order(staying))
+        self._pairs = set(staying if line.bolted else in_order(staying))
         # For each of the plan's workstations that is one of today's, the label that it has today.
         self.labels = {x: label for pair in self._pairs for x, label in operators[pair].items()}
 
@@ -77,6 +85,7 @@ class Matching:
                 team = [plan.stations[index] for index in plan.team_of[key] if plan.line.timed]
                 labels = [station.get("side") or station.get("operator", "") for station in team]
                 after = self._name(plan.position_of[key], labels)
+                after += in_todays_terms((today[0], plan.position_of[key]), self._pairs)
                 moves.append({"id": key[1], "from": self._name(*today), "to": after})
         return moves
 

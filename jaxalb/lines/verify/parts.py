@@ -142,11 +142,24 @@ def staff(plan: Plan, found: Findings) -> None:
             found.faults.append(of_plan("staff", wording, name=name, count=count))
     for index, station in enumerate(plan.stations if plan.line.staff else ()):
         if not station.get("staff"):
-            found.faults.append(of_station("staff", index, "{station} has nobody of the staff"))
+            found.faults.append(_deserted(plan, index))
         for name, entry in itertools.product(station.get("staff", ()), station["tasks"]):
             if plan.line.staff.get(name, {}).get(key_of(entry), 0) is None:
                 wording = "{name!r} cannot do {tasks}"
                 found.faults.append(of_tasks("skill", [key_of(entry)], wording, name=name))
+
+
+def _deserted(plan: Plan, index: int) -> Fault:
+    absent, position = plan.problem.get("absent", ()), plan.stations[index]["position"]
+    missed = ", ".join(repr(x["name"]) for x in absent if x.get("current") == position)
+    wording = "{station} has nobody of the staff" + " (absent: {missed})" * bool(missed)
+    return of_station("staff", index, wording, missed=missed)
+
+
+def most_changes(plan: Plan, found: Findings) -> None:
+    if (count := found.objectives["changes"]) > (most := plan.problem.get("max_moves", math.inf)):
+        wording = "the changes from today are {count}, beyond the limit of {most} (--max-moves)"
+        found.faults.append(of_plan("max_moves", wording, count=count, most=most))
 
 
 def chances(plan: Plan, found: Findings) -> None:
@@ -157,4 +170,7 @@ def chances(plan: Plan, found: Findings) -> None:
         fields["on_time"] = min(crew.on_time(found.objectives["cycle"]) for crew in crews)
 
 
-PARTS = (cycle_time, sides_and_fixed_positions, zoning, limits, machines, workers, staff, chances)
+PARTS = (
+    *(cycle_time, sides_and_fixed_positions, zoning, limits, machines),
+    *(workers, staff, most_changes, chances),
+)

@@ -7,7 +7,7 @@ from typing import Any
 from jaxalb.lines.verify.faults import Fault, of_plan, of_station, of_tasks
 from jaxalb.lines.verify.figures import model_loads
 from jaxalb.lines.verify.line import Entry, key_of
-from jaxalb.lines.verify.moves import moves
+from jaxalb.lines.verify.moves import changes
 from jaxalb.lines.verify.parts import Findings
 from jaxalb.lines.verify.schedule import Plan
 
@@ -37,8 +37,9 @@ def number_faults(
             yield of_plan(_RULE, "{name!r} is no objective of a line", name=name)
     for name, own in (("idle", "idle"), ("efficiency", "efficiency"), ("cycle_time", "cycle")):
         yield from _wrong(of_plan(_RULE, name), solution.get(name), right[own], unit)
-    if "moves" in solution and solution["moves"] != moves(plan, version):
-        yield of_plan(_RULE, "the list of moves is not what the plan changes")
+    for name, listed in changes(plan, version)._asdict().items():
+        if solution.get(name, listed) != listed:
+            yield of_plan(_RULE, "the list of {name} is not what the plan changes", name=name)
 
 
 def _differs(stated: float, value: float, unit: float) -> bool:

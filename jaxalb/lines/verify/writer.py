@@ -13,7 +13,7 @@ from jaxalb.lines.verify.faults import Fault
 from jaxalb.lines.verify.figures import model_loads
 from jaxalb.lines.verify.line import Line, key_of
 from jaxalb.lines.verify.listing import listing_faults
-from jaxalb.lines.verify.moves import moves
+from jaxalb.lines.verify.moves import changes
 from jaxalb.lines.verify.schedule import Plan
 from jaxalb.lines.verify.station_writer import crew_fields, scheduled_stations
 
@@ -23,7 +23,7 @@ def write_solution(instance: Instance, line: Line, plan: Plans) -> tuple[Solutio
     if line.scheduled:
         stations, unattended = scheduled_stations(instance, line, plan)
     else:
-        stations, unattended = _stations(instance, plan), []
+        stations, unattended = _stations(instance, line, plan), []
     # A team that is too small or too large is not a plan whose figures mean anything.
     faults = list(listing_faults(line, stations, unattended)) if line.scheduled else []
     if faults:
@@ -61,16 +61,19 @@ def with_figures(
         "efficiency": figures["efficiency"],
         "workstations": stations,
         **({"unattended": list(unattended)} if line.scheduled else {}),
-        **({"moves": moves(written, RULES_VERSION)} if today else {}),
     }
+    if today:
+        solution["moves"], reassignments = changes(written, RULES_VERSION)
+        solution |= {"reassignments": reassignments} if line.knows_people else {}
     return solution, faults
 
 
-def _stations(instance: Instance, plan: Plans) -> list[dict[str, Any]]:
+def _stations(instance: Instance, line: Line, plan: Plans) -> list[dict[str, Any]]:
     kind, size = instance.kind, instance.size
     position, worker, back, order = (np.asarray(x).tolist() for x in plan[:4])
     ordered = kind.sided or instance.learning_rate < 1
     order = [task for task in order if task < size] if ordered else instance.graph.order
+    order = [x for x in order if (instance.line_of[x] + 1, instance.tasks[x].id) in line.tasks]
     counted = {old: number for number, old in enumerate(sorted(set(position[:size])), 1)}
     entries: dict[tuple[int, int], list[dict[str, Any]]] = {}
     for task in sorted(order, key=lambda task: (back[task], instance.line_of[task])):
