@@ -16,10 +16,13 @@ ROUNDING = 1e-12  # relative: sums in another order differ by less, and are the 
 
 
 class Archive(Generic[Item]):
-    """At most `capacity` items, none of which dominates another, sorted by their objectives."""
+    """At most `capacity` items, none of which dominates another, sorted by their objectives.
 
-    def __init__(self, tiers: Tiers, capacity: int = 64) -> None:
-        self.tiers, self.capacity = tiers, capacity
+    Of a front that is too large, those that are on the front of the `main` objectives go last.
+    """
+
+    def __init__(self, tiers: Tiers, capacity: int = 64, main: Sequence[str] = ()) -> None:
+        self.tiers, self.capacity, self.main = tiers, capacity, tuple(main)
         self.items: list[Item] = []
         self.objectives: Objectives = np.zeros((0, sum(map(len, tiers))))
 
@@ -30,8 +33,13 @@ class Archive(Generic[Item]):
         order = np.lexsort(table.T[::-1])
         rows = order[front_rows(table[order], self.tiers)]
         while len(rows) > self.capacity:
-            rows = np.delete(rows, _most_crowded(table[rows, len(self.tiers) - 1 :]))
+            front = table[rows, len(self.tiers) - 1 :]
+            rows = np.delete(rows, _most_crowded(front, self._main_rows(front)))
         self.items, self.objectives = [pool[row] for row in rows], table[rows]
+
+    def _main_rows(self, front: Objectives) -> list[int]:
+        columns = [self.tiers[-1].index(name) for name in self.main]
+        return front_rows(front[:, columns], (self.main,)) if columns else []
 
 
 def front_rows(objectives: Objectives, tiers: Tiers) -> list[int]:
@@ -66,7 +74,7 @@ def dense_ranks(objectives: Objectives) -> Int[np.ndarray, "plans objectives"]:
     return ranks
 
 
-def _most_crowded(front: Objectives) -> int:
+def _most_crowded(front: Objectives, kept: list[int]) -> int:
     """The row of a sorted front that adds least to it. The best in each objective goes last."""
     if front.shape[1] == 2:  # the area that a row alone dominates
         steps = abs(np.diff(front, axis=0))
@@ -75,5 +83,6 @@ def _most_crowded(front: Objectives) -> int:
         spans = np.ptp(front, axis=0)
         points = front / np.where(spans > 0, spans, 1)
         worth = np.sort(np.linalg.norm(points[:, None] - points, axis=2), 1)[:, 1:3].sum(1)
+        worth[kept] += len(front)  # more than any distance
         worth[front.argmin(0)] = np.inf
     return int(worth.argmin()) if np.isfinite(worth).any() else len(front) - 1

@@ -132,7 +132,8 @@ def test_the_model_of_a_station_agrees_with_the_checker():
             draft = walkers.current_draft()
             # A plan has no empty position, nor a workstation without a worker.
             is_staffed = np.isin(workstation_of(instance, draft), draft.posts).all()
-            if not is_staffed or len(set(draft.slot)) < walkers.terms.least_positions:
+            has_a_gap = len(set(draft.slot)) <= draft.slot.max() and walkers.walk.has_no_gaps
+            if not is_staffed or has_a_gap:
                 assert not walkers.is_valid, seed
             elif not walkers.is_valid:
                 assert checked(bench, draft, -ROUNDING)[1], seed

@@ -12,11 +12,13 @@ import numpy as np
 from jaxtyping import Int
 
 from jaxalb.core.errors import NoPlanError
+from jaxalb.lines.bounds.changes import ChangeBounds
 from jaxalb.lines.bounds.packing import bin_packing, by_precedence
 from jaxalb.lines.bounds.prices import Prices, Times, best_prices, cycle_bound
 from jaxalb.lines.bounds.stations import counts_on_a_shared_piece, on_the_list
 from jaxalb.lines.instance.arrays import NEVER, Cycle, Relaxation
 from jaxalb.lines.instance.instance import Instance
+from jaxalb.lines.instance.kinds import CHANGE_NAMES
 from jaxalb.lines.instance.slots import most_workers, width_of
 from jaxalb.lines.instance.ticks import MOST_TICKS
 
@@ -26,6 +28,7 @@ class Bounds:
         self._instance, self._known, self._ticks = instance, known, instance.ticks
         self._crew, self._needed = instance.crews.most, instance.operators_needed
         self._shares_pieces = instance.scheduled_stations and instance.kind.manned
+        self.changes = ChangeBounds(instance, known)
         self._cycles: dict[int, Fraction] = {}
         self._prices: dict[int, Prices] = {}
         self.raised: dict[str, float] = {}  # by a search, under the name and the earlier tiers
@@ -72,6 +75,7 @@ class Bounds:
                 cause = f"{size} tasks have room for {size * self._crew} workers, not {given}"
             raise NoPlanError(f"no plan exists: {cause}")
         self._refuse_for_the_stations()
+        self._refuse_for_the_changes()
         word = "operators" if instance.kind.manned else word
         if self.workers > (most := most_workers(instance)):
             work = float(int(self._ticks.down[0] @ self._needed) / self._ticks.scale)
@@ -83,6 +87,15 @@ class Bounds:
                 f"no plan exists: {most} {word} cannot hold the work ({work:.10g} in all{best})"
                 f" {' and '.join(limits)}; it needs at least {self.workers}"
             )
+
+    def _refuse_for_the_changes(self) -> None:
+        most = self._instance.most_changes
+        if (
+            most is not None
+            and (least := self.changes.of("changes", self._instance.headcount)) > most
+        ):
+            cause = f"today's line needs at least {least} changes, and --max-moves allows {most}"
+            raise NoPlanError(f"no plan exists: {cause}")
 
     def _refuse_for_the_stations(self) -> None:
         instance, cycle = self._instance, self._ticks.proof_cycle
@@ -128,7 +141,9 @@ class Bounds:
                 ticks = math.ceil(earlier["cycle_time"] * scale * (1 + 1e-12))
             needed = 0 if ticks is None or self._crew == 1 else int(self.copies_at(ticks).sum())
             return max(needed, workers - (count or instance.size))
-        if not count or name == "moved":
+        if name in CHANGE_NAMES:
+            return self.changes.of(name, count or workers or None)
+        if not count:
             return 0
         if name in ("miwr", "unrelatedness"):
             groups = max(count, instance.graph.components) if self._needed.all() else count

@@ -3,6 +3,7 @@
 from jaxtyping import Array, Int
 
 from jaxalb.core.decoding import decode
+from jaxalb.lines.instance.kinds import CHANGE_NAMES
 from jaxalb.lines.line_problem import LineProblem
 from jaxalb.lines.search.method import COUNTS
 
@@ -12,7 +13,8 @@ def improve_line(
 ) -> tuple[Array, Array] | None:
     """`Problem.improve`. A kernel lowers a count or the cycle, and leaves the rest to swaps."""
     model, first_tier = line._model, set(line.tiers[0])
-    if model is None or "moved" in first_tier:  # a plan from afar would seldom dominate
+    # In a rebalancing, a plan from afar would seldom dominate.
+    if model is None or not set(first_tier).isdisjoint(CHANGE_NAMES):
         return None
     lowered = {"cycle_time"} if model.form.counted else set(COUNTS)
     if first_tier.isdisjoint(lowered if model.plain else {*COUNTS, "cycle_time"}):

@@ -45,7 +45,7 @@ def widest_terms(instance: Instance) -> Terms:
     posts = np.full(instance.crews.people, BENCH)
     draft = Draft(slots, nowhere, nowhere, nowhere > 0, np.arange(instance.size), posts)
     workers = min(most_workers(instance), _most_people(instance))
-    return Terms(draft, workers, 0 if may_have_gaps(instance) else slots)
+    return Terms(draft, workers)
 
 
 def start_of(instance: Instance, plans: Plans, may_spread: bool) -> Rows:

@@ -24,6 +24,7 @@ from jaxalb.lines.instance.slots import (
 from jaxalb.lines.kernels.annealing.arrays import (
     caps_of,
     code_of,
+    counts_changes,
     ticks_in_a_unit,
     today_of,
     todays_sides,
@@ -34,7 +35,7 @@ from jaxalb.lines.kernels.annealing.state import NONE, Today, Walk
 from jaxalb.lines.kernels.decoding.decode import decode_strings
 from jaxalb.lines.kernels.decoding.matching import matching_fields
 from jaxalb.lines.kernels.decoding.state import Decoding, Recipe, Results
-from jaxalb.lines.kernels.line import column_limits, cycle_ticks, line_for_plans
+from jaxalb.lines.kernels.line import NO_LIMIT, column_limits, cycle_ticks, line_for_plans
 
 _GPU_THREADS = 4096
 _BY_TASK = "position", "team", "order", "workstation", "start", "time"
@@ -155,6 +156,7 @@ def _recipe(processor: Processor, instance: Instance, shape: Shape) -> Recipe:
         people_from=shape.tasks + shape.sizes,
         prefers_full=prefers_full(instance),
         most_workers=most_workers(instance),
+        most_changes=NO_LIMIT if instance.most_changes is None else instance.most_changes,
         least_stations=math.ceil((instance.headcount or 0) / instance.crews.most),
         shortest=shortest,
         longest=longest,
@@ -167,15 +169,15 @@ def _recipe(processor: Processor, instance: Instance, shape: Shape) -> Recipe:
 def _walk(processor: Processor, instance: Instance, slots: int, workers: int) -> Walk:
     """The terms by which the annealing's tallies score a plan."""
     names = [name for tier in instance.tiers for name in tier]
-    rebalances = "moved" in names
+    rebalances = counts_changes(instance)
     return processor.struct(
         Walk,
         slots=slots,
         cycle=cycle_ticks(instance),
         column_limits=column_limits(instance),
         least_workers=instance.headcount or 0,
-        caps=caps_of(instance, {}),
-        home=todays_slots(instance) if rebalances else np.zeros(0, int),
+        caps=caps_of(instance, {"changes": NO_LIMIT}),
+        home=np.arange(todays_slots(instance).max() + 1) if rebalances else np.zeros(0, int),
         today=today_of(processor, instance) if rebalances else Today(),
         objectives=np.array([code_of(instance, name) for name in names]),
     )

@@ -9,6 +9,7 @@ import math
 
 from jaxalb.core.errors import warn_of_rejected_plan
 from jaxalb.lines.kernels.annealing.arrays import ticks_in_a_unit
+from jaxalb.lines.search import rebalancing
 from jaxalb.lines.search.beam import BeamSearch
 from jaxalb.lines.search.drafts import Draft, draft_of, plan_of
 from jaxalb.lines.search.incumbents import Attempt
@@ -26,6 +27,7 @@ _COOLINGS_WITH_WEIGHTS = 0.001, 0.1
 _FIRST_EFFORT = 20_000  # for each task, of the first walk
 _GROWTH, _GROWTH_ON_A_FRONT = 1.6, 1.1  # of the next walk's effort
 _FROM_THE_BEAM = 0.4  # of the walks that lower the first count
+_CHANGING_LITTLE = 0.8  # of a rebalancing's walks
 _LAUNCHES = 8  # at least, in a walk
 _SETUP_EFFORT = 300_000
 
@@ -37,6 +39,7 @@ class Annealing:
         self._bench, self._instance, self._tier = bench, bench.instance, tier
         self._beam = beam
         self._walks = Walks(bench.instance, bench.random)
+        self._rebalancing = rebalancing.Rebalancing(bench.instance, bench.random)
         self._walkers: Walkers | None = None
         self._held: list[float] | None = None  # what the walk's start was worth
         self._effort = float(_FIRST_EFFORT * bench.instance.size)  # of the next walk
@@ -90,7 +93,12 @@ class Annealing:
 
     def _next_walk(self, effort_left: float) -> Walkers:
         incumbents, random = self._bench.incumbents, self._bench.random
-        if incumbents.best:
+        changes_little = rebalancing.suits(self._instance, self._tier) and (
+            self.walks == 0 or random.random() < _CHANGING_LITTLE
+        )
+        if changes_little:
+            terms = self._rebalancing.next_walk(incumbents, self._tier)
+        elif incumbents.best:
             terms = self._walks.to_improve(incumbents, self._tier, self._beams_lead())
         else:
             draft = self._beam.invalid_draft
@@ -103,6 +111,9 @@ class Annealing:
         self._length = (
             self._effort if effort_left > 2 * self._effort else max(effort_left, STEP_EFFORT)
         )
+        if changes_little:  # many short walks, as each finds one point of the front
+            first = min(_FIRST_EFFORT * self._instance.size, self._length)
+            self._length = log_uniform(random, (first, self._length))
         self._cooling = log_uniform(random, _COOLINGS_WITH_WEIGHTS) if terms.weights else _COOLING
         return Walkers(self._bench, terms)
 

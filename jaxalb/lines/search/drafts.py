@@ -108,7 +108,7 @@ def draft_of(instance: Instance, plan: Plans) -> Draft:
     crew = plan.crew[:, positions_of(instance, used) - 1]
     if instance.crews.staff:
         posts = np.full(instance.crews.people, BENCH)
-        seats, places = np.nonzero(crew)
+        seats, places = np.nonzero(crew[: instance.crews.most])  # today's crews may be too large
         posts[crew[seats, places] - 1] = used[places]
     else:
         posts = np.repeat(used, crew[0])

@@ -9,8 +9,9 @@ from jaxtyping import Float
 
 from jaxalb.core.archive import Archive
 from jaxalb.core.search import proved_objectives
-from jaxalb.core.tiers import Solution
+from jaxalb.core.tiers import Solution, Tiers
 from jaxalb.lines.instance.arrays import Plans
+from jaxalb.lines.instance.kinds import CHANGE_NAMES
 from jaxalb.lines.line_problem import LineProblem
 from jaxalb.lines.search.drafts import compacted
 
@@ -33,7 +34,7 @@ class Attempt(NamedTuple):
 class Incumbents:
     def __init__(self, problem: LineProblem) -> None:
         self.problem, self.instance = problem, problem.instance
-        self.archive: Archive[Entry] = Archive(problem.tiers)
+        self.archive: Archive[Entry] = Archive(problem.tiers, main=_main_objectives(problem.tiers))
         self.attempt: Attempt | None = None  # the one with the fewest faults
         self.bounds = problem.lower_bounds.for_search()
         self.added: list[Entry] = []  # since the last `take_added`
@@ -78,6 +79,13 @@ class Incumbents:
         proved = set(self.proved())
         tiers = enumerate(self.instance.tiers)
         return next((index for index, tier in tiers if not proved.issuperset(tier)), None)
+
+
+def _main_objectives(tiers: Tiers) -> list[str]:
+    """In a rebalancing, the choices that matter trade changes against anything but evenness."""
+    if set(tiers[-1]).isdisjoint(CHANGE_NAMES):
+        return []
+    return [name for name in tiers[-1] if name not in ("variance", "imbalance")]
 
 
 def values_of(objectives: Mapping[str, float]) -> Float[np.ndarray, " objectives"]:

@@ -47,6 +47,7 @@ def suits(instance: Instance, line: Line, tier: int) -> bool:
     is_simple = not (
         line.ruled or instance.scheduled_stations or crews.z or len(instance.ticks.up) > 1
     )
+    is_simple &= instance.most_changes is None
     has_aim = instance.tiers[0] in (("cycle_time",), ("workers",), ("workstations",)) and tier == 0
     return 1 < crews.people <= _MOST_PEOPLE and crews.most == 1 and is_simple and has_aim
 

@@ -8,10 +8,11 @@ from jaxtyping import Float
 from jaxalb.core.archive import Archive
 from jaxalb.core.per_thread import PerThread
 from jaxalb.core.processor import read, write
-from jaxalb.lines.instance.slots import is_multi_manned, width_of
+from jaxalb.lines.instance.slots import is_multi_manned, may_have_gaps, width_of
 from jaxalb.lines.kernels.annealing.arrays import (
     caps_of,
     code_of,
+    counts_changes,
     ticks_in_a_unit,
     today_of,
     walker_fields,
@@ -38,8 +39,10 @@ _MOST_GPU_BYTES = 1 << 30
 _FIRST_RULE_TEMPERATURE = 0.1  # of a typical time
 # Shares of the moves
 _CREW_MOVES, _NAMELESS_CREW_MOVES = 0.18, 0.08
+_CREW_MOVES_OF_TODAY = 0.4  # where today's people are known
 _EXCHANGES, _NAMELESS_EXCHANGES = 0.05, 0.01
 _TIME_PRICE = 0.3
+_REVISITS = 0.4
 _FOCUS = 0.7
 _CAP_SLACK = 1 + 1e-12  # a plan keeps the cap that was taken from it
 
@@ -51,7 +54,7 @@ class Walkers:
         self._bench, self._instance, self.terms = bench, bench.instance, terms
         instance = bench.instance
         self._names = [name for tier in instance.tiers for name in tier]
-        if "moved" in self._names and is_multi_manned(instance):
+        if counts_changes(instance) and is_multi_manned(instance):
             terms.draft = like_today(instance, terms.draft)
         draft = terms.draft
         self._units = np.array([ticks_in_a_unit(instance, name) for name in self._names])
@@ -80,8 +83,11 @@ class Walkers:
         weights = [terms.weights.get(name, 0) / unit for name, unit in units.items()]
         named = bool(instance.crews.staff)
         regroups = instance.crews.most * width_of(instance) > 1 or instance.scheduled_stations
+        crew_moves = _NAMELESS_CREW_MOVES if regroups else 0.0
+        if named:
+            crew_moves = _CREW_MOVES_OF_TODAY if instance.todays_posts else _CREW_MOVES
         times_vary = named or bench.line.ordered
-        rebalances = "moved" in self._names
+        rebalances = counts_changes(instance)
         return bench.processor.struct(
             Walk,
             slots=terms.draft.slots,
@@ -89,8 +95,8 @@ class Walkers:
             column_limits=column_limits(instance),
             least_benched=people - terms.most_workers,
             least_workers=instance.headcount or 0,
-            least_positions=terms.least_positions,
-            weights=Figures(*weights, 0),
+            has_no_gaps=not may_have_gaps(instance),
+            weights=Figures(*weights),
             caps=caps_of(instance, terms.caps),
             time_price=_TIME_PRICE if times_vary and not terms.weights else 0.0,
             only_evens=list(terms.weights) == ["variance"],
@@ -100,8 +106,9 @@ class Walkers:
             today=today_of(bench.processor, instance) if rebalances else Today(),
             objectives=np.array([code_of(instance, name) for name in self._names]),
             leading=len(instance.tiers) - 1,
-            crew_moves=_CREW_MOVES if named else _NAMELESS_CREW_MOVES if regroups else 0.0,
+            crew_moves=crew_moves,
             exchanges=_EXCHANGES if named else _NAMELESS_EXCHANGES,
+            revisits=_REVISITS if rebalances else 0.0,
             focus=_FOCUS,
         )
 
@@ -161,7 +168,7 @@ class Walkers:
         places = np.argwhere(walkers.read("front.is_new"))
         if not len(places):
             return
-        archive: Archive[tuple[int, int] | None] = Archive(known.tiers, known.capacity)
+        archive: Archive[tuple[int, int] | None] = Archive(known.tiers, known.capacity, known.main)
         values: Float[np.ndarray, "plans objectives"] = walkers.read("front.values")[
             tuple(places.T)
         ]

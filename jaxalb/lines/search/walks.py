@@ -27,7 +27,6 @@ from jaxalb.lines.search.drafts import (
 from jaxalb.lines.search.incumbents import Incumbents
 from jaxalb.lines.search.method import COUNTS
 
-_FROM_TODAY = 0.3  # of a rebalancing's walks, those that start from today's line
 _LOWERED_ON_A_FRONT = 0.4  # of a front's walks, those that lower a count or a maximum
 _RAISED_ON_A_FRONT = 0.25  # the chance that each other count may rise
 _SPARE_SLOTS = 0.4  # for each slot in use, where crews can split and join
@@ -42,7 +41,6 @@ class Terms:
 
     draft: Draft
     most_workers: int
-    least_positions: int = 0
     caps: dict[str, float] = field(default_factory=dict)
     lowered: str | None = None  # a maximum, which must fall below its cap
     weights: dict[str, float] = field(default_factory=dict)
@@ -56,7 +54,7 @@ def is_weighted(name: str) -> bool:
     return name not in COUNTS and not is_maximum(name)
 
 
-def _resource(instance: Instance, count: str) -> str:
+def resource_of(instance: Instance, count: str) -> str:
     """What a count comes down to: "workers" or "positions"."""
     if instance.kind.width > 1:
         return "positions" if count == "positions" else "workers"
@@ -84,9 +82,7 @@ class Walks:
         names, entries = instance.tiers[tier], incumbents.archive.items
         entry = entries[random.integers(len(entries))]
         held = [name for (name,) in instance.tiers[:tier]]
-        draft, today = draft_of(instance, entry.plan), incumbents.problem.today
-        if "moved" in names and not held and today and random.random() < _FROM_TODAY:
-            draft = in_precedence(instance, draft_of(instance, today))
+        draft = draft_of(instance, entry.plan)
         lowered = self._to_lower(incumbents, names, entry.objectives)
         if (
             other_start
@@ -96,12 +92,14 @@ class Walks:
         ):
             draft = other_start
         changes = self._changes(held, names, lowered)
-        terms = self._shaped(draft, changes, {_resource(instance, x) for x in held if x in COUNTS})
+        terms = self._shaped(
+            draft, changes, {resource_of(instance, x) for x in held if x in COUNTS}
+        )
         terms.caps = {name: entry.objectives[name] for name in held}
         if (
             is_listed(instance)
             and lowered in COUNTS
-            and _resource(instance, lowered) == "positions"
+            and resource_of(instance, lowered) == "positions"
         ):
             terms.draft = self._with_a_station_closed(terms.draft)
             terms.caps[lowered] = entry.objectives[lowered] - 1
@@ -136,11 +134,11 @@ class Walks:
         if lowered in COUNTS or (lowered == "cycle_time" and instance.scheduled_stations):
             changes["workers"] = _UNLIMITED
         for name in (name for name in names if name in COUNTS):
-            changes[_resource(instance, name)] = int(random.random() < _RAISED_ON_A_FRONT)
+            changes[resource_of(instance, name)] = int(random.random() < _RAISED_ON_A_FRONT)
         for name in (name for name in held if name in COUNTS):
-            changes[_resource(instance, name)] = 0
+            changes[resource_of(instance, name)] = 0
         if lowered in COUNTS:
-            changes[_resource(instance, lowered)] = -1
+            changes[resource_of(instance, lowered)] = -1
         return changes
 
     def _shaped(self, draft: Draft, changes: dict[str, int], held: set[str]) -> Terms:
@@ -171,7 +169,7 @@ class Walks:
         elif more_slots > 0 or (self._has_one_worker_a_slot and any(instance.places)):
             draft = with_empty_slots(instance, draft, self._gaps(draft, more_slots))
         workers = min(workers, draft.slots * width_of(instance) * instance.crews.most)
-        return Terms(draft, workers, draft.slots if self._has_fixed_tasks else 0)
+        return Terms(draft, workers)
 
     def _gaps(self, draft: Draft, count: int) -> Int[np.ndarray, " gaps"]:
         """Where empty slots go. In a rebalancing a workstation may open anywhere."""

@@ -8,8 +8,9 @@ from jaxtyping import Int
 
 from jaxalb.core.processor import Processor
 from jaxalb.lines.instance.instance import Instance
+from jaxalb.lines.instance.kinds import CHANGE_NAMES
 from jaxalb.lines.instance.limits import limited_columns
-from jaxalb.lines.instance.slots import is_listed, is_multi_manned, slots_of
+from jaxalb.lines.instance.slots import is_multi_manned, slots_of
 from jaxalb.lines.kernels.annealing.changes import JOURNAL_FIELDS
 from jaxalb.lines.kernels.annealing.roster import roster_fields
 from jaxalb.lines.kernels.annealing.state import (
@@ -40,10 +41,23 @@ def code_of(instance: Instance, name: str) -> int:
 
 
 def caps_of(instance: Instance, caps: Mapping[str, float]) -> Figures:
-    """From caps in the user's units. A given number of stations is always one."""
-    caps = {"positions": instance.most_positions or NO_LIMIT, **caps}
+    """From caps in the user's units. Given numbers of stations and of changes are caps too."""
+    given = {"positions": instance.most_positions, "changes": instance.most_changes}
+    caps = {name: most for name, most in given.items() if most is not None} | dict(caps)
     ticks = (caps.get(x, NO_LIMIT) * ticks_in_a_unit(instance, x) for x in SUMMED_OBJECTIVES)
-    return Figures(*(min(cap, NO_LIMIT) for cap in ticks), 0)
+    return Figures(*(min(cap, NO_LIMIT) for cap in ticks))
+
+
+def counts_changes(instance: Instance) -> bool:
+    """Whether an objective or a limit is about changes to today's line."""
+    names = {name for tier in instance.tiers for name in tier}
+    return instance.most_changes is not None or not names.isdisjoint(CHANGE_NAMES)
+
+
+def todays_posts(instance: Instance) -> Int[np.ndarray, " people"]:
+    """Each person's slot, or NONE. Empty where today's people are not known."""
+    position = np.array(instance.todays_posts or [], int)
+    return np.where(position > 0, slots_of(instance, position), NONE)
 
 
 def todays_slots(instance: Instance) -> Int[np.ndarray, " tasks"]:
@@ -64,9 +78,16 @@ def today_of(processor: Processor, instance: Instance) -> Today:
     strands, strand = np.unique(
         side if instance.kind.sided else instance.line_of, return_inverse=True
     )
-    count = 0 if is_listed(instance) or is_multi_manned(instance) else len(strands)
-    position = todays_slots(instance)
-    return processor.struct(Today, position=position, side=side, strand=strand, strands=count)
+    return processor.struct(
+        Today,
+        position=todays_slots(instance),
+        side=side,
+        post=todays_posts(instance),
+        on_the_line=int((todays_posts(instance) != NONE).sum()),
+        strand=strand,
+        is_bolted=instance.bolted,
+        strands=0 if instance.bolted or is_multi_manned(instance) else len(strands),
+    )
 
 
 def walker_fields(

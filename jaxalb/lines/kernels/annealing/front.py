@@ -5,90 +5,25 @@ import warp as wp
 from jaxalb.core.kernel_types import Double, Doubles, Ref, double, func, long, routine
 from jaxalb.lines.kernels.annealing.roster import END
 from jaxalb.lines.kernels.annealing.state import (
+    CHANGES,
     CYCLE_TIME,
     FIRST_COLUMN,
     HELPERS,
     MOVED,
-    NONE,
     ORDER,
+    REASSIGNED,
     SIDE,
     TRACK,
-    Front,
+    Figures,
     Walk,
     Walker,
-    is_with_todays_operator,
 )
 from jaxalb.lines.kernels.annealing.tally import fill_station, objectives_of
+from jaxalb.lines.kernels.annealing.today import count_changes
 from jaxalb.lines.kernels.features.limits import column_sum
 from jaxalb.lines.kernels.line import NO_LIMIT, Line
 
 _ROUNDING = 1e-9  # values that differ by this share or less are equal
-
-
-@func
-def may_stay(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], task: int, strand: int) -> bool:
-    has_place = walk.today.position[task] != NONE and walk.today.strand[task] == strand
-    return has_place and is_with_todays_operator(line, walk, walker, task)
-
-
-@func
-def best_chain_before(front: Ref[Front], position: int) -> int:
-    """The largest entry of `chains` for earlier positions. It is a Fenwick tree, from index 1."""
-    best = int(0)
-    index = int(position)
-    while index > 0:
-        best = wp.max(best, front.chains[index])
-        index -= index & -index
-    return best
-
-
-@func
-def raise_chain(front: Ref[Front], position: int, staying: int) -> None:
-    index = int(position + 1)
-    while index < front.chains.shape[0]:
-        front.chains[index] = wp.max(front.chains[index], staying)
-        index += index & -index
-
-
-@func
-def staying_tasks(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], strand: int) -> int:
-    """The most tasks of a strand that stay, when today's positions are matched with the slots.
-
-    Both must rise together, so it is a heaviest increasing chain of pairs, built slot by slot.
-    """
-    shared = walker.front.shared
-    for index in range(walker.front.chains.shape[0]):
-        walker.front.chains[index] = 0
-    for slot in range(walk.slots):
-        # Each of today's positions at this slot gets the best chain before it, and its own tasks.
-        task = int(walker.tasks.first[slot])
-        while task != END:
-            if may_stay(line, walk, walker, task, strand):
-                position = walk.today.position[task]
-                if shared[position] == 0:
-                    shared[position] = best_chain_before(walker.front, position)
-                shared[position] = shared[position] + 1
-            task = walker.tasks.following[task]
-        task = walker.tasks.first[slot]
-        while task != END:
-            position = walk.today.position[task]
-            if position != NONE and shared[position] > 0:
-                raise_chain(walker.front, position, shared[position])
-                shared[position] = 0
-            task = walker.tasks.following[task]
-    return best_chain_before(walker.front, walker.front.chains.shape[0] - 1)
-
-
-@func
-def moved_tasks(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker]) -> int:
-    """The objective `moved`. The tally has a bound on it, from the one matching `walk.home`."""
-    moved = int(0)
-    for task in range(line.size):
-        moved += int(walk.today.position[task] != NONE)
-    for strand in range(walk.today.strands):
-        moved -= staying_tasks(line, walk, walker, strand)
-    walker.station.effort += long(2 * line.size * walk.today.strands)
-    return moved
 
 
 @func
@@ -118,7 +53,12 @@ def measure_plan(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker]) -> None:
     cycle = double(line.uncut_cycle)
     if line.given_cycle == double(NO_LIMIT):
         cycle = longest_cycle(walk, walker)
-    summed = objectives_of(walk, walker.total, cycle)
+    summed = Figures(objectives_of(walk, walker.total, cycle))
+    if walk.today.strands > 0:
+        changes = count_changes(line, walk, walker)
+        summed[MOVED] = double(changes[0])
+        summed[REASSIGNED] = double(changes[1])
+        summed[CHANGES] = double(changes[0] + changes[1])
     for index in range(walk.objectives.shape[0]):
         objective = walk.objectives[index]
         value = double(0)
@@ -126,8 +66,6 @@ def measure_plan(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker]) -> None:
             value = largest_sum(line, walk, walker, objective - FIRST_COLUMN)
         elif objective == CYCLE_TIME:
             value = longest_cycle(walk, walker)
-        elif objective == MOVED and walk.today.strands > 0:
-            value = double(moved_tasks(line, walk, walker))
         else:
             value = summed[objective]
         walker.front.candidate[index] = value

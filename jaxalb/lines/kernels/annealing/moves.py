@@ -26,13 +26,22 @@ from jaxalb.lines.kernels.annealing.state import (
     bench,
     slot_of,
 )
+from jaxalb.lines.kernels.annealing.today import (
+    any_task_away,
+    anybody_away,
+    home_of,
+    home_post,
+    is_at_home,
+    rebalances,
+)
 from jaxalb.lines.kernels.features.labels import NO_LABEL
 from jaxalb.lines.kernels.features.teams import NOBODY, team_size
 from jaxalb.lines.kernels.line import EITHER_SIDE, Line, is_multi_manned, leg_of
 
 _NEAR = 2  # slots either way
 _NEAR_SHARE = 0.5  # of the destinations; the others are anywhere in a task's window
-_HOME_SHARE = 0.1  # in a rebalancing, of the moves that take a task back to today's place
+_HOME_SHARE = 0.4  # in a rebalancing, the chance that a task that has moved goes back
+_TODAYS_SIDE = 0.6  # the chance that a task at its own station takes its own side or operator
 _WITH_GROUP = 0.9  # the chance that a task takes its `together` group along
 # The chances that a task of the destination comes back, and that a second one does.
 _SWAP, _SECOND_SWAP = 0.6, 0.2
@@ -40,15 +49,30 @@ _SWAP, _SECOND_SWAP = 0.6, 0.2
 _FROM_OWN_CREW = 0.4
 _FROM_THE_BENCH = 0.3
 _JOINS = 0.25  # the chance that a named person joins a crew with room, and replaces nobody
+_JOINS_AGAIN = 0.6  # the same for somebody who is reassigned already
 _WITH_TASK = 0.5  # the chance that a worker who changes places takes a task along
 
 
 @func
 def pick_task(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker]) -> int:
+    if walk.revisits > 0.0 and uniform(walker.random) < walk.revisits:
+        away = any_task_away(line, walk, walker)
+        if away != NONE:
+            return away
     if walker.faulty_count > 0 and uniform(walker.random) < walk.focus:
         slot = walker.faulty[below(walker.random, walker.faulty_count)]
         return item_at(walker.tasks, slot, below(walker.random, walker.tasks.count[slot]))
     return below(walker.random, line.size)
+
+
+@func
+def track_at(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], task: int, slot: int) -> int:
+    """A track at the slot that is within the task's window, or NONE."""
+    window = window_of(line, walk, walker, task)
+    back = 2 * walk.slots - 1 - slot
+    if not is_within(window, back):
+        return slot if is_within(window, slot) else NONE
+    return slot if is_within(window, slot) and below(walker.random, 2) == 0 else back
 
 
 @routine
@@ -57,8 +81,11 @@ def pick_track(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], task: int)
     window = window_of(line, walk, walker, task)
     own = walker.track[task]
     chance = uniform(walker.random)
-    if walk.home.shape[0] > 0 and chance < _HOME_SHARE and is_within(window, walk.home[task]):
-        return walk.home[task]
+    if rebalances(walk) and chance < _HOME_SHARE and not is_at_home(line, walk, walker, task):
+        home = home_of(walk, walk.today.position[task])
+        home = NONE if home == NONE else track_at(line, walk, walker, task, home)
+        if home != NONE:
+            return home
     if chance > 1.0 - _NEAR_SHARE:
         window = Int2(wp.max(window[0], own - _NEAR), wp.min(window[1], own + _NEAR))
     if line.ordered or window[0] == window[1]:
@@ -77,16 +104,6 @@ def pick_side(line: Ref[Line], walker: Ref[Walker], task: int, track: int, wante
     if line.side[task] != EITHER_SIDE:
         return line.side[task]
     return below(walker.random, 2) if wanted == NONE else wanted
-
-
-@func
-def track_at(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], task: int, slot: int) -> int:
-    """A track at the slot that is within the task's window, or NONE."""
-    window = window_of(line, walk, walker, task)
-    back = 2 * walk.slots - 1 - slot
-    if not is_within(window, back):
-        return slot if is_within(window, slot) else NONE
-    return slot if is_within(window, slot) and below(walker.random, 2) == 0 else back
 
 
 @routine
@@ -178,8 +195,12 @@ def shift_or_swap(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], task: i
     origin = walker.tasks.place[task]
     old_side = walker.side[task]
     track = pick_track(line, walk, walker, task)
-    side = pick_side(line, walker, task, track, NONE)
     slot = slot_of(walk, track)
+    wanted = int(NONE)
+    if rebalances(walk) and slot == home_of(walk, walk.today.position[task]):
+        if walk.today.side[task] < line.operators and uniform(walker.random) < _TODAYS_SIDE:
+            wanted = walk.today.side[task]
+    side = pick_side(line, walker, task, track, wanted)
     if track == walker.track[task] and not line.ordered:
         return False
     if needs_a_worker(line, walker, task, slot, side):
@@ -235,6 +256,25 @@ def change_crew(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], task: int
 
 
 @routine
+def move_again(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], task: int) -> bool:
+    """Somebody who is reassigned goes back, or to the task. One of those there may give way."""
+    person = anybody_away(walk, walker)
+    if person == NONE:
+        return False
+    origin = walker.people.place[person]
+    post = int(walker.tasks.place[task])
+    if uniform(walker.random) < _HOME_SHARE:
+        post = home_post(walk, walker, person)
+    if post == origin:
+        return False
+    is_full = post != bench(walker) and walker.people.count[post] >= line.crews.most
+    if is_full or (walker.people.count[post] > 0 and uniform(walker.random) > _JOINS_AGAIN):
+        move_person(line, walker, random_member(walker, post), origin)
+    move_person(line, walker, person, post)
+    return True
+
+
+@routine
 def send_station(
     line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], giver: int, taker: int, count: int
 ) -> None:
@@ -279,7 +319,9 @@ def make_move(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker]) -> bool:
     walker.touched_count = 0
     task = pick_task(line, walk, walker)
     chance = uniform(walker.random)
-    if chance < walk.crew_moves:
+    if chance < walk.crew_moves * walk.revisits and walk.today.post.shape[0] > 0:
+        is_made = move_again(line, walk, walker, task)
+    elif chance < walk.crew_moves:
         is_made = change_crew(line, walk, walker, task)
     elif chance < walk.crew_moves + walk.exchanges:
         is_made = exchange_stations(line, walk, walker, task)

@@ -23,26 +23,29 @@ from jaxalb.core.kernel_types import (
     func,
     struct,
 )
+from jaxalb.lines.instance.kinds import CHANGE_NAMES
 from jaxalb.lines.kernels.annealing.roster import Roster
-from jaxalb.lines.kernels.features.teams import NOBODY, alone, has_teams, is_in
+from jaxalb.lines.kernels.features.teams import NOBODY, alone, has_teams
 from jaxalb.lines.kernels.line import Line
 from jaxalb.lines.kernels.station import Station
 
 NONE = -1
 # The objectives that follow from sums over the stations. The largest cycle and column sums do not.
 SUMMED_OBJECTIVES = (
-    *("workstations", "positions", "workers", "copies", "machines", "moved"),
+    *("workstations", "positions", "workers", "copies", "machines"),
+    *CHANGE_NAMES,
     *("variance", "imbalance", "miwr", "unrelatedness"),
 )
-WORKSTATIONS, POSITIONS, WORKERS, COPIES, MACHINES, MOVED = 0, 1, 2, 3, 4, 5
-VARIANCE, IMBALANCE, MIWR, UNRELATEDNESS = 6, 7, 8, 9
-CYCLE_TIME = 10
-FIRST_COLUMN = 11  # `max_COLUMN` of each limited column in turn
-# A tally of stations is the same kind of vector. It has the first six objectives, and then these
-# sums, from which `objectives_of` works out the others.
-PACES, SQUARED_PACES, GROUPS, VIOLATION = 6, 7, 8, 9
-STRAIN = 10  # the violation, and the price of the time that is used
-FIGURES = 11
+WORKSTATIONS, POSITIONS, WORKERS, COPIES, MACHINES = 0, 1, 2, 3, 4
+MOVED, REASSIGNED, CHANGES = 5, 6, 7
+VARIANCE, IMBALANCE, MIWR, UNRELATEDNESS = 8, 9, 10, 11
+CYCLE_TIME = 12
+FIRST_COLUMN = 13  # `max_COLUMN` of each limited column in turn
+# A tally of stations is the same kind of vector. It has the first seven objectives, and then
+# these sums, from which `objectives_of` works out the others.
+PACES, SQUARED_PACES, GROUPS, VIOLATION = 7, 8, 9, 10
+STRAIN = 11  # the violation, and the price of the time that is used
+FIGURES = 12
 # The rows of a stored plan. It has the last only where some task needs several operators or none.
 TRACK, SIDE, ORDER, HELPERS = 0, 1, 2, 3
 
@@ -58,7 +61,10 @@ class Today:
 
     position: Ints  # by task; NONE for a new one
     side: Ints  # or operator; NONE where any will do
+    post: Ints  # by person: their position, or NONE off the line. Empty if people are not known
+    on_the_line: int  # of those people
     strand: Ints  # the number of its line or side
+    is_bolted: bool  # stations keep their numbers
     strands: int  # 0 where `moved` is counted from each task's home, with no matching
 
 
@@ -71,7 +77,7 @@ class Walk:
     column_limits: Doubles
     least_benched: int  # people who must stay off the line
     least_workers: int  # who must have work
-    least_positions: int
+    has_no_gaps: bool  # no empty slot may stand before one that is in use
     weights: Figures  # of the objectives in the energy
     caps: Figures  # above which an objective is a violation
     only_evens: bool  # the variance is the only objective with a weight
@@ -80,12 +86,13 @@ class Walk:
     # people and away from waiting, where no workstation is over the cycle.
     time_price: Double
     usual_pace: Double  # paces are summed as offsets from it, which keeps their squares small
-    home: Ints  # by task: the slot at which it has not moved, or NONE
+    home: Ints  # by today's position: the slot that is taken for it, or NONE
     today: Today
     objectives: Ints  # the problem's, by the numbers above
     leading: int  # of those, the ones that are tiers of their own
     crew_moves: float  # shares of the moves
     exchanges: float
+    revisits: float  # the chance that a move starts from a task or a person that has changed
     focus: float  # the chance that a move starts from a station with a violation
 
 
@@ -160,14 +167,3 @@ def team_of(line: Ref[Line], walker: Ref[Walker], task: int) -> int:
     if not has_teams(line.teams):
         return alone(walker.side[task])
     return NOBODY if line.teams.size[task] == 0 else alone(walker.side[task]) | walker.helpers[task]
-
-
-@func
-def is_with_todays_operator(
-    line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], task: int
-) -> bool:
-    """Whether a task has today's side or operator, or none that it could lose."""
-    if walk.today.side[task] == NONE:
-        return True
-    team = team_of(line, walker, task)
-    return team == NOBODY or is_in(team, walk.today.side[task])

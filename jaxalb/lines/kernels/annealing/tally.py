@@ -5,15 +5,16 @@ import warp as wp
 from jaxalb.core.kernel_types import Double, Ref, double, func, long, routine
 from jaxalb.lines.kernels.annealing.roster import END
 from jaxalb.lines.kernels.annealing.state import (
+    CHANGES,
     COPIES,
     GROUPS,
     IMBALANCE,
     MACHINES,
     MIWR,
     MOVED,
-    NONE,
     PACES,
     POSITIONS,
+    REASSIGNED,
     SQUARED_PACES,
     STRAIN,
     UNRELATEDNESS,
@@ -24,10 +25,10 @@ from jaxalb.lines.kernels.annealing.state import (
     Figures,
     Walk,
     Walker,
-    is_with_todays_operator,
     operator_of,
     team_of,
 )
+from jaxalb.lines.kernels.annealing.today import changes_at, rebalances
 from jaxalb.lines.kernels.line import Line, leg_of
 from jaxalb.lines.kernels.station import Assessment, add_for_team, add_task, assess, clear, finish
 
@@ -60,19 +61,6 @@ def fill_station(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], slot: in
             add_task(line, walker.station, task, 0)
         task = walker.tasks.following[task]
     walker.station.effort += long(8 + walker.tasks.count[slot])
-
-
-@func
-def moved_to(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], slot: int) -> int:
-    """The tasks of a slot that are not where they are today."""
-    moved = int(0)
-    task = int(walker.tasks.first[slot])
-    while task != END:
-        if walk.today.position[task] != NONE:
-            stays = walk.home[task] == slot and is_with_todays_operator(line, walk, walker, task)
-            moved += int(not stays)
-        task = walker.tasks.following[task]
-    return moved
 
 
 @func
@@ -112,8 +100,10 @@ def tally_slot(
             tally[MACHINES] += workers * double(found.machines)
             tally[PACES] += offset
             tally[SQUARED_PACES] += offset * offset
-    if walk.home.shape[0] > 0:
-        tally[MOVED] = double(moved_to(line, walk, walker, slot))
+    if rebalances(walk):
+        changes = changes_at(line, walk, walker, slot)
+        tally[MOVED] = double(changes[0])
+        tally[REASSIGNED] = double(changes[1])
     tally[POSITIONS] = double(int(walker.tasks.count[slot] > 0))
     tally[STRAIN] += tally[VIOLATION]
     tally[GROUPS] = double(walker.station.schedule.group_count)
@@ -129,6 +119,8 @@ def objectives_of(walk: Ref[Walk], total: Figures, cycle: Double) -> Figures:
     squares = wp.max(total[SQUARED_PACES] - total[PACES] * total[PACES] / count, double(0))
     idle = count * (cycle - walk.usual_pace) - total[PACES]
     groups = wp.max(total[GROUPS], count)
+    objectives[REASSIGNED] = total[REASSIGNED] + double(walk.today.on_the_line)
+    objectives[CHANGES] = total[MOVED] + objectives[REASSIGNED]
     objectives[VARIANCE] = squares / count
     objectives[IMBALANCE] = double(0)
     if count > double(1) and idle > double(_ROUNDING) * cycle:
@@ -139,13 +131,17 @@ def objectives_of(walk: Ref[Walk], total: Figures, cycle: Double) -> Figures:
 
 
 @func
-def excess_of(line: Ref[Line], walk: Ref[Walk], objectives: Figures) -> Double:
+def excess_of(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], objectives: Figures) -> Double:
     """The violation of a plan as a whole. A count goes over its cap by ones, a figure by shares."""
     missing = wp.max(double(walk.least_workers) - objectives[WORKERS], double(0))
-    missing += wp.max(double(walk.least_positions) - objectives[POSITIONS], double(0))
+    if walk.has_no_gaps:
+        length = int(walk.slots)
+        while length > 1 and walker.tasks.count[length - 1] == 0:
+            length -= 1
+        missing += double(length) - objectives[POSITIONS]
     for index in range(UNRELATEDNESS + 1):
         cap = walk.caps[index]
         over = objectives[index] - cap
         if over > double(_ROUNDING) * wp.max(cap, double(_ROUNDING)):
-            missing += over if index <= MOVED else over / wp.max(cap, over)
+            missing += over if index <= CHANGES else over / wp.max(cap, over)
     return missing * line.typical_time

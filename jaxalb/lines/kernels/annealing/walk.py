@@ -112,7 +112,7 @@ def tally_plan(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker]) -> None:
         list_if_faulty(walker, slot)
     objectives = objectives_of(walk, walker.total, idle_cycle(line, walk))
     walker.energy = wp.dot(walk.weights, objectives)
-    walker.excess = excess_of(line, walk, objectives)
+    walker.excess = excess_of(line, walk, walker, objectives)
 
 
 @func
@@ -142,7 +142,7 @@ def judge_move(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], rate: Doub
             return False
     objectives = objectives_of(walk, total, idle_cycle(line, walk))
     energy = wp.dot(walk.weights, objectives)
-    excess = excess_of(line, walk, objectives)
+    excess = excess_of(line, walk, walker, objectives)
     rise += excess - walker.excess
     climb = energy - walker.energy
     if climb > double(_FLAT) and walker.temperature == double(0):

@@ -4,7 +4,8 @@ import warp as wp
 
 from jaxalb.core.kernel_types import ArrayOf, Double, IntRows, Ref, double, func, kernel
 from jaxalb.lines.kernels.annealing.front import longest_cycle, measure_plan
-from jaxalb.lines.kernels.annealing.state import MOVED, VIOLATION, Walk
+from jaxalb.lines.kernels.annealing.state import CHANGES, MOVED, REASSIGNED, VIOLATION, Walk, Walker
+from jaxalb.lines.kernels.annealing.today import count_changes, rebalances
 from jaxalb.lines.kernels.annealing.walk import tally_plan
 from jaxalb.lines.kernels.decoding.crews import post_the_rest
 from jaxalb.lines.kernels.decoding.filling import build
@@ -66,6 +67,14 @@ def tighten_the_cycle(line: Ref[Line], walk: Ref[Walk], decoding: Ref[Decoding])
     tally_plan(line, walk, decoding.walker)
 
 
+@func
+def changes_of(line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker]) -> Double:
+    if walk.today.strands == 0:
+        return walker.total[MOVED] + walker.total[REASSIGNED] + double(walk.today.on_the_line)
+    changes = count_changes(line, walk, walker)
+    return double(changes[0] + changes[1])
+
+
 @kernel
 def decode_strings(
     line: Line,
@@ -87,12 +96,19 @@ def decode_strings(
         if line.concurrent and has_setups(line.setups) and walk.cycle == double(NO_LIMIT):
             tighten_the_cycle(line, walk, decoding)
         measure_plan(line, walk, decoding.walker)
+        moved = double(0)
+        if rebalances(walk) and is_multi_manned(line):
+            moved = double(moved_operators_matched(line, walk, decoding))
         for index in range(walk.objectives.shape[0]):
             value = double(decoding.walker.front.candidate[index])
-            if walk.objectives[index] == MOVED and is_multi_manned(line):
-                value = double(moved_operators_matched(line, walk, decoding))
+            if walk.objectives[index] == MOVED or walk.objectives[index] == CHANGES:
+                value = moved if is_multi_manned(line) else value
             results.objectives[row, index] = value / recipe.units[index]
         violation = decoding.walker.total[VIOLATION] + decoding.walker.excess
-        results.violation[row] = float(violation / line.typical_time)
+        violation /= line.typical_time
+        if rebalances(walk):
+            changes = moved if is_multi_manned(line) else changes_of(line, walk, decoding.walker)
+            violation += wp.max(changes - recipe.most_changes, double(0))
+        results.violation[row] = float(violation)
         if results.order.shape[0] > 0:
             write_plan(line, recipe, walk, decoding, results, row)

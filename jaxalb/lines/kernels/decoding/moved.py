@@ -3,9 +3,9 @@
 import warp as wp
 
 from jaxalb.core.kernel_types import Ref, func, routine
-from jaxalb.lines.kernels.annealing.front import best_chain_before, raise_chain
 from jaxalb.lines.kernels.annealing.roster import END
 from jaxalb.lines.kernels.annealing.state import NONE, Walk, team_of
+from jaxalb.lines.kernels.annealing.today import best_chain_before, raise_chain
 from jaxalb.lines.kernels.decoding.matching import heaviest_matching
 from jaxalb.lines.kernels.decoding.state import Decoding
 from jaxalb.lines.kernels.features.teams import NOBODY, first_of, rest_of
@@ -59,7 +59,7 @@ def moved_operators_matched(line: Ref[Line], walk: Ref[Walk], decoding: Ref[Deco
     moved = int(0)
     for task in range(line.size):
         moved += int(walk.today.position[task] != NONE)
-    if line.room.shape[0] > 0:  # listed stations keep their places
+    if walk.today.is_bolted:
         for slot in range(walk.slots):
             moved -= most_staying(line, walk, decoding, slot, slot)
         return moved

@@ -29,6 +29,7 @@ class Recipe:
     people_from: int
     prefers_full: bool  # the stations are limited, so a low entry asks for many operators
     most_workers: int
+    most_changes: Double
     least_stations: int  # to hold a given number of workers
     # The range of the cycle. Where it is open, a string gets about the shortest that suffices.
     shortest: Double

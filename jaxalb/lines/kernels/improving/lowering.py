@@ -183,13 +183,11 @@ def lower(
             trial.least_benched = walker.people.count[bench(walker)]
         elif walk.slots > 1:
             merge_two_slots(line, trial, walker)
-            trial.least_positions = wp.min(trial.least_positions, trial.slots)
         else:
             return
         left = wp.min(effort // long(_LONG_TRIALS), end - walker.station.effort)
         if repair(line, trial, walker, left):
             walk.slots = trial.slots
-            walk.least_positions = trial.least_positions
             walk.cycle = trial.cycle
         else:
             stride /= double(4)
@@ -207,7 +205,6 @@ def lower_plans(
     walker.people.place = walker.people.place[: rows.people[row]]
     walk = copy_of(terms)
     walk.slots = rows.slots[row]
-    walk.least_positions = wp.min(terms.least_positions, walk.slots)
     set_plan(walk, walker, rows.plans[row], rows.posts[row, : rows.people[row]])
     store_plan(line, walk, walker, 0)
     if repair(line, walk, walker, effort):
