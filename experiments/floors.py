@@ -77,7 +77,8 @@ def blocks(options):
 
 def rows(options):
     table = Table(options.out, "floors_rows")
-    for name in (name for name in EXAMPLES if any(part in name for part in options.only)):
+    in_rows = (name for name in EXAMPLES if name != "shop")
+    for name in (name for name in in_rows if any(part in name for part in options.only)):
         problems = (
             jaxalb.read_layout(example_path(name), arrange=x, distance="rectilinear")
             for x in ("rows", "free")

@@ -18,7 +18,7 @@ class LayoutOptions:
         list[str] | None,
         Argument(help="A plant, a chart, routings, fixed sites or a row.", metavar="FILE"),
     ] = None
-    example: Annotated[str | None, flag("A bundled plant, such as m20p5.", "NAME")] = None
+    example: Annotated[str | None, flag("A bundled plant, such as m20p5 or shop.", "NAME")] = None
     format: Annotated[
         str | None, flag("plant, sites, qaplib or single-row (default: detected).", "KIND")
     ] = None
@@ -31,6 +31,12 @@ class LayoutOptions:
     columns: Annotated[str | None, flag("Which column is which.", "from=...,to=...")] = None
     floor: Annotated[str | None, flag("The floor's length and width.", "LxW")] = None
     gap: Annotated[float | None, flag("Between machines, obstacles and walls.", "G")] = None
+    vehicle_width: Annotated[
+        float | None, flag("Keep ways for such a vehicle, and cost its real drives.", "W")
+    ] = None
+    cost_per_metre: Annotated[
+        float | None, flag("Of carrying one load, for money and paybacks.", "X")
+    ] = None
     arrange: Annotated[str | None, flag("In rows, anywhere, or by area.", "rows|free|blocks")] = (
         None
     )
@@ -71,11 +77,14 @@ class LayoutOptions:
 
     def problem(self) -> "Problem":
         from jaxalb.io.layouts.files import read_layout
+        from jaxalb.io.tables.messages import note
 
         if self.example and self.files:
             raise InputError("--example takes the place of a file")
         if not self.example and len(self.files or []) != 1:
             raise InputError("name one layout file, or try --example m20p5")
+        if self.example == "shop":
+            note("shop", "a made-up job shop, with no real plant behind it")
         given = {
             name: value
             for name, value in vars(self).items()

@@ -9,12 +9,13 @@ from jaxalb.cli.layout import LayoutOptions
 from jaxalb.cli.read_tables import figure, tables_as_read
 from jaxalb.cli.terminal import aligned
 from jaxalb.io.tables.table import watching_tables
+from jaxalb.report.layouts.terms import is_priced, site_names
 
 Record = dict[str, Any]
 Flows = dict[tuple[str, str], float]
 _FIELDS = (
     *("length", "width", "area", "max_ratio", "min_side", "x", "y", "current_x", "current_y"),
-    *("turn", "alternate"),
+    *("turn", "access", "front", "move_cost", "alternate"),
 )
 
 
@@ -51,11 +52,17 @@ def _flows(problem: Record) -> Flows:
 
 
 def _facts(problem: Record) -> list[str]:
-    if problem["kind"] != "plant":
-        return [f"placed {'on fixed sites' if problem['kind'] == 'sites' else 'in one row'}"]
+    if problem["kind"] == "single-row":
+        return ["placed in one row"]
+    price = [f"cost per metre: {figure(problem['handling_cost'])}"] if is_priced(problem) else []
+    if problem["kind"] == "sites":
+        return ["placed on fixed sites", f"sites: {len(problem['distance'])}", *price]
     length, width, gap = (figure(problem["floor"][key]) for key in ("length", "width", "gap"))
     facts = [f"floor: {length} by {width}, with a gap of {gap}"]
     facts.append(f"arranged: {problem.get('arrange', 'rows')}")
+    if width := problem.get("vehicle_width"):
+        facts.append(f"vehicle width: {figure(width)}")
+    facts += price
     if (periods := len(problem["products"][0]["demand"])) > 1:
         facts.append(f"periods: {periods}, whose flows are summed here")
     if any(len(product["routes"]) > 1 for product in problem["products"]):
@@ -69,16 +76,27 @@ def _things(problem: Record) -> list[list[list[str]]]:
         pairs = zip(problem["machines"], problem["lengths"], strict=True)
         return [[["machine", "length"], *([name, figure(length)] for name, length in pairs)]]
     if problem["kind"] == "sites":
-        rows = [[str(site), *map(figure, row)] for site, row in enumerate(problem["distance"], 1)]
-        return [[["distance", *(row[0] for row in rows)], *rows]]
+        return _sites(problem)
     tables = []
-    for kind in ("machine", "point", "obstacle"):
+    if any(fees := problem["move_cost"]):
+        priced = [{"move_cost": fee} | x for x, fee in zip(problem["machines"], fees, strict=True)]
+        problem = problem | {"machines": priced}
+    for kind in ("machine", "point", "obstacle", "aisle"):
         if things := problem.get(f"{kind}s"):
             keys = [key for key in _FIELDS if any(key in thing for thing in things)]
             rows = [
                 [thing.get("id", ""), *(_shown(thing.get(x)) for x in keys)] for thing in things
             ]
             tables.append([[kind, *(key.replace("_", " ") for key in keys)], *rows])
+    return tables
+
+
+def _sites(problem: Record) -> list[list[list[str]]]:
+    names = site_names(problem)
+    rows = [[name, *map(figure, row)] for name, row in zip(names, problem["distance"], strict=True)]
+    tables = [[["distance", *names], *rows]]
+    if fixed := problem.get("fixed"):
+        tables.append([["machine", "fixed site"], *map(list, fixed.items())])
     return tables
 
 

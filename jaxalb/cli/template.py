@@ -8,7 +8,12 @@ from typer import Argument, Option
 
 from jaxalb.cli.terminal import say
 from jaxalb.core.errors import InputError
-from jaxalb.io.layouts.template import DEPARTMENTS_TEMPLATE, FLOOR_TEMPLATE, PLANT_TEMPLATE
+from jaxalb.io.layouts.template import (
+    DEPARTMENTS_TEMPLATE,
+    FLOOR_TEMPLATE,
+    PLANT_TEMPLATE,
+    SITES_TEMPLATE,
+)
 from jaxalb.io.lines.template import LINE_TEMPLATE
 
 _KINDS = {
@@ -16,11 +21,12 @@ _KINDS = {
     "plant": (PLANT_TEMPLATE, (".xlsx",), "layout"),
     "floor": (FLOOR_TEMPLATE, (".xlsx",), "layout"),
     "departments": (DEPARTMENTS_TEMPLATE, (".xlsx",), "layout"),
+    "sites": (SITES_TEMPLATE, (".xlsx",), "layout"),
 }
 
 
 def template(
-    kind: Annotated[str, Argument(metavar="[line|plant|floor|departments]")] = "line",
+    kind: Annotated[str, Argument(metavar="[line|plant|floor|departments|sites]")] = "line",
     path: Annotated[str | None, Argument(metavar="[PATH]", help="[default: KIND.xlsx]")] = None,
     force: Annotated[bool, Option("--force", help="Replace a file that exists.")] = False,
 ) -> None:

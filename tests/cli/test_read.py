@@ -60,7 +60,7 @@ def test_every_kind_of_floor(command):
     assert "placed on fixed sites" in command("read sites.json")[1]
     assert "arranged: rows" in command("read plant.json")[1]
     code, out, _ = command(f"read {Path(__file__).parents[1] / 'io/jobs/shop.xlsx'}")
-    assert code == 0 and "machines: 25\n" in out and "left out as aisles: row 4" in out
+    assert code == 0 and "machines: 25\n" in out and "Forklift aisle  60" in out
 
 
 def test_a_cycle_far_above_all_the_work_earns_a_warning(command):

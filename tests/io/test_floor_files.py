@@ -144,7 +144,6 @@ def test_forms_that_are_read_in_silence(floor, chart):
         (f"{CHART}\nArea,8,15,9", "row 5: no column has this name"),
         (f"{CHART}\n\nCost a metre\n{CHART}", "nothing is read at .*row 7"),
         ({"Costs": CHART.replace("30", "2"), "Loads": CHART}, "nothing is read at .*'Costs'"),
-        (f"{CHART}\n\nDistances\n,1,2\n1,,4\n2,4,", "nothing is read at"),
         (f"{CHART}\n\n{DISTANCES}", "nothing is read at .*row 6"),
         ("Tuote,Reitti,Määrä\nP,Saw-Mill-Oven,25\nQ,Saw-Mill,5\nR,Saw-Oven,10", "taken for routes"),
         (f"Distances\n{CHART}", "speaks of distances"),
@@ -346,7 +345,9 @@ def test_a_shop_with_routings_volumes_and_a_building(floor):
     parts = [row[0] for row in sheets["Routings"][1:]]
     loads = sum((parts.count(x) - 1) * int(n) / int(per) for x, n, per in sheets["Volumes"][1:])
     assert sum(flows_of(plant).values()) == pytest.approx(loads)
-    assert "row 4: aisles are not used" in floor.warnings and "'Power kW'" in floor.notes
+    assert not floor.warnings and "'Power kW'" in floor.notes
+    assert plant["aisles"] == [{"id": "Forklift aisle", "x": 30, "y": 12, "length": 60, "width": 4}]
+    assert machines["SAW1"]["move_cost"] == 4800
     assert not any("x" in x for x in floor(path, columns="movable=")["machines"])
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from jaxalb.core.errors import InputError
+from jaxalb.io.layouts.aisles import aisle_fields
 from jaxalb.io.layouts.bare_squares import read_bare_square
 from jaxalb.io.layouts.charts import Chart
 from jaxalb.io.layouts.defaults import equal_squares, roomy_floor
@@ -16,9 +17,9 @@ from jaxalb.io.layouts.options import Options, read_weights
 from jaxalb.io.layouts.parts import Flows, Part, choose_flows, is_distances, known_names
 from jaxalb.io.layouts.routings import read_routings
 from jaxalb.io.layouts.settings import floor_settings
-from jaxalb.io.layouts.sites import site_fields
+from jaxalb.io.layouts.sites import fixed_machines, site_fields
 from jaxalb.io.layouts.size_tables import find_size_tables
-from jaxalb.io.layouts.sizes import Record, Sizes, Things, settle_units
+from jaxalb.io.layouts.sizes import Record, Sizes, Things, move_costs, settle_units
 from jaxalb.io.layouts.volumes import Volumes
 from jaxalb.io.tables.table import Table, refuse_faults
 from jaxalb.io.tables.wishes import Wished
@@ -47,8 +48,8 @@ def charted_fields(
     used += [sizes.table for sizes in tables]
     for table in used:
         table.refuse_uncalculated()
-    placed = tables or settings or options.floor or options.arrange
-    sites = None if placed else _on_sites(chart, rivals, options, wished, used)
+    placed = tables or settings or options.floor or options.arrange or options.vehicle_width
+    sites = None if placed else _on_sites(chart, rivals, others, options, wished, used)
     spare = [x.table for x in rivals if x.table not in used]
     if chart.table.grid.title in wished.sheets:
         spare = [table for table in spare if table.grid is chart.table.grid]
@@ -93,7 +94,12 @@ def _doubt_near_names(chart: Chart) -> None:
 
 
 def _on_sites(
-    chart: Chart, rivals: Sequence[Flows], options: Options, wished: Wished, used: list[Table]
+    chart: Chart,
+    rivals: Sequence[Flows],
+    others: Sequence[Part],
+    options: Options,
+    wished: Wished,
+    used: list[Table],
 ) -> Record | None:
     """The fields of fixed sites, if one other table holds the distances between them."""
     found = [x for x in rivals if is_distances(x)]
@@ -101,10 +107,12 @@ def _on_sites(
     if len(found) != 1 or not chart.flows:
         return None
     distances = _read_chart(found[0], [], replace(options, weights=None), wished, [])
-    if fields := site_fields(chart, distances):
-        distances.table.form = "the distances between fixed sites, one for each machine"
-        used.append(distances.table)
-    return fields
+    if chart.rated or distances.rated:
+        return None
+    distances.table.form = "the distances between fixed sites"
+    used.append(distances.table)
+    fields = site_fields(chart, distances)
+    return fields | fixed_machines(others, fields, wished, used)
 
 
 def _plant(
@@ -119,13 +127,14 @@ def _plant(
         chart.table.doubt(f"the floor is {size}, and the row of the kind floor is not used")
     things, faults = _things(chart, tables, floor)
     arrange = options.arrange or default_arrangement(*things, chart.flows)
+    aisles = aisle_fields(tables, arrange, options.vehicle_width or settings.get("vehicle_width"))
     if "length" not in floor and things.machines:
-        floor |= roomy_floor(things, floor["gap"], arrange)
+        floor |= roomy_floor(things, floor["gap"], arrange, aisles)
         size = f"{floor['length']:g} by {floor['width']:g}"
         chart.table.remarks.append(f"no floor was given, so it is {size} (--floor)")
     if arrange != "rows" and "width" in floor:
         sized = things.machines if arrange == "free" else [_as_area(x) for x in things.machines]
-        faults += site_faults(floor, sized, *things[1:])
+        faults += site_faults(floor, sized, *things[1:], aisles.get("aisles", ()))
     refuse_faults(used, faults)
     if not chart.flows:
         raise InputError(f"{chart.table.grid.source}: the chart holds no flow")
@@ -137,12 +146,12 @@ def _plant(
         {"from": ids[plain(x.source)], "to": ids[plain(x.target)], "quantity": x.quantities}
         for x in chart.flows
     ]
+    settings["move_cost"] = move_costs(tables, things.machines, settings.get("move_cost", 0))
     for sizes in (x for x in tables if x.move_costs):
-        usual = settings.get("move_cost", 0)
-        settings["move_cost"] = [sizes.move_costs.get(x["id"], usual) for x in things.machines]
-        if not options.relayout:
-            sizes.table.remarks.append("move costs count only between periods, with --relayout")
-    return {"floor": floor, "flows": flows, "arrange": arrange, **things._asdict(), **settings}
+        if not options.relayout and not any("current_x" in x for x in things.machines):
+            sizes.table.remarks.append("move costs count only with today's places, or --relayout")
+    plant = {"floor": floor, "flows": flows, "arrange": arrange, **things._asdict()}
+    return plant | settings | aisles
 
 
 def _things(chart: Chart, tables: Sequence[Sizes], floor: Record) -> tuple[Things, list[str]]:

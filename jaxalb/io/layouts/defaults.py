@@ -28,17 +28,22 @@ def equal_squares(chart: Chart, floor: Record) -> Things:
     return Things([{"id": name, "length": side, "width": side} for name in names], [], [])
 
 
-def roomy_floor(things: Things, gap: float, arrange: str) -> Record:
-    """A square that holds everything, with sides of three digits."""
+def roomy_floor(things: Things, gap: float, arrange: str, ways: Record) -> Record:
+    """A square that holds everything, with sides of three digits.
+
+    `ways` has the aisles and the vehicle's width, for which there is room beside each machine.
+    """
+    aisles, vehicle = ways.get("aisles", []), ways.get("vehicle_width", 0)
     sizes = [
         (x.get("length") or math.sqrt(x["area"]), x.get("width") or math.sqrt(x["area"]))
-        for x in things.machines + things.obstacles
+        for x in things.machines + things.obstacles + aisles
     ]
     lengths, widths = np.array(sizes).T
-    side = math.sqrt(_ROOMY[arrange] * (lengths + gap) @ (widths + gap)) + gap
+    widths[: len(things.machines)] += max(vehicle - gap, 0)
+    side = math.sqrt(_ROOMY[arrange] * (lengths + gap) @ (widths + gap)) + gap + vehicle
     reach = [
         x.get(axis, 0) + x.get(size, 0) / 2 + gap * ("length" in x)
-        for x in (thing for kind in things for thing in kind)
+        for x in (thing for kind in (*things, aisles) for thing in kind)
         for axis, size in (
             ("x", "length"),
             ("y", "width"),
@@ -47,7 +52,9 @@ def roomy_floor(things: Things, gap: float, arrange: str) -> Record:
         )
     ]
     side = max(side, *reach, *(least_side(x) for x in things.machines if "area" in x))
-    while arrange != "blocks" and not _holds_rows(Floor(lengths, widths, side, side, gap)):
+    while arrange != "blocks" and not _holds_rows(
+        Floor(lengths, widths, side - vehicle, side, gap)
+    ):
         side *= 1.03
     digits = 10.0 ** (math.floor(math.log10(side)) - 2)
     side = float(f"{math.ceil(side / digits - 1e-9) * digits:.3g}")

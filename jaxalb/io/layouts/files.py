@@ -33,14 +33,18 @@ FORMATS = {
     "qaplib": "FixedSites",
     "single-row": "SingleRow",
 }
-EXAMPLES = ("m10p3", "m20p5", "m30p27", "m50p25", "maintenance")
+EXAMPLES = ("m10p3", "m20p5", "m30p27", "m50p25", "maintenance", "shop")
 _COSTS = ("handling_cost", "move_cost", "move_cost_per_metre")
+_PRICES = {"handling_cost", "cost_per_metre"}
 _REMARKS = ("name", "description", "comment")
-_OF_A_PLANT = ("products", "flows", "down", "scenarios", "arrange", "obstacles", "points")
+_OF_A_PLANT = (
+    *("products", "flows", "down", "scenarios", "arrange", "obstacles", "points"),
+    *("aisles", "vehicle_width", "cost_per_metre"),
+)
 # The fields that a JSON file needs, and those that it may have.
 _FIELDS = {
     "plant": (("floor", "machines"), (*_OF_A_PLANT, *_COSTS)),
-    "sites": (("distance", "flows"), ("machines", *_COSTS)),
+    "sites": (("distance", "flows"), ("machines", "sites", "fixed", *_COSTS)),
     "single-row": (("lengths", "weights"), ("machines",)),
 }
 
@@ -51,7 +55,8 @@ def read_layout(path: FilePath, format: str | None = None, **options: Any) -> "L
     `options` are keywords of that class, such as `relayout`, and override the file. A from-to or
     relationship chart also takes `sizes`, a file, and `weights`. `floor="30x20"` and `gap` set
     the floor. `sheet` names a workbook's sheet, or several, and `columns` says which column is
-    which, as in `{"from": "Origin", "quantity": "Trips"}`.
+    which, as in `{"from": "Origin", "quantity": "Trips"}`. With `vehicle_width` a flow is costed
+    along the drive of such a vehicle, and `cost_per_metre` turns that into money.
     """
     if format is not None:
         choice("format", format, FORMATS)
@@ -61,8 +66,12 @@ def read_layout(path: FilePath, format: str | None = None, **options: Any) -> "L
     wished = Wished.parse(options.pop("columns", None), options.pop("sheet", None), ROLES)
     wished.refuse_repeats(["quantity"])
     relayout = bool(options.get("relayout"))
-    reading = Options(str(path), sizes, weights, floor, options.get("arrange"), relayout)
+    if (vehicle := options.get("vehicle_width")) is not None:
+        vehicle = fields.extent("--vehicle-width", vehicle)
+    reading = Options(str(path), sizes, weights, floor, options.get("arrange"), relayout, vehicle)
     format, given = _fields(path, format, reading, wished)
+    if options.keys() & _PRICES:  # either keyword overrides either field of the file
+        given = {name: value for name, value in given.items() if name not in _PRICES}
     with _naming(path):
         return _problem(format, given, options)
 
@@ -116,7 +125,8 @@ def _naming(path: FilePath) -> Iterator[None]:
 
 
 def example_path(name: str) -> Path:
-    return Path(__file__).parents[2] / "examples" / f"{choice('example', name, EXAMPLES)}.json"
+    suffix = ".xlsx" if choice("example", name, EXAMPLES) == "shop" else ".json"
+    return Path(__file__).parents[2] / "examples" / f"{name}{suffix}"
 
 
 def _json_fields(document: Any, format: str | None) -> tuple[str, dict[str, Any]]:
@@ -136,6 +146,11 @@ def _json_fields(document: Any, format: str | None) -> tuple[str, dict[str, Any]
 def _problem(format: str, given: dict[str, Any], options: dict[str, Any]) -> "LayoutProblem":
     from jaxalb.layout import problems  # a pytree needs JAX, and nothing before it does
 
+    if format in ("sites", "qaplib") and "cost_per_metre" in options:
+        if "handling_cost" in options:
+            raise InputError("give cost_per_metre or handling_cost, not both")
+        price = fields.amount("cost_per_metre", options.pop("cost_per_metre"))
+        options["handling_cost"] = price
     make = getattr(problems, FORMATS[format])
     parameters = inspect.signature(make).parameters.values()
     known = [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
@@ -145,8 +160,27 @@ def _problem(format: str, given: dict[str, Any], options: dict[str, Any]) -> "La
                 f"the option {name} does not apply to the format {format}, "
                 f"which takes: {', '.join(known)}"
             )
+    from_today = format == "plant" and any(map(_has_place_today, _listed(given["machines"])))
+    if from_today and "move_cost" in options:
+        given = given | {"machines": _with_move_costs(given["machines"], options["move_cost"])}
     problem = make(**{**given, **options})
-    for name in ("move_cost", "move_cost_per_metre"):
+    for name in ("move_cost_per_metre",) if from_today else ("move_cost", "move_cost_per_metre"):
         if name in options and not problem.model.form.relayout:
             warn_of_no_effect(name, "without relayout")
     return problem
+
+
+def _listed(machines: Any) -> Any:
+    return machines if fields.is_list(machines) else ()
+
+
+def _has_place_today(machine: Any) -> bool:
+    return isinstance(machine, dict) and machine.get("current_x") is not None
+
+
+def _with_move_costs(machines: list[Any], move_cost: Any) -> list[Any]:
+    fees = fields.amounts("move_cost", move_cost, len(machines), "machine")
+    return [
+        machine | {"move_cost": fee} if _has_place_today(machine) else machine
+        for machine, fee in zip(machines, fees, strict=True)
+    ]

@@ -38,10 +38,12 @@ SIZE_HEADERS = {
     "max ratio": ("max(imum)? (aspect )?ratio|aspect ratio",),
     "min side": ("min(imum)? side",),
     "move cost": ("(move|moving|relocation) cost",),
+    "access": ("access( side)?",),
+    "front": ("(current )?front( side)?|faces|facing",),
 }
 SIZE_ROLES = ("name", *SIZE_HEADERS)
 # Each spelling of a role after --columns.
-ROLES = {role: role for role in (*FLOW_ROLES, *SIZE_ROLES, *ROUTING_ROLES)} | {
+ROLES = {role: role for role in (*FLOW_ROLES, *SIZE_ROLES, *ROUTING_ROLES, "site")} | {
     "volume": "quantity",
     "product": "part",
     "work center": "work centre",
@@ -137,6 +139,12 @@ def is_part(header: str) -> bool:
 def is_work_centre(header: str) -> bool:
     has = words_of(header) - word_class("number", "name") - {"work", "type", "used"}
     return bool(has) and has <= _CENTRE | {"m", "c", "ctr"}
+
+
+def is_site(header: str) -> bool:
+    """Whether it says `site`, `fixed to bay`, `pinned location` or the like."""
+    held, place = "(fixed|pinned|required)( (to|at|on))?", "(site|location|bay|position)( no)?"
+    return bool(re.fullmatch(rf"({held} )?{place}|(fixed|pinned) (to|at)", bare_words(header)))
 
 
 def is_operation_number(header: str) -> bool:

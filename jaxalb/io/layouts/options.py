@@ -25,6 +25,7 @@ class Options:
     floor: Record  # as much as is given of its length, its width and its gap
     arrange: str | None
     relayout: bool
+    vehicle_width: float | None = None
 
 
 def read_weights(given: Any) -> dict[str, float]:

@@ -112,7 +112,7 @@ def _is_header(rows: Sequence[Row], head: Sequence[list[str]]) -> bool:
         return False
     if any(map(is_number, cells)):
         return bool(bare_columns(rows))
-    tests = (headers.quantity_rank, headers.is_part, headers.is_work_centre)
+    tests = (headers.quantity_rank, headers.is_part, headers.is_work_centre, headers.is_site)
     known = [bool(headers.size_role(x)[0]) or any(test(x) for test in tests) for x in cells]
     is_sized = any(headers.size_role(x)[0] in ("area", "footprint") for x in cells)
     return sum(known) > 1 or is_sized or all(headers.flow_ends(cells))

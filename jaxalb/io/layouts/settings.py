@@ -8,14 +8,17 @@ from jaxalb.io.layouts.headers import bare_words
 from jaxalb.io.layouts.lengths import converted, is_length, parse_length, unit_of
 from jaxalb.io.layouts.parts import Part
 from jaxalb.io.layouts.size_columns import find_sizes
+from jaxalb.io.layouts.sizes import Record
 from jaxalb.io.tables.table import Table
 from jaxalb.io.tables.wishes import Wished
+from jaxalb.layout.instance.plant import DISTANCES
 
 SIDES = ("length", "width", "gap")
-_SETTINGS = (*SIDES, "handling cost", "move cost", "move cost per metre")
+_MAY_BE_BLANK = ("vehicle width", "cost per metre")
+_SETTINGS = (*SIDES, "handling cost", "move cost", "move cost per metre", *_MAY_BE_BLANK)
 
 
-def floor_settings(parts: Sequence[Part], used: list[Table]) -> dict[str, float]:
+def floor_settings(parts: Sequence[Part], used: list[Table]) -> Record:
     """What a sheet called Floor sets, if there is one."""
     for part in (part for part in parts if bare_words(part.grid.title) == "floor"):
         drawn = find_sizes(part.grid, part.rows, Wished())
@@ -24,7 +27,13 @@ def floor_settings(parts: Sequence[Part], used: list[Table]) -> dict[str, float]
     return {}
 
 
-def read_settings(part: Part, used: list[Table]) -> dict[str, float]:
+def holds_settings(part: Part) -> bool:
+    """Whether it is the sheet Floor with its settings, whose notes may read like any header."""
+    is_floor = bare_words(part.grid.title) == "floor"
+    return is_floor and sum(_key(row.cells[0]) in _SETTINGS for row in part.rows) > 1
+
+
+def read_settings(part: Part, used: list[Table]) -> Record:
     """By the keywords of a plant. Faults go to the table that this adds to `used`."""
     table = Table.headless(part.grid, part.rows, 0)
     table.form = "settings"
@@ -33,18 +42,23 @@ def read_settings(part: Part, used: list[Table]) -> dict[str, float]:
     if len(entries) == 2 and sum(_key(cell) in _SETTINGS for cell in entries[0][1]) > 1:
         pairs = zip(*(row.cells for row in table.rows), strict=True)  # they stand side by side
         entries = [(entries[1][0], [label, value]) for label, value in pairs if label]
-    settings: dict[str, float] = {}
+    settings: Record = {}
     for number, (label, *rest) in entries:
         key, cell = _key(label), "".join(rest[:1])
         if key.replace(" ", "_") in settings:
             table.faults.append(f"{table.place(number)}: {label!r} is given twice")
+        elif key == "distance" and cell.casefold() in DISTANCES:
+            settings[key] = cell.casefold()
         elif key in _SETTINGS:
-            settings[key.replace(" ", "_")] = _value(table, number, label, cell, key in SIDES)
+            if cell or key not in _MAY_BE_BLANK:
+                is_side = key in (*SIDES, "vehicle width")
+                settings[key.replace(" ", "_")] = _value(table, number, label, cell, is_side)
         elif is_length(cell):
             cause = f"the setting {label!r} is not known, and has no effect"
             table.doubt(f"{cause}; known: {', '.join(_SETTINGS)}", [number])
     table.headers, table.rows = [], []  # its columns have no roles
-    table.form += f": {', '.join(f'{key} {value:g}' for key, value in settings.items()) or 'none'}"
+    said = [f"{key} {x if isinstance(x, str) else f'{x:g}'}" for key, x in settings.items()]
+    table.form += f": {', '.join(said).replace('_', ' ') or 'none'}"
     if len(settings.keys() & {"length", "width"}) == 1:
         table.faults.append(f"{table.grid.source}: give the floor's length and its width")
     return settings
@@ -53,7 +67,7 @@ def read_settings(part: Part, used: list[Table]) -> dict[str, float]:
 def _key(label: str) -> str:
     text = " ".join(re.findall(r"[^\W_]+", label.casefold())).replace("meter", "metre")
     key = text if text in _SETTINGS else bare_words(label).removeprefix("floor ")
-    return "move cost per metre" if key == "move cost per" else key
+    return f"{key} metre" if key in ("move cost per", "cost per") else key
 
 
 def _value(table: Table, row: int, label: str, cell: str, is_side: bool) -> float:

@@ -26,6 +26,11 @@ from jaxalb.io.tables.wishes import Wished
 
 CORNERS = ("x from", "y from", "x to", "y to")
 KINDS = ("obstacle", "aisle", "floor", "point", "door", "machine", "department")
+# The words of the columns that hold one of a few, by what each word means.
+WORDS = {
+    "access": {"length": "length", "width": "width", "any": "any", "all": "any"},
+    "front": {x: side for side in ("south", "north", "west", "east") for x in (side, side[0])},
+}
 _YES, _NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0")
 _MAIN_ROLES = ("length", "width", "area", "footprint")
 # Headers that may well matter to a layout, and that nothing here can act on.
@@ -100,6 +105,13 @@ def _drop_unfit(table: Table, granted: Collection[str]) -> bool:
         roles["area"] = [i for i in table["area"] if mostly(i, is_length)]
     for role in {"movable", "fixed"} - set(granted):
         roles[role] = [i for i in table[role] if mostly(i, lambda x: yes_or_no(x) is not None)]
+    for role in WORDS.keys() - set(granted):  # such a header may also stand over clearances
+        known = WORDS[role].keys()
+        roles[role] = [
+            i
+            for i in table[role]
+            if not table.sample(i) or known & set(map(str.casefold, table.sample(i)))
+        ]
     if "kind" not in roles:
         typed = (i for i in table.free() if bare_words(table.headers[i]) in ("type", "category"))
         roles["kind"] = [i for i in typed if {*map(str.casefold, table.sample(i))} & {*KINDS[:5]}]
@@ -136,7 +148,7 @@ def choose_size_columns(table: Table, wished: Wished, names: Collection[str]) ->
     for role in (role for role in SIZE_HEADERS if table[role]):
         table.roles[role] = only_column(table, role, table[role])
     if not table["name"]:
-        table.roles["name"] = [_name_column(table, names)]
+        table.roles["name"] = [name_column(table, names)]
     table.roles = {"name": table["name"]} | table.roles
     for i in table["area"] if "area" not in wished.columns else ():
         if size_role(table.headers[i])[0] != "area" and not _states_square_unit(table.headers[i]):
@@ -147,7 +159,7 @@ def _states_square_unit(header: str) -> bool:
     return bool(re.search(r"(?i)(m|ft)\^?[2²]|\bsq", header))
 
 
-def _name_column(table: Table, names: Collection[str]) -> int:
+def name_column(table: Table, names: Collection[str]) -> int:
     """The one with the most of the names, and else the first that is no row number."""
     if not (filled := [i for i in table.free() if table.sample(i)]):
         raise InputError(f"{table.place()}: expected a column of names beside the sizes")
@@ -165,4 +177,6 @@ def doubt_likely_columns(table: Table) -> None:
     if likely := [i for i in likely if table.sample(i)]:
         spaced = any(re.search("(?i)clear|gap|spac|margin", table.headers[i]) for i in likely)
         hint = "; --gap sets one distance between all machines" if spaced else ""
+        for role in (x for x in WORDS if any(size_role(table.headers[i])[0] == x for i in likely)):
+            hint += f"; {role} takes {', '.join(dict.fromkeys(WORDS[role].values()))}"
         table.doubt(f"nothing in {table.names(likely)} has an effect on the layout{hint}")

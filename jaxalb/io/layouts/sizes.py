@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any, NamedTuple
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.layouts.headers import is_total, plain
 from jaxalb.io.layouts.lengths import converted, is_unit, parse_length, sides_of, unit_of
-from jaxalb.io.layouts.size_columns import CORNERS, KINDS, yes_or_no
+from jaxalb.io.layouts.size_columns import CORNERS, KINDS, WORDS, yes_or_no
 from jaxalb.io.tables.finding import Row
 from jaxalb.io.tables.outliers import far_from_others
 from jaxalb.io.tables.table import NOTHING, Table
@@ -34,14 +35,25 @@ class Sizes:
     names: set[str] = field(default_factory=set)  # in plain form, faulty rows too
     rows: dict[str, Row] = field(default_factory=dict)  # of each machine
     move_costs: dict[str, float] = field(default_factory=dict)
+    aisles: dict[int, Record] = field(default_factory=dict)  # by row
 
     def to_metres(self) -> None:
-        for thing in (self.floor, *(thing for kind in self.things for thing in kind)):
+        for thing in chain([self.floor], *self.things, self.aisles.values()):
             for key in thing:
                 if power := _POWERS.get(key.replace("_", " ")):
                     thing[key] = converted(thing[key], self.unit, "m", power)
         self.table.remarks.append(f"the sizes are in {self.unit}, and are converted to metres")
         self.unit = "m"
+
+
+def move_costs(tables: Sequence[Sizes], machines: Sequence[Record], usual: float) -> list[float]:
+    """The price of each machine's move. One that has a place today gets it as a field too."""
+    stated = {name: fee for sizes in tables for name, fee in sizes.move_costs.items()}
+    fees = [stated.get(machine["id"], usual) for machine in machines]
+    for machine, fee in zip(machines, fees, strict=True):
+        if "current_x" in machine and any(fees):
+            machine["move_cost"] = fee
+    return fees
 
 
 def settle_units(tables: Sequence[Sizes], floor: Record) -> None:
@@ -130,12 +142,8 @@ def _doubt_kinds(table: Table) -> None:
     rows_of: dict[str, list[int]] = {}
     for number, row in table.rows:
         rows_of.setdefault("".join(row[i] for i in table["kind"]).casefold(), []).append(number)
-    if aisles := rows_of.get("aisle"):
-        advice = "to keep one clear, make it an obstacle"
-        table.doubt(f"aisles are not used, and machines may be placed on them; {advice}", aisles)
-        table.leave_out("aisles", aisles)
     if unknown := [kind for kind in rows_of if kind not in KINDS and not NOTHING.fullmatch(kind)]:
-        known = "only obstacle, point and floor have one"
+        known = "only obstacle, aisle, point and floor have one"
         cause = f"the kind {' or '.join(map(repr, unknown[:5]))} is not known and has no effect"
         table.doubt(f"{cause}; {known}", (n for kind in unknown for n in rows_of[kind]))
 
@@ -159,26 +167,30 @@ class _RowReader:
     listed: set[str] = field(default_factory=set)
 
     def add(self, row: Row) -> None:
-        """Add a row as a machine, an obstacle, a point or the floor."""
+        """Add a row as a machine, an obstacle, an aisle, a point or the floor."""
         table, things = self.sizes.table, self.sizes.things
         name, kind = self._cell(row, "name"), self._cell(row, "kind").casefold()
         place = table.place(row.number)
-        if kind == "aisle":
-            return
-        if name and kind not in ("obstacle", "floor"):
+        if name and kind not in ("obstacle", "aisle", "floor"):
             if self.spelling(name) in self.listed:
                 raise InputError(f"{place}: {name!r} is listed twice")
             self.listed.add(self.spelling(name))
-        self.sizes.names.add(plain(name))
+        if kind != "aisle":
+            self.sizes.names.add(plain(name))
         thing = _by_centre(place, dict(self._numbers(row)), kind)
         sized, placed = thing.keys() & set(_SIZES), "x" in thing
         thing = {"source": place} | ({"id": name} if name else {}) | thing
         if kind == "floor":
             self._set_floor(place, thing)
-        elif kind == "obstacle":
+        elif kind in ("obstacle", "aisle"):
             if not (placed and "length" in thing):
-                raise InputError(f"{place}: an obstacle needs x, y, length and width")
-            things.obstacles.append(_only(thing, "source", "id", "x", "y", "length", "width"))
+                needs = "x, y, length and width, or two opposite corners"
+                raise InputError(f"{place}: an {kind} needs {needs}")
+            rectangle = _only(thing, "source", "id", "x", "y", "length", "width")
+            if kind == "aisle":
+                self.sizes.aisles[row.number] = rectangle
+            else:
+                things.obstacles.append(rectangle)
         elif not name:
             raise InputError(f"{place}: the name is missing")
         elif sized:
@@ -226,7 +238,19 @@ class _RowReader:
             raise InputError(f"{place}, {role}: write yes or no, not {cell!r}")
         return answer
 
+    def _words(self, row: Row) -> Iterator[tuple[str, str]]:
+        """The machine's access and its front, where they are stated."""
+        for role, meanings in WORDS.items():
+            if NOTHING.fullmatch(cell := self._cell(row, role)):
+                continue
+            if cell.casefold() not in meanings:
+                *others, last = dict.fromkeys(meanings.values())
+                cause = f"write {', '.join(others)} or {last}, not {cell!r}"
+                raise InputError(f"{self.sizes.table.place(row.number)}, {role}: {cause}")
+            yield role, meanings[cell.casefold()]
+
     def _add_machine(self, row: Row, machine: Record) -> None:
+        machine |= self._words(row)
         if self._answer(row, "turn") is False:
             machine["turn"] = False
         movable, fixed = self._answer(row, "movable"), self._answer(row, "fixed")
@@ -239,7 +263,10 @@ class _RowReader:
         elif (movable or fixed is False) and "x" in machine and "current_x" not in machine:
             machine |= {"current_x": machine.pop("x"), "current_y": machine.pop("y")}
         if not NOTHING.fullmatch(cost := self._cell(row, "move cost")):
-            self.sizes.move_costs[machine["id"]] = self._number(row, "move cost", cost)
+            if (fee := self._number(row, "move cost", cost)) < 0:
+                place = self.sizes.table.place(row.number)
+                raise InputError(f"{place}, move cost: {cost} is negative")
+            self.sizes.move_costs[machine["id"]] = fee
         self.sizes.things.machines.append(machine)
         self.sizes.rows[machine["id"]] = row
 

@@ -7,9 +7,11 @@ from jaxalb.core.errors import InputError
 from jaxalb.io.layouts.charted import charted_fields
 from jaxalb.io.layouts.options import Options
 from jaxalb.io.layouts.parts import Part, find_flows, floor_grids, parts_of, with_sheets_found
+from jaxalb.io.layouts.settings import holds_settings
 from jaxalb.io.layouts.size_columns import find_sizes
 from jaxalb.io.layouts.sizes import Record
 from jaxalb.io.layouts.workbook import find_plant, plant_fields
+from jaxalb.io.layouts.written import without_results
 from jaxalb.io.tables.asking import read_tables
 from jaxalb.io.tables.files import FilePath
 from jaxalb.io.tables.finding import HEADER_ROWS
@@ -45,15 +47,16 @@ def _read(
     wished: Wished,
     used: list[Table],
 ) -> tuple[str, Record]:
+    all_parts, parts = parts, without_results(parts)
     if not options.sizes and (plant := find_plant(parts, wished)):
         if options.weights is not None:
             raise InputError(f"{options.source}: --weights is for a chart, and this is none")
         read = "plant", plant_fields(plant, options, wished, used)
-    elif found := find_flows(parts, wished):
+    elif found := find_flows([x for x in parts if not holds_settings(x)], wished):
         read = charted_fields(found, parts, size_parts, options, wished, used)
     else:
         raise _no_flows(parts, options)
-    unused = [part for part in (*parts, *size_parts) if not any(map(part.holds, used))]
+    unused = [part for part in (*all_parts, *size_parts) if not any(map(part.holds, used))]
     used[0].unused_parts += [part.name for part in unused]
     _refuse_idle_wishes(options, wished, used)
     return read

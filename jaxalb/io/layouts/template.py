@@ -42,7 +42,10 @@ FLOOR_TEMPLATE: dict[str, list[list[Any]]] = {
         ["Packing", 60],
     ],
     "Sizes": [
-        ["name", "length", "width", "x", "y", "turn", "kind", "current x", "current y"],
+        [
+            *("name", "length", "width", "x", "y", "turn", "kind", "current x", "current y"),
+            *("movable", "move cost", "access", "front"),
+        ],
         ["Saw", 5, 1.5],
         ["Lathe", 3, 2],
         ["Mill", 4, 3, None, None, "no"],
@@ -51,7 +54,39 @@ FLOOR_TEMPLATE: dict[str, list[list[Any]]] = {
         ["Dock", None, None, 0, 5],
         ["Column", 0.6, 0.6, 8, 6, None, "obstacle"],
     ],
-    "Floor": [["setting", "value"], ["length", 16], ["width", 12], ["gap", 0.8]],
+    "Building": [
+        ["name", "kind", "x from", "y from", "x to", "y to"],
+        ["Dock aisle", "aisle", 0, 4, 3, 6],
+    ],
+    "Floor": [
+        ["setting", "value", "note"],
+        ["length", 16, "along x, in metres"],
+        ["width", 12, "along y"],
+        ["gap", 0.8, "between machines, obstacles and walls"],
+        ["vehicle width", None, "with one, a flow is costed along the way that it can drive"],
+        ["cost per metre", None, "of carrying one load; with one, costs are money"],
+    ],
+}
+
+SITES_TEMPLATE: dict[str, list[list[Any]]] = {
+    "Flows": [
+        ["from / to", "Stores", "Saw", "Lathe", "Mill", "Packing"],
+        ["Stores", None, 60],
+        ["Saw", None, None, 45, 15],
+        ["Lathe", None, None, None, 30, 15],
+        ["Mill", None, None, None, None, 45],
+        ["Packing", 60],
+    ],
+    "Distances": [
+        ["metres", "North 1", "North 2", "North 3", "South 1", "South 2", "South 3"],
+        ["North 1", None, 10, 20, 8, 18, 28],
+        ["North 2", None, None, 10, 18, 8, 18],
+        ["North 3", None, None, None, 28, 18, 8],
+        ["South 1", None, None, None, None, 10, 20],
+        ["South 2", None, None, None, None, None, 10],
+        ["South 3"],
+    ],
+    "Fixed": [["machine", "fixed site"], ["Stores", "South 3"]],
 }
 
 DEPARTMENTS_TEMPLATE: dict[str, list[list[Any]]] = {

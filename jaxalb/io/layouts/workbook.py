@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from jaxalb.core.errors import InputError
+from jaxalb.io.layouts.aisles import aisle_fields
 from jaxalb.io.layouts.headers import SIZE_HEADERS, is_total, plain
 from jaxalb.io.layouts.lengths import is_unit, parse_length
 from jaxalb.io.layouts.options import Options
@@ -14,7 +15,7 @@ from jaxalb.io.layouts.parts import Part
 from jaxalb.io.layouts.routings import PLAIN_SEPARATORS, split_route
 from jaxalb.io.layouts.settings import SIDES, read_settings
 from jaxalb.io.layouts.size_columns import choose_size_columns, doubt_likely_columns, find_sizes
-from jaxalb.io.layouts.sizes import Record, Sizes, read_sizes, settle_units
+from jaxalb.io.layouts.sizes import Record, Sizes, move_costs, read_sizes, settle_units
 from jaxalb.io.tables.asking import only_column, which_table
 from jaxalb.io.tables.cells import shorten, tidy
 from jaxalb.io.tables.finding import HEADER_ROWS, Row, best
@@ -22,6 +23,7 @@ from jaxalb.io.tables.table import NOTHING, Table, refuse_faults
 from jaxalb.io.tables.wishes import Wished
 from jaxalb.layout.instance.fields import MOST_MACHINES, MOST_PERIODS
 from jaxalb.layout.instance.plant_data import SPREADS
+from jaxalb.layout.instance.site import default_arrangement
 
 _MACHINE_COLUMNS = {
     "name": "machine|id|machine id",
@@ -134,10 +136,12 @@ def plant_fields(
     for table in used:
         table.refuse_uncalculated()
     refuse_faults(used)
-    usual = settings.get("move_cost", 0)
-    fees = [sizes.move_costs.get(machine["id"], usual) for machine in sizes.things.machines]
+    fees = move_costs([sizes], sizes.things.machines, settings.get("move_cost", 0))
     plant = {"floor": floor, "products": products, "down": down, **sizes.things._asdict()}
-    return {**plant, **settings, "move_cost": fees, **scenarios}
+    vehicle = options.vehicle_width or settings.get("vehicle_width")
+    usual_arrangement = "free" if vehicle else default_arrangement(*sizes.things, None)
+    aisles = aisle_fields([sizes], options.arrange or usual_arrangement, vehicle)
+    return {**plant, **settings, "move_cost": fees, **scenarios, **aisles}
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """The floor plan of each period: machines to scale, the heaviest flows, and what moves."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,32 +11,73 @@ from matplotlib.patches import FancyArrowPatch, Patch, Rectangle
 
 from jaxalb.report import drawing
 from jaxalb.report.drawing import ACCENT, ALARM, INK, MUTED, WIDTH, Box
-from jaxalb.report.layouts.flows import draw_flows
+from jaxalb.report.layouts import traffic
+from jaxalb.report.layouts.flows import centres_of, draw_flows
+from jaxalb.report.layouts.site_grid import grid_cells
+from jaxalb.report.layouts.terms import holders, site_names
+from jaxalb.report.layouts.ways import Stretch, stretches
 from jaxalb.report.wording import clipped, number, text_width
 
 Record = dict[str, Any]
 
 _STAYS, _MOVES, _FLOOR = "#dbe7f6", "#f7b977", "#f8fafc"
+_OBSTACLE = "#b6bfcc"
+_KEY_COLUMNS = 4
+_LONGEST_SIDE_BY_SIDE = 2.5  # length over width; longer floors stand one above the other
 _MOST_FLOWS = 15
+_SITE = 0.7, 0.5  # of its cell
 _MOST_ARROWS = 6  # more would hide the plan; the colour still shows what moved
 _MARGIN, _TITLE, _LEGEND = 0.45, 0.3, 0.3  # inches
 _TALLEST_PANEL = 6.5
 
 
+class _Panel(NamedTuple):
+    period: Record
+    title: str
+    moved: list[str]
+    down: list[str]
+    ways: list[Stretch]
+
+
 def floor_plan(problem: Record, solution: Record) -> Figure:
     """One panel for each layout of a solution, all to one scale."""
     periods = solution["periods"]
-    outlines, (length, depth) = _OUTLINES[problem["kind"]](problem, periods)
     down = _out_of_service(problem, len(periods))
+    panels = []
+    for t, period in enumerate(periods):
+        moved = [move["id"] for move in period.get("moves", [])]
+        moved = moved if t else solution.get("moved_from_today", [])
+        ways = stretches(problem, solution, t)
+        panels.append(_Panel(period, _title(period, t, len(periods)), moved, down[t], ways))
     crowded = len(problem["machines"]) > 30
     columns = 1 if len(periods) == 1 or crowded else 2 if len(periods) < 9 else 3
+    return _figure(problem, solution, panels, columns)
+
+
+def before_and_after(problem: Record, today: Record, solution: Record) -> Figure:
+    """Today's floor beside a plan's first layout, with traffic to one scale."""
+    moved = solution.get("moved_from_today", [])
+    panels = [
+        _Panel(plan["periods"][0], title, moved, [], stretches(problem, plan))
+        for title, plan in (("Today", today), ("Proposal", solution))
+    ]
+    is_long = problem["floor"]["length"] > _LONGEST_SIDE_BY_SIDE * problem["floor"]["width"]
+    return _figure(problem, solution, panels, 1 if is_long else 2)
+
+
+def _figure(problem: Record, solution: Record, panels: list[_Panel], columns: int) -> Figure:
+    periods = [panel.period for panel in panels]
+    outlines, (length, depth) = _OUTLINES[problem["kind"]](problem, periods)
     rows = math.ceil(len(periods) / columns)
     scale = min((WIDTH / columns - _MARGIN - 0.15) / length, _TALLEST_PANEL / depth)
     cell = depth * scale + _TITLE + _MARGIN
-    height = rows * cell + _LEGEND
+    moves = any(period.get("moves") for period in periods)
+    key = _key(problem, solution, moves, any(panel.down for panel in panels))
+    height = rows * cell + _LEGEND * (1 + (len(key) > _KEY_COLUMNS) / 2)
+    most = max((way.traffic for panel in panels for way in panel.ways), default=1.0)
     with drawing.style():
         figure = Figure(figsize=(WIDTH, height))
-        for t, period in enumerate(periods):
+        for t, (period, title, moved, down, ways) in enumerate(panels):
             left = (t % columns + 0.5) * WIDTH / columns - length * scale / 2 + 0.15
             bottom = height - (t // columns + 1) * cell + _MARGIN
             axes = figure.add_axes(
@@ -44,22 +85,22 @@ def floor_plan(problem: Record, solution: Record) -> Figure:
             )
             axes.set(xlim=(0, length), ylim=(0, depth))
             _floor(axes, problem, period, depth)
-            moved = [move["id"] for move in period.get("moves", [])]
-            moved = moved if t else solution.get("moved_from_today", [])
-            _machines(axes, outlines[t], period, scale, down[t], set(moved))
-            _fixtures(axes, problem, outlines[t])
-            if "flows" in period and problem["kind"] == "plant":
-                places = [*period.get("machines", []), *problem.get("points", [])]
-                centres = {place["id"]: (place["x"], place["y"]) for place in places}
-                draw_flows(axes, problem, centres, period["flows"][:_MOST_FLOWS], scale)
+            _machines(axes, outlines[t], scale, down, set(moved))
+            _fixtures(axes, problem, outlines[t], scale)
+            if problem["kind"] == "sites":
+                _site_marks(axes, problem, period, outlines[t], scale)
+            if problem.get("vehicle_width"):
+                traffic.draw_traffic(axes, problem, period, ways, scale, most)
+            elif "flows" in period and problem["kind"] == "plant":
+                flows = period["flows"][:_MOST_FLOWS]
+                draw_flows(axes, problem, centres_of(problem, period), flows, scale)
             else:
                 _flows(axes, outlines[t], period, problem["kind"])
             if t and len(period.get("moves", [])) <= _MOST_ARROWS:
                 _moves(axes, outlines[t - 1], outlines[t], period)
-            axes.set_title(_title(period, t, len(periods)), fontsize=9 if columns < 3 else 7.5)
-        _legend(
-            figure, problem, solution, any(period.get("moves") for period in periods), any(down)
-        )
+            axes.set_title(title, fontsize=9 if columns < 3 else 7.5)
+        look: Record = {"loc": "lower center", "frameon": False, "borderaxespad": 0.1}
+        figure.legend(handles=key, ncols=_KEY_COLUMNS, **look)
     return figure
 
 
@@ -96,35 +137,38 @@ def _row(problem: Record, periods: list[Record]) -> tuple[list[dict[str, Box]], 
 
 
 def _sites(problem: Record, periods: list[Record]) -> tuple[list[dict[str, Box]], tuple]:
-    cells = _grid_cells(np.array(problem["distance"], float)) + 0.5
+    cells = grid_cells(np.array(problem["distance"], float)) + 0.5
     outlines = [
-        {name: _around(x, y, 0.7, 0.5) for name, (x, y) in zip(p["order"], cells, strict=True)}
-        for p in periods
+        {
+            name: _around(x, y, *_SITE)
+            for name, (x, y) in zip(holders(problem, period), cells, strict=True)
+            if name is not None
+        }
+        for period in periods
     ]
     return outlines, tuple(cells.max(0) + 0.5)
 
 
-def _grid_cells(distance: np.ndarray) -> np.ndarray:
-    """A grid cell for each site, chosen to suit the distances, as sites have no coordinates."""
-    from scipy.optimize import linear_sum_assignment
+def _site_marks(
+    axes: Axes, problem: Record, period: Record, outline: dict[str, Box], scale: float
+) -> None:
+    """The sites' names, and the outlines of those that stay empty."""
+    placed = holders(problem, period)
+    centres = [_centre(outline[name]) for name in placed if name is not None]
+    if None in placed:
+        centres = (grid_cells(np.array(problem["distance"], float)) + 0.5).tolist()
+    for site, name, (x, y) in zip(site_names(problem), placed, centres, strict=True):
+        if name is None:
+            drawing.boxes(axes, [_around(x, y, *_SITE)], "none", edgecolors=MUTED, linestyles="--")
+        if scale > 0.45:
+            label = clipped(f"site {site}" if site.isdigit() else site, 20)
+            drawing.write(axes, x, y - 0.35, label, 6, color=MUTED)
 
-    count = len(distance)
-    distance = (distance + distance.T) / 2 * (1 - np.eye(count))
-    centre = np.eye(count) - 1 / count
-    values, vectors = np.linalg.eigh(-centre @ distance**2 @ centre)  # classical scaling
-    points = np.pad((vectors * np.sqrt(values.clip(0)))[:, ::-1], ((0, 0), (0, 1)))[:, :2]
-    points *= np.where(points[0] * [1, -1] > 0, -1, 1)  # site 1 goes to the top left
-    fits = []
-    for rows in range(max(1, count // 20), math.isqrt(count) + 1):
-        cells = np.indices((math.ceil(count / rows), rows)).reshape(2, -1).T
-        for angle in np.linspace(0, np.pi / 2, 6, endpoint=False):
-            turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
-            pull = points @ turn @ (cells - cells.mean(0)).T
-            chosen = cells[linear_sum_assignment(pull, maximize=True)[1]]
-            drawn = abs(chosen[:, None] - chosen).sum(-1)
-            likeness = (drawn * distance).sum() / max(np.linalg.norm(drawn), 1)
-            fits.append((likeness, chosen))
-    return max(fits, key=lambda fit: fit[0])[1]
+
+def _pinned(problem: Record) -> list[str]:
+    if "arrange" in problem:
+        return [machine["id"] for machine in problem["machines"] if "x" in machine]
+    return list(problem.get("fixed", ()))
 
 
 _OUTLINES = {"plant": _plant, "single-row": _row, "sites": _sites}
@@ -138,18 +182,25 @@ def _outline(thing: Record) -> Box:
     return _around(thing["x"], thing["y"], thing["length"], thing["width"])
 
 
-def _fixtures(axes: Axes, problem: Record, outline: dict[str, Box]) -> None:
+def _fixtures(axes: Axes, problem: Record, outline: dict[str, Box], scale: float) -> None:
+    if pinned := [outline[name] for name in _pinned(problem)]:
+        drawing.boxes(axes, pinned, "none", edgecolors=INK, linewidths=2.2, zorder=1)
     if "arrange" not in problem:
         return
-    drawing.boxes(axes, list(map(_outline, problem["obstacles"])), MUTED, hatch="xxx", zorder=1)
-    pinned = [outline[m["id"]] for m in problem["machines"] if "x" in m]
-    drawing.boxes(axes, pinned, "none", edgecolors=INK, linewidths=2.2, zorder=1)
+    aisles, obstacles = problem.get("aisles", []), problem["obstacles"]
+    drawing.boxes(axes, list(map(_outline, aisles)), traffic.AISLE, edgecolors="none", zorder=0.5)
+    drawing.boxes(axes, list(map(_outline, obstacles)), _OBSTACLE, edgecolors=MUTED, zorder=1)
+    for thing in (thing for thing in obstacles if "id" in thing):
+        room = thing["length"] * scale, thing["width"] * scale
+        drawing.label_box(axes, thing["x"], thing["y"], room, [thing["id"]])
     for point in problem["points"]:
         axes.plot(point["x"], point["y"], "D", color=INK, clip_on=False, zorder=6)
         inwards = 1 if point["x"] < problem["floor"]["length"] / 2 else -1
         look: Record = {"textcoords": "offset points", "ha": "left" if inwards > 0 else "right"}
         spot, name = (point["x"], point["y"]), clipped(point["id"], 24)
-        axes.annotate(name, spot, (6 * inwards, 6), zorder=6, annotation_clip=False, **look)
+        axes.annotate(
+            name, spot, (6 * inwards, 6), zorder=6, fontsize=8, annotation_clip=False, **look
+        )
 
 
 def _centre(box: Box) -> tuple[float, float]:
@@ -182,7 +233,6 @@ def _floor(axes: Axes, problem: Record, period: Record, depth: float) -> None:
 def _machines(
     axes: Axes,
     outline: dict[str, Box],
-    period: Record,
     scale: float,
     down: list[str],
     moved: set[str],
@@ -191,7 +241,6 @@ def _machines(
     drawing.boxes(axes, list(outline.values()), colours, edgecolors=MUTED, zorder=1)
     stopped = [box for name, box in outline.items() if name in down]
     drawing.boxes(axes, stopped, "none", edgecolors=MUTED, hatch="////", zorder=1)
-    sites = {m["id"]: m["site"] for m in period.get("machines", []) if "site" in m}
     for name, box in outline.items():
         across, upright = box[2] * scale, box[3] * scale
         turned = drawing.letters_in(across, 6) < text_width(name) and upright > across
@@ -206,10 +255,6 @@ def _machines(
         }
         look: Record = {"rotation": 90 * turned, "va": "center", "zorder": 4, "bbox": ground}
         drawing.write(axes, *_centre(box), label, size, **look)
-        if name in sites and scale > 0.45:
-            drawing.write(
-                axes, _centre(box)[0], box[1] - 0.1, f"site {sites[name]}", 6, color=MUTED
-            )
 
 
 def _flows(axes: Axes, outline: dict[str, Box], period: Record, kind: str) -> None:
@@ -251,18 +296,26 @@ def _title(period: Record, t: int, count: int) -> str:
     return f"Period {t + 1}: {text}" if count > 1 else text.capitalize()
 
 
-def _legend(figure: Figure, problem: Record, solution: Record, moves: bool, outages: bool) -> None:
+def _key(problem: Record, solution: Record, moves: bool, outages: bool) -> list[Any]:
     flows = f"up to {_MOST_FLOWS} heaviest flows"
     handles: list[Any] = [Line2D([], [], color=ACCENT, alpha=0.45, lw=3, label=flows)]
+    if problem.get("vehicle_width"):
+        handles = [
+            Line2D([], [], color=traffic.TRAFFIC, lw=3, label="traffic, thicker where heavier"),
+            Patch(fc=traffic.LANE, label="floor that it needs"),
+            Line2D([], [], color=traffic.FRONT, marker="^", lw=0, label="a machine's front"),
+        ]
+    if problem.get("aisles"):
+        handles.append(Patch(fc=traffic.AISLE, label="given aisle"))
     if problem.get("obstacles"):
-        handles.append(Patch(fc=MUTED, ec="white", hatch="xxx", label="obstacle"))
-    if "arrange" in problem and any("x" in machine for machine in problem["machines"]):
-        handles.append(Patch(fc=_STAYS, ec=INK, lw=2.2, label="pinned"))
+        handles.append(Patch(fc=_OBSTACLE, ec=MUTED, label="obstacle"))
+    if _pinned(problem):
+        handles.append(Patch(fc=_STAYS, ec=INK, lw=2.2, label="cannot move"))
     if solution.get("moved_from_today"):
-        handles.append(Patch(fc=_MOVES, ec=MUTED, label="moved from today's place"))
+        handles.append(Patch(fc=_MOVES, ec=MUTED, label="leaves today's place"))
     if outages:
         handles.append(Patch(fc=_STAYS, ec=MUTED, hatch="////", label="out of service"))
     if moves:
         handles.append(Patch(fc=_MOVES, ec=MUTED, label="moved since the period before"))
         handles.append(Line2D([], [], color=ALARM, label="its move, where few machines move"))
-    figure.legend(handles=handles, ncols=5, loc="lower center", frameon=False, borderaxespad=0.1)
+    return handles

@@ -24,6 +24,11 @@ def path_of(problem: Record, start: Point, end: Point) -> list[Point]:
     return [start, (aisle, start[1]), (aisle, end[1]), end]
 
 
+def centres_of(problem: Record, period: Record) -> dict[str, Point]:
+    places = [*period.get("machines", []), *problem.get("points", [])]
+    return {place["id"]: (place["x"], place["y"]) for place in places}
+
+
 def draw_flows(
     axes: Axes, problem: Record, centres: dict[str, Point], flows: list[Record], scale: float
 ) -> None:

@@ -1,0 +1,149 @@
+"""A plan against today's floor: what moves, what that costs and saves, and when it has paid."""
+
+import math
+from typing import Any, NamedTuple
+
+from jaxalb.report.layouts.terms import is_priced, periods_of
+from jaxalb.report.wording import short_number
+from jaxalb.run.result import Result
+
+Record = dict[str, Any]
+PAYBACK_MEANING = "A period is the time that the flows cover: a year, if the volumes are annual."
+
+
+class Move(NamedTuple):
+    name: str
+    start: tuple[float, float]
+    end: tuple[float, float]
+    turned: bool
+    front: str  # blank without a vehicle
+    cost: float
+
+    @property
+    def metres(self) -> float:
+        return abs(self.end[0] - self.start[0]) + abs(self.end[1] - self.start[1])
+
+
+class Change(NamedTuple):
+    """What cannot be known is None: a saving needs today's cost, and a payback a price."""
+
+    number: int  # of the plan, from 1
+    moves: list[Move]
+    moving_cost: float | None
+    distance: float | None
+    saved: float | None  # of today's distance
+    share: float | None
+    money: float | None  # saved in one period
+    payback: float | None  # in periods; infinite if nothing is saved
+
+    @property
+    def count(self) -> str:
+        return f"{len(self.moves)} move{'' if len(self.moves) == 1 else 's'}"
+
+    @property
+    def payback_text(self) -> str:
+        if self.payback is None:
+            return ""
+        if math.isinf(self.payback):
+            return "never"
+        return f"{short_number(float(f'{self.payback:.2g}'))} periods"
+
+    def sentence(self) -> str:
+        """Such as "3 moves: 31% less distance; moving costs 12,000"."""
+        parts = []
+        if self.share is not None:
+            way = "less" if self.share > 0 else "more"
+            parts.append(f"{abs(self.share):.1%} {way} distance" if self.share else "as today")
+        elif self.distance is not None:
+            parts.append(f"a distance of {short_number(self.distance)}")
+        if self.money:
+            verb = "saves" if self.money > 0 else "loses"
+            parts[-1] += f", which {verb} {short_number(abs(self.money))} a period"
+        if self.moving_cost:
+            parts.append(f"moving costs {short_number(self.moving_cost)}")
+        if self.payback == math.inf:
+            parts[-1] += ", and is never paid back"
+        elif self.payback:
+            parts[-1] += f", paid back in {self.payback_text}"
+        return f"{self.count}: {'; '.join(parts)}"
+
+
+def changes(result: Result) -> list[Change]:
+    """One for each plan, in the result's order. Empty if no machine has a place today."""
+    if "moved_from_today" not in result.best:
+        return []
+    return [_change(result, index) for index in range(len(result.solutions))]
+
+
+def choices(result: Result) -> list[Change]:
+    """The plans from the smallest change to the largest."""
+    return sorted(changes(result), key=lambda change: len(change.moves))
+
+
+def distance_today(result: Result) -> float | None:
+    today = result.notes.get("today", {})
+    cost, price = today.get("objectives", {}).get("cost"), result.problem.get("handling_cost", 1)
+    if "handling_distance" in today:
+        return today["handling_distance"]
+    return cost / price if cost is not None and price else None  # as an earlier release wrote it
+
+
+def faults_today(result: Result, most: int) -> str:
+    """What is wrong with today's floor and how many moves mend it, or blank."""
+    if not (faults := result.notes.get("today", {}).get("faults")):
+        return ""
+    more = f"; and {len(faults) - most} more" if len(faults) > most else ""
+    text = f"Today's layout is not valid: {'; '.join(faults[:most])}{more}."
+    smallest, bound = choices(result)[0], result.notes.get("bounds", {}).get("moved", 0)
+    if len(smallest.moves) <= bound:
+        return (
+            f"{text} Plan {smallest.number} mends that with {smallest.count}, the fewest possible."
+        )
+    least = f"; no plan has fewer than {bound:g}" if bound else ""
+    return f"{text} Plan {smallest.number} mends that with {smallest.count}{least}."
+
+
+def _change(result: Result, index: int) -> Change:
+    problem, solution = result.problem, result.solutions[index]
+    moves = moves_from_today(problem, solution)
+    moving = math.fsum(move.cost for move in moves) if any(_fees(problem).values()) else None
+    distance, today = solution.get("handling_distance"), distance_today(result)
+    saved = share = money = payback = None
+    if distance is not None and today is not None:
+        saved = 0.0 if math.isclose(today, distance) else today - distance
+        share = saved / today if today > 0 and distance >= 0 else None
+        if is_priced(problem) and "saving" in solution:
+            money = (solution["saving"] if saved or problem["relayout"] else 0) / periods_of(
+                problem
+            )
+    if moving and money is not None:
+        payback = moving / money if money > 0 else math.inf
+    return Change(index + 1, moves, moving, distance, saved, share, money, payback)
+
+
+def _fees(problem: Record) -> dict[str, float]:
+    return {machine["id"]: machine.get("move_cost", 0.0) for machine in problem["machines"]}
+
+
+def moves_from_today(problem: Record, solution: Record) -> list[Move]:
+    machines, fees = {x["id"]: x for x in problem["machines"]}, _fees(problem)
+    placed = {x["id"]: x for x in solution["periods"][0].get("machines", ())}
+    moves = []
+    for name in solution.get("moved_from_today", ()):
+        old, new = machines[name], placed[name]
+        ends = (old["current_x"], old["current_y"]), (new["x"], new["y"])
+        turned = not math.isclose(old["length"], new["length"])
+        moves.append(Move(name, *ends, turned, new.get("front", ""), fees[name]))
+    return moves
+
+
+def layout_today(result: Result) -> Record | None:
+    """Today's floor in the form of a plan, if every machine has a place."""
+    today = result.notes.get("today")
+    if today is None or "periods" in today:
+        return today
+    places = [  # an earlier release wrote only today's objectives
+        {"x": machine.get("current_x"), "y": machine.get("current_y"), **machine}
+        for machine in result.problem["machines"]
+    ]
+    return {"periods": [{"machines": places}]}

@@ -1,0 +1,53 @@
+"""Traffic on a floor plan: the lanes that the vehicle needs, its drives, and the fronts."""
+
+import math
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+
+from jaxalb.report import drawing
+from jaxalb.report.drawing import ACCENT
+from jaxalb.report.layouts.ways import Point, Stretch, front_mark, lane
+from jaxalb.report.wording import short_number
+
+Record = dict[str, Any]
+
+LANE, AISLE, FRONT, TRAFFIC = "#e4e9f0", "#fdf3c4", "#15803d", "#5b83e8"
+_THINNEST, _THICKEST = 0.6, 11.0  # points
+_MOST_LABELS = 12
+_LABEL_ROOM = 0.55  # inches between two labels, and the shortest stretch that gets one
+
+
+def draw_traffic(
+    axes: Axes, problem: Record, period: Record, found: list[Stretch], scale: float, most: float
+) -> None:
+    """`scale` is in inches for each metre, and `most` is the traffic of the thickest line."""
+    width = problem["vehicle_width"]
+    drawing.boxes(axes, [lane(x, width) for x in found], LANE, edgecolors="none", zorder=0.3)
+    thickest = min(_THICKEST, max(0.6 * width * scale * 72, 2))
+    lines = LineCollection(
+        [(x.start, x.end) for x in found],
+        linewidths=[_THINNEST + (thickest - _THINNEST) * x.traffic / most for x in found],
+        colors=TRAFFIC,
+        capstyle="round",
+        zorder=2,
+        gid="traffic",
+    )
+    axes.add_collection(lines, autolim=False)
+    marks = [front_mark(x, 0.06 / scale) for x in period["machines"] if x.get("front")]
+    axes.add_collection(PolyCollection(marks, color=FRONT, lw=0, zorder=3, gid="fronts"), False)
+    _label(axes, found, _LABEL_ROOM / scale)
+
+
+def _label(axes: Axes, found: list[Stretch], room: float) -> None:
+    """The heaviest of the stretches that have room for their figure."""
+    written: list[Point] = []
+    ground = {"fc": "white", "ec": "none", "pad": 0.6, "alpha": 0.9}
+    for start, end, traffic in sorted(found, key=lambda stretch: -stretch.traffic):
+        middle = (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
+        is_clear = all(math.dist(middle, other) > room for other in written)
+        if is_clear and math.dist(start, end) > room and len(written) < _MOST_LABELS:
+            look: Record = {"color": ACCENT, "bbox": ground, "rotation": 90 * (start[0] == end[0])}
+            drawing.write(axes, *middle, short_number(traffic), 6, va="center", zorder=5, **look)
+            written.append(middle)

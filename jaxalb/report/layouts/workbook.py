@@ -1,0 +1,102 @@
+"""The sheets that hold a plan's problem, with the plan as today's places, to be read back."""
+
+import math
+from collections import defaultdict
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from jaxalb.report.layouts.terms import is_priced, periods_of, site_names
+
+Record = dict[str, Any]
+Sheet = list[list[Any]]
+
+_BOX = ("x", "y", "length", "width")
+
+
+def problem_sheets(problem: Record, solution: Record) -> dict[str, Sheet]:
+    """For a free floor or fixed sites. Other layouts have none."""
+    if problem["kind"] == "sites":
+        return _site_sheets(problem)
+    if problem.get("arrange") != "free":
+        return {}
+    sheets = {"Machines": _machines(problem, solution), "Flows": _flows(problem, solution)}
+    building = [
+        [thing.get("id", ""), kind, *(thing.get(key, "") for key in _BOX)]
+        for kind in ("obstacle", "aisle", "point")
+        for thing in problem.get(f"{kind}s", ())
+    ]
+    if building:
+        sheets["Building"] = [["name", "kind", *_BOX], *building]
+    settings = [["setting", "value"], *map(list, problem["floor"].items())]
+    if width := problem.get("vehicle_width"):
+        settings.append(["vehicle width", width])
+    if is_priced(problem):
+        settings.append(["cost per metre", problem["handling_cost"]])
+    if price := problem.get("move_cost_per_metre"):
+        settings.append(["move cost per metre", price])
+    if problem["distance"] == "euclidean":
+        settings.append(["distance", "euclidean"])
+    return sheets | {"Floor": settings}
+
+
+def _machines(problem: Record, solution: Record) -> Sheet:
+    """Each with its sides as it is placed, since today's place is unturned."""
+    placed = {machine["id"]: machine for machine in solution["periods"][0]["machines"]}
+    pairs = zip(problem["machines"], problem["move_cost"], strict=True)
+    fees = [machine.get("move_cost", fee) for machine, fee in pairs]
+    rows = []
+    for machine, fee in zip(problem["machines"], fees, strict=True):
+        here = placed[machine["id"]]
+        row = {"machine": machine["id"], "length": here["length"], "width": here["width"]}
+        row |= {"current x": here["x"], "current y": here["y"]}
+        row["movable"] = "no" if "x" in machine else "yes"
+        row["turn"] = "no" if machine.get("turn") is False else "yes"
+        if any(fees):
+            row["move cost"] = fee
+        if front := here.get("front"):
+            is_any = machine.get("access") == "any"
+            along = "length" if front in ("south", "north") else "width"
+            row |= {"access": "any" if is_any else along, "front": front}
+        rows.append(row)
+    return [list(rows[0]), *(list(row.values()) for row in rows)]
+
+
+def _flows(problem: Record, solution: Record) -> Sheet:
+    """Along the routes that the plan takes."""
+    periods = periods_of(problem)
+    taken = solution.get("routes") or [{}] * periods
+    legs: dict[tuple[str, str], list[float]] = defaultdict(lambda: [0.0] * periods)
+    for product in problem["products"]:
+        for t, demand in enumerate(product["demand"]):
+            for leg in pairwise(taken[t].get(product["id"], product["routes"][0])):
+                legs[leg][t] += demand
+    rows = [[*leg, *quantities] for leg, quantities in legs.items() if leg[0] != leg[1]]
+    return [_flow_headers(periods), *rows]
+
+
+def _flow_headers(periods: int) -> list[str]:
+    numbered = [f"quantity {t + 1}" for t in range(periods)]
+    return ["from", "to", *(numbered if periods > 1 else ["quantity"])]
+
+
+def _site_sheets(problem: Record) -> dict[str, Sheet]:
+    machines, sites = problem["machines"], site_names(problem)
+    flows, distance = np.array(problem["flows"]), np.array(problem["distance"])
+    # A spreadsheet's chart has no diagonal, and a distance of 0 is taken for one that is missing.
+    if distance.diagonal().any() or np.count_nonzero(distance) < math.perm(len(sites), 2):
+        return {}
+    listed = flows.any(0)
+    np.fill_diagonal(listed, False)
+    idle = np.flatnonzero(~(listed.any(0) | listed.any(1)))
+    listed[idle, idle - 1] = True  # a flow of 0 keeps the machine's name
+    rows = [[machines[i], machines[j], *flows[:, i, j].tolist()] for i, j in np.argwhere(listed)]
+    chart = [[site, *row] for site, row in zip(sites, problem["distance"], strict=True)]
+    sheets = {
+        "Flows": [_flow_headers(len(flows)), *rows],
+        "Distances": [["distance", *sites], *chart],
+    }
+    if fixed := problem.get("fixed"):
+        sheets["Fixed"] = [["machine", "fixed site"], *map(list, fixed.items())]
+    return sheets
