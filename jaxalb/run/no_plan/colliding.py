@@ -1,0 +1,75 @@
+"""The fewest constraints that still leave no plan: a deletion filter (Chinneck and Dravnieks).
+
+Constraints are lifted for good whenever the rest still has no plan. All those of one name are tried
+at once, and then in halves. Where a bound refuses the request, only proofs lift a constraint.
+Elsewhere a short search that finds nothing does too, and a longer one tests the outcome.
+"""
+
+from functools import partial
+from itertools import groupby
+from typing import NamedTuple
+
+from jaxalb.run.no_plan.probes import Prober, Verdict
+from jaxalb.run.no_plan.request import Constraint, Request
+
+_SHARE = 0.55  # of the allowance; the offers have the rest
+_LONGER = 2  # times a short search
+
+
+class Collision(NamedTuple):
+    constraints: list[Constraint]
+    proved: bool  # that these alone leave no plan
+    minimal: bool  # without any one of them, a plan for the rest was found
+
+
+def colliding(request: Request, prober: Prober, proved: bool) -> Collision:
+    """`proved` says that the whole request is known to have no plan."""
+    if prober.ask(lambda: request.problem, length=0).impossible:
+        found = _Filter(request, prober, proved=True)
+        found.run(length=0, needs_proof=True)
+        found.run(length=1, needs_proof=True)
+        return found.collision()
+    found = _Filter(request, prober, proved)
+    found.run(length=1, needs_proof=False)
+    if found.lifted and not found.proved and found.ask([], _LONGER).solution:
+        found = _Filter(request, prober, proved)
+        found.run(length=_LONGER, needs_proof=False)
+    return found.collision()
+
+
+class _Filter:
+    def __init__(self, request: Request, prober: Prober, proved: bool) -> None:
+        self._request, self._prober, self.proved = request, prober, proved
+        self._kept = request.constraints()
+        self._needed: set[Constraint] = set()
+        self.lifted: list[Constraint] = []
+
+    def collision(self) -> Collision:
+        return Collision(self._kept, self.proved, self._needed.issuperset(self._kept))
+
+    def ask(self, block: list[Constraint], length: float) -> Verdict:
+        return self._prober.ask(partial(self._request.without, self.lifted + block), length)
+
+    def run(self, length: float, needs_proof: bool) -> None:
+        """Breadth first, so that every name has had its turn if the time runs out."""
+        blocks = [list(block) for _, block in groupby(self._kept, lambda one: one.name)]
+        while blocks and self._prober.is_within(_SHARE):
+            block = blocks.pop(0)
+            verdict = self.ask(block, length)
+            is_blocked = verdict.solution or verdict.refused or needs_proof
+            if verdict.impossible or (not is_blocked and self._prober.is_within()):
+                self.lifted += block
+                gone = set(block)
+                self._kept = [one for one in self._kept if one not in gone]
+                self.proved = verdict.impossible
+            elif len(block) > 1:
+                blocks += _halves(block)
+            elif verdict.solution:
+                self._needed.add(block[0])
+
+
+def _halves(block: list[Constraint]) -> list[list[Constraint]]:
+    """Constraints that make one rule stay together as long as they can."""
+    cuts = [at for at in range(1, len(block)) if block[at].words != block[at - 1].words]
+    cut = cuts[len(cuts) // 2] if cuts else len(block) // 2
+    return [block[:cut], block[cut:]]
