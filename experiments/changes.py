@@ -4,8 +4,10 @@
 A case stops once it has a plan of as few moves as its reference: the proved least, or else k.
 """
 
+import math
 import time
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -81,16 +83,15 @@ def displaced_line(number):
 
 def _fewest_moves(line, goal, options):
     """The fewest on the front, its bound, and the seconds. Each run is four times the last."""
-    for share in (1 / 16, 1 / 4, 1):
-        result = jaxalb.solve(line, seconds=share * options.seconds, seed=options.seed)
-        fewest = min(solution["objectives"]["moved"] for solution in result.solutions)
-        if fewest <= goal:
+    found = {"moved": math.inf, "bound": 0}
+    for seconds in (options.seconds / 16, options.seconds / 4, options.seconds):
+        with suppress(jaxalb.NoPlanError):
+            result = jaxalb.solve(line, seconds=seconds, seed=options.seed)
+            found["moved"] = min(solution["objectives"]["moved"] for solution in result.solutions)
+            found["bound"] = result.notes["bounds"]["moved"]
+        if found["moved"] <= goal:
             break
-    return {
-        "moved": fewest,
-        "bound": result.notes["bounds"]["moved"],
-        "within": share * options.seconds,
-    }
+    return found | {"within": seconds}
 
 
 def displaced(options):

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from jaxtyping import Bool, Float, Int
 
+from jaxalb.lines.bounds.precedence_kept import MOST_TASKS, MOVES, tracks_kept
 from jaxalb.lines.instance.arrays import Relaxation
 from jaxalb.lines.instance.crews import joined
 from jaxalb.lines.instance.instance import Instance
@@ -59,12 +60,22 @@ class ChangeBounds:
 
     @cached_property
     def _moved(self) -> int:
-        return _fewest_changes(self._faults_of_tasks)
+        return max(_fewest_changes(self._faults_of_tasks), self._off_the_u())
 
     @cached_property
     def _changes(self) -> int:
         of_crews = list(self._faults_of_crews())
-        return _fewest_changes(self._faults_of_tasks + of_crews) if of_crews else self._moved
+        return max(
+            _fewest_changes(self._faults_of_tasks + of_crews if of_crews else []), self._moved
+        )
+
+    def _off_the_u(self) -> int:
+        """The tasks that precedence alone moves on a U, whichever legs the others take."""
+        instance, slot = self._instance, self._slot
+        if not instance.kind.folded or instance.size > MOST_TASKS or _fits_a_u(instance, slot):
+            return 0
+        kept = tracks_kept(instance, slot, self._is_placed, int(slot.max()) + 1)
+        return int((self._is_placed & (kept == MOVES)).sum())
 
     @cached_property
     def _groups(self) -> list[tuple[list[int], int]]:
@@ -146,6 +157,18 @@ class ChangeBounds:
                 pace = joined(instance.paces_alone(tasks)[crew]).max()
                 if pace > instance.cycle_time * (1 + _SLACK):
                     yield _one_of(*tasks, arrival)
+
+
+def _fits_a_u(instance: Instance, slot: Int[np.ndarray, " tasks"]) -> bool:
+    """Whether the slots keep precedence, with each task in front if it can be."""
+    track, last = slot.tolist(), 2 * int(slot.max()) + 1
+    for task in instance.graph.order:
+        earliest = max((track[before] for before in instance.graph.nearest[task]), default=0)
+        if earliest > track[task]:
+            track[task] = last - track[task]
+        if earliest > track[task]:
+            return False
+    return True
 
 
 def _fewest_changes(faults: list[Fault]) -> int:

@@ -8,8 +8,9 @@ the front from its few-change end (the epsilon-constraint method).
 import heapq
 
 import numpy as np
-from jaxtyping import Bool, Int
+from jaxtyping import Int
 
+from jaxalb.lines.bounds.precedence_kept import MOST_TASKS, MOVES, tracks_kept
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.kinds import CHANGE_NAMES
 from jaxalb.lines.instance.slots import is_listed, most_slots, most_workers, width_of
@@ -20,7 +21,9 @@ from jaxalb.lines.search.drafts import (
     draft_of,
     duties_of,
     in_precedence,
+    leg_of,
     loads_of,
+    with_all_posts_filled,
     with_empty_slots,
 )
 from jaxalb.lines.search.incumbents import Entry, Incumbents
@@ -44,6 +47,7 @@ class Rebalancing:
     def __init__(self, instance: Instance, random: np.random.Generator) -> None:
         self._instance, self._random = instance, random
         self._has_walked = False
+        self._kept: dict[bool, Int[np.ndarray, " tasks"]] = {}
 
     def next_walk(self, incumbents: Incumbents, tier: int) -> Terms:
         instance, random = self._instance, self._random
@@ -134,26 +138,31 @@ class Rebalancing:
         draft = draft_of(instance, incumbents.problem.today)
         last = 2 * draft.slots - 1  # the last track of a U
         track = np.where(draft.back, last - draft.slot, draft.slot)
-        if any(track[before] > track[after] for before, after in graph.arcs):
-            stays = self._consistent_tasks(track)
-            for task in np.flatnonzero(~stays).tolist():
-                latest = track[stays & graph.ancestors[:, task]].min(initial=last)
-                track[task] = min(track[task], latest)
+        is_broken = any(track[before] > track[after] for before, after in graph.arcs)
+        if is_broken and instance.size <= MOST_TASKS:
+            kept = self._kept_tracks(draft)
+            for task in np.flatnonzero(kept == MOVES).tolist():
+                track[task] = kept[(kept != MOVES) & graph.ancestors[:, task]].min(
+                    initial=track[task]
+                )
+            track = np.where(kept == MOVES, track, kept)
             back = track >= draft.slots
             draft = draft._replace(slot=np.where(back, last - track, track), back=back)
-        return in_precedence(instance, draft)._replace(order=_topological(instance, draft.order))
+        draft = in_precedence(instance, draft)._replace(order=_topological(instance, draft.order))
+        if is_broken and instance.kind.lines > 1:  # the legs have changed
+            draft = draft._replace(operator=leg_of(instance, draft.back), posts=draft.posts[:0])
+            draft = with_all_posts_filled(instance, draft)
+        return draft
 
-    def _consistent_tasks(self, track: Int[np.ndarray, " tasks"]) -> Bool[np.ndarray, " tasks"]:
-        """Many tasks of which none stands before one that precedes it: a greedy vertex cover."""
-        stays = np.array([place is not None for place in self._instance.places])
-        clashes = self._instance.graph.ancestors & (track > track[:, None]) & stays & stays[:, None]
-        clashes |= clashes.T
-        counts = clashes.sum(1)
-        while counts.any():
-            worst = int((counts * self._random.uniform(0.5, 1, len(counts))).argmax())
-            stays[worst], counts[worst] = False, 0
-            counts -= clashes[worst] & stays
-        return stays
+    def _kept_tracks(self, today: Draft) -> Int[np.ndarray, " tasks"]:
+        """One of the two extreme ways to keep the most tasks."""
+        prefers_late = bool(self._random.integers(2))
+        if prefers_late not in self._kept:
+            is_placed = np.array([place is not None for place in self._instance.places])
+            self._kept[prefers_late] = tracks_kept(
+                self._instance, today.slot, is_placed, today.slots, prefers_late
+            )
+        return self._kept[prefers_late]
 
 
 def _trade_offs(entries: list[Entry], names: tuple[str, ...], counted: str) -> list[Entry]:
