@@ -54,7 +54,7 @@ def test_every_string_keeps_the_pins_and_a_spare_site_never_moves():
 
 @pytest.mark.parametrize(
     ("site", "fault"),
-    [(2, "site 2"), (0, "on site 0, and there are 9"), (8, "not on its fixed site")],
+    [(2, "shares its site"), (0, "on site 0, and there are 9"), (8, "not on its fixed site")],
 )
 def test_the_checker_sees_a_wrong_site(site, fault):
     problem = jaxalb.FixedSites(*charts(9), fixed=FIXED)

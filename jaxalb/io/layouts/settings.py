@@ -38,7 +38,10 @@ def read_settings(part: Part, used: list[Table]) -> Record:
     table = Table.headless(part.grid, part.rows, 0)
     table.form = "settings"
     used.append(table)
-    entries = [(number, [cell for cell in cells if cell]) for number, cells in table.rows]
+    headers = [cell.casefold() for cell in table.rows[0].cells]
+    end = headers.index("value") + 1 if "value" in headers else None  # notes stand after it
+    entries = [(number, [cell for cell in cells[:end] if cell]) for number, cells in table.rows]
+    entries = [(number, cells) for number, cells in entries if cells]
     if len(entries) == 2 and sum(_key(cell) in _SETTINGS for cell in entries[0][1]) > 1:
         pairs = zip(*(row.cells for row in table.rows), strict=True)  # they stand side by side
         entries = [(entries[1][0], [label, value]) for label, value in pairs if label]
