@@ -8,7 +8,7 @@ from jaxalb.cli.options import (
     read_pairs,
 )
 from jaxalb.cli.terminal import say
-from jaxalb.core.errors import InputError
+from jaxalb.core.errors import InputError, warn_of_no_effect
 from jaxalb.core.problem import Problem
 from jaxalb.core.settings import choice, positive
 from jaxalb.io.lines.examples import (
@@ -91,7 +91,7 @@ def _about_the_line(flags: LineFlags, kind: str | None) -> Options:
         has_staff=flags.staff is not None,
         station_list=flags.station_list,
         setups=flags.setups or (),
-        setup_columns=list(read_pairs("--changeover", flags.changeover or [])),
+        setup_columns=list(by_column("--changeover", flags.changeover)),
     )
 
 
@@ -99,7 +99,7 @@ def limited_columns(flags: LineFlags) -> list[str]:
     """The columns that have a limit, or whose largest sum is an objective."""
     names = [name.strip() for tier in flags.minimize or [] for name in tier.split(",")]
     minimized = [name.removeprefix("max_") for name in names if name.startswith("max_")]
-    return [*read_pairs("--limit", flags.limit or []), *minimized]
+    return [*by_column("--limit", flags.limit), *minimized]
 
 
 def asked_kind(flags: LineFlags) -> str | None:
@@ -139,7 +139,7 @@ def problem(flags: LineFlags, read: list[Tasks] | None = None) -> Problem:
 def with_changeovers(flags: LineFlags, tasks: Tasks) -> Tasks:
     """A changeover of the flags takes the place of the table's own for that column."""
     given: dict[str, float] = {}
-    for name, text in read_pairs("--changeover", flags.changeover or []).items():
+    for name, text in by_column("--changeover", flags.changeover).items():
         try:
             if (column := column_named(name, tasks)) in given:
                 raise InputError(f"{column!r} is given twice")
@@ -221,9 +221,20 @@ def _say_converted(written: str, value: float, unit: str) -> None:
     say(f"{written} is {value:.10g} {unit or 's'}{assumed}")
 
 
+def by_column(name: str, entries: list[str] | None) -> dict[str, str]:
+    """A column's last value counts, as a flag's does, so that a command can be amended."""
+    pairs: dict[str, str] = {}
+    for entry in entries or ():
+        for column, value in read_pairs(name, [entry]).items():
+            if pairs.get(column, value) != value:
+                warn_of_no_effect(f"{name} {column}={pairs[column]}", f"beside the later {value}")
+            pairs[column] = value
+    return pairs
+
+
 def _read_limits(entries: list[str]) -> dict[str, float]:
     try:
-        return {name: parse_number(text) for name, text in read_pairs("--limit", entries).items()}
+        return {name: parse_number(text) for name, text in by_column("--limit", entries).items()}
     except InputError as error:
         raise InputError(f"--limit: {error}") from None
 

@@ -228,12 +228,18 @@ class LineProblem(Problem):
         return self._document if self._own is None else self._own_document
 
     def earlier_descriptions(self) -> list[dict[str, Any]]:
+        # No release kept the table's other columns. They are rules only where there are set-ups.
+        bare = deepcopy(self.describe())
+        for task in (task for line in bare["lines"] for task in line["tasks"]):
+            if not self.instance.scheduled_stations:
+                task.pop("labels", None)
+                task.pop("option", None)
         # Release 0.1.0 kept no deviations or machines, and took SAM for a time without a unit.
-        then = deepcopy(self.describe())
+        then = deepcopy(bare)
         for task in (task for line in then["lines"] for task in line["tasks"]):
             task.pop("deviation", None)
             task.pop("machine", None)
-        return [then, {name: value for name, value in then.items() if name != "unit"}]
+        return [bare, then, {name: value for name, value in then.items() if name != "unit"}]
 
     def prepare_solutions(self) -> None:
         self._decoder.plans(np.arange(self.size)[None])

@@ -219,7 +219,7 @@ class _Table:
                 deviation=timings[i][1],
                 values={header: column[i] for header, column in values.items()},
                 machine=machines[i],
-                labels=labels[i],
+                labels=labels[i] | self.times.parts(row),
                 **self.station_cells.fields[i],
             )
             for i, row in enumerate(self.rows)

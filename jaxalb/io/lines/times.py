@@ -4,6 +4,7 @@ import math
 import re
 import statistics
 from collections.abc import Sequence
+from contextlib import suppress
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines.columns import Columns
@@ -149,6 +150,15 @@ class Times:
         elif deviation is None and columns["readings"]:
             deviation = self._scaled_deviation(row, statistics.fmean(times))
         return times, deviation
+
+    def parts(self, row: Row) -> dict[str, str]:
+        """The parts of a time that is a sum, by header, in the table's unit."""
+        parts = {}
+        for column in self.columns["time"] if self.columns.joined_by == "sum" else ():
+            if header := self.columns.headers[column].text:
+                with suppress(InputError):  # a blank part, or a fault that `of` reports
+                    parts[header] = f"{self._time(row, column):.12g}"
+        return parts
 
     def _span(self, row: Row, ends: Sequence[float]) -> list[float]:
         """The finish less the start."""

@@ -1,6 +1,6 @@
 """A task as a result file holds it.
 
-A field that the line has no use for is left out, so that older checkpoints still fit their lines.
+A rule that the line has no use for is left out, so that older checkpoints still fit their lines.
 """
 
 from typing import Any
@@ -8,12 +8,12 @@ from typing import Any
 from jaxalb.lines.instance.tasks import Task, split_place
 
 
-def describe_task(
-    task: Task, scheduled: bool, listed: bool, with_options: bool, with_people: bool
-) -> dict[str, Any]:
+def describe_task(task: Task, scheduled: bool, listed: bool, with_people: bool) -> dict[str, Any]:
     entry = _basic_fields(task)
-    if task.option and (with_options or scheduled):
+    if task.option:
         entry["option"] = task.option
+    if task.labels:
+        entry["labels"] = dict(task.labels)
     if task.take_rate is not None:
         entry["take_rate"] = float(task.take_rate)
     if with_people and task.current_worker:
@@ -25,7 +25,7 @@ def describe_task(
 
 def _station_fields(task: Task) -> dict[str, Any]:
     lists = {x: list(dict.fromkeys(getattr(task, x))) for x in ("zone", "blocks", "equipment")}
-    texts = {"line": task.line, "current_worker": task.current_worker, "labels": dict(task.labels)}
+    texts = {"line": task.line, "current_worker": task.current_worker}
     operators = {} if task.operators == 1 else {"operators": int(task.operators)}
     return {name: value for name, value in (lists | texts).items() if value} | operators
 

@@ -306,9 +306,8 @@ class Instance:
 
     def describe(self) -> dict[str, Any]:
         """The `problem` of a result file."""
-        with_options = any(task.take_rate is not None for task in self.tasks)
         scheduled, listed = self.scheduled_stations, bool(self.station_list)
-        shown = scheduled, listed, with_options, bool(self.todays_people)
+        shown = scheduled, listed, bool(self.todays_people)
         lines = [
             {
                 "source": table.source,
