@@ -7,6 +7,8 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from jaxalb.lines.instance.kinds import KINDS
+from jaxalb.report import choices
 from jaxalb.report.wording import number, objective_name, printable, verdict
 from jaxalb.run.result import Result
 
@@ -37,18 +39,42 @@ def objectives(
 def front(
     result: Result, index: int, shown: Callable[[float], str] = number
 ) -> Iterator[RenderableType]:
-    if len(result.solutions) == 1:
-        return
-    names = list(result.best["objectives"])
-    yield Text(f"\nThe front has {len(result.solutions)} plans; plan {index + 1} is shown above.")
-    yield table(
-        [">Plan", *(f">{objective_name(name, result.problem)}" for name in names)],
-        (
-            [str(place), *(shown(solution["objectives"][name]) for name in names)]
-            for place, solution in enumerate(result.solutions, 1)
-        ),
-    )
-    yield Text(
-        "For another plan, run again with --solution N. Or save them all with --json R.json, "
-        "and pick later: jaxalb report R.json --solution N -o plan.xlsx"
-    )
+    """The other plans: a line's as choices in words, and any other's by their objectives."""
+    is_line, count = result.problem["kind"] in KINDS, len(result.solutions)
+    if is_line and count > 1:
+        yield from _choices(result, index)
+    elif count > 1:
+        names = list(result.best["objectives"])
+        yield Text(f"\nThere are {count} plans to choose from; plan {index + 1} is shown above.")
+        yield table(
+            [">Plan", *(f">{objective_name(name, result.problem)}" for name in names)],
+            (
+                [str(place), *(shown(solution["objectives"][name]) for name in names)]
+                for place, solution in enumerate(result.solutions, 1)
+            ),
+        )
+    if is_line and (fewest := choices.fewest_changes(result)):
+        yield Text(fewest)
+    if count > 1:
+        yield Text(
+            "For another plan, run again with --solution N. Or save them all with --json R.json, "
+            "and pick later: jaxalb report R.json --solution N -o plan.xlsx"
+        )
+
+
+def _choices(result: Result, index: int) -> Iterator[RenderableType]:
+    found, count = choices.choices(result), len(result.solutions)
+    yield Text(f"\nThere are {count} plans to choose from; plan {index + 1} is shown above.")
+    yield table([">Plan", "Choice"], ([str(choice.number), choice.text] for choice in found))
+    if left_out := count - len(found):
+        plans = choices.counted(left_out, "plan differs", "plans differ")
+        yield Text(f"{plans} too little from these to be listed.", "dim")
+
+
+def people(result: Result, index: int) -> Iterator[RenderableType]:
+    """Who is absent, what has no place today, and who goes where in a line's plan."""
+    yield from map(Text, choices.todays_gaps(result))
+    if rows := choices.who_goes_where(result.solutions[index]):
+        yield table(["Who goes", ">From", ">To"], rows)
+    elif "reassignments" in result.solutions[index]:
+        yield Text("Everybody stays where they are.")

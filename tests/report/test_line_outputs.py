@@ -23,7 +23,7 @@ def test_the_table_shows_every_workstation_and_objective(line_result):
         assert f"{workstation['load']:.5g}" in text
         assert all(task.get("description", task["id"]) in text for task in workstation["tasks"])
     assert f"efficiency {line_result.best['efficiency']:.1%}" in text
-    assert ("The front has" in text) == (len(line_result.solutions) > 1)
+    assert ("plans to choose from" in text) == (len(line_result.solutions) > 1)
 
 
 def test_each_kind_has_its_heading(stored):
