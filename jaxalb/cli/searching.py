@@ -54,7 +54,7 @@ def search_and_show(
     if leads():
         paths = [outputs.json, outputs.report, outputs.plan, outputs.picture, search.checkpoint]
         refuse_unwritable([path for path in paths if path not in (None, "-")], inputs)
-    with _surviving_signals():
+    with surviving_signals():
         described = problem.describe()
         with progress_bar(search.seconds, search.generations, leads(), described) as progress:
             result = solve(problem, **options, progress=progress)
@@ -75,7 +75,7 @@ def _warn_of_idle_devices(hardware: Hardware, result: Result) -> None:
 
 
 @contextmanager
-def _surviving_signals() -> Iterator[None]:
+def surviving_signals() -> Iterator[None]:
     """Outlive the signal that `solve` stops at and passes on, so that the plan is delivered."""
 
     def survive(number: int, _: Any) -> None:

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple
 
+from jaxalb.core.search import Clock, Search
 from jaxalb.run.result import Result
 
 DEFAULT_SECONDS = 10.0  # the time limit of a run that is given no limit
@@ -27,3 +28,10 @@ class Watcher(ABC):
 
     @abstractmethod
     def wants_stop(self) -> bool: ...
+
+    def begin(self, search: Search, clock: Clock) -> None:  # noqa: B027
+        """Called before the first generation, when the search may yet be given plans."""
+
+    def stop_rule(self, now: Progress) -> str | None:
+        """A `stopped_by` of the caller's own. It is asked once no other rule holds."""
+        return None

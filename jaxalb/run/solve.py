@@ -118,6 +118,8 @@ def solve(
         search = method.make(setup)
         checkpointer.resume(search, history, clock, mesh)
         resumed_from, stopped_by = history.generations, None
+        if isinstance(progress, Watcher):
+            progress.begin(search, clock)
         stalling = Stalling(search)
         if resumed_from > most:
             held = f"{checkpoint} already holds {resumed_from} generations, more than the {most}"
@@ -135,6 +137,8 @@ def solve(
                 elif progress:
                     progress(now)
                 stopped_by = stop_rule(problem, search, clock, now, most, target)
+                if isinstance(progress, Watcher) and not stopped_by:
+                    stopped_by = progress.stop_rule(now)
                 if may_stall and not stopped_by and stalling.holds(now.seconds):
                     stopped_by = "stalled"
                 checkpointer.save(search, history, now.seconds, setup, last=stopped_by is not None)
