@@ -7,7 +7,7 @@ from jaxalb.core.serialising import register_loaded_pytrees
 # These import every class that can be in a public call's arguments or results.
 for _name in (
     *("algorithms.table", "algorithms.memetic", "core.custom", "layout.problems"),
-    *("lines.batches.from_arrays", "lines.decode.own"),
+    *("lines.batches.from_arrays", "lines.decode.own", "sequencing.problems"),
 ):
     import_module(f"jaxalb.{_name}")
 register_loaded_pytrees()

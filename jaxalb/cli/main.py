@@ -22,6 +22,7 @@ from jaxalb.cli.layout import layout
 from jaxalb.cli.open import open_planner
 from jaxalb.cli.read import read
 from jaxalb.cli.report import report
+from jaxalb.cli.sequence import sequence
 from jaxalb.cli.simulate import simulate
 from jaxalb.cli.streams import guarded_streams
 from jaxalb.cli.template import template
@@ -40,6 +41,7 @@ app.command()(balance)
 app.command()(layout)
 app.command()(read)
 app.command("open")(open_planner)
+app.command()(sequence)
 app.command()(simulate)
 app.command()(check)
 app.command()(report)

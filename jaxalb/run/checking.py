@@ -8,6 +8,7 @@ from jaxalb.layout.verify.checker import check_solution as check_layout
 from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.lines.verify.checker import check_solution as check_line
 from jaxalb.run.result import Result, checked_result
+from jaxalb.sequencing.verify.checker import check_sequences
 
 
 def check(result: Result) -> list[str]:
@@ -40,8 +41,10 @@ def unchecked(result: Result) -> str | None:
 
 
 def faults_of(result: Result) -> list[str]:
-    """The faults of a result of a line or a layout that has solutions."""
+    """The faults of a result of a line, a layout or a sequence that has solutions."""
     kind = result.problem.get("kind")
+    if kind == "sequencing":
+        return check_sequences(result.to_dict())
     check_solution = check_line if kind in KINDS else check_layout
     faults = []
     for number, solution in enumerate(result.solutions, 1):

@@ -1,0 +1,1 @@
+"""Reading a day's orders, and car sequencing files."""

@@ -1,0 +1,1 @@
+"""The order in which a day's pieces are launched onto a balanced line."""

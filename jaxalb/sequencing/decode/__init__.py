@@ -1,0 +1,1 @@
+"""Strings to drifts and scores, for whole populations."""

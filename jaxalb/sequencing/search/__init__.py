@@ -1,0 +1,1 @@
+"""Which kernel to launch next, and what its answer means."""
