@@ -1,4 +1,4 @@
-"""A result as a report, a plan or a picture on disk. `solution` picks a plan of the front."""
+"""A result as a report, a plan, work sheets or a picture. `solution` picks a plan of a front."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +10,7 @@ from jaxalb.io.results.files import write_sheets
 from jaxalb.io.tables.files import FilePath, write_atomically
 from jaxalb.io.tables.messages import note
 from jaxalb.lines.instance.kinds import KINDS
+from jaxalb.lines.verify.checker import check_solution
 from jaxalb.report.comparison.charts import painters as comparison_painters
 from jaxalb.report.lines.plan import without_rounding_noise
 from jaxalb.run.comparison import Comparison
@@ -50,13 +51,15 @@ def write_plan(result: Result, path: FilePath, solution: int = 0) -> None:
         from jaxalb.report.lines.sheets import line_sheets
 
         sheets = line_sheets(result, index)
+        if Path(path).suffix.lower() == ".xlsx":
+            return _write_workbook(result, index, sheets, path)
         write_sheets(sheets, path)
         left_out = [
             name
             for name in ("Stations", "Setups", "Changeovers", "Mix of models")
             if name in sheets
         ]
-        if left_out and Path(path).suffix.lower() == ".csv":
+        if left_out:
             cause = (
                 f"a CSV file holds the tasks alone; .xlsx also has the sheets {', '.join(left_out)}"
             )
@@ -69,6 +72,47 @@ def write_plan(result: Result, path: FilePath, solution: int = 0) -> None:
 
         refuse_wrong_layout(result, index)
         write_sheets(layout_sheets(replace(result, solutions=[result.solutions[index]])), path)
+
+
+def _write_workbook(result: Result, index: int, sheets: dict[str, Any], path: FilePath) -> None:
+    """A line's tables, and after them its load chart and its work sheets."""
+    from jaxalb.io.tables.workbook import workbook_bytes
+    from jaxalb.report.lines.load_sheet import LoadSheet
+    from jaxalb.report.lines.stations import plan_of
+    from jaxalb.report.lines.work_cells import WorkCells
+    from jaxalb.report.lines.work_sheets import work_sheets
+
+    solution = result.solutions[index]
+    plan = plan_of(result, solution)
+    drawn: dict[str, LoadSheet | WorkCells] = {}
+    if plan.workstations:
+        chart = LoadSheet(plan)
+        drawn[chart.name] = chart
+    if check_solution(result.problem, solution, result.version):
+        note(str(path), "the plan is not valid, so the workbook has no work sheets")
+    elif pages := work_sheets(plan, solution):
+        drawn["Work sheets"] = WorkCells(pages, result.problem.get("unit", ""))
+    sheets = sheets | {name: sheet.rows for name, sheet in drawn.items()}
+    finishes = {name: sheet.finish for name, sheet in drawn.items()}
+    write_atomically(path, workbook_bytes(sheets, finishes))
+
+
+def write_work_sheets(result: Result, path: FilePath, solution: int = 0) -> None:
+    """Write a line's work sheets as one HTML file that prints a page for each operator.
+
+    Examples:
+        >>> result = jaxalb.solve(jaxalb.StraightLine(jaxalb.example_tasks("eleven")))
+        >>> jaxalb.write_work_sheets(result, "sheets.html")
+    """
+    from jaxalb.report.page import work_sheets_html
+
+    _suffix(path, "html", "htm")
+    result, index = _chosen(result, solution)
+    if result.problem["kind"] not in KINDS:
+        raise InputError("work sheets are of a line's plan, and this result holds none")
+    if faults := check_solution(result.problem, result.solutions[index], result.version):
+        raise InputError(f"the plan is not valid, so it has no work sheets: {faults[0]}")
+    write_atomically(path, work_sheets_html(result, index).encode())
 
 
 def write_picture(

@@ -9,6 +9,8 @@ from jaxalb.core.errors import InputError
 from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.report import drawing, search_charts
 from jaxalb.report.layouts.guard import refuse_wrong_layout
+from jaxalb.report.lines.categories import categories
+from jaxalb.report.lines.yamazumi import yamazumi
 from jaxalb.report.lines.load_charts import gantt_chart, load_chart, model_chart
 from jaxalb.report.lines.plan import LinePlan
 from jaxalb.report.lines.precedence_graph import precedence_graph
@@ -62,6 +64,8 @@ def plan_painters(result: Result, solution: int) -> Painters:
 
 
 def _loads(plan: LinePlan) -> Figure:
+    if found := categories(plan):
+        return yamazumi(plan, found)
     return operator_loads(plan) if isinstance(plan, StationPlan) else load_chart(plan)
 
 

@@ -21,6 +21,8 @@ from jaxalb.report.lines.options import option_note, options
 from jaxalb.report.lines.plan import Record
 from jaxalb.report.lines.station_views import station_views, task_notes
 from jaxalb.report.lines.stations import StationPlan, plan_of
+from jaxalb.report.lines.work_pages import BAR_KEY, page_of
+from jaxalb.report.lines.work_sheets import work_sheets
 from jaxalb.report.simulation import table as simulated
 from jaxalb.report.simulation.charts import painters as simulation_painters
 from jaxalb.report.wording import number, objective_name
@@ -73,7 +75,7 @@ def report_html(result: Result, solution: int = 0) -> str:
             problem=problem,
             stations=stations,
             title=wording.title(problem),
-            sources=[PureWindowsPath(line["source"]).name for line in lines if "source" in line],
+            sources=_sources(problem),
             facts=wording.problem_facts(problem),
             names=wording.objective_names(result),
             solutions=result.solutions,
@@ -84,6 +86,27 @@ def report_html(result: Result, solution: int = 0) -> str:
             run=wording.run_summary(result.run),
         )
     )
+
+
+def work_sheets_html(result: Result, index: int = 0) -> str:
+    """A page for each operator, of a plan that has passed the checker."""
+    solution = result.solutions[index]
+    return (
+        _templates()
+        .get_template("work_sheets.html")
+        .render(
+            pages=list(map(page_of, work_sheets(plan_of(result, solution), solution))),
+            key=BAR_KEY,
+            sources=_sources(result.problem),
+            unit=result.problem.get("unit", ""),
+            number=index + 1 if len(result.solutions) > 1 else None,
+        )
+    )
+
+
+def _sources(problem: Record) -> list[str]:
+    lines = problem["lines"] if problem["kind"] in KINDS else []
+    return [PureWindowsPath(line["source"]).name for line in lines if "source" in line]
 
 
 def comparison_html(found: Comparison | Comparisons) -> str:

@@ -5,7 +5,7 @@ import itertools
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from jaxalb.core.errors import InputError
@@ -79,8 +79,14 @@ def warn_of_hidden(grid: Grid, rows: Iterable[int], columns: Iterable[int]) -> N
         warn(grid.source, f"column {_letters(column)} is hidden, but read all the same")
 
 
-def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
-    """An .xlsx file, each sheet's first row as its header. Text never becomes a formula."""
+def workbook_bytes(
+    sheets: Mapping[str, Sequence[Sequence[Any]]],
+    finishes: Mapping[str, Callable[[Any], None]] | None = None,
+) -> bytes:
+    """An .xlsx file, each sheet's first row as its header. Text never becomes a formula.
+
+    A sheet's entry in `finishes` is given the filled worksheet, to add a chart or a layout.
+    """
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font, PatternFill
@@ -105,6 +111,8 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
                 if number == 0:
                     cell.font, cell.fill = bold, shade
             sheet.append(cells)
+        if finishes and name in finishes:
+            finishes[name](sheet)
     return _packed(book)
 
 
@@ -122,6 +130,7 @@ def _packed(book: Any) -> bytes:
             writer = WorksheetWriter(sheet, io.BytesIO())
             writer.write()
             sheet._drawing, sheet._rels = SpreadsheetDrawing(), writer._rels
+            sheet._drawing.charts = sheet._charts
             archive.writestr(sheet.path[1:], writer.read())
             self.manifest.append(sheet)
 

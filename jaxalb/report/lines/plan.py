@@ -67,6 +67,16 @@ class Move(NamedTuple):
     destination: str
 
 
+class Reassignment(NamedTuple):
+    name: str
+    origin: str  # blank for off the line
+    destination: str
+
+
+def in_line_order(entries: list[Record]) -> list[Record]:
+    return sorted(entries, key=lambda entry: (entry["position"], entry.get("side", "")))
+
+
 def without_rounding_noise(result: Result) -> Result:
     """A result for display. Version 1 could state the variance of equal loads as, say, 1e-31."""
     if result.version > 1 or result.problem["kind"] not in KINDS:
@@ -97,7 +107,7 @@ class LinePlan:
             for index, line in enumerate(problem["lines"], 1)
             for task in line["tasks"]
         }
-        entries = sorted(solution["workstations"], key=lambda w: (w["position"], w.get("side", "")))
+        entries = in_line_order(solution["workstations"])
         self.workstations = list(map(self._workstation, entries, self._labels(entries)))
         self.moves = [
             Move(
@@ -105,6 +115,11 @@ class LinePlan:
             )
             for move in solution.get("moves", [])
         ]
+        self.reassignments = [
+            Reassignment(entry["name"], entry.get("from") or "", entry.get("to") or "")
+            for entry in solution.get("reassignments", [])
+        ]
+        self.absent: list[str] = [person["name"] for person in problem.get("absent", ())]
         self.moved = {move.name for move in self.moves}
         self._note_renumbering(result.version)
         self.details = list(dict.fromkeys(name for w in self.workstations for name in w.details))

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Literal, NamedTuple
 
-from jaxalb.report.lines.plan import Placed, Workstation
+from jaxalb.report.lines.plan import LinePlan, Placed, Workstation
 from jaxalb.report.lines.stations import Station, StationPlan
 from jaxalb.report.wording import PALETTE
 
@@ -51,7 +51,7 @@ def rows(plan: StationPlan, station: Station) -> list[Row]:
     return attended + [Row(None, lane) for lane in lanes]
 
 
-def spans(plan: StationPlan, operator: Workstation) -> list[Span]:
+def spans(plan: LinePlan, operator: Workstation) -> list[Span]:
     """An operator's cycle. A way back that outlasts it goes on at the start of the next."""
     if not operator.tasks:
         return []
@@ -73,7 +73,7 @@ def spans(plan: StationPlan, operator: Workstation) -> list[Span]:
     return [span for span in found if span.time > noise]
 
 
-def waiting(plan: StationPlan, operator: Workstation) -> float:
+def waiting(plan: LinePlan, operator: Workstation) -> float:
     """The part of an operator's idle time that lies before a task."""
     return sum(span.time for span in spans(plan, operator) if span.activity == "waiting")
 
