@@ -64,6 +64,10 @@ def write_plan(result: Result, path: FilePath, solution: int = 0) -> None:
                 f"a CSV file holds the tasks alone; .xlsx also has the sheets {', '.join(left_out)}"
             )
             note(str(path), cause)
+    elif result.problem["kind"] == "sequencing":
+        from jaxalb.report.sequences.table import sequence_sheets
+
+        write_sheets(sequence_sheets(result, index), path)
     elif result.problem["kind"] == "custom":
         raise InputError("a custom problem has strings and no plan: use write_result")
     else:

@@ -162,4 +162,5 @@ class Outputs:
     report: Annotated[str | None, flag("Write a page with charts.", "PATH.html")] = None
     plan: Annotated[str | None, flag("Write the plan as a table.", "PATH.xlsx|csv")] = None
     picture: Annotated[str | None, flag("Write the main figure.", "PATH.svg|png|dxf")] = None
+    sheets: Annotated[str | None, flag("Write a line's work sheets.", "PATH.html")] = None
     solution: Annotated[int, flag("The plan of a front to print and write (default 1).", "N")] = 1

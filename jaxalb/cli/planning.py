@@ -53,7 +53,8 @@ def plan_in_browser(
     files = [Path(file) for file in line.files or ()]
     inputs = [*map(str, files), *(line.precedence or ()), line.staff, plant.sizes]
     inputs += [line.station_list, *(line.setups or ())]
-    refuse_unwritable([outputs.json, outputs.report, outputs.plan, outputs.picture], inputs)
+    paths = [outputs.json, outputs.report, outputs.plan, outputs.picture, outputs.sheets]
+    refuse_unwritable(paths, inputs)
     if len(files) > 2 or (files and line.example):
         raise InputError("name one file, two for parallel lines, or an --example")
     others = dict(zip(["second"], files[1:], strict=False))

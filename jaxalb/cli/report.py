@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from jaxalb.cli.options import flag
+from jaxalb.cli.options import flag, refuse_suffix
 from jaxalb.cli.terminal import say
 from jaxalb.core.errors import InputError, warn_of_no_effect
 from jaxalb.core.settings import whole
@@ -24,12 +24,15 @@ def report(
     pictures: Annotated[
         list[str] | None, flag("The main figure.", "PATH.svg|png", "--picture")
     ] = None,
+    sheets: Annotated[
+        list[str] | None, flag("A line's work sheets.", "PATH.html", "--sheets")
+    ] = None,
     solution: Annotated[int, Option(metavar="N", help="Which plan of the front, from 1.")] = 1,
 ) -> None:
-    """Check a result file, and write its report, plan or picture again."""
+    """Check a result file, and write its report, plan, picture or work sheets again."""
     from jaxalb.io.results.files import read_result
     from jaxalb.io.tables.files import refuse_unwritable
-    from jaxalb.outputs import write_picture, write_plan, write_report
+    from jaxalb.outputs import write_picture, write_plan, write_report, write_work_sheets
     from jaxalb.run.checking import check
 
     writers: dict[str, Any] = dict.fromkeys((".html", ".htm"), write_report)
@@ -38,7 +41,10 @@ def report(
     )
     result = read_result(file)
     paths = [path for given in (outputs, pages, plans, pictures) for path in given or ()]
-    paths = paths or [str(Path(file).with_suffix(".html"))]
+    if not (paths or sheets):
+        paths = [str(Path(file).with_suffix(".html"))]
+    for path in sheets or ():
+        refuse_suffix("--sheets", path, ".html", ".htm")
     for path in paths:
         if Path(path).suffix.lower() not in writers:
             raise InputError(f"{path}: the name must end in one of {', '.join(writers)}")
@@ -50,12 +56,15 @@ def report(
         for path in given or ():
             if writers[Path(path).suffix.lower()] is not writer:
                 warn_of_no_effect(name, f"on {path}: the name's ending decides what is written")
-    refuse_unwritable(paths, [file])
+    refuse_unwritable([*paths, *(sheets or ())], [file])
     # The function of a custom problem is not in the file, so there is nothing to check it with.
     if faults := [] if result.problem["kind"] == "custom" else check(result):
         say("\n".join(f"{file}: {fault}" for fault in faults))
         raise Exit(1)
     index = whole("--solution", solution, 1, max(1, len(result.solutions))) - 1
+    for path in sheets or ():
+        write_work_sheets(result, path, index)
+        say(f"wrote {path}")
     for path in paths:
         writers[Path(path).suffix.lower()](result, path, index)
         say(f"wrote {path}")

@@ -10,13 +10,15 @@ from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.report import drawing, search_charts
 from jaxalb.report.layouts.guard import refuse_wrong_layout
 from jaxalb.report.lines.categories import categories
-from jaxalb.report.lines.yamazumi import yamazumi
 from jaxalb.report.lines.load_charts import gantt_chart, load_chart, model_chart
 from jaxalb.report.lines.plan import LinePlan
 from jaxalb.report.lines.precedence_graph import precedence_graph
 from jaxalb.report.lines.shape import line_shape
 from jaxalb.report.lines.station_charts import line_gantt, operator_loads
 from jaxalb.report.lines.stations import StationPlan, plan_of
+from jaxalb.report.lines.yamazumi import yamazumi
+from jaxalb.report.sequences.charts import painters as sequence_painters
+from jaxalb.report.sequences.launches import Launches
 from jaxalb.run.result import Result
 
 Painters = dict[str, Callable[[], Figure]]  # a figure is drawn only when it is wanted
@@ -41,6 +43,8 @@ def paint(painter: Callable[[], Figure]) -> Figure:
 def plan_painters(result: Result, solution: int) -> Painters:
     """The figures of one plan, the main one first."""
     kind = result.problem["kind"]
+    if kind == "sequencing":
+        return sequence_painters(Launches(result, solution))
     if kind == "custom":
         return {}
     if kind not in KINDS:

@@ -16,6 +16,7 @@ from jaxalb.report.comparison.charts import painters as comparison_painters
 from jaxalb.report.comparison.tables import summaries
 from jaxalb.report.drawing import figure_bytes
 from jaxalb.report.figure_set import paint, plan_painters, search_painters
+from jaxalb.report.layouts.page import layout_page
 from jaxalb.report.lines import timeline
 from jaxalb.report.lines.options import option_note, options
 from jaxalb.report.lines.plan import Record
@@ -23,6 +24,10 @@ from jaxalb.report.lines.station_views import station_views, task_notes
 from jaxalb.report.lines.stations import StationPlan, plan_of
 from jaxalb.report.lines.work_pages import BAR_KEY, page_of
 from jaxalb.report.lines.work_sheets import work_sheets
+from jaxalb.report.sequences.charts import painters as sequence_painters
+from jaxalb.report.sequences.contents import page_contents
+from jaxalb.report.sequences.launches import Launches
+from jaxalb.report.sequences.table import key_figures
 from jaxalb.report.simulation import table as simulated
 from jaxalb.report.simulation.charts import painters as simulation_painters
 from jaxalb.report.wording import number, objective_name
@@ -44,18 +49,14 @@ class Card(NamedTuple):
     remark: str = ""
 
 
-class Period(NamedTuple):
-    distance: float | None
-    handling: float | None
-    moves: list[str]
-    moving: float
-    order: list[str]
-    down: list[str]
-
-
 def report_html(result: Result, solution: int = 0) -> str:
     """The page, open on this plan of the front."""
+    if result.problem["kind"] == "sequencing":
+        return _sequence_html(Launches(result, solution))
     problem = result.problem
+    if problem["kind"] in ("plant", "sites", "single-row"):
+        variables = layout_page(result, solution, _inline)
+        return _templates().get_template("layout.html").render(**variables)
     is_line = problem["kind"] in KINDS
     lines = problem["lines"] if is_line else []
     size = sum(len(line["tasks"]) for line in lines) or _MOST_DRAWN_TASKS // 2
@@ -109,6 +110,13 @@ def _sources(problem: Record) -> list[str]:
     return [PureWindowsPath(line["source"]).name for line in lines if "source" in line]
 
 
+def _sequence_html(day: Launches) -> str:
+    figures = [Card(*figure) for figure in key_figures(day)]
+    charts = _inline(sequence_painters(day) | search_painters(day.result), "all")
+    template = _templates().get_template("sequence.html")
+    return template.render(figures=figures, charts=charts, **page_contents(day))
+
+
 def comparison_html(found: Comparison | Comparisons) -> str:
     charts = _inline(comparison_painters(found), "all")
     *of_problems, last = summaries(found)  # the ranks end a terminal's output, and open the page
@@ -151,16 +159,6 @@ def _contents(result: Result, solution: Record) -> dict[str, Any]:
     ]
     if result.problem["kind"] == "custom":
         return {"cards": cards, "string": solution.get("string", [])}
-    if result.problem["kind"] not in KINDS:
-        totals = ["handling_distance"]
-        totals += ["machines_moved", "metres_moved", "moving_cost"] * result.problem["relayout"]
-        cards += [Card(objective_name(n), number(solution[n])) for n in totals if n in solution]
-        if saving := wording.saving(result, solution):
-            cards.append(Card("best robust layout", number(result.notes["robust_cost"]), saving))
-        if "saving" in solution and "today" in result.notes:
-            today = number(result.notes["today"]["objectives"]["cost"])
-            cards.append(Card("saving", number(solution["saving"]), f"today costs {today}"))
-        return {"cards": cards, "periods": _periods(result.problem, solution)}
     plan = plan_of(result, solution)
     cards.append(Card("efficiency", f"{plan.efficiency:.1%}", f"at {plan.pace_name}"))
     cards.append(Card("idle time", shown(plan.idle), f"in a cycle of {number(plan.cycle_time)}"))
@@ -173,31 +171,6 @@ def _contents(result: Result, solution: Record) -> dict[str, Any]:
     if isinstance(plan, StationPlan) and plan.has_setups:
         cards.append(Card("set-ups", shown(plan.setups), f"{plan.setup_share:.1%} of the load"))
     return {"cards": cards, "line": plan, "options": options(plan)}
-
-
-def _periods(problem: Record, solution: Record) -> list[Period]:
-    """A row for each period. A layout that serves several is listed with the first."""
-    layouts, distances = solution["periods"], solution.get("period_distances", [])
-    periods = []
-    for index in range(max(len(layouts), len(distances))):
-        layout = layouts[index] if index < len(layouts) else {}
-        distance = distances[index] if index < len(distances) else layout.get("handling_distance")
-        handling = None if distance is None else distance * problem.get("handling_cost", 1)
-        moves = [move["id"] for move in layout.get("moves", [])]
-        moving, order = layout.get("moving_cost", 0), layout.get("order", [])
-        order = [] if "arrange" in problem else order
-        periods.append(Period(distance, handling, moves, moving, order, _outages(problem, index)))
-    return periods
-
-
-def _outages(problem: Record, period: int) -> list[str]:
-    """The machines that are out of service, each with the one that stands in for it."""
-    down = [name for names in problem.get("down", [])[period : period + 1] for name in names]
-    spares = {m["id"]: m.get("alternate") for m in problem["machines"]} if down else {}
-    return [
-        name if spares.get(name) in (None, *down) else f"{name} ({spares[name]} stands in)"
-        for name in down
-    ]
 
 
 def _inline(painters: dict[str, Callable[[], Figure]], owner: object) -> dict[str, Markup]:

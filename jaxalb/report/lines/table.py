@@ -6,6 +6,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from jaxalb.lines.instance.kinds import CHANGE_NAMES
 from jaxalb.report import tables, wording
 from jaxalb.report.lines.options import option_note
 from jaxalb.report.lines.plan import LinePlan, Placed, Workstation
@@ -38,7 +39,7 @@ def _parts(result: Result, index: int) -> Iterator[RenderableType]:
     yield from tables.objectives(result, index, plan.number)
     yield Text(_totals(plan))
     if "today" in result.notes:
-        yield from _rebalancing(result, plan)
+        yield from _rebalancing(result, index, plan)
     yield from tables.front(result, index, plan.number)
     yield Text(wording.run_summary(result.run), "dim")
 
@@ -92,12 +93,12 @@ def _overloads(plan: LinePlan) -> Iterator[Text]:
         yield Text(printable(f"model {model} overloads {plan.noun} {', '.join(places)}"), "yellow")
 
 
-def _rebalancing(result: Result, plan: LinePlan) -> Iterator[RenderableType]:
+def _rebalancing(result: Result, index: int, plan: LinePlan) -> Iterator[RenderableType]:
     today = plan_of(result, result.notes["today"])
     scores = [
         f"{objective_name(name, result.problem)} {plan.number(value)}"
         for name, value in today.objectives.items()
-        if name != "moved"
+        if name not in CHANGE_NAMES
     ]
     yield Text.assemble(("\nToday", "bold"), f": {', '.join(scores)}")
     yield Text(_totals(today))
@@ -105,6 +106,7 @@ def _rebalancing(result: Result, plan: LinePlan) -> Iterator[RenderableType]:
     yield Text(printable(f"loads: {', '.join(loads)}"))
     for fault in result.notes["today"].get("faults", []):
         yield Text(f"today's line is not valid: {printable(fault)}", "yellow")
+    yield from tables.people(result, index)
     if not plan.moves:
         yield Text("No task moves.")
         return
