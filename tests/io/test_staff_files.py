@@ -66,10 +66,12 @@ def test_the_files(staff, name):
 def test_a_skill_matrix_with_ids_grades_and_attendance(staff):
     path = HERE / "jobs" / "polo.xlsx"
     found = staff(path, jaxalb.read_tasks(path))
-    assert list(found) == [f"Op {n:02}" for n in range(1, 29)]
+    assert list(found) == [f"Op {n:02}" for n in range(1, 29) if n not in (6, 11, 13)]
     assert found["Op 01"]["3"] == pytest.approx(0.55 / 0.7) and "30" not in found["Op 01"]
-    assert "not used: 'Emp ID', 'Grade', 'Present', sheet 'OB'" in staff.notes
-    assert re.fullmatch("[^\n]*'Present' has no effect.*without 'Op 06', '.*', '.*", staff.warnings)
+    assert "not used: 'Emp ID', 'Grade', sheet 'OB'" in staff.notes
+    assert (
+        "absent by the column 'Present': Op 06, Op 11, Op 13" in staff.notes and not staff.warnings
+    )
 
 
 @pytest.mark.parametrize(
@@ -115,7 +117,7 @@ def test_forms_that_are_read_in_silence(staff, content):
         ("ID,Name,saw,overlock\n1,Ann,0.8,1\n2,Max,,1.2\nTotal,,1,2", "row 4: a total"),
         ("worker,saw,overlock,drill\nAnn,0.8,1,1\nMax,,1.2,", "is called 'drill', so those cells"),
         ("worker,saw,overlock,Efficiency\nAnn,0.8,1,70%\nMax,,1.2,90%", "called 'Efficiency'"),
-        ("worker,saw,overlock,Absent\nAnn,0.8,1,\nMax,,1.2,Y", "row 3: .*without 'Max'"),
+        ("worker,saw,overlock,Leave\nAnn,0.8,1,\nMax,,1.2,Y", "row 3: .*'Leave' has no effect"),
         (SPEEDS.replace("worker", "Wer"), "'Wer' is taken for the people's names"),
         ("task,Ann,Max,Average\n1,10,,10\n2,6,5,5.5\n3,4,4,4", "'Average' are taken for no person"),
         ("task,time,Ann,Max\n1,8,10,\n2,7,6,5\n3,4,4,4", "row 3: 'time' is not the task table's"),

@@ -235,14 +235,15 @@ def test_tasks_that_hinder_each_other_may_not_overlap(a, c, fault):
     assert faults == ([f"task 'a', task 'c' overlap in time, and {fault}"] if fault else [])
 
 
-def test_todays_plan_keeps_its_teams_and_places_the_tasks_that_have_none():
+def test_todays_plan_keeps_its_teams_and_names_the_tasks_that_have_none():
     lift = {"current": "s2", "current_worker": "Bo; Ann", "operators": 2}
     tasks = table(lift, {"equipment": ["hoist"]}, {"current": "S2", "current_worker": "Ann"})
     today = MultiMannedLine(tasks, 4, station_list=STATIONS).notes()["today"]
     assert [
         (station["station"], station["operator"], [entry["id"] for entry in station["tasks"]])
         for station in today["workstations"]
-    ] == [("S2", "Bo", ["a"]), ("S2", "Ann", ["a", "c"]), ("S3", "A", ["b"])]
+    ] == [("S2", "Bo", ["a"]), ("S2", "Ann", ["a", "c"])]
+    assert today["unplaced"] == [{"id": "b"}]
     assert today["faults"] == ["operator Ann at station S2 ends at 5, beyond the cycle time 4"]
 
 

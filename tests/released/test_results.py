@@ -55,10 +55,10 @@ def test_waiting_keeps_the_efficiency_of_its_day():
     assert jaxalb.read_result(HERE / "results" / "waiting.json").best["efficiency"] == 1
 
 
-def test_a_new_result_has_version_2_and_counts_waiting_as_idle(capsys):
+def test_a_new_result_has_version_3_and_counts_waiting_as_idle(capsys):
     old = jaxalb.read_result(HERE / "results" / "waiting.json")
     new = jaxalb.to_result(RESULTS["waiting"](), [0, 1])
-    assert (old.version, new.version, new.best["efficiency"]) == (1, 2, 0.5)
+    assert (old.version, new.version, new.best["efficiency"]) == (1, 3, 0.5)
     assert jaxalb.check(new) == [] and "efficiency" in jaxalb.check(replace(old, version=2))[0]
     for result, words in ((old, "100.0% at the largest load, 5"), (new, "50.0% at the shortest")):
         del result.best["efficiency"]  # the report works it out by the same rule

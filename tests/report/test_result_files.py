@@ -50,7 +50,7 @@ def test_the_json_is_strict(stored):
     "change, message",
     [
         ({"format": "other"}, "not a result file"),
-        ({"version": 3}, "version 3 .* newer"),
+        ({"version": 4}, "version 4 .* newer"),
         ({"solutions": [{"objectives": {}}]}, r"solutions\[0\].workstations is missing"),
         ({"lower_bound": "7"}, "lower_bound must be a number, not '7'"),
     ],
@@ -178,7 +178,7 @@ def test_the_template_command_never_overwrites_unasked(command_line, tmp_path):
             "problem.mix_rule must be one of average, peak, not 'low'",
         ),
         ("u", "problem.unit", "week", "problem.unit must be one of"),
-        ("u", "problem.tiers.0.0", "speed", "problem.tiers[0][0] must be one of copies,"),
+        ("u", "problem.tiers.0.0", "speed", "problem.tiers[0][0] must be one of changes,"),
         ("u", "problem.lines.0.tasks.2.id", 3, "problem.lines[0].tasks[2].id must be text, not 3"),
         ("u", "problem.limits", {"a": 1, "b": "2"}, "limits['b'] must be a number, not '2'"),
         ("u", "solutions.0.workstations.1.position", 1.5, "must be a whole number, not 1.5"),
