@@ -3,7 +3,7 @@
 from typing import Any
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.results import schema
+from jaxalb.io.results import schema, sequences
 from jaxalb.io.results.matching import refuse_mismatch, refuse_unlisted
 from jaxalb.lines.instance.kinds import KINDS, OBJECTIVE_NAMES, Kind
 from jaxalb.lines.instance.listed import on_the_list
@@ -17,7 +17,8 @@ def refuse_malformed(document: dict[str, Any], source: str) -> None:
     try:
         refuse_mismatch(document, schema.AnyResult)
         problem, kind = document["problem"], document["problem"]["kind"]
-        refuse_unlisted(kind, [*KINDS, *schema.LAYOUT_PROBLEMS, "custom"], "problem.kind")
+        kinds = [*KINDS, *schema.LAYOUT_PROBLEMS, "sequencing", "custom"]
+        refuse_unlisted(kind, kinds, "problem.kind")
         if not problem["tiers"] or not all(problem["tiers"]):
             raise InputError("problem.tiers must name an objective in each tier")
         _refuse_uneven_history(document.get("history", {}))
@@ -25,6 +26,10 @@ def refuse_malformed(document: dict[str, Any], source: str) -> None:
             refuse_mismatch(document, schema.LineResult)
             _refuse_unknown_names(problem)
             _refuse_unsound_line(problem)
+        elif kind == "sequencing":
+            if line := sequences.line_document(document):
+                refuse_malformed(line, "the line of the sequence")
+                sequences.refuse_misfit_pieces(problem)
         elif kind in schema.LAYOUT_PROBLEMS:
             refuse_mismatch(problem, schema.LAYOUT_PROBLEMS[kind], "problem")
             refuse_mismatch(document, schema.LayoutResult)
