@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any
 
 from jaxalb.run.progress import DEFAULT_SECONDS, Progress
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 _SECONDS_BETWEEN_LINES = 10
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _WIDEST_COLUMN = 40
+_said: ContextVar[set[str] | None] = ContextVar("said", default=None)
 
 
 def printable(text: str) -> str:
@@ -55,7 +57,21 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def say(message: str) -> None:
+    if (said := _said.get()) is not None:
+        if message in said:
+            return
+        said.add(message)
     print(printable(message), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def each_message_once() -> Iterator[None]:
+    """For a command that makes much the same problem many times."""
+    token = _said.set(set())
+    try:
+        yield
+    finally:
+        _said.reset(token)
 
 
 def plain_console(stderr: bool = False) -> "Console":
