@@ -25,6 +25,7 @@ from jaxalb.cli.report import report
 from jaxalb.cli.sequence import sequence
 from jaxalb.cli.simulate import simulate
 from jaxalb.cli.streams import guarded_streams
+from jaxalb.cli.sweep import sweep
 from jaxalb.cli.template import template
 from jaxalb.cli.terminal import escape_unencodable, say
 from jaxalb.core.errors import InputError, InputWarning, NoPlanError
@@ -38,6 +39,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(balance)
+app.command()(sweep)
 app.command()(layout)
 app.command()(read)
 app.command("open")(open_planner)
