@@ -22,6 +22,19 @@ def aisle_fields(tables: Sequence[Sizes], arrange: str, vehicle_width: float | N
     return fields
 
 
+def doubt_far_fixtures(tables: Sequence[Sizes], floor: Record) -> None:
+    """An obstacle or an aisle that is wholly off the floor is likely in another unit."""
+    for sizes in tables:
+        for thing in (*sizes.things.obstacles, *sizes.aisles.values()):
+            if any(
+                abs(thing[axis] - floor[side] / 2) > (floor[side] + thing[side]) / 2
+                for axis, side in (("x", "length"), ("y", "width"))
+            ):
+                where = f"({thing['x']:g}, {thing['y']:g})"
+                name = repr(thing["id"]) if "id" in thing else "a rectangle"
+                sizes.table.doubt(f"{name} at {where} is outside the floor, and has no effect")
+
+
 def _drop_fronts(sizes: Sizes) -> None:
     machines = sizes.things.machines
     if stated := [role for role in WORDS if any(role in machine for machine in machines)]:

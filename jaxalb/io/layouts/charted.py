@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.layouts.aisles import aisle_fields
+from jaxalb.io.layouts.aisles import aisle_fields, doubt_far_fixtures
 from jaxalb.io.layouts.bare_squares import read_bare_square
 from jaxalb.io.layouts.charts import Chart
 from jaxalb.io.layouts.defaults import equal_squares, roomy_floor
@@ -133,6 +133,7 @@ def _plant(
         size = f"{floor['length']:g} by {floor['width']:g}"
         chart.table.remarks.append(f"no floor was given, so it is {size} (--floor)")
     if arrange != "rows" and "width" in floor:
+        doubt_far_fixtures(tables, floor)
         sized = things.machines if arrange == "free" else [_as_area(x) for x in things.machines]
         faults += site_faults(floor, sized, *things[1:], aisles.get("aisles", ()))
     refuse_faults(used, faults)

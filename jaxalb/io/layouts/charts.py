@@ -47,8 +47,12 @@ class Chart:
     def rename(self, new_names: Mapping[str, str]) -> None:
         new = {plain(name): new_names.get(name, name) for name in self.names}
         self.names = {new[plain(name)]: row for name, row in self.names.items()}
+
+        def renamed(name: str) -> str:
+            return new.get(plain(name), name)  # a faulty row may lack its name
+
         self.flows = [
-            flow._replace(source=new[plain(flow.source)], target=new[plain(flow.target)])
+            flow._replace(source=renamed(flow.source), target=renamed(flow.target))
             for flow in self.flows
         ]
 

@@ -115,7 +115,8 @@ def _is_header(rows: Sequence[Row], head: Sequence[list[str]]) -> bool:
     tests = (headers.quantity_rank, headers.is_part, headers.is_work_centre, headers.is_site)
     known = [bool(headers.size_role(x)[0]) or any(test(x) for test in tests) for x in cells]
     is_sized = any(headers.size_role(x)[0] in ("area", "footprint") for x in cells)
-    return sum(known) > 1 or is_sized or all(headers.flow_ends(cells))
+    is_sited = "name" in map(plain, cells) and any(map(headers.is_site, cells))
+    return sum(known) > 1 or is_sized or is_sited or all(headers.flow_ends(cells))
 
 
 def find_flows(parts: Sequence[Part], wished: Wished) -> list[Flows]:
@@ -124,6 +125,8 @@ def find_flows(parts: Sequence[Part], wished: Wished) -> list[Flows]:
     for grid, rows, _ in parts:
         if table := find_list(grid, rows, wished):
             found.append(Flows("list", table))
+        elif _lists_rectangles(grid, rows):
+            continue
         elif table := find_square(grid, rows):
             found.append(Flows("square", table))
         elif table := find_routings(grid, rows, wished):
@@ -138,6 +141,12 @@ def find_flows(parts: Sequence[Part], wished: Wished) -> list[Flows]:
         elif table := guess_list(grid, rows, wished):
             found.append(Flows("list", table))
     return found
+
+
+def _lists_rectangles(grid: Grid, rows: Sequence[Row]) -> bool:
+    """Coordinates repeat, so that a few rows of them can pass for a chart with numbered names."""
+    table = find_sizes(grid, rows, Wished())
+    return bool(table and (table["x from"] or table["x"] or table["current x"]))
 
 
 def title_words(table: Table) -> frozenset[str]:

@@ -67,8 +67,15 @@ def settle_units(tables: Sequence[Sizes], floor: Record) -> None:
         shares_unit = reach >= longest or floor.get("gap", 0) > converted(longest, sizes.unit, "m")
         if len(units) == 1 and (sizes.unit in ("ft", "in") or (sides and shares_unit)):
             sizes.table.remarks.append(f"the floor, the gap and the result are in {sizes.unit} too")
-        elif sides or len(units) > 1 or not reach or reach < sizes.floor.get("length", 0):
+        elif sides or len(units) > 1 or not reach or reach < _least_floor(sizes):
             sizes.to_metres()
+
+
+def _least_floor(sizes: Sizes) -> float:
+    """A floor shorter than this is in another unit than the table. Things may overhang a little."""
+    things = chain(*sizes.things, sizes.aisles.values())
+    farthest = max((thing.get(axis, 0) for thing in things for axis in "xy"), default=0)
+    return max(sizes.floor.get("length", 0), farthest / 2)
 
 
 def read_sizes(table: Table, spelling: Callable[[str], str] = plain) -> Sizes:

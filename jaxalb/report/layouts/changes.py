@@ -68,9 +68,13 @@ class Change(NamedTuple):
         return f"{self.count}: {'; '.join(parts)}"
 
 
+def has_today(problem: Record) -> bool:
+    return "arrange" in problem and any("current_x" in x for x in problem["machines"])
+
+
 def changes(result: Result) -> list[Change]:
     """One for each plan, in the result's order. Empty if no machine has a place today."""
-    if "moved_from_today" not in result.best:
+    if not has_today(result.problem):
         return []
     return [_change(result, index) for index in range(len(result.solutions))]
 

@@ -42,7 +42,7 @@ def _parts(result: Result, index: int) -> Iterator[RenderableType]:
         yield Text(printable(faults), "yellow")
     yield from (
         _choices(result, index)
-        if "moved_from_today" in best
+        if changes.has_today(problem)
         else tables.front(result, index, _cost)
     )
     yield Text(f"{terms.cost_meaning(problem)} {terms.way_meaning(problem)}".strip(), "dim")
