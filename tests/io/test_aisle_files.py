@@ -104,6 +104,11 @@ def test_fixed_machines_and_spare_sites(floor, pins):
         assert not floor.warnings
 
 
+def test_an_empty_row_does_not_cut_a_sparse_chart(floor):
+    whole = floor(f"{CHART}\n\n{DISTANCES}")
+    assert floor(f"{CHART}\n\n" + DISTANCES.replace("\nB,", "\n\nB,")) == whole
+
+
 @pytest.mark.parametrize(
     ("distances", "pins", "cause"),
     [

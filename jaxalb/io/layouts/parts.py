@@ -111,7 +111,8 @@ def _is_header(rows: Sequence[Row], head: Sequence[list[str]]) -> bool:
     if cells in head or len(rows) < 2:
         return False
     if any(map(is_number, cells)):
-        return bool(bare_columns(rows))
+        goes_on = is_named and not any(cells[0] == row[0] for row in head)  # after an empty row
+        return not goes_on and bool(bare_columns(rows))
     tests = (headers.quantity_rank, headers.is_part, headers.is_work_centre, headers.is_site)
     known = [bool(headers.size_role(x)[0]) or any(test(x) for test in tests) for x in cells]
     is_sized = any(headers.size_role(x)[0] in ("area", "footprint") for x in cells)
