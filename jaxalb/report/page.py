@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from jaxalb.lines.instance.kinds import KINDS
+from jaxalb.lines.instance.kinds import CHANGE_NAMES, KINDS
 from jaxalb.report import wording
 from jaxalb.report.comparison.charts import painters as comparison_painters
 from jaxalb.report.comparison.tables import summaries
@@ -19,6 +19,7 @@ from jaxalb.report.figure_set import paint, plan_painters, search_painters
 from jaxalb.report.layouts.page import layout_page
 from jaxalb.report.lines import timeline
 from jaxalb.report.lines.options import option_note, options
+from jaxalb.report.lines.overview import front_choices, overview
 from jaxalb.report.lines.plan import Record
 from jaxalb.report.lines.station_views import station_views, task_notes
 from jaxalb.report.lines.stations import StationPlan, plan_of
@@ -81,6 +82,7 @@ def report_html(result: Result, solution: int = 0) -> str:
             names=wording.objective_names(result),
             solutions=result.solutions,
             plans=plans,
+            choices=front_choices(result) if is_line else [],
             shared=_inline(search_painters(result), "all"),
             today=today and plan_of(result, today),
             today_faults=today.get("faults", []) if today else [],
@@ -170,7 +172,8 @@ def _contents(result: Result, solution: Record) -> dict[str, Any]:
         cards.append(Card(objective_name(name), "kept", "your own constraint, as the run found it"))
     if isinstance(plan, StationPlan) and plan.has_setups:
         cards.append(Card("set-ups", shown(plan.setups), f"{plan.setup_share:.1%} of the load"))
-    return {"cards": cards, "line": plan, "options": options(plan)}
+    first_page = overview(result, solution, plan)
+    return {"cards": cards, "line": plan, "options": options(plan), "overview": first_page}
 
 
 def _inline(painters: dict[str, Callable[[], Figure]], owner: object) -> dict[str, Markup]:
@@ -186,6 +189,15 @@ def _svg(figure: Figure, prefix: str) -> Markup:
     svg = re.sub(r"<!--.*?-->", "", svg[svg.index("<svg") :], flags=re.DOTALL)
     own_ids = re.compile(r'( id="|url\(#|href="#)')
     return Markup(re.sub(r"<[^<>]+>", lambda tag: own_ids.sub(rf"\1{prefix}", tag[0]), svg))
+
+
+def _spread(entries: list[Any], most: int) -> list[Any]:
+    """At most so many: the first half of them from the start, and the rest evenly to the end."""
+    if len(entries) <= most:
+        return entries
+    first, others = entries[: most // 2], entries[most // 2 :]
+    count = most - len(first)
+    return first + [others[(step + 1) * len(others) // count - 1] for step in range(count)]
 
 
 def _shown(value: Any) -> Any:
@@ -213,5 +225,7 @@ def _templates() -> Environment:
         "percent": lambda share: f"{share:.1%}",
         "objective": objective_name,
         "colour": wording.colour,
+        "spread": _spread,
     }
+    environment.globals["change_names"] = CHANGE_NAMES
     return environment

@@ -1,7 +1,9 @@
 """A line's plan as the sheets of a workbook. The task sheet reads back as a task table."""
 
 from jaxalb.report import wording
+from jaxalb.report.choices import who_goes_where
 from jaxalb.report.lines import station_sheets
+from jaxalb.report.lines.overview import front_choices
 from jaxalb.report.lines.cells import (
     Sheet,
     filled_columns,
@@ -36,12 +38,16 @@ def line_sheets(result: Result, solution: int = 0) -> dict[str, Sheet]:
             ["task", "description", "from", "to"],
             *([id_cell(m.name), m.description, *map(id_cell, m[2:])] for m in plan.moves),
         ]
+    if people := who_goes_where(result.solutions[solution]):
+        rows = ([name, id_cell(origin), id_cell(to)] for name, origin, to in people)
+        sheets["Who goes where"] = [["who", "from", "to"], *rows]
     if len(result.solutions) > 1:
+        words = {choice.number: choice.text for choice in front_choices(result)}
         names = list(plan.objectives)
         scores = ([entry["objectives"].get(name) for name in names] for entry in result.solutions)
         sheets["Front"] = [
-            ["plan", *(_objective(plan, name) for name in names)],
-            *([i, *row] for i, row in enumerate(scores, 1)),
+            ["plan", *(_objective(plan, name) for name in names), "in words"],
+            *([i, *row, words.get(i, "")] for i, row in enumerate(scores, 1)),
         ]
     return sheets | {"Summary": _summary(result, result.solutions[solution], plan)}
 
@@ -88,14 +94,16 @@ def _summary(result: Result, solution: Record, plan: LinePlan) -> Sheet:
 
 def _task_sheet(plan: LinePlan, lines: range) -> Sheet:
     """One row a task, in the order of the work. Columns that no task fills are left out."""
-    records = [
-        _record(plan, workstation, task, len(lines) > 1)
+    placed = [
+        (workstation, task)
         for workstation in plan.workstations
         for task in workstation.tasks
         if task.line in lines and (task.line, task.id) in plan.tasks
     ]
+    records = [_record(plan, *pair, len(lines) > 1) for pair in placed]
     times = [name for line in lines for name in time_headers(plan, line)]
-    names = ["current workstation", "line", "leg", "task", "description", *dict.fromkeys(times)]
+    names = ["current workstation", "current worker", "line", "leg", "task", "description"]
+    names += dict.fromkeys(times)
     names += dict.fromkeys(name for task in plan.tasks.values() for name in task.get("values", ()))
     names += [
         "std",
@@ -110,7 +118,20 @@ def _task_sheet(plan: LinePlan, lines: range) -> Sheet:
         "fixed position",
     ]
     names += [name for name in ("option", "take rate") if name not in names]
-    return filled_columns([*names, "moved from", "cycle time"], records, _ALWAYS)
+    others = _with_other_columns(plan, [task for _, task in placed], records)
+    names = [*dict.fromkeys([*names, *others, "moved from", "cycle time"])]
+    return filled_columns(names, records, _ALWAYS)
+
+
+def _with_other_columns(plan: LinePlan, tasks: list[Placed], records: list[Record]) -> list[str]:
+    """Add the table's other columns to the records, unless the sheet has its own of that name."""
+    own = {name.casefold() for record in records for name in record}
+    headers: dict[str, None] = {}
+    for task, record in zip(tasks, records, strict=True):
+        for header, text in plan.tasks[task.line, task.id].get("labels", {}).items():
+            if header.casefold() not in own:
+                record[header], headers[header] = id_cell(text), None
+    return list(headers)
 
 
 def _record(plan: LinePlan, workstation: Workstation, placed: Placed, both_lines: bool) -> Record:
@@ -118,6 +139,7 @@ def _record(plan: LinePlan, workstation: Workstation, placed: Placed, both_lines
         "current workstation": id_cell(workstation.label),
         "line": placed.line if both_lines else "",
         "leg": placed.leg,
+        "current worker": " / ".join(workstation.staff),
         "staff": ", ".join(workstation.staff),
     }
 

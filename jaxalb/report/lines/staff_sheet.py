@@ -13,7 +13,8 @@ _DIGITS = 12  # to which two speeds are the same
 
 def staff_sheet(problem: Record) -> list[list[Any]]:
     """A column for each machine type, and one for each task that differs from its type."""
-    (line,), staff = problem["lines"], problem["staff"]
+    (line,), absent = problem["lines"], problem.get("absent", [])
+    staff = [*problem["staff"], *absent]
     tasks, mix = line["tasks"], line["mix"] or [1]
     by_task = [
         tuple(_speed(_standard(task, mix), person["times"][i]) for person in staff)
@@ -37,7 +38,12 @@ def staff_sheet(problem: Record) -> list[list[Any]]:
     headers = [f"machine {name}" if _folded(name) in ids else name for name in by_type]
     headers += [f"task {name}" if _folded(name) in types else name for name in own]
     rows = zip((person["name"] for person in staff), *by_type.values(), *own.values(), strict=True)
-    return [[_CORNER, *headers], *map(list, rows)]
+    sheet = [[_CORNER, *headers], *map(list, rows)]
+    if absent:
+        presence = ["present", *["yes"] * len(problem["staff"]), *["no"] * len(absent)]
+        for row, cell in zip(sheet, presence, strict=True):
+            row.append(cell)
+    return sheet
 
 
 def _standard(task: Record, mix: list[float]) -> float:

@@ -60,7 +60,9 @@ def _record(plan: StationPlan, station: Station, placed: Placed) -> Record:
     cells["current station"] = id_cell(team[0].label if sided else station.name)
     if plan.manned and not plan.kind.sided:
         cells["current worker"] = " / ".join(operator.operator for operator in team)
-    cells["staff"] = ", ".join(name for operator in team for name in operator.staff)
+    if staff := [name for operator in team for name in operator.staff]:
+        cells["current worker"] = " / ".join(staff)
+        cells["staff"] = ", ".join(staff)
     if plan.has_setups:
         cells["setup"] = rounded(max((x.setup for x in _copies(placed, team)), default=""))
     for name in ("zone", "blocks", "equipment"):

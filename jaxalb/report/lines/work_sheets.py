@@ -4,7 +4,7 @@ from string import ascii_letters
 from typing import NamedTuple
 
 from jaxalb.report import wording
-from jaxalb.report.lines.categories import Categories, categories
+from jaxalb.report.lines.categories import categories
 from jaxalb.report.lines.options import option_note
 from jaxalb.report.lines.plan import LinePlan, Placed, Record, Workstation
 from jaxalb.report.lines.rounds import Round, Rounds
@@ -13,6 +13,7 @@ from jaxalb.report.lines.stations import StationPlan
 from jaxalb.report.lines.timeline import UNATTENDED, Span
 
 _ROUNDING = 1e-9  # the share of the takt by which a round may pass it
+_OF_AN_EARLIER_PLAN = ("leg", "line", "current worker")  # columns of a workbook that was read back
 
 
 class Step(NamedTuple):
@@ -72,8 +73,8 @@ def work_sheets(plan: LinePlan, solution: Record) -> list[WorkSheet]:
 class _Maker:
     def __init__(self, plan: LinePlan, solution: Record) -> None:
         self.plan, self.rounds = plan, Rounds(plan, solution)
-        found: Categories | None = categories(plan)
-        self.part_columns = found.part_columns if found else []
+        found = categories(plan)
+        self.left_out = {*_OF_AN_EARLIER_PLAN, *(found.part_columns if found else ())}
         self.has_today = any(task.get("current") for task in plan.tasks.values())
         self.has_today &= "moves" in solution
         staff = plan.problem.get("staff", ())
@@ -171,7 +172,7 @@ class _Maker:
         labels = fields.get("labels", {})
         given = {header.casefold() for header in labels}
         own = {header: text for header, text in own.items() if header.casefold() not in given}
-        return {x: text for x, text in (own | labels).items() if text and x not in self.part_columns}
+        return {x: text for x, text in (own | labels).items() if text and x not in self.left_out}
 
     def _facts(self, operator: Workstation, person: str) -> list[str]:
         plan, facts = self.plan, []
