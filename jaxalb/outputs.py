@@ -16,6 +16,7 @@ from jaxalb.report.lines.plan import without_rounding_noise
 from jaxalb.run.comparison import Comparison
 from jaxalb.run.comparisons import Comparisons
 from jaxalb.run.result import Result, checked_result
+from jaxalb.run.sweep_outcome import Sweep
 from jaxalb.simulation.outcome import Simulation
 
 if TYPE_CHECKING:
@@ -32,20 +33,28 @@ def figures(result: Result | Comparison | Comparisons, solution: int = 0) -> dic
 
 
 def write_report(
-    result: Result | Simulation | Comparison | Comparisons, path: FilePath, solution: int = 0
+    result: Result | Sweep | Simulation | Comparison | Comparisons,
+    path: FilePath,
+    solution: int = 0,
 ) -> None:
     """Write one HTML page that works offline and opens on the given plan."""
-    from jaxalb.report.page import comparison_html, report_html, simulation_html
+    from jaxalb.report.page import comparison_html, report_html, simulation_html, sweep_html
 
     _suffix(path, "html", "htm")
+    if isinstance(result, Sweep):
+        return write_atomically(path, sweep_html(result).encode())
     if isinstance(result, Comparison | Comparisons):
         return write_atomically(path, comparison_html(result).encode())
     simulated = isinstance(result, Simulation) and simulation_html(result)
     write_atomically(path, (simulated or report_html(*_chosen(result, solution))).encode())
 
 
-def write_plan(result: Result, path: FilePath, solution: int = 0) -> None:
+def write_plan(result: Result | Sweep, path: FilePath, solution: int = 0) -> None:
     """Write the plan as .xlsx, or its first sheet as .csv."""
+    if isinstance(result, Sweep):
+        from jaxalb.report.sweep.table import sweep_sheets
+
+        return write_sheets(sweep_sheets(result), path)
     result, index = _chosen(result, solution)
     if result.problem["kind"] in KINDS:
         from jaxalb.report.lines.sheets import line_sheets
@@ -120,7 +129,7 @@ def write_work_sheets(result: Result, path: FilePath, solution: int = 0) -> None
 
 
 def write_picture(
-    result: Result | Comparison | Comparisons, path: FilePath, solution: int = 0
+    result: Result | Sweep | Comparison | Comparisons, path: FilePath, solution: int = 0
 ) -> None:
     """Write the main figure as .svg or .png: loads, Gantt chart, floor plan or comparison.
 
@@ -138,7 +147,11 @@ def write_picture(
     from jaxalb.report.figure_set import main_figure
 
     kind = _suffix(path, "svg", "png")
-    if isinstance(result, Comparison | Comparisons):
+    if isinstance(result, Sweep):
+        from jaxalb.report.sweep.chart import sweep_chart
+
+        figure = sweep_chart(result)
+    elif isinstance(result, Comparison | Comparisons):
         figure = next(iter(comparison_painters(result).values()))()
     else:
         figure = main_figure(*_chosen(result, solution))

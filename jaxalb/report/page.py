@@ -31,10 +31,13 @@ from jaxalb.report.sequences.launches import Launches
 from jaxalb.report.sequences.table import key_figures
 from jaxalb.report.simulation import table as simulated
 from jaxalb.report.simulation.charts import painters as simulation_painters
+from jaxalb.report.sweep import table as swept
+from jaxalb.report.sweep.chart import sweep_chart
 from jaxalb.report.wording import number, objective_name
 from jaxalb.run.comparison import Comparison
 from jaxalb.run.comparisons import Comparisons
 from jaxalb.run.result import Result
+from jaxalb.run.sweep_outcome import Sweep
 from jaxalb.simulation.outcome import Simulation
 
 # A long front would make the page slow to write and to open, so its later plans get less.
@@ -124,6 +127,19 @@ def comparison_html(found: Comparison | Comparisons) -> str:
     *of_problems, last = summaries(found)  # the ranks end a terminal's output, and open the page
     sections = zip([last, *of_problems], charts, strict=True)
     return _templates().get_template("comparison.html").render(sections=sections, charts=charts)
+
+
+def sweep_html(found: Sweep) -> str:
+    (headers, rows), charts = (
+        swept.rows(found),
+        _inline({"sweep": lambda: sweep_chart(found)}, "all"),
+    )
+    about = {"title": swept.title(found), "remarks": list(swept.remarks(found))}
+    return (
+        _templates()
+        .get_template("sweep.html")
+        .render(about, headers=headers, rows=rows, charts=charts)
+    )
 
 
 def simulation_html(found: Simulation) -> str:
