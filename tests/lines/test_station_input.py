@@ -171,9 +171,9 @@ def test_what_sets_no_rule_is_warned_of(kind, fields, options, message):
         kind(table(fields), 9, **options)
 
 
-def test_columns_that_a_line_has_no_use_for_leave_its_description_as_it_was():
+def test_columns_that_a_line_has_no_use_for_leave_older_checkpoints_fitting():
     filled = table({"zone": ["rear"], "labels": {"tool": "x"}, "option": "NAV"})
-    assert StraightLine(filled, 9).describe() == StraightLine(table(), 9).describe()
+    assert StraightLine(table(), 9).describe() in StraightLine(filled, 9).earlier_descriptions()
 
 
 def test_sources_add_up_but_the_files_own_count_once():
