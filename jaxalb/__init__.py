@@ -56,6 +56,7 @@ if TYPE_CHECKING:
     from jaxalb.run.comparisons import Comparisons
     from jaxalb.run.result import Result
     from jaxalb.run.solve import solve, to_result
+    from jaxalb.sequencing.problems import Sequencing
     from jaxalb.simulation.plans import flow_line
     from jaxalb.simulation.simulate import simulate
 
@@ -75,6 +76,7 @@ __all__ = [
     "Problem",
     "Result",
     "Score",
+    "Sequencing",
     "SetupMatrix",
     "SingleRow",
     "State",
@@ -161,18 +163,21 @@ _NAMES_BY_MODULE = {
     "run.comparisons": "Comparisons",
     "run.result": "Result",
     "run.solve": "solve to_result",
+    "sequencing.problems": "Sequencing",
     "simulation.plans": "flow_line",
     "simulation.simulate": "simulate",
 }
 
 
 def _lazy_reader(module: str, name: str) -> Any:
-    return lambda *given: getattr(import_module(f"jaxalb.io.lines.{module}"), name)(*given)
+    return lambda *given: getattr(import_module(f"jaxalb.io.{module}"), name)(*given)
 
 
-_READERS["staff"] = _lazy_reader("staff", "read_staff")
-_READERS["station_list"] = _lazy_reader("station_lists", "read_station_list")
-_READERS["setups"] = _lazy_reader("setup_matrices", "read_setups")
+_READERS["staff"] = _lazy_reader("lines.staff", "read_staff")
+_READERS["station_list"] = _lazy_reader("lines.station_lists", "read_station_list")
+_READERS["setups"] = _lazy_reader("lines.setup_matrices", "read_setups")
+_READERS["orders"] = _lazy_reader("sequences.orders", "read_orders")
+_READERS["plan_or_cars"] = _lazy_reader("sequences.cars", "read_plan_or_cars")
 
 if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
 

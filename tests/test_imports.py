@@ -18,12 +18,13 @@ RELEASED = Path(__file__).parent / "released"
 # For a folder: its members in rows, top to bottom. A member imports only from lower rows.
 ROWS = {
     "": """__main__ __init__ | cli | planner | outputs exporting | io report | simulation
-        | run operators | lines layout algorithms | core""",
-    "io": "lines layouts results | tables",
-    "report": """page | figure_set comparison | lines layouts simulation search_charts
+        | run operators | sequencing | lines layout algorithms | core""",
+    "io": "sequences | lines layouts results | tables",
+    "report": """page | figure_set comparison | lines layouts sequences simulation search_charts
         | drawing tables | wording""",
     "layout": """problems | improving | search copies | host | kernels decode | verify
         | instance""",
+    "sequencing": "problems | search | kernels decode | verify instance",
     "lines": """batches | problems | improving | values search | line_problem | kernel_decoder
         | kernels decode | bounds | verify | instance""",
 }
@@ -32,6 +33,7 @@ PLAIN = [
     *("layout.instance", "layout.verify", "lines.instance", "lines.verify"),
     *("lines.bounds", "lines.decode.features.contracts", "lines.decode.features.table"),
     *("lines.problems", "lines.kernels", "lines.search.auto", "run.solve", "core.cores"),
+    *("sequencing.instance", "sequencing.verify", "io.sequences"),
     *("io.tables", "io.lines", "io.results", "report", "outputs"),
 ]
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from jaxalb import Task, Tasks
 from jaxalb.core.errors import InputWarning
-from jaxalb.lines.instance.kinds import KINDS, OBJECTIVE_NAMES
+from jaxalb.lines.instance.kinds import CHANGE_NAMES, KINDS, OBJECTIVE_NAMES
 from jaxalb.lines.problems import LINE_CLASSES
 from jaxalb.lines.verify.schedule import Line, schedule_of
 
@@ -93,8 +93,8 @@ def with_todays_places(random, question):
 
 def random_tiers(random, question):
     """All objectives that the question has: a few in order, and the rest as a front."""
-    names = [name for name in OBJECTIVE_NAMES if name != "moved"]
-    names += ["moved"] * 3 if any(task.current for task in question.tasks) else []
+    names = [name for name in OBJECTIVE_NAMES if name not in CHANGE_NAMES]
+    names += ["moved", "moved", "changes"] if any(task.current for task in question.tasks) else []
     names += ["machines"] * 2 if "max_machines" in question.options else []
     names += ["max_area"] * 2 if "limit" in question.options else []
     names = list(dict.fromkeys(random.permutation(names).tolist()))

@@ -113,6 +113,8 @@ import contextlib, warp
 warp.config.mode = "debug"  # an index out of range now ends the process
 import jaxalb
 from jaxalb.lines.search import auto
+from jaxalb.lines.search.island import Island
+from tests.lines.workbench import bench_of
 from tests.lines.test_optima import LINES, random_problem
 auto._SPELL_EFFORT //= 4
 searched = 0
@@ -120,6 +122,16 @@ for seed in range(LINES // 2):
     with contextlib.suppress(jaxalb.InputError, jaxalb.NoPlanError):
         problem = random_problem(seed, [None, None, 9, 70][seed % 4])
         searched += not jaxalb.check(jaxalb.solve(problem, generations=1, islands=1))
+from tests.lines import test_station_searches as stations
+for kind in stations.FEATURES:
+    for _, line, random in stations.scored_lines(kind):
+        line.plans(random.integers(-2, 99, (2, line.size)))  # no permutations
+        with contextlib.suppress(jaxalb.NoPlanError):
+            line.refuse_impossible()
+            search = Island(bench_of(line), 0, 1, is_timed=False)
+            for _ in range(5):
+                if job := search.next_job(closing=False):
+                    search.step(*job, 0)
 print(searched)
 """
     root = Path(__file__).parents[2]

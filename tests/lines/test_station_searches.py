@@ -8,11 +8,19 @@ import numpy as np
 import pytest
 
 import jaxalb
+from experiments.generated_stations import CYCLE, planted_line
+from jaxalb.core.launcher import loading
+from jaxalb.io.lines.examples import CAB_MIX
 from jaxalb.lines.decode.plan_arrays import arrays_of
-from jaxalb.lines.instance.kinds import OBJECTIVE_NAMES
+from jaxalb.lines.instance.kinds import CHANGE_NAMES, OBJECTIVE_NAMES
+from jaxalb.lines.kernels.listing.search import anneal_list
+from jaxalb.lines.search.listing import ListSearch
 from tests.lines.brute_stations import FEATURES, QUESTIONS, optimum, random_case
+from tests.lines.workbench import bench_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::jaxalb.core.errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::jaxalb.core.errors.InputWarning", "error::jaxalb.core.errors.BugWarning"
+)
 GENERATIONS = 1, 8
 
 
@@ -88,7 +96,8 @@ def with_a_today(case, random):
         if task.id not in places:
             return task
         name, station = places[task.id]
-        worker = station["operator"] if case.kind == "multi-manned" else ""
+        worker = "; ".join(station.get("staff", ()))
+        worker = station["operator"] if case.kind == "multi-manned" else worker
         return replace(
             task, current=f"{name} {station.get('side', '')}".strip(), current_worker=worker
         )
@@ -104,7 +113,8 @@ def scored_lines(kind, first_seed=2000, rounds=1):
             if not case.line().instance.scheduled_stations:
                 continue
             case = with_a_today(case, random) if seed % 2 else case
-            names = [x for x in OBJECTIVE_NAMES if x != "moved" or seed % 2]
+            names = [x for x in OBJECTIVE_NAMES if x not in CHANGE_NAMES]
+            names += ["moved", "changes"] if seed % 2 else []
             yield seed, case.line(minimize=[names]), random
         except jaxalb.InputError:
             continue
@@ -128,8 +138,8 @@ def compare_with_the_checker(line, strings, seen):
             np.testing.assert_allclose(getattr(found.plan, name)[row], expected, atol=1e-3)
         attended = written.workstation >= 0
         assert ((found.plan.workstation[row] >= 0) == attended).all()
-        loads = np.sort(found.plan.load[row])[-len(written.load) :]
-        np.testing.assert_allclose(loads, np.sort(written.load), atol=1e-3)
+        loads = sorted(station["load"] for station in solution["workstations"])
+        np.testing.assert_allclose(sorted(found.plan.load[row, : len(loads)]), loads, atol=1e-3)
 
 
 @pytest.mark.parametrize("kind", FEATURES)
@@ -138,3 +148,52 @@ def test_strings_score_and_decode_as_the_checker_finds(kind):
     for _, line, random in scored_lines(kind):
         compare_with_the_checker(line, random.random((8, line.size)).argsort(), seen)
     assert min(seen[name] for name in ("valid", "invalid", "moved")) >= 3
+
+
+@pytest.mark.parametrize("keywords", [{}, {"cycle_time": None, "workers": 14}])
+def test_list_scheduling_alone_reaches_the_planted_plan(keywords):
+    features = "equipment", "zones", "blocks", "teams", "unattended"
+    planted = planted_line("multi-manned", features, size=70, **keywords)
+    bench, aim = bench_of(planted.line), planted.line.objective_names[0]
+    loading(anneal_list, bench.processor).result()
+    search = ListSearch(bench)
+    for _ in range(40):
+        search.step(np.inf)
+    assert planted.operators <= 14
+    assert bench.incumbents.best[aim] <= (CYCLE if keywords else planted.operators)
+
+
+def cab(**keywords):
+    return jaxalb.MultiMannedLine(jaxalb.example_tasks("cab"), mix=CAB_MIX, **keywords)
+
+
+def test_the_cab_needs_at_most_25_operators():
+    result = jaxalb.solve(cab(), generations=2, islands=1)
+    assert result.best["objectives"]["workstations"] <= 25 and jaxalb.check(result) == []
+
+
+def test_the_cab_has_no_plan_without_its_second_door_station():
+    tasks = jaxalb.example_tasks("cab")
+    *main, first, second = tasks.station_list.rows
+    rows = [replace(x, current="" if x.current == second.name else x.current) for x in tasks.rows]
+    stations = [*main, replace(first, feeds=second.feeds)]
+    line = jaxalb.MultiMannedLine(replace(tasks, rows=rows), mix=CAB_MIX, station_list=stations)
+    with pytest.raises(jaxalb.NoPlanError, match="no plan exists.*'DS1'"):
+        line.refuse_impossible()
+
+
+def test_a_population_of_cabs_evolves_inside_jit():
+    line, algorithm = cab(minimize=["workstations"]), jaxalb.nsga2(32)
+
+    @jax.jit
+    def evolve(line, key):
+        def step(state, key):
+            return algorithm.step(key, state, line)
+
+        first = algorithm.init(key, line)
+        return first, jax.lax.scan(step, first, jax.random.split(key, 40))[0]
+
+    first, last = (state.population for state in evolve(line, jax.random.key(0)))
+    assert last.score.violation.min() < first.score.violation.min()
+    again = jaxalb.evaluate(line, last.strings)
+    np.testing.assert_array_equal(again.violation, last.score.violation)

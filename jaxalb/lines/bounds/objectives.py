@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from copy import copy
 from fractions import Fraction
 from functools import cached_property
@@ -13,6 +13,7 @@ from jaxtyping import Int
 
 from jaxalb.core.errors import NoPlanError
 from jaxalb.lines.bounds.changes import ChangeBounds
+from jaxalb.lines.bounds.obstacles import obstacle
 from jaxalb.lines.bounds.packing import bin_packing, by_precedence
 from jaxalb.lines.bounds.prices import Prices, Times, best_prices, cycle_bound
 from jaxalb.lines.bounds.stations import counts_on_a_shared_piece, on_the_list
@@ -66,6 +67,10 @@ class Bounds:
         return bounds
 
     def refuse_impossible(self) -> None:
+        if cause := next(self._obstacles(), None):
+            raise NoPlanError(f"no plan exists: {cause}", proved=True)
+
+    def _obstacles(self) -> Iterator[str]:
         instance = self._instance
         given, size, cycle = instance.headcount, instance.size, instance.cycle_time
         word = "workers" if instance.crews.counted else "workstations"
@@ -73,9 +78,15 @@ class Bounds:
             cause = f"{size} tasks cannot fill {given} workstations, and none may be empty"
             if self._crew > 1:
                 cause = f"{size} tasks have room for {size * self._crew} workers, not {given}"
-            raise NoPlanError(f"no plan exists: {cause}")
-        self._refuse_for_the_stations()
-        self._refuse_for_the_changes()
+            yield cause
+        ticks = self._ticks.proof_cycle
+        if found := obstacle(instance, None if ticks is None else self.times_at(ticks)):
+            yield found
+        yield from self._obstacles_of_the_stations()
+        if (most := instance.most_changes) is not None and (
+            least := self.changes.of("changes", given)
+        ) > most:
+            yield f"today's line needs at least {least} changes, and --max-moves allows {most}"
         word = "operators" if instance.kind.manned else word
         if self.workers > (most := most_workers(instance)):
             work = float(int(self._ticks.down[0] @ self._needed) / self._ticks.scale)
@@ -83,34 +94,22 @@ class Bounds:
             limited = self._known.packings or self._known.workers_at or not cycle
             limits += ["within the rules and limits"] * bool(limited)
             best = " at best" * bool(instance.crews.people)
-            raise NoPlanError(
-                f"no plan exists: {most} {word} cannot hold the work ({work:.10g} in all{best})"
+            yield (
+                f"{most} {word} cannot hold the work ({work:.10g} in all{best})"
                 f" {' and '.join(limits)}; it needs at least {self.workers}"
             )
 
-    def _refuse_for_the_changes(self) -> None:
-        most = self._instance.most_changes
-        if (
-            most is not None
-            and (least := self.changes.of("changes", self._instance.headcount)) > most
-        ):
-            cause = f"today's line needs at least {least} changes, and --max-moves allows {most}"
-            raise NoPlanError(f"no plan exists: {cause}")
-
-    def _refuse_for_the_stations(self) -> None:
+    def _obstacles_of_the_stations(self) -> Iterator[str]:
         instance, cycle = self._instance, self._ticks.proof_cycle
         at = f"at the cycle time {instance.cycle_time:.10g}, " if instance.cycle_time else ""
         if instance.station_list and cycle is not None:
             for times in self.times_at(cycle):
-                if obstacle := on_the_list(
-                    instance, times, math.floor(self._crew * cycle)
-                ).obstacle:
-                    raise NoPlanError(f"no plan exists: {at}{obstacle}")
+                if found := on_the_list(instance, times, math.floor(self._crew * cycle)).obstacle:
+                    yield f"{at}{found}"
         if (most := self._most_positions) < (least := self.counts[1]):
-            raise NoPlanError(f"no plan exists: {at}the work needs {least} stations, not {most}")
+            yield f"{at}the work needs {least} stations, not {most}"
         if (instance.headcount or 0) > most_workers(instance):
-            cause = f"the listed stations hold {most_workers(instance)}, not {instance.headcount}"
-            raise NoPlanError(f"no plan exists: {cause}")
+            yield f"the listed stations hold {most_workers(instance)}, not {instance.headcount}"
 
     @property
     def _most_positions(self) -> int:

@@ -19,7 +19,7 @@ from jaxalb.core.tiers import Tiers
 from jaxalb.lines.decode.decoder import Decoded, Decoder, Wanted, string_of_order
 from jaxalb.lines.decode.plan_arrays import LinePlan
 from jaxalb.lines.decode.rules import priority_strings
-from jaxalb.lines.instance.arrays import Plans
+from jaxalb.lines.instance.arrays import Numbers, Plans
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.slots import is_multi_manned, slots_of, width_of
 from jaxalb.lines.kernel_decoder.launching import (
@@ -29,6 +29,7 @@ from jaxalb.lines.kernel_decoder.launching import (
     prefers_full,
     shape_of,
 )
+from jaxalb.lines.kernels.annealing.arrays import todays_posts
 from jaxalb.lines.kernels.decoding.decode import decode_strings
 
 _FLOATS = "objectives", "violation", "start", "time", "load"
@@ -39,11 +40,8 @@ _FLOATS = "objectives", "violation", "start", "time", "load"
 class KernelDecoder(Decoder):
     """The kernel's tables stay with the original line, which the fingerprint finds."""
 
-    fingerprint: Float[Array, " 6"]
-    # For the priority rules
-    times: Float[Array, " tasks"]
-    arcs: Int[Array, "2 arcs"]
-    order: Int[Array, " tasks"]
+    fingerprint: Float[Numbers, " 6"]
+    rules: tuple[Array, Array, Array]  # the times, arcs and order that the priority rules read
     shape: Shape = field(metadata={"static": True})
     objectives: Tiers = field(metadata={"static": True})
     sided: bool = field(metadata={"static": True})
@@ -53,8 +51,10 @@ class KernelDecoder(Decoder):
         graph = instance.graph
         arcs = np.zeros((2, 1 << len(graph.arcs).bit_length()), np.int32)  # few shapes
         arcs[:, : len(graph.arcs)] = np.reshape(graph.arcs, (-1, 2)).T
-        arrays: Any = instance.ticks.up[0].astype(np.float32), arcs, np.array(graph.order, np.int32)
-        return cls(fingerprint, *arrays, shape_of(instance), instance.tiers, instance.kind.sided)
+        times: Any = instance.ticks.up[0].astype(np.float32)
+        rules: Any = times, arcs, np.array(graph.order, np.int32)
+        shape = shape_of(instance)
+        return cls(fingerprint, rules, shape, instance.tiers, instance.kind.sided)
 
     @property
     def tasks(self) -> int:
@@ -96,7 +96,7 @@ class KernelDecoder(Decoder):
     def rule_strings(self) -> Int[Array, "rules size"]:
         """Further entries rise from 0, which asks for small crews and for the room at a station."""
         strings, further = (
-            priority_strings(self.times, self.arcs, self.order),
+            priority_strings(*self.rules),
             self.size - self.tasks,
         )
         crews = jnp.broadcast_to(jnp.arange(further, dtype=jnp.int32), (len(strings), further))
@@ -112,16 +112,29 @@ class KernelDecoder(Decoder):
 
     def string_for(self, wanted: Wanted) -> Int[np.ndarray, " size"]:
         """The task that opens each station gets an entry that asks for as many people as it has."""
-        shape, instance = self.shape, original_of(self.fingerprint).instance
-        free = np.arange(self.size)
-        sizes = np.zeros(0, int)
-        if shape.sizes:
+        instance, sizes = original_of(self.fingerprint).instance, np.zeros(0, np.int64)
+        if self.shape.sizes:
             sizes = size_entries(instance, wanted, self.size)
-            free = np.setdiff1d(free, sizes)
-        people = np.array([*dict.fromkeys([*wanted.people, *range(shape.people)])], int)
-        order = wanted.order[
-            np.argsort(slots_of(instance, wanted.plan.position[wanted.order] + 1), kind="stable")
-        ]
+        return self._string(wanted.order, wanted.plan.position + 1, sizes, wanted.people)
+
+    def todays_string(self, plan: Plans) -> Int[np.ndarray, " size"]:
+        """People are hired in the order of today's line, and then those who are off it."""
+        posts = todays_posts(original_of(self.fingerprint).instance)
+        people = np.lexsort([posts, posts < 0]).tolist()
+        return self._string(plan.order, plan.position, np.arange(self.shape.sizes), people)
+
+    def _string(
+        self,
+        order: Int[np.ndarray, " tasks"],
+        position: Int[np.ndarray, " tasks"],
+        sizes: Int[np.ndarray, " sizes"],
+        first_people: list[int],
+    ) -> Int[np.ndarray, " size"]:
+        """The tasks along the flow, and the people, share the values that the sizes leave."""
+        shape, instance = self.shape, original_of(self.fingerprint).instance
+        free = np.setdiff1d(np.arange(self.size), sizes)
+        order = order[np.argsort(slots_of(instance, position[order]), kind="stable")]
+        people = np.array([*dict.fromkeys([*first_people, *range(shape.people)])], int)
         priorities = free[shape.people + string_of_order(order, shape.tasks)]
         favours = free[string_of_order(people, shape.people)]
         return np.concatenate([priorities, sizes, favours]).astype(np.int32)
