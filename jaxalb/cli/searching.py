@@ -16,6 +16,7 @@ from jaxalb.core.problem import Problem
 from jaxalb.core.settings import whole
 from jaxalb.io.results.files import result_json, write_result
 from jaxalb.io.tables.files import refuse_unwritable
+from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.run.result import Result
 from jaxalb.run.signals import ending_signals, may_insist
 from jaxalb.run.solve import solve
@@ -25,6 +26,7 @@ Table = Callable[[Result, int], Any]  # of a result and the index of one of its 
 
 def refuse_bad_outputs(outputs: Outputs) -> None:
     refuse_suffix("--report", outputs.report, ".html", ".htm")
+    refuse_suffix("--sheets", outputs.sheets, ".html", ".htm")
     refuse_suffix("--plan", outputs.plan, ".xlsx", ".csv")
     refuse_suffix("--picture", outputs.picture, ".svg", ".png", ".dxf")
     whole("--solution", outputs.solution)
@@ -46,13 +48,16 @@ def search_and_show(
     refuse_bad_outputs(outputs)
     if (outputs.picture or "").lower().endswith(".dxf") and problem.describe()["kind"] != "plant":
         raise InputError("--picture: a DXF drawing is of a floor, and this problem has none")
-    shown = outputs.json != "-" or outputs.report or outputs.plan or outputs.picture
+    if outputs.sheets and problem.describe()["kind"] not in KINDS:
+        raise InputError("--sheets: work sheets are of a line's plan; give it to balance or report")
+    files = [outputs.report, outputs.plan, outputs.picture, outputs.sheets]
+    shown = outputs.json != "-" or any(files)
     if outputs.solution > 1 and not shown:
         warn_of_no_effect("--solution", "with --json - alone: the result holds every plan")
     options = solve_options(search)
     use_hardware(hardware)
     if leads():
-        paths = [outputs.json, outputs.report, outputs.plan, outputs.picture, search.checkpoint]
+        paths = [outputs.json, *files, search.checkpoint]
         refuse_unwritable([path for path in paths if path not in (None, "-")], inputs)
     with surviving_signals():
         described = problem.describe()
@@ -94,13 +99,14 @@ def write_outputs(result: Result, outputs: Outputs, index: int = 0) -> None:
     writers: list[tuple[str | None, Callable[[Result, str], None]]] = [
         (None if outputs.json == "-" else outputs.json, write_result),
     ]
-    if outputs.plan or outputs.report or outputs.picture:
-        from jaxalb.outputs import write_picture, write_plan, write_report
+    if outputs.plan or outputs.report or outputs.picture or outputs.sheets:
+        from jaxalb.outputs import write_picture, write_plan, write_report, write_work_sheets
 
         writers += [
             (outputs.plan, partial(write_plan, solution=index)),
             (outputs.report, partial(write_report, solution=index)),
             (outputs.picture, partial(write_picture, solution=index)),
+            (outputs.sheets, partial(write_work_sheets, solution=index)),
         ]
     for path, write in writers:
         if path is not None:
