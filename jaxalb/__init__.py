@@ -49,13 +49,15 @@ if TYPE_CHECKING:
         TwoSidedLine,
         ULine,
     )
-    from jaxalb.outputs import figures, write_picture, write_plan, write_report
+    from jaxalb.outputs import figures, write_picture, write_plan, write_report, write_work_sheets
     from jaxalb.run.checking import check
     from jaxalb.run.compare import compare
     from jaxalb.run.comparison import Comparison
     from jaxalb.run.comparisons import Comparisons
     from jaxalb.run.result import Result
     from jaxalb.run.solve import solve, to_result
+    from jaxalb.run.sweep import sweep
+    from jaxalb.run.sweep_outcome import Sweep
     from jaxalb.sequencing.problems import Sequencing
     from jaxalb.simulation.plans import flow_line
     from jaxalb.simulation.simulate import simulate
@@ -83,6 +85,7 @@ __all__ = [
     "Station",
     "StationList",
     "StraightLine",
+    "Sweep",
     "Task",
     "Tasks",
     "TwoSidedLine",
@@ -117,11 +120,13 @@ __all__ = [
     "simulate",
     "solve",
     "stack",
+    "sweep",
     "to_result",
     "write_picture",
     "write_plan",
     "write_report",
     "write_result",
+    "write_work_sheets",
 ]
 
 _NAMES_BY_MODULE = {
@@ -156,13 +161,15 @@ _NAMES_BY_MODULE = {
     "lines.problems": (
         "MultiMannedLine ParallelLines ParallelULines StraightLine TwoSidedLine ULine"
     ),
-    "outputs": "figures write_picture write_plan write_report",
+    "outputs": "figures write_picture write_plan write_report write_work_sheets",
     "run.checking": "check",
     "run.compare": "compare",
     "run.comparison": "Comparison",
     "run.comparisons": "Comparisons",
     "run.result": "Result",
     "run.solve": "solve to_result",
+    "run.sweep": "sweep",
+    "run.sweep_outcome": "Sweep",
     "sequencing.problems": "Sequencing",
     "simulation.plans": "flow_line",
     "simulation.simulate": "simulate",
