@@ -9,7 +9,6 @@ from jaxalb.cli.options import (
 )
 from jaxalb.cli.terminal import say
 from jaxalb.core.errors import InputError, warn_of_no_effect
-from jaxalb.core.problem import Problem
 from jaxalb.core.settings import choice, positive
 from jaxalb.io.lines.examples import (
     CAB_CHANGEOVERS,
@@ -28,7 +27,7 @@ from jaxalb.io.tables.cells import parse_number, time_with_unit
 from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.lines.instance.options import OPTIONS
 from jaxalb.lines.instance.tasks import UNIT_SECONDS, Tasks
-from jaxalb.lines.problems import LINE_CLASSES
+from jaxalb.lines.problems import LINE_CLASSES, Line
 
 _WITHOUT_STATIONS = ("u", "parallel", "parallel-u")  # kinds that take no list and no set-ups
 
@@ -109,7 +108,7 @@ def asked_kind(flags: LineFlags) -> str | None:
     return None if flags.max_operators is None else "multi-manned"
 
 
-def problem(flags: LineFlags, read: list[Tasks] | None = None) -> Problem:
+def problem(flags: LineFlags, read: list[Tasks] | None = None) -> Line:
     """`read` holds tables that take the place of the flags' files."""
     kind = asked_kind(flags)
     tables = read or read_tables(flags, kind)

@@ -142,7 +142,8 @@ def _line(flags: LineFlags, stored: Result | None, source: Source) -> tuple[Reco
     described = problem.describe()
     name = f"--example {source.example}" if source.example else source.name
     _refuse_stations(described, source, f"jaxalb balance {name} --report plan.html")
-    return described, problem.notes().get("today")
+    # The page needs every task somewhere, which a result's `today` does not give.
+    return described, None if problem.today is None else problem.write(problem.today)[0]
 
 
 def _refuse_stations(problem: Record, source: Source, command: str) -> None:

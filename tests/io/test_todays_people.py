@@ -7,11 +7,15 @@ from pathlib import Path
 import pytest
 
 import jaxalb
+from jaxalb.cli.layout import LayoutOptions
+from jaxalb.cli.line_flags import LineFlags
+from jaxalb.cli.sources import opened
 from jaxalb.lines.instance.crews import make_crews
 from jaxalb.lines.verify.schedule import Line
 from jaxalb.lines.verify.writer import with_figures
 from jaxalb.planner import lines as planner
 from jaxalb.planner.draft import Draft
+from jaxalb.planner.reading import Source
 from tests.commands import run
 
 pytestmark = pytest.mark.filterwarnings("ignore::jaxalb.core.errors.InputWarning")
@@ -134,6 +138,20 @@ def test_a_lock_in_the_planner_bolts_the_line():
         checked = planner.judged(planner.question(before, close=True), after.plan)[0]["moves"]
         assert [x["id"] for x in planner.differences(before, after)] == moved
         assert [x["id"] for x in checked] == moved
+
+
+def test_the_planner_opens_with_the_new_tasks_too(tmp_path):
+    (path := tmp_path / "line.csv").write_text("task,time,current workstation\na,1,1\nb,2,")
+    source = Source(file=path, name=path.name, settings={"cycle_time": "9"})
+    problem, today = opened(LineFlags(), LayoutOptions(), source).problem(source)
+    assert planner.judged(problem, today)[0]["workstations"][0]["load"] == 3
+
+
+def test_the_cab_is_judged_by_its_placed_tasks():
+    tasks = jaxalb.read_tasks(POLO.with_name("cab_two_sided.csv"))
+    today = jaxalb.TwoSidedLine(tasks, 300).notes()["today"]
+    listed = sum(len(x["tasks"]) for x in today["workstations"])
+    assert (listed, len(today["unplaced"])) == (len(tasks) - 12, 12)
 
 
 def test_read_shows_who_stands_where_and_who_is_absent(capsys):

@@ -102,6 +102,7 @@ def _readings(
         yield reading(Form.BY_PERSON, {"worker": person}, ranked + _SURE * worded, len(skills))
     elif skills and body and (worded or len(skills) == len(set(skills)) > 1):
         texts = (i for i in sides if not names.skills(headers[i]) and not task_rank(headers[i]))
+        texts = (i for i in texts if not set(split_words(headers[i])) & word_class("presence"))
         label = next((i for i in texts if any(map(str.isalpha, body[0].cells[i]))), None)
         if label is not None and not names.skills(body[0].cells[label]):
             sheet = reading(Form.BY_PERSON, {"worker": label}, int(worded), len(skills))
