@@ -10,7 +10,7 @@ from typing import Any
 from jaxalb.cli.hardware_flags import use_hardware
 from jaxalb.cli.options import Hardware, Outputs, SearchOptions, read_settings, refuse_suffix
 from jaxalb.cli.terminal import encodable, plain_console, progress_bar, say
-from jaxalb.core.errors import InputError, warn_of_no_effect
+from jaxalb.core.errors import InputError, NoPlanError, warn_of_no_effect
 from jaxalb.core.islands import leads
 from jaxalb.core.problem import Problem
 from jaxalb.core.settings import whole
@@ -43,8 +43,9 @@ def search_and_show(
     search: SearchOptions,
     outputs: Outputs,
     hardware: Hardware,
+    flags: Any = None,
 ) -> None:
-    """Solve the problem that was read from `inputs`, and print its table."""
+    """Solve the problem that was read from `inputs` by `flags`, and print its table."""
     refuse_bad_outputs(outputs)
     if (outputs.picture or "").lower().endswith(".dxf") and problem.describe()["kind"] != "plant":
         raise InputError("--picture: a DXF drawing is of a floor, and this problem has none")
@@ -61,8 +62,13 @@ def search_and_show(
         refuse_unwritable([path for path in paths if path not in (None, "-")], inputs)
     with surviving_signals():
         described = problem.describe()
-        with progress_bar(search.seconds, search.generations, leads(), described) as progress:
-            result = solve(problem, **options, progress=progress)
+        try:
+            with progress_bar(search.seconds, search.generations, leads(), described) as progress:
+                result = solve(problem, **options, progress=progress, diagnose=False)
+        except NoPlanError as error:
+            from jaxalb.cli.no_plan import explain
+
+            explain(error, problem, flags, inputs, search)
         if leads():
             _warn_of_idle_devices(hardware, result)
             _deliver(result, table, outputs)

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,6 +23,8 @@ from jaxalb.core.tiers import Solution
 from jaxalb.run.checkpointer import Checkpointer
 from jaxalb.run.history import History
 from jaxalb.run.methods import Method, choose_method
+from jaxalb.run.no_plan.diagnosis import allowance, diagnosing
+from jaxalb.run.no_plan.probes import Run
 from jaxalb.run.progress import DEFAULT_SECONDS, Progress, Watcher
 from jaxalb.run.result import Result
 from jaxalb.run.signals import stopping_on_signals
@@ -54,6 +57,7 @@ def solve(
     progress: Callable[[Progress], None] | Watcher | None = None,
     population_size: int | None = None,
     local_search: bool = False,
+    diagnose: bool | float = True,
 ) -> Result:
     """Search for the best plans of a problem.
 
@@ -70,7 +74,9 @@ def solve(
     tells `progress` how it stands after each slice.
     `population_size` is another name for `population`.
 
-    Raises `InputError` for a bad argument, and `NoPlanError` if no valid plan is found.
+    Raises `InputError` for a bad argument, and `NoPlanError` if no valid plan is found. That
+    names the rules that collide and offers changes, unless `diagnose` is False; a number gives it
+    so many seconds, in place of three tenths of the run's.
 
     Examples:
         >>> result = jaxalb.solve(jaxalb.StraightLine(jaxalb.example_tasks("buxey"), 50))
@@ -99,7 +105,11 @@ def solve(
     if method.algorithm and count and method.algorithm.population_size % count:
         size = method.algorithm.population_size
         raise InputError(f"islands: a population of {size} cannot be split evenly into {count}")
-    problem.refuse_impossible()
+    asked = Run(method.name, seconds, generations, seed, islands)
+    stop = progress.wants_stop if isinstance(progress, Watcher) else None
+    diagnosis = partial(diagnosing, problem, asked, allowance(diagnose, seconds), stop)
+    with diagnosis(proved=True):
+        problem.refuse_impossible()
     places = method.algorithm.population if method.algorithm else None
     strings, given = read_start(problem, start, places)
     checkpointer = Checkpointer(
@@ -109,8 +119,7 @@ def solve(
     if process_count() > 1:  # islands that the processes cannot share are refused at once
         mesh.share(())
     clock = Clock(mesh, seconds)
-    if isinstance(progress, Watcher):
-        clock.wants_stop = progress.wants_stop
+    clock.wants_stop = stop
     history = History(problem.objective_names)
     with checkpointer.claimed(), stopping_on_signals(clock):
         chosen = checkpointer.width, checkpointer.tournament
@@ -145,7 +154,8 @@ def solve(
             if stopped_by is None:
                 history.extend(search.advance(history.generations, most - history.generations))
     _warn_of_long_generations(method, now, clock.limit, resumed_from)
-    result = _result(problem, search, given, stopped_by == "proved")
+    with diagnosis(proved=stopped_by == "exhausted", interrupted=clock.interrupt_requested):
+        result = _result(problem, search, given, stopped_by == "proved")
     run = {
         "algorithm": method.name,
         "seed": seed,
@@ -258,6 +268,6 @@ def _baselines(problem: Problem, seed: int) -> dict[str, float]:
     figures = {}
     for name, simpler in problem.baselines().items():
         with suppress(NoPlanError):
-            best = solve(simpler, generations=_BASELINE_GENERATIONS, seed=seed).best
+            best = solve(simpler, generations=_BASELINE_GENERATIONS, seed=seed, diagnose=False).best
             figures.update({f"{name}_{key}": x for key, x in best["objectives"].items()})
     return figures

@@ -151,7 +151,9 @@ class _Turns:
     def _search(self, case: _Case, known: list[Incumbents], is_second_turn: bool = False) -> None:
         if case.problem is None or self.clock.interrupt_requested:
             return
-        options = self._options if self._shares else self._options | {self._name: case.value}
+        options = {"diagnose": False, **self._options}
+        if not self._shares:
+            options[self._name] = case.value
         seconds, generations = options.get("seconds"), options.get("generations")
         may_stall = seconds is None and generations is None
         if may_stall:
