@@ -1,14 +1,14 @@
 """A plan against today's floor: what moves, what that costs and saves, and when it has paid."""
 
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from jaxalb.report.layouts.terms import is_priced, periods_of
-from jaxalb.report.wording import short_number
+from jaxalb.report.wording import objective_name, short_number
 from jaxalb.run.result import Result
 
 Record = dict[str, Any]
-PAYBACK_MEANING = "A period is the time that the flows cover: a year, if the volumes are annual."
 
 
 class Move(NamedTuple):
@@ -46,26 +46,61 @@ class Change(NamedTuple):
             return ""
         if math.isinf(self.payback):
             return "never"
-        return f"{short_number(float(f'{self.payback:.2g}'))} periods"
+        periods = round(self.payback) if self.payback >= 100 else float(f"{self.payback:.2g}")
+        return f"{short_number(periods)} period{'' if periods == 1 else 's'}"
 
-    def sentence(self) -> str:
-        """Such as "3 moves: 31% less distance; moving costs 12,000"."""
-        parts = []
+    @property
+    def headline(self) -> str:
+        """Such as "3 moves: 31.0% less distance"."""
         if self.share is not None:
             way = "less" if self.share > 0 else "more"
-            parts.append(f"{abs(self.share):.1%} {way} distance" if self.share else "as today")
-        elif self.distance is not None:
-            parts.append(f"a distance of {short_number(self.distance)}")
+            gain = f"{abs(self.share):.1%} {way} distance" if self.share else "as far as today"
+            return f"{self.count}: {gain}"
+        if self.distance is not None:
+            return f"{self.count}: a distance of {short_number(self.distance)}"
+        return self.count
+
+    def sentence(self) -> str:
+        text = self.headline
         if self.money:
             verb = "saves" if self.money > 0 else "loses"
-            parts[-1] += f", which {verb} {short_number(abs(self.money))} a period"
+            text += f", which {verb} {short_number(abs(self.money))} a period"
         if self.moving_cost:
-            parts.append(f"moving costs {short_number(self.moving_cost)}")
+            text += f"; moving costs {short_number(self.moving_cost)}"
         if self.payback == math.inf:
-            parts[-1] += ", and is never paid back"
+            text += ", and is never paid back"
         elif self.payback:
-            parts[-1] += f", paid back in {self.payback_text}"
-        return f"{self.count}: {'; '.join(parts)}"
+            text += f", paid back in {self.payback_text}"
+        return text
+
+
+def choice_columns(result: Result, found: list[Change]) -> dict[str, list[str]]:
+    """The figures that stand beside the choices' headlines, by their headers."""
+
+    def texts(values: Iterable[float | None]) -> list[str]:
+        return [short_number(value) if value else "" for value in values]
+
+    columns = {
+        "Saving": texts(change.money for change in found),
+        "Moving cost": texts(change.moving_cost for change in found),
+        "Payback": [change.payback_text for change in found],
+    }
+    for name in result.best["objectives"]:
+        if name != "moved" and (name != "cost" or not any(columns["Saving"])):
+            values = (result.solutions[x.number - 1]["objectives"][name] for x in found)
+            columns[objective_name(name).capitalize()] = list(map(short_number, values))
+    return {header: cells for header, cells in columns.items() if any(cells)}
+
+
+def payback_remark(found: list[Change]) -> str:
+    """What a period is, and which plan pays first. Blank without money."""
+    if not any(change.money for change in found):
+        return ""
+    remark = "Savings are for the period that the flows cover: a year, if the volumes are annual."
+    paying = {x.number: x.payback for x in found if x.payback and math.isfinite(x.payback)}
+    if len(paying) > 1:
+        return f"Plan {min(paying, key=paying.__getitem__)} pays back soonest. {remark}"
+    return remark
 
 
 def has_today(problem: Record) -> bool:

@@ -48,10 +48,11 @@ def dxf_bytes(problem: Record, solution: Record) -> bytes:
         sheet.space.add_circle(spot, sheet.text_height / 2, dxfattribs=sheet.on("POINTS"))
         sheet.name("POINTS", point)
     for machine in problem["machines"]:
-        if machine["id"] in solution.get("moved_from_today", ()):
+        if "current_x" in machine:
             today = machine | {"x": machine["current_x"], "y": machine["current_y"]}
             sheet.rectangle("TODAY", today, linetype="DASHED", ltscale=sheet.text_height / 2)
-            sheet.name("TODAY", today | {"y": today["y"] - 0.35 * today["width"]}, 0.4)
+            if machine["id"] in solution.get("moved_from_today", ()):
+                sheet.name("TODAY", today | {"y": today["y"] - 0.35 * today["width"]}, 0.4)
     for number, period in enumerate(solution["periods"], 1):
         sheet.period = number if len(solution["periods"]) > 1 else 0
         _machines(sheet, problem, period)

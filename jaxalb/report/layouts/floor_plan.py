@@ -22,7 +22,7 @@ Record = dict[str, Any]
 
 _STAYS, _MOVES, _FLOOR = "#dbe7f6", "#f7b977", "#f8fafc"
 _OBSTACLE = "#b6bfcc"
-_KEY_COLUMNS = 4
+_KEY_COLUMNS = 5
 _LONGEST_SIDE_BY_SIDE = 2.5  # length over width; longer floors stand one above the other
 _MOST_FLOWS = 15
 _SITE = 0.7, 0.5  # of its cell
@@ -73,7 +73,8 @@ def _figure(problem: Record, solution: Record, panels: list[_Panel], columns: in
     cell = depth * scale + _TITLE + _MARGIN
     moves = any(period.get("moves") for period in periods)
     key = _key(problem, solution, moves, any(panel.down for panel in panels))
-    height = rows * cell + _LEGEND * (1 + (len(key) > _KEY_COLUMNS) / 2)
+    lines = math.ceil(len(key) / _KEY_COLUMNS)
+    across, height = math.ceil(len(key) / lines), rows * cell + _LEGEND * (1 + lines) / 2
     most = max((way.traffic for panel in panels for way in panel.ways), default=1.0)
     with drawing.style():
         figure = Figure(figsize=(WIDTH, height))
@@ -100,7 +101,7 @@ def _figure(problem: Record, solution: Record, panels: list[_Panel], columns: in
                 _moves(axes, outlines[t - 1], outlines[t], period)
             axes.set_title(title, fontsize=9 if columns < 3 else 7.5)
         look: Record = {"loc": "lower center", "frameon": False, "borderaxespad": 0.1}
-        figure.legend(handles=key, ncols=_KEY_COLUMNS, **look)
+        figure.legend(handles=key, ncols=across, **look)
     return figure
 
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from jaxalb.report import drawing
 from jaxalb.report.drawing import ACCENT, ALARM
-from jaxalb.report.wording import number
+from jaxalb.report.wording import short_number
 
 Record = dict[str, Any]
 Point = tuple[float, float]
@@ -69,7 +69,7 @@ def draw_flows(
             axes,
             beside[0],
             beside[1],
-            number(flow["flow"]),
+            short_number(flow["flow"]),
             6.5,
             color=colour,
             zorder=5,

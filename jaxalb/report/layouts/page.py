@@ -62,7 +62,8 @@ def layout_page(result: Result, solution: int, inline: Inliner) -> Record:
         "title": wording.title(problem),
         "facts": _facts(problem),
         "meaning": [terms.cost_meaning(problem), terms.way_meaning(problem)],
-        "payback_meaning": changes.PAYBACK_MEANING,
+        "payback_remark": changes.payback_remark(choices),
+        "columns": changes.choice_columns(result, choices) if choices else {},
         "priced": terms.is_priced(problem),
         "faults": changes.faults_today(result, _MOST_FAULTS),
         "choices": choices,
@@ -102,7 +103,8 @@ def _cards(result: Result, solution: Record, change: Change | None) -> list[Card
         remark = wording.verdict(result, solution, name)
         if name == "cost" and not remark:
             remark = "money" if terms.is_priced(problem) else "flow times metres"
-        if name != "moved" or not change:
+        is_said = change and (name == "moved" or (name == "cost" and change.money is not None))
+        if not is_said:
             cards.append(Card(objective_name(name), number(value), remark))
     totals = [] if change and change.saved is not None else ["handling_distance"]
     totals += ["machines_moved", "metres_moved", "moving_cost"] * problem["relayout"]
@@ -121,8 +123,9 @@ def _change_cards(result: Result, change: Change) -> list[Card]:
         name = "distance saved" if change.saved >= 0 else "distance added"
         cards.append(Card(name, size, f"from {ends[0]} today to {ends[1]}"))
     if change.money is not None:
-        today = short_number(result.notes["today"]["objectives"]["cost"])
-        cards.append(Card("saving a period", short_number(change.money), f"today costs {today}"))
+        today = result.notes["today"]["objectives"]["cost"] / terms.periods_of(result.problem)
+        costs = f"cost from {short_number(today)} to {short_number(today - change.money)}"
+        cards.append(Card("saving a period", short_number(change.money), costs))
     if change.moving_cost is not None:
         name = "cost of the first moves" if result.problem["relayout"] else "moving cost"
         cards.append(Card(name, short_number(change.moving_cost), "once"))

@@ -55,16 +55,16 @@ def _choices(result: Result, index: int) -> Iterator[RenderableType]:
     yield Text(f"\nThis plan: {changes.changes(result)[index].sentence()}.")
     if len(choices) == 1:
         return
-    others = [name for name in result.best["objectives"] if name not in ("cost", "moved")]
-    rows = (
-        [str(x.number), x.sentence()]
-        + [_cost(result.solutions[x.number - 1]["objectives"][name]) for name in others]
-        for x in choices
+    columns = changes.choice_columns(result, choices)
+    yield tables.table(
+        [">Plan", "Against today", *(f">{header}" for header in columns)],
+        (
+            [str(choice.number), choice.headline, *(cells[row] for cells in columns.values())]
+            for row, choice in enumerate(choices)
+        ),
     )
-    headers = [">Plan", "Against today", *(f">{objective_name(name)}" for name in others)]
-    yield tables.table(headers, rows)
-    if any(choice.money for choice in choices):
-        yield Text(changes.PAYBACK_MEANING)
+    if remark := changes.payback_remark(choices):
+        yield Text(remark)
     yield Text(
         f"Plan {index + 1} is shown above. For another, run again with --solution N. Or save them "
         "all with --json R.json, and pick later: jaxalb report R.json --solution N -o plan.xlsx"
