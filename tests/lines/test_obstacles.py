@@ -86,12 +86,12 @@ HOIST = [Station("A", equipment=["hoist"]), Station("B"), Station("C")]
             lambda: jaxalb.TwoSidedLine(
                 chain(6, {"fixed": (2, 2)}, values=POINTS), 30, limit={"points": 9}
             ),
-            "at a limit of 9, the 30 of points need 6 operators, and 4 fit at position 1 to "
+            "on points, tasks that add up to 30 need 6 operators, and 4 fit at position 1 to "
             "position 2; they can be nowhere else, as task 't5' can be no later than position 2",
         ),
         (
             lambda: jaxalb.StraightLine(chain(6, {"fixed": (2, 2)}), 8),
-            "the 24 s of work need 3 workstations, and 2 fit",
+            "tasks that take 24 s need 3 workstations, and 2 fit",
         ),
         (
             lambda: jaxalb.StraightLine(chain(3, {"fixed": (1, 2)}, apart="xxx"), 30),

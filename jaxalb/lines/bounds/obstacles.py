@@ -21,6 +21,7 @@ from jaxalb.lines.instance.instance import Instance
 
 Marks = Bool[np.ndarray, " tasks"]
 _MOST_ENDS = 200  # of the stretches, on either side
+_NEARLY_ALL = 0.9  # of a sum; a stretch that must hold as much is told beside the whole sum
 _FULLEST = 4  # stretches, on which the bounds of bin packing are tried
 
 
@@ -39,7 +40,7 @@ def obstacle(instance: Instance, times: Int[np.ndarray, "channels tasks"] | None
     cycle = instance.ticks.proof_cycle
     if times is not None and cycle is not None and line.confines:
         room = math.floor(instance.crews.most * cycle)
-        words = f"at the cycle time {instance.cycle_time:.6g}, the ", _unit(instance) + " of work"
+        words = f"at the cycle time {instance.cycle_time:.6g}, tasks that take ", _unit(instance)
         for sizes in times:
             work = Amount(sizes, room, words, instance.ticks.scale)
             causes += [line.overfilled(work, needed, whole=False), line.too_late(work)]
@@ -80,8 +81,10 @@ class _Line:
             if least <= stretch.workstations:
                 continue
             total, in_all = _needs(amount, needed)
-            if part < total < 2 * part and not self._is_whole(stretch):
-                share = f"; {amount.figure(part)} of them, which need {least},"
+            if _NEARLY_ALL * total <= part < total and not self._is_whole(stretch):
+                share = (
+                    f"; {amount.figure(part)} of the {amount.figure(total)}, which need {least},"
+                )
                 yield self._shortage(amount.said(total), max(in_all, least), stretch, share)
             else:
                 yield self._shortage(amount.said(part), least, stretch)

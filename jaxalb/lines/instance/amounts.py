@@ -27,7 +27,7 @@ class Amount(NamedTuple):
 def limited_amounts(instance: Instance) -> Iterator[Amount]:
     for column, most in given_limits(instance).items():
         ticks = limited_columns(instance)[column]
-        words = f"at a limit of {most:.10g}, the ", f" of {column}"
+        words = f"at a limit of {most:.10g} on {column}, tasks that add up to ", ""
         yield Amount(ticks.down[0], ticks.proof_room(1), words, ticks.scale)
     for tasks in instance.labelled("apart"):
         words = "the ", f" tasks that must be apart ({instance.tasks[tasks[0]].apart!r})"

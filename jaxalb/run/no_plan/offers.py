@@ -1,8 +1,8 @@
 """For each setting that collides, the nearest value at which a plan is found.
 
-A climb first tries the far end of its ladder, to learn whether that setting alone can help. The
-bounds then rule out the near end. From there it takes growing steps until a plan is found, and
-halves the last of them. The climbs take turns, so each has its best so far when the time is up.
+On each ladder the bounds rule out the near end. From there a climb takes growing steps until a plan
+is found, and then halves the last of them. The climbs take turns, so each has its best so far when
+the time is up. While time is left, they try again with longer searches what no proof has ruled out.
 """
 
 from bisect import bisect_left
@@ -11,32 +11,32 @@ from dataclasses import replace
 from functools import partial
 
 from jaxalb.core.no_plan import Offer
-from jaxalb.run.no_plan.probes import Prober, Verdict
+from jaxalb.run.no_plan.probes import Prober
 from jaxalb.run.no_plan.request import Constraint, Ladder, Request
 
 MOST_OFFERS = 3
-_FIRST_STEP = 0.02  # of the value
-_GROWTH = 3  # of the step, after a search that finds nothing
+_LENGTHS = (1, 3, 9)  # of the searches in each round, in short ones
+_FIRST_STEP = 0.08  # of the value
+_GROWTH = 4  # of the step, after a search that finds nothing
 
 
 def find_offers(request: Request, constraints: Sequence[Constraint], prober: Prober) -> list[Offer]:
     """Those of settings first, and then those of cells."""
-    ladders = [ladder for one in constraints for ladder in one.ladders() if ladder.values]
+    ladders = [ladder for one in constraints[::-1] for ladder in one.ladders() if ladder.values]
     climbs = [_Climb(request, prober, ladder) for ladder in ladders]
     settings = [climb for climb in climbs if not climb.is_of_a_cell]
     cells = [climb for climb in climbs if climb.is_of_a_cell]
 
-    def cell_by_cell() -> Iterator[None]:
+    def cell_by_cell(length: float) -> Iterator[bool]:
         for climb in cells:
-            if sum(bool(other.best) for other in climbs) < MOST_OFFERS:
-                yield from climb.steps()
+            if climb.best or sum(bool(other.best) for other in climbs) < MOST_OFFERS:
+                yield from climb.steps(length)
 
-    turns = [*(climb.steps() for climb in settings), cell_by_cell()]
-    while turns and prober.is_within():
-        turn = turns.pop(0)
-        for _ in turn:
-            turns.append(turn)
-            break
+    for length in _LENGTHS:
+        turns = [*(climb.steps(length) for climb in settings), cell_by_cell(length)]
+        while turns and prober.is_within():
+            if next(turn := turns.pop(0), False):
+                turns.append(turn)
     return [climb.best for climb in settings + cells if climb.best]
 
 
@@ -45,29 +45,38 @@ class _Climb:
         self._request, self._prober, self._ladder = request, prober, ladder
         self.is_of_a_cell = ladder.offer(ladder.values[0]).cell is not None
         self.best: Offer | None = None
-        # A plan was found at the high rung, and none at the low one.
-        self._low, self._high = -1, len(ladder.values)
+        self._ruled_out = -1  # the last rung of those that have no plan, by a proof
+        self._low = -1  # where this round's searches found none
+        self._high = len(ladder.values)  # where the best offer is
+        self._is_bounded = not ladder.monotone
 
-    def steps(self) -> Iterator[None]:
+    def steps(self, length: float) -> Iterator[bool]:
         """Yields after each search."""
-        if self._ladder.monotone:
-            self._try(self._high - 1)
-            yield
-            self._low = bisect_left(range(self._high), True, self._low + 1, key=self._is_open) - 1
-            if self._high - self._low > 1:  # bounds are often exact
-                self._try(self._low + 1)
-                yield
-        step = self._first_step()
+        if not self._is_bounded:
+            self._bound()
+        self._low, step = self._ruled_out, self._first_step()
+        while not self.best and self._high - self._low > 1:
+            self._try(min(self._low + step, self._high - 1), length)
+            step *= _GROWTH if self._ladder.monotone else 1
+            yield True
+        if self._low == self._ruled_out and self._high - self._low > 1:  # a bound is often exact
+            self._try(self._low + 1, length)
+            yield True
         while self._high - self._low > 1:
-            middle = (self._low + self._high + (self.best is None)) // 2
-            verdict = self._try(min(self._low + step, middle))
-            if not verdict.solution:
-                step = step * _GROWTH if self._ladder.monotone else step + (not verdict.impossible)
-            yield
+            self._try((self._low + self._high) // 2, length)
+            yield True
+
+    def _bound(self) -> None:
+        """Growing steps first, since the end of what the bounds refuse is mostly near."""
+        self._is_bounded, end = True, 1
+        while end < self._high and not self._is_open(end - 1):
+            self._ruled_out, end = end - 1, end * _GROWTH
+        rungs = range(min(end, self._high))
+        self._ruled_out = bisect_left(rungs, True, self._ruled_out + 1, key=self._is_open) - 1
 
     def _first_step(self) -> int:
-        values = self._ladder.values[self._low + 1 :]
-        if len(values) < 2:
+        values = self._ladder.values[self._ruled_out + 1 :]
+        if len(values) < 2 or not self._ladder.monotone:
             return 1
         return max(1, sum(abs(x - values[0]) < _FIRST_STEP * values[0] for x in values))
 
@@ -78,11 +87,13 @@ class _Climb:
         verdict = self._prober.ask(partial(self._request.changed, offer), length=0)
         return not (verdict.impossible or verdict.refused)
 
-    def _try(self, rung: int) -> Verdict:
+    def _try(self, rung: int, length: float) -> None:
         offer = self._ladder.offer(self._ladder.values[rung])
-        verdict = self._prober.ask(partial(self._request.changed, offer), as_run=True)
+        verdict = self._prober.ask(partial(self._request.changed, offer), length, as_run=True)
         if verdict.solution:
             self.best, self._high = replace(offer, solution=verdict.solution), rung
-        else:
-            self._low = rung
-        return verdict
+            return
+        is_next = self._ladder.monotone or rung == self._ruled_out + 1
+        if is_next and (verdict.impossible or verdict.refused):
+            self._ruled_out = rung
+        self._low = rung
