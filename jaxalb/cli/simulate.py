@@ -30,7 +30,7 @@ def simulate(
     json: Annotated[str | None, flag("Write the figures; - for standard output.", "PATH")] = None,
     report: Annotated[str | None, flag("Write a page with charts.", "PATH.html")] = None,
 ) -> None:
-    """Simulate a straight line's plan: its throughput, its bottleneck and where buffers pay."""
+    """Simulate a plan or a sequence: its throughput, its bottleneck and where buffers pay."""
     from jaxalb.io.results.files import read_result
     from jaxalb.io.tables.files import refuse_unwritable, write_atomically
     from jaxalb.run.checking import check
@@ -41,7 +41,7 @@ def simulate(
     if sizes and not all(re.fullmatch("[0-9]{1,9}", size) for size in sizes):
         raise InputError(f"--buffers: expected whole numbers, as in 2 or 0,3,1, not {buffers!r}")
     result = read_result(file)
-    if result.problem["kind"] == "straight" and (faults := check(result)):
+    if result.problem["kind"] != "custom" and (faults := check(result)):
         say("\n".join(f"{file}: {fault}" for fault in faults))
         raise Exit(1)
     leave_for_jax()

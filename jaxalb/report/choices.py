@@ -52,7 +52,9 @@ def choices(result: Result) -> list[Choice]:
     scores = [solution["objectives"] for solution in result.solutions]
     others = [name for name in scores[0] if name != change]
     columns = {name: _in_words(problem, name, [x[name] for x in scores]) for name in others}
-    shown = [name for name in others if name == others[0] or len(set(columns[name])) > 1]
+    # The first figure is always stated, but operators say more than stations that are all alike.
+    leading = [name for name in others if name != "positions"][:1]
+    shown = [name for name in others if name in leading or len(set(columns[name])) > 1]
     found: dict[str, Choice] = {}
     for index in sorted(range(len(scores)), key=lambda index: scores[index].get(change, 0)):
         price = counted(scores[index][change], *_CHANGE_WORDS[change]) if change else ""
@@ -82,10 +84,8 @@ def _rates(problem: Record, cycles: list[float]) -> list[str]:
         return [f"cycle time {short_number(cycle)}" for cycle in cycles]
     if min(rates) >= 10 and len(set(map(round, rates))) == len(set(rates)):
         return [f"{rate:,.0f} an hour" for rate in rates]
-    decimals = 1 if min(rates) >= 10 else 2
-    if min(rates) < 1:
-        return [f"{short_number(rate)} an hour" for rate in rates]
-    return [f"{rate:,.{decimals}f} an hour" for rate in rates]
+    rounded = (round(rate, 1) if rate >= 10 else float(f"{rate:.3g}") for rate in rates)
+    return [f"{rate:,.10g} an hour" for rate in rounded]
 
 
 def fewest_changes(result: Result) -> str:

@@ -1,1 +1,1 @@
-"""What a straight, unpaced line turns out when its times vary."""
+"""What an unpaced line turns out when its times vary."""

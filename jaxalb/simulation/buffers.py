@@ -6,7 +6,7 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from jaxalb.simulation.kernel import FlowLine
+from jaxalb.simulation.kernel import AnyLine
 from jaxalb.simulation.runs import Placings, Runner
 
 _POPULATION, _PARENTS = 64, 6
@@ -21,7 +21,7 @@ def even_placing(gaps: int, budget: int) -> Placings:
 
 
 def best_placing(
-    runner: Runner, line: FlowLine, budget: int, units: int, replications: int, random: Generator
+    runner: Runner, line: AnyLine, budget: int, units: int, replications: int, random: Generator
 ) -> tuple[Placings, int]:
     """The winner, and the number of placings tried. It uses streams 1 and 2, and leaves 0 fresh."""
     gaps, cycles = len(line.workers) - 1, dict[tuple[int, ...], float]()
@@ -57,7 +57,7 @@ def best_placing(
     return finalists[found.cycle.mean(1).argmin(), None], len(cycles)
 
 
-def _near_the_slowest(line: FlowLine, budget: int, random: Generator) -> Placings:
+def _near_the_slowest(line: AnyLine, budget: int, random: Generator) -> Placings:
     """Placings that follow, more or less keenly, the pace of the workstations beside each gap."""
     paces = (
         np.bincount(line.workstation, line.mix @ line.means[0], len(line.workers)) / line.workers

@@ -24,6 +24,8 @@ class Simulation:
     buffer_search: Record | None = field(default=None, repr=False)
     buffer_curve: list[Record] | None = field(default=None, repr=False)
     ranking: list[Record] | None = field(default=None, repr=False)
+    # True where an entry of `workstations` is a station, whose operators work on one piece.
+    shared_pieces: bool | None = field(default=None, repr=False)
 
     def to_dict(self) -> Record:
         """The document that `--json` writes."""

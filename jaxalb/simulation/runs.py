@@ -14,7 +14,7 @@ from jaxalb.core.backend import chunk_rows
 from jaxalb.core.errors import InputError
 from jaxalb.core.islands import Islands
 from jaxalb.run.memory import host_memory
-from jaxalb.simulation.kernel import BLOCK, FlowLine, Replications, run_line, warm_up
+from jaxalb.simulation.kernel import BLOCK, AnyLine, Replications, run_line, warm_up
 from jaxalb.simulation.timing import estimate_seconds, roughly
 
 Placings = Int[np.ndarray, "placings gaps"]
@@ -32,7 +32,7 @@ class _Room:
     most: int
 
 
-def _placings(shared: tuple[FlowLine, Array, Array, Array, _Room], seeds: Array) -> Replications:
+def _placings(shared: tuple[AnyLine, Array, Array, Array, _Room], seeds: Array) -> Replications:
     line, placings, warm, units, room = shared
     return jax.vmap(lambda buffers: run_line(line, buffers, seeds, warm, units, room.most))(
         placings
@@ -47,7 +47,7 @@ class Runner:
     def run(
         self,
         stage: str,
-        line: FlowLine,
+        line: AnyLine,
         placings: Placings,
         units: int,
         replications: int,

@@ -10,11 +10,12 @@ from jaxalb.core.callers_modes import usual_modes
 from jaxalb.core.columns import Numbers
 from jaxalb.core.errors import InputError, warn_of_no_effect
 from jaxalb.core.settings import whole
+from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.run.result import Result
 from jaxalb.simulation.buffers import best_placing, even_placing
-from jaxalb.simulation.kernel import FlowLine, warm_up
+from jaxalb.simulation.kernel import AnyLine, FlowLine, warm_up
 from jaxalb.simulation.outcome import Record, Simulation
-from jaxalb.simulation.plans import flow_line, line_of, padded
+from jaxalb.simulation.plans import flow_line, is_random, line_of, padded, planned, stations_of
 from jaxalb.simulation.runs import Placings, Runner
 
 _UNITS = 2520  # a whole number of rounds for any crew, or any mix, of up to ten
@@ -39,7 +40,9 @@ def simulate(
     curve: bool = False,
     progress: Callable[[str, float], None] | None = None,
 ) -> Simulation:
-    """Simulate a plan of a straight line for `units` pieces, `replications` times.
+    """Simulate a plan for `units` pieces, `replications` times.
+
+    `result` is of a straight, two-sided or multi-manned line, or of a launch sequence on one.
 
     `buffers` is the room between workstations: one number, or one for each gap. `buffer_budget`
     searches for the best places of so many instead. `cv` is the deviation over the mean for tasks
@@ -53,14 +56,15 @@ def simulate(
         True
     """
     began, line = time.perf_counter(), flow_line(result, solution, cv)
-    plan, gaps = result.solutions[solution], len(line.workers) - 1
-    varies = bool((line.cv * line.means).any())
-    if cv and all(x.get("deviation") is not None for x in result.problem["lines"][0]["tasks"]):
+    problem, plan = planned(result, solution)
+    gaps, varies = len(line.workers) - 1, is_random(line)
+    if cv and all(x.get("deviation") is not None for x in problem["lines"][0]["tasks"]):
         warn_of_no_effect("cv", "where every task has a deviation of its own")
     for name, given in ("replications", replications), ("seed", seed):
         if given and not varies:
             warn_of_no_effect(name, "where no time varies")
-    units = _UNITS if units is None else whole("units", units, 1, 10**9)
+    day = len(result.problem.get("pieces", ())) or 1  # a sequence is counted in whole rounds
+    units = -(-_UNITS // day) * day if units is None else whole("units", units, 1, 10**9)
     count = _REPLICATIONS if replications is None else whole("replications", replications, 2, 10**6)
     count, runner = count if varies else 2, Runner(whole("seed", seed, 0, 2**63 - 1), progress)
     placing, search = _placing(buffers, gaps), None
@@ -78,14 +82,8 @@ def simulate(
     shares = np.stack([getattr(found, name)[0].mean(1) for name in _SHARES], 1)
     shares /= shares.sum(1, keepdims=True)
     workstations = [
-        {
-            "position": station["position"],
-            "workers": int(workers),
-            **dict(zip(_SHARES, own, strict=True)),
-        }
-        for station, workers, own in zip(
-            plan["workstations"], line.workers, shares.tolist(), strict=True
-        )
+        station | dict(zip(_SHARES, own, strict=True))
+        for station, own in zip(stations_of(problem, plan), shares.tolist(), strict=True)
     ]
     return Simulation(
         **rate,
@@ -95,8 +93,9 @@ def simulate(
         bottleneck=workstations[shares[:, 0].round(5).argmax()]["position"],
         workstations=workstations,
         buffers=placing[0].tolist(),
-        unit=result.problem.get("unit", ""),
+        unit=problem.get("unit", ""),
         varies=varies,
+        shared_pieces=KINDS[problem["kind"]].manned or None,
         buffer_search=search,
         buffer_curve=_curve(runner, line, units, count) if curve and gaps else None,
         ranking=_ranking(runner, result, cv, buffers, units, count) if rank else None,
@@ -105,6 +104,7 @@ def simulate(
             "units": units,
             "warm_up": int(warm_up(line, placing[0])),
             "replications": count if varies else 1,
+            **({"sequence": day} if "pieces" in result.problem else {}),
             "cv": cv,
             "seed": seed,
             "seconds": round(time.perf_counter() - began - runner.islands.compile_seconds, 4),
@@ -135,7 +135,7 @@ def _rate(cycles: Numbers) -> Record:
     return {"throughput": rate, "throughput_interval": (low, high)}
 
 
-def _curve(runner: Runner, line: FlowLine, units: int, count: int) -> list[Record]:
+def _curve(runner: Runner, line: AnyLine, units: int, count: int) -> list[Record]:
     placings = np.tile(np.array(_CURVE)[:, None], len(line.workers) - 1)
     cycles = runner.run(
         "other sizes of buffer", line, placings, min(units, _UNITS), min(count, 32)
@@ -151,14 +151,15 @@ def _ranking(
     units: int,
     count: int,
 ) -> list[Record]:
-    """A task has the same random numbers in every plan, and all plans share one program."""
+    """A task has the same random numbers in every plan, and plain lines share one program."""
     lines = [line_of(result, index, cv) for index in range(len(result.solutions))]
     shape, rows = np.max([(len(line.workers), len(line.means)) for line in lines], 0), []
     for number, (line, plan) in enumerate(zip(lines, result.solutions, strict=True), 1):
-        placing = np.pad(
-            _placing(buffers, len(line.workers) - 1), ((0, 0), (0, shape[0] - len(line.workers)))
-        )
+        placing = _placing(buffers, len(line.workers) - 1)
+        if isinstance(line, FlowLine):
+            placing = np.pad(placing, ((0, 0), (0, shape[0] - len(line.workers))))
+            line = padded(line, *shape)
         stage = f"ranking plan {number} of {len(lines)}"
-        cycles = runner.run(stage, padded(line, *shape), placing, units, count).cycle[0]
+        cycles = runner.run(stage, line, placing, units, count).cycle[0]
         rows.append({"solution": number, **_rate(cycles), "objectives": plan["objectives"]})
     return sorted(rows, key=lambda row: -row["throughput"])

@@ -328,11 +328,3 @@ def test_the_planner_counts_take_rates(with_options, tmp_path):
 def test_options_are_shown_on_a_plain_line(with_options):
     assert "1 a, b [NAV 35%], c 11.1 92.5%" in printed(with_options)
     assert {"NAV 35%", "take rate 30%", "Options"} <= set(Page(report_html(with_options)).texts)
-
-
-def test_the_simulation_refuses_what_it_would_leave_out(with_options):
-    with pytest.raises(InputError, match="simulation does not combine with take rates"):
-        jaxalb.flow_line(with_options)
-    rows = [replace(task, current="1") for task in six_tasks([ZONES]).rows]
-    with pytest.raises(InputError, match="simulation does not combine with set-ups"):
-        jaxalb.flow_line(as_today(jaxalb.StraightLine(Tasks(rows), 50, setups=WALKS)))

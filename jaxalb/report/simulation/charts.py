@@ -9,9 +9,11 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from jaxalb.report import drawing
 from jaxalb.report.drawing import ACCENT, ALARM, INK
-from jaxalb.report.simulation.table import rate_unit
+from jaxalb.report.simulation.table import label, noun, rate_unit
+from jaxalb.report.wording import clipped
 from jaxalb.simulation.outcome import Simulation
 
+_MOST_NAMES = 20
 _LOOKS = {"busy": ("#5b8fd9", ""), "blocked": ("#e9a23b", "///"), "starved": ("#dbe2ea", "")}
 
 
@@ -28,9 +30,13 @@ def _shares(found: Simulation) -> Figure:
         axes.bar(positions, shares, 0.8, below, label=name, color=colour, hatch=hatch, ec="white")
         below = below + shares
     axes.plot(found.bottleneck, 0.04, "^", color=INK, label="bottleneck")
-    axes.set(xlabel="workstation", ylabel="share of the workers' time", ylim=(0, 1))
+    axes.set(xlabel=noun(found), ylabel="share of the workers' time", ylim=(0, 1))
     axes.xaxis.set_major_locator(MaxNLocator(30, integer=True))
-    axes.set_xlim(0.4, len(positions) + 0.6)
+    if "station" in found.workstations[0]:
+        named = found.workstations[:: -(-len(positions) // _MOST_NAMES)]
+        letters = drawing.letters_in((drawing.WIDTH - 1) / len(named), 9)
+        axes.set_xticks([x["position"] for x in named], [clipped(label(x), letters) for x in named])
+    axes.set_xlim(positions[0] - 0.6, positions[-1] + 0.6)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     drawing.legend(axes, [], axes.get_legend_handles_labels()[0])
     return drawing.figure_of(axes)

@@ -7,10 +7,18 @@ from rich.text import Text
 
 from jaxalb.lines.instance.tasks import UNIT_SECONDS
 from jaxalb.report import tables
-from jaxalb.report.wording import number, objective_name
-from jaxalb.simulation.outcome import Simulation
+from jaxalb.report.wording import number, objective_name, printable
+from jaxalb.simulation.outcome import Record, Simulation
 
 Rows = tuple[list[str], list[list[str]]]  # headers, and cells
+
+
+def noun(found: Simulation) -> str:
+    return "station" if found.shared_pieces or "station" in found.workstations[0] else "workstation"
+
+
+def label(station: Record) -> str:
+    return printable(station.get("station", str(station["position"])))
 
 
 def rate_unit(found: Simulation) -> tuple[float, str]:
@@ -29,6 +37,7 @@ def key_figures(found: Simulation) -> list[tuple[str, str, str]]:
     low, high = (_rate(found, x) for x in found.throughput_interval)
     per, share = rate_unit(found)[1], found.throughput / found.planned_rate
     busiest = max(station["busy"] for station in found.workstations)
+    slowest = next(x for x in found.workstations if x["position"] == found.bottleneck)
     spread = f"95% interval {low} to {high}" if found.varies else "nothing varies"
     return [
         ("throughput", _rate(found, found.throughput), f"pieces {per}; {spread}"),
@@ -39,14 +48,15 @@ def key_figures(found: Simulation) -> list[tuple[str, str, str]]:
             "",
         ),
         ("work in progress", f"{found.work_in_progress:.1f}", "pieces"),
-        ("bottleneck", f"workstation {found.bottleneck}", f"busy {busiest:.1%}"),
+        ("bottleneck", f"{noun(found)} {label(slowest)}", f"busy {busiest:.1%}"),
     ]
 
 
 def workstation_rows(found: Simulation) -> Rows:
-    headers = ["Workstation", "Workers", "Busy", "Blocked", "Starved", "Buffers after"]
+    people = "Operators" if found.shared_pieces else "Workers"
+    headers = [noun(found).capitalize(), people, "Busy", "Blocked", "Starved", "Buffers after"]
     return headers, [
-        [str(x["position"]), str(x["workers"])]
+        [label(x), str(x["workers"])]
         + [f"{x[name]:.1%}" for name in ("busy", "blocked", "starved")]
         + [str(room)]
         for x, room in zip(found.workstations, [*found.buffers, ""], strict=True)
@@ -72,6 +82,10 @@ def remarks(found: Simulation) -> Iterator[str]:
             f"Spread evenly, the buffers give {_rate(found, search['even_throughput'])}."
         )
     run = found.run
+    if found.shared_pieces:
+        yield "A station is busy from a piece's arrival until all its tasks there have ended."
+    if "sequence" in run:
+        yield f"The sequence of {run['sequence']:,} pieces is launched again and again."
     yield (
         f"Plan {run['solution']}: {run['replications']:,} x {run['units']:,} pieces, "
         f"each run after a warm-up of {run['warm_up']:,}; seed {run['seed']}."

@@ -1,5 +1,6 @@
 """A sweep as one table, in words for the terminal and the page, and in numbers for a workbook."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,6 +13,7 @@ from jaxalb.report.wording import objective_name, printable, short_number
 from jaxalb.run.result import Result
 from jaxalb.run.sweep_outcome import Figures, Sweep
 
+_PLACE = re.compile(r"^.*?\b(row|line) \d+: ")  # in the file, which is the same in every row
 MARK = "*"
 HEADINGS = {
     "cycle_time": "Cycle time",
@@ -49,8 +51,7 @@ def _cell(figures: Figures | None, name: str) -> str:
 def _remark(found: Sweep, result: Result | None, reason: str | None) -> str:
     """How good the first objective is known to be, or why there is no plan."""
     if result is None:
-        first, *others = (reason or "").splitlines()
-        return printable(next((x for x in others if first.endswith(("?", ":"))), first))
+        return printable(_PLACE.sub("", (reason or "").partition("\n")[0]))
     first = wording.objective_names(result)[0]
     verdict = wording.verdict(result, found.plan(result), first)
     return f"{objective_name(first, result.problem)}: {verdict}" if verdict else ""
