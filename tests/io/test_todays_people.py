@@ -142,7 +142,7 @@ def test_a_lock_in_the_planner_bolts_the_line():
 
 def test_the_planner_opens_with_the_new_tasks_too(tmp_path):
     (path := tmp_path / "line.csv").write_text("task,time,current workstation\na,1,1\nb,2,")
-    source = Source(file=path, name=path.name, settings={"cycle_time": "9"})
+    source = Source(file=path, settings={"cycle_time": "9"})
     problem, today = opened(LineFlags(), LayoutOptions(), source).problem(source)
     assert planner.judged(problem, today)[0]["workstations"][0]["load"] == 3
 
