@@ -88,7 +88,16 @@ def orders_table(grid: Grid, catalogue: Catalogue) -> Table | None:
     table.roles = _roles(table.headers, catalogue)
     if not table["model"]:
         table.roles["model"] = [i for i in table.free() if _holds_models(table, i, catalogue)][:1]
+    if not table["order"] and table.free()[:1] == [0] and _holds_names(table, 0, catalogue):
+        table.roles["order"] = [0]
     return table
+
+
+def _holds_names(table: Table, column: int, catalogue: Catalogue) -> bool:
+    """Numbers alone may as well be quantities."""
+    cells = table.sample(column)
+    is_known = any(spelt_as_in(catalogue.options, cell) for cell in cells)
+    return len(set(cells)) == len(cells) > 1 and not (is_known or table.holds_numbers(column))
 
 
 def _holds_models(table: Table, column: int, catalogue: Catalogue) -> bool:

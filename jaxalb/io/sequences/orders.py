@@ -57,6 +57,7 @@ def read_orders(path: FilePath, catalogue: Catalogue) -> list[Order]:
     orders = [_order(table, row, catalogue) for row in table.rows]
     refuse_faults([table])
     _doubt_repeats(table)
+    _doubt_unused_counts(table)
     table.form = f"{len(orders):,} orders"
     table.tell()
     return orders
@@ -101,6 +102,8 @@ def _look_for_options(table: Table, catalogue: Catalogue) -> None:
         cells = table.sample(column)
         if _lists_options(cells, catalogue):  # under any header, or spilt over the last one
             table.roles.setdefault("options", []).append(column)
+        elif _is_ticked(cells) and table["option"] and table.headers[column]:
+            table.roles["option"].append(column)  # so that its rows are refused
         elif _is_ticked(cells):
             name = table.name(column)
             row = next(x.number for x in table.rows if x.cells[column].casefold() in _YES)
@@ -131,7 +134,8 @@ def _order(table: Table, row: Row, catalogue: Catalogue) -> Order:
 
     options = [name for i in table["options"] for name in _listed(row.cells[i], catalogue)]
     for column in table["option"]:
-        option, mark = option_in(table.headers[column], catalogue) or "", row.cells[column]
+        header, mark = table.headers[column], row.cells[column]
+        option = option_in(header, catalogue) or header
         if mark.casefold() in _YES or mark.casefold() == option.casefold():
             options.append(option)
         elif mark.casefold() not in _NO and not NOTHING.fullmatch(mark):
@@ -171,6 +175,15 @@ def _quantity(table: Table, row: Row) -> int:
         cause = f"the quantity must be a whole number of at least 0, not {text!r}"
         table.faults.append(f"{table.place(row.number)}: {cause}")
     return int(value)
+
+
+def _doubt_unused_counts(table: Table) -> None:
+    for column in () if table["quantity"] else table.free():
+        cells = table.sample(column)
+        is_row_number = cells == [str(number + 1) for number in range(len(cells))]
+        if not is_row_number and all(re.fullmatch("[1-9][0-9]{0,2}", cell) for cell in cells):
+            advice = f"if {table.name(column)} counts pieces, head it 'quantity'"
+            table.doubt(f"each row is taken as one piece; {advice}")
 
 
 def _doubt_repeats(table: Table) -> None:

@@ -45,10 +45,10 @@ def drift_chart(day: Launches) -> Figure:
         floor = row + 0.5
         axes.stairs(floor - heights[row], edges + 0.5, baseline=floor, fill=True, color=_DRIFT)
         calls = [
-            (edges[i] + 0.5, floor - _LANE, edges[i + 1] - edges[i], _LANE * helped[row, i])
+            (edges[i] + 0.5, floor, edges[i + 1] - edges[i], -_LANE * helped[row, i])
             for i in np.flatnonzero(helped[row])
         ]
-        drawing.boxes(axes, calls, ALARM, edgecolors=ALARM, linewidths=0.3, zorder=3)
+        drawing.boxes(axes, calls, ALARM, edgecolors=ALARM, linewidths=0.15, zorder=3)
     _totals(axes, "overload", [short_number(x) if x else "" for x in totals[shown]])
     is_merged = len(edges) <= len(day.order)
     drift = f"{'mean ' if is_merged else ''}drift, from 0 to the limit of {day.time(reach)}"

@@ -113,7 +113,7 @@ def launch_list(day: Launches) -> Listing:
         columns[f">Launched at{unit}"] = [launch * day.day.cycle_time for launch in launches]
         columns[f">Overload{unit}"] = [x or "" for x in day.overloads.sum(0).tolist()]
         columns["Helper at"] = [day.helped_at(launch) for launch in launches]
-    if day.problem["rules"]:
+    if day.compared[0].spacing:
         columns["Rules broken"] = ["; ".join(names) for names in day.broken_rules()]
     rows = list(map(list, zip(*columns.values(), strict=True)))
     return Listing("Launch list", list(columns), rows)

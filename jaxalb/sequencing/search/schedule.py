@@ -12,8 +12,8 @@ from jaxalb.sequencing.search.classes import Classes, Walk
 
 # Chosen by fixed work, on the hard car sequencing cases and on generated days.
 SPACING_TEMPERATURE = 0.15
-HOT = 0.3  # times the spread of the work on a piece
-COLD = 0.01
+HOT = 0.25  # times the spread of the work on a piece
+COLD = 0.02
 _FIRST_ROUND_MOVES = 1000  # for each piece
 _SPACING_SHARE = 0.3  # of a round
 # A generation's work, some hundredths of a second, and what a move takes of it.
