@@ -6,7 +6,7 @@ from jaxalb.core.kernel_types import Ref, double, func, routine
 from jaxalb.lines.kernels.annealing.roster import END, put, take
 from jaxalb.lines.kernels.annealing.state import NONE, Walk, bench
 from jaxalb.lines.kernels.annealing.tally import tally_slot
-from jaxalb.lines.kernels.decoding.state import Decoding, Recipe, size_gene
+from jaxalb.lines.kernels.decoding.state import FULLY_MANNED, Decoding, Recipe, size_gene
 from jaxalb.lines.kernels.features.teams import alone
 from jaxalb.lines.kernels.line import Line, is_multi_manned, may_take_side
 from jaxalb.lines.kernels.station import assess_time, list_task, unlist_task
@@ -18,6 +18,8 @@ def operators_for(
 ) -> int:
     """The team that is present, where operators share a piece."""
     if is_multi_manned(line):
+        if decoding.rule == FULLY_MANNED:
+            return alone(room) - 1
         drawn = int(size_gene(recipe, decoding, opener) * float(room))
         return alone(room - drawn if recipe.prefers_full else 1 + drawn) - 1
     if room >= line.operators:
@@ -77,6 +79,8 @@ def keeps_the_cycle(line: Ref[Line], decoding: Ref[Decoding]) -> bool:
 def hire_crew(line: Ref[Line], recipe: Ref[Recipe], decoding: Ref[Decoding], opener: int) -> None:
     """As many as the string asks for, and more if the task that opens the station needs them."""
     wanted = 1 + int(size_gene(recipe, decoding, opener) * float(line.crews.most))
+    if decoding.rule == FULLY_MANNED:
+        wanted = line.crews.most
     decoding.walker.station.crew_size[0] = 0
     list_task(decoding.walker.station, opener, 0)
     for size in range(line.crews.most):

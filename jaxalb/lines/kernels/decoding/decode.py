@@ -4,14 +4,29 @@ import warp as wp
 
 from jaxalb.core.kernel_types import ArrayOf, Double, IntRows, Ref, double, func, kernel
 from jaxalb.lines.kernels.annealing.front import longest_cycle, measure_plan
-from jaxalb.lines.kernels.annealing.state import CHANGES, MOVED, REASSIGNED, VIOLATION, Walk, Walker
+from jaxalb.lines.kernels.annealing.state import (
+    CHANGES,
+    MOVED,
+    NONE,
+    REASSIGNED,
+    VIOLATION,
+    Walk,
+    Walker,
+)
 from jaxalb.lines.kernels.annealing.today import count_changes, rebalances
 from jaxalb.lines.kernels.annealing.walk import tally_plan
 from jaxalb.lines.kernels.decoding.crews import post_the_rest
 from jaxalb.lines.kernels.decoding.filling import build
 from jaxalb.lines.kernels.decoding.moved import moved_operators_matched
 from jaxalb.lines.kernels.decoding.results import write_plan
-from jaxalb.lines.kernels.decoding.state import Decoding, Recipe, Results
+from jaxalb.lines.kernels.decoding.state import (
+    BY_PRIORITY,
+    FULLY_MANNED,
+    PROMPTLY,
+    Decoding,
+    Recipe,
+    Results,
+)
 from jaxalb.lines.kernels.features.setups import has_setups
 from jaxalb.lines.kernels.line import NO_LIMIT, Line, is_multi_manned
 
@@ -48,6 +63,26 @@ def cycle_for(
         else:
             too_short = trial
     return enough
+
+
+@func
+def build_by_the_best_rule(
+    line: Ref[Line], recipe: Ref[Recipe], walk: Ref[Walk], decoding: Ref[Decoding], cycle: Double
+) -> int:
+    """The first rule that forces no task, or else the one that forces fewest. As `build`."""
+    last = PROMPTLY if recipe.sizes_from == NONE else FULLY_MANNED
+    best = int(BY_PRIORITY)
+    fewest = int(line.size + 1)
+    for rule in range(last + 1):
+        decoding.rule = rule
+        slots = build(line, recipe, walk, decoding, cycle)
+        if decoding.forced < fewest:
+            best = rule
+            fewest = decoding.forced
+        if fewest == 0 or best == last:
+            return slots
+    decoding.rule = best
+    return build(line, recipe, walk, decoding, cycle)
 
 
 @func
@@ -89,7 +124,9 @@ def decode_strings(
     for row in range(thread, strings.shape[0], decodings.shape[0]):  # type: ignore[arg-type]
         walk = terms
         decoding.string = strings[row]
-        walk.slots = build(line, recipe, terms, decoding, cycle_for(line, recipe, terms, decoding))
+        decoding.rule = BY_PRIORITY
+        cycle = cycle_for(line, recipe, terms, decoding)
+        walk.slots = build_by_the_best_rule(line, recipe, terms, decoding, cycle)
         if decoding.workers < walk.least_workers:
             post_the_rest(line, recipe, walk, decoding)
         tally_plan(line, walk, decoding.walker)

@@ -4,6 +4,7 @@ The ready task with the highest priority opens a station and chooses its people.
 join by their priority, each with the operators who can start it first. Those that have no later
 station, and the rest of a `together` group, go first. What must stand here and does not fit stands
 here all the same, so every string has a plan, and its violation says how far that is from valid.
+choosing.py has a second order of the tasks, for strings whose own leaves some without a place.
 """
 
 import warp as wp
@@ -11,6 +12,7 @@ import warp as wp
 from jaxalb.core.kernel_types import Double, Ref, double, func, routine
 from jaxalb.lines.kernels.annealing.roster import END, empty, put
 from jaxalb.lines.kernels.annealing.state import NONE, Walk, bench
+from jaxalb.lines.kernels.decoding.choosing import begun_group, next_ready
 from jaxalb.lines.kernels.decoding.crews import (
     hire_crew,
     operators_for,
@@ -18,7 +20,6 @@ from jaxalb.lines.kernels.decoding.crews import (
     release_spare_workers,
 )
 from jaxalb.lines.kernels.decoding.state import Decoding, Recipe
-from jaxalb.lines.kernels.features.fixed import position_astray
 from jaxalb.lines.kernels.features.labels import NO_LABEL
 from jaxalb.lines.kernels.features.teams import NOBODY, alone, first_of, rest_of, team_size
 from jaxalb.lines.kernels.fitting import time_lost, with_helpers
@@ -64,35 +65,6 @@ def begin(line: Ref[Line], decoding: Ref[Decoding]) -> None:
     decoding.workers = 0
     decoding.stations = 0
     decoding.forced = 0
-
-
-@func
-def begun_group(line: Ref[Line], decoding: Ref[Decoding], task: int) -> int:
-    """The task's `together` group, if that has begun at this station, or NO_LABEL."""
-    group = NO_LABEL if line.together.group.shape[0] == 0 else line.together.group[task]
-    if group == NO_LABEL or decoding.group_at[group] != decoding.walker.station.position:
-        return NO_LABEL
-    return group
-
-
-@func
-def may_stand_here(line: Ref[Line], decoding: Ref[Decoding], task: int) -> bool:
-    slot = decoding.walker.station.position
-    return line.fixed.earliest.shape[0] == 0 or position_astray(line.fixed, task, slot) == 0
-
-
-@routine
-def next_ready(line: Ref[Line], recipe: Ref[Recipe], decoding: Ref[Decoding]) -> int:
-    """The place in `ready` of the task to try next at this station, or NONE."""
-    slot = decoding.walker.station.position
-    best = int(NONE)
-    for place in range(decoding.ready_count - 1, -1, -1):
-        task = decoding.ready[place]
-        if decoding.passed[task] != slot and may_stand_here(line, decoding, task):
-            if recipe.deadline[task] <= slot or begun_group(line, decoding, task) != NO_LABEL:
-                return place
-            best = place if best == NONE else best
-    return best
 
 
 @routine
@@ -199,7 +171,7 @@ def fill(line: Ref[Line], recipe: Ref[Recipe], decoding: Ref[Decoding], opener: 
         present = operators_for(line, recipe, decoding, opener, room)
     else:
         hire_crew(line, recipe, decoding, opener)
-    place = int(next_ready(line, recipe, decoding))
+    place = int(next_ready(line, recipe, decoding, present))
     while place != NONE and not is_kept_for_later(line, recipe, decoding):
         task = int(decoding.ready[place])
         is_due = recipe.deadline[task] <= slot
@@ -217,7 +189,7 @@ def fill(line: Ref[Line], recipe: Ref[Recipe], decoding: Ref[Decoding], opener: 
             decoding.passed[task] = slot
         else:
             break
-        place = next_ready(line, recipe, decoding)
+        place = next_ready(line, recipe, decoding, present)
     return present
 
 
@@ -256,7 +228,7 @@ def build(
         for operator in range(line.operators):
             decoding.walker.station.crew_size[operator] = int(line.concurrent)
         top = decoding.ready_count - 1
-        first = next_ready(line, recipe, decoding)
+        first = next_ready(line, recipe, decoding, NOBODY)
         present = fill(line, recipe, decoding, decoding.ready[top if first == NONE else first])
         if decoding.last == END and not is_listed:  # no position is empty
             force(line, decoding, top if first == NONE else first, present)

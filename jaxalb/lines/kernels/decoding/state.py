@@ -20,6 +20,11 @@ from jaxalb.core.kernel_types import (
 from jaxalb.lines.kernels.annealing.state import NONE, Walker
 from jaxalb.lines.kernels.decoding.matching import Matching
 
+# The rules by which a string is read. Each is tried only if the one before it gives no valid plan.
+BY_PRIORITY = 0
+PROMPTLY = 1  # tasks that can start soon, or have few stations left, go first
+FULLY_MANNED = 2  # likewise, with all the people that each station holds
+
 
 @struct
 class Recipe:
@@ -45,6 +50,7 @@ class Decoding:
 
     walker: Walker
     string: Ints
+    rule: int
     waiting: Ints  # by task: its predecessors that are not placed
     ready: Ints  # by rising priority
     ready_count: int
