@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 from jaxtyping import Int
 
-from jaxalb.core.errors import NoPlanError, warn_of_rejected_plan
+from jaxalb.core.errors import InputError, NoPlanError, warn_of_rejected_plan
 from jaxalb.core.tiers import Solution
 from jaxalb.layout.decode.floor import FloorModel
+from jaxalb.layout.decode.fronts import unreachable
 from jaxalb.layout.decode.model import Locations, Model, Plans
 from jaxalb.layout.decode.plant import PlantModel
+from jaxalb.layout.decode.repairing import must_move
 from jaxalb.layout.instance.floor import fits, least_depth, shallow_order
 from jaxalb.layout.instance.instance import Instance, Record
 from jaxalb.layout.verify.checker import check_solution, find_faults
@@ -29,6 +31,10 @@ class Host:
         self.instance, self.form = instance, instance.form
         self.exact = model(instance.form, instance.arrays)
         self.rounded = self.exact.rounded()
+        if self.form.vehicle and (
+            faults := list(unreachable(instance.arrays.floor, instance.names))
+        ):
+            raise InputError("\n".join(faults))
 
     def plans_of(self, strings: Int[np.ndarray, "strings size"]) -> Plans:
         return self.exact.plans_of(np.asarray(strings, np.int64))
@@ -71,7 +77,11 @@ class Host:
         excess = self.exact.locations(plan[None]).excess.max()
         if excess and self.form.arrange == "rows" and isinstance(self.exact, PlantModel):
             return self._too_deep(excess)
-        return "; ".join(self.write(plan)[1][:5]) or "no layout has a finite score in float32"
+        faults = "; ".join(self.write(plan)[1][:5])
+        if faults and self.form.vehicle:
+            too_small = "the floor seems too small for the machines and their ways"
+            return f"{too_small}. In the best attempt: {faults}"
+        return faults or "no layout has a finite score in float32"
 
     def _too_deep(self, excess: float) -> str:
         width = self.exact.arrays.floor.width
@@ -114,6 +124,14 @@ class Host:
         faults = [x for x in find_faults(self.instance.description, today) if x.period in (1, None)]
         today["objectives"]["cost"] = float(model.arrays.handling_cost * today["handling_distance"])
         return today | {"faults": [fault._replace(period=None).sentence() for fault in faults]}
+
+    @cached_property
+    def least_moved(self) -> int:
+        """A lower bound on the machines that leave today's place in any valid plan."""
+        if self.form.arrange != "free":
+            return 0
+        has_faults = bool(self.today and self.today["faults"])
+        return max(must_move(self.exact.arrays.floor)[1], int(has_faults))
 
     def _moved_from_today(self, locations: Any) -> Record:
         if not isinstance(self.exact, FloorModel) or not self.exact.arrays.floor.has_home.any():

@@ -25,6 +25,7 @@ from jaxalb.layout.decode.model import Model
 from jaxalb.layout.decode.plan_arrays import LayoutPlan, plan_arrays
 from jaxalb.layout.decode.plant import PlantModel
 from jaxalb.layout.decode.rules import rule_strings
+from jaxalb.layout.decode.served import ServedModel
 from jaxalb.layout.decode.single_row import RowModel
 from jaxalb.layout.decode.sites import SitesModel
 from jaxalb.layout.host import Host
@@ -53,7 +54,8 @@ class LayoutProblem(Problem):
         )
 
     def _set_up(self, instance: Instance) -> None:
-        host = Host(instance, _ARRANGED.get(instance.form.arrange, self._model_class))
+        model = _ARRANGED.get(instance.form.arrange, self._model_class)
+        host = Host(instance, ServedModel if instance.form.vehicle else model)
         self.model, self._origin = host.rounded, Origin(host)
         self._fingerprint = self._origin.fingerprint
 
@@ -156,9 +158,16 @@ class LayoutProblem(Problem):
         self._unchanged_host().refuse_impossible()
 
     def bounds(self, best: Mapping[str, float]) -> dict[str, float]:
+        least = self.host.least_moved if "moved" in best else 0
+        bounds = {"moved": float(least)} if least else {}
         if (getattr(self.host.exact.arrays, "demand", np.zeros(1)) < 0).any():
-            return {}
-        return {name: 0.0 for name, value in best.items() if value == 0}
+            return bounds
+        return {name: 0.0 for name, value in best.items() if value == 0} | bounds
+
+    def first_strings(self) -> Int[np.ndarray, "strings size"] | None:
+        from jaxalb.layout.improving.encoding import todays_strings
+
+        return todays_strings(self.host)
 
     def notes(self) -> dict[str, Any]:
         return {"today": self.host.today} if self.host.today else {}

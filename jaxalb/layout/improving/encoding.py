@@ -17,7 +17,10 @@ from jaxalb.core.tiers import Solution
 from jaxalb.layout.decode.blocks import BlocksModel
 from jaxalb.layout.decode.encoding import encode
 from jaxalb.layout.decode.free import FreeModel
+from jaxalb.layout.decode.repairing import repairs
+from jaxalb.layout.decode.served import LANE_GENES, ServedModel
 from jaxalb.layout.host import Host
+from jaxalb.layout.improving.lanes import served_strings, string_of
 from jaxalb.layout.improving.sequence_pairs import free_string
 from jaxalb.layout.improving.slicing import blocks_string
 from jaxalb.layout.instance.vehicle import FRONTS
@@ -30,7 +33,11 @@ _ROUNDING = 1e-6
 
 def string_for(problem: Problem, host: Host, solution: Solution) -> Int[np.ndarray, " size"]:
     model, plan = host.exact, _plan_of(host, solution)
-    if isinstance(model, FreeModel):
+    if isinstance(model, ServedModel):
+        strings = served_strings(model, plan)[:_CLIMBERS]
+        objectives, excess = model.score(host.plans_of(strings))
+        string = strings[np.lexsort([*objectives.T[::-1], excess])[0]]
+    elif isinstance(model, FreeModel):
         string = free_string(model, plan)
     elif isinstance(model, BlocksModel):
         string = blocks_string(model, plan[0])
@@ -46,6 +53,19 @@ def string_for(problem: Problem, host: Host, solution: Solution) -> Int[np.ndarr
         objectives, excess = model.score(host.plans_of(climbers))
         string = climbers[np.lexsort([*objectives.T[::-1], excess])[0]]
     return string
+
+
+def todays_strings(host: Host) -> Int[np.ndarray, "strings size"] | None:
+    """Of today's floor and its repairs, where random strings would seldom be as near to it."""
+    model = host.exact
+    if not isinstance(model, FreeModel) or not host.today:
+        return None
+    if not model.form.vehicle and not host.today["faults"]:
+        return None
+    plans = [x[None].repeat(model.form.layouts, 0) for x in (model.today(), *repairs(model))]
+    if isinstance(model, ServedModel):
+        return np.array([string_of(model, plan, np.full(LANE_GENES, 0.25)) for plan in plans])
+    return np.array([free_string(model, plan) for plan in plans])
 
 
 def _plan_of(host: Host, solution: Solution) -> np.ndarray:

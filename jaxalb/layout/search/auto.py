@@ -191,6 +191,8 @@ def _walkers_for(host: Host, setup: Setup) -> "Walkers":
             from jaxalb.layout.search.single_row import SingleRowSearch as method
         elif host.form.arrange == "rows":
             from jaxalb.layout.search.rows import RowsAnnealing as method
+        elif host.form.vehicle:
+            from jaxalb.layout.search.served import ServedAnnealing as method
         elif host.form.arrange == "free":
             from jaxalb.layout.search.free import FreeAnnealing as method
         else:

@@ -8,12 +8,15 @@ from jaxalb.layout.decode.free import FreeModel
 from jaxalb.layout.decode.model import Model
 from jaxalb.layout.decode.placement import place_in_rows
 from jaxalb.layout.decode.plant import PlantModel
+from jaxalb.layout.decode.repairing import repairs
+from jaxalb.layout.decode.served import ServedModel
 from jaxalb.layout.decode.sites import SitesModel
 from jaxalb.layout.instance.floor import Floor, shallow_order
 from jaxalb.layout.search.front import Front
 from jaxalb.layout.search.schedule import Layouts, cheapest_plan
 
 POOL_SIZE = 48
+_FIRST_STRINGS = 4
 
 
 class BestPlans:
@@ -70,6 +73,8 @@ class BestPlans:
 
 def first_layouts(model: Model) -> Layouts:
     """Layouts that need no search. On a tight floor, the shallow rows may be the only valid one."""
+    if isinstance(model, ServedModel):
+        return np.array([*_in_double_rows(model), *_todays(model), *repairs(model)])
     if isinstance(model, FreeModel):
         site = model.arrays.floor
         floor = Floor(*site.sizes, *site.extent, site.gap)  # type: ignore[call-arg]
@@ -77,7 +82,7 @@ def first_layouts(model: Model) -> Layouts:
         x, y, _ = place_in_rows(floor, order, order.argsort(0))
         today = np.vstack([site.home, site.sizes])
         in_rows = np.where(site.pinned, today, np.vstack([x.T, y.T, site.sizes]))
-        return np.array([in_rows, today] if site.has_home.all() else [in_rows])
+        return np.array([in_rows, *_todays(model), *repairs(model)])
     if model.form.arrange == "blocks":
         return model.plans_of(np.arange(model.genes)[None])[:, 0]
     if isinstance(model, SitesModel):
@@ -86,3 +91,13 @@ def first_layouts(model: Model) -> Layouts:
     if isinstance(model, PlantModel):
         orders.append(shallow_order(model.arrays.floor))
     return np.array(orders)
+
+
+def _todays(model: FreeModel) -> list[np.ndarray]:
+    return [model.today()] if model.arrays.floor.has_home.all() else []
+
+
+def _in_double_rows(model: ServedModel) -> Layouts:
+    """Those of a few strings, which are always the same."""
+    strings = np.random.default_rng(0).random((_FIRST_STRINGS, model.genes)).argsort()
+    return model.plans_of(strings)[:, 0]

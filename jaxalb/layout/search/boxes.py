@@ -10,6 +10,7 @@ from jaxtyping import Float
 
 from jaxalb.core.lanes import padded
 from jaxalb.layout.decode.free import FreeModel
+from jaxalb.layout.decode.repairing import must_move
 from jaxalb.layout.instance.floor import SLACK
 from jaxalb.layout.kernels.free_floor import HALF, HOMES, NOT_SOLID
 from jaxalb.layout.search.schedule import Layouts
@@ -24,6 +25,7 @@ class Boxes:
         self._model, self._machines = model, model.form.machines
         site = self._site = model.arrays.floor
         self.today = np.vstack([site.home, site.sizes])
+        self._must_move = must_move(site)[0]  # they have no home, and use up moves
         self._fixtures = np.hstack([np.pad(site.points, ((0, 2), (0, 0))), site.obstacles])
         self.places = self._machines + self._fixtures.shape[1]
         self._is_loose = np.pad(site.pinned == 0, (0, self._fixtures.shape[1]))
@@ -68,7 +70,7 @@ class Boxes:
         """The layouts that a team pays to leave. A machine with no home in one has no size."""
         homes = subproblems.neighbours[team] * subproblems.linked[team, :, None, None]
         if subproblems.fee[team]:
-            homes[0] = self.today * self._site.has_home
+            homes[0] = self.today * self._site.has_home * ~self._must_move
         # A machine that is too near a wall today cannot stay there.
         extent, gap = self._site.extent[:, None], self._site.gap
         reach = abs(homes[:, :2] - extent / 2) + homes[:, 2:] / 2 + gap
@@ -102,7 +104,7 @@ class Boxes:
             "homes": homes.reshape(teams * HOMES, 4, -1).transpose(0, 2, 1),
             "fees": fees,
             "rates": subproblems.linked * arrays.move_cost_per_metre / flow_unit,
-            "most_moved": subproblems.most_moved,
+            "most_moved": (subproblems.most_moved - self._must_move.sum()).clip(0),
             "rounding": self._rounding / self._unit,
         }
 

@@ -24,7 +24,6 @@ GENERATION_WORK = 25e6  # of one island
 _GPU_THREAD_SLOWDOWN = 16  # a guess, to keep launches short there too
 _THREADS_FOR_A_WALKER = 8  # `Width` would else ask a GPU for more walkers than a host can serve
 _MOST_BYTES = 2**31  # of the walkers of an island
-_FOR_SEVERAL_SUBPROBLEMS = 16  # the fewest walkers of an island
 
 Fields = Mapping[str, Any]  # of a struct
 
@@ -41,15 +40,17 @@ class Walkers(ABC):
     """The host's side of one kernel."""
 
     kernel: ClassVar[Any]
+    other_kernels: ClassVar[tuple[Any, ...]] = ()
+    fewest_for_several: ClassVar[int] = 16  # walkers of an island, with several subproblems
     team_size: ClassVar[int]  # more walkers on one subproblem form several teams
 
     def __init__(self, host: Host, setup: Setup, usual: int, walker_bytes: int) -> None:
         """`usual` is the number of walkers on an island, unless the user asks for another."""
         self.model: Any = host.exact
         self._clock, self._launcher = setup.clock, Launcher(setup)
-        self._launcher.load(type(self).kernel)
+        self._launcher.load(type(self).kernel, *self.other_kernels)
         if has_several_subproblems(host.form):
-            usual = max(usual, _FOR_SEVERAL_SUBPROBLEMS)
+            usual = max(usual, self.fewest_for_several)
         self._each = setup.width.each(usual, _THREADS_FOR_A_WALKER, _MOST_BYTES // walker_bytes)
         self.count = self._each * self._launcher.count
         sharing = setup.width.sharing(usual, self._each)
@@ -80,6 +81,7 @@ class Walkers(ABC):
         given: State,
         zeros: Mapping[str, tuple[int, ...]],
         wanted: Sequence[str],
+        other_kernel: Any = None,
     ) -> State:
         """Run the kernel for every walker, and return the `wanted` fields.
 
@@ -87,7 +89,7 @@ class Walkers(ABC):
         walker. Its fields are a seed, the team, those that are `given`, and rows of `zeros`. On a
         CPU many walkers run in batches, and `OutOfTime` is raised if the run ends between two.
         """
-        launcher = self._launcher
+        launcher, kernel = self._launcher, other_kernel or type(self).kernel
         seeds = random.integers(2**31, size=self.count)
         given = {**given, "seed": seeds, "team": now.team_of(self.count)}
         processors = {
@@ -106,7 +108,7 @@ class Walkers(ABC):
                 fields: dict[str, Any] = {name: (size, *shape) for name, shape in zeros.items()}
                 fields |= {name: rows[start : start + size] for name, rows in given.items()}
                 walkers = processor.struct(kind, **fields)
-                processor.launch(type(self).kernel, size, *structs[processor.name], walkers)
+                processor.launch(kernel, size, *structs[processor.name], walkers)
                 return {name: read(getattr(walkers, name)).copy() for name in wanted}
 
             return launcher.each_island(on_island)
