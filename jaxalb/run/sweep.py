@@ -109,9 +109,9 @@ class _Case:
 
 
 def _refuse_bad_input(cases: list[_Case]) -> None:
-    """An error that is the same for every value is no scenario's own."""
-    errors = [case.input_error for case in cases]
-    if errors[0] and len(set(map(str, errors))) == 1 and _TOO_LONG not in str(errors[0]):
+    """Input that no value mends is at fault itself, unless the cycles are all too short."""
+    errors = [case.input_error for case in cases if case.input_error]
+    if len(errors) == len(cases) and not any(_TOO_LONG in str(error) for error in errors):
         raise errors[0]
 
 

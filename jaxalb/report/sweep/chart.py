@@ -45,6 +45,8 @@ def sweep_chart(found: Sweep) -> Figure:
                 low = {"transform": axes.get_xaxis_transform(), "label": "no plan"}
                 axes.plot(failed, np.full(failed.size, 0.08), "x", color=ALARM, **low)
         panels[-1].set_xlabel(varied_name(found))
-        panels[-1].xaxis.set_major_locator(MaxNLocator(12, integer=not (values % 1).any()))
+        panels[-1].xaxis.set_major_locator(
+            MaxNLocator(12, steps=[1, 2, 5, 10], integer=not (values % 1).any())
+        )
         drawing.legend(panels[0], [], panels[0].get_legend_handles_labels()[0])
     return drawing.with_fallback_fonts(figure)

@@ -7,9 +7,9 @@ from typing import Any
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from jaxalb.report import tables, wording
+from jaxalb.report import wording
 from jaxalb.report.choices import counted
-from jaxalb.report.wording import objective_name, printable, short_number
+from jaxalb.report.wording import objective_name, printable, short_number, text_width
 from jaxalb.run.result import Result
 from jaxalb.run.sweep_outcome import Figures, Sweep
 
@@ -48,13 +48,21 @@ def _cell(figures: Figures | None, name: str) -> str:
     return f"{value:.1%}" if name == "efficiency" else short_number(value)
 
 
+def _bounded(result: Result) -> str:
+    """The objective whose bound is shown. Only those of the first tier hold for all plans."""
+    first = result.problem["tiers"][0]
+    return "workstations" if first[0] == "positions" and "workstations" in first else first[0]
+
+
 def _remark(found: Sweep, result: Result | None, reason: str | None) -> str:
-    """How good the first objective is known to be, or why there is no plan."""
+    """How good the plan is known to be, or why there is none."""
     if result is None:
         return printable(_PLACE.sub("", (reason or "").partition("\n")[0]))
-    first = wording.objective_names(result)[0]
-    verdict = wording.verdict(result, found.plan(result), first)
-    return f"{objective_name(first, result.problem)}: {verdict}" if verdict else ""
+    name = _bounded(result)
+    if (bound := result.notes.get("bounds", {}).get(name)) is None:
+        return ""
+    is_met = found.plan(result)["objectives"][name] <= bound * (1 + 1e-9)
+    return "proved" if is_met else f"bound {short_number(bound)}"
 
 
 def rows(found: Sweep) -> tuple[list[str], list[list[str]]]:
@@ -86,18 +94,29 @@ def remarks(found: Sweep) -> Iterator[str]:
         f"The efficiency is highest at {varied_name(found)} {scenario.value:,.10g}: "
         f"{best.efficiency:.1%} of the cycle time, with {counted(best.operators, 'operator')}."
     )
+    if (result := scenario.result) and result.notes.get("bounds"):
+        name = objective_name(_bounded(result), result.problem)
+        yield f"A remark is about the {name}: proved to be the least possible, or a lower bound."
     if any(scenario.result and len(scenario.result.solutions) > 1 for scenario, _ in planned):
         yield f"Where a scenario has several plans, its row shows plan {found.solution + 1}."
 
 
 def sweep_table(found: Sweep) -> RenderableType:
+    """Plain lines, so that a reason can run on where the figures would stand."""
     headers, cells = rows(found)
-    aligned = [*(f">{header}" for header in headers[:-1]), headers[-1]]
+    headers = [header.replace("Pieces an", "An") for header in headers]
+    widths = [max(map(text_width, column)) for column in zip(headers, *cells, strict=True)]
+
+    def line(row: list[str], has_plan: bool = True) -> str:
+        shown = zip(row[:-1] if has_plan else row[:2], widths, strict=False)
+        return "  ".join([*(" " * (width - text_width(x)) + x for x, width in shown), row[-1]])
+
+    lines = (line(row, bool(figures)) for row, figures in zip(cells, found.figures, strict=True))
     advice = "For one scenario's plan, with its loads evened, run jaxalb balance with its value."
     return Group(
-        Text(title(found), "bold"),
-        tables.table(aligned, cells),
-        *map(Text, remarks(found)),
+        Text(f"{title(found)}\n", "bold"),
+        Text(line(headers), "bold"),
+        *map(Text, [*lines, "", *remarks(found)]),
         Text(advice, "dim"),
     )
 
