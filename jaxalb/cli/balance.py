@@ -11,4 +11,4 @@ def balance(line: LineFlags, search: SearchOptions, outputs: Outputs, hardware: 
     from jaxalb.cli.searching import search_and_show
     from jaxalb.report.lines.table import line_table
 
-    search_and_show(problem(line), inputs(line), line_table, search, outputs, hardware)
+    search_and_show(problem(line), inputs(line), line_table, search, outputs, hardware, line)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from jaxalb.run.no_plan.probes import Prober, Verdict
 from jaxalb.run.no_plan.request import Constraint, Request
 
-_SHARE = 0.55  # of the allowance; the offers have the rest
+_SHARE = 0.5  # of the allowance; the offers have the rest
 _LONGER = 2  # times a short search
 
 
@@ -45,7 +45,11 @@ class _Filter:
         self.lifted: list[Constraint] = []
 
     def collision(self) -> Collision:
-        return Collision(self._kept, self.proved, self._needed.issuperset(self._kept))
+        """Those that are surely to blame come first, and of them the last to be filtered."""
+        names = [one.name for one in self._kept]
+        rank = {name: -at for at, name in enumerate(dict.fromkeys(names))}
+        kept = sorted(self._kept, key=lambda one: (one not in self._needed, rank[one.name]))
+        return Collision(kept, self.proved, self._needed.issuperset(kept))
 
     def ask(self, block: list[Constraint], length: float) -> Verdict:
         return self._prober.ask(partial(self._request.without, self.lifted + block), length)

@@ -22,7 +22,7 @@ from jaxalb.run.signals import stopping_on_signals
 
 # The diagnosis takes this share of the run's time limit, within these seconds.
 _SHARE = 0.3
-_LEAST_SECONDS = 1.5
+_LEAST_SECONDS = 2.0
 _MOST_SECONDS = 30.0
 _RETRY_LENGTH = 4  # in short searches, of `auto` on what another method has failed on
 _MOST_RULES_SHOWN = 12
@@ -148,7 +148,7 @@ def _about_the_rules(request: Request, collision: Collision, rules: list[Rule]) 
         return [f"No other rule is to blame than {request.background}{basis}."]
     subject = "these rules collide" if len(rules) > 1 else "this rule cannot be kept"
     lines = [f"With {request.background}, {subject}{basis}:"]
-    shown = rules[::-1][:_MOST_RULES_SHOWN]  # the settings, which are filtered last, come first
+    shown = rules[:_MOST_RULES_SHOWN]
     lines += [f"  - {rule.text}" for rule in shown]
     if len(rules) > len(shown):
         lines.append(f"  - and {len(rules) - len(shown)} more")

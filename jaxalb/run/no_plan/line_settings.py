@@ -58,7 +58,8 @@ class Settings:
     def cycle_ladder(self) -> Ladder:
         instance = self.instance
         assert instance.cycle_time
-        whole = self.problem.relaxation.exact and _are_whole(instance.crew_times)
+        is_exact = self.problem.relaxation.exact and not instance.crews.flags
+        whole = is_exact and _are_whole(instance.crew_times)
         values = round_numbers(instance.cycle_time, ample_cycle(instance), whole)
         return Ladder(values, partial(self.offer, "cycle_time"))
 

@@ -79,6 +79,8 @@ class _Draft:
         }
 
     def line(self) -> LineProblem:
+        if not any(task.zone for task in self._rows[0].values()):  # then nobody walks
+            self._matrices = [x for x in self._matrices if x.column.casefold() != "zone"]
         stated: dict[str, Any] = {"cycle_time": None, "stations": None, "limits": {}, "mix": {}}
         stated |= {"changeovers": {}, "setups": self._matrices, "station_list": self._stations}
         pairs = zip(self._instance.tables, self._rows, strict=True)

@@ -16,13 +16,13 @@ from jaxalb.run.no_plan.request import Constraint, Ladder, Request
 
 MOST_OFFERS = 3
 _LENGTHS = (1, 3, 9)  # of the searches in each round, in short ones
-_FIRST_STEP = 0.08  # of the value
+_FIRST_STEP = 0.15  # of the value
 _GROWTH = 4  # of the step, after a search that finds nothing
 
 
 def find_offers(request: Request, constraints: Sequence[Constraint], prober: Prober) -> list[Offer]:
-    """Those of settings first, and then those of cells."""
-    ladders = [ladder for one in constraints[::-1] for ladder in one.ladders() if ladder.values]
+    """Those of settings first, and then those of cells, each in the order of the constraints."""
+    ladders = [ladder for one in constraints for ladder in one.ladders() if ladder.values]
     climbs = [_Climb(request, prober, ladder) for ladder in ladders]
     settings = [climb for climb in climbs if not climb.is_of_a_cell]
     cells = [climb for climb in climbs if climb.is_of_a_cell]
@@ -45,7 +45,7 @@ class _Climb:
         self._request, self._prober, self._ladder = request, prober, ladder
         self.is_of_a_cell = ladder.offer(ladder.values[0]).cell is not None
         self.best: Offer | None = None
-        self._ruled_out = -1  # the last rung of those that have no plan, by a proof
+        self._ruled_out = -1  # the last rung of those at which more time cannot help
         self._low = -1  # where this round's searches found none
         self._high = len(ladder.values)  # where the best offer is
         self._is_bounded = not ladder.monotone
@@ -57,7 +57,7 @@ class _Climb:
         self._low, step = self._ruled_out, self._first_step()
         while not self.best and self._high - self._low > 1:
             self._try(min(self._low + step, self._high - 1), length)
-            step *= _GROWTH if self._ladder.monotone else 1
+            step = step * _GROWTH if self._ladder.monotone else step + 1
             yield True
         if self._low == self._ruled_out and self._high - self._low > 1:  # a bound is often exact
             self._try(self._low + 1, length)
@@ -89,11 +89,11 @@ class _Climb:
 
     def _try(self, rung: int, length: float) -> None:
         offer = self._ladder.offer(self._ladder.values[rung])
-        verdict = self._prober.ask(partial(self._request.changed, offer), length, as_run=True)
+        verdict = self._prober.ask(partial(self._request.changed, offer), length)
         if verdict.solution:
             self.best, self._high = replace(offer, solution=verdict.solution), rung
             return
         is_next = self._ladder.monotone or rung == self._ruled_out + 1
-        if is_next and (verdict.impossible or verdict.refused):
+        if is_next and (verdict.impossible or verdict.refused or verdict.missed):
             self._ruled_out = rung
         self._low = rung

@@ -16,7 +16,7 @@ _SHORT_SEARCHES = 20  # fit the allowance, if none of them ends early
 
 
 class Run(NamedTuple):
-    """The run that found no plan. An offer is searched as that run would search it."""
+    """The run that found no plan. Searches follow it, so that it finds what they find."""
 
     algorithm: str = "auto"
     seconds: float | None = None
@@ -29,6 +29,7 @@ class Verdict(NamedTuple):
     solution: Solution | None = None
     impossible: bool = False  # by a proof
     refused: bool = False  # as input, which says nothing about plans
+    missed: bool = False  # in all the run's generations, so that more time would not help
 
 
 class Prober:
@@ -43,7 +44,7 @@ class Prober:
     def _left(self) -> float:
         return self._seconds - (time.perf_counter() - self._began)
 
-    def ask(self, build: Callable[[], Problem], length: float = 1, as_run: bool = False) -> Verdict:
+    def ask(self, build: Callable[[], Problem], length: float = 1) -> Verdict:
         """The bounds, and then a search of so many short ones' length."""
         with warnings.catch_warnings(action="ignore", category=InputWarning):
             try:
@@ -56,15 +57,16 @@ class Prober:
             seconds = min(length * self._seconds / _SHORT_SEARCHES, self._left())
             if seconds <= 0:
                 return Verdict()
-            return self._search(problem, seconds, self._run if as_run else Run(seed=self._run.seed))
+            return self._search(problem, seconds)
 
-    def _search(self, problem: Problem, seconds: float, run: Run) -> Verdict:
+    def _search(self, problem: Problem, seconds: float) -> Verdict:
+        run = self._run
         is_timed = run.seconds is not None or run.generations is None
         seconds = min(seconds, run.seconds or seconds)
         began = time.perf_counter()
         method = choose_method(problem, "auto", {}, None, is_timed)
         self._began += time.perf_counter() - began  # the first call imports the kernels
-        islands = Islands(run.islands or method.islands)
+        islands = Islands((run.islands if run.algorithm == "auto" else None) or method.islands)
         clock = Clock(islands, seconds if is_timed else None)
         clock.wants_stop = self._wants_stop
         search = method.make(Setup(run.seed, islands, clock, generations=run.generations))
@@ -76,5 +78,7 @@ class Prober:
                 return Verdict(solutions[0])
             if search.finished():
                 return Verdict(impossible=search.finished() == "exhausted")
-            if clock.spent() >= seconds or clock.interrupted or generation == run.generations:
+            if generation == run.generations:
+                return Verdict(missed=True)
+            if clock.spent() >= seconds or clock.interrupted:
                 return Verdict()
