@@ -103,7 +103,7 @@ def _write_workbook(result: Result, index: int, sheets: dict[str, Any], path: Fi
         drawn[chart.name] = chart
     if check_solution(result.problem, solution, result.version):
         note(str(path), "the plan is not valid, so the workbook has no work sheets")
-    elif pages := work_sheets(plan, solution):
+    elif pages := work_sheets(result, index):
         drawn["Work sheets"] = WorkCells(pages, result.problem.get("unit", ""))
     sheets = sheets | {name: sheet.rows for name, sheet in drawn.items()}
     finishes = {name: sheet.finish for name, sheet in drawn.items()}

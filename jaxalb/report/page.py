@@ -96,12 +96,11 @@ def report_html(result: Result, solution: int = 0) -> str:
 
 def work_sheets_html(result: Result, index: int = 0) -> str:
     """A page for each operator, of a plan that has passed the checker."""
-    solution = result.solutions[index]
     return (
         _templates()
         .get_template("work_sheets.html")
         .render(
-            pages=list(map(page_of, work_sheets(plan_of(result, solution), solution))),
+            pages=list(map(page_of, work_sheets(result, index))),
             key=BAR_KEY,
             sources=_sources(result.problem),
             unit=result.problem.get("unit", ""),

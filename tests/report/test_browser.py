@@ -1,7 +1,9 @@
 """The report in headless Chromium, which is driven over its DevTools pipe."""
 
+import base64
 import json
 import os
+import re
 import select
 import shutil
 import signal
@@ -12,7 +14,8 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from jaxalb import write_report
+from jaxalb import StraightLine, Task, Tasks, solve, write_report
+from jaxalb.outputs import write_work_sheets
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 PATIENCE = 120  # seconds for any one message
@@ -98,6 +101,22 @@ def test_a_report_raises_no_error_and_asks_for_nothing(browser, stored, tmp_path
     if kind == "straight":
         browser.evaluate("document.querySelector('a[href=\"#plan-2\"]').click()")
         assert browser.evaluate(VISIBLE_PLANS) == ["plan-2"]
+
+
+def test_each_operator_gets_one_printed_page(browser, tmp_path):
+    name = "Fit the left-hand rear mudguard bracket to the chassis rail and tighten four bolts"
+    labels = {"Tool": "DC NUTRUNNER 45 NM", "Part": "A123456789-01", "Key point": name}
+    rows = [
+        Task(f"OP-{i}", [9, 11, 10], [f"OP-{i - 1}"] if i else [], name, labels=labels)
+        for i in range(45)
+    ]
+    line = StraightLine(Tasks(rows, ["Day cab", "Sleeper", "Crew"]), cycle_time=201)
+    write_work_sheets(solve(line, generations=1), tmp_path / "sheets.html")
+    assert browser.open(tmp_path / "sheets.html") == ([], set())
+    assert browser.evaluate("document.querySelectorAll('[data-sheet]').length") == 3
+    for width, height in ((8.27, 11.69), (8.5, 11)):  # A4 and Letter
+        printed = browser.ask("Page.printToPDF", paperWidth=width, paperHeight=height)
+        assert len(re.findall(rb"/Type /Page\b", base64.b64decode(printed["data"]))) == 3
 
 
 def test_a_page_that_does_either_is_caught(browser, tmp_path):

@@ -29,15 +29,7 @@ def load_chart(plan: LinePlan) -> Figure:
     top = 1.08 * max(plan.cycle_time, plan.largest_load) or 1.0
     height = 3.9 if len(stations) <= 16 else 4.8
     width = 0.84 * _PLOT_WIDTH / max(len(stations), 1)
-    notes, upright = _crew_notes(plan, width)
-    longest = max(map(text_width if upright else lambda x: x.count("\n") + 1, notes), default=0)
-    axes = bar_axes(plan, height + longest * (0.055 if upright else 0.14), top)
-    for index, text in enumerate(notes):
-        style: dict[str, Any] = {"ha": "center", "va": "top", "rotation": 90 * upright}
-        style.update(textcoords="offset points", color=MUTED, fontsize=7 if upright else 8)
-        axes.annotate(text, (index, 0), (0, -19), parse_math=False, **style)
-    if notes:
-        axes.set_xlabel("")
+    axes = noted_axes(plan, height, top)
     totals_fit = all(len(number(s.pace)) <= drawing.letters_in(width, 8) for s in stations)
     places: list[Box] = []
     colours = []
@@ -60,6 +52,21 @@ def load_chart(plan: LinePlan) -> Figure:
     boxes(axes, places, colours, linewidths=0.8 * (len(stations) <= _MOST_BARS_BY_TASK))
     drawing.legend(axes, [], [cycle_line(axes, plan)])
     return drawing.figure_of(axes)
+
+
+def noted_axes(plan: LinePlan, height: float, top: float) -> Axes:
+    """Axes for bars, with each workstation's workers and machines written below them."""
+    notes, upright = _crew_notes(plan, 0.84 * _PLOT_WIDTH / max(len(plan.workstations), 1))
+    if not notes or isinstance(plan, StationPlan):
+        return bar_axes(plan, height, top)
+    longest = max(map(text_width if upright else lambda x: x.count("\n") + 1, notes))
+    axes = bar_axes(plan, height, top, below=longest * (0.055 if upright else 0.14))
+    for index, text in enumerate(notes):
+        style: dict[str, Any] = {"ha": "center", "va": "top", "rotation": 90 * upright}
+        style.update(textcoords="offset points", color=MUTED, fontsize=7 if upright else 8)
+        axes.annotate(text, (index, 0), (0, -19), parse_math=False, **style)
+    axes.set_xlabel("")
+    return axes
 
 
 def _crew_notes(plan: LinePlan, width: float) -> tuple[list[str], bool]:
@@ -155,10 +162,10 @@ def captions(task: Placed, width: float, height: float) -> Sequence[str]:
     return ["\n".join(clipped(line, most) for line in lines).strip(), clipped(task.name, most)]
 
 
-def bar_axes(plan: LinePlan, height: float, top: float) -> Axes:
+def bar_axes(plan: LinePlan, height: float, top: float, below: float = 0) -> Axes:
     if isinstance(plan, StationPlan):
         return _station_axes(plan, height, top)
-    axes = drawing.chart(height)
+    axes = drawing.chart(height + below, bottom=0.55 + below)
     labels = [clipped(station.label, 7) for station in plan.workstations]
     fit = drawing.letters_in(_PLOT_WIDTH, 9) // (max(map(len, labels), default=1) + 1)
     step = max(1, math.ceil(len(labels) / fit))

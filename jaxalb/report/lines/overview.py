@@ -8,11 +8,12 @@ from jaxalb.report.choices import counted, pieces_an_hour
 from jaxalb.report.lines.categories import categories, load_shares
 from jaxalb.report.lines.plan import LinePlan, Record
 from jaxalb.report.lines.stations import plan_of
-from jaxalb.report.wording import number, objective_names, short_number
+from jaxalb.report.wording import clipped, number, objective_names, short_number
 from jaxalb.run.result import Result
 
 _MOST_LISTED = 10  # changes; more would not leave the page room for its picture
 _MOST_UNMANNED = 8
+_LONGEST_NAME = 34
 
 
 class Comparison(NamedTuple):
@@ -33,6 +34,7 @@ def overview(result: Result, solution: Record, plan: LinePlan) -> Overview:
     before = plan_of(result, today) if today else None
     changes = choices.who_goes_where(solution)
     changes += [(f"{x.name} {x.description}".strip(), x.origin, x.destination) for x in plan.moves]
+    are_few = len(changes) <= _MOST_LISTED
     sentences = [*_takt(plan), *_categories(plan)]
     if today:
         sentences += [*_todays_state(today), *choices.todays_gaps(result)]
@@ -41,7 +43,7 @@ def overview(result: Result, solution: Record, plan: LinePlan) -> Overview:
     return Overview(
         _headline(plan, today),
         _figures(plan, before, today),
-        changes if len(changes) <= _MOST_LISTED else [],
+        [(clipped(x, _LONGEST_NAME), a, b) for x, a, b in changes] if are_few else [],
         [x[0].upper() + x[1:].rstrip(".") + "." for x in sentences if x],
     )
 

@@ -1,7 +1,7 @@
 """A work sheet as a printed page: its columns, its chart, and a size of type at which it fits."""
 
 import math
-import textwrap
+from functools import lru_cache
 from typing import NamedTuple
 
 from matplotlib.ticker import MaxNLocator
@@ -13,19 +13,25 @@ from jaxalb.report.wording import short_number, text_width
 # In points, what A4 and Letter have in common across and down, inside margins of 10 mm.
 _WIDTH = 735
 _HEIGHT = 535
-_HEAD_AND_FOOT = 78  # points, whatever the size of the table's type
-_SIZES = (11, 10, 9.5, 9, 8.5, 8, 7.5, 7, 6.5, 6, 5.5, 5, 4.5, 4)  # points
-# In ems, as work_sheets.css has them. A letter is taken wide, since the font is the reader's.
-_LETTER = 0.56
+_RULES_AND_GAPS = 18  # around the table
+# Sizes of type in points, each with the chart's least share of the width, the best first.
+_FORMS = (
+    *((size, 0.34) for size in (11, 10, 9)),
+    *((size / 4, chart) for size in range(36, 15, -1) for chart in (0.28, 0.2)),
+)
+# In ems, as work_sheets.css has them. The letters are Arial's, rounded up.
+_ODD_LETTERS = dict.fromkeys(" .,:;'!|/()-Iijlftr", 0.31) | dict.fromkeys("mwMW%@", 0.88)
+_LETTER = 0.57
+_CAPITAL = 0.73
+_BOLD = 1.08
 _LINE = 1.2
 _ROW_PADDING = 0.4
 _CELL_PADDING = 0.7
 _LANE = 0.36
-_NUMBER_COLUMN = 3.3
+_LEAST_TASK_COLUMN = 13.0
 _WIDEST_MODEL = 6.0
-_LEAST_TEXT_COLUMN = 4.0
+_LONGEST_WORD = 12.0  # a longer one is broken
 
-_CHART_SHARES = (0.36, 0.3, 0.24)  # of the width; it gives way before the type shrinks
 _LEAST_TEXT_SHARE = 0.2
 _MOST_OWN_COLUMNS = 7  # the others share one
 _MORE = "More"
@@ -91,11 +97,14 @@ def page_of(sheet: WorkSheet) -> Page:
         [(x / sheet.extent, short_number(x)) for x in marks if 0 <= x < 0.95 * sheet.extent],
     )
     texts = _text_columns(page)
-    for size in _SIZES:
-        for chart in _CHART_SHARES:
-            page = page._replace(size=size, widths=_widths(page, texts, size, chart))
-            if _height(page, texts) <= _HEIGHT - _HEAD_AND_FOOT:
-                return page
+    least = _least_widths(texts)
+    room = _HEIGHT - _head_and_foot(sheet)
+    for size, chart in _FORMS:
+        page = page._replace(size=size, widths=_widths(page, texts, size, chart))
+        across = zip(page.widths[1:], least, strict=False)
+        words_fit = all(x * _WIDTH / size > 0.99 * own for x, own in across)
+        if words_fit and _height(page, texts) <= room:
+            break
     return page
 
 
@@ -132,7 +141,7 @@ def _text_columns(page: Page) -> list[list[str]]:
 
     def task(step: Step) -> str:
         tags = ["NEW"] * step.is_new + [step.option] * bool(step.option) + step.notes
-        return " ".join([step.task.name, step.task.description, *(f"[{x}]" for x in tags)])
+        return " ".join([step.task.name, step.task.description, *(f"({x})" for x in tags)])
 
     others = ([x, *(row.cells[i] for row in page.rows)] for i, x in enumerate(page.headers))
     return [["Task", *(task(row.step) for row in page.rows)], *others]
@@ -142,17 +151,17 @@ def _widths(page: Page, texts: list[list[str]], size: float, chart: float) -> li
     """The number, the texts, the wait, each model, the set-up and the chart."""
     em = size / _WIDTH
 
-    def snug(words: list[str]) -> float:
-        return max(map(text_width, words), default=0) * _LETTER * 1.1 + _CELL_PADDING
-
-    figures = [snug([row.wait for row in page.rows] + ["Wait"])] * page.has_waits
-    figures += [min(max(snug([x]), _NUMBER_COLUMN), _WIDEST_MODEL) for x in page.sheet.models]
-    figures += [snug(["Set-up"])] * page.has_setups
-    count = snug([str(len(page.rows))]) * em
+    figures = [_snug([row.wait for row in page.rows] + ["Wait"])] * page.has_waits
+    for index, model in enumerate(page.sheet.models):
+        times = [short_number(x.times[index]) for x in page.sheet.steps]
+        times += [short_number(x.times[index]) for x in page.sheet.totals]
+        figures.append(max(_snug(times), min(_snug([model or "Time"]), _WIDEST_MODEL)))
+    figures += [_snug(["Set-up"])] * page.has_setups
+    count = _snug([str(len(page.rows))]) * em
     room = max(1 - chart - count - sum(figures) * em, _LEAST_TEXT_SHARE)
     # Each has room for its longest word, and what is left goes to those that would wrap most.
-    least = [min(snug(" ".join(x).split()), 3 * _LEAST_TEXT_COLUMN) * em for x in texts]
-    lack = [max(snug(x) * em - own, 0) for x, own in zip(texts, least, strict=True)]
+    least = [x * em for x in _least_widths(texts)]
+    lack = [max(_snug(x) * em - own, 0) for x, own in zip(texts, least, strict=True)]
     given = min(max(room - sum(least), 0) / (sum(lack) or 1), 1)
     widths = [own + given * more for own, more in zip(least, lack, strict=True)]
     widths = [x * min(room / sum(widths), 1) for x in widths]
@@ -161,15 +170,22 @@ def _widths(page: Page, texts: list[list[str]], size: float, chart: float) -> li
     return [x / sum(widths) for x in widths]
 
 
+def _head_and_foot(sheet: WorkSheet) -> float:
+    """Their height in points, which does not depend on the table's type."""
+    parts = (
+        (f"{sheet.heading} {sheet.person}", 15, 0.7),  # with its size and its share of the width
+        (" · ".join(sheet.facts), 9, 0.8),
+        (" ".join([*BAR_KEY.values(), *sheet.remarks]), 7.5, 0.5),
+    )
+    lines = (_lines(text, share * _WIDTH / size) * size for text, size, share in parts)
+    return sum(lines) * _LINE + _RULES_AND_GAPS
+
+
 def _height(page: Page, texts: list[list[str]]) -> float:
     """Of the table, in points."""
 
     def lines(text: str, share: float) -> int:
-        letters = max(int((share * _WIDTH / page.size - _CELL_PADDING) / _LETTER), 1)
-        if len(text) != (width := text_width(text)):
-            return math.ceil(width / letters)
-        capitals = sum(map(str.isupper, text)) / (width or 1)  # which are a quarter wider
-        return len(textwrap.wrap(text, max(int(letters / (1 + capitals / 4)), 1)))
+        return _lines(text, share * _WIDTH / page.size - _CELL_PADDING)
 
     head, *body = (
         max(lines(text, share) for text, share in zip(row, page.widths[1:], strict=False))
@@ -180,3 +196,33 @@ def _height(page: Page, texts: list[list[str]]) -> float:
     rows = [max(count * _LINE, len(page.colours) * _LANE) for count in body]
     rows += [head * _LINE + _LANE, *[_LINE] * len(page.sheet.totals)]
     return sum((row + _ROW_PADDING) * page.size + 0.75 for row in rows)
+
+
+@lru_cache(maxsize=4096)
+def _ems(text: str) -> float:
+    """The width of a text. A Chinese letter counts as two."""
+    return sum(
+        _ODD_LETTERS.get(x) or (_CAPITAL if x.isupper() else _LETTER * text_width(x)) for x in text
+    )
+
+
+def _snug(texts: list[str]) -> float:
+    """The width of a column that holds each of the texts on one line."""
+    return max(map(_ems, texts), default=0) * _BOLD + _CELL_PADDING
+
+
+def _least_widths(columns: list[list[str]]) -> list[float]:
+    task, *others = (min(_snug(" ".join(texts).split()), _LONGEST_WORD) for texts in columns)
+    return [max(task, min(_snug(columns[0]), _LEAST_TASK_COLUMN)), *others]
+
+
+def _lines(text: str, room: float) -> int:
+    """How many lines a text takes in a column of so many ems."""
+    room = max(room, 1.0)
+    count, filled = 1, 0.0
+    for width in map(_ems, text.split()):
+        if filled and filled + width > room:
+            count, filled = count + 1, 0.0
+        breaks = max(math.ceil(width / room) - 1, 0)
+        count, filled = count + breaks, filled + width - breaks * room + _ems(" ")
+    return count

@@ -1,17 +1,18 @@
 """What each operator's work sheet says. The printed pages and the workbook both show it."""
 
-from string import ascii_letters
 from typing import NamedTuple
 
 from jaxalb.report import wording
 from jaxalb.report.lines.categories import categories
 from jaxalb.report.lines.options import option_note
-from jaxalb.report.lines.plan import LinePlan, Placed, Record, Workstation
+from jaxalb.report.lines.plan import Placed, Record, Workstation
 from jaxalb.report.lines.rounds import Round, Rounds
 from jaxalb.report.lines.station_views import station_facts
-from jaxalb.report.lines.stations import StationPlan
+from jaxalb.report.lines.stations import Station, StationPlan, plan_of
+from jaxalb.run.result import Result
 from jaxalb.report.lines.timeline import UNATTENDED, Span
 
+_MARGIN = 1.02  # so that the takt's line stands inside the chart
 _ROUNDING = 1e-9  # the share of the takt by which a round may pass it
 _OF_AN_EARLIER_PLAN = ("leg", "line", "current worker")  # columns of a workbook that was read back
 
@@ -42,44 +43,47 @@ class WorkSheet(NamedTuple):
     facts: list[str]
     takt: float  # for this operator: workers who take turns have several cycles for a piece
     models: list[str]
+    headers: list[str]  # of the other columns that its steps fill
     steps: list[Step]
     totals: list[Total]  # the last is the whole cycle
     remarks: list[str]
 
     @property
-    def headers(self) -> list[str]:
-        return list(dict.fromkeys(header for step in self.steps for header in step.columns))
-
-    @property
     def extent(self) -> float:
         """The length of the chart's axis."""
         spans = (span for step in self.steps for own in step.spans for span in own)
-        return max([self.takt, *(span.start + span.time for span in spans)]) or 1.0
+        return _MARGIN * max([self.takt, *(span.start + span.time for span in spans)]) or 1.0
 
     def is_over(self, time: float) -> bool:
         return time > self.takt * (1 + _ROUNDING)
 
 
-def work_sheets(plan: LinePlan, solution: Record) -> list[WorkSheet]:
+def work_sheets(result: Result, index: int) -> list[WorkSheet]:
     """A sheet for each person on the line, of a plan that has passed the checker."""
-    maker = _Maker(plan, solution)
+    maker = _Maker(result, result.solutions[index])
     return [
-        maker.sheet(index, worker)
-        for index, operator in enumerate(plan.workstations)
+        maker.sheet(place, worker)
+        for place, operator in enumerate(maker.plan.workstations)
         for worker in range(operator.workers)
     ]
 
 
 class _Maker:
-    def __init__(self, plan: LinePlan, solution: Record) -> None:
+    def __init__(self, result: Result, solution: Record) -> None:
+        plan = plan_of(result, solution)
         self.plan, self.rounds = plan, Rounds(plan, solution)
         found = categories(plan)
         self.left_out = {*_OF_AN_EARLIER_PLAN, *(found.part_columns if found else ())}
-        self.has_today = any(task.get("current") for task in plan.tasks.values())
-        self.has_today &= "moves" in solution
-        staff = plan.problem.get("staff", ())
-        self.todays_position = {x["name"]: str(x["current"]) for x in staff if "current" in x}
-        self.knows_people = bool(self.todays_position) or "reassignments" in solution
+        # A blank cell is not stored, so the fullest rows tell the order of the file's columns.
+        fullest = sorted(map(self._columns, plan.tasks.values()), key=len, reverse=True)
+        self.headers = list(dict.fromkeys(header for columns in fullest for header in columns))
+        self.has_today = "today" in result.notes
+        self.todays_tasks: dict[str, set[str]] = {}  # of each person, where that is known
+        if "reassignments" in solution:
+            self.todays_tasks = {x["name"]: set() for x in plan.problem.get("staff", ())}
+            for entry in result.notes.get("today", {}).get("workstations", ()):
+                ids = {task["id"] for task in entry["tasks"]}
+                self.todays_tasks |= dict.fromkeys(entry.get("staff", ()), ids)
         self.came_from = {x.name: x.origin for x in plan.reassignments}
         stations = plan.stations if isinstance(plan, StationPlan) else []
         self.stations = {station.position: station for station in stations}
@@ -101,6 +105,7 @@ class _Maker:
             self._facts(operator, person),
             plan.cycle_time * operator.workers,
             [own.model for own in rounds],
+            [x for x in self.headers if any(x in step.columns for step in steps)],
             steps,
             _totals(rounds, steps),
             [],
@@ -157,9 +162,8 @@ class _Maker:
         """To the person where today's people are known, and otherwise to the place."""
         if not self.has_today:
             return False
-        if person and self.knows_people:
-            position = fields.get("current", "").rstrip(ascii_letters)
-            return position != self.todays_position.get(person)
+        if person in self.todays_tasks:
+            return task.id not in self.todays_tasks[person]
         return task.name in self.plan.moved or not fields.get("current")
 
     def _columns(self, fields: Record) -> dict[str, str]:
@@ -196,8 +200,11 @@ class _Maker:
         remarks = []
         cycles = zip(sheet.models, sheet.totals[-1].times, strict=True)
         if over := [model or "a piece" for model, time in cycles if sheet.is_over(time)]:
-            options = " with every option" if self._has_options(operator) else ""
+            options = " with every option" if self._has_options(sheet, operator) else ""
             remarks.append(f"Longer than the takt{options}: {', '.join(over)}.")
+        for station in self._unmanned(operator):
+            tasks = ", ".join(f"{x.name} {x.description}".strip() for x in station.unattended)
+            remarks.append(f"Station {station.name} runs without an operator: {tasks}.")
         if sheet.person:
             remarks.append(f"The times are those of {sheet.person}.")
         if self.plan.problem["learning_rate"] < 1:
@@ -206,11 +213,23 @@ class _Maker:
             remarks.append("A task is shown as line:id.")
         return remarks
 
-    def _has_options(self, operator: Workstation) -> bool:
-        """Among the tasks of the station, since the operator may wait for those of the others."""
-        station = self.stations.get(operator.position)
-        tasks = station.tasks if station else operator.tasks
+    def _has_options(self, sheet: WorkSheet, operator: Workstation) -> bool:
+        """Among the operator's tasks, or among those of the station that are waited for."""
+        waits = any(any(step.waits) for step in sheet.steps)
+        beside = [w for w in self.plan.workstations if waits and w.position == operator.position]
+        tasks = (task for w in (operator, *beside) for task in w.tasks)
         return any(self.plan.tasks[x.line, x.id].get("take_rate", 1) < 1 for x in tasks)
+
+    def _unmanned(self, operator: Workstation) -> list[Station]:
+        """The stations without an operator that follow this one, or that open the line."""
+        operators = self.plan.workstations
+        found = []
+        for station in self.stations.values():
+            if station.unattended and not station.operators:
+                earlier = [w for w in operators if w.position < station.position]
+                if operator is (earlier[-1] if earlier else operators[0]):
+                    found.append(station)
+        return found
 
 
 def _totals(rounds: list[Round], steps: list[Step]) -> list[Total]:
@@ -218,12 +237,13 @@ def _totals(rounds: list[Round], steps: list[Step]) -> list[Total]:
         own = [x for x in steps if x.number and bool(x.option) == optional]
         return [sum(step.times[model] for step in own) for model in range(len(rounds))]
 
+    has_options = any(work(optional=True))
     parts = [
-        Total("Work on every piece", work(optional=False)),
+        Total("Work on every piece" if has_options else "Work", work(optional=False)),
         Total("Options", work(optional=True)),
         Total("Set-ups", [sum(task.setup for task in own.tasks) for own in rounds]),
         Total("Waiting", [own.total("waiting") for own in rounds]),
     ]
     parts = [total for total in parts if any(total.times)]
-    whole = "Cycle, with every option" if any(work(optional=True)) else "Cycle"
+    whole = "Cycle, with every option" if has_options else "Cycle"
     return [*(parts if len(parts) > 1 else []), Total(whole, [own.cycle for own in rounds])]

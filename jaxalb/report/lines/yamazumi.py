@@ -7,7 +7,7 @@ from jaxalb.report import drawing
 from jaxalb.report.drawing import MUTED, WIDTH, Box, boxes, label_box, write
 from jaxalb.report.lines import timeline
 from jaxalb.report.lines.categories import SET_UPS, Categories, load_shares
-from jaxalb.report.lines.load_charts import bar_axes, captions, cycle_line
+from jaxalb.report.lines.load_charts import noted_axes, captions, cycle_line
 from jaxalb.report.lines.plan import LinePlan
 from jaxalb.report.wording import clipped
 
@@ -25,7 +25,7 @@ def yamazumi(plan: LinePlan, found: Categories) -> Figure:
     waits = [timeline.waiting(plan, operator) / operator.workers for operator in operators]
     highest = max((x.pace + wait for x, wait in zip(operators, waits, strict=True)), default=0)
     top = 1.1 * max(plan.cycle_time, highest) or 1.0
-    axes = bar_axes(plan, _HEIGHT, top)
+    axes = noted_axes(plan, _HEIGHT, top)
     width = _BAR * (WIDTH - 0.95) / max(len(operators), 1)
     by_task = len(operators) <= _MOST_BARS_BY_TASK
     totals_fit = all(len(plan.number(x.pace)) <= drawing.letters_in(width, 7) for x in operators)
@@ -59,7 +59,8 @@ def yamazumi(plan: LinePlan, found: Categories) -> Figure:
         key.append(Patch(color=timeline.COLOURS["waiting"], label="waiting"))
     key.append(cycle_line(axes, plan))
     more_rows = (len(key) - 1) // _MOST_IN_A_LEGEND_ROW
+    inches = drawing.figure_of(axes).get_figheight()
     left, bottom, across, up = axes.get_position().bounds
-    axes.set_position((left, bottom, across, up - more_rows * _LEGEND_ROW / _HEIGHT))
+    axes.set_position((left, bottom, across, up - more_rows * _LEGEND_ROW / inches))
     drawing.legend(axes, [], key, most_across=_MOST_IN_A_LEGEND_ROW)
     return drawing.figure_of(axes)
