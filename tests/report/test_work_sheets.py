@@ -15,6 +15,8 @@ from jaxalb.report.lines.stations import plan_of
 from jaxalb.report.lines.work_sheets import work_sheets
 from jaxalb.report.page import report_html, work_sheets_html
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*(no precedence|total time)")
+
 RELEASED = Path(__file__).parent.parent / "released"
 STORED = [
     path
@@ -71,7 +73,9 @@ def test_other_columns_are_carried_as_text(van, tmp_path):
     assert "<script" not in text and "<b>fridge" not in text
     assert all(x in pages(text)[0] for x in ("Key point", "=1+1", "<script>x</script>", " 54 "))
     write_plan(van, tmp_path / "plan.xlsx")
-    cells = [x for row in openpyxl.load_workbook(tmp_path / "plan.xlsx")["Work sheets"] for x in row]
+    cells = [
+        x for row in openpyxl.load_workbook(tmp_path / "plan.xlsx")["Work sheets"] for x in row
+    ]
     assert [x.data_type for x in cells if x.value == "=1+1"] == ["s"]
     assert 54 in [x.value for x in cells]
     again = {task.id: task.labels for task in read_tasks(tmp_path / "plan.xlsx").rows}
@@ -97,7 +101,9 @@ def test_workers_who_take_turns_have_their_own_times_and_news(tmp_path):
     staff = {"Ann": {"a": 12}, "Bo": {"a": 18, "b": 4}, "Cy": {"b": 5}, "Di": {"a": 12}}
     options = {"staff": staff, "absent": ["Di"], "max_workers": 2, "cycle_time": 8}
     result = planned(tmp_path, text, **options)
-    found = {x.person: (x.takt, x.steps[0].times, x.steps[0].is_new) for x in work_sheets(result, 0)}
+    found = {
+        x.person: (x.takt, x.steps[0].times, x.steps[0].is_new) for x in work_sheets(result, 0)
+    }
     assert found == {"Ann": (16, [12], False), "Bo": (16, [18], True), "Cy": (8, [5], False)}
     assert "Who goes where" in report_html(result)
     write_plan(result, book := tmp_path / "plan.xlsx")
@@ -105,6 +111,15 @@ def test_workers_who_take_turns_have_their_own_times_and_news(tmp_path):
     again = StraightLine(read_tasks(book), staff=book, max_workers=2).describe()
     assert {x["name"]: x["current"] for x in again["staff"]} == {"Ann": 1, "Bo": 1, "Cy": 2}
     assert [x["name"] for x in again["absent"]] == ["Di"]
+
+
+def test_a_line_with_an_empty_place_makes_nothing_today(tmp_path):
+    text = "task,time (s),predecessors,current workstation,current worker\na,6,,1,Ann\nb,4,a,2,Bo"
+    staff = {"Ann": {"a": 6, "b": 4}, "Bo": {"b": 4}}
+    result = planned(tmp_path, text, staff=staff, absent=["Bo"], cycle_time=10)
+    first = " ".join(pages(report_html(result))[0].split())
+    assert "1 task moves Operators 1 → 1" in first and "Pieces an hour – → 360" in first
+    assert "nobody is at 2. With a standard worker there it would make 600 an hour" in first
 
 
 def test_teams_waiting_set_ups_and_unattended_tasks(tmp_path):

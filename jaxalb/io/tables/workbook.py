@@ -22,6 +22,8 @@ from jaxalb.io.tables.spreadsheets.xlsx import read_xlsx
 MOST_UNPACKED_BYTES = 128 * 2**20
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _LONGEST_TEXT = 32_767
+_TABLES_OF_A_PLAN = {"Plan", "Workstations"}
+_VIEWS_OF_A_PLAN = {"Who goes where", "Load chart", "Yamazumi", "Work sheets"}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel reads _x000A_ as a line break
 
@@ -47,7 +49,7 @@ def parse_workbook(data: bytes, source: str, named: Sequence[str] = ()) -> list[
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl remarks on styles and drawings
-            sheets = _stored_sheets(data, named)
+            sheets = _without_views(_stored_sheets(data, named), named)
         if len(sheets) == 1:
             return [sheet_grid(sheets[0], source)]
         return [sheet_grid(one, f"{source}, sheet {one.title!r}") for one in sheets]
@@ -58,6 +60,13 @@ def parse_workbook(data: bytes, source: str, named: Sequence[str] = ()) -> list[
     except BaseException as error:  # a damaged file fails in any way, a panic of calamine included
         cause = f"not a readable .xlsx, .xls or .ods workbook ({str(error)[:80]!r})"
         raise InputError(f"{source}: {cause}; save it as .xlsx or CSV") from None
+
+
+def _without_views(sheets: list[Sheet], named: Sequence[str]) -> list[Sheet]:
+    """A written plan's charts and work sheets repeat its tasks and people, and are no input."""
+    if not _TABLES_OF_A_PLAN.issubset(sheet.title for sheet in sheets):
+        return sheets
+    return [x for x in sheets if x.title not in _VIEWS_OF_A_PLAN or x.title in named]
 
 
 def _stored_sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:

@@ -42,6 +42,17 @@ def task_cells(plan: LinePlan, placed: Placed) -> Record:
     }
 
 
+def other_columns(plan: LinePlan, placed: Placed) -> dict[str, str]:
+    """The task's other cells, but not the parts of a model's time, which would be read for it."""
+    labels = plan.tasks[placed.line, placed.id].get("labels", {})
+    models = set(plan.problem["lines"][placed.line - 1]["models"])
+    return {
+        header: text
+        for header, text in labels.items()
+        if not (re.fullmatch(r"[0-9.]+", text) and models & set(re.findall(r"[^\W_]+", header)))
+    }
+
+
 def filled_columns(names: list[str], records: list[Record], always: tuple[str, ...]) -> Sheet:
     """The records as rows under their header. Columns that no record fills are left out."""
     names = [n for n in names if n in always or any(r.get(n, "") != "" for r in records)]

@@ -36,13 +36,15 @@ def overview(result: Result, solution: Record, plan: LinePlan) -> Overview:
     changes += [(f"{x.name} {x.description}".strip(), x.origin, x.destination) for x in plan.moves]
     are_few = len(changes) <= _MOST_LISTED
     sentences = [*_takt(plan), *_categories(plan)]
-    if today:
-        sentences += [*_todays_state(today), *choices.todays_gaps(result)]
-    if today and all(choices.change_name(result.problem) in x["objectives"] for x in result.solutions):
+    if today and before:
+        sentences += [*_todays_state(today, before), *choices.todays_gaps(result)]
+    if today and all(
+        choices.change_name(result.problem) in x["objectives"] for x in result.solutions
+    ):
         sentences.append(choices.fewest_changes(result))
     return Overview(
         _headline(plan, today),
-        _figures(plan, before, today),
+        _figures(plan, before),
         [(clipped(x, _LONGEST_NAME), a, b) for x, a, b in changes] if are_few else [],
         [x[0].upper() + x[1:].rstrip(".") + "." for x in sentences if x],
     )
@@ -66,16 +68,16 @@ def _headline(plan: LinePlan, today: Record | None) -> str:
     return ", ".join(counted(*x) for x in counts if x[0]) or "No task moves"
 
 
-def _figures(plan: LinePlan, before: LinePlan | None, today: Record | None) -> list[Comparison]:
+def _figures(plan: LinePlan, before: LinePlan | None) -> list[Comparison]:
     def compared(name: str, shown: Callable[[LinePlan], str]) -> Comparison:
         return Comparison(name, shown(before) if before else "", shown(plan))
 
     def rate(line: LinePlan) -> str:
-        return f"{float(f'{pieces_an_hour(line.problem, line.pace) or 0:.3g}'):,.10g}"
+        return _rate(line.problem, line.pace)
 
-    entries = today["workstations"] if today else []
-    present = sum(entry.get("workers", 1) for entry in entries)
-    figures = [Comparison("Operators", f"{present:,}" if today else "", f"{plan.workers:,}")]
+    unmanned = _unmanned(before) if before else []
+    present = before.workers - len(unmanned) if before else 0
+    figures = [Comparison("Operators", f"{present:,}" if before else "", f"{plan.workers:,}")]
     if any(line and _stations(line) != line.workers for line in (plan, before)):
         figures.append(compared("Stations", lambda line: f"{_stations(line):,}"))
     paced = []
@@ -85,7 +87,7 @@ def _figures(plan: LinePlan, before: LinePlan | None, today: Record | None) -> l
     unit = f" ({plan.problem['unit']})" if plan.problem.get("unit") else ""
     paced.append(compared(f"Shortest cycle{unit}", lambda line: short_number(line.pace)))
     paced.append(compared("Efficiency", lambda line: f"{line.efficiency:.1%}"))
-    if any(entry.get("workers") == 0 for entry in entries):  # no piece passes such a place
+    if unmanned:  # no piece passes such a place
         paced = [figure._replace(before="–") for figure in paced]
     return figures + paced
 
@@ -100,9 +102,9 @@ def _takt(plan: LinePlan) -> list[str]:
     takt, unit = plan.problem["cycle_time"], plan.problem.get("unit", "")
     if not unit:
         return ["The times state no unit; with --time-unit this page has the pieces an hour"]
-    if not (rate := pieces_an_hour(plan.problem, takt)):
+    if not (rate := _rate(plan.problem, takt)):
         return []
-    asked = f"The takt of {number(takt)} {unit} asks for {float(f'{rate:.3g}'):,.10g} pieces an hour"
+    asked = f"The takt of {number(takt)} {unit} asks for {rate} pieces an hour"
     return [f"{asked}; the figures above are the most that the line can make"]
 
 
@@ -113,13 +115,27 @@ def _categories(plan: LinePlan) -> list[str]:
     return [f"Of the load: {', '.join(shares)}"]
 
 
-def _todays_state(today: Record) -> list[str]:
+def _rate(problem: Record, cycle: float | None) -> str:
+    """Pieces an hour, whole or to three digits. Blank where the times have no unit."""
+    if not (rate := pieces_an_hour(problem, cycle)):
+        return ""
+    return f"{rate:,.0f}" if rate >= 99.95 else f"{rate:.3g}"
+
+
+def _unmanned(today: LinePlan) -> list[str]:
+    """The workstations whose people are all absent."""
+    known = today.absent and any(operator.staff for operator in today.workstations)
+    return [operator.label for operator in today.workstations if known and not operator.staff]
+
+
+def _todays_state(today: Record, before: LinePlan) -> list[str]:
     sentences = []
-    entries = (entry for entry in today["workstations"] if entry.get("workers") == 0)
-    if unmanned := [str(entry.get("station", entry["position"])) for entry in entries]:
+    if unmanned := _unmanned(before):
         more = " and more" if len(unmanned) > _MOST_UNMANNED else ""
         places = ", ".join(unmanned[:_MOST_UNMANNED]) + more
         sentences.append(f"Today's line cannot run as it stands: nobody is at {places}")
+        if rate := _rate(before.problem, before.pace):
+            sentences.append(f"With a standard worker there it would make {rate} an hour")
     if faults := today.get("faults"):
         count = counted(len(faults), "fault")
         sentences.append(f"Today's line has {count}, listed under its loads below")

@@ -3,16 +3,17 @@
 from jaxalb.report import wording
 from jaxalb.report.choices import who_goes_where
 from jaxalb.report.lines import station_sheets
-from jaxalb.report.lines.overview import front_choices
 from jaxalb.report.lines.cells import (
     Sheet,
     filled_columns,
     id_cell,
+    other_columns,
     rounded,
     task_cells,
     time_headers,
 )
 from jaxalb.report.lines.options import Option, options
+from jaxalb.report.lines.overview import front_choices
 from jaxalb.report.lines.plan import LinePlan, Placed, Record, Workstation
 from jaxalb.report.lines.staff_sheet import staff_sheet
 from jaxalb.report.lines.stations import StationPlan, plan_of
@@ -128,7 +129,7 @@ def _with_other_columns(plan: LinePlan, tasks: list[Placed], records: list[Recor
     own = {name.casefold() for record in records for name in record}
     headers: dict[str, None] = {}
     for task, record in zip(tasks, records, strict=True):
-        for header, text in plan.tasks[task.line, task.id].get("labels", {}).items():
+        for header, text in other_columns(plan, task).items():
             if header.casefold() not in own:
                 record[header], headers[header] = id_cell(text), None
     return list(headers)

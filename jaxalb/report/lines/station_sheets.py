@@ -11,6 +11,7 @@ from jaxalb.report.lines.cells import (
     exact,
     filled_columns,
     id_cell,
+    other_columns,
     rounded,
     task_cells,
     time_headers,
@@ -75,7 +76,7 @@ def _record(plan: StationPlan, station: Station, placed: Placed) -> Record:
         cells["fixed position"] = id_cell("; ".join(map(plan.station_name, allowed)))
     if placed.name in plan.moved:
         cells["moved from"] = id_cell(next(x.origin for x in plan.moves if x.name == placed.name))
-    return _with_labels(plan, cells, task.get("labels", {}))
+    return _with_labels(plan, cells, other_columns(plan, placed))
 
 
 def _with_labels(plan: StationPlan, cells: Record, labels: dict[str, str]) -> Record:

@@ -11,6 +11,7 @@ from jaxalb.report.wording import short_number, text_width
 _CHART_CELLS = 50  # the chart is drawn by shading so many narrow cells
 _CHART_CELL_WIDTH = 0.9  # in letters
 _WIDEST_COLUMN = 42
+_MOST_PAGE_BREAKS = 1023  # that Excel takes in a sheet
 _FILLS = {**COLOURS, UNATTENDED: "#c5dcf5"}
 _KEY = "Blue is work, pale blue unattended, grey waiting, red a set-up and violet the way back."
 _NEW_FILL, _HEADER_FILL, _TAKT_COLOUR = "FFF8DC", "DCE6F1", "C62828"
@@ -80,7 +81,10 @@ class WorkCells:
         rule, takt = Border(bottom=Side("hair")), Border(right=Side("medium", _TAKT_COLOUR))
         wrapped, bold = Alignment(wrap_text=True, vertical="center"), Font(bold=True)
         for sheet, top in zip(self._sheets, self._tops, strict=True):
-            cells.cell(top, 1).font, cells.cell(top, 1).fill = Font(bold=True, size=15), PatternFill()
+            cells.cell(top, 1).font, cells.cell(top, 1).fill = (
+                Font(bold=True, size=15),
+                PatternFill(),
+            )
             first, per_cell = top + _ROWS_ABOVE_STEPS, sheet.extent / _CHART_CELLS
             last = first + len(sheet.steps) + len(sheet.totals) - 1
             for column in range(1, columns + 1):
@@ -97,7 +101,7 @@ class WorkCells:
                 for place, activity in _shading(sheet, step).items():
                     cells.cell(row, columns + 1 + place).fill = fills[activity]
                 cells.cell(row, columns + max(round(sheet.takt / per_cell), 1)).border = takt
-            if top > 1:
+            if top > 1 and len(cells.row_breaks) < _MOST_PAGE_BREAKS:
                 cells.row_breaks.append(Break(top - 1))
         cells.freeze_panes = None
         cells.sheet_view.showGridLines = False
