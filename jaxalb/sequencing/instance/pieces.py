@@ -1,5 +1,6 @@
 """The pieces of a day: from orders, or from a line's mix and take rates."""
 
+import unicodedata
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -39,8 +40,12 @@ def spelt_as_in(known: Sequence[str], name: str) -> str | None:
     """The known name that is meant: the same, or the only one that differs in letter case."""
     if name in known:
         return name
-    alike = [other for other in known if other.casefold().split() == name.casefold().split()]
+    alike = [other for other in known if _plain(other) == _plain(name)]
     return alike[0] if len(alike) == 1 else None
+
+
+def _plain(name: str) -> list[str]:
+    return unicodedata.normalize("NFKC", name).casefold().split()
 
 
 def orders_of(entries: Any) -> list[Order]:

@@ -6,7 +6,7 @@ for each unit of spacing. It keeps the best sequence that it meets: by spacing, 
 
 import warp as wp
 
-from jaxalb.core.chance import uniform
+from jaxalb.core.chance import happens, uniform
 from jaxalb.core.kernel_types import (
     DoubleBlocks,
     DoubleRows,
@@ -28,6 +28,7 @@ from jaxalb.sequencing.kernels.moves import (
 )
 
 _LEAST_CHANCE = 1e-12
+_UNSCREENED = 0.03  # the share of moves that are worked out in full, so that none is barred
 _MOST_SPACING_RISE = 2.0  # that a gain in overload may pay for
 
 
@@ -76,9 +77,12 @@ def anneal(day: Day, walkers: Walkers) -> None:
             continue
         more_overload = double(0.0)
         if walkers.is_timed:
-            more_overload = overload_change(day, sequence, move)
-            is_forced = price == 0.0 and more_spacing < 0
-            if float(more_overload) + price * float(more_spacing) > allowed and not is_forced:
+            most_overload = double(allowed - price * float(more_spacing))
+            if price == 0.0 and more_spacing < 0:
+                most_overload = double(wp.inf)
+            screen = wp.where(happens(random, _UNSCREENED), double(wp.inf), most_overload)
+            more_overload = overload_change(day, sequence, move, screen)
+            if more_overload > most_overload:
                 continue
         make(day, sequence, move, walkers.is_timed)
         spacing += more_spacing

@@ -8,6 +8,7 @@ import warp as wp
 from jaxalb.core.kernel_types import (
     Double,
     DoubleRows,
+    Doubles,
     IntRows,
     Ints,
     Ref,
@@ -24,6 +25,7 @@ class Day:
     rules: int
     surplus: DoubleRows  # [classes, workstations]: the work on a piece, less the cycle time
     reach: Double  # how far behind an operator may fall
+    margins: Doubles  # [workstations]: how much the later ones are likely to make up at most
     has: IntRows  # [rules, classes]
     most: Ints
     window: Ints

@@ -148,7 +148,10 @@ def _through_block(
 
 
 @func
-def overload_change(day: Ref[Day], sequence: Ref[Sequence], move: Ref[Move]) -> Double:
+def overload_change(
+    day: Ref[Day], sequence: Ref[Sequence], move: Ref[Move], limit: Double
+) -> Double:
+    """It gives up with a value above the limit once the move is unlikely to get below it."""
     change = double(0.0)
     for workstation in range(day.workstations):
         state = wp.vec2d(sequence.starts[move.first, workstation], change)
@@ -161,6 +164,8 @@ def overload_change(day: Ref[Day], sequence: Ref[Sequence], move: Ref[Move]) -> 
             state = _through_block(day, sequence, workstation, move.middle, move.back, state)
             state = _through_block(day, sequence, workstation, move.first, move.middle, state)
         change = _through_block(day, sequence, workstation, move.end, day.size, state)[1]
+        if change > positive(limit) + day.margins[workstation]:
+            break
     return change
 
 

@@ -15,6 +15,7 @@ from jaxalb.sequencing.kernels.enumeration import enumerate_all
 Orders = Int[np.ndarray, "walkers size"]
 
 _ROUNDING = 1e-9  # of the times: less overload than this is none
+_MARGIN = 0.75  # standard deviations; chosen at equal time on generated days
 
 
 class Walk(NamedTuple):
@@ -33,6 +34,13 @@ class Walked(NamedTuple):
     best_figures: Float[np.ndarray, "walkers 2"]
 
 
+def _margins(variances: Float[np.ndarray, " workstations"]) -> Float[np.ndarray, " workstations"]:
+    """The changes of a move add up like a random walk. If it ends low, it is a Brownian bridge."""
+    seen = variances.cumsum()
+    total = seen.max(initial=0)
+    return _MARGIN * np.sqrt(seen * (total - seen) / (total or 1))
+
+
 class Classes:
     """Pieces that are alike as one class, without the workstations and rules that cannot bind."""
 
@@ -44,13 +52,15 @@ class Classes:
         self.workstations, self.rules = surplus.shape[1], len(self.most)
         # A piece shorter than this lets the operator catch up in any case.
         surplus = np.maximum(surplus, -self.reach)
+        variances = np.minimum(surplus, self.reach).var(0)
+        telling_first = np.argsort(-variances, kind="stable")
+        surplus, self._margins = surplus[:, telling_first], _margins(variances[telling_first])
         rows = np.hstack([surplus, day.has[:, binds], np.zeros((self.size, 1))])
         rows, of_piece, self.counts = np.unique(rows, False, True, True, axis=0)
         self.of_piece = of_piece.reshape(-1).astype(np.int32)
         self._surplus, self._has = rows[:, : self.workstations], rows[:, self.workstations : -1].T
         self._noise = _ROUNDING * (self.reach + surplus.max(initial=0))
-        spreads = np.minimum(surplus, self.reach).std(0)
-        self.spread = float(np.sqrt((spreads**2).sum() / max(self.workstations, 1)))
+        self.spread = float(np.sqrt(variances.sum() / max(self.workstations, 1)))
         self._days: dict[str, Any] = {}
 
     @property
@@ -78,6 +88,7 @@ class Classes:
                 rules=self.rules,
                 surplus=self._surplus,
                 reach=self.reach,
+                margins=self._margins,
                 has=self._has,
                 most=self.most,
                 window=self.window,

@@ -12,20 +12,20 @@ from jaxalb.sequencing.search.classes import Classes, Walk
 
 # Chosen by fixed work, on the hard car sequencing cases and on generated days.
 SPACING_TEMPERATURE = 0.15
-HOT = 0.25  # times the spread of the work on a piece
+HOT = 0.3  # times the spread of the work on a piece
 COLD = 0.02
 _FIRST_ROUND_MOVES = 1000  # for each piece
 _SPACING_SHARE = 0.3  # of a round
 # A generation's work, some hundredths of a second, and what a move takes of it.
-_GENERATION_WORK = 1_500_000
-_MOVE_WORK = 4
-_WORKSTATION_WORK = 2
+_GENERATION_WORK = 2_000_000
+_MOVE_WORK = 10
+_WORKSTATION_WORK = 0.4
 
 
 def generation_moves(classes: Classes, is_timed: bool) -> int:
     work = _MOVE_WORK + int(classes.window.sum())
     if is_timed:
-        work += _WORKSTATION_WORK * classes.workstations
+        work += int(_WORKSTATION_WORK * classes.workstations)
     return max(1, _GENERATION_WORK // work)
 
 
