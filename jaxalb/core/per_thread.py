@@ -1,5 +1,6 @@
 """A Warp struct for each thread of a launch, each with arrays of its own."""
 
+import threading
 from collections.abc import Mapping
 from functools import cache
 from typing import Any
@@ -8,6 +9,9 @@ import numpy as np
 import warp as wp
 
 from jaxalb.core.processor import Processor, read, write
+
+# NumPy parses a field's shape with `ast`, which in Python 3.11 fails if two threads use it at once.
+_PARSING = threading.Lock()
 
 
 class PerThread:
@@ -63,7 +67,8 @@ class PerThread:
 
 @cache
 def _numpy_dtype(kind: Any) -> np.dtype:
-    return np.dtype(kind.numpy_dtype())
+    with _PARSING:
+        return np.dtype(kind.numpy_dtype())
 
 
 def _column(table: np.ndarray, name: str) -> np.ndarray:
