@@ -101,4 +101,4 @@ def layout(
     from jaxalb.cli.searching import search_and_show
     from jaxalb.report.layouts.table import layout_table
 
-    search_and_show(plant.problem(), plant.inputs(), layout_table, search, outputs, hardware)
+    search_and_show(plant.problem(), plant.inputs(), layout_table, search, outputs, hardware, plant)

@@ -198,9 +198,10 @@ def _fixtures(axes: Axes, problem: Record, outline: dict[str, Box], scale: float
         axes.plot(point["x"], point["y"], "D", color=INK, clip_on=False, zorder=6)
         inwards = 1 if point["x"] < problem["floor"]["length"] / 2 else -1
         look: Record = {"textcoords": "offset points", "ha": "left" if inwards > 0 else "right"}
+        look["bbox"] = {"fc": "white", "ec": "none", "pad": 0.6, "alpha": 0.8}
         spot, name = (point["x"], point["y"]), clipped(point["id"], 24)
         axes.annotate(
-            name, spot, (6 * inwards, 6), zorder=6, fontsize=8, annotation_clip=False, **look
+            name, spot, (6 * inwards, 6), zorder=6, fontsize=7, annotation_clip=False, **look
         )
 
 
@@ -212,7 +213,8 @@ def _floor(axes: Axes, problem: Record, period: Record, depth: float) -> None:
     axes.tick_params(labelsize=7)
     if problem["kind"] == "plant":
         length, width = problem["floor"]["length"], problem["floor"]["width"]
-        axes.add_patch(Rectangle((0, 0), length, width, fc=_FLOOR, ec=INK, lw=2.5, zorder=0))
+        axes.add_patch(Rectangle((0, 0), length, width, fc=_FLOOR, zorder=0))
+        axes.add_patch(Rectangle((0, 0), length, width, fill=False, ec=INK, lw=2.5, zorder=1.5))
         cut = f" (the floor goes on to {number(width)})" if depth < width else ""
         axes.set_xlabel(f"metres{cut}", fontsize=7, labelpad=1)
         if "arrange" in problem:

@@ -37,8 +37,8 @@ def way_meaning(problem: Record) -> str:
     """One sentence on how a flow's length is measured, on a floor."""
     if width := problem.get("vehicle_width"):
         return (
-            f"Each flow takes the shortest drive of a vehicle {number(width)} wide, from the front "
-            "of one machine to that of the next."
+            f"Each flow takes the shortest drive of a vehicle of width {number(width)}, from the "
+            "front of one machine to that of the next."
         )
     if "arrange" not in problem:
         return ""

@@ -16,7 +16,9 @@ Record = dict[str, Any]
 LANE, AISLE, FRONT, TRAFFIC = "#e4e9f0", "#fdf3c4", "#15803d", "#5b83e8"
 _THINNEST, _THICKEST = 0.6, 11.0  # points
 _MOST_LABELS = 12
-_LABEL_ROOM = 0.55  # inches between two labels, and the shortest stretch that gets one
+_LABEL_ROOM = 0.5  # inches between two labels
+_SHORTEST_LABELLED = 0.3  # inches
+_LIGHTEST_LABELLED = 0.1  # of the heaviest traffic
 
 
 def draw_traffic(
@@ -37,17 +39,19 @@ def draw_traffic(
     axes.add_collection(lines, autolim=False)
     marks = [front_mark(x, 0.06 / scale) for x in period["machines"] if x.get("front")]
     axes.add_collection(PolyCollection(marks, color=FRONT, lw=0, zorder=3, gid="fronts"), False)
-    _label(axes, found, _LABEL_ROOM / scale)
+    _label(axes, [x for x in found if x.traffic >= _LIGHTEST_LABELLED * most], scale)
 
 
-def _label(axes: Axes, found: list[Stretch], room: float) -> None:
+def _label(axes: Axes, found: list[Stretch], scale: float) -> None:
     """The heaviest of the stretches that have room for their figure."""
     written: list[Point] = []
     ground = {"fc": "white", "ec": "none", "pad": 0.6, "alpha": 0.9}
     for start, end, traffic in sorted(found, key=lambda stretch: -stretch.traffic):
         middle = (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
-        is_clear = all(math.dist(middle, other) > room for other in written)
-        if is_clear and math.dist(start, end) > room and len(written) < _MOST_LABELS:
+        is_clear = all(math.dist(middle, other) * scale > _LABEL_ROOM for other in written)
+        is_long = math.dist(start, end) * scale > _SHORTEST_LABELLED
+        if is_clear and is_long and len(written) < _MOST_LABELS:
+            text = short_number(round(traffic) if traffic >= 100 else traffic)
             look: Record = {"color": ACCENT, "bbox": ground, "rotation": 90 * (start[0] == end[0])}
-            drawing.write(axes, *middle, short_number(traffic), 6, va="center", zorder=5, **look)
+            drawing.write(axes, *middle, text, 6, va="center", zorder=5, **look)
             written.append(middle)
