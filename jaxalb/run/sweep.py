@@ -211,6 +211,16 @@ def _standing(incumbents: Incumbents) -> list[float]:
     return [*(best[name] for name in _wanted(incumbents)), incumbents.bounds.of(best)[first]]
 
 
+class _RowIncumbents(Incumbents):
+    """Leaves the search nothing to do once all that the scenario waits for is proved."""
+
+    def __init__(self, known: Incumbents) -> None:
+        vars(self).update(vars(known))
+
+    def first_open_tier(self) -> int | None:
+        return None if set(_wanted(self)) <= set(self.proved()) else super().first_open_tier()
+
+
 class _Turn(Watcher):
     """Gives one scenario's search what its neighbours know, and ends it once its row is settled."""
 
@@ -228,7 +238,7 @@ class _Turn(Watcher):
             and isinstance(search, PlanSearch)
             and not search.problem.describe().get("own")
         ):
-            self.incumbents = search.incumbents
+            self.incumbents = search.incumbents = _RowIncumbents(search.incumbents)
             for other in self._known:
                 take_over(search.incumbents, other)
 
@@ -243,6 +253,6 @@ class _Turn(Watcher):
         return self._clock.interrupt_requested
 
     def stop_rule(self, now: Progress) -> str | None:
-        if self.incumbents and set(_wanted(self.incumbents)) <= set(self.incumbents.proved()):
+        if self.incumbents and self.incumbents.first_open_tier() is None:
             return "settled"
         return "stalled" if self._may_stall and self._stalling.holds(now.seconds) else None
