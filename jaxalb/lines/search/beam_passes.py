@@ -10,12 +10,10 @@ from jaxalb.core.per_thread import PerThread
 from jaxalb.lines.instance.arrays import NEVER
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.slots import (
-    deadlines,
     is_listed,
     is_multi_manned,
     most_slots,
     rooms,
-    slot_ranges,
     task_work,
     width_of,
 )
@@ -43,6 +41,7 @@ from jaxalb.lines.search.method import Workbench
 
 _MOST_BYTES = 400 << 20  # for one island's beam on a CPU
 _MOST_GPU_BYTES = 4 << 30
+_STRANDED = 3  # what work counts for that is left when the stations have run out
 _LEVELS_A_LAUNCH = 8  # where threads work side by side
 
 
@@ -173,7 +172,8 @@ class Pass:
         if self._bench.instance.learning_rate < 1:  # a worker does more than a cycle of work
             unit = max(unit, work / max(workers - 1, 1))
         if not self.is_whole:
-            return workers + (work + int(self._guide.work_before) - done) / unit
+            left = (work + int(self._guide.work_before) - done) / unit
+            return workers + left * (_STRANDED if most_slots(self._bench.instance) < NEVER else 1)
         last_crew = float(self._beam.read("last_crew")[0])
         return workers - last_crew + min(done / unit, last_crew)
 
@@ -217,12 +217,7 @@ def _slots_for_leftovers(
         return np.array(_slots_in_order(instance.ticks.up[0, tasks], cycle, first, spare))
     room = cycle * (width_of(instance) if most_slots(instance) < NEVER else 1)
     spare = min(spare, most_slots(instance) - first)
-    slots = np.array(_slots_in_order(task_work(instance)[tasks], room, first, spare)).clip(0)
-    if is_listed(instance):
-        slots = np.minimum(
-            np.maximum(slots, slot_ranges(instance)[0, tasks]), deadlines(instance)[tasks]
-        )
-    return slots.clip(0)
+    return np.array(_slots_in_order(task_work(instance)[tasks], room, first, spare)).clip(0)
 
 
 def _teams_for_leftovers(

@@ -13,6 +13,8 @@ from jaxtyping import Bool, Float, Int
 from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.slots import (
+    allowed_slots,
+    deadlines,
     is_listed,
     is_multi_manned,
     most_slots,
@@ -233,11 +235,19 @@ def without_gaps(instance: Instance, draft: Draft) -> Draft:
 
 
 def in_precedence(instance: Instance, draft: Draft) -> Draft:
-    """Tasks that stand before a predecessor join it, and each takes a side that it may."""
+    """Tasks that stand before a predecessor join it, and each takes a side that it may.
+
+    With a station list, each also takes the next station that it may.
+    """
     graph, last = instance.graph, 2 * draft.slots - 1  # the last track of a U
     track = np.where(draft.back, last - draft.slot, draft.slot).tolist()
+    allowed = allowed_slots(instance) if is_listed(instance) else None
+    if allowed is not None:
+        track = np.minimum(track, deadlines(instance)).tolist()
     for task in graph.order:
         track[task] = max(track[other] for other in (task, *graph.nearest[task]))
+        if allowed is not None:
+            track[task] += int(allowed[task, track[task] :].argmax())
     back = np.array(track) >= draft.slots
     operator = draft.operator
     if instance.kind.sided:

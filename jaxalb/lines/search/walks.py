@@ -12,7 +12,14 @@ from jaxtyping import Int
 
 from jaxalb.lines.instance.arrays import NEVER
 from jaxalb.lines.instance.instance import Instance
-from jaxalb.lines.instance.slots import is_listed, may_have_gaps, most_slots, most_workers, width_of
+from jaxalb.lines.instance.slots import (
+    is_listed,
+    may_have_gaps,
+    most_slots,
+    most_workers,
+    rooms,
+    width_of,
+)
 from jaxalb.lines.search.drafts import (
     BENCH,
     Draft,
@@ -23,6 +30,7 @@ from jaxalb.lines.search.drafts import (
     split,
     with_all_posts_filled,
     with_empty_slots,
+    with_worker_at,
 )
 from jaxalb.lines.search.incumbents import Incumbents
 from jaxalb.lines.search.method import COUNTS
@@ -71,8 +79,20 @@ class Walks:
     def to_repair(self, draft: Draft, failures: int) -> Terms:
         """Any valid plan. The more walks have failed, the more workers and slots it may take."""
         draft = in_precedence(self._instance, draft)
+        if is_listed(self._instance):
+            return self._fully_manned(draft)
         more = int(self._random.integers(-1, 1 + failures * (1 + draft.slots // _TASKS_A_LEAP)))
         return self._shaped(draft, {"workers": more, "positions": more}, set())
+
+    def _fully_manned(self, draft: Draft) -> Terms:
+        """Listed stations are there anyway, so a first plan may have a worker at every place."""
+        instance, workers = self._instance, most_workers(self._instance)
+        draft = with_all_posts_filled(instance, self._with_at_most(draft, workers), workers)
+        places = np.flatnonzero(np.arange(width_of(instance)) < rooms(instance)[:, None])
+        for post in self._random.permutation(np.setdiff1d(places, draft.posts)).tolist():
+            if draft.workers < workers:
+                draft = with_worker_at(instance, draft, post)
+        return Terms(draft, workers)
 
     def to_improve(
         self, incumbents: Incumbents, tier: int, other_start: Draft | None = None

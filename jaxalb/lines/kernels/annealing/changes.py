@@ -7,6 +7,7 @@ from jaxalb.core.kernel_types import Int2, Ref, func, routine
 from jaxalb.lines.kernels.annealing.operators import pick_helpers
 from jaxalb.lines.kernels.annealing.roster import END, put, take
 from jaxalb.lines.kernels.annealing.state import NONE, Walk, Walker, bench, slot_of
+from jaxalb.lines.kernels.features.fixed import position_astray
 from jaxalb.lines.kernels.features.setups import added_setup
 from jaxalb.lines.kernels.features.teams import has_teams
 from jaxalb.lines.kernels.line import Line
@@ -134,6 +135,9 @@ def move_task(
     line: Ref[Line], walk: Ref[Walk], walker: Ref[Walker], task: int, track: int, side: int
 ) -> bool:
     """Where the order matters, the task takes a random turn. False if precedence leaves it none."""
+    if line.room.shape[0] > 0 and line.fixed.earliest.shape[0] > 0:
+        if position_astray(line.fixed, task, track) > 0:  # a listed station lacks what it needs
+            return False
     after = int(END)
     if line.ordered:
         turn = Int2()
