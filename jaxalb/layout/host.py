@@ -121,7 +121,8 @@ class Host:
         if not any("current_x" in machine for machine in self.instance.description["machines"]):
             return None
         today = self._solution(model.today()[None].repeat(self.form.layouts, 0))
-        faults = [x for x in find_faults(self.instance.description, today) if x.period in (1, None)]
+        faults = find_faults(self.instance.description, today)
+        faults = [fault for fault in faults if fault.period == 1 and fault.rule != "stated"]
         today["objectives"]["cost"] = float(model.arrays.handling_cost * today["handling_distance"])
         return today | {"faults": [fault._replace(period=None).sentence() for fault in faults]}
 

@@ -16,6 +16,7 @@ from jaxalb.layout.decode.floor import tolerance
 
 Table = Float[np.ndarray, "stops stops"]
 
+_FLOAT32_ROUNDING = 3e-7
 _OUTWARDS = np.array([[0, 0, -1, 1], [-1, 1, 0, 0]], np.float32)  # [axis, front]
 
 
@@ -47,6 +48,9 @@ def drive_table(
     nodes, crossed, is_free = nodes[:, kept, None], within[::-1, kept], is_free[kept]
     least = np.where(crossed & (low < nodes), high, -np.inf).max(2, initial=-np.inf, keepdims=True)
     most = np.where(crossed & (nodes < high), low, np.inf).min(2, initial=np.inf, keepdims=True)
+    # A drive turns at a corner only if it can go on from there along both axes.
+    kept = (most - least > 4 * slack).all((0, 2)) | (np.arange(len(is_free)) < count)
+    nodes, least, most, is_free = nodes[:, kept], least[:, kept], most[:, kept], is_free[kept]
     others = nodes.transpose(0, 2, 1)
     sees = (least <= others) & (others <= most)
     is_open = sees[0] & sees[1].T & is_free & is_free[:, None]
@@ -135,7 +139,7 @@ def _launch(processor: Any, shared: Any, layouts: np.ndarray) -> tuple[np.ndarra
         Floors,
         stops=stops.shape[2],
         solids=centres.shape[2],
-        room=vehicle_room(site, slack, unit),
+        **room_fields(site, slack, unit),
         pairs=pairs.clip(0, stops.shape[2] - 1),
         walls=walls,
         nodes=nodes,
@@ -147,7 +151,9 @@ def _launch(processor: Any, shared: Any, layouts: np.ndarray) -> tuple[np.ndarra
     return read(floors.drives) * unit, read(floors.stranded).astype(np.float32)
 
 
-def vehicle_room(site: Any, slack: float, unit: float) -> list[float]:
-    """The low and the high limits of the vehicle's centre."""
+def room_fields(site: Any, slack: float, unit: float) -> dict[str, Any]:
+    """The `room` and the `hair` of `Ways`."""
     margin = site.vehicle.width / 2 - slack
-    return (np.array([margin, margin, *(site.extent - margin)]) / unit).tolist()
+    room = np.array([margin, margin, *(site.extent - margin)]) / unit
+    hair = (2 * slack + _FLOAT32_ROUNDING * site.extent.max()) / unit
+    return {"room": room.tolist(), "hair": float(hair)}

@@ -10,6 +10,7 @@ Each machine in turn goes to the end of the shorter row of the last lane, past w
 opens the next lane. A cross aisle at the start of the lanes joins them.
 """
 
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import jax
@@ -99,6 +100,10 @@ class ServedModel(FreeModel):
 
     def today(self) -> Float[np.ndarray, "5 machines"]:
         """With the cheapest fronts. A machine with no place today is at the origin."""
+        return self._today.copy()
+
+    @cached_property
+    def _today(self) -> np.ndarray:
         return cheapest_fronts(self, super().today(), self.arrays.floor.has_home > 0)
 
     def plans_of(self, strings: Int[Numbers, "plans size"]) -> Numbers:

@@ -42,6 +42,7 @@ WALL_ROWS = 8
 class Ways:
     stops: int  # the first nodes
     solids: int  # the walls that are no padding
+    hair: float  # a length that is just more than the slack and any rounding
     room: wp.vec4  # the low and the high limits of the vehicle's centre
     walls: FloatRows  # [WALL_ROWS, padded solids]
     nodes: FloatRows  # [NODE_ROWS, padded nodes]
@@ -131,7 +132,10 @@ def find_drives(ways: Ref[Ways]) -> None:
     for corner in range(4 * ways.solids):
         x = ways.walls[CORNERS + HIGH * (corner % 2), corner // 4]
         y = ways.walls[CORNERS + HIGH * (corner // 2 % 2) + 1, corner // 4]
-        if is_free(ways, x, y):
+        # A drive turns at a corner only if it can follow both edges. In a row few corners are so.
+        inner_x = x + ways.hair * float(1 - 2 * (corner % 2))
+        inner_y = y + ways.hair * float(1 - 2 * (corner // 2 % 2))
+        if is_free(ways, inner_x, y) and is_free(ways, x, inner_y) and is_free(ways, x, y):
             ways.nodes[0, count] = x
             ways.nodes[1, count] = y
             count += 1
@@ -189,6 +193,7 @@ class Floors:
 
     stops: int
     solids: int
+    hair: float
     room: wp.vec4
     pairs: IntRows  # [2, pairs] of stops, the same for all
     walls: FloatBlocks
@@ -210,6 +215,7 @@ def measure_drives(floors: Floors) -> None:
     ways = Ways()
     ways.stops = floors.stops
     ways.solids = floors.solids
+    ways.hair = floors.hair
     ways.room = floors.room
     ways.walls = floors.walls[row]
     ways.nodes = floors.nodes[row]

@@ -61,6 +61,7 @@ _LIFTED = -1.0e6  # the x of a machine while another takes its place
 
 @struct
 class Pace:
+    hair: float  # as in `Ways`
     room: wp.vec4  # of the vehicle's centre
     measuring_steps: int  # that take as long as finding all drives
 
@@ -262,6 +263,7 @@ def anneal_served(floor: ServedFloor, pace: Pace, walkers: ServedWalkers) -> Non
     ways = Ways()
     ways.stops = layout.stops.shape[0]
     ways.solids = floor.solids
+    ways.hair = pace.hair
     ways.room = pace.room
     ways.walls = walkers.walls[walker]
     ways.nodes = walkers.nodes[walker]

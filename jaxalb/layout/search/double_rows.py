@@ -53,8 +53,9 @@ class DoubleRows:
             "solids": np.stack([solid_edges.T, solid_edges[_UPRIGHT].T]) / unit,
             "fixed_span": np.array(spans) / unit,
         }
-        shallowest = self._cells.depths.min() + lane_width(site)
-        self._lanes = int(np.clip(site.extent.max() / shallowest, 1, max(1, len(self.loose))))
+        awkward = self._cells.is_sideways[:, 0, self.loose].sum(1)
+        self._axes = np.flatnonzero(awkward == awkward.min())
+        self._lanes = max(map(self._most_lanes, self._axes))
         machine_work = _MACHINE_WORK + _BLOCK_WORK * len(blocks[0])
         self.step_work = _STEP_WORK + machine_work * len(self.loose) + _PAIR_WORK * count**2
         self.scratch = {
@@ -62,6 +63,14 @@ class DoubleRows:
             "places": (len(self.loose),),
             "old_offsets": (CROSS_AISLES + LANE_OFFSETS * self._lanes,),
         }
+
+    def _most_lanes(self, axis: int) -> int:
+        """That fit the floor and can be of use. Each more would waste moves on an empty lane."""
+        hall, count = self._fields, max(1, len(self.loose))
+        (along, across), lane = hall["extents"][axis], 2 * hall["half_lane"]
+        fitting = across / (hall["depths"][axis].min(initial=across) + lane)
+        needed = (hall["lengths"][axis].max(0) + hall["gap"]).sum() / max(along - lane, lane)
+        return int(np.clip(min(fitting, 1 + max(needed, 0.6 * math.sqrt(count))), 1, count))
 
     def _blocks(self, solids: np.ndarray, stops: np.ndarray, axis: int, roomy: int) -> np.ndarray:
         """With room, the vehicle can drive round all that is solid, and across from each point."""
@@ -95,9 +104,8 @@ class DoubleRows:
     def _start(self, random: Generator) -> State:
         hall, count = self._fields, len(self.loose)
         gap, lane = hall["gap"], 2 * hall["half_lane"]
-        awkward = self._cells.is_sideways[:, 0, self.loose].sum(1)
         axis = int(hall["extents"][0].argmax()) ^ (random.random() > _ALONG_THE_LONG_SIDE)
-        axis = axis if awkward[0] == awkward[1] else int(awkward.argmin())
+        axis = axis if axis in self._axes else 1 - axis
         along, across = hall["extents"][axis]
         choices = hall["lengths"][axis].argmin(0)
         lengths, depths = (hall[x][axis, choices, np.arange(count)] for x in ("lengths", "depths"))

@@ -14,7 +14,7 @@ from jaxtyping import Float
 from numpy.random import Generator
 
 from jaxalb.core.search import Setup
-from jaxalb.layout.decode.drives import vehicle_room
+from jaxalb.layout.decode.drives import room_fields
 from jaxalb.layout.host import Host
 from jaxalb.layout.kernels.double_rows import Hall, RowWalkers, anneal_double_rows
 from jaxalb.layout.kernels.served import Pace, ServedWalkers, anneal_served
@@ -27,7 +27,7 @@ from jaxalb.layout.search.walkers import Step, Walkers, leaders
 
 # At a stage's start and end, in units of an average machine's flow over about its own size:
 _ROW_TEMPERATURES = (0.8, 0.01)
-_ROW_PENALTIES = (1.0, 50.0)
+_ROW_PENALTIES = (3.0, 100.0)
 _FIRST_TEMPERATURES = (0.02, 0.5)  # of the second stage: each walker draws one between them
 _LAST_TEMPERATURE = 0.002
 _USUAL_MACHINES = 25  # with more, the second stage is too short to gain from heat
@@ -65,8 +65,8 @@ class ServedAnnealing(Walkers):
         links = 2 * model.arrays.routes.pairs.shape[1] / count
         step_work = _STEP_WORK + _THING_WORK * solids + _LINK_WORK * links
         measuring = _SQUARE_WORK * solids**2 + _CUBE_WORK * solids**3 + _LINK_WORK * links * count
-        room = vehicle_room(model.arrays.floor, self._stands.slack, self._stands.unit)
-        self._pace = {"room": room, "measuring_steps": int(measuring / step_work) + 1}
+        room = room_fields(model.arrays.floor, self._stands.slack, self._stands.unit)
+        self._pace = room | {"measuring_steps": int(measuring / step_work) + 1}
         longer = _LONGER_FROM_TODAY if "moved" in model.form.objective_names else 1
         self._steps = longer * self.steps(step_work, _ENOUGH_STEPS * count**2)
         self._row_steps = longer * self.steps(self._rows.step_work, _ENOUGH_ROW_STEPS * count**2)

@@ -21,6 +21,10 @@ Place = tuple[float, float]
 
 _SLACK = 1e-9  # of the floor
 _SAME_LINE = 1e-12  # likewise
+# Ties between drives are broken by making ways shorter by so many hairs:
+_HAIR = 1e-9
+_IN_AN_AISLE = 2.0
+_ON_A_DRIVEN_WAY = 4.0
 _SIDES = (("x", "length"), ("y", "width"))
 _OUTWARDS = {"south": (0, -1), "north": (0, 1), "west": (-1, 0), "east": (1, 0)}
 
@@ -68,6 +72,7 @@ class Ways:
         numbers = np.where(free, free.cumsum().reshape(free.shape) - 1, -1)
         self._nodes = dict(zip(self.stops, numbers[*stop_lines].tolist(), strict=True))
         self._graph = self._joined(numbers, along, across)
+        self._aisles = problem.get("aisles", ())
         self._from: dict[str, dict[str, float]] = {}
 
     def _joined(self, numbers: Int[np.ndarray, "xs ys"], along: Any, across: Any) -> Any:
@@ -83,15 +88,27 @@ class Ways:
         crossings = self._crossings[nodes]
         return np.column_stack([self._lines[axis][crossings[:, axis]] for axis in range(2)])
 
-    def _search(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+    def _search(self, name: str, graph: Any) -> tuple[np.ndarray, np.ndarray]:
         from scipy.sparse.csgraph import dijkstra
 
-        return dijkstra(self._graph, indices=self._nodes[name], return_predecessors=True)
+        return dijkstra(graph, indices=self._nodes[name], return_predecessors=True)
+
+    def _preferences(self, edges: Any) -> Float[np.ndarray, " edges"]:
+        """Of equally short drives, a driver takes one in a given aisle, or on a long open line."""
+        middles = (self._places(edges.row) + self._places(edges.col)) / 2
+        one, other = self._crossings[edges.row], self._crossings[edges.col]
+        lines = np.where(one[:, 0] == other[:, 0], 2 * one[:, 0], 2 * one[:, 1] + 1)
+        open_lengths = np.bincount(lines, edges.data)[lines]
+        in_aisle = np.zeros(len(lines), bool)
+        for aisle in self._aisles:
+            reach = np.array([aisle["length"], aisle["width"]]) / 2
+            in_aisle |= (abs(middles - [aisle["x"], aisle["y"]]) <= reach).all(1)
+        return _IN_AN_AISLE * in_aisle + open_lengths / open_lengths.max(initial=_SLACK)
 
     def _reached(self, name: str) -> dict[str, float]:
         """The metres to each stop that can be reached from this one."""
         if name not in self._from and self._nodes[name] >= 0:
-            metres = self._search(name)[0]
+            metres = self._search(name, self._graph)[0]
             self._from[name] = {
                 other: float(metres[node])
                 for other, node in self._nodes.items()
@@ -105,17 +122,23 @@ class Ways:
         return self._reached(start).get(end, straight)
 
     def paths(self, legs: Iterable[tuple[str, str]]) -> dict[tuple[str, str], list[Place]]:
-        """The crossings along each leg. One that cannot be driven has none."""
+        """The crossings along each leg. Later legs join earlier ones where they can."""
         ends, found = defaultdict(list), {}
         for start, end in legs:
             ends[start].append(end)
             found[start, end] = list[Place]()
+        edges = self._graph.tocoo()
+        lengths, preferences = edges.data, self._preferences(edges)
+        is_driven = np.zeros(len(self._crossings), bool)
         for start in (name for name in ends if self._nodes[name] >= 0):
-            before = self._search(start)[1]
+            is_shared = is_driven[edges.row] & is_driven[edges.col]
+            edges.data = lengths * (1 - _HAIR * (preferences + _ON_A_DRIVEN_WAY * is_shared))
+            before = self._search(start, edges.tocsr())[1]
             for end in (name for name in ends[start] if name in self._reached(start)):
                 nodes = [self._nodes[end]]
                 while before[nodes[-1]] >= 0:
                     nodes.append(before[nodes[-1]])
+                is_driven[nodes] = True
                 found[start, end] = [(x, y) for x, y in self._places(nodes[::-1]).tolist()]
         return found
 
@@ -167,8 +190,9 @@ def traffic(problem: Record, solution: Record, layout: int = 0) -> list[tuple[Pl
             lengths = [sum(ways.distance(*leg) for leg in pairwise(route)) for route in routes]
             for start, end in pairwise(routes[lengths.index(min(lengths))] if routes else ()):
                 flows[min(start, end), max(start, end)] += max(product["demand"][t], 0)
+    heaviest_first = sorted(filter(flows.get, flows), key=lambda leg: -flows[leg])
     on_edge = defaultdict[tuple[Place, Place], float](float)
-    for leg, path in ways.paths(leg for leg in flows if flows[leg]).items():
+    for leg, path in ways.paths(heaviest_first).items():
         for one, other in pairwise(path):
             on_edge[min(one, other), max(one, other)] += flows[leg]
     pieces: dict[tuple[Place, bool, float], Place] = {}  # their starts, by end, direction and flow
