@@ -25,7 +25,7 @@ from jaxalb.run.result import Result
 _WITH_STATIONS = ("cab",)
 EXAMPLES = {
     "line": [name for name in lines.CYCLE_TIMES if name not in _WITH_STATIONS],
-    "floor": list(layouts.EXAMPLES),
+    "floor": [name for name in layouts.EXAMPLES if name != "shop"],  # which has a vehicle
 }
 _NUMBERS = ("demand", "gap", *NUMBER_OPTIONS)
 _ON_PAGE = [name for name, option in OPTIONS.items() if option.form]
@@ -45,6 +45,7 @@ def opened(line: LineFlags, plant: LayoutOptions, source: Source) -> Opened:
     family = family_of(line, plant, source, stored)
     if stored:
         _refuse_stations(stored.problem, source, f"jaxalb report {source.name}")
+        _refuse_vehicle(stored.problem, source, f"jaxalb report {source.name}")
     shared = [name for name in ("minimize", "sheet", "columns") if getattr(line, name)]
     if stored and (flags := _given(line if family == "line" else plant) or shared):
         raise InputError(
@@ -89,7 +90,7 @@ def _stored(source: Source) -> Result | None:
 
 def _family(source: Source, stored: Result | None, given: dict[str, list[str]]) -> str:
     if stored or source.file is None:
-        floor = "lines" not in stored.problem if stored else source.example in EXAMPLES["floor"]
+        floor = "lines" not in stored.problem if stored else source.example in layouts.EXAMPLES
     elif asked := source.settings.get("family") or next((x for x in given if given[x]), ""):
         floor = asked == "floor"
     else:
@@ -155,6 +156,15 @@ def _refuse_stations(problem: Record, source: Source, command: str) -> None:
         )
 
 
+def _refuse_vehicle(problem: Record, source: Source, command: str) -> None:
+    """The page knows no fronts and no ways, and would show a wrong cost."""
+    if "vehicle_width" in problem:
+        raise InputError(
+            f"{source.name}: the planner does not show a floor with a vehicle width; its report "
+            f"shows the ways: {command}"
+        )
+
+
 def _floor(
     flags: LayoutOptions, stored: Result | None, source: Source
 ) -> tuple[Record, Record | None]:
@@ -165,6 +175,7 @@ def _floor(
     if problem["kind"] != "plant":
         cause = "the planner draws floors, and no fixed sites or single row"
         raise InputError(f"{source.name}: {cause}; solve this with jaxalb layout")
+    _refuse_vehicle(problem, source, "jaxalb layout, with --report floor.html")
     places = [
         {"x": x.get("current_x"), "y": x.get("current_y"), **x}
         for x in problem["machines"]

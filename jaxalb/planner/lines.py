@@ -206,7 +206,7 @@ def _with_today(problem: Record, plan: Record) -> Record:
 
 
 def _set_todays_people(problem: Record, plan: Record) -> None:
-    tasks, posts = Line(problem).tasks, {}
+    tasks, posts = Line(problem).tasks, dict[str, int]()
     for station in plan["workstations"]:
         posts |= dict.fromkeys(staff := station.get("staff", ()), station["position"])
         for entry in station["tasks"]:

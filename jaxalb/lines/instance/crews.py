@@ -91,8 +91,8 @@ class Crews:
             for people in (self.staff or {}, self.absent)
         )
         fields = {"max_workers": self.counted and self.most, "workers": self.total, "staff": staff}
-        fields |= {"absent": absent, "confidence": self.confidence}
-        return {name: x for name, x in fields.items() if x}
+        more = {"absent": absent, "confidence": self.confidence}
+        return {name: x for name, x in (fields | more).items() if x}
 
 
 def joined(paces: Float[np.ndarray, "people *rest"]) -> Float[np.ndarray, "*rest"]:
