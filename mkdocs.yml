@@ -31,8 +31,9 @@ plugins:
 nav:
   - Home: index.md
   - Walks: [walk-line.md, walk-floor.md, walk-jax.md]
-  - Lines: [balancing.md, real-lines.md, simulation.md, planner.md]
-  - Layouts: [floors.md, layout.md]
-  - JAX: [jax.md, large-runs.md]
+  - Lines: [balancing.md, real-lines.md, stations.md, changing.md, no-plan.md, sweep.md, planner.md]
+  - The shop floor: [work-sheets.md, sequencing.md, simulation.md]
+  - Layouts: [floors.md, aisles.md, layout.md]
+  - JAX: [jax.md, plans-as-arrays.md, batches.md, algorithms.md, local-search.md, comparing.md, large-runs.md]
   - Reference: [api.md, files.md, models.md, literature.md, architecture.md]
   - Evidence: [benchmarks.md, speed.md, studies.md]

@@ -51,7 +51,8 @@ def otto(options):
             line = jaxalb.StraightLine(disguised(jaxalb.read_tasks(path), number))
             optimum = int(row["best_seen"]) if row["proved"] == "1" else None
             auto = first_objective(options, line, "auto", optimum)
-            found = {x: first_objective(options, line, x, auto) for x in options.algorithms}
+            enough = auto * (1 + options.stop_within / 100)
+            found = {x: first_objective(options, line, x, enough) for x in options.algorithms}
             table.add(case=path.stem, auto=auto, **found)
     summary(table, options.algorithms, "auto")
 
@@ -72,6 +73,7 @@ if __name__ == "__main__":
     parser = arguments(__doc__, PARTS)
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--generations", type=int, help="a fixed work in place of the seconds")
+    parser.add_argument("--stop-within", type=float, default=0, help="per cent of auto, on lines")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", nargs="+", default=[""], help="parts of the files' names")
     parser.add_argument("--algorithms", nargs="+", choices=ALGORITHMS, default=ALGORITHMS)

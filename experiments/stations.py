@@ -4,7 +4,10 @@ A case stops once it reaches its reference: an optimum, a lower bound or a plant
 """
 
 import statistics
+import subprocess
+import sys
 import warnings
+from pathlib import Path
 
 import jaxalb
 from experiments.balancing import attempt, summary
@@ -66,7 +69,42 @@ def planted(options):
     summary(table)
 
 
-PARTS = {part.__name__: part for part in (setups, aircraft, cab, planted)}
+_TIMED_RUN = """
+import sys, time, jaxalb
+line = getattr(jaxalb, sys.argv[1])(jaxalb.read_tasks(sys.argv[2]))
+jaxalb.solve(line, generations=1, islands=1)
+seconds = []
+for seed in range(4):
+    began = time.perf_counter()
+    result = jaxalb.solve(line, generations=6, islands=1, seed=seed)
+    seconds.append((time.perf_counter() - began) / result.run["generations"])
+print(sum(seconds))
+"""
+_PLAIN_CASES = (
+    ("StraightLine", "scholl/P297_1394_SCHOLL.alb"),
+    ("StraightLine", "otto/n1000_26.alb"),
+    ("ULine", "otto/n1000_476.alb"),
+    ("TwoSidedLine", "two_sided/P205_1133.alb"),
+)
+
+
+def plain(options):
+    """Lines without any of these features, for a fixed effort, beside another checkout."""
+    if options.against is None:
+        raise SystemExit("the part `plain` needs --against")
+    table, own = Table(options.out, "stations_plain"), Path(jaxalb.__file__).parents[1]
+
+    def seconds(checkout, kind, name):
+        command = sys.executable, "-c", _TIMED_RUN, kind, (options.data / name).resolve()
+        return float(subprocess.check_output(command, cwd=checkout))
+
+    for kind, name in _PLAIN_CASES:
+        runs = [[seconds(x, kind, name) for x in (own, options.against)] for _ in range(2)]
+        ours, theirs = map(min, zip(*runs, strict=True))
+        table.add(kind=kind, case=name, ratio=ours / theirs)
+
+
+PARTS = {part.__name__: part for part in (setups, aircraft, cab, planted, plain)}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", InputWarning)
@@ -74,4 +112,5 @@ if __name__ == "__main__":
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", default="", help="cases whose name holds this")
+    parser.add_argument("--against", type=Path, help="another checkout, for `plain`")
     run_parts(parser, PARTS)

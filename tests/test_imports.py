@@ -20,13 +20,13 @@ ROWS = {
     "": """__main__ __init__ | cli | planner | outputs exporting | io report | simulation
         | run operators | sequencing | lines layout algorithms | core""",
     "io": "sequences | lines layouts results | tables",
-    "report": """page | figure_set comparison | lines layouts sequences simulation search_charts
-        | drawing tables | wording""",
-    "layout": """problems | improving | search copies | host | kernels decode | verify
+    "report": """page | figure_set comparison sweep
+        | lines layouts sequences simulation search_charts | drawing tables | choices | wording""",
+    "layout": """problems | improving | search copies | host | decode | kernels | verify
         | instance""",
     "sequencing": "problems | search | kernels decode | verify instance",
     "lines": """batches | problems | improving | values search | line_problem | kernel_decoder
-        | kernels decode | bounds | verify | instance""",
+        | todays_line | kernels decode | bounds | verify | instance""",
 }
 # These import no JAX, however indirectly.
 PLAIN = [

@@ -18,26 +18,31 @@ NAMES = """FixedSites InputError NoPlanError ParallelLines ParallelULines Plant 
 SingleRow StraightLine Task Tasks TwoSidedLine ULine bbo bbo_single check compare custom_problem
 dpso evaluate example_tasks figures front_indicators ga generate_plant moead nsga2 read_layout
 read_result read_tasks solve write_picture write_plan write_report write_result
-Algorithm Comparison Info Problem State to_result flow_line simulate"""
+Algorithm Comparison Info Problem State to_result flow_line simulate
+Comparisons LinePlan MultiMannedLine Sequencing SetupMatrix Station StationList Sweep decode encode
+improve line_arrays line_from_arrays memetic operators random_line rule_strings stack sweep
+write_work_sheets"""
 HARDWARE = "device devices coordinator processes process-id"
 SEARCH = """algorithm population population-size generations seconds target seed set islands
-checkpoint json report plan picture solution"""
+checkpoint json report plan picture solution local-search sheets"""
 LINE = """example line cycle-time stations demand available-time learning-rate mix mix-rule decoder
 limit workstations minimize sheet columns precedence in-order time-unit keep-rows
-max-machines max-workers workers staff staff-sheet staff-columns confidence"""
+max-machines max-workers workers staff staff-sheet staff-columns confidence
+max-operators station-list setups changeover absent max-moves"""
 LAYOUT = """sizes sheet columns floor gap arrange weights
 example format relayout move-cost move-cost-per-metre distance variation draw-demand
-draws breakdowns draw-seed minimize"""
-COMPARE = (
-    "algorithms algorithm seeds seed population population-size generations set csv history plot"
-)
+draws breakdowns draw-seed minimize vehicle-width cost-per-metre"""
+COMPARE = """algorithms algorithm seeds seed population population-size generations set csv history
+plot seconds local-search reference-point report json"""
 FLAGS = {
     "balance": f"{LINE} {SEARCH} {HARDWARE}",
+    "sweep": f"vary {LINE} {SEARCH} {HARDWARE}",
+    "sequence": f"orders count drift rule {SEARCH} {HARDWARE}",
     "layout": f"{LAYOUT} {SEARCH} {HARDWARE}",
     "compare": f"{LINE} {LAYOUT} {COMPARE} {HARDWARE}",
     "read": f"{LINE} {LAYOUT}",
     "check": "",
-    "report": "output solution report plan picture",
+    "report": "output solution report plan picture sheets",
     "template": "force",
     "info": HARDWARE,
     "open": f"port no-browser {LINE} {LAYOUT} {SEARCH} {HARDWARE}",

@@ -131,7 +131,7 @@ class ChangeBounds:
         if instance.kind.sided:
             strand = instance.todays_operator
         strand = np.where(self._is_placed, 1 if instance.bolted else strand + 2, 0)
-        for members in instance.labelled("together"):
+        for members in self._known.groups:
             for one, other in itertools.combinations(members, 2):
                 if strand[one] == strand[other] > 0 and slot[one] != slot[other]:
                     yield one, other
