@@ -30,7 +30,9 @@ def test_the_shirt_and_its_workbook_read_back(capsys, tmp_path, monkeypatch):
     limits = {"max_workers": 3, "max_machines": 2, "confidence": 0.6}
     again = jaxalb.StraightLine(jaxalb.read_tasks("r.xlsx"), staff="r.xlsx", **limits)
     today = again.notes()["today"]
-    assert again.tiers == (("workers", "copies", "moved"),) and today["objectives"]["moved"] == 0
+    assert (
+        again.tiers == (("workers", "copies", "changes"),) and today["objectives"]["changes"] == 0
+    )
     times = [sorted(filter(None, x["times"])) for x in again.describe()["staff"]]
     assert times == [
         pytest.approx(sorted(filter(None, x["times"]))) for x in result.problem["staff"]

@@ -104,7 +104,11 @@ def test_workers_who_take_turns_have_their_own_times_and_news(tmp_path):
     found = {
         x.person: (x.takt, x.steps[0].times, x.steps[0].is_new) for x in work_sheets(result, 0)
     }
-    assert found == {"Ann": (16, [12], False), "Bo": (16, [18], True), "Cy": (8, [5], False)}
+    assert found == {  # Ann takes three pieces in five
+        "Ann": (pytest.approx(8 * 5 / 3), [12], False),
+        "Bo": (20, [18], True),
+        "Cy": (8, [5], False),
+    }
     assert "Who goes where" in report_html(result)
     write_plan(result, book := tmp_path / "plan.xlsx")
     assert list(openpyxl.load_workbook(book)["Who goes where"].values)[1:] == [("Bo", 2, 1)]

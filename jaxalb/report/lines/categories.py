@@ -75,7 +75,7 @@ def categories(plan: LinePlan) -> Categories | None:
     if not shares:
         return None
     names = list(dict.fromkeys(name for own in shares.values() for name in own))
-    colours = {}
+    colours: dict[str, str] = {}
     for kind, shades in _SHADES.items():
         own = (name for name in names if _kind(name) == kind)
         colours |= {name: shades[index % len(shades)] for index, name in enumerate(own)}

@@ -138,5 +138,5 @@ def _todays_state(today: Record, before: LinePlan) -> list[str]:
             sentences.append(f"With a standard worker there it would make {rate} an hour")
     if faults := today.get("faults"):
         count = counted(len(faults), "fault")
-        sentences.append(f"Today's line has {count}, listed under its loads below")
+        sentences.append(f"Today's line has {count}, listed near the end of this report")
     return sentences

@@ -36,6 +36,15 @@ class Rounds:
         entries = in_line_order(solution["workstations"])
         timed = Plan(line, entries, line.kind.sided, solution.get("unattended", ()))
         self._schedules = timed.models or {("",) * line.kind.lines: timed.weighted}
+        self._crews = timed.weighted.crews
+
+    def turn(self, index: int, worker: int) -> float:
+        """One piece in so many comes to this worker. Of a crew, the quicker get more."""
+        operator = self._plan.workstations[index]
+        if len(operator.staff) < 2 or not self._crews:
+            return operator.workers
+        loads = [sum(times) + operator.setups for times in self._crews[index].times]
+        return sum(loads[worker] / load for load in loads) if all(loads) else operator.workers
 
     def of(self, index: int, worker: int, unattended: list[Placed]) -> list[Round]:
         """The rounds of one worker of the workstation with this index."""

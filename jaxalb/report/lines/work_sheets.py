@@ -9,8 +9,8 @@ from jaxalb.report.lines.plan import Placed, Record, Workstation
 from jaxalb.report.lines.rounds import Round, Rounds
 from jaxalb.report.lines.station_views import station_facts
 from jaxalb.report.lines.stations import Station, StationPlan, plan_of
-from jaxalb.run.result import Result
 from jaxalb.report.lines.timeline import UNATTENDED, Span
+from jaxalb.run.result import Result
 
 _MARGIN = 1.02  # so that the takt's line stands inside the chart
 _ROUNDING = 1e-9  # the share of the takt by which a round may pass it
@@ -91,7 +91,7 @@ class _Maker:
     def sheet(self, index: int, worker: int) -> WorkSheet:
         plan, operator = self.plan, self.plan.workstations[index]
         person = operator.staff[worker] if worker < len(operator.staff) else ""
-        alone = self._unattended(operator)
+        alone, one_in = self._unattended(operator), self.rounds.turn(index, worker)
         rounds = self.rounds.of(index, worker, alone)
         steps = [self._step(operator, person, rounds, i) for i in range(len(operator.tasks))]
         for task in alone:
@@ -102,8 +102,8 @@ class _Maker:
             operator.label + (f"/{worker + 1}" if turn else ""),
             f"{plan.noun.capitalize()} {operator.label}{turn}",
             person,
-            self._facts(operator, person),
-            plan.cycle_time * operator.workers,
+            self._facts(operator, person, one_in),
+            plan.cycle_time * one_in,
             [own.model for own in rounds],
             [x for x in self.headers if any(x in step.columns for step in steps)],
             steps,
@@ -178,15 +178,15 @@ class _Maker:
         own = {header: text for header, text in own.items() if header.casefold() not in given}
         return {x: text for x, text in (own | labels).items() if text and x not in self.left_out}
 
-    def _facts(self, operator: Workstation, person: str) -> list[str]:
+    def _facts(self, operator: Workstation, person: str, one_in: float) -> list[str]:
         plan, facts = self.plan, []
         if isinstance(plan, StationPlan):
             facts += station_facts(plan, self.stations[operator.position])
         if operator.side:
             facts.append({"L": "left side", "R": "right side"}.get(operator.side, operator.side))
         if operator.workers > 1:
-            cycle = wording.number(plan.cycle_time)
-            facts.append(f"takes one piece in {operator.workers}; the line's takt is {cycle}")
+            cycle = wording.short_number(plan.cycle_time)
+            facts.append(f"takes one piece in {one_in:.3g}; the line's takt is {cycle}")
         if others := [name for name in operator.staff if name != person]:
             facts.append(f"in turn with {', '.join(others)}")
         if person in self.came_from:
