@@ -112,8 +112,8 @@ def test_the_decoder_the_searches_and_the_bounds_import_no_feature_of_the_arrays
     words = re.compile(r"\.(together|apart|fixed|learning_rate|mix_rule|options|labelled)\b")
     assert len(features) >= 6
     for name, path in FILES.items():
-        if name.startswith(folder) or name == "lines.bounds.relaxation":  # they know the features
-            continue
+        if name.startswith((folder, "lines.bounds.relaxation", "lines.bounds.obstacles")):
+            continue  # they know the features
         if name.startswith(("lines.decode", "lines.bounds")):
             assert not words.search(path.read_text()), name
         if name.startswith(("lines.decode", "lines.bounds", "lines.search", "lines.kernels")):

@@ -9,7 +9,6 @@ from jaxtyping import Array, Bool, Float, Int
 from jaxalb.core.columns import blend, largest, own, total, with_own
 from jaxalb.core.loops import repeat
 from jaxalb.core.problem import Score
-from jaxalb.lines.decode.features.fixed import Fixed
 from jaxalb.lines.decode.features.workforce import Crews, Workforce
 from jaxalb.lines.decode.model import Model
 from jaxalb.lines.decode.moves import Changes, changes
@@ -118,7 +117,7 @@ class Figures:
     def changes(self) -> Changes:
         assert self.model.today is not None
         crews, plans = self.crews, self.plans
-        bolted = any(isinstance(rule, Fixed) for rule in self.model.restrictions)
+        bolted = any(rule.bolts_stations for rule in self.model.restrictions)
         if bolted:
             plans = plans._replace(position=self.position)
         if bolted and crews is not None:

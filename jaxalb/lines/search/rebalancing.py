@@ -99,7 +99,7 @@ class Rebalancing:
             return draft
         if not instance.bolted:
             return with_empty_slots(instance, draft, np.arange(draft.slots + 1))
-        spare = self._random.integers(2, 3 + instance.size // _SPARE_TASKS)
+        spare = int(self._random.integers(2, 3 + instance.size // _SPARE_TASKS))
         return draft._replace(
             slots=max(draft.slots, min(draft.slots + spare, most_slots(instance)))
         )

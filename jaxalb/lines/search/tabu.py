@@ -147,6 +147,8 @@ class HybridTabu(PlanSearch):
             raise InputError("tabu is not built for a line with a station list or set-ups")
         if instance.kind.name != "straight" or not (model := build_model(instance)).plain:
             raise InputError(f"tabu is for straight lines without {_NOT_FOR_TABU}")
+        if instance.most_changes is not None:
+            raise InputError("tabu is not built for --max-moves")
         if setup.population or setup.start is not None:
             raise InputError("tabu takes no population or start; see its settings runs and orders")
         if instance.minimize not in (None, (("variance",),)):

@@ -101,6 +101,8 @@ class Cuts(NamedTuple):
 class Restriction(Feature):
     """A rule on which workstation a task may take. `work` is a task's time without its low bits."""
 
+    bolts_stations: ClassVar[bool] = False  # so that any other position than today's is a move
+
     def start(self, work: Int[Numbers, " tasks"]) -> Any:
         """The state of one line before any task is placed, if the rule needs one."""
         return None

@@ -1,7 +1,7 @@
 """Fixed positions: a task stands within a range of positions, some of which may be barred."""
 
 from dataclasses import dataclass, field
-from typing import Self
+from typing import ClassVar, Self
 
 import jax.numpy as jnp
 import numpy as np
@@ -16,6 +16,7 @@ from jaxalb.lines.instance.instance import Instance
 
 @dataclass(frozen=True, eq=False)
 class Fixed(Restriction):
+    bolts_stations: ClassVar[bool] = True
     folded: bool = field(metadata={"static": True})
     earliest: Int[Numbers, " tasks"]
     latest: Int[Numbers, " tasks"]
