@@ -58,6 +58,7 @@ def attempt(problem, goal, options, seconds=None, algorithm="auto"):
             seconds=seconds or options.seconds,
             seed=options.seed,
             progress=watch,
+            diagnose=False,
         )
     except _Reached:
         pass

@@ -47,12 +47,15 @@ def test_no_awkward_line_with_a_plan_has_an_obstacle():
 
 
 def test_no_line_with_stations_and_a_plan_has_an_obstacle():
-    kinds = set()
+    kinds, causes = set(), []
     for seed in range(2 * LINES):
         random, kind = np.random.default_rng(seed), list(FEATURES)[seed % 3]
         features = [name for name in FEATURES[kind] if random.random() < 0.2] + ["limits"]
+        features += ["zones", "equipment"][: seed % 4]
         case = random_case(5 * seed + 4, kind, features, QUESTIONS[seed % 5])
         tighter = {"limit": {"area": int(random.integers(3, 6))}}
+        if "cycle_time" in case.options and seed % 2:
+            tighter["cycle_time"] = int(random.integers(9, 13))
         tighter |= {"max_machines": 1} if "machines" in features else {}
         case = replace(
             case, tasks=with_fixed_tasks(random, case.tasks), options=case.options | tighter
@@ -64,7 +67,8 @@ def test_no_line_with_stations_and_a_plan_has_an_obstacle():
         if cause:
             assert optimum(case) is None, (seed, cause)
             kinds.add((kind, bool(case.stations)))
-    assert len(kinds) == 6
+            causes.append(cause)
+    assert len(kinds) == 6 and any("one at a time" in cause for cause in causes)
 
 
 def chain(count, last=None, **columns):
@@ -105,6 +109,15 @@ HOIST = [Station("A", equipment=["hoist"]), Station("B"), Station("C")]
                 station_list=HOIST,
             ),
             "the 3 machine types need 2 workstations, and 1 fits at station 'A'",
+        ),
+        (
+            lambda: jaxalb.MultiMannedLine(
+                Tasks([Task(x, [4], equipment=["hoist"]) for x in "abc"]),
+                9,
+                max_operators=3,
+                station_list=HOIST,
+            ),
+            "tasks that take 12 with the equipment 'hoist', one at a time, need 2 stations",
         ),
         (
             lambda: jaxalb.TwoSidedLine(chain(4, {"fixed": (1, 1)}), 8),

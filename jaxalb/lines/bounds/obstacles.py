@@ -3,7 +3,8 @@
 Fixed positions, equipment and the length of the line give each task a first and a last slot, which
 pass to its successors and predecessors. The tasks that are thus confined to a stretch of the line
 must fit the workstations of that stretch: in time, in each limited column, in each set of tasks
-that must be apart, and in machine types. This is the energetic reasoning of scheduling.
+that must be apart, in machine types, and in each zone and piece of equipment. This is the energetic
+reasoning of scheduling.
 """
 
 import math
@@ -11,15 +12,16 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from jaxtyping import Bool, Int
+from jaxtyping import Bool, Float, Int
 
 from jaxalb.lines.bounds.packing import bin_packing, positions_before
 from jaxalb.lines.instance import slots
-from jaxalb.lines.instance.amounts import Amount, limited_amounts, limited_machines
+from jaxalb.lines.instance.amounts import Amount, exclusive_users, limited_amounts, limited_machines
 from jaxalb.lines.instance.arrays import NEVER
 from jaxalb.lines.instance.instance import Instance
 
 Marks = Bool[np.ndarray, " tasks"]
+Shares = Float[np.ndarray, " tasks"]
 _MOST_ENDS = 200  # of the stretches, on either side
 _NEARLY_ALL = 0.9  # of a sum; a stretch that must hold as much is told beside the whole sum
 _FULLEST = 4  # stretches, on which the bounds of bin packing are tried
@@ -30,6 +32,20 @@ class Stretch(NamedTuple):
     last: int
     tasks: Marks  # that can be nowhere else
     workstations: int  # that fit
+
+
+class Places(NamedTuple):
+    listed: Int[np.ndarray, " slots"] | None  # at each listed station
+    width: int  # at each slot of a line without a list
+    most: int  # on the whole line
+
+    def between(
+        self, first: Int[np.ndarray, "firsts 1"], last: Int[np.ndarray, " lasts"]
+    ) -> Int[np.ndarray, "firsts lasts"]:
+        if self.listed is None:
+            return np.minimum((last - first + 1) * self.width, self.most)
+        before = np.append(0, self.listed.cumsum())
+        return np.minimum(before[last + 1] - before[first.clip(max=len(self.listed))], self.most)
 
 
 def obstacle(instance: Instance, times: Int[np.ndarray, "channels tasks"] | None) -> str | None:
@@ -44,6 +60,7 @@ def obstacle(instance: Instance, times: Int[np.ndarray, "channels tasks"] | None
         for sizes in times:
             work = Amount(sizes, room, words, instance.ticks.scale)
             causes += [line.overfilled(work, needed, whole=False), line.too_late(work)]
+            causes.append(line.crowded(work))
     return next((cause for found in causes for cause in found), None)
 
 
@@ -100,6 +117,22 @@ class _Line:
                 subject = f"at {most} to each {self._word}, the {count} machine types"
                 yield self._shortage(subject, least, stretch)
 
+    def crowded(self, work: Amount) -> Iterator[str]:
+        """At a station, the tasks of one zone or piece of equipment follow each other."""
+        instance = self._instance
+        allowed = slots.allowed_slots(instance) if slots.is_listed(instance) else None
+        for words, users in exclusive_users(instance).items():
+            sizes = work.sizes * np.bincount(users, minlength=instance.size)
+            places = Places(None if allowed is None else allowed[users].max(0) * 1, 1, NEVER)
+            for stretch in self._stretches(sizes / max(work.room, 1), places):
+                own = sizes[stretch.tasks]
+                if (least := bin_packing(own, work.room)) > stretch.workstations:
+                    why = self._why(stretch.first, stretch.last, stretch.tasks)
+                    yield (
+                        f"{work.said(int(own.sum()))} with {words}, one at a time, need {least} "
+                        f"stations, and can have {stretch.workstations}{why and ', as '}{why}"
+                    )
+
     def too_late(self, work: Amount) -> Iterator[str]:
         """Along a chain, tasks follow each other in time, however many operators there are."""
         instance = self._instance
@@ -107,7 +140,7 @@ class _Line:
             return
         sizes = np.minimum(work.sizes * (instance.operators_needed > 0), work.room)
         before = positions_before(instance.graph, sizes, work.room, slots.width_of(instance))
-        for task in np.flatnonzero((before > self._own[1]) & (self._own[1] < self._end)):
+        for task in np.flatnonzero((before > self._own[1]) & (self._own[1] < self._end)).tolist():
             yield (
                 f"at the cycle time {instance.cycle_time:.6g}, task {instance.name(task)} and the "
                 f"work before it need {before[task] + 1} positions, and it can be no later than "
@@ -133,26 +166,29 @@ class _Line:
                     "empty"
                 )
 
-    def _fullest(self, shares: np.ndarray) -> Iterator[Stretch]:
+    def _fullest(self, shares: Shares) -> Iterator[Stretch]:
         """The stretches with the least room to spare, for the tasks' shares of a workstation."""
+        width = slots.width_of(self._instance)
         for members, rooms in self._branches():
-            members = members & (shares > 0)
-            if not members.any():
-                continue
-            firsts, lasts = _ends(self._first[members]), -_ends(-self._last[members])[::-1]
-            row = np.searchsorted(firsts, self._first[members], "right") - 1
-            column = np.searchsorted(lasts, self._last[members])
-            inside = np.zeros((len(firsts), len(lasts)))
-            np.add.at(inside, (row, column), shares[members])
-            inside = inside[::-1].cumsum(0)[::-1].cumsum(1)
-            holds = self._holds(firsts[:, None], lasts, rooms)
-            is_real = (firsts[:, None] <= lasts) & (inside > 0) & (holds < NEVER // 2)
-            spare = np.where(is_real, holds - inside, np.inf)
-            for flat in np.argsort(spare, None, kind="stable")[: min(_FULLEST, is_real.sum())]:
-                at = np.unravel_index(flat, spare.shape)
-                first, last = int(firsts[at[0]]), int(lasts[at[1]])
-                tasks = members & (self._first >= first) & (self._last <= last)
-                yield Stretch(first, last, tasks, int(holds[at]))
+            yield from self._stretches(shares * members, Places(rooms, width, self._most))
+
+    def _stretches(self, shares: Shares, places: Places) -> Iterator[Stretch]:
+        if not (members := shares > 0).any():
+            return
+        firsts, lasts = _ends(self._first[members]), -_ends(-self._last[members])[::-1]
+        row = np.searchsorted(firsts, self._first[members], "right") - 1
+        column = np.searchsorted(lasts, self._last[members])
+        inside = np.zeros((len(firsts), len(lasts)))
+        np.add.at(inside, (row, column), shares[members])
+        inside = inside[::-1].cumsum(0)[::-1].cumsum(1)
+        holds = places.between(firsts[:, None], lasts)
+        is_real = (firsts[:, None] <= lasts) & (inside > 0) & (holds < NEVER // 2)
+        spare = np.where(is_real, holds - inside, np.inf)
+        for flat in np.argsort(spare, None, kind="stable")[: min(_FULLEST, is_real.sum())]:
+            at = np.unravel_index(flat, spare.shape)
+            first, last = int(firsts[at[0]]), int(lasts[at[1]])
+            tasks = members & (self._first >= first) & (self._last <= last)
+            yield Stretch(first, last, tasks, int(holds[at]))
 
     def _branches(self) -> Iterator[tuple[Marks, Int[np.ndarray, " slots"] | None]]:
         """All tasks with the room at each listed slot; then those of each feeder, and the rest."""
@@ -163,14 +199,8 @@ class _Line:
         rooms = slots.rooms(instance)
         for own in stations.lines.values() if len(stations.lines) > 1 else ():
             is_own = np.isin(instance.flow, own)
-            yield slots.allowed_slots(instance)[:, is_own].any(1), rooms * is_own
+            yield slots.allowed_slots(instance) @ is_own, rooms * is_own
         yield everything, rooms
-
-    def _holds(self, first: np.ndarray, last: np.ndarray, rooms: np.ndarray | None) -> np.ndarray:
-        if rooms is None:
-            return np.minimum((last - first + 1) * slots.width_of(self._instance), self._most)
-        before = np.append(0, rooms.cumsum())
-        return np.minimum(before[last + 1] - before[first.clip(max=len(rooms))], self._most)
 
     def _is_whole(self, stretch: Stretch) -> bool:
         return stretch[:2] == (0, self._end) or stretch.workstations == self._most

@@ -38,3 +38,14 @@ def limited_machines(instance: Instance) -> tuple[list[list[int]], int]:
     """The tasks of each machine type, and the most types on a workstation."""
     most = instance.options.get("max_machines")
     return (instance.labelled("machine", least=1), int(most)) if most else ([], 0)
+
+
+def exclusive_users(instance: Instance) -> dict[str, list[int]]:
+    """The tasks that cannot overlap at a station, by the words for what they all need."""
+    users: dict[str, list[int]] = {}
+    for index, task in enumerate(instance.tasks if instance.kind.manned else ()):
+        needs = [f"the zone {zone!r}" for zone in task.zone]
+        needs += [f"the equipment {x!r}" for x in task.equipment if instance.station_list]
+        for words in dict.fromkeys(needs):
+            users.setdefault(words, []).append(index)
+    return users

@@ -1,7 +1,7 @@
 """The fewest constraints that still leave no plan: a deletion filter (Chinneck and Dravnieks).
 
-Constraints are lifted for good whenever the rest still has no plan. All those of one name are tried
-at once, and then in halves. Where a bound refuses the request, only proofs lift a constraint.
+Constraints are lifted for good whenever the rest still has no plan. All cells are tried at once,
+then by name, and then in halves. Where a bound refuses the request, only proofs lift a constraint.
 Elsewhere a short search that finds nothing does too, and a longer one tests the outcome.
 """
 
@@ -56,7 +56,8 @@ class _Filter:
 
     def run(self, length: float, needs_proof: bool) -> None:
         """Breadth first, so that every name has had its turn if the time runs out."""
-        blocks = [list(block) for _, block in groupby(self._kept, lambda one: one.name)]
+        cells = [one for one in self._kept if one.noun]
+        blocks = list(filter(None, [cells, *_by_name([x for x in self._kept if not x.noun])]))
         while blocks and self._prober.is_within(_SHARE):
             block = blocks.pop(0)
             verdict = self.ask(block, length)
@@ -66,10 +67,16 @@ class _Filter:
                 gone = set(block)
                 self._kept = [one for one in self._kept if one not in gone]
                 self.proved = verdict.impossible
+            elif len(names := _by_name(block)) > 1:
+                blocks = names + blocks
             elif len(block) > 1:
                 blocks += _halves(block)
             elif verdict.solution:
                 self._needed.add(block[0])
+
+
+def _by_name(block: list[Constraint]) -> list[list[Constraint]]:
+    return [list(own) for _, own in groupby(block, lambda one: one.name)]
 
 
 def _halves(block: list[Constraint]) -> list[list[Constraint]]:

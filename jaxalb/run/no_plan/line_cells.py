@@ -84,7 +84,7 @@ def _rooms(instance: Instance) -> Iterator[Constraint]:
 
     rooms = [station.max_operators for station in stations.rows]
     if not (kind.sided or instance.rules.max_operators):  # a blank cell then means one
-        rooms = instance.operator_room
+        rooms = [*instance.operator_room]
     for station, room in zip(stations.rows, rooms, strict=True):
         if room and room < most:
             words, cell = (

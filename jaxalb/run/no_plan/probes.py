@@ -8,11 +8,12 @@ from typing import NamedTuple
 from jaxalb.core.errors import InputError, InputWarning, NoPlanError
 from jaxalb.core.islands import Islands
 from jaxalb.core.problem import Problem
-from jaxalb.core.search import Clock, Setup
+from jaxalb.core.search import Clock, Search, Setup
 from jaxalb.core.tiers import Solution
 from jaxalb.run.methods import choose_method
 
 _SHORT_SEARCHES = 20  # fit the allowance, if none of them ends early
+_MOST_STRETCH = 2  # of the allowance, on a machine that is busy with other work
 
 
 class Run(NamedTuple):
@@ -32,21 +33,33 @@ class Verdict(NamedTuple):
     missed: bool = False  # in all the run's generations, so that more time would not help
 
 
+class _Stopwatch:
+    """Seconds that have passed. They run slower while the process is kept waiting for a core."""
+
+    def __init__(self) -> None:
+        self._wall, self._processor = time.perf_counter(), time.process_time()
+
+    def read(self) -> float:
+        wall, processor = time.perf_counter() - self._wall, time.process_time() - self._processor
+        return max(min(wall, processor), wall / _MOST_STRETCH)
+
+
 class Prober:
     def __init__(self, run: Run, seconds: float, wants_stop: Callable[[], bool]) -> None:
         self._run, self._seconds, self._wants_stop = run, seconds, wants_stop
-        self._began = time.perf_counter()
+        self._used = 0.0
 
     def is_within(self, share: float = 1.0) -> bool:
         """Whether less than this share of the allowance is used. Compiling does not count."""
         return self._left() > (1 - share) * self._seconds and not self._wants_stop()
 
     def _left(self) -> float:
-        return self._seconds - (time.perf_counter() - self._began)
+        return self._seconds - self._used
 
     def ask(self, build: Callable[[], Problem], length: float = 1) -> Verdict:
         """The bounds, and then a search of so many short ones' length."""
         with warnings.catch_warnings(action="ignore", category=InputWarning):
+            watch = _Stopwatch()
             try:
                 problem = build()
                 problem.refuse_impossible()
@@ -54,6 +67,8 @@ class Prober:
                 return Verdict(refused=True)
             except NoPlanError:
                 return Verdict(impossible=True)
+            finally:
+                self._used += watch.read()
             seconds = min(length * self._seconds / _SHORT_SEARCHES, self._left())
             if seconds <= 0:
                 return Verdict()
@@ -63,14 +78,18 @@ class Prober:
         run = self._run
         is_timed = run.seconds is not None or run.generations is None
         seconds = min(seconds, run.seconds or seconds)
-        began = time.perf_counter()
         method = choose_method(problem, "auto", {}, None, is_timed)
-        self._began += time.perf_counter() - began  # the first call imports the kernels
         islands = Islands((run.islands if run.algorithm == "auto" else None) or method.islands)
-        clock = Clock(islands, seconds if is_timed else None)
+        clock = Clock(islands, _MOST_STRETCH * seconds if is_timed else None)
         clock.wants_stop = self._wants_stop
         search = method.make(Setup(run.seed, islands, clock, generations=run.generations))
-        self._began += islands.compile_seconds
+        watch = _Stopwatch()  # once the kernels are loaded
+        try:
+            return self._advance(search, clock, lambda: watch.read() >= seconds)
+        finally:
+            self._used += watch.read()
+
+    def _advance(self, search: Search, clock: Clock, is_late: Callable[[], bool]) -> Verdict:
         generation = 0
         while True:
             generation += len(search.advance(generation, 1))
@@ -78,7 +97,7 @@ class Prober:
                 return Verdict(solutions[0])
             if search.finished():
                 return Verdict(impossible=search.finished() == "exhausted")
-            if generation == run.generations:
+            if generation == self._run.generations:
                 return Verdict(missed=True)
-            if clock.spent() >= seconds or clock.interrupted:
+            if is_late() or not clock.left():
                 return Verdict()

@@ -29,7 +29,7 @@ class Constraint:
     words: str  # constraints with the same words are told as one rule
     ladders: Callable[[], Sequence[Ladder]] = list
     key: Any = None  # by which its request lifts it
-    noun: str = ""  # task, station or person
+    noun: str = ""  # of a cell: task or station
     id: str = ""
 
 
