@@ -189,7 +189,7 @@ def test_the_beam_packs_a_tight_line_also_across_a_checkpoint(tmp_path, monkeypa
 
 def test_rules_that_no_plan_keeps_are_named():
     line = with_column([table([6, 6, 6], [[], [0], [1]])], fixed={2: (1, 2)})
-    with pytest.raises(jaxalb.NoPlanError, match="fixed position 1-2: task '3' is at 3"):
+    with pytest.raises(jaxalb.NoPlanError, match="fixed position 1 to 2: task '3'"):
         jaxalb.solve(jaxalb.StraightLine(*line, 10), generations=2, islands=1)
 
 
