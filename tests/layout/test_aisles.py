@@ -206,6 +206,13 @@ def test_todays_fronts_are_the_cheapest_unless_they_are_stated():
     ]
 
 
+def test_general_algorithms_start_from_todays_floor():
+    places = {f"m{x}{y}": (x, y, {}) for x in (3, 9, 15, 21) for y in (2, 7, 12)}
+    plant = standing(places, vehicle_width=2)
+    plan = plant.solutions(plant.first_strings()[:1])[0]
+    assert plan["objectives"] == plant.notes()["today"]["objectives"]
+
+
 @pytest.mark.parametrize("options", [{}, {"vehicle_width": 2}])
 def test_todays_faults_are_stated_and_mended_with_the_fewest_moves(options):
     """`b` is too near both `a` and `c`, and `e` is too near a wall."""

@@ -13,6 +13,8 @@ from jaxalb.layout.decode.floor import tolerance
 from jaxalb.layout.decode.fronts import cheapest_fronts
 
 _SLACKS = 10  # of the model's, which make the checker's: a bound must hold for what it accepts
+_MORE_MOVES = 6  # beyond the repair
+_GREEDY_WORK = 600  # the machines that are tried for a move, times all machines
 _MOST_NODES = 2000  # of the branch and bound
 
 
@@ -55,7 +57,8 @@ def _smallest_cover(pairs: np.ndarray, extras: np.ndarray) -> tuple[np.ndarray, 
 def repairs(model: Any) -> list[np.ndarray]:
     """Today's layout with those machines, and any that have no place, put where they cost least.
 
-    With a vehicle, they keep its width from all else if they can.
+    With a vehicle, they keep its width from all else if they can. Without one, further layouts
+    each move the one more machine that gains most.
     """
     site = model.arrays.floor
     lifted = must_move(site)[0] | (site.has_home == 0)
@@ -64,18 +67,37 @@ def repairs(model: Any) -> list[np.ndarray]:
     flows = np.zeros((len(lifted) + site.points.shape[1],) * 2)
     flows[*model.arrays.routes.pairs] = model.flows(model.arrays.routes.choices[..., 0]).sum(0)
     gaps = [site.gap, max(site.gap, site.vehicle.width)] if site.vehicle else [site.gap]
-    layouts = [_refilled(site, lifted, flows + flows.T, gap) for gap in gaps]
-    everyone = np.ones(len(lifted), bool)
-    return [
-        cheapest_fronts(model, layout, everyone) if site.vehicle else layout
-        for layout in layouts
-        if layout is not None
-    ]
+    today, flows = np.vstack([site.home, site.sizes]), flows + flows.T
+    layouts = [x for gap in gaps if (x := _refilled(site, today, lifted, flows, gap)) is not None]
+    if site.vehicle:
+        return [cheapest_fronts(model, layout, np.ones(len(lifted), bool)) for layout in layouts]
+    return layouts + _grown(site, layouts[0], flows) if layouts else []
 
 
-def _refilled(site: Any, lifted: np.ndarray, flows: np.ndarray, gap: float) -> np.ndarray | None:
+def _grown(site: Any, layout: np.ndarray, flows: np.ndarray) -> list[np.ndarray]:
+    """Greedily. Only the machines whose flows cost most are tried."""
+
+    def costs(layout: np.ndarray) -> np.ndarray:
+        places = np.hstack([layout[:2], site.points])
+        return (flows * abs(places[..., None] - places[:, None]).sum(0)).sum(1)
+
+    grown, machines = [layout], np.arange(layout.shape[1])
+    for _ in range(_MORE_MOVES):
+        last = grown[-1]
+        stays = np.flatnonzero((last[:2] == site.home).all(0) & (site.pinned == 0))
+        dearest = stays[np.argsort(-costs(last)[stays])[: _GREEDY_WORK // len(machines) + 1]]
+        tried = (_refilled(site, last, machines == m, flows, site.gap) for m in dearest)
+        grown.append(
+            min([last, *(x for x in tried if x is not None)], key=lambda x: costs(x).sum())
+        )
+    return grown[1:]
+
+
+def _refilled(
+    site: Any, start: np.ndarray, lifted: np.ndarray, flows: np.ndarray, gap: float
+) -> np.ndarray | None:
     """The largest machines go first. None if one finds no room."""
-    layout, stands = np.vstack([site.home, site.sizes]), ~lifted
+    layout, stands = start.copy(), ~lifted
     for machine in sorted(np.flatnonzero(lifted), key=lambda m: -site.sizes[:, m].prod()):
         things = np.hstack([layout[:, stands], site.obstacles])
         partners = np.hstack([layout[:2], site.points])

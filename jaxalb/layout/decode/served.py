@@ -4,7 +4,7 @@ A layout is a free one with a fifth row, the fronts. For each layout, the places
 string give: an order of the n machines; n switches that choose a machine's cell (`cells.py`), or
 its front if it stays; n that keep a machine where it is today, or was in the period before; and
 four for the lanes: their direction, their length, where the first is, and whether they leave room
-to drive round what is fixed.
+to drive round what is fixed. The other values mean nothing, and let all switches be low, or high.
 
 Each machine in turn goes to the end of the shorter row of the last lane, past what is fixed, or
 opens the next lane. A cross aisle at the start of the lanes joins them.
@@ -72,7 +72,7 @@ class ServedModel(FreeModel):
 
     @property
     def genes(self) -> int:
-        return self.form.layouts * (3 * self.form.machines + LANE_GENES)
+        return self.form.layouts * (4 * self.form.machines + 2 * LANE_GENES)
 
     def locations(self, plans: Numbers) -> Served:
         site, (count, layouts) = self.arrays.floor, plans.shape[:2]
@@ -117,7 +117,8 @@ class ServedModel(FreeModel):
         layouts = list[Numbers]()
         for number in range(self.form.layouts):
             own = keys[:, number]
-            shares = ((own[:, count:] + 0.5) / strings.shape[1]).astype(site.sizes.dtype)
+            switches = own[:, count : 3 * count + LANE_GENES]
+            shares = ((switches + 0.5) / strings.shape[1]).astype(site.sizes.dtype)
             choices, staying = shares[:, :count], shares[:, count:-LANE_GENES]
             stays = (site.has_home > 0) & (staying < STAYS_TODAY)
             if layouts:

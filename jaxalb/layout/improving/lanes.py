@@ -37,12 +37,14 @@ def string_of(
         stays = (has_home & (abs(layout[:4] - before) <= slack).all(0)) | (site.pinned > 0)
         front = (layout[4] + 0.5 - 2 * (1 - at_length)) / (2 * (at_length + at_width))
         is_turned = abs(layout[2] - site.sizes[0]) > slack
-        choices = np.where(stays, front, np.where(is_turned, 0.75, 0.25))
+        choices = np.where(stays, front, np.where(is_turned, _HIGH, _LOW))
         starts = layout[along] - layout[2 + along] / 2
         keys = layout[1 - along], starts, machine_stops(site, layout)[1 - along]
-        first = number * (3 * len(stays) + LANE_GENES)
+        first = number * model.genes // len(plan)
         orders += list(first + np.lexsort(np.round(np.array(keys) / slack)))
+        orders += list(first + 3 * len(stays) + LANE_GENES + np.arange(len(stays) + LANE_GENES))
         shares += [np.full(len(stays), np.nan), choices, np.where(stays, _LOW, _HIGH), lanes]
+        shares.append(np.full(len(stays) + LANE_GENES, np.nan))
         before, has_home = layout[:4], has_home | True
     return _arranged(np.concatenate(shares), orders)
 

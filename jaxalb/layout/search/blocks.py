@@ -33,6 +33,7 @@ _GRAINS = (1, 1 / 8, 1 / 2, 1 / 64)  # of the smallest department; the teams tak
 _FINEST_GRAIN = 1 / 1024  # in a warm round
 _STEP_WORK = 60.0  # nanoseconds, as `walkers.py` counts them
 _BLOCK_WORK = 18.0
+_BLOCK_BYTES = 256  # of a walker: its trees, areas and rectangles
 
 
 class BlocksAnnealing(Walkers):
@@ -47,7 +48,7 @@ class BlocksAnnealing(Walkers):
         parts = math.ceil(_SPARE_PARTS_A_DEPARTMENT * self._spare / self._areas.min())
         self._spare_parts = min(parts, _MOST_SPARE_PARTS)
         self._blocks = departments + self._spare_parts
-        walker_bytes = 256 * self._blocks + 4 * (self._trips.pair_count + self._trips.draw_count)
+        walker_bytes = _BLOCK_BYTES * self._blocks + self._trips.walker_bytes
         usual = int(np.clip(_USUAL_WALKERS * _MANY**2 // self._blocks**2, 1, _USUAL_WALKERS))
         super().__init__(host, setup, usual, walker_bytes)
         self._step_work = _STEP_WORK + _BLOCK_WORK * self._blocks + self._trips.work

@@ -28,6 +28,7 @@ _MOST_INVALID = 0.5  # share of a team
 _OFFERED = 8  # layouts of each team in a generation
 _STEP_WORK = 60.0  # nanoseconds, as `walkers.py` counts them
 _MACHINE_WORK = 4.0
+_MACHINE_BYTES = 32  # of a walker: eight rows of orders and places
 _FIGURES = ("cost", "excess", "best_cost", "best_excess", "moves")
 
 
@@ -40,7 +41,7 @@ class RowTables:
         self._tick = tick * model.arrays.tick  # in metres
         self.step_work = _STEP_WORK + _MACHINE_WORK * machines + self._trips.work
         self.enough_steps = _ALL_SWAPS * machines**2
-        self.walker_bytes = 4 * (8 * machines + self._trips.pair_count + self._trips.draw_count)
+        self.walker_bytes = _MACHINE_BYTES * machines + self._trips.walker_bytes
         sample = random_orders(random, _SAMPLE, machines)
         distances = [model.handling(model.locations(x[:, None])) for x in np.split(sample, 8)]
         self._sampled_costs = model.arrays.handling_cost * np.hstack(distances)

@@ -38,7 +38,7 @@ _MOST_WALKERS = 4
 _MOST_FAULTS = 1 << 30
 _ENOUGH_ROW_STEPS = 60  # in a generation, times the machines squared
 _ENOUGH_STEPS = 300
-_LONGER_FROM_TODAY = 6  # generations, since those rounds have few
+_LONGER_FROM_TODAY = 3  # generations, since those rounds have few
 # Nanoseconds, as `walkers.py` counts them:
 _STEP_WORK = 250.0
 _THING_WORK = 5.0

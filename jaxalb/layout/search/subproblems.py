@@ -11,6 +11,7 @@ from jaxtyping import Bool, Float, Int
 from numpy.random import Generator
 
 from jaxalb.layout.decode.model import Model
+from jaxalb.layout.decode.repairing import must_move
 from jaxalb.layout.instance.fields import MOST_MACHINES
 from jaxalb.layout.instance.instance import Form
 from jaxalb.layout.search.best_plans import BestPlans
@@ -27,6 +28,8 @@ _RISKS = (0.0, 1.0, 0.5)  # they aim at the two ends and the middle of a front
 _LEAST_FEE = 0.05
 _MOST_FEE = 2.0
 _UNLIMITED = 0.15  # share of the teams
+_FEW_MOVES = 6
+_FEW_SHARE = 0.35  # of the limited teams
 _MOST_LIMITED_TEAMS = 64
 _WALKERS_FOR_A_SPAN = 3
 _MOST_COPIES = 8  # of a subproblem, for teams that do not hear of each other
@@ -68,6 +71,8 @@ def choose_subproblems(
     """A warm round revises the best plan. A fresh one that is `focused` takes promising spans."""
     form = model.form
     aims = _aims_for_all_periods(form, walkers, random)
+    if "moved" in form.objective_names:
+        aims = _with_few_moves(model, aims, random)
     if form.layouts > 1:
         if warm:
             spans = spans_to_revise(best.front.plans[0].reshape(form.layouts, -1), random)
@@ -106,6 +111,18 @@ def _aims_for_all_periods(form: Form, walkers: int, random: Generator) -> list[_
             aim = aim._replace(fee=fee, most_moved=few_more_often)
         aims.append(aim)
     return aims
+
+
+def _with_few_moves(model: Model, aims: list[_Aim], random: Generator) -> list[_Aim]:
+    """With a vehicle or with faults to mend, some limits are just above the fewest moves."""
+    fewest = int(must_move(model.arrays.floor)[0].sum())
+    if not fewest and not model.form.vehicle:
+        return aims
+    limits = fewest + 1 + random.integers(_FEW_MOVES, size=len(aims))
+    return [
+        aim._replace(most_moved=limit) if aim.fee and random.random() < _FEW_SHARE else aim
+        for aim, limit in zip(aims, limits.tolist(), strict=True)
+    ]
 
 
 def _start(form: Form, best: BestPlans, aim: _Aim, random: Generator) -> np.ndarray:

@@ -38,6 +38,11 @@ class Trips:
         self.draw_count = len(self._draws)
 
     @property
+    def walker_bytes(self) -> int:
+        """Of a walker's distances and costs of draws."""
+        return np.dtype(np.float32).itemsize * (self.pair_count + self.draw_count)
+
+    @property
     def work(self) -> float:
         """Of costing one layout."""
         flexible_legs = self._choices[: self._flexible].size * self._legs.shape[1]

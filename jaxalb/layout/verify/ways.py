@@ -1,7 +1,8 @@
 """The checker's own shortest drives, and the traffic along them for a drawing.
 
 The vehicle's centre moves on the grid of lines through the stops and through the edges of what
-stands on the floor, grown by half the vehicle. Dijkstra's algorithm finds the ways on that grid.
+stands on the floor, grown by half the vehicle. Of each line, only the open stretches through a stop
+or a corner are needed. Dijkstra's algorithm finds the ways between their crossings.
 """
 
 import math
@@ -54,11 +55,13 @@ class Ways:
         things = [*entry["machines"], *problem["obstacles"]]
         places = np.array(list(self.stops.values()))
         self._lines, on_line, between_lines, stop_lines, on_floor = [], [], [], [], []
+        edge_lines = []
         for index, (axis, side) in enumerate(_SIDES):
             centres, sizes = (np.array([[thing[key]] for thing in things]) for key in (axis, side))
             starts, ends = centres - sizes / 2 - half, centres + sizes / 2 + half
             lines = np.unique(np.concatenate([starts[:, 0], ends[:, 0], places[:, index]]))
             lines = lines[np.diff(lines, prepend=-np.inf) > _SAME_LINE * size]
+            edge_lines.append(np.searchsorted(lines, np.hstack([starts, ends]).T, "right") - 1)
             starts, ends = starts + _SLACK * size, ends - _SLACK * size
             self._lines.append(lines)
             on_line.append(1.0 * ((starts < lines) & (lines < ends)))
@@ -68,18 +71,30 @@ class Ways:
         free = np.outer(*on_floor) & (on_line[0].T @ on_line[1] == 0)
         along = free[:-1] & free[1:] & (between_lines[0].T @ on_line[1] == 0)
         across = free[:, :-1] & free[:, 1:] & (on_line[0].T @ between_lines[1] == 0)
-        self._crossings = np.argwhere(free)
-        numbers = np.where(free, free.cumsum().reshape(free.shape) - 1, -1)
+        is_source = np.zeros(free.shape, bool)
+        is_source[*stop_lines] = True
+        is_source[edge_lines[0][:, None], edge_lines[1]] = True
+        stretches = (
+            _stretches(along, is_source & free),
+            _stretches(across.T, (is_source & free).T).T,
+        )
+        is_node = (stretches[0] > 0) & (stretches[1] > 0)
+        self._crossings = np.argwhere(is_node)
+        numbers = np.where(is_node, is_node.cumsum().reshape(free.shape) - 1, -1)
         self._nodes = dict(zip(self.stops, numbers[*stop_lines].tolist(), strict=True))
-        self._graph = self._joined(numbers, along, across)
+        self._graph = self._joined([stretch[is_node] for stretch in stretches])
         self._aisles = problem.get("aisles", ())
         self._from: dict[str, dict[str, float]] = {}
 
-    def _joined(self, numbers: Int[np.ndarray, "xs ys"], along: Any, across: Any) -> Any:
+    def _joined(self, stretches: list[Int[np.ndarray, " nodes"]]) -> Any:
+        """The graph that links each node to the next on both its stretches."""
         from scipy.sparse import csr_matrix
 
-        firsts = np.concatenate([numbers[:-1][along], numbers[:, :-1][across]])
-        seconds = np.concatenate([numbers[1:][along], numbers[:, 1:][across]])
+        links = []
+        for stretch in stretches:
+            order = np.argsort(stretch, kind="stable")
+            links.append(np.stack([order[:-1], order[1:]])[:, np.diff(stretch[order]) == 0])
+        firsts, seconds = np.hstack(links)
         lengths = abs(self._places(firsts) - self._places(seconds)).sum(1)
         pairs = np.append(firsts, seconds), np.append(seconds, firsts)
         return csr_matrix((np.tile(lengths, 2), pairs), shape=(len(self._crossings),) * 2)
@@ -150,6 +165,13 @@ class Ways:
             what = f"the front of machine {name!r}" if is_machine else f"point {name!r}"
             verb = "has no room at" if self._nodes[name] < 0 else "cannot reach"
             yield Fault("reach", f"the vehicle {verb} {what}", (name,) if is_machine else ())
+
+
+def _stretches(is_open: np.ndarray, is_source: np.ndarray) -> Int[np.ndarray, "crossings lines"]:
+    """For each crossing, the number of its open stretch of a line, or 0 if that has no source."""
+    begins = np.pad(~is_open, ((1, 0), (0, 0)), constant_values=True)
+    numbers = begins.T.cumsum().reshape(begins.T.shape).T
+    return numbers * np.isin(numbers, numbers[is_source], kind="table")
 
 
 def front_faults(problem: Record, entry: Record) -> Iterator[Fault]:
