@@ -152,7 +152,7 @@ def test_the_command(capsys, tmp_path, monkeypatch):
         "--json r.json",
     ):
         assert command(f"simulate r.json {flags}")[0] == 2
-    for name in ("two-sided", "relayout"):
+    for name in ("u", "relayout"):
         code, _, err = command(f"simulate {RELEASED}/{name}.json")
         assert code == 2 and "only a straight line" in err
 

@@ -1,6 +1,5 @@
 """The plans of a line's result as choices in plain words: "4 changes: 70 an hour"."""
 
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from jaxalb.lines.instance.kinds import CHANGE_NAMES, KINDS
@@ -8,7 +7,7 @@ from jaxalb.lines.instance.tasks import UNIT_SECONDS
 from jaxalb.report.wording import has_operators, objective_name, printable, short_number
 from jaxalb.run.result import Result
 
-Record = Mapping[str, Any]
+Record = dict[str, Any]
 
 _CHANGE_WORDS = {
     "moved": ("move", "moves"),

@@ -151,7 +151,7 @@ class _Turns:
     def _search(self, case: _Case, known: list[Incumbents], is_second_turn: bool = False) -> None:
         if case.problem is None or self.clock.interrupt_requested:
             return
-        options = {"diagnose": False, **self._options}
+        options: dict[str, Any] = {"diagnose": False, **self._options}
         if not self._shares:
             options[self._name] = case.value
         seconds, generations = options.get("seconds"), options.get("generations")
@@ -160,9 +160,10 @@ class _Turns:
             seconds = min(max(_SWEEP_SECONDS / len(self._cases), _LEAST_SECONDS), DEFAULT_SECONDS)
         if is_second_turn and seconds:
             seconds *= _SECOND_TURN_SHARE
+        options["seconds"] = seconds
         turn = _Turn(known, self.clock, may_stall, self._shares)
         try:
-            case.result = solve(case.problem, **options | {"seconds": seconds}, progress=turn)
+            case.result = solve(case.problem, **options, progress=turn)
             case.reason = None
         except NoPlanError as error:
             case.reason = error.reason

@@ -48,7 +48,7 @@ class Sweep:
     @cached_property
     def figures(self) -> list[Figures | None]:
         results = (scenario.result for scenario in self.scenarios)
-        return [result and _figures(result, self.plan(result)) for result in results]
+        return [_figures(result, self.plan(result)) if result else None for result in results]
 
     @cached_property
     def efficient(self) -> list[bool]:
