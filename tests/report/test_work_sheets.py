@@ -126,6 +126,15 @@ def test_a_line_with_an_empty_place_makes_nothing_today(tmp_path):
     assert "nobody is at 2. With a standard worker there it would make 600 an hour" in first
 
 
+def test_a_person_does_not_follow_a_task_that_was_moved_by_hand(tmp_path):
+    text = "task,time,current workstation,current worker\na,1,2,Ann\nb,1,1,Ann\nc,1,2,Bo"
+    (tmp_path / "line.csv").write_text(text)
+    staff = dict.fromkeys(("Ann", "Bo"), dict.fromkeys("abc", 1))
+    with pytest.warns(match="several workstations"):
+        line = StraightLine(read_tasks(tmp_path / "line.csv"), 2, staff=staff)
+    assert {x["name"]: x["current"] for x in line.describe()["staff"]} == {"Ann": 1, "Bo": 2}
+
+
 def test_teams_waiting_set_ups_and_unattended_tasks(tmp_path):
     (tmp_path / "line.csv").write_text(
         "task,time,predecessors,operators,tool\n"

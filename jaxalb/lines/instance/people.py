@@ -77,9 +77,17 @@ def _tasks_by_place(
 def todays_places(
     tasks: Sequence[Task], places: Sequence[Place], staff: Collection[str]
 ) -> dict[str, Place]:
-    """For each person who is on the line today, the place of most of their tasks."""
+    """For each person who is on the line today, the place of most of their tasks.
+
+    Between equals it is the one where others do least: a task that was moved by hand may still
+    name the person whom it left.
+    """
     found = _tasks_by_place(tasks, places, staff)
-    return {name: counts.most_common(1)[0][0] for name, counts in found.items()}
+    everybody = sum(found.values(), Counter[Place]())
+    return {
+        name: max(counts, key=lambda place: (counts[place], -everybody[place]))
+        for name, counts in found.items()
+    }
 
 
 def warn_of_todays_people(table: Tasks, places: Sequence[Place], staff: Collection[str]) -> None:
