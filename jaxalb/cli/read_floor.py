@@ -60,8 +60,8 @@ def _facts(problem: Record) -> list[str]:
     length, width, gap = (figure(problem["floor"][key]) for key in ("length", "width", "gap"))
     facts = [f"floor: {length} by {width}, with a gap of {gap}"]
     facts.append(f"arranged: {problem.get('arrange', 'rows')}")
-    if width := problem.get("vehicle_width"):
-        facts.append(f"vehicle width: {figure(width)}")
+    if "vehicle_width" in problem:
+        facts.append(f"vehicle width: {figure(problem['vehicle_width'])}")
     facts += price
     if (periods := len(problem["products"][0]["demand"])) > 1:
         facts.append(f"periods: {periods}, whose flows are summed here")

@@ -49,6 +49,13 @@ def test_from_a_chart_to_a_drawing(command, kind, optimized):
     np.testing.assert_allclose(centres, [[x["x"], x["y"]] for x in placed])
 
 
+def test_the_template_of_sites(command):
+    assert command("template sites s.xlsx")[0] == 0
+    code, out, err = command("layout s.xlsx --cost-per-metre 2 --picture s.svg")
+    assert code == 0 and "warning" not in err
+    assert "South 3: Stores (fixed)" in out and "cost: 6,120 (optimal)" in out
+
+
 def test_a_flow_is_drawn_along_the_path_that_is_costed():
     problem = {"floor": {"length": 20, "gap": 1}}
     paths = {x: path_of(problem | {"distance": x}, (3, 2), (6, 8)) for x in DISTANCES}

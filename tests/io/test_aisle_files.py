@@ -81,6 +81,11 @@ def test_a_faulty_row_is_named(floor, sheets, cause):
         floor(sheets, vehicle_width=2)
 
 
+def test_a_vehicle_needs_sizes(floor):
+    with pytest.raises(InputError, match="--vehicle-width needs each machine's length and width"):
+        floor({"Flows": CHART, "Distances": DISTANCES}, vehicle_width=2)
+
+
 def test_the_bundled_shop():
     shop = jaxalb.read_layout(example_path("shop")).describe()
     assert (len(shop["machines"]), shop["vehicle_width"], shop["floor"]["gap"]) == (25, 2, 0.5)

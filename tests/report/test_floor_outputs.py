@@ -10,6 +10,10 @@ import pytest
 from rich.console import Console
 
 import jaxalb
+from jaxalb.cli.layout import LayoutOptions
+from jaxalb.cli.line_flags import LineFlags
+from jaxalb.cli.sources import opened
+from jaxalb.planner.reading import Source
 from jaxalb.report.layouts.changes import choices
 from jaxalb.report.layouts.dxf import dxf_bytes
 from jaxalb.report.layouts.floor_plan import floor_plan
@@ -75,6 +79,22 @@ def test_without_a_vehicle_or_a_price_the_report_says_so():
         assert "straight way" in text and "flow times metres" in text and "paid back" not in text
         assert "layout is not valid" in text and "too near a wall" in text
         assert "mends that with 1 move" in text
+
+
+def test_a_new_machine_leaves_the_saving_unknown():
+    machines = [{"id": "Old", "current_x": 1, "current_y": 1}, {"id": "New"}]
+    machines = [machine | {"length": 2, "width": 2} for machine in machines]
+    flows = [{"from": "Old", "to": "New", "quantity": 5}]
+    floor = jaxalb.Plant({"length": 9, "width": 4}, machines, flows=flows)
+    found = jaxalb.solve(floor, generations=1)
+    for text in (report_html(found), terminal(found)):
+        assert "no place today for New" in text and "less distance" not in text
+
+
+def test_the_planner_refuses_a_floor_with_a_vehicle():
+    source = Source(example="shop")
+    with pytest.raises(jaxalb.InputError, match="does not show a floor with a vehicle"):
+        opened(LineFlags(), LayoutOptions(), source).problem(source)
 
 
 def test_a_result_of_an_earlier_release_still_shows_today():

@@ -125,9 +125,13 @@ def _plant(
     if any(floor[key] != value for key, value in drawn.items()):
         size = f"{floor['length']:g} by {floor['width']:g}"
         chart.table.doubt(f"the floor is {size}, and the row of the kind floor is not used")
+    vehicle = options.vehicle_width or settings.get("vehicle_width")
+    if vehicle and not any(sizes.things.machines or sizes.table.faults for sizes in tables):
+        needs = "each machine's length and width, on another sheet or in --sizes"
+        raise InputError(f"{options.source}: --vehicle-width needs {needs}")
     things, faults = _things(chart, tables, floor)
     arrange = options.arrange or default_arrangement(*things, chart.flows)
-    aisles = aisle_fields(tables, arrange, options.vehicle_width or settings.get("vehicle_width"))
+    aisles = aisle_fields(tables, arrange, vehicle)
     if "length" not in floor and things.machines:
         floor |= roomy_floor(things, floor["gap"], arrange, aisles)
         size = f"{floor['length']:g} by {floor['width']:g}"

@@ -121,7 +121,9 @@ def _naming(path: FilePath) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
+        lines = str(error).splitlines()
+        named = (x if x.startswith(f"{path}, ") else f"{path}: {x}" for x in lines)
+        raise InputError("\n".join(named)) from None
 
 
 def example_path(name: str) -> Path:

@@ -37,7 +37,7 @@ class Change(NamedTuple):
     payback: float | None  # in periods; infinite if nothing is saved
 
     @property
-    def count(self) -> str:
+    def counted(self) -> str:
         return f"{len(self.moves)} move{'' if len(self.moves) == 1 else 's'}"
 
     @property
@@ -55,10 +55,10 @@ class Change(NamedTuple):
         if self.share is not None:
             way = "less" if self.share > 0 else "more"
             gain = f"{abs(self.share):.1%} {way} distance" if self.share else "as far as today"
-            return f"{self.count}: {gain}"
+            return f"{self.counted}: {gain}"
         if self.distance is not None:
-            return f"{self.count}: a distance of {short_number(self.distance)}"
-        return self.count
+            return f"{self.counted}: a distance of {short_number(self.distance)}"
+        return self.counted
 
     def sentence(self) -> str:
         text = self.headline
@@ -127,19 +127,21 @@ def distance_today(result: Result) -> float | None:
     return cost / price if cost is not None and price else None  # as an earlier release wrote it
 
 
-def faults_today(result: Result, most: int) -> str:
+def warning_of_today(result: Result, most: int) -> str:
     """What is wrong with today's floor and how many moves mend it, or blank."""
+    if has_today(result.problem) and "today" not in result.notes:
+        machines = result.problem["machines"]
+        new = [x["id"] for x in machines if not x.keys() & {"x", "current_x"}]
+        return f"No saving is stated, as there is no place today for {', '.join(new[:most])}."
     if not (faults := result.notes.get("today", {}).get("faults")):
         return ""
     more = f"; and {len(faults) - most} more" if len(faults) > most else ""
     text = f"Today's layout is not valid: {'; '.join(faults[:most])}{more}."
     smallest, bound = choices(result)[0], result.notes.get("bounds", {}).get("moved", 0)
+    text += f" Plan {smallest.number} mends that with {smallest.counted}"
     if len(smallest.moves) <= bound:
-        return (
-            f"{text} Plan {smallest.number} mends that with {smallest.count}, the fewest possible."
-        )
-    least = f"; no plan has fewer than {bound:g}" if bound else ""
-    return f"{text} Plan {smallest.number} mends that with {smallest.count}{least}."
+        return f"{text}, the fewest possible."
+    return f"{text}; no plan has fewer than {bound:g}." if bound else f"{text}."
 
 
 def _change(result: Result, index: int) -> Change:

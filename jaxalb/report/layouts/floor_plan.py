@@ -248,7 +248,8 @@ def _machines(
         across, upright = box[2] * scale, box[3] * scale
         turned = drawing.letters_in(across, 6) < text_width(name) and upright > across
         room = upright if turned else across
-        size = float(np.clip(room * 72 / (0.66 * text_width(name) + 0.3), 5, 9))
+        fitting = min(room / (0.66 * text_width(name) + 0.3), 0.8 * min(across, upright))
+        size = float(np.clip(72 * fitting, 5, 9))
         label = clipped(name, max(3, drawing.letters_in(room + 0.05, size)))
         ground = {
             "fc": _MOVES if name in moved else _STAYS,

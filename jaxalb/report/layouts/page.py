@@ -6,16 +6,17 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
-from jaxalb.report import wording
-from jaxalb.report.figure_set import plan_painters, search_painters
+from jaxalb.report import search_charts, wording
 from jaxalb.report.layouts import changes, terms
 from jaxalb.report.layouts.changes import Change
-from jaxalb.report.layouts.floor_plan import before_and_after
+from jaxalb.report.layouts.floor_plan import before_and_after, floor_plan
+from jaxalb.report.layouts.guard import refuse_wrong_layout
 from jaxalb.report.wording import number, objective_name, short_number
 from jaxalb.run.result import Result
 
 Record = dict[str, Any]
-Inliner = Callable[[dict[str, Callable[[], Figure]], object], Any]
+Painters = dict[str, Callable[[], Figure]]
+Inliner = Callable[[Painters, object], Any]
 
 # A long front would make the page slow to write and to open, so its later plans have no figures.
 _MOST_DRAWN_PLANS = 8
@@ -47,6 +48,8 @@ def layout_page(result: Result, solution: int, inline: Inliner) -> Record:
     drawn = max(1, min(_MOST_DRAWN_PLANS, _MOST_DRAWN_MACHINES // size))
     plans = []
     for rank, index in enumerate(order):
+        if rank < drawn:
+            refuse_wrong_layout(result, index)
         change = by_plan[index] if by_plan else None
         plans.append(
             {
@@ -65,18 +68,29 @@ def layout_page(result: Result, solution: int, inline: Inliner) -> Record:
         "payback_remark": changes.payback_remark(choices),
         "columns": changes.choice_columns(result, choices) if choices else {},
         "priced": terms.is_priced(problem),
-        "faults": changes.faults_today(result, _MOST_FAULTS),
+        "warning": changes.warning_of_today(result, _MOST_FAULTS),
         "choices": choices,
         "names": wording.objective_names(result),
         "solutions": result.solutions,
         "plans": plans,
-        "shared": inline(search_painters(result), "all"),
+        "shared": inline(_search_painters(result), "all"),
         "run": wording.run_summary(result.run),
     }
 
 
-def _painters(result: Result, index: int) -> dict[str, Callable[[], Figure]]:
-    painters = plan_painters(result, index)
+def _search_painters(result: Result) -> Painters:
+    painters: Painters = {}
+    if len(search_charts.front_columns(result)) > 1:
+        painters["front"] = partial(search_charts.front_chart, result)
+    if search_charts.recorded_objectives(result):
+        painters["convergence"] = partial(search_charts.convergence_chart, result)
+    return painters
+
+
+def _painters(result: Result, index: int) -> Painters:
+    painters: Painters = {
+        "floor plan": partial(floor_plan, result.problem, result.solutions[index])
+    }
     if today := changes.layout_today(result):
         painters["today"] = partial(
             before_and_after, result.problem, today, result.solutions[index]

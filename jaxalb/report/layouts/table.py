@@ -38,8 +38,8 @@ def _parts(result: Result, index: int) -> Iterator[RenderableType]:
     if (today := result.notes.get("today", {}).get("objectives", {}).get("cost")) is not None:
         saved = f" This plan saves {_cost(best['saving'])}." if "saving" in best else ""
         yield Text(f"Today's layout costs {_cost(today)}.{saved}")
-    if faults := changes.faults_today(result, _MOST_FAULTS):
-        yield Text(printable(faults), "yellow")
+    if warning := changes.warning_of_today(result, _MOST_FAULTS):
+        yield Text(printable(warning), "yellow")
     yield from (
         _choices(result, index)
         if changes.has_today(problem)

@@ -87,7 +87,7 @@ def _site_sheets(problem: Record) -> dict[str, Sheet]:
     # A spreadsheet's chart has no diagonal, and a distance of 0 is taken for one that is missing.
     if distance.diagonal().any() or np.count_nonzero(distance) < math.perm(len(sites), 2):
         return {}
-    listed = flows.any(0)
+    listed = abs(flows).sum(0) > 0
     np.fill_diagonal(listed, False)
     idle = np.flatnonzero(~(listed.any(0) | listed.any(1)))
     listed[idle, idle - 1] = True  # a flow of 0 keeps the machine's name
