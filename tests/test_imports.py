@@ -21,7 +21,8 @@ ROWS = {
         | run operators | sequencing | lines layout algorithms | core""",
     "io": "sequences | lines layouts results | tables",
     "report": """page | figure_set comparison sweep
-        | lines layouts sequences simulation search_charts | drawing tables | choices | wording""",
+        | lines layouts sequences simulation | search_charts | drawing tables | choices
+        | wording""",
     "layout": """problems | improving | search copies | host | decode | kernels | verify
         | instance""",
     "sequencing": "problems | search | kernels decode | verify instance",

@@ -14,6 +14,7 @@ from jaxalb.lines.instance.kinds import CHANGE_NAMES, KINDS, OBJECTIVE_NAMES
 from jaxalb.lines.problems import LINE_CLASSES
 from jaxalb.lines.verify.schedule import Line, schedule_of
 
+_DRAWN_KINDS = [kind for kind in KINDS if kind != "multi-manned"]  # see brute_stations.py for that
 PEOPLE = ("Ann", "Bo", "Cy")
 
 
@@ -54,7 +55,7 @@ class Question:
 
 def random_question(seed, size=None):
     random = np.random.default_rng(seed)
-    kind = str(random.choice(["straight", "straight", "u", *KINDS]))
+    kind = str(random.choice(["straight", "straight", "u", *_DRAWN_KINDS]))
     number = _numbers(random)
     options = _features(random, KINDS[kind])
     size = size or int(random.integers(KINDS[kind].lines, _most_tasks(kind, options) + 1))

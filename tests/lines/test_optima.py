@@ -89,7 +89,9 @@ def faults_of(seed):
         most_tasks = exact_objectives.MOST_TASKS if seed % 3 else 0
         with mock.patch.object(exact_objectives, "MOST_TASKS", most_tasks):
             generations = 4 if in_reach else 1
-            result = jaxalb.solve(problem, generations=generations, target=target, islands=1)
+            result = jaxalb.solve(
+                problem, generations=generations, target=target, islands=1, diagnose=False
+            )
     except jaxalb.NoPlanError as error:
         is_proof = "no plan exists" in str(error) or "every plan shows" in str(error)
         return "no plan", [str(error)] if in_reach or (is_proof and accepted) else []
@@ -121,7 +123,8 @@ searched = 0
 for seed in range(LINES // 2):
     with contextlib.suppress(jaxalb.InputError, jaxalb.NoPlanError):
         problem = random_problem(seed, [None, None, 9, 70][seed % 4])
-        searched += not jaxalb.check(jaxalb.solve(problem, generations=1, islands=1))
+        result = jaxalb.solve(problem, generations=1, islands=1, diagnose=False)
+        searched += not jaxalb.check(result)
 from tests.lines import test_station_searches as stations
 for kind in stations.FEATURES:
     for _, line, random in stations.scored_lines(kind):

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import jaxalb
+from experiments.generated import planted as planted_tasks
 from experiments.generated_stations import CYCLE, planted_line
 from jaxalb.core.launcher import loading
 from jaxalb.io.lines.examples import CAB_MIX
@@ -47,7 +48,7 @@ def miss_of_auto(case):
 
 def miss_of_a_run(case, best, generations):
     try:
-        result = jaxalb.solve(case.line(), generations=generations, islands=1)
+        result = jaxalb.solve(case.line(), generations=generations, islands=1, diagnose=False)
     except (jaxalb.InputError, jaxalb.NoPlanError) as error:
         return None if best is None else f"there is a plan, but: {error}"
     if best is None:
@@ -161,6 +162,13 @@ def test_list_scheduling_alone_reaches_the_planted_plan(keywords):
         search.step(np.inf)
     assert planted.operators <= 14
     assert bench.incumbents.best[aim] <= (CYCLE if keywords else planted.operators)
+
+
+def test_several_operators_at_a_station_need_no_more_than_one_at_each():
+    tasks = planted_tasks(12, seed=3)[0]
+    line = jaxalb.MultiMannedLine(tasks, 1000, max_operators=3)
+    result = jaxalb.solve(line, generations=3, target=12, islands=1)
+    assert result.best["objectives"]["workstations"] == 12
 
 
 def cab(**keywords):

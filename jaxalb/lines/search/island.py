@@ -9,10 +9,10 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from jaxalb.lines.search import evening, listing, shares, staffing, stretches
+from jaxalb.lines.search import evening, listing, one_each, shares, staffing, stretches
 from jaxalb.lines.search.annealing import Annealing
 from jaxalb.lines.search.beam import BeamSearch
-from jaxalb.lines.search.method import STEP_EFFORT, Workbench
+from jaxalb.lines.search.method import LAUNCH_EFFORT, STEP_EFFORT, Workbench
 from jaxalb.lines.search.prover import Prover
 
 _HEAD_START = 20 * STEP_EFFORT  # of the first open tier over the later ones
@@ -38,8 +38,12 @@ class Island:
             "prove": self.prover.prove,
             "dive": self.prover.dive,
             "list": listing.ListSearch(bench).step,
+            "straight": self._as_a_straight_line,
             "staff": staffing.StaffSearch(bench).step,
         }
+        self._straight: Island | None = None
+        self._straight_has_ended = False
+        self._number, self._count = number, count
         self._annealings: dict[int, Annealing] = {}
         self._served: dict[Job, float] = {}  # its time, or else its effort, over its share
         self._last_gainer: dict[int, str] = {}  # by tier
@@ -63,6 +67,17 @@ class Island:
             self._last_gainer[job.tier] = job.method
         self._served[job] += (time.perf_counter() - began if self._is_timed else effort) / part
         self._effort_by_tier[job.tier] += effort
+        return effort
+
+    def _as_a_straight_line(self, effort_left: float) -> int:
+        """One step of an island of its own: see one_each.py."""
+        if self._straight is None:
+            bench = one_each.straight_bench(self.bench)
+            self._straight = Island(bench, self._number, self._count, self._is_timed)
+        job = self._straight.next_job(closing=False)
+        self._straight_has_ended = job is None
+        effort = self._straight.step(*job, effort_left) if job else LAUNCH_EFFORT
+        one_each.offer_best(self._straight.bench, self.bench)
         return effort
 
     def _standing(self, tier: int) -> list[float]:
@@ -118,6 +133,8 @@ class Island:
         )
         if self.beam.passes <= _PASSES_BEFORE_REBUILDING:
             methods.pop("rebuild", None)
+        if self._straight_has_ended:
+            methods.pop("straight", None)
         if self._last_gainer.get(tier) in methods:
             methods[self._last_gainer[tier]] *= _GAINERS_BOOST
         return methods

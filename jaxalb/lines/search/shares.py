@@ -9,6 +9,7 @@
 | dive | fills a line that has next to no idle time |
 | staff | orders the people of a staff along the line |
 | list | schedules a multi-manned line whose stations hold many tasks |
+| straight | searches a multi-manned line with one operator at each station |
 | anneal | repairs, evens, and grows fronts; it serves every objective and feature |
 
 Shares are relative to the beam's on a first tier. They were set by which method made the last gain
@@ -18,7 +19,7 @@ on the benchmark sets, and are rough: an island gives more to whichever gains on
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.slots import most_slots
 from jaxalb.lines.kernels.line import Line
-from jaxalb.lines.search import evening, listing, staffing, stretches
+from jaxalb.lines.search import evening, listing, one_each, staffing, stretches
 from jaxalb.lines.search.method import COUNTS
 
 _EXACT_TASKS = 400  # on a longer line the exact search seldom ends
@@ -35,6 +36,7 @@ _REBUILD = 0.4
 _EVEN = 0.7
 _STAFF = 12.0
 _STAFF_ON_A_LONG_LINE = 0.5
+_STRAIGHT = 3.0
 _LIST = 0.5
 _LIST_ON_CROWDED_STATIONS = 20.0
 _ANNEAL = 3.0
@@ -80,6 +82,8 @@ def on_the_first_open_tier(
         shares["even"] = _EVEN
     if staffing.suits(instance, line, tier):
         shares["staff"] = _STAFF if instance.size <= _ANNEALED_TASKS else _STAFF_ON_A_LONG_LINE
+    if one_each.suits(instance, tier):
+        shares["straight"] = _STRAIGHT
     if listing.suits(instance, line, tier):
         shares["list"] = _listing(instance)
     return shares
