@@ -80,7 +80,8 @@ def _problems(line: LineFlags, plant: LayoutOptions) -> tuple[dict[str, "Problem
         stems = ["+".join(Path(file).stem for file in group) for group in groups]
         labels = stems if len(set(stems)) == len(stems) else ["+".join(x) for x in groups]
         sources = [(label, {"files": group}) for label, group in zip(labels, groups, strict=True)]
-    problems, inputs = dict[str, Problem](), []
+    problems: dict[str, Problem] = {}
+    inputs: list[str] = []
     for label, source in sources:
         if label in problems:
             raise InputError(f"{label} is named twice, and would count twice in the ranks")
