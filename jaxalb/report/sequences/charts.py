@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 from jaxtyping import Float
@@ -106,7 +107,7 @@ def _lanes(day: Launches, names: list[str], inches: float) -> Axes:
 
 def _totals(axes: Axes, title: str, texts: list[str]) -> None:
     """A column of figures to the right of the lanes."""
-    look = {"transform": axes.get_yaxis_transform(), "ha": "right"}
+    look: dict[str, Any] = {"transform": axes.get_yaxis_transform(), "ha": "right"}
     drawing.write(axes, 1.085, -1.05, title, color=MUTED, **look)
     for row, text in enumerate(texts):
         drawing.write(axes, 1.085, row, text, color=INK, **look)

@@ -3,6 +3,8 @@
 Pieces that are alike in all that counts form a *class*, and a sequence is a row of classes.
 """
 
+from typing import TYPE_CHECKING, Any
+
 import warp as wp
 
 from jaxalb.core.kernel_types import (
@@ -16,6 +18,11 @@ from jaxalb.core.kernel_types import (
     func,
     struct,
 )
+
+if TYPE_CHECKING:
+    Double2 = Any
+else:
+    Double2 = wp.vec2d
 
 
 @struct
@@ -84,14 +91,14 @@ def excess_at(day: Ref[Day], sequence: Ref[Sequence], place: int) -> int:
 
 
 @func
-def assess(day: Ref[Day], sequence: Ref[Sequence]) -> wp.vec2d:
+def assess(day: Ref[Day], sequence: Ref[Sequence]) -> Double2:
     """Work out all running figures from the order. Gives the spacing and the overload."""
     spacing = int(0)
     overload = double(0.0)
     for place in range(day.size):
         spacing += excess_at(day, sequence, place)
         overload += overload_at(day, sequence, place)
-    return wp.vec2d(double(spacing), overload)
+    return Double2(double(spacing), overload)
 
 
 @func

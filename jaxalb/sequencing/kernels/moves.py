@@ -12,6 +12,7 @@ from jaxalb.core.chance import below, happens, uniform
 from jaxalb.core.kernel_types import Double, Int4, Random, Ref, double, func, struct
 from jaxalb.sequencing.kernels.day import (
     Day,
+    Double2,
     Sequence,
     count_options,
     next_start,
@@ -132,19 +133,19 @@ def spacing_change(day: Ref[Day], sequence: Ref[Sequence], move: Ref[Move], limi
 
 @func
 def _through_block(
-    day: Ref[Day], sequence: Ref[Sequence], workstation: int, first: int, end: int, state: wp.vec2d
-) -> wp.vec2d:
+    day: Ref[Day], sequence: Ref[Sequence], workstation: int, first: int, end: int, state: Double2
+) -> Double2:
     """The state is the operator's start and the change in overload so far."""
     start = double(state[0])
     change = double(state[1])
     for place in range(first, end):
         earlier = double(sequence.starts[place, workstation])
         if start == earlier:
-            return wp.vec2d(sequence.starts[end, workstation], change)
+            return Double2(sequence.starts[end, workstation], change)
         surplus = double(day.surplus[sequence.order[place], workstation])
         change += positive(start + surplus - day.reach) - positive(earlier + surplus - day.reach)
         start = next_start(start + surplus, day.reach)
-    return wp.vec2d(start, change)
+    return Double2(start, change)
 
 
 @func
@@ -154,7 +155,7 @@ def overload_change(
     """It gives up with a value above the limit once the move is unlikely to get below it."""
     change = double(0.0)
     for workstation in range(day.workstations):
-        state = wp.vec2d(sequence.starts[move.first, workstation], change)
+        state = Double2(sequence.starts[move.first, workstation], change)
         if move.reverses:
             for step in range(move.end - move.first):
                 place = move.end - 1 - step

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from jaxalb.sequencing.search.classes import Classes, Walk
 
 # Chosen by fixed work, on the hard car sequencing cases and on generated days.
-SPACING_TEMPERATURE = 0.15
-HOT = 0.3  # times the spread of the work on a piece
-COLD = 0.02
+SPACING_TEMPERATURE = 0.11
+HOT = 0.2  # times the spread of the work on a piece
+COLD = 0.025
 _FIRST_ROUND_MOVES = 1000  # for each piece
 _SPACING_SHARE = 0.3  # of a round
 # A generation's work, some hundredths of a second, and what a move takes of it.
