@@ -74,14 +74,15 @@ class ServedModel(FreeModel):
     def genes(self) -> int:
         return self.form.layouts * (4 * self.form.machines + 2 * LANE_GENES)
 
-    def locations(self, plans: Numbers) -> Served:
+    def locations(self, plans: Numbers) -> Any:
         site, (count, layouts) = self.arrays.floor, plans.shape[:2]
         placed = super().locations(plans[:, :, :4])
         flat = plans.reshape(-1, *self.plan_shape)
         drives, stranded = drives_of(site, self.arrays.routes.pairs, flat)
         excess = placed.excess + site.vehicle.width * stranded.reshape(count, layouts).T
         drives = drives.reshape(count, layouts, self.arrays.routes.pairs.shape[1]).T
-        return Served(*placed._replace(excess=excess), plans[:, :, 4].T, drives)
+        fronts = plans[:, :, 4].T
+        return Served(placed.x, placed.y, excess, placed.length, placed.width, fronts, drives)
 
     def distances(self, locations: Any) -> Float[Numbers, "pairs layouts plans"]:
         return locations.drives

@@ -16,6 +16,7 @@ import warp as wp
 from jaxalb.core.chance import below, either_sign, happens, uniform
 from jaxalb.core.kernel_types import (
     Double,
+    Double4,
     DoubleBlocks,
     DoubleRows,
     Doubles,
@@ -109,9 +110,15 @@ class Rows:
 
 @func
 def past_blocks(
-    hall: Ref[Hall], rows: Ref[Rows], start: Double, length: Double, span: wp.vec2d, is_cut: bool
+    hall: Ref[Hall],
+    rows: Ref[Rows],
+    start: Double,
+    length: Double,
+    low: Double,
+    high: Double,
+    is_cut: bool,
 ) -> Double:
-    """The first u from `start` at which a cell that covers this span of v is free."""
+    """The first u from `start` at which a cell from `low` to `high` in v is free."""
     blocks = hall.blocks[rows.variant]
     u = double(start)
     before = double(-1.0)
@@ -123,14 +130,14 @@ def past_blocks(
                 if u < end and u + length > rows.offsets[aisle] - hall.half_lane + hall.slack:
                     u = end
         for block in range(blocks.shape[0]):
-            if span[0] + hall.slack < blocks[block, 3] and span[1] - hall.slack > blocks[block, 1]:  # noqa: SIM102
+            if low + hall.slack < blocks[block, 3] and high - hall.slack > blocks[block, 1]:  # noqa: SIM102
                 if u < blocks[block, 2] and u + length - hall.slack > blocks[block, 0]:
                     u = blocks[block, 2]
     return u
 
 
 @func
-def cuts(hall: Ref[Hall], rows: Ref[Rows], way: wp.vec4d) -> Double:
+def cuts(hall: Ref[Hall], rows: Ref[Rows], way: Double4) -> Double:
     """The excess of a way for the solids that stand in it."""
     solids = hall.solids[rows.variant // 2]
     count = int(0)
@@ -189,7 +196,7 @@ def lay_out(hall: Ref[Hall], rows: Ref[Rows]) -> float:
                 u = wp.where(is_upper, upper_end, lower_end) + offsets[first_space + machine]
                 is_cut = wp.where(is_upper, is_upper_cut, is_lower_cut)
                 if is_cut or hall.blocks.shape[1] > 0:
-                    u = past_blocks(hall, rows, u, length, wp.vec2d(low, low + depth), is_cut)
+                    u = past_blocks(hall, rows, u, length, low, low + depth, is_cut)
                 upper_end = wp.where(is_upper, u + length + hall.gap, upper_end)
                 lower_end = wp.where(is_upper, lower_end, u + length + hall.gap)
                 top = wp.max(top, low + depth)

@@ -15,6 +15,7 @@ from jaxalb.core.kernel_types import (
     FloatBlocks,
     FloatRows,
     Floats,
+    Int2,
     IntRows,
     Ints,
     Ref,
@@ -174,17 +175,19 @@ def drive(ways: Ref[Ways], stop: int, other: int) -> float:
 
 
 @func
-def largest_group(ways: Ref[Ways]) -> wp.vec2i:
+def largest_group(ways: Ref[Ways]) -> Int2:
     """A stop of the largest group between which the vehicle can drive, and the group's size."""
-    best = wp.vec2i(0, 0)
+    best = int(0)
+    most = int(0)
     for stop in range(ways.stops):
-        if 2 * best[1] < ways.stops:
+        if 2 * most < ways.stops:
             size = int(0)
             for other in range(ways.stops):
                 size += int(is_reached(ways, stop, other))
-            if size > best[1]:
-                best = wp.vec2i(stop, size)
-    return best
+            if size > most:
+                best = stop
+                most = size
+    return wp.vec2i(best, most)
 
 
 @struct

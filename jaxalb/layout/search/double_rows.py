@@ -54,7 +54,7 @@ class DoubleRows:
             "fixed_span": np.array(spans) / unit,
         }
         awkward = self._cells.is_sideways[:, 0, self.loose].sum(1)
-        self._axes = np.flatnonzero(awkward == awkward.min())
+        self._axes = np.flatnonzero(awkward == awkward.min()).tolist()
         self._lanes = max(map(self._most_lanes, self._axes))
         machine_work = _MACHINE_WORK + _BLOCK_WORK * len(blocks[0])
         self.step_work = _STEP_WORK + machine_work * len(self.loose) + _PAIR_WORK * count**2
