@@ -35,7 +35,8 @@ def _lower_marker(context: Any) -> Any:
         raise InputError(
             "jax.export cannot hold this program, since it launches a kernel through the host: "
             "`improve` and `memetic` do so on built-in lines and layouts, and so does every call "
-            "on a line with a station list, set-ups or several operators at a station"
+            "on a line with a station list, set-ups or several operators at a station, "
+            "and on a floor with a vehicle"
         )
     return [mlir.ir_constant(np.zeros((), np.int32))]
 

@@ -188,7 +188,7 @@ class LayoutProblem(Problem):
     def __repr__(self) -> str:
         form = self.model.form
         return (
-            f"{type(self).__name__}(machines={form.machines}, periods={form.periods}, "
+            f"{type(self).__name__}(machines={form.real_machines}, periods={form.periods}, "
             f"relayout={form.relayout})"
         )
 
