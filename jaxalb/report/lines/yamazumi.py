@@ -7,7 +7,7 @@ from jaxalb.report import drawing
 from jaxalb.report.drawing import MUTED, WIDTH, Box, boxes, label_box, write
 from jaxalb.report.lines import timeline
 from jaxalb.report.lines.categories import SET_UPS, Categories, load_shares
-from jaxalb.report.lines.load_charts import noted_axes, captions, cycle_line
+from jaxalb.report.lines.load_charts import captions, cycle_line, noted_axes
 from jaxalb.report.lines.plan import LinePlan
 from jaxalb.report.wording import clipped
 
