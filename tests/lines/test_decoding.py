@@ -12,7 +12,13 @@ from jaxalb.lines.decode.objectives import OBJECTIVES
 from jaxalb.lines.problems import LINE_CLASSES
 from tests.small_lines import KINDS, random_tables, random_tasks, with_column
 
-SEVEN = [[name for name in OBJECTIVES if name not in ("moved", "workers", "copies")]]
+SEVEN = [
+    [
+        name
+        for name in OBJECTIVES
+        if name not in ("moved", "reassigned", "changes", "workers", "copies")
+    ]
+]
 
 
 def strings(count, size, seed=0):
