@@ -18,9 +18,10 @@ DEPTH = VEHICLE = 2.0  # of the double rows, whose cost depends on neither
 
 
 def double_row_floor(path: Path) -> jaxalb.Plant:
-    count, *numbers = map(float, path.read_text().split())
-    lengths, size = numbers[: int(count)], int(count)
-    weights = np.triu(np.reshape(numbers[size : size + size**2], (size, size)), 1)
+    count, *words = path.read_text().split()
+    size = int(count)
+    numbers = [float(word) for word in words[: size + size**2]]  # some files go on after those
+    lengths, weights = numbers[:size], np.triu(np.reshape(numbers[size:], (size, size)), 1)
     machines = [
         {"id": f"M{m}", "length": x, "width": DEPTH, "turn": False} for m, x in enumerate(lengths)
     ]
