@@ -1,5 +1,7 @@
 """Warp on one processor, the CPU or a GPU: starting it quietly, arrays, and launches."""
 
+import math
+import mmap
 import os
 import sys
 import tempfile
@@ -16,6 +18,7 @@ import warp as wp
 from jaxalb.core.kernel_cache import CompiledModule, own_folder
 
 _NO_DRIVER = b"Warp CUDA warning"  # native code prints it on any machine without a GPU
+_MAPPED_BYTES = 1 << 20
 _settings_lock = threading.Lock()
 _quiet_blocks = 0
 _callers_log_level = wp.config.log_level
@@ -109,8 +112,7 @@ class Processor:
     def zeros(self, shape: tuple[int, ...], dtype: Any) -> Any:
         if self.is_gpu or wp.types.type_is_vector(dtype):
             return wp.zeros(shape, dtype=dtype, device=self.device)
-        # NumPy's zeros take memory only once they are used.
-        values = np.zeros(shape, wp.dtype_to_numpy(dtype))
+        values = _lazy_zeros(shape, np.dtype(wp.dtype_to_numpy(dtype)))
         return wp.array(values, dtype=dtype, device=self.device, copy=False)
 
     def struct(self, kind: Any, **fields: Any) -> Any:
@@ -130,6 +132,14 @@ class Processor:
         wp.launch(kernel, threads, arguments, device=self.device)
         if self.is_gpu:
             wp.synchronize_device(self.device)
+
+
+def _lazy_zeros(shape: tuple[int, ...], dtype: np.dtype) -> np.ndarray:
+    """Zeros that take memory only once they are used. NumPy would clear memory that it reuses."""
+    size = math.prod(map(int, shape)) * dtype.itemsize
+    if size < _MAPPED_BYTES:
+        return np.zeros(shape, dtype)
+    return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), dtype).reshape(shape)
 
 
 def read(array: Any) -> np.ndarray:

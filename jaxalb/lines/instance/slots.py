@@ -55,7 +55,7 @@ def has_bound_tasks(instance: Instance) -> bool:
     """Whether any task may stand only at some slots."""
     if is_listed(instance):
         return not allowed_slots(instance).all()
-    return any(task.fixed for task in instance.tasks)
+    return instance.bolted
 
 
 def may_have_gaps(instance: Instance) -> bool:

@@ -55,9 +55,10 @@ class Schedule:
 
 
 def schedule_fields(line: Line) -> dict[str, Any]:
-    """The shapes of a `Schedule`'s arrays. It holds no tasks where nothing asks about them."""
-    channels, operators = line.crews.time.shape[1], line.operators + 1
-    size = line.size if line.timed or line.links.start.size > 1 else 0
+    """The shapes of a `Schedule`'s arrays. It has none where nothing asks about them."""
+    if not line.timed and line.links.start.size <= 1:
+        return {}
+    size, channels, operators = line.size, line.crews.time.shape[1], line.operators + 1
     return {
         **dict.fromkeys(("order", "team", "holder"), (size,)),
         "end": (channels, size),
