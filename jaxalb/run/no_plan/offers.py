@@ -89,8 +89,10 @@ class _Climb:
 
     def _try(self, rung: int, length: float) -> None:
         offer = self._ladder.offer(self._ladder.values[rung])
-        verdict = self._prober.ask(partial(self._request.changed, offer), length)
-        if verdict.solution:
+        build = partial(self._request.changed, offer)
+        verdict = self._prober.ask(build, length)
+        # Nearer values are harder, and an offer is of use only if the user's run finds it too.
+        if verdict.solution and (self.best is None or self._prober.finds_again(build, length)):
             self.best, self._high = replace(offer, solution=verdict.solution), rung
             return
         is_next = self._ladder.monotone or rung == self._ruled_out + 1

@@ -56,7 +56,19 @@ class Prober:
     def _left(self) -> float:
         return self._seconds - self._used
 
-    def ask(self, build: Callable[[], Problem], length: float = 1) -> Verdict:
+    def finds_again(self, build: Callable[[], Problem], length: float) -> bool:
+        """Whether a plan was no stroke of luck. A run by generations repeats exactly."""
+        if not self._is_timed:
+            return True
+        return self.ask(build, length, seed=self._run.seed ^ 1).solution is not None
+
+    @property
+    def _is_timed(self) -> bool:
+        return self._run.seconds is not None or self._run.generations is None
+
+    def ask(
+        self, build: Callable[[], Problem], length: float = 1, seed: int | None = None
+    ) -> Verdict:
         """The bounds, and then a search of so many short ones' length."""
         with warnings.catch_warnings(action="ignore", category=InputWarning):
             watch = _Stopwatch()
@@ -72,17 +84,16 @@ class Prober:
             seconds = min(length * self._seconds / _SHORT_SEARCHES, self._left())
             if seconds <= 0:
                 return Verdict()
-            return self._search(problem, seconds)
+            return self._search(problem, seconds, self._run.seed if seed is None else seed)
 
-    def _search(self, problem: Problem, seconds: float) -> Verdict:
-        run = self._run
-        is_timed = run.seconds is not None or run.generations is None
+    def _search(self, problem: Problem, seconds: float, seed: int) -> Verdict:
+        run, is_timed = self._run, self._is_timed
         seconds = min(seconds, run.seconds or seconds)
         method = choose_method(problem, "auto", {}, None, is_timed)
         islands = Islands((run.islands if run.algorithm == "auto" else None) or method.islands)
         clock = Clock(islands, _MOST_STRETCH * seconds if is_timed else None)
         clock.wants_stop = self._wants_stop
-        search = method.make(Setup(run.seed, islands, clock, generations=run.generations))
+        search = method.make(Setup(seed, islands, clock, generations=run.generations))
         watch = _Stopwatch()  # once the kernels are loaded
         try:
             return self._advance(search, clock, lambda: watch.read() >= seconds)
