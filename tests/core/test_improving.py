@@ -33,11 +33,14 @@ def test_a_violation_goes_before_the_objective():
 
 
 def test_the_result_is_the_same_on_a_mesh():
-    mesh = jax.make_mesh((jax.device_count(),), ("rows",), (jax.sharding.AxisType.Explicit,))
+    mesh = jax.make_mesh(
+        (jax.device_count(),), ("rows",), axis_types=(jax.sharding.AxisType.Explicit,)
+    )
     rows = NamedSharding(mesh, PartitionSpec("rows"))
     problem = salesman(maps=2)
     found = improve(KEY, problem, jax.device_put(STRINGS, rows))
-    assert found.sharding.spec[0] == "rows"
+    if jax.__version_info__ >= (0, 7):  # an earlier one drops an axis of one device from the spec
+        assert found.sharding.spec[0] == "rows"
     np.testing.assert_array_equal(found, improve(KEY, problem, STRINGS))
 
 
