@@ -65,15 +65,20 @@ class Graph:
     @cached_property
     def order(self) -> list[int]:
         """The topological order that is nearest to the file's."""
+        return self.order_near(range(self.size))
+
+    def order_near(self, wished: Sequence[int]) -> list[int]:
+        """The topological order that is nearest to a wished order of all the tasks."""
+        rank = {task: place for place, task in enumerate(wished)}
         waiting = [len(tasks) for tasks in self.predecessors]
-        ready = [task for task in range(self.size) if not waiting[task]]
+        ready = [place for place, task in enumerate(wished) if not waiting[task]]
         order = []
         while ready:
-            order.append(heapq.heappop(ready))
+            order.append(wished[heapq.heappop(ready)])
             for task in self.successors[order[-1]]:
                 waiting[task] -= 1
                 if not waiting[task]:
-                    heapq.heappush(ready, task)
+                    heapq.heappush(ready, rank[task])
         return order
 
     @cached_property

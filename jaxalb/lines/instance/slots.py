@@ -115,3 +115,25 @@ def positions_of(instance: Instance, slot: Int[np.ndarray, " n"]) -> Int[np.ndar
 def task_work(instance: Instance) -> Int[np.ndarray, " tasks"]:
     """The ticks that each task takes of all its operators together, at least."""
     return instance.ticks.up[0] * np.asarray(instance.operators_needed)
+
+
+def first_operators(teams: Int[np.ndarray, " tasks"]) -> Int[np.ndarray, " tasks"]:
+    """The number of each team's lowest bit, and 0 for a team of nobody."""
+    lowest_bits = teams & -teams
+    return np.log2(lowest_bits.clip(1)).astype(int)
+
+
+def crew_table(
+    instance: Instance, posts: Int[np.ndarray, " people"], places: int
+) -> Int[np.ndarray, "seats places"] | None:
+    """The `crew` of `Plans`, from each person's place. That is negative off the line."""
+    crews, at_work = instance.crews, np.flatnonzero(posts >= 0)
+    if not crews.flags:
+        return None
+    if not crews.staff:
+        return np.bincount(posts[at_work], minlength=places).clip(1)[None]
+    crew = np.zeros((min(crews.most, crews.people), places), np.int32)
+    for person in at_work.tolist():
+        seats = crew[:, posts[person]]
+        seats[np.count_nonzero(seats)] = person + 1
+    return crew

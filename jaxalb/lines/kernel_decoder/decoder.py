@@ -140,25 +140,29 @@ class KernelDecoder(Decoder):
         return np.concatenate([priorities, sizes, favours]).astype(np.int32)
 
 
+def _people_by_position(wanted: Wanted) -> Float[np.ndarray, " positions"]:
+    position, workstation = wanted.plan.position, wanted.plan.workstation
+    is_attended = workstation >= 0
+    workstations, first_task = np.unique(workstation[is_attended], return_index=True)
+    their_positions = position[is_attended][first_task]
+    return np.bincount(their_positions, wanted.workers[workstations], position.max() + 1)
+
+
 def size_entries(instance: Instance, wanted: Wanted, genes: int) -> Int[np.ndarray, " tasks"]:
     """For each task, the free value that comes nearest to asking for its station's people."""
-    position, workstation = wanted.plan.position, wanted.plan.workstation
-    people = np.zeros(position.max() + 1)
-    is_done = workstation >= 0
-    places, first = np.unique(workstation[is_done], return_index=True)
-    np.add.at(people, position[is_done][first], wanted.workers[places])
-    count, most = (
-        np.maximum(people[position], instance.operators_needed.clip(1)),
-        instance.crews.most,
-    )
+    position = wanted.plan.position
+    count = np.maximum(_people_by_position(wanted)[position], instance.operators_needed.clip(1))
+    most: Any = instance.crews.most
     if is_multi_manned(instance):
-        most = (
-            np.array(instance.operator_room)[position]
-            if instance.station_list
-            else width_of(instance)
-        )
-        count = most + 1 - count if prefers_full(instance) else count
+        most = width_of(instance)
+        if instance.station_list:
+            most = np.array(instance.operator_room)[position]
+        if prefers_full(instance):  # an entry then counts down from the station's room
+            count = most + 1 - count
+    # The kernel's `size_gene` squares an entry's share of the string. Aim at the middle of the
+    # range of squares that gives the count.
     ideal = np.sqrt(((count - 0.5) / most).clip(0, 1)) * genes
+    # Only the entry of a task that opens a station is read, so those choose first.
     opens = np.diff(position[wanted.order], prepend=-1) != 0
     values, is_free = np.zeros(instance.size, int), np.ones(genes, bool)
     for task in wanted.order[np.argsort(~opens, kind="stable")].tolist():

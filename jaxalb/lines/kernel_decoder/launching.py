@@ -12,7 +12,9 @@ from jaxalb.core.processor import Processor, read
 from jaxalb.lines.instance.arrays import NEVER, Plans
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.slots import (
+    crew_table,
     deadlines,
+    first_operators,
     is_listed,
     is_multi_manned,
     most_slots,
@@ -90,7 +92,7 @@ class Launches:
             else min(most_slots(instance), instance.size)
         )
         self._recipe = _recipe(processor, instance, self.shape)
-        self._walk = _walk(processor, instance, slots, self.shape.workers)
+        self._walk = _walk(processor, instance, slots)
         groups = self._line.together.members.start
         self._fields = {
             "walker": walker_fields(instance, self._line, slots, self.shape.workers, 0),
@@ -166,7 +168,7 @@ def _recipe(processor: Processor, instance: Instance, shape: Shape) -> Recipe:
     )
 
 
-def _walk(processor: Processor, instance: Instance, slots: int, workers: int) -> Walk:
+def _walk(processor: Processor, instance: Instance, slots: int) -> Walk:
     """The terms by which the annealing's tallies score a plan."""
     names = [name for tier in instance.tiers for name in tier]
     rebalances = counts_changes(instance)
@@ -186,16 +188,8 @@ def _walk(processor: Processor, instance: Instance, slots: int, workers: int) ->
 def plan_in(instance: Instance, found: dict[str, Any], row: int) -> Plans:
     """One row of the results, for the writer."""
     position, team, posts = found["position"][row] + 1, found["team"][row], found["posts"][row]
-    crews, crew = instance.crews, None
-    positions = max(instance.size, len(instance.flow))
-    if crews.staff:
-        crew = np.zeros((min(crews.most, crews.people), positions), np.int32)
-        for person in np.flatnonzero(posts != NONE).tolist():
-            seats = crew[:, posts[person]]
-            seats[np.count_nonzero(seats)] = person + 1
-    elif crews.flags:
-        crew = np.bincount(posts[posts != NONE], minlength=positions).clip(1)[None]
-    worker = np.log2((team & -team).clip(1)).astype(np.int32)
+    crew = crew_table(instance, posts, max(instance.size, len(instance.flow)))
+    worker = first_operators(team).astype(np.int32)
     has_teams = (instance.operators_needed != 1).any()
     return Plans(
         position, worker, position < 0, found["order"][row], crew, team if has_teams else None

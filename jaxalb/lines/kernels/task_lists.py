@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from jaxalb.core.kernel_types import Ints, struct
+from jaxalb.core.kernel_types import Ints, Ref, func, struct
 from jaxalb.core.processor import Processor
 
 
@@ -21,3 +21,12 @@ def task_lists(processor: Processor, lists: Sequence[Sequence[int]]) -> TaskList
     start = np.cumsum([0, *map(len, lists)])
     tasks = np.fromiter(itertools.chain.from_iterable(lists), np.int32, start[-1])
     return processor.struct(TaskLists, start=start, tasks=tasks)
+
+
+@func
+def is_listed_in(lists: Ref[TaskLists], task: int, other: int) -> bool:
+    """Whether a task's list holds the other."""
+    for entry in range(lists.start[task], lists.start[task + 1]):
+        if lists.tasks[entry] == other:
+            return True
+    return False

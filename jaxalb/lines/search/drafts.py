@@ -14,7 +14,9 @@ from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.slots import (
     allowed_slots,
+    crew_table,
     deadlines,
+    first_operators,
     is_listed,
     is_multi_manned,
     most_slots,
@@ -55,9 +57,10 @@ def teams_of(instance: Instance, draft: Draft) -> Int[np.ndarray, " tasks"]:
 
 
 def with_teams(instance: Instance, draft: Draft, teams: Int[np.ndarray, " tasks"]) -> Draft:
-    first = teams & -teams
-    helpers = None if (instance.operators_needed == 1).all() else teams - first
-    return draft._replace(operator=np.log2(first.clip(1)).astype(int), helpers=helpers)
+    operator, has_teams = first_operators(teams), (instance.operators_needed != 1).any()
+    return draft._replace(
+        operator=operator, helpers=teams & ~(1 << operator) if has_teams else None
+    )
 
 
 def duties_of(
@@ -118,15 +121,7 @@ def draft_of(instance: Instance, plan: Plans) -> Draft:
 
 
 def plan_of(instance: Instance, draft: Draft) -> Plans:
-    crews, crew = instance.crews, None
-    at_work = np.flatnonzero(draft.posts != BENCH)
-    if crews.staff:
-        crew = np.zeros((min(crews.most, crews.people), draft.slots), np.int32)
-        for person in at_work.tolist():
-            seats = crew[:, draft.posts[person]]
-            seats[np.count_nonzero(seats)] = person + 1
-    elif crews.flags:
-        crew = np.bincount(draft.posts[at_work], minlength=draft.slots).clip(1)[None]
+    crew = crew_table(instance, draft.posts, draft.slots)
     if crew is not None:
         crew = crew[:, slots_of(instance, np.arange(1, draft.slots + 1))]
     team = None if draft.helpers is None else teams_of(instance, draft)

@@ -5,8 +5,6 @@ Later ones hold another objective at the value of a plan on the front, or a step
 the front from its few-change end (the epsilon-constraint method).
 """
 
-import heapq
-
 import numpy as np
 from jaxtyping import Int
 
@@ -14,7 +12,6 @@ from jaxalb.lines.bounds.precedence_kept import MOST_TASKS, MOVES, tracks_kept
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.kinds import CHANGE_NAMES
 from jaxalb.lines.instance.slots import is_listed, most_slots, most_workers, width_of
-from jaxalb.lines.kernels.annealing.arrays import counts_changes
 from jaxalb.lines.search.drafts import (
     BENCH,
     Draft,
@@ -32,15 +29,19 @@ from jaxalb.lines.search.walks import Terms, is_maximum, resource_of
 
 # Shares of the walks
 _FEWEST_CHANGES = 0.2  # that hold nothing else, while that end of the front is not proved
-_FROM_TODAY = 0.5
-_A_STEP_BETTER = 0.5
-_SPARE_TASKS = 10  # a line may grow by a station for so many tasks, and by two in any case
+_FROM_TODAY = 0.5  # that start from today's line, and not from a plan of the front
+_A_STEP_BETTER = 0.5  # that ask for a better count or maximum than that plan has
+# A bolted line may grow at its end by this many stations, and by one more for so many tasks.
+_LEAST_SPARE_SLOTS = 2
+_TASKS_A_SPARE_SLOT = 10
 _CANDIDATES = 3  # a workstation that is closed is the emptiest of so many, drawn at random
+_ROUNDING = 1e-9  # a value within this share of its bound is at the bound
 
 
 def suits(instance: Instance, tier: int) -> bool:
+    """Whether changes are an objective of the tier, or are limited."""
     is_an_objective = not set(instance.tiers[tier]).isdisjoint(CHANGE_NAMES)
-    return counts_changes(instance) and (is_an_objective or instance.most_changes is not None)
+    return is_an_objective or instance.most_changes is not None
 
 
 class Rebalancing:
@@ -50,36 +51,45 @@ class Rebalancing:
         self._kept: dict[bool, Int[np.ndarray, " tasks"]] = {}
 
     def next_walk(self, incumbents: Incumbents, tier: int) -> Terms:
+        """A start, and caps on the earlier tiers and on this tier's counts and maxima."""
         instance, random = self._instance, self._random
-        names, held = instance.tiers[tier], [name for (name,) in instance.tiers[:tier]]
+        names = instance.tiers[tier]
+        earlier = [name for (name,) in instance.tiers[:tier]]
         counted = [name for name in names if name in CHANGE_NAMES] or ["changes"]
-        entries = _trade_offs(incumbents.archive.items, names, counted[0])
+        changes = counted[0]
+        is_an_objective = changes in names  # or else they are only limited
         is_first, self._has_walked = not self._has_walked, True
+        entries = _trade_offs(incumbents.archive.items, names, changes)
         if not entries:
             return self._terms(self._today(incumbents), {}, counted)
+
         entry = entries[random.integers(len(entries))]
-        others = [name for name in names if name in COUNTS or is_maximum(name)]
+        capped = _counts_and_maxima(names)
         bounds = incumbents.bounds.of(entry.objectives)
-        may_fall = counted[0] in names and entries[0].objectives[counted[0]] > bounds[counted[0]]
-        if may_fall and (is_first or random.random() < _FEWEST_CHANGES):
-            entry, others = entries[0], []
-        caps = {name: entry.objectives[name] for name in (*held, *others)}
-        above = [name for name in others if caps[name] > bounds[name] * (1 + 1e-9)]
+        fewest_may_fall = is_an_objective and entries[0].objectives[changes] > bounds[changes]
+        if fewest_may_fall and (is_first or random.random() < _FEWEST_CHANGES):
+            entry, capped = entries[0], []
+        caps = {name: entry.objectives[name] for name in (*earlier, *capped)}
+
         lowered = None
-        if above and (counted[0] not in names or random.random() < _A_STEP_BETTER):
-            lowered = above[random.integers(len(above))]
-            caps[lowered] -= lowered in COUNTS
+        above_bound = [name for name in capped if caps[name] > bounds[name] * (1 + _ROUNDING)]
+        if above_bound and (not is_an_objective or random.random() < _A_STEP_BETTER):
+            lowered = above_bound[random.integers(len(above_bound))]
+        if lowered in COUNTS:
+            caps[lowered] -= 1
+
         starts_today = is_first or random.random() < _FROM_TODAY
         draft = self._today(incumbents) if starts_today else draft_of(instance, entry.plan)
         terms = self._terms(draft, caps, counted)
-        terms.lowered = lowered if lowered and is_maximum(lowered) else None
+        if lowered and is_maximum(lowered):  # the annealing itself takes a step off its cap
+            terms.lowered = lowered
         return terms
 
     def _terms(self, draft: Draft, caps: dict[str, float], counted: list[str]) -> Terms:
         """The draft with room to grow, and with as many stations closed as the caps demand."""
         instance = self._instance
         most = {"workers": most_workers(instance), "positions": instance.most_positions or np.inf}
-        for name in filter(COUNTS.__contains__, caps):
+        for name in (name for name in caps if name in COUNTS):
             resource = resource_of(instance, name)
             most[resource] = min(most[resource], caps[name])
         draft = self._with_room(self._with_positions(draft, most["positions"]))
@@ -99,10 +109,10 @@ class Rebalancing:
             return draft
         if not instance.bolted:
             return with_empty_slots(instance, draft, np.arange(draft.slots + 1))
-        spare = int(self._random.integers(2, 3 + instance.size // _SPARE_TASKS))
-        return draft._replace(
-            slots=max(draft.slots, min(draft.slots + spare, most_slots(instance)))
-        )
+        most_spare = _LEAST_SPARE_SLOTS + instance.size // _TASKS_A_SPARE_SLOT
+        spare = int(self._random.integers(_LEAST_SPARE_SLOTS, most_spare + 1))
+        slots = min(draft.slots + spare, most_slots(instance))
+        return draft._replace(slots=max(draft.slots, slots))
 
     def _emptiest_of_a_few(self, tasks: Int[np.ndarray, " places"]) -> int:
         drawn = self._random.integers(len(tasks), size=_CANDIDATES)
@@ -121,13 +131,13 @@ class Rebalancing:
         return draft._replace(posts=posts)
 
     def _without_a_worker(self, draft: Draft) -> Draft:
+        """Somebody with few tasks and little load goes, so that little has to move."""
         instance, posts = self._instance, draft.posts.copy()
         people, places = np.flatnonzero(posts != BENCH), draft.slots * width_of(instance)
         tasks = np.bincount(duties_of(instance, draft)[1], minlength=places)
         loads = loads_of(instance, draft)
-        burden = (tasks / tasks.mean() + loads / loads.mean()) / np.bincount(
-            posts[people], minlength=places
-        ).clip(1)
+        crew_sizes = np.bincount(posts[people], minlength=places).clip(1)
+        burden = (tasks / tasks.mean() + loads / loads.mean()) / crew_sizes
         posts[people[self._emptiest_of_a_few(burden[posts[people]])]] = BENCH
         return draft._replace(posts=posts)
 
@@ -148,7 +158,8 @@ class Rebalancing:
             track = np.where(kept == MOVES, track, kept)
             back = track >= draft.slots
             draft = draft._replace(slot=np.where(back, last - track, track), back=back)
-        draft = in_precedence(instance, draft)._replace(order=_topological(instance, draft.order))
+        order = np.array(graph.order_near(draft.order.tolist()))
+        draft = in_precedence(instance, draft)._replace(order=order)
         if is_broken and instance.kind.lines > 1:  # the legs have changed
             draft = draft._replace(operator=leg_of(instance, draft.back), posts=draft.posts[:0])
             draft = with_all_posts_filled(instance, draft)
@@ -165,30 +176,18 @@ class Rebalancing:
         return self._kept[prefers_late]
 
 
+def _counts_and_maxima(names: tuple[str, ...]) -> list[str]:
+    """The objectives that a walk holds by a cap."""
+    return [name for name in names if name in COUNTS or is_maximum(name)]
+
+
 def _trade_offs(entries: list[Entry], names: tuple[str, ...], counted: str) -> list[Entry]:
     """By rising changes, the plans that none beats on changes, counts and maxima alone."""
     if counted not in names:
         return entries
-    others = [name for name in names if name in COUNTS or is_maximum(name)]
+    others = _counts_and_maxima(names)
     kept: list[Entry] = []
     for entry in sorted(entries, key=lambda x: [x.objectives[name] for name in (counted, *others)]):
         if all(any(entry.objectives[x] < other.objectives[x] for x in others) for other in kept):
             kept.append(entry)
     return kept
-
-
-def _topological(
-    instance: Instance, wished: Int[np.ndarray, " tasks"]
-) -> Int[np.ndarray, " tasks"]:
-    """The order that is nearest to the wished one, with each task after its predecessors."""
-    graph, rank = instance.graph, np.argsort(wished).tolist()
-    waiting = [len(tasks) for tasks in graph.predecessors]
-    ready = sorted((rank[task], task) for task in range(graph.size) if not waiting[task])
-    order = []
-    while ready:
-        order.append(heapq.heappop(ready)[1])
-        for task in graph.successors[order[-1]]:
-            waiting[task] -= 1
-            if not waiting[task]:
-                heapq.heappush(ready, (rank[task], task))
-    return np.array(order)

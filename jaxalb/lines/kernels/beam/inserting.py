@@ -4,14 +4,7 @@ from jaxalb.core.kernel_types import Long, Ref, func, long, routine
 from jaxalb.lines.kernels.beam.state import Builder
 from jaxalb.lines.kernels.features.setups import added_setup
 from jaxalb.lines.kernels.line import Line
-
-
-@func
-def is_predecessor(line: Ref[Line], other: int, task: int) -> bool:
-    for arc in range(line.predecessors.start[task], line.predecessors.start[task + 1]):
-        if line.predecessors.tasks[arc] == other:
-            return True
-    return False
+from jaxalb.lines.kernels.task_lists import is_listed_in
 
 
 @routine
@@ -22,7 +15,7 @@ def insert_task(line: Ref[Line], builder: Ref[Builder], task: int, room: Long) -
     turn = int(count)
     cheapest = int(count)
     least = int(added_setup(line.setups, tasks, count, task, turn))
-    while turn > 0 and not is_predecessor(line, tasks[turn - 1], task):
+    while turn > 0 and not is_listed_in(line.predecessors, task, tasks[turn - 1]):
         turn -= 1
         added = added_setup(line.setups, tasks, count, task, turn)
         if added < least:

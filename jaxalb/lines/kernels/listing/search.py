@@ -31,19 +31,11 @@ from jaxalb.lines.kernels.listing.passes import (
     run_forward,
     run_pass,
 )
-from jaxalb.lines.kernels.task_lists import TaskLists
+from jaxalb.lines.kernels.task_lists import TaskLists, is_listed_in
 
 _CREW_MOVES = 0.05  # of the steps
 _MOST_SHIFTS = 6  # of tasks in the list, in one step
 _COOLING_STEP = 0.05  # by which an accepted uphill step lowers the temperature
-
-
-@func
-def is_listed_in(lists: Ref[TaskLists], task: int, other: int) -> bool:
-    for arc in range(lists.start[task], lists.start[task + 1]):
-        if lists.tasks[arc] == other:
-            return True
-    return False
 
 
 @routine
