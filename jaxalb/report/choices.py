@@ -17,9 +17,13 @@ _CHANGE_WORDS = {
 _OTHER_WORDS = {"variance": "load variance", "copies": "duplicated workstations"}
 _OFF_THE_LINE = "off the line"
 _MOST_IDS = 12
+_SECONDS_AN_HOUR = 3600
+_LEAST_WHOLE_RATE = 10  # pieces an hour; a lower rate is shown to three digits
 
 
 class Choice(NamedTuple):
+    """One plan of a front, described by what it costs in changes and what it gives."""
+
     number: int  # of the plan, from 1, as --solution takes it
     price: str  # "4 changes"; blank where the plans are not compared with today's
     gain: str  # "25 operators, 70 an hour"
@@ -30,13 +34,15 @@ class Choice(NamedTuple):
 
 
 def pieces_an_hour(problem: Record, cycle_time: float | None) -> float | None:
-    """None where the times have no unit."""
+    """The hourly output at this cycle time, or None where the times have no unit."""
     seconds = UNIT_SECONDS.get(problem.get("unit", ""))
-    return 3600 / (float(seconds) * cycle_time) if seconds and cycle_time else None
+    return _SECONDS_AN_HOUR / (float(seconds) * cycle_time) if seconds and cycle_time else None
 
 
 def counted(count: float, one: str, several: str = "") -> str:
-    return f"{count:,.0f} {one if count == 1 else several or one + 's'}"
+    """A count with its noun, such as "3 tasks". The plural is `several`, or else `one` plus s."""
+    plural = several or f"{one}s"
+    return f"{count:,.0f} {one if count == 1 else plural}"
 
 
 def change_name(problem: Record) -> str | None:
@@ -63,6 +69,7 @@ def choices(result: Result) -> list[Choice]:
 
 
 def _in_words(problem: Record, name: str, values: list[float]) -> list[str]:
+    """Each value of an objective as a phrase, such as "25 operators"."""
     if name == "cycle_time":
         return _rates(problem, values)
     if name in _CHANGE_WORDS:
@@ -77,18 +84,18 @@ def _in_words(problem: Record, name: str, values: list[float]) -> list[str]:
 
 
 def _rates(problem: Record, cycles: list[float]) -> list[str]:
-    """Whole pieces an hour, or a decimal more where those would hide what a plan gains."""
+    """Each cycle time as pieces an hour: whole, unless rounding would make two plans look equal."""
     rates = [pieces_an_hour(problem, cycle) or 0 for cycle in cycles]
     if not all(rates):
         return [f"cycle time {short_number(cycle)}" for cycle in cycles]
-    if min(rates) >= 10 and len(set(map(round, rates))) == len(set(rates)):
+    if min(rates) >= _LEAST_WHOLE_RATE and len(set(map(round, rates))) == len(set(rates)):
         return [f"{rate:,.0f} an hour" for rate in rates]
-    rounded = (round(rate, 1) if rate >= 10 else float(f"{rate:.3g}") for rate in rates)
+    rounded = (round(x, 1) if x >= _LEAST_WHOLE_RATE else float(f"{x:.3g}") for x in rates)
     return [f"{rate:,.10g} an hour" for rate in rounded]
 
 
 def fewest_changes(result: Result) -> str:
-    """What is known of the fewest changes that a valid plan needs. Blank if there is no today."""
+    """A sentence on the fewest changes that a valid plan needs. Blank unless rebalancing."""
     if (name := change_name(result.problem)) is None:
         return ""
     fewest = min(solution["objectives"][name] for solution in result.solutions)
@@ -106,7 +113,7 @@ def fewest_changes(result: Result) -> str:
 
 
 def who_goes_where(solution: Record) -> list[tuple[str, str, str]]:
-    """Each person whose workstation changes, with today's and the new one."""
+    """The name, today's workstation and the new one of each person who is reassigned."""
     return [
         (entry["name"], entry.get("from") or _OFF_THE_LINE, entry.get("to") or _OFF_THE_LINE)
         for entry in solution.get("reassignments", ())

@@ -1,4 +1,4 @@
-"""What all figures share: their look, their text, and their way to SVG or PNG."""
+"""What all figures share: their style, text that fits its box, and export to SVG or PNG."""
 
 import io
 import warnings
@@ -21,7 +21,14 @@ from jaxalb.report.wording import clipped, colour, printable, text_width
 
 WIDTH = 10.0  # inches, for every figure, so that text has one size on the page
 LINE_SPACING = 1.15
-INK, MUTED, RULE, ACCENT, ALARM = "#1f2937", "#64748b", "#e2e8f0", "#1d4ed8", "#c62828"
+INK = "#1f2937"
+MUTED = "#64748b"
+RULE = "#e2e8f0"
+ACCENT = "#1d4ed8"
+ALARM = "#c62828"
+POINTS_AN_INCH = 72
+_LETTER_WIDTH = 0.62  # of an average letter, as a share of the font size
+_LAST_CYRILLIC = "\u04ff"  # later scripts may be missing from the default font
 _STYLE: dict[Any, Any] = {
     "font.family": ["sans-serif"],
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
@@ -46,16 +53,29 @@ _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",  # text stays text, so the browser finds a font for any script
     "svg.hashsalt": "jaxalb",
 }
-_WIDE_FONTS = (
-    *("Noto Sans Thai", "Leelawadee UI", "Tahoma", "Thonburi", "Loma", "Garuda"),
-    *("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Hiragino Sans"),
-    *("WenQuanYi Zen Hei", "Yu Gothic", "Malgun Gothic", "Arial Unicode MS"),
+_FALLBACK_FONTS = (
+    "Noto Sans Thai",
+    "Leelawadee UI",
+    "Tahoma",
+    "Thonburi",
+    "Loma",
+    "Garuda",
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "Microsoft YaHei",
+    "PingFang SC",
+    "Hiragino Sans",
+    "WenQuanYi Zen Hei",
+    "Yu Gothic",
+    "Malgun Gothic",
+    "Arial Unicode MS",
 )
 Box = tuple[float, float, float, float]  # left, bottom, width, height
 
 
 @contextmanager
 def style() -> Iterator[None]:
+    """Apply the report's Matplotlib settings inside the block."""
     with matplotlib.rc_context(_STYLE):
         yield
 
@@ -82,19 +102,21 @@ def figure_of(axes: Axes) -> Figure:
 
 
 def boxes(axes: Axes, places: Sequence[Box], colours: Any, **look: Any) -> None:
+    """Draw filled rectangles as one collection. `look` holds Matplotlib's keywords."""
     corners = [[(x, y), (x + w, y), (x + w, y + h), (x, y + h)] for x, y, w, h in places]
     look = {"edgecolors": "white", "linewidths": 0.8, **look}
     axes.add_collection(PolyCollection(corners, facecolors=colours, **look), autolim=False)
 
 
 def write(axes: Axes, x: float, y: float, text: str, size: float = 8, **look: Any) -> None:
+    """Write centred text, literally: a dollar sign does not start a formula."""
     look = {"ha": "center", "va": "center_baseline", **look}
     axes.text(x, y, printable(text), fontsize=size, parse_math=False, **look)
 
 
 def letters_in(inches: float, size: float) -> int:
-    """How many average letters of this size fit."""
-    return int(inches * 72 / (0.62 * size))
+    """How many average letters of this font size fit into so many inches."""
+    return int(inches * POINTS_AN_INCH / (_LETTER_WIDTH * size))
 
 
 def label_box(
@@ -110,13 +132,14 @@ def label_box(
         for size in (8.0, 6.5):
             pitch = LINE_SPACING * size
             fits = max(map(text_width, lines)) <= letters_in(width - 0.02, size)
-            if fits and height * 72 > size + 1 + pitch * (len(lines) - 1):
+            if fits and height * POINTS_AN_INCH > size + 1 + pitch * (len(lines) - 1):
                 for row, line in enumerate(lines):
                     rise = pitch * ((len(lines) - 1) / 2 - row)
                     shifted = offset_copy(axes.transData, figure_of(axes), 0, rise, "points")
                     write(axes, x, y, line, size, transform=shifted)
                 return
-    if texts and width * 72 > 6 and text_width(texts[-1]) <= letters_in(height - 0.02, 6):
+    is_wide_enough = width * POINTS_AN_INCH > 6
+    if texts and is_wide_enough and text_width(texts[-1]) <= letters_in(height - 0.02, 6):
         write(axes, x, y, texts[-1], 6, rotation=90, rotation_mode="anchor")
 
 
@@ -136,13 +159,13 @@ def legend(
 @cache
 def _fallback_fonts() -> list[str]:
     installed = {font.name for font in fontManager.ttflist}
-    return [name for name in _WIDE_FONTS if name in installed]
+    return [name for name in _FALLBACK_FONTS if name in installed]
 
 
 def with_fallback_fonts(figure: Figure) -> Figure:
     """Let Thai and Chinese text use an installed font that has its letters."""
     for text in figure.findobj(Text):
-        if max(text.get_text(), default="") > "\u04ff":
+        if max(text.get_text(), default="") > _LAST_CYRILLIC:
             text.set_fontfamily(["DejaVu Sans", *_fallback_fonts(), "sans-serif"])
     return figure
 

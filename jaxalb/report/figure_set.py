@@ -25,6 +25,7 @@ Painters = dict[str, Callable[[], Figure]]  # a figure is drawn only when it is 
 
 
 def figures(result: Result, solution: int = 0) -> dict[str, Figure]:
+    """All figures of one plan and of the search, by name."""
     painters = plan_painters(result, solution) | search_painters(result)
     return {name: paint(painter) for name, painter in painters.items()}
 
@@ -36,12 +37,13 @@ def main_figure(result: Result, solution: int = 0) -> Figure:
 
 
 def paint(painter: Callable[[], Figure]) -> Figure:
+    """Call a function that draws a figure, in the report's style and fonts."""
     with drawing.style():
         return drawing.with_fallback_fonts(painter())
 
 
 def plan_painters(result: Result, solution: int) -> Painters:
-    """The figures of one plan, the main one first."""
+    """The functions that draw one plan's figures, by name, the main one first."""
     kind = result.problem["kind"]
     if kind == "sequencing":
         return sequence_painters(Launches(result, solution))
@@ -68,13 +70,14 @@ def plan_painters(result: Result, solution: int) -> Painters:
 
 
 def _loads(plan: LinePlan) -> Figure:
+    """The load chart that suits the plan: by value category, by operator or by workstation."""
     if found := categories(plan):
         return yamazumi(plan, found)
     return operator_loads(plan) if isinstance(plan, StationPlan) else load_chart(plan)
 
 
 def search_painters(result: Result) -> Painters:
-    """The figures that all plans of a result share."""
+    """The functions that draw what all plans share: today's loads, the front, the convergence."""
     painters: Painters = {}
     if "today" in result.notes and result.problem["kind"] in KINDS:
         painters["today"] = partial(_loads, plan_of(result, result.notes["today"]))

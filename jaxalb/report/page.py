@@ -48,13 +48,15 @@ _MOST_SCHEDULED_TASKS = 2_000
 
 
 class Card(NamedTuple):
+    """A key figure in a box at the top of a page."""
+
     name: str
     value: str
     remark: str = ""
 
 
 def report_html(result: Result, solution: int = 0) -> str:
-    """The page, open on this plan of the front."""
+    """The report of a result, with the given plan of its front shown first."""
     if result.problem["kind"] == "sequencing":
         return _sequence_html(Launches(result, solution))
     problem = result.problem
@@ -95,7 +97,7 @@ def report_html(result: Result, solution: int = 0) -> str:
 
 
 def work_sheets_html(result: Result, index: int = 0) -> str:
-    """A page for each operator, of a plan that has passed the checker."""
+    """The printable work sheets, a page for each operator. The plan must be valid."""
     return (
         _templates()
         .get_template("work_sheets.html")
@@ -110,6 +112,7 @@ def work_sheets_html(result: Result, index: int = 0) -> str:
 
 
 def _sources(problem: Record) -> list[str]:
+    """The names of the files that a line's tasks were read from, without their folders."""
     lines = problem["lines"] if problem["kind"] in KINDS else []
     return [PureWindowsPath(line["source"]).name for line in lines if "source" in line]
 
@@ -129,10 +132,8 @@ def comparison_html(found: Comparison | Comparisons) -> str:
 
 
 def sweep_html(found: Sweep) -> str:
-    (headers, rows), charts = (
-        swept.rows(found),
-        _inline({"sweep": lambda: sweep_chart(found)}, "all"),
-    )
+    headers, rows = swept.rows(found)
+    charts = _inline({"sweep": lambda: sweep_chart(found)}, "all")
     about = {"title": swept.title(found), "remarks": list(swept.remarks(found))}
     return (
         _templates()
@@ -156,6 +157,7 @@ def simulation_html(found: Simulation) -> str:
 
 
 def _plan(result: Result, index: int, drawn: bool, detailed: bool) -> dict[str, Any]:
+    """The template's variables for one plan. `drawn` adds its figures, `detailed` its tables."""
     plan = {"number": index + 1, "detailed": detailed, **_contents(result, result.solutions[index])}
     painters = plan_painters(result, index) if drawn else {}
     if isinstance(line := plan.get("line"), StationPlan):
@@ -165,6 +167,7 @@ def _plan(result: Result, index: int, drawn: bool, detailed: bool) -> dict[str, 
 
 
 def _contents(result: Result, solution: Record) -> dict[str, Any]:
+    """A solution's key figures and, for a line, its plan, options and overview."""
     shown = wording.digits(result.problem)
     cards = [
         Card(
@@ -192,6 +195,7 @@ def _contents(result: Result, solution: Record) -> dict[str, Any]:
 
 
 def _inline(painters: dict[str, Callable[[], Figure]], owner: object) -> dict[str, Markup]:
+    """Draw each figure as inline SVG. `owner` keeps their ids apart from other plans' figures."""
     return {
         name: _svg(paint(painter), f"f{owner}-{index}-")
         for index, (name, painter) in enumerate(painters.items())
@@ -207,7 +211,7 @@ def _svg(figure: Figure, prefix: str) -> Markup:
 
 
 def _spread(entries: list[Any], most: int) -> list[Any]:
-    """At most so many: the first half of them from the start, and the rest evenly to the end."""
+    """At most `most` entries: half of them from the start, and the rest evenly to the end."""
     if len(entries) <= most:
         return entries
     first, others = entries[: most // 2], entries[most // 2 :]
@@ -215,7 +219,7 @@ def _spread(entries: list[Any], most: int) -> list[Any]:
     return first + [others[(step + 1) * len(others) // count - 1] for step in range(count)]
 
 
-def _shown(value: Any) -> Any:
+def _printable_if_text(value: Any) -> Any:
     return wording.printable(value) if type(value) is str else value
 
 
@@ -225,7 +229,7 @@ def _templates() -> Environment:
         loader=PackageLoader("jaxalb.report"),
         autoescape=True,
         undefined=StrictUndefined,
-        finalize=_shown,
+        finalize=_printable_if_text,
         trim_blocks=True,
         lstrip_blocks=True,
     )

@@ -1,4 +1,4 @@
-"""The front of a result, and the course of its search."""
+"""Charts of the search: the Pareto front, and the convergence over the generations."""
 
 import math
 
@@ -17,7 +17,7 @@ _MOST_COLOURS = 4
 
 
 def front_columns(result: Result) -> dict[str, list[float]]:
-    """The objectives on which the plans differ."""
+    """Each plan's value on every objective on which the plans differ."""
     columns = {
         name: [solution["objectives"].get(name, math.nan) for solution in result.solutions]
         for name in objective_names(result)
@@ -30,7 +30,7 @@ def front_columns(result: Result) -> dict[str, list[float]]:
 
 
 def front_chart(result: Result) -> Figure:
-    """Plans as numbered points, coloured by a third objective; with more, as one line each."""
+    """A scatter plot of the plans, coloured by a third objective, or else parallel coordinates."""
     columns = {objective_name(x, result.problem): y for x, y in front_columns(result).items()}
     *others, (y_name, ys), (x_name, xs) = columns.items()
     if len(others) > 1 or (others and len(set(others[0][1])) > _MOST_COLOURS):
@@ -57,6 +57,7 @@ def front_chart(result: Result) -> Figure:
 
 
 def _parallel_axes(columns: dict[str, list[float]]) -> Figure:
+    """A vertical axis for each objective, and a line across them for each plan."""
     axes = drawing.canvas(3.2)
     xs = np.linspace(1, WIDTH - 1, len(columns))
     values = np.array(list(columns.values()), float)
@@ -74,6 +75,7 @@ def _parallel_axes(columns: dict[str, list[float]]) -> Figure:
 
 
 def recorded_objectives(result: Result) -> list[str]:
+    """The objectives that the history has values for, as many as the chart has panels."""
     return [
         name
         for name, series in result.history.get("objectives", {}).items()
@@ -113,12 +115,13 @@ def convergence_chart(result: Result) -> Figure:
         axes.set_title(clipped(objective_name(name, result.problem), 30), loc="left", fontsize=9)
         axes.set_xlabel("generation")
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
-        counts = not np.nansum(series["best_so_far"] % 1)
-        axes.yaxis.set_major_locator(MaxNLocator(4, integer=counts, min_n_ticks=1))
+        are_whole = not np.nansum(series["best_so_far"] % 1)
+        axes.yaxis.set_major_locator(MaxNLocator(4, integer=are_whole, min_n_ticks=1))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value)))
     figure.legend(keys.values(), keys, ncols=3, loc="upper right", frameon=False, borderpad=0)
     return figure
 
 
 def _tick(value: float) -> str:
+    """A tick's label, in millions where the number would be too wide."""
     return f"{value / 1e6:.5g}M" if 1e7 <= abs(value) < 1e11 else number(value)

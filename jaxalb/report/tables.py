@@ -28,6 +28,7 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], lined: bool = F
 def objectives(
     result: Result, index: int, shown: Callable[[float], str] = number
 ) -> Iterator[RenderableType]:
+    """A line for each objective of a plan, with its bound or "optimal"."""
     for name, value in result.solutions[index]["objectives"].items():
         said = verdict(result, result.solutions[index], name)
         remark = (f" ({said})" if said else "", "green" if said == "optimal" else "")
@@ -39,7 +40,7 @@ def objectives(
 def front(
     result: Result, index: int, shown: Callable[[float], str] = number
 ) -> Iterator[RenderableType]:
-    """The other plans: a line's as choices in words, and any other's by their objectives."""
+    """The list of a front's plans: for a line in words, and otherwise by their objectives."""
     is_line, count = result.problem["kind"] in KINDS, len(result.solutions)
     if is_line and count > 1:
         yield from _choices(result, index)

@@ -18,8 +18,22 @@ _TITLES = {
 }
 # Light enough to carry dark text, with neighbours far apart in hue.
 PALETTE = (
-    *("#8ab8e6", "#f7b977", "#8fd0a4", "#f29e9e", "#bfa8e0", "#ecd670", "#7fd1d1", "#e8a6d0"),
-    *("#bdd47c", "#c9ad94", "#c5dcf5", "#fbdcb9", "#c8ead2", "#fad0d0", "#e0d5f2", "#c3c9d1"),
+    "#8ab8e6",
+    "#f7b977",
+    "#8fd0a4",
+    "#f29e9e",
+    "#bfa8e0",
+    "#ecd670",
+    "#7fd1d1",
+    "#e8a6d0",
+    "#bdd47c",
+    "#c9ad94",
+    "#c5dcf5",
+    "#fbdcb9",
+    "#c8ead2",
+    "#fad0d0",
+    "#e0d5f2",
+    "#c3c9d1",
 )
 _STOPS = {
     "proved": "proved optimal",
@@ -42,6 +56,7 @@ def title(problem: dict[str, Any]) -> str:
 
 
 def printable(text: str) -> str:
+    """The text with unprintable characters replaced: by a space, or by the replacement mark."""
     return _UNPRINTABLE.sub(lambda match: " " if match[0].isspace() else "\ufffd", text)
 
 
@@ -51,6 +66,7 @@ def text_width(text: str) -> int:
 
 
 def clipped(text: str, most: int) -> str:
+    """The text, cut with an ellipsis if it is wider than `most` letters."""
     text = printable(text)
     return text if cell_len(text) <= most else set_cell_size(text, max(most - 1, 1)).rstrip() + "…"
 
@@ -82,7 +98,7 @@ def has_operators(problem: dict[str, Any]) -> bool:
 
 
 def digits(problem: dict[str, Any]) -> Callable[[float], str]:
-    """How this problem's figures are written."""
+    """The function that formats this problem's numbers."""
     return short_number if has_stations(problem) else number
 
 
@@ -91,6 +107,7 @@ class Chance(float):
 
 
 def detail(value: float | str, shown: Callable[[float], str] = number) -> str:
+    """A cell of a workstation's details as text: a probability, a name or a number."""
     if isinstance(value, Chance):
         return ">99.9%" if 0.9995 <= value < 1 else f"{value:.1%}"
     return printable(value) if isinstance(value, str) else shown(value)
@@ -110,7 +127,7 @@ def objective_names(result: Result) -> list[str]:
 
 
 def verdict(result: Result, solution: dict[str, Any], name: str) -> str:
-    """How good one objective is known to be. Only what was proved is called optimal."""
+    """The remark on an objective's value: "optimal" if proved, its lower bound, or blank."""
     value = solution["objectives"].get(name)
     if value is None:
         return ""
@@ -135,10 +152,12 @@ def saving(result: Result, solution: dict[str, Any], shown: Callable[[float], st
 
 
 def problem_facts(problem: dict[str, Any]) -> list[str]:
+    """Short phrases that describe the problem under a heading, such as "45 tasks"."""
     if problem["kind"] == "custom":
         return []
     if problem["kind"] not in KINDS:
-        return [f"{len(problem['machines'])} machines"] + ["moves allowed"] * problem["relayout"]
+        moves = ["moves allowed"] if problem["relayout"] else []
+        return [f"{len(problem['machines'])} machines", *moves]
     facts = []
     for line in problem["lines"]:
         count = len(line["tasks"])
@@ -168,7 +187,7 @@ def problem_facts(problem: dict[str, Any]) -> list[str]:
         facts.append(f"up to {problem['max_workers']} workers a {place}")
     if most := problem.get("max_machines"):
         holder = "an operator" if has_operators(problem) else f"a {place}"
-        facts.append(f"up to {most} machine type{'s' * (most > 1)} {holder}")
+        facts.append(f"up to {most} machine type{'s' if most > 1 else ''} {holder}")
     if "confidence" in problem:
         facts.append(f"confidence {100 * problem['confidence']:.10g}%")
     if problem["learning_rate"] < 1:
@@ -207,6 +226,7 @@ def _operator_facts(problem: dict[str, Any]) -> list[str]:
 
 
 def run_summary(run: dict[str, Any]) -> str:
+    """A sentence on the search: its algorithm, effort and why it stopped. Blank if unknown."""
     needed = {"algorithm", "seed", "evaluations", "seconds", "compile_seconds", "stopped_by"}
     if not needed <= run.keys():
         return ""

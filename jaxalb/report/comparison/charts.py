@@ -1,5 +1,6 @@
-"""A comparison's figures: the course and the final fronts on a problem, and the ranks on all."""
+"""A comparison's figures: convergence and final fronts on each problem, and ranks over all."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -16,12 +17,14 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MARKERS = "osD^vPX"
-_DASHES = ((), (5, 2), (1.5, 1.5), (5, 1.5, 1.5, 1.5))  # so that equal courses all show
+_DASHES = ((), (5, 2), (1.5, 1.5), (5, 1.5, 1.5, 1.5))  # so that curves that coincide all show
 _TIME_POINTS = 400
 _LONGEST_LABEL = 28
 
 
 class Series(NamedTuple):
+    """A quantity that is plotted over a run. `of` gives its value in each generation."""
+
     of: Callable[[Run], Float[np.ndarray, " generations"]]
     before: float  # its value until the first generation has ended
 
@@ -35,19 +38,22 @@ def painters(found: Comparison | Comparisons) -> dict[str, Callable[[], "Figure"
 
 
 def comparison_figure(comparison: Comparison) -> "Figure":
-    """The runs' course, as the median and quartiles over the seeds, and their final fronts."""
+    """The convergence, as the median and quartiles over the seeds, and the final fronts."""
     from matplotlib.figure import Figure
 
     from jaxalb.report import drawing
 
     names, last = comparison.names, len(comparison.tiers) - 1
+    # The fronts are drawn two objectives a panel. An odd one out shares a panel with the next.
     pairs: list[tuple[int | None, int]] = [(i, i + 1) for i in range(len(names) - 2, last - 1, -2)]
-    pairs += [(last, last + 1)] if len(comparison.tiers[-1]) % 2 and pairs else []
+    if pairs and len(comparison.tiers[-1]) % 2 == 1:
+        pairs.append((last, last + 1))
     courses = _courses(comparison)
     count = len(courses) + max(1, len(pairs))
+    rows = math.ceil(count / 2)
     with drawing.style():
-        figure = Figure(figsize=(drawing.WIDTH, 3.2 * -(-count // 2)), layout="constrained")
-        panels = [figure.add_subplot(-(-count // 2), 2, index + 1) for index in range(count)]
+        figure = Figure(figsize=(drawing.WIDTH, 3.2 * rows), layout="constrained")
+        panels = [figure.add_subplot(rows, 2, index + 1) for index in range(count)]
         for axes, (label, series) in zip(panels, courses.items(), strict=False):
             _draw_course(axes, comparison, label, series)
         for axes, pair in zip(panels[len(courses) :], pairs or [(None, last)], strict=True):
@@ -83,15 +89,19 @@ def _courses(comparison: Comparison) -> dict[str, Series]:
     return courses
 
 
-def _shows_its_end_alone(comparison: Comparison, run: Run) -> bool:
-    """A family's own search has no evaluations that compare with a general algorithm's."""
+def _shows_final_value_only(comparison: Comparison, run: Run) -> bool:
+    """Whether a run is drawn as a level line at its final value.
+
+    That is so for a problem's own search beside general algorithms, on an axis of evaluations: its
+    evaluations do not compare with theirs.
+    """
     others = any(other.population for other in comparison.runs)
     return comparison.time_limit is None and run.population is None and others
 
 
 def _legend_label(comparison: Comparison, name: str) -> str:
     runs, label = comparison.runs_of(name), clipped(str(name), _LONGEST_LABEL)
-    if _shows_its_end_alone(comparison, runs[0]):
+    if _shows_final_value_only(comparison, runs[0]):
         label += ", at its end"
     if failed := sum(not len(run.front) for run in runs):
         label += f" ({failed} of {len(runs)} with no plan)"
@@ -101,11 +111,10 @@ def _legend_label(comparison: Comparison, name: str) -> str:
 def _on_one_axis(
     comparison: Comparison, runs: list[Run], series: Series
 ) -> tuple[Float[np.ndarray, " points"], Float[np.ndarray, "runs points"]]:
-    """Points of the budget, and each run's value there."""
-    if _shows_its_end_alone(comparison, runs[0]):
-        return np.array([0, comparison.evaluations]), np.array(
-            [series.of(x)[[-1, -1]] for x in runs]
-        )
+    """Common points on the axis of evaluations or seconds, and each run's value at them."""
+    if _shows_final_value_only(comparison, runs[0]):
+        final_values = [series.of(run)[[-1, -1]] for run in runs]
+        return np.array([0, comparison.evaluations]), np.array(final_values)
     if comparison.time_limit is None:
         spent = [run.course.evaluations for run in runs]
         points = np.unique(np.concatenate(spent))
@@ -123,16 +132,17 @@ def _on_one_axis(
 def _draw_course(axes: "Axes", comparison: Comparison, label: str, series: Series) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    counts = True
+    are_whole = True
     for index, name in enumerate(comparison.seconds):
         spent, values = _on_one_axis(comparison, comparison.runs_of(name), series)
-        counts &= bool((values == values.round()).all())
+        are_whole &= bool((values == values.round()).all())
         low, middle, high = _quartiles(values)
-        axes.plot(spent, middle, color=f"C{index}", label=name, dashes=_DASHES[index % 4])
+        dashes = _DASHES[index % len(_DASHES)]
+        axes.plot(spent, middle, color=f"C{index}", label=name, dashes=dashes)
         axes.fill_between(spent, low, high, color=f"C{index}", alpha=0.15, linewidth=0)
     axes.set(xlabel="evaluations" if comparison.time_limit is None else "seconds", ylabel=label)
     axes.locator_params(axis="x", nbins=5)
-    axes.yaxis.set_major_locator(MaxNLocator(6, integer=counts, min_n_ticks=1))
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=are_whole, min_n_ticks=1))
 
 
 def _quartiles(values: Float[np.ndarray, "runs points"]) -> Float[np.ndarray, "3 points"]:

@@ -105,7 +105,7 @@ def _problem_record(comparison: Comparison) -> dict[str, Any]:
 
 
 def _run_record(run: Run) -> dict[str, Any]:
-    """Of the course, it keeps the last generation and those in which the front gained or lost."""
+    """A run for JSON. Of its generations, only the last and those that changed the front stay."""
     columns = {key: values for key, values in run.course._asdict().items() if values is not None}
     found = np.column_stack([columns[key] for key in ("least", "hypervolume") if key in columns])
     kept = np.r_[True, (found[1:] != found[:-1]).any(1)]

@@ -30,13 +30,14 @@ class Summary(NamedTuple):
 
 
 def summaries(found: Comparison | Comparisons) -> list[Summary]:
-    """A table for each problem, and with several problems then one of the ranks."""
+    """A table for each problem, followed by one of the ranks if there are several problems."""
     if isinstance(found, Comparison):
         return [_of_problem(found, "")]
     return [*(_of_problem(x, f"{label}: ") for label, x in found.items()), _of_ranks(found)]
 
 
 def _cell(value: Any) -> str:
+    """A value as text. A tuple is a mean with its standard deviation."""
     if isinstance(value, tuple):
         mean, deviation = value
         deviation = float(f"{deviation:.2g}") if deviation > ROUNDING * abs(mean) else 0.0
@@ -47,6 +48,7 @@ def _cell(value: Any) -> str:
 
 
 def _budget(comparison: Comparison) -> str:
+    """The effort of a comparison in words, such as "10 seeds, 5 s a run"."""
     limits = []
     if comparison.evaluations and any(run.population for run in comparison.runs):
         limits.append(f"{comparison.evaluations:,} evaluations")
@@ -81,7 +83,7 @@ def _of_problem(comparison: Comparison, prefix: str) -> Summary:
         [row["algorithm"] for row in rows],
         [[_LABELS.get(key, key), *(_cell(row[key]) for row in rows)] for key in shown],
         " ".join(caption),
-        [] if prefix else comparison.notes(),  # those of several problems stand together
+        [] if prefix else comparison.notes(),  # with several problems, they follow the ranks
     )
 
 

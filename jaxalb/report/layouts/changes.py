@@ -12,6 +12,8 @@ Record = dict[str, Any]
 
 
 class Move(NamedTuple):
+    """A machine's move from today's centre to the plan's."""
+
     name: str
     start: tuple[float, float]
     end: tuple[float, float]
@@ -25,19 +27,24 @@ class Move(NamedTuple):
 
 
 class Change(NamedTuple):
-    """What cannot be known is None: a saving needs today's cost, and a payback a price."""
+    """One plan compared with today's floor.
+
+    A figure is None where it cannot be known: a saving needs today's cost, and a payback needs
+    prices.
+    """
 
     number: int  # of the plan, from 1
     moves: list[Move]
     moving_cost: float | None
     distance: float | None
-    saved: float | None  # of today's distance
-    share: float | None
+    saved: float | None  # today's handling distance minus the plan's
+    share: float | None  # `saved` as a share of today's distance
     money: float | None  # saved in one period
     payback: float | None  # in periods; infinite if nothing is saved
 
     @property
     def counted(self) -> str:
+        """The number of moves in words, such as "3 moves"."""
         return f"{len(self.moves)} move{'' if len(self.moves) == 1 else 's'}"
 
     @property
@@ -61,6 +68,7 @@ class Change(NamedTuple):
         return self.counted
 
     def sentence(self) -> str:
+        """The headline, followed by the saving, the moving cost and the payback."""
         text = self.headline
         if self.money:
             verb = "saves" if self.money > 0 else "loses"
@@ -75,7 +83,7 @@ class Change(NamedTuple):
 
 
 def choice_columns(result: Result, found: list[Change]) -> dict[str, list[str]]:
-    """The figures that stand beside the choices' headlines, by their headers."""
+    """The columns of the table of plans, by header. Columns that would be empty are left out."""
 
     def texts(values: Iterable[float | None]) -> list[str]:
         return [short_number(value) if value else "" for value in values]
@@ -93,7 +101,7 @@ def choice_columns(result: Result, found: list[Change]) -> dict[str, list[str]]:
 
 
 def payback_remark(found: list[Change]) -> str:
-    """What a period is, and which plan pays first. Blank without money."""
+    """A remark on which plan pays back first and what a period is. Blank if nothing is priced."""
     if not any(change.money for change in found):
         return ""
     remark = "Savings are for the period that the flows cover: a year, if the volumes are annual."
@@ -104,11 +112,12 @@ def payback_remark(found: list[Change]) -> str:
 
 
 def has_today(problem: Record) -> bool:
+    """Whether any machine has a position today."""
     return "arrange" in problem and any("current_x" in x for x in problem["machines"])
 
 
 def changes(result: Result) -> list[Change]:
-    """One for each plan, in the result's order. Empty if no machine has a place today."""
+    """Each plan compared with today, in the result's order. Empty if there is no floor today."""
     if not has_today(result.problem):
         return []
     return [_change(result, index) for index in range(len(result.solutions))]
@@ -120,6 +129,7 @@ def choices(result: Result) -> list[Change]:
 
 
 def distance_today(result: Result) -> float | None:
+    """The handling distance of today's layout, if it is known."""
     today = result.notes.get("today", {})
     cost, price = today.get("objectives", {}).get("cost"), result.problem.get("handling_cost", 1)
     if "handling_distance" in today:
@@ -128,7 +138,10 @@ def distance_today(result: Result) -> float | None:
 
 
 def warning_of_today(result: Result, most: int) -> str:
-    """What is wrong with today's floor and how many moves mend it, or blank."""
+    """A warning that names at most `most` faults of today's floor, and the moves that mend it.
+
+    It is blank if today's floor is valid.
+    """
     if has_today(result.problem) and "today" not in result.notes:
         machines = result.problem["machines"]
         new = [x["id"] for x in machines if not x.keys() & {"x", "current_x"}]
@@ -147,27 +160,26 @@ def warning_of_today(result: Result, most: int) -> str:
 def _change(result: Result, index: int) -> Change:
     problem, solution = result.problem, result.solutions[index]
     moves = moves_from_today(problem, solution)
-    moving = math.fsum(move.cost for move in moves) if any(_fees(problem).values()) else None
+    moving = math.fsum(move.cost for move in moves) if any(_move_costs(problem).values()) else None
     distance, today = solution.get("handling_distance"), distance_today(result)
     saved = share = money = payback = None
     if distance is not None and today is not None:
         saved = 0.0 if math.isclose(today, distance) else today - distance
         share = saved / today if today > 0 and distance >= 0 else None
         if is_priced(problem) and "saving" in solution:
-            money = (solution["saving"] if saved or problem["relayout"] else 0) / periods_of(
-                problem
-            )
+            saving = solution["saving"] if saved or problem["relayout"] else 0
+            money = saving / periods_of(problem)
     if moving and money is not None:
         payback = moving / money if money > 0 else math.inf
     return Change(index + 1, moves, moving, distance, saved, share, money, payback)
 
 
-def _fees(problem: Record) -> dict[str, float]:
+def _move_costs(problem: Record) -> dict[str, float]:
     return {machine["id"]: machine.get("move_cost", 0.0) for machine in problem["machines"]}
 
 
 def moves_from_today(problem: Record, solution: Record) -> list[Move]:
-    machines, fees = {x["id"]: x for x in problem["machines"]}, _fees(problem)
+    machines, fees = {x["id"]: x for x in problem["machines"]}, _move_costs(problem)
     placed = {x["id"]: x for x in solution["periods"][0].get("machines", ())}
     moves = []
     for name in solution.get("moved_from_today", ()):

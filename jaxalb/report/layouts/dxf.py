@@ -27,13 +27,16 @@ _COLOURS = {
     "FRONTS": 3,
     "WAYS": 150,
 }
-_LINES_A_FLOOR = 70  # of the largest text
-_MARGIN = 1.1  # the opening view, over the floor
-_WIDEST_WAY = 0.5  # of the vehicle's width
+_LINES_A_FLOOR = 70  # the floor's longer side, over the height of the largest text
+_MARGIN = 1.1  # the size of the opening view, over that of the floor
+_WIDEST_WAY = 0.5  # the width of the heaviest traffic's line, over that of the vehicle
 
 
 def dxf_bytes(problem: Record, solution: Record) -> bytes:
-    """Under re-layout each period has its own layers, and only the first period's are on."""
+    """The DXF file of a floor.
+
+    Under re-layout each period has its own layers, and only the first period's are switched on.
+    """
     if problem["kind"] != "plant":
         raise InputError("a DXF drawing is of a floor, and this result has none")
     sheet = _Sheet(problem["floor"])
@@ -57,19 +60,20 @@ def dxf_bytes(problem: Record, solution: Record) -> bytes:
         sheet.period = number if len(solution["periods"]) > 1 else 0
         _machines(sheet, problem, period)
         _ways(sheet, problem, period, stretches(problem, solution, number - 1))
-    sheet.document.write(text := io.StringIO())
+    text = io.StringIO()
+    sheet.document.write(text)
     return text.getvalue().encode()
 
 
 class _Sheet:
-    """A drawing that opens on its floor."""
+    """A DXF document with the floor's outline, whose opening view shows the whole floor."""
 
     def __init__(self, floor: Record) -> None:
         length, width = floor["length"], floor["width"]
         self.document = ezdxf.new("R2010", ["linetypes"], ezdxf.units.M)  # type: ignore[attr-defined]
         self.space = self.document.modelspace()
         self.text_height = max(length, width) / _LINES_A_FLOOR
-        self.period = 0  # of the layers, where there are several
+        self.period = 0  # which the layers are named after; 0 if there is only one layout
         self.rectangle("FLOOR", floor | {"x": length / 2, "y": width / 2})
         self.space.reset_extents((0, 0, 0), (length, width, 0))
         self.space.reset_limits((0, 0), (length, width))
@@ -92,14 +96,16 @@ class _Sheet:
         self.space.add_lwpolyline(corners, close=True, dxfattribs=self.on(kind) | look)
 
     def name(self, kind: str, thing: Record, size: float = 1.0) -> None:
-        """In the thing's middle, or above one that is too small for it."""
+        """Write a thing's id in its middle, or above it if it is too small."""
         if "id" not in thing:
             return
         tallest, y = size * self.text_height, thing["y"]
         fitting = thing.get("length", 0) / (text_width(thing["id"]) + 1)
         height = min(tallest, max(fitting, self.text_height / 3))
-        if thing.get("width", 0) < 2 * height or "length" not in thing:
-            height = max(height, tallest / 2) if "length" not in thing else height
+        is_point = "length" not in thing
+        if is_point:
+            height = max(height, tallest / 2)
+        if is_point or thing.get("width", 0) < 2 * height:
             y += max(thing.get("width", 0), self.text_height) / 2 + height
         # Two percent signs, or a caret, would begin a control code.
         text = printable(thing["id"]).replace("%%", "%%%%%%").replace("^", "^ ")
@@ -120,7 +126,7 @@ def _machines(sheet: _Sheet, problem: Record, period: Record) -> None:
 
 
 def _ways(sheet: _Sheet, problem: Record, period: Record, found: list[Stretch]) -> None:
-    """With a vehicle all traffic, wider where it is heavier. Otherwise the heaviest flows."""
+    """Draw all traffic of the vehicle, wider where heavier; without one, the heaviest flows."""
     most = max((stretch.traffic for stretch in found), default=1)
     for start, end, traffic in found:
         width = _WIDEST_WAY * problem["vehicle_width"] * traffic / most
@@ -128,6 +134,7 @@ def _ways(sheet: _Sheet, problem: Record, period: Record, found: list[Stretch]) 
         sheet.space.add_lwpolyline([start, end], dxfattribs=look)
     if not problem.get("vehicle_width"):
         centres = centres_of(problem, period)
-        for flow in (flow for flow in period.get("flows", ()) if flow["flow"] > 0):
-            path = path_of(problem, centres[flow["from"]], centres[flow["to"]])
-            sheet.space.add_lwpolyline(path, dxfattribs=sheet.on("WAYS"))
+        for flow in period.get("flows", ()):
+            if flow["flow"] > 0:
+                path = path_of(problem, centres[flow["from"]], centres[flow["to"]])
+                sheet.space.add_lwpolyline(path, dxfattribs=sheet.on("WAYS"))

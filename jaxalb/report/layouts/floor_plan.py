@@ -20,18 +20,27 @@ from jaxalb.report.wording import clipped, number, text_width
 
 Record = dict[str, Any]
 
-_STAYS, _MOVES, _FLOOR = "#dbe7f6", "#f7b977", "#f8fafc"
+_STAYS = "#dbe7f6"
+_MOVES = "#f7b977"
+_FLOOR = "#f8fafc"
 _OBSTACLE = "#b6bfcc"
 _KEY_COLUMNS = 5
 _LONGEST_SIDE_BY_SIDE = 2.5  # length over width; longer floors stand one above the other
 _MOST_FLOWS = 15
-_SITE = 0.7, 0.5  # of its cell
+_SITE = 0.7, 0.5  # the length and width of a site's box, as shares of its grid cell
 _MOST_ARROWS = 6  # more would hide the plan; the colour still shows what moved
-_MARGIN, _TITLE, _LEGEND = 0.45, 0.3, 0.3  # inches
+_MOST_MACHINES_SIDE_BY_SIDE = 30  # with more, each period takes the page's whole width
+_MOST_PERIODS_IN_TWO_COLUMNS = 8
+# In inches.
+_MARGIN = 0.45
+_TITLE = 0.3
+_LEGEND = 0.3
 _TALLEST_PANEL = 6.5
 
 
 class _Panel(NamedTuple):
+    """One layout to draw, with the machines that moved, those out of service, and its traffic."""
+
     period: Record
     title: str
     moved: list[str]
@@ -45,12 +54,18 @@ def floor_plan(problem: Record, solution: Record) -> Figure:
     down = _out_of_service(problem, len(periods))
     panels = []
     for t, period in enumerate(periods):
-        moved = [move["id"] for move in period.get("moves", [])]
-        moved = moved if t else solution.get("moved_from_today", [])
+        if t == 0:
+            moved = solution.get("moved_from_today", [])
+        else:
+            moved = [move["id"] for move in period.get("moves", [])]
         ways = stretches(problem, solution, t)
         panels.append(_Panel(period, _title(period, t, len(periods)), moved, down[t], ways))
-    crowded = len(problem["machines"]) > 30
-    columns = 1 if len(periods) == 1 or crowded else 2 if len(periods) < 9 else 3
+    if len(periods) == 1 or len(problem["machines"]) > _MOST_MACHINES_SIDE_BY_SIDE:
+        columns = 1
+    elif len(periods) <= _MOST_PERIODS_IN_TWO_COLUMNS:
+        columns = 2
+    else:
+        columns = 3
     return _figure(problem, solution, panels, columns)
 
 
@@ -66,13 +81,14 @@ def before_and_after(problem: Record, today: Record, solution: Record) -> Figure
 
 
 def _figure(problem: Record, solution: Record, panels: list[_Panel], columns: int) -> Figure:
+    """The panels in a grid with so many columns, above one legend."""
     periods = [panel.period for panel in panels]
     outlines, (length, depth) = _OUTLINES[problem["kind"]](problem, periods)
     rows = math.ceil(len(periods) / columns)
     scale = min((WIDTH / columns - _MARGIN - 0.15) / length, _TALLEST_PANEL / depth)
     cell = depth * scale + _TITLE + _MARGIN
     moves = any(period.get("moves") for period in periods)
-    key = _key(problem, solution, moves, any(panel.down for panel in panels))
+    key = _legend_handles(problem, solution, moves, any(panel.down for panel in panels))
     lines = math.ceil(len(key) / _KEY_COLUMNS)
     across, height = math.ceil(len(key) / lines), rows * cell + _LEGEND * (1 + lines) / 2
     most = max((way.traffic for panel in panels for way in panel.ways), default=1.0)
@@ -85,20 +101,20 @@ def _figure(problem: Record, solution: Record, panels: list[_Panel], columns: in
                 (left / WIDTH, bottom / height, length * scale / WIDTH, depth * scale / height)
             )
             axes.set(xlim=(0, length), ylim=(0, depth))
-            _floor(axes, problem, period, depth)
-            _machines(axes, outlines[t], scale, down, set(moved))
-            _fixtures(axes, problem, outlines[t], scale)
+            _draw_floor(axes, problem, period, depth)
+            _draw_machines(axes, outlines[t], scale, down, set(moved))
+            _draw_fixtures(axes, problem, outlines[t], scale)
             if problem["kind"] == "sites":
-                _site_marks(axes, problem, period, outlines[t], scale)
+                _draw_site_marks(axes, problem, period, outlines[t], scale)
             if problem.get("vehicle_width"):
                 traffic.draw_traffic(axes, problem, period, ways, scale, most)
             elif "flows" in period and problem["kind"] == "plant":
                 flows = period["flows"][:_MOST_FLOWS]
                 draw_flows(axes, problem, centres_of(problem, period), flows, scale)
             else:
-                _flows(axes, outlines[t], period, problem["kind"])
+                _draw_undirected_flows(axes, outlines[t], period, problem["kind"])
             if t and len(period.get("moves", [])) <= _MOST_ARROWS:
-                _moves(axes, outlines[t - 1], outlines[t], period)
+                _draw_moves(axes, outlines[t - 1], outlines[t], period)
             axes.set_title(title, fontsize=9 if columns < 3 else 7.5)
         look: Record = {"loc": "lower center", "frameon": False, "borderaxespad": 0.1}
         figure.legend(handles=key, ncols=across, **look)
@@ -106,12 +122,13 @@ def _figure(problem: Record, solution: Record, panels: list[_Panel], columns: in
 
 
 def _out_of_service(problem: Record, layouts: int) -> list[list[str]]:
-    """The machines that are down under each layout; none where it serves several periods."""
+    """The machines that are down in each layout. Empty where one layout serves all periods."""
     down = problem.get("down", [])
     return down if len(down) == layouts else [[]] * layouts
 
 
-def _plant(problem: Record, periods: list[Record]) -> tuple[list[dict[str, Box]], tuple]:
+def _plant_outlines(problem: Record, periods: list[Record]) -> tuple[list[dict[str, Box]], tuple]:
+    """Each period's boxes by machine, and the length and depth of the floor to draw."""
     machines, floor = {m["id"]: m for m in problem["machines"]}, problem["floor"]
     outlines = [
         {m["id"]: _outline(machines[m["id"]] | m) for m in period.get("machines", [])}
@@ -122,13 +139,12 @@ def _plant(problem: Record, periods: list[Record]) -> tuple[list[dict[str, Box]]
     tops = [y + width for outline in outlines for _, y, _, width in outline.values()]
     used = max(tops, default=floor["width"]) + floor["gap"]
     # A floor much deeper than the layout is cut, or the machines would be specks.
-    return outlines, (
-        floor["length"],
-        floor["width"] if floor["width"] <= 1.3 * used else 1.05 * used,
-    )
+    depth = floor["width"] if floor["width"] <= 1.3 * used else 1.05 * used
+    return outlines, (floor["length"], depth)
 
 
-def _row(problem: Record, periods: list[Record]) -> tuple[list[dict[str, Box]], tuple]:
+def _row_outlines(problem: Record, periods: list[Record]) -> tuple[list[dict[str, Box]], tuple]:
+    """The boxes of machines side by side in a single row, and the size of the drawing."""
     lengths = dict(zip(problem["machines"], problem["lengths"], strict=True))
     total, x, outline = sum(lengths.values()), 0.0, {}
     for name in periods[0]["order"]:
@@ -137,7 +153,8 @@ def _row(problem: Record, periods: list[Record]) -> tuple[list[dict[str, Box]], 
     return [outline], (total, total / 4)
 
 
-def _sites(problem: Record, periods: list[Record]) -> tuple[list[dict[str, Box]], tuple]:
+def _site_outlines(problem: Record, periods: list[Record]) -> tuple[list[dict[str, Box]], tuple]:
+    """Each period's boxes on a grid of sites, and the size of the grid."""
     cells = grid_cells(np.array(problem["distance"], float)) + 0.5
     outlines = [
         {
@@ -150,10 +167,10 @@ def _sites(problem: Record, periods: list[Record]) -> tuple[list[dict[str, Box]]
     return outlines, tuple(cells.max(0) + 0.5)
 
 
-def _site_marks(
+def _draw_site_marks(
     axes: Axes, problem: Record, period: Record, outline: dict[str, Box], scale: float
 ) -> None:
-    """The sites' names, and the outlines of those that stay empty."""
+    """Draw the sites' names, and the outlines of those that stay empty."""
     placed = holders(problem, period)
     centres = [_centre(outline[name]) for name in placed if name is not None]
     if None in placed:
@@ -167,15 +184,17 @@ def _site_marks(
 
 
 def _pinned(problem: Record) -> list[str]:
+    """The machines that cannot move."""
     if "arrange" in problem:
         return [machine["id"] for machine in problem["machines"] if "x" in machine]
     return list(problem.get("fixed", ()))
 
 
-_OUTLINES = {"plant": _plant, "single-row": _row, "sites": _sites}
+_OUTLINES = {"plant": _plant_outlines, "single-row": _row_outlines, "sites": _site_outlines}
 
 
 def _around(x: float, y: float, length: float, width: float) -> Box:
+    """The box with this centre and size."""
     return x - length / 2, y - width / 2, length, width
 
 
@@ -183,7 +202,8 @@ def _outline(thing: Record) -> Box:
     return _around(thing["x"], thing["y"], thing["length"], thing["width"])
 
 
-def _fixtures(axes: Axes, problem: Record, outline: dict[str, Box], scale: float) -> None:
+def _draw_fixtures(axes: Axes, problem: Record, outline: dict[str, Box], scale: float) -> None:
+    """Draw what cannot move: the borders of pinned machines, aisles, obstacles and points."""
     if pinned := [outline[name] for name in _pinned(problem)]:
         drawing.boxes(axes, pinned, "none", edgecolors=INK, linewidths=2.2, zorder=1)
     if "arrange" not in problem:
@@ -209,7 +229,8 @@ def _centre(box: Box) -> tuple[float, float]:
     return box[0] + box[2] / 2, box[1] + box[3] / 2
 
 
-def _floor(axes: Axes, problem: Record, period: Record, depth: float) -> None:
+def _draw_floor(axes: Axes, problem: Record, period: Record, depth: float) -> None:
+    """Draw the floor's outline, and set up the axes for this kind of layout."""
     axes.tick_params(labelsize=7)
     if problem["kind"] == "plant":
         length, width = problem["floor"]["length"], problem["floor"]["width"]
@@ -233,13 +254,14 @@ def _floor(axes: Axes, problem: Record, period: Record, depth: float) -> None:
         axes.set_xlabel("sites arranged by their distances, not to scale", fontsize=7, color=MUTED)
 
 
-def _machines(
+def _draw_machines(
     axes: Axes,
     outline: dict[str, Box],
     scale: float,
     down: list[str],
     moved: set[str],
 ) -> None:
+    """Draw the machines' boxes, each with its name in a size and direction that fit."""
     colours = [_MOVES if name in moved else _STAYS for name in outline]
     drawing.boxes(axes, list(outline.values()), colours, edgecolors=MUTED, zorder=1)
     stopped = [box for name, box in outline.items() if name in down]
@@ -249,7 +271,7 @@ def _machines(
         turned = drawing.letters_in(across, 6) < text_width(name) and upright > across
         room = upright if turned else across
         fitting = min(room / (0.66 * text_width(name) + 0.3), 0.8 * min(across, upright))
-        size = float(np.clip(72 * fitting, 5, 9))
+        size = float(np.clip(drawing.POINTS_AN_INCH * fitting, 5, 9))
         label = clipped(name, max(3, drawing.letters_in(room + 0.05, size)))
         ground = {
             "fc": _MOVES if name in moved else _STAYS,
@@ -257,11 +279,13 @@ def _machines(
             "pad": 0.4,
             "alpha": 0.85,
         }
-        look: Record = {"rotation": 90 * turned, "va": "center", "zorder": 4, "bbox": ground}
+        rotation = 90 if turned else 0
+        look: Record = {"rotation": rotation, "va": "center", "zorder": 4, "bbox": ground}
         drawing.write(axes, *_centre(box), label, size, **look)
 
 
-def _flows(axes: Axes, outline: dict[str, Box], period: Record, kind: str) -> None:
+def _draw_undirected_flows(axes: Axes, outline: dict[str, Box], period: Record, kind: str) -> None:
+    """Draw the heaviest flows between pairs of machines as arcs, thicker where heavier."""
     flows = period.get("heaviest_flows", [])[:_MOST_FLOWS]
     heaviest = max((flow["flow"] for flow in flows), default=0)
     for flow in flows:
@@ -282,7 +306,8 @@ def _flows(axes: Axes, outline: dict[str, Box], period: Record, kind: str) -> No
         axes.add_artist(FancyArrowPatch(ends[0], ends[1], zorder=2, **style, **look))
 
 
-def _moves(axes: Axes, before: dict[str, Box], after: dict[str, Box], period: Record) -> None:
+def _draw_moves(axes: Axes, before: dict[str, Box], after: dict[str, Box], period: Record) -> None:
+    """Draw an arrow from each moved machine's place in the period before to its new one."""
     look: Record = {"arrowstyle": "-|>", "connectionstyle": "arc3,rad=-0.3", "mutation_scale": 10}
     for name in (move["id"] for move in period.get("moves", [])):
         if name in before and name in after:
@@ -300,7 +325,7 @@ def _title(period: Record, t: int, count: int) -> str:
     return f"Period {t + 1}: {text}" if count > 1 else text.capitalize()
 
 
-def _key(problem: Record, solution: Record, moves: bool, outages: bool) -> list[Any]:
+def _legend_handles(problem: Record, solution: Record, moves: bool, outages: bool) -> list[Any]:
     flows = f"up to {_MOST_FLOWS} heaviest flows"
     handles: list[Any] = [Line2D([], [], color=ACCENT, alpha=0.45, lw=3, label=flows)]
     if problem.get("vehicle_width"):

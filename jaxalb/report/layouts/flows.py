@@ -15,6 +15,7 @@ Point = tuple[float, float]
 
 
 def path_of(problem: Record, start: Point, end: Point) -> list[Point]:
+    """The corners of a flow's path: straight, along x then y, or by the nearer end aisle."""
     if problem["distance"] == "euclidean" or start[1] == end[1]:
         return [start, end]
     if problem["distance"] == "rectilinear":
@@ -25,6 +26,7 @@ def path_of(problem: Record, start: Point, end: Point) -> list[Point]:
 
 
 def centres_of(problem: Record, period: Record) -> dict[str, Point]:
+    """The centre of each machine and fixed point, by id."""
     places = [*period.get("machines", []), *problem.get("points", [])]
     return {place["id"]: (place["x"], place["y"]) for place in places}
 
@@ -32,12 +34,19 @@ def centres_of(problem: Record, period: Record) -> dict[str, Point]:
 def draw_flows(
     axes: Axes, problem: Record, centres: dict[str, Point], flows: list[Record], scale: float
 ) -> None:
-    """`scale` is in inches for each metre. A pair that is to be kept apart has a dashed line."""
+    """Draw each flow with an arrowhead and its quantity. `scale` is in inches a metre.
+
+    A negative flow, which keeps a pair apart, is a dashed line.
+    """
     flows = [flow for flow in flows if flow["from"] in centres and flow["to"] in centres]
-    heaviest, labels = max((abs(flow["flow"]) for flow in flows), default=0), [*centres.values()]
-    for flow in (flow for flow in flows if flow["flow"]):
+    heaviest = max((abs(flow["flow"]) for flow in flows), default=0)
+    labels = list(centres.values())  # where text stands already
+    for flow in flows:
+        if not flow["flow"]:
+            continue
         path = np.array(path_of(problem, centres[flow["from"]], centres[flow["to"]]))
-        colour, share = ACCENT if flow["flow"] > 0 else ALARM, abs(flow["flow"]) / heaviest
+        colour = ACCENT if flow["flow"] > 0 else ALARM
+        share = abs(flow["flow"]) / heaviest
         look: Record = {"lw": 0.7 + 2.6 * share, "ls": "-" if flow["flow"] > 0 else "--"}
         axes.plot(*path.T, color=colour, alpha=0.45, zorder=2, scalex=False, scaley=False, **look)
         spots = [

@@ -25,12 +25,16 @@ _MOST_FAULTS = 20
 
 
 class Card(NamedTuple):
+    """A key figure in a box at the top of a plan."""
+
     name: str
     value: str
     remark: str = ""
 
 
 class Period(NamedTuple):
+    """A row of the table of periods. `handling` and `moving` are costs."""
+
     distance: float | None
     handling: float | None
     moves: list[str]
@@ -40,8 +44,13 @@ class Period(NamedTuple):
 
 
 def layout_page(result: Result, solution: int, inline: Inliner) -> Record:
-    """The template's variables. `inline` turns painters into markup, under a name of their own."""
-    problem, by_plan, choices = result.problem, changes.changes(result), changes.choices(result)
+    """The template's variables.
+
+    `inline` draws figures as SVG. Its second argument keeps their ids apart from other plans'.
+    """
+    problem = result.problem
+    by_plan = changes.changes(result)
+    choices = changes.choices(result)
     ranked = [choice.number - 1 for choice in choices] or range(len(result.solutions))
     order = [solution, *(index for index in ranked if index != solution)]
     size = len(problem["machines"]) * len(result.best["periods"])
@@ -111,6 +120,7 @@ def _facts(problem: Record) -> list[str]:
 
 
 def _cards(result: Result, solution: Record, change: Change | None) -> list[Card]:
+    """A plan's key figures: its change from today, its objectives and its totals."""
     problem = result.problem
     cards = _change_cards(result, change) if change else []
     for name, value in solution["objectives"].items():
@@ -121,7 +131,8 @@ def _cards(result: Result, solution: Record, change: Change | None) -> list[Card
         if not is_said:
             cards.append(Card(objective_name(name), number(value), remark))
     totals = [] if change and change.saved is not None else ["handling_distance"]
-    totals += ["machines_moved", "metres_moved", "moving_cost"] * problem["relayout"]
+    if problem["relayout"]:
+        totals += ["machines_moved", "metres_moved", "moving_cost"]
     cards += [Card(objective_name(n), number(solution[n])) for n in totals if n in solution]
     if saving := wording.saving(result, solution):
         cards.append(Card("best robust layout", number(result.notes["robust_cost"]), saving))

@@ -6,7 +6,12 @@ import numpy as np
 
 
 def grid_cells(distance: np.ndarray) -> np.ndarray:
-    """A grid cell for each site, chosen to suit the distances, as sites have no coordinates."""
+    """A grid cell for each site, chosen to suit the distances, as sites have no coordinates.
+
+    Classical multidimensional scaling gives each site a point in the plane. The points are assigned
+    to the cells of grids of several shapes, at several angles, and the assignment whose grid
+    distances correlate best with the given ones is kept.
+    """
     from scipy.optimize import linear_sum_assignment
 
     count = len(distance)

@@ -40,11 +40,10 @@ def _parts(result: Result, index: int) -> Iterator[RenderableType]:
         yield Text(f"Today's layout costs {_cost(today)}.{saved}")
     if warning := changes.warning_of_today(result, _MOST_FAULTS):
         yield Text(printable(warning), "yellow")
-    yield from (
-        _choices(result, index)
-        if changes.has_today(problem)
-        else tables.front(result, index, _cost)
-    )
+    if changes.has_today(problem):
+        yield from _choices(result, index)
+    else:
+        yield from tables.front(result, index, _cost)
     yield Text(f"{terms.cost_meaning(problem)} {terms.way_meaning(problem)}".strip(), "dim")
     yield Text(wording.run_summary(result.run), "dim")
 
@@ -77,6 +76,7 @@ def _cost(value: float) -> str:
 
 
 def _facts(result: Result) -> Iterator[str]:
+    """Short phrases that describe the problem, such as "12 machines"."""
     problem = result.problem
     products = problem.get("products", [])
     charted = "arrange" in problem and all(x["id"] == " > ".join(x["routes"][0]) for x in products)
@@ -85,36 +85,46 @@ def _facts(result: Result) -> Iterator[str]:
     counts["period"] = result.best.get("period_distances", [])
     for word, entries in counts.items():
         if entries:
-            yield f"{len(entries)} {word}{'s' * (len(entries) > 1)}"
+            yield f"{len(entries)} {word}{'s' if len(entries) > 1 else ''}"
     if problem["kind"] == "plant":
         floor = problem["floor"]
         yield f"floor {number(floor['length'])} by {number(floor['width'])}"
         width = problem.get("vehicle_width")
         yield f"vehicle width {number(width)}" if width else f"{problem['distance']} distance"
-        yield from [f"arranged {problem['arrange']}"] if "arrange" in problem else []
+        if "arrange" in problem:
+            yield f"arranged {problem['arrange']}"
 
 
 def _rectangles(solution: Record) -> Table:
-    """The first layout whole, and of each later one the machines that move."""
-    rows, periods = [], solution["periods"]
-    fronts = ["Front"] if any(x.get("front") for x in periods[0]["machines"]) else []
+    """A table of positions and sizes: all machines at first, and later those that move."""
+    periods = solution["periods"]
+    has_periods = len(periods) > 1
+    has_fronts = any(machine.get("front") for machine in periods[0]["machines"])
+    rows = []
     for t, period in enumerate(periods, 1):
-        moved = (
-            [x["id"] for x in period.get("moves", [])]
-            if t > 1
-            else solution.get("moved_from_today", [])
-        )
-        for machine in (x for x in period["machines"] if t == 1 or x["id"] in moved):
-            name = printable(machine["id"]) + " (moved)" * (machine["id"] in moved)
-            figures = (number(machine[key]) for key in ("x", "y", "length", "width"))
-            front = [machine["front"]] if fronts else []
-            rows.append([str(t)] * (len(periods) > 1) + [name, *figures, *front])
-    return tables.table(
-        [">Period"] * (len(periods) > 1) + ["Name", ">x", ">y", ">Length", ">Width", *fronts], rows
-    )
+        if t == 1:
+            moved = solution.get("moved_from_today", [])
+        else:
+            moved = [move["id"] for move in period.get("moves", [])]
+        for machine in period["machines"]:
+            has_moved = machine["id"] in moved
+            if t > 1 and not has_moved:
+                continue
+            row = [str(t)] if has_periods else []
+            row.append(printable(machine["id"]) + (" (moved)" if has_moved else ""))
+            row += [number(machine[key]) for key in ("x", "y", "length", "width")]
+            if has_fronts:
+                row.append(machine["front"])
+            rows.append(row)
+    headers = [">Period"] if has_periods else []
+    headers += ["Name", ">x", ">y", ">Length", ">Width"]
+    if has_fronts:
+        headers.append("Front")
+    return tables.table(headers, rows)
 
 
 def _layouts(problem: Record, periods: list[Record]) -> Table:
+    """A table of the machines' order in each period."""
     kind = problem["kind"]
     heading = {"plant": "Machines, row by row", "sites": "Machines, site by site"}
     headers = [heading.get(kind, "Machines, from the left")]
@@ -130,6 +140,7 @@ def _layouts(problem: Record, periods: list[Record]) -> Table:
 
 
 def _order(problem: Record, period: Record) -> str:
+    """One period's machines as text: a line for each row of the floor, or for each listed site."""
     if terms.has_listed_sites(problem):
         return "\n".join(map(printable, terms.order_of(problem, period)))
     machines = period.get("machines") or [{"id": name} for name in period["order"]]
@@ -141,40 +152,17 @@ def _order(problem: Record, period: Record) -> str:
 
 def layout_sheets(result: Result) -> dict[str, list[list[Any]]]:
     """The sheets of the best plan. The first, which a CSV holds alone, places every machine."""
-    best, relayout = result.best, result.problem["relayout"]
-    spot = {"plant": ["row", "x", "y"], "sites": ["site"]}.get(result.problem["kind"], ["x"])
-    spot = ["x", "y", "length", "width"] if "arrange" in result.problem else spot
-    spot += ["front"] if result.problem.get("vehicle_width") else []
-    layout: list[list[Any]] = [["period", "place", "machine", *spot] + ["metres moved"] * relayout]
-    for t, period in enumerate(best["periods"], 1):
-        machines = {machine["id"]: machine for machine in period.get("machines", [])}
-        moves = {move["id"]: move["metres"] for move in period.get("moves", [])}
-        for place, name in enumerate(period["order"], 1):
-            where = [machines.get(name, {}).get(key, "") for key in spot]
-            if "sites" in result.problem:
-                where = [result.problem["sites"][machines[name]["site"] - 1]]
-            moved = [moves.get(name, 0)] * relayout
-            layout.append([t if relayout else "all", place, name, *where, *moved])
-    totals = _TOTALS[1:] * relayout
+    best = result.best
+    totals = _TOTALS[1:] if result.problem["relayout"] else ()
     periods: list[list[Any]] = [["period", "handling distance", *map(objective_name, totals)]]
     for t, distance in enumerate(best.get("period_distances", [])):
         periods.append([t + 1, distance, *(best["periods"][t].get(name, "") for name in totals)])
-    figures = dict(best["objectives"])
-    # Moves between periods are 0 without re-layout, and are no moves from today's places.
-    figures |= {name: best[name] for name in (_TOTALS[0], *totals) if name in best}
-    if relayout and "moved" in figures:
-        figures["machines_moved_between_periods"] = figures.pop("machines_moved")
-    figures |= {name: result.notes[name] for name in ["robust_cost"] if name in result.notes}
-    if "saving" in best and "today" in result.notes:
-        figures |= {
-            "cost_today": result.notes["today"]["objectives"]["cost"],
-            "saving": best["saving"],
-        }
     change = next(iter(changes.changes(result)), None)
-    if change:
-        figures |= _change_figures(change)
-    summary = [["figure", "value"], *([objective_name(name), x] for name, x in figures.items())]
-    sheets = {"Layout": layout, "Periods": periods, "Summary": summary}
+    sheets = {
+        "Layout": _layout_sheet(result.problem, best),
+        "Periods": periods,
+        "Summary": _summary_sheet(result, totals, change),
+    }
     if change and change.moves:
         sheets["Moves"] = _moves_sheet(change)
     routes = [
@@ -185,6 +173,59 @@ def layout_sheets(result: Result) -> dict[str, list[list[Any]]]:
     if routes:
         sheets["Routes"] = [["period", "product", "route"], *routes]
     return sheets | problem_sheets(result.problem, best)
+
+
+def _position_columns(problem: Record) -> list[str]:
+    """The fields that say where a machine stands in this kind of layout."""
+    if "arrange" in problem:
+        columns = ["x", "y", "length", "width"]
+    else:
+        columns = {"plant": ["row", "x", "y"], "sites": ["site"]}.get(problem["kind"], ["x"])
+    if problem.get("vehicle_width"):
+        columns.append("front")
+    return columns
+
+
+def _layout_sheet(problem: Record, solution: Record) -> list[list[Any]]:
+    """A row for each machine in each layout."""
+    relayout, columns = problem["relayout"], _position_columns(problem)
+    header = ["period", "place", "machine", *columns]
+    if relayout:
+        header.append("metres moved")
+    sheet: list[list[Any]] = [header]
+    for t, period in enumerate(solution["periods"], 1):
+        machines = {machine["id"]: machine for machine in period.get("machines", [])}
+        moves = {move["id"]: move["metres"] for move in period.get("moves", [])}
+        for place, name in enumerate(period["order"], 1):
+            if "sites" in problem:
+                where = [problem["sites"][machines[name]["site"] - 1]]
+            else:
+                where = [machines.get(name, {}).get(key, "") for key in columns]
+            if relayout:
+                sheet.append([t, place, name, *where, moves.get(name, 0)])
+            else:
+                sheet.append(["all", place, name, *where])
+    return sheet
+
+
+def _summary_sheet(
+    result: Result, move_totals: tuple[str, ...], change: changes.Change | None
+) -> list[list[Any]]:
+    """The best plan's objectives, its totals, and what it saves against today."""
+    best = result.best
+    figures = dict(best["objectives"])
+    figures |= {name: best[name] for name in ("handling_distance", *move_totals) if name in best}
+    # The objective `moved` counts the moves from today's places, which are not these.
+    if result.problem["relayout"] and "moved" in figures:
+        figures["machines_moved_between_periods"] = figures.pop("machines_moved")
+    if "robust_cost" in result.notes:
+        figures["robust_cost"] = result.notes["robust_cost"]
+    if "saving" in best and "today" in result.notes:
+        figures["cost_today"] = result.notes["today"]["objectives"]["cost"]
+        figures["saving"] = best["saving"]
+    if change:
+        figures |= _change_figures(change)
+    return [["figure", "value"], *([objective_name(name), x] for name, x in figures.items())]
 
 
 def _change_figures(change: changes.Change) -> Record:

@@ -17,6 +17,7 @@ def is_priced(problem: Record) -> bool:
 
 
 def periods_of(problem: Record) -> int:
+    """The number of periods that the problem's flows cover."""
     if problem["kind"] == "plant":
         return len(problem["products"][0]["demand"])
     return len(problem["flows"]) if problem["kind"] == "sites" else 1
@@ -50,7 +51,7 @@ def way_meaning(problem: Record) -> str:
 
 
 def holders(problem: Record, period: Record) -> list[str | None]:
-    """The machine on each fixed site."""
+    """The machine on each fixed site, or None for an empty site."""
     count = len(problem["distance"])
     if len(period["order"]) == count:
         return period["order"]
@@ -59,7 +60,7 @@ def holders(problem: Record, period: Record) -> list[str | None]:
 
 
 def has_listed_sites(problem: Record) -> bool:
-    """Whether an order alone says too little, as sites have names, pins, or stay empty."""
+    """Whether sites must be listed one by one: some are named, pinned or empty."""
     return problem["kind"] == "sites" and (
         bool(problem.keys() & {"sites", "fixed"})
         or len(problem["distance"]) > len(problem["machines"])
@@ -67,7 +68,7 @@ def has_listed_sites(problem: Record) -> bool:
 
 
 def order_of(problem: Record, period: Record) -> list[str]:
-    """The machines in their order, which a free floor lacks, or the sites with their machines."""
+    """The machines in their order, or the listed sites with their machines. Empty on a floor."""
     if "arrange" in problem or "order" not in period:
         return []
     if not has_listed_sites(problem):

@@ -13,8 +13,12 @@ from jaxalb.report.wording import short_number
 
 Record = dict[str, Any]
 
-LANE, AISLE, FRONT, TRAFFIC = "#e4e9f0", "#fdf3c4", "#15803d", "#5b83e8"
-_THINNEST, _THICKEST = 0.6, 11.0  # points
+LANE = "#e4e9f0"
+AISLE = "#fdf3c4"
+FRONT = "#15803d"
+TRAFFIC = "#5b83e8"
+_THINNEST = 0.6  # points
+_THICKEST = 11.0  # points
 _MOST_LABELS = 12
 _LABEL_ROOM = 0.5  # inches between two labels
 _SHORTEST_LABELLED = 0.3  # inches
@@ -24,10 +28,13 @@ _LIGHTEST_LABELLED = 0.1  # of the heaviest traffic
 def draw_traffic(
     axes: Axes, problem: Record, period: Record, found: list[Stretch], scale: float, most: float
 ) -> None:
-    """`scale` is in inches for each metre, and `most` is the traffic of the thickest line."""
+    """Draw the lanes, the traffic and the machines' fronts.
+
+    `scale` is in inches a metre, and `most` is the traffic of the thickest line.
+    """
     width = problem["vehicle_width"]
     drawing.boxes(axes, [lane(x, width) for x in found], LANE, edgecolors="none", zorder=0.3)
-    thickest = min(_THICKEST, max(0.6 * width * scale * 72, 2))
+    thickest = min(_THICKEST, max(0.6 * width * scale * drawing.POINTS_AN_INCH, 2))
     lines = LineCollection(
         [(x.start, x.end) for x in found],
         linewidths=[_THINNEST + (thickest - _THINNEST) * x.traffic / most for x in found],
@@ -43,7 +50,7 @@ def draw_traffic(
 
 
 def _label(axes: Axes, found: list[Stretch], scale: float) -> None:
-    """The heaviest of the stretches that have room for their figure."""
+    """Write the traffic on the heaviest stretches that have room for the number."""
     written: list[Point] = []
     ground = {"fc": "white", "ec": "none", "pad": 0.6, "alpha": 0.9}
     for start, end, traffic in sorted(found, key=lambda stretch: -stretch.traffic):
@@ -52,6 +59,7 @@ def _label(axes: Axes, found: list[Stretch], scale: float) -> None:
         is_long = math.dist(start, end) * scale > _SHORTEST_LABELLED
         if is_clear and is_long and len(written) < _MOST_LABELS:
             text = short_number(round(traffic) if traffic >= 100 else traffic)
-            look: Record = {"color": ACCENT, "bbox": ground, "rotation": 90 * (start[0] == end[0])}
+            is_vertical = start[0] == end[0]
+            look: Record = {"color": ACCENT, "bbox": ground, "rotation": 90 if is_vertical else 0}
             drawing.write(axes, *middle, text, 6, va="center", zorder=5, **look)
             written.append(middle)

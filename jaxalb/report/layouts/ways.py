@@ -11,13 +11,15 @@ _OUTWARDS = {"south": (0, -1), "north": (0, 1), "west": (-1, 0), "east": (1, 0)}
 
 
 class Stretch(NamedTuple):
+    """A straight piece of the vehicle's routes, with the flow that passes along it."""
+
     start: Point
     end: Point
     traffic: float  # both ways together
 
 
 def stretches(problem: Record, solution: Record, layout: int = 0) -> list[Stretch]:
-    """Each runs towards larger x or y. Without a vehicle there are none."""
+    """A layout's stretches, each running towards larger x or y. Empty without a vehicle."""
     if not problem.get("vehicle_width"):
         return []
     return [Stretch(*piece) for piece in traffic(problem, solution, layout)]

@@ -16,7 +16,7 @@ _BOX = ("x", "y", "length", "width")
 
 
 def problem_sheets(problem: Record, solution: Record) -> dict[str, Sheet]:
-    """For a free floor or fixed sites. Other layouts have none."""
+    """The input sheets of a free floor or of fixed sites. Other layouts have none."""
     if problem["kind"] == "sites":
         return _site_sheets(problem)
     if problem.get("arrange") != "free":
@@ -42,7 +42,7 @@ def problem_sheets(problem: Record, solution: Record) -> dict[str, Sheet]:
 
 
 def _machines(problem: Record, solution: Record) -> Sheet:
-    """Each with its sides as it is placed, since today's place is unturned."""
+    """The sheet of machines. Length and width are as placed, since they read back as unturned."""
     placed = {machine["id"]: machine for machine in solution["periods"][0]["machines"]}
     pairs = zip(problem["machines"], problem["move_cost"], strict=True)
     fees = [machine.get("move_cost", fee) for machine, fee in pairs]
@@ -64,7 +64,7 @@ def _machines(problem: Record, solution: Record) -> Sheet:
 
 
 def _flows(problem: Record, solution: Record) -> Sheet:
-    """Along the routes that the plan takes."""
+    """The sheet of flows between machines, summed along the routes that the plan takes."""
     periods = periods_of(problem)
     taken = solution.get("routes") or [{}] * periods
     legs: dict[tuple[str, str], list[float]] = defaultdict(lambda: [0.0] * periods)
@@ -82,6 +82,7 @@ def _flow_headers(periods: int) -> list[str]:
 
 
 def _site_sheets(problem: Record) -> dict[str, Sheet]:
+    """The flows, distances and fixed machines, or nothing if they would not read back the same."""
     machines, sites = problem["machines"], site_names(problem)
     flows, distance = np.array(problem["flows"]), np.array(problem["distance"])
     # A spreadsheet's chart has no diagonal, and a distance of 0 is taken for one that is missing.

@@ -47,6 +47,8 @@ _ROUNDED = 0.02  # how far parts that were rounded may be from their whole
 
 
 class Categories(NamedTuple):
+    """Each task's time divided among value categories."""
+
     shares: dict[Key, Shares]
     colours: dict[str, str]  # in the legend's order
     part_columns: list[str]  # the columns that hold parts of the time, if that is their source
@@ -57,6 +59,7 @@ class Categories(NamedTuple):
         return [(name, share * task.time) for name, share in shares.items()]
 
     def totals(self, tasks: Iterable[Placed]) -> dict[str, float]:
+        """The time of these tasks in each category."""
         totals = dict.fromkeys(self.colours, 0.0)
         for task in tasks:
             for name, time in self.split(task):
@@ -65,6 +68,7 @@ class Categories(NamedTuple):
 
 
 def categories(plan: LinePlan) -> Categories | None:
+    """The value categories that the task table states, or None if it states none."""
     shares: dict[Key, Shares] = {}
     part_columns: list[str] = []
     for number, line in enumerate(plan.problem["lines"], 1):
@@ -97,6 +101,7 @@ def _plain(text: str) -> str:
 
 
 def _kind(text: str) -> str:
+    """The key of `_WORDS` whose pattern the text matches, or blank."""
     return next((kind for kind, words in _WORDS.items() if re.search(words, _plain(text))), "")
 
 
@@ -110,6 +115,7 @@ def _columns(tasks: Sequence[Record]) -> dict[str, dict[str, str]]:
 
 
 def _by_column(tasks: Sequence[Record]) -> dict[str, Shares]:
+    """Each task's category, from the first column that names one. Empty if none does."""
     for header, cells in _columns(tasks).items():
         counts = Counter(cells.values())
         folded = {text.casefold() for text in counts}
@@ -130,7 +136,10 @@ def _by_column(tasks: Sequence[Record]) -> dict[str, Shares]:
 
 
 def _by_parts(line: Record) -> tuple[dict[str, Shares], list[str]]:
-    """Each task's shares over the mix, and the columns. They must add up to every task's time."""
+    """Each task's shares, from columns that add up to its time, and those columns' headers.
+
+    The shares are weighted by the model mix. Both are empty if there are no such columns.
+    """
     tasks, models = line["tasks"], line["models"] or [""]
     columns = {
         header: {name: _number(text) or 0.0 for name, text in cells.items()}
@@ -160,6 +169,7 @@ def _by_parts(line: Record) -> tuple[dict[str, Shares], list[str]]:
 
 
 def _add_up(parts: list[dict[str, float]], times: dict[str, float]) -> bool:
+    """Whether there are several parts, and they add up to every task's time."""
     return len(parts) > 1 and all(
         math.isclose(sum(part.get(name, 0.0) for part in parts), time, rel_tol=_ROUNDED)
         for name, time in times.items()
@@ -167,7 +177,7 @@ def _add_up(parts: list[dict[str, float]], times: dict[str, float]) -> bool:
 
 
 def _part_name(header: str, model: str) -> str:
-    """`NVA time A (s)` as `NVA`."""
+    """A category's name from its column's header: `NVA time A (s)` gives `NVA`."""
     words = re.sub(r"\(.*?\)|\[.*?\]", " ", header).replace("_", " ").split()
     return " ".join(x for x in words if x != model and x.casefold() != "time") or header
 

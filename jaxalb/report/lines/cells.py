@@ -43,7 +43,10 @@ def task_cells(plan: LinePlan, placed: Placed) -> Record:
 
 
 def other_columns(plan: LinePlan, placed: Placed) -> dict[str, str]:
-    """The task's other cells, but not the parts of a model's time, which would be read for it."""
+    """The task's cells in columns that jaxalb does not use.
+
+    Numbers under a header that names a model are left out: they would read back as its time.
+    """
     labels = plan.tasks[placed.line, placed.id].get("labels", {})
     models = set(plan.problem["lines"][placed.line - 1]["models"])
     return {
@@ -60,17 +63,19 @@ def filled_columns(names: list[str], records: list[Record], always: tuple[str, .
 
 
 def id_cell(name: str) -> int | str:
-    """An id as a cell. A whole number stays one, or a spreadsheet's lookups would miss it."""
+    """An id as a cell. A whole number is stored as a number, so that spreadsheet lookups match."""
     return int(name) if re.fullmatch("[1-9][0-9]{0,8}", name) else name
 
 
 def _listed(ids: list[str]) -> str:
+    """Ids separated by commas, or as a JSON list if one has characters that would mislead."""
     if all(re.fullmatch(r"[\w.-]+", name) for name in ids):
         return ", ".join(ids)
     return json.dumps(ids, ensure_ascii=False)
 
 
 def exact(value: Any) -> Any:
+    """A value as a cell, unrounded. A whole float becomes an int."""
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 

@@ -1,4 +1,9 @@
-"""Places for the tasks of a precedence graph, in layers and with few crossings (after Sugiyama)."""
+"""Places for the tasks of a precedence graph, in layers and with few crossings.
+
+The method is Sugiyama's. `depths` puts each task in a layer after its predecessors. `arrange` adds
+a dummy node wherever an arc skips a layer, and then sweeps to and fro over the layers, moving each
+node to the barycentre of its neighbours.
+"""
 
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
@@ -6,14 +11,17 @@ from graphlib import TopologicalSorter
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
-Before = Mapping[Any, Sequence[Any]]
+Before = Mapping[Any, Sequence[Any]]  # each task's predecessors
 
 _MOST_BENDS = 8_000
 _LANE = 0.22  # the room that a passing arc takes, where a task takes 1
+_SWEEPS = 7
+_SWEEPS_IF_LARGE = 3
+_LARGE_GRAPH = 5000  # nodes
 
 
 class Bend(NamedTuple):
-    """Where the arcs into a task pass through an earlier layer."""
+    """A dummy node, where the arcs into a task pass through an earlier layer."""
 
     task: Hashable
     layer: int
@@ -50,12 +58,14 @@ def arrange(before: Before, depth: dict[Any, int], room: float) -> Layering:
         earlier[second].append(first)
         later[first].append(second)
     place = {node: i + (room - len(nodes)) / 2 for nodes in layers for i, node in enumerate(nodes)}
-    for sweep in range(7 if len(layer) < 5000 else 3):
+    for sweep in range(_SWEEPS if len(layer) < _LARGE_GRAPH else _SWEEPS_IF_LARGE):
         neighbours, order = (later, layers[::-1]) if sweep % 2 else (earlier, layers)
         for nodes in order:
-            wish = {node: _mean([place[n] for n in neighbours[node] or [node]]) for node in nodes}
-            nodes.sort(key=wish.__getitem__)
-            place.update(zip(nodes, _spread(nodes, wish, room), strict=True))
+            barycentre = {
+                node: _mean([place[n] for n in neighbours[node] or [node]]) for node in nodes
+            }
+            nodes.sort(key=barycentre.__getitem__)
+            place.update(zip(nodes, _spread(nodes, barycentre, room), strict=True))
     lowest = min(place.values())
     return Layering(layer, {node: x - lowest for node, x in place.items()}, links)
 
@@ -80,15 +90,15 @@ def _mean(values: list[float]) -> float:
     return sum(values) / len(values)
 
 
-def _spread(nodes: list[Any], wish: dict[Any, float], room: float) -> list[float]:
-    """The places nearest to the wishes that keep this order, do not overlap, and fit the room."""
+def _spread(nodes: list[Any], barycentre: dict[Any, float], room: float) -> list[float]:
+    """The places nearest the barycentres that keep this order, do not overlap, and fit the room."""
     bends = sum(isinstance(node, Bend) for node in nodes)
     lane = min(_LANE, max(room - len(nodes) + bends, 0) / max(bends, 1))
     sizes = [lane if isinstance(node, Bend) else 1.0 for node in nodes]
     offsets = [end - size / 2 for end, size in zip(accumulate(sizes), sizes, strict=True)]
-    runs: list[tuple[float, int]] = []  # nodes that touch: the mean of their wishes, and how many
+    runs: list[tuple[float, int]] = []  # blocks of nodes that touch: their shift, and how many
     for node, offset in zip(nodes, offsets, strict=True):
-        mean, count = wish[node] - offset, 1
+        mean, count = barycentre[node] - offset, 1
         while runs and runs[-1][0] > mean:
             other, more = runs.pop()
             mean, count = (mean * count + other * more) / (count + more), count + more

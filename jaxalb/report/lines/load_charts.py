@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 
 from jaxalb.report import drawing
 from jaxalb.report.drawing import ALARM, INK, MUTED, RULE, WIDTH, Box, boxes, label_box, write
-from jaxalb.report.lines.plan import LinePlan, Placed
+from jaxalb.report.lines.plan import LinePlan, Placed, Workstation
 from jaxalb.report.lines.stations import StationPlan
 from jaxalb.report.wording import PALETTE, clipped, colour, number, printable, text_width
 
@@ -20,7 +20,10 @@ _PLOT_WIDTH = WIDTH - 0.95
 _MOST_BARS_BY_TASK = 100
 _MOST_GANTT_ROWS = 120
 _LONGEST_NAME = 18
-_MOST_NOTED_BARS, _MOST_NOTE_LINES, _LONGEST_NOTE = 70, 9, 44
+_MOST_NOTED_BARS = 70  # with more bars, nothing is written under them
+_MOST_NOTE_LINES = 9
+_LONGEST_NOTE = 44
+_BAR = 0.84  # of a column's width, or of a row's height
 
 
 def load_chart(plan: LinePlan) -> Figure:
@@ -28,20 +31,21 @@ def load_chart(plan: LinePlan) -> Figure:
     stations = plan.workstations
     top = 1.08 * max(plan.cycle_time, plan.largest_load) or 1.0
     height = 3.9 if len(stations) <= 16 else 4.8
-    width = 0.84 * _PLOT_WIDTH / max(len(stations), 1)
+    width = _BAR * _PLOT_WIDTH / max(len(stations), 1)
+    by_task = len(stations) <= _MOST_BARS_BY_TASK
     axes = noted_axes(plan, height, top)
     totals_fit = all(len(number(s.pace)) <= drawing.letters_in(width, 8) for s in stations)
     places: list[Box] = []
     colours = []
     for index, station in enumerate(stations):
-        if len(stations) > _MOST_BARS_BY_TASK:
+        if not by_task:
             places.append((index - 0.5, 0, 1, station.pace))
             colours.append(colour(0))
             continue
         below = 0.0
         for task in station.tasks:
             time = task.time / station.workers
-            places.append((index - 0.42, below, 0.84, time))
+            places.append((index - _BAR / 2, below, _BAR, time))
             colours.append(colour(index))
             room = width, time / top * (height - 0.9)
             label_box(axes, index, below + time / 2, room, captions(task, *room))
@@ -49,20 +53,23 @@ def load_chart(plan: LinePlan) -> Figure:
         if totals_fit:
             y = max(station.pace, plan.cycle_time) + 0.035 * top
             write(axes, index, y, number(station.pace), color=MUTED)
-    boxes(axes, places, colours, linewidths=0.8 * (len(stations) <= _MOST_BARS_BY_TASK))
+    boxes(axes, places, colours, linewidths=0.8 if by_task else 0.0)
     drawing.legend(axes, [], [cycle_line(axes, plan)])
     return drawing.figure_of(axes)
 
 
 def noted_axes(plan: LinePlan, height: float, top: float) -> Axes:
     """Axes for bars, with each workstation's workers and machines written below them."""
-    notes, upright = _crew_notes(plan, 0.84 * _PLOT_WIDTH / max(len(plan.workstations), 1))
+    notes, upright = _crew_notes(plan, _BAR * _PLOT_WIDTH / max(len(plan.workstations), 1))
     if not notes or isinstance(plan, StationPlan):
         return bar_axes(plan, height, top)
-    longest = max(map(text_width if upright else lambda x: x.count("\n") + 1, notes))
-    axes = bar_axes(plan, height, top, below=longest * (0.055 if upright else 0.14))
+    if upright:
+        below = 0.055 * max(map(text_width, notes))
+    else:
+        below = 0.14 * max(text.count("\n") + 1 for text in notes)
+    axes = bar_axes(plan, height, top, below)
     for index, text in enumerate(notes):
-        style: dict[str, Any] = {"ha": "center", "va": "top", "rotation": 90 * upright}
+        style: dict[str, Any] = {"ha": "center", "va": "top", "rotation": 90 if upright else 0}
         style.update(textcoords="offset points", color=MUTED, fontsize=7 if upright else 8)
         axes.annotate(text, (index, 0), (0, -19), parse_math=False, **style)
     axes.set_xlabel("")
@@ -71,24 +78,26 @@ def noted_axes(plan: LinePlan, height: float, top: float) -> Axes:
 
 def _crew_notes(plan: LinePlan, width: float) -> tuple[list[str], bool]:
     """Workers, names and machines to write under each bar, and whether they must stand upright."""
-    rows = [
-        [f"{w.workers} worker{'s' * (w.workers > 1)}"] * plan.shared + w.staff + w.machines
-        for w in plan.workstations
-    ]
+    rows = []
+    for w in plan.workstations:
+        crew = [f"{w.workers} worker{'s' if w.workers > 1 else ''}"] if plan.shared else []
+        rows.append(crew + w.staff + w.machines)
     if not any(rows) or len(rows) > _MOST_NOTED_BARS:
         return [], False
     widest = max(text_width(text) for row in rows for text in row)
-    if widest <= drawing.letters_in(width / 0.84, 8) and max(map(len, rows)) <= _MOST_NOTE_LINES:
+    if widest <= drawing.letters_in(width / _BAR, 8) and max(map(len, rows)) <= _MOST_NOTE_LINES:
         return ["\n".join(map(printable, row)) for row in rows], False
-    parts = (
-        (
-            f"{w.workers}×" * (w.workers > 1),
-            ", ".join(w.staff),
-            f"({', '.join(w.machines)})" * bool(w.machines),
-        )
-        for w in plan.workstations
-    )
-    return [clipped(" ".join(filter(None, part)), _LONGEST_NOTE) for part in parts], True
+    return [_one_line_note(workstation) for workstation in plan.workstations], True
+
+
+def _one_line_note(workstation: Workstation) -> str:
+    """Such as "2× Ann, Bo (overlock)"."""
+    parts = [
+        f"{workstation.workers}×" if workstation.workers > 1 else "",
+        ", ".join(workstation.staff),
+        f"({', '.join(workstation.machines)})" if workstation.machines else "",
+    ]
+    return clipped(" ".join(filter(None, parts)), _LONGEST_NOTE)
 
 
 def model_chart(plan: LinePlan) -> Figure:
@@ -102,11 +111,11 @@ def model_chart(plan: LinePlan) -> Figure:
     order = {model: index for index, model in enumerate(models)}
     for index, station in enumerate(stations):
         if not station.model_loads:  # it serves only a line that has one model
-            boxes(axes, [(index - 0.42, 0, 0.84, station.pace)], RULE)
-        width = 0.84 / max(len(station.model_loads), 1)
+            boxes(axes, [(index - _BAR / 2, 0, _BAR, station.pace)], RULE)
+        width = _BAR / max(len(station.model_loads), 1)
         for slot, model in enumerate(station.model_loads):
             load = station.model_loads[model] / station.workers
-            places.append((index - 0.42 + slot * width, 0, width, load))
+            places.append((index - _BAR / 2 + slot * width, 0, width, load))
             colours.append(colour(order[model]))
             edges.append(ALARM if model in station.overloaded_by else "none")
             room = width * _PLOT_WIDTH / len(stations), 1
@@ -133,15 +142,15 @@ def gantt_chart(plan: LinePlan) -> Figure:
     span = 1.01 * max(plan.cycle_time, *ends, 0) or 1.0
     axes.set(xlim=(0, span), ylim=(depth - 0.6, -0.6), xlabel="time", ylabel="workstation")
     axes.set_yticks(rows, [clipped(station.label, 6) for station in stations])
-    boxes(axes, [(0, y - 0.42, plan.cycle_time, 0.84) for y in rows], "#f1f5f9")
+    boxes(axes, [(0, y - _BAR / 2, plan.cycle_time, _BAR) for y in rows], "#f1f5f9")
     places: list[Box] = []
     colours = []
     for index, (y, station) in enumerate(zip(rows, stations, strict=True)):
         for task in station.tasks:
-            places.append((task.start, y - 0.42, task.time, 0.84))
+            places.append((task.start, y - _BAR / 2, task.time, _BAR))
             colours.append(colour(index))
             width, middle = task.time / span * _PLOT_WIDTH, task.start + task.time / 2
-            label_box(axes, middle, y, (width, 0.84 * pitch), captions(task, width, 0.84 * pitch))
+            label_box(axes, middle, y, (width, _BAR * pitch), captions(task, width, _BAR * pitch))
     boxes(axes, places, colours)
     extra = [cycle_line(axes, plan, upright=True), Patch(color=RULE, label="waiting or idle")]
     drawing.legend(axes, [], extra)
@@ -151,11 +160,11 @@ def gantt_chart(plan: LinePlan) -> Figure:
 
 
 def captions(task: Placed, width: float, height: float) -> Sequence[str]:
-    """The id with as much of the description as the block has room for, or else the id."""
+    """The labels to try in a task's block: its id with what fits of its description; its id."""
     most = drawing.letters_in(width - 0.04, 8)
     if most < 8:
         return [task.name]
-    rows = max(1, int(height * 72 / (drawing.LINE_SPACING * 8 + 1)))
+    rows = max(1, int(height * drawing.POINTS_AN_INCH / (drawing.LINE_SPACING * 8 + 1)))
     text = printable(f"{task.name} {task.description}")
     lines = textwrap.wrap(text, most, break_long_words=False) or [""]
     lines[rows - 1 :] = [" ".join(lines[rows - 1 :])]
@@ -163,6 +172,7 @@ def captions(task: Placed, width: float, height: float) -> Sequence[str]:
 
 
 def bar_axes(plan: LinePlan, height: float, top: float, below: float = 0) -> Axes:
+    """Axes with a column for each workstation, up to `top`, and `below` more inches underneath."""
     if isinstance(plan, StationPlan):
         return _station_axes(plan, height, top)
     axes = drawing.chart(height + below, bottom=0.55 + below)
@@ -177,7 +187,7 @@ def bar_axes(plan: LinePlan, height: float, top: float, below: float = 0) -> Axe
 
 
 def _station_axes(plan: StationPlan, height: float, top: float) -> Axes:
-    """Each operator's label under the bar, and the station's name under its operators."""
+    """Axes with each operator's label under the bar, and the station's name under those."""
     count = max(len(plan.workstations), 1)
     stations = [station for station in plan.stations if station.operators]
     names = [clipped(station.name, _LONGEST_NAME) for station in stations]
@@ -208,6 +218,7 @@ def _station_axes(plan: StationPlan, height: float, top: float) -> Axes:
 
 
 def cycle_line(axes: Axes, plan: LinePlan, upright: bool = False) -> Line2D:
+    """Draw the dashed line at the cycle time, and return it for the legend."""
     draw = axes.axvline if upright else axes.axhline
     label = f"cycle time {number(plan.cycle_time)}"
     return draw(plan.cycle_time, color=INK, linewidth=1, linestyle=(0, (5, 3)), label=label)

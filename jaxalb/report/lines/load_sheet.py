@@ -36,6 +36,7 @@ class LoadSheet:
             self.rows.append(["share of the load", *row])
 
     def _times(self, operator: Workstation) -> dict[str, float]:
+        """An operator's time under each column of the sheet."""
         times = self._found.totals(operator.tasks) if self._found else {"work": operator.work}
         others = {SET_UPS: operator.setups, "waiting": timeline.waiting(self._plan, operator)}
         return times | {name: times.get(name, 0.0) + time for name, time in others.items()}
@@ -61,5 +62,6 @@ class LoadSheet:
         bars.width = min(max(_BAR_WIDTH * count, _LEAST_CHART_WIDTH), _MOST_CHART_WIDTH)
         bars += line
         cells.add_chart(bars, f"{get_column_letter(takt + 2)}2")
-        for column in range(2, takt) if self._found else ():
-            cells.cell(count + 2, column).number_format = "0.0%"
+        if self._found:
+            for column in range(2, takt):
+                cells.cell(count + 2, column).number_format = "0.0%"

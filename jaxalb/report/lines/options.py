@@ -26,6 +26,7 @@ def option_note(task: Record) -> str:
 
 
 def options(plan: LinePlan) -> list[Option]:
+    """The line's options, each with its tasks and the places where they are done."""
     found: dict[tuple[str, float], dict[str, tuple[str, float]]] = defaultdict(dict)
     for place, task in plan.placed():
         fields = plan.tasks.get((task.line, task.id), {})

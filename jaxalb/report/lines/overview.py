@@ -17,6 +17,8 @@ _LONGEST_NAME = 34
 
 
 class Comparison(NamedTuple):
+    """A figure today and under the plan, as text."""
+
     name: str
     before: str  # blank where there is no line today
     after: str
@@ -30,6 +32,7 @@ class Overview(NamedTuple):
 
 
 def overview(result: Result, solution: Record, plan: LinePlan) -> Overview:
+    """The contents of the first page for one plan."""
     today = result.notes.get("today")
     before = plan_of(result, today) if today else None
     changes = choices.who_goes_where(solution)
@@ -51,7 +54,7 @@ def overview(result: Result, solution: Record, plan: LinePlan) -> Overview:
 
 
 def front_choices(result: Result) -> list[choices.Choice]:
-    """None for a single plan, or for a file whose plans do not state the same objectives."""
+    """The front's plans in words. Empty for one plan, or if plans state different objectives."""
     names = [solution["objectives"].keys() for solution in result.solutions]
     are_alike = all(own == names[0] for own in names) and set(objective_names(result)) <= names[0]
     return choices.choices(result) if len(names) > 1 and are_alike else []
@@ -69,6 +72,8 @@ def _headline(plan: LinePlan, today: Record | None) -> str:
 
 
 def _figures(plan: LinePlan, before: LinePlan | None) -> list[Comparison]:
+    """The key figures, each with today's value if there is a line today."""
+
     def compared(name: str, shown: Callable[[LinePlan], str]) -> Comparison:
         return Comparison(name, shown(before) if before else "", shown(plan))
 
@@ -93,12 +98,14 @@ def _figures(plan: LinePlan, before: LinePlan | None) -> list[Comparison]:
 
 
 def _stations(plan: LinePlan) -> int:
+    """The number of stations, of which each may hold several operators."""
     if plan.kind.manned or plan.kind.sided:
         return len({operator.position for operator in plan.workstations})
     return len(plan.workstations)
 
 
 def _takt(plan: LinePlan) -> list[str]:
+    """A sentence on the output that the takt asks for, if there is one to say."""
     takt, unit = plan.problem["cycle_time"], plan.problem.get("unit", "")
     if not unit:
         return ["The times state no unit; with --time-unit this page has the pieces an hour"]
@@ -109,6 +116,7 @@ def _takt(plan: LinePlan) -> list[str]:
 
 
 def _categories(plan: LinePlan) -> list[str]:
+    """A sentence on the load's shares by value category, if the table states any."""
     if not (found := categories(plan)):
         return []
     shares = (f"{name} {share:.0%}" for name, share in load_shares(plan, found).items())
@@ -129,6 +137,7 @@ def _unmanned(today: LinePlan) -> list[str]:
 
 
 def _todays_state(today: Record, before: LinePlan) -> list[str]:
+    """Sentences on what is wrong with today's line: unmanned places and broken rules."""
     sentences = []
     if unmanned := _unmanned(before):
         more = " and more" if len(unmanned) > _MOST_UNMANNED else ""

@@ -15,10 +15,12 @@ from jaxalb.run.result import Result
 Record = dict[str, Any]
 Key = tuple[int, str]  # a task's line and id
 
-_ROUNDING = 1e-9  # the share of the cycle below which a time is nothing
+_ROUNDING = 1e-9  # a time below this share of the cycle is rounding error
 
 
 class Placed(NamedTuple):
+    """A task as the plan places it, with its start and its time there."""
+
     id: str
     line: int
     leg: str  # blank where the line has no U
@@ -34,6 +36,8 @@ class Placed(NamedTuple):
 
 
 class Workstation(NamedTuple):
+    """One operator's place and tasks, or those of several workers who take turns."""
+
     label: str  # as the column `current workstation` takes it
     position: int
     side: str
@@ -57,10 +61,13 @@ class Workstation(NamedTuple):
 
     @property
     def pace(self) -> float:
+        """The load for each worker: the time between two finished pieces."""
         return self.load / self.workers
 
 
 class Move(NamedTuple):
+    """A task that leaves today's workstation."""
+
     name: str
     description: str
     origin: str
@@ -68,17 +75,23 @@ class Move(NamedTuple):
 
 
 class Reassignment(NamedTuple):
+    """A person who leaves today's workstation."""
+
     name: str
     origin: str  # blank for off the line
     destination: str
 
 
 def in_line_order(entries: list[Record]) -> list[Record]:
+    """Workstation records sorted by position, and then by side."""
     return sorted(entries, key=lambda entry: (entry["position"], entry.get("side", "")))
 
 
 def without_rounding_noise(result: Result) -> Result:
-    """A result for display. Version 1 could state the variance of equal loads as, say, 1e-31."""
+    """The result with a variance and imbalance of exactly 0 where all loads are equal.
+
+    A result file of version 1 could state them as, say, 1e-31.
+    """
     if result.version > 1 or result.problem["kind"] not in KINDS:
         return result
 
@@ -157,22 +170,23 @@ class LinePlan:
         return "slowest pace" if self.shared else "largest load"
 
     def _note_renumbering(self, version: int) -> None:
-        """Where workstations open or close, say which of today's each of the plan's is."""
-        was = [
-            {
-                self.tasks.get((x.line, x.id), {}).get("current", "")
-                for x in w.tasks
-                if x.name not in self.moved
-            }
-            - {""}
-            for w in self.workstations
-        ]
-        pairs = list(zip(self.workstations, was, strict=True))
-        if version > 1 and any(
-            x.rstrip(ascii_letters) != str(w.position) for w, old in pairs for x in old
-        ):
-            for workstation, old in pairs:
-                workstation.details["today's"] = ", ".join(sorted(old)) or "new"
+        """Add each workstation's labels of today to its details, if any label has changed."""
+        if version <= 1:
+            return
+        pairs = [(w, self._todays_labels(w)) for w in self.workstations]
+        is_renumbered = any(
+            label.rstrip(ascii_letters) != str(workstation.position)
+            for workstation, labels in pairs
+            for label in labels
+        )
+        if is_renumbered:
+            for workstation, labels in pairs:
+                workstation.details["today's"] = ", ".join(sorted(labels)) or "new"
+
+    def _todays_labels(self, workstation: Workstation) -> set[str]:
+        """Today's workstations of those of its tasks that do not count as moved."""
+        staying = (task for task in workstation.tasks if task.name not in self.moved)
+        return {self.tasks.get((x.line, x.id), {}).get("current", "") for x in staying} - {""}
 
     def placed(self) -> Iterator[tuple[str, Placed]]:
         """Each task, with the label of its place."""
@@ -193,6 +207,7 @@ class LinePlan:
         return time / self.cycle_time if self.cycle_time > 0 else 0.0
 
     def _labels(self, entries: list[Record]) -> list[str]:
+        """Each workstation's position, with its side, or with a letter if it shares the place."""
         sizes = Counter(entry["position"] for entry in entries)
         seen: Counter[int] = Counter()
         labels = []
@@ -211,11 +226,13 @@ class LinePlan:
         return f"{entry.get('line', 1)}:{entry['id']}" if parallel else entry["id"]
 
     def _weighted_time(self, entry: Record) -> float:
+        """A task's mean time on a piece, over the model mix and its take rate."""
         if not (task := self._task(entry)):
             return 0.0
         return self.full_time(entry.get("line", 1), task) * task.get("take_rate", 1)
 
     def _placed(self, entry: Record, clock: float) -> Placed:
+        """A task of the solution. It starts at `clock` unless the solution says when."""
         return Placed(
             entry["id"],
             entry.get("line", 1),
@@ -248,6 +265,7 @@ class LinePlan:
         )
 
     def _details(self, entry: Record) -> dict[str, Any]:
+        """What the tables show of a workstation beyond its tasks and load, by heading."""
         details: dict[str, Any] = {}
         if self.problem.get("max_workers", 1) > 1:
             details = {name: entry[name] for name in ("workers", "pace") if name in entry}

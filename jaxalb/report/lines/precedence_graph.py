@@ -44,7 +44,7 @@ def precedence_graph(plan: LinePlan) -> Figure:
     width = max(0.27, 0.09 + 0.066 * max(map(text_width, names.values())))
     depth = depths(before, 24)
     sideways = (max(depth.values()) + 1) * (width + 0.16) <= _ROOM
-    points, links = _rightwards(before, depth) if sideways else _downwards(before, width)
+    points, links = _left_to_right(before, depth) if sideways else _top_to_bottom(before, width)
     axes = drawing.canvas(max(y for _, y in points.values()) + 0.3)
     _draw_arcs(axes, points, links, (width / 2, 0) if sideways else (0, _NODE_HEIGHT / 2))
     corners = [(points[key][0] - width / 2, points[key][1] - _NODE_HEIGHT / 2) for key in before]
@@ -63,15 +63,18 @@ def _places_of_work(plan: LinePlan) -> list[tuple[str, list[Placed]]]:
     return [(station.name, station.tasks) for station in plan.stations if not station.empty]
 
 
-def _rightwards(before: Before, depth: dict[Any, int]) -> tuple[Points, Links]:
+def _left_to_right(before: Before, depth: dict[Any, int]) -> tuple[Points, Links]:
+    """The nodes' positions in inches, and their links, with the layers as columns."""
     sizes = Counter(depth.values())
     layer, place, links = arrange(before, depth, 1.25 * max(sizes.values()) + 2)
-    step, gap = min(_ROOM / len(sizes), 1.4), 0.4 if max(sizes.values()) <= 6 else 0.29
+    step = min(_ROOM / len(sizes), 1.4)
+    gap = 0.4 if max(sizes.values()) <= 6 else 0.29
     left = (WIDTH - step * (len(sizes) - 1)) / 2
     return {node: (left + layer[node] * step, 0.55 + place[node] * gap) for node in layer}, links
 
 
-def _downwards(before: Before, width: float) -> tuple[Points, Links]:
+def _top_to_bottom(before: Before, width: float) -> tuple[Points, Links]:
+    """The nodes' positions in inches, and their links, with the layers as rows."""
     room = _ROOM / (width + 0.06)
     layer, place, links = arrange(before, depths(before, int(0.85 * room)), room)
     breadth = max(place.values())
@@ -81,7 +84,10 @@ def _downwards(before: Before, width: float) -> tuple[Points, Links]:
 
 
 def _draw_arcs(axes: Axes, points: Points, links: Links, reach: Point) -> None:
-    """All arcs as one path. Each runs straight through a layer and turns between layers."""
+    """Draw all arcs as one path. Each runs straight through a layer and curves between layers.
+
+    `reach` leads from a node's centre to the edge at which its arcs leave.
+    """
     dx, dy = reach
     corners: list[Point] = []
     for first, second in links[:_MOST_ARCS]:
@@ -99,6 +105,7 @@ def _draw_arcs(axes: Axes, points: Points, links: Links, reach: Point) -> None:
 
 
 def _key_to_colours(axes: Axes, plan: LinePlan, names: list[str], sideways: bool) -> None:
+    """Draw the legend of the workstations' colours above the graph."""
     order = "left to right" if sideways else "top to bottom"
     write(axes, WIDTH - 0.1, 0.16, f"work runs {order}", ha="right", color=MUTED)
     labels = [clipped(name, 4) for name in names[: len(PALETTE)]]

@@ -12,12 +12,15 @@ _MOST_PAIRS = 6  # of models, for an operator who serves two lines
 
 
 class Round(NamedTuple):
+    """One worker's cycle on one model."""
+
     model: str  # blank where there is only one
     tasks: list[Placed]  # with this model's starts and times
     spans: list[Span]
     unattended: dict[str, Placed]  # by id
 
     def total(self, *activities: str) -> float:
+        """The time spent on these activities."""
         return sum(span.time for span in self.spans if span.activity in activities)
 
     @property
@@ -28,7 +31,7 @@ class Round(NamedTuple):
 
 
 class Rounds:
-    """Of a plan that has passed the checker."""
+    """Works out the rounds of each worker in a plan that has passed the checker."""
 
     def __init__(self, plan: LinePlan, solution: Record) -> None:
         self._plan = plan
@@ -39,7 +42,7 @@ class Rounds:
         self._crews = timed.weighted.crews
 
     def turn(self, index: int, worker: int) -> float:
-        """One piece in so many comes to this worker. Of a crew, the quicker get more."""
+        """The n for which this worker takes one piece in n. Quicker members of a crew take more."""
         operator = self._plan.workstations[index]
         if len(operator.staff) < 2 or not self._crews:
             return operator.workers
@@ -61,7 +64,7 @@ class Rounds:
         return rounds
 
     def _models(self, operator: Workstation) -> dict[str, Schedule]:
-        """By the models of the lines that the operator serves."""
+        """The schedule of each model, or pair of models, on the lines that the operator serves."""
         lines = self._plan.problem["lines"]
         served = sorted({task.line - 1 for task in operator.tasks})
         mixed = [number for number in served if len(lines[number]["models"]) > 1]
@@ -75,11 +78,13 @@ class Rounds:
 
 
 def _timed(task: Placed, schedule: Schedule) -> Placed:
+    """The task with the start and time that it has in this schedule."""
     key = task.line, task.id
     return task._replace(start=schedule.start.get(key, task.start), time=schedule.time[key])
 
 
 def _in_a_row(tasks: list[Placed], times: list[float]) -> list[Placed]:
+    """The tasks with these times, one after the other from 0 with only their set-ups between."""
     placed, clock = [], 0.0
     for task, time in zip(tasks, times, strict=True):
         placed.append(task._replace(start=clock, time=time))

@@ -15,11 +15,13 @@ from jaxalb.report.wording import clipped, colour, text_width
 
 Leg = tuple[int, bool]  # the line from 0, and whether it is on the way back
 
-_LEFT, _RIGHT = 1.0, WIDTH - 0.5
+_LEFT = 1.0  # inches
+_RIGHT = WIDTH - 0.5
 _MOST_ACROSS = 12
 _MOST_POSITIONS = 96
 _MOST_TEXT_ROWS = 6
-_ROW, _SIZE = 0.14, 7.5
+_ROW = 0.14  # inches, for a row of text
+_SIZE = 7.5  # points
 
 
 def line_shape(plan: LinePlan) -> Figure:
@@ -35,7 +37,8 @@ def line_shape(plan: LinePlan) -> Figure:
     texts = [_texts(station, legs, drawing.letters_in(width - 0.06, _SIZE)) for station in shown]
     lane = 0.42 + _ROW * max((len(rows) for text in texts for rows in text.values()), default=1)
     band = len(legs) * lane + 0.2
-    axes = drawing.canvas(bands * band + 0.25 * (len(column) < len(positions)))
+    is_cut = len(column) < len(positions)
+    axes = drawing.canvas(bands * band + (0.25 if is_cut else 0))
     for index in range(bands):
         heights = [index * band + 0.16 + (leg + 0.5) * lane for leg in range(len(legs))]
         _conveyors(axes, plan.kind, heights, first=index == 0, last=index == bands - 1)
@@ -53,7 +56,7 @@ def line_shape(plan: LinePlan) -> Figure:
             for number, row in enumerate(rows):
                 write(axes, x, middle + (number - (len(rows) - 1) / 2) * _ROW, row, _SIZE)
     drawing.boxes(axes, places, [colour(index) for index in range(len(places))], zorder=2.5)
-    if len(column) < len(positions):
+    if is_cut:
         note = f"The first {len(column)} of {len(positions):,} positions"
         write(axes, WIDTH / 2, bands * band + 0.1, note, color=MUTED)
     return drawing.figure_of(axes)
@@ -77,17 +80,22 @@ def _texts(station: Workstation, legs: Sequence[Leg], letters: int) -> dict[int,
 
 
 def _conveyors(axes: Axes, kind: Kind, heights: Sequence[float], first: bool, last: bool) -> None:
+    """Draw each leg's conveyor in one band, with its arrows and its name."""
     look: dict[str, Any] = {"color": "#cbd5e1", "linewidth": 5, "solid_joinstyle": "round"}
     legs, folded, two_lines = kind.legs, kind.folded, kind.lines > 1
     for (line, back), y in zip(legs, heights, strict=True):
-        end = WIDTH - 0.15 - 0.2 * line * folded
+        end = WIDTH - 0.15
+        if folded:  # the inner U turns earlier
+            end -= 0.2 * line
         axes.plot([_LEFT - 0.15, end], [y, y], **look)
         axes.plot([_LEFT - 0.15], [y], marker="<" if back else ">", color=MUTED, markersize=8)
         if folded and last and not back:
             axes.plot([end, end], [y, heights[legs.index((line, True))]], **look)
         elif not (folded and last):
             axes.plot([end], [y], marker="<" if back else ">", color=MUTED, markersize=8)
-        words = [f"line {line + 1}"] * two_lines + ["back" if back else "front"] * folded
+        words = [f"line {line + 1}"] if two_lines else []
+        if folded:
+            words.append("back" if back else "front")
         words = words or ["start" if first else "continued"]
         for number, word in enumerate(words):
             offset = (number - (len(words) - 1) / 2) * _ROW

@@ -23,6 +23,7 @@ _ALWAYS = ("task", "predecessors", "current workstation")
 
 
 def line_sheets(result: Result, solution: int = 0) -> dict[str, Sheet]:
+    """All sheets of one plan, by title. The first is the task sheet."""
     plan = plan_of(result, result.solutions[solution])
     sheets = _main_sheets(plan)
     if found := options(plan):
@@ -54,11 +55,13 @@ def line_sheets(result: Result, solution: int = 0) -> dict[str, Sheet]:
 
 
 def _objective(plan: LinePlan, name: str) -> str:
+    """An objective's header. Only counts of places are put in the plant's words."""
     counts = name in ("workstations", "positions")
     return wording.objective_name(name, plan.problem) if counts else name
 
 
 def _main_sheets(plan: LinePlan) -> dict[str, Sheet]:
+    """The sheets of tasks and workstations, and any others that the problem is read from."""
     if isinstance(plan, StationPlan):
         return {
             "Plan": station_sheets.task_sheet(plan),
@@ -75,22 +78,19 @@ def _main_sheets(plan: LinePlan) -> dict[str, Sheet]:
 def _summary(result: Result, solution: Record, plan: LinePlan) -> Sheet:
     """The sheet of figures. In a rebalancing, today's stand in a last column."""
     today = [plan_of(result, result.notes["today"])] if "today" in result.notes else []
-    return [
-        ["figure", "value", "remark", *(["today"] * len(today))],
-        *(
-            [_objective(plan, name), value, wording.verdict(result, solution, name)]
-            + [line.objectives.get(name, "") for line in today]
-            for name, value in plan.objectives.items()
-        ),
-        [
-            "efficiency",
-            plan.efficiency,
-            f"at {plan.pace_name}",
-            *(line.efficiency for line in today),
-        ],
-        ["idle", rounded(plan.idle), "", *(rounded(line.idle) for line in today)],
-        [wording.title(result.problem), "", ", ".join(wording.problem_facts(result.problem))],
-    ]
+    header = ["figure", "value", "remark"]
+    if today:
+        header.append("today")
+    sheet: Sheet = [header]
+    for name, value in plan.objectives.items():
+        row = [_objective(plan, name), value, wording.verdict(result, solution, name)]
+        sheet.append(row + [line.objectives.get(name, "") for line in today])
+    row = ["efficiency", plan.efficiency, f"at {plan.pace_name}"]
+    sheet.append(row + [line.efficiency for line in today])
+    sheet.append(["idle", rounded(plan.idle), "", *(rounded(line.idle) for line in today)])
+    facts = ", ".join(wording.problem_facts(result.problem))
+    sheet.append([wording.title(result.problem), "", facts])
+    return sheet
 
 
 def _task_sheet(plan: LinePlan, lines: range) -> Sheet:
@@ -125,17 +125,22 @@ def _task_sheet(plan: LinePlan, lines: range) -> Sheet:
 
 
 def _with_other_columns(plan: LinePlan, tasks: list[Placed], records: list[Record]) -> list[str]:
-    """Add the table's other columns to the records, unless the sheet has its own of that name."""
+    """Add the table's other columns to the records, and return their headers.
+
+    A column is left out if the sheet has its own of that name.
+    """
     own = {name.casefold() for record in records for name in record}
     headers: dict[str, None] = {}
     for task, record in zip(tasks, records, strict=True):
         for header, text in other_columns(plan, task).items():
             if header.casefold() not in own:
-                record[header], headers[header] = id_cell(text), None
+                record[header] = id_cell(text)
+                headers[header] = None
     return list(headers)
 
 
 def _record(plan: LinePlan, workstation: Workstation, placed: Placed, both_lines: bool) -> Record:
+    """A task's row, by header."""
     return task_cells(plan, placed) | {
         "current workstation": id_cell(workstation.label),
         "line": placed.line if both_lines else "",

@@ -1,4 +1,4 @@
-"""A line's staff as a sheet of speeds, so that a task's time may be changed, or a task added."""
+"""A line's staff as a sheet of speeds, which stays right when a task's time is edited."""
 
 import math
 from collections import Counter
@@ -8,12 +8,16 @@ Record = dict[str, Any]
 Speeds = tuple[float | str, ...]  # a cell for each person
 _CORNER = "worker (1 = standard speed)"
 _CANNOT = "-"
-_DIGITS = 12  # to which two speeds are the same
+_DIGITS = 12  # a speed is written with so many significant digits, unless that changes it
 
 
 def staff_sheet(problem: Record) -> list[list[Any]]:
-    """A column for each machine type, and one for each task that differs from its type."""
-    (line,), absent = problem["lines"], problem.get("absent", [])
+    """A row for each person, with their speeds.
+
+    There is a column for each machine type, and one for each task that differs from its type.
+    """
+    (line,) = problem["lines"]
+    absent = problem.get("absent", [])
     staff = [*problem["staff"], *absent]
     tasks, mix = line["tasks"], line["mix"] or [1]
     by_task = [
@@ -47,10 +51,12 @@ def staff_sheet(problem: Record) -> list[list[Any]]:
 
 
 def _standard(task: Record, mix: list[float]) -> float:
+    """A task's standard time, weighted by the model mix."""
     return math.fsum(share * time for share, time in zip(mix, task["times"], strict=True))
 
 
 def _speed(standard: float, time: float | None) -> float | str:
+    """The cell of a person who takes `time`: a speed, or the time if the standard time is 0."""
     if time is None:
         return _CANNOT
     if not standard:

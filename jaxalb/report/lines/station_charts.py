@@ -96,7 +96,7 @@ def line_gantt(plan: StationPlan) -> Figure:
 
 
 def _placed_rows(plan: StationPlan) -> tuple[list[tuple[float, Station, Row]], int]:
-    """The rows that are drawn, each with its height and its station; and how many there are."""
+    """The rows to draw, each with its y and its station, and the number of rows in all."""
     placed: list[tuple[float, Station, Row]] = []
     for rank, station in enumerate(plan.stations):
         for row in timeline.rows(plan, station) or [Row(None, [])]:

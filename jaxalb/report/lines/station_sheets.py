@@ -23,8 +23,23 @@ from jaxalb.report.lines.stations import Station, StationPlan
 _ALWAYS = ("current station", "task", "predecessors")
 _WHERE = ("current station", "current worker", "task", "description")
 _RULES = (
-    *("std", "machine", "staff", "predecessors", "start", "end", "setup", "side", "together"),
-    *("apart", "fixed position", "zone", "blocks", "equipment", "operators", "line", "option"),
+    "std",
+    "machine",
+    "staff",
+    "predecessors",
+    "start",
+    "end",
+    "setup",
+    "side",
+    "together",
+    "apart",
+    "fixed position",
+    "zone",
+    "blocks",
+    "equipment",
+    "operators",
+    "line",
+    "option",
     "take rate",
 )
 _OUTPUTS = ("staff", "start", "end", "setup", "moved from")
@@ -55,6 +70,7 @@ def _is_filled(name: str, records: list[Record]) -> bool:
 
 
 def _record(plan: StationPlan, station: Station, placed: Placed) -> Record:
+    """A task's row, by header."""
     task, team = plan.fields(placed), plan.teams[placed.id]
     cells = task_cells(plan, placed)
     sided = plan.kind.sided and len(team) == 1
@@ -80,7 +96,7 @@ def _record(plan: StationPlan, station: Station, placed: Placed) -> Record:
 
 
 def _with_labels(plan: StationPlan, cells: Record, labels: dict[str, str]) -> Record:
-    """The table's other columns are kept, but not the figures of an earlier plan."""
+    """Add the table's other columns to the cells, except outputs of a plan that was read back."""
     heading_setups = wording.setup_columns(plan.problem)
     for name, text in labels.items():
         if name in heading_setups or (name not in _OUTPUTS and cells.get(name, "") == ""):
@@ -147,7 +163,10 @@ def input_sheets(plan: StationPlan) -> dict[str, Sheet]:
 
 
 def _station_sheet(plan: StationPlan, rows: list[Record]) -> Sheet:
-    """A straight line states no operators, or it would read back as a multi-manned one."""
+    """The station list.
+
+    A straight line states no operators, or it would read back as a multi-manned one.
+    """
     records = [
         {
             "station": id_cell(row["name"]),
@@ -164,7 +183,10 @@ def _station_sheet(plan: StationPlan, rows: list[Record]) -> Sheet:
 def _matrix_sheets(
     plan: StationPlan, tasks: Tasks, matrix: SetupMatrix, title: str
 ) -> dict[str, Sheet]:
-    """A matrix that is read must hold every value that a task has, so a sparse one is filled."""
+    """The sheets of a set-up matrix, forward and backward.
+
+    A matrix that is read must hold every value that a task has, so a sparse one is filled.
+    """
     used = [value for task in tasks.rows for value in values_of(task, matrix.column)]
     values = list(dict.fromkeys(matrix.values if matrix.complete else [*used, *matrix.values]))
 

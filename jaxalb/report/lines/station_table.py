@@ -12,7 +12,7 @@ from jaxalb.report.lines.stations import StationPlan
 from jaxalb.report.lines.timeline import UNATTENDED
 from jaxalb.report.wording import printable
 
-_TEXTS = ("staff", "machines")  # they stand under the tasks
+_TEXTS = ("staff", "machines")  # details that are written under the tasks, not in a column
 
 
 def station_table(plan: StationPlan) -> Iterator[RenderableType]:
@@ -62,6 +62,8 @@ def _row(
 def _tasks(
     plan: StationPlan, tasks: list[Placed], operator: Workstation | None, described: bool
 ) -> str:
+    """The cell that lists these tasks: a line for each if they are described, else one line."""
+
     def entry(task: Placed) -> str:
         text = task.name
         if plan.manned:

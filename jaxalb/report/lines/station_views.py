@@ -13,14 +13,17 @@ from jaxalb.report.lines.stations import Station, StationPlan
 from jaxalb.report.lines.timeline import UNATTENDED, Row, Span
 from jaxalb.report.wording import clipped, number, text_width
 
-_LETTERS_ACROSS = 100  # of ids, in the narrowest chart: the printed one
-_DESCRIPTION_ACROSS = 135  # its letters are narrower than an id's
+# How many letters fit across the narrowest chart, which is the printed one.
+_LETTERS_ACROSS = 100  # of ids
+_DESCRIPTION_ACROSS = 135  # of descriptions, whose type is narrower
 _SHORTEST_DESCRIPTION = 7
 _LETTERS_UPRIGHT = 4
 _MOST_BANDS = 4
 
 
 class Bar(NamedTuple):
+    """A span of a Gantt chart, ready for the template."""
+
     activity: str
     left: float  # in shares of the band
     width: float
@@ -28,8 +31,8 @@ class Bar(NamedTuple):
     name: str  # blank where it has no room
     upright: bool  # the name is turned, in a narrow bar
     description: str
-    tip: str
-    shared: bool
+    tip: str  # shown under the pointer
+    shared: bool  # several operators do the task
 
 
 class Band(NamedTuple):
@@ -64,6 +67,7 @@ def station_views(plan: StationPlan) -> list[StationView]:
 
 
 def station_facts(plan: StationPlan, station: Station) -> list[str]:
+    """Short phrases that describe a station, such as "2 of 3 operators"."""
     facts = []
     if station.empty:
         facts.append("empty")
@@ -88,7 +92,7 @@ def station_facts(plan: StationPlan, station: Station) -> list[str]:
 
 
 def task_notes(plan: StationPlan, task: Placed, operator: Workstation | None) -> list[str]:
-    """What one should know of a task beside its time."""
+    """Short notes on a task: its partners, zone, equipment and option, and whether it moved."""
     fields = plan.fields(task)
     partners = plan.partners(task, operator) if operator else []
     notes = [
@@ -102,6 +106,7 @@ def task_notes(plan: StationPlan, task: Placed, operator: Workstation | None) ->
 
 
 def _bands(plan: StationPlan, station: Station, zones: dict[str, str]) -> list[Band]:
+    """A station's Gantt chart, cut into bands of equal duration."""
     rows, cycle = timeline.rows(plan, station), timeline.window(plan, station)
     spans = [span for row in rows for span in row.spans]
     if not spans:
@@ -115,9 +120,10 @@ def _bands(plan: StationPlan, station: Station, zones: dict[str, str]) -> list[B
     for index in range(count):
         start = index * length
         bars = [(_row_name(plan, row), _bars(plan, row, start, length, zones)) for row in rows]
-        ends = (cycle - start) / length
+        ends = (cycle - start) / length  # where the cycle ends, in shares of the band
         marks = MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(start, start + length)
         ticks = [((x - start) / length, plan.number(x)) for x in marks]
+        # No tick stands where the label of the cycle's end does.
         ticks = [(x, text) for x, text in ticks if 0 <= x < 0.99 and not -0.02 < ends - x < 0.11]
         bands.append(Band(bars, ticks, (ends, label) if 0 < ends <= 1 + 1e-9 else None))
     return bands
@@ -142,13 +148,16 @@ def _row_name(plan: StationPlan, row: Row) -> str:
 def _bars(
     plan: StationPlan, row: Row, start: float, length: float, zones: dict[str, str]
 ) -> list[Bar]:
+    """The bars of a row in the band that begins at `start` and lasts `length`."""
     bars = []
     for span in row.spans:
         left = max(span.start - start, 0) / length
         width = min(span.start + span.time - start, length) / length - left
         if width <= 1e-9:
             continue
-        task, works, letters = span.task, span.activity == "work", width * _LETTERS_ACROSS
+        task = span.task
+        works = span.activity == "work"
+        letters = width * _LETTERS_ACROSS
         room = int(width * _DESCRIPTION_ACROSS) - 1
         named = works and text_width(task.name) <= letters
         upright = works and not named and letters >= 1 and text_width(task.name) <= _LETTERS_UPRIGHT
@@ -169,6 +178,7 @@ def _bars(
 
 
 def _tip(plan: StationPlan, span: Span, operator: Workstation | None) -> str:
+    """The tooltip of a span."""
     task, shown = span.task, plan.number
     if span.activity == "waiting":
         return f"waiting before {task.name}: {shown(span.time)}"

@@ -12,6 +12,8 @@ from jaxalb.run.result import Result
 
 
 class Station(NamedTuple):
+    """A place along the line, with its operators and its unattended tasks."""
+
     name: str
     position: int
     operators: list[Workstation]
@@ -62,6 +64,7 @@ class StationPlan(LinePlan):
 
     @property
     def feeders(self) -> dict[str, list[Station]]:
+        """The stations of each feeder line, by its name."""
         lines: dict[str, list[Station]] = defaultdict(list)
         for station in self.stations:
             if station.line:
@@ -84,6 +87,7 @@ class StationPlan(LinePlan):
         yield from ((x.name, task) for x in self.stations for task in x.unattended)
 
     def fields(self, task: Placed) -> Record:
+        """The problem's record of a task."""
         return self.tasks.get((task.line, task.id), {})
 
     def partners(self, task: Placed, operator: Workstation) -> list[str]:
@@ -95,6 +99,7 @@ class StationPlan(LinePlan):
         return self._listed[position - 1]["name"] if listed else str(position)
 
     def _stations(self, entries: list[Record]) -> list[Station]:
+        """All stations in order, empty listed ones too. `entries` are the unattended tasks."""
         operators: dict[int, list[Workstation]] = defaultdict(list)
         unattended: dict[int, list[Placed]] = defaultdict(list)
         for operator in self.workstations:
@@ -120,6 +125,7 @@ class StationPlan(LinePlan):
         return stations
 
     def _room(self, row: Record) -> int | None:
+        """The most operators at a listed station. None unless the line is multi-manned."""
         if not (row and self.manned):
             return None
         anywhere = self.kind.width if self.kind.sided else self.problem.get("max_operators")
@@ -140,7 +146,7 @@ class StationPlan(LinePlan):
 
 
 def _filled_in(problem: Record, solution: Record) -> Record:
-    """With the operators' labels and the set-ups, which a result made by hand may leave out."""
+    """The solution with operators' labels and set-ups, which a result made by hand may lack."""
     tasks = {task["id"]: task for task in problem["lines"][0]["tasks"]}
     seen: Counter[int] = Counter()
     operators = []
@@ -155,5 +161,6 @@ def _filled_in(problem: Record, solution: Record) -> Record:
 
 
 def plan_of(result: Result, solution: Record) -> LinePlan:
+    """A solution as a `StationPlan` if its stations are scheduled, and else as a `LinePlan`."""
     scheduled = wording.has_stations(result.problem)
     return StationPlan(result, solution) if scheduled else LinePlan(result, solution)

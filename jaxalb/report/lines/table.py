@@ -52,7 +52,7 @@ def _totals(plan: LinePlan) -> str:
 
 
 def _workstations(plan: LinePlan) -> Table:
-    """Names stand under the tasks, since a terminal has no room for more columns of text."""
+    """The table of workstations. Staff and machines stand under the tasks, to save columns."""
     described = any(task.description for w in plan.workstations for task in w.tasks)
     texts = [name for name in ("staff", "machines") if name in plan.details]
     figures = [name for name in plan.details if name not in texts]
@@ -64,17 +64,20 @@ def _workstations(plan: LinePlan) -> Table:
         return [*cells, f"{plan.share(w.pace):.1%}", *more]
 
     tasks = "Tasks (@ start)" if plan.kind.sided else "Tasks"
-    tasks += ", with their times" * described
+    if described:
+        tasks += ", with their times"
     more = [f">{printable(name[:1].upper() + name[1:])}" for name in figures]
     headers = [">No." if figures[1:] else ">Workstation", tasks, ">Load", ">Of cycle", *more]
     return tables.table(headers, map(row, plan.workstations), described or bool(texts))
 
 
 def _tasks(plan: LinePlan, workstation: Workstation, described: bool) -> str:
+    """The cell that lists a workstation's tasks: a line for each if described, else one line."""
+
     def entry(task: Placed) -> str:
         start = f"@{number(task.start)}" if plan.kind.sided else ""
         leg = " (back)" if task.leg == "back" else ""
-        details = f"  {task.description} ({number(task.time)})" * described
+        details = f"  {task.description} ({number(task.time)})" if described else ""
         if option := option_note(plan.tasks.get((task.line, task.id), {})):
             details += f" [{option}]"
         return printable(f"{task.name}{start}{leg}{details}")
@@ -83,6 +86,7 @@ def _tasks(plan: LinePlan, workstation: Workstation, described: bool) -> str:
 
 
 def _overloads(plan: LinePlan) -> Iterator[Text]:
+    """A warning for each model that takes longer than the cycle time somewhere."""
     by_model: dict[str, list[str]] = {}
     for workstation in plan.workstations:
         for model in workstation.overloaded_by:
@@ -94,6 +98,7 @@ def _overloads(plan: LinePlan) -> Iterator[Text]:
 
 
 def _rebalancing(result: Result, index: int, plan: LinePlan) -> Iterator[RenderableType]:
+    """Today's figures and faults, and the people and tasks that move."""
     today = plan_of(result, result.notes["today"])
     scores = [
         f"{objective_name(name, result.problem)} {plan.number(value)}"

@@ -17,10 +17,12 @@ COLOURS: dict[Activity, str] = {
 UNATTENDED = "unattended"
 # No zone is orange, violet or grey, which stand for what is not work.
 _ZONE_COLOURS = ("#8fd0a4", "#ecd670", "#e8a6d0", "#7fd1d1", "#c9ad94", "#bdd47c")
-_ROUNDING = 1e-9  # the share of the cycle below which a gap is none
+_ROUNDING = 1e-9  # a gap below this share of the cycle is rounding error
 
 
 class Span(NamedTuple):
+    """A stretch of time in which an operator does one thing."""
+
     activity: Activity
     start: float
     time: float
@@ -33,7 +35,7 @@ class Row(NamedTuple):
 
 
 def window(plan: StationPlan, station: Station) -> float:
-    """How long a piece stays. Workers who take turns have a cycle each."""
+    """How long a piece stays at a station: a cycle for each of the workers who take turns."""
     return plan.cycle_time * max((operator.workers for operator in station.operators), default=1)
 
 
@@ -45,7 +47,8 @@ def rows(plan: StationPlan, station: Station) -> list[Row]:
         if task.time:
             lane = next((x for x in lanes if x[-1].task.end <= task.start + noise), None)
             if lane is None:
-                lanes.append(lane := [])
+                lane = []
+                lanes.append(lane)
             lane.append(Span("work", task.start, task.time, task))
     attended = [Row(operator, spans(plan, operator)) for operator in station.operators]
     return attended + [Row(None, lane) for lane in lanes]
@@ -57,7 +60,7 @@ def spans(plan: LinePlan, operator: Workstation) -> list[Span]:
         return []
     cycle, last = plan.cycle_time * operator.workers, operator.tasks[-1]
     noise = _ROUNDING * cycle
-    late = last.end > cycle + noise  # only today's line can be; nothing of it is then wrapped
+    late = last.end > cycle + noise  # only today's line can overrun; its way back is not wrapped
     wrapped = 0.0 if late else max(0.0, last.end + last.setup - cycle)
     if wrapped > operator.tasks[0].start + noise:
         wrapped = 0.0
@@ -90,6 +93,7 @@ def zone_of(fields: dict[str, list[str]]) -> str:
 
 
 def colour_of(plan: StationPlan, span: Span, zones: dict[str, str]) -> str:
+    """A span's colour: its zone's for work in a zone, and otherwise its activity's."""
     if span.activity != "work":
         return COLOURS[span.activity]
     return zones.get(zone_of(plan.fields(span.task)), COLOURS["work"])

@@ -15,12 +15,17 @@ _MOST_PAGE_BREAKS = 1023  # that Excel takes in a sheet
 _FILLS: dict[str, str] = {str(name): colour for name, colour in COLOURS.items()}
 _FILLS[UNATTENDED] = "#c5dcf5"
 _KEY = "Blue is work, pale blue unattended, grey waiting, red a set-up and violet the way back."
-_NEW_FILL, _HEADER_FILL, _TAKT_COLOUR = "FFF8DC", "DCE6F1", "C62828"
+_NEW_FILL = "FFF8DC"
+_HEADER_FILL = "DCE6F1"
+_TAKT_COLOUR = "C62828"
 _ROWS_ABOVE_STEPS = 3  # the heading, the facts and the header
 
 
 class WorkCells:
-    """All operators share the columns, so that one set of widths serves every page."""
+    """The rows and the formatting of the sheet.
+
+    All operators share the columns, so that one set of widths serves every page.
+    """
 
     def __init__(self, sheets: list[WorkSheet], unit: str) -> None:
         self._sheets, self._unit = sheets, unit
@@ -37,14 +42,20 @@ class WorkCells:
             self.rows += self._rows(sheet)
 
     def _row(self, texts: list[Any], wait: Any, times: list[Any], setup: Any) -> list[Any]:
-        """`texts` are the number, the task, its description, its notes and the other columns."""
+        """A row in the shared columns.
+
+        `texts` are the number, the task, its description, its notes and the other columns.
+        """
         texts = texts + [""] * (4 + len(self._others) - len(texts))
         if not self._has_notes:
             del texts[3]
         times = times + [""] * (self._models - len(times))
-        return texts + [wait] * self._has_waits + times + [setup] * self._has_setups
+        waits = [wait] if self._has_waits else []
+        setups = [setup] if self._has_setups else []
+        return texts + waits + times + setups
 
     def _rows(self, sheet: WorkSheet) -> Sheet:
+        """One operator's page: heading, facts, header, steps, totals and remarks."""
         takt = f"takt {short_number(sheet.takt)} {self._unit}".strip()
         longest = sheet.models[_longest(sheet)]
         chart = f"{longest + ', ' if longest else ''}0 to {short_number(sheet.extent)}; takt in red"
@@ -82,11 +93,10 @@ class WorkCells:
         rule, takt = Border(bottom=Side("hair")), Border(right=Side("medium", _TAKT_COLOUR))
         wrapped, bold = Alignment(wrap_text=True, vertical="center"), Font(bold=True)
         for sheet, top in zip(self._sheets, self._tops, strict=True):
-            cells.cell(top, 1).font, cells.cell(top, 1).fill = (
-                Font(bold=True, size=15),
-                PatternFill(),
-            )
-            first, per_cell = top + _ROWS_ABOVE_STEPS, sheet.extent / _CHART_CELLS
+            cells.cell(top, 1).font = Font(bold=True, size=15)
+            cells.cell(top, 1).fill = PatternFill()
+            per_cell = sheet.extent / _CHART_CELLS
+            first = top + _ROWS_ABOVE_STEPS
             last = first + len(sheet.steps) + len(sheet.totals) - 1
             for column in range(1, columns + 1):
                 cells.cell(first - 1, column).fill = shade
@@ -97,8 +107,9 @@ class WorkCells:
                     if isinstance(cell.value, float):
                         cell.number_format = "0.0#" if cell.value >= 1 else "0.0###"
             for row, step in enumerate(sheet.steps, first):
-                for column in range(1, 4) if step.is_new else ():
-                    cells.cell(row, column).fill = new
+                if step.is_new:
+                    for column in range(1, 4):  # its number, id and description
+                        cells.cell(row, column).fill = new
                 for place, activity in _shading(sheet, step).items():
                     cells.cell(row, columns + 1 + place).fill = fills[activity]
                 cells.cell(row, columns + max(round(sheet.takt / per_cell), 1)).border = takt
@@ -117,11 +128,12 @@ def _notes(step: Step) -> str:
 
 
 def _letters(value: Any) -> int:
+    """The width of a cell's value, in letters."""
     return text_width(f"{value:.2f}" if isinstance(value, float) else str(value))
 
 
 def _longest(sheet: WorkSheet) -> int:
-    """The model with the longest cycle, which is the one that the chart shows."""
+    """The index of the model with the longest cycle, which is the one that the chart shows."""
     cycles = sheet.totals[-1].times
     return cycles.index(max(cycles))
 

@@ -10,16 +10,16 @@ from jaxalb.report.lines import timeline
 from jaxalb.report.lines.work_sheets import Step, WorkSheet
 from jaxalb.report.wording import short_number, text_width
 
-# In points, what A4 and Letter have in common across and down, inside margins of 10 mm.
+# The size in points that A4 and Letter have in common, in landscape and inside margins of 10 mm.
 _WIDTH = 735
 _HEIGHT = 535
 _RULES_AND_GAPS = 18  # around the table
 # Sizes of type in points, each with the chart's least share of the width, the best first.
-_FORMS = (
+_TYPE_SIZES = (
     *((size, 0.34) for size in (11, 10, 9)),
     *((size / 4, chart) for size in range(36, 15, -1) for chart in (0.28, 0.2)),
 )
-# In ems, as work_sheets.css has them. The letters are Arial's, rounded up.
+# Sizes in ems, as work_sheets.css has them. The letters' widths are Arial's, rounded up.
 _ODD_LETTERS = dict.fromkeys(" .,:;'!|/()-Iijlftr", 0.31) | dict.fromkeys("mwMW%@", 0.88)
 _LETTER = 0.57
 _CAPITAL = 0.73
@@ -33,7 +33,7 @@ _WIDEST_MODEL = 6.0
 _LONGEST_WORD = 12.0  # a longer one is broken
 
 _LEAST_TEXT_SHARE = 0.2
-_MOST_OWN_COLUMNS = 7  # the others share one
+_MOST_OWN_COLUMNS = 7  # further columns of the task table are merged into one
 _MORE = "More"
 _MODEL_COLOURS = ("#1d4ed8", "#059669", "#ca8a04", "#db2777", "#0891b2", "#57534e")
 BAR_KEY = {
@@ -60,6 +60,8 @@ class Row(NamedTuple):
 
 
 class Page(NamedTuple):
+    """A work sheet with all that its template needs to lay it out."""
+
     sheet: WorkSheet
     size: float  # of the type, in points
     widths: list[float]  # of the columns, in shares of the page
@@ -76,7 +78,7 @@ class Page(NamedTuple):
 
 
 def page_of(sheet: WorkSheet) -> Page:
-    """With the largest type at which the sheet is one page. A very long one runs on."""
+    """The sheet's page, in the largest type at which it fits. A very long sheet runs on."""
     headers = sheet.headers
     if len(headers) > _MOST_OWN_COLUMNS:
         headers = [*headers[: _MOST_OWN_COLUMNS - 1], _MORE]
@@ -99,7 +101,7 @@ def page_of(sheet: WorkSheet) -> Page:
     texts = _text_columns(page)
     least = _least_widths(texts)
     room = _HEIGHT - _head_and_foot(sheet)
-    for size, chart in _FORMS:
+    for size, chart in _TYPE_SIZES:
         page = page._replace(size=size, widths=_widths(page, texts, size, chart))
         across = zip(page.widths[1:], least, strict=False)
         words_fit = all(x * _WIDTH / size > 0.99 * own for x, own in across)
@@ -117,6 +119,7 @@ def wait_text(step: Step) -> str:
 
 
 def _cells(step: Step, headers: list[str]) -> list[str]:
+    """A step's cells under the task table's other columns, the last of them merged if many."""
     if len(headers) <= _MOST_OWN_COLUMNS:
         return [step.columns.get(header, "") for header in headers]
     own, others = headers[: _MOST_OWN_COLUMNS - 1], headers[_MOST_OWN_COLUMNS - 1 :]
@@ -125,7 +128,12 @@ def _cells(step: Step, headers: list[str]) -> list[str]:
 
 
 def _bars(sheet: WorkSheet, step: Step) -> list[Bar]:
-    work = timeline.UNATTENDED if step.number is None else "option" if step.option else "work"
+    if step.number is None:
+        work = timeline.UNATTENDED
+    elif step.option:
+        work = "option"
+    else:
+        work = "work"
     looks = {"work": work, "waiting": "waiting", "set-up": "setup", "way back": "setup"}
     extent = sheet.extent
     return [
@@ -137,10 +145,13 @@ def _bars(sheet: WorkSheet, step: Step) -> list[Bar]:
 
 
 def _text_columns(page: Page) -> list[list[str]]:
-    """The task's column and the other ones, each from its header down."""
+    """The texts of the task's column and of the other columns, each from its header down."""
 
     def task(step: Step) -> str:
-        tags = ["NEW"] * step.is_new + [step.option] * bool(step.option) + step.notes
+        tags = ["NEW"] if step.is_new else []
+        if step.option:
+            tags.append(step.option)
+        tags += step.notes
         return " ".join([step.task.name, step.task.description, *(f"({x})" for x in tags)])
 
     others = ([x, *(row.cells[i] for row in page.rows)] for i, x in enumerate(page.headers))
@@ -148,20 +159,28 @@ def _text_columns(page: Page) -> list[list[str]]:
 
 
 def _widths(page: Page, texts: list[list[str]], size: float, chart: float) -> list[float]:
-    """The number, the texts, the wait, each model, the set-up and the chart."""
+    """The columns' widths as shares of the page, at this font size and least share of the chart.
+
+    In order: the step's number, the texts, the wait, each model, the set-up and the chart.
+    """
     em = size / _WIDTH
 
-    figures = [_snug([row.wait for row in page.rows] + ["Wait"])] * page.has_waits
+    figures = []
+    if page.has_waits:
+        figures.append(_one_line_width([row.wait for row in page.rows] + ["Wait"]))
     for index, model in enumerate(page.sheet.models):
         times = [short_number(x.times[index]) for x in page.sheet.steps]
         times += [short_number(x.times[index]) for x in page.sheet.totals]
-        figures.append(max(_snug(times), min(_snug([model or "Time"]), _WIDEST_MODEL)))
-    figures += [_snug(["Set-up"])] * page.has_setups
-    count = _snug([str(len(page.rows))]) * em
+        figures.append(
+            max(_one_line_width(times), min(_one_line_width([model or "Time"]), _WIDEST_MODEL))
+        )
+    if page.has_setups:
+        figures.append(_one_line_width(["Set-up"]))
+    count = _one_line_width([str(len(page.rows))]) * em
     room = max(1 - chart - count - sum(figures) * em, _LEAST_TEXT_SHARE)
     # Each has room for its longest word, and what is left goes to those that would wrap most.
     least = [x * em for x in _least_widths(texts)]
-    lack = [max(_snug(x) * em - own, 0) for x, own in zip(texts, least, strict=True)]
+    lack = [max(_one_line_width(x) * em - own, 0) for x, own in zip(texts, least, strict=True)]
     given = min(max(room - sum(least), 0) / (sum(lack) or 1), 1)
     widths = [own + given * more for own, more in zip(least, lack, strict=True)]
     widths = [x * min(room / sum(widths), 1) for x in widths]
@@ -171,7 +190,7 @@ def _widths(page: Page, texts: list[list[str]], size: float, chart: float) -> li
 
 
 def _head_and_foot(sheet: WorkSheet) -> float:
-    """Their height in points, which does not depend on the table's type."""
+    """The height of the page's heading and foot in points, whatever the table's font size."""
     parts = (
         (f"{sheet.heading} {sheet.person}", 15, 0.7),  # with its size and its share of the width
         (" · ".join(sheet.facts), 9, 0.8),
@@ -182,7 +201,7 @@ def _head_and_foot(sheet: WorkSheet) -> float:
 
 
 def _height(page: Page, texts: list[list[str]]) -> float:
-    """Of the table, in points."""
+    """The estimated height of the table, in points."""
 
     def lines(text: str, share: float) -> int:
         return _lines(text, share * _WIDTH / page.size - _CELL_PADDING)
@@ -191,7 +210,9 @@ def _height(page: Page, texts: list[list[str]]) -> float:
         max(lines(text, share) for text, share in zip(row, page.widths[1:], strict=False))
         for row in zip(*texts, strict=True)
     )
-    first = 1 + len(texts) + page.has_waits
+    first = 1 + len(texts)  # the first model's column
+    if page.has_waits:
+        first += 1
     head = max(head, 2, *map(lines, page.sheet.models, page.widths[first:]))
     rows = [max(count * _LINE, len(page.colours) * _LANE) for count in body]
     rows += [head * _LINE + _LANE, *[_LINE] * len(page.sheet.totals)]
@@ -200,20 +221,23 @@ def _height(page: Page, texts: list[list[str]]) -> float:
 
 @lru_cache(maxsize=4096)
 def _ems(text: str) -> float:
-    """The width of a text. A Chinese letter counts as two."""
+    """The width of a text in ems. A Chinese letter counts as two."""
     return sum(
         _ODD_LETTERS.get(x) or (_CAPITAL if x.isupper() else _LETTER * text_width(x)) for x in text
     )
 
 
-def _snug(texts: list[str]) -> float:
+def _one_line_width(texts: list[str]) -> float:
     """The width of a column that holds each of the texts on one line."""
     return max(map(_ems, texts), default=0) * _BOLD + _CELL_PADDING
 
 
 def _least_widths(columns: list[list[str]]) -> list[float]:
-    task, *others = (min(_snug(" ".join(texts).split()), _LONGEST_WORD) for texts in columns)
-    return [max(task, min(_snug(columns[0]), _LEAST_TASK_COLUMN)), *others]
+    """The least width of each text column in ems: that of its longest word, within limits."""
+    task, *others = (
+        min(_one_line_width(" ".join(texts).split()), _LONGEST_WORD) for texts in columns
+    )
+    return [max(task, min(_one_line_width(columns[0]), _LEAST_TASK_COLUMN)), *others]
 
 
 def _lines(text: str, room: float) -> int:

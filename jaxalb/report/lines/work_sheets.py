@@ -37,6 +37,8 @@ class Total(NamedTuple):
 
 
 class WorkSheet(NamedTuple):
+    """One person's instructions for one cycle."""
+
     name: str  # unique in the plan
     heading: str
     person: str
@@ -60,15 +62,17 @@ class WorkSheet(NamedTuple):
 
 def work_sheets(result: Result, index: int) -> list[WorkSheet]:
     """A sheet for each person on the line, of a plan that has passed the checker."""
-    maker = _Maker(result, result.solutions[index])
+    builder = _SheetBuilder(result, result.solutions[index])
     return [
-        maker.sheet(place, worker)
-        for place, operator in enumerate(maker.plan.workstations)
+        builder.sheet(place, worker)
+        for place, operator in enumerate(builder.plan.workstations)
         for worker in range(operator.workers)
     ]
 
 
-class _Maker:
+class _SheetBuilder:
+    """Builds the work sheets of one plan."""
+
     def __init__(self, result: Result, solution: Record) -> None:
         plan = plan_of(result, solution)
         self.plan, self.rounds = plan, Rounds(plan, solution)
@@ -89,6 +93,7 @@ class _Maker:
         self.stations = {station.position: station for station in stations}
 
     def sheet(self, index: int, worker: int) -> WorkSheet:
+        """The sheet of one worker of the workstation with this index."""
         plan, operator = self.plan, self.plan.workstations[index]
         person = operator.staff[worker] if worker < len(operator.staff) else ""
         alone, one_in = self._unattended(operator), self.rounds.turn(index, worker)
@@ -113,7 +118,10 @@ class _Maker:
         return sheet._replace(remarks=self._remarks(sheet, operator))
 
     def _unattended(self, operator: Workstation) -> list[Placed]:
-        """Those that this operator starts: each goes to whoever does a task that it follows."""
+        """The unattended tasks that this operator starts.
+
+        Each goes to the operator who finishes the last of its predecessors, or else to the first.
+        """
         if (station := self.stations.get(operator.position)) is None:
             return []
 
@@ -159,7 +167,7 @@ class _Maker:
         )
 
     def _is_new(self, task: Placed, fields: Record, person: str) -> bool:
-        """To the person where today's people are known, and otherwise to the place."""
+        """Whether a task is new to the person, or to the place if today's people are not known."""
         if not self.has_today:
             return False
         if person in self.todays_tasks:
@@ -167,6 +175,7 @@ class _Maker:
         return task.name in self.plan.moved or not fields.get("current")
 
     def _columns(self, fields: Record) -> dict[str, str]:
+        """What a sheet shows of a task beyond its name and times, by header."""
         own = {
             "Machine": fields.get("machine", ""),
             "Equipment": ", ".join(fields.get("equipment", ())),
@@ -179,6 +188,7 @@ class _Maker:
         return {x: text for x, text in (own | labels).items() if text and x not in self.left_out}
 
     def _facts(self, operator: Workstation, person: str, one_in: float) -> list[str]:
+        """The phrases under a sheet's heading. The worker takes one piece in `one_in`."""
         plan, facts = self.plan, []
         if isinstance(plan, StationPlan):
             facts += station_facts(plan, self.stations[operator.position])
@@ -214,7 +224,7 @@ class _Maker:
         return remarks
 
     def _has_options(self, sheet: WorkSheet, operator: Workstation) -> bool:
-        """Among the operator's tasks, or among those of the station that are waited for."""
+        """Whether the operator does an optional task, or waits at a station that has one."""
         waits = any(any(step.waits) for step in sheet.steps)
         beside = [w for w in self.plan.workstations if waits and w.position == operator.position]
         tasks = (task for w in (operator, *beside) for task in w.tasks)
@@ -233,6 +243,8 @@ class _Maker:
 
 
 def _totals(rounds: list[Round], steps: list[Step]) -> list[Total]:
+    """The rows under the steps: the parts of the cycle if there are several, and their sum."""
+
     def work(optional: bool) -> list[float]:
         own = [x for x in steps if x.number and bool(x.option) == optional]
         return [sum(step.times[model] for step in own) for model in range(len(rounds))]

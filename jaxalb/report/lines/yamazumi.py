@@ -33,7 +33,8 @@ def yamazumi(plan: LinePlan, found: Categories) -> Figure:
     fills = []
     for index, (operator, wait) in enumerate(zip(operators, waits, strict=True)):
         parts = [part for task in operator.tasks for part in found.split(task)]
-        parts = parts if by_task else list(found.totals(operator.tasks).items())
+        if not by_task:
+            parts = list(found.totals(operator.tasks).items())
         below = 0.0
         for name, time in [*parts, (SET_UPS, operator.setups)]:
             places.append((index - _BAR / 2, below, _BAR, time / operator.workers))

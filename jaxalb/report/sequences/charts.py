@@ -27,7 +27,7 @@ _DRIFT = "#8ab8e6"
 
 
 def painters(day: Launches) -> dict[str, Callable[[], Figure]]:
-    """The main one first."""
+    """The functions that draw the figures, by name, the main one first."""
     found = {"drift": drift_chart} if day.labels else {}
     return {name: partial(chart, day) for name, chart in (found | {"mix": mix_chart}).items()}
 
@@ -90,6 +90,7 @@ def mix_chart(day: Launches) -> Figure:
 
 
 def _lanes(day: Launches, names: list[str], inches: float) -> Axes:
+    """Axes with a lane of this height for each name, across the places in the sequence."""
     axes = drawing.chart(_MARGINS + inches * len(names), left=1.3)
     left, bottom, width, height = axes.get_position().bounds
     axes.set_position((left, bottom, width - 0.055, height))  # room for the totals
@@ -114,6 +115,7 @@ def _totals(axes: Axes, title: str, texts: list[str]) -> None:
 
 
 def _edges(day: Launches) -> np.ndarray:
+    """The first launch of each column of a chart, followed by the number of launches."""
     size = len(day.order)
     return np.append(np.arange(0, size, math.ceil(size / _MOST_COLUMNS)), size)
 

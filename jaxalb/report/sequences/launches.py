@@ -11,6 +11,8 @@ from jaxalb.sequencing.verify.day import Day, launched, naming_faults
 
 
 class Compared(NamedTuple):
+    """An order of launching with its scores, for the table that compares orders."""
+
     name: str
     spacing: int
     overload: float
@@ -20,6 +22,8 @@ class Compared(NamedTuple):
 
 
 class Launches:
+    """One sequence of a result, with its overloads, its broken rules, and orders to compare."""
+
     def __init__(self, result: Result, index: int) -> None:
         self.result, self.problem, self.solution = result, result.problem, result.solutions[index]
         if faults := naming_faults(self.problem, self.solution["sequence"]):
@@ -49,13 +53,14 @@ class Launches:
         return Compared(name, spacing, float(overloads.sum()), calls, order, overloads)
 
     def time(self, value: float) -> str:
+        """A time with its unit."""
         return f"{short_number(value)} {self.unit}".strip()
 
     def verdict(self, objective: str) -> str:
         return verdict(self.result, self.solution, objective)
 
     def helped_at(self, launch: int) -> str:
-        """Where a helper finishes this piece, and how much of it."""
+        """The workstations at which a helper finishes this piece, each with the helper's time."""
         column = self.overloads[:, launch]
         return "; ".join(
             f"{self.labels[i]}: {short_number(column[i])}" for i in column.nonzero()[0]
@@ -71,4 +76,5 @@ class Launches:
 
 
 def rule_name(rule: dict[str, object]) -> str:
+    """A spacing rule as text, such as "sunroof 1/3"."""
     return f"{rule['option']} {rule['most']}/{rule['window']}"

@@ -31,6 +31,7 @@ class Listing(NamedTuple):
 
 
 def facts(day: Launches) -> list[str]:
+    """Short phrases that describe the problem, such as "60 pieces"."""
     found = [f"{len(day.order):,} pieces"]
     if day.labels:
         found += [
@@ -44,7 +45,7 @@ def facts(day: Launches) -> list[str]:
 
 
 def key_figures(day: Launches) -> list[tuple[str, str, str]]:
-    """Each with its name, its value and a remark."""
+    """The name, the value and a remark of each key figure."""
     own, figures = day.compared[0], []
     if day.problem["rules"]:
         figures.append(("spacing", f"{own.spacing:,}", day.verdict("spacing")))
@@ -57,6 +58,7 @@ def key_figures(day: Launches) -> list[tuple[str, str, str]]:
 
 
 def comparison(day: Launches) -> Listing:
+    """This sequence's scores beside those of the other orders of launching."""
     columns: dict[str, list[Any]] = {"Order of launching": [x.name for x in day.compared]}
     if day.problem["rules"]:
         columns[">Spacing"] = [x.spacing for x in day.compared]
@@ -100,7 +102,7 @@ def rules(day: Launches) -> Listing:
 
 
 def launch_list(day: Launches) -> Listing:
-    """Its first columns read back as orders."""
+    """A row for each launch. Its first columns read back as a table of orders."""
     launches = range(len(day.order))
     columns: dict[str, list[Any]] = {
         ">Launch": [launch + 1 for launch in launches],

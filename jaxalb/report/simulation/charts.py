@@ -1,5 +1,6 @@
 """The figures of a simulation."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -18,11 +19,13 @@ _LOOKS = {"busy": ("#5b8fd9", ""), "blocked": ("#e9a23b", "///"), "starved": ("#
 
 
 def painters(found: Simulation) -> dict[str, Callable[[], Figure]]:
+    """The functions that draw the figures, by name."""
     chosen = {"shares": _shares} | ({"buffers": _buffers} if found.buffer_curve else {})
     return {name: partial(painter, found) for name, painter in chosen.items()}
 
 
 def _shares(found: Simulation) -> Figure:
+    """A stacked bar for each workstation: its shares of time busy, blocked and starved."""
     axes, below = drawing.chart(3.4), np.zeros(len(found.workstations))
     positions = [station["position"] for station in found.workstations]
     for name, (colour, hatch) in _LOOKS.items():
@@ -33,7 +36,8 @@ def _shares(found: Simulation) -> Figure:
     axes.set(xlabel=noun(found), ylabel="share of the workers' time", ylim=(0, 1))
     axes.xaxis.set_major_locator(MaxNLocator(30, integer=True))
     if "station" in found.workstations[0]:
-        named = found.workstations[:: -(-len(positions) // _MOST_NAMES)]
+        step = math.ceil(len(positions) / _MOST_NAMES)
+        named = found.workstations[::step]
         letters = drawing.letters_in((drawing.WIDTH - 1) / len(named), 9)
         axes.set_xticks([x["position"] for x in named], [clipped(label(x), letters) for x in named])
     axes.set_xlim(positions[0] - 0.6, positions[-1] + 0.6)
@@ -43,7 +47,9 @@ def _shares(found: Simulation) -> Figure:
 
 
 def _buffers(found: Simulation) -> Figure:
-    axes, (factor, per) = drawing.chart(3.2, left=0.9), rate_unit(found)
+    """The throughput against the buffers' size, with its confidence interval."""
+    axes = drawing.chart(3.2, left=0.9)
+    factor, per = rate_unit(found)
     rows = [
         (x["buffers"], x["throughput"], *x["throughput_interval"]) for x in found.buffer_curve or ()
     ]

@@ -14,6 +14,7 @@ Rows = tuple[list[str], list[list[str]]]  # headers, and cells
 
 
 def noun(found: Simulation) -> str:
+    """What this line's places are called."""
     return "station" if found.shared_pieces or "station" in found.workstations[0] else "workstation"
 
 
@@ -22,31 +23,31 @@ def label(station: Record) -> str:
 
 
 def rate_unit(found: Simulation) -> tuple[float, str]:
-    """The factor that makes a rate one that people quote, and its unit."""
+    """The factor that turns a rate into pieces an hour where times have a unit, and its name."""
     if seconds := UNIT_SECONDS.get(found.unit):
         return 3600 / float(seconds), "an hour"
     return 1, "a unit of time"
 
 
 def _rate(found: Simulation, rate: float) -> str:
-    return f"{float(f'{rate * rate_unit(found)[0]:.4g}'):,.10g}"
+    """A rate as text, to four significant digits."""
+    factor, _ = rate_unit(found)
+    rounded = float(f"{rate * factor:.4g}")
+    return f"{rounded:,.10g}"
 
 
 def key_figures(found: Simulation) -> list[tuple[str, str, str]]:
-    """Each with its name, its value and a remark."""
+    """The name, the value and a remark of each key figure."""
     low, high = (_rate(found, x) for x in found.throughput_interval)
     per, share = rate_unit(found)[1], found.throughput / found.planned_rate
     busiest = max(station["busy"] for station in found.workstations)
     slowest = next(x for x in found.workstations if x["position"] == found.bottleneck)
     spread = f"95% interval {low} to {high}" if found.varies else "nothing varies"
+    time_in_line = float(f"{found.time_in_line:.4g}")
     return [
         ("throughput", _rate(found, found.throughput), f"pieces {per}; {spread}"),
         ("planned rate", _rate(found, found.planned_rate), f"the line makes {share:.1%} of it"),
-        (
-            "time in the line",
-            f"{number(float(f'{found.time_in_line:.4g}'))} {found.unit}".strip(),
-            "",
-        ),
+        ("time in the line", f"{number(time_in_line)} {found.unit}".strip(), ""),
         ("work in progress", f"{found.work_in_progress:.1f}", "pieces"),
         ("bottleneck", f"{noun(found)} {label(slowest)}", f"busy {busiest:.1%}"),
     ]
@@ -64,6 +65,7 @@ def workstation_rows(found: Simulation) -> Rows:
 
 
 def ranking_rows(found: Simulation) -> Rows:
+    """The table of a front's plans by their simulated throughput."""
     ranking = found.ranking or []
     names = [objective_name(name) for row in ranking[:1] for name in row["objectives"]]
     return ["Plan", "Throughput", "95% interval", *names], [
@@ -75,6 +77,7 @@ def ranking_rows(found: Simulation) -> Rows:
 
 
 def remarks(found: Simulation) -> Iterator[str]:
+    """Sentences on how the simulation was run."""
     if search := found.buffer_search:
         yield (
             f"The best of {search['placings']:,} placings is --buffers "
@@ -93,11 +96,13 @@ def remarks(found: Simulation) -> Iterator[str]:
 
 
 def simulation_table(found: Simulation) -> RenderableType:
-    shown = [workstation_rows(found), *[ranking_rows(found)] * bool(found.ranking)]
+    shown = [workstation_rows(found)]
+    if found.ranking:
+        shown.append(ranking_rows(found))
     return Group(
         *(tables.table([f">{header}" for header in headers], rows) for headers, rows in shown),
         *(
-            Text.assemble(f"{name}: ", (value, "bold"), f" ({remark})" * bool(remark))
+            Text.assemble(f"{name}: ", (value, "bold"), f" ({remark})" if remark else "")
             for name, value, remark in key_figures(found)
         ),
         *map(Text, remarks(found)),

@@ -13,7 +13,8 @@ from jaxalb.report.wording import objective_name, printable, short_number, text_
 from jaxalb.run.result import Result
 from jaxalb.run.sweep_outcome import Figures, Sweep
 
-_PLACE = re.compile(r"^.*?\b(row|line) \d+: ")  # in the file, which is the same in every row
+# The file and row at the start of an error message, which would be the same in every scenario.
+_PLACE = re.compile(r"^.*?\b(row|line) \d+: ")
 MARK = "*"
 HEADINGS = {
     "cycle_time": "Cycle time",
@@ -25,6 +26,7 @@ HEADINGS = {
 
 
 def varied_name(found: Sweep) -> str:
+    """The name of the setting that was varied, in words."""
     first, space, rest = found.name.partition(" ")
     return printable(first.replace("-", " ").replace("_", " ") + space + rest)
 
@@ -36,7 +38,7 @@ def title(found: Sweep) -> str:
 
 
 def columns(found: Sweep) -> list[str]:
-    """The figures that some scenario has, but not the cycle time where that is the value."""
+    """The names of the figures that some scenario has, without the cycle time if that is varied."""
     planned = [figures for figures in found.figures if figures]
     names = [name for name in HEADINGS if any(getattr(x, name) is not None for x in planned)]
     return [name for name in names if (name, varied_name(found)) != ("cycle_time", "cycle time")]
@@ -80,6 +82,7 @@ def rows(found: Sweep) -> tuple[list[str], list[list[str]]]:
 
 
 def remarks(found: Sweep) -> Iterator[str]:
+    """The sentences under the table."""
     pairs = zip(found.scenarios, found.figures, strict=True)
     planned = [(scenario, figures) for scenario, figures in pairs if figures]
     if not planned:
@@ -102,7 +105,7 @@ def remarks(found: Sweep) -> Iterator[str]:
 
 
 def sweep_table(found: Sweep) -> RenderableType:
-    """Plain lines, so that a reason can run on where the figures would stand."""
+    """The sweep for the terminal, as plain lines: a reason can then run across the columns."""
     headers, cells = rows(found)
     headers = [header.replace("Pieces an", "An") for header in headers]
     widths = [max(map(text_width, column)) for column in zip(headers, *cells, strict=True)]
@@ -122,7 +125,7 @@ def sweep_table(found: Sweep) -> RenderableType:
 
 
 def sweep_sheets(found: Sweep) -> dict[str, list[list[Any]]]:
-    """The table, and each task's workstation in each scenario."""
+    """The sheet of scenarios, and one with each task's workstation in each scenario."""
     from jaxalb.report.lines.stations import plan_of
 
     names, varied = columns(found), varied_name(found)
