@@ -22,15 +22,15 @@ from jaxalb.io.tables.wishes import Wished
 
 Read = TypeVar("Read")
 _MOST_OFFERED = 6
-_DEEPEST = 3  # questions that follow one from another
+_MOST_OFFERS_COMBINED = 3  # in one trial, where an offer leads to a further question
 _MOST_FAULTS_QUOTED = 5
 
 
 class Asking(Generic[Read]):
-    """Reads a file as the user wishes, and tries each offer before it is shown.
+    """Reads a file with the user's flags, and tries each other reading before offering it.
 
-    `read` is the whole way from the file's content, so that a trial is what the user would get.
-    `totals` sums up its result in a few words.
+    `read` does the whole reading, so that a trial gives just what the user would get with those
+    flags. `totals` sums up its result in a few words.
     """
 
     def __init__(
@@ -41,18 +41,20 @@ class Asking(Generic[Read]):
         self._faults: list[str] = []  # of the first trial that gave a table with faults
 
     def read(self) -> Read:
-        """What the file holds; or else one error that says how to go on."""
+        """What the file holds. If it has several readings, raises an error that lists them."""
         try:
             with unsaid_on(UndecidedError, NoTableError):
                 return self._read(self._wished)
         except UndecidedError as question:
-            raise self._asked(question) from None
+            raise self._error_for(question) from None
 
     def warn(self, source: str, doubt: Doubt) -> None:
-        warn(source, "\n".join([doubt.message, *self._sound(doubt.offers)]))
+        """Warn of a doubt, and list those of its offers that work."""
+        warn(source, "\n".join([doubt.message, *self._working_offers(doubt.offers)]))
 
-    def _asked(self, question: UndecidedError) -> InputError:
-        offered = list(islice(self._sound(question.offers), _MOST_OFFERED))
+    def _error_for(self, question: UndecidedError) -> InputError:
+        """The error for a question: its cause, the offers that work, and advice."""
+        offered = list(islice(self._working_offers(question.offers), _MOST_OFFERED))
         if not offered and not self._faults and question.otherwise:
             return question.otherwise
         lines = [question.cause]
@@ -64,19 +66,22 @@ class Asking(Generic[Read]):
             lines += ["Read in the likeliest way, it has faults:", *self._faults]
         return InputError("\n".join([*lines, question.advice]).rstrip())
 
-    def _sound(self, offers: Sequence[Offer]) -> Iterator[str]:
-        """A line for each meaning that gives a sound table, ending in the flags to paste."""
+    def _working_offers(self, offers: Sequence[Offer]) -> Iterator[str]:
+        """A line for each offer that reads without faults, ending in the flags to paste."""
         shown: set[str] = set()
         for offer in offers:
             if offer.meaning in shown:
                 continue
-            if found := self._tried(self._wished.with_offer(offer), _DEEPEST):
+            if found := self._try(self._wished.with_offer(offer), _MOST_OFFERS_COMBINED):
                 shown.add(offer.meaning)
                 wished, read = found
                 yield f"  {offer.meaning} ({self._totals(read)}): {wished.as_flags()}"
 
-    def _tried(self, wished: Wished, depth: int) -> tuple[Wished, Read] | None:
-        """The wishes and what they give. If they lead to another question, that is answered too."""
+    def _try(self, wished: Wished, depth: int) -> tuple[Wished, Read] | None:
+        """Read with these flags, and return them with the result; None if that fails.
+
+        If they lead to another question, its first offer that works is added to them.
+        """
         if self._trials == MOST_TRIALS or not depth:
             return None
         self._trials += 1
@@ -84,7 +89,7 @@ class Asking(Generic[Read]):
             with unspoken():
                 return wished, self._read(wished)
         except UndecidedError as question:
-            answers = (self._tried(wished.with_offer(x), depth - 1) for x in question.offers)
+            answers = (self._try(wished.with_offer(x), depth - 1) for x in question.offers)
             return next(filter(None, answers), None)
         except NoTableError:
             return None
@@ -96,7 +101,10 @@ class Asking(Generic[Read]):
 def read_tables(
     read: Callable[[Wished, list[Table]], Read], wished: Wished, totals: Callable[[Read], str]
 ) -> Read:
-    """What `read` gives. It lists the tables that it uses, which are told of even if it fails."""
+    """Call `read` through `Asking`, and report the tables that it used, even if it fails.
+
+    `read` appends each table that it uses to its second argument.
+    """
 
     def read_and_tell(wished: Wished) -> Read:
         used: list[Table] = []
@@ -106,14 +114,15 @@ def read_tables(
             used.clear()
             raise
         finally:
-            for table in [] if wished.is_trial else used:
-                table.tell()
+            if not wished.is_trial:
+                for table in used:
+                    table.tell()
 
     return Asking(read_and_tell, wished, totals).read()
 
 
 def only_column(table: Table, role: str, columns: Sequence[int]) -> list[int]:
-    """One of the columns if they all say the same, and else a question."""
+    """The first of the columns if all hold the same cells. Otherwise asks which is meant."""
     columns = [i for i in columns if table.sample(i)] or columns
     if len({tuple(table.cells(i)) for i in columns}) > 1:
         raise which_column(table, role, columns)
@@ -121,11 +130,13 @@ def only_column(table: Table, role: str, columns: Sequence[int]) -> list[int]:
 
 
 def which_column(table: Table, role: str, columns: Sequence[int]) -> UndecidedError:
+    """The question which of these columns has the role."""
     cause = f"{table.place()}: the {role} may be {table.names(columns, ' or ')}"
     return UndecidedError(cause, (table.offer(role, i) for i in columns))
 
 
 def which_table(what: str, tables: Sequence[Table]) -> InputError:
+    """The error for a file in which several tables may hold `what`."""
     titles = list(dict.fromkeys(table.grid.title for table in tables))
     if len(titles) == 1:
         rows = " and ".join(str(table.header_row) for table in tables)

@@ -18,11 +18,12 @@ _UNITS = {
 DAYS_STAND_ALONE = "mixes days with another unit, but a working day has no fixed length"
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[.,' ])\d{3}((?P=group)\d{3})*(?P<end>[.,]\d+)?")
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: thousands, or decimals
 _CLOCK = re.compile(r"(?:(\d{1,9}):(?=[0-5]?\d:))?(\d{1,9}):([0-5]\d(?:[.,]\d+)?)")
 _AMOUNT = re.compile(r"([+-]?[\d.,]+) ?([^\d\s.,]+)\.? ?")
 _LONGEST_NUMBER = 60
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
+_FULL_WIDTH_OFFSET = 0xFEE0  # from an ASCII character to its full-width form
 
 
 def tidy(cell: str) -> str:
@@ -33,13 +34,14 @@ def tidy(cell: str) -> str:
 
 
 def unit_seconds(word: str) -> float | None:
+    """The seconds in the unit of time that a word names, in any known language; or None."""
     return _UNITS.get(word.casefold()) or _UNITS.get(translate(word))
 
 
 def decimal_mark(text: str) -> str | None:
     """The decimal mark that this number shows beyond doubt, if any."""
     match = re.search(r"\d[\d.,]*\d|[.,]\d+", _plain_digits(text))
-    if not match or _EITHER_WAY.fullmatch(match[0]):
+    if not match or _AMBIGUOUS.fullmatch(match[0]):
         return None
     marks = re.findall("[.,]", match[0])
     return marks[-1] if marks and marks.count(marks[-1]) == 1 else None
@@ -51,13 +53,15 @@ def parse_number(text: str, decimal: str | None = None) -> float:
     `decimal` settles what 1,234 and 1.234 mean. Without it the first is refused; with "?", both.
     """
     digits = _plain_digits(text)
-    if _EITHER_WAY.fullmatch(digits):
+    if _AMBIGUOUS.fullmatch(digits):
         whole = re.sub("[.,]", "", digits)
         if decimal == "?" or (decimal is None and "," in digits):
             raise InputError(f"{text!r} may mean {whole} or {digits}0; write it as one of these")
         digits = digits if (decimal or ".") in digits else whole
-    elif (grouped := _GROUPED.fullmatch(digits)) and (grouped["end"] or "x")[0] != grouped["group"]:
-        digits = digits.replace(grouped["group"], "")
+    elif grouped := _GROUPED.fullmatch(digits):
+        separator, decimals = grouped["group"], grouped["end"] or ""
+        if not decimals.startswith(separator):
+            digits = digits.replace(separator, "")
     if len(digits) > _LONGEST_NUMBER or not _PLAIN.fullmatch(digits):
         raise InputError(f"{shorten(text)!r} is not a number")
     value = float(digits.replace(",", "."))
@@ -67,7 +71,7 @@ def parse_number(text: str, decimal: str | None = None) -> float:
 
 
 def column_decimal(cells: Iterable[str], separator: str) -> str | None:
-    """The decimal mark of a column's numbers, for `parse_number`."""
+    """The decimal mark of a column, for `parse_number`: "?" if in doubt, None if unknown."""
     if not separator:
         return None  # numbers from a workbook or JSON always come with a point
     distinct = set(cells)
@@ -123,9 +127,9 @@ def shorten(text: str, most: int = 60) -> str:
 
 
 def _plain_digits(text: str) -> str:
-    """Without what Excel adds to keep a number as text, and with full-width signs made plain."""
+    """The text without Excel's leading apostrophe, and with full-width characters as ASCII."""
     text = tidy(text).removeprefix("'")
     if text.isascii():
         return text
     text = text.replace("\u2212", "-").replace("’", "'")
-    return re.sub("[！-～]", lambda match: chr(ord(match[0]) - 0xFEE0), text)
+    return re.sub("[！-～]", lambda match: chr(ord(match[0]) - _FULL_WIDTH_OFFSET), text)

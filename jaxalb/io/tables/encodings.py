@@ -7,7 +7,7 @@ from jaxalb.core.errors import InputError
 from jaxalb.io.tables.messages import note, warn
 from jaxalb.io.tables.vocabulary import count_accented_words
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -45,7 +45,7 @@ _COMMON_CHARACTERS = {
 
 def decode(data: bytes, source: str) -> str:
     """The text, with `\\n` for every kind of line end. Warns if the encoding had to be guessed."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     try:
         text = data.decode(encoding or _unmarked_encoding(data))
     except UnicodeDecodeError as error:
@@ -60,6 +60,7 @@ def decode(data: bytes, source: str) -> str:
 
 
 def _unmarked_encoding(data: bytes) -> str:
+    """For a file without a byte order mark: UTF-16 if it has many zero bytes, else UTF-8."""
     start = data[:4096].rstrip(b"\0")
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) * 8 <= len(start):
@@ -68,6 +69,7 @@ def _unmarked_encoding(data: bytes) -> str:
 
 
 def _decode_legacy(data: bytes, source: str) -> str:
+    """Decode bytes that are not valid UTF-8, by the likeliest code page, and say which."""
     if b"\0" in data and re.search(b"[\x01-\x08]", data):
         raise InputError(f"{source}: this is not a text file")
     mixed = data.decode("utf-8", "surrogateescape")
@@ -95,6 +97,7 @@ def _decode_legacy(data: bytes, source: str) -> str:
 
 
 def _known_words(words: bytes, page: str) -> int:
+    """How many known words with accents the bytes hold under this code page."""
     try:
         return count_accented_words(words.decode(page)[:2000])
     except UnicodeDecodeError:
@@ -102,8 +105,10 @@ def _known_words(words: bytes, page: str) -> int:
 
 
 def _code_page(words: bytes) -> str:
+    """The likeliest code page by the bytes alone: Latin, Thai, East Asian, or any other."""
     high = _high_bytes(words)
-    if 4 * sum(map(len, re.findall(rb"[\x80-\xff]{3,}", words))) <= high:
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", words)))
+    if 4 * in_runs <= high:  # Latin text seldom has three accented letters in a row
         for page, letters in _LATIN_LETTERS.items():
             if _is_latin(words.decode(page, errors="replace"), letters):
                 return page
@@ -111,7 +116,8 @@ def _code_page(words: bytes) -> str:
     if not lone_letter and _THAI_TEXT.fullmatch(words.decode("cp874", errors="replace")):
         return "cp874"
     for page, common in _COMMON_CHARACTERS.items():
-        if 20 * _high_bytes(re.sub(common, b"", words)) <= high:
+        uncommon = _high_bytes(re.sub(common, b"", words))
+        if 20 * uncommon <= high:  # at most one in twenty
             return page
     from charset_normalizer import from_bytes
 
@@ -120,10 +126,12 @@ def _code_page(words: bytes) -> str:
 
 
 def _high_bytes(data: bytes) -> int:
+    """How many bytes are not ASCII."""
     return sum(byte > 127 for byte in data)
 
 
 def _is_latin(text: str, letters: str) -> bool:
+    """Whether the text needs only ASCII, these letters and common signs, in likely places."""
     usual = set(letters + letters.upper() + _SIGNS)
     out_of_place = re.search(r"[a-z]([À-ÖØ-Þ]|[³¹º]\w|[§°][a-z])", text)
     return not out_of_place and all(letter.isascii() or letter in usual for letter in text)

@@ -22,6 +22,7 @@ _JSON_STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|([\[{])|([\]}])', r
 
 
 def read_bytes(path: FilePath, most: int = MOST_BYTES) -> bytes:
+    """The bytes of a file. Refuses one that is unreadable, empty, or larger than `most`."""
     try:
         with open(path, "rb") as file:
             too_large = os.fstat(file.fileno()).st_size > most
@@ -45,6 +46,7 @@ def read_json(path: FilePath, most: int = MOST_BYTES) -> Any:
 
 
 def parse_json(text: str, source: str) -> Any:
+    """The JSON document. Refuses deep nesting, and a key that has two different values."""
     depth = 0
     for match in _JSON_STRING_OR_BRACKET.finditer(text):
         if match.lastindex:
@@ -64,6 +66,7 @@ def parse_json(text: str, source: str) -> Any:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """The fields of a JSON object. Raises `ValueError` if a key has two different values."""
     fields: dict[str, Any] = {}
     for name, value in pairs:
         if name in fields and fields[name] != value:
@@ -106,6 +109,7 @@ def refuse_unwritable(
 
 
 def _try_writing(path: FilePath) -> None:
+    """Raise the error that writing to this path would raise, without changing the file."""
     target = Path(os.path.realpath(path))
     if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
         raise ValueError("it is a folder")

@@ -12,6 +12,8 @@ Option = TypeVar("Option")
 
 
 class Row(NamedTuple):
+    """The cells of a row, with the row number that messages give."""
+
     number: int
     cells: list[str]
 

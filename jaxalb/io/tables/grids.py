@@ -17,11 +17,14 @@ Cell = tuple[int, int]
 # The rule under a header, or a row between bars.
 _MARKDOWN = re.compile(r"^[ |]*:?-+:? *\|[-:| ]*$|^\| .* \|$", re.MULTILINE)
 _EMPHASIS = re.compile(r"(?<![\w\\*])(\*{1,3}|_{1,3}|`)(?=\S)(.{1,300}?)(?<=\S)\1(?![\w*])")
-_FORMULA = re.compile(r"'*\s*[=+\-@]")
+_FORMULA = re.compile(r"'*\s*[=+\-@]")  # the start of a cell that a spreadsheet would calculate
+_LETTERS_JUDGED = 100_000  # from the top of a text, to find its separator
 
 
 @dataclass(frozen=True)
 class Grid:
+    """The cells of one text file or sheet, as text. Rows may differ in length."""
+
     source: str
     rows: list[list[str]]
     separator: str = ""  # blank where the cells came apart already, as in a workbook
@@ -39,7 +42,7 @@ class Grid:
 
 
 def rearranged(grid: Grid, places: Sequence[Sequence[Cell]], first_row: int) -> Grid:
-    """A grid of the cells at these places, each with what the workbook knows of it."""
+    """A new grid of the cells at these places. Formats and hidden cells move with them."""
     moved = {
         old: (number, column)
         for number, row in enumerate(places, first_row)
@@ -74,6 +77,7 @@ def rearranged(grid: Grid, places: Sequence[Sequence[Cell]], first_row: int) -> 
 
 
 def split_text(text: str, source: str, separator: str) -> Grid:
+    """The grid of a text under this separator. Refuses bad quoting and a huge table."""
     rows: list[list[str]] = []
     cells = 0
     try:
@@ -97,12 +101,12 @@ def split_stated(text: str, source: str) -> Grid | None:
 
 def first_rows(text: str, separator: str, count: int) -> list[list[str]]:
     """The top of the table under a separator that may be the wrong one."""
-    return list(itertools.islice(_records(text[:100_000], separator, strict=False), count))
+    return list(itertools.islice(_records(text[:_LETTERS_JUDGED], separator, strict=False), count))
 
 
 def unwrap_rows(text: str) -> str:
     """Undo the quotes round whole rows that Excel adds to a CSV file opened as one column."""
-    lines = [line for line in text[:100_000].split("\n") if line]
+    lines = [line for line in text[:_LETTERS_JUDGED].split("\n") if line]
     quoted = [bool(re.fullmatch(r'"(?:[^"]|"")*+"', line)) for line in lines]
     if not any(quoted) or any(len(row) > 1 for row in first_rows(text, ";", 50)):
         return text
@@ -112,8 +116,9 @@ def unwrap_rows(text: str) -> str:
 
 
 def _records(text: str, separator: str, strict: bool) -> Iterator[list[str]]:
+    """The cells of each row. With `strict`, bad quoting raises `csv.Error`."""
     if separator == "  ":
-        yield from _aligned(text)
+        yield from _aligned_rows(text)
         return
     if separator == " ":
         text = text.replace("\t", " ")
@@ -126,7 +131,7 @@ def _records(text: str, separator: str, strict: bool) -> Iterator[list[str]]:
     for row in reader:
         if is_markdown:
             row = [_without_emphasis(cell) for cell in row]
-        yield [_unguarded(cell) if cell.startswith(("'", "=")) else cell for cell in row]
+        yield [_without_text_marks(cell) if cell.startswith(("'", "=")) else cell for cell in row]
 
 
 def _without_emphasis(cell: str) -> str:
@@ -137,7 +142,7 @@ def _without_emphasis(cell: str) -> str:
     return re.sub(r"\\([*_#.-])", r"\1", cell)
 
 
-def _aligned(text: str) -> Iterator[list[str]]:
+def _aligned_rows(text: str) -> Iterator[list[str]]:
     """Cut at the gaps that run down the whole table, so that a blank cell keeps its place."""
     lines = [line.expandtabs() for line in itertools.islice(io.StringIO(text), MOST_ROWS + 1)]
     lines = [line.rstrip() for line in lines]
@@ -148,7 +153,7 @@ def _aligned(text: str) -> Iterator[list[str]]:
         yield [line[a:b] for a, b in zip([0, *starts[1:]], ends, strict=True)]
 
 
-def _unguarded(cell: str) -> str:
+def _without_text_marks(cell: str) -> str:
     """Without the marks that make a spreadsheet keep a cell as text."""
     if match := re.fullmatch(r'="([^"]*)"', cell):
         return match[1]

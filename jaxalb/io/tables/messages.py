@@ -10,30 +10,33 @@ from contextvars import ContextVar
 from jaxalb.core.errors import InputWarning
 
 _log = logging.getLogger("jaxalb")
+# The messages that are held back, each as a function that emits it. None means emit at once.
 _held: ContextVar[list[Callable[[], None]] | None] = ContextVar("held", default=None)
+_SHORTEST_RANGE = 4  # consecutive rows, from which they are named as `7 to 10`
 
 
 def note(source: str, message: str) -> None:
     """Say how a sound file was read. The file is named without its folders."""
-    _say(lambda: _log.info("%s: %s", os.path.basename(source), message))
+    _emit(lambda: _log.info("%s: %s", os.path.basename(source), message))
 
 
 def warn(source: str, message: str, rows: Iterable[int] = ()) -> None:
     """Say that the reading may not be what the file's author meant."""
     place = f"{source}, {named}" if (named := name_rows(rows)) else source
-    _say(lambda: warnings.warn(f"{place}: {message}", InputWarning, stacklevel=2))
+    _emit(lambda: warnings.warn(f"{place}: {message}", InputWarning, stacklevel=2))
 
 
-def _say(saying: Callable[[], None]) -> None:
+def _emit(send: Callable[[], None]) -> None:
+    """Emit a message, or hold it back inside `unspoken`."""
     if (held := _held.get()) is None:
-        saying()
+        send()
     else:
-        held.append(saying)
+        held.append(send)
 
 
 @contextmanager
 def unspoken() -> Iterator[list[Callable[[], None]]]:
-    """Keep a block's notes and warnings from the user, as for a reading that is only tried."""
+    """Hold back a block's notes and warnings, as for a reading that is only tried."""
     held: list[Callable[[], None]] = []
     token = _held.set(held)
     try:
@@ -44,7 +47,7 @@ def unspoken() -> Iterator[list[Callable[[], None]]]:
 
 @contextmanager
 def unsaid_on(*errors: type[Exception]) -> Iterator[None]:
-    """Say a block's notes and warnings at its end, unless one of these errors makes them void."""
+    """Emit a block's notes and warnings at its end, but drop them on one of these errors."""
     held: list[Callable[[], None]] = []
     try:
         with unspoken() as held:
@@ -53,8 +56,8 @@ def unsaid_on(*errors: type[Exception]) -> Iterator[None]:
         held.clear()
         raise
     finally:
-        for saying in held:
-            _say(saying)
+        for send in held:
+            _emit(send)
 
 
 def name_rows(rows: Iterable[int]) -> str:
@@ -66,5 +69,13 @@ def name_rows(rows: Iterable[int]) -> str:
             runs[-1].append(number)
         else:
             runs.append([number])
-    parts = [f"{run[0]} to {run[-1]}" if run[3:] else ", ".join(map(str, run)) for run in runs]
-    return f"{'rows' if numbers[1:] else 'row'} {', '.join(parts)}" if numbers else ""
+    if not numbers:
+        return ""
+    parts = []
+    for run in runs:
+        if len(run) >= _SHORTEST_RANGE:
+            parts.append(f"{run[0]} to {run[-1]}")
+        else:
+            parts.append(", ".join(map(str, run)))
+    noun = "rows" if len(numbers) > 1 else "row"
+    return f"{noun} {', '.join(parts)}"

@@ -11,10 +11,13 @@ _LONGEST_HANDLE = 30
 
 
 class NamedColumns:
+    """A base class that names columns, given their `header_texts`."""
+
     def header_texts(self) -> list[str]:
         raise NotImplementedError
 
     def name(self, column: int) -> str:
+        """The column in a message: its quoted header, with its number if blank or repeated."""
         texts = self.header_texts()
         if not (text := texts[column]):
             return f"#{column + 1}"

@@ -1,6 +1,6 @@
-"""What a reader is unsure of, with the other readings that it could offer.
+"""What a reader raises or warns of when it is unsure, with the other readings to offer.
 
-Nothing here is shown as it is: `asking.py` tries each offer first.
+An offer is never shown untried: `asking.py` first reads the file with it.
 """
 
 from collections.abc import Iterable, Sequence
@@ -13,7 +13,7 @@ MOST_TRIALS = 24  # each reads the table again
 
 
 class Offer(NamedTuple):
-    """Another reading. Of several with one meaning, the first that is sound is shown."""
+    """Another way to read the file. Of several with one meaning, the first that works is shown."""
 
     meaning: str  # such as "with their sum"
     wishes: Sequence[tuple[str, str]] = ()  # roles and columns, as --columns takes them
@@ -44,5 +44,6 @@ class UndecidedError(InputError):
 
 
 def which_sheet(source: str, what: str, titles: Sequence[str]) -> UndecidedError:
+    """The question which of these sheets holds `what`."""
     cause = f"{source}: {what} may be on sheet {' or '.join(map(repr, titles))}"
     return UndecidedError(cause, (Offer(f"on {title!r}", sheet=title) for title in titles))

@@ -20,15 +20,17 @@ from jaxalb.io.tables.grids import (
 from jaxalb.io.tables.workbook import is_workbook, parse_workbook
 
 _ROWS_JUDGED = 60
+# A separator of spaces must split this share as many rows alike as the best separator does.
 _RIVAL_SHARE = 2 / 3
 
 
 def read_grids(
     path: FilePath, holds_table: Callable[[Grid], bool], sheets: Sequence[str] = ()
 ) -> list[Grid]:
-    """Text is split at the likeliest separator under which it `holds_table`.
+    """The grids of a workbook, a JSON file or delimited text.
 
-    A hidden sheet is read only if it is among `sheets`.
+    Text is split at the likeliest separator under which it `holds_table`. A hidden sheet is read
+    only if it is among `sheets`.
     """
     data, source = read_bytes(path), str(path)
     if is_workbook(data):
@@ -58,7 +60,7 @@ def is_json(text: str) -> bool:
 
 
 def parse_json_lines(text: str, source: str) -> Any:
-    """A document, or the list of the objects that stand one in each line."""
+    """A JSON document; for JSON Lines, the list of its objects."""
     lines = [line.strip() for line in text.strip().split("\n") if line.strip()]
     if len(lines) > 1 and all(line.startswith("{") and line.endswith("}") for line in lines):
         text = "[" + ",\n".join(lines) + "]"
@@ -66,13 +68,15 @@ def parse_json_lines(text: str, source: str) -> Any:
 
 
 def _separators(text: str) -> list[str]:
-    """Those that split any row, the likeliest first."""
+    """The separators that split any row, the likeliest first."""
 
     def merit(separator: str) -> tuple[bool, bool, int]:
-        """Spaces also part names. A comma may be a decimal mark, but then not in every row."""
+        """Whether it splits any row, whether it is not spaces, and the rows of one width."""
         widths = [len(row) for row in first_rows(text, separator, _ROWS_JUDGED) if row]
         alike = max((widths.count(width) for width in set(widths) if width > 1), default=0)
-        return alike > 0, not separator.isspace() or separator == "\t", alike + (separator != ",")
+        is_not_spaces = not separator.isspace() or separator == "\t"
+        bonus = 0 if separator == "," else 1  # a comma may be a decimal mark, so it loses a tie
+        return alike > 0, is_not_spaces, alike + bonus
 
     merits = {separator: merit(separator) for separator in SEPARATORS}
     ranked = sorted(SEPARATORS, key=merits.__getitem__, reverse=True)
@@ -100,6 +104,7 @@ def json_grids(document: Any, source: str) -> list[Grid]:
 
 
 def _grid(entries: list[Any], source: str, title: str) -> Grid:
+    """The grid of a JSON list. The keys of its objects, if it has those, are the header."""
     if not all(isinstance(entry, dict) for entry in entries):
         rows = [list(map(_text, x if isinstance(x, list) else [x])) for x in entries]
         return Grid(source, rows, title=title)
@@ -111,6 +116,7 @@ def _grid(entries: list[Any], source: str, title: str) -> Grid:
 
 
 def _text(value: Any) -> str:
+    """A JSON value as the text of a cell."""
     if value is None or isinstance(value, str):
         return value or ""
     if isinstance(value, list) and not any(isinstance(x, list | dict) for x in value):

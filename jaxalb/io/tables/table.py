@@ -1,6 +1,7 @@
-"""A table under its header, with each column's role and all there is to say about its reading.
+"""A table under its header, with each column's role and the messages about how it was read.
 
-Several tables of a file may be tried before one is used, so nothing is said until `tell`.
+Several tables of a file may be tried before one is used, so messages are collected in the table and
+only emitted by `Table.tell`.
 """
 
 import re
@@ -27,6 +28,8 @@ _MOST_FAULTS = 50
 
 @dataclass(eq=False)
 class Table(NamedColumns):
+    """Rows under a header. `table[role]` gives the indices of the columns with that role."""
+
     grid: Grid
     header_row: int
     headers: list[str]  # blank where the table has none
@@ -58,6 +61,7 @@ class Table(NamedColumns):
         return self.roles.get(role, [])
 
     def place(self, row: int | None = None) -> str:
+        """The file and row, for a message. Without a row, the header's."""
         return f"{self.grid.source}, row {self.header_row if row is None else row}"
 
     def header_texts(self) -> list[str]:
@@ -67,7 +71,7 @@ class Table(NamedColumns):
         return [row.cells[column] for row in self.rows]
 
     def sample(self, column: int) -> list[str]:
-        """The first cells of a column that say something."""
+        """The first cells of a column that are not blank, a dash or the like."""
         found = []
         for row in self.rows:
             if not NOTHING.fullmatch(row.cells[column]):
@@ -77,11 +81,16 @@ class Table(NamedColumns):
         return found
 
     def holds_numbers(self, column: int) -> bool:
-        """A formula without a value counts, so that it is refused and not passed over."""
+        """Whether at least half of the filled cells are numbers.
+
+        A formula without a value counts as one, so that it is refused and not passed over.
+        """
         cells = self.sample(column)
-        return 2 * sum(is_number(x) or x.startswith("=") for x in cells) >= len(cells) > 0
+        numbers = sum(is_number(cell) or cell.startswith("=") for cell in cells)
+        return bool(cells) and 2 * numbers >= len(cells)
 
     def decimal(self, columns: Iterable[int]) -> str | None:
+        """The decimal mark of these columns, for `parse_number`."""
         cells = (row.cells[i] for i in columns for row in self.rows)
         return column_decimal(cells, self.grid.separator)
 
@@ -92,15 +101,17 @@ class Table(NamedColumns):
         return [i for i in unused if self.headers[i] or self.sample(i)]
 
     def leave_out(self, why: str, numbers: Iterable[int]) -> None:
+        """Drop the rows with these numbers, and record the reason."""
         if dropped := set(numbers):
             self.left_out.setdefault(why, []).extend(sorted(dropped))
             self.rows = [row for row in self.rows if row.number not in dropped]
 
     def doubt(self, message: str, rows: Iterable[int] = ()) -> None:
+        """Record a warning, for `tell` to emit."""
         self.doubts.append((message, list(rows)))
 
     def refuse_uncalculated(self) -> None:
-        """A formula without a saved value must pass neither for text nor for a blank."""
+        """Refuse a used cell with a formula that has no saved value, lest it pass for a blank."""
         numbers = {row.number for row in self.rows}
         used = {i for columns in self.roles.values() for i in columns}
         if cells := sorted((n, i) for n, i in self.grid.uncalculated if n in numbers and i in used):
@@ -110,8 +121,8 @@ class Table(NamedColumns):
             )
 
     def tell(self) -> None:
-        """One line on what was used and what was not, and then the remarks and the doubts."""
-        said = [self._role(role) for role, columns in self.roles.items() if columns]
+        """Emit a note on which columns and rows were used, and then the remarks and warnings."""
+        said = [self._describe_role(role) for role, columns in self.roles.items() if columns]
         if unused := [*map(self.name, self.free()), *self.unused_parts]:
             said.append(f"not used: {', '.join(unused)}")
         said += [f"left out as {why}: {name_rows(rows)}" for why, rows in self.left_out.items()]
@@ -122,10 +133,11 @@ class Table(NamedColumns):
             warn(self.grid.source, message, rows)
         columns = (i for columns in self.roles.values() for i in columns)
         warn_of_hidden(self.grid, (row.number for row in self.rows), columns)
-        if (tables := _told.get()) is not None:
+        if (tables := _watched.get()) is not None:
             tables.append(self)
 
-    def _role(self, role: str) -> str:
+    def _describe_role(self, role: str) -> str:
+        """A role with its columns, such as `time = 'SAM'`."""
         columns = self[role]
         if [self.headers[i].casefold() for i in columns] == [role]:
             return role
@@ -134,17 +146,18 @@ class Table(NamedColumns):
         return f"{role} = {self.names(columns)}"
 
 
-_told: ContextVar[list[Table] | None] = ContextVar("told", default=None)
+_watched: ContextVar[list[Table] | None] = ContextVar("watched", default=None)
 
 
 @contextmanager
 def watching_tables() -> Iterator[list[Table]]:
-    """The tables that a block reads."""
-    token = _told.set(tables := list[Table]())
+    """Collects the tables whose `tell` is called in a block."""
+    tables: list[Table] = []
+    token = _watched.set(tables)
     try:
         yield tables
     finally:
-        _told.reset(token)
+        _watched.reset(token)
 
 
 def refuse_faults(tables: Sequence[Table], more: Sequence[str] = ()) -> None:
@@ -181,6 +194,7 @@ def filled_rows(grid: Grid) -> list[Row]:
 
 
 def _plain_text(cell: str) -> str:
+    """A cell on one line, without Markdown's marks for bold."""
     text = " ".join(tidy(cell).split())
     is_bold = text.startswith("**") and text.endswith("**") and text.strip("*")
     return text[2:-2] if is_bold else text

@@ -1,4 +1,4 @@
-"""The words of a cell in English, by the data files in `io/vocabulary`."""
+"""Splitting a cell into words, and translating them by the data files in `io/vocabulary`."""
 
 import functools
 import re
@@ -15,8 +15,8 @@ _ENGLISH = _LANGUAGES.pop("english.toml")
 _UNSPACED = re.compile("[\u0e00-\u0e7f\u3040-\u9fff\uac00-\ud7a3]{2}")  # Thai and East Asian
 _DOTTED = re.compile(r"(?i)\b(?:[a-z]\.){1,3}[a-z]\b")  # S.A.M.
 _PLAIN_LETTERS = str.maketrans("ıđłĐŁ", "idlDL")
-_LONGEST_PHRASE = 5
-_LONGEST_TEXT = 120
+_LONGEST_PHRASE = 5  # in words
+_LONGEST_TEXT = 120  # in letters; a longer cell is no header or label
 
 
 @functools.cache
@@ -36,6 +36,7 @@ def _without_accents(text: str) -> str:
 
 
 def _foreign_words() -> dict[str, str]:
+    """The English for each foreign entry. An entry that ends in * is a stem."""
     return {
         _without_accents(entry.strip()).casefold(): english
         for language in _LANGUAGES.values()
@@ -50,6 +51,7 @@ _STEMS = tuple(sorted((w[:-1] for w in _FOREIGN if w.endswith("*")), key=len, re
 _INSIDE_WORDS = re.compile(
     "|".join(sorted(filter(_UNSPACED.match, _FOREIGN), key=len, reverse=True))
 )
+# The words that are recognised when they are written together, as in `tasktime`.
 _GLUED = word_class("task", "number", "name", "time", "predecessors", "successors", "station")
 _GLUED |= word_class("spread", "sec", "min", "hours") - {"hour"}
 _GLUED |= {"std", "standard", "cycle", "fixed", "current", "by", "on", "work", "immediate"}
@@ -85,6 +87,7 @@ def _unglued(word: str) -> list[str]:
 
 
 def _translated(words: list[str]) -> tuple[str, ...]:
+    """The words in English, longest phrases first. Unchanged unless one is surely foreign."""
     if all(word in ENGLISH_WORDS or not word.isalpha() for word in words):
         return tuple(words)
     pieces: list[tuple[str, str | None]] = []
@@ -93,11 +96,15 @@ def _translated(words: list[str]) -> tuple[str, ...]:
         size = next((n for n in sizes if _meaning(words[:n])), 1)
         pieces.append((" ".join(words[:size]), _meaning(words[:size])))
         words = words[size:]
-    foreign = any(english and piece not in ENGLISH_WORDS for piece, english in pieces)
-    return tuple(" ".join(foreign and english or piece for piece, english in pieces).split())
+    if any(english and piece not in ENGLISH_WORDS for piece, english in pieces):
+        texts = [english or piece for piece, english in pieces]
+    else:
+        texts = [piece for piece, _ in pieces]
+    return tuple(" ".join(texts).split())
 
 
 def _meaning(words: list[str]) -> str | None:
+    """The English for a foreign phrase, by its entry or by its stem; or None."""
     phrase = " ".join(words)
     if phrase in _FOREIGN or not phrase.startswith(_STEMS):
         return _FOREIGN.get(phrase)
@@ -121,6 +128,7 @@ def count_accented_words(text: str) -> int:
 
 @functools.cache
 def _accented() -> tuple[str, ...]:
+    """The vocabulary's words that need letters beyond ASCII, in scripts with spaces."""
     entries = ", ".join(e for language in _LANGUAGES.values() for e in language.values())
     words = re.findall(r"[^\W\d_]{2,}", entries.casefold().replace("ı", "i"))
     return tuple(word for word in words if not word.isascii() and not _UNSPACED.match(word))

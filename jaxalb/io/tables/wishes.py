@@ -1,4 +1,7 @@
-"""The sheets and columns that a user names, as in `--columns ROLE=HEADER`, for any table."""
+"""The sheets and columns that a user names, as in `--columns ROLE=HEADER`, for any table.
+
+The readers call these the user's wishes.
+"""
 
 import re
 import shlex
@@ -14,7 +17,7 @@ Wishes = Mapping[str, str | Sequence[str]] | str | None
 
 
 def wished_pairs(columns: Wishes, flag: str, example: str) -> list[tuple[str, str]]:
-    """Each role with a header, as they were written. A blank header switches the role off."""
+    """`--columns` as (role, header) pairs. A blank header switches the role off."""
     pairs: list[tuple[str, str]] = []
     if isinstance(columns, str):
         for part in re.split(r",(?=[^,=]*=)", columns):  # a header may hold a comma
@@ -35,7 +38,8 @@ def places_of(name: str, headers: Sequence[str]) -> list[int]:
     found = [i for i, header in enumerate(headers) if header == text]
     found = found or [i for i, header in enumerate(headers) if header.casefold() == text.casefold()]
     if not found and re.fullmatch("#?[0-9]{1,4}", text):
-        return [i for i in [int(text.lstrip("#")) - 1] if 0 <= i < len(headers)]
+        index = int(text.lstrip("#")) - 1
+        return [index] if 0 <= index < len(headers) else []
     return found
 
 
@@ -56,24 +60,28 @@ class Wished:
         roles: Mapping[str, str],
         prefix: str = "--",
     ) -> Self:
-        """`roles` gives the role that each spelling stands for."""
-        flag, wishes = f"{prefix}columns", dict[str, list[str]]()
+        """From the values of the two flags. `roles` gives the role for each spelling."""
+        flag = f"{prefix}columns"
+        wishes: dict[str, list[str]] = {}
         for key, header in wished_pairs(columns, flag, f"{next(iter(roles))}=HEADER"):
             role = roles.get(" ".join(str(key).casefold().replace("_", " ").split()))
             if role is None:
                 known = ", ".join(dict.fromkeys(roles.values()))
                 raise InputError(f"{flag}: {str(key).strip()!r} is not one of {known}")
-            wishes.setdefault(role, []).extend(filter(None, [header.strip()]))
+            headers = wishes.setdefault(role, [])
+            if header.strip():
+                headers.append(header.strip())
         several = sheets if isinstance(sheets, list | tuple) else [sheets]
         return cls(wishes, [str(sheet) for sheet in several if sheet is not None], prefix)
 
     def refuse_repeats(self, repeatable: Collection[str]) -> None:
+        """Refuse a role with several headers, unless it is `repeatable`."""
         for role, headers in self.columns.items():
             if len(headers) > 1 and role not in repeatable:
                 raise InputError(f"{self.prefix}columns: {role} is given twice")
 
     def granted(self, headers: Sequence[str], roles: Iterable[str]) -> dict[str, list[int]] | None:
-        """The columns wished for these roles, or None if the row lacks one of their headers."""
+        """The columns that were named for these roles; None if `headers` lack one of them."""
         found: dict[str, list[int]] = {}
         for role in (role for role in roles if role in self.columns):
             found[role] = []
@@ -85,6 +93,7 @@ class Wished:
         return found
 
     def with_offer(self, offer: Offer) -> Self:
+        """A copy for a trial, in which the offer's columns replace those of the same roles."""
         offered: dict[str, list[str]] = {}
         for role, header in offer.wishes:
             offered.setdefault(role, []).extend(filter(None, [header]))
@@ -97,6 +106,7 @@ class Wished:
         return ",".join(f"{role}={header}" for role, header in pairs)
 
     def as_flags(self) -> str:
+        """The flags that say this, quoted for a shell."""
         flags = [f"{self.prefix}sheet {shlex.quote(sheet)}" for sheet in self.sheets]
         if self.columns:
             flags.append(f"{self.prefix}columns {shlex.quote(self.columns_value())}")

@@ -26,6 +26,11 @@ _TABLES_OF_A_PLAN = {"Plan", "Workstations"}
 _VIEWS_OF_A_PLAN = {"Who goes where", "Load chart", "Yamazumi", "Work sheets"}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel reads _x000A_ as a line break
+_LONGEST_TITLE = 31  # of a sheet, in Excel
+_ROWS_MEASURED = 200  # for the width of a column
+_PADDING = 3  # this and the next two are in characters
+_NARROWEST_COLUMN = 9
+_WIDEST_COLUMN = 70
 
 
 def is_workbook(data: bytes) -> bool:
@@ -63,13 +68,14 @@ def parse_workbook(data: bytes, source: str, named: Sequence[str] = ()) -> list[
 
 
 def _without_views(sheets: list[Sheet], named: Sequence[str]) -> list[Sheet]:
-    """A written plan's charts and work sheets repeat its tasks and people, and are no input."""
+    """In a plan's workbook, drop the charts and work sheets, which only repeat its tables."""
     if not _TABLES_OF_A_PLAN.issubset(sheet.title for sheet in sheets):
         return sheets
     return [x for x in sheets if x.title not in _VIEWS_OF_A_PLAN or x.title in named]
 
 
 def _stored_sheets(data: bytes, named: Sequence[str]) -> list[Sheet]:
+    """The sheets, from the reader for the file's format."""
     if data.startswith(_OLD_EXCEL):
         return read_xls(data, named)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -105,11 +111,13 @@ def workbook_bytes(
     book.remove(book.active)
     bold, shade = Font(bold=True), PatternFill("solid", fgColor="DCE6F1")
     for name, rows in sheets.items():
-        sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]]", " ", name)[:31])
+        sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]]", " ", name)[:_LONGEST_TITLE])
         sheet.freeze_panes = "A2"
-        for number, column in enumerate(itertools.zip_longest(*rows[:200], fillvalue=""), 1):
-            width = max(len(str(value)) for value in column)
-            sheet.column_dimensions[get_column_letter(number)].width = min(max(width + 3, 9), 70)
+        columns = itertools.zip_longest(*rows[:_ROWS_MEASURED], fillvalue="")
+        for number, column in enumerate(columns, 1):
+            width = max(len(str(value)) for value in column) + _PADDING
+            width = min(max(width, _NARROWEST_COLUMN), _WIDEST_COLUMN)
+            sheet.column_dimensions[get_column_letter(number)].width = width
         _warn_of_cut_text(name, rows)
         for number, row in enumerate(rows):
             cells = [WriteOnlyCell(sheet, _storable(value)) for value in row]
@@ -126,7 +134,10 @@ def workbook_bytes(
 
 
 def _packed(book: Any) -> bytes:
-    """Saved in memory. openpyxl's temporary files would need a disk, and would outlive a kill."""
+    """The workbook's bytes, made in memory.
+
+    openpyxl's own way uses temporary files, which need a disk and outlive a killed process.
+    """
     from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
     from openpyxl.worksheet._writer import WorksheetWriter
     from openpyxl.writer.excel import ExcelWriter
@@ -172,6 +183,7 @@ def _letters(column: int) -> str:
 
 
 def _storable(value: Any) -> Any:
+    """The value as an .xlsx cell can hold it: text is escaped, and empty text is None."""
     if not isinstance(value, str):
         return value
     return _LIKE_AN_ESCAPE.sub("_x005F_", _NOT_IN_XML.sub("\ufffd", value)) or None

@@ -39,12 +39,13 @@ def is_ods(archive: zipfile.ZipFile) -> bool:
 
 
 def read_ods(data: bytes, archive: zipfile.ZipFile, named: Sequence[str]) -> list[Sheet]:
+    """The visible sheets, and then the hidden ones that are `named`."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     manifest = "META-INF/manifest.xml"
     if manifest in archive.namelist() and b"encryption-data" in archive.read(manifest):
         raise InputError(HAS_A_PASSWORD)
-    sheets = {sheet.title: sheet for sheet in _outlines(archive)}
+    sheets = {sheet.title: sheet for sheet in _xml_sheets(archive)}
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     listed = ((x.name, x.visible == SheetVisibleEnum.Visible) for x in book.sheets_metadata)
     titles = titles_to_read(listed, named)
@@ -57,27 +58,27 @@ def read_ods(data: bytes, archive: zipfile.ZipFile, named: Sequence[str]) -> lis
     return [sheets[title] for title in titles]
 
 
-def _outlines(archive: zipfile.ZipFile) -> Iterator[Sheet]:
-    """Every sheet with its numbers, and with the bare letters of its text."""
+def _xml_sheets(archive: zipfile.ZipFile) -> Iterator[Sheet]:
+    """Every sheet from the XML alone. Numbers are final; calamine later replaces the text."""
     budget = CellBudget()
-    outline = _Outline(budget)
+    builder = _SheetBuilder(budget)
     with archive.open("content.xml") as xml:
         for _, element in iterparse(xml):
             if element.tag == f"{_TABLE}table-column":
-                outline.add_columns(element)
+                builder.add_columns(element)
             elif element.tag == f"{_TABLE}table-row":
-                outline.add_rows(element)
+                builder.add_rows(element)
                 element.clear()
             elif element.tag == f"{_TEXT}s":
                 budget.spend(int(element.get(f"{_TEXT}c", 1)) // _SPACES_A_CELL)
             elif element.tag == f"{_TABLE}table":
-                outline.sheet.title = element.get(f"{_TABLE}name", "")
-                yield outline.sheet
-                outline = _Outline(budget)
+                builder.sheet.title = element.get(f"{_TABLE}name", "")
+                yield builder.sheet
+                builder = _SheetBuilder(budget)
 
 
-class _Outline:
-    """A sheet as its columns and rows arrive. Blanks at the end of either cost nothing."""
+class _SheetBuilder:
+    """Builds a sheet from its XML columns and rows. Trailing blanks are not stored."""
 
     def __init__(self, budget: CellBudget) -> None:
         self.sheet = Sheet("")
@@ -110,6 +111,7 @@ class _Outline:
                     self._put(number, column, cell, stored)
 
     def _put(self, number: int, column: int, cell: Element, stored: Stored) -> None:
+        """Store a cell, and record if it is merged or a formula without a value."""
         self.sheet.rows[number - 1][column] = stored
         down, across = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
         if down > 1 or across > 1:
@@ -120,6 +122,7 @@ class _Outline:
 
 
 def _count(element: Element, what: str) -> int:
+    """An attribute such as `number-rows-repeated`; 1 if it is absent."""
     count = int(element.get(f"{_TABLE}number-{what}", 1))
     if count < 1:
         raise ValueError(f"{count} {what}")
@@ -141,6 +144,7 @@ def _filled_cells(row: Element) -> Iterator[tuple[range, Element, Stored]]:
 
 
 def _stored(cell: Element) -> Stored:
+    """The value of a cell, with the Excel format that would show it alike."""
     paragraphs = cell.findall(f"{_TEXT}p")
     shown = "\n".join("".join(paragraph.itertext()) for paragraph in paragraphs)
     number, time, date, boolean, text = (cell.get(name) for name in _VALUES)

@@ -17,7 +17,7 @@ BLANK: Stored = (None, GENERAL)
 
 
 class Area(NamedTuple):
-    """Rows count from 1 and columns from 0, and the ends belong to it."""
+    """A block of merged cells, ends included. Rows count from 1, and columns from 0."""
 
     top: int
     left: int
@@ -49,7 +49,7 @@ class CellBudget:
 
 
 def titles_to_read(sheets: Iterable[tuple[str, bool]], named: Sequence[str]) -> list[str]:
-    """Of titles, each with whether it is visible: those that are, and then those named."""
+    """The visible sheets, then the hidden ones that are named. `sheets` are (title, visible)."""
     wanted = {str(name).strip().casefold() for name in named}
     listed = list(sheets)
     hidden = [title for title, visible in listed if not visible]

@@ -63,6 +63,7 @@ class _Cells:
         return self._number(value, number_format, place)
 
     def _number(self, value: float, number_format: str, place: Cell) -> str:
+        """The number in full. Its unit, and a form such as 5% or 1.10, are recorded beside."""
         if unit := number_formats.unit_shown(number_format):
             self.units[place] = unit
         if re.fullmatch("00+", number_format) and value == int(value):
@@ -95,9 +96,10 @@ def _clock(days: float, number_format: str) -> Clock:
 
 
 def _fill_merged(rows: list[list[str]], areas: list[Area]) -> tuple[dict[Cell, int], set[Cell]]:
-    """Repeat a merged cell down its rows, and return how far each reaches across, and the repeats.
+    """Repeat each merged cell down its rows, in place.
 
-    Titles are merged across too, so only the reader of the table knows where a value holds.
+    Returns the last column that each merged cell covers, and the cells that are repeats. Nothing is
+    filled across: titles are merged too, and only the table's reader can tell them from values.
     """
     across, down, budget = {}, set(), CellBudget("merged cells")
     for top, left, bottom, right in areas:

@@ -24,6 +24,7 @@ _ENCRYPTED_XLSX = "EncryptedPackage".encode("utf-16-le")  # it comes in the cont
 
 
 def read_xls(data: bytes, named: Sequence[str]) -> list[Sheet]:
+    """The visible sheets, and then the hidden ones that are `named`."""
     import xlrd
 
     try:
@@ -58,6 +59,7 @@ def read_xls(data: bytes, named: Sequence[str]) -> list[Sheet]:
 
 
 def _stored(book: Any, cell: Any) -> Stored:
+    """The value of a cell, with its number format."""
     import xlrd
 
     match cell.ctype:

@@ -29,6 +29,7 @@ _ISO_CELL = re.compile(
 
 
 def read_xlsx(data: bytes, archive: zipfile.ZipFile, named: Sequence[str]) -> list[Sheet]:
+    """The visible sheets, and then the hidden ones that are `named`."""
     from openpyxl import load_workbook
 
     if _STRICT in _part(archive, "_rels/.rels") + _part(archive, "xl/workbook.xml"):
@@ -59,6 +60,7 @@ def read_xlsx(data: bytes, archive: zipfile.ZipFile, named: Sequence[str]) -> li
 
 
 def _part(archive: zipfile.ZipFile, name: str) -> bytes:
+    """A file of the archive; empty if there is none."""
     return archive.read(name) if name in archive.namelist() else b""
 
 
@@ -84,6 +86,7 @@ def _transitional(strict: zipfile.ZipFile) -> bytes:
 
 
 def _stored(cell: Any) -> Stored:
+    """The value of a cell, with its number format."""
     from openpyxl.utils.datetime import to_excel
 
     value = cell.value
@@ -97,7 +100,11 @@ def _stored(cell: Any) -> Stored:
 
 
 def _uncalculated(formulas: Any, saved: list[list[Stored]], stale: bool) -> dict[Cell, str]:
-    """The formulas without a value. Some programs save 0 for each, and ask for calculation."""
+    """The text of each formula that has no saved value.
+
+    `stale` means that the file asks to be calculated on opening. If then every formula has the
+    value 0, those zeros are placeholders.
+    """
     formulas.reset_dimensions()
     found = {
         (number, column): (str(getattr(cell.value, "text", cell.value)), value)
@@ -120,6 +127,7 @@ def _hidden(xml: bytes, tag: bytes, first: bytes, last: bytes) -> set[int]:
 
 
 def _merged(xml: bytes) -> list[Area]:
+    """The merged areas in a sheet's XML."""
     from openpyxl.utils import range_boundaries
 
     areas = (range_boundaries(area.decode()) for area in _MERGED.findall(xml))
