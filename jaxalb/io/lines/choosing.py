@@ -28,17 +28,23 @@ from jaxalb.io.tables.finding import HEADER_ROWS, best
 from jaxalb.io.tables.offers import Doubt, Offer, UndecidedError
 from jaxalb.io.tables.vocabulary import word_class
 
-_ROWS_SHOWN, _COLUMNS_SHOWN = 3, 12
+_ROWS_SHOWN = 3  # of a table that is quoted in an error
+_COLUMNS_SHOWN = 12
+_LETTERS_SHOWN = 24  # of each cell
+_DISTINCT_SHARE = 0.7  # of its rows, in which a column of ids has different cells
 
 
 def choose_columns(
     headers: Sequence[Header], rows: Sequence[Sequence[str]], options: Options
 ) -> Columns:
-    """`rows` are as wide as `headers`. Refuses a table that has two readings, or none."""
+    """Give each column its role. Refuses a table that has two readings, or none.
+
+    `rows` are as wide as `headers`.
+    """
     reserved = {i for i, header in enumerate(headers) if is_called(header, options.value_columns)}
     columns = Columns(headers, [[row[i] for row in rows] for i in range(len(headers))], reserved)
     roles = columns.roles
-    _grant(columns, options.wishes)
+    _take_named_columns(columns, options.wishes)
     mark_station_columns(columns, options)
     choose_rules(columns, options)
     choose_times(columns, options)
@@ -47,7 +53,7 @@ def choose_columns(
         for role in by_header:
             if found := [i for i, header in columns.free() if header.link == role]:
                 roles[role] = found
-    if "task" not in roles and (task := _task(columns)):
+    if "task" not in roles and (task := _id_column(columns)):
         roles["task"] = task
     if not columns["time"] or "task" not in roles:
         _guess(columns)
@@ -55,7 +61,7 @@ def choose_columns(
     known = KnownIds(plain_ids(ids) or map(str, range(1, len(rows) + 1)))
     for role in by_header:
         if columns[role] and role not in columns.guessed:
-            roles[role] = _links(columns, role, known)
+            roles[role] = _link_columns(columns, role, known)
             _pass_over_false_links(columns, role, known)
     if not any(role in roles for role in LINKS):
         _unnamed_links(columns, options.gives_arcs)
@@ -66,7 +72,8 @@ def choose_columns(
     return columns
 
 
-def _grant(columns: Columns, wishes: dict[str, list[str]]) -> None:
+def _take_named_columns(columns: Columns, wishes: dict[str, list[str]]) -> None:
+    """Give their roles to the columns that `--columns` names."""
     groups: list[list[int]] = []
     models, joined_by = [], ""
     for wish, names in wishes.items():
@@ -78,19 +85,20 @@ def _grant(columns: Columns, wishes: dict[str, list[str]]) -> None:
             parts = joined_names(name, columns.headers) if several else [name]
             if len(parts) > 1 and role == "time":
                 joined_by = "sum" if "+" in name else "difference"
-            if joined_by == "difference" and (len(groups) or names[1:]):
+            if joined_by == "difference" and (groups or len(names) > 1):
                 raise InputError("--columns: a finish less a start must be the only time")
             for part in parts:
                 columns.roles[role] += _named(columns, role, part)
             if role == "time":
                 groups.append(columns[role][before:])
-                models.append(wish[5:] or columns.headers[groups[-1][0]].model or name)
+                models.append(wish[len("time ") :] or columns.headers[groups[-1][0]].model or name)
     if groups:
         one_model = len(groups) == 1 and "time" in wishes
         columns.set_times(groups, [] if one_model else models, joined_by)
 
 
 def _named(columns: Columns, role: str, name: str) -> list[int]:
+    """The column that `--columns` calls `name`. Refuses one that is missing or taken."""
     found = columns_called(name, columns.headers)
     if not found:
         raise InputError(f"--columns names {name!r}, but the table begins\n{_first_rows(columns)}")
@@ -105,26 +113,29 @@ def _named(columns: Columns, role: str, name: str) -> list[int]:
 def _first_rows(columns: Columns) -> str:
     """The header and the first rows, parted into cells as they were read."""
     shown = range(min(len(columns.headers), _COLUMNS_SHOWN))
-    table = [
-        [f"#{i + 1}", *[columns.headers[i].text] * any(h.text for h in columns.headers)]
-        + columns.cells[i][:_ROWS_SHOWN]
-        for i in shown
+    has_header = any(header.text for header in columns.headers)
+    table = []
+    for i in shown:
+        header = [columns.headers[i].text] if has_header else []
+        table.append([f"#{i + 1}", *header, *columns.cells[i][:_ROWS_SHOWN]])
+    texts = [
+        [shorten(" ".join(cell.split()), _LETTERS_SHOWN) for cell in column] for column in table
     ]
-    texts = [[shorten(" ".join(cell.split()), 24) for cell in column] for column in table]
     padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in texts]
     return "\n".join("  " + " | ".join(row).rstrip() for row in zip(*padded, strict=True))
 
 
-def _task(columns: Columns) -> list[int]:
-    """The column that the predecessors refer to; failing that, the likeliest by its header."""
+def _id_column(columns: Columns) -> list[int]:
+    """The column of ids: the one that the links refer to, or else the likeliest by its header."""
     links = [cell for role in LINKS for i in columns[role] for cell in columns.cells[i]]
 
     def resolves(i: int) -> tuple[int, int]:
+        """How many of the linked tasks are in this column, and how many are not."""
         return count_known(links, KnownIds(plain_ids(columns.cells[i])))
 
     def merit(i: int) -> tuple[Any, ...]:
         cells = [cell for cell in columns.cells[i] if cell]
-        distinct = len(set(cells)) >= 0.7 * len(columns.cells[i])
+        distinct = len(set(cells)) >= _DISTINCT_SHARE * len(columns.cells[i])
         repeats_words = len(set(cells)) < len(cells) and not any(map(is_code, cells))
         compact = not any(" " in cell for cell in cells)
         return resolved[i], distinct, not repeats_words, columns.headers[i].id_rank, compact
@@ -150,13 +161,15 @@ def _task(columns: Columns) -> list[int]:
 
 
 def _guess(columns: Columns) -> None:
+    """Find the id and time columns that no header gave, by their cells. Asks if in doubt."""
     found = guessing.readings(columns)
     if len(found) != 1 or not all(lists.role for lists in found[0].lists):
         _refuse_unknown(columns, found)
     (reading,) = found
     if "task" not in columns.roles:
         columns.roles["task"] = [] if reading.task is None else [reading.task]
-        columns.guessed += ["task"] * len(columns["task"])
+        if reading.task is not None:
+            columns.guessed.append("task")
     if not columns["time"]:
         columns.set_times([[reading.time]])
         columns.guessed.append("time")
@@ -164,6 +177,7 @@ def _guess(columns: Columns) -> None:
 
 
 def _refuse_unknown(columns: Columns, found: Sequence[Reading]) -> NoReturn:
+    """Raise the question for cells that fit several readings, or none."""
     cause = "no column is known as the time, and none holds a duration for each task"
     if found:
         cause = "the headers are not known, and the cells can be read in more than one way"
@@ -192,19 +206,23 @@ def _advice(columns: Columns, times: Sequence[int]) -> str:
 
 
 def _offers(columns: Columns, reading: Reading) -> Iterator[Offer]:
-    """The reading with its lists; and then with only the first, should they disagree."""
+    """Offer the reading with all its columns of links, and then with only the first."""
     wishes = [] if columns["time"] else [("time", columns.handle(reading.time))]
     if reading.task is not None and "task" not in columns.roles:
         wishes.insert(0, ("task", columns.handle(reading.task)))
     lists = [(x.role or "predecessors", columns.handle(x.column)) for x in reading.lists]
     lists = [wish for wish in lists if wish[0] == "predecessors"] or lists
-    for kept in (lists, lists[:1]) if lists[1:] else (lists,):
+    choices = [lists, lists[:1]] if len(lists) > 1 else [lists]
+    for kept in choices:
         if wishes or kept:
             yield Offer("the likeliest reading", [*wishes, *kept])
 
 
 def _take_lists(columns: Columns, found: Sequence[Lists]) -> None:
-    """Predecessors before successors. Further columns count only if they carry on the first."""
+    """Use the guessed columns of predecessors or, without those, of successors.
+
+    Several columns must be one list that goes on to the right, or else hold the same cells.
+    """
     for role in LINKS:
         listed = [lists.column for lists in found if lists.role == role]
         if not listed:
@@ -223,7 +241,10 @@ def _carries_on(columns: Columns, listed: list[int]) -> bool:
 
 
 def _unnamed_links(columns: Columns, arcs_given: bool) -> None:
-    """Balancing without the arcs, because their header is unknown, would give a wrong plan."""
+    """Use, or ask about, a column that lists tasks under an unknown header.
+
+    Balancing without its arcs would give a wrong plan.
+    """
     if "time" in columns.guessed:
         return
     found = guessing.find_lists(columns, columns["task"][0] if columns["task"] else None)
@@ -240,7 +261,7 @@ def _unnamed_links(columns: Columns, arcs_given: bool) -> None:
 
 
 def _pass_over_false_links(columns: Columns, role: str, known: KnownIds) -> None:
-    """`Previous` or `Next` may head anything, so such a column must name some task or row."""
+    """Drop a column such as `Previous` or `Next` from the links if it names no tasks or rows."""
     found = columns[role]
     cells = [cell for i in found for cell in columns.cells[i]]
     if any(columns.headers[i].has & word_class(*LINKS) for i in found):
@@ -248,14 +269,19 @@ def _pass_over_false_links(columns: Columns, role: str, known: KnownIds) -> None
     rows = KnownIds(map(str, range(1, len(columns.cells[0]) + HEADER_ROWS)))
     right, wrong = count_known(cells, known)
     has_decimals = any(re.fullmatch(r"\d+\.\d*[1-9]", cell) for cell in cells)
-    if wrong > max(1, 2 * right) and (has_decimals or not right + count_known(cells, rows)[0]):
+    if wrong <= max(1, 2 * right):
+        return
+    if has_decimals or (right == 0 and count_known(cells, rows)[0] == 0):
         del columns.roles[role]
         message = f"{columns.names(found)} names no tasks, so it is not used as the {role}"
         columns.doubts.append(Doubt(message))
 
 
-def _links(columns: Columns, role: str, known: KnownIds) -> list[int]:
-    """Columns that differ only by a number, or go on under blank headers, form one list."""
+def _link_columns(columns: Columns, role: str, known: KnownIds) -> list[int]:
+    """Of the columns whose headers have this role, those that form the likeliest list.
+
+    Columns that differ only by a number, or go on under blank headers, form one list.
+    """
     families: dict[tuple[str, ...], list[int]] = {}
     counting = word_class("ordinal") | {"listed"}
     for i in columns[role]:
@@ -266,7 +292,8 @@ def _links(columns: Columns, role: str, known: KnownIds) -> list[int]:
             if columns.headers[extra].text:
                 break
             right, wrong = count_known(columns.cells[extra], known)
-            families[stem] += [extra] if right and right >= wrong else []
+            if right and right >= wrong:
+                families[stem].append(extra)
 
     def merit(family: list[int]) -> tuple[bool, bool]:
         right, wrong = count_known([c for i in family for c in columns.cells[i]], known)

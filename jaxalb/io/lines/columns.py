@@ -15,7 +15,10 @@ _MOST_OFFERED = 4
 
 @dataclass
 class Columns(NamedColumns):
-    """A table's headers with a sample of their cells. Choosing fills in the other fields."""
+    """A table's headers and cells. `choose_columns` fills in the other fields.
+
+    `columns[role]` gives the indices of the columns with that role.
+    """
 
     headers: Sequence[Header]
     cells: list[list[str]]  # by column, from the rows that look like tasks
@@ -30,7 +33,7 @@ class Columns(NamedColumns):
     station_columns: list[int] = field(default_factory=list)  # the times, one for each station
     marked: dict[str, int] = field(default_factory=dict)  # the column of each station role
     in_use: set[str] = field(default_factory=set)  # those roles that count, as far as is known
-    machine_with_list: list[int] = field(default_factory=list)  # where equipment is no machine
+    machine_with_list: list[int] = field(default_factory=list)  # `machine`, given a station list
     for_setups: set[int] = field(default_factory=set)  # named by a matrix or a changeover
 
     def __getitem__(self, role: str) -> list[int]:
@@ -39,6 +42,7 @@ class Columns(NamedColumns):
     def set_times(
         self, groups: list[list[int]], models: Iterable[str] = (), joined_by: str = ""
     ) -> None:
+        """Set the time's columns: a group for each model, combined as `joined_by` says."""
         self.groups, self.models, self.joined_by = groups, list(models), joined_by
         self.roles["time"] = list(itertools.chain(*groups))
 
@@ -46,6 +50,7 @@ class Columns(NamedColumns):
         return [header.text for header in self.headers]
 
     def joined(self, columns: Iterable[int]) -> str:
+        """The columns as `--columns` writes their sum, such as `A+B`."""
         return "+".join(map(self.handle, columns))
 
     def unused(self) -> list[int]:
@@ -56,7 +61,9 @@ class Columns(NamedColumns):
     def as_used(self) -> dict[str, list[int]]:
         """The columns of each role, with the station roles that count."""
         roles = self.roles | {role: [self.marked[role]] for role in self.in_use}
-        return roles | {"machine": self.machine_with_list} if "equipment" in self.in_use else roles
+        if "equipment" in self.in_use:
+            roles["machine"] = self.machine_with_list
+        return roles
 
     def role_of(self, column: int) -> str:
         """What the column is used as, such as `task` or `time B`; blank if it is not used."""
@@ -79,7 +86,7 @@ class Columns(NamedColumns):
         return [(i, self.headers[i]) for i in self.unused() if i not in barred]
 
     def only(self, role: str, columns: list[int], others: Sequence[Offer] = ()) -> list[int]:
-        """One of the columns, if they all say the same. Otherwise asks, with `others` too."""
+        """The first of the columns if all hold the same. Otherwise asks, offering `others` too."""
         columns = [i for i in columns if any(self.cells[i])] or columns
         if len({tuple(plain_ids(self.cells[i])) for i in columns}) > 1:
             each = [self.offer(role, i) for i in columns]
@@ -88,9 +95,13 @@ class Columns(NamedColumns):
         return columns[:1]
 
     def mostly_times(self, column: int) -> bool:
-        """A formula without a value counts, so that it is refused and not passed over."""
+        """Whether at least half of the filled cells are times.
+
+        A formula without a value counts as one, so that it is refused and not passed over.
+        """
         filled = [cell for cell in self.cells[column] if not means_nothing(cell)]
-        return 2 * sum(is_time(cell) or cell[0] == "=" for cell in filled) >= len(filled) > 0
+        times = sum(is_time(cell) or cell[0] == "=" for cell in filled)
+        return bool(filled) and 2 * times >= len(filled)
 
     def numbers(self, column: int) -> list[float | None]:
         """Each cell's number, roughly: enough to compare columns."""

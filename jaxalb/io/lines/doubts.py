@@ -1,4 +1,4 @@
-"""The rule of silence: a reading earns a warning unless a known header and its cells agree.
+"""Warnings about the choice of columns, unless a known header and its cells agree.
 
 Once every role is given, this looks at what was guessed and at the columns that were left over.
 """
@@ -7,7 +7,7 @@ import statistics
 
 from jaxalb.io.lines import guessing
 from jaxalb.io.lines.columns import Columns
-from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.headers import LIKELY, SURE, Header
 from jaxalb.io.lines.options import Options
 from jaxalb.io.tables.cells import is_time
 from jaxalb.io.tables.offers import Doubt, Offer
@@ -35,7 +35,7 @@ def _missing_sides(columns: Columns, options: Options) -> list[Doubt]:
 
 
 def _guessed_time(columns: Columns) -> list[Doubt]:
-    """Without a header, one column of numbers is the time. Under a header it may be anything."""
+    """Doubt a time that was found by its cells, unless it is the only unheaded number column."""
     if "time" not in columns.guessed or len(columns["time"]) > 1:
         return []
     (time,) = columns["time"]
@@ -51,18 +51,18 @@ def _guessed_time(columns: Columns) -> list[Doubt]:
 
 
 def _rival_times(columns: Columns) -> list[Doubt]:
-    """Unused columns that could be the time as well as those that are."""
+    """Doubt the choice of the time if an unused column could be the time too."""
     if not columns["time"]:
         return []
     used = [columns.headers[i] for i in columns["time"]]
     rank = max(header.time_rank for header in used)
-    is_weak = rank < 3 and not columns.joined_by
+    is_weak = rank < SURE and not columns.joined_by
     # Beside a header such as `repair time`, even an unknown one may be the task's time.
     is_other_time = is_weak and not any(h.is_whole_time or h.is_work_content for h in used)
     unknown = guessing.may_be_times(columns, None) if is_other_time else []
     rivals = []
     for i, header in columns.free():
-        if not columns.mostly_times(i) or header.is_summary and columns.models:
+        if not columns.mostly_times(i) or (header.is_summary and columns.models):
             continue
         if columns.models:  # a model that --mix does not name
             is_rival = 0 < header.time_rank == rank and not header.is_whole_time
@@ -82,7 +82,9 @@ def _rival_times(columns: Columns) -> list[Doubt]:
 
 
 def _is_constant(columns: Columns, column: int) -> bool:
-    return len(set(columns.cells[column]) - {""}) == 1 < len(columns.cells[column])
+    """Whether the column has several rows, and one value in all that are filled."""
+    cells = columns.cells[column]
+    return len(cells) > 1 and len(set(cells) - {""}) == 1
 
 
 def _has_allowance(columns: Columns, column: int) -> bool:
@@ -90,7 +92,7 @@ def _has_allowance(columns: Columns, column: int) -> bool:
     header, time = columns.headers[column], columns.headers[columns["time"][0]]
     if "allowance" not in header.has:
         is_other = header.is_other_figure and not {"time", "%"} <= header.has
-        if is_other or header.reading_of is not None or header.id_rank > 1:
+        if is_other or header.reading_of is not None or header.id_rank >= LIKELY:
             return False
         if time.has & word_class("standard") and time.time_rank:
             return False
@@ -106,7 +108,7 @@ def _has_allowance(columns: Columns, column: int) -> bool:
 
 
 def _models_or_parts(columns: Columns, options: Options) -> list[Doubt]:
-    """Columns that were taken for models, but whose words or cells suggest one time."""
+    """Doubt columns that were taken for models, if their words or cells suggest one time."""
     if len(columns.models) < 2 or columns.joined_by or set(columns.models) & set(options.models):
         return []
     time = columns["time"]
@@ -124,7 +126,7 @@ def _models_or_parts(columns: Columns, options: Options) -> list[Doubt]:
 
 
 def _models_or_versions(columns: Columns, options: Options) -> list[Doubt]:
-    """`Time before` and `Time after` are one model at two dates, and their mean is no time."""
+    """Doubt models such as `Time before` and `Time after`, which are one model at two dates."""
     if len(columns.models) < 2 or columns.joined_by or options.mixed_models:
         return []
     if not any(word_class("version").intersection(split_words(x)) for x in columns.models):
@@ -134,7 +136,7 @@ def _models_or_versions(columns: Columns, options: Options) -> list[Doubt]:
 
 
 def _unapplied_repeats(columns: Columns) -> list[Doubt]:
-    """A column that says how often a task is done for each piece."""
+    """Warn of an unused column that says how often a task is done for each piece."""
     if any(columns.headers[i].has & (word_class("standard") | {"total"}) for i in columns["time"]):
         return []
     counts = [
@@ -154,7 +156,7 @@ def _counts_repeats(header: Header) -> bool:
 
 
 def _unapplied_factors(columns: Columns) -> list[Doubt]:
-    """A rating, an allowance or a part of the work that stands beside the time."""
+    """Warn of an unused rating, allowance or part of the work beside the time."""
     if columns.models or not columns["time"]:
         return []
     time = columns.headers[columns["time"][0]]

@@ -11,7 +11,8 @@ from jaxalb.io.tables.messages import warn
 from jaxalb.io.tables.outliers import far_from_others
 from jaxalb.lines.instance.tasks import Task
 
-# A lost point is likelier than a far time in general, so less sets a whole number apart.
+# Among decimals, a whole number has lost its point if it is so many times their median and their
+# largest. The ratios are lower than for other outliers, since this slip is common.
 _ABOVE_USUAL = 20
 _ABOVE_LARGEST = 4
 
@@ -19,9 +20,13 @@ _ABOVE_LARGEST = 4
 def warn_of_far_times(
     source: str, columns: Columns, rows: Sequence[Row], tasks: Sequence[Task]
 ) -> None:
-    """In each model's times, or in each column of readings, whose mean would hide a slip."""
+    """Warn of outliers in each model's times.
+
+    Readings are checked column by column, since their mean would hide a slip.
+    """
     for model, group in enumerate(columns.groups):
-        for column in group if columns.joined_by == "mean" else group[:1]:
+        checked = group if columns.joined_by == "mean" else group[:1]
+        for column in checked:
             cells = {row.number: row.cells[column] for row in rows}
             times = {task.row: task.times[model] for task in tasks}
             if columns.joined_by == "mean":
@@ -32,6 +37,7 @@ def warn_of_far_times(
 
 
 def _warn(source: str, times: Mapping[int, float], cells: Mapping[int, str]) -> None:
+    """Warn of the outliers among `times`. Both mappings are by row number."""
     if far := set(far_from_others(times)) or _without_point(times, cells):
         usual = statistics.median(time for row, time in times.items() if row not in far)
         message = f"the time {cells[min(far)]} is far from the others, which are about {usual:.3g}"
@@ -39,7 +45,7 @@ def _warn(source: str, times: Mapping[int, float], cells: Mapping[int, str]) -> 
 
 
 def _without_point(times: Mapping[int, float], cells: Mapping[int, str]) -> set[int]:
-    """Among cells with a decimal mark, one such as 028, or a whole number well above them all."""
+    """The rows that seem to have lost their decimal point: 028, or a large whole number."""
     marked = [times[row] for row in times if re.fullmatch(r"\d*[.,]\d+", cells[row])]
     if not marked or len(marked) < len(times) / 2:
         return set()

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines.columns import Columns
+from jaxalb.io.lines.headers import LIKELY
 from jaxalb.io.lines.named_columns import LINKS
 from jaxalb.io.lines.task_ids import KnownIds, is_code, means_nothing, plain_ids
 from jaxalb.io.tables.cells import is_time
@@ -16,6 +17,13 @@ from jaxalb.io.tables.finding import best
 _SAMPLE = 1000
 _SAMPLE_LETTERS = 200_000  # where the lists are long, fewer cells are enough
 _MOST_CANDIDATES = 12  # of the ids' column; each is tried against every other column
+# A column lists predecessors, or successors, by the share of its tasks that stand in rows above.
+_LEAST_ABOVE_FOR_PREDECESSORS = 0.8
+_MOST_ABOVE_FOR_SUCCESSORS = 0.2
+# Shares of a column's cells.
+_LEAST_FILLED_IDS = 0.8
+_MOST_REPEATED_IDS = 0.2
+_LEAST_TIMES = 0.75
 
 
 class Lists(NamedTuple):
@@ -28,6 +36,8 @@ class Lists(NamedTuple):
 
 
 class Reading(NamedTuple):
+    """One way to read the table: its columns of ids, times and links."""
+
     task: int | None  # None where rows are only counted
     time: int
     lists: tuple[Lists, ...]
@@ -62,7 +72,12 @@ def find_lists(columns: Columns, task: int | None) -> list[Lists]:
         lists = [(row, _listed(cell, known)) for row, cell in enumerate(cells[:_SAMPLE])]
         above = [place[name] < row for row, names in lists for name in names]
         share = sum(above) / max(len(above), 1)
-        role = "predecessors" if share >= 0.8 else "successors" if share <= 0.2 else ""
+        if share >= _LEAST_ABOVE_FOR_PREDECESSORS:
+            role = "predecessors"
+        elif share <= _MOST_ABOVE_FOR_SUCCESSORS:
+            role = "successors"
+        else:
+            role = ""
         plain_numbers = all(is_time(cells[row]) and len(names) < 2 for row, names in lists if names)
         pairs = [(place[name], row) for row, names in lists for name in names]
         arcs = frozenset((min(pair), max(pair)) for pair in pairs)
@@ -71,36 +86,40 @@ def find_lists(columns: Columns, task: int | None) -> list[Lists]:
 
 
 def _listed(cell: str, known: KnownIds) -> list[str]:
+    """The known tasks that a cell lists."""
     with suppress(InputError):
         return [name for name in known.listed_in(cell) if name in known.ids]
     return []
 
 
 def readings(columns: Columns) -> list[Reading]:
-    """The likeliest ways to fill the roles that no header gave. One way is an answer."""
+    """The likeliest ways to fill the roles that no header gave. More than one is a doubt."""
     tasks: Sequence[int | None] = columns["task"]
     if "task" not in columns.roles:
         tasks = [i for i, _ in columns.free() if may_be_ids(columns, i)][:_MOST_CANDIDATES]
     linked = any(role in columns.roles for role in LINKS)
     found = []
-    for task in [*tasks, None] if not columns["task"] else tasks:
+    if not columns["task"]:
+        tasks = [*tasks, None]  # the table may have no ids
+    for task in tasks:
         lists = [] if linked else find_lists(columns, task)
         if task is not None and not lists and _is_a_figure(columns, task):
             continue
         times = [i for i in may_be_times(columns, task) if not _mirrors(i, lists)]
         for time in columns["time"][:1] or times:
             found.append(Reading(task, time, tuple(x for x in lists if x.column != time)))
-    # Lists that resolve are the best evidence. Otherwise ids stand first, and times never count.
-    found = best(
-        found,
-        lambda r: (
-            bool(r.lists) and (r.task is not None or any(x.beyond_doubt for x in r.lists)),
-            not counts(columns, r.time),
-            r.task is not None and (r.task < r.time or not columns.mostly_times(r.task)),
-        ),
-    )
+
+    def merit(reading: Reading) -> tuple[bool, bool, bool]:
+        """Best are links that resolve, then times that are no serial numbers, then ids first."""
+        task, time, lists = reading
+        has_links = bool(lists) and (task is not None or any(x.beyond_doubt for x in lists))
+        ids_fit = task is not None and (task < time or not columns.mostly_times(task))
+        return has_links, not counts(columns, time), ids_fit
+
+    found = best(found, merit)
     if any(r.task and r.time < r.task and counts(columns, r.time) for r in found):
         return []  # serial numbers before names, and no time
+    # Without links, readings that differ only in their ids count as one, and the first is kept.
     first = {(r.time, r.lists, r.task if r.lists else None): r for r in reversed(found)}
     return list(reversed(first.values()))
 
@@ -112,7 +131,7 @@ def _mirrors(column: int, lists: Sequence[Lists]) -> bool:
 
 
 def _is_a_figure(columns: Columns, column: int) -> bool:
-    """Numbers in no order that nothing refers to are ids only under such a header, or first."""
+    """Whether the column holds unsorted numbers, and is neither first nor headed as the ids."""
     if column == 0 or column in columns["task"] or not columns.mostly_times(column):
         return False
     numbers = [number for number in columns.numbers(column) if number is not None]
@@ -120,25 +139,31 @@ def _is_a_figure(columns: Columns, column: int) -> bool:
 
 
 def may_be_ids(columns: Columns, column: int) -> bool:
+    """Whether the column is mostly filled and distinct, and holds no times or decimals."""
     header, cells = columns.headers[column], columns.cells[column]
     filled = [cell for cell in cells if not means_nothing(cell)]
-    if header.is_about_time or header.is_other_figure or len(filled) < 0.8 * len(cells):
+    if (
+        header.is_about_time
+        or header.is_other_figure
+        or len(filled) < _LEAST_FILLED_IDS * len(cells)
+    ):
         return False
     if any(is_time(cell) and not re.fullmatch(r"\d+([.,]0+)?", cell) for cell in filled):
         outline = all(re.fullmatch(r"\d+(\.\d+)+", cell) for cell in filled)
         if column > 0 or not outline:
             return False
     repeats = len(filled) - len(set(filled))
-    return bool(filled) and repeats <= 0.2 * len(filled)
+    return bool(filled) and repeats <= _MOST_REPEATED_IDS * len(filled)
 
 
 def may_be_times(columns: Columns, task: int | None) -> list[int]:
+    """The free columns, other than `task`, whose header and cells allow them to be the time."""
     found = []
     for i, header in columns.free():
         cells = columns.cells[i]
         timed = sum(is_time(cell) and not cell.startswith("-") for cell in cells)
-        other = header.is_other_figure or header.id_rank > 1
-        if i != task and not other and timed >= max(1, 0.75 * len(cells)):
+        other = header.is_other_figure or header.id_rank >= LIKELY
+        if i != task and not other and timed >= max(1, _LEAST_TIMES * len(cells)):
             found.append(i)
     return found
 

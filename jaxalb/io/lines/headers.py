@@ -6,16 +6,36 @@ from functools import cached_property
 from jaxalb.io.tables.cells import DAY, tidy, unit_seconds
 from jaxalb.io.tables.vocabulary import split_words, word_class
 
-_TASK, _NUMBER, _ORDER, _NAME = map(word_class, ("task", "number", "order", "name"))
-_FILLER, _STATION, _TIME, _SPREAD = map(word_class, ("filler", "station", "time", "spread"))
-_STANDARD, _MEAN, _OBSERVED = map(word_class, ("standard", "mean", "observed"))
-_PLAIN_TIME, _LAST_RESORT = map(word_class, ("plain_time", "last_resort"))
+# The ranks of a header for a role. 0 rules the role out.
+POSSIBLE = 1  # `Order` for the ids, `Total time` for the time
+LIKELY = 2  # `No.`, `Repair time`
+SURE = 3  # `Task`, `Time`
+_PREFERRED = 4  # `Standard time`, which beats a plain `Time`
+
+_TASK = word_class("task")
+_NUMBER = word_class("number")
+_ORDER = word_class("order")
+_NAME = word_class("name")
+_FILLER = word_class("filler")
+_STATION = word_class("station")
+_TIME = word_class("time")
+_SPREAD = word_class("spread")
+_STANDARD = word_class("standard")
+_MEAN = word_class("mean")
+_OBSERVED = word_class("observed")
+_PLAIN_TIME = word_class("plain_time")
+_LAST_RESORT = word_class("last_resort")
 _STANDARD_MINUTES = word_class("standard_minutes")
 _NO_TASK_TIME = word_class("spread", "no_task_time")
 _UNITS = word_class("sec", "min", "hours") - {"hour"} | {"days", "tmu", "ms", "cmin"}
+# Words that name a time even without the word `time`.
 _TIME_ALONE = _UNITS - {"h", "hr", "hrs", "ms", "cmin"} | {"t", "ti", "tj"}
-_READING, _NUMBERED_READING, _ORDINAL = map(word_class, ("reading", "numbered_reading", "ordinal"))
-_VALUE_ADDED, _PART, _WAITING = map(word_class, ("value_added", "part", "waiting"))
+_READING = word_class("reading")
+_NUMBERED_READING = word_class("numbered_reading")
+_ORDINAL = word_class("ordinal")
+_VALUE_ADDED = word_class("value_added")
+_PART = word_class("part")
+_WAITING = word_class("waiting")
 _OWN_WORK = frozenset({"work", "assembly"})  # a part beside walking or handling
 # What a header about the time may hold without saying anything more.
 _JUST_TIME = _TIME | _UNITS | _TASK | _FILLER | _PLAIN_TIME
@@ -33,7 +53,10 @@ def _words(text: str) -> frozenset[str]:
 
 
 class Header:
-    """The text above a column, and the roles that its words allow."""
+    """The text above a column, and the roles that its words allow.
+
+    `words` are its words in English and in order, and `has` is the set of them.
+    """
 
     def __init__(self, text: str) -> None:
         self.text = " ".join(tidy(text).split())
@@ -44,7 +67,7 @@ class Header:
 
     @cached_property
     def link(self) -> str | None:
-        """Whether the column lists `predecessors` or `successors`."""
+        """`predecessors` or `successors` if the column lists those; otherwise None."""
         phrase = " ".join(self.words)
         counts = re.match(r"(num|no of|number of|nr of|# of)\b", phrase)
         if counts or self.has & (_TIME | word_class("count")):
@@ -101,7 +124,9 @@ class Header:
         typed = self.has & _words("type types kind class")
         rest = self.has - typed - _FILLER - _words("used name code sewing or and")
         names_machine = rest == {"m", "c"} or (rest and rest <= word_class("equipment"))
-        return bool(names_machine) * (1 + bool(typed))
+        if not names_machine:
+            return 0
+        return LIKELY if typed else POSSIBLE
 
     @cached_property
     def is_cycle_time(self) -> bool:
@@ -109,11 +134,11 @@ class Header:
 
     @cached_property
     def time_rank(self) -> int:
-        """0 for no task time; otherwise the higher, the surer."""
+        """How surely the column holds the task's time: 0 for not at all, and then the ranks."""
         named = self.has & (_TIME | _STANDARD_MINUTES | {"ct"})
         alone = self.has & _TIME_ALONE and not self._qualifiers - _STANDARD - _MEAN - _TIME_ALONE
         if self.has_allowance:
-            return 4
+            return _PREFERRED
         with_unit = any(map(_is_short_unit, _BRACKETED.findall(self._plain)))
         with_unit = with_unit and not re.search(r"(?i)\w\(s\)", self.text)  # as in `Tool(s)`
         with_unit = with_unit or self._ends_in_unit
@@ -122,18 +147,18 @@ class Header:
         if self.has & _NUMBER and not named:
             return 0
         if self._qualifiers & _LAST_RESORT or not (named or alone):
-            return 1
+            return POSSIBLE
         if not named and "days" in self.has:
-            return 1
+            return POSSIBLE
         if self._qualifiers - _STANDARD - _MEAN - _TIME_ALONE:
-            return 2
+            return LIKELY
         if self.words[-1] == "std" or (self.words[0] == "min" and named):
-            return 2  # perhaps a standard deviation, or a minimum
-        return 4 if self.has & _STANDARD else 3
+            return LIKELY  # perhaps a standard deviation, or a minimum
+        return _PREFERRED if self.has & _STANDARD else SURE
 
     @property
     def _ends_in_unit(self) -> bool:
-        """As `work_content_sec` does, but not `pieces per min` or `length min`."""
+        """Whether it ends in a unit of time: `work_content_sec`, but not `pieces per min`."""
         is_unit = self.words[-1:] != ("s",) or self.text.endswith("_s")
         is_unit = is_unit and bool(word_class("sec", "min").intersection(self.words[-1:]))
         is_rate = "per" in self.has or "/" in self.text or self.has & word_class("measure")
@@ -141,7 +166,7 @@ class Header:
 
     @property
     def is_work_content(self) -> bool:
-        """Over numbers it is the time; over words, the description."""
+        """Whether it says `Work content`, which may head the time or the description."""
         return {"work", "content"} <= self.has <= _JUST_TIME | {"content"}
 
     @cached_property
@@ -160,6 +185,7 @@ class Header:
 
     @cached_property
     def _qualifiers(self) -> frozenset[str]:
+        """The words that say more than "the time of a task", such as `repair` or `mean`."""
         return self.has - _JUST_TIME - ({"d", "day"} if self.unit == DAY else set())
 
     @cached_property
@@ -194,16 +220,16 @@ class Header:
         return text if labelled and self.words[0].startswith("model") else ""
 
     def _is_unit(self, text: str) -> bool:
+        """Whether this text from between brackets is a unit of time."""
         words = set(split_words(text))
         if words == {"d"}:
             return text == "d"  # `Time (D)` may be a model
-        return bool(words & (_UNITS | {"day"})) and words <= _UNITS | _FILLER | _PLAIN_TIME | {
-            "day"
-        }
+        units = _UNITS | {"day"}
+        return bool(words & units) and words <= units | _FILLER | _PLAIN_TIME
 
     @cached_property
     def surely_a_model(self) -> bool:
-        """`time B` is; `time [s]`, `time observed` and `time max` are not."""
+        """Whether `model` is a model's name: `time B`, but not `time observed` or `time max`."""
         common = _JUST_TIME | _STANDARD | _MEAN | _OBSERVED | _LAST_RESORT | _NO_TASK_TIME
         common |= _words("taken study value manual machine walk")
         words = set(split_words(self.model))
@@ -211,20 +237,23 @@ class Header:
 
     @cached_property
     def is_summary(self) -> bool:
-        """Whether, beside the times of models, this column is something else about time."""
+        """Whether it names a figure over the models, such as `time mean` or `time max`."""
         words = set(split_words(self.model))
         return bool(words & (_MEAN | _LAST_RESORT | _NO_TASK_TIME)) or words == {"min"}
 
     @cached_property
     def counter(self) -> tuple[str, int] | None:
-        """The 3 of `3`, `Time III` or `X3`, after the word beside it that is not about time."""
+        """For a numbered header, its word and number: ("x", 3) for `X3`, ("", 3) for `Time III`."""
         plain = _JUST_TIME | _ORDINAL | _STANDARD_MINUTES | {"t", "#"}
         rest = [word for word in self.words if word not in plain]
         if self.link or not 0 < len(rest) < 3 or (self.has & _TASK and not self.has & _TIME):
             return None
-        if re.fullmatch("[0-9]{1,3}", rest[-1]):
-            return "".join(rest[:-1]), int(rest[-1])
-        return ("".join(rest[:-1]), _ROMAN.index(rest[-1]) + 1) if rest[-1] in _ROMAN else None
+        word, number = "".join(rest[:-1]), rest[-1]
+        if re.fullmatch("[0-9]{1,3}", number):
+            return word, int(number)
+        if number in _ROMAN:
+            return word, _ROMAN.index(number) + 1
+        return None
 
     @cached_property
     def reading_of(self) -> str | None:
@@ -257,7 +286,7 @@ class Header:
 
     @cached_property
     def spread(self) -> str | None:
-        """Whether the column holds the time's `std`, `variance` or `cv`."""
+        """`std`, `variance` or `cv` if the column holds that of the time; otherwise None."""
         rest = self.has - _JUST_TIME - _words("t % percent sample 2")
         if rest == {"cv"} or (rest & {"coefficient", "coeff", "coef"} and rest & _SPREAD):
             return "cv"
@@ -312,21 +341,24 @@ class Header:
             return 0
         rest = self.has - _TASK - _NUMBER - _FILLER
         if not rest and (self.has & _TASK or "id" in self.has):
-            return 3
+            return SURE
         if not rest and self.has & _NUMBER:
-            return 2
-        return int(bool(self.has & (_TASK | _NUMBER | _ORDER)) or self.description_rank > 0)
+            return LIKELY
+        if self.has & (_TASK | _NUMBER | _ORDER) or self.description_rank > 0:
+            return POSSIBLE
+        return 0
 
     @cached_property
     def description_rank(self) -> int:
+        """0 if the column cannot hold descriptions; otherwise the higher, the surer."""
         rest = self.has - _TASK - _FILLER - _words("short long full")
         if rest and rest <= _NAME:
-            return 3 if any(word.startswith("desc") for word in rest) else 2
-        return int(not rest and bool(self.has & _TASK))
+            return SURE if any(word.startswith("desc") for word in rest) else LIKELY
+        return POSSIBLE if not rest and self.has & _TASK else 0
 
 
 def _bracketed_unit(match: re.Match[str]) -> str:
-    """The unit at the end of a header about time in brackets, and m as min."""
+    """Rewrite the unit that ends a header about time in brackets: `Time /m` as `Time (min)`."""
     word, before = match[1] or match[2] or match[3], match.string[: match.start()]
     is_time = before == "t" or _TIME.intersection(split_words(before))
     if not is_time or (len(word) == 1 and word.isupper()) or unit_seconds(word) in (None, DAY):
@@ -342,4 +374,5 @@ def _names_time(text: str) -> bool:
 
 
 def _is_short_unit(text: str) -> bool:
+    """Whether this says seconds or minutes. A lone m may be metres."""
     return text.lower() != "m" and unit_seconds(text.strip(". ")) in (1.0, 60.0)

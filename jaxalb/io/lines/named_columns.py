@@ -4,15 +4,21 @@ import re
 from collections.abc import Sequence
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.headers import LIKELY, SURE, Header
 from jaxalb.io.tables.wishes import Wishes, places_of, wished_pairs
 
 LINKS = ("predecessors", "successors")
 SPREADS = ("std", "variance", "cv")
 RULES = ("side", "together", "apart", "fixed position", "current workstation")
 STATION_ROLES = (
-    *("zone", "blocks", "equipment", "operators"),
-    *("line", "option", "take rate", "current worker"),
+    "zone",
+    "blocks",
+    "equipment",
+    "operators",
+    "line",
+    "option",
+    "take rate",
+    "current worker",
 )
 ROLES: tuple[str, ...] = (
     "task",
@@ -23,8 +29,10 @@ ROLES: tuple[str, ...] = (
     *LINKS,
     "description",
     *RULES,
+    "machine",
+    "cycle time",
+    *STATION_ROLES,
 )
-ROLES += ("machine", "cycle time", *STATION_ROLES)
 
 
 def parse_wishes(columns: Wishes) -> dict[str, list[str]]:
@@ -32,7 +40,9 @@ def parse_wishes(columns: Wishes) -> dict[str, list[str]]:
     wishes: dict[str, list[str]] = {}
     for key, header in wished_pairs(columns, "--columns", "task=HEADER,time=HEADER"):
         role = _role(key)
-        wishes.setdefault(role, []).extend([header.strip()] if header.strip() else [])
+        headers = wishes.setdefault(role, [])
+        if header.strip():
+            headers.append(header.strip())
         if len(wishes[role]) > 1 and role not in ("time", "readings", *LINKS):
             raise InputError(f"--columns: {role} is given twice")
         if not wishes[role] and role.split()[0] == "time":
@@ -41,26 +51,30 @@ def parse_wishes(columns: Wishes) -> dict[str, list[str]]:
 
 
 def _role(key: str) -> str:
+    """The role that the left side of ROLE=HEADER means, in any spelling that a header may have."""
     header = Header(key)
     if re.match(r"time[ _]\S", header.text, re.IGNORECASE):
-        return f"time {header.text[5:]}"
-    meanings = (
-        header.link,
-        header.rule,
-        header.station_role,
-        header.machine_rank and "machine",
-        header.words == ("current",) and "current workstation",
-        header.words == ("unit",) and "unit",
-        header.is_cycle_time and "cycle time",
-        header.time_rank >= 3 and "time",
-        header.spread,
-        header.reading_of == "" and "readings",
-        header.id_rank >= 3 and "task",
-        header.description_rank >= 2 and "description",
-    )
-    for role in meanings:
-        if role:
-            return str(role)
+        return f"time {header.text[len('time ') :]}"
+    if role := header.link or header.rule or header.station_role:
+        return role
+    if header.machine_rank:
+        return "machine"
+    if header.words == ("current",):
+        return "current workstation"
+    if header.words == ("unit",):
+        return "unit"
+    if header.is_cycle_time:
+        return "cycle time"
+    if header.time_rank >= SURE:
+        return "time"
+    if header.spread:
+        return header.spread
+    if header.reading_of == "":
+        return "readings"
+    if header.id_rank >= SURE:
+        return "task"
+    if header.description_rank >= LIKELY:
+        return "description"
     raise InputError(f"--columns: {key.strip()!r} is not one of {', '.join(ROLES)}")
 
 
@@ -82,8 +96,10 @@ def joined_names(name: str, headers: Sequence[Header]) -> list[str]:
 def is_called(header: Header, names: Sequence[str]) -> bool:
     """Whether one of the names is this header, in any case and spacing, with or without a unit."""
     forms = (header.text, re.sub(r"[(\[].*[)\]]$", "", header.text))
-    return not {*map(_squeezed, forms)}.isdisjoint(filter(None, map(_squeezed, names)))
+    wanted = {_squeezed(name) for name in names} - {""}
+    return any(_squeezed(form) in wanted for form in forms)
 
 
 def _squeezed(text: str) -> str:
+    """The text in lower case, without spaces and underscores."""
     return re.sub(r"[\s_]", "", text).casefold()

@@ -9,9 +9,9 @@ from jaxalb.io.tables.files import FilePath
 
 @dataclass(frozen=True)
 class Options:
-    """The keywords of `read_tasks`, with `columns` as the headers of each role, and more."""
+    """How to read a task table: the keywords of `read_tasks`, and what is known of the line."""
 
-    wishes: dict[str, list[str]] = field(default_factory=dict)
+    wishes: dict[str, list[str]] = field(default_factory=dict)  # `--columns`: headers by role
     precedence: FilePath | None = None
     in_order: bool = False
     time_unit: str | None = None
@@ -26,7 +26,7 @@ class Options:
     kind: str = ""
     station_list: FilePath | None = None
     setups: Sequence[FilePath] = ()
-    has_list: bool = False
+    has_list: bool = False  # of stations
     has_staff: bool = False
     setup_columns: Sequence[str] = ()  # those that a matrix or a changeover names
     unused_sheets: Sequence[str] = ()  # those that flags take the place of

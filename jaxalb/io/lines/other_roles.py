@@ -2,7 +2,7 @@
 
 from jaxalb.io.lines import guessing
 from jaxalb.io.lines.columns import Columns
-from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.headers import LIKELY, POSSIBLE, Header
 from jaxalb.io.lines.named_columns import RULES
 from jaxalb.io.lines.options import Options
 from jaxalb.io.lines.rule_cells import is_side, parse_side
@@ -14,7 +14,7 @@ from jaxalb.io.tables.vocabulary import translate, word_class
 
 
 def choose_rules(columns: Columns, options: Options) -> None:
-    """Give the rules to their headers. A column whose cells say something else is passed over."""
+    """Find the columns of rules and sides by their headers, unless their cells do not fit."""
     for role in (role for role in RULES if role not in columns.roles):
         found = [i for i, header in columns.free() if header.rule == role]
         unfit = [i for i in found if _says_something_else(columns, i, options)]
@@ -28,7 +28,7 @@ def choose_rules(columns: Columns, options: Options) -> None:
 
 
 def _says_something_else(columns: Columns, column: int, options: Options) -> bool:
-    """As `Side` over front and back on a line without sides, or `Fixed` over yes and no."""
+    """Whether the cells belie the header, as front and back under `Side`, or yes under `Fixed`."""
     header = columns.headers[column]
     cells = [cell for cell in columns.cells[column] if not means_nothing(cell)]
     if header.rule == "side" and not options.two_sided:
@@ -40,12 +40,15 @@ def _says_something_else(columns: Columns, column: int, options: Options) -> boo
 
 
 def _side_by_cells(columns: Columns, options: Options) -> None:
-    """L, R and E without a header; on a two-sided line, under any unknown header too."""
+    """Take a column of L, R and E for the side, if it has no header.
+
+    On a two-sided line, it may have an unknown header too.
+    """
     found = []
     for i, header in columns.free():
         cells = [cell for cell in columns.cells[i] if not means_nothing(cell)]
         sides = [parse_side(cell) for cell in cells]
-        is_unknown = options.two_sided and not header.link and header.id_rank < 2
+        is_unknown = options.two_sided and not header.link and header.id_rank < LIKELY
         # Ids never repeat, and a list of them seldom holds both L and R and nothing else.
         is_clear = {"L", "R"} <= set(sides) or (options.two_sided and len(sides) > len({*sides}))
         if i and (is_unknown or not header.text) and is_clear and all(map(is_side, cells)):
@@ -54,14 +57,14 @@ def _side_by_cells(columns: Columns, options: Options) -> None:
         return
     columns.roles["side"] = found[:1]
     columns.guessed.append("side")
-    if found[1:] or columns.headers[found[0]].text:
+    if len(found) > 1 or columns.headers[found[0]].text:
         offers = [columns.offer("side", i) for i in found]
         message = f"{columns.name(found[0])} is taken for the side by its cells alone"
         columns.doubts.append(Doubt(message, [*offers, Offer("without sides", [("side", "")])]))
 
 
 def choose_other_roles(columns: Columns, options: Options) -> None:
-    """Those that take what the task, the time and the arcs have left."""
+    """Find the description, the cycle time and the machine type among the columns left over."""
     for role, choose in {"description": _description, "cycle time": _cycle_time}.items():
         if role not in columns.roles:
             columns.roles[role] = choose(columns)
@@ -81,12 +84,16 @@ def choose_other_roles(columns: Columns, options: Options) -> None:
 
 
 def _machine(columns: Columns, but: int | None = None) -> list[int]:
-    """Under a bare `machine`, numbers are types only if whole, and if no time has parts."""
+    """The column of machine types, if any, other than the column `but`.
+
+    Under a bare `machine`, numbers may be machine times. They are types only if they are whole, and
+    no other column is a part of a time.
+    """
     has_parts = any(h.part_of is not None and h.has & word_class("part") for h in columns.headers)
 
     def holds_types(index: int, header: Header) -> bool:
         cells = [cell for cell in columns.cells[index] if not means_nothing(cell)]
-        if header.machine_rank != 1 or not all(map(is_time, cells)):
+        if header.machine_rank != POSSIBLE or not all(map(is_time, cells)):
             return header.machine_rank > 0
         return not has_parts and all(cell.isdigit() for cell in cells)
 
@@ -98,7 +105,8 @@ def _description(columns: Columns) -> list[int]:
     found = [
         i
         for i, header in columns.free()
-        if header.description_rank > 1 or (header.description_rank and not columns.mostly_times(i))
+        if header.description_rank >= LIKELY
+        or (header.description_rank and not columns.mostly_times(i))
     ]
     if not found and ("time" in columns.guessed or not columns["task"]):
         return guessing.likely_description(columns)
@@ -106,6 +114,7 @@ def _description(columns: Columns) -> list[int]:
 
 
 def _cycle_time(columns: Columns) -> list[int]:
+    """The column headed as the cycle time, if it holds one time throughout."""
     for i, header in columns.free():
         values = set(columns.cells[i]) - {""}
         if header.is_cycle_time and len(values) == 1 and is_time(min(values)):

@@ -1,4 +1,4 @@
-"""Telling which columns of a task table were used: in one short line, and to the planner."""
+"""Reporting which columns of a task table were used: in a note, and to the planner."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -17,6 +17,8 @@ _MOST_UNUSED = 40
 
 @dataclass
 class Seen:
+    """How a task table was read, as far as the reading got."""
+
     grid: Grid
     columns: Columns | None = None  # once they are chosen
     left_out: dict[str, set[int]] = field(default_factory=dict)  # row numbers, by what they are
@@ -28,7 +30,7 @@ _watched: ContextVar[list[Seen] | None] = ContextVar("watched", default=None)
 
 @contextmanager
 def watching() -> Iterator[list[Seen]]:
-    """The tables that a block reads, even if it refuses them."""
+    """Collects the task tables that a block reads, even those that it refuses."""
     token = _watched.set(tables := list[Seen]())
     try:
         yield tables
@@ -37,6 +39,7 @@ def watching() -> Iterator[list[Seen]]:
 
 
 def seen(grid: Grid) -> Seen:
+    """A new record for this grid, added to the list of `watching` if that is active."""
     table = Seen(grid)
     if (tables := _watched.get()) is not None:
         tables.append(table)
@@ -46,7 +49,7 @@ def seen(grid: Grid) -> Seen:
 def tell_columns(source: str, columns: Columns, unused_sheets: Sequence[str]) -> None:
     """Name the columns that were used, and then all the columns and sheets that were not."""
     roles = columns.as_used()
-    used = [_role(columns, role, roles[role]) for role in ROLES if roles.get(role)]
+    used = [_describe_role(columns, role, roles[role]) for role in ROLES if roles.get(role)]
     if columns.for_setups:
         used.append(f"set-ups by {columns.names(sorted(columns.for_setups))}")
     unused = [i for i, header in columns.free() if header.text or any(columns.cells[i])]
@@ -66,14 +69,15 @@ def tell_columns(source: str, columns: Columns, unused_sheets: Sequence[str]) ->
         )
 
 
-def _role(columns: Columns, role: str, found: list[int]) -> str:
+def _describe_role(columns: Columns, role: str, found: list[int]) -> str:
+    """A role with its columns, such as `time = sum of 'VA', 'NVA'`."""
     if role == "time" and columns.models:
-        each = f", each a {columns.joined_by}" * bool(columns.joined_by)
+        each = f", each a {columns.joined_by}" if columns.joined_by else ""
         return f"time of models {shorten(', '.join(map(repr, columns.models)))}{each}"
     if [columns.headers[i].text.casefold() for i in found] == [role]:
         return role
     names = columns.names(found)
     if len(found) > _MOST_NAMED:
         names = f"{columns.name(found[0])} to {columns.name(found[-1])}"
-    joined = f"{columns.joined_by} of " * bool(role == "time" and columns.joined_by)
+    joined = f"{columns.joined_by} of " if role == "time" and columns.joined_by else ""
     return f"{role} = {joined}{names}"

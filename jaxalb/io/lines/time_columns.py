@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from jaxalb.io.lines import time_forms
 from jaxalb.io.lines.columns import Columns
-from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.headers import LIKELY, POSSIBLE, SURE, Header
 from jaxalb.io.lines.named_columns import SPREADS
 from jaxalb.io.lines.options import Options
 from jaxalb.io.lines.task_ids import means_nothing
@@ -46,6 +46,7 @@ def choose_times(columns: Columns, options: Options) -> None:
 
 
 def _choose_time(columns: Columns, readings: Groups) -> None:
+    """Set the time's columns by their headers: models, one time, its parts, or its readings."""
     parts = _parts(columns)
     pieces = parts or readings
     taken = {i for group in parts.values() for i in group}
@@ -58,7 +59,7 @@ def _choose_time(columns: Columns, readings: Groups) -> None:
         return
     # The weakest headers count only with cells that fit.
     weak = [i for i, h in free if (h.time_rank or h.is_work_content) and columns.mostly_times(i)]
-    rivals = [i for i, header in free if header.time_rank > 1 or i in weak]
+    rivals = [i for i, header in free if header.time_rank >= LIKELY or i in weak]
     if not pieces and (shares := _either_or(columns, rivals)):
         columns.set_times([shares], (), "sum")
     elif len(pieces) < 2 and (time := _one_time(columns, rivals)):
@@ -89,6 +90,7 @@ def _is_beside_pieces(columns: Columns, column: int, are_parts: bool) -> bool:
 
 
 def _grouped(columns: Columns, model_of: Callable[[Header], str | None]) -> Groups:
+    """The free columns of times, by the model that `model_of` finds in their headers."""
     groups: Groups = {}
     for i, header in columns.free():
         if (model := model_of(header)) is not None and columns.mostly_times(i):
@@ -97,6 +99,7 @@ def _grouped(columns: Columns, model_of: Callable[[Header], str | None]) -> Grou
 
 
 def _readings(columns: Columns) -> Groups:
+    """The columns whose headers call them stopwatch readings, by model."""
     groups = _grouped(columns, lambda header: header.reading_of)
     free = dict(columns.free())
     for group in groups.values():  # one header may span the columns to its right
@@ -109,13 +112,17 @@ def _readings(columns: Columns) -> Groups:
 
 
 def _as_one_model(groups: Groups) -> Groups:
+    """The only group, or else the one without a model, as that of a one-model line."""
     if len(groups) == 1:
         return {"": next(iter(groups.values()))}
     return {"": groups[""]} if "" in groups else {}
 
 
 def _numbered_readings(columns: Columns) -> Groups:
-    """`Time 1, Time 2, Time 3` may as well be models, so the choice is told."""
+    """Columns such as `Time 1, Time 2, Time 3`, if their cells vary as readings do.
+
+    They may as well be models, so a doubt is added unless the headers settle it.
+    """
     family = _numbered(columns) or _under_one_header(columns)
     if not family or not _vary_like_readings(columns, family):
         return {}
@@ -135,20 +142,23 @@ def _numbered_readings(columns: Columns) -> Groups:
 
 
 def _numbered(columns: Columns) -> list[int]:
-    """The columns that count 1, 2, 3. Under a word such as X, only alone or beside their mean."""
+    """The one family of columns whose headers count 1, 2, 3; empty if there is not just one.
+
+    Headers with a word, such as X1, count only without another time, or beside their mean.
+    """
     families: dict[str, dict[int, int]] = {}
     for i, header in columns.free():
         if header.counter and not header.is_other_figure and columns.mostly_times(i):
             families.setdefault(header.counter[0], {})[i] = header.counter[1]
     timed = bool(columns["time"]) or any(header.is_about_time for _, header in columns.free())
     timed = timed and not any(header.is_mean for _, header in columns.free())
-    found = [
-        list(family)
-        for word, family in families.items()
-        if len(family) > 1 + bool(word)
-        and list(family.values()) == list(range(1, len(family) + 1))
-        and not (word and (timed or word in word_class("no_readings")))
-    ]
+    found = []
+    for word, family in families.items():
+        if word and (timed or word in word_class("no_readings")):
+            continue
+        fewest = 3 if word else 2
+        if len(family) >= fewest and list(family.values()) == list(range(1, len(family) + 1)):
+            found.append(list(family))
     return found[0] if len(found) == 1 else []
 
 
@@ -159,7 +169,8 @@ def _under_one_header(columns: Columns) -> list[int]:
         family = [first]
         while (i := family[-1] + 1) in free and free[i].text in ("", free[first].text):
             family.append(i)
-        if len(family := [i for i in family if columns.mostly_times(i)]) > 2:
+        family = [i for i in family if columns.mostly_times(i)]
+        if len(family) > 2:
             return family
     return []
 
@@ -171,7 +182,10 @@ def _numbers(columns: Columns, family: Sequence[int]) -> list[list[float]]:
 
 
 def _vary_like_readings(columns: Columns, family: Sequence[int]) -> bool:
-    """Readings differ a little, in most rows. Models share many times, and skip tasks."""
+    """Whether the columns differ a little in most rows, as readings do.
+
+    Models share many times, and have 0 for a task that they skip.
+    """
     rows = [row for row in _numbers(columns, family) if len(row) > 1]
     near = [row for row in rows if max(row) <= 2 * min(row)]
     varied = [row for row in rows if max(row) > min(row)]
@@ -179,7 +193,10 @@ def _vary_like_readings(columns: Columns, family: Sequence[int]) -> bool:
 
 
 def _parts(columns: Columns) -> Groups:
-    """Value-added time and the rest, or hand and walking time where no machine runs beside."""
+    """The columns that add up to the time, by model.
+
+    These are value-added time and the rest, or hand and walking time if there is no machine time.
+    """
     groups = _grouped(columns, lambda header: header.part_of)
     headers = [columns.headers[i] for group in groups.values() for i in group]
     if not any(header.has & word_class("value_added") for header in headers):
@@ -207,11 +224,12 @@ def _is_sum_of_others(columns: Columns, column: int, family: Sequence[int]) -> b
 
 
 def _model_times(columns: Columns) -> list[int]:
+    """The columns that each hold a model's time. Asks if a plain time stands beside them."""
     headers = columns.headers
     family = [i for i, h in columns.free() if h.model and not h.is_summary]
     family = [i for i in family if columns.mostly_times(i) or headers[i].time_rank]
     sure = [i for i in family if headers[i].surely_a_model]
-    plain = [i for i, h in columns.free() if h.time_rank >= 3 and not h.is_summary]
+    plain = [i for i, h in columns.free() if h.time_rank >= SURE and not h.is_summary]
     plain = [i for i in plain if i not in family and columns.mostly_times(i)]
     plain += [i for i in family if headers[i].model.lower() in ("sec", "seconds")]
     if plain and sum(headers[i].time_rank > 0 for i in sure) > 1:
@@ -230,12 +248,14 @@ def _model_times(columns: Columns) -> list[int]:
 
 
 def _one_time(columns: Columns, rivals: Sequence[int]) -> list[int]:
+    """The likeliest of these columns for the time. Asks between equals that differ."""
     found = best(rivals, lambda i: (columns.mostly_times(i), _time_rank(columns, i, rivals)))
     summed = Offer("with their sum", [("time", columns.joined(found))])
     return columns.only("time", found, [summed, _as_models(columns, found)])
 
 
 def _as_models(columns: Columns, family: Sequence[int]) -> Offer:
+    """The offer to read each of these columns as a model's time."""
     wishes = []
     for i in family:
         header = columns.headers[i]
@@ -245,19 +265,23 @@ def _as_models(columns: Columns, family: Sequence[int]) -> Offer:
 
 
 def _time_rank(columns: Columns, column: int, rivals: Sequence[int]) -> int:
-    """`min` beside a `max` is no unit, and a small `std` beside a mean is a deviation."""
+    """The header's rank for the time, corrected by the other columns.
+
+    `min` beside a `max` is no unit, and a small `std` beside a larger time is a deviation.
+    """
     header = columns.headers[column]
     if "min" in header.has and any(h.has ^ header.has == {"min", "max"} for h in columns.headers):
-        return 1
-    if "std" in header.has and header.time_rank > 3:
-        for rival in (i for i in rivals if i != column and columns.headers[i].time_rank >= 3):
+        return POSSIBLE
+    if "std" in header.has and header.time_rank > SURE:
+        for rival in (i for i in rivals if i != column and columns.headers[i].time_rank >= SURE):
             if 2 * columns.total(column) < columns.total(rival):
                 unsure = header.has & word_class("time") and not columns.headers[rival].is_mean
-                return 3 if unsure else 2
-    return max(header.time_rank, 2) if header.is_work_content else header.time_rank
+                return SURE if unsure else LIKELY
+    return max(header.time_rank, LIKELY) if header.is_work_content else header.time_rank
 
 
 def _choose_spread(columns: Columns) -> None:
+    """Find the column of the time's standard deviation, variance or cv."""
     for role in SPREADS:
         for i, header in ((i, h) for i, h in columns.free() if h.spread == role):
             cells = [cell.removesuffix("%") for cell in columns.cells[i] if not means_nothing(cell)]
@@ -275,6 +299,7 @@ def _choose_spread(columns: Columns) -> None:
 
 
 def _holds_units(columns: Columns, column: int, header: Header) -> bool:
+    """Whether this is a column `Unit` whose cells are all units of time."""
     named = header.has & {"unit", "units", "uom"} and not header.has & word_class("measure")
     cells = set(columns.cells[column]) - {""}
     return bool(named and cells - {"m"}) and all(map(unit_seconds, cells))

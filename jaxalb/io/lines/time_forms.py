@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from jaxalb.io.lines import guessing
 from jaxalb.io.lines.columns import Columns
-from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.headers import LIKELY, SURE, Header
 from jaxalb.io.lines.task_ids import means_nothing
 from jaxalb.io.tables.offers import Doubt, Offer
 from jaxalb.io.tables.vocabulary import word_class
@@ -30,13 +30,13 @@ def take_named_models(columns: Columns, models: Sequence[str]) -> None:
         named |= dict.fromkeys(columns.only(f"time {model}", found), model)
     if named:
         columns.set_times([[i] for i in sorted(named)], (named[i] for i in sorted(named)))
-        if plain := [i for i, h in free if i not in named and h.time_rank >= 3]:
+        if plain := [i for i, h in free if i not in named and h.time_rank >= SURE]:
             message = f"the times are those of the models, and not {columns.names(plain)}"
             columns.doubts.append(Doubt(message))
 
 
 def set_aside_subtotals(columns: Columns) -> None:
-    """A column that sums another over groups of rows, as merged cells do, is not the time."""
+    """Set aside each column that sums another over groups of rows, since it is not the time."""
     timed = [i for i, h in columns.free() if h.is_about_time and columns.mostly_times(i)]
     numbers = {i: [x or 0.0 for x in columns.numbers(i)] for i in timed[:_MOST_COMPARED]}
     for whole, part in itertools.permutations(numbers, 2):
@@ -45,7 +45,10 @@ def set_aside_subtotals(columns: Columns) -> None:
 
 
 def _sums_groups(wholes: Sequence[float], parts: Sequence[float]) -> bool:
-    """Whether each whole stands in its group's first row, or in all its rows, and is their sum."""
+    """Whether `wholes` are the sums of `parts` over groups of consecutive rows.
+
+    A sum may stand in its group's first row, or in all its rows.
+    """
     groups: list[list[float]] = []
     whole = missing = 0.0
     for stated, part in zip(wholes, parts, strict=True):
@@ -80,11 +83,15 @@ def take_span(columns: Columns) -> None:
 
 
 def _span_by_header(columns: Columns) -> tuple[int, int] | None:
+    """The columns headed as a start and a finish, if the finish is mostly the later."""
     timed = [(i, header) for i, header in columns.free() if columns.mostly_times(i)]
-    starts, finishes = (
-        [i for i, h in timed if h.has & word_class(end) or h.words in [(x,) for x in alone]]
-        for end, alone in (("start", ("in", "from")), ("finish", ("out", "to")))
-    )
+
+    def headed(end: str, lone_words: Sequence[str]) -> list[int]:
+        alone = [(word,) for word in lone_words]
+        return [i for i, h in timed if h.has & word_class(end) or h.words in alone]
+
+    starts = headed("start", ("in", "from"))
+    finishes = headed("finish", ("out", "to"))
     if len(starts) != 1 or len(finishes) != 1 or starts == finishes:
         return None
     pairs = zip(columns.numbers(starts[0]), columns.numbers(finishes[0]), strict=True)
@@ -95,7 +102,7 @@ def _span_by_header(columns: Columns) -> tuple[int, int] | None:
 
 def _span_by_cells(columns: Columns) -> tuple[int, int] | None:
     """Two neighbouring columns, in which each row starts as the row above finishes."""
-    free = [i for i, header in columns.free() if not header.link and header.id_rank < 2]
+    free = [i for i, header in columns.free() if not header.link and header.id_rank < LIKELY]
     for start, finish in itertools.pairwise(free):
         starts, finishes = columns.numbers(start), columns.numbers(finish)
         if len(starts) < _FEWEST_ROWS or None in starts + finishes or starts[1:] != finishes[:-1]:
@@ -142,12 +149,13 @@ def _runs_with_gaps(columns: Columns) -> list[list[int]]:
 
 
 def _only_filled(row: Sequence[float | None]) -> int | None:
+    """The index of the row's only time; None if it has several or none."""
     filled = [place for place, time in enumerate(row) if time]
     return filled[0] if len(filled) == 1 else None
 
 
 def _one_in_each_row(columns: Columns, family: Sequence[int]) -> bool:
-    """A few rows may be headings, and the last may hold totals."""
+    """Whether rows fill just one of these columns. Some may be headings, the last a total."""
     counts = [sum(map(bool, row)) for row in zip(*map(columns.numbers, family), strict=True)]
     enough = counts.count(1) >= max(_FEWEST_ROWS, 2 * len(counts) / 3)
     return len(family) > 1 and enough and max(counts[:-1]) == 1

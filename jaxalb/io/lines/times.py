@@ -29,7 +29,11 @@ SKIPPED = re.compile("[-‐-―−]*|n/?a|none", re.IGNORECASE)
 
 
 class Times:
-    """Reads each row's times and deviation. Bare numbers keep their unit, unless units differ."""
+    """Reads each row's times and deviation.
+
+    Bare numbers in one unit stay as they are. If cells state units, or columns differ in theirs,
+    all are converted to seconds or to days. Every unit here is given as its length in seconds.
+    """
 
     def __init__(
         self, grid: Grid, columns: Columns, rows: Sequence[Row], time_unit: str | None
@@ -38,8 +42,8 @@ class Times:
         self.faults: list[Fault] = []
         cells = {row.cells[i] for row in rows for i in columns["time"]}
         self.decimal = column_decimal(cells, grid.separator)
-        self.given = UNIT_SECONDS[time_unit] if time_unit else None
-        self.headed = {i: self._headed(i) for i in columns["time"]}
+        self.given = UNIT_SECONDS[time_unit] if time_unit else None  # by --time-unit
+        self.headed = {i: self._header_unit(i) for i in columns["time"]}  # each header's unit
         stated = [time_with_unit(cell, ".") for cell in cells if is_time(cell)]
         self.in_cells = {unit for time, unit in stated if unit and (time or len(stated) == 1)}
         of_bare = {
@@ -65,7 +69,7 @@ class Times:
         self._warn_of_doubts(rows)
 
     def _warn_of_doubts(self, rows: Sequence[Row]) -> None:
-        """Of cells that are read by the rule, but may have been meant otherwise."""
+        """Warn of cells that may be meant otherwise: 1:30 under hours, or a reading of 0."""
         cells = [(row.number, i, row.cells[i]) for row in rows for i in self.headed]
         headers, source = self.columns.headers, self.grid.source
         hourly = {i for i in self.headed if headers[i].has & {"h", "hh", "hr", "hrs", "hours"}}
@@ -81,11 +85,13 @@ class Times:
                 warn(source, "a reading of 0 counts in the mean; leave a missed one blank", mixed)
 
     def _most_in_days(self, stated: Sequence[tuple[float, float | None]]) -> bool:
+        """Whether at least half of the times are in days."""
         headed = DAY in (self.given, *self.headed.values())
         in_days = sum(unit == DAY or (headed and not unit) for _, unit in stated)
         return self.units == {DAY} or 2 * in_days >= len(stated)
 
-    def _headed(self, column: int) -> float | None:
+    def _header_unit(self, column: int) -> float | None:
+        """The unit that a time column's header states, not counting its model's name."""
         header = self.columns.headers[column]
         models = zip(self.columns.models, self.columns.groups, strict=False)
         for model in (model for model, group in models if column in group):
@@ -96,6 +102,7 @@ class Times:
         return header.unit
 
     def _bare_unit(self, row: Row, column: int) -> float | None:
+        """The unit of a bare number: by its header, a unit column, its format, or --time-unit."""
         header = self.columns.headers[column]
         beside = (unit_seconds(row.cells[i]) for i in self.columns["unit"])
         stated = self.headed.get(column, header.unit) or next(beside, None)
@@ -106,6 +113,7 @@ class Times:
         self.faults.append(Fault(row.number, f"in column {self.columns.name(column)}, {cause}"))
 
     def _time(self, row: Row, column: int) -> float:
+        """A cell's time in the table's unit."""
         cell = row.cells[column]
         time, unit = time_with_unit(cell, self.decimal)
         if not self.converts or not time:
@@ -121,6 +129,7 @@ class Times:
         return round(time / (self.unit or 1.0), 9)
 
     def _filled(self, row: Row, group: Sequence[int]) -> list[float]:
+        """The row's times in these columns, without skipped cells. Bad cells add faults."""
         times = []
         for column in group:
             if len(self.headed) == 1 or not SKIPPED.fullmatch(row.cells[column]):
@@ -135,8 +144,12 @@ class Times:
     def of(self, row: Row) -> tuple[tuple[float, ...], float | None]:
         """The time for each model, and the deviation. A model with no time skips the task."""
         columns = self.columns
-        blank = SKIPPED.fullmatch if columns.joined_by == "mean" else "".__eq__
-        if all(blank(row.cells[i]) for i in columns["time"]):
+        cells = [row.cells[i] for i in columns["time"]]
+        if columns.joined_by == "mean":
+            is_missing = all(map(SKIPPED.fullmatch, cells))
+        else:
+            is_missing = not any(cells)
+        if is_missing:
             self._fault(row, columns["time"][0], "the time is missing")
             return (0.0,) * len(columns.groups), None
         groups = [self._filled(row, group) for group in columns.groups]
@@ -145,16 +158,19 @@ class Times:
             groups = [self._span(row, *groups)]
         times = tuple(round(join(g), 9) if len(g) > 1 else math.fsum(g) for g in groups)
         deviation = self._stated_deviation(row, statistics.fmean(times))
-        if deviation is None and columns.joined_by == "mean" and any(g[1:] for g in groups):
-            deviation = statistics.fmean(statistics.stdev(g) if g[1:] else 0.0 for g in groups)
+        has_readings = columns.joined_by == "mean" and any(len(g) > 1 for g in groups)
+        if deviation is None and has_readings:
+            deviation = statistics.fmean(statistics.stdev(g) if len(g) > 1 else 0.0 for g in groups)
         elif deviation is None and columns["readings"]:
             deviation = self._scaled_deviation(row, statistics.fmean(times))
         return times, deviation
 
     def parts(self, row: Row) -> dict[str, str]:
         """The parts of a time that is a sum, by header, in the table's unit."""
+        if self.columns.joined_by != "sum":
+            return {}
         parts = {}
-        for column in self.columns["time"] if self.columns.joined_by == "sum" else ():
+        for column in self.columns["time"]:
             if header := self.columns.headers[column].text:
                 with suppress(InputError):  # a blank part, or a fault that `of` reports
                     parts[header] = f"{self._time(row, column):.12g}"
@@ -170,7 +186,7 @@ class Times:
         return [max(0.0, round(ends[0] - ends[1], 9))] if len(ends) == 2 else []
 
     def _scaled_deviation(self, row: Row, time: float) -> float | None:
-        """Readings beside a standard time vary by the same share as it does."""
+        """The deviation of the row's readings, scaled from their mean to this time."""
         marks = {i: "," if mark == "," else "." for i, mark in self._spread_decimals.items()}
         cells = [(row.cells[i], marks[i]) for i in self.columns["readings"]]
         readings = [time_with_unit(cell, mark)[0] for cell, mark in cells if is_time(cell)]
@@ -179,6 +195,7 @@ class Times:
         return statistics.stdev(readings) / statistics.fmean(readings) * abs(time)
 
     def _stated_deviation(self, row: Row, time: float) -> float | None:
+        """The deviation from a column of std, variance or cv; None if the row has none."""
         for role, column in [(name, i) for name in SPREADS for i in self.columns[name]]:
             cell = _shown_percent(self.grid, row, column)
             if means_nothing(cell):
@@ -190,6 +207,7 @@ class Times:
         return None
 
     def _deviation(self, role: str, cell: str, row: Row, column: int, time: float) -> float:
+        """A cell of std, variance or cv as a standard deviation in the table's unit."""
         header, decimal = self.columns.headers[column], self._spread_decimals[column]
         value, unit = time_with_unit(cell.removesuffix("%").strip(), decimal)
         if value < 0:
@@ -215,9 +233,11 @@ class Times:
 
 
 def _is_bare(cell: str) -> bool:
+    """Whether the cell is a number other than 0, without a unit."""
     return is_time(cell) and time_with_unit(cell, ".")[1] is None and bool(re.search("[1-9]", cell))
 
 
 def _shown_percent(grid: Grid, row: Row, column: int) -> str:
+    """The cell's text; as a percentage if the workbook shows it as one."""
     shown = grid.shown.get((row.number, column), "")
     return shown if shown.endswith("%") else row.cells[column]

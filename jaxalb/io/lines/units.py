@@ -15,7 +15,10 @@ def unit_name(seconds: float | None) -> str:
 
 
 def convert(seconds: float, stated: float, unit: float | None) -> float:
-    """A time that was written in the unit `stated`, in the tasks' unit. Bare tasks are seconds."""
+    """Seconds in the tasks' `unit`, which is seconds if None.
+
+    `stated` is the unit in which the time was written. Days are never mixed with other units.
+    """
     if stated == DAY and unit is None:
         raise InputError("is in days, but the tasks state no unit; add --time-unit d")
     if (stated == DAY) != (unit == DAY):

@@ -52,6 +52,7 @@ def named_values(
 
 
 def _value(cell: str, decimal: str | None) -> float:
+    """A cell's number. A blank or a dash is 0, and 5% is 0.05."""
     if re.fullmatch("[-‐-―−]*", cell):
         return 0.0
     number = parse_number(cell.removesuffix("%").strip(), decimal)
