@@ -36,7 +36,7 @@ def with_rules(
     apart = _apart(incompatible)
     columns = _attributes(sections.get("task attribute values", []), known, faults)
     limits = _bounds(sections.get("attribute bounds per station", []), faults)
-    for name, others in _stars(incompatible, apart).items():
+    for name, others in _uncovered_pairs(incompatible, apart).items():
         # The task fills the limit alone, and all the others fit in it together.
         columns[f"apart from {name}"] = {name: len(others)} | dict.fromkeys(others, 1)
         limits[f"apart from {name}"] = len(others)
@@ -58,6 +58,7 @@ def with_rules(
 
 
 def _neighbours(lines: list[Line], known: set[str], faults: list[Fault]) -> Neighbours:
+    """For each task, those that a section pairs it with, in either order."""
     neighbours: Neighbours = {}
     for row, fields in lines:
         pair = re.split(r"\s*[,:;]\s*|\s+", " ".join(fields))
@@ -98,8 +99,11 @@ def _apart(incompatible: Neighbours) -> dict[str, str]:
     return labels
 
 
-def _stars(incompatible: Neighbours, labels: dict[str, str]) -> dict[str, list[str]]:
-    """The pairs that no label covers, each under one of its two tasks, and under few in all."""
+def _uncovered_pairs(incompatible: Neighbours, labels: dict[str, str]) -> dict[str, list[str]]:
+    """The incompatible pairs that share no label, as a task with a list of its partners.
+
+    Tasks with many partners go first, since each list costs a limit.
+    """
     left = {
         name: [x for x in others if name not in labels or labels[name] != labels.get(x)]
         for name, others in incompatible.items()
@@ -114,7 +118,7 @@ def _stars(incompatible: Neighbours, labels: dict[str, str]) -> dict[str, list[s
 def _attributes(
     lines: list[Line], known: set[str], faults: list[Fault]
 ) -> dict[str, dict[str, float]]:
-    """By column and task. A value that is not given is 0."""
+    """The attribute values, by column name and task. A value that is not given is 0."""
     columns: dict[str, dict[str, float]] = {}
     for row, fields in lines:
         entry = re.fullmatch(r"([^\s,:;]+) ?[,;: ] ?(\d{1,9}) ?[,;: ] ?(\S+)", " ".join(fields))
@@ -129,7 +133,7 @@ def _attributes(
 
 
 def _bounds(lines: list[Line], faults: list[Fault]) -> dict[str, float]:
-    """From rows of attribute:most or attribute:least,most."""
+    """The limit of each column, from rows of attribute:most or attribute:least,most."""
     limits: dict[str, float] = {}
     for row, fields in lines:
         attribute, *ends = re.split(r"\s*[,:;]\s*|\s+", " ".join(fields).lower())

@@ -27,6 +27,7 @@ def alb_setups(
 def _pairs(
     lines: list[Line], known: Collection[str], faults: list[Fault]
 ) -> dict[tuple[str, str], float]:
+    """The set-up time of each (from, to) pair in a section. Bad rows go to `faults`."""
     times: dict[tuple[str, str], float] = {}
     parsed: dict[str, float] = {}
     for row, fields in lines:

@@ -39,10 +39,10 @@ def matrix_links(source: str, rows: Sequence[Row], names: Names) -> Links | None
             break
         below = _in_plain_marks(below, owners, heads)
         marks = [mark(r.cells[i]) for r, o in zip(below, owners, strict=True) if o for i in heads]
-        if 5 * marks.count(None) > len(marks):
+        if 5 * marks.count(None) > len(marks):  # more than a fifth of the cells are no marks
             break
         links = _marked(source, below, owners, heads)
-        _note_strangers(links, top, below, side, names)
+        _check_labels(links, top, below, side, names)
         return links
     return _unlabelled(source, rows, names)
 
@@ -52,8 +52,11 @@ def _unlabelled(source: str, rows: Sequence[Row], names: Names) -> Links | None:
     count, order = len(names.rows), sorted(names.rows.values())
     if count < 3 or not rows or len(rows[0].cells) < count:
         return None
-    beside = len(rows[0].cells) == count + 1 and [names.row_of(r.cells[0]) for r in rows] == order
-    cut = [Row(number, cells[beside:]) for number, cells in rows]
+    has_labels = (
+        len(rows[0].cells) == count + 1 and [names.row_of(r.cells[0]) for r in rows] == order
+    )
+    first = 1 if has_labels else 0
+    cut = [Row(number, cells[first:]) for number, cells in rows]
     square = [row for row in cut if all(mark(cell) is not None for cell in row.cells)]
     if any(any(row.cells[count:]) for row in square):
         return None
@@ -68,9 +71,9 @@ def _unlabelled(source: str, rows: Sequence[Row], names: Names) -> Links | None:
 def _in_plain_marks(
     rows: Sequence[Row], owners: Sequence[int | None], heads: dict[int, int]
 ) -> Sequence[Row]:
-    """Where a matrix has just two signs, such as O and X, the rarer is the mark.
+    """In a matrix of just two signs, such as O and X, write the rarer as 1 and the other as 0.
 
-    Without a loop, at most half of the cells can be marked.
+    The rarer is the mark, since a graph without a loop marks at most half of the cells.
     """
     signs = Counter(
         row.cells[i].casefold()
@@ -93,6 +96,7 @@ def _in_plain_marks(
 def _marked(
     source: str, rows: Sequence[Row], owners: Sequence[int | None], heads: dict[int, int]
 ) -> Links:
+    """The arcs of the marks. `owners` has each row's task, and `heads` each column's."""
     links = Links(source, remark="a matrix, the row's task before the column's", is_matrix=True)
     for row, owner in zip(rows, owners, strict=True):
         for column, other in heads.items():
@@ -107,10 +111,10 @@ def _marked(
     return links
 
 
-def _note_strangers(
+def _check_labels(
     links: Links, top: Row, below: Sequence[Row], side: int | None, names: Names
 ) -> None:
-    """A label that stands on both edges of the matrix, or amid the tasks, must be a task."""
+    """Add a fault for each label of the matrix that should be a task, but is none."""
     heads = [i for i, cell in enumerate(top.cells) if names.row_of(cell) is not None]
     labels = {} if side is None else {row.cells[side]: row for row in below}
     for i, cell in enumerate(top.cells):

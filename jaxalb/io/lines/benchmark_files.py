@@ -33,6 +33,7 @@ def is_alb(text: str) -> bool:
 
 
 def parse_alb(text: str, source: str) -> Tasks:
+    """The tasks of an .alb file, with its rules, set-ups, cycle time and number of stations."""
     sections, faults = _sections(text, source)
     if "task times" not in sections:
         refuse(source, [*faults, Fault(0, "there is no section <task times>")])
@@ -52,7 +53,8 @@ def parse_alb(text: str, source: str) -> Tasks:
             faults.append(Fault(row, f"a side is given for the unknown task {name!r}"))
     cycle_time = None
     for row, fields in sections.get("cycle time", []):
-        repeated, cycle_time = cycle_time is not None, _number(" ".join(fields), row, faults)
+        repeated = cycle_time is not None
+        cycle_time = _number(" ".join(fields), row, faults)
         if repeated or cycle_time <= 0:
             faults.append(Fault(row, "the cycle time must be one number above 0"))
     stations = None
@@ -84,6 +86,7 @@ def parse_alb(text: str, source: str) -> Tasks:
 
 
 def _sections(text: str, source: str) -> tuple[dict[str, list[Line]], list[Fault]]:
+    """The rows of each section, and a fault for each section that is not supported."""
     sections: dict[str, list[Line]] = {}
     faults, remarks = [], []
     lines: list[Line] = []  # what stands above the first section is a title
@@ -108,7 +111,7 @@ def _sections(text: str, source: str) -> tuple[dict[str, list[Line]], list[Fault
 
 
 def parse_in2(text: str, source: str) -> Tasks:
-    """The number of tasks, one time a row, then arcs up to -1,-1. What follows is comment."""
+    """The tasks of an .IN2 file: their number, a time in each row, then arcs up to -1,-1."""
     lines = [(row, line.split()) for row, line in enumerate(text.split("\n"), 1) if line.strip()]
     if not lines or not re.fullmatch("[0-9]{1,9}", " ".join(lines[0][1])):
         row = lines[0][0] if lines else 1
@@ -139,6 +142,7 @@ def _refuse_too_many(count: int, source: str) -> None:
 
 
 def _pairs(lines: list[Line], wanted: str, faults: list[Fault]) -> list[tuple[int, str, str]]:
+    """Each row's number and its two fields. A row with more or fewer adds a fault."""
     pairs = []
     for row, fields in lines:
         if len(fields) != 2 or fields[0].endswith((",", ":", ";")) or fields[1].startswith(","):
@@ -151,6 +155,7 @@ def _pairs(lines: list[Line], wanted: str, faults: list[Fault]) -> list[tuple[in
 
 
 def _number(text: str, row: int, faults: list[Fault]) -> float:
+    """The number; for other text a fault is added, and 1 stands in so that reading goes on."""
     try:
         return parse_number(text)
     except InputError as error:
@@ -161,6 +166,7 @@ def _number(text: str, row: int, faults: list[Fault]) -> float:
 def _with_arcs(
     tasks: list[Task], arcs: list[Line], faults: list[Fault], source: str
 ) -> tuple[Task, ...]:
+    """The tasks with their predecessors. Raises if there are faults, earlier ones included."""
     before: dict[str, dict[str, None]] = {task.id: {} for task in tasks}
     for row, first, second in _pairs(arcs, "two tasks such as 1,2", faults):
         unknown = [name for name in (first, second) if name not in before]

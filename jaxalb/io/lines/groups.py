@@ -16,14 +16,17 @@ from jaxalb.io.tables.messages import warn
 from jaxalb.io.tables.vocabulary import split_words, word_class
 from jaxalb.lines.instance.tasks import Task
 
-Groups = Mapping[
-    int, Sequence[int]
-]  # the number of a heading's row, and those of the rows under it
+# The number of each heading's row, with the numbers of the rows under it.
+Groups = Mapping[int, Sequence[int]]
+_MOST_QUOTED = 5
 Before = dict[int, list[int]]  # for each row, the rows that come before it
 
 
 def find_groups(grid: Grid, body: Sequence[Row], columns: Columns) -> Groups:
-    """The rows without time that a column calls groups, or that head an outline and have arcs."""
+    """The headings of groups: rows without a time, marked by a column or by an outline.
+
+    Those of an outline count only if one of them is in an arc.
+    """
     if not columns["task"]:
         return {}
     timeless = {
@@ -44,7 +47,7 @@ def find_groups(grid: Grid, body: Sequence[Row], columns: Columns) -> Groups:
 
 
 def _marked(body: Sequence[Row], columns: Columns, timeless: set[int]) -> Groups:
-    """By a column that says `group` or `phase` in rows without time, and in no other."""
+    """The groups by a column that says `group` or `phase`, and only in rows without a time."""
     for column, _ in columns.free():
         heads = {row.number for row in body if _says_group(row.cells[column])}
         if heads and heads <= timeless:
@@ -73,8 +76,10 @@ def through_groups(before: Before, groups: Groups) -> Before:
         head: {row for row in rows if row in before and row not in groups}
         for head, rows in groups.items()
     }
-    firsts = {h: sorted(r for r in x if x.isdisjoint(before[r])) for h, x in members.items()}
-    lasts = {h: sorted(x.difference(*(before[r] for r in x))) for h, x in members.items()}
+    firsts, lasts = {}, {}  # of each group: the tasks that follow, or precede, no other member
+    for head, inside in members.items():
+        firsts[head] = sorted(row for row in inside if inside.isdisjoint(before[row]))
+        lasts[head] = sorted(inside.difference(*(before[row] for row in inside)))
     arcs: dict[int, dict[int, None]] = {row: {} for row in before if row not in groups}
     for second, earlier in before.items():
         for first in earlier:
@@ -86,7 +91,7 @@ def through_groups(before: Before, groups: Groups) -> Before:
 
 
 def _linked_headings(tasks: Sequence[Task]) -> list[Task]:
-    """Rows of time 0 that follow each other, each above a task that follows nothing."""
+    """Rows of time 0 with arcs between them, each right above a task without predecessors."""
     heads = {
         task.id: task
         for task, below in itertools.pairwise(tasks)
@@ -100,21 +105,25 @@ def warn_of_idle_arcs(source: str, tasks: Sequence[Task]) -> None:
     """Warn of rows of time 0 whose arcs reach no work, as those between headings do."""
     idle = {task.id: task for task in tasks if not any(task.times)}
     neighbours: dict[str, set[str]] = {name: set() for name in idle}
-    reaching = []  # those that are in an arc with work
-    for task in tasks if idle else ():
+    if not idle:
+        return
+    reaching = []  # the rows of time 0 that are in an arc with work
+    for task in tasks:
         for other in task.predecessors:
             for one, beside in ((task.id, other), (other, task.id)):
                 if one in idle and beside in idle:
                     neighbours[one].add(beside)
                 elif one in idle:
                     reaching.append(one)
-    while reaching:
+    while reaching:  # drop all that are connected to those
         reaching += neighbours.pop(reaching.pop(), ())
     lonely = [idle[name] for name, linked in neighbours.items() if linked]
-    if lonely := lonely or _linked_headings(tasks):
+    lonely = lonely or _linked_headings(tasks)
+    if lonely:
+        quoted = ", ".join(repr(task.id) for task in lonely[:_MOST_QUOTED])
         warn(
             source,
-            f"{', '.join(repr(task.id) for task in lonely[:5])} take no time, and their arcs order "
+            f"{quoted} take no time, and their arcs order "
             "no task under them. If they head groups of tasks, write 'group' beside them in a "
             "column 'type'",
             (task.row for task in lonely),

@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.headers import SURE, Header
 from jaxalb.io.tables.files import parse_json
 from jaxalb.io.tables.grids import MOST_CELLS, Grid
 from jaxalb.io.tables.vocabulary import word_class
@@ -21,7 +21,7 @@ _ARC_ENDS = (
 
 
 def json_grid(text: str, source: str) -> Grid:
-    """Row n of the grid, as messages count, is the nth task."""
+    """The task table in a JSON text. In messages, row n is the nth task."""
     lines = text.strip().split("\n", MOST_TASKS)
     if len(lines) > 1 and all(re.fullmatch(r"(\{.*\})?", line.strip()) for line in lines):
         text = "[" + ",\n".join(line for line in lines if line.strip()) + "]"  # JSON Lines
@@ -89,7 +89,7 @@ def _find_table(document: Any, source: str) -> tuple[list[Any], Record]:
         if all(isinstance(v, dict) and _has_time(v) for v in values):
             return [_with_id(key, record) for key, record in document.items()], {}
         inner = [k for k, v in document.items() if v and isinstance(v, list | dict)]
-        named = [k for k in inner if Header(k).id_rank >= 3 or k.lower() in ("data", "rows")]
+        named = [k for k in inner if Header(k).id_rank >= SURE or k.lower() in ("data", "rows")]
         if len(named or inner) == 1:
             key = (named or inner)[0]
             table, beside = _find_table(document[key], source)
@@ -122,8 +122,10 @@ def _flat(record: Record, models: Any) -> Record:
     for key, value in record.items():
         if isinstance(value, list) and value and Header(key).time_rank:
             named = isinstance(models, list) and len(models) == len(value)
-            if named or len(value) == 1:
-                value = dict(zip(map(_text, models), value, strict=True)) if named else value[0]
+            if named:
+                value = dict(zip(map(_text, models), value, strict=True))
+            elif len(value) == 1:
+                value = value[0]
         if isinstance(value, dict):
             flat.update({f"{key} {name}": part for name, part in value.items()})
         else:
@@ -132,7 +134,7 @@ def _flat(record: Record, models: Any) -> Record:
 
 
 def _add_arcs(records: list[Record], key: str, arcs: Any, source: str) -> None:
-    """Arcs listed apart from the tasks, as pairs or as a list for each task."""
+    """Add to the records the arcs under a key of their own: pairs, or a list for each task."""
     pairs: list[Any] = []
     if isinstance(arcs, dict) and Header(key).link:
         for name, others in arcs.items():
@@ -151,6 +153,7 @@ def _add_arcs(records: list[Record], key: str, arcs: Any, source: str) -> None:
 
 
 def _ends(arc: Any) -> Any:
+    """An arc such as `{"from": 1, "to": 2}` as a pair; anything else as it is."""
     for ends in _ARC_ENDS:
         if isinstance(arc, dict) and all(end in arc for end in ends):
             return [arc[end] for end in ends]
@@ -158,6 +161,7 @@ def _ends(arc: Any) -> Any:
 
 
 def _text(value: Any) -> str:
+    """A JSON value as the text of a cell."""
     if value is None or isinstance(value, str):
         return value or ""
     return json.dumps(value, ensure_ascii=False).removesuffix(".0")

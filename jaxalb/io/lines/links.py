@@ -18,6 +18,7 @@ from jaxalb.lines.instance.tasks import Fault
 
 NO_SUCH_TASK = "the task table has no task"
 Arc = tuple[int, int]  # the numbers of two rows of the task table
+_FEWEST_COUNTED_ARCS = 3  # to read links as row counts although the ids are numbers too
 
 
 class Names:
@@ -29,6 +30,7 @@ class Names:
         self.remark = remark  # how they were read, unless they are the ids
 
     def row_of(self, cell: str) -> int | None:
+        """The number of the row whose task the cell names, or None."""
         return self.rows.get(self.known.find(cell) or "") if cell else None
 
     def count_in(self, rows: Sequence[Row], column: int) -> int:
@@ -43,7 +45,7 @@ class Links:
     source: str
     arcs: dict[Arc, None] = field(default_factory=dict)  # in the order written
     faults: list[Fault] = field(default_factory=list)
-    lags: list[tuple[int, str]] = field(default_factory=list)
+    lags: list[tuple[int, str]] = field(default_factory=list)  # rows and links whose lag is dropped
     remark: str = ""  # how they were read
     by_ids: bool = True  # and not by their numbers or another column
     labelled: bool = False  # the headers say that they are precedence
@@ -52,7 +54,10 @@ class Links:
     by_place: bool = False  # pairs whose direction no header states
 
     def read(self, cell: str, names: Names, row: int, unknown: str, where: str = "") -> list[int]:
-        """The rows that a cell lists. `unknown` begins the message about a name that is no task."""
+        """The rows of the tasks that a cell lists. Faults and lags are recorded.
+
+        `unknown` begins the message about a name that is no task, and `where` any other fault.
+        """
         if (plain_list := names.known.plain_list(cell)) is not None:
             return [names.rows[name] for name in plain_list]
         try:
@@ -66,6 +71,7 @@ class Links:
         return [names.rows[name] for name in listed if name in names.rows]
 
     def note_link(self, row: int, text: str, is_precedence: bool) -> None:
+        """Record a finish-to-start link as a dropped lag, and any other kind as a fault."""
         if is_precedence:
             self.lags.append((row, text))
         else:
@@ -73,7 +79,7 @@ class Links:
             self.faults.append(Fault(row, f"the link {shorten(text)!r} {cause}"))
 
     def note_beside(self, headers: Sequence[Header], row: Row, listed: str) -> None:
-        """Heed a link's kind and lag where they have columns of their own."""
+        """Record a link's kind and lag where the row has them in columns of their own."""
         for header, cell in zip(headers, row.cells, strict=False):
             if "lag" in header.has and is_time(cell) and re.search("[1-9]", cell):
                 self.note_link(row.number, f"{listed} with lag {cell}", True)
@@ -85,6 +91,7 @@ class Links:
                     self.note_link(row.number, f"{listed} {cell}", False)
 
     def warn_of_doubts(self) -> None:
+        """Warn if most arcs run against the order of the tasks, and of dropped lags."""
         against = sum(a > b for a, b in self.arcs) if self.is_matrix or self.by_place else 0
         is_reversed = against > max(1, len(self.arcs) / 2)
         if is_reversed and self.by_place:
@@ -107,6 +114,7 @@ class Links:
 
 
 def id_names(rows: Sequence[Row], column: int) -> Names:
+    """The rows, named by their cells in this column."""
     ids = plain_ids(row.cells[column] for row in rows)
     return Names({row.number: name for row, name in zip(rows, ids, strict=True)})
 
@@ -120,13 +128,15 @@ def numberings(rows: Sequence[Row], columns: Columns) -> Iterator[Names]:
     if len(set(ends.values())) == len(rows):
         yield Names(ends, "numbers are taken for the ids that end in them")
     firsts = {row.cells[i] for row in rows for i in columns["predecessors"][:1]}
-    for start in (0, 1) if {"", "0"} <= firsts else (1,):  # beside blanks, 0 may be a task
+    starts = (0, 1) if {"", "0"} <= firsts else (1,)  # beside blanks, 0 may be a task
+    for start in starts:
         yield _counted(rows, start)
     labels = {row.number: str(row.number) for row in rows}
     yield Names(labels, "numbers that are no ids are the row numbers of the sheet")
 
 
 def _counted(rows: Sequence[Row], start: int) -> Names:
+    """The rows, named by counting them from `start`."""
     labels = {row.number: str(n) for n, row in enumerate(rows, start)}
     return Names(labels, f"numbers that are no ids count the rows of tasks, from {start}")
 
@@ -140,7 +150,7 @@ def column_links(
     for row in rows:
         written = "".join(row.cells[i] for i in columns["task"])
         name = written if names.remark and written else labels.get(row.number, written)
-        unknown = f"task {name!r} has the unknown {role[:-1]}"
+        unknown = f"task {name!r} has the unknown {role.removesuffix('s')}"
         for column in (i for i in columns[role] if row.cells[i]):
             where = f"in column {columns.name(column)}, "
             others = links.read(row.cells[column], names, row.number, unknown, where)
@@ -153,9 +163,13 @@ def column_links(
 
 
 def choose_names(rows: Sequence[Row], counted: Sequence[Row], columns: Columns) -> Names:
-    """The ids; or, if the table's lists hold none of them, the numbering that fits the lists."""
+    """What the table's links call its rows: the ids or, if they use none, the best numbering.
+
+    `counted` are the rows that a numbering counts.
+    """
 
     def fit(names: Names) -> tuple[bool, bool, bool]:
+        """Whether these names give any arcs, no faults, and only arcs that run forward."""
         links = [column_links("", rows, columns, names, role) for role in LINKS]
         arcs = [arc for one in links for arc in one.arcs]
         sound = not any(one.faults for one in links) and all(a != b for a, b in arcs)
@@ -172,6 +186,7 @@ def choose_names(rows: Sequence[Row], counted: Sequence[Row], columns: Columns) 
     numbering = max(numberings(counted, columns), key=fit, default=None)
     if numbering is None:  # the ids are numbers too, such as 10, 20, 30, so it must fit in full
         numbering = _counted(counted, 1)
-        several = len(column_links("", rows, columns, numbering, LINKS[0]).arcs) > 2
+        arcs = column_links("", rows, columns, numbering, "predecessors").arcs
+        several = len(arcs) >= _FEWEST_COUNTED_ARCS
         return numbering if several and all(fit(numbering)) else ids
     return numbering if fit(numbering)[0] else ids

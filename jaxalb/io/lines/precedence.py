@@ -34,9 +34,12 @@ _LONE_ARROW = re.compile(r"[,;\t][→<>]")  # a mark in a matrix
 _BRACKETED_PAIR = re.compile(r"[(\[]([^()\[\],;]+)[,;]([^()\[\],;]+)[)\]][,; ]*")
 _BETWEEN_PAIR = re.compile(r" *(?:-*>|=>|[→<≺,;\t]) *| *[-–] *(?=\w+$)| +(?=\w+$)")
 _FORMS = "pairs (before, after), tasks with their predecessors, or a square matrix"
+_CELLS_JUDGED = 20  # of each row, to find the separator
 
 
 class Found(NamedTuple):
+    """Arcs, with the grid that they were read from."""
+
     grid: Grid
     links: Links
 
@@ -94,7 +97,10 @@ def _is_task_table(grid: Grid) -> bool:
 
 
 def _is_meant(found: Found) -> bool:
-    """Without a word that says so, only a sound graph in the table's order is precedence."""
+    """Whether a sheet is meant as precedence.
+
+    Unless a header or its title says so, it must have no faults and follow the order of the tasks.
+    """
     if found.labelled or (found.links.from_to and _closure(found.links)):
         return True
     links = found.links
@@ -102,7 +108,7 @@ def _is_meant(found: Found) -> bool:
 
 
 def _one_graph(found: Sequence[Found], advice: str) -> list[Links]:
-    """Several sheets may show one graph, as pairs and as a matrix. Two graphs are refused."""
+    """The first sheet's arcs, if any. Refuses sheets that give different graphs."""
     found = [one for one in found if one.labelled] or found
     if len(found) > 1 and any(_closure(a.links) != _closure(b.links) for a, b in pairwise(found)):
         either = " or ".join(repr(one.grid.title) for one in found)
@@ -110,9 +116,11 @@ def _one_graph(found: Sequence[Found], advice: str) -> list[Links]:
             f"{found[0].grid.source}: the precedence may be on sheet {either}; "
             f"save one as a file of its own for --precedence{advice}"
         )
-    for one in found[:1]:
-        warn_of_hidden(one.grid, (n for n, row in enumerate(one.grid.rows, 1) if any(row)), ())
-    return [one.links for one in found[:1]]
+    if not found:
+        return []
+    grid, links = found[0]
+    warn_of_hidden(grid, (n for n, row in enumerate(grid.rows, 1) if any(row)), ())
+    return [links]
 
 
 def _closure(links: Links) -> dict[int, int]:
@@ -132,6 +140,7 @@ def _closure(links: Links) -> dict[int, int]:
 
 
 def _text_grid(text: str, source: str, namings: Sequence[Names]) -> Grid:
+    """The grid of a text of arcs: JSON, chains with arrows, or cells with any separator."""
     if source.lower().endswith(".json") or re.match(r'\s*(\[\s*[\[{]|\{\s*")', text):
         return json_arc_grid(text, source)
     text = unwrap_rows(text)
@@ -139,14 +148,16 @@ def _text_grid(text: str, source: str, namings: Sequence[Names]) -> Grid:
         return stated
     if text.strip() and not _BRACKETED_PAIR.sub("", text).strip():  # (1, 2), (1, 3)
         text = re.sub("\n\n", "\n", _BRACKETED_PAIR.sub(r"\1,\2\n", text))
-    if 2 * len(_ARROW.findall(text)) > len(text.strip().split("\n")) and not _LONE_ARROW.search(
-        text
-    ):
+    has_arrows = 2 * len(_ARROW.findall(text)) > len(text.strip().split("\n"))
+    if has_arrows and not _LONE_ARROW.search(text):
         return Grid(source, [_ARROW.split(line) for line in text.split("\n")], separator=ARROW)
 
     def merit(separator: str) -> tuple[int, int]:
+        """How many rows have a task or a 0 in any cell, and how many in their first."""
         rows = [row for row in first_rows(text, separator, HEADER_ROWS) if len(row) > 1]
-        whole = [[_is_name_or_mark(tidy(cell), namings) for cell in row[:20]] for row in rows]
+        whole = [
+            [_is_name_or_mark(tidy(cell), namings) for cell in row[:_CELLS_JUDGED]] for row in rows
+        ]
         return sum(map(any, whole)), sum(row[0] for row in whole)
 
     # Spaces would swallow the tab after a blank cell, such as a matrix's corner.
@@ -169,9 +180,8 @@ def _pairs_apart(grid: Grid, namings: Sequence[Names]) -> Grid:
     rows = [cells for cells in filled if cells]
     serials = [cells[0] for cells in rows if len(cells) == 2 and cells[0].isdigit()]
     is_alone = all(len(cells) == 1 for cells in rows)
-    is_counted = len(rows) - 2 <= len(serials) and serials == [
-        *map(str, range(1, len(serials) + 1))
-    ]
+    counting = [str(n) for n in range(1, len(serials) + 1)]
+    is_counted = len(serials) >= len(rows) - 2 and serials == counting
     if grid.separator or not (is_alone or is_counted) or any(len(cells) > 2 for cells in rows):
         return grid
     parted = [_BETWEEN_PAIR.split(cells[-1].strip("()[] ")) if cells else [] for cells in filled]
@@ -192,7 +202,7 @@ def _read(grid: Grid, namings: Sequence[Names]) -> Found | None:
     ]
     width = max((len(row.cells) for row in rows), default=0)
     if width * len(rows) > 4 * sum(len(row.cells) for row in rows) + 10**6:
-        return None
+        return None  # padding the rows to one width would take too much memory
     rows = [Row(n, cells + [""] * (width - len(cells))) for n, cells in rows if any(cells)]
     best: Found | None = None
     for names in namings:

@@ -26,7 +26,10 @@ from jaxalb.lines.instance.tasks import Fault, refuse
 
 
 class TableArcs:
-    """The arcs are read twice: first to tell tasks from totals, then between the tasks alone."""
+    """The arcs of a task table: its `own` columns, and those found `elsewhere`.
+
+    They are read twice: first to tell tasks from totals, and then between the tasks alone.
+    """
 
     def __init__(
         self,
@@ -42,12 +45,14 @@ class TableArcs:
         named = [row for row in timed if all(row.cells[i] for i in columns["task"])]
         counted = [row for row in named if not row_labels.says_total(row.cells)]
         self.names = choose_names(named, counted, columns)
-        self.own, self._first_rows = self._own(named), named
+        self.own = self._own(named)
+        self._first_rows = named
         self.elsewhere: list[Links] = []
-        if not any(role in columns.roles and columns[role] for role in LINKS):
-            self.elsewhere += [] if options.wants_no_arcs else self._beside(named)
-        for block in () if options.wants_no_arcs else blocks:
-            self.elsewhere += precedence.block_links(block, self._namings(named, counted))
+        if not options.wants_no_arcs:
+            if not any(columns[role] for role in LINKS):
+                self.elsewhere += self._matrix_in_table(named)
+            for block in blocks:
+                self.elsewhere += precedence.block_links(block, self._namings(named, counted))
         if options.precedence is not None:
             self.elsewhere += precedence.file_links(
                 options.precedence, self._namings(named, counted)
@@ -57,9 +62,10 @@ class TableArcs:
             self.elsewhere += precedence.sheet_links(grid, other_sheets, namings, has_arcs)
 
     def _own(self, rows: Sequence[Row]) -> list[Links]:
+        """The arcs of the predecessor columns, and those of the successor columns."""
         return [column_links(self.source, rows, self.columns, self.names, role) for role in LINKS]
 
-    def _beside(self, rows: Sequence[Row]) -> list[Links]:
+    def _matrix_in_table(self, rows: Sequence[Row]) -> list[Links]:
         """A matrix in the table itself, under headers that are the tasks' ids."""
         columns = self.columns
         heads = [i for i, header in columns.free() if self.names.row_of(header.text) is not None]
@@ -80,7 +86,8 @@ class TableArcs:
             if (header.id_rank or i in columns["description"]) and i not in columns["task"]:
                 names = id_names(rows, i)
                 names.remark = f"the tasks are named as in column {columns.name(i)}"
-                namings += [names] if len(names.rows) >= len(counted) else []
+                if len(names.rows) >= len(counted):
+                    namings.append(names)
         return namings + list(numberings(counted, columns))[:2]
 
     def unused_sheets(self, sheets: Sequence[Grid]) -> list[str]:
@@ -89,6 +96,7 @@ class TableArcs:
         return [x.title for x in sheets if x.source not in used and any(map(any, x.rows))]
 
     def first_reading(self) -> list[Arc]:
+        """All the arcs as they stand, which at first include those of totals and headings."""
         return [arc for links in self.own + self.elsewhere for arc in links.arcs]
 
     @property
@@ -116,6 +124,7 @@ class TableArcs:
         return {number: list(dict.fromkeys(earlier)) for number, earlier in before.items()}
 
     def _disagreements(self) -> list[Fault]:
+        """If the table has predecessors and successors: a fault for each arc that one lacks."""
         backward, forward = (links.arcs.keys() for links in self.own)
         if not backward or not forward:
             return []
@@ -142,7 +151,7 @@ class TableArcs:
             links.warn_of_doubts()
         for links in self.elsewhere:
             origin = os.path.basename(links.source)
-            how = f" ({links.remark})" * bool(links.remark)
+            how = f" ({links.remark})" if links.remark else ""
             note(origin, f"{len(links.arcs)} arcs of precedence{how}")
         listed = [row.cells[i] for role in LINKS for i in self.columns[role] for row in rows]
         says_none = self.options.wants_no_arcs or (listed and all(listed))

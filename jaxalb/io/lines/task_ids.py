@@ -38,10 +38,12 @@ _MOST_WORDS_IN_ID = 12
 
 
 def means_nothing(cell: str) -> bool:
+    """Whether the cell is blank, a dash, or a word such as `none` in a known language."""
     return bool(_NOTHING.fullmatch(cell.removesuffix(".")))
 
 
 def means_no_link(cell: str) -> bool:
+    """Whether a cell of links names no task: it means nothing, or says 0, `start` or `end`."""
     return means_nothing(cell) or bool(_NO_LINK.fullmatch(cell))
 
 
@@ -76,8 +78,11 @@ def plain_ids(cells: Iterable[str]) -> list[str]:
 
 
 def _loose(name: str) -> str:
+    """An id without quotes, letter case, spaces and leading zeros, for comparing."""
     name = without_zero_decimals(name.strip("'\"“”‘’#").removesuffix("."))
-    return name.lstrip("0") or "0" if name.isdigit() else name.casefold().replace(" ", "")
+    if name.isdigit():
+        return name.lstrip("0") or "0"
+    return name.casefold().replace(" ", "")
 
 
 class QualifiedLink(NamedTuple):
@@ -92,11 +97,13 @@ class KnownIds:
 
     def __init__(self, ids: Iterable[str]) -> None:
         self.ids = set(ids) - {""}
-        self._words = min(max((n.count(" ") + 1 for n in self.ids), default=1), _MOST_WORDS_IN_ID)
+        longest = max((name.count(" ") + 1 for name in self.ids), default=1)
+        self._words = min(longest, _MOST_WORDS_IN_ID)  # in the longest id
+        # These may part the ids of a list, since no id holds them.
         self._spare_marks = [mark for mark in "-." if not any(mark in name for name in self.ids)]
         self._rank = {n: i for i, n in enumerate(sorted(self.ids, key=lambda n: (len(n), n)))}
         self._has_commas = any("," in name for name in self.ids)
-        self._loosely: dict[str, str | None] = {}
+        self._loosely: dict[str, str | None] = {}  # None for a spelling that fits several ids
         for name in self.ids:
             self._loosely[_loose(name)] = None if _loose(name) in self._loosely else name
         for name in sorted(self.ids):  # a spreadsheet keeps a typed 1.10 as 1.1
@@ -123,7 +130,7 @@ class KnownIds:
                     return names
         plain, _ = self.split_qualifiers(cell)
         parts = self._joined(re.split(r"[,;|\n、，；]", plain), ", ")
-        return list(dict.fromkeys(name for part in parts for name in self._in_part(part)))
+        return list(dict.fromkeys(name for part in parts for name in self._tasks_in_part(part)))
 
     def plain_list(self, cell: str) -> list[str] | None:
         """The ids, if the cell holds only exact ids and separators. Long lists need this speed."""
@@ -138,6 +145,7 @@ class KnownIds:
         links: list[QualifiedLink] = []
 
         def without(match: re.Match[str]) -> str:
+            """Nothing for a true qualifier, and the matched text if it may belong to an id."""
             head = re.split(r"[,;|\n\[]", cell[max(0, match.start() - 200) : match.start()])[-1]
             heads = [head.strip(), *head.split()[-1:]]
             kind = (match["kind"] or "fs").lower()
@@ -169,7 +177,8 @@ class KnownIds:
             at += size
         return joined
 
-    def _in_part(self, part: str) -> list[str]:
+    def _tasks_in_part(self, part: str) -> list[str]:
+        """The tasks in the text between two separators, which spaces may part further."""
         if found := self.find(part) or self.find(part.strip("[](){} ")):
             return [found]
         bare = re.sub(r"[\[\](){}\"']", " ", part).strip()
@@ -177,10 +186,11 @@ class KnownIds:
             return []
         words = self._joined(re.sub(r" ?(?:[-–~]|\.\.+| to ) ?", "-", bare).split(), " ")
         words[:-1] = [w for w in words[:-1] if w.lower() not in _TITLES or self.find(w)]
-        names = [name for word in words for name in self._in_word(word)]
+        names = [name for word in words for name in self._tasks_in_word(word)]
         return names if any(name in self.ids for name in names) or not names else [bare]
 
-    def _in_word(self, word: str) -> list[str]:
+    def _tasks_in_word(self, word: str) -> list[str]:
+        """The tasks in one word, such as `3`, `3/4` or `3-4`."""
         if found := self.find(word):
             return [found]
         if means_no_link(word) or word.lower() in _JOINING_WORDS:
@@ -188,7 +198,7 @@ class KnownIds:
         if re.fullmatch(r"\d{4}-\d\d-\d\d", word):
             raise InputError(f"the spreadsheet has turned this list into the date {word}")
         if len(pieces := re.split(r"[/+&\\]", word)) > 1:
-            return [name for piece in pieces for name in self._in_word(piece)]
+            return [name for piece in pieces for name in self._tasks_in_word(piece)]
         for mark in self._spare_marks:
             names = [self.find(piece) or "" for piece in word.split(mark)]
             if all(names):
@@ -197,6 +207,7 @@ class KnownIds:
         return [word]
 
     def _refuse_two_readings(self, word: str, mark: str, names: list[str]) -> None:
+        """Refuse `2-5`, which may be a range, and `2.1`, which may have been typed as 2,10."""
         if len(names) != 2:
             return
         first, last = names
