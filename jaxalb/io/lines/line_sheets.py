@@ -53,7 +53,8 @@ class LineSheets:
     def informed(self, options: Options) -> Options:
         """The options with what these sheets say about the line."""
         named = [corner_name(square) for square in self.own_squares + self.given_squares]
-        named += self.changeovers.cells(self.changeovers["column"][0]) if self.changeovers else []
+        if self.changeovers:
+            named += self.changeovers.cells(self.changeovers["column"][0])
         return replace(
             options,
             kind=options.kind or implied_kind(self.stations),
@@ -63,6 +64,7 @@ class LineSheets:
         )
 
     def added_to(self, tasks: Tasks, options: Options) -> Tasks:
+        """The tasks with the station list, set-ups, changeovers and mix of these sheets."""
         for grid, form in self.unlike:
             if grid.source != tasks.source:
                 note(grid.source, f"left alone, since it is not {_FORMS[form]}")
@@ -86,7 +88,10 @@ def implied_kind(stations: StationList | None) -> str:
 
 
 def line_sheets(grids: Sequence[Grid], options: Options) -> LineSheets:
-    """A sheet with just its header, as in the template, stands for nothing."""
+    """Sort a workbook's sheets by their titles, and read the files that the flags name.
+
+    A sheet with just its header, as in the template, is ignored.
+    """
     sheets = LineSheets()
     for grid in grids:
         form = _form_by_title(grid.title)
@@ -104,6 +109,7 @@ def line_sheets(grids: Sequence[Grid], options: Options) -> LineSheets:
 
 
 def _form_by_title(title: str) -> str:
+    """The key in `_FORMS` that a sheet's title names; blank if none."""
     if is_stations_title(title):
         return "stations"
     if is_setups_title(title):
@@ -114,7 +120,7 @@ def _form_by_title(title: str) -> str:
 
 
 def _take(sheets: LineSheets, grid: Grid, form: str, options: Options) -> bool:
-    """Whether the sheet has the form that its title promises."""
+    """Read the sheet into `sheets`. Returns whether it has the form that its title names."""
     if form == "stations":
         if (table := listed_on_sheet(grid)) is None:
             return False
@@ -139,7 +145,7 @@ def _take(sheets: LineSheets, grid: Grid, form: str, options: Options) -> bool:
 
 
 def _names_a_column(square: Square, tasks: Tasks) -> bool:
-    """A matrix of something else, such as the changeovers between products, is left alone."""
+    """Whether the corner names a column of the tasks. Warns of a matrix of something else."""
     try:
         column_named(square.corner, tasks, corner_name(square))
     except InputError as error:

@@ -14,18 +14,23 @@ from jaxalb.lines.instance.tasks import split_place
 _NUMBERED = re.compile(r"(\D*?)[ _.-]*(\d{1,9})")
 _THROUGH = re.compile(r" ?(?:[-‐-―−~]|\.\.+) ?| to ")
 _OR = re.compile(r"[;,|/\n]| or ")
-Fixed = tuple[tuple[int, int] | None, tuple[int, ...], tuple[str, ...]]  # and barred, fixed_at
+# A task's `fixed`, `barred` and `fixed_at`: a range of positions, its gaps, and names of stations.
+Fixed = tuple[tuple[int, int] | None, tuple[int, ...], tuple[str, ...]]
 
 
 def loose_name(name: str) -> tuple[str, int | None]:
-    """What `ST07`, `st 7` and `ST-7` have in common."""
+    """A name's word and number, so that `ST07`, `st 7` and `ST-7` compare equal."""
     name = " ".join(folded(without_zero_decimals(name)).split())
     match = _NUMBERED.fullmatch(name)
     return (match[1], int(match[2])) if match else (name, None)
 
 
 class ListedPlaces:
-    """A name beats a position. In a list of ST01 to ST06, ST07 is unknown, and no position."""
+    """Finds the listed stations that a cell means, by name or else by position.
+
+    A cell that looks like the names is never a position: in a list of ST01 to ST06, ST07 is
+    unknown.
+    """
 
     def __init__(self, stations: StationList, two_sided: bool) -> None:
         self._stations, self._two_sided = stations, two_sided
@@ -55,7 +60,7 @@ class ListedPlaces:
         return f"{name} {side}".strip()
 
     def fixed(self, cell: str) -> Fixed:
-        """Positions stay numbers, unless a name stands among them."""
+        """The stations that a `fixed position` cell allows: as names if it has any name."""
         if found := self.find(cell):
             return None, (), (found,)
         if means_nothing(cell):
@@ -70,13 +75,16 @@ class ListedPlaces:
                 pass
         names: list[str] = []
         for part in parts:
-            if not (meant := self._named(part) or list(filter(None, [self._at_position(part)]))):
+            if named := self._named(part):
+                names += named
+            elif name := self._at_position(part):
+                names.append(name)
+            else:
                 raise self._unknown(part)
-            names += meant
         return None, (), tuple(dict.fromkeys(names))
 
     def _named(self, text: str) -> list[str]:
-        """One station, or those from one to another."""
+        """The stations that a name, or a range of names, means; empty if it is neither."""
         if found := self.find(text):
             return [found]
         for dash in _THROUGH.finditer(text):
@@ -86,9 +94,11 @@ class ListedPlaces:
         return []
 
     def _is_like_a_name(self, text: str) -> bool:
+        """Whether the text has the word of some numbered stations, as ST07 has that of ST01."""
         return loose_name(text)[0] in self._series
 
     def _at_position(self, text: str) -> str | None:
+        """The name of the station at the position that the text gives, or None."""
         place = split_place(parse_current(text))
         if place is None or place[1] or self._is_like_a_name(text) or place[0] > len(self._names):
             return None

@@ -22,6 +22,7 @@ def mix_table(grid: Grid) -> Table | None:
 
 
 def changeovers_in(table: Table, tasks: Tasks) -> dict[str, float]:
+    """Each changeover time, in the tasks' unit, by the column of the tasks that it names."""
     (names,), (times,) = table["column"], table["time"]
 
     def pair(row: Row) -> tuple[str, float]:
@@ -33,6 +34,7 @@ def changeovers_in(table: Table, tasks: Tasks) -> dict[str, float]:
 
 
 def mix_in(table: Table, tasks: Tasks) -> dict[str, float]:
+    """The share of each model."""
     (names,), (shares,) = table["model"], table["share"]
 
     def pair(row: Row) -> tuple[str, float]:
@@ -60,6 +62,7 @@ def _table(grid: Grid, form: str, name: str, number: str) -> Table | None:
 
 
 def _pairs(table: Table, pair: Callable[[Row], tuple[str, float]]) -> dict[str, float]:
+    """Each row's name and number, as `pair` reads them. Refuses all faulty rows at once."""
     table.refuse_uncalculated()
     pairs: dict[str, float] = {}
     for row in table.rows:

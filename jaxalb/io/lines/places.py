@@ -18,14 +18,18 @@ from jaxalb.lines.instance.tasks import Fault, split_place
 
 
 class Places:
-    """A cell that is no position may yet name a listed station, so `faults` are not raised here."""
+    """Each row's `current` workstation and `fixed` position.
+
+    A cell that is no position may yet name a listed station, so `faults` are kept and not raised.
+    """
 
     def __init__(self, grid: Grid, columns: Columns, rows: Sequence[Row], options: Options) -> None:
         def cells(role: str) -> list[str]:
             return [row.cells[columns[role][0]] if columns[role] else "" for row in rows]
 
         self.faults: list[Fault] = []
-        self.current_cells, self.fixed_cells = cells("current workstation"), cells("fixed position")
+        self.current_cells = cells("current workstation")
+        self.fixed_cells = cells("fixed position")
         if columns.station_columns:
             self.current, positions = _by_filled_column(columns, rows)
             names = {str(position): name for name, position in positions.items()}

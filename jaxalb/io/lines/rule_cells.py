@@ -19,7 +19,7 @@ FixedAndBarred = tuple[tuple[int, int] | None, tuple[int, ...]]
 
 
 def parse_side(cell: str) -> str:
-    """An unknown side is passed on as it is, for the task table to refuse."""
+    """L, R, E or blank. An unknown side is returned as it is, for the task table to refuse."""
     return "" if means_nothing(cell) else _SIDES.get(cell.lower().removesuffix(" side"), cell)
 
 
@@ -36,7 +36,10 @@ def parse_fixed(cell: str, named: Mapping[str, int]) -> FixedAndBarred:
     listed = re.sub(r"(?<=\d) (?=\d)", ";", cell.strip("[](){}"))
     spans = [_span(part, named) for part in _BETWEEN_POSITIONS.split(listed) if part]
     if spans and all(span and span[0] <= span[1] for span in spans):
-        return span_of({x for first, last in filter(None, spans) for x in range(first, last + 1)})
+        allowed: set[int] = set()
+        for first, last in filter(None, spans):
+            allowed.update(range(first, last + 1))
+        return span_of(allowed)
     is_date = re.fullmatch(r"\d{4}-\d\d-\d\d|\d+[-. ]+[A-Za-z]{3}|[A-Za-z]{3}-\d+", cell)
     hint = "; the spreadsheet took it for a date, so write it as 2 to 4" if is_date else ""
     forms = "a position such as 3, a range such as 2-4 or a list such as 1; 3"
@@ -44,6 +47,7 @@ def parse_fixed(cell: str, named: Mapping[str, int]) -> FixedAndBarred:
 
 
 def _span(text: str, named: Mapping[str, int]) -> tuple[int, int] | None:
+    """The first and last position of a name, a position or a range; or None."""
     if position := named.get(text.casefold()):
         return position, position
     match = _FIXED.fullmatch(text)

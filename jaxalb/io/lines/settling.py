@@ -1,7 +1,8 @@
 """The last step of reading a task table, which is taken once its line is known.
 
-Until then the tasks hold both readings of a column such as `equipment`, and no cell of it is
-refused. Settling keeps the reading that the line has a use for, and refuses the faults of that.
+What a column such as `equipment` or `operators` means depends on the kind of line and on whether it
+has a station list. Until then the tasks hold both meanings, and no cell of such a column is
+refused. Settling keeps the meaning that the line uses, and refuses the faults of that one.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -21,6 +22,7 @@ from jaxalb.lines.instance.stations import StationList
 from jaxalb.lines.instance.tasks import Fault, Task, Tasks, refuse
 
 _BLANK = Task("blank", [0.0])
+# For messages: the lines on which each role counts, and what it does there.
 _NEEDS = {
     "zone": "two-sided and multi-manned lines, and for set-ups",
     "blocks": "two-sided and multi-manned lines",
@@ -51,12 +53,12 @@ class Written(NamedTuple):
     task: Task
     current: str
     fixed: str
-    machine: str  # where `equipment` is none
+    machine: str  # the machine type, if `equipment` is matched with a station list
 
 
 @dataclass(frozen=True, eq=False)
 class Settling:
-    """A table's `settle`. What the caller has changed in a task since it was read stays."""
+    """The function in `Tasks.settle`. It keeps what a caller has changed since the reading."""
 
     marked: Mapping[str, Marked]  # by role
     written: Mapping[str, Written]  # by id
@@ -71,22 +73,23 @@ class Settling:
         limited: Collection[str] = (),
         has_staff: bool = False,
     ) -> Tasks:
-        """`limited` names the columns whose sum has a limit, or is an objective."""
-        used = self._used(
-            tasks, kind.name, roles_in_use(kind.name, stations is not None, has_staff), limited
-        )
+        """The tasks for this line. `limited` names the columns with a limit or an objective."""
+        roles = roles_in_use(kind.name, stations is not None, has_staff)
+        used = self._used(tasks, kind.name, roles, limited)
         faults = [fault for role in used for fault in self.marked[role].faults]
         advice = self._advice([role for role in used if self.marked[role].faults])
-        changes = [self._one_reading(task, used, limited) for task in tasks.rows]
+        changes = [self._changes_for(task, used, limited) for task in tasks.rows]
         if stations is None:
             faults += self.unlisted_faults
         else:
-            faults += self._place(tasks.rows, changes, stations, kind.name == "two-sided")
+            faults += self._match_station_list(
+                tasks.rows, changes, stations, kind.name == "two-sided"
+            )
         rows_left = {task.row for task in tasks.rows}
         refuse(tasks.source, [fault for fault in faults if fault.row in rows_left], advice)
         rows = [replace(t, **x) if x else t for t, x in zip(tasks.rows, changes, strict=True)]
         settled = replace(tasks, rows=rows, settle=None)
-        self._tell(settled, kind.name, used)
+        self._report(settled, kind.name, used)
         return settled
 
     @property
@@ -112,13 +115,17 @@ class Settling:
         return used
 
     def _advice(self, faulty: Sequence[str]) -> str:
+        """How to switch off those faulty columns that the user did not name."""
         off = ",".join(f"{role}=" for role in faulty if not self.marked[role].is_wished)
         return f"If the column means something else, add --columns '{off}'" if off else ""
 
-    def _one_reading(
+    def _changes_for(
         self, task: Task, used: Collection[str], limited: Collection[str]
     ) -> dict[str, Any]:
-        """The fields that change, so that each marked column is either a rule or what it was."""
+        """The changes to a task that leave each marked column one meaning.
+
+        A used column is a rule, and leaves the labels and values. An unused one sets no rule.
+        """
         changes: dict[str, Any] = {}
         read = self.written[task.id].task if task.id in self.written else _BLANK
         for role in self.marked.keys() - used:
@@ -135,7 +142,7 @@ class Settling:
             changes["values"] = {x: value for x, value in task.values.items() if x not in ruling}
         return changes
 
-    def _place(
+    def _match_station_list(
         self,
         rows: Sequence[Task],
         changes: Sequence[dict[str, Any]],
@@ -167,41 +174,37 @@ class Settling:
         return faults
 
     def _is_filled(self, role: str) -> bool:
+        """Whether the role's column said something of any task when it was read."""
         return _sets(role, [written.task for written in self.written.values()])
 
-    def _tell(self, tasks: Tasks, kind: str, used: Collection[str]) -> None:
+    def _report(self, tasks: Tasks, kind: str, used: Collection[str]) -> None:
+        """Say what each marked column does on this line, or why it does nothing."""
         for role, column in self.marked.items():
-            counts = _sets(role, tasks.rows)
-            if role not in used:
-                if column.is_wished and role in _NEEDS and not (role == "zone" and tasks.setups):
-                    warn(tasks.source, f"--columns {role}={column.header} is for {_NEEDS[role]}")
-                elif (
-                    role in ("operators", "blocks") and self._is_filled(role) and not column.faults
-                ):
-                    note(tasks.source, f"the column {column.header!r} is for {_NEEDS[role]}")
-            elif counts and role in _EFFECTS and (kind == "two-sided" or role == "take rate"):
-                off = f"--columns '{role}=' switches that off"
-                note(tasks.source, f"the column {column.header!r} {_EFFECTS[role]}; {off}")
-            elif (
-                counts
-                and role == "current worker"
-                and kind != "multi-manned"
-                and not column.is_wished
-            ):
-                effect = (
-                    "says who stands where today, and people who are reassigned count as changes"
-                )
-                off = "--columns 'current worker=' switches that off"
-                note(tasks.source, f"the column {column.header!r} {effect}; {off}")
-            elif counts and role == "equipment" and not column.is_wished:
-                effect = "is matched with the stations' equipment, and is no machine type"
-                off = "--columns 'equipment=' switches that off"
-                note(tasks.source, f"the column {column.header!r} {effect}; {off}")
-        for role, header in self.headers.items() if kind == "multi-manned" else ():
-            if role in (*LINKS, "side") and (meant := Header(header).station_role):
-                advice = f"if it is the {meant}, say so with --columns '{meant}={header}'"
-                warn(tasks.source, f"{header!r} is read as the {role}; {advice}")
+            if role in used:
+                if _sets(role, tasks.rows) and (effect := _effect(role, kind, column.is_wished)):
+                    off = f"--columns '{role}=' switches that off"
+                    note(tasks.source, f"the column {column.header!r} {effect}; {off}")
+            elif column.is_wished and role in _NEEDS and not (role == "zone" and tasks.setups):
+                warn(tasks.source, f"--columns {role}={column.header} is for {_NEEDS[role]}")
+            elif role in ("operators", "blocks") and self._is_filled(role) and not column.faults:
+                note(tasks.source, f"the column {column.header!r} is for {_NEEDS[role]}")
+        if kind == "multi-manned":
+            for role, header in self.headers.items():
+                if role in (*LINKS, "side") and (meant := Header(header).station_role):
+                    advice = f"if it is the {meant}, say so with --columns '{meant}={header}'"
+                    warn(tasks.source, f"{header!r} is read as the {role}; {advice}")
         _warn_of_uneven_options(tasks)
+
+
+def _effect(role: str, kind: str, is_wished: bool) -> str:
+    """What a used column does, where the user may not expect it; otherwise blank."""
+    if role in _EFFECTS and (kind == "two-sided" or role == "take rate"):
+        return _EFFECTS[role]
+    if role == "current worker" and kind != "multi-manned" and not is_wished:
+        return "says who stands where today, and people who are reassigned count as changes"
+    if role == "equipment" and not is_wished:
+        return "is matched with the stations' equipment, and is no machine type"
+    return ""
 
 
 def _sets(role: str, rows: Sequence[Task]) -> bool:
@@ -215,7 +218,7 @@ def _fixed_of(task: Task) -> tuple[Any, ...]:
 
 
 def _warn_of_uneven_options(tasks: Tasks) -> None:
-    """A rate that is typed only beside an option's first task would leave the others at 100%."""
+    """Warn if only some tasks of an option have a take rate, since the others count in full."""
     rated = {task.option for task in tasks.rows if task.option and task.take_rate is not None}
     if rows := [t.row for t in tasks.rows if t.option in rated and t.take_rate is None]:
         cause = "other tasks of this option have a take rate, but without one a task counts in full"

@@ -1,7 +1,7 @@
 """The column of the tasks that a matrix of set-ups or a changeover names."""
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.headers import SURE, Header
 from jaxalb.io.lines.named_columns import is_called
 from jaxalb.io.lines.settling import Settling
 from jaxalb.io.tables.cells import shorten
@@ -13,7 +13,10 @@ _ABOUT_A_MATRIX = word_class("flow_start", "flow_end", "sec", "min", "hours", "t
 
 
 def column_named(name: str, tasks: Tasks, *other_names: str) -> str:
-    """`task`, the name of a field or a header of `Task.labels`, for a name as it is written."""
+    """The column that a name means: `task`, a field of `Task`, or a key of `Task.labels`.
+
+    An exact match wins over one that forgives spacing, units and plurals.
+    """
     known = _known_columns(tasks)
     names = [Header(text) for text in (name, *other_names)]
     for written in names:
@@ -28,7 +31,7 @@ def column_named(name: str, tasks: Tasks, *other_names: str) -> str:
         for header, column in known.items():
             if words and _singular(words) == _singular(Header(header).has):
                 return column
-        if words and Header(" ".join(words)).id_rank >= 3:
+        if words and Header(" ".join(words)).id_rank >= SURE:
             return "task"
     listed = shorten(", ".join(map(repr, dict.fromkeys(known.values()))), 200)
     wrong = f"{shorten(name)!r} is no filled column of the tasks" if name else "no column is named"
@@ -40,7 +43,7 @@ def _singular(words: frozenset[str]) -> set[str]:
 
 
 def _known_columns(tasks: Tasks) -> dict[str, str]:
-    """By each name that a column goes by, the name under which its values are looked up."""
+    """Each name that a column may be called, with the key under which its values are kept."""
     known = {"task": "task"}
     known |= {field: field for field in FIELD_COLUMNS if any(getattr(t, field) for t in tasks.rows)}
     if isinstance(tasks.settle, Settling):
@@ -58,8 +61,10 @@ def values_in(tasks: Tasks, column: str) -> dict[str, Task]:
     for task in tasks.rows:
         if column == "task":
             own = task.id
+        elif column in FIELD_COLUMNS:
+            own = getattr(task, column)
         else:
-            own = getattr(task, column) if column in FIELD_COLUMNS else task.labels.get(column, "")
+            own = task.labels.get(column, "")
         for value in filter(None, [own] if isinstance(own, str) else own):
             values.setdefault(value, task)
     return values

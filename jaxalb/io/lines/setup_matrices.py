@@ -40,7 +40,10 @@ def read_setups(paths: Sequence[FilePath], tasks: Tasks) -> list[SetupMatrix]:
 
 
 def with_further(own: Sequence[SetupMatrix], given: Sequence[SetupMatrix]) -> list[SetupMatrix]:
-    """Matrices add up, but a written workbook holds a copy of those that its plan was made with."""
+    """`own`, and those of `given` that are no copy of one of them.
+
+    Matrices add up, and a plan's workbook holds copies, which must not count twice.
+    """
     matrices = list(own)
     for matrix in given:
         if same := [x for x in own if replace(matrix, source=x.source) == x]:
@@ -85,7 +88,10 @@ def corner_name(square: Square) -> str:
 
 
 def setup_matrices(squares: Sequence[Square], tasks: Tasks) -> list[SetupMatrix]:
-    """A square that says `backward` is the way back of the one before it with its column."""
+    """The squares as set-up matrices.
+
+    A square that says `backward` gives the backward times of the last matrix with its column.
+    """
     matrices: list[SetupMatrix] = []
     for square in squares:
         place = f"{square.grid.source}, row {square.top.number}"
@@ -128,6 +134,7 @@ class _Times:
         self.parsed: dict[tuple[str, float | None], float] = {}
 
     def pairs(self) -> dict[tuple[str, str], float]:
+        """The time of each (from, to) pair. Refuses faulty cells and missing labels."""
         square = self.square
         tops = {i: square.top.cells[i] for i in self.heads}
         lefts = {row.number: row.cells[square.left] for row in square.rows}
@@ -146,14 +153,14 @@ class _Times:
         return times
 
     def _meant(self, label: str, labels: Mapping[int, str]) -> list[str]:
-        """The tasks' spellings of a label, but for those that have a row of their own."""
+        """The tasks' values that a label covers: its spellings, unless they are labels too."""
         alike = self.spellings.get(label_key(label), [])
         if len(alike) > 1:
             alike = [value for value in alike if value == label or value not in labels.values()]
         return alike or [self._key(label)]
 
     def _key(self, label: str) -> str:
-        """Labels are one if the tasks do not tell them apart."""
+        """The one spelling under which a label is compared with other labels."""
         label = without_zero_decimals(label)
         alike = self.spellings.get(label_key(label), [])
         if not alike:
@@ -161,6 +168,7 @@ class _Times:
         return label if label in alike else alike[0]
 
     def _check_labels(self, tops: Mapping[int, str], lefts: Mapping[int, str]) -> None:
+        """Add a fault for each label that is repeated, or lacks its row or its column."""
         top = self.square.top.number
         columns: set[str] = set()
         for label in tops.values():
@@ -179,11 +187,13 @@ class _Times:
         for label in (label for label in tops.values() if self._key(label) not in rows):
             self.faults.append(Fault(top, f"{label!r} has a column, but no row"))
         width = max(i for i, cell in enumerate(self.square.top.cells) if cell) + 1
-        for row in self.square.rows if self.square.grid.separator else ():
-            if any(row.cells[width:]):
-                self.faults.append(Fault(row.number, "more cells than the header has"))
+        if self.square.grid.separator:
+            for row in self.square.rows:
+                if any(row.cells[width:]):
+                    self.faults.append(Fault(row.number, "more cells than the header has"))
 
     def _time(self, row: Row, column: int, is_diagonal: bool) -> float:
+        """A cell's time. A dash is 0; a faulty cell adds a fault, and gives 0."""
         grid, cell = self.square.grid, row.cells[column]
         unit = self.unit or grid.units.get((row.number, column))
         if (cell, unit) in self.parsed:
@@ -203,15 +213,17 @@ class _Times:
         return self.parsed[cell, unit]
 
     def _refuse_lacking(self, covered: set[str]) -> None:
-        """Name the first task with each value that the matrix lacks."""
+        """Refuse the values that the matrix lacks, naming the first task with each."""
         lacks = f"which the set-ups of {self.square.grid.source} lack"
-        faults = [
-            Fault(task.row, f"task {task.id!r} has the {self.column} {value!r}, {lacks}")
-            if self.column != "task"
-            else Fault(task.row, f"there is a task {task.id!r}, {lacks}")
-            for value, task in self.needed.items()
-            if value not in covered
-        ]
+        faults = []
+        for value, task in self.needed.items():
+            if value in covered:
+                continue
+            if self.column == "task":
+                cause = f"there is a task {task.id!r}"
+            else:
+                cause = f"task {task.id!r} has the {self.column} {value!r}"
+            faults.append(Fault(task.row, f"{cause}, {lacks}"))
         refuse(self.tasks.source, faults)
 
     def _warn_of_doubts(self) -> None:

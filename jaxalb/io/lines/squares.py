@@ -39,9 +39,11 @@ class Square(NamedTuple):
 
 
 def label_key(label: str) -> str:
-    """What two spellings of one label have in common."""
+    """A label without letter case and leading zeros, so that its spellings compare equal."""
     label = folded(without_zero_decimals(label))
-    return label.lstrip("0") or "0" if label.isdigit() else label
+    if label.isdigit():
+        return label.lstrip("0") or "0"
+    return label
 
 
 def find_squares(grid: Grid) -> list[Square]:
@@ -62,6 +64,7 @@ def find_squares(grid: Grid) -> list[Square]:
 
 
 def _heads(top: Row, left: int) -> list[int]:
+    """The columns right of the corner that have a label other than `Total`."""
     cells = enumerate(top.cells[left + 1 :], left + 1)
     return [i for i, cell in cells if cell and not (cell[0].isalpha() and says_total([cell]))]
 

@@ -27,13 +27,13 @@ from jaxalb.lines.instance.crews import refuse_too_many
 from jaxalb.lines.instance.tasks import LONGEST_TIME, UNIT_SECONDS, Tasks
 
 StaffTimes = dict[str, dict[str, float]]
-Roster = tuple[StaffTimes, list[str]]
+Roster = tuple[StaffTimes, list[str]]  # with the names of those who are absent
 _ROLES = {x: x for x in ("worker", "task", "machine", "speed", "time", "present", "unused")}
 _ROLES |= {"name": "worker", "operator": "worker"}
-_OUR_SHEETS = {"Plan", "Workstations", "Staff", "Summary"}
+_OUR_SHEETS = {"Plan", "Workstations", "Staff", "Summary"}  # of a workbook that --plan wrote
 _ROWS_JUDGED = 5
-_UNLIKE = 4  # times the usual person's pace, from which a column may be no person
-_OTHER_UNIT = 20  # times the standard, from which a staff's times seem to be in another unit
+_UNLIKE = 4  # a column so many times slower or faster than the usual person may be no person
+_OTHER_UNIT = 20  # times so far above or below the standard ones seem to be in another unit
 
 
 def read_staff(
@@ -75,7 +75,10 @@ def read_staff(
                 "this sheet holds times, so a time that is changed on the sheet Plan has no "
                 "effect, and a new task needs a row here; --plan now writes speeds instead"
             )
-        staff = (_times if matrix.holds_times else times_from_speeds)(matrix, tasks, standard)
+        if matrix.holds_times:
+            staff = _times(matrix, tasks, standard)
+        else:
+            staff = times_from_speeds(matrix, tasks, standard)
         refuse_faults([table])
         return staff, matrix.absent
 
@@ -83,7 +86,7 @@ def read_staff(
 
 
 def _count_people(grid: Grid, sheet: StaffSheet, room: int) -> int:
-    """By their names alone, so that a huge staff is refused unread. 0 if there is plainly room."""
+    """A quick count by names alone, to refuse a huge staff unread. 0 if there is plainly room."""
     table = sheet.table
     if sheet.form in (Form.BY_TASK, Form.BY_MACHINE):
         if len(table.headers) <= room:
@@ -94,11 +97,13 @@ def _count_people(grid: Grid, sheet: StaffSheet, room: int) -> int:
     (column,) = table["worker"]
     rows = grid.rows[table.header_row - grid.first_row + 1 :]
     names = {row[column] for row in rows if len(row) > column and sum(map(bool, row)) > 1}
-    most = room + HEADER_ROWS  # so many of them are not all totals
-    return len(names) if len(names) > most else sum(not is_summary(x) for x in names - {""})
+    if len(names) > room + HEADER_ROWS:  # too many, even if some of them are totals
+        return len(names)
+    return sum(not is_summary(name) for name in names - {""})
 
 
 def _times(matrix: Matrix, tasks: Tasks, standard: Sequence[Fraction]) -> StaffTimes:
+    """Each person's times, from a table that holds times. Faults and doubts go to the table."""
     table = matrix.table
     if not table["task"]:
         raise InputError(f"{table.place()}: times are for tasks; a machine type takes a speed")
@@ -129,10 +134,12 @@ def _times(matrix: Matrix, tasks: Tasks, standard: Sequence[Fraction]) -> StaffT
 
 
 def _time(table: Table, tasks: Tasks, decimal: str | None, entry: Entry) -> float:
+    """A cell's time in the tasks' unit."""
     if (cell := entry.text).endswith("%"):
         raise InputError(f"{cell!r} is a speed; speeds go in a row for each person, under 'worker'")
     header = table.headers[entry.column]
-    headed = table.grid.units.get(entry[:2], Header(header).unit if "(" in header else None)
+    header_unit = Header(header).unit if "(" in header else None
+    headed = table.grid.units.get((entry.row, entry.column), header_unit)
     time, unit = time_with_unit(cell, decimal)
     if unit is None and headed:
         time, unit = time * headed, headed
@@ -142,7 +149,7 @@ def _time(table: Table, tasks: Tasks, decimal: str | None, entry: Entry) -> floa
 
 
 def _doubt_times(table: Table, ratios: dict[Entry, float], has_standard: bool) -> None:
-    """`ratios` are of each time to the task table's."""
+    """Warn of outliers, and of another unit. `ratios` are of each time to the task table's."""
     if far := far_from_others(ratios):
         cause = f"{far[0].text} in column {table.name(far[0].column)} is far from the other times"
         table.doubt(f"{cause}; write a dash where a person cannot", (entry.row for entry in far))
@@ -154,7 +161,7 @@ def _doubt_times(table: Table, ratios: dict[Entry, float], has_standard: bool) -
 
 
 def _doubt_unlike_people(matrix: Matrix, ratios: dict[Entry, float]) -> None:
-    """Any unknown header may be a person's name, so a column's cells must show that it is none."""
+    """Warn of a column whose times are far from everybody else's, since it may be no person."""
     paces = {
         name: statistics.median(known)
         for name, entries in matrix.people.items()
@@ -171,7 +178,7 @@ def _doubt_unlike_people(matrix: Matrix, ratios: dict[Entry, float]) -> None:
 
 
 def _doubt_other_standard(matrix: Matrix, usual: dict[str, float]) -> None:
-    """People's times were measured for the standard times beside them, which may be outdated."""
+    """Warn if the staff file's standard times differ from the task table's for some tasks."""
     table, rows = matrix.table, {row.number: row.cells for row in matrix.table.rows}
     for i in (i for i in table.free() if is_standard_time(table.headers[i])):
         stated = {row: (rows[row][i], usual[skill.name]) for skill, row in matrix.skills.items()}

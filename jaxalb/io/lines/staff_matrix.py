@@ -1,4 +1,4 @@
-"""A staff table of any form as people, skills and the cells between them. The rest is left out."""
+"""A staff table of any form as a matrix of people and skills, without its totals and notes."""
 
 import re
 from collections import Counter
@@ -26,6 +26,8 @@ _EXTREMES = {"max": np.nanmax, "maximum": np.nanmax, "min": np.nanmin, "minimum"
 
 
 class Entry(NamedTuple):
+    """A cell with a time or a speed, and where it stands."""
+
     row: int
     column: int
     text: str
@@ -33,6 +35,8 @@ class Entry(NamedTuple):
 
 @dataclass
 class Matrix:
+    """For each person, their cell for each skill that they have."""
+
     table: Table
     holds_times: bool  # and else speeds
     people: dict[str, dict[Skill, Entry]] = field(default_factory=dict)  # the cells that say "can"
@@ -44,12 +48,13 @@ class Matrix:
         self.table.faults.append(f"{self.table.place(row)}: {cause}")
 
     def enter(self, person: str, skill: Skill, row: Row, column: int) -> None:
+        """Record a person's cell for a skill, unless it says that they cannot do it."""
         if not CANNOT.fullmatch(text := row.cells[column]):
             self.people[person][skill] = Entry(row.number, column, text)
 
 
 def read_matrix(form: Form, table: Table, names: SkillNames, source: str) -> Matrix:
-    """`source` is the task table's."""
+    """The matrix of a table in this form. `source` names the task table, for messages."""
     skipped = table.roles.pop("unused")
     matrix = Matrix(table, form is Form.BY_TASK or bool(table["time"]))
     if form is Form.BY_PERSON:
@@ -69,19 +74,25 @@ def read_matrix(form: Form, table: Table, names: SkillNames, source: str) -> Mat
 
 
 def _is_value(cell: str) -> bool:
+    """Whether the cell is a time, a speed or a formula."""
     return is_time(cell.removesuffix("%").strip()) or cell.startswith("=")
 
 
 def _holds_values(table: Table, column: int) -> bool:
+    """Whether at least half of the cells that do not say "cannot" are times or speeds."""
     cells = [cell for cell in table.sample(column) if not CANNOT.fullmatch(cell)]
-    return 2 * sum(map(_is_value, cells)) >= len(cells) > 0
+    return bool(cells) and 2 * sum(map(_is_value, cells)) >= len(cells)
 
 
 def _by_person(matrix: Matrix, names: SkillNames, skipped: Sequence[int], source: str) -> None:
+    """Fill the matrix from a table with a row for each person and a column for each skill."""
     table = matrix.table
     free = [i for i in table.free() if i not in skipped]
     columns: dict[Skill, int] = {}
-    for i, found in ((i, found) for i in free if (found := names.skills(table.headers[i]))):
+    for i in free:
+        found = names.skills(table.headers[i])
+        if not found:
+            continue
         if len(found) > 1:
             either = f"write 'task {found[0].name}' or 'machine {found[1].name}'"
             cause = f"{table.name(i)} is both a task and a machine type; {either}"
@@ -114,23 +125,24 @@ def _by_person(matrix: Matrix, names: SkillNames, skipped: Sequence[int], source
 def _doubt_unknown_skills(
     table: Table, columns: Iterable[int], names: SkillNames, ticked: bool, source: str
 ) -> None:
-    """A misspelt skill would let everybody do its tasks."""
-    likely = [
-        i
-        for i in columns
-        if not (is_fact(table.headers[i]) or person_rank(table.headers[i]))
-        and not set(split_words(table.headers[i])) & word_class("presence")
-        and (_holds_values(table, i) or (ticked and any(map(TICK.fullmatch, table.sample(i)))))
-    ]
+    """Warn of speeds under an unknown header: a misspelt skill lets everybody do its tasks."""
+    likely = []
+    for i in columns:
+        header = table.headers[i]
+        is_presence = set(split_words(header)) & word_class("presence")
+        if is_fact(header) or person_rank(header) or is_presence:
+            continue
+        if _holds_values(table, i) or (ticked and any(map(TICK.fullmatch, table.sample(i)))):
+            likely.append(i)
     if likely:
-        close = get_close_matches(table.headers[likely[0]][:60], names.all[:1000], 1, 0.7)
+        close = get_close_matches(table.headers[likely[0]][:60], names.all[:1000], n=1, cutoff=0.7)
         hint = f"; is {table.name(likely[0])} {close[0]!r}?" if close else ""
         cause = f"no task or machine type of {source} is called {table.names(likely, ' or ')}"
         table.doubt(f"{cause}, so those cells have no effect{hint}")
 
 
 def _peoples_names(table: Table) -> list[str]:
-    """Where two people share a name, another column of names or numbers tells them apart."""
+    """Each row's person. Namesakes get a second column's name or number in brackets."""
     names = table.cells(table["worker"][0])
     counts = Counter(names)
     if any(name and count > 1 for name, count in counts.items()):
@@ -144,11 +156,12 @@ def _peoples_names(table: Table) -> list[str]:
 
 
 def _leave_out_non_people(table: Table) -> None:
-    """Totals and averages, repeated headers, and notes."""
+    """Drop the rows that are totals, averages, repeated headers or notes."""
     (label,), skills = table["worker"], table["skills"]
     beside = [i for i in table.free() if person_rank(table.headers[i])] or table.free()[:1]
     table.leave_out("headers", (n for n, row in table.rows if row == table.headers))
-    summaries, notes = list[int](), list[int]()
+    summaries: list[int] = []
+    notes: list[int] = []
     for number, row in table.rows:
         labels = [row[label]] if row[label] else [row[i] for i in beside]
         cells = [row[i] for i in skills if row[i]]
@@ -175,7 +188,11 @@ def _leave_out_non_people(table: Table) -> None:
 
 
 def _summarises(label: str, lines: Sequence[Sequence[str]]) -> bool:
-    """Whether the last line is the sum of the others or, if it is so labelled, their extreme."""
+    """Whether the last of these rows or columns sums up the others.
+
+    It may be their sum; under a label such as `Max`, their extreme; and without a label, their
+    mean.
+    """
     if len(lines) < 3 or len(lines[-1]) < 2:
         return False
     cells = ([cell.removesuffix("%").strip() for cell in line] for line in lines)
@@ -186,17 +203,20 @@ def _summarises(label: str, lines: Sequence[Sequence[str]]) -> bool:
     if filled.sum(0).max() < 2 or np.isnan(values[-1][filled.any(0)]).any():
         return False
     others, last = values[:-1, filled.any(0)], values[-1, filled.any(0)]
-    figures = [_EXTREMES.get(label.casefold(), np.nansum)] + ([] if label else [np.nanmean])
+    figures = [_EXTREMES.get(label.casefold(), np.nansum)]
+    if not label:
+        figures.append(np.nanmean)
     is_ticks = bool(np.nanmax(values) <= 1) and label.casefold() not in _EXTREMES and bool(label)
     return not is_ticks and any(np.allclose(x(others, 0), last, rtol=0.01) for x in figures)
 
 
 def _skill_of(matrix: Matrix, names: SkillNames, row: Row, source: str) -> Skill | None:
-    """What a row names. A machine type that the line does not use is no fault."""
+    """The row's task or machine type. An unknown task is a fault, an unknown type a warning."""
     table = matrix.table
     is_task = bool(table["task"])
     text = row.cells[(table["task"] or table["machine"])[0]]
-    if name := names.task(text) if is_task else names.machine(text):
+    name = names.task(text) if is_task else names.machine(text)
+    if name:
         return Skill(is_task, name)
     if is_task:
         matrix.fault(row.number, f"task {text!r} is not in {source}")
@@ -206,6 +226,7 @@ def _skill_of(matrix: Matrix, names: SkillNames, row: Row, source: str) -> Skill
 
 
 def _by_skill(matrix: Matrix, names: SkillNames, skipped: Sequence[int], source: str) -> None:
+    """Fill the matrix from a table with a row for each skill and a column for each person."""
     table = matrix.table
     (label,) = table["task"] or table["machine"]
     unknown = [x for x in table.rows if not names.skills(x.cells[label])]
@@ -231,6 +252,7 @@ def _by_skill(matrix: Matrix, names: SkillNames, skipped: Sequence[int], source:
 
 
 def person_columns(table: Table, skipped: Sequence[int]) -> list[int]:
+    """The columns that are people, and not totals or facts about the tasks."""
     columns, doubted = [], []
     for i in (i for i in table.free() if i not in skipped):
         text, cells = table.headers[i], table.sample(i)
@@ -249,12 +271,13 @@ def person_columns(table: Table, skipped: Sequence[int]) -> list[int]:
 
 
 def _by_pair(matrix: Matrix, names: SkillNames, source: str) -> None:
+    """Fill the matrix from a table with a row for each pair of a person and a skill."""
     table = matrix.table
     (label,), (value,) = table["worker"], table["time"] or table["speed"]
     (skill_column,) = table["task"] or table["machine"]
 
     def is_total(row: Sequence[str]) -> bool:
-        """Beside a person and a skill, `Average` is a grade."""
+        """Whether the row is a total. Beside a person and a skill, `Average` is only a grade."""
         is_pair = names.skills(row[skill_column]) and not is_summary(row[label])
         return not is_pair and any(map(is_summary, row))
 

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.headers import LIKELY, POSSIBLE, SURE, Header
 from jaxalb.io.lines.task_ids import without_zero_decimals
 from jaxalb.io.tables.vocabulary import split_words, word_class
 from jaxalb.lines.instance.tasks import Tasks
@@ -22,12 +22,14 @@ _BESIDE_FACTS |= {"speed", "skills", "skilled", "trained", "%", "s", "efficiency
 
 
 class Skill(NamedTuple):
+    """Something that a person can do: a task by its id, or a machine type."""
+
     is_task: bool  # and else a machine type
     name: str
 
 
 class SkillNames:
-    """The tasks and machine types of a line, by every spelling that is clear."""
+    """Finds a line's tasks and machine types by any spelling that fits only one of them."""
 
     def __init__(self, tasks: Tasks) -> None:
         described = Counter(task.description for task in tasks.rows)
@@ -38,9 +40,11 @@ class SkillNames:
         self.all = [*types, *ids]
 
     def task(self, text: str) -> str | None:
+        """The id of the task with this id or description, or None."""
         return _found(self._ids, text) or _found(self._texts, text)
 
     def machine(self, text: str) -> str | None:
+        """The machine type that the text names, or None."""
         return _found(self._types, text)
 
     def skills(self, text: str) -> list[Skill]:
@@ -48,8 +52,11 @@ class SkillNames:
         task, machine = _found(self._ids, text), self.machine(text)
         if task and machine and (task == text) != (machine == text):
             return [Skill(task == text, text)]
-        found = [Skill(True, task)] if task else []
-        found += [Skill(False, machine)] if machine else []
+        found = []
+        if task:
+            found.append(Skill(True, task))
+        if machine:
+            found.append(Skill(False, machine))
         if not found and (task := self.task(text)):
             return [Skill(True, task)]
         if not found and (said := re.fullmatch(r"(?i)(task|op|operation|machine)\.? ?(.+)", text)):
@@ -64,12 +71,14 @@ def _plain(name: str) -> str:
 
 
 def _with_plain_spellings(names: Mapping[str, str]) -> dict[str, str]:
+    """The mapping with each key also in lower case without spaces, where that is unique."""
     counts = Counter(map(_plain, names))
     plain = {_plain(text): name for text, name in names.items() if counts[_plain(text)] == 1}
     return {text: name for text, name in (plain | dict(names)).items() if text}
 
 
 def _found(names: Mapping[str, str], text: str) -> str | None:
+    """Look the text up as it is, and then in its plain spelling."""
     return (names.get(text) or names.get(_plain(text))) if names else None
 
 
@@ -86,18 +95,21 @@ def person_rank(header: str) -> int:
     """0 if nothing says that the column names people; otherwise the higher, the surer."""
     has = set(split_words(header))
     if _subject(header) in _PERSON | {"emp"}:
-        return 3
+        return SURE
     if has & {"name", "names"} and has <= _BESIDE | {"first", "last", "full", "given", "family"}:
-        return 2
-    return int(bool(has) and has <= _BESIDE | {"badge"})
+        return LIKELY
+    return POSSIBLE if has and has <= _BESIDE | {"badge"} else 0
 
 
 @functools.lru_cache(maxsize=4096)
 def task_rank(header: str) -> int:
+    """0 if nothing says that the column names tasks; otherwise the higher, the surer."""
     has = set(split_words(header))
     if _subject(header) in word_class("task"):
-        return 3
-    return 2 if has == {"id"} else int(bool(has) and has <= _BESIDE)
+        return SURE
+    if has == {"id"}:
+        return LIKELY
+    return POSSIBLE if has and has <= _BESIDE else 0
 
 
 def names_machines(header: str) -> bool:
@@ -121,10 +133,11 @@ def is_fact(header: str) -> bool:
 
 def is_standard_time(text: str) -> bool:
     header = Header(text)  # Sam is a person, and SAM a time
-    named = header.time_rank >= 3 and ("time" in header.has or len(header.has) > 1)
+    named = header.time_rank >= SURE and ("time" in header.has or len(header.has) > 1)
     return text in ("SAM", "SMV") or text.casefold() in ("standard", "std", "smv") or named
 
 
 def describes_task(text: str) -> bool:
+    """Whether it heads a column of a task table, such as predecessors or a description."""
     header = Header(text)
     return bool(header.link or header.machine_rank or header.description_rank or header.rule)

@@ -10,13 +10,17 @@ _YES = re.compile(r"y|yes|1|true|[✓✔√]", re.IGNORECASE)
 _NO = re.compile(r"no?|0|false|[-‐-―−✗✘]", re.IGNORECASE)
 _HERE = re.compile(r"p|present|in|here|ok|available", re.IGNORECASE)
 _AWAY = re.compile(r"a|ab|absent|off|out|sick|ill|.*leave|holiday|vacation", re.IGNORECASE)
-_OF_PRESENCE, _OF_ABSENCE = {"present", "presence", "attendance"}, {"absent", "absence"}
+_OF_PRESENCE = {"present", "presence", "attendance"}
+_OF_ABSENCE = {"absent", "absence"}
 _NEGATIVE = _OF_ABSENCE | {"leave", "sick"}
 _FILLERS = {"is", "today", "y", "n", "yes", "no"}
 
 
 def absent_of(table: Table, names: Sequence[str], free: Sequence[int]) -> list[str]:
-    """`names` are of each row's person. A header such as Status may mean anything, so it warns."""
+    """The people whom one of the `free` columns marks as absent. `names` has each row's person.
+
+    A header such as Status may mean anything, so such a column is not used, and earns a warning.
+    """
     words = {i: set(split_words(table.headers[i])) for i in free}
     likely = [i for i in free if words[i] & word_class("presence") and table.sample(i)]
     if "present" not in table.roles:
@@ -24,11 +28,8 @@ def absent_of(table: Table, names: Sequence[str], free: Sequence[int]) -> list[s
         table.roles["present"] = [i for i in plain if _says_yes_or_no(table, i)][:1]
     for column in (i for i in likely if i not in table["present"]):
         advice = f"--staff-columns 'present={table.headers[column]}' reads who is there from it"
-        rows = (
-            row.number
-            for row, x in zip(table.rows, _states(table, column), strict=True)
-            if x is False
-        )
+        states = zip(table.rows, _states(table, column), strict=True)
+        rows = (row.number for row, is_there in states if is_there is False)
         table.doubt(f"the column {table.name(column)} has no effect; {advice}", rows)
     return _absent(table, names, table["present"][0]) if table["present"] else []
 
@@ -46,20 +47,22 @@ def _states(table: Table, column: int) -> list[bool | None]:
             return not is_negative
         return is_negative if _NO.fullmatch(cell) else None
 
-    def either(cell: str) -> bool | None:
+    def state_in_any_language(cell: str) -> bool | None:
+        """The state of the cell as it is written, or else of its translation."""
         return state(translate(cell)) if state(cell) is None else state(cell)
 
-    return list(map(either, table.cells(column)))
+    return list(map(state_in_any_language, table.cells(column)))
 
 
 def _says_yes_or_no(table: Table, column: int) -> bool:
-    """And holds no attendance of 93%, say."""
+    """Whether most filled cells say present or absent, and not, say, an attendance of 93%."""
     pairs = zip(table.cells(column), _states(table, column), strict=True)
     known = [state is not None for cell, state in pairs if cell]
     return 2 * sum(known) > len(known)
 
 
 def _absent(table: Table, names: Sequence[str], column: int) -> list[str]:
+    """The people whom this column marks as absent. A cell that says neither is a fault."""
     rows = list(zip(table.rows, names, _states(table, column), strict=True))
     for row, _, state in rows:
         if state is None:

@@ -6,7 +6,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.headers import LIKELY, SURE, Header
 from jaxalb.io.lines.staff_names import SkillNames, names_machines, person_rank, task_rank
 from jaxalb.io.tables.asking import which_table
 from jaxalb.io.tables.finding import HEADER_ROWS, Row, best
@@ -18,7 +18,9 @@ from jaxalb.io.tables.wishes import Wished
 _TOP_CELLS = 100_000  # by which a sheet is judged
 _TOP_ROWS = 300
 _SIDE_COLUMNS = 20  # at each side, among which the names are
-_SURE = 3  # the rank of a header that says what its column lists
+_NAMED_RANK = 2 * SURE  # of a column of tasks that --staff-columns names
+_PAIRS_RANK = 3 * SURE  # of a list of pairs, which beats every other form
+_ENOUGH_MATCHES = 3  # skills found under a sure header, at which the search ends
 _VALUES = {"speed": {"speed", "efficiency", "rate", "performance"}, "time": word_class("time")}
 
 
@@ -29,12 +31,23 @@ class Form(Enum):
     BY_PAIR = "a row for each person and skill"
 
 
+class Evidence(NamedTuple):
+    """What speaks for a reading. The greater tuple is the likelier reading."""
+
+    has_matches: bool
+    rank: int  # of its headers
+    matches: int  # the line's tasks or machine types that it names
+
+
 class StaffSheet(NamedTuple):
+    """One way to read a sheet as a staff table."""
+
     form: Form
     table: Table  # of the sheet's first rows, until `whole` reads the rest
-    evidence: tuple[bool, int, int]
+    evidence: Evidence
 
     def whole(self, grid: Grid) -> Table:
+        """The table with all the rows of the sheet."""
         rows = filled_rows(grid)
         index = [row.number for row in rows].index(self.table.header_row)
         table = Table.under(grid, rows, index)
@@ -44,7 +57,7 @@ class StaffSheet(NamedTuple):
 
 
 def find_staff(grid: Grid, names: SkillNames, wished: Wished) -> StaffSheet | None:
-    """The reading with the best evidence: tasks or machine types that are named, under a header."""
+    """The likeliest way to read the grid as a staff table, or None if there is none."""
     widest = max(map(len, grid.rows[:_TOP_ROWS]), default=0) or 1
     depth = min(_TOP_ROWS, max(HEADER_ROWS // 4, _TOP_CELLS // widest))
     rows = filled_rows(replace(grid, rows=grid.rows[:depth]))
@@ -54,7 +67,7 @@ def find_staff(grid: Grid, names: SkillNames, wished: Wished) -> StaffSheet | No
         granted = wished.granted(rows[index].cells, wished.columns)
         if granted is not None:
             found += _readings(grid, rows, index, names, granted)
-        if any(x.evidence[1] >= _SURE and x.evidence[2] > 2 for x in found):
+        if any(x.evidence.rank >= SURE and x.evidence.matches >= _ENOUGH_MATCHES for x in found):
             break
     return next(iter(best(found, lambda sheet: sheet.evidence)), None)
 
@@ -62,6 +75,10 @@ def find_staff(grid: Grid, names: SkillNames, wished: Wished) -> StaffSheet | No
 def _readings(
     grid: Grid, rows: Sequence[Row], index: int, names: SkillNames, granted: dict[str, list[int]]
 ) -> Iterator[StaffSheet]:
+    """Each form that the table may have if its header is `rows[index]`.
+
+    `granted` has the columns that --staff-columns names.
+    """
     headers, body = rows[index].cells, rows[index + 1 :]
     skipped = granted.get("unused", [])
     sides = [i for i in range(len(headers)) if min(i, len(headers) - i) < _SIDE_COLUMNS]
@@ -70,10 +87,12 @@ def _readings(
     def reading(form: Form, roles: dict[str, int], rank: int, matches: int) -> StaffSheet:
         table = Table.under(grid, rows, index)
         table.roles = {role: [i] for role, i in roles.items()} | {"unused": skipped}
-        table.roles |= {"present": granted["present"]} if "present" in granted else {}
-        return StaffSheet(form, table, (matches > 0, rank, matches))
+        if "present" in granted:
+            table.roles["present"] = granted["present"]
+        return StaffSheet(form, table, Evidence(matches > 0, rank, matches))
 
     def listed(column: int, is_task: bool) -> int:
+        """How many of the line's tasks, or machine types, the column names."""
         find = names.task if is_task else names.machine
         return len({find(row.cells[column]) for row in body} - {None})
 
@@ -82,24 +101,26 @@ def _readings(
     tasks = granted.get("task") or [i for i in sides if task_rank(headers[i]) or not headers[i]]
     types = granted.get("machine") or [i for i in sides if names_machines(headers[i])]
     task = max(tasks, key=lambda i: (listed(i, True), task_rank(headers[i])), default=None)
-    if ranked >= _SURE and (value := _value_column(headers, granted)):
+    if ranked >= SURE and (value := _value_column(headers, granted)):
         for role, column in (("task", task), *(("machine", i) for i in types[:1])):
             if column is not None and (count := listed(column, role == "task")):
-                yield reading(Form.BY_PAIR, {"worker": person, role: column} | value, 9, count)
+                roles = {"worker": person, role: column} | value
+                yield reading(Form.BY_PAIR, roles, _PAIRS_RANK, count)
     if task is not None and "worker" not in granted and "machine" not in granted:
-        rank = 2 * _SURE if "task" in granted else task_rank(headers[task])
+        rank = _NAMED_RANK if "task" in granted else task_rank(headers[task])
         is_header = not names.task(headers[task]) and (rank or not any(map(is_number, headers)))
-        if is_header and (listed(task, True) or (rank > 1 and task == sides[0])):
+        if is_header and (listed(task, True) or (rank >= LIKELY and task == sides[0])):
             yield reading(Form.BY_TASK, {"task": task}, rank, listed(task, True))
     if types and "worker" not in granted and "task" not in granted and listed(types[0], False):
         is_first = types[0] == sides[0] or "machine" in granted
-        yield reading(Form.BY_MACHINE, {"machine": types[0]}, _SURE * is_first, 1)
+        yield reading(Form.BY_MACHINE, {"machine": types[0]}, SURE if is_first else 0, 1)
     if "task" in granted or "machine" in granted:
         return
     skills = [text for i, text in enumerate(headers) if i != person and names.skills(text)]
-    worded = not all(map(is_number, skills))
-    if ranked > 1 or (ranked and skills):
-        yield reading(Form.BY_PERSON, {"worker": person}, ranked + _SURE * worded, len(skills))
+    worded = not all(map(is_number, skills))  # numbers may match the ids by chance
+    if ranked >= LIKELY or (ranked and skills):
+        rank = ranked + SURE if worded else ranked
+        yield reading(Form.BY_PERSON, {"worker": person}, rank, len(skills))
     elif skills and body and (worded or len(skills) == len(set(skills)) > 1):
         texts = (i for i in sides if not names.skills(headers[i]) and not task_rank(headers[i]))
         texts = (i for i in texts if not set(split_words(headers[i])) & word_class("presence"))
@@ -116,15 +137,15 @@ def _person_column(
 ) -> tuple[int, int]:
     """The column that names the people, and its rank. A name is preferred to a number."""
     if granted.get("worker"):
-        return granted["worker"][0], _SURE
+        return granted["worker"][0], SURE
     ranks = {i: person_rank(headers[i]) for i in columns}
     if not any(ranks.values()):
         return -1, 0
 
     def merit(i: int) -> tuple[bool, bool, int]:
         has = set(split_words(headers[i]))
-        is_corner = i == columns[0] and ranks[i] == _SURE and "emp" not in has
-        return is_corner, ranks[i] > 1 and not has & word_class("number"), ranks[i]
+        is_corner = i == columns[0] and ranks[i] == SURE and "emp" not in has
+        return is_corner, ranks[i] >= LIKELY and not has & word_class("number"), ranks[i]
 
     return max(ranks, key=merit), max(ranks.values())
 
@@ -142,6 +163,7 @@ def _value_column(headers: list[str], granted: dict[str, list[int]]) -> dict[str
 def choose_sheet(
     grids: Sequence[Grid], names: SkillNames, wished: Wished, source: str
 ) -> tuple[Grid, StaffSheet]:
+    """The sheet that holds the staff, and its reading. Asks between equals."""
     grids = [grid for grid in grids if grid.title in wished.sheets] or grids
     found = [(grid, sheet) for grid in grids if (sheet := find_staff(grid, names, wished))]
     if not found:
@@ -172,4 +194,4 @@ def _likeness(sheet: StaffSheet, wished: Wished) -> tuple[bool, bool, bool]:
     titled = bool(set(split_words(table.grid.title)) & (word_class("person") | {"skill", "skills"}))
     is_task_table = any(Header(text).link for text in table.headers[: 2 * _SIDE_COLUMNS])
     is_wished = bool(wished.sheets or wished.columns)
-    return titled or is_wished or not is_task_table, sheet.evidence[0], titled
+    return titled or is_wished or not is_task_table, sheet.evidence.has_matches, titled

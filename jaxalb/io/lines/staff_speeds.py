@@ -10,11 +10,12 @@ from jaxalb.io.lines.staff_matrix import TICK, Entry, Matrix
 from jaxalb.io.lines.staff_names import Skill
 from jaxalb.io.tables.cells import column_decimal, parse_number
 from jaxalb.io.tables.outliers import far_from_others
-from jaxalb.lines.instance.tasks import Tasks
+from jaxalb.lines.instance.tasks import Task, Tasks
 from jaxalb.lines.instance.ticks import meant
 
-_HIGHEST_LEVEL, _LOWEST_PERCENT = 5, 10
-_USUAL_SPEEDS = (0.4, 2.5)  # of the median
+_HIGHEST_LEVEL = 5  # whole numbers from 1 to this look like skill levels
+_LOWEST_PERCENT = 10  # a bare speed above this is in percent
+_USUAL_SPEEDS = (0.4, 2.5)  # a median outside this range earns a warning
 _SCALE_STATED = re.compile(r"\b1 ?= ?standard", re.IGNORECASE)
 _OWN_TIME = re.compile(r"time (\S+)")  # for a task of time 0, which no speed can give a time
 
@@ -22,12 +23,12 @@ _OWN_TIME = re.compile(r"time (\S+)")  # for a task of time 0, which no speed ca
 def times_from_speeds(
     matrix: Matrix, tasks: Tasks, standard: Sequence[Fraction]
 ) -> dict[str, dict[str, float]]:
-    """A task's own column beats that of its type, and with neither all are at standard speed."""
+    """Each person's time for each task that they can do: the standard time over their speed.
+
+    A task's own column beats that of its machine type. With neither, everybody works at speed 1.
+    """
     speeds = _speeds(matrix)
-    covering = [
-        next((x for x in (Skill(True, t.id), Skill(False, t.machine)) if x in matrix.skills), None)
-        for t in tasks.rows
-    ]
+    covering = [_covering_skill(matrix, task) for task in tasks.rows]
     pairs = zip(tasks.rows, covering, strict=True)
     if open_types := dict.fromkeys(task.machine for task, x in pairs if task.machine and not x):
         types = ", ".join(map(repr, open_types))
@@ -45,7 +46,16 @@ def times_from_speeds(
     return staff
 
 
+def _covering_skill(matrix: Matrix, task: Task) -> Skill | None:
+    """The skill whose speeds hold for the task: its own, or else its machine type."""
+    for skill in (Skill(True, task.id), Skill(False, task.machine)):
+        if skill in matrix.skills:
+            return skill
+    return None
+
+
 def _own_time(entry: Entry) -> float | None:
+    """The time in a cell such as `time 4.5`; None for any other cell."""
     try:
         return parse_number(found[1]) if (found := _OWN_TIME.fullmatch(entry.text)) else None
     except InputError:
@@ -53,6 +63,7 @@ def _own_time(entry: Entry) -> float | None:
 
 
 def _speeds(matrix: Matrix) -> dict[Entry, Fraction]:
+    """The speed in each cell, with 1 as standard. Faults and doubts go to the table."""
     table = matrix.table
     entries = [x for own in matrix.people.values() for x in own.values() if _own_time(x) is None]
     if entries and all(TICK.fullmatch(entry.text) for entry in entries):
@@ -69,7 +80,8 @@ def _speeds(matrix: Matrix) -> dict[Entry, Fraction]:
             matrix.fault(entry.row, f"in column {table.name(entry.column)}, {error}")
             continue
         speeds[entry] = speed / 100 if entry.text.endswith("%") else speed
-        if not (entry.text.endswith("%") or table.grid.shown.get(entry[:2], "").endswith("%")):
+        shown = table.grid.shown.get((entry.row, entry.column), "")
+        if not (entry.text.endswith("%") or shown.endswith("%")):
             bare[entry] = speed
     is_stated = any(_SCALE_STATED.search(table.headers[i]) for i in table["worker"])
     if not is_stated:
@@ -99,6 +111,7 @@ def _percentages(
 
 
 def _doubt_unusual(matrix: Matrix, speeds: dict[Entry, Fraction], is_stated: bool) -> None:
+    """Warn of outliers, and of speeds so far from 1 that they may be times."""
     table, values = matrix.table, {entry: float(speed) for entry, speed in speeds.items()}
     if far := far_from_others(values):
         cause = f"{far[0].text} in column {table.name(far[0].column)} is far from the other speeds"

@@ -17,8 +17,9 @@ from jaxalb.lines.instance.tasks import Fault
 
 _BETWEEN_LABELS = re.compile("[;,\n、，；]")
 _BETWEEN_PEOPLE = re.compile("[;,\n、，；]| / ")
-_OF_A_PLAN = ("start", "end", "setup", "staff", "moved from")  # and not of its tasks
-_YES, _NO = {"y", "yes", "true", "x"}, {"n", "no", "false"}
+_OF_A_PLAN = ("start", "end", "setup", "staff", "moved from")  # columns that --plan adds
+_YES = {"y", "yes", "true", "x"}
+_NO = {"n", "no", "false"}
 
 
 def field_of(role: str) -> str:
@@ -37,21 +38,24 @@ def split_labels(cell: str, between: re.Pattern[str] = _BETWEEN_LABELS) -> list[
 
 
 def folded(label: str) -> str:
-    """A label without what tells no two apart: letter case, full-width forms and a last period."""
+    """A label for comparing: in lower case, without full-width forms or a final period."""
     return unicodedata.normalize("NFKC", label).casefold().removesuffix(".")
 
 
 class Spellings:
-    """Labels that are alike when folded are one, in its first spelling."""
+    """Gives labels that are equal when `folded` one spelling: the first that was seen."""
 
     def __init__(self, known: Iterable[str] = ()) -> None:
-        self._exact = set(known := list(known))
+        known = list(known)
+        self._exact = set(known)
         self._first = {folded(label): label for label in reversed(known)}
 
     def one(self, label: str) -> str:
+        """The label in its usual spelling."""
         return label if label in self._exact else self._first.setdefault(folded(label), label)
 
     def each(self, labels: Iterable[str]) -> tuple[str, ...]:
+        """The labels in their usual spellings, without repeats."""
         return tuple(dict.fromkeys(map(self.one, labels)))
 
 
@@ -69,14 +73,14 @@ def parse_operators(cell: str, least: int) -> int | None:
 
 
 def parse_take_rate(cell: str, decimal: str | None, in_percent: bool) -> float | None:
-    """A share from 0 to 1. `in_percent` is for a bare number."""
+    """A share from 0 to 1; None for a blank. `in_percent` makes a bare 40 mean 40%."""
     if means_nothing(cell):
         return None
     digits = cell.strip("%％ ")
     try:
         rate = parse_number(digits, decimal)
     except InputError:
-        rate = -1.0
+        rate = -1.0  # refused below
     if in_percent or digits != cell:
         rate = round(rate / 100, 15)
     if not 0 <= rate <= 1:
@@ -85,7 +89,10 @@ def parse_take_rate(cell: str, decimal: str | None, in_percent: bool) -> float |
 
 
 class StationCells:
-    """The marked columns as fields of each row's task. A faulty cell leaves the field as it is."""
+    """Reads the columns with station roles into `fields`: keywords of `Task` for each row.
+
+    A faulty cell sets no field, or only its text, and is listed in `faults` under its role.
+    """
 
     def __init__(self, grid: Grid, columns: Columns, rows: Sequence[Row]) -> None:
         self._grid, self._columns, self._rows = grid, columns, rows
@@ -98,6 +105,7 @@ class StationCells:
                     fields[field_of(role)] = value
 
     def _values(self, role: str, column: int) -> Sequence[Any]:
+        """Each row's value for this role."""
         cells = [row.cells[column] for row in self._rows]
         if role in ("operators", "take rate"):
             return self._numbers(role, column)
@@ -117,6 +125,7 @@ class StationCells:
         return [spellings.each(split_labels(cell)) for cell in cells]
 
     def _numbers(self, role: str, column: int) -> list[float | None]:
+        """Each row's number of operators or take rate; None for a blank or a fault."""
         decimal = column_decimal((row.cells[column] for row in self._rows), self._grid.separator)
         in_percent = bool(self._columns.headers[column].has & {"%", "percent", "pct"})
         values: list[float | None] = []

@@ -27,7 +27,10 @@ def roles_in_use(kind: str, has_list: bool, has_staff: bool) -> set[str]:
 
 
 def mark_station_columns(columns: Columns, options: Options) -> None:
-    """Before the other roles are guessed. A column that surely counts is kept from them."""
+    """Find the column of each station role, before the other roles are guessed.
+
+    A column that surely counts on this line is set aside, so that it gets no other role.
+    """
     unused = columns.unused()
     for role in STATION_ROLES:
         if role in columns.roles:  # by --columns
@@ -51,7 +54,7 @@ def mark_station_columns(columns: Columns, options: Options) -> None:
 
 
 def confirm_marks(columns: Columns, options: Options) -> None:
-    """A column that is the id or the side by its cells is nothing else. Equipment has two uses."""
+    """Unmark the columns that got another role than `machine`, and find those of set-ups."""
     named = [Header(name) for name in options.setup_columns]
     for column, header in enumerate(columns.headers):
         if any(is_called(x, [header.text]) or is_called(header, [x.text]) for x in named):
@@ -63,4 +66,5 @@ def confirm_marks(columns: Columns, options: Options) -> None:
 
 
 def _is_just(header: Header, role: str) -> bool:
+    """Whether the header is the role's name and nothing more."""
     return " ".join(header.words) == role

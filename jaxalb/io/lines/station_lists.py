@@ -65,6 +65,7 @@ def listed_on_sheet(grid: Grid) -> Table | None:
 
 
 def _role(header: Header) -> str:
+    """The role of a header in a station list; blank if it has none."""
     rest = header.has - _BESIDE
     if rest and rest <= _STATION:
         return "station"
@@ -101,12 +102,12 @@ def _station_table(grid: Grid) -> Table | None:
         table.rows = [Row(x.number, [" ".join(filter(None, x.cells))]) for x in table.rows]
         table.headers = table.headers[:1]
     for role, columns in roles.items():
-        table.roles[role] = best(columns, lambda i: _is_plainest(table.headers[i]))[:1]
+        table.roles[role] = best(columns, lambda i: _header_merit(table.headers[i]))[:1]
     return table
 
 
-def _is_plainest(header: str) -> tuple[bool, bool, bool]:
-    """`Max operators` beats `Operators`, and `Station` beats `Position` and `Station name`."""
+def _header_merit(header: str) -> tuple[bool, bool, bool]:
+    """A sort key: `Max operators` beats `Operators`, and `Station` beats `Station name`."""
     words = split_words(header)
     return bool(word_class("most").intersection(words)), "station" in words, len(words) == 1
 
@@ -142,13 +143,14 @@ def station_list(table: Table) -> StationList:
         has = equipment.each(split_labels(pieces))
         stations.append(Station(name, room, has, lines.one(line), feeds, row.number))
     refuse_faults([table])
-    listed = StationList(_with_fed_spelt(stations), table.grid.source)
+    listed = StationList(_with_exact_feeds(stations), table.grid.source)
     table.form = f"a list of {len(listed)} stations"
     table.tell()
     return listed
 
 
 def _width(table: Table) -> int:
+    """The number of columns up to the last header."""
     return max(i for i, header in enumerate(table.headers) if header) + 1
 
 
@@ -170,8 +172,8 @@ def _footnotes(table: Table) -> list[int]:
     return notes
 
 
-def _with_fed_spelt(stations: Sequence[Station]) -> list[Station]:
-    """`feeds` as the station is listed."""
+def _with_exact_feeds(stations: Sequence[Station]) -> list[Station]:
+    """The stations, with each `feeds` spelt as the station that it means is listed."""
     names = {loose_name(x.name): x.name for x in stations}
     exact = {x.name for x in stations}
     return [

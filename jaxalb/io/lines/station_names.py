@@ -17,9 +17,10 @@ _NUMBERED = re.compile(r"(\D+?)[ _.-]*(\d{1,9})")
 def todays_places(
     source: str, cells: Sequence[str], two_sided: bool
 ) -> tuple[list[str], dict[str, int]]:
-    """Each task's current workstation, and the position of each name in lower case.
+    """Each task's current workstation as a position, and the position of each name.
 
-    Names count in the order of first mention, and those that share a word by their numbers.
+    Names are keyed in lower case. They count in the order of first mention, except that those which
+    share a word, as DS1 and DS2 do, count in the order of their numbers.
     """
     places = [parse_current(cell) for cell in cells]
     unknown = [place for place in places if place and split_place(place) is None]
@@ -45,11 +46,14 @@ def name_and_side(cell: str, two_sided: bool) -> tuple[str, str]:
     if means_nothing(cell):
         return "", ""
     cell = " ".join(cell.split())
-    match = (_SIDE.fullmatch(cell) or re.fullmatch(r"(.*\d)([LR])", cell)) if two_sided else None
+    if not two_sided:
+        return cell, ""
+    match = _SIDE.fullmatch(cell) or re.fullmatch(r"(.*\d)([LR])", cell)
     return (match[1], match[2][0].upper()) if match else (cell, "")
 
 
 def _series(name: str) -> tuple[str, int]:
+    """`DS2` as DS and 2. A name without a number has 0."""
     match = _NUMBERED.fullmatch(name)
     return (match[1], int(match[2])) if match else (name, 0)
 
@@ -59,7 +63,7 @@ def _one_series(names: Sequence[str]) -> bool:
 
 
 def _in_order(names: Sequence[str]) -> list[str]:
-    """The names of one series swap places among themselves, so that their numbers rise."""
+    """The names, with those of each series sorted by number among the places that they hold."""
     series: dict[str, list[str]] = {}
     for name in sorted(names, key=_series, reverse=True):
         series.setdefault(_series(name)[0], []).append(name)
