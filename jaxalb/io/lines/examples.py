@@ -42,6 +42,7 @@ def example_tasks(name: str) -> Tasks:
 
 
 def read_example(name: str, options: Options) -> Tasks:
+    """A bundled line, read with these options."""
     path = example_path(name)
     changeovers = CAB_CHANGEOVERS if name == "cab" and "none" not in options.setups else {}
     named = [*options.setup_columns, *changeovers]

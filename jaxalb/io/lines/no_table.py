@@ -1,10 +1,10 @@
-"""The one line that a file gets which is no task table, or has several rows for a task."""
+"""Errors for a file that is no task table, or that has several rows for a task."""
 
 from collections.abc import Sequence
 
 from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.guessing import count_known
-from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.headers import LIKELY, SURE, Header
 from jaxalb.io.lines.staff_names import person_rank
 from jaxalb.io.lines.task_ids import KnownIds, means_no_link
 from jaxalb.io.tables.cells import is_time
@@ -14,7 +14,6 @@ from jaxalb.io.tables.offers import NoTableError
 from jaxalb.io.tables.vocabulary import word_class
 
 HOW_TO_READ_STAFF = "give it beside its tasks, as in `jaxalb read TASKS --staff FILE`"
-_SURE = 3  # the rank of a header that says what its column lists
 _SPEED = frozenset({"speed", "efficiency", "performance"})
 
 
@@ -26,7 +25,7 @@ def no_task_table(source: str, cause: str) -> NoTableError:
 
 
 def notice_staff_file(source: str, headers: Sequence[Header], rows: Sequence[Row]) -> None:
-    """Refuse a table of people without a header for a time or an arc; if unsure, warn."""
+    """Refuse a table that seems to list people and has no time or links. If unsure, warn."""
     if any(header.is_about_time or header.link for header in headers):
         return
     has_speed = any(header.has & _SPEED for header in headers)
@@ -36,12 +35,13 @@ def notice_staff_file(source: str, headers: Sequence[Header], rows: Sequence[Row
     cells = [[row.cells[i].removesuffix("%") for row in rows] for i in range(len(headers))]
     numeric = {i for i, column in enumerate(cells) if any(map(is_time, column))}
     figures = [i for i in numeric if not ranks[i] and not _may_refer_to_tasks(cells, i)]
-    people = [i for i, rank in enumerate(ranks) if rank > 1 and (i == 0 or i not in numeric)]
+    people = [i for i, rank in enumerate(ranks) if rank >= LIKELY and (i == 0 or i not in numeric)]
     people = [i for i in people if has_speed or len(set(cells[i])) == len(rows)]
     if not people or not figures:
         return
     column = max(people, key=ranks.__getitem__)
-    is_named, has_skills = ranks[column] >= _SURE, has_speed or len(figures) > 1
+    is_named = ranks[column] >= SURE
+    has_skills = has_speed or len(figures) > 1
     if is_named and has_skills:
         raise NoTableError(
             f"{source}: this looks like a staff file, since {headers[column].text!r} lists people "
@@ -68,19 +68,24 @@ def refuse_rows_for_one_task(source: str, columns: Columns, rows: Sequence[Row])
     if not all(ids) or len(set(ids)) == len(ids):
         return
 
-    def kinds_of_row(found: Sequence[int]) -> int:
+    def distinct_rows(found: Sequence[int]) -> int:
+        """How many rows differ in their id or in these columns."""
         return len({tuple(row.cells[i] for i in (*columns["task"], *found)) for row in rows})
 
     several = f"{source}: a task needs one row, but has one for each"
     for i, header in columns.free():
-        if kinds_of_row([i]) < len(rows) or 2 * len({row.cells[i] for row in rows}) > len(rows):
+        if distinct_rows([i]) < len(rows) or 2 * len({row.cells[i] for row in rows}) > len(rows):
             continue
-        if person_rank(header.text) >= _SURE:
+        if person_rank(header.text) >= SURE:
             advice = f"if it is a staff file, {HOW_TO_READ_STAFF}"
             raise NoTableError(f"{several} {columns.name(i)}; {advice}")
         if header.has & word_class("model"):
             advice = "give each model a column of its own, such as 'time A' and 'time B'"
             raise NoTableError(f"{several} {columns.name(i)}; {advice}")
     links = [*columns["predecessors"], *columns["successors"]]
-    if links and kinds_of_row(links) == len(rows) and kinds_of_row(columns["time"]) == len({*ids}):
+    if (
+        links
+        and distinct_rows(links) == len(rows)
+        and distinct_rows(columns["time"]) == len({*ids})
+    ):
         raise NoTableError(f"{several} {columns.names(links)}; list them in one cell, as `2 3`")

@@ -49,20 +49,25 @@ def outlined(
 def sure_families(
     grid: Grid, rows: Sequence[Row], columns: Columns
 ) -> Iterator[tuple[int, list[int]]]:
-    """The number of each row that an outline surely sets above others, with their numbers."""
+    """For each summary row of a sure outline, its number and those of the rows under it."""
     for levels, sure in _outlines(grid, rows, columns):
-        for parent, below in _children(levels) if sure else ():
-            yield rows[parent].number, [rows[place].number for place in below]
+        if sure:
+            for parent, below in _children(levels):
+                yield rows[parent].number, [rows[place].number for place in below]
 
 
 def _header_words(columns: Columns) -> Iterator[tuple[int, frozenset[str]]]:
+    """Each column with the words of its header, less those such as `task` and `no`."""
     for i, header in enumerate(columns.headers):
         yield i, header.has - word_class("task", "number", "filler") - {"is"}
 
 
 def _flagged(rows: Sequence[Row], columns: Columns) -> Iterator[int]:
+    """The numbers of the rows that a column `Summary` or `Type` marks as summaries."""
     for i, words in _header_words(columns):
-        for row in rows if words in ({"summary"}, {"type"}) else ():
+        if words not in ({"summary"}, {"type"}):
+            continue
+        for row in rows:
             cell = row.cells[i]
             marked = "summary" in words and translate(cell) in word_class("mark") | {"1"}
             if marked or set(split_words(cell)) - {"wbs", "task"} == {"summary"}:
@@ -72,13 +77,15 @@ def _flagged(rows: Sequence[Row], columns: Columns) -> Iterator[int]:
 def _outlines(
     grid: Grid, rows: Sequence[Row], columns: Columns
 ) -> Iterator[tuple[Sequence[int | None], bool]]:
-    """The depth of each row by each column that may tell it, and whether it surely does."""
+    """For each column that may be an outline: each row's depth, and whether it surely is one."""
     for i, words in _header_words(columns):
         named, is_task = bool(words & word_class("outline")), i in columns["task"]
         if named or is_task or words == {"level"}:
             levels = _levels([row.cells[i] for row in rows], bool(words & {"level", "indent"}))
             yield levels, (named and not is_task) or "wbs" in words
-    for i in columns["task"] + columns["description"] if is_project_plan(columns) else ():
+    if not is_project_plan(columns):
+        return
+    for i in columns["task"] + columns["description"]:
         typed = ("".join(grid.rows[row.number - grid.first_row][i : i + 1]) for row in rows)
         # MS Project indents by three spaces. A single one is a slip.
         yield [(len(cell) - len(cell.lstrip())) // 2 for cell in typed], not grid.separator
@@ -100,7 +107,7 @@ def _levels(cells: Sequence[str], counted: bool) -> list[int | None]:
 
 
 def _children(levels: Sequence[int | None]) -> Iterator[tuple[int, range]]:
-    """Each place whose next level is deeper, with the places that stand under it."""
+    """The index of each row that has deeper rows right below it, with the indices of those."""
     open_places: list[int] = []
     for place, level in enumerate([*levels, None]):
         while open_places and (level is None or level <= (levels[open_places[-1]] or 0)):

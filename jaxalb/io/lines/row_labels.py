@@ -36,6 +36,7 @@ def says_figure(cells: Sequence[str]) -> bool:
 
 
 def mentions_figure(cells: Sequence[str]) -> bool:
+    """Whether any cell has a word such as `average`, `efficiency` or `total`."""
     figure = word_class("figure", "figure_below_total", "total")
     return any(words & figure for words in _labels(cells))
 

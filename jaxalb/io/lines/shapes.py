@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.headers import LIKELY, Header
 from jaxalb.io.lines.side_by_side import stacked
 from jaxalb.io.lines.table_parts import find_header
 from jaxalb.io.lines.task_ids import is_code
@@ -11,6 +11,7 @@ from jaxalb.io.tables.grids import Grid, rearranged
 from jaxalb.io.tables.messages import note
 
 _MOST_ROWS_ACROSS = 60  # where tasks run across, a row is a role or a remark
+_LEAST_TIMES = 0.8  # the share of times among the filled cells of a row of times
 
 
 def upright(grid: Grid, wishes: dict[str, list[str]]) -> Grid:
@@ -22,12 +23,12 @@ def upright(grid: Grid, wishes: dict[str, list[str]]) -> Grid:
 
 
 def turned_round(grid: Grid, wishes: dict[str, list[str]]) -> Grid | None:
-    """The grid with rows for columns, if the headers stand in its first column."""
-    filled = {
-        number: places
-        for number, row in enumerate(grid.rows, grid.first_row)
-        if len(places := [i for i, cell in enumerate(row) if cell.strip()]) > 1
-    }
+    """The transposed grid if the headers stand in its first column; otherwise None."""
+    filled = {}  # the filled columns of each row that has several
+    for number, row in enumerate(grid.rows, grid.first_row):
+        places = [i for i, cell in enumerate(row) if cell.strip()]
+        if len(places) > 1:
+            filled[number] = places
     if not 1 < len(filled) <= _MOST_ROWS_ACROSS:
         return None
     left = min(places[0] for places in filled.values())
@@ -35,7 +36,7 @@ def turned_round(grid: Grid, wishes: dict[str, list[str]]) -> Grid | None:
     labels = {number: Header(row[left]) for number, row in rows.items()}
     timed = [n for n, label in labels.items() if _heads_times(label, rows[n][left + 1 :])]
     top = min(rows)
-    has_ids = not labels[top].text or any(x.id_rank > 1 or x.link for x in labels.values())
+    has_ids = not labels[top].text or any(x.id_rank >= LIKELY or x.link for x in labels.values())
     is_bare = _are_names_over_times([row[left:] for row in rows.values()])
     if not (timed and has_ids) and not is_bare:
         return None
@@ -57,6 +58,7 @@ def _are_names_over_times(rows: Sequence[Sequence[str]]) -> bool:
 
 
 def _heads_times(label: Header, cells: Sequence[str]) -> bool:
+    """Whether the label names a time, and the cells beside it are mostly times."""
     filled = [cell for cell in cells if cell.strip()]
     is_time_label = label.is_whole_time or (label.time_rank and label.model)
-    return bool(is_time_label) and sum(map(is_time, filled)) >= max(2, 0.8 * len(filled))
+    return bool(is_time_label) and sum(map(is_time, filled)) >= max(2, _LEAST_TIMES * len(filled))

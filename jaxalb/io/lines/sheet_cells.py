@@ -14,7 +14,7 @@ from jaxalb.io.tables.workbook import cell_name
 
 
 def fill_merged(grid: Grid, body: Sequence[Row], columns: Columns) -> None:
-    """In a row that has a time, a cell merged across holds for each column that it covers."""
+    """In rows with a time, copy a cell that is merged across into the columns that it covers."""
     rows = {row.number: row.cells for row in body}
     links = {i for role in (*LINKS, "description") for i in columns[role]}
     for (number, first), last in grid.merged_across.items():
@@ -28,7 +28,7 @@ def fill_merged(grid: Grid, body: Sequence[Row], columns: Columns) -> None:
 
 
 def join_merged_rows(grid: Grid, body: Sequence[Row], columns: Columns) -> list[Row]:
-    """A task whose id and time are merged down is one task, with the links of all its rows."""
+    """Join rows whose id and time are merged down into one, with the links of them all."""
     rows: list[Row] = []
     for row in body:
         own = columns["task"] + columns["time"]
@@ -68,18 +68,19 @@ def restore_zeros(grid: Grid, body: Sequence[Row], columns: Columns) -> None:
 
 
 def _follows(previous: str, name: str) -> bool:
+    """Whether `name` is the next outline number, as 1.10 is after 1.9."""
     match = re.fullmatch(r"(\d+\.)(\d{1,3})", previous)
     return bool(match and name == f"{match[1]}{int(match[2]) + 1}")
 
 
 def refuse_uncalculated(grid: Grid, rows: Sequence[Row], used: Sequence[int]) -> None:
-    """A formula without a saved value must pass neither for text nor for a blank."""
+    """Refuse a used cell with a formula that has no saved value, lest it pass for a blank."""
     numbers = {row.number for row in rows}
     cells = sorted((n, i) for n, i in grid.uncalculated if n in numbers and i in used)
     if cells:
         number, column = cells[0]
         formula = shorten(grid.rows[number - grid.first_row][column])
-        more = f" (and {len(cells) - 1} more)" * (len(cells) > 1)
+        more = f" (and {len(cells) - 1} more)" if len(cells) > 1 else ""
         raise InputError(
             f"{grid.source}, row {number}: the formula {formula} in cell "
             f"{cell_name(number, column)}{more} was never calculated; open the file in a "

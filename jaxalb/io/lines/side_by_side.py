@@ -71,15 +71,18 @@ def _without_known_header(grid: Grid, top: int) -> tuple[int, list[list[int]]]:
     """The index of the row above the tasks, and the columns of each part that the cells show."""
     has_header = not any(map(is_time, grid.rows[top]))
     header = [cell.strip() for cell in grid.rows[top]] if has_header else []
-    rows = grid.rows[top + has_header :]
+    first_task = top + 1 if has_header else top
+    rows = grid.rows[first_task:]
     body = [row for row in rows if any(map(is_time, row)) and not says_total(row)]
     width = max(map(len, body), default=0)
     starts = [i for i in range(min(width, _WIDEST_PART)) if any(_column(body, i))]
-    for size in range(2, min(_WIDEST_PART + 1, width - 1)) if starts else ():
+    if not starts:
+        return top, []
+    for size in range(2, min(_WIDEST_PART + 1, width - 1)):
         parts = [list(range(i, i + size)) for i in range(starts[0], width - 1, size)]
         headers = {tuple(filter(None, header[part[0] : part[-1] + 1])) for part in parts}
         if len(parts) > 1 and len(headers) == 1 and _are_parts(body, parts):
-            return top + has_header - 1, parts
+            return first_task - 1, parts
     return top, []
 
 
@@ -95,6 +98,7 @@ def _are_parts(rows: Sequence[Sequence[str]], parts: Sequence[Sequence[int]]) ->
         return False
 
     def holds_times(offset: int) -> bool:
+        """Whether this column of every part has a time in just the rows that have an id."""
         return all(
             is_time(cell) == bool(name)
             for part, names in zip(parts, ids, strict=True)
@@ -120,7 +124,7 @@ def _counts(ids: Sequence[str]) -> bool:
 
 
 def _lists_first_part(rows: Sequence[Sequence[str]], parts: Sequence[Sequence[int]]) -> bool:
-    """Whether the second part names a task of the first where that one names its own."""
+    """Whether some column names tasks of the first part, in both the first and second part."""
     first, second, *_ = parts
     names = {name for name in _column(rows, first[0]) if name and not is_time(name)}
     return any(

@@ -8,7 +8,7 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 
-from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.headers import LIKELY, Header
 from jaxalb.io.lines.named_columns import columns_called
 from jaxalb.io.lines.rule_cells import is_side
 from jaxalb.io.lines.task_ids import is_code, means_no_link
@@ -28,7 +28,10 @@ Words = Sequence[str]
 
 
 def in_cells(text: str, source: str, wishes: dict[str, list[str]]) -> Grid | None:
-    """The grid, or None where each word is a cell, columns are lined up, or nothing fits."""
+    """The text cut into cells of several words.
+
+    None if each word is a cell, if the columns are lined up, or if no way to cut it fits.
+    """
     if '"' in text:
         return None
     lines = text.split("\n")
@@ -45,7 +48,7 @@ def in_cells(text: str, source: str, wishes: dict[str, list[str]]) -> Grid | Non
 
 
 def warn_of_parted_words(grid: Grid) -> None:
-    """Where spaces part the cells, names of several words push the other cells aside."""
+    """For a grid that was split at spaces: warn if names seem to be split into words."""
 
     def is_word(cell: str) -> bool:
         return cell.isalpha() and not is_code(cell)
@@ -61,15 +64,16 @@ def warn_of_parted_words(grid: Grid) -> None:
 
 
 def _role(header: Header, taken: Sequence[str]) -> str:
+    """The role of a header that follows the roles `taken`; blank if it is unknown."""
     if header.link and header.has <= _BESIDE_LINK:
         return header.link
-    has_symbol = header.time_rank == 2 and re.fullmatch("T[a-z]?|t", header.model)  # `Time Te`
+    has_symbol = header.time_rank == LIKELY and re.fullmatch("T[a-z]?|t", header.model)  # `Time Te`
     if header.is_whole_time or has_symbol:
         return "time"
-    if header.id_rank > 1 and "task" not in taken:
+    if header.id_rank >= LIKELY and "task" not in taken:
         return "task"
     # A bare `Task` is the description only right after the ids: elsewhere it is part of a header.
-    if header.description_rank > 1 or (header.description_rank and len(taken) < 2):
+    if header.description_rank >= LIKELY or (header.description_rank and len(taken) < 2):
         return "description" if "task" in taken else "task"
     return "side" if header.rule == "side" else ""
 
@@ -95,6 +99,7 @@ def _headers(words: Words, before: tuple[Header, ...]) -> Iterator[tuple[Header,
 def _cut_rows(
     rows: Sequence[Words], index: int, headers: Sequence[Header], source: str
 ) -> Grid | None:
+    """The grid with the rows below `index` cut to fit the headers; None if too few fit."""
     roles = _roles(headers)
     body = [words for words in rows[index + 1 :] if any(map(is_time, words))]
     is_coded = 2 * sum(is_code(words[0]) for words in body) > len(body)
@@ -111,8 +116,10 @@ def _cut_rows(
         if not any(map(is_time, words)):
             continue
         ways = list(itertools.islice(_cuts(words, roles, ids), 2))
-        unread += not ways
-        unsure += [place + 1] if len(ways) > 1 else []
+        if not ways:
+            unread += 1
+        elif len(ways) > 1:
+            unsure.append(place + 1)
         # A row with an unknown task is still cut, so that the fault names that task.
         cut[place] = ways[0] if ways else next(_cuts(words, roles, None), list(words))
     if unread > max(1, _MOST_UNREAD * len(body)):
@@ -129,9 +136,11 @@ def _cut_rows(
 def _cuts(words: Words, roles: Sequence[str], ids: set[str] | None) -> Iterator[list[str]]:
     """The ways to give each role its words, the earlier roles taking as few as they can."""
     if not roles:
-        yield from [] if words else [[]]
+        if not words:
+            yield []
         return
-    sizes = range(min(len(words), _MOST_ROW_WORDS) + 1) if roles[1:] else [len(words)]
+    is_last = len(roles) == 1
+    sizes = [len(words)] if is_last else range(min(len(words), _MOST_ROW_WORDS) + 1)
     for size in sizes:
         if _fits(words[:size], roles[0], ids):
             for rest in _cuts(words[size:], roles[1:], ids):
@@ -139,6 +148,7 @@ def _cuts(words: Words, roles: Sequence[str], ids: set[str] | None) -> Iterator[
 
 
 def _fits(words: Words, role: str, ids: set[str] | None) -> bool:
+    """Whether the words can be a cell of this role. With `ids` None, a link may be any code."""
     if role == "task":
         return len(words) == 1
     if role == "time":
@@ -157,13 +167,13 @@ def _fits(words: Words, role: str, ids: set[str] | None) -> bool:
 
 
 def _without_header(rows: Sequence[Words], source: str) -> Grid | None:
-    """Rows such as `1 Fit base 4.5`, each a code, a name of any length, and then its cells."""
+    """The grid of rows such as `1 Fit base 4.5`: a code, a name, and then one cell a word."""
     cut = []
     for words in rows:
         name = list(itertools.takewhile(lambda word: not is_time(word), words[1:]))
         if words and not (is_code(words[0]) and name and len(name) < len(words) - 1):
             return None
-        if name and (is_code(name[-1]) and len(name[-1]) == 1 or means_no_link(name[-1])):
+        if name and ((is_code(name[-1]) and len(name[-1]) == 1) or means_no_link(name[-1])):
             return None  # a list, and no name
         cut.append([words[0], " ".join(name), *words[len(name) + 1 :]] if words else [])
     return Grid(source, cut, " ") if cut != rows else None

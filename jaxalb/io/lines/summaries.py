@@ -11,11 +11,16 @@ from itertools import takewhile
 
 from jaxalb.io.lines.links import Arc
 
-# The tasks that a row must sum, by what else speaks against its being one.
-UNNUMBERED, LABELLED, SET_OFF, NAMED, NUMBERED_AND_NAMED = 1, 2, 3, 4, 5
-NEVER = 10**9
-_LONGEST_SECTION = 500
+# The values of `Entry.needs`: how many tasks a row must sum to be taken for their total.
+UNNUMBERED = 1  # it lacks the serial number that the tasks have
+LABELLED = 2  # it mentions a total, or its id is unlike the others
+SET_OFF = 3  # by a gap or a colon, or as the row of a whole project
+NAMED = 4  # it has a name, as the tasks do
+NUMBERED_AND_NAMED = 5  # it has an id and a name, as the tasks do
+NEVER = 10**9  # it has an id and no words
+_LONGEST_SECTION = 500  # in rows
 _LONGEST_PHASE = 50
+_TOLERANCE = 1e-3  # by which a total may differ from the sum, as a share of it
 
 
 @dataclass(frozen=True)
@@ -30,10 +35,12 @@ class Entry:
 
     @property
     def time(self) -> float:
+        """The first of its times that is not blank or 0."""
         return next((time for time in self.times if time), 0.0)
 
 
 def half_last_place(cell: str) -> float:
+    """The most that rounding may have changed a cell: 0.05 for 4.5, and 0 for a whole number."""
     decimals = re.search(r"[.,](\d+)", cell)
     return 0.5 * 10 ** -min(len(decimals[1]), 15) if decimals else 0.0
 
@@ -45,7 +52,8 @@ def is_sum(entry: Entry, block: Sequence[Entry]) -> bool:
     slack = shown * len(block) ** 0.5 if len(block) > 3 else 0.0
     filled = [(i, time) for i, time in enumerate(entry.times) if time]
     return bool(filled and block) and all(
-        abs(time - sum(e.times[i] or 0 for e in block)) <= max(1e-3 * time, min(slack, time / 100))
+        abs(time - sum(e.times[i] or 0 for e in block))
+        <= max(_TOLERANCE * time, min(slack, time / 100))
         for i, time in filled
     )
 
@@ -59,7 +67,7 @@ class Summaries:
             self.before.setdefault(second, []).append(first)
 
     def _spans(self, block: Sequence[Entry]) -> Iterator[float]:
-        """The longest path in each beginning of the block; 0 while that is a single task."""
+        """The longest path through the block's first 1, 2, 3... rows; 0 while it is one task."""
         ends: dict[int, float] = {}
         longest = single = 0.0
         for entry in block:
@@ -68,15 +76,18 @@ class Summaries:
             longest, single = max(longest, ends[entry.number]), max(single, entry.time)
             yield longest if longest > single else 0.0
 
+    def _span(self, block: Sequence[Entry]) -> float:
+        """The longest path through the whole block; 0 if that is one task."""
+        spans = list(self._spans(block))
+        return spans[-1] if spans else 0.0
+
     def covers(self, entry: Entry, block: Sequence[Entry]) -> bool:
         """Whether the entry holds the block's sum, or its span as a project plan gives it."""
-        *_, span = 0.0, *self._spans(block)
-        return is_sum(entry, block) or _is_near(span, entry.time)
+        return is_sum(entry, block) or _is_near(self._span(block), entry.time)
 
     def outlasts(self, entry: Entry, block: Sequence[Entry]) -> bool:
         """Whether the entry is as long as the block's longest path, which lags may stretch."""
-        *_, span = 0.0, *self._spans(block)
-        return 0 < span <= entry.time
+        return 0 < self._span(block) <= entry.time
 
     def heads_arcs(self, entries: Sequence[Entry], place: int) -> bool:
         """Whether a named row in no arc is the sum or span of three or more linked rows below."""
@@ -106,7 +117,7 @@ class Summaries:
         return totals, []
 
     def _labelled(self, entries: Sequence[Entry]) -> list[Entry]:
-        """Those that stand out, and sum the tasks above them or the section that follows."""
+        """The unnumbered or labelled rows that sum the tasks above them, or the section below."""
         totals: list[Entry] = []
         tasks: list[Entry] = []
         start = 0
@@ -121,6 +132,7 @@ class Summaries:
         return totals
 
     def _opens(self, entries: Sequence[Entry], place: int) -> bool:
+        """Whether the entry at `place` sums the section below it or, if first, the whole table."""
         ahead = entries[place + 1 : place + _LONGEST_SECTION]
         end = next((i for i, e in enumerate(ahead) if e.needs <= LABELLED), len(ahead))
         whole = [e for e in entries[1:] if e.needs > LABELLED] if place == 0 else []
@@ -129,7 +141,7 @@ class Summaries:
     def _sections(self, entries: Sequence[Entry]) -> list[Entry]:
         """Rows that part the whole table into sections, each opened or each closed by its sum."""
         for ordered in (entries, entries[::-1]):
-            for grand in (ordered[:0], ordered[:1]):
+            for grand in (ordered[:0], ordered[:1]):  # without a grand total, and with one
                 heads = self._heads(ordered[len(grand) :], spans=ordered is entries)
                 numbers = {entry.number for entry in (*grand, *heads)}
                 tasks = [entry for entry in entries if entry.number not in numbers]
@@ -139,8 +151,11 @@ class Summaries:
         return []
 
     def _heads(self, entries: Sequence[Entry], spans: bool) -> list[Entry]:
-        """The first entry of each section, if every entry falls in one; else nothing."""
-        reached: dict[int, list[Entry]] = {0: []}
+        """The heads of the sections, if the entries are all sections that start with their sum.
+
+        With `spans`, a head may hold its section's longest path instead.
+        """
+        reached: dict[int, list[Entry]] = {0: []}  # where a section may start, and the heads so far
         for place, head in enumerate(entries):
             if place not in reached or not _may_head(head):
                 continue
@@ -148,9 +163,10 @@ class Summaries:
             total = 0.0
             for size, (entry, span) in enumerate(zip(block, self._spans(block), strict=True), 1):
                 total += entry.time
-                if entry.time >= head.time or (span > 1.01 * head.time if spans else False):
+                if entry.time >= head.time or (spans and span > 1.01 * head.time):
                     break
-                summed = abs(total - head.time) < head.time / 50 and is_sum(head, block[:size])
+                is_close = abs(total - head.time) < head.time / 50  # a quick test before `is_sum`
+                summed = is_close and is_sum(head, block[:size])
                 if summed or (spans and _is_near(span, head.time)):
                     reached.setdefault(place + size + 1, [*reached[place], head])
         return reached.get(len(entries), [])
@@ -181,8 +197,9 @@ def is_precise(cell: str) -> bool:
 
 
 def _may_head(entry: Entry) -> bool:
+    """Whether the row could be a total at all."""
     return not entry.in_arc and entry.needs != NEVER
 
 
 def _is_near(span: float, time: float) -> bool:
-    return span > 0 and abs(span - time) <= 1e-3 * time
+    return span > 0 and abs(span - time) <= _TOLERANCE * time

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.headers import LIKELY, SURE, Header
 from jaxalb.io.lines.named_columns import columns_called, joined_names
 from jaxalb.io.tables.cells import is_time, tidy
 from jaxalb.io.tables.finding import HEADER_ROWS, Row, possible_headers
@@ -19,13 +19,13 @@ _ROWS_COMPARED = 3
 
 
 class Likeness(NamedTuple):
-    """How much a row looks like the header. Tuples compare as they should."""
+    """How much a row looks like the header. The greater tuple is the likelier header."""
 
-    wishes: int  # the headers that --columns names
+    wishes: int  # how many of the headers that --columns names it has
     whole: bool  # it has a task and a time
-    roles: int
-    times_below: int  # in the next few rows
-    cells: int
+    roles: int  # how many different roles it names
+    times_below: int  # how many of the next few rows have a time under its headers for time
+    cells: int  # how many are filled
 
     @property
     def is_known(self) -> bool:
@@ -36,19 +36,20 @@ class Likeness(NamedTuple):
 def find_header(
     rows: Sequence[Sequence[str]], wishes: dict[str, list[str]]
 ) -> tuple[Likeness, int]:
-    """The likeliest header and its index; the first of several that are alike.
+    """The likeness and the index of the likeliest header; the first of several equal ones.
 
-    Where no header is known, the index is that of the row above the first numbers, or of those.
+    Where no header is known, the index is that of the row above the first numbers or, without such
+    a row, of the first numbers themselves.
     """
     best, index = Likeness(0, False, 0, 0, 0), 0
     filled = possible_headers(rows)
     for place, i in enumerate(filled):
         headers = [Header(cell) for cell in rows[i][:MOST_COLUMNS]]
-        likeness = _likeness(headers, [rows[j] for j in filled[place + 1 : place + 4]], wishes)
+        below = [rows[j] for j in filled[place + 1 : place + 1 + _ROWS_COMPARED]]
+        likeness = _likeness(headers, below, wishes)
         # Only the first wide row counts by its width: a row of data may be wider still.
-        if likeness[:-1] > best[:-1] or (
-            likeness[:-1] == best[:-1] and best.cells < min(2, likeness.cells)
-        ):
+        is_first_wide = likeness[:-1] == best[:-1] and best.cells < min(2, likeness.cells)
+        if likeness[:-1] > best[:-1] or is_first_wide:
             best, index = likeness, i
     if filled and not best.wishes and not best.times_below:
         top = filled[_top_by_shape([rows[i] for i in filled])]
@@ -61,19 +62,25 @@ def find_header(
 def _likeness(
     headers: list[Header], below: list[Sequence[str]], wishes: dict[str, list[str]]
 ) -> Likeness:
+    """How much these cells look like the header of the rows `below`."""
     names = [p for names in wishes.values() for name in names for p in joined_names(name, headers)]
     granted = sum(bool(columns_called(n, headers)) for n in names if not n.lstrip("#").isdigit())
     timed = [i for i, header in enumerate(headers) if header.is_about_time]
-    if any(header.id_rank > 1 for header in headers):
+    if any(header.id_rank >= LIKELY for header in headers):
         timed += _counting([header.text for header in headers])
-    roles = {
-        h.link or h.rule or ("time" if i in timed else "task" if h.id_rank else "")
-        for i, h in enumerate(headers)
-    } - {""}
-    roles |= {"description" for header in headers if header.description_rank > 1}
+    roles = set()
+    for i, header in enumerate(headers):
+        if role := header.link or header.rule:
+            roles.add(role)
+        elif i in timed:
+            roles.add("time")
+        elif header.id_rank:
+            roles.add("task")
+        if header.description_rank >= LIKELY:
+            roles.add("description")
     cells = sum(bool(header.text) for header in headers)
     # A row with a number is a task, such as `Fit element, VA, 3`, unless its words are sure.
-    is_sure = len(roles) > 1 and any(h.id_rank > 1 or h.link or h.is_whole_time for h in headers)
+    is_sure = len(roles) > 1 and any(map(_is_known, headers))
     if cells < 2 or (not is_sure and any(is_time(header.text) for header in headers)):
         return Likeness(granted, False, 0, 0, cells)
     if _are_labels(headers):
@@ -82,10 +89,15 @@ def _likeness(
     return Likeness(granted, roles >= {"task", "time"}, len(roles), times_below, cells)
 
 
+def _is_known(header: Header) -> bool:
+    """Whether the header plainly names the ids, the links or the time."""
+    return header.id_rank >= LIKELY or bool(header.link) or header.is_whole_time
+
+
 def _are_labels(headers: Sequence[Header]) -> bool:
     """Whether the row is `Process:`, its value, `Takt time:`, its value, and so on."""
     is_label = [header.text.endswith(":") for header in headers if header.text]
-    is_known = [h.id_rank > 1 or h.is_whole_time or bool(h.link) for h in headers if h.text]
+    is_known = [_is_known(header) for header in headers if header.text]
     return all(is_label[::2]) and not any(is_label[1::2] + is_known[1::2])
 
 
@@ -107,11 +119,13 @@ def rows_with_times(rows: Sequence[Sequence[str]]) -> int:
 
 
 def _names_tasks(row: Sequence[str]) -> bool:
+    """Whether the row is a header with a cell such as `Task` or `ID`."""
     headers = [Header(cell) for cell in row[:MOST_COLUMNS]]
-    return any(header.id_rank > 2 for header in headers) and not _are_labels(headers)
+    return any(header.id_rank >= SURE for header in headers) and not _are_labels(headers)
 
 
 def _top_by_shape(rows: Sequence[Sequence[str]]) -> int:
+    """The index of the table's header, or of its first row, by where the numbers start."""
     timed = [_timed_columns(row) for row in rows]
     widths = [sum(bool(cell.strip()) for cell in row) for row in rows]
     least = min(2, max(widths))
@@ -121,7 +135,8 @@ def _top_by_shape(rows: Sequence[Sequence[str]]) -> int:
     for i, columns in enumerate(timed):
         if is_caption(rows[i], rows[i + 1 : i + 1 + _ROWS_COMPARED]):
             continue
-        if widths[i] >= least and columns & (timed[i + 1] if timed[i + 1 :] else columns):
+        timed_below = timed[i + 1] if i + 1 < len(timed) else columns
+        if widths[i] >= least and columns & timed_below:
             # A header has a word above each number. A title or a ruled line has not.
             for j in range(i - 1, max(i - 4, -1), -1):
                 last = "".join(rows[j][max(columns) : max(columns) + 1])
@@ -172,9 +187,9 @@ def _is_data(cells: list[str]) -> bool:
         return False
     headers = [Header(cell) for cell in cells]
     lists_people = any(header.has and header.has <= word_class("person") for header in headers)
-    if _counting(cells) and (lists_people or any(h.id_rank > 1 or h.link for h in headers)):
+    named = any(header.id_rank >= LIKELY or header.link for header in headers)
+    if _counting(cells) and (lists_people or named):
         return False
-    named = any(header.id_rank > 1 or header.link for header in headers)
     return not any(
         h.time_rank and not is_time(h.text) and (named or h.is_whole_time) for h in headers
     )
@@ -183,13 +198,16 @@ def _is_data(cells: list[str]) -> bool:
 def _continues_header(names: list[str], cells: list[str]) -> bool:
     """Whether this row holds units, or the models or readings under a header that spans them."""
     pairs = [(Header(name), cell) for name, cell in zip(names, cells, strict=True)]
-    under_ids = [cell in ("", "-", h.text) or cell[0] in "([" for h, cell in pairs if h.id_rank > 1]
+    under_ids = [
+        cell in ("", "-", h.text) or cell[0] in "([" for h, cell in pairs if h.id_rank >= LIKELY
+    ]
     under_times = [cell for h, cell in pairs if h.is_about_time or h.has & {"cycle", "cycles"}]
     numbers = any(map(is_time, cells)) and not _counting(cells)
     return all(under_ids) and any(under_ids) and any(under_times) and not numbers
 
 
 def _joined_header(names: list[str], cells: list[str]) -> list[str]:
+    """One header from two rows. An upper cell holds for the blank ones to its right too."""
     joined, spanning = [], ""
     for name, cell in zip(names, cells, strict=True):
         spanning = name or spanning

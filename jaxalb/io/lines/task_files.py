@@ -107,6 +107,7 @@ def read_table(path: FilePath, options: Options) -> Tasks:
 
 
 def _from_bytes(data: bytes, source: str, options: Options) -> Tasks:
+    """The tasks of a file that is no workbook: .alb, .IN2, JSON or delimited text."""
     suffix = source.lower().rpartition(".")[2]
     with warnings.catch_warnings():
         if suffix in ("alb", "in2"):  # letters stand only in their comments
@@ -133,20 +134,20 @@ def _from_text(text: str, source: str, options: Options) -> tuple[Tasks, list[Do
 def _from_sheets(
     grids: Sequence[Grid], unclaimed: Sequence[Grid], source: str, options: Options
 ) -> tuple[Tasks, list[Doubt]]:
-    """`unclaimed` are the sheets that hold no stations and no set-ups."""
+    """The tasks of a workbook. `unclaimed` are its sheets without stations or set-ups."""
     if options.sheet is None:
         grid = task_sheet(unclaimed or grids, source, options)
     else:
         grid = sheet_named(grids, source, options.sheet)
     others = [other for other in unclaimed if other is not grid]
-    grid = upright(_parted(grid, options), options.wishes)
+    grid = upright(_split_pasted_csv(grid, options), options.wishes)
     if grid.rows and not options.models and (models := listed_models(grid, others)):
         options = dataclasses.replace(options, models=models)
     return grid_tasks(grid, options, others)
 
 
-def _parted(grid: Grid, options: Options) -> Grid:
-    """The sheet; or its cells apart, if a CSV file was pasted into its first column."""
+def _split_pasted_csv(grid: Grid, options: Options) -> Grid:
+    """The sheet as it is or, if CSV text was pasted into its first column, split into cells."""
     lines = ["".join(row) for row in grid.rows]
     is_pasted = all(re.search("[,;\t]", line) and "\n" not in line for line in lines if line)
     if not any(lines) or not is_pasted or any(any(row[1:]) for row in grid.rows):
@@ -156,6 +157,7 @@ def _parted(grid: Grid, options: Options) -> Grid:
 
 
 def _refuse_table_flags(source: str, options: Options) -> None:
+    """Refuse the flags that mean nothing for an .alb or .IN2 file."""
     if options.wishes:
         raise InputError(f"{source}: --columns is for tables, and this format has no header")
     if options.gives_arcs:

@@ -9,6 +9,7 @@ from jaxalb.core.errors import InputError
 from jaxalb.io.lines import outlines, row_labels, summaries
 from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.guessing import count_known
+from jaxalb.io.lines.headers import LIKELY
 from jaxalb.io.lines.links import Arc
 from jaxalb.io.lines.named_columns import LINKS
 from jaxalb.io.lines.options import Options
@@ -31,6 +32,7 @@ from jaxalb.io.tables.messages import name_rows, note, warn
 _MOST_LABELS_QUOTED = 5
 _MOST_FIGURES = 20  # rows below a closing total
 _SERIAL = re.compile(r"\w{0,9}[ .-]?\d+(\.\d+)*|\w")
+_LEAST_OF_SUM = 0.8  # the share of the tasks' sum that a row which mentions a total must reach
 
 
 def likely_tasks(body: Sequence[Row]) -> list[Row]:
@@ -61,7 +63,8 @@ def task_rows(
 
     Says which rows are left out; one that is in an arc never is, unless it heads one of `groups`.
     """
-    if spare := spare_rows(body, columns):
+    spare = spare_rows(body, columns)
+    if spare:  # one that is in an arc with a task is a task
         spare = spare.difference(*(arc for arc in arcs if not spare.issuperset(arc)))
     if spare:
         note(grid.source, f"left out as unused rows of a form: {shorten(name_rows(spare), 120)}")
@@ -69,11 +72,11 @@ def task_rows(
         heads = shorten(name_rows(groups), 120)
         note(grid.source, f"headings of groups, whose arcs hold for the tasks under them: {heads}")
     body = [row for row in body if row.number not in spare and row.number not in groups]
-    sorter = _Sorter(grid, body, columns, arcs)
-    notes = sorter.notes()
+    classifier = _RowClassifier(grid, body, columns, arcs)
+    notes = classifier.notes()
     rows = [row for row in body if row.number not in notes]
-    totals, doubtful = (set(), set()) if options.keep_rows else sorter.totals(rows)
-    kept = totals & sorter.in_arc
+    totals, doubtful = (set(), set()) if options.keep_rows else classifier.totals(rows)
+    kept = totals & classifier.in_arc
     # A row that has a time and is left out may have been a task, so it earns a warning.
     timed = {row.number for row in body if has_time(row, columns) and not _is_setting(row)}
     left_out = totals - kept
@@ -84,7 +87,7 @@ def task_rows(
         (doubtful, "kept as a task{}, but may be a total or another figure; if so, delete it"),
     ):
         if rows_meant:
-            warn(grid.source, message.format(sorter.quoted(rows_meant)), rows_meant)
+            warn(grid.source, message.format(classifier.quoted(rows_meant)), rows_meant)
     if untimed := {r.number for r in body if r.number in notes - timed and not _is_setting(r)}:
         note(grid.source, f"left out as headings or notes: {shorten(name_rows(untimed), 120)}")
     tasks = [row for row in rows if row.number not in left_out]
@@ -97,10 +100,13 @@ def task_rows(
 
 
 def _is_setting(row: Row) -> bool:
+    """Whether the row states the cycle time."""
     return stated_cycle_time(row.cells) is not None
 
 
-class _Sorter:
+class _RowClassifier:
+    """Tells a table's notes and totals from its tasks."""
+
     def __init__(
         self, grid: Grid, body: Sequence[Row], columns: Columns, arcs: Sequence[Arc]
     ) -> None:
@@ -110,6 +116,7 @@ class _Sorter:
         self.links = [i for role in LINKS for i in columns[role]]
         self.timed = [row for row in body if self._name(row) and has_time(row, columns)]
         self.lists = "\n".join(r.cells[i] for r in self.timed for i in self.links).casefold()
+        # Whether most ids are codes such as 7 or OP10, and not names.
         self.coded = 2 * sum(is_code(self._name(row)) for row in self.timed) > len(self.timed)
         cells = (row.cells[i] for row in body for i in columns["time"])
         self.decimal = "," if column_decimal(cells, grid.separator) == "," else "."
@@ -117,7 +124,8 @@ class _Sorter:
         self.serials = [
             i
             for i, header in columns.free()
-            if header.id_rank > 1 and 2 * sum(map(str.isdigit, columns.cells[i])) > len(self.timed)
+            if header.id_rank >= LIKELY
+            and 2 * sum(map(str.isdigit, columns.cells[i])) > len(self.timed)
         ]
         self.after_gap = {
             row.number
@@ -132,9 +140,11 @@ class _Sorter:
         return next(filter(None, self._texts(row)), str(row.number))
 
     def _texts(self, row: Row) -> list[str]:
+        """The row's cells that are neither times nor links."""
         return [c for i, c in enumerate(row.cells) if i not in self.links and not is_time(c)]
 
     def _unlike_id(self, row: Row) -> bool:
+        """Whether the row's id is blank, or is words where the other ids are codes."""
         name = self._name(row)
         return not name.strip("-–—=*") or (self.coded and not is_code(name))
 
@@ -142,12 +152,16 @@ class _Sorter:
         return row.number in self.in_arc or not all(means_no_link(row.cells[i]) for i in self.links)
 
     def quoted(self, numbers: set[int]) -> str:
+        """The words of these rows in brackets, for a message; blank if they are many."""
         labels = [" ".join(self._texts(r)).strip() for r in self.body if r.number in numbers]
         shown = [repr(shorten(" ".join(label.split()), 40)) for label in labels if label]
         return f" ({', '.join(shown)})" if 0 < len(shown) <= _MOST_LABELS_QUOTED else ""
 
     def notes(self) -> set[int]:
-        """Headings, comments, settings and signatures. A task with a faulty cell is none."""
+        """The numbers of the headings, comments, settings and signatures.
+
+        A task with a faulty cell is not among them, so that its fault is reported.
+        """
         real = [row for row in self.timed if not row_labels.is_signature(row.cells)]
         last = max((row.number for row in real if not self._unlike_id(row)), default=math.inf)
         notes: set[int] = set()
@@ -171,12 +185,13 @@ class _Sorter:
         return notes
 
     def _is_footnote(self, row: Row, signed: bool) -> bool:
-        """Below the tasks, a row without a time is a task only by its id or its links."""
+        """Whether a row below the tasks, without a time, lacks both a task's id and links."""
         has_ids = self.coded and self.columns["task"] and not signed
         coded = has_ids and _SERIAL.fullmatch(self._name(row))
         return not (coded or self._names_a_task(row) or self._is_listed(row))
 
     def _is_heading(self, row: Row) -> bool:
+        """Whether a row without a time is a heading, and no task whose time is missing."""
         name = self._name(row)
         if self._has_links(row) or self._is_listed(row):
             return False
@@ -216,7 +231,7 @@ class _Sorter:
         return totals, (doubtful | {entry.number for entry in unsure}) - totals
 
     def _is_labelled(self, row: Row) -> bool:
-        """A total by its words alone. A task that is called `Total` and is in an arc is none."""
+        """Whether the row's words alone make it a total. A task `Total` in an arc is none."""
         name, texts = self._name(row), self._texts(row)
         if row.number in self.in_arc and not self._unlike_id(row):
             return False
@@ -225,6 +240,7 @@ class _Sorter:
         return row_labels.says_total([name])
 
     def _entry(self, row: Row, place: int, rows: Sequence[Row]) -> Entry:
+        """The row as `Summaries` sees it. `place` is its index in `rows`."""
         cells = [row.cells[i] for i in self.columns["time"]]
         times: list[float | None] = [None] * len(cells)
         for i, cell in enumerate(cells):
@@ -237,6 +253,7 @@ class _Sorter:
         return Entry(row.number, tuple(times), rounding, needs, self._has_links(row))
 
     def _needs(self, row: Row, place: int, rows: Sequence[Row]) -> int:
+        """How many tasks the row must sum to be taken for their total."""
         texts = self._texts(row)
         if self.serials and not any(row.cells[i] for i in self.serials):
             return summaries.UNNUMBERED
@@ -245,7 +262,7 @@ class _Sorter:
         if not self.coded:
             set_off = row.number in self.after_gap or self._name(row).endswith(":")
             return summaries.SET_OFF if set_off else summaries.NAMED
-        if not any(not is_code(text) for text in texts):
+        if all(map(is_code, texts)):
             return summaries.NEVER
         neighbour = rows[place - 1 if place else min(1, len(rows) - 1)]
         numbers = [without_zero_decimals(self._name(r)) for r in (row, neighbour)]
@@ -283,17 +300,21 @@ class _Sorter:
         """Whether this may be the total of all the tasks above it."""
         if row_labels.mentions_total(self._texts(row)):
             # With an allowance, or in a stale cell, a total is not quite the sum.
-            large = len(above) > 2 and entry.time >= 0.8 * sum(e.time for e in above) > 0
+            large = len(above) > 2 and entry.time >= _LEAST_OF_SUM * sum(e.time for e in above) > 0
             if large or self._is_labelled(row):
                 return True
         return has_figures and len(above) >= entry.needs and summaries.is_sum(entry, above)
 
     def _are_figures(self, rows: Sequence[Row]) -> bool:
+        """Whether at least half of the rows mention a figure such as an average."""
         said = sum(row_labels.mentions_figure(self._texts(row)) for row in rows)
         return 2 * said >= len(rows)
 
     def _set_apart(self, rows: Sequence[Row]) -> tuple[set[int], set[int]]:
-        """Closing rows without an id like the others': figures, and rows that may be such."""
+        """Of the last rows, after a gap and without ids like the others': the nameless, and all.
+
+        The first are left out as figures. The others only earn a warning.
+        """
         start = len(rows)
         while start and self._unlike_id(rows[start - 1]) and not self._has_links(rows[start - 1]):
             start -= 1
@@ -309,11 +330,14 @@ class _Sorter:
         first, is_plan = entries[0], outlines.is_project_plan(self.columns)
         whole = not first.in_arc and self.summaries.outlasts(first, entries[1:])
         heads = {e.number for i, e in enumerate(entries) if self.summaries.heads_arcs(entries, i)}
-        if not is_plan:
-            sure = whole and first.needs <= summaries.SET_OFF
-            return {first.number} if sure else set(), heads | ({first.number} if whole else set())
-        return {first.number} if whole and first.needs != summaries.NEVER else set(), heads | {
-            entry.number
-            for entry, *below in zip(entries, entries[1:], entries[2:], strict=False)
-            if not entry.in_arc and all(e.in_arc and entry.time >= e.time for e in below)
-        }
+        if is_plan:
+            is_sure = whole and first.needs != summaries.NEVER
+            for entry, *below in zip(entries, entries[1:], entries[2:], strict=False):
+                if not entry.in_arc and all(e.in_arc and entry.time >= e.time for e in below):
+                    heads.add(entry.number)
+        else:
+            is_sure = whole and first.needs <= summaries.SET_OFF
+            if whole:
+                heads.add(first.number)
+        project = {first.number} if is_sure else set()
+        return project, heads

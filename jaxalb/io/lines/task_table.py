@@ -10,7 +10,7 @@ from jaxalb.io.lines.choosing import choose_columns
 from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.far_times import warn_of_far_times
 from jaxalb.io.lines.groups import find_groups, through_groups, warn_of_idle_arcs
-from jaxalb.io.lines.headers import Header
+from jaxalb.io.lines.headers import LIKELY, Header
 from jaxalb.io.lines.no_table import no_task_table, notice_staff_file, refuse_rows_for_one_task
 from jaxalb.io.lines.options import Options
 from jaxalb.io.lines.places import Places
@@ -33,8 +33,9 @@ from jaxalb.io.tables.offers import Doubt, UndecidedError
 from jaxalb.io.tables.workbook import warn_of_hidden
 from jaxalb.lines.instance.tasks import Fault, Task, Tasks, find_faults, refuse
 
-_MOST_FAULTY = 1 / 3  # the share of rows beyond which a guessed reading is no reading
-_MOST_NOTES = 2  # likewise, the rows without a task for each row with one
+# A guessed reading is given up if more rows than these are faulty, or are no tasks.
+_MOST_FAULTY = 1 / 3  # as a share of the tasks
+_MOST_NOTES = 2  # for each task
 _NO_READING = "no header is known and the cells fit no reading"
 
 
@@ -48,7 +49,8 @@ def grid_columns(grid: Grid, options: Options) -> tuple[int, list[Row], Columns]
     try:
         return index, body, choose_columns(headers, [r.cells for r in likely_tasks(body)], options)
     except UndecidedError as question:
-        sheet_cells.refuse_uncalculated(grid, body, range(len(headers) * bool(question.first_rows)))
+        if question.first_rows:  # no reading fits, perhaps for want of the formulas' values
+            sheet_cells.refuse_uncalculated(grid, body, range(len(headers)))
         question.cause = f"{grid.source}, row {number}: {question.cause}"
         if question.first_rows and not any(_is_known(header) for header in headers):
             question.otherwise = no_task_table(grid.source, _NO_READING)
@@ -58,14 +60,15 @@ def grid_columns(grid: Grid, options: Options) -> tuple[int, list[Row], Columns]
 
 
 def _is_known(header: Header) -> bool:
-    return header.id_rank > 1 or bool(header.link) or header.is_about_time
+    return header.id_rank >= LIKELY or bool(header.link) or header.is_about_time
 
 
 def grid_tasks(
     grid: Grid, options: Options, other_sheets: Sequence[Grid] = ()
 ) -> tuple[Tasks, list[Doubt]]:
     """The tasks, and what is doubtful in the choice of their columns."""
-    shown, (grid, blocks) = seen(grid), split_off_arcs(grid, options.wishes)
+    shown = seen(grid)
+    grid, blocks = split_off_arcs(grid, options.wishes)
     index, body, columns = grid_columns(grid, options)
     shown.columns = columns
     sheet_cells.fill_merged(grid, body, columns)
@@ -115,7 +118,7 @@ def grid_tasks(
 
 
 def _warn_of_caption(grid: Grid, index: int) -> None:
-    """Without a header, a word and a number above the table may be a task after all."""
+    """In a table without a header, warn of a title such as `Table 3`, which may be a task."""
     for number, cells in enumerate(grid.rows[:index], grid.first_row):
         is_timed = any(map(is_time, cells)) and not stated_cycle_time(cells)
         if is_timed and is_caption(cells, grid.rows[index:]):
@@ -125,7 +128,7 @@ def _warn_of_caption(grid: Grid, index: int) -> None:
 def _refuse_no_table(
     table: "_Table", faults: Sequence[Fault], notes: Sequence[Row], is_guess: bool
 ) -> None:
-    """Refuse in one line a file whose cells do not bear out the reading."""
+    """Refuse a file that is no task table with one message, and not with a fault a row."""
     source, rows, columns = table.grid.source, table.rows, table.columns
     if not rows:
         raise no_task_table(source, "there are no tasks in it")
@@ -133,7 +136,7 @@ def _refuse_no_table(
         cell = shorten(rows[0].cells[columns["time"][0]], 30)
         where = f"row {rows[0].number} has {cell!r}" if cell else "it is blank"
         raise no_task_table(source, f"{columns.names(columns['time'])} holds no time ({where})")
-    has_header = any(header.id_rank > 1 or header.link for header in columns.headers)
+    has_header = any(header.id_rank >= LIKELY or header.link for header in columns.headers)
     if not is_guess or has_header:
         return
     if len({fault.row for fault in faults}) > max(1, _MOST_FAULTY * len(rows)):
@@ -146,6 +149,8 @@ def _refuse_no_table(
 
 
 class _Table:
+    """Turns the rows that are tasks into `Task`s, and collects their faults."""
+
     def __init__(self, grid: Grid, columns: Columns, rows: list[Row], options: Options) -> None:
         self.grid, self.columns, self.rows = grid, columns, rows
         self.value_columns, self.keep_rows = options.value_columns, options.keep_rows
@@ -155,6 +160,7 @@ class _Table:
         self.station_cells = StationCells(grid, columns, rows)
 
     def _column(self, role: str) -> list[str]:
+        """The cells of the role's column; blanks if there is none."""
         found = self.columns[role]
         return [row.cells[found[0]] if found else "" for row in self.rows]
 
@@ -162,7 +168,7 @@ class _Table:
         self.faults.append(Fault(row.number, f"in column {self.columns.name(column)}, {cause}"))
 
     def _ids_and_descriptions(self, arcs_use_ids: bool) -> tuple[list[str], list[str]]:
-        """Rows are numbered if the table has no ids, or has names of which some repeat."""
+        """Each row's id and description. Without ids, or if names repeat, rows are numbered."""
         ids = plain_ids(self._column("task"))
         descriptions = [" ".join(cell.split()) for cell in self._column("description")]
         numbers = [str(n + 1) for n in range(len(ids))]
@@ -176,9 +182,8 @@ class _Table:
         if repeats and all(ids) and not arcs_use_ids and not any(map(is_code, repeats.values())):
             message = f"the name {next(iter(repeats.values()))!r} is repeated"
             warn(self.grid.source, f"{message}, so the tasks are numbered from 1", repeats)
-            return numbers, [
-                ": ".join(filter(None, p)) for p in zip(ids, descriptions, strict=True)
-            ]
+            pairs = zip(ids, descriptions, strict=True)
+            return numbers, [": ".join(filter(None, pair)) for pair in pairs]
         for row, name in zip(self.rows, ids, strict=True):
             if is_spreadsheet_error(name):
                 self._fault(row, self.columns["task"][0], f"{name} is an error, not an id")
@@ -188,7 +193,7 @@ class _Table:
         return ids, descriptions
 
     def tasks(self, before: dict[int, list[int]], arcs_use_ids: bool) -> tuple[Task, ...]:
-        """`before` gives the rows that come before each row."""
+        """A task for each row. `before` gives the rows that come before each row."""
         ids, descriptions = self._ids_and_descriptions(arcs_use_ids)
         id_of = {row.number: name for row, name in zip(self.rows, ids, strict=True)}
         sides, labels = self._column("side"), other_labels(self.columns, self.rows)
@@ -226,6 +231,7 @@ class _Table:
         )
 
     def _machines(self, found: Sequence[int]) -> list[str]:
+        """Each row's machine type from the first of these columns; blanks if there is none."""
         cells = [" ".join(row.cells[found[0]].split()) if found else "" for row in self.rows]
         return parse_labels(cells)
 
@@ -248,7 +254,10 @@ class _Table:
         return Settling(marked, {x[0].id: Written(*x) for x in cells}, headers, self.places.faults)
 
     def cycle_time(self, notes: list[Row]) -> tuple[float | None, bool]:
-        """From a column, or from a labelled row above or below; and whether it had a unit."""
+        """The cycle time in a column or in one of `notes`, and whether it had a unit.
+
+        It is None unless all that are stated agree.
+        """
         stated = [(row.number, *found) for row in notes if (found := stated_cycle_time(row.cells))]
         for i in self.columns["cycle time"]:
             unit = self.columns.headers[i].unit
@@ -274,10 +283,15 @@ class _Table:
         return min(values), had_unit
 
     def note_overflow(self, width: int) -> None:
-        """A row longer than the header has a separator inside a cell, and its cells have moved."""
+        """Add a fault for each row of a text file with more cells than the header's `width`.
+
+        Such a row has a separator inside a cell, so its cells have moved.
+        """
+        if not self.grid.separator:
+            return
         spare = [i for i in self.columns.unused() if i >= width]
         remarks = []
-        for row in self.rows if self.grid.separator else []:
+        for row in self.rows:
             extra = [row.cells[i] for i in spare if row.cells[i]]
             # Words beyond the header are a remark. A number or a name may have slipped there.
             if extra and all(" " in cell and not is_time(cell) for cell in extra):

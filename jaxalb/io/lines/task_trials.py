@@ -1,4 +1,4 @@
-"""A task table's part in asking: how an offer is read, and the totals by which it is shown."""
+"""Reading a task table through `Asking`, which tries other readings before it offers them."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -17,7 +17,7 @@ Read = tuple[Tasks, Sequence[Doubt]]
 
 
 def read_or_ask(read: Callable[[Options], Read], options: Options) -> Tasks:
-    """The tasks, with a warning for each doubt; or else one error that says how to go on."""
+    """The tasks, with a warning for each doubt. An undecided table raises its offers."""
 
     def read_wished(wished: Wished) -> Read:
         return _tried(read, options, wished) if wished.is_trial else read(options)
@@ -31,6 +31,7 @@ def read_or_ask(read: Callable[[Options], Read], options: Options) -> Tasks:
 
 
 def _tried(read: Callable[[Options], Read], options: Options, wished: Wished) -> Read:
+    """Read the table with an offer's flags in place of the user's."""
     wishes = parse_wishes(wished.columns_value() or None)  # as it will be pasted
     sheet = next(iter(wished.sheets), None)
     with watching():  # so that the trial is not taken for the table that was read
@@ -41,6 +42,7 @@ def _tried(read: Callable[[Options], Read], options: Options, wished: Wished) ->
 
 
 def _totals(read: Read) -> str:
+    """The counts and the total time that are shown beside an offer."""
     tasks, _ = read
     total = math.fsum(max(task.times) for task in tasks.rows)
     time = f"{len(tasks.models)} models" if tasks.models else f"total time {total:.6g}"

@@ -19,9 +19,12 @@ _SUREST_FIRST = ("\t", "|", ";", ",", "  ", " ")
 _LETTERS_JUDGED = 10_000
 _NUMBER = re.compile(r"\d+(\.\d+)?")
 _PAIR = re.compile(r"(-?\d{1,9})(?: ?[,;] ?| )(-?\d{1,9})")
+# The first separator wins that gives this share of the best one's rows with times.
+_NEARLY_BEST = 0.7
 
 
 def text_grid(text: str, source: str, wishes: dict[str, list[str]]) -> Grid:
+    """The grid of delimited text, a LaTeX table, or columns parted by spaces."""
     text = unwrap_rows(text)
     if _is_latex(text):
         return split_text(_latex_cells(text), source, "\t")
@@ -54,7 +57,7 @@ def _latex_cells(text: str) -> str:
 
 
 def _separator(text: str, wishes: dict[str, list[str]]) -> str:
-    """The one that gives the likeliest header, or else the most times."""
+    """The separator that gives the likeliest header, or else the most times."""
     tops = {separator: first_rows(text, separator, 10 * HEADER_ROWS) for separator in SEPARATORS}
 
     def merit(separator: str) -> tuple[int, ...]:
@@ -63,7 +66,9 @@ def _separator(text: str, wishes: dict[str, list[str]]) -> str:
         # Spaces also part the words of a title or of one header, so they are the last resort.
         if separator.startswith(" "):
             parted = any(re.search(r"[;\t|]|,\D", cell) for row in rows[index:][:1] for cell in row)
-            return (likeness.wishes * (not parted), likeness.whole and not parted, False)
+            if parted:  # the header holds another separator
+                return (0, False, False)
+            return (likeness.wishes, likeness.whole, False)
         return (likeness.wishes, likeness.whole, likeness.cells > 1, likeness.roles, likeness.cells)
 
     merits = {separator: merit(separator) for separator in SEPARATORS}
@@ -72,7 +77,9 @@ def _separator(text: str, wishes: dict[str, list[str]]) -> str:
         counts = {other: rows_with_times(tops[other][:HEADER_ROWS]) for other in _SUREST_FIRST}
         most = max(counts.values())
         if most:  # a title or a footnote may add a row or two to a wrong separator
-            separator = next(other for other, count in counts.items() if count >= 0.7 * most)
+            separator = next(
+                other for other, count in counts.items() if count >= _NEARLY_BEST * most
+            )
     return separator
 
 
