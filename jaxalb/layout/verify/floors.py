@@ -31,6 +31,7 @@ class _Thing(NamedTuple):
 
 
 def floor_faults(problem: Record, locations: dict[str, Record]) -> Iterator[Fault]:
+    """Wrong sizes and shapes, things off the floor, overlaps, narrow gaps and blocked aisles."""
     floor, free = problem["floor"], problem["arrange"] == "free"
     slack = _SLACK * max(floor["length"], floor["width"])
     things = []
@@ -65,12 +66,15 @@ def floor_faults(problem: Record, locations: dict[str, Record]) -> Iterator[Faul
 
 
 def _clearance(box: Record, other: Record) -> float:
+    """The gap between two boxes along the axis that parts them most. Negative if they overlap."""
     return max(abs(box[a] - other[a]) - (box[s] + other[s]) / 2 for a, s in _SIDES)
 
 
 def _free_faults(machine: Record, box: Record, slack: float) -> Iterator[_RuleAndCause]:
-    ways = [("length", "width"), ("width", "length")]
-    ways = ways[: 1 if "x" in machine or machine.get("turn") is False else 2]
+    """The faults of a machine's size, orientation and pin."""
+    ways = [("length", "width")]
+    if "x" not in machine and machine.get("turn") is not False:
+        ways.append(("width", "length"))
     if all(
         abs(box["length"] - machine[a]) + abs(box["width"] - machine[b]) > slack for a, b in ways
     ):
@@ -80,6 +84,7 @@ def _free_faults(machine: Record, box: Record, slack: float) -> Iterator[_RuleAn
 
 
 def _shape_faults(department: Record, box: Record) -> Iterator[_RuleAndCause]:
+    """The faults of a department's area, aspect ratio and shortest side."""
     short, long = sorted([box["length"], box["width"]])
     if short <= 0 or abs(short * long / department["area"] - 1) > 10 * _SLACK:
         yield "area", f"has the area {short * long:.10g}, not {department['area']:.10g}"
@@ -90,8 +95,9 @@ def _shape_faults(department: Record, box: Record) -> Iterator[_RuleAndCause]:
 
 
 def moved_from_today(problem: Record, locations: dict[str, Record]) -> list[str]:
-    """A machine that only turns has moved too. A pinned one never has."""
-    slack, moved = _SLACK * max(problem["floor"]["length"], problem["floor"]["width"]), []
+    """The machines that leave today's place. One that only turns counts; a pinned one does not."""
+    slack = _SLACK * max(problem["floor"]["length"], problem["floor"]["width"])
+    moved = []
     for machine in (m for m in problem["machines"] if "current_x" in m and "x" not in m):
         box = locations[machine["id"]]
         today = {"x": machine["current_x"], "y": machine["current_y"], "length": machine["length"]}
