@@ -7,7 +7,7 @@ from jaxalb.io.layouts.sizes import Record, Sizes
 
 
 def aisle_fields(tables: Sequence[Sizes], arrange: str, vehicle_width: float | None) -> Record:
-    """The plant's `aisles` and `vehicle_width`. What has no use here is dropped, and named."""
+    """The plant's `aisles` and `vehicle_width`. What has no effect is dropped with a warning."""
     fields: Record = {"vehicle_width": vehicle_width} if vehicle_width else {}
     for sizes in tables:
         if arrange == "free":
@@ -23,7 +23,7 @@ def aisle_fields(tables: Sequence[Sizes], arrange: str, vehicle_width: float | N
 
 
 def doubt_far_fixtures(tables: Sequence[Sizes], floor: Record) -> None:
-    """An obstacle or an aisle that is wholly off the floor is likely in another unit."""
+    """Warn of obstacles and aisles wholly off the floor: they are likely in another unit."""
     for sizes in tables:
         for thing in (*sizes.things.obstacles, *sizes.aisles.values()):
             if any(
@@ -36,6 +36,7 @@ def doubt_far_fixtures(tables: Sequence[Sizes], floor: Record) -> None:
 
 
 def _drop_fronts(sizes: Sizes) -> None:
+    """Remove the machines' access and fronts, with a warning: they need a vehicle."""
     machines = sizes.things.machines
     if stated := [role for role in WORDS if any(role in machine for machine in machines)]:
         columns = sizes.table.names([i for role in stated for i in sizes.table[role]])

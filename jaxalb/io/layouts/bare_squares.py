@@ -9,8 +9,8 @@ from jaxalb.io.tables.finding import Row
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.table import NOTHING, Table, is_number
 
-_TOP = 30  # rows, among which the square starts
-_SMALLEST = 3
+_TOP = 30  # the square starts within so many rows of the top
+_SMALLEST = 3  # machines
 
 
 def find_bare_square(grid: Grid, rows: Sequence[Row]) -> Table | None:
@@ -18,7 +18,8 @@ def find_bare_square(grid: Grid, rows: Sequence[Row]) -> Table | None:
     for index in range(min(_TOP, len(rows))):
         if columns := bare_columns(rows[index:]):
             table = Table.headless(grid, rows, index)
-            rest, table.rows = table.rows[len(columns) :], table.rows[: len(columns)]
+            rest = table.rows[len(columns) :]
+            table.rows = table.rows[: len(columns)]
             if any(sum(map(is_number, row.cells)) > 1 for row in rest):
                 return None
             if table.titles[-1:] == [str(len(columns))]:
@@ -42,12 +43,12 @@ def find_bare_square(grid: Grid, rows: Sequence[Row]) -> Table | None:
 
 
 def _is_title(cells: list[str], columns: list[int]) -> bool:
-    """Whether words above a square are a sentence that was split at its spaces, and no names."""
+    """Whether the words above a square are a sentence split at its spaces, rather than names."""
     return any(cells[columns[-1] + 1 :]) or any(cell.endswith((":", ",")) for cell in cells)
 
 
 def bare_columns(rows: Sequence[Row]) -> list[int]:
-    """The columns of a bare square that starts in the first row, if one does."""
+    """The columns of a bare square that starts in the first row. Empty if none does."""
     first = rows[0].cells
     numeric = [i for i, cell in enumerate(first) if is_number(cell)]
     if not numeric:
@@ -68,6 +69,7 @@ def bare_columns(rows: Sequence[Row]) -> list[int]:
 
 
 def read_bare_square(table: Table, weights: Mapping[str, float]) -> Chart:
+    """The flows in a table that `find_bare_square` has found. Unnamed machines are numbered."""
     table.form = "a from-to chart, from each row to each column"
     columns = table["to"]
     names = [table.headers[i] or str(place) for place, i in enumerate(columns, 1)]

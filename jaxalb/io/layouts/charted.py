@@ -35,7 +35,11 @@ def charted_fields(
     wished: Wished,
     used: list[Table],
 ) -> tuple[str, Record]:
-    """The format and its fields. `size_parts` are those of `--sizes`, and `used` gains tables."""
+    """The format, "plant" or "sites", and the arguments of its class.
+
+    `found` are the tables that may hold the flows, `parts` all tables of the file, and `size_parts`
+    those of `--sizes`. Each table that is read is appended to `used`.
+    """
     flows = choose_flows(found, wished)
     others = [part for part in parts if not any(part.holds(x.table) for x in found)]
     chart = _read_chart(flows, [*others, *size_parts], options, wished, used)
@@ -48,8 +52,8 @@ def charted_fields(
     used += [sizes.table for sizes in tables]
     for table in used:
         table.refuse_uncalculated()
-    placed = tables or settings or options.floor or options.arrange or options.vehicle_width
-    sites = None if placed else _on_sites(chart, rivals, others, options, wished, used)
+    is_floor = tables or settings or options.floor or options.arrange or options.vehicle_width
+    sites = None if is_floor else _on_sites(chart, rivals, others, options, wished, used)
     spare = [x.table for x in rivals if x.table not in used]
     if chart.table.grid.title in wished.sheets:
         spare = [table for table in spare if table.grid is chart.table.grid]
@@ -65,16 +69,21 @@ def charted_fields(
 def _read_chart(
     flows: Flows, others: Sequence[Part], options: Options, wished: Wished, used: list[Table]
 ) -> Chart:
-    used.append(table := flows.table)
+    """Read a table of flows in whichever form it has. `others` may hold volumes and sizes."""
+    table = flows.table
+    used.append(table)
     weights = read_weights(options.weights)
     if flows.form == "routings":
         volumes = Volumes([(part.grid, part.rows) for part in others], wished)
         chart = read_routings(table, wished, volumes, known_names(others))
-        used += filter(None, [volumes.used])
+        if volumes.used:
+            used.append(volumes.used)
     elif flows.form == "list":
         chart = read_list(table, wished, weights)
+    elif flows.form == "square":
+        chart = read_square(table, weights)
     else:
-        chart = (read_square if flows.form == "square" else read_bare_square)(table, weights)
+        chart = read_bare_square(table, weights)
     if options.weights is not None and not chart.rated:
         cause = "--weights is for a relationship chart, and this holds quantities"
         raise InputError(f"{table.grid.source}: {cause}")
@@ -85,11 +94,12 @@ def _read_chart(
 
 
 def _doubt_near_names(chart: Chart) -> None:
-    """Two names that differ only in accents or punctuation are likely one machine's."""
+    """Warn of two names that differ only in accents or punctuation: they are likely one machine."""
     first: dict[str, str] = {}
     for name, row in chart.names.items():
         letters = re.sub(r"(?<!\d)\W|\W(?!\d)", "", unicodedata.normalize("NFKD", plain(name)))
-        if plain(other := first.setdefault(letters or name, name)) != plain(name):
+        other = first.setdefault(letters or name, name)
+        if plain(other) != plain(name):
             chart.table.doubt(f"{other!r} and {name!r} are read as two machines", [row])
 
 
@@ -118,10 +128,15 @@ def _on_sites(
 def _plant(
     chart: Chart, tables: Sequence[Sizes], settings: Record, options: Options, used: list[Table]
 ) -> Record:
-    hall = {x: settings.pop(x) for x in ("length", "width", "gap") if x in settings}
-    settle_units(tables, hall | options.floor)
+    """The arguments of `Plant`, from the flows, the tables of sizes and the floor's settings.
+
+    The floor's size comes from the options, or else the sheet Floor, or else a row of the kind
+    floor. Without any of them it is chosen to hold the machines.
+    """
+    from_settings = {x: settings.pop(x) for x in ("length", "width", "gap") if x in settings}
+    settle_units(tables, from_settings | options.floor)
     drawn = {key: value for sizes in tables for key, value in sizes.floor.items()}
-    floor = {"gap": 0} | drawn | hall | options.floor
+    floor = {"gap": 0} | drawn | from_settings | options.floor
     if any(floor[key] != value for key, value in drawn.items()):
         size = f"{floor['length']:g} by {floor['width']:g}"
         chart.table.doubt(f"the floor is {size}, and the row of the kind floor is not used")
@@ -188,5 +203,6 @@ def _things(chart: Chart, tables: Sequence[Sizes], floor: Record) -> tuple[Thing
 
 
 def _as_area(machine: Record) -> Record:
+    """The machine as a department: with its area in place of its length and width."""
     area = machine.get("area") or machine["length"] * machine["width"]
     return {key: x for key, x in machine.items() if key not in ("length", "width")} | {"area": area}

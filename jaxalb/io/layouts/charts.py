@@ -23,8 +23,9 @@ from jaxalb.io.tables.outliers import far_above
 from jaxalb.io.tables.table import NOTHING, Table, is_number
 from jaxalb.io.tables.wishes import Wished
 
-WEIGHTS = {"A": 64.0, "E": 16.0, "I": 4.0, "O": 1.0, "U": 0.0, "X": -64.0}
-_RATING = re.compile(r"([AEIOUX])(?: ?[-/,(]? ?\d[\d, ]*\)?)?", re.IGNORECASE)  # with its reasons
+WEIGHTS = {"A": 64.0, "E": 16.0, "I": 4.0, "O": 1.0, "U": 0.0, "X": -64.0}  # of closeness ratings
+# A rating, which the codes of its reasons may follow, as in "A (1, 3)".
+_RATING = re.compile(r"([AEIOUX])(?: ?[-/,(]? ?\d[\d, ]*\)?)?", re.IGNORECASE)
 _MONTHS = word_set("jan feb mar apr may jun jul aug sep oct nov dec")
 
 
@@ -37,6 +38,8 @@ class Flow(NamedTuple):
 
 @dataclass
 class Chart:
+    """The flows that were read from one table, and the machines that they name."""
+
     table: Table
     names: dict[str, int]  # each with the row where it first stands
     flows: list[Flow]
@@ -45,6 +48,7 @@ class Chart:
     nameless: bool = False  # its machines are only numbered
 
     def rename(self, new_names: Mapping[str, str]) -> None:
+        """Replace names, in the flows too. Those that `new_names` lacks stay."""
         new = {plain(name): new_names.get(name, name) for name in self.names}
         self.names = {new[plain(name)]: row for name, row in self.names.items()}
 
@@ -58,17 +62,18 @@ class Chart:
 
 
 def is_value(cell: str) -> bool:
-    """A quantity, a rating, or a formula that should have given one."""
+    """Whether a cell is a quantity, a rating, or a formula that should have given one."""
     return is_number(cell) or bool(_RATING.fullmatch(cell)) or cell.startswith("=")
 
 
 def mostly_values(cells: Iterable[str]) -> bool:
+    """Whether at least half of the filled cells are values."""
     filled = [cell for cell in cells if not NOTHING.fullmatch(cell)]
     return 2 * sum(map(is_value, filled)) >= len(filled)
 
 
 class Cells:
-    """Quantities or ratings, whichever most of some cells are. Faults go to the table."""
+    """Parses a chart's cells: as closeness ratings if most are, and otherwise as quantities."""
 
     def __init__(self, table: Table, cells: Iterable[str], weights: Mapping[str, float]) -> None:
         filled = [cell for cell in cells if not NOTHING.fullmatch(cell)]
@@ -78,6 +83,7 @@ class Cells:
         self._table, self._weights = table, weights
 
     def parse(self, cell: str) -> float | None:
+        """A cell's flow, or None if it is blank. Raises `InputError` for a faulty one."""
         if NOTHING.fullmatch(cell):
             return None
         if self.rated:
@@ -89,6 +95,7 @@ class Cells:
         return quantity
 
     def value(self, row: int, column: int, cell: str) -> float | None:
+        """As `parse`, but a fault is recorded in the table, with its place, and gives None."""
         try:
             return self.parse(cell)
         except InputError as error:
@@ -98,7 +105,10 @@ class Cells:
 
 
 def make_chart(table: Table, names: dict[str, int], flows: list[Flow], cells: Cells) -> Chart:
-    """In a relationship chart each pair counts once, even if both triangles are filled."""
+    """The chart of the flows that are not 0.
+
+    In a relationship chart each pair counts once, even if both triangles are filled.
+    """
     pairs: dict[Any, Flow] = {}
     for index, flow in enumerate(flows):
         key = frozenset(map(plain, flow[:2])) if cells.rated else index
@@ -124,7 +134,7 @@ def _doubt_outliers(table: Table, flows: Sequence[Flow]) -> None:
 
 
 def leave_out_totals(table: Table) -> None:
-    """Rows that begin with a word for a total, and rows that repeat the header."""
+    """Leave out rows that begin with a word for a total, and rows that repeat the header."""
     totals = [row.number for row in table.rows if is_total(next(filter(None, row.cells)))]
     table.leave_out("totals", totals)
     if repeats := [row.number for row in table.rows if row.cells == table.headers]:
@@ -133,11 +143,13 @@ def leave_out_totals(table: Table) -> None:
 
 
 def choose_quantities(table: Table, wished: Wished) -> list[list[int]]:
-    """For each period, the columns whose sum is the quantity. Empty if no column may be."""
+    """For each period, the columns whose sum is the quantity. Empty if no column qualifies."""
     if "quantity" in wished.columns:
         columns = table["quantity"]
-        is_sum = len(wished.columns["quantity"]) == 1
-        return [columns] if is_sum and columns else [[i] for i in columns]
+        is_sum = len(wished.columns["quantity"]) == 1  # as in quantity=A+B
+        if is_sum and columns:
+            return [columns]
+        return [[i] for i in columns]
     headers = table.headers
     filled = [i for i in table.free() if table.sample(i)]
     numeric = [i for i in filled if mostly_values(table.sample(i)) or _has_quantity(table, i)]
@@ -155,23 +167,27 @@ def choose_quantities(table: Table, wished: Wished) -> list[list[int]]:
 
 
 def doubt_unused_numbers(table: Table) -> None:
-    """Beside flows, a column of numbers is likely to bear on them."""
+    """Warn of unused columns of numbers, since beside flows they are likely to matter."""
     numeric = (i for i in table.free() if table.holds_numbers(i) and not _counts_rows(table, i))
     if likely := [i for i in numeric if not is_row_number(table.headers[i])]:
         table.doubt(f"the numbers in {table.names(likely)} have no effect on the flows")
 
 
 def _has_quantity(table: Table, column: int) -> bool:
-    """A sure header keeps its role among faulty cells, so that these are named."""
+    """Whether a column is clearly headed as quantities and holds at least one value.
+
+    It then keeps its role even if most cells are faulty, so that those are reported.
+    """
     return quantity_rank(table.headers[column]) > 1 and any(map(is_value, table.sample(column)))
 
 
 def _counts_rows(table: Table, column: int) -> bool:
-    """Whether it is the index that a data frame writes, under no header."""
+    """Whether the column is the index that a data frame writes, under no header."""
     cells = table.cells(column)
     counts = ([str(n) for n in range(first, first + len(cells))] for first in (0, 1))
     return not table.headers[column] and len(cells) > 1 and cells in counts
 
 
 def _names_period(header: str) -> bool:
+    """Whether a header ends in a number or names a month."""
     return bool(re.search(r"\d$", header) or words_of(header) & _MONTHS)

@@ -38,8 +38,16 @@ _COSTS = ("handling_cost", "move_cost", "move_cost_per_metre")
 _PRICES = {"handling_cost", "cost_per_metre"}
 _REMARKS = ("name", "description", "comment")
 _OF_A_PLANT = (
-    *("products", "flows", "down", "scenarios", "arrange", "obstacles", "points"),
-    *("aisles", "vehicle_width", "cost_per_metre"),
+    "products",
+    "flows",
+    "down",
+    "scenarios",
+    "arrange",
+    "obstacles",
+    "points",
+    "aisles",
+    "vehicle_width",
+    "cost_per_metre",
 )
 # The fields that a JSON file needs, and those that it may have.
 _FIELDS = {
@@ -62,7 +70,8 @@ def read_layout(path: FilePath, format: str | None = None, **options: Any) -> "L
         choice("format", format, FORMATS)
     sizes, weights, gap = (options.pop(name, None) for name in ("sizes", "weights", "gap"))
     floor = read_floor(options.pop("floor", None))
-    floor |= {} if gap is None else {"gap": fields.amount("--gap", gap)}
+    if gap is not None:
+        floor["gap"] = fields.amount("--gap", gap)
     wished = Wished.parse(options.pop("columns", None), options.pop("sheet", None), ROLES)
     wished.refuse_repeats(["quantity"])
     relayout = bool(options.get("relayout"))
@@ -111,13 +120,14 @@ def _fields(
 
 
 def _is_json_table(document: Any) -> bool:
-    """Whether it lacks the fields that mark a plant, fixed sites, a row or a result."""
+    """Whether JSON holds a table: it lacks the fields that mark a problem or a result."""
     marks = {"floor", "products", "distance", "lengths", "weights", "solutions"}
     return isinstance(document, list) or (isinstance(document, dict) and not marks & set(document))
 
 
 @contextmanager
 def _naming(path: FilePath) -> Iterator[None]:
+    """Put the file's path before each line of an `InputError` that is raised inside."""
     try:
         yield
     except InputError as error:
@@ -132,20 +142,26 @@ def example_path(name: str) -> Path:
 
 
 def _json_fields(document: Any, format: str | None) -> tuple[str, dict[str, Any]]:
+    """The format of a JSON problem, which its fields tell if none is given, and those fields."""
     if format == "qaplib":
         raise InputError("this is JSON, and a qaplib file holds plain numbers")
     keys = set(document) if isinstance(document, dict) else set()
     if "solutions" in keys:
         raise InputError("this is a result file, not a problem")
-    format = format or max(
-        _FIELDS, key=lambda name: len(keys & {*_FIELDS[name][0], *["products"] * (name == "plant")})
-    )
+    format = format or max(_FIELDS, key=lambda name: len(keys & _marks_of(name)))
     needed, optional = _FIELDS[format]
     fields.record(f"the {format} file", document, needed, (*optional, *_REMARKS))
     return format, {key: value for key, value in document.items() if key not in _REMARKS}
 
 
+def _marks_of(format: str) -> set[str]:
+    """The fields that speak for a format."""
+    needed, _ = _FIELDS[format]
+    return {*needed, "products"} if format == "plant" else set(needed)
+
+
 def _problem(format: str, given: dict[str, Any], options: dict[str, Any]) -> "LayoutProblem":
+    """Build the problem from the file's fields, which the caller's options override."""
     from jaxalb.layout import problems  # a pytree needs JAX, and nothing before it does
 
     if format in ("sites", "qaplib") and "cost_per_metre" in options:
@@ -166,6 +182,7 @@ def _problem(format: str, given: dict[str, Any], options: dict[str, Any]) -> "La
     if from_today and "move_cost" in options:
         given = given | {"machines": _with_move_costs(given["machines"], options["move_cost"])}
     problem = make(**{**given, **options})
+    # The cost of moving a machine also counts without re-layout, if it has a place today.
     for name in ("move_cost_per_metre",) if from_today else ("move_cost", "move_cost_per_metre"):
         if name in options and not problem.model.form.relayout:
             warn_of_no_effect(name, "without relayout")
@@ -173,6 +190,7 @@ def _problem(format: str, given: dict[str, Any], options: dict[str, Any]) -> "La
 
 
 def _listed(machines: Any) -> Any:
+    """The machines if they are a list, and otherwise none. The problem's class reports that."""
     return machines if fields.is_list(machines) else ()
 
 
@@ -181,6 +199,7 @@ def _has_place_today(machine: Any) -> bool:
 
 
 def _with_move_costs(machines: list[Any], move_cost: Any) -> list[Any]:
+    """The machines, with the given move cost on each that has a place today."""
     fees = fields.amounts("move_cost", move_cost, len(machines), "machine")
     return [
         machine | {"move_cost": fee} if _has_place_today(machine) else machine

@@ -29,7 +29,7 @@ _OF_TASKS = word_class("predecessors", "successors", "task")
 
 
 def find_list(grid: Grid, rows: Sequence[Row], wished: Wished) -> Table | None:
-    """The table whose header names both ends, in known words or as the user has said."""
+    """The table whose header names a from and a to column, in known words or as the user said."""
     for index, (_, cells) in enumerate(rows[:HEADER_ROWS]):
         granted = wished.granted(cells, FLOW_ROLES)
         if granted is None or sum(map(bool, cells)) < 2:
@@ -48,7 +48,7 @@ def find_list(grid: Grid, rows: Sequence[Row], wished: Wished) -> Table | None:
 
 
 def _is_data(cells: list[str], below: Sequence[Row], ends: list[int]) -> bool:
-    """Whether the row names what the rows below it name, and so is no header of a list."""
+    """Whether a row is data and not a header: its ends are numbers, or recur in the rows below."""
     columns = {*range(min(3, len(cells))), *ends}
     named = {
         plain(row.cells[i]) for row in below[:HEADER_ROWS] if row.cells != cells for i in columns
@@ -94,6 +94,7 @@ def guess_list(grid: Grid, rows: Sequence[Row], wished: Wished) -> Table | None:
 
 
 def _are_ends(table: Table, start: int, end: int) -> bool:
+    """Whether two columns may be from and to: they differ in each row, but share many names."""
     pairs = [(row.cells[start], row.cells[end]) for row in table.rows]
     if len(pairs) < 2 or any(a == b or not (a and b) for a, b in pairs):
         return False
@@ -102,6 +103,7 @@ def _are_ends(table: Table, start: int, end: int) -> bool:
 
 
 def read_list(table: Table, wished: Wished, weights: Mapping[str, float]) -> Chart:
+    """The flows in a table that has a row for each."""
     table.form = "a list of flows"
     leave_out_totals(table)
     codes = _choose_ends(table)
@@ -134,6 +136,7 @@ def read_list(table: Table, wished: Wished, weights: Mapping[str, float]) -> Cha
 
 
 def _doubt_mixed_units(table: Table) -> None:
+    """Warn if a column of units differs between rows."""
     for i in table.free():
         units = {cell.casefold().removesuffix("s") for cell in table.sample(i)}
         names_units = words_of(table.headers[i]) & {"unit", "uom"} and not table.holds_numbers(i)
@@ -142,11 +145,14 @@ def _doubt_mixed_units(table: Table) -> None:
 
 
 def _choose_ends(table: Table) -> dict[str, str]:
-    """One column for each end. Where each has a code and a name, the codes by name."""
+    """Settle on one column for from and one for to.
+
+    Where an end has both a code and a name, the name is used, and the codes are returned by name.
+    """
     codes: dict[str, str] = {}
     for role in ("from", "to"):
         if len(table[role]) == 2:
-            code, name = sorted(table[role], key=lambda i: _letters(table.sample(i)))
+            code, name = sorted(table[role], key=lambda i: _letter_count(table.sample(i)))
             pairs = set(zip(table.cells(name), table.cells(code), strict=True))
             if len(pairs) == len(set(table.cells(name))) == len(set(table.cells(code))):
                 table.roles |= {role: [name], f"{role} code": [code]}
@@ -155,12 +161,12 @@ def _choose_ends(table: Table) -> dict[str, str]:
     return codes
 
 
-def _letters(cells: Sequence[str]) -> int:
+def _letter_count(cells: Sequence[str]) -> int:
     return len(re.findall(r"[^\W\d]", "".join(cells)))
 
 
 def _leave_out_notes(table: Table, start: int, end: int) -> None:
-    """Rows with no two ends and no quantity are notes, and a last row of numbers alone a total."""
+    """Leave out notes, which lack an end and a quantity, and a last row of numbers alone."""
     halves = [row for row in table.rows if not (row.cells[start] and row.cells[end])]
     valued = {n for n, row in halves if any(is_value(row[i]) for i in table["quantity"])}
     table.leave_out("notes", (n for n, _ in halves if n not in valued))

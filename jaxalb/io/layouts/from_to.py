@@ -16,10 +16,10 @@ from jaxalb.io.tables.table import NOTHING, Table, is_number
 from jaxalb.io.tables.vocabulary import split_words, word_class
 from jaxalb.layout.instance.fields import MOST_MACHINES
 
-_TOP = 30  # rows, among which the header is
-_LEFT = 4  # columns, among which the names are
-_DEPTH = MOST_MACHINES + _TOP  # rows, by which a header is judged
-_SAMPLE = 30  # rows and columns, by which the cells are judged
+_TOP = 30  # the header is within so many rows of the top
+_LEFT = 4  # the names are within so many columns of the left
+_DEPTH = MOST_MACHINES + _TOP  # so many rows are compared with a header
+_SAMPLE = 30  # so many rows and columns are checked for values
 # What heads a column beside the chart, or a row below it, and is no machine.
 _FIGURES = word_class("signature", "distance", "mean", "flow") | word_set(
     "remark note comment comments cost % percent share rank tcr staff workers count"
@@ -27,7 +27,7 @@ _FIGURES = word_class("signature", "distance", "mean", "flow") | word_set(
 
 
 def find_square(grid: Grid, rows: Sequence[Row]) -> Table | None:
-    """The table whose header names the most of what a column below it names."""
+    """The chart whose header shares the most names with a column below it, if there is one."""
     found = [
         (shared, -index, column)
         for index in range(min(_TOP, len(rows)))
@@ -47,21 +47,21 @@ def find_square(grid: Grid, rows: Sequence[Row]) -> Table | None:
 
 
 def _label_columns(rows: Sequence[Row]) -> list[int]:
-    """Where the names may be: at the left, or in any column that has words under the header."""
+    """The columns that may hold the names: the first few, and the next few that hold words."""
     columns = range(len(rows[0].cells))
     worded = (i for i in columns[_LEFT:] if any(row.cells[i][:1].isalpha() for row in rows[1:]))
     return [*columns[:_LEFT], *itertools.islice(worded, _LEFT)]
 
 
 def _lacks_corner(table: Table, label: int) -> bool:
-    """Whether the names start above the column of names, as in text that spaces part."""
+    """Whether the header is one cell too far left, as in space-separated text with no corner."""
     down = {plain(cell) for cell in table.cells(label) if cell}
     is_short = not table.headers[-1] and any(map(is_value, table.cells(-1)))
     return is_short and plain(table.headers[label]) in down
 
 
 def shared_names(rows: Sequence[Row], label: int) -> int:
-    """How many names the first row shares with a column, or 0 if it is no header of a chart."""
+    """How many names the first row shares with the column `label`. 0 if it heads no chart."""
     header, body = rows[0].cells, [row.cells for row in rows[1:]]
     columns = [i for i in _first_square(header, label) if header[i] and not is_total(header[i])]
     down = [plain(row[label]) for row in body if row[label]]
@@ -101,20 +101,19 @@ def _first_square(header: list[str], label: int) -> range:
 
 
 def read_square(table: Table, weights: Mapping[str, float]) -> Chart:
-    (label,), written = table["from"], list(table.headers)
+    """The flows or ratings in a table that `find_square` has found."""
+    (label,) = table["from"]
+    written = list(table.headers)
     codes = _put_names_for_codes(table, label)
     header = table.headers
     table.roles["to"] = _machine_columns(table, label)
     _leave_out_other_rows(table, label)
     _leave_out_sums(table, label, weights)
     columns, across = table["to"], [plain(text) for text in header]
-    inner = [
-        (number, row, i)
-        for number, row in table.rows
-        for own in [plain(row[label])]
-        for i in columns
-        if across[i] != own and row[i]
-    ]
+    inner = []  # the filled cells off the diagonal
+    for number, row in table.rows:
+        own = plain(row[label])
+        inner += [(number, row, i) for i in columns if across[i] != own and row[i]]
     cells = Cells(table, (row[i] for _, row, i in inner), weights)
     flows = [
         Flow(row[label], header[i], [value], number)
@@ -136,12 +135,13 @@ def _is_transposed(corner: str) -> bool:
 
 
 def _names(table: Table, label: int) -> dict[str, int]:
-    """The names of the rows and the columns, each of which must stand once."""
+    """The machines' names, each with its row. A repeat is a fault; a lone one is warned of."""
     down = [(row.cells[label], row.number) for row in table.rows]
     across = [(table.headers[i], table.header_row) for i in table["to"]]
     sides = []
     for side in (down, across):
-        sides.append(seen := set[str]())
+        seen: set[str] = set()
+        sides.append(seen)
         for name, number in side:
             if not name or plain(name) in seen:
                 cause = f"{name!r} is listed twice" if name else "the row has no name"
@@ -159,7 +159,7 @@ def _names(table: Table, label: int) -> dict[str, int]:
 
 
 def _machine_columns(table: Table, label: int) -> list[int]:
-    """Those that a row names too, and those others that hold flows under a name."""
+    """The columns of machines: those that a row names too, and others with flows under a name."""
     down = {plain(cell) for cell in table.cells(label)}
     within = _first_square(table.headers, label)
     others = [i for i, text in enumerate(table.headers) if i != label and not is_total(text)]
@@ -180,18 +180,19 @@ def _machine_columns(table: Table, label: int) -> list[int]:
 
 
 def _fits(cell: str, rated: bool) -> bool:
-    """Whether it is a rating in a chart of ratings, or a number in one of numbers."""
+    """Whether a cell is a rating in a chart of ratings, or a number in a chart of numbers."""
     return is_value(cell) and (cell.startswith("=") or is_number(cell) != rated)
 
 
 def _is_figure(text: str) -> bool:
+    """Whether a header names a size, a rank, a cost or the like, rather than a machine."""
     has = words_of(text) - word_class("total", "filler")
     sized = size_role(text)[0] and len(text) > 2  # a single letter is more likely a machine
     return bool(sized or is_row_number(text) or (has and has <= _FIGURES))
 
 
 def _leave_out_other_rows(table: Table, label: int) -> None:
-    """Totals, and rows that the header does not name and that hold no flows."""
+    """Leave out totals, and rows that the header does not name and that hold no flows."""
     columns = table["to"]
     across = {plain(table.headers[i]) for i in columns}
     table.leave_out("totals", (n for n, row in table.rows if is_total(row[label])))
@@ -210,14 +211,17 @@ def _leave_out_other_rows(table: Table, label: int) -> None:
 
 
 def _put_names_for_codes(table: Table, label: int) -> dict[str, str]:
-    """Where the header has numbers or codes and each row a name too, the names take their place."""
+    """Where the header has codes and each row has a name too, replace the codes by the names.
+
+    Returns the codes by name.
+    """
     header = table.headers
     across = set(map(plain, header[label + 1 :])) - {""}
     own = [row for _, row in table.rows if plain(row[label]) in across]
     down = set(map(plain, table.cells(label))) - {""}
-    for index in (
-        i for i in (label + 1, label - 1) if 0 <= i < len(header) and plain(header[i]) not in down
-    ):
+    for index in (label + 1, label - 1):
+        if not 0 <= index < len(header) or plain(header[index]) in down:
+            continue
         names = {plain(row[label]): row[index] for row in own}
         worded = all(
             re.search(r"[^\W\d]{2}", x) and not NOTHING.fullmatch(x) for x in names.values()
@@ -235,7 +239,7 @@ def _put_names_for_codes(table: Table, label: int) -> dict[str, str]:
 
 
 def _leave_out_sums(table: Table, label: int, weights: Mapping[str, float]) -> None:
-    """A last row or column is a total if it sums the others and the other side lacks its name."""
+    """Leave out a last row or column that sums the others, unless it names a machine."""
     columns, body = table["to"], table.rows
     cells = Cells(table, (row[i] for _, row in body for i in columns), weights)
     if cells.rated or min(len(body), len(columns)) < 3:
@@ -244,10 +248,8 @@ def _leave_out_sums(table: Table, label: int, weights: Mapping[str, float]) -> N
     for r, c in np.ndindex(values.shape):
         with suppress(InputError):  # a faulty cell is named when the flows are read
             values[r, c] = cells.parse(body[r].cells[columns[c]]) or 0
-    down, across = (
-        [plain(row[label]) for _, row in body],
-        [plain(table.headers[i]) for i in columns],
-    )
+    down = [plain(row[label]) for _, row in body]
+    across = [plain(table.headers[i]) for i in columns]
 
     def sums(lines: np.ndarray) -> bool:  # the corner may be blank
         several = lines[:-1, :-1].any(1).sum() > 1

@@ -79,9 +79,11 @@ def words_of(header: str) -> frozenset[str]:
 
 @functools.lru_cache(maxsize=4096)
 def size_role(header: str) -> tuple[str, int]:
-    """The column of a table of sizes that this heads, if any, and how unusual its spelling is."""
+    """The role that a header names in a table of sizes, or blank, and its rank: 0 is surest."""
     text = " ".join(re.sub(rf"\b({_OF_A_MACHINE})\b", "", bare_words(header)).split())
-    for role, patterns in SIZE_HEADERS.items() if text else ():
+    if not text:
+        return "", 0
+    for role, patterns in SIZE_HEADERS.items():
         for rank, pattern in enumerate(patterns):
             if re.fullmatch(pattern, text):
                 return role, rank
@@ -117,13 +119,15 @@ def is_no_quantity(header: str) -> bool:
 
 
 def quantity_rank(header: str) -> int:
-    """0 if nothing says that the column holds flows; otherwise the higher, the surer."""
+    """How surely a header names a column of flows, from 0 for not at all to 3."""
     has = words_of(header)
     if is_no_quantity(header):
         return 0
     if has & word_class("flow") or re.search("(?i)quant|qty|flow|trip|rating|close|relat", header):
         return 3
-    return 2 if has & word_class("traffic") else int(bool(has & _WEAK_QUANTITY))
+    if has & word_class("traffic"):
+        return 2
+    return 1 if has & _WEAK_QUANTITY else 0
 
 
 def is_row_number(header: str) -> bool:
@@ -132,11 +136,13 @@ def is_row_number(header: str) -> bool:
 
 
 def is_part(header: str) -> bool:
+    """Whether it says `part no`, `product`, `job` or the like."""
     has = words_of(header) - word_class("number", "name") - {"type", "family"}
     return bool(has) and has <= word_class("article") | {"item", "job", "material", "component"}
 
 
 def is_work_centre(header: str) -> bool:
+    """Whether it says `machine`, `work centre`, `dept` or the like."""
     has = words_of(header) - word_class("number", "name") - {"work", "type", "used"}
     return bool(has) and has <= _CENTRE | {"m", "c", "ctr"}
 
@@ -153,10 +159,12 @@ def is_operation_number(header: str) -> bool:
 
 
 def is_surely_route(header: str) -> bool:
+    """Whether it says `route` or `sequence`."""
     return bool(words_of(header) & (word_class("route") | {"sequence", "seq", "order"}))
 
 
 def is_route(header: str) -> bool:
+    """Whether it may head routes, as `operations` and `machines` also may."""
     return bool(words_of(header) & (word_class("route", "task") | _STEP | {"machines", "flow"}))
 
 
@@ -168,12 +176,13 @@ def is_numbered_step(header: str) -> bool:
 
 
 def is_total(cell: str) -> bool:
+    """Whether it says `total`, `total flow` or the like."""
     has = words_of(cell)
     beside = word_class("total", "beside_total", "flow") | _START | _END | {"in", "out", "area"}
     return bool(has & word_class("total")) and has <= beside
 
 
 def plain(name: str) -> str:
-    """A name without its letter case, its width, its spacing and a spreadsheet's `.0`."""
+    """A name's form for comparing: without letter case, full-width letters, spaces or a `.0`."""
     text = name if name.isascii() else unicodedata.normalize("NFKC", name)
     return re.sub(r"[\s_]|(?<=\d)\.0+$", "", text.casefold())

@@ -48,10 +48,12 @@ def sides_of(cell: str) -> list[str]:
 
 
 def parse_length(cell: str, decimal: str | None) -> float:
+    """The number in a cell, without its unit or currency."""
     return parse_number(without_unit(cell) or cell, decimal)
 
 
 def converted(value: float, unit: str, wanted: str, power: int = 1) -> float:
+    """The value in the wanted unit; `power` is 2 for an area. Unchanged if a unit is blank."""
     if not unit or not wanted or unit == wanted:
         return value
     return float(f"{value * (METRES[unit] / METRES[wanted]) ** power:.12g}")

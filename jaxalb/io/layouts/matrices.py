@@ -16,16 +16,18 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _CELL = re.compile(r'[^\s,;|"]+')
 _CELL_WITH_DECIMAL_COMMA = re.compile(r'[^\s;|"]+')
 _MOST_NUMBERS = 2 * MOST_MACHINES**2 + 1
+_LEAST_NUMERIC_SHARE = 0.8  # of the cells, in a faulty file that is still meant as matrices
+_LONGEST_NUMBER = 40  # characters
 
 
 def is_matrix(text: str) -> bool:
-    """Whether it reads as one, or is meant as one: a count alone, and then mostly numbers."""
+    """Whether the text is in one of these formats, or is meant to be: a count, then numbers."""
     lines = [cells for line in text.split("\n") if (cells := _CELL.findall(line.partition("#")[0]))]
     if lines and len(lines[0]) == 1 and re.fullmatch(r"[0-9]{1,3}", lines[0][0]):
         if [len(cells) for cells in lines[1:]] == [int(lines[0][0])] * int(lines[0][0]):
             return False  # one square alone is a chart
         numeric = [bool(_NUMBER.fullmatch(cell)) for cells in lines for cell in cells]
-        return sum(numeric) >= 0.8 * len(numeric)
+        return sum(numeric) >= _LEAST_NUMERIC_SHARE * len(numeric)
     try:
         return bool(matrix_fields(text, None))
     except InputError:
@@ -33,12 +35,12 @@ def is_matrix(text: str) -> bool:
 
 
 def starts_with_count(text: str) -> bool:
-    """Whether it holds numbers alone, and the first may be that of the machines."""
+    """Whether the text holds only numbers, of which the first may count the machines."""
     return bool(re.match(r"\s*[1-9]\d*\s", text)) and not re.search(r"[^\d\s.eE+-]", text)
 
 
 def tell_which_is_flows(source: str, given: dict[str, Any]) -> None:
-    """QAPLIB's files put either matrix first, and say nothing of it."""
+    """Tell the user that the first matrix is taken for the flows: QAPLIB has either first."""
     message = (
         "QAPLIB's format, in which either matrix may be the flows; the first is taken for them. "
         "The cost is the same either way, but if the second is, machines and sites change places"
@@ -87,6 +89,7 @@ def matrix_fields(text: str, format: str | None) -> tuple[str, dict[str, Any]]:
 
 
 def _rows(text: str) -> list[Row]:
+    """The numbers on each line of the text that has any, with the line's number."""
     # Where semicolons or tabs alone part the numbers, a comma between digits is a decimal one.
     commas = re.search(r"\d[;\t]\d", text) and not re.search(r",\d+,|,\s", text)
     cell = _CELL_WITH_DECIMAL_COMMA if commas else _CELL
@@ -96,7 +99,7 @@ def _rows(text: str) -> list[Row]:
         row = []
         for match in cell.finditer(line.partition("#")[0]):
             word = match[0].replace(",", ".")
-            if len(word) > 40 or not _NUMBER.fullmatch(word):
+            if len(word) > _LONGEST_NUMBER or not _NUMBER.fullmatch(word):
                 hint = "" if count else "; a layout file is JSON, xlsx, or a size and matrices"
                 raise InputError(f"row {number}: {shorten(match[0])!r} is not a number{hint}")
             row.append(float(word))

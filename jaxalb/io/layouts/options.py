@@ -29,17 +29,15 @@ class Options:
 
 
 def read_weights(given: Any) -> dict[str, float]:
+    """The ratings' weights: the defaults, overridden by a mapping or by text like `A=64,X=-9`."""
     weights = dict(WEIGHTS)
-    parts = (
-        [part.partition("=")[::2] for part in given.split(",")] if isinstance(given, str) else given
-    )
-    for letter, value in dict(parts or {}).items():
+    if isinstance(given, str):
+        given = [part.partition("=")[::2] for part in given.split(",")]
+    for letter, value in dict(given or {}).items():
         if (key := str(letter).strip().upper()) not in WEIGHTS:
             raise InputError(f"--weights: expected A, E, I, O, U or X, as in A=64, not {letter!r}")
-        weights[key] = number(
-            f"--weights {key}",
-            _number(f"--weights {key}", value) if isinstance(value, str) else value,
-        )
+        flag = f"--weights {key}"
+        weights[key] = number(flag, _number(flag, value) if isinstance(value, str) else value)
     return weights
 
 
@@ -51,7 +49,7 @@ def _number(flag: str, text: str) -> float:
 
 
 def read_floor(given: Any) -> Record:
-    """`30x20`, a pair, or the fields."""
+    """The floor's fields, from text such as `30x20`, from a pair, or from a mapping."""
     if given is None or isinstance(given, Mapping):
         return dict(given or {})
     sides = (

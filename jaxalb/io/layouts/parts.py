@@ -24,7 +24,7 @@ from jaxalb.io.tables.vocabulary import word_class
 from jaxalb.io.tables.wishes import Wished
 from jaxalb.layout.instance.fields import MOST_MACHINES
 
-_MOST_BREAKS = 200  # in one sheet, after which another table is looked for
+_MOST_BREAKS = 200  # at most so many gaps in a sheet are tested for the start of another table
 _HEAD_ROWS = 6
 _OF_FLOWS = word_class("flow", "traffic") | {"relationship", "relationships", "rel", "closeness"}
 _OF_DISTANCES = word_class("distance") | {"metres", "meters", "feet"}
@@ -40,21 +40,29 @@ class Part(NamedTuple):
 
     @property
     def name(self) -> str:
+        """The part's place for a message: its sheet, its rows, or both."""
         sheet = f"sheet {self.grid.title!r}" if self.grid.title else ""
         rows = name_rows(range(self.rows[0].number, self.rows[-1].number + 1))
-        return sheet if self.whole and sheet else f"{rows} of {sheet}" if sheet else rows
+        if not sheet:
+            return rows
+        return sheet if self.whole else f"{rows} of {sheet}"
 
     def holds(self, table: Table) -> bool:
+        """Whether the table's header lies in this part."""
         inside = self.rows[0].number <= table.header_row <= self.rows[-1].number
         return table.grid is self.grid and inside
 
 
 class Flows(NamedTuple):
+    """A table that may hold the flows, and the form that it has."""
+
     form: str  # list, square, routings or bare square
     table: Table
 
 
 def floor_grids(path: FilePath, wished: Wished) -> list[Grid]:
+    """The file's sheets. Text is split into cells so that a table of flows or sizes appears."""
+
     def holds_table(grid: Grid) -> bool:
         parts = parts_of([grid])
         try:
@@ -66,6 +74,7 @@ def floor_grids(path: FilePath, wished: Wished) -> list[Grid]:
 
 
 def parts_of(grids: Sequence[Grid]) -> list[Part]:
+    """The sheets, cut into their tables."""
     parts = []
     for grid in grids:
         rows = filled_rows(grid)
@@ -145,7 +154,7 @@ def find_flows(parts: Sequence[Part], wished: Wished) -> list[Flows]:
 
 
 def _lists_rectangles(grid: Grid, rows: Sequence[Row]) -> bool:
-    """Coordinates repeat, so that a few rows of them can pass for a chart with numbered names."""
+    """Whether it is a table of coordinates, which repeat and so can pass for a numbered chart."""
     table = find_sizes(grid, rows, Wished())
     return bool(table and (table["x from"] or table["x"] or table["current x"]))
 
@@ -161,6 +170,7 @@ def title_words(table: Table) -> frozenset[str]:
 
 
 def is_distances(flows: Flows) -> bool:
+    """Whether it is a square whose title speaks of distances and not of flows."""
     has = title_words(flows.table)
     return "square" in flows.form and bool(has & _OF_DISTANCES) and not has & _OF_FLOWS
 
@@ -168,29 +178,38 @@ def is_distances(flows: Flows) -> bool:
 def choose_flows(found: Sequence[Flows], wished: Wished) -> Flows:
     """The table that the user has named, or the one whose titles set it apart from the rest."""
 
-    def merit(flows: Flows) -> tuple[bool, int]:
+    def is_named(flows: Flows) -> bool:
+        return flows.table.grid.title in wished.sheets
+
+    def title_score(flows: Flows) -> int:
+        """1 if the title speaks only of flows, -1 if only of other things, and otherwise 0."""
         has = title_words(flows.table)
-        titled = bool(has & _OF_FLOWS) - bool(has & _OF_OTHERS)
-        return flows.table.grid.title in wished.sheets, titled
+        of_flows, of_others = bool(has & _OF_FLOWS), bool(has & _OF_OTHERS)
+        if of_flows == of_others:
+            return 0
+        return 1 if of_flows else -1
+
+    def merit(flows: Flows) -> tuple[bool, int]:
+        return is_named(flows), title_score(flows)
 
     if wished.columns.keys() & {"from", "to"}:
         found = [flows for flows in found if flows.form == "list"] or found
     if wished.columns.keys() & set(headers.ROUTING_ROLES):
         found = [flows for flows in found if flows.form == "routings"] or found
-    named = [flows for flows in found if merit(flows)[0]] or found
-    rivals = [flows for flows in named if merit(flows)[1] >= 0] or best(named, merit)
+    named = [flows for flows in found if is_named(flows)] or found
+    rivals = [flows for flows in named if title_score(flows) >= 0] or best(named, merit)
     if len({flows.table.grid.title for flows in rivals}) == 1:
         rivals = best(rivals, merit)[:1]  # --sheet cannot choose, so the others get a warning
     if len(rivals) > 1:
         raise which_table("the flows", [flows.table for flows in rivals])
     (chosen,) = rivals
-    if is_distances(chosen) and not merit(chosen)[0]:
+    if is_distances(chosen) and not is_named(chosen):
         chosen.table.doubt("its title speaks of distances, but it is read as flows")
     return chosen
 
 
 def with_sheets_found(wished: Wished, grids: Sequence[Grid], source: str) -> Wished:
-    """The wishes, with each sheet spelt as its workbook spells it."""
+    """`wished`, with each sheet's name spelt as its workbook spells it."""
     if wished.sheets and not any(grid.title for grid in grids):
         raise InputError(f"{source}: --sheet is for workbooks, and this is not one")
     return replace(wished, sheets=[sheet_named(grids, source, x).title for x in wished.sheets])

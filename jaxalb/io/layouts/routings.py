@@ -22,8 +22,9 @@ from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.table import NOTHING, Table, is_number
 from jaxalb.io.tables.wishes import Wished
 
-# What parts the steps of a route, the plainest first: names may hold hyphens and spaces.
-PLAIN_SEPARATORS = (r"[-=]*>|[→⇒➔]", r"[,;\n]", r" [-–—] ")
+_ARROWS = r"[-=]*>|[→⇒➔]"
+# What separates the steps of a route, the least ambiguous first: names may hold hyphens and spaces.
+PLAIN_SEPARATORS = (_ARROWS, r"[,;\n]", r" [-–—] ")
 _HYPHEN = "[-–—]"
 _LETTERS = ""  # as in ABDC, where each letter is a machine
 _SEPARATORS = (*PLAIN_SEPARATORS, _HYPHEN, "[/|]", " ")
@@ -41,6 +42,7 @@ class Route(NamedTuple):
 
 
 def find_routings(grid: Grid, rows: Sequence[Row], wished: Wished) -> Table | None:
+    """The table of routings whose header is known or was named by the user, if there is one."""
     for index, (_, cells) in enumerate(rows[: min(HEADER_ROWS, len(rows) - 1)]):
         granted = wished.granted(cells, ROUTING_ROLES[:-1])
         parts = [i for i, text in enumerate(cells) if headers.is_part(text)]
@@ -56,7 +58,7 @@ def find_routings(grid: Grid, rows: Sequence[Row], wished: Wished) -> Table | No
 
 
 def guess_routings(grid: Grid, rows: Sequence[Row]) -> Table | None:
-    """Under unknown headers: one column of names that arrows or hyphens join, and that recur."""
+    """Routings under unknown headers: one column of recurring names joined by arrows or hyphens."""
     wide = (i for i, row in enumerate(rows[:HEADER_ROWS]) if sum(map(bool, row.cells)) > 1)
     if (index := next(wide, None)) is None:
         return None
@@ -65,13 +67,15 @@ def guess_routings(grid: Grid, rows: Sequence[Row]) -> Table | None:
     leave_out_totals(table)
 
     def holds_routes(cells: list[str]) -> bool:
-        if (separator := _separator(cells)) not in (_SEPARATORS[0], _HYPHEN) or len(cells) < 2:
+        separator = _separator(cells)
+        if separator not in (_ARROWS, _HYPHEN) or len(cells) < 2:
             return False
         routes = [split_route(cell, str(separator)) for cell in cells]
         worded = not any(step.isdigit() for route in routes for step in route)
-        return worded and max(map(len, routes)) > 2 and _holds_routes(cells, True)
+        return worded and max(map(len, routes)) > 2 and _holds_routes(cells, is_headed=True)
 
-    if len(columns := [i for i in table.free() if holds_routes(table.sample(i))]) != 1:
+    columns = [i for i in table.free() if holds_routes(table.sample(i))]
+    if len(columns) != 1:
         return None
     table.roles["route"] = columns
     table.doubt(f"the column {table.name(columns[0])} is taken for routes")
@@ -79,7 +83,7 @@ def guess_routings(grid: Grid, rows: Sequence[Row]) -> Table | None:
 
 
 def _find_steps(table: Table) -> bool:
-    """Give their role to the columns that hold the steps, if there are any."""
+    """Find the columns that hold the steps and record their role. Returns whether there are any."""
     filled = [i for i in table.free() if table.sample(i)]
 
     def headed(test: Callable[[str], bool]) -> list[int]:
@@ -108,20 +112,21 @@ def _find_steps(table: Table) -> bool:
 
 
 def _separator(cells: Sequence[str]) -> str | None:
+    """The pattern that separates the steps in these cells, or None if nothing does."""
     if all(re.fullmatch("[A-Z]{2,}", cell) for cell in cells):
         return _LETTERS
     return next((x for x in _SEPARATORS if any(re.search(x, cell) for cell in cells)), None)
 
 
 def _holds_routes(cells: Sequence[str], is_headed: bool) -> bool:
-    """Most cells have several steps and, unless arrows part them, the steps recur."""
+    """Whether most cells have several steps and, unless arrows separate them, the steps recur."""
     separator = _separator(cells)
     if separator is None or (separator in (" ", _LETTERS) and not is_headed):
         return False
     routes = [split_route(cell, separator) for cell in cells]
     counts = Counter(step for route in routes for step in route)
     recurring = sum(count for count in counts.values() if count > 1)
-    is_plain = separator == _SEPARATORS[0] or (len(cells) < 3 and separator not in (" ", _LETTERS))
+    is_plain = separator == _ARROWS or (len(cells) < 3 and separator not in (" ", _LETTERS))
     several = 2 * sum(len(route) > 1 for route in routes) >= len(routes)
     return several and (is_plain or 3 * recurring >= counts.total())
 
@@ -143,7 +148,10 @@ def _sequenced_columns(table: Table, filled: Sequence[int]) -> list[int]:
 
 
 def read_routings(table: Table, wished: Wished, volumes: Volumes, known: Collection[str]) -> Chart:
-    """`known` holds the names that have a size, in plain form."""
+    """The flows between consecutive steps of each route, each with its part's loads.
+
+    `known` holds the names that have a size, in plain form.
+    """
     aliases = _choose_part(table)
     if table["work centre"]:
         table.form = "routings, with a row for each operation"
@@ -164,13 +172,14 @@ def read_routings(table: Table, wished: Wished, volumes: Volumes, known: Collect
 
 
 def _choose_part(table: Table) -> list[int]:
-    """One column of parts. Returns all that name them alike, as a number and a name do."""
+    """Settle on one column of parts. Returns all that name parts, such as a number and a name."""
     columns = [i for i in table["part"] if table.sample(i)]
     table.roles["part"] = best(columns, lambda i: len(set(table.cells(i))))[:1]
     return columns
 
 
 def _by_part(table: Table, known: Collection[str]) -> list[Route]:
+    """The routes of a table that has a row for each part."""
     if table["route"]:
         table.roles["route"] = only_column(table, "route", table["route"])
     columns = table["route"] or table["steps"] or table["machines"]
@@ -204,7 +213,7 @@ def _by_part(table: Table, known: Collection[str]) -> list[Route]:
 
 
 def _steps(cell: str, separator: str | None, known: Collection[str]) -> list[str]:
-    """Pieces are joined again where they make a known name, as CNC and 1 make CNC-1."""
+    """The machines in a route's cell. Pieces that make a known name, like CNC-1, stay joined."""
     if separator is None or plain(cell) in known:
         return [cell]
     pieces = split_route(cell, separator)
@@ -219,6 +228,7 @@ def _steps(cell: str, separator: str | None, known: Collection[str]) -> list[str
 
 
 def _by_operation(table: Table, wished: Wished, known: Collection[str]) -> list[Route]:
+    """The routes of a table that has a row for each operation."""
     if not table["part"]:
         raise InputError(f"{table.place()}: no column names the part; head it 'part'")
     centres = best(table["work centre"], lambda i: sum(plain(x) in known for x in table.sample(i)))
@@ -247,7 +257,7 @@ def _by_operation(table: Table, wished: Wished, known: Collection[str]) -> list[
 
 
 def _pattern(cells: Sequence[str]) -> tuple[int, ...]:
-    """Which cells are alike. A column of codes and one of their names have the same."""
+    """Which cells are equal to which. A column of codes and one of their names give the same."""
     first: dict[str, int] = {}
     return tuple(first.setdefault(cell, len(first)) for cell in cells)
 

@@ -34,7 +34,10 @@ def holds_settings(part: Part) -> bool:
 
 
 def read_settings(part: Part, used: list[Table]) -> Record:
-    """By the keywords of a plant. Faults go to the table that this adds to `used`."""
+    """The settings, named as the keywords of `Plant`.
+
+    The sheet is appended to `used` as a table, which records its faults.
+    """
     table = Table.headless(part.grid, part.rows, 0)
     table.form = "settings"
     used.append(table)
@@ -60,7 +63,7 @@ def read_settings(part: Part, used: list[Table]) -> Record:
             cause = f"the setting {label!r} is not known, and has no effect"
             table.doubt(f"{cause}; known: {', '.join(_SETTINGS)}", [number])
     table.headers, table.rows = [], []  # its columns have no roles
-    said = [f"{key} {x if isinstance(x, str) else f'{x:g}'}" for key, x in settings.items()]
+    said = [f"{key} {x}" if isinstance(x, str) else f"{key} {x:g}" for key, x in settings.items()]
     table.form += f": {', '.join(said).replace('_', ' ') or 'none'}"
     if len(settings.keys() & {"length", "width"}) == 1:
         table.faults.append(f"{table.grid.source}: give the floor's length and its width")
@@ -68,12 +71,14 @@ def read_settings(part: Part, used: list[Table]) -> Record:
 
 
 def _key(label: str) -> str:
+    """A setting's label in the spelling of `_SETTINGS`."""
     text = " ".join(re.findall(r"[^\W_]+", label.casefold())).replace("meter", "metre")
     key = text if text in _SETTINGS else bare_words(label).removeprefix("floor ")
     return f"{key} metre" if key in ("move cost per", "cost per") else key
 
 
 def _value(table: Table, row: int, label: str, cell: str, is_side: bool) -> float:
+    """A setting's number, in metres if it is a length. A fault is recorded in the table."""
     try:
         if not cell:
             raise InputError("the cell is empty")

@@ -44,6 +44,7 @@ def site_fields(chart: Chart, distances: Chart) -> Record:
 
 
 def _distinct(names: Iterable[str]) -> dict[str, str]:
+    """The names by their plain form."""
     return {plain(name): name for name in names}
 
 
@@ -66,13 +67,15 @@ def _matrices(chart: Chart, names: list[str]) -> np.ndarray:
 def fixed_machines(
     parts: Sequence[Part], fields: Record, wished: Wished, used: list[Table]
 ) -> Record:
-    """`fixed`, from a table that lists machines with their sites. Faults go to that table."""
+    """The argument `fixed`, from a table that lists machines with their sites, if there is one."""
     found = [table for part in parts if (table := _find_sites(part, wished))]
-    if len(found := best(found, lambda table: table.grid.title in wished.sheets)) > 1:
+    found = best(found, lambda table: table.grid.title in wished.sheets)
+    if len(found) > 1:
         raise which_table("the fixed machines", found)
     if not found:
         return {}
-    used.append(table := found[0])
+    table = found[0]
+    used.append(table)
     numbers = (str(site + 1) for site in range(len(fields["distance"])))
     machines, sites = _distinct(fields["machines"]), _distinct(fields["sites"] or numbers)
     table.form = "machines that are fixed to sites"
@@ -94,6 +97,7 @@ def fixed_machines(
 
 
 def _find_sites(part: Part, wished: Wished) -> Table | None:
+    """The part as a table of machines and their sites, if a header names a column of sites."""
     for index, (_, cells) in enumerate(part.rows[:HEADER_ROWS]):
         granted = wished.granted(cells, ("name", "site", "fixed", "movable"))
         if granted is None or sum(map(bool, cells)) < 2:
@@ -106,7 +110,8 @@ def _find_sites(part: Part, wished: Wished) -> Table | None:
         if not roles["site"] and (roles["fixed"] or roles["movable"]):
             today = (i for i, text in enumerate(cells) if bare_words(text).startswith("current "))
             roles["site"] = [i for i in today if is_site(cells[i].split(maxsplit=1)[-1])]
-        if (roles := roles | granted)["site"]:
+        roles = roles | granted
+        if roles["site"]:
             table = Table.under(part.grid, part.rows, index)
             table.roles = roles
             return table
@@ -119,7 +124,9 @@ def _cell(table: Table, row: Row, role: str) -> str:
 
 
 def _is_fixed(table: Table, row: Row) -> bool:
-    """A machine with a site is, unless a column `fixed` or `movable` decides."""
+    """Whether a row fixes its machine: as a column `fixed` or `movable` says, else if it has a
+    site.
+    """
     for role in (role for role in ("fixed", "movable") if table[role]):
         if not (cell := _cell(table, row, role)):
             return False
@@ -132,6 +139,7 @@ def _is_fixed(table: Table, row: Row) -> bool:
 def _fix(
     table: Table, row: Row, machines: dict[str, str], sites: dict[str, str], fixed: dict[str, str]
 ) -> None:
+    """Add a row's machine and site to `fixed`, or raise `InputError`."""
     name, site = _cell(table, row, "name"), _cell(table, row, "site")
     if plain(name) not in machines:
         raise InputError(f"the flows have no machine {name!r}")

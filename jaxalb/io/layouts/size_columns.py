@@ -25,13 +25,15 @@ from jaxalb.io.tables.vocabulary import translate, word_class
 from jaxalb.io.tables.wishes import Wished
 
 CORNERS = ("x from", "y from", "x to", "y to")
-KINDS = ("obstacle", "aisle", "floor", "point", "door", "machine", "department")
-# The words of the columns that hold one of a few, by what each word means.
+_FIXTURE_KINDS = ("obstacle", "aisle", "floor", "point", "door")
+KINDS = (*_FIXTURE_KINDS, "machine", "department")
+# For the columns that hold one of a few words: each spelling, and what it means.
 WORDS = {
     "access": {"length": "length", "width": "width", "any": "any", "all": "any"},
     "front": {x: side for side in ("south", "north", "west", "east") for x in (side, side[0])},
 }
-_YES, _NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0")
+_YES = ("yes", "y", "true", "1")
+_NO = ("no", "n", "false", "0")
 _MAIN_ROLES = ("length", "width", "area", "footprint")
 # Headers that may well matter to a layout, and that nothing here can act on.
 _LIKELY = re.compile(
@@ -41,12 +43,15 @@ _LIKELY = re.compile(
 
 
 def yes_or_no(cell: str) -> bool | None:
+    """True for yes and False for no, in any known language. None for anything else."""
     word = translate(cell)
-    return True if word in _YES else False if word in _NO else None
+    if word in _YES:
+        return True
+    return False if word in _NO else None
 
 
 def find_sizes(grid: Grid, rows: Sequence[Row], wished: Wished) -> Table | None:
-    """The table under a header of sizes. Its roles may yet have several columns each."""
+    """The table under a header of sizes. A role may still have several candidate columns."""
     for index, (_, cells) in enumerate(rows[:HEADER_ROWS]):
         roles = _headed(cells)
         if not roles.keys() & set(_MAIN_ROLES) and not any(map(sides_of, cells)):
@@ -87,7 +92,10 @@ def _headed(cells: Sequence[str]) -> dict[str, list[int]]:
 
 
 def _drop_unfit(table: Table, granted: Collection[str]) -> bool:
-    """Take a role from the columns whose cells speak against it. False if no size is left."""
+    """Take roles away from columns whose cells do not suit them. False if no size is left.
+
+    The roles in `granted` were named by the user, and stay.
+    """
 
     def mostly(column: int, test: Callable[[str], object]) -> bool:
         cells = [cell for cell in table.sample(column) if not is_unit(cell)]
@@ -114,12 +122,14 @@ def _drop_unfit(table: Table, granted: Collection[str]) -> bool:
         ]
     if "kind" not in roles:
         typed = (i for i in table.free() if bare_words(table.headers[i]) in ("type", "category"))
-        roles["kind"] = [i for i in typed if {*map(str.casefold, table.sample(i))} & {*KINDS[:5]}]
+        roles["kind"] = [
+            i for i in typed if any(cell.casefold() in _FIXTURE_KINDS for cell in table.sample(i))
+        ]
     return bool(table.rows) and any(table[role] for role in (*_MAIN_ROLES, "x from", "kind"))
 
 
 def guess_sizes(grid: Grid, rows: Sequence[Row], names: Collection[str]) -> UndecidedError | None:
-    """The question to ask of a table that lists most of the machines beside some numbers."""
+    """For a table that lists most machines beside numbers, the error that asks which is which."""
     listing = (i for i, row in enumerate(rows) if any(plain(x) in names for x in row.cells))
     if (first := next(listing, None)) is None:
         return None
@@ -139,11 +149,12 @@ def guess_sizes(grid: Grid, rows: Sequence[Row], names: Collection[str]) -> Unde
 
 
 def _matches(table: Table, column: int, names: Collection[str]) -> int:
+    """How many of the names stand in this column."""
     return len({plain(cell) for cell in table.cells(column) if plain(cell) in names})
 
 
 def choose_size_columns(table: Table, wished: Wished, names: Collection[str]) -> None:
-    """One column for each role. `names` are those that the flows use, in plain form."""
+    """Settle on one column for each role. `names` are those that the flows use, in plain form."""
     leave_out_totals(table)
     for role in (role for role in SIZE_HEADERS if table[role]):
         table.roles[role] = only_column(table, role, table[role])
@@ -160,7 +171,7 @@ def _states_square_unit(header: str) -> bool:
 
 
 def name_column(table: Table, names: Collection[str]) -> int:
-    """The one with the most of the names, and else the first that is no row number."""
+    """The column of names: that with the most of `names`, or else the first that is no counter."""
     if not (filled := [i for i in table.free() if table.sample(i)]):
         raise InputError(f"{table.place()}: expected a column of names beside the sizes")
 
@@ -173,6 +184,7 @@ def name_column(table: Table, names: Collection[str]) -> int:
 
 
 def doubt_likely_columns(table: Table) -> None:
+    """Warn of unused columns whose headers suggest that they should affect the layout."""
     likely = [i for i in table.free() if _LIKELY.search(bare_words(table.headers[i]))]
     if likely := [i for i in likely if table.sample(i)]:
         spaced = any(re.search("(?i)clear|gap|spac|margin", table.headers[i]) for i in likely)

@@ -25,7 +25,7 @@ _OF_A_BUILDING = ("obstacle", "aisle", "floor", "point", "door")
 def find_size_tables(
     parts: Sequence[Part], chart: Chart, options: Options, wished: Wished
 ) -> list[Sizes]:
-    """The machines first, if there are any."""
+    """The tables of sizes, read: that of the machines first, then those of the building."""
     names = {plain(name) for name in (*chart.names, *chart.codes.values())}
     listings, buildings = [], []
     for grid, rows, _ in parts:
@@ -39,12 +39,14 @@ def find_size_tables(
         cells = (plain(cell) for row in table.rows for cell in row.cells if not cell.isdigit())
         return table.grid.title in wished.sheets, not names.isdisjoint(cells)
 
-    if len(listings := best(listings, merit)) > 1:
+    listings = best(listings, merit)
+    if len(listings) > 1:
         raise which_table("the sizes", listings)
     if not listings:
         _ask_for_headers(parts, buildings, chart, options, wished)
     floors = [table for table in buildings if "floor" in _kinds(table)]
-    if len(chosen := best(floors, lambda table: table.grid.title in wished.sheets)) > 1:
+    chosen = best(floors, lambda table: table.grid.title in wished.sheets)
+    if len(chosen) > 1:
         raise which_table("the building", chosen)
     buildings = [table for table in buildings if table in chosen or table not in floors]
     for table in listings + buildings:
@@ -67,7 +69,7 @@ def _is_building(table: Table) -> bool:
 def _ask_for_headers(
     parts: Sequence[Part], buildings: list[Table], chart: Chart, options: Options, wished: Wished
 ) -> None:
-    """No header of sizes is known. A table that lists the machines may hold them all the same."""
+    """Raise or warn when no header of sizes is known, though sizes are expected or likely there."""
     names = set(map(plain, chart.names))
     rest = [part for part in parts if not any(map(part.holds, buildings))]
     asked = [(part, x) for part in rest if (x := guess_sizes(part.grid, part.rows, names))]

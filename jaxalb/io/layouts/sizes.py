@@ -21,6 +21,8 @@ _SIZES = ("length", "width", "area")
 
 
 class Things(NamedTuple):
+    """What stands on a floor."""
+
     machines: list[Record]
     obstacles: list[Record]
     points: list[Record]
@@ -28,6 +30,8 @@ class Things(NamedTuple):
 
 @dataclass
 class Sizes:
+    """What was read from one table of sizes."""
+
     table: Table
     unit: str = ""  # of every length below, where the table states one
     things: Things = field(default_factory=lambda: Things([], [], []))
@@ -47,7 +51,7 @@ class Sizes:
 
 
 def move_costs(tables: Sequence[Sizes], machines: Sequence[Record], usual: float) -> list[float]:
-    """The price of each machine's move. One that has a place today gets it as a field too."""
+    """The cost of each machine's move. Machines with a place today get it as a field too."""
     stated = {name: fee for sizes in tables for name, fee in sizes.move_costs.items()}
     fees = [stated.get(machine["id"], usual) for machine in machines]
     for machine, fee in zip(machines, fees, strict=True):
@@ -57,7 +61,10 @@ def move_costs(tables: Sequence[Sizes], machines: Sequence[Record], usual: float
 
 
 def settle_units(tables: Sequence[Sizes], floor: Record) -> None:
-    """Millimetres and centimetres become metres, unless the floor or the gap is in them too."""
+    """Convert the tables' sizes to metres, unless the floor or the gap seems to share their unit.
+
+    Feet and inches stay as they are if no table has another unit.
+    """
     units = {sizes.unit for sizes in tables} - {""}
     stated = [floor, *(sizes.floor for sizes in tables if not sizes.unit)]
     reach = max(x.get(key, 0) for x in stated for key in ("length", "width"))
@@ -72,23 +79,22 @@ def settle_units(tables: Sequence[Sizes], floor: Record) -> None:
 
 
 def _least_floor(sizes: Sizes) -> float:
-    """A floor shorter than this is in another unit than the table. Things may overhang a little."""
+    """The least plausible length of the floor in this table's unit. Things may overhang."""
     things = chain(*sizes.things, sizes.aisles.values())
     farthest = max((thing.get(axis, 0) for thing in things for axis in "xy"), default=0)
     return max(sizes.floor.get("length", 0), farthest / 2)
 
 
 def read_sizes(table: Table, spelling: Callable[[str], str] = plain) -> Sizes:
-    """Faults go to the table. Two names are the same if their `spelling` is."""
+    """Read a table of sizes, which records its faults. Names with one `spelling` are the same."""
     table.form = "sizes"
     units = _column_units(table)
     _leave_out_notes(table)
     numeric = [i for role in (*_POWERS, "footprint", "max ratio") for i in table[role]]
     stated = [units.get(i) for role in (*_POWERS, "footprint") for i in table[role]]
     stated += [unit_of(cell) for i in numeric for cell in table.sample(i)]
-    sizes = Sizes(
-        table, "m" if len(set(stated) - {"", None}) > 1 else next(filter(None, stated), "")
-    )
+    is_mixed = len(set(stated) - {"", None}) > 1
+    sizes = Sizes(table, "m" if is_mixed else next(filter(None, stated), ""))
     _doubt_bare_columns(table, units, sizes.unit)
     reader = _RowReader(sizes, units, table.decimal(numeric), spelling)
     for row in table.rows:
@@ -102,7 +108,7 @@ def read_sizes(table: Table, spelling: Callable[[str], str] = plain) -> Sizes:
 
 
 def _column_units(table: Table) -> dict[int, str]:
-    """From the headers, from a row of units under them, or from the cells' number format."""
+    """Each column's unit, from its header or from a row of units under the headers."""
     columns = [i for role in (*_POWERS, "footprint") for i in table[role]]
     units = {i: unit_of(table.headers[i]) for i in columns}
     if table.rows and all(is_unit(table.rows[0].cells[i]) for i in columns):
@@ -117,6 +123,7 @@ def _column_units(table: Table) -> dict[int, str]:
 
 
 def _doubt_bare_columns(table: Table, units: dict[int, str], unit: str) -> None:
+    """Warn of columns without a unit, where the one that is assumed may well be wrong."""
     bare = [i for i, own in units.items() if not own and table.sample(i)]
     bare = [i for i in bare if not any(map(unit_of, table.sample(i)))]
     if bare and (unit in ("mm", "cm") or len(set(units.values()) - {""}) > 1):
@@ -124,7 +131,7 @@ def _doubt_bare_columns(table: Table, units: dict[int, str], unit: str) -> None:
 
 
 def _leave_out_notes(table: Table) -> None:
-    """Totals, rows with no name and no number, and remarks below the last size."""
+    """Leave out totals, rows with no name and no number, and remarks below the last size."""
     (label,) = table["name"]
     columns = [i for role, own in table.roles.items() if role != "name" for i in own]
     table.leave_out("totals", (n for n, row in table.rows if is_total(row[label])))
@@ -167,6 +174,8 @@ def _doubt_outliers(sizes: Sizes) -> None:
 
 @dataclass
 class _RowReader:
+    """Adds the rows of a table to `sizes`, one by one."""
+
     sizes: Sizes
     units: dict[int, str]
     decimal: str | None
@@ -212,6 +221,7 @@ class _RowReader:
         return "".join(row.cells[i] for i in self.sizes.table[role])
 
     def _numbers(self, row: Row) -> Iterator[tuple[str, float | None]]:
+        """The row's numbers by field, converted to the table's unit."""
         table = self.sizes.table
         cells = [(role, i, row.cells[i]) for role in (*_POWERS, "max ratio") for i in table[role]]
         for i in (i for i in table["footprint"] if not NOTHING.fullmatch(row.cells[i])):
@@ -238,6 +248,7 @@ class _RowReader:
             raise InputError(f"{self.sizes.table.place(row.number)}, {role}: {error}") from None
 
     def _answer(self, row: Row, role: str) -> bool | None:
+        """The row's yes or no in this column, or None if the cell is blank."""
         if NOTHING.fullmatch(cell := self._cell(row, role)):
             return None
         if (answer := yes_or_no(cell)) is None:
@@ -257,6 +268,7 @@ class _RowReader:
             yield role, meanings[cell.casefold()]
 
     def _add_machine(self, row: Row, machine: Record) -> None:
+        """Add a machine. If it may not move its place becomes a pin, and if it may, the reverse."""
         machine |= self._words(row)
         if self._answer(row, "turn") is False:
             machine["turn"] = False

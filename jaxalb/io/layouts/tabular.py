@@ -26,7 +26,7 @@ class NoFlows(InputError):
 
 
 def tabular_fields(path: FilePath, options: Options, wished: Wished) -> tuple[str, Record]:
-    """The format, and the arguments of its class."""
+    """Read a file of tables. Returns the format, and the arguments of its class."""
     grids = floor_grids(path, wished)
     size_grids = floor_grids(options.sizes, wished) if options.sizes else []
     wished = with_sheets_found(wished, grids + size_grids, options.source)
@@ -47,6 +47,7 @@ def _read(
     wished: Wished,
     used: list[Table],
 ) -> tuple[str, Record]:
+    """Read the tables as a plant's workbook if they are one, and otherwise as flows with sizes."""
     all_parts, parts = parts, without_results(parts)
     if not options.sizes and (plant := find_plant(parts, wished)):
         if options.weights is not None:
@@ -63,6 +64,7 @@ def _read(
 
 
 def _no_flows(parts: Sequence[Part], options: Options) -> NoFlows:
+    """The error for a file in which no table holds flows."""
     if tables := [x for part in parts if (x := find_sizes(part.grid, part.rows, Wished()))]:
         what = "sizes" if tables[0]["length"] or tables[0]["footprint"] else "areas"
         return NoFlows(
@@ -85,6 +87,7 @@ def _headers(parts: Sequence[Part]) -> str:
 
 
 def _refuse_unknown_headers(parts: Sequence[Part], options: Options, wished: Wished) -> None:
+    """Raise `InputError` if --columns names a header that no table has."""
     rows = [row.cells for part in parts for row in part.rows[:HEADER_ROWS]]
     for role, names in wished.columns.items():
         for name in names:
@@ -94,6 +97,7 @@ def _refuse_unknown_headers(parts: Sequence[Part], options: Options, wished: Wis
 
 
 def _refuse_idle_wishes(options: Options, wished: Wished, used: Sequence[Table]) -> None:
+    """Raise `InputError` if --sheet or --columns names something that was not used."""
     for sheet in wished.sheets:
         if not any(table.grid.title == sheet for table in used):
             raise InputError(f"{options.source}: --sheet {sheet}: it holds nothing that is used")

@@ -21,18 +21,24 @@ from jaxalb.io.tables.wishes import Wished
 
 PER_LOAD = "pieces per load"
 _ROLES = ("quantity", PER_LOAD)
+_LOAD_WORDS = {"trips", "loads", "pallets"}  # a column so headed counts loads, not pieces
 Part = tuple[str, list[Row]]  # its name, and its rows
 Loads = list[float]  # by period
 
 
 @dataclass
 class Volumes:
+    """Finds and reads the parts' volumes. `used` becomes the other table that held them, if any."""
+
     others: Sequence[tuple[Grid, Sequence[Row]]]  # where a table of volumes may be
     wished: Wished
     used: Table | None = None
 
     def loads(self, routings: Table, parts: Sequence[Part], aliases: Sequence[int]) -> list[Loads]:
-        """For each part in turn. `aliases` are the routings' columns that name parts."""
+        """Each part's loads, from the routings themselves or from another table.
+
+        `aliases` are the routings' columns that name parts.
+        """
         granted = self.wished.granted(routings.headers, _ROLES)
         headed = any(headers.quantity_rank(routings.headers[i]) > 1 for i in routings.free())
         found = self._find(routings, aliases)
@@ -70,7 +76,9 @@ class Volumes:
         raise InputError(f"{table.place()}: no column holds the volumes")
 
     def _find(self, routings: Table, aliases: Sequence[int]) -> tuple[Table, int] | None:
-        """The table that lists the parts with numbers, and the routings' column that it goes by."""
+        """The other table that lists the parts with numbers, and the routings' column that it
+        matches.
+        """
         found = [
             (table, alias)
             for grid, rows in self.others
@@ -85,6 +93,7 @@ class Volumes:
         return sure[0] if sure else None
 
     def _listing(self, grid: Grid, rows: Sequence[Row], parts: set[str]) -> Table | None:
+        """The table of the parts' volumes, and the routings' column whose names it lists."""
         for index, (_, cells) in enumerate(rows[:HEADER_ROWS]):
             granted = self.wished.granted(cells, _ROLES)
             if granted is None or sum(map(bool, cells)) < 2 or parts & set(map(plain, cells)):
@@ -103,14 +112,10 @@ class Volumes:
         return None
 
     def _read(self, table: Table, parts: Sequence[Part]) -> list[Loads]:
-        """Empty if no column holds volumes."""
+        """Each part's loads in this table. Empty if no column holds volumes."""
         if not (periods := choose_quantities(table, self.wished)):
             return []
-        counts_loads = headers.words_of(table.headers[periods[0][0]]) & {
-            "trips",
-            "loads",
-            "pallets",
-        }
+        counts_loads = headers.words_of(table.headers[periods[0][0]]) & _LOAD_WORDS
         if PER_LOAD not in self.wished.columns and not counts_loads:
             per_load = [i for i in table.free() if headers.is_per_load(table.headers[i])]
             table.roles[PER_LOAD] = only_column(table, PER_LOAD, per_load)
@@ -131,6 +136,7 @@ class Volumes:
 
 
 def _rank(table: Table) -> int:
+    """How surely some header of the table names quantities."""
     return max(map(headers.quantity_rank, table.headers))
 
 
@@ -140,9 +146,12 @@ def _stated(table: Table, cells: Cells, part: str, rows: Sequence[Row], column: 
     values = {cells.value(number, column, row[column]) for number, row in rows} - {None}
     is_zero = values == {0} and column in table[PER_LOAD]
     if rows and len(table.faults) == known and (len(values) != 1 or is_zero):
-        cause = (
-            "must be above 0" if is_zero else "differs between its rows" if values else "is blank"
-        )
+        if is_zero:
+            cause = "must be above 0"
+        elif values:
+            cause = "differs between its rows"
+        else:
+            cause = "is blank"
         whose = f" of {part!r}" if part else ""
         table.faults.append(f"{table.place(rows[0].number)}: {table.name(column)}{whose} {cause}")
     return next(iter(values), 0) or 0

@@ -60,6 +60,7 @@ def _words(header: str) -> str:
 
 
 def _headed(cells: Sequence[str], columns: Mapping[str, str]) -> dict[str, list[int]]:
+    """For each role, the columns whose headers match its pattern."""
     words = list(map(_words, cells))
     return {
         role: [i for i, text in enumerate(words) if re.fullmatch(pattern, text)]
@@ -70,6 +71,7 @@ def _headed(cells: Sequence[str], columns: Mapping[str, str]) -> dict[str, list[
 def _find_table(
     part: Part, columns: Mapping[str, str], needed: Sequence[str], wished: Wished
 ) -> Table | None:
+    """The part as a table, if one of its first rows heads all the `needed` roles."""
     for index, (_, cells) in enumerate(part.rows[:HEADER_ROWS]):
         if (granted := wished.granted(cells, columns)) is not None:
             roles = _headed(cells, columns) | granted
@@ -81,7 +83,7 @@ def _find_table(
 
 
 def find_plant(parts: Sequence[Part], wished: Wished) -> PlantSheets | None:
-    """None unless the sheets' names and headers are a plant's, or the user has named them."""
+    """The sheets of a plant's workbook, known by their titles and headers or named by the user."""
 
     def titled(pattern: str) -> list[Part]:
         return [part for part in parts if re.search(pattern, part.grid.title.casefold())]
@@ -109,6 +111,7 @@ def find_plant(parts: Sequence[Part], wished: Wished) -> PlantSheets | None:
 
 
 def _distinct(parts: list[Part], more: list[Part]) -> list[Part]:
+    """Both lists of parts, without repeats."""
     return parts + [part for part in more if not any(part is other for other in parts)]
 
 
@@ -146,7 +149,7 @@ def plant_fields(
 
 @contextmanager
 def _faults_noted(table: Table, row: Row) -> Iterator[str]:
-    """Gives the row's place. Its fault is kept, so that all faulty rows are reported together."""
+    """Yield the row's place, and record an `InputError` raised inside, to report all together."""
     try:
         yield table.place(row.number)
     except InputError as error:
@@ -169,6 +172,7 @@ def _number(place: str, what: str, text: str) -> float:
 
 
 def _sizes(table: Table, wished: Wished) -> Sizes:
+    """Read the sheet of machines."""
     for role, columns in _headed(table.headers, _MACHINE_COLUMNS).items():
         if role not in wished.columns:
             table.roles[role] = only_column(table, role, columns) if role != "name" else columns[:1]
@@ -184,13 +188,14 @@ def _sizes(table: Table, wished: Wished) -> Sizes:
 
 
 def _doubt_misspelt(table: Table, known: Sequence[str]) -> None:
+    """Warn of unused columns whose headers are close to a known one."""
     for i in (i for i in table.free() if table.sample(i)):
         if close := get_close_matches(_words(table.headers[i])[:60], known, 1, 0.8):
             table.doubt(f"the column {table.name(i)} has no effect; is it {close[0]!r}?")
 
 
 def _settle_columns(table: Table, form: str) -> None:
-    """One column for each role but the demand, whose columns are put in the periods' order."""
+    """Settle on the columns, the demand's in the periods' order; drop notes and totals."""
     table.form = form
     for role in (role for role in table.roles if role != "quantity"):
         table.roles[role] = only_column(table, role, table[role])
@@ -216,7 +221,10 @@ def _demand(table: Table, place: str, row: Row) -> list[float]:
 
 
 def _scenarios(parts: Sequence[Part], products: list[str], used: list[Table]) -> Record:
-    """A row for each scenario and product whose demand differs. The probability stands once."""
+    """The argument `scenarios`, if the sheet has any.
+
+    It has a row for each scenario and product whose demand differs. A probability may stand once.
+    """
     scenarios: dict[str, Record] = {}
     name = ""
     for part in parts:
@@ -233,7 +241,8 @@ def _scenarios(parts: Sequence[Part], products: list[str], used: list[Table]) ->
             with _faults_noted(table, row) as place:
                 if chance or "probability" not in own:
                     share = _number(place, "probability", chance.removesuffix("%"))
-                    share /= 100 if chance.endswith("%") else 1
+                    if chance.endswith("%"):
+                        share /= 100
                     if own.setdefault("probability", share) != share:
                         raise InputError(f"{place}: scenario {name!r} has two probabilities")
                 if product and (product not in products or product in own["demand"]):
@@ -244,6 +253,8 @@ def _scenarios(parts: Sequence[Part], products: list[str], used: list[Table]) ->
 
 
 def _refuse_unknown(place: str, given: list[str], names: list[str]) -> None:
+    """Raise `InputError` for given machines that are not among `names`, suggesting close ones."""
+
     def named(name: str) -> str:
         close = get_close_matches(name, names[:MOST_MACHINES], 1) if len(name) < 200 else []
         return f"{shorten(name)!r}" + (f" (is it {close[0]!r}?)" if close else "")
@@ -254,8 +265,11 @@ def _refuse_unknown(place: str, given: list[str], names: list[str]) -> None:
 
 
 def _periods(place: str, text: str, periods: int) -> list[int]:
+    """The periods in a cell such as `1, 3-5`, each from 1 to `periods`."""
+    if not text:
+        return []
     listed: list[int] = []
-    for part in re.split(r"[,;\s]+", re.sub(r" ?[-–] ?", "-", text).strip(",; ")) if text else ():
+    for part in re.split(r"[,;\s]+", re.sub(r" ?[-–] ?", "-", text).strip(",; ")):
         match = re.fullmatch(r"(\d{1,4})(?:-(\d{1,4}))?", part)
         first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
         if not 1 <= first <= last <= periods:
@@ -286,7 +300,8 @@ def _products(table: Table, machines: list[str]) -> tuple[list[Record], int]:
                 if any(first.get(key) != value for key, value in given.items()):
                     cause = f"product {name!r} has another demand in an earlier row"
                     raise InputError(f"{place}: {cause}")
-        routes.setdefault(name, []).append(steps := _steps(table, row, machines))
+        steps = _steps(table, row, machines)
+        routes.setdefault(name, []).append(steps)
         with _faults_noted(table, row) as place:
             if not name or not steps:
                 raise InputError(f"{place}: the {'route' if name else 'product'} is missing")
@@ -298,10 +313,11 @@ def _products(table: Table, machines: list[str]) -> tuple[list[Record], int]:
 
 
 def _steps(table: Table, row: Row, machines: list[str]) -> list[str]:
-    """The machines of a route, split at the plainest separator: names may hold hyphens."""
+    """The machines of a route, split at the least ambiguous separator: names may hold hyphens."""
     if not (route := _cell(table, row, "route")):
         return []
-    typed = tidy(table.grid.rows[row.number - table.grid.first_row][table["route"][0]])  # in lines
+    # The cell as it was typed, since line breaks may separate the steps.
+    typed = tidy(table.grid.rows[row.number - table.grid.first_row][table["route"][0]])
     for separator in PLAIN_SEPARATORS:
         if re.search(separator, typed):
             return split_route(typed, separator)
@@ -310,6 +326,7 @@ def _steps(table: Table, row: Row, machines: list[str]) -> list[str]:
 
 
 def _uncertainty(table: Table, place: str, row: Row) -> Record:
+    """A product's field `uncertainty`, if its row names a distribution."""
     law, spread = _cell(table, row, "distribution").casefold(), _cell(table, row, "spread")
     if law and law not in SPREADS:
         raise InputError(f"{place}: distribution must be one of {', '.join(SPREADS)}, not {law!r}")

@@ -1,4 +1,4 @@
-"""Knowing a plan that jaxalb wrote, so that only the sheets with its problem are read back."""
+"""Recognising a plan that jaxalb wrote, so that only the sheets with its problem are read back."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ _OF_THE_RESULT = ("Layout", "Periods", "Summary", "Routes", "Moves")
 
 
 def without_results(parts: Sequence[Part]) -> Sequence[Part]:
-    """In a written plan, all but the sheets of figures. In any other file, everything."""
+    """The parts without the sheets of results if the file is a written plan, and otherwise all."""
     headers = {part.grid.title: part.rows[0].cells[:3] for part in parts}
     if headers.get("Layout") != ["period", "place", "machine"] or "Flows" not in headers:
         return parts

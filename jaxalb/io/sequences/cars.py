@@ -25,6 +25,7 @@ _EXPECTED = (
 
 
 def read_plan_or_cars(path: FilePath) -> Result | Cars:
+    """A line's result if the file is JSON, and otherwise a car sequencing problem."""
     data, source = read_bytes(path, MOST_RESULT_BYTES), str(path)
     if is_workbook(data):
         raise InputError(f"{source}: {_EXPECTED}")
@@ -62,6 +63,7 @@ def parse_cars(text: str, source: str) -> Cars:
 
 
 def _rules(source: str, of_most: Row, of_windows: Row, options: int) -> list[Rule]:
+    """The rule "at most p in q" of each option, from the rows of p and of q."""
     most = _numbers(source, of_most, options, "p for each option")
     windows = _numbers(source, of_windows, options, "q for each option")
     rules = [Rule(f"option {i + 1}", most[i], windows[i]) for i in range(options)]
@@ -73,6 +75,7 @@ def _rules(source: str, of_most: Row, of_windows: Row, options: int) -> list[Rul
 
 
 def _numbers(source: str, row: Row, count: int, what: str) -> list[int]:
+    """The row's `count` whole numbers. `what` describes them in the error."""
     if len(row.cells) != count or not all(map(_NUMBER.fullmatch, row.cells)):
         found = " ".join(row.cells)
         cause = f"expected {count} whole numbers ({what}), not {found[:60]!r}"

@@ -58,7 +58,10 @@ def option_in(header: str, catalogue: Catalogue) -> str | None:
 
 
 def _roles(headers: Sequence[str], catalogue: Catalogue) -> dict[str, list[int]]:
-    """Columns that share a role's surest word all get it. Only options may have several."""
+    """The columns of each role: all that have its surest word.
+
+    Only options may have several in the end; the caller refuses others.
+    """
     ranked: dict[str, list[tuple[int, int]]] = {}
     for column, header in enumerate(headers):
         found = ("option", 0) if option_in(header, catalogue) else _role_of(header)
@@ -72,12 +75,13 @@ def _roles(headers: Sequence[str], catalogue: Catalogue) -> dict[str, list[int]]
 
 
 def _merit(row: Row, catalogue: Catalogue) -> int:
-    """How many roles a row names. One that names only options may as well be an order."""
+    """How many roles a row names as a header. 0 if only options, as an order may name those."""
     roles = _roles(row.cells, catalogue)
     return len(roles) if roles.keys() - {"option"} else 0
 
 
 def orders_table(grid: Grid, catalogue: Catalogue) -> Table | None:
+    """The grid as a table of orders with its columns' roles, or None if no row is a header."""
     rows = filled_rows(grid)
     merits = [_merit(row, catalogue) for row in rows[:HEADER_ROWS]]
     if not any(merits):
@@ -94,12 +98,13 @@ def orders_table(grid: Grid, catalogue: Catalogue) -> Table | None:
 
 
 def _holds_names(table: Table, column: int, catalogue: Catalogue) -> bool:
-    """Numbers alone may as well be quantities."""
+    """Whether a column holds the orders' names: all different, and neither options nor numbers."""
     cells = table.sample(column)
     is_known = any(spelt_as_in(catalogue.options, cell) for cell in cells)
     return len(set(cells)) == len(cells) > 1 and not (is_known or table.holds_numbers(column))
 
 
 def _holds_models(table: Table, column: int, catalogue: Catalogue) -> bool:
+    """Whether most of a column's cells are models of the line."""
     cells = table.sample(column)
     return 2 * sum(bool(spelt_as_in(catalogue.models, cell)) for cell in cells) > len(cells)

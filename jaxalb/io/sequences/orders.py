@@ -45,7 +45,10 @@ _COLUMNS = "order, model, options (or a column for each option) and quantity"
 
 
 def read_orders(path: FilePath, catalogue: Catalogue) -> list[Order]:
-    """The catalogue tells an option's own column from others. Unknown names are passed on."""
+    """The orders in a file.
+
+    The catalogue tells an option's own column from others. Unknown names are not refused here.
+    """
     table = _table(path, catalogue)
     _refuse_unclear_columns(table, catalogue)
     _look_for_options(table, catalogue)
@@ -64,6 +67,8 @@ def read_orders(path: FilePath, catalogue: Catalogue) -> list[Order]:
 
 
 def _table(path: FilePath, catalogue: Catalogue) -> Table:
+    """The file's one table of orders, from the sheet Orders if there is one."""
+
     def holds_table(grid: Grid) -> bool:
         table = orders_table(grid, catalogue)
         return table is not None and (len(table.headers) > 1 or _is_one_column(table))
@@ -83,6 +88,7 @@ def _table(path: FilePath, catalogue: Catalogue) -> Table:
 
 
 def _is_one_column(table: Table) -> bool:
+    """Whether a lone header is truly one column, and not a row that was not split."""
     return not re.search(r"[,;\t|]", table.headers[0])
 
 
@@ -97,7 +103,7 @@ def _refuse_unclear_columns(table: Table, catalogue: Catalogue) -> None:
 
 
 def _look_for_options(table: Table, catalogue: Catalogue) -> None:
-    """Among the columns that have no role."""
+    """Look for options among the columns that have no role yet."""
     for column in table.free():
         cells = table.sample(column)
         if _lists_options(cells, catalogue):  # under any header, or spilt over the last one
@@ -113,11 +119,13 @@ def _look_for_options(table: Table, catalogue: Catalogue) -> None:
 
 
 def _lists_options(cells: list[str], catalogue: Catalogue) -> bool:
+    """Whether most names in these cells are known options."""
     names = [name for cell in cells for name in _listed(cell, catalogue)]
     return 2 * sum(bool(spelt_as_in(catalogue.options, name)) for name in names) > len(names)
 
 
 def _is_ticked(cells: list[str]) -> bool:
+    """Whether all cells say yes or no, and some say yes."""
     words = {cell.casefold() for cell in cells}
     return bool(words & _YES) and words <= _YES | _NO
 
@@ -163,6 +171,7 @@ def _listed(cell: str, catalogue: Catalogue) -> list[str]:
 
 
 def _quantity(table: Table, row: Row) -> int:
+    """The row's number of pieces, or 1 if it states none. A fault is recorded in the table."""
     text = "".join(row.cells[column] for column in table["quantity"])
     if not text:
         return 1
@@ -178,7 +187,10 @@ def _quantity(table: Table, row: Row) -> int:
 
 
 def _doubt_unused_counts(table: Table) -> None:
-    for column in () if table["quantity"] else table.free():
+    """Without a column of quantities, warn of any unused column that looks like one."""
+    if table["quantity"]:
+        return
+    for column in table.free():
         cells = table.sample(column)
         is_row_number = cells == [str(number + 1) for number in range(len(cells))]
         if not is_row_number and all(re.fullmatch("[1-9][0-9]{0,2}", cell) for cell in cells):
@@ -187,8 +199,11 @@ def _doubt_unused_counts(table: Table) -> None:
 
 
 def _doubt_repeats(table: Table) -> None:
+    """Warn of named orders whose rows are repeated exactly."""
+    if not table["order"]:
+        return
     rows = defaultdict(list)
-    for row in table.rows if table["order"] else ():
+    for row in table.rows:
         rows[tuple(row.cells)].append(row.number)
     if repeats := [number for numbers in rows.values() for number in numbers[1:]]:
         table.doubt("the same order stands in an earlier row too; each row is launched", repeats)
