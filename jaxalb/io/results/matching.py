@@ -40,11 +40,13 @@ def refuse_mismatch(value: Any, wanted: Any, place: str = "") -> None:
 
 
 def refuse_unlisted(value: str, known: Iterable[str], place: str) -> None:
+    """Raise `InputError` unless the value is one of the known ones."""
     if value not in known:
         raise _wrong(place, _one_of(known), value)
 
 
 def _mismatch(value: Any, wanted: Any) -> str | None:
+    """msgspec's message if the value lacks the wanted type, and otherwise None."""
     try:
         msgspec.convert(value, wanted)
     except msgspec.ValidationError as error:
@@ -60,6 +62,7 @@ def _bare(wanted: Any) -> Any:
 
 
 def _words(wanted: Any, value: Any) -> str:
+    """The wanted type in words, for an error about this value."""
     if get_origin(wanted) is Literal:
         return _one_of(get_args(wanted))
     if wanted in (int, float) and type(value) in (int, wanted):  # so it is out of range

@@ -64,7 +64,7 @@ class SequenceResult(TypedDict, total=False):
 
 
 def line_document(document: dict[str, Any]) -> dict[str, Any] | None:
-    """Check a sequence's own fields. Gives its line and plan as a result, to be checked in turn."""
+    """Check a sequence's own fields, and return its line and plan, if any, as a result to check."""
     refuse_mismatch(document, SequenceResult)
     problem = document["problem"]
     if problem["tiers"] != [["spacing"], ["overload"]]:
@@ -83,7 +83,7 @@ def line_document(document: dict[str, Any]) -> dict[str, Any] | None:
 
 
 def refuse_misfit_pieces(problem: dict[str, Any]) -> None:
-    """Once the line is known to be sound: the pieces and the labels must be of that line."""
+    """Raise `InputError` unless the pieces and labels are of the line, which must be sound."""
     if len(problem["workstations"]) != len(problem["plan"]["workstations"]):
         raise InputError("problem.workstations must have a label for each workstation of the plan")
     models = problem["line"]["lines"][0]["models"]

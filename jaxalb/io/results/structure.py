@@ -3,7 +3,7 @@
 from typing import Any
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.results import schema, sequences
+from jaxalb.io.results import layouts, lines, schema, sequences
 from jaxalb.io.results.matching import refuse_mismatch, refuse_unlisted
 from jaxalb.lines.instance.kinds import KINDS, OBJECTIVE_NAMES, Kind
 from jaxalb.lines.instance.listed import on_the_list
@@ -17,22 +17,22 @@ def refuse_malformed(document: dict[str, Any], source: str) -> None:
     try:
         refuse_mismatch(document, schema.AnyResult)
         problem, kind = document["problem"], document["problem"]["kind"]
-        kinds = [*KINDS, *schema.LAYOUT_PROBLEMS, "sequencing", "custom"]
+        kinds = [*KINDS, *layouts.LAYOUT_PROBLEMS, "sequencing", "custom"]
         refuse_unlisted(kind, kinds, "problem.kind")
         if not problem["tiers"] or not all(problem["tiers"]):
             raise InputError("problem.tiers must name an objective in each tier")
         _refuse_uneven_history(document.get("history", {}))
         if kind in KINDS:
-            refuse_mismatch(document, schema.LineResult)
+            refuse_mismatch(document, lines.LineResult)
             _refuse_unknown_names(problem)
             _refuse_unsound_line(problem)
         elif kind == "sequencing":
             if line := sequences.line_document(document):
                 refuse_malformed(line, "the line of the sequence")
                 sequences.refuse_misfit_pieces(problem)
-        elif kind in schema.LAYOUT_PROBLEMS:
-            refuse_mismatch(problem, schema.LAYOUT_PROBLEMS[kind], "problem")
-            refuse_mismatch(document, schema.LayoutResult)
+        elif kind in layouts.LAYOUT_PROBLEMS:
+            refuse_mismatch(problem, layouts.LAYOUT_PROBLEMS[kind], "problem")
+            refuse_mismatch(document, layouts.LayoutResult)
         else:
             refuse_mismatch(document, schema.CustomResult)
     except InputError as error:
@@ -40,6 +40,7 @@ def refuse_malformed(document: dict[str, Any], source: str) -> None:
 
 
 def _refuse_unknown_names(problem: dict[str, Any]) -> None:
+    """Raise `InputError` if a line's unit or one of its objectives is not known."""
     if "unit" in problem:
         refuse_unlisted(problem["unit"], UNIT_SECONDS, "problem.unit")
     own = problem.get("own", {}).get("objectives", ())
@@ -57,11 +58,14 @@ def _refuse_uneven_history(history: dict[str, Any]) -> None:
 
 
 def _refuse_unsound_line(problem: dict[str, Any]) -> None:
+    """Raise `InputError` if a line's fields have the right types but do not fit together."""
     kind = KINDS[problem["kind"]]
     if len(problem["lines"]) != kind.lines:
         raise InputError(f"problem.lines must have {kind.lines} for a {kind.name} line")
     limits = [problem[name] for name in ("cycle_time", "stations") if problem[name] is not None]
-    if min(limits, default=any(map(problem.get, ("workers", "staff", "station_list")))) <= 0:
+    is_limited_otherwise = any(map(problem.get, ("workers", "staff", "station_list")))
+    is_limited = min(limits) > 0 if limits else is_limited_otherwise
+    if not is_limited:
         raise InputError("the problem needs a cycle time or a number of workstations above 0")
     tasks = sum(len(line["tasks"]) for line in problem["lines"])
     staff = [*problem.get("staff", ()), *problem.get("absent", ())]
@@ -75,7 +79,7 @@ def _refuse_unsound_line(problem: dict[str, Any]) -> None:
         place, mix = f"problem.lines[{index}]", line["mix"]
         if len(mix) != max(1, len(line["models"])) or min(mix) < 0 or abs(sum(mix) - 1) > 1e-6:
             raise InputError(f"{place}.mix must have a share for each model, and sum to 1")
-        if any(len(task.get("fixed", "12")) != 2 for task in line["tasks"]):
+        if any(len(task["fixed"]) != 2 for task in line["tasks"] if "fixed" in task):
             raise InputError(f"{place}: a fixed position must be its first and last position")
         table = Tasks(tuple(map(_task, line["tasks"])), tuple(line["models"]), source=place)
         if stations := station_list_of(problem):
@@ -87,6 +91,7 @@ def _refuse_unsound_line(problem: dict[str, Any]) -> None:
 
 
 def _refuse_unsound_stations(kind: Kind, problem: dict[str, Any]) -> None:
+    """Raise `InputError` if scheduled stations are combined with what they do not support."""
     feature = "listed stations, set-ups and several operators"
     if kind.folded or kind.lines > 1:
         raise InputError(f"problem: {feature} are not for a {kind.name} line")
