@@ -1,5 +1,6 @@
 import gc
 import os
+import uuid
 from pathlib import Path
 
 import jax
@@ -29,6 +30,13 @@ jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.05)
 def pytest_collection_modifyitems(items):
     """Workers take whole files, whose tests share compiled code. The quick files fill the end."""
     items.sort(key=lambda item: item.path.parent.name in ("core", "io", "report"))
+
+
+@pytest.fixture(autouse=True)
+def own_data_folder(monkeypatch, tmp_path_factory):
+    """The planner keeps its projects there. It is made only when one is saved."""
+    folder = tmp_path_factory.getbasetemp() / f"data-{uuid.uuid4().hex}"
+    monkeypatch.setenv("XDG_DATA_HOME", str(folder))
 
 
 @pytest.fixture

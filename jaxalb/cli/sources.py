@@ -1,8 +1,11 @@
 """The planner's sources: what a file is, and how the page's settings become flags."""
 
-from dataclasses import replace
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from jaxalb.cli import line_problem
 from jaxalb.cli.families import looks_like_a_floor
@@ -16,9 +19,8 @@ from jaxalb.io.tables.cells import parse_number
 from jaxalb.io.tables.files import read_bytes
 from jaxalb.lines.instance.options import COUNT_OPTIONS, NUMBER_OPTIONS, OPTIONS
 from jaxalb.lines.instance.restoring import options_of, tables_of
-from jaxalb.planner.draft import Record
-from jaxalb.planner.reading import Opened, Source
-from jaxalb.report.wording import has_stations
+from jaxalb.planner import inputs
+from jaxalb.planner.inputs import Record
 from jaxalb.run.checking import check
 from jaxalb.run.result import Result
 
@@ -37,15 +39,61 @@ _LISTS = {"limit": ",", "mix": ";", "sheet": "/"}  # flags that may be repeated
 _SHARED = vars(LineFlags()).keys() & vars(LayoutOptions()).keys()
 
 
+@dataclass(frozen=True)
+class Source:
+    file: Path | None = None
+    example: str = ""
+    others: dict[str, Path] = field(default_factory=dict)
+    settings: dict[str, str] = field(default_factory=dict)
+    flagged: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.file.name if self.file else self.example
+
+
+class Opened(NamedTuple):
+    family: Any
+    settings: dict[str, str]
+    problem: Callable[[Source], tuple[Record, Record | None]]
+    stored: Result | None = None
+
+
+def read_flags(line: LineFlags, plant: LayoutOptions, folder: Path) -> inputs.Opened:
+    """What the command's own files and flags give."""
+    files = [Path(file) for file in line.files or ()]
+    others = dict(zip(["second"], files[1:], strict=False))
+    source = Source(files[0] if files else None, line.example or "", others, flagged=True)
+    kept = {"main": inputs.StoredFile(files[0].name, read_bytes(files[0]))} if files else {}
+    return _inputs(line, plant, source, inputs.Source(source.example, kept))
+
+
+def read_source(folder: Path, source: inputs.Source) -> inputs.Opened:
+    """What a source from the page gives. Its files stand in the folder while they are read."""
+    with tempfile.TemporaryDirectory(dir=folder) as own:
+        path = Path(own, source.name) if source.files else None
+        if path:
+            path.write_bytes(source.files["main"].data)
+        return _inputs(LineFlags(), LayoutOptions(), Source(path, source.example), source)
+
+
+def _inputs(
+    line: LineFlags, plant: LayoutOptions, source: Source, kept: inputs.Source
+) -> inputs.Opened:
+    found = opened(line, plant, source)
+    problem, today = found.problem(replace(source, settings=found.settings))
+    others = {"problem": problem, "today": today}
+    return inputs.Opened(
+        inputs.Inputs(kept, found.family, found.settings, {}, others), found.stored
+    )
+
+
 def opened(line: LineFlags, plant: LayoutOptions, source: Source) -> Opened:
     if not source.flagged:
         line, plant = LineFlags(), LayoutOptions()
     line = replace(line, stations=line.stations or line.workstations, workstations=None)
     stored = _stored(source)
     family = family_of(line, plant, source, stored)
-    if stored:
-        _refuse_stations(stored.problem, source, f"jaxalb report {source.name}")
-        _refuse_vehicle(stored.problem, source, f"jaxalb report {source.name}")
     shared = [name for name in ("minimize", "sheet", "columns") if getattr(line, name)]
     if stored and (flags := _given(line if family == "line" else plant) or shared):
         raise InputError(
@@ -141,28 +189,8 @@ def _line(flags: LineFlags, stored: Result | None, source: Source) -> tuple[Reco
         flags = replace(flags, precedence=[str(path)])
     problem = line_problem.problem(flags, tables_of(stored.problem) if stored else None)
     described = problem.describe()
-    name = f"--example {source.example}" if source.example else source.name
-    _refuse_stations(described, source, f"jaxalb balance {name} --report plan.html")
     # The page needs every task somewhere, which a result's `today` does not give.
     return described, None if problem.today is None else problem.write(problem.today)[0]
-
-
-def _refuse_stations(problem: Record, source: Source, command: str) -> None:
-    """The page knows no empty station, unattended task or set-up, and would show them wrongly."""
-    if has_stations(problem):
-        raise InputError(
-            f"{source.name}: the planner does not show a line with a station list, set-ups or "
-            f"operators who share a station; its report shows each station: {command}"
-        )
-
-
-def _refuse_vehicle(problem: Record, source: Source, command: str) -> None:
-    """The page knows no fronts and no ways, and would show a wrong cost."""
-    if "vehicle_width" in problem:
-        raise InputError(
-            f"{source.name}: the planner does not show a floor with a vehicle width; its report "
-            f"shows the ways: {command}"
-        )
 
 
 def _floor(
@@ -175,7 +203,6 @@ def _floor(
     if problem["kind"] != "plant":
         cause = "the planner draws floors, and no fixed sites or single row"
         raise InputError(f"{source.name}: {cause}; solve this with jaxalb layout")
-    _refuse_vehicle(problem, source, "jaxalb layout, with --report floor.html")
     places = [
         {"x": x.get("current_x"), "y": x.get("current_y"), **x}
         for x in problem["machines"]

@@ -1,105 +1,88 @@
-"""The desk as the page draws it, and its plan as files."""
+"""The session as the page draws it, in parts. A tab is sent those that it has not seen."""
 
-import tempfile
-from pathlib import Path
+from collections.abc import Mapping
+from typing import Any
 
-from jaxalb.core.errors import InputError
-from jaxalb.io.results.files import result_json
-from jaxalb.io.tables.workbook import workbook_bytes
-from jaxalb.lines.instance.options import OPTIONS
-from jaxalb.planner.desk import Desk
-from jaxalb.planner.draft import Draft, Record
-from jaxalb.planner.families import family_of
+from jaxalb.planner.draft import Draft
+from jaxalb.planner.inputs import Record
+from jaxalb.planner.language import in_page_words
+from jaxalb.planner.plan_views import plan_view
+from jaxalb.planner.project import Work
+from jaxalb.planner.session import Session
+from jaxalb.planner.tables import views as table_views
+from jaxalb.planner.tools import views as tool_views
 from jaxalb.report import wording
-from jaxalb.run.checking import check
-
-FILES = {
-    "result": "result.json",
-    "workbook": "plan.xlsx",
-    "report": "report.html",
-    "drawing": "floor.dxf",
-}
 
 
-def plan_view(draft: Draft) -> Record:
-    result = draft.result()
-    figures = [
-        [
-            wording.objective_name(name),
-            wording.number(value),
-            "" if draft.faults else wording.verdict(result, result.best, name),
-        ]
-        for name, value in result.best["objectives"].items()
-    ]
-    family = family_of(draft.problem)
-    return {"figures": figures, "faults": family.sentences(draft), **family.view(draft)}
+class Views:
+    """Remembers the version in which each part last changed."""
+
+    def __init__(self, session: Session, examples: Mapping[str, list[str]]) -> None:
+        self._session = session
+        self._examples = examples
+        self._version: int | None = None
+        self._parts: Record = {}
+        self._changed_in: dict[str, int] = {}
+
+    def since(self, seen: int | None) -> Record:
+        """The parts that have changed since that version; or all."""
+        session = self._session
+        if self._version != session.version:
+            self._renew(_parts(session) | {"examples": self._examples})
+        parts = {
+            name: part
+            for name, part in self._parts.items()
+            if seen is None or self._changed_in[name] > seen
+        }
+        job = session.job and {"name": session.job.name, "seconds": session.job.seconds}
+        return parts | {"version": session.version, "job": job}
+
+    def _renew(self, parts: Record) -> None:
+        self._version = self._session.version
+        gone = dict.fromkeys(self._parts.keys() - parts.keys())
+        for name, part in (parts | gone).items():
+            old = self._parts.get(name, ...)
+            if part is not old and part != old:
+                self._parts[name] = part
+                self._changed_in[name] = self._version
 
 
-def desk_view(desk: Desk) -> Record:
-    view = {
-        "version": desk.version,
-        "job": desk.job,
-        "name": desk.source.name,
-        "family": desk.opened and desk.opened.family,
-        "settings": desk.source.settings,
-        "options": {name: option.form for name, option in OPTIONS.items() if option.form},
-        "others": {role: path.name for role, path in desk.source.others.items()},
-        **{name: getattr(desk, name) for name in ("table", "notes", "refusal", "messages")},
-        "undo": desk.step > 0,
-        "redo": desk.step + 1 < len(desk.steps),
+def _parts(session: Session) -> Record:
+    project, file = session.project, session.file
+    parts: Record = {
+        "messages": [in_page_words(message) for message in session.messages],
+        "undo": session.history.can_undo,
+        "redo": session.history.can_redo,
+        "saved": {"path": str(file.path or ""), "trouble": file.trouble},
+        "recent": [recent._asdict() for recent in session.recent],
+        "earlier": [{"name": x.name, "facts": _facts(x.draft)} for x in project.earlier],
+        "refused": session.refused and _refusal(session.refused),
+        "plan": None,
     }
-    if (draft := desk.draft) is None:
-        return view
-    view |= {"title": wording.title(draft.problem), "facts": wording.problem_facts(draft.problem)}
-    if draft.plan is None:
-        return view
-    names = list(draft.front[0]["objectives"]) if draft.front else []
-    view |= {
-        "plan": plan_view(draft),
-        "straight": draft.problem["kind"] == "straight",
+    if project.work is not None:
+        draft = project.work.draft
+        parts |= _draft_parts(draft) | table_views.parts(draft) | tool_views.parts(session)
+    return parts
+
+
+def _draft_parts(draft: Draft) -> dict[str, Any]:
+    said = dict.fromkeys([*draft.notes, *draft.warnings])
+    return {
+        "name": draft.inputs.source.name,
+        "family": draft.inputs.family,
+        "title": wording.title(draft.problem) if draft.problem else draft.inputs.source.name,
+        "facts": _facts(draft),
+        "refusal": [in_page_words(fault.text) for fault in draft.input_faults],
+        "notes": [in_page_words(note) for note in said],
+        "plan": plan_view(draft) if draft.plan else None,
         "touched": draft.edited or bool(draft.locks),
-        "front": {
-            "names": list(map(wording.objective_name, names)),
-            "rows": [
-                [wording.number(plan["objectives"][x]) for x in names] for plan in draft.front
-            ],
-        },
     }
-    family = family_of(draft.problem)
-    if other := desk.reference:
-        alike = family.fits(other.problem | {"arrange": draft.problem.get("arrange")}, draft)
-        moves = family.differences(other, draft) if alike else None
-        view["comparison"] = {"plan": plan_view(other), "moves": moves}
-    if desk.simulation and (desk.simulation[0].plan, desk.simulation[0].problem) == (
-        draft.plan,
-        draft.problem,
-    ):
-        from jaxalb.report.simulation.table import key_figures
-
-        found = desk.simulation[1]
-        view["simulation"] = {"figures": key_figures(found), "workstations": found.workstations}
-    return view
 
 
-def download(draft: Draft, kind: str) -> tuple[str, bytes]:
-    """A file's name and its bytes. A plan with faults is only ever a table that says so."""
-    if draft.faults:
-        sheets = family_of(draft.problem).editable_sheets(draft)
-        sentences = family_of(draft.problem).sentences(draft)
-        listed = [["This plan breaks these rules"], *([sentence] for sentence in sentences)]
-        return "plan-with-faults.xlsx", workbook_bytes({"Faults": listed, **sheets})
-    result, name = draft.result(), FILES[kind]
-    if faults := check(result):
-        raise InputError("\n".join(faults))
-    if kind == "result":
-        return name, result_json(result).encode()
-    from jaxalb import outputs
+def _facts(draft: Draft) -> list[str]:
+    return wording.problem_facts(draft.problem) if draft.problem else []
 
-    write = {
-        "workbook": outputs.write_plan,
-        "report": outputs.write_report,
-        "drawing": outputs.write_picture,
-    }
-    with tempfile.TemporaryDirectory() as folder:
-        write[kind](result, Path(folder, name))  # type: ignore[operator]
-        return name, Path(folder, name).read_bytes()
+
+def _refusal(work: Work) -> Record:
+    faults = [in_page_words(fault.text) for fault in work.draft.input_faults]
+    return {"name": work.name, "faults": faults}

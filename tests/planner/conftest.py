@@ -9,26 +9,47 @@ from tests.commands import start
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 
-@pytest.fixture
-def serve():
+class Servers:
     """Starts `jaxalb open`, and gives its address. Ctrl-C must end it quietly."""
-    processes = []
 
-    def serve(*arguments):
-        processes.append(process := start("open", *arguments, "--port", 0, "--no-browser"))
+    def __init__(self):
+        self.processes = []
+
+    def __call__(self, *arguments):
+        process = start("open", *arguments, "--port", 0, "--no-browser")
+        self.processes.append(process)
         line = process.stdout.readline()
         assert line, process.communicate()[1]
-        serve.pid = process.pid
         return re.search(r"http://\S+", line)[0]
 
-    yield serve
-    for process in processes:
-        process.send_signal(signal.SIGINT)
+    @property
+    def pid(self):
+        return self.processes[-1].pid
+
+    def end(self, number=signal.SIGINT):
+        """Signals the last one. Returns its exit code and what it has printed since its address."""
+        process = self.processes.pop()
+        process.send_signal(number)
         try:
             out, err = process.communicate(timeout=30)
         finally:
             process.kill()
-        assert (process.returncode, out) == (0, "") and "Traceback" not in err, err
+        return process.returncode, out, err
+
+    def kill(self, page=None):
+        """A page is taken away first, since the browser logs each request that fails."""
+        if page:
+            page.goto("about:blank")
+        code, _, err = self.end(signal.SIGKILL)
+        assert code == -signal.SIGKILL and "Traceback" not in err, err
+
+
+@pytest.fixture
+def serve():
+    servers = Servers()
+    yield servers
+    for code, out, err in [servers.end() for _ in list(servers.processes)]:
+        assert (code, out) == (0, "") and "Traceback" not in err, err
 
 
 @pytest.fixture(scope="module")

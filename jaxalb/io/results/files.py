@@ -55,7 +55,11 @@ def read_result(path: FilePath) -> Result:
     if Path(path).suffix.lower() in (".xlsx", ".csv"):
         advice = "to score a line's plan that you have edited, give it to jaxalb balance"
         raise InputError(f"{path}: expected the result file that --json writes; {advice}")
-    document = read_json(path, MOST_RESULT_BYTES)
+    return result_of(read_json(path, MOST_RESULT_BYTES), str(path))
+
+
+def result_of(document: Any, path: str) -> Result:
+    """The result in a file's document, if that is well formed. `path` names it in messages."""
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'{path}: not a result file: it lacks "format": "{FORMAT}"')
     version = document.get("version")
@@ -64,7 +68,7 @@ def read_result(path: FilePath) -> Result:
     if version > VERSION:
         cause = f"version {version} of the format is newer than this jaxalb reads ({VERSION})"
         raise InputError(f"{path}: {cause}; upgrade jaxalb")
-    refuse_malformed(document, str(path))
+    refuse_malformed(document, path)
     names = [name for tier in document["problem"]["tiers"] for name in tier]
     for solution in document["solutions"]:  # a program that sorts keys loses the tiers' order
         scores = solution["objectives"]

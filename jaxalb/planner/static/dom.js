@@ -56,3 +56,18 @@ export function follow(press, { begin, move, drop, cancel }) {
   on("pointercancel", () => end(cancel));
   on("keydown", (event) => event.key === "Escape" && end(cancel));
 }
+
+const drawnFrom = new WeakMap();
+
+// Whether an element was last drawn from other values than these, which are then remembered.
+export function changed(element, ...values) {
+  const before = drawnFrom.get(element);
+  drawnFrom.set(element, values);
+  return !before || values.some((value, index) => value !== before[index]);
+}
+
+// Fills an element, or hides it if there are no children.
+export function show(element, children) {
+  element.hidden = !children;
+  element.replaceChildren(...(children || []).filter(Boolean));
+}

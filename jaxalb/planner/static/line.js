@@ -124,7 +124,7 @@ function drag(press, task, page) {
       page.hold();
       element.classList.add("lifted");
       document.body.append(ghost);
-      const allowed = await page.preview({ task: task.key });
+      const allowed = await page.preview({ do: "places", task: task.key });
       for (const place of ghost.isConnected ? $("#chart").querySelectorAll("[data-gap], [data-workstation]") : []) {
         const { gap, workstation } = place.dataset;
         const open = gap ? allowed.gaps.includes(+gap) : allowed.workstations.includes(workstation - 1);

@@ -1,175 +1,136 @@
 // The page holds no plan of its own: it sends each action, and draws the state that comes back.
+// The state is made of parts. One that has not changed stays the same object.
 
-import { $, cards, h, percent, table } from "./dom.js";
-import * as floor from "./floor.js";
-import * as line from "./line.js";
-import { drawReading, drawSettings } from "./settings.js";
+import { $, h } from "./dom.js";
+import { drawFrame, drawJob, drawMessages } from "./frame.js";
+import { drawOpening } from "./opening.js";
+import { drawPanels, showPanel } from "./panels.js";
+import { choose, drawPlan, showVerdict } from "./plan.js";
+import { Refusal, address, ask, inTurn } from "./server.js";
+import { drawSettings } from "./settings.js";
+import { drawTools } from "./tools.js";
 
-const POLL_MILLISECONDS = 150;
-let state = { version: -1 };
-let queue = Promise.resolve();
-let held = false; // a drag is under way, so the chart must not be drawn anew
-let chosen = null;
+const IDLE_POLL_MILLISECONDS = 1000; // so that a tab soon shows what another has done
+const DOWNLOAD_MILLISECONDS = 60000;
 
-async function ask(path, body) {
-  const answer = await fetch(path, body === undefined ? {} : { method: "POST", body });
-  if (!answer.ok) throw new Error(await answer.text());
-  return answer;
+let state = {};
+let drawnVersion; // what the user sees, which is older than the state's during a drag
+let dragging = false;
+let refusals = 0; // steps that were made before a refusal was seen are dropped too
+let remark = ""; // the page's own message, until the next step
+
+function draw() {
+  drawnVersion = state.version;
+  drawFrame(state);
+  drawMessages(state, remark);
+  drawOpening(state, page);
+  drawSettings(state, page);
+  drawTools(state, page);
+  drawPlan(state, page);
+  drawPanels(state, page);
+}
+
+function take(answer) {
+  if (answer.version < state.version) return; // a later answer has overtaken it
+  if (answer.name !== undefined || answer.touched !== undefined) {
+    $("#close").checked = (answer.family ?? state.family) === "line" && (answer.touched ?? state.touched);
+  }
+  state = { ...state, ...answer };
+  if (state.version !== drawnVersion && !dragging) draw();
+  drawJob(state.job);
 }
 
 function complain(error) {
-  const cause = error instanceof TypeError ? "The planner does not answer. Is jaxalb open still running?" : error.message;
-  $("#messages").replaceChildren(h("p", { class: "error" }, cause));
+  if (!(error instanceof Refusal)) throw error;
+  remark = error.message;
+  drawMessages(state, remark);
 }
 
-// Requests go one after another, so that Solve sees the setting that was typed just before it.
-const inTurn = (work) => (queue = queue.then(work).catch(complain));
+// A step of the user's. It counts as made on what the page showed, and on the steps before it.
+function send(path, body, more) {
+  const seen = { version: drawnVersion, refusals };
+  return inTurn(async () => {
+    if (seen.refusals !== refusals) return;
+    const answer = await (await ask(address(path, seen.version, more), body)).json();
+    remark = answer.behind;
+    if (answer.behind) refusals += 1;
+    take(answer);
+    drawMessages(state, remark);
+    wake();
+  }).catch(complain);
+}
 
-const send = (path, body) => inTurn(async () => {
-  try {
-    const answer = await (await ask(typeof path === "function" ? path() : path, body)).json();
-    const changed = "version" in answer;
-    if (changed && answer.touched !== state.touched && answer.family === "line") $("#close").checked = answer.touched;
-    if (answer.examples) drawExamples(answer.examples);
-    state = changed ? answer : { ...state, ...answer };
-    if (changed && !held) draw();
-  } finally {
-    drawJob();
+let wake = () => {};
+
+async function poll() {
+  let silent = false;
+  for (;;) {
+    try {
+      const answer = await (await ask(address("state", state.version))).json();
+      if (silent) drawMessages(state, (remark = ""));
+      silent = false;
+      take(answer);
+    } catch (error) {
+      silent = true;
+      complain(error);
+    }
+    // While there is a job, it is the server that waits.
+    if (silent || !state.job) {
+      await new Promise((resolve) => {
+        wake = () => (state.job || silent) && resolve();
+        setTimeout(resolve, IDLE_POLL_MILLISECONDS);
+      });
+    }
   }
-});
+}
 
-const refresh = () => send(() => `state?version=${state.version}`);
+const download = (name) => inTurn(async () => {
+  const answer = await ask(address(`download/${name}`, drawnVersion));
+  const file = decodeURIComponent(answer.headers.get("Content-Disposition").match(/"(.*)"/)[1]);
+  const url = URL.createObjectURL(await answer.blob());
+  h("a", { href: url, download: file }).click();
+  setTimeout(() => URL.revokeObjectURL(url), DOWNLOAD_MILLISECONDS);
+  if (file.includes("with-faults")) throw new Refusal("This plan breaks rules, so it was saved only as a table to edit.");
+}).catch(complain);
 
+// What the parts of the page may do.
 const page = {
   act(action) {
-    held = false;
+    dragging = false;
     return send("action", JSON.stringify(action));
   },
-  upload: (file, role = "") => file && send(`upload?${new URLSearchParams({ name: file.name, role })}`, file),
-  preview: (action) => ask("preview", JSON.stringify(action)).then((answer) => answer.json(), () => null),
+  upload: (file, role = "") => file && send("upload", file, { name: file.name, role }),
+  download,
+  // The answer is null if the plan has changed meanwhile.
+  async preview(action) {
+    try {
+      const answer = await (await ask(address("preview", drawnVersion), JSON.stringify(action))).json();
+      return answer.behind ? null : answer;
+    } catch {
+      return null;
+    }
+  },
+  // A drag begins: nothing is drawn anew until the next action or `redraw`.
   hold() {
-    held = true;
+    dragging = true;
     if (state.job) send("action", JSON.stringify({ do: "stop", now: true }));
   },
   redraw() {
-    held = false;
+    dragging = false;
+    drawPlan(state, page, true);
     draw();
   },
-  choose(key, ...parts) {
-    chosen = key;
-    $("#chosen").replaceChildren(...parts);
-  },
-  showVerdict(plan) {
-    const efficiency = "efficiency" in plan ? [["efficiency", percent(plan.efficiency), ""]] : [];
-    const count = plan.faults.length;
-    const rules = ["broken rules", String(count), count ? "⚠ listed below" : "✓ checked"];
-    $("#figures").replaceChildren(...cards([...plan.figures, ...efficiency, rules]));
-    $("#figures").lastChild.classList.toggle("faulty", count > 0);
-    $("#rules").hidden = !count;
-    $("#rules h2").textContent = "Broken rules";
-    $("#faults").replaceChildren(...plan.faults.map((fault) => h("li", {}, fault)));
-  },
+  showPanel: (id) => showPanel(id, state, page),
+  choose,
+  showVerdict,
 };
-
-let timer;
-
-function drawJob() {
-  const { job } = state;
-  $("#job").textContent = job ? `${job.name}${job.seconds ? `, ${job.seconds.toFixed(1)} s` : "…"}` : "";
-  $("#stop").hidden = !job;
-  clearTimeout(timer);
-  if (job) timer = setTimeout(refresh, POLL_MILLISECONDS);
-}
-
-function drawExamples(examples) {
-  if ($("#example").length) return;
-  $("#example").append(h("option", { value: "" }, "Choose…"), ...Object.entries(examples).map(([family, names]) =>
-    h("optgroup", { label: `${family}s` }, names.map((name) => h("option", {}, name)))));
-}
-
-function draw() {
-  const { plan } = state;
-  $("#title").textContent = state.title ?? "jaxalb planner";
-  $("#facts").textContent = (state.facts ?? []).join(" · ");
-  $("#welcome").hidden = Boolean(state.name);
-  $("#solve").disabled = !state.name;
-  $("#undo").disabled = !state.undo;
-  $("#redo").disabled = !state.redo;
-  for (const button of document.querySelectorAll("#compare, [data-file]")) {
-    button.disabled = !plan || (plan.faults.length > 0 && ["report", "drawing"].includes(button.dataset.file));
-  }
-  $("[data-file=drawing]").hidden = state.family !== "floor";
-  $("#compare").setAttribute("aria-pressed", Boolean(state.comparison));
-  $("#closeness").hidden = $("#plans").hidden = !plan;
-  const errors = state.refusal.map((text) => `Error: ${text}`);
-  const warnings = state.notes.filter((text) => text.startsWith("Warning"));
-  $("#messages").replaceChildren(...[...new Set([...errors.slice(0, 6), ...state.messages, ...warnings])]
-    .map((text) => h("p", { class: text.startsWith("Error") ? "error" : "" }, text)));
-  drawSettings(state, page);
-  drawReading(state, page);
-  drawPlans();
-  drawLists();
-}
-
-function drawPlans() {
-  const { plan, comparison } = state;
-  const family = state.family === "floor" ? floor : line;
-  const moved = new Set(comparison?.moves?.map((move) => move.key));
-  const focused = $("#current").contains(document.activeElement);
-  $("#kept").hidden = !comparison;
-  $("#chosen").replaceChildren();
-  if (!plan) {
-    for (const part of ["#chart", "#figures", "#faults"]) $(part).replaceChildren();
-    $("#rules").hidden = true;
-    return;
-  }
-  const width = $("#chart").clientWidth;
-  page.showVerdict(plan);
-  $("#caption").textContent = state.family === "floor" ? "Floor" : "Loads";
-  $("#help").textContent = family.HELP;
-  family.draw($("#chart"), plan, width, moved, page);
-  if (comparison) {
-    $("#kept small").textContent = comparison.plan.figures.map(([name, value]) => `${name} ${value}`).join(" · ");
-    family.draw($("#kept > div"), comparison.plan, width, moved);
-  }
-  const element = [...document.querySelectorAll("[data-key]")].find((x) => x.dataset.key === chosen);
-  if (element === document.activeElement) element.dispatchEvent(new Event("focus"));
-  else if (focused) element?.focus({ preventScroll: true });
-}
-
-function drawLists() {
-  const { comparison, front, simulation } = state;
-  const show = (section, shown, ...parts) => {
-    $(section).hidden = !shown;
-    $(section).replaceChildren(...(shown ? parts.map((part) => part()) : []));
-  };
-  show("#moves", comparison?.moves, () => h("h2", {}, `Moves from the kept plan: ${comparison.moves.length}`),
-    () => table(["What", "From", "To"], comparison.moves.map((move) => [move.id, move.from, move.to])));
-  const pick = (index) => h("button", { click: () => page.act({ do: "pick", index }) }, `Plan ${index + 1}`);
-  show("#front", front?.rows.length > 1,
-    () => h("h2", {}, "The front ", h("small", {}, "No plan here is better than another on every count.")),
-    () => table(["", ...front.names], front.rows.map((row, index) => [pick(index), ...row])));
-  $("#simulation").hidden = !state.straight;
-  const shares = (station) => ["busy", "blocked", "starved"].map((name) => percent(station[name]));
-  $("#simulation > div").replaceChildren(...(simulation ? [h("dl", { class: "cards" }, cards(simulation.figures)),
-    table(["Workstation", "Busy", "Blocked", "Starved"], simulation.workstations.map((x) => [x.position, ...shares(x)]))] : []));
-}
-
-const download = (kind) => inTurn(async () => {
-  const answer = await ask(`download/${kind}`);
-  const name = answer.headers.get("Content-Disposition").match(/"(.*)"/)[1];
-  const address = URL.createObjectURL(await answer.blob());
-  h("a", { href: address, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(address), 60000);
-  if (state.plan.faults.length) complain(new Error("This plan breaks rules, so it was saved only as a table to edit."));
-});
 
 const on = (selector, name, handle) => $(selector).addEventListener(name, handle);
 const paste = (text) => text.trim() && page.upload(new File([text], "pasted cells"));
+const isTyping = (event) => event.target.matches?.("input:not([type=checkbox]), textarea");
 
 on("#solve", "click", () => page.act({ do: "solve", close: $("#close").checked }));
 for (const name of ["stop", "undo", "redo"]) on(`#${name}`, "click", () => page.act({ do: name }));
-on("#compare", "click", () => page.act({ do: "compare", on: !state.comparison }));
 on("#example", "change", ({ target }) => {
   if (target.value) page.act({ do: "example", name: target.value });
   target.value = "";
@@ -177,16 +138,13 @@ on("#example", "change", ({ target }) => {
 on("#file", "change", ({ target }) => page.upload(target.files[0])?.then(() => (target.value = "")));
 on("#paste", "change", ({ target }) => paste(target.value));
 on("#settings", "submit", (event) => event.preventDefault());
-on("#simulation form", "submit", (event) => {
-  event.preventDefault();
-  page.act({ do: "simulate", ...Object.fromEntries(new FormData(event.target)) });
-});
 for (const button of document.querySelectorAll("[data-file]")) {
   button.addEventListener("click", () => download(button.dataset.file));
 }
 addEventListener("paste", (event) => {
   const text = event.clipboardData.getData("text/plain");
-  if (event.target.matches?.("input") || !text.trim().includes("\n")) return;
+  const isForTheField = event.target.matches?.("input, textarea:not(#paste)");
+  if (event.defaultPrevented || isForTheField || !text.trim().includes("\n")) return;
   event.preventDefault();
   paste(text);
 });
@@ -196,8 +154,9 @@ addEventListener("drop", (event) => {
   page.upload(event.dataTransfer.files[0]);
 });
 addEventListener("keydown", (event) => {
-  const key = (event.ctrlKey || event.metaKey) && !event.target.matches("input, textarea") && event.key.toLowerCase();
+  if (!(event.ctrlKey || event.metaKey) || event.defaultPrevented || isTyping(event)) return;
+  const key = event.key.toLowerCase();
   if (key === "z" || key === "y") page.act({ do: key === "y" || event.shiftKey ? "redo" : "undo" });
 });
-addEventListener("resize", () => state.name && !held && drawPlans());
-refresh();
+addEventListener("resize", () => dragging || drawPlan(state, page, true));
+poll();

@@ -15,7 +15,10 @@ from jaxalb.layout.instance.restoring import restored_plant
 from jaxalb.layout.problems import Plant
 from jaxalb.layout.verify.checker import find_faults
 from jaxalb.layout.verify.faults import Fault
-from jaxalb.planner.draft import Draft, Record
+from jaxalb.planner.draft import Draft
+from jaxalb.planner.floor_tables.building import build as build
+from jaxalb.planner.inputs import Built, Record
+from jaxalb.report import wording
 from jaxalb.report.layouts.flows import path_of
 
 _BOX = ("x", "y", "length", "width")
@@ -113,7 +116,7 @@ def edited(draft: Draft, action: Record) -> Draft:
         faults=faults,
         edited=True,
         found=draft.found if same else None,
-        front=draft.front if same else [],
+        front=draft.front if same else None,
     )
 
 
@@ -189,3 +192,26 @@ def editable_sheets(draft: Draft) -> dict[str, list[list[Any]]]:
     ]
     floor = [["setting", "value"], *map(list, problem["floor"].items())]
     return {"Sizes": sizes, "Flows": [["from", "to", "quantity"], *legs], "Floor": floor}
+
+
+def carried(draft: Draft, built: Built) -> tuple[Record | None, dict[str, str]]:
+    assert built.problem is not None
+    if draft.plan and fits(built.problem, draft):
+        return draft.plan, draft.locks
+    return built.today, {}
+
+
+def tiles(draft: Draft) -> list[list[str]]:
+    result = draft.result()
+    return [
+        [
+            wording.objective_name(name),
+            wording.number(value),
+            "" if draft.faults else wording.verdict(result, result.best, name),
+        ]
+        for name, value in result.best["objectives"].items()
+    ]
+
+
+EDITS: dict[str, Any] = {}
+PREVIEWS: dict[str, Any] = {}

@@ -16,7 +16,10 @@ from jaxalb.lines.verify.faults import Fault
 from jaxalb.lines.verify.moves import changes
 from jaxalb.lines.verify.schedule import Key, Line, Plan, key_of
 from jaxalb.lines.verify.writer import with_figures
-from jaxalb.planner.draft import Draft, Record
+from jaxalb.planner.draft import Draft
+from jaxalb.planner.inputs import Built, Record
+from jaxalb.planner.line_tables.building import build as build
+from jaxalb.report import wording
 from jaxalb.report.lines.plan import LinePlan
 from jaxalb.run.result import Result
 
@@ -299,3 +302,35 @@ def editable_sheets(draft: Draft) -> dict[str, list[list[Any]]]:
     return {
         name: rows for name, rows in sheets.items() if name.startswith(("Plan", "Line", "Staff"))
     }
+
+
+def carried(draft: Draft, built: Built) -> tuple[Record | None, dict[str, str]]:
+    assert built.problem is not None
+    if draft.plan and fits(built.problem, draft):
+        return draft.plan, draft.locks
+    return built.today, {}
+
+
+def tiles(draft: Draft) -> list[list[str]]:
+    result = draft.result()
+    return [
+        [
+            wording.objective_name(name),
+            wording.number(value),
+            "" if draft.faults else wording.verdict(result, result.best, name),
+        ]
+        for name, value in result.best["objectives"].items()
+    ]
+
+
+def move(draft: Draft, task: str, workstation: int | None = None, gap: int | None = None) -> Draft:
+    place = {"workstation": workstation} if gap is None else {"gap": gap}
+    return edited(draft, {"do": "move", "task": task, **place})
+
+
+def places(draft: Draft, task: str) -> Record:
+    return allowed(draft, task)
+
+
+EDITS = {"move": move}
+PREVIEWS = {"places": places}

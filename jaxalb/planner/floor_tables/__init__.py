@@ -1,0 +1,1 @@
+"""A floor as editable tables, and back."""

@@ -1,0 +1,1 @@
+"""A floor in the planner: judging, editing and drawing its layout."""

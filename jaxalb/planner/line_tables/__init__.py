@@ -1,0 +1,1 @@
+"""A line as editable tables, and back."""

@@ -1,0 +1,1 @@
+"""A line in the planner: judging, editing and drawing its plan."""

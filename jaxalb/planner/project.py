@@ -1,0 +1,103 @@
+"""A project: all the work that the planner keeps, and the format of its file.
+
+The file is JSON. It names no path and holds no code.
+"""
+
+from dataclasses import dataclass, field
+
+import msgspec
+from msgspec import Struct
+
+from jaxalb.core.errors import InputError
+from jaxalb.io.tables.files import parse_json
+from jaxalb.planner.draft import Draft
+from jaxalb.planner.stored_drafts import StoredDraft, restored_draft, stored_draft
+from jaxalb.planner.tools.state import StoredTools, Tools, restored_tools, stored_tools
+
+FORMAT = "jaxalb-project"
+VERSION = 1
+SUFFIX = ".jaxalb"
+MOST_PROJECT_BYTES = 512 * 2**20
+
+
+@dataclass(frozen=True)
+class Work:
+    """All that was done with one file or example."""
+
+    draft: Draft
+    tools: Tools = field(default_factory=Tools)
+    origin: str = ""  # a digest of the inputs as they were first read
+
+    @property
+    def name(self) -> str:
+        return self.draft.inputs.source.name
+
+
+@dataclass(frozen=True)
+class Project:
+    work: Work | None = None
+    earlier: tuple[Work, ...] = ()  # on the files that were open before, the latest first
+
+
+class _StoredWork(Struct):
+    draft: StoredDraft
+    tools: StoredTools = msgspec.field(default_factory=StoredTools)
+    origin: str = ""
+
+
+class _StoredProject(Struct):
+    format: str
+    version: int
+    work: _StoredWork | None = None
+    earlier: list[_StoredWork] = []
+
+
+def project_bytes(project: Project) -> bytes:
+    work = _stored_work(project.work) if project.work else None
+    earlier = [_stored_work(x) for x in project.earlier]
+    return msgspec.json.encode(_StoredProject(FORMAT, VERSION, work, earlier), enc_hook=plain_value)
+
+
+def _stored_work(work: Work) -> _StoredWork:
+    return _StoredWork(stored_draft(work.draft), stored_tools(work.tools), work.origin)
+
+
+def plain_value(value: object) -> object:
+    """NumPy's numbers and arrays as Python's, and a subclass of float as a float."""
+    if isinstance(value, float):
+        return float(value)
+    return value.tolist()  # type: ignore[attr-defined]
+
+
+def is_project(name: str, data: bytes) -> bool:
+    return name.lower().endswith(SUFFIX) or f'"{FORMAT}"'.encode() in data[:100]
+
+
+def project_of(data: bytes, name: str) -> Project:
+    """The project in a file's bytes. Raises `InputError`, which names the file and the cause."""
+    stored = _stored_project(data, name)
+    try:
+        work = _restored_work(stored.work) if stored.work else None
+        return Project(work, tuple(_restored_work(x) for x in stored.earlier))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _stored_project(data: bytes, name: str) -> _StoredProject:
+    document = parse_json(data.decode("utf-8-sig", "replace"), name)
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f'{name}: not a project file: it lacks "format": "{FORMAT}"')
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(f"{name}: the version must be a whole number from 1")
+    if version > VERSION:
+        cause = f"version {version} of the format is newer than this jaxalb reads ({VERSION})"
+        raise InputError(f"{name}: {cause}; upgrade jaxalb")
+    try:
+        return msgspec.convert(document, _StoredProject)
+    except msgspec.ValidationError as error:
+        raise InputError(f"{name}: the project is damaged: {error}") from None
+
+
+def _restored_work(stored: _StoredWork) -> Work:
+    return Work(restored_draft(stored.draft), restored_tools(stored.tools), stored.origin)

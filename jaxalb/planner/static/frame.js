@@ -1,0 +1,44 @@
+// The header, and the messages below it.
+
+import { $, h } from "./dom.js";
+
+const MOST_FAULTS_SHOWN = 6;
+
+export function drawFrame(state) {
+  const { plan, saved } = state;
+  $("#title").textContent = state.title ?? "jaxalb planner";
+  document.title = state.name ? `${state.name} · jaxalb planner` : "jaxalb planner";
+  $("#facts").textContent = $("#facts").title = (state.facts ?? []).join(" · ");
+  $("#saved").textContent = saved.trouble ? "⚠ not saved" : saved.path && "✓ saved";
+  $("#saved").title = saved.path;
+  $("#saved").classList.toggle("note", Boolean(saved.trouble));
+  $("#welcome").hidden = Boolean(state.name);
+  $("#solve").disabled = $("#project").hidden = !state.name;
+  $("#undo").disabled = !state.undo;
+  $("#redo").disabled = !state.redo;
+  for (const button of document.querySelectorAll("header [data-file]")) {
+    const needsValidPlan = ["report", "drawing"].includes(button.dataset.file);
+    button.disabled = !plan || (needsValidPlan && plan.faults.length + state.refusal.length > 0);
+  }
+  $("[data-file=drawing]").hidden = state.family !== "floor";
+  $("#closeness").hidden = !plan;
+}
+
+export function drawJob(job) {
+  const time = job?.seconds ? `, ${job.seconds.toFixed(1)} s` : "…";
+  $("#job").textContent = job ? job.name + time : "";
+  $("#stop").hidden = !job;
+}
+
+export function drawMessages(state, remark) {
+  const faults = state.refusal ?? [];
+  const errors = [remark, ...faults.slice(0, MOST_FAULTS_SHOWN)].filter(Boolean);
+  if (faults.length > MOST_FAULTS_SHOWN) errors.push(`and ${faults.length - MOST_FAULTS_SHOWN} more, at their cells`);
+  if (state.saved?.trouble) errors.unshift(`Your work is not saved: ${state.saved.trouble}. Use “Save project as…”.`);
+  const warnings = (state.notes ?? []).filter((text) => text.startsWith("Warning"));
+  const texts = new Set([...errors.map((text) => `Error: ${text}`), ...(state.messages ?? []), ...warnings]);
+  const shown = [...texts].join("\n");
+  if ($("#messages").dataset.shown === shown) return;
+  $("#messages").dataset.shown = shown;
+  $("#messages").replaceChildren(...[...texts].map((text) => h("p", { class: text.startsWith("Error") && "error" }, text)));
+}

@@ -1,0 +1,3 @@
+// The editable tables.
+
+export const panels = (state) => [];

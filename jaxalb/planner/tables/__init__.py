@@ -1,0 +1,1 @@
+"""The tables and settings that the page edits, for any family."""

@@ -1,0 +1,1 @@
+"""What the planner does with a plan: scenarios, sweeps, sequences and their kin."""

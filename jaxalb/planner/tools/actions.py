@@ -1,0 +1,5 @@
+"""The tools' actions, by name."""
+
+from collections.abc import Callable
+
+ACTIONS: dict[str, Callable[..., None]] = {}
