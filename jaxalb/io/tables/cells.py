@@ -16,6 +16,7 @@ _UNITS = {
     for word in word_class(name)
 } | {"m": 60.0}
 DAYS_STAND_ALONE = "mixes days with another unit, but a working day has no fixed length"
+DECIMALS = 9  # a computed time is rounded to so many, to drop the noise of floats
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[.,' ])\d{3}((?P=group)\d{3})*(?P<end>[.,]\d+)?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: thousands, or decimals
@@ -96,7 +97,7 @@ def time_with_unit(text: str, decimal: str | None = None) -> tuple[float, float 
             return parse_number(digits, decimal), None
         if clock := _CLOCK.fullmatch(digits):
             minutes = int(clock[1] or 0) * 60 + int(clock[2])
-            return round(minutes * 60 + float(clock[3].replace(",", ".")), 9), 1.0
+            return round(minutes * 60 + float(clock[3].replace(",", ".")), DECIMALS), 1.0
         digits = digits.removesuffix("?")  # as MS Project marks an estimate
         digits = re.sub("(?i)(work(ing)?|business) (?=day)", "", digits)
         amounts = [(number, unit_seconds(unit) or 0) for number, unit in _AMOUNT.findall(digits)]
@@ -104,12 +105,13 @@ def time_with_unit(text: str, decimal: str | None = None) -> tuple[float, float 
             if len({unit == DAY for _, unit in amounts}) > 1:
                 raise InputError(f"{text!r} {DAYS_STAND_ALONE}")
             seconds = sum(parse_number(number, decimal) * unit for number, unit in amounts)
-            return round(seconds, 9), amounts[-1][1]
+            return round(seconds, DECIMALS), amounts[-1][1]
     raise InputError(f"{shorten(text)!r} is not a number or a time such as 90, 4.5 or 1:30")
 
 
 @functools.lru_cache(maxsize=2**16)
 def is_time(text: str) -> bool:
+    """Whether `parse_time` can read the text. Any number is a time."""
     try:
         parse_time(text, ".")
     except InputError:

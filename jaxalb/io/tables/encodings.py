@@ -41,6 +41,9 @@ _COMMON_CHARACTERS = {
     "cp950": rb"[\xa1\xa4-\xc6][\x40-\x7e\xa1-\xfe]",
     "cp932": rb"[\x81-\x83\x88-\x98][\x40-\xfc]",
 }
+_START_BYTES = 4096  # that are searched for the zeros of UTF-16
+_BYTES_JUDGED = 2**20  # to find the code page
+_LETTERS_JUDGED = 2000  # that are searched for known words
 
 
 def decode(data: bytes, source: str) -> str:
@@ -61,9 +64,9 @@ def decode(data: bytes, source: str) -> str:
 
 def _unmarked_encoding(data: bytes) -> str:
     """For a file without a byte order mark: UTF-16 if it has many zero bytes, else UTF-8."""
-    start = data[:4096].rstrip(b"\0")
+    start = data[:_START_BYTES].rstrip(b"\0")
     even, odd = start[::2].count(0), start[1::2].count(0)
-    if max(even, odd) * 8 <= len(start):
+    if max(even, odd) * 8 <= len(start):  # ASCII in UTF-16 has a zero in every other byte
         return "utf-8"
     return "utf-16-be" if even > odd else "utf-16-le"
 
@@ -79,7 +82,7 @@ def _decode_legacy(data: bytes, source: str) -> str:
         return _STRAY_BYTE.sub(
             lambda m: bytes([ord(m[0]) & 255]).decode("cp1252", "replace"), mixed
         )
-    cells = [cell for cell in re.split(rb'[,;\t"\r\n]', data[: 2**20]) if not cell.isascii()]
+    cells = [cell for cell in re.split(rb'[,;\t"\r\n]', data[:_BYTES_JUDGED]) if not cell.isascii()]
     words = b" ".join(dict.fromkeys(cells))
     # Words that are known, such as a header's, tell more than the statistics of a few letters.
     known = {page: _known_words(words, page) for page in [_code_page(words), *_ALL_PAGES]}
@@ -99,7 +102,7 @@ def _decode_legacy(data: bytes, source: str) -> str:
 def _known_words(words: bytes, page: str) -> int:
     """How many known words with accents the bytes hold under this code page."""
     try:
-        return count_accented_words(words.decode(page)[:2000])
+        return count_accented_words(words.decode(page)[:_LETTERS_JUDGED])
     except UnicodeDecodeError:
         return 0
 

@@ -136,4 +136,5 @@ def _same_file(one: FilePath, other: FilePath) -> bool:
 
 
 def _cause(error: Exception) -> str:
+    """The reason in an error, without the error number and the path that Python adds."""
     return error.strerror.lower() if isinstance(error, OSError) and error.strerror else str(error)

@@ -19,6 +19,7 @@ _MARKDOWN = re.compile(r"^[ |]*:?-+:? *\|[-:| ]*$|^\| .* \|$", re.MULTILINE)
 _EMPHASIS = re.compile(r"(?<![\w\\*])(\*{1,3}|_{1,3}|`)(?=\S)(.{1,300}?)(?<=\S)\1(?![\w*])")
 _FORMULA = re.compile(r"'*\s*[=+\-@]")  # the start of a cell that a spreadsheet would calculate
 _LETTERS_JUDGED = 100_000  # from the top of a text, to find its separator
+_ROWS_JUDGED = 50
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ def unwrap_rows(text: str) -> str:
     """Undo the quotes round whole rows that Excel adds to a CSV file opened as one column."""
     lines = [line for line in text[:_LETTERS_JUDGED].split("\n") if line]
     quoted = [bool(re.fullmatch(r'"(?:[^"]|"")*+"', line)) for line in lines]
-    if not any(quoted) or any(len(row) > 1 for row in first_rows(text, ";", 50)):
+    if not any(quoted) or any(len(row) > 1 for row in first_rows(text, ";", _ROWS_JUDGED)):
         return text
     if not quoted[0] and len(first_rows(text, "\t", 1)[0]) > 1:
         return text

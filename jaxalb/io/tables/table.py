@@ -180,7 +180,9 @@ def filled_rows(grid: Grid) -> list[Row]:
     """The rows that hold something, tidied and all of one width."""
     rows = []
     for number, raw in enumerate(grid.rows, grid.first_row):
-        cells = [_plain_text(cell) if cell else "" for cell in raw] if any(raw) else []
+        if not any(raw):
+            continue
+        cells = [_plain_text(cell) if cell else "" for cell in raw]
         while cells and not cells[-1]:
             cells.pop()
         if not all(map(_RULED.fullmatch, cells)):

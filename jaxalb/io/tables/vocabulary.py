@@ -15,6 +15,7 @@ _ENGLISH = _LANGUAGES.pop("english.toml")
 _UNSPACED = re.compile("[\u0e00-\u0e7f\u3040-\u9fff\uac00-\ud7a3]{2}")  # Thai and East Asian
 _DOTTED = re.compile(r"(?i)\b(?:[a-z]\.){1,3}[a-z]\b")  # S.A.M.
 _PLAIN_LETTERS = str.maketrans("ıđłĐŁ", "idlDL")
+_LONGEST_GLUED = 29  # in letters, of a word that may be several written together
 _LONGEST_PHRASE = 5  # in words
 _LONGEST_TEXT = 120  # in letters; a longer cell is no header or label
 
@@ -79,7 +80,8 @@ def split_words(text: str) -> tuple[str, ...]:
 
 def _unglued(word: str) -> list[str]:
     """`tasktime` as task, time: capitals that marked the joins may have been lost."""
-    if word not in _GLUED and word not in ENGLISH_WORDS and word not in _FOREIGN and len(word) < 30:
+    is_known = word in _GLUED or word in ENGLISH_WORDS or word in _FOREIGN
+    if not is_known and len(word) <= _LONGEST_GLUED:
         for cut in range(len(word) - 2, 1, -1):
             if word[:cut] in _GLUED and _GLUED.issuperset(rest := _unglued(word[cut:])):
                 return [word[:cut], *rest]

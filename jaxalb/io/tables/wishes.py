@@ -83,10 +83,13 @@ class Wished:
     def granted(self, headers: Sequence[str], roles: Iterable[str]) -> dict[str, list[int]] | None:
         """The columns that were named for these roles; None if `headers` lack one of them."""
         found: dict[str, list[int]] = {}
-        for role in (role for role in roles if role in self.columns):
+        for role in roles:
+            if role not in self.columns:
+                continue
             found[role] = []
             for name in self.columns[role]:
-                for part in [name] if places_of(name, headers) else name.split("+"):
+                parts = [name] if places_of(name, headers) else name.split("+")
+                for part in parts:
                     if not (places := places_of(part, headers)):
                         return None
                     found[role].append(places[0])

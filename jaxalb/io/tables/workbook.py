@@ -159,6 +159,7 @@ def _packed(book: Any) -> bytes:
 
 
 def _warn_of_cut_text(name: str, rows: Sequence[Sequence[Any]]) -> None:
+    """Warn of text that is longer than a cell can hold."""
     cut = [
         cell_name(number, column)
         for number, row in enumerate(rows, 1)
@@ -177,6 +178,7 @@ def cell_name(row: int, column: int) -> str:
 
 
 def _letters(column: int) -> str:
+    """A column's letters, such as A for the index 0."""
     from openpyxl.utils import get_column_letter
 
     return str(get_column_letter(column + 1))

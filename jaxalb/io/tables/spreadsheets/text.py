@@ -79,6 +79,7 @@ class _Cells:
 
 
 def _date(days: float, from_1904: bool) -> str:
+    """Excel's number of days as yyyy-mm-dd."""
     from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
     try:
@@ -88,6 +89,7 @@ def _date(days: float, from_1904: bool) -> str:
 
 
 def _clock(days: float, number_format: str) -> Clock:
+    """A time cell in seconds, with the parts that its format shows."""
     seconds = round(days * number_formats.SECONDS_A_DAY, 3)
     if number_formats.names_its_hours(number_format):  # nobody takes 1時30分 for 90 seconds
         return Clock(seconds, (3600, 60, 1))
