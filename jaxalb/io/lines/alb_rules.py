@@ -151,6 +151,7 @@ def _bounds(lines: list[Line], faults: list[Fault]) -> dict[str, float]:
 
 
 def _column(attribute: str) -> str:
+    """The name of an attribute's column, such as `attribute 1`."""
     return f"attribute {int(attribute)}"
 
 
@@ -164,4 +165,5 @@ def _amount(text: str) -> float | None:
 
 
 def _expected(row: int, form: str, fields: list[str]) -> Fault:
+    """The fault of a row that is not in this form."""
     return Fault(row, f"expected {form}, not {shorten(' '.join(fields))!r}")

@@ -25,11 +25,11 @@ def split_off_arcs(grid: Grid, wishes: dict[str, list[str]]) -> tuple[Grid, list
             "".join(r[i - 1 : i]).strip() for r in rows[header:]
         ):
             arcs = [row[i:] if n >= header else [] for n, row in enumerate(rows)]
-            return _parted(grid, [row[:i] for row in rows], arcs)
+            return _two_grids(grid, [row[:i] for row in rows], arcs)
     for n in range(header + 3, len(rows)):
         set_off = not all(map(any, rows[n - 2 : n]))  # a title may stand in the gap
         if set_off and rows[n] != rows[header] and _names_two_ends(rows[n]):
-            return _parted(grid, rows[:n], [[]] * n + rows[n:])
+            return _two_grids(grid, rows[:n], [[]] * n + rows[n:])
     return grid, []
 
 
@@ -54,6 +54,9 @@ def _names_two_ends(cells: list[str]) -> bool:
     return bool((first.link or first.id_rank >= LIKELY) and second.link)
 
 
-def _parted(grid: Grid, tasks: list[list[str]], arcs: list[list[str]]) -> tuple[Grid, list[Grid]]:
+def _two_grids(
+    grid: Grid, tasks: list[list[str]], arcs: list[list[str]]
+) -> tuple[Grid, list[Grid]]:
+    """The grid with only the rows `tasks`, and a grid of the rows `arcs`."""
     block = Grid(grid.source, arcs, grid.separator, grid.first_row, grid.title)
     return dataclasses.replace(grid, rows=tasks), [block]

@@ -33,7 +33,7 @@ def matrix_links(source: str, rows: Sequence[Row], names: Names) -> Links | None
         side = max(left, key=lambda i: names.count_in(below, i), default=None)
         if side is not None and names.count_in(below, side):
             owners = [names.row_of(row.cells[side]) for row in below]
-        elif len(below) == len(heads) == len(names.rows) > 2:
+        elif len(heads) > 2 and len(below) == len(heads) == len(names.rows):
             side, owners = None, list(heads.values())
         else:
             break

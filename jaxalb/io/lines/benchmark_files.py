@@ -22,14 +22,12 @@ _SECTIONS = (
     *SETUP_SECTIONS,
 )
 _REMARKS = re.compile(r"optimal .*value|rand(om)? seed")  # sections that set no rule
+_ALB_START = re.compile(r"^[ \t]*<(number of tasks|number of stations|task times)>", re.I | re.M)
+_LETTERS_JUDGED = 4096
 
 
 def is_alb(text: str) -> bool:
-    return bool(
-        re.search(
-            r"^[ \t]*<(number of tasks|number of stations|task times)>", text[:4096], re.I | re.M
-        )
-    )
+    return bool(_ALB_START.search(text[:_LETTERS_JUDGED]))
 
 
 def parse_alb(text: str, source: str) -> Tasks:

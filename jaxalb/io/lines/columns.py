@@ -108,4 +108,5 @@ class Columns(NamedColumns):
         return [parse_time(cell, ".") if is_time(cell) else None for cell in self.cells[column]]
 
     def total(self, column: int) -> float:
+        """The sum of the column's times."""
         return sum(parse_time(cell, ".") for cell in self.cells[column] if is_time(cell))

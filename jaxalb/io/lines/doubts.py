@@ -19,6 +19,7 @@ _ROUNDING = 0.05  # by how much a constant factor may vary between rounded cells
 
 
 def find_doubts(columns: Columns, options: Options) -> list[Doubt]:
+    """All the doubts about these columns. A time that `--columns` names is not doubted."""
     doubts = _missing_sides(columns, options)
     if not options.names_time:
         doubts += _guessed_time(columns) or _rival_times(columns)
@@ -28,6 +29,7 @@ def find_doubts(columns: Columns, options: Options) -> list[Doubt]:
 
 
 def _missing_sides(columns: Columns, options: Options) -> list[Doubt]:
+    """Warn if a two-sided line has no column of sides."""
     if not options.two_sided or columns["side"] or "side" in options.wishes:
         return []
     message = "no side was found, so every task may go on either side"
@@ -65,7 +67,7 @@ def _rival_times(columns: Columns) -> list[Doubt]:
         if not columns.mostly_times(i) or (header.is_summary and columns.models):
             continue
         if columns.models:  # a model that --mix does not name
-            is_rival = 0 < header.time_rank == rank and not header.is_whole_time
+            is_rival = rank > 0 and header.time_rank == rank and not header.is_whole_time
         else:
             may_serve = (is_weak and header.time_rank > 0) or i in unknown
             varies = not _is_constant(columns, i) and not guessing.counts(columns, i)
@@ -151,6 +153,7 @@ def _unapplied_repeats(columns: Columns) -> list[Doubt]:
 
 
 def _counts_repeats(header: Header) -> bool:
+    """Whether the header says how often a task is done, as `Qty per unit` does."""
     is_per_piece = header.has & {"qty", "quantity"} and header.has & {"unit", "piece", "product"}
     return bool(header.has & word_class("repeats") or is_per_piece)
 

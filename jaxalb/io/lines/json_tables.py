@@ -113,6 +113,7 @@ def _has_time(record: Record) -> bool:
 
 
 def _with_id(name: str, record: Record) -> Record:
+    """The record, with `name` as its id unless it has one."""
     return record if any(key.lower() == "id" for key in record) else {"id": name, **record}
 
 
@@ -138,7 +139,8 @@ def _add_arcs(records: list[Record], key: str, arcs: Any, source: str) -> None:
     pairs: list[Any] = []
     if isinstance(arcs, dict) and Header(key).link:
         for name, others in arcs.items():
-            for other in others if isinstance(others, list) else [others]:
+            listed = others if isinstance(others, list) else [others]
+            for other in listed:
                 pairs.append([other, name] if Header(key).link == "predecessors" else [name, other])
     else:
         pairs = [_ends(arc) for arc in arcs] if isinstance(arcs, list) else [arcs]

@@ -151,7 +151,9 @@ def column_links(
         written = "".join(row.cells[i] for i in columns["task"])
         name = written if names.remark and written else labels.get(row.number, written)
         unknown = f"task {name!r} has the unknown {role.removesuffix('s')}"
-        for column in (i for i in columns[role] if row.cells[i]):
+        for column in columns[role]:
+            if not row.cells[column]:
+                continue
             where = f"in column {columns.name(column)}, "
             others = links.read(row.cells[column], names, row.number, unknown, where)
             own = repeat(row.number)

@@ -15,7 +15,9 @@ from jaxalb.io.tables.vocabulary import translate, word_class
 
 def choose_rules(columns: Columns, options: Options) -> None:
     """Find the columns of rules and sides by their headers, unless their cells do not fit."""
-    for role in (role for role in RULES if role not in columns.roles):
+    for role in RULES:
+        if role in columns.roles:
+            continue
         found = [i for i, header in columns.free() if header.rule == role]
         unfit = [i for i in found if _says_something_else(columns, i, options)]
         for i in unfit:
@@ -102,6 +104,7 @@ def _machine(columns: Columns, but: int | None = None) -> list[int]:
 
 
 def _description(columns: Columns) -> list[int]:
+    """The column of descriptions: by its header or, in a guessed table, by its cells."""
     found = [
         i
         for i, header in columns.free()

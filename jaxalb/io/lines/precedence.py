@@ -35,6 +35,9 @@ _BRACKETED_PAIR = re.compile(r"[(\[]([^()\[\],;]+)[,;]([^()\[\],;]+)[)\]][,; ]*"
 _BETWEEN_PAIR = re.compile(r" *(?:-*>|=>|[→<≺,;\t]) *| *[-–] *(?=\w+$)| +(?=\w+$)")
 _FORMS = "pairs (before, after), tasks with their predecessors, or a square matrix"
 _CELLS_JUDGED = 20  # of each row, to find the separator
+# Padding the rows to one width may multiply the cells by so much, and add so many more.
+_MOST_PADDED = 4
+_SPARE_CELLS = 10**6
 
 
 class Found(NamedTuple):
@@ -81,8 +84,9 @@ def sheet_links(
     found = [one for one in found if _is_meant(one)]
     if has_arcs:
         found = [one for one in found if one.labelled]
-        for one in (one for one in found if one.links.faults):
-            warn(one.grid.source, "is not used, since its precedence does not fit the tasks")
+        for one in found:
+            if one.links.faults:
+                warn(one.grid.source, "is not used, since its precedence does not fit the tasks")
         found = [one for one in found if not one.links.faults]
     if tables:  # `Arcs B` goes with `Line B`, and not with `Line A`
         own = set(split_words(table.title))
@@ -165,12 +169,13 @@ def _text_grid(text: str, source: str, namings: Sequence[Names]) -> Grid:
     separators = [s for s in (*SEPARATORS, ":", "-") if not (blanks and s.startswith(" "))]
     grid = split_text(text, source, max(separators, key=merit))
     top, *below = [row for row in grid.rows if row] or [[]]
-    if len(top) == len(below) > 2 and all(len(row) == len(top) + 1 for row in below):
+    if len(top) > 2 and len(top) == len(below) and all(len(row) == len(top) + 1 for row in below):
         top.insert(0, "")  # a matrix without its corner
     return grid
 
 
 def _is_name_or_mark(cell: str, namings: Sequence[Names]) -> bool:
+    """Whether the cell is 0, or names a task under any of the namings."""
     return cell == "0" or any(names.row_of(cell) is not None for names in namings)
 
 
@@ -201,8 +206,9 @@ def _read(grid: Grid, namings: Sequence[Names]) -> Found | None:
         if any(cells)
     ]
     width = max((len(row.cells) for row in rows), default=0)
-    if width * len(rows) > 4 * sum(len(row.cells) for row in rows) + 10**6:
-        return None  # padding the rows to one width would take too much memory
+    cell_count = sum(len(row.cells) for row in rows)
+    if width * len(rows) > _MOST_PADDED * cell_count + _SPARE_CELLS:
+        return None
     rows = [Row(n, cells + [""] * (width - len(cells))) for n, cells in rows if any(cells)]
     best: Found | None = None
     for names in namings:
@@ -218,4 +224,5 @@ def _read(grid: Grid, namings: Sequence[Names]) -> Found | None:
 
 
 def _fit(found: Found) -> int:
+    """How well a naming fits: the arcs that it gives, less its faults."""
     return len(found.links.arcs) - len(found.links.faults)

@@ -94,6 +94,7 @@ class Settling:
 
     @property
     def _equipment_is_machine(self) -> bool:
+        """Whether the column `equipment` was also read as the machine type."""
         return self.headers.get("machine") == self.marked["equipment"].header
 
     def _used(

@@ -56,7 +56,9 @@ def with_further(own: Sequence[SetupMatrix], given: Sequence[SetupMatrix]) -> li
 def file_squares(paths: Sequence[FilePath], known: Sequence[str] = ()) -> list[Square]:
     """The matrices of these files, without those from a source that is `known` or named twice."""
     squares: list[Square] = []
-    for path in (path for path in paths if path != "none"):
+    for path in paths:
+        if path == "none":
+            continue
         grids = read_grids(path, lambda grid: bool(find_squares(grid)))
         titled = [grid for grid in grids if is_setups_title(grid.title)]
         found = [square for grid in titled or grids for square in find_squares(grid)]
@@ -184,8 +186,9 @@ class _Times:
             elif self._key(label) not in columns:
                 self.faults.append(Fault(number, f"{label!r} has a row, but no column"))
             rows.add(self._key(label))
-        for label in (label for label in tops.values() if self._key(label) not in rows):
-            self.faults.append(Fault(top, f"{label!r} has a column, but no row"))
+        for label in tops.values():
+            if self._key(label) not in rows:
+                self.faults.append(Fault(top, f"{label!r} has a column, but no row"))
         width = max(i for i, cell in enumerate(self.square.top.cells) if cell) + 1
         if self.square.grid.separator:
             for row in self.square.rows:
@@ -227,6 +230,7 @@ class _Times:
         refuse(self.tasks.source, faults)
 
     def _warn_of_doubts(self) -> None:
+        """Tell of unused columns, hidden cells, hidden seconds, and a unit that the tasks lack."""
         grid, rows = self.square.grid, self.square.rows
         if remarks := [repr(self.square.top.cells[i]) for i in self.square.remarks]:
             note(grid.source, f"not used: {', '.join(remarks)}")

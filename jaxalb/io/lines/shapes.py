@@ -12,6 +12,7 @@ from jaxalb.io.tables.messages import note
 
 _MOST_ROWS_ACROSS = 60  # where tasks run across, a row is a role or a remark
 _LEAST_TIMES = 0.8  # the share of times among the filled cells of a row of times
+_FEWEST_BARE_TASKS = 4  # in two rows without labels, to be read across
 
 
 def upright(grid: Grid, wishes: dict[str, list[str]]) -> Grid:
@@ -51,7 +52,7 @@ def turned_round(grid: Grid, wishes: dict[str, list[str]]) -> Grid | None:
 
 def _are_names_over_times(rows: Sequence[Sequence[str]]) -> bool:
     """Whether there are just two rows: short ids such as A, B, C, and a number under each."""
-    if len(rows) != 2 or len(rows[0]) < 4 or len(rows[0]) != len(rows[1]):
+    if len(rows) != 2 or len(rows[0]) < _FEWEST_BARE_TASKS or len(rows[0]) != len(rows[1]):
         return False
     are_ids = all(is_code(x) and not is_time(x) and not Header(x).is_about_time for x in rows[0])
     return are_ids and all(map(is_time, rows[1]))

@@ -29,11 +29,12 @@ def fill_merged(grid: Grid, body: Sequence[Row], columns: Columns) -> None:
 
 def join_merged_rows(grid: Grid, body: Sequence[Row], columns: Columns) -> list[Row]:
     """Join rows whose id and time are merged down into one, with the links of them all."""
+    own = columns["task"] + columns["time"]
+    links = [i for role in LINKS for i in columns[role]]
     rows: list[Row] = []
     for row in body:
-        own = columns["task"] + columns["time"]
         if rows and columns["task"] and all((row.number, i) in grid.merged_down for i in own):
-            for i in (i for role in LINKS for i in columns[role]):
+            for i in links:
                 listed = dict.fromkeys(filter(None, (rows[-1].cells[i], row.cells[i])))
                 rows[-1].cells[i] = ", ".join(listed)
         else:
@@ -47,10 +48,12 @@ def join_merged_rows(grid: Grid, body: Sequence[Row], columns: Columns) -> list[
 
 def restore_zeros(grid: Grid, body: Sequence[Row], columns: Columns) -> None:
     """Give back to ids such as 1.10 the zero that a spreadsheet drops from a number."""
+    links = [i for role in LINKS for i in columns[role]]
     for task in columns["task"]:
         for row in body:
-            shown = grid.shown.get((row.number, task), "%")
-            row.cells[task] = row.cells[task] if shown.endswith("%") else shown
+            shown = grid.shown.get((row.number, task))
+            if shown is not None and not shown.endswith("%"):
+                row.cells[task] = shown
         seen: set[str] = set()
         previous = ""
         for row in body:
@@ -62,9 +65,11 @@ def restore_zeros(grid: Grid, body: Sequence[Row], columns: Columns) -> None:
                 warn(grid.source, f"{message}; {advice}", [row.number])
             previous = row.cells[task] or previous
             seen.add(previous)
-        for row, i in ((row, i) for row in body for role in LINKS for i in columns[role]):
-            if (shown := grid.shown.get((row.number, i), "")) and shown in seen:
-                row.cells[i] = shown
+        for row in body:
+            for i in links:
+                shown = grid.shown.get((row.number, i))
+                if shown and shown in seen:
+                    row.cells[i] = shown
 
 
 def _follows(previous: str, name: str) -> bool:

@@ -87,7 +87,7 @@ def _corner(rows: Sequence[Row], index: int) -> int | None:
         below = [row.cells[left] for row in rows[index + 1 : index + 1 + 2 * len(labels)]]
         again = labels.intersection(map(label_key, below))
         is_own_label = label_key(rows[index].cells[left]) in labels
-        is_square = 2 * len(again) >= len(labels) > 0 and not is_own_label
+        is_square = bool(labels) and 2 * len(again) >= len(labels) and not is_own_label
         if is_square and (len(again) > 1 or label_key(below[0]) in labels):
             return left
     return None

@@ -180,7 +180,9 @@ def _doubt_unlike_people(matrix: Matrix, ratios: dict[Entry, float]) -> None:
 def _doubt_other_standard(matrix: Matrix, usual: dict[str, float]) -> None:
     """Warn if the staff file's standard times differ from the task table's for some tasks."""
     table, rows = matrix.table, {row.number: row.cells for row in matrix.table.rows}
-    for i in (i for i in table.free() if is_standard_time(table.headers[i])):
+    for i in table.free():
+        if not is_standard_time(table.headers[i]):
+            continue
         stated = {row: (rows[row][i], usual[skill.name]) for skill, row in matrix.skills.items()}
         changed = [
             row

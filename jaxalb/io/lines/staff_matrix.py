@@ -2,10 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from jaxalb.io.tables.vocabulary import split_words, word_class
 CANNOT = re.compile(r"[-‐-―−]*|\+?inf(inity)?|∞|n/?a|none|no?|0+([.,]0*)? ?%?", re.IGNORECASE)
 TICK = re.compile(r"[x✓✔√●•]|y|yes|ok|true", re.IGNORECASE)
 _EXTREMES = {"max": np.nanmax, "maximum": np.nanmax, "min": np.nanmin, "minimum": np.nanmin}
+_MOST_QUOTED = 12  # headers in a message
 
 
 class Entry(NamedTuple):
@@ -102,8 +103,8 @@ def _by_person(matrix: Matrix, names: SkillNames, skipped: Sequence[int], source
     if not columns and not table.faults:
         raise InputError(
             f"{table.place()}: no column names a task or a machine type of {source}, such as "
-            f"{names.all[0]!r}; the headers are {table.names(free[:12])}. Times, unlike speeds, "
-            "take a row for each task and a column for each person"
+            f"{names.all[0]!r}; the headers are {table.names(free[:_MOST_QUOTED])}. "
+            "Times, unlike speeds, take a row for each task and a column for each person"
         )
     table.roles["skills"] = list(columns.values())
     _leave_out_non_people(table)
@@ -146,7 +147,9 @@ def _peoples_names(table: Table) -> list[str]:
     names = table.cells(table["worker"][0])
     counts = Counter(names)
     if any(name and count > 1 for name, count in counts.items()):
-        for i in (i for i in table.free() if person_rank(table.headers[i])):
+        for i in table.free():
+            if not person_rank(table.headers[i]):
+                continue
             pairs = list(zip(names, table.cells(i), strict=True))
             is_counter = table.cells(i) == [str(n + 1) for n in range(len(names))]
             if len(set(pairs)) == len(pairs) and not is_counter:
@@ -203,7 +206,7 @@ def _summarises(label: str, lines: Sequence[Sequence[str]]) -> bool:
     if filled.sum(0).max() < 2 or np.isnan(values[-1][filled.any(0)]).any():
         return False
     others, last = values[:-1, filled.any(0)], values[-1, filled.any(0)]
-    figures = [_EXTREMES.get(label.casefold(), np.nansum)]
+    figures: list[Callable[..., Any]] = [_EXTREMES.get(label.casefold(), np.nansum)]
     if not label:
         figures.append(np.nanmean)
     is_ticks = bool(np.nanmax(values) <= 1) and label.casefold() not in _EXTREMES and bool(label)
@@ -230,7 +233,7 @@ def _by_skill(matrix: Matrix, names: SkillNames, skipped: Sequence[int], source:
     table = matrix.table
     (label,) = table["task"] or table["machine"]
     unknown = [x for x in table.rows if not names.skills(x.cells[label])]
-    if table.rows and len(unknown) == len(table.rows) > 1:
+    if len(table.rows) > 1 and len(unknown) == len(table.rows):
         cause = f"{table.name(label)} lists no task of {source}, such as {names.all[-1]!r}"
         raise InputError(f"{table.place()}: {cause}")
     table.leave_out("totals", (n for n, row in unknown if any(map(is_summary, row))))
@@ -238,8 +241,9 @@ def _by_skill(matrix: Matrix, names: SkillNames, skipped: Sequence[int], source:
     table.leave_out("notes", (row.number for row in table.rows if row.number in notes))
     table.roles["workers"] = columns = person_columns(table, skipped)
     counts = Counter(table.headers[i] for i in columns)
-    for name in (name for name, count in counts.items() if count > 1):
-        matrix.fault(table.header_row, f"the column {name!r} is repeated")
+    for name, count in counts.items():
+        if count > 1:
+            matrix.fault(table.header_row, f"the column {name!r} is repeated")
     matrix.people = {table.headers[i]: {} for i in columns}
     for row in table.rows:
         if (skill := _skill_of(matrix, names, row, source)) is None:
@@ -254,7 +258,9 @@ def _by_skill(matrix: Matrix, names: SkillNames, skipped: Sequence[int], source:
 def person_columns(table: Table, skipped: Sequence[int]) -> list[int]:
     """The columns that are people, and not totals or facts about the tasks."""
     columns, doubted = [], []
-    for i in (i for i in table.free() if i not in skipped):
+    for i in table.free():
+        if i in skipped:
+            continue
         text, cells = table.headers[i], table.sample(i)
         is_able = _holds_values(table, i) or any(map(TICK.fullmatch, cells))
         if staff_names.is_standard_time(text) or staff_names.describes_task(text):

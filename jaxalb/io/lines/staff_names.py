@@ -67,6 +67,7 @@ class SkillNames:
 
 
 def _plain(name: str) -> str:
+    """A name in lower case, without spaces, and with 3.0 as 3."""
     return "".join(without_zero_decimals(name).split()).casefold()
 
 
@@ -113,6 +114,7 @@ def task_rank(header: str) -> int:
 
 
 def names_machines(header: str) -> bool:
+    """Whether it heads a column of machine types or skills."""
     return (
         _subject(header) in word_class("equipment") | {"skill"} or Header(header).machine_rank > 0
     )
@@ -132,6 +134,7 @@ def is_fact(header: str) -> bool:
 
 
 def is_standard_time(text: str) -> bool:
+    """Whether it heads the tasks' standard time, and not a person's times."""
     header = Header(text)  # Sam is a person, and SAM a time
     named = header.time_rank >= SURE and ("time" in header.has or len(header.has) > 1)
     return text in ("SAM", "SMV") or text.casefold() in ("standard", "std", "smv") or named

@@ -26,7 +26,9 @@ def absent_of(table: Table, names: Sequence[str], free: Sequence[int]) -> list[s
     if "present" not in table.roles:
         plain = [i for i in likely if words[i] - _FILLERS <= _OF_PRESENCE | _OF_ABSENCE]
         table.roles["present"] = [i for i in plain if _says_yes_or_no(table, i)][:1]
-    for column in (i for i in likely if i not in table["present"]):
+    for column in likely:
+        if column in table["present"]:
+            continue
         advice = f"--staff-columns 'present={table.headers[column]}' reads who is there from it"
         states = zip(table.rows, _states(table, column), strict=True)
         rows = (row.number for row, is_there in states if is_there is False)

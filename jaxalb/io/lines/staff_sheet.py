@@ -17,6 +17,7 @@ from jaxalb.io.tables.wishes import Wished
 
 _TOP_CELLS = 100_000  # by which a sheet is judged
 _TOP_ROWS = 300
+_FEWEST_TOP_ROWS = HEADER_ROWS // 4  # however wide the sheet is
 _SIDE_COLUMNS = 20  # at each side, among which the names are
 _NAMED_RANK = 2 * SURE  # of a column of tasks that --staff-columns names
 _PAIRS_RANK = 3 * SURE  # of a list of pairs, which beats every other form
@@ -59,7 +60,7 @@ class StaffSheet(NamedTuple):
 def find_staff(grid: Grid, names: SkillNames, wished: Wished) -> StaffSheet | None:
     """The likeliest way to read the grid as a staff table, or None if there is none."""
     widest = max(map(len, grid.rows[:_TOP_ROWS]), default=0) or 1
-    depth = min(_TOP_ROWS, max(HEADER_ROWS // 4, _TOP_CELLS // widest))
+    depth = min(_TOP_ROWS, max(_FEWEST_TOP_ROWS, _TOP_CELLS // widest))
     rows = filled_rows(replace(grid, rows=grid.rows[:depth]))
     found: list[StaffSheet] = []
     wide = [i for i, row in enumerate(rows[:HEADER_ROWS]) if sum(map(bool, row.cells)) > 1]
@@ -118,10 +119,12 @@ def _readings(
         return
     skills = [text for i, text in enumerate(headers) if i != person and names.skills(text)]
     worded = not all(map(is_number, skills))  # numbers may match the ids by chance
+    are_distinct = len(skills) > 1 and len(set(skills)) == len(skills)
     if ranked >= LIKELY or (ranked and skills):
         rank = ranked + SURE if worded else ranked
         yield reading(Form.BY_PERSON, {"worker": person}, rank, len(skills))
-    elif skills and body and (worded or len(skills) == len(set(skills)) > 1):
+    elif skills and body and (worded or are_distinct):
+        # No header names the people, so they are in the first other column that holds words.
         texts = (i for i in sides if not names.skills(headers[i]) and not task_rank(headers[i]))
         texts = (i for i in texts if not set(split_words(headers[i])) & word_class("presence"))
         label = next((i for i in texts if any(map(str.isalpha, body[0].cells[i]))), None)
@@ -143,6 +146,7 @@ def _person_column(
         return -1, 0
 
     def merit(i: int) -> tuple[bool, bool, int]:
+        """A sure header in the first column is best, then a name that is no number."""
         has = set(split_words(headers[i]))
         is_corner = i == columns[0] and ranks[i] == SURE and "emp" not in has
         return is_corner, ranks[i] >= LIKELY and not has & word_class("number"), ranks[i]
@@ -153,11 +157,13 @@ def _person_column(
 def _value_column(headers: list[str], granted: dict[str, list[int]]) -> dict[str, int]:
     """The one column of speeds or of times that a list of pairs has."""
     found = {role: columns[0] for role in _VALUES if (columns := granted.get(role))}
-    for role, words in _VALUES.items() if not found else ():
+    if found:
+        return found
+    for role, words in _VALUES.items():
         headed = (i for i, x in enumerate(headers[:_SIDE_COLUMNS]) if words & set(split_words(x)))
         if (column := next(headed, None)) is not None:
             return {role: column}
-    return found
+    return {}
 
 
 def choose_sheet(

@@ -18,6 +18,7 @@ _LOWEST_PERCENT = 10  # a bare speed above this is in percent
 _USUAL_SPEEDS = (0.4, 2.5)  # a median outside this range earns a warning
 _SCALE_STATED = re.compile(r"\b1 ?= ?standard", re.IGNORECASE)
 _OWN_TIME = re.compile(r"time (\S+)")  # for a task of time 0, which no speed can give a time
+_HIGHEST_SPEED = 10**6
 
 
 def times_from_speeds(
@@ -74,7 +75,7 @@ def _speeds(matrix: Matrix) -> dict[Entry, Fraction]:
     for entry in entries:
         try:
             speed = meant(parse_number(entry.text.removesuffix("%").strip(), decimal))
-            if not 0 < speed < 10**6:
+            if not 0 < speed < _HIGHEST_SPEED:
                 raise InputError(f"the speed must be above 0, such as 0.8 or 80%, not {entry.text}")
         except InputError as error:
             matrix.fault(entry.row, f"in column {table.name(entry.column)}, {error}")

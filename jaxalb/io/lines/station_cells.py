@@ -163,4 +163,5 @@ def other_labels(columns: Columns, rows: Sequence[Row]) -> list[dict[str, str]]:
 
 
 def _plain(cell: str) -> str:
+    """A cell as one label, with single spaces; blank if it means nothing."""
     return "" if means_nothing(cell) else without_zero_decimals(" ".join(cell.split()))

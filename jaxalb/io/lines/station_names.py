@@ -59,6 +59,7 @@ def _series(name: str) -> tuple[str, int]:
 
 
 def _one_series(names: Sequence[str]) -> bool:
+    """Whether the names differ only in their numbers."""
     return len({_series(name)[0] for name in names}) == 1
 
 

@@ -21,6 +21,7 @@ NEVER = 10**9  # it has an id and no words
 _LONGEST_SECTION = 500  # in rows
 _LONGEST_PHASE = 50
 _TOLERANCE = 1e-3  # by which a total may differ from the sum, as a share of it
+_TOO_LONG = 1.01  # a path so many times as long as a head ends the search for its section
 
 
 @dataclass(frozen=True)
@@ -110,9 +111,11 @@ class Summaries:
         last, first = rest[-1], rest[0]
         for entry, fits in ((last, is_sum(last, rest[:-1])), (first, self.covers(first, rest[1:]))):
             if fits and not entry.in_arc:
-                if len(rest) > entry.needs:
+                summed = len(rest) - 1
+                if summed >= entry.needs:
                     return [*totals, entry], []
-                if len(rest) > min(entry.needs - 1, NAMED) >= LABELLED:
+                # With a task fewer, or as many as a named row needs, it earns a warning.
+                if entry.needs > LABELLED and summed >= min(entry.needs - 1, NAMED):
                     return totals, [entry]
         return totals, []
 
@@ -163,10 +166,9 @@ class Summaries:
             total = 0.0
             for size, (entry, span) in enumerate(zip(block, self._spans(block), strict=True), 1):
                 total += entry.time
-                if entry.time >= head.time or (spans and span > 1.01 * head.time):
+                if entry.time >= head.time or (spans and span > _TOO_LONG * head.time):
                     break
-                is_close = abs(total - head.time) < head.time / 50  # a quick test before `is_sum`
-                summed = is_close and is_sum(head, block[:size])
+                summed = _is_roughly(total, head.time) and is_sum(head, block[:size])
                 if summed or (spans and _is_near(span, head.time)):
                     reached.setdefault(place + size + 1, [*reached[place], head])
         return reached.get(len(entries), [])
@@ -178,7 +180,7 @@ def _closed_by_grand_total(entries: Sequence[Entry]) -> list[Entry]:
     tasks: list[Entry] = []
     start, running = 0, 0.0
     for entry in entries[:-1]:
-        near = abs(running - entry.time) < entry.time / 50 and len(tasks) - start > 1
+        near = _is_roughly(running, entry.time) and len(tasks) - start > 1
         if near and _may_head(entry) and is_sum(entry, tasks[start:]):
             totals.append(entry)
             start, running = len(tasks), 0.0
@@ -201,5 +203,11 @@ def _may_head(entry: Entry) -> bool:
     return not entry.in_arc and entry.needs != NEVER
 
 
+def _is_roughly(total: float, time: float) -> bool:
+    """Whether a running total is within 2% of the time: a quick test before `is_sum`."""
+    return abs(total - time) < time / 50
+
+
 def _is_near(span: float, time: float) -> bool:
+    """Whether the length of a longest path is the time, within the tolerance."""
     return span > 0 and abs(span - time) <= _TOLERANCE * time

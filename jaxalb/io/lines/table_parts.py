@@ -138,7 +138,7 @@ def _top_by_shape(rows: Sequence[Sequence[str]]) -> int:
         timed_below = timed[i + 1] if i + 1 < len(timed) else columns
         if widths[i] >= least and columns & timed_below:
             # A header has a word above each number. A title or a ruled line has not.
-            for j in range(i - 1, max(i - 4, -1), -1):
+            for j in reversed(range(max(i - _ROWS_COMPARED, 0), i)):
                 last = "".join(rows[j][max(columns) : max(columns) + 1])
                 if widths[j] >= least and not timed[j] and re.search(r"[^\W\d]", last):
                     return j

@@ -35,6 +35,7 @@ _QUALIFIER = re.compile(
 _JOINING_WORDS = ("and", "und", "et", "y", "e", "ve", "dan", "및", "และ")
 _TITLES = ("task", "tasks", "step", "op", "operation", "element", "after", "row")
 _MOST_WORDS_IN_ID = 12
+_LONGEST_ID = 200  # in letters, as far as one is looked for before a qualifier
 
 
 def means_nothing(cell: str) -> bool:
@@ -146,7 +147,8 @@ class KnownIds:
 
         def without(match: re.Match[str]) -> str:
             """Nothing for a true qualifier, and the matched text if it may belong to an id."""
-            head = re.split(r"[,;|\n\[]", cell[max(0, match.start() - 200) : match.start()])[-1]
+            before = cell[max(0, match.start() - _LONGEST_ID) : match.start()]
+            head = re.split(r"[,;|\n\[]", before)[-1]  # the item of the list that it follows
             heads = [head.strip(), *head.split()[-1:]]
             kind = (match["kind"] or "fs").lower()
             name = next((name for name in heads if self.find(name)), "")

@@ -33,6 +33,8 @@ _MOST_LABELS_QUOTED = 5
 _MOST_FIGURES = 20  # rows below a closing total
 _SERIAL = re.compile(r"\w{0,9}[ .-]?\d+(\.\d+)*|\w")
 _LEAST_OF_SUM = 0.8  # the share of the tasks' sum that a row which mentions a total must reach
+_LONGEST_ROW_LIST = 120  # this and the next are in letters, in a message
+_LONGEST_LABEL = 40
 
 
 def likely_tasks(body: Sequence[Row]) -> list[Row]:
@@ -67,9 +69,12 @@ def task_rows(
     if spare:  # one that is in an arc with a task is a task
         spare = spare.difference(*(arc for arc in arcs if not spare.issuperset(arc)))
     if spare:
-        note(grid.source, f"left out as unused rows of a form: {shorten(name_rows(spare), 120)}")
+        note(
+            grid.source,
+            f"left out as unused rows of a form: {shorten(name_rows(spare), _LONGEST_ROW_LIST)}",
+        )
     if groups:
-        heads = shorten(name_rows(groups), 120)
+        heads = shorten(name_rows(groups), _LONGEST_ROW_LIST)
         note(grid.source, f"headings of groups, whose arcs hold for the tasks under them: {heads}")
     body = [row for row in body if row.number not in spare and row.number not in groups]
     classifier = _RowClassifier(grid, body, columns, arcs)
@@ -89,7 +94,10 @@ def task_rows(
         if rows_meant:
             warn(grid.source, message.format(classifier.quoted(rows_meant)), rows_meant)
     if untimed := {r.number for r in body if r.number in notes - timed and not _is_setting(r)}:
-        note(grid.source, f"left out as headings or notes: {shorten(name_rows(untimed), 120)}")
+        note(
+            grid.source,
+            f"left out as headings or notes: {shorten(name_rows(untimed), _LONGEST_ROW_LIST)}",
+        )
     tasks = [row for row in rows if row.number not in left_out]
     return tasks, {
         "totals or summaries": left_out,
@@ -154,7 +162,9 @@ class _RowClassifier:
     def quoted(self, numbers: set[int]) -> str:
         """The words of these rows in brackets, for a message; blank if they are many."""
         labels = [" ".join(self._texts(r)).strip() for r in self.body if r.number in numbers]
-        shown = [repr(shorten(" ".join(label.split()), 40)) for label in labels if label]
+        shown = [
+            repr(shorten(" ".join(label.split()), _LONGEST_LABEL)) for label in labels if label
+        ]
         return f" ({', '.join(shown)})" if 0 < len(shown) <= _MOST_LABELS_QUOTED else ""
 
     def notes(self) -> set[int]:
@@ -292,7 +302,8 @@ class _RowClassifier:
                 return figures | {r.number for r in (row, *below)}, set()
             if row.number in totals and len(others) == len(below) and not self.coded:
                 return figures, {r.number for r in others}
-            if not self.coded and len(below) < len(above) >= summaries.NUMBERED_AND_NAMED:
+            is_near_end = len(above) > len(below) and len(above) >= summaries.NUMBERED_AND_NAMED
+            if not self.coded and is_near_end:
                 return figures, {r.number for r in (row, *others)}
         return figures, set()
 
@@ -300,7 +311,8 @@ class _RowClassifier:
         """Whether this may be the total of all the tasks above it."""
         if row_labels.mentions_total(self._texts(row)):
             # With an allowance, or in a stale cell, a total is not quite the sum.
-            large = len(above) > 2 and entry.time >= _LEAST_OF_SUM * sum(e.time for e in above) > 0
+            least = _LEAST_OF_SUM * sum(e.time for e in above)
+            large = len(above) > 2 and 0 < least <= entry.time
             if large or self._is_labelled(row):
                 return True
         return has_figures and len(above) >= entry.needs and summaries.is_sum(entry, above)

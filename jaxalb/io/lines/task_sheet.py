@@ -88,7 +88,7 @@ def _readable(grid: Grid, options: Options) -> tuple[bool, bool]:
     except InputError:
         return False, False
     ids = [cell for i in columns["task"] for cell in columns.cells[i] if cell]
-    return bool(ids), len(set(ids)) == len(ids) > 0
+    return bool(ids), bool(ids) and len(set(ids)) == len(ids)
 
 
 def listed_models(grid: Grid, others: Sequence[Grid]) -> list[str]:
@@ -99,7 +99,9 @@ def listed_models(grid: Grid, others: Sequence[Grid]) -> list[str]:
     for other in others:
         rows = [[tidy(cell) for cell in row] for row in other.rows[:HEADER_ROWS]]
         for place, row in enumerate(rows):
-            for column in (i for i, cell in enumerate(row) if _heads_models(cell)):
+            for column, cell in enumerate(row):
+                if not _heads_models(cell):
+                    continue
                 names = dict.fromkeys("".join(x[column : column + 1]) for x in rows[place + 1 :])
                 found = [n for n in names if n and any(h.names_model(n) for h in headers)]
                 if len(found) > 1:

@@ -60,6 +60,7 @@ def grid_columns(grid: Grid, options: Options) -> tuple[int, list[Row], Columns]
 
 
 def _is_known(header: Header) -> bool:
+    """Whether the header names the ids, the links or some time."""
     return header.id_rank >= LIKELY or bool(header.link) or header.is_about_time
 
 

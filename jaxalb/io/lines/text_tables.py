@@ -17,6 +17,7 @@ from jaxalb.io.tables.grids import (
 # Without a header: commas and spaces also stand inside numbers, lists and names.
 _SUREST_FIRST = ("\t", "|", ";", ",", "  ", " ")
 _LETTERS_JUDGED = 10_000
+_ROWS_JUDGED = 10 * HEADER_ROWS
 _NUMBER = re.compile(r"\d+(\.\d+)?")
 _PAIR = re.compile(r"(-?\d{1,9})(?: ?[,;] ?| )(-?\d{1,9})")
 # The first separator wins that gives this share of the best one's rows with times.
@@ -58,7 +59,7 @@ def _latex_cells(text: str) -> str:
 
 def _separator(text: str, wishes: dict[str, list[str]]) -> str:
     """The separator that gives the likeliest header, or else the most times."""
-    tops = {separator: first_rows(text, separator, 10 * HEADER_ROWS) for separator in SEPARATORS}
+    tops = {separator: first_rows(text, separator, _ROWS_JUDGED) for separator in SEPARATORS}
 
     def merit(separator: str) -> tuple[int, ...]:
         rows = tops[separator]

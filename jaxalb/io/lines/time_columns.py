@@ -165,7 +165,9 @@ def _numbered(columns: Columns) -> list[int]:
 def _under_one_header(columns: Columns) -> list[int]:
     """A time with at least two columns beside it whose headers are blank or the same."""
     free = dict(columns.free())
-    for first in (i for i, header in free.items() if header.is_whole_time):
+    for first, header in free.items():
+        if not header.is_whole_time:
+            continue
         family = [first]
         while (i := family[-1] + 1) in free and free[i].text in ("", free[first].text):
             family.append(i)
@@ -216,6 +218,7 @@ def _parts(columns: Columns) -> Groups:
 
 
 def _is_sum_of_others(columns: Columns, column: int, family: Sequence[int]) -> bool:
+    """Whether in every row the column is the sum of the others in `family`, within 1%."""
     others = [i for i in family if i != column]
     if sum(columns.total(i) > 0 for i in others) < 2 or len(columns.cells[column]) < 3:
         return False
@@ -273,7 +276,9 @@ def _time_rank(columns: Columns, column: int, rivals: Sequence[int]) -> int:
     if "min" in header.has and any(h.has ^ header.has == {"min", "max"} for h in columns.headers):
         return POSSIBLE
     if "std" in header.has and header.time_rank > SURE:
-        for rival in (i for i in rivals if i != column and columns.headers[i].time_rank >= SURE):
+        for rival in rivals:
+            if rival == column or columns.headers[rival].time_rank < SURE:
+                continue
             if 2 * columns.total(column) < columns.total(rival):
                 unsure = header.has & word_class("time") and not columns.headers[rival].is_mean
                 return SURE if unsure else LIKELY
@@ -283,7 +288,9 @@ def _time_rank(columns: Columns, column: int, rivals: Sequence[int]) -> int:
 def _choose_spread(columns: Columns) -> None:
     """Find the column of the time's standard deviation, variance or cv."""
     for role in SPREADS:
-        for i, header in ((i, h) for i, h in columns.free() if h.spread == role):
+        for i, header in columns.free():
+            if header.spread != role:
+                continue
             cells = [cell.removesuffix("%") for cell in columns.cells[i] if not means_nothing(cell)]
             numeric = 2 * sum(is_time(cell) or cell.startswith("=") for cell in cells) > len(cells)
             # `Std time` that was not chosen is a standard time, unless it is small.

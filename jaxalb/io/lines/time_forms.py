@@ -14,6 +14,7 @@ from jaxalb.io.tables.vocabulary import word_class
 
 _FEWEST_ROWS = 3  # from which a pattern in the cells is no chance
 _MOST_COMPARED = 24  # columns, each with every other
+_TOLERANCE = 1e-6  # by which a subtotal may differ from its sum, as a share of it
 
 
 def take_named_models(columns: Columns, models: Sequence[str]) -> None:
@@ -52,7 +53,7 @@ def _sums_groups(wholes: Sequence[float], parts: Sequence[float]) -> bool:
     groups: list[list[float]] = []
     whole = missing = 0.0
     for stated, part in zip(wholes, parts, strict=True):
-        is_complete = math.isclose(missing, 0, abs_tol=1e-6 * abs(whole))
+        is_complete = math.isclose(missing, 0, abs_tol=_TOLERANCE * abs(whole))
         if is_complete and stated and (part or stated != whole):
             whole = missing = stated
             groups.append([])
@@ -61,7 +62,7 @@ def _sums_groups(wholes: Sequence[float], parts: Sequence[float]) -> bool:
         missing -= part
         if part:
             groups[-1].append(part)
-    is_complete = math.isclose(missing, 0, abs_tol=1e-6 * abs(whole))
+    is_complete = math.isclose(missing, 0, abs_tol=_TOLERANCE * abs(whole))
     return is_complete and len(groups) > 1 and any(len(group) > 1 for group in groups)
 
 
@@ -131,6 +132,7 @@ def take_column_for_each_station(columns: Columns) -> None:
 
 
 def _is_station(header: Header) -> bool:
+    """Whether the header names a station or an operator, as `Station 2`, `OP3` or `4` do."""
     places = word_class("station", "person")
     return bool(header.has & places or re.fullmatch(r"(?i)(st|op|s|w)?\W?\d+", header.text))
 

@@ -15,6 +15,7 @@ from jaxalb.io.lines.units import convert, unit_name
 from jaxalb.io.tables.cells import (
     DAY,
     DAYS_STAND_ALONE,
+    DECIMALS,
     column_decimal,
     is_time,
     time_with_unit,
@@ -94,8 +95,8 @@ class Times:
         """The unit that a time column's header states, not counting its model's name."""
         header = self.columns.headers[column]
         models = zip(self.columns.models, self.columns.groups, strict=False)
-        for model in (model for model, group in models if column in group):
-            if unit_seconds(header.model or model) == header.unit:
+        for model, group in models:
+            if column in group and unit_seconds(header.model or model) == header.unit:
                 # `time H` is a model, not hours, but `time S (s)` has a unit too.
                 name = rf"(?i)(?<![^\W_]){re.escape(header.model or model)}(?![^\W_])"
                 return Header(re.sub(name, "", header.text, count=1)).unit
@@ -126,7 +127,7 @@ class Times:
             time *= unit or 1.0
         if (unit == DAY) != (self.unit == DAY):
             raise InputError(f"{cell!r} {DAYS_STAND_ALONE}")
-        return round(time / (self.unit or 1.0), 9)
+        return round(time / (self.unit or 1.0), DECIMALS)
 
     def _filled(self, row: Row, group: Sequence[int]) -> list[float]:
         """The row's times in these columns, without skipped cells. Bad cells add faults."""
@@ -156,7 +157,7 @@ class Times:
         join = statistics.fmean if columns.joined_by == "mean" else math.fsum
         if columns.joined_by == "difference":
             groups = [self._span(row, *groups)]
-        times = tuple(round(join(g), 9) if len(g) > 1 else math.fsum(g) for g in groups)
+        times = tuple(round(join(g), DECIMALS) if len(g) > 1 else math.fsum(g) for g in groups)
         deviation = self._stated_deviation(row, statistics.fmean(times))
         has_readings = columns.joined_by == "mean" and any(len(g) > 1 for g in groups)
         if deviation is None and has_readings:
@@ -179,11 +180,12 @@ class Times:
     def _span(self, row: Row, ends: Sequence[float]) -> list[float]:
         """The finish less the start."""
         finish, start = self.columns["time"]
-        for column in (i for i in (finish, start) if SKIPPED.fullmatch(row.cells[i])):
-            self._fault(row, column, "the time is missing")
+        for column in (finish, start):
+            if SKIPPED.fullmatch(row.cells[column]):
+                self._fault(row, column, "the time is missing")
         if len(ends) == 2 and ends[0] < ends[1]:
             self._fault(row, finish, f"{row.cells[finish]} is before the start, {row.cells[start]}")
-        return [max(0.0, round(ends[0] - ends[1], 9))] if len(ends) == 2 else []
+        return [max(0.0, round(ends[0] - ends[1], DECIMALS))] if len(ends) == 2 else []
 
     def _scaled_deviation(self, row: Row, time: float) -> float | None:
         """The deviation of the row's readings, scaled from their mean to this time."""

@@ -24,7 +24,7 @@ def other_values(
         mark = column_decimal(cells, grid.separator) or decimal
         numbers = {cell: _value_or_nan(cell, mark) for cell in set(cells)}
         read = [not math.isnan(numbers[cell]) for cell in cells if not SKIPPED.fullmatch(cell)]
-        if header.text and 2 * sum(read) >= len(read) > 0:
+        if header.text and read and 2 * sum(read) >= len(read):
             values.setdefault(header.text, [numbers[cell] for cell in cells])
     return values
 
