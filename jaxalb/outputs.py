@@ -22,6 +22,9 @@ from jaxalb.simulation.outcome import Simulation
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# Beside the tasks, these sheets are needed to read a line back.
+_INPUT_SHEETS = ("Stations", "Setups", "Changeovers", "Mix of models")
+
 
 def figures(result: Result | Comparison | Comparisons, solution: int = 0) -> dict[str, "Figure"]:
     """The report's matplotlib figures by name, the main one first."""
@@ -42,11 +45,14 @@ def write_report(
 
     _suffix(path, "html", "htm")
     if isinstance(result, Sweep):
-        return write_atomically(path, sweep_html(result).encode())
-    if isinstance(result, Comparison | Comparisons):
-        return write_atomically(path, comparison_html(result).encode())
-    simulated = isinstance(result, Simulation) and simulation_html(result)
-    write_atomically(path, (simulated or report_html(*_chosen(result, solution))).encode())
+        page = sweep_html(result)
+    elif isinstance(result, Comparison | Comparisons):
+        page = comparison_html(result)
+    elif isinstance(result, Simulation):
+        page = simulation_html(result)
+    else:
+        page = report_html(*_chosen(result, solution))
+    write_atomically(path, page.encode())
 
 
 def write_plan(result: Result | Sweep, path: FilePath, solution: int = 0) -> None:
@@ -63,11 +69,7 @@ def write_plan(result: Result | Sweep, path: FilePath, solution: int = 0) -> Non
         if Path(path).suffix.lower() == ".xlsx":
             return _write_workbook(result, index, sheets, path)
         write_sheets(sheets, path)
-        left_out = [
-            name
-            for name in ("Stations", "Setups", "Changeovers", "Mix of models")
-            if name in sheets
-        ]
+        left_out = [name for name in _INPUT_SHEETS if name in sheets]
         if left_out:
             cause = (
                 f"a CSV file holds the tasks alone; .xlsx also has the sheets {', '.join(left_out)}"
@@ -88,7 +90,7 @@ def write_plan(result: Result | Sweep, path: FilePath, solution: int = 0) -> Non
 
 
 def _write_workbook(result: Result, index: int, sheets: dict[str, Any], path: FilePath) -> None:
-    """A line's tables, and after them its load chart and its work sheets."""
+    """Write a line's workbook: these sheets, and after them its load chart and its work sheets."""
     from jaxalb.io.tables.workbook import workbook_bytes
     from jaxalb.report.lines.load_sheet import LoadSheet
     from jaxalb.report.lines.stations import plan_of
@@ -166,6 +168,7 @@ def _chosen(result: Any, solution: int) -> tuple[Result, int]:
 
 
 def _suffix(path: FilePath, *allowed: str) -> str:
+    """The path's suffix without its dot. Raises `InputError` if it is not among those allowed."""
     suffix = Path(path).suffix.lower()[1:]
     if suffix not in allowed:
         raise InputError(f"{path}: the name must end in .{' or .'.join(allowed)}")

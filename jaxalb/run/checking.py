@@ -10,6 +10,8 @@ from jaxalb.lines.verify.checker import check_solution as check_line
 from jaxalb.run.result import Result, checked_result
 from jaxalb.sequencing.verify.checker import check_sequences
 
+_ROUNDING = 1e-9  # relative, by which an objective may lie below its bound
+
 
 def check(result: Result) -> list[str]:
     """The faults of a result's solutions, found without the search's code. Empty if sound.
@@ -33,7 +35,7 @@ def check(result: Result) -> list[str]:
 
 
 def unchecked(result: Result) -> str | None:
-    """What `check` must take on trust: the figures of a user's own functions."""
+    """A remark on the user's own functions, which `check` cannot recompute, or None if none."""
     own = result.problem.get("own", {})
     words = ("objective", "constraint")
     names = [f"the {word} {name!r}" for word in words for name in own.get(f"{word}s", ())]
@@ -50,9 +52,12 @@ def faults_of(result: Result) -> list[str]:
     for number, solution in enumerate(result.solutions, 1):
         found = check_solution(result.problem, solution, version=result.version)
         faults += [f"solution {number}: {fault}" for fault in found]
-    first = result.best["objectives"].get(result.problem.get("tiers", [["cost"]])[0][0], math.inf)
+    first_name = result.problem.get("tiers", [["cost"]])[0][0]
+    first = result.best["objectives"].get(first_name, math.inf)
     bound = result.lower_bound
-    rounding = 1e-9 * abs(first) + 1e-9 * (result.version == 1)
+    rounding = _ROUNDING * abs(first)
+    if result.version == 1:  # which also allowed an absolute error
+        rounding += _ROUNDING
     if not faults and bound is not None and first < bound - rounding:
         faults.append(f"the lower bound {bound:g} is above the first objective, {first:g}")
     return faults

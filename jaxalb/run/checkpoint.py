@@ -37,7 +37,7 @@ class Checkpoint(NamedTuple):
 
 
 def digest(value: Any) -> str:
-    """A fingerprint of JSON data. A file may move, so its name is left out."""
+    """A fingerprint of JSON data. Fields called `source` are left out, since a file may move."""
 
     def bare(item: Any) -> Any:
         if isinstance(item, dict):
@@ -48,7 +48,7 @@ def digest(value: Any) -> str:
 
 
 def plain_settings(settings: Any) -> dict[str, Any]:
-    """Settings as JSON. A schedule stands as its values at a few generations."""
+    """Settings as JSON. A schedule is represented by its values at a few generations."""
     if not isinstance(settings, Mapping):
         settings = {f.name: getattr(settings, f.name) for f in dataclasses.fields(settings)}
 
@@ -79,6 +79,7 @@ def _is_schedule(function: Any) -> bool:
 
 
 def write_checkpoint(path: str | os.PathLike[str], checkpoint: Checkpoint) -> None:
+    """Replace the file atomically. A failure only warns, so that the search goes on."""
     identity, islands, seconds, history, state = checkpoint
     header = {"format": FORMAT, "version": VERSION, "islands": islands, "seconds": seconds}
     text = json.dumps({**header, "identity": identity})
@@ -89,7 +90,7 @@ def write_checkpoint(path: str | os.PathLike[str], checkpoint: Checkpoint) -> No
     np.savez(buffer, header=np.array(text), history=history, **arrays)
     try:
         replace_file(path, buffer.getbuffer())
-    except OSError as error:  # the search is worth more than its backup
+    except OSError as error:
         warnings.warn(f"{path}: the checkpoint was not written: {error.strerror}", stacklevel=2)
 
 
@@ -127,6 +128,7 @@ def read_checkpoint(
         raise refusal(path, f"is damaged or is no checkpoint ({type(error).__name__})") from None
     if any(checkpoint.identity.get("problem") == each for each in earlier):
         checkpoint.identity["problem"] = identity["problem"]
+    # The problem and the wrapped algorithm are compared first: other differences follow from them.
     for name in {"problem": None, "inner": None, **identity, **checkpoint.identity}:
         saved, value = checkpoint.identity.get(name), identity.get(name)
         if saved != value and name in ("problem", "start"):
@@ -140,4 +142,5 @@ def read_checkpoint(
 
 
 def refusal(path: str | os.PathLike[str], reason: str) -> InputError:
+    """The error for a checkpoint that cannot be used."""
     return InputError(f"{path}: the checkpoint {reason}. It was left as it is.")

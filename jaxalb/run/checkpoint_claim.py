@@ -17,7 +17,7 @@ _ADVICE = "give each run a checkpoint of its own"
 
 
 class Claim:
-    """Made before the checkpoint is read."""
+    """One run's exclusive use of a checkpoint file. Create it before the file is read."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._path = path
@@ -26,11 +26,12 @@ class Claim:
         self._lost = False
 
     def take(self) -> None:
+        """Lock the file, or raise `InputError` if another run has locked it."""
         if not self._lock():
             raise refusal(self._path, f"is in use by another run; {_ADVICE}")
 
     def holds(self) -> bool:
-        """Whether the run may write. It is told once when it no longer may."""
+        """Whether the run may still write. Warns once if another run has written the file."""
         if not self._lost and self._stamp() not in (None, self._seen):
             self._lost = True
             cause = "another run has written this checkpoint, so this one goes on without saving"
@@ -38,7 +39,7 @@ class Claim:
         return not self._lost
 
     def renew(self) -> None:
-        """After a write, which has put a new file in the place of the locked one."""
+        """Lock the new file that a write has put in the place of the locked one."""
         self._seen = self._stamp()
         self._lock()
 
@@ -48,7 +49,7 @@ class Claim:
             self._locked = None
 
     def _lock(self) -> bool:
-        """False only if another run has the lock."""
+        """Lock the file if that is possible here. False only if another run has the lock."""
         self.release()
         with suppress(ImportError, OSError):  # no file yet, or no locks here
             import fcntl
@@ -62,6 +63,7 @@ class Claim:
         return True
 
     def _stamp(self) -> tuple[int, int, int] | None:
+        """The file's inode, modification time and size, or None if there is no file."""
         try:
             status = os.stat(self._path)
         except OSError:

@@ -20,7 +20,8 @@ from jaxalb.run.methods import Method
 _INTERVAL_SECONDS = 2.0
 _WIDTH = "width"
 _TOURNAMENT = "tournament"
-_WORK_PER_WRITE = 5  # a large state is written less often, so that the search keeps its time
+# The next write waits so many times as long as the last took, so that a large state costs little.
+_WORK_PER_WRITE = 5
 
 
 class Checkpointer:
@@ -42,10 +43,12 @@ class Checkpointer:
     ) -> None:
         self._path = path
         self._saved: files.Checkpoint | None = None
-        self._written, self._due = 0, 0.0
-        self.islands = 0  # those of the checkpoint, if there is one
-        self.width: int | None = None  # likewise
-        self.tournament = method.tournament if islands is None else None  # or the checkpoint's
+        self._written = 0  # the generations in the file
+        self._due = 0.0  # the time of the next write
+        # A run that resumes takes these three from its checkpoint.
+        self.islands = 0
+        self.width: int | None = None
+        self.tournament = method.tournament if islands is None else None
         if path is None:
             return
         self._claim = Claim(path)
@@ -81,6 +84,7 @@ class Checkpointer:
             self._claim.release()
 
     def resume(self, search: Search, history: History, clock: Clock, islands: Islands) -> None:
+        """Restore the search, its history and its clock from the checkpoint, if there is one."""
         if self._path is None:
             return
         if self._saved is not None:
@@ -91,8 +95,8 @@ class Checkpointer:
                 raise files.refusal(self._path, f"does not fit this run ({error})") from None
             clock.resume_at(self._saved.seconds)
             self._written, self._saved = history.generations, None
-        most, least = islands.agree(self._written, -self._written)
-        if most != -least:
+        most, negated_least = islands.agree(self._written, -self._written)
+        if most != -negated_least:
             raise InputError(f"{self._path}: every process must see the same checkpoint file")
 
     def save(
@@ -106,7 +110,9 @@ class Checkpointer:
         if not (due or last):
             return
         began = time.monotonic()
-        state = search.save() | ({_WIDTH: np.array(setup.width.taken)} if setup.width.taken else {})
+        state = dict(search.save())
+        if setup.width.taken:
+            state[_WIDTH] = np.array(setup.width.taken)
         if self.tournament:
             state[_TOURNAMENT] = np.array(self.tournament)
         saved = files.Checkpoint(self._identity, islands.count, seconds, history.to_array(), state)

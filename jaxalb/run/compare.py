@@ -39,7 +39,7 @@ class Budget(NamedTuple):
 
     @property
     def batches(self) -> list[Sequence[int]]:
-        """The seeds of a general algorithm that run together."""
+        """The seeds of a general algorithm in batches: all at once, or one by one if timed."""
         return [self.seeds] if self.seconds is None else [[seed] for seed in self.seeds]
 
 
@@ -120,6 +120,7 @@ def _labelled(problem: Problem | Problems) -> dict[str, Problem]:
 
 
 def _reference_points(given: Any, problems: dict[str, Problem]) -> dict[str, Point | None]:
+    """Each problem's checked reference point, or None, by its label."""
     points = dict(given) if isinstance(given, Mapping) else dict.fromkeys(problems, given)
     if unknown := [label for label in points if label not in problems]:
         raise InputError(f"reference_point: no problem has the label {unknown[0]!r}")
@@ -139,6 +140,7 @@ def _reference_points(given: Any, problems: dict[str, Problem]) -> dict[str, Poi
 def _checked_methods(
     problem: Problem, entries: dict[str, Entry], budget: Budget
 ) -> dict[str, Method]:
+    """Each entry's method on this problem, by label. Raises if one cannot run here."""
     timed, batch = budget.seconds is not None, len(budget.batches[0])
     methods = {name: x.method(problem, budget.population, timed) for name, x in entries.items()}
     for name, method in methods.items():
@@ -161,6 +163,7 @@ def _checked_methods(
 def _uses_population(
     entries: dict[str, Entry], methods: dict[str, dict[str, Method]], budget: Budget
 ) -> bool:
+    """Whether the shared `population` has an effect on any of the runs."""
     general = [entries[x] for each in methods.values() for x in each if each[x].algorithm]
     if budget.generations:
         return bool(general)
@@ -174,6 +177,7 @@ def _compare_on(
     budget: Budget,
     point: Point | None,
 ) -> Comparison:
+    """Run every method on one problem, and measure the runs against each other."""
     runs: list[Run] = []
     seconds, compile_seconds = {}, {}
     for name, method in methods.items():
@@ -192,6 +196,7 @@ def _compare_on(
 def _run(
     name: str, problem: Problem, method: Method, width: int | None, budget: Budget, islands: Islands
 ) -> list[Run]:
+    """One method's runs, one for each seed. `width` is the population of a family's own search."""
     if (algorithm := method.algorithm) is None:
         most = budget.generations or _UNLIMITED
         return [

@@ -79,11 +79,12 @@ def _labelled(algorithms: Algorithms) -> dict[str, str | Algorithm]:
 def _entry(
     algorithm: str | Algorithm, settings: dict[str, Any], shared: dict[str, Any], local_search: bool
 ) -> Entry:
+    """The entry for an algorithm. The `shared` settings apply only if `memetic` wraps it."""
     if not isinstance(algorithm, str):
         wrapped = local_search and not isinstance(algorithm, Memetic)
     elif algorithm.startswith(_MEMETIC):
-        name = algorithm.removeprefix(_MEMETIC)
-        algorithm, wrapped = choice(f"what follows {_MEMETIC}", name, ALGORITHMS), True
+        algorithm = choice(f"what follows {_MEMETIC}", algorithm.removeprefix(_MEMETIC), ALGORITHMS)
+        wrapped = True
     else:
         wrapped = local_search and algorithm in ALGORITHMS
     population = take_population(settings)

@@ -52,7 +52,7 @@ def run_general(
     islands: Islands,
     seconds: float | None,
 ) -> list[Run]:
-    """A batch of runs. A seed is an island that takes no migrants."""
+    """Run a general algorithm from these seeds at once, each as an island without migration."""
     randoms = map(np.random.default_rng, seeds)
     keys = np.stack([random.integers(2**32, size=2, dtype=np.uint32) for random in randoms])
     shared, given = islands.share((algorithm, problem)), problem.first_strings()
@@ -66,15 +66,16 @@ def run_general(
         refuse_broken_strings(algorithm, chunks[-1].info, len(times) - 1)
         times += np.linspace(times[-1], clock.spent(), count + 1)[1:].tolist()
     traces = jax.tree.map(lambda *parts: np.concatenate(parts, 1), *chunks)
-    archives, runs = islands.fetch(state.archive), []
+    archives = islands.fetch(state.archive)
+    runs = []
     size = algorithm.population_size
     evaluations = size * np.arange(1, len(times))
     for index, seed in enumerate(seeds):
         trace = take(traces, index)
         front, strings = _checked_archive(problem, take(archives, index))
-        fronts = _changes(trace.front) | {len(evaluations) - 1: front}
+        fronts = _changed_fronts(trace.front) | {len(evaluations) - 1: front}
         moves, scored = trace.local_search.astype(np.int64).T
-        least = _least(fronts, len(evaluations))
+        least = _least_values(fronts, len(evaluations))
         course = Course(evaluations, moves, scored, np.array(times[1:]) / len(seeds), least)
         runs.append(Run(label, seed, front, trace.info, None, strings, course, size, fronts))
     return runs
@@ -96,11 +97,12 @@ def traced_chunk(
     shared: tuple[Algorithm, Problem, Array], island: tuple[Array, State]
 ) -> tuple[State, Trace]:
     """`run_chunk`, with the archive's scores and the local search's work after each generation."""
-    (algorithm, problem, count), (seed, state) = shared, island
-    nobody = jnp.zeros((0, problem.size), jnp.int32)
+    algorithm, problem, count = shared
+    seed, state = island
+    no_migrants = jnp.zeros((0, problem.size), jnp.int32)
 
     def generation(state: State) -> tuple[State, Trace]:
-        state, infos = run_chunk((algorithm, problem, jnp.int32(1)), (seed, state, nobody))
+        state, infos = run_chunk((algorithm, problem, jnp.int32(1)), (seed, state, no_migrants))
         objectives, violation = state.archive.score
         front = jnp.where(violation[:, None] == 0, objectives, jnp.inf)
         work = jnp.zeros(2, jnp.float32)
@@ -135,7 +137,10 @@ def _checked_archive(
     return front, np.array(chosen, np.int32).reshape(-1, problem.size)
 
 
-def _changes(archives: Float[np.ndarray, "generations places objectives"]) -> dict[int, Front]:
+def _changed_fronts(
+    archives: Float[np.ndarray, "generations places objectives"],
+) -> dict[int, Front]:
+    """The valid part of the archive, by the generations in which it changed."""
     changed = np.r_[True, (archives[1:] != archives[:-1]).any((1, 2))]
     return {
         int(row): archives[row, np.isfinite(archives[row]).all(1)].astype(float)
@@ -153,7 +158,7 @@ def run_own(
     islands: Islands,
     seconds: float | None,
 ) -> Run:
-    """One run of a family's own search. It ends early where `solve` would: at a proof."""
+    """One run of a family's own search. It ends early where `solve` would, as at a proof."""
     clock = Clock(islands, seconds)
     search = method.make(Setup(seed, islands, clock, population, None, generations))
     rows: list[Generation] = []
@@ -177,7 +182,7 @@ def run_own(
     counts, *series = map(np.array, zip(*rows, strict=True))
     history = Info._make([*series, np.isfinite(series[0]).all(1).astype(np.int32)])
     none = np.zeros_like(counts)
-    course = Course(counts.cumsum(), none, none, np.array(times), _least(fronts, len(rows)))
+    course = Course(counts.cumsum(), none, none, np.array(times), _least_values(fronts, len(rows)))
     return Run(label, seed, front, history, None, strings, course, None, fronts)
 
 
@@ -187,6 +192,7 @@ def _objectives(problem: Problem, plans: Sequence[Solution]) -> Front:
     return np.array(rows, float).reshape(-1, len(names))
 
 
-def _least(fronts: dict[int, Front], generations: int) -> np.ndarray:
+def _least_values(fronts: dict[int, Front], generations: int) -> np.ndarray:
+    """Each objective's least value on the front in each generation. Infinite before any plan."""
     least = {row: front.min(0, initial=np.inf) for row, front in fronts.items()}
     return by_generation(least, np.full_like(least[generations - 1], np.inf), generations)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:  # reports read a comparison, and need no JAX
 Front = Float[np.ndarray, "plans objectives"]
 WORK = ("evaluations", "local_search_moves", "local_search_evaluations")  # of a `Course`
 _LATE_FACTOR = 1.2  # a run that takes so many times its limit has had an unfair share
-_FLOAT32 = 1e-5  # relative: an earlier tier's score is this close to the checker's
+_FLOAT32 = 1e-5  # the relative tolerance between an earlier tier's score and the checker's
 
 
 class Course(NamedTuple):
@@ -42,7 +42,7 @@ class Run(NamedTuple):
     strings: Int[np.ndarray, "plans size"]  # one for each row of the front
     course: Course
     population: int | None  # None for a family's own search, such as `auto`
-    fronts: dict[int, Front]  # by the row of the course from which each held
+    fronts: dict[int, Front]  # by the generation, from 0, in which each was reached
 
     @property
     def has_local_search(self) -> bool:
@@ -88,8 +88,9 @@ class Comparison:
             runs = self.runs_of(name)
             best = [run.front[0] for run in runs if len(run.front)]
             figures = {key: [x[i] for x in best] for i, key in enumerate(self.names)}
-            for key in Indicators._fields if self.has_fronts else ():
-                figures[key] = [getattr(run.indicators, key, None) for run in runs]
+            if self.has_fronts:
+                for key in Indicators._fields:
+                    figures[key] = [getattr(run.indicators, key, None) for run in runs]
             work = {
                 key: float(np.mean([getattr(run.course, key)[-1] for run in runs]))
                 for key in WORK
@@ -136,9 +137,8 @@ class Comparison:
     def notes(self) -> list[str]:
         """What a reader must know before trusting the ranks."""
         notes = []
-        if outside := sum(
-            bool(run.indicators and not run.indicators.hypervolume) for run in self.runs
-        ):
+        outside = sum(1 for run in self.runs if run.indicators and not run.indicators.hypervolume)
+        if outside:
             notes.append(
                 f"In {outside} of {len(self.runs)} runs no plan is better than the reference "
                 "point in every objective, so they tie at a hypervolume of 0."
@@ -167,7 +167,7 @@ class Comparison:
 
 
 def measured(runs: list[Run], tiers: Tiers, reference_point: Sequence[float] | None) -> list[Run]:
-    """The runs with their indicators among each other, and each generation's hypervolume."""
+    """The runs with their quality indicators, and with the hypervolume of each generation."""
     fronts, earlier = [run.front for run in runs], len(tiers) - 1
     indicators = front_indicators(fronts, earlier, reference_point)
     runs = [run._replace(indicators=x) for run, x in zip(runs, indicators, strict=True)]
@@ -185,18 +185,23 @@ def measured(runs: list[Run], tiers: Tiers, reference_point: Sequence[float] | N
 
 
 def by_generation(values: dict[int, Any], before: Any, generations: int) -> np.ndarray:
-    """A row for each generation, from values by the generation at which they took hold."""
+    """A value for each generation, from the generations in which it changed. `before` is first."""
     changes = sorted(values)
     table = np.array([before, *(values[row] for row in changes)], float)
     return table[np.searchsorted(changes, np.arange(generations), side="right")]
 
 
 def _mean_and_deviation(values: Sequence[float | None]) -> tuple[float, float] | None:
+    """The mean and sample standard deviation of the known values, or None if there are none."""
     known = [value for value in values if value is not None]
-    return (float(np.mean(known)), float(np.std(known, ddof=len(known) > 1))) if known else None
+    if not known:
+        return None
+    deviation = float(np.std(known, ddof=1 if len(known) > 1 else 0))
+    return float(np.mean(known)), deviation
 
 
 def _significance(samples: Sequence[np.ndarray]) -> list[float | None]:
+    """Each sample's p against the first, by Mann-Whitney U with Holm's correction. None first."""
     from scipy.stats import mannwhitneyu
 
     raw = np.nan_to_num([mannwhitneyu(samples[0], other).pvalue for other in samples[1:]], nan=1)

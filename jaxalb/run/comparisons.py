@@ -106,6 +106,7 @@ class Comparisons(Mapping[str, Comparison]):
         return notes
 
     def _obstacle(self) -> str | None:
+        """Why Friedman's test cannot be made, or None if it can."""
         ranks = list(self.ranks().values())
         if len(ranks) < _FEWEST_ALGORITHMS:
             return f"it needs at least {_FEWEST_ALGORITHMS} algorithms, not {len(ranks)}"

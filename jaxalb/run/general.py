@@ -26,6 +26,7 @@ _MOST_DEFAULT_ISLANDS = 8
 def named_algorithm(
     problem: Problem, algorithm: Any, settings: Mapping[str, Any], population: int | None
 ) -> tuple[str, Algorithm]:
+    """The name and the object of a general algorithm that was given as either."""
     if isinstance(algorithm, Algorithm):
         if settings or population is not None:
             raise InputError("give settings and the population to the algorithm, not to solve")
@@ -57,7 +58,7 @@ def warn_of_unused_archive(problem: Problem, algorithm: Algorithm) -> None:
 
 
 def warn_of_missing_front(problem: Problem, algorithm: Algorithm) -> None:
-    """An algorithm for fronts on a flat list of objectives gives one plan, which may surprise."""
+    """Warn that an algorithm for fronts gives one plan if the objectives are in priority order."""
     name = unwrapped(algorithm).name
     if name in _FOR_FRONTS and isinstance(problem.tiers, FlatTiers):
         names = list(problem.objective_names)
@@ -71,6 +72,7 @@ def warn_of_missing_front(problem: Problem, algorithm: Algorithm) -> None:
 
 
 def usual_islands(algorithm: Algorithm) -> int:
+    """The default number of islands: the largest power of two that leaves each large enough."""
     size, islands = algorithm.population_size, 1
     while (
         islands < _MOST_DEFAULT_ISLANDS
@@ -82,5 +84,6 @@ def usual_islands(algorithm: Algorithm) -> int:
 
 
 def evolution(problem: Problem, algorithm: Algorithm, setup: Setup) -> Search:
+    """The search that runs a general algorithm, if its population fits in memory."""
     refuse_too_large(problem, algorithm, setup.islands)
     return Evolution(problem, setup, with_tournament(algorithm, setup.tournament))

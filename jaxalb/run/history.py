@@ -14,7 +14,10 @@ _SERIES = ("best", "best_so_far", "mean", "std")
 
 
 class History:
-    """Rows of generation, evaluations and then the series, at an even stride, and the last row."""
+    """A row for each generation kept: its number, the evaluations so far, and then the series.
+
+    Rows are kept at an even stride, which doubles as the run grows. The last is always kept.
+    """
 
     def __init__(self, names: Sequence[str]) -> None:
         self.names = names
@@ -32,7 +35,7 @@ class History:
         for evaluations, *series in generations:
             counts = [self.generations + 1, self.evaluations + evaluations]
             self.rows.append([*counts, *np.concatenate(series).tolist()])
-        stride = 1 << (self.generations // _MOST_ROWS).bit_length()
+        stride = 2 ** (self.generations // _MOST_ROWS).bit_length()
         self.rows[:-1] = [row for row in self.rows[:-1] if (row[0] - 1) % stride == 0]
 
     def to_array(self) -> Float[np.ndarray, "rows columns"]:

@@ -16,6 +16,8 @@ _GIB = 2**30
 # Parents, children, their pool and the survivors, before and after a step, as int32.
 _BYTES_PER_ENTRY = 48
 _BYTES_PER_STRING = 400
+_ADVISED_SHARE = 0.9  # of the memory, for the population that an error suggests
+_ADVISED_MULTIPLE = 8  # of strings on an island, likewise
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -42,16 +44,16 @@ def refuse_too_large(
     accelerator, host = device_memory(), host_memory()
     if not accelerator and not host:
         return
-    room = (
-        accelerator * islands.devices.mesh.size
-        if accelerator
-        else (host or 0) * jax.process_count()
-    )
+    if accelerator:
+        room = accelerator * islands.devices.mesh.size
+    else:
+        room = (host or 0) * jax.process_count()
     each = copies * (_BYTES_PER_ENTRY * problem.size + _BYTES_PER_STRING)
     fixed = islands.count * algorithm.extra_bytes(Outline.of(problem))
     needed = fixed + each * algorithm.population_size
     if needed > room:
-        fits = int(0.9 * room - fixed) // each // (8 * islands.count) * (8 * islands.count)
+        multiple = _ADVISED_MULTIPLE * islands.count
+        fits = int(_ADVISED_SHARE * room - fixed) // each // multiple * multiple
         advice = f"--population {fits} would fit" if fits > 0 else "try another algorithm"
         raise InputError(
             f"population: {algorithm.population_size:,} strings of {problem.size} need about "

@@ -20,9 +20,9 @@ class Method(NamedTuple):
 
     name: str
     make: Callable[[Setup], Search]
-    islands: int | None  # unless the user says otherwise; None for one on each device
+    islands: int | None  # the default; None for one on each device
     algorithm: "Algorithm | None"  # None for a family's own search
-    tournament: int | None = None  # unless the user gives the islands
+    tournament: int | None = None  # the default, which is not used if the user gives the islands
 
 
 def choose_method(
@@ -33,6 +33,7 @@ def choose_method(
     timed: bool,
     local_search: bool = False,
 ) -> Method:
+    """The family's own search of this name if it has one, and otherwise a general algorithm."""
     if local_search and isinstance(algorithm, str) and algorithm in ("auto", *problem.searches()):
         raise InputError(
             f"local_search (--local-search) does not go with the algorithm {algorithm}: "

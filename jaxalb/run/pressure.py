@@ -30,7 +30,10 @@ _COUNTS = ("workstations", "positions", "workers")
 
 
 def usual_tournament(problem: Problem, algorithm: Algorithm, islands: int) -> int | None:
-    """The tournament for a built-in algorithm of which only sizes were set; else None."""
+    """The default tournament size, or None to leave the algorithm's selection as it is.
+
+    Only a large population of a built-in algorithm with its default settings gets one.
+    """
     algorithm = unwrapped(algorithm)
     each = algorithm.population_size // islands
     if each <= _LARGEST_UNCHANGED or not _has_default_settings(algorithm):

@@ -20,18 +20,19 @@ class Progress(NamedTuple):
 
 
 class Watcher(ABC):
-    """In place of a function of the progress, for a caller that shows plans and has a Stop."""
+    """Follows a run more closely than a progress function: it sees plans, and can stop the run."""
 
     @abstractmethod
     def see(self, now: Progress, so_far: Callable[[], Result]) -> None:
-        """`so_far` gives the best plans and their bounds, if `now` has a best."""
+        """Called after each slice. If `now` has a best, `so_far()` gives the plans and bounds."""
 
     @abstractmethod
-    def wants_stop(self) -> bool: ...
+    def wants_stop(self) -> bool:
+        """Whether the run should end now, as at Ctrl-C."""
 
     def begin(self, search: Search, clock: Clock) -> None:  # noqa: B027
-        """Called before the first generation, when the search may yet be given plans."""
+        """Called before the first generation, while the search can still be given plans."""
 
     def stop_rule(self, now: Progress) -> str | None:
-        """A `stopped_by` of the caller's own. It is asked once no other rule holds."""
+        """A reason of the caller's own to stop, for `stopped_by`. Asked if no other rule holds."""
         return None

@@ -11,7 +11,7 @@ if TYPE_CHECKING:  # checking a result need not wait for them
     from jaxtyping import Float
 
 FORMAT = "jaxalb-result"
-VERSION = 3  # the checkers hold an older file to the rules of its day
+VERSION = 3  # the checkers judge an older file by the rules of its own version
 _FIELDS = ("problem", "run", "history", "lower_bound", "solutions")
 
 
@@ -72,4 +72,5 @@ class Result:
 
 
 def checked_result(result: Result) -> Result:
+    """The result itself. Raises `InputError` if it is something else."""
     return instance("result", result, Result, "solve gives one, and to_result makes one of strings")

@@ -24,9 +24,9 @@ def may_insist(number: int) -> bool:
 
 @contextmanager
 def stopping_on_signals(clock: Clock) -> Iterator[None]:
-    """Turn Ctrl-C, SIGTERM and SIGHUP into a stop rule.
+    """Turn Ctrl-C, SIGTERM and SIGHUP into a request to stop the search.
 
-    The last two are only put off until the checkpoint is written: they must still end the program.
+    SIGTERM and SIGHUP are raised again at the end of the block, once the checkpoint is written.
     """
     in_main = threading.current_thread() is threading.main_thread()
     numbers = (signal.SIGINT, *ending_signals()) if in_main else ()

@@ -91,7 +91,8 @@ def solve(
     target = None if target is None else number("target", target)
     seed = whole("seed", seed, 0, 2**63 - 1)
     settings = dict(settings or {})
-    population, set_to = one_population(population, population_size), take_population(settings)
+    population = one_population(population, population_size)
+    set_to = take_population(settings)
     if population and set_to not in (None, population):
         warn_of_no_effect(
             f"the setting population={set_to}", f"beside a population of {population}"
@@ -122,8 +123,8 @@ def solve(
     clock.wants_stop = stop
     history = History(problem.objective_names)
     with checkpointer.claimed(), stopping_on_signals(clock):
-        chosen = checkpointer.width, checkpointer.tournament
-        setup = Setup(seed, mesh, clock, population, strings, generations, *chosen)
+        width, tournament = checkpointer.width, checkpointer.tournament
+        setup = Setup(seed, mesh, clock, population, strings, generations, width, tournament)
         search = method.make(setup)
         checkpointer.resume(search, history, clock, mesh)
         resumed_from, stopped_by = history.generations, None
@@ -141,7 +142,7 @@ def solve(
                 best = search.best()
                 now = Progress(history.generations, history.evaluations, clock.spent(), best)
                 if isinstance(progress, Watcher):
-                    progress.see(now, lambda: _result(problem, search, given, False))
+                    progress.see(now, lambda: _result(problem, search, given, exhaustive=False))
                     clock.spent()
                 elif progress:
                     progress(now)
@@ -155,7 +156,7 @@ def solve(
                 history.extend(search.advance(history.generations, most - history.generations))
     _warn_of_long_generations(method, now, clock.limit, resumed_from)
     with diagnosis(proved=stopped_by == "exhausted", interrupted=clock.interrupt_requested):
-        result = _result(problem, search, given, stopped_by == "proved")
+        result = _result(problem, search, given, exhaustive=stopped_by == "proved")
     run = {
         "algorithm": method.name,
         "seed": seed,
@@ -168,7 +169,8 @@ def solve(
         "islands": mesh.used,
         **search.work(),
     }
-    if width := method.algorithm.population_size if method.algorithm else setup.width.taken:
+    width = method.algorithm.population_size if method.algorithm else setup.width.taken
+    if width:
         run["population"] = width
     if setup.tournament:
         run["tournament"] = setup.tournament
@@ -178,7 +180,7 @@ def solve(
 
 
 def _warn_of_long_generations(method: Method, now: Progress, limit: float, resumed: int) -> None:
-    """A general algorithm hears the clock only between generations."""
+    """Warn if a general algorithm overran its time: it reads the clock only between generations."""
     is_late = now.seconds > _LATE_FACTOR * limit + _LATE_SECONDS
     if method.algorithm and is_late and not resumed:
         each = now.seconds / now.generations
@@ -191,6 +193,7 @@ def _warn_of_long_generations(method: Method, now: Progress, limit: float, resum
 
 
 def _result(problem: Problem, search: Search, given: list[Solution], exhaustive: bool) -> Result:
+    """The best front among the search's plans and the given ones, with no record of the run."""
     solutions = best_front([*search.solutions(), *given], problem.tiers)
     if not solutions:
         raise NoPlanError(f"no valid plan was found: {search.explain_failure()}")
@@ -233,6 +236,7 @@ def _bounds(problem: Problem, search: Search, best: Mapping[str, float]) -> dict
 def stop_rule(
     problem: Problem, search: Search, clock: Clock, now: Progress, most: int, target: float | None
 ) -> str | None:
+    """Why the run should stop now, as `stopped_by`, or None. `most` limits the generations."""
     if now.best is not None:
         bounds = _bounds(problem, search, now.best)
         if len(proved_objectives(problem.tiers, bounds, now.best)) == len(now.best):
@@ -265,6 +269,7 @@ def _quality(
 
 
 def _baselines(problem: Problem, seed: int) -> dict[str, float]:
+    """The objectives that a short search reaches on each simpler variant of the problem."""
     figures = {}
     for name, simpler in problem.baselines().items():
         with suppress(NoPlanError):

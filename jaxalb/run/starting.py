@@ -17,14 +17,14 @@ from jaxalb.run.result import Result
 
 class Start(NamedTuple):
     strings: Int[np.ndarray, "strings size"] | None
-    # Given plans that are valid as they stand. No string need decode to them, so they are kept.
+    # The given plans that are valid for this problem. They are kept, as no string may give them.
     plans: list[Solution]
 
 
 def read_start(problem: Problem, start: Any, population: int | None) -> Start:
-    """Strings as they are; or those of a result, its document, a solution or a list of solutions.
+    """The strings and plans in `start`: strings, a result, its document, or solutions.
 
-    Of a front with more plans than the `population`, strings are made of an even choice.
+    If a front has more plans than the `population`, evenly spaced ones become the strings.
     """
     if start is None:
         return Start(None, [])
@@ -44,11 +44,11 @@ def read_start(problem: Problem, start: Any, population: int | None) -> Start:
         strings = np.stack([encode(problem, solutions[row]) for row in rows])
     except InputError as error:
         raise InputError(f"start: {error}") from None
-    return Start(strings, [_copied(problem, x) for x in solutions if _stands(problem, x)])
+    return Start(strings, [_copied(problem, x) for x in solutions if _is_valid(problem, x)])
 
 
 def _solutions_in(start: Any) -> list[Solution] | None:
-    """None for strings."""
+    """The solutions that `start` holds, or None if it is strings."""
     if isinstance(start, Result):
         return start.solutions
     if isinstance(start, Mapping):
@@ -64,8 +64,8 @@ def _copied(problem: Problem, solution: Solution) -> Solution:
     return deepcopy(solution) | {"objectives": objectives}
 
 
-def _stands(problem: Problem, solution: Solution) -> bool:
-    """Whether a plan is valid for this problem, with the very figures that it states."""
+def _is_valid(problem: Problem, solution: Solution) -> bool:
+    """Whether a plan is valid for this problem, with exactly the figures that it states."""
     described = problem.describe()
     if described["kind"] == "custom":  # whose plans are their strings
         return False

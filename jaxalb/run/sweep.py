@@ -71,15 +71,15 @@ def sweep(
     if process_count() > 1:
         raise InputError("a sweep does not combine with a run on several hosts")
     cases = {value: _Case(value) for value in sorted(set(values))}
-    turns = _Turns(line, name, list(cases.values()), options)
-    with stopping_on_signals(turns.clock):
+    runner = _Runner(line, name, list(cases.values()), options)
+    with stopping_on_signals(runner.clock):
         try:
-            turns.take(progress or (lambda done, count: None))
+            runner.run(progress or (lambda done, count: None))
         except KeyboardInterrupt:
-            turns.clock.interrupt_requested = True
+            runner.clock.interrupt_requested = True
     _refuse_bad_input(list(cases.values()))
     scenarios = [Scenario(value, cases[value].result, cases[value].reason) for value in values]
-    return Sweep(name, scenarios, turns.clock.interrupt_requested)
+    return Sweep(name, scenarios, runner.clock.interrupt_requested)
 
 
 def _read_vary(vary: Mapping[str, Iterable[float]]) -> tuple[str, list[float]]:
@@ -109,21 +109,24 @@ class _Case:
 
 
 def _refuse_bad_input(cases: list[_Case]) -> None:
-    """Input that no value mends is at fault itself, unless the cycles are all too short."""
+    """Raise the first input error if every value had one, unless a cycle was merely too short."""
     errors = [case.input_error for case in cases if case.input_error]
     if len(errors) == len(cases) and not any(_TOO_LONG in str(error) for error in errors):
         raise errors[0]
 
 
-class _Turns:
+class _Runner:
+    """Solves the scenarios one after the other, and passes plans and bounds between them."""
+
     def __init__(
         self, line: Callable[..., Any], name: str, cases: list[_Case], options: dict[str, Any]
     ) -> None:
         self._line, self._name, self._cases, self._options = line, name, cases, options
         self._shares = name not in SEARCH_KEYWORDS
-        self.clock = Clock(Islands(None), None)  # it only hears the signals
+        self.clock = Clock(Islands(None), None)  # has no limit; it only records an interrupt
 
-    def take(self, progress: Callable[[int, int], None]) -> None:
+    def run(self, progress: Callable[[int, int], None]) -> None:
+        """Search each scenario, and then again those that gain from a neighbour's late finds."""
         cases = self._cases
         for done, index in enumerate(_ends_then_middles(len(cases))):
             progress(done, len(cases))
@@ -138,6 +141,7 @@ class _Turns:
                     self._search(case, _nearest([case]), is_second_turn=True)
 
     def _make(self, case: _Case) -> None:
+        """Build the scenario's line, or record why it cannot be built."""
         try:
             made = self._line(**{self._name: case.value}) if self._shares else self._line()
         except (InputError, NoPlanError) as error:
@@ -149,6 +153,7 @@ class _Turns:
         case.problem = made
 
     def _search(self, case: _Case, known: list[Incumbents], is_second_turn: bool = False) -> None:
+        """Solve one scenario, starting from the plans and bounds in `known`."""
         if case.problem is None or self.clock.interrupt_requested:
             return
         options: dict[str, Any] = {"diagnose": False, **self._options}
@@ -161,19 +166,19 @@ class _Turns:
         if is_second_turn and seconds:
             seconds *= _SECOND_TURN_SHARE
         options["seconds"] = seconds
-        turn = _Turn(known, self.clock, may_stall, self._shares)
+        watcher = _ScenarioWatcher(known, self.clock, may_stall, self._shares)
         try:
-            case.result = solve(case.problem, **options, progress=turn)
+            case.result = solve(case.problem, **options, progress=watcher)
             case.reason = None
         except NoPlanError as error:
             case.reason = error.reason
-        case.incumbents = turn.incumbents
-        if turn.was_interrupted:
+        case.incumbents = watcher.incumbents
+        if watcher.was_interrupted:
             self.clock.interrupt_requested = True
             case.reason = case.reason and "interrupted before a plan was found"
 
     def _gains(self, case: _Case, known: list[Incumbents]) -> bool:
-        """Whether a neighbour has a plan or a bound that changes this scenario's row."""
+        """Take over the neighbours' plans and bounds, and say whether the row has changed."""
         if case.incumbents is None or self.clock.interrupt_requested:
             return False
         before = _standing(case.incumbents)
@@ -183,22 +188,24 @@ class _Turns:
 
 
 def _ends_then_middles(count: int) -> Iterator[int]:
+    """The indices below `count`: both ends, and then the midpoints, breadth first."""
     yield from dict.fromkeys((0, count - 1))
     stretches = deque([(0, count - 1)])
     while stretches:
         low, high = stretches.popleft()
         if high - low > 1:
-            yield (middle := (low + high) // 2)
+            middle = (low + high) // 2
+            yield middle
             stretches += [(low, middle), (middle, high)]
 
 
 def _nearest(cases: list[_Case]) -> list[Incumbents]:
-    """What the first of these scenarios that has a plan knows, if any has."""
+    """The incumbents of the first of these scenarios that has a plan, as a list of one or none."""
     return [case.incumbents for case in cases if case.incumbents and case.incumbents.best][:1]
 
 
 def _wanted(incumbents: Incumbents) -> list[str]:
-    """The objectives that a scenario waits for. Whatever the user has named is among them."""
+    """The objectives that a scenario is searched for: all but an evenness that nobody asked for."""
     instance = incumbents.instance
     first, *later = instance.tiers
     rest = (name for tier in later for name in tier)
@@ -206,6 +213,7 @@ def _wanted(incumbents: Incumbents) -> list[str]:
 
 
 def _standing(incumbents: Incumbents) -> list[float]:
+    """The figures of a scenario's row: its best plan's objectives, and the first one's bound."""
     if (best := incumbents.best) is None:
         return []
     first = incumbents.instance.tiers[0][0]
@@ -213,7 +221,7 @@ def _standing(incumbents: Incumbents) -> list[float]:
 
 
 class _RowIncumbents(Incumbents):
-    """Leaves the search nothing to do once all that the scenario waits for is proved."""
+    """Incumbents that count as finished once the objectives of `_wanted` are proved."""
 
     def __init__(self, known: Incumbents) -> None:
         vars(self).update(vars(known))
@@ -222,7 +230,7 @@ class _RowIncumbents(Incumbents):
         return None if set(_wanted(self)) <= set(self.proved()) else super().first_open_tier()
 
 
-class _Turn(Watcher):
+class _ScenarioWatcher(Watcher):
     """Gives one scenario's search what its neighbours know, and ends it once its row is settled."""
 
     def __init__(
@@ -234,11 +242,9 @@ class _Turn(Watcher):
 
     def begin(self, search: Search, clock: Clock) -> None:
         self._clock, self._stalling = clock, Stalling(search)
-        if (
-            self._shares
-            and isinstance(search, PlanSearch)
-            and not search.problem.describe().get("own")
-        ):
+        if not self._shares or not isinstance(search, PlanSearch):
+            return
+        if not search.problem.describe().get("own"):
             self.incumbents = search.incumbents = _RowIncumbents(search.incumbents)
             for other in self._known:
                 take_over(search.incumbents, other)

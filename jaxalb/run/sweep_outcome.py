@@ -12,10 +12,11 @@ from jaxalb.run.result import Result
 FORMAT = "jaxalb-sweep"
 VERSION = 1
 _ROUNDING = 1e-9
+_SECONDS_AN_HOUR = 3600
 
 
 class Figures(NamedTuple):
-    """Of one plan, at the cycle time that it was given, or else at the one that it reaches."""
+    """A plan's row in the table, at the given cycle time, or else at the one that it reaches."""
 
     operators: int
     cycle_time: float
@@ -43,6 +44,7 @@ class Sweep:
     solution: int = 0
 
     def plan(self, result: Result) -> Solution:
+        """The plan of a scenario's result that is shown."""
         return result.solutions[min(self.solution, len(result.solutions) - 1)]
 
     @cached_property
@@ -52,10 +54,10 @@ class Sweep:
 
     @cached_property
     def efficient(self) -> list[bool]:
-        """Whether no other scenario does as well on operators, pace and changes, and better."""
+        """For each scenario, whether no other dominates it on operators, cycle time and changes."""
         planned = [figures for figures in self.figures if figures]
         return [
-            own is not None and not any(_beats(other, own) for other in planned)
+            own is not None and not any(_dominates(other, own) for other in planned)
             for own in self.figures
         ]
 
@@ -79,20 +81,22 @@ class Sweep:
 
 def _figures(result: Result, plan: Solution) -> Figures:
     operators = sum(map(workers_of, plan["workstations"]))
-    cycle, seconds = plan["cycle_time"], UNIT_SECONDS.get(result.problem.get("unit", ""))
-    capacity, changes = operators * cycle, None
+    cycle = plan["cycle_time"]
+    seconds = UNIT_SECONDS.get(result.problem.get("unit", ""))
+    capacity = operators * cycle
+    changes = None
     if "moves" in plan:
         changes = len(plan["moves"]) + len(plan.get("reassignments", ()))
     return Figures(
         operators,
         cycle,
         1 - plan["idle"] / capacity if capacity else 1.0,
-        3600 / (float(seconds) * cycle) if seconds and cycle else None,
+        _SECONDS_AN_HOUR / (float(seconds) * cycle) if seconds and cycle else None,
         changes,
     )
 
 
-def _beats(one: Figures, other: Figures) -> bool:
+def _dominates(one: Figures, other: Figures) -> bool:
     ours, theirs = ((x.operators, x.cycle_time, x.changes or 0) for x in (one, other))
     pairs = list(zip(ours, theirs, strict=True))
     is_no_worse = all(a <= b * (1 + _ROUNDING) for a, b in pairs)

@@ -17,7 +17,7 @@ Described = Mapping[str, Any]  # the `problem` of a result
 
 _UPPER_LIMITS = ("cycle_time", "max_machines", "max_moves", "max_operators", "max_workers")
 _UPPER_LIMITS_IF_MANNED = ("stations", "workers")  # on other lines these are exact counts
-# A plan has these whatever the limits are.
+# A plan's value of these objectives does not depend on the limits, so their bounds carry over.
 _COUNTS = ("workstations", "positions", "workers", *CHANGE_NAMES)
 
 
@@ -67,5 +67,7 @@ def _has_the_form(plan: Plans, source: Instance, target: Instance) -> bool:
         )
 
     width = width_of(target)
-    fits = plan.worker.max() < width and (plan.team is None or not int(plan.team.max()) >> width)
+    # A team is a mask with a bit for each operator.
+    has_larger_team = plan.team is not None and int(plan.team.max()) >> width != 0
+    fits = plan.worker.max() < width and not has_larger_team
     return bool(fits) and form(source) == form(target)

@@ -24,7 +24,7 @@ from jaxalb.run.signals import stopping_on_signals
 _SHARE = 0.3
 _LEAST_SECONDS = 2.0
 _MOST_SECONDS = 30.0
-_RETRY_LENGTH = 4  # in short searches, of `auto` on what another method has failed on
+_RETRY_LENGTH = 4  # in short searches: `auto` gets so long where another algorithm has failed
 _MOST_RULES_SHOWN = 12
 _MOST_IDS_SHOWN = 12
 
@@ -33,8 +33,10 @@ def allowance(diagnose: Any, seconds: float | None) -> float:
     """The seconds of a diagnosis, from the keyword of `solve` and the run's own limit."""
     if not isinstance(diagnose, bool):
         return positive("diagnose", diagnose)
+    if not diagnose:
+        return 0.0
     share = _SHARE * (seconds or DEFAULT_SECONDS)
-    return min(max(share, _LEAST_SECONDS), _MOST_SECONDS) if diagnose else 0.0
+    return min(max(share, _LEAST_SECONDS), _MOST_SECONDS)
 
 
 @contextmanager
@@ -57,7 +59,10 @@ def diagnosing(
 
 
 def request_of(problem: Problem) -> Request | None:
-    """None for a problem whose rules are the user's own functions, or of another family."""
+    """The problem as a request to diagnose: a line without the user's own functions, or a plant.
+
+    It is None for any other problem.
+    """
     if isinstance(problem, LineProblem):
         return LineRequest(problem) if problem.without_own is problem else None
     floors = sys.modules.get("jaxalb.layout.problems")  # which imports JAX
@@ -76,13 +81,16 @@ def diagnosed(
     wants_stop: Callable[[], bool] | None = None,
     applies: Callable[[Offer], bool] = lambda _: True,
 ) -> NoPlanError:
-    """The error with all that is found out in so many seconds. Ctrl-C cuts that short."""
+    """The error with the rules that collide and the offers found in so many seconds.
+
+    Only offers for which `applies` holds are kept. Ctrl-C cuts the diagnosis short.
+    """
     if request is None or error.interrupted or process_count() > 1:
-        return _told(error, error.proved, [])
+        return _error_with_status(error, error.proved, [])
     clock = Clock(Islands(1), None)
     clock.wants_stop = wants_stop
     prober = Prober(run, seconds, clock.is_asked_to_stop)
-    # Only a stop that is asked for while kernels compile raises, or a second Ctrl-C.
+    # Ctrl-C raises only if it is the second one, or comes while kernels compile.
     with suppress(KeyboardInterrupt), stopping_on_signals(clock):
         if run.algorithm != "auto" and not error.proved:
             verdict = prober.ask(lambda: request.problem, _RETRY_LENGTH)
@@ -97,15 +105,19 @@ def diagnosed(
         rules = _rules(collision.constraints)
         lines = _about_the_rules(request, collision, rules)
         lines += _about_the_offers(offers, run, clock.interrupt_requested)
-        return _told(error, proved, lines, rules, offers[:MOST_OFFERS])
-    return _told(error, error.proved, [])
+        return _error_with_status(error, proved, lines, rules, offers[:MOST_OFFERS])
+    return _error_with_status(error, error.proved, [])
 
 
-def _told(error: NoPlanError, proved: bool, lines: list[str], *data: Any) -> NoPlanError:
-    status = "It is not proved that there is none: a longer search may find one."
-    return _error(
-        error, proved, ["It is proved that there is none." if proved else status, *lines], *data
-    )
+def _error_with_status(
+    error: NoPlanError, proved: bool, lines: list[str], *data: Any
+) -> NoPlanError:
+    """As `_error`, with a first line that says whether it is proved that there is no plan."""
+    if proved:
+        status = "It is proved that there is none."
+    else:
+        status = "It is not proved that there is none: a longer search may find one."
+    return _error(error, proved, [status, *lines], *data)
 
 
 def _error(
@@ -115,6 +127,7 @@ def _error(
     rules: Sequence[Rule] = (),
     offers: Sequence[Offer] = (),
 ) -> NoPlanError:
+    """A new error: the original's reason, then these lines, then a line for each offer."""
     message = "\n".join([error.reason, *lines, *(f"try: {offer.text}" for offer in offers)])
     return NoPlanError(
         message,
@@ -127,6 +140,7 @@ def _error(
 
 
 def _rules(constraints: Sequence[Constraint]) -> list[Rule]:
+    """The constraints as rules for the user. Those with the same words make one, with their ids."""
     by_words: dict[str, list[Constraint]] = {}
     for one in constraints:
         by_words.setdefault(one.words, []).append(one)
@@ -135,8 +149,11 @@ def _rules(constraints: Sequence[Constraint]) -> list[Rule]:
         ids = tuple(one.id for one in own if one.id)
         if ids:
             names = ", ".join(map(repr, ids[:_MOST_IDS_SHOWN]))
-            names += f" and {len(ids) - _MOST_IDS_SHOWN} more" if ids[_MOST_IDS_SHOWN:] else ""
-            noun = own[0].noun and own[0].noun + ("s " if len(ids) > 1 else " ")
+            if len(ids) > _MOST_IDS_SHOWN:
+                names += f" and {len(ids) - _MOST_IDS_SHOWN} more"
+            noun = own[0].noun
+            if noun:
+                noun += "s " if len(ids) > 1 else " "
             words = f"{words}: {noun}{names}"
         rules.append(Rule(own[0].name, words, ids))
     return rules

@@ -19,7 +19,7 @@ from jaxalb.run.no_plan.request import (
 
 
 class FloorRequest(Request):
-    lifting_relaxes = False  # rows break at other machines
+    lifting_relaxes = False  # on another floor, the same order breaks into other rows
 
     def __init__(self, problem: Plant) -> None:
         self.problem, self._described = problem, problem.describe()
@@ -27,7 +27,7 @@ class FloorRequest(Request):
         self.background = "the machines as they are"
         if self._described.get("obstacles") or self._described.get("aisles"):
             self.background += " and what else is on the floor"
-        # Beside the present floor, there is then room for all the machines in one row.
+        # A floor that is so much larger has room for all the machines in one more row.
         between = self._floor["gap"] + (self._described.get("vehicle_width") or 0)
         self._ample = sum(_longer_side(machine) + 2 * between for machine in machines)
 
@@ -51,6 +51,8 @@ class FloorRequest(Request):
         return Plant.of_instance(restored_plant(self._described | {"floor": floor}))
 
     def _longer(self, side: str) -> Ladder:
+        """Offers of a floor that is longer on this side."""
+
         def offer(value: float) -> Offer:
             floor = self._floor | {side: value}
             size = f"{plain(floor['length'])}x{plain(floor['width'])}"
@@ -59,6 +61,8 @@ class FloorRequest(Request):
         return Ladder(round_numbers(self._floor[side], self._floor[side] + self._ample), offer)
 
     def _closer(self) -> Ladder:
+        """Offers of a smaller gap."""
+
         def offer(gap: float) -> Offer:
             return Offer(flag_text("gap", gap), {"floor": self._floor | {"gap": gap}})
 

@@ -26,6 +26,7 @@ _FIELDS: dict[str, tuple[str, Any]] = {
 
 
 def cell_constraints(instance: Instance) -> Iterator[Constraint]:
+    """A constraint for each cell that sets a rule."""
     for field, (_, blank) in _FIELDS.items():
         found = []
         for index, task in enumerate(instance.tasks):
@@ -36,11 +37,11 @@ def cell_constraints(instance: Instance) -> Iterator[Constraint]:
                 ladders = partial(_clearing, instance, index, cell)
                 found.append(Constraint(field, words, ladders, cell, "task", task.id))
         yield from sorted(found, key=lambda one: one.words)
-    yield from _rooms(instance)
+    yield from _operator_limits(instance)
 
 
 def _words(instance: Instance, task: Task, field: str) -> str | None:
-    """None where the cell sets no rule on this line."""
+    """The rule in a task's cell, in words. None if the cell sets no rule on this line."""
     value, kind = getattr(task, field), instance.kind
     match field:
         case "side" if kind.sided and value in ("L", "R"):
@@ -61,6 +62,7 @@ def _words(instance: Instance, task: Task, field: str) -> str | None:
 
 
 def _clearing(instance: Instance, task: int, cell: Cell) -> list[Ladder]:
+    """The one offer for a task's cell: to clear it."""
     if instance.tables[instance.line_of[task]].own_rules:  # an .alb file has no such cells
         return []
     where = f"{instance.place_of(task)}, task {cell.id!r}"
@@ -68,7 +70,8 @@ def _clearing(instance: Instance, task: int, cell: Cell) -> list[Ladder]:
     return [Ladder([cell.value], lambda _: offer)]
 
 
-def _rooms(instance: Instance) -> Iterator[Constraint]:
+def _operator_limits(instance: Instance) -> Iterator[Constraint]:
+    """A constraint for each listed station that limits its operators."""
     stations, kind = instance.station_list, instance.kind
     if not (stations and kind.manned):
         return
@@ -87,9 +90,7 @@ def _rooms(instance: Instance) -> Iterator[Constraint]:
         rooms = [*instance.operator_room]
     for station, room in zip(stations.rows, rooms, strict=True):
         if room and room < most:
-            words, cell = (
-                f"max operators {room}",
-                Cell(STATION_LIST, station.name, "max_operators", most),
-            )
+            words = f"max operators {room}"
+            cell = Cell(STATION_LIST, station.name, "max_operators", most)
             own = partial(ladders, station, room)
             yield Constraint(STATION_LIST, words, own, cell, "station", station.name)

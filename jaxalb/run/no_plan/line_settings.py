@@ -36,11 +36,16 @@ def ample_cycle(instance: Instance) -> float:
 
 
 class Settings:
+    """The constraints of a line's keywords. A subclass may spell the offers in other flags."""
+
     def __init__(self, problem: LineProblem) -> None:
         self.problem, self.instance = problem, problem.instance
 
     def constraints(self) -> Iterator[Constraint]:
-        """Those that a planner would least like to hear of come first, and are lifted first."""
+        """The constraints, in the order in which the filter tries to lift them.
+
+        Those that a planner would least like to change come first, so they are blamed last.
+        """
         yield from self._times()
         yield from self._people()
         yield from self._limits()
@@ -50,12 +55,15 @@ class Settings:
             yield Constraint("cycle_time", words, lambda: [self.cycle_ladder()])
 
     def offer(self, name: str, value: Any) -> Offer:
+        """The offer to set a keyword to this value."""
         return Offer(flag_text(name, value), {name: value})
 
     def spelt(self, name: str, column: str) -> str:
+        """A column's name as the user writes it after the flag `name`."""
         return column
 
     def cycle_ladder(self) -> Ladder:
+        """Offers of longer cycle times, in round numbers."""
         instance = self.instance
         assert instance.cycle_time
         is_exact = self.problem.relaxation.exact and not instance.crews.flags
@@ -64,12 +72,15 @@ class Settings:
         return Ladder(values, partial(self.offer, "cycle_time"))
 
     def _setting(self, name: str, words: str, values: Sequence[Any]) -> Constraint:
+        """The constraint of one keyword, with these other values to offer."""
         ladder = Ladder(values, partial(self.offer, name))
         return Constraint(name, f"{words} (--{name.replace('_', '-')})", lambda: [ladder])
 
     def _of_a_column(
         self, name: str, given: Mapping[str, float], column: str, words: str, values: list[float]
     ) -> Constraint:
+        """The constraint of one column's entry in `given`, the value of the keyword `name`."""
+
         def offer(value: float) -> Offer:
             text = flag_text(name, f"{self.spelt(name, column)}={plain(value)}")
             return Offer(text, {name: {**given, column: value}})
@@ -129,21 +140,20 @@ class Settings:
             more = range(most + 1, int(instance.operators_needed.sum()) + 1)
             yield self._setting("workers", f"at most {_counted(most, 'operator')}", more)
         if count := instance.headcount:
-            name, noun = (
-                ("workers", "worker") if instance.crews.total else ("stations", "workstation")
-            )
+            if instance.crews.total:
+                name, noun = "workers", "worker"
+            else:
+                name, noun = "stations", "workstation"
             words = f"exactly {_counted(count, noun)} (--{name})"
             yield Constraint(name, words, partial(self._exact_counts, name, count))
 
     def _exact_counts(self, name: str, count: int) -> list[Ladder]:
-        """None may be idle, so there can be too many as well as too few."""
+        """Offers of a larger and of a smaller count. Nobody may be idle, so it can be too large."""
         instance, least = self.instance, self.problem.lower_bounds.workers
         most = min(instance.size, most_slots(instance)) * instance.crews.most
         most = min(most, instance.crews.people or most)
-        more, fewer = (
-            range(max(count + 1, least), most + 1),
-            range(min(count - 1, most), least - 1, -1),
-        )
+        more = range(max(count + 1, least), most + 1)
+        fewer = range(min(count - 1, most), least - 1, -1)
         return [Ladder(x, partial(self.offer, name), monotone=False) for x in (more, fewer)]
 
 

@@ -38,9 +38,8 @@ class LineRequest(Request):
 
     def without(self, lifted: Collection[Constraint]) -> LineProblem:
         draft = _Draft(self._instance)
-        for constraint in sorted(
-            lifted, key=lambda one: one.name == "staff"
-        ):  # the staff goes last
+        staff_last = sorted(lifted, key=lambda one: one.name == "staff")
+        for constraint in staff_last:
             draft.lift(constraint)
         draft.keywords["minimize"] = None  # an objective may need what was lifted
         draft.keywords["cycle_time"] = draft.keywords["cycle_time"] or ample_cycle(self._instance)
@@ -55,7 +54,7 @@ class LineRequest(Request):
 
 
 class _Draft:
-    """The tables and the keywords that make a line again, without reading a file."""
+    """An editable copy of a line's tables and keywords, from which the line is built again."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance, crews = instance, instance.crews
@@ -89,6 +88,7 @@ class _Draft:
         return LINE_CLASSES[self._instance.kind.name](*tables, **given)
 
     def write(self, cell: Cell) -> None:
+        """Set one cell of a task table or of the station list."""
         fields = {cell.field: cell.value}
         if cell.table == STATION_LIST:
             assert self._stations
@@ -101,6 +101,7 @@ class _Draft:
         tasks[cell.id] = replace(tasks[cell.id], **fields)
 
     def lift(self, constraint: Constraint) -> None:
+        """Remove a constraint, or loosen it as far as it goes."""
         match constraint.name, constraint.key:
             case "operators", Cell() as cell:  # a team's task has no side
                 self.write(cell)
@@ -123,16 +124,17 @@ class _Draft:
                 self.keywords[name] = None
 
     def _bring_back(self, name: str) -> None:
-        """As one who is off the line today, so that to leave them there is no change."""
+        """Make an absent person available, but off today's line, so that not using them is free."""
         self.keywords["absent"].remove(name)
         names = Names(self.keywords["staff"])
         for task in list(self._rows[0].values()):
-            if name in (today := names.find(task.current_worker)[0]):
+            today = names.find(task.current_worker)[0]
+            if name in today:
                 others = " / ".join(other for other in today if other != name)
                 self._rows[0][task.id] = replace(task, current_worker=others)
 
     def _lift_staff(self) -> None:
-        """Any number of workers, each as quick at every task as the quickest of the staff."""
+        """Replace the staff by any number of workers, as quick at each task as its quickest."""
         staff, mix = self.keywords["staff"].values(), self._instance.mixes[0]
 
         def quickest(task: Task) -> Task:

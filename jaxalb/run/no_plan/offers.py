@@ -1,8 +1,9 @@
 """For each setting that collides, the nearest value at which a plan is found.
 
-On each ladder the bounds rule out the near end. From there a climb takes growing steps until a plan
-is found, and then halves the last of them. The climbs take turns, so each has its best so far when
-the time is up. While time is left, they try again with longer searches what no proof has ruled out.
+A ladder lists a setting's other values from the nearest to the farthest. Lower bounds rule out its
+near end. From there a galloping search takes growing steps until a plan is found, and then bisects
+the last step. The ladders take turns, so each has its best offer so far when the time is up. While
+time is left, values that no proof has ruled out are tried again with longer searches.
 """
 
 from bisect import bisect_left
@@ -21,39 +22,42 @@ _GROWTH = 4  # of the step, after a search that finds nothing
 
 
 def find_offers(request: Request, constraints: Sequence[Constraint], prober: Prober) -> list[Offer]:
-    """Those of settings first, and then those of cells, each in the order of the constraints."""
+    """The best offer of each ladder: settings first, then cells, in the constraints' order."""
     ladders = [ladder for one in constraints for ladder in one.ladders() if ladder.values]
-    climbs = [_Climb(request, prober, ladder) for ladder in ladders]
-    settings = [climb for climb in climbs if not climb.is_of_a_cell]
-    cells = [climb for climb in climbs if climb.is_of_a_cell]
+    searches = [_LadderSearch(request, prober, ladder) for ladder in ladders]
+    settings = [search for search in searches if not search.is_of_a_cell]
+    cells = [search for search in searches if search.is_of_a_cell]
 
     def cell_by_cell(length: float) -> Iterator[bool]:
-        for climb in cells:
-            if climb.best or sum(bool(other.best) for other in climbs) < MOST_OFFERS:
-                yield from climb.steps(length)
+        for search in cells:
+            if search.best or sum(bool(other.best) for other in searches) < MOST_OFFERS:
+                yield from search.steps(length)
 
     for length in _LENGTHS:
-        turns = [*(climb.steps(length) for climb in settings), cell_by_cell(length)]
+        turns = [*(search.steps(length) for search in settings), cell_by_cell(length)]
         while turns and prober.is_within():
-            if next(turn := turns.pop(0), False):
+            turn = turns.pop(0)
+            if next(turn, False):
                 turns.append(turn)
-    return [climb.best for climb in settings + cells if climb.best]
+    return [search.best for search in settings + cells if search.best]
 
 
-class _Climb:
+class _LadderSearch:
+    """The search along one ladder for the nearest value with a plan. A rung is a value's index."""
+
     def __init__(self, request: Request, prober: Prober, ladder: Ladder) -> None:
         self._request, self._prober, self._ladder = request, prober, ladder
         self.is_of_a_cell = ladder.offer(ladder.values[0]).cell is not None
         self.best: Offer | None = None
         self._ruled_out = -1  # the last rung of those at which more time cannot help
-        self._low = -1  # where this round's searches found none
-        self._high = len(ladder.values)  # where the best offer is
-        self._is_bounded = not ladder.monotone
+        self._low = -1  # the last rung at which this round's searches found no plan
+        self._high = len(ladder.values)  # the rung of the best offer
+        self._is_bounded = not ladder.monotone  # whether there is nothing left for bounds to do
 
     def steps(self, length: float) -> Iterator[bool]:
-        """Yields after each search."""
+        """Gallop to a rung with a plan, and then bisect. Yields after each search."""
         if not self._is_bounded:
-            self._bound()
+            self._rule_out_by_bounds()
         self._low, step = self._ruled_out, self._first_step()
         while not self.best and self._high - self._low > 1:
             self._try(min(self._low + step, self._high - 1), length)
@@ -66,8 +70,8 @@ class _Climb:
             self._try((self._low + self._high) // 2, length)
             yield True
 
-    def _bound(self) -> None:
-        """Growing steps first, since the end of what the bounds refuse is mostly near."""
+    def _rule_out_by_bounds(self) -> None:
+        """Find the last rung that bounds rule out. It is mostly near, so this gallops first."""
         self._is_bounded, end = True, 1
         while end < self._high and not self._is_open(end - 1):
             self._ruled_out, end = end - 1, end * _GROWTH
@@ -75,12 +79,14 @@ class _Climb:
         self._ruled_out = bisect_left(rungs, True, self._ruled_out + 1, key=self._is_open) - 1
 
     def _first_step(self) -> int:
+        """The number of open rungs whose values lie within `_FIRST_STEP` of the first."""
         values = self._ladder.values[self._ruled_out + 1 :]
         if len(values) < 2 or not self._ladder.monotone:
             return 1
         return max(1, sum(abs(x - values[0]) < _FIRST_STEP * values[0] for x in values))
 
     def _is_open(self, rung: int) -> bool:
+        """Whether bounds leave a plan possible at this rung. True if the time is up."""
         if not self._prober.is_within():
             return True
         offer = self._ladder.offer(self._ladder.values[rung])
@@ -88,6 +94,7 @@ class _Climb:
         return not (verdict.impossible or verdict.refused)
 
     def _try(self, rung: int, length: float) -> None:
+        """Search at one rung, and move `_high` to it if a plan is found, or otherwise `_low`."""
         offer = self._ladder.offer(self._ladder.values[rung])
         build = partial(self._request.changed, offer)
         verdict = self._prober.ask(build, length)

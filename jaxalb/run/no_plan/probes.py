@@ -12,12 +12,12 @@ from jaxalb.core.search import Clock, Search, Setup
 from jaxalb.core.tiers import Solution
 from jaxalb.run.methods import choose_method
 
-_SHORT_SEARCHES = 20  # fit the allowance, if none of them ends early
-_MOST_STRETCH = 2  # of the allowance, on a machine that is busy with other work
+_SHORT_SEARCHES = 20  # so many fit into the time allowed, if none ends early
+_MOST_STRETCH = 2  # on a busy machine, the wall-clock time may be so many times the time allowed
 
 
 class Run(NamedTuple):
-    """The run that found no plan. Searches follow it, so that it finds what they find."""
+    """The settings of the run that found no plan. Probes use them, so that an offer works in it."""
 
     algorithm: str = "auto"
     seconds: float | None = None
@@ -27,10 +27,12 @@ class Run(NamedTuple):
 
 
 class Verdict(NamedTuple):
+    """What a probe found out. With no field set, it ran out of time."""
+
     solution: Solution | None = None
-    impossible: bool = False  # by a proof
-    refused: bool = False  # as input, which says nothing about plans
-    missed: bool = False  # in all the run's generations, so that more time would not help
+    impossible: bool = False  # it is proved that there is no plan
+    refused: bool = False  # the changed problem is bad input, which says nothing about plans
+    missed: bool = False  # no plan within the run's generations, so more time would not help
 
 
 class _Stopwatch:
@@ -45,6 +47,8 @@ class _Stopwatch:
 
 
 class Prober:
+    """Runs probes, and counts their time against the seconds allowed."""
+
     def __init__(self, run: Run, seconds: float, wants_stop: Callable[[], bool]) -> None:
         self._run, self._seconds, self._wants_stop = run, seconds, wants_stop
         self._used = 0.0
@@ -57,7 +61,7 @@ class Prober:
         return self._seconds - self._used
 
     def finds_again(self, build: Callable[[], Problem], length: float) -> bool:
-        """Whether a plan was no stroke of luck. A run by generations repeats exactly."""
+        """Whether a search with another seed finds a plan too. True if the run repeats exactly."""
         if not self._is_timed:
             return True
         return self.ask(build, length, seed=self._run.seed ^ 1).solution is not None
@@ -69,7 +73,10 @@ class Prober:
     def ask(
         self, build: Callable[[], Problem], length: float = 1, seed: int | None = None
     ) -> Verdict:
-        """The bounds, and then a search of so many short ones' length."""
+        """Probe the problem that `build` makes: by its bounds, and then by a search.
+
+        `length` is the search's time in short searches; with 0 only the bounds are asked.
+        """
         with warnings.catch_warnings(action="ignore", category=InputWarning):
             watch = _Stopwatch()
             try:
@@ -101,10 +108,12 @@ class Prober:
             self._used += watch.read()
 
     def _advance(self, search: Search, clock: Clock, is_late: Callable[[], bool]) -> Verdict:
+        """Advance the search until it has a plan, ends, or is out of generations or time."""
         generation = 0
         while True:
             generation += len(search.advance(generation, 1))
-            if solutions := search.solutions() if search.best() else []:
+            solutions = search.solutions() if search.best() else []
+            if solutions:
                 return Verdict(solutions[0])
             if search.finished():
                 return Verdict(impossible=search.finished() == "exhausted")

@@ -23,33 +23,38 @@ class Ladder(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
-    """The least part of a request that can be lifted: a setting, or one cell."""
+    """The smallest part of a request that can be lifted: a setting, or one cell."""
 
     name: str
     words: str  # constraints with the same words are told as one rule
     ladders: Callable[[], Sequence[Ladder]] = list
-    key: Any = None  # by which its request lifts it
+    key: Any = None  # what its request needs to lift it, such as a cell or a column
     noun: str = ""  # of a cell: task or station
     id: str = ""
 
 
 class Request(ABC):
+    """A problem, seen as constraints that can be lifted or changed."""
+
     problem: Problem
     background: str  # what is never lifted, in words
     lifting_relaxes: bool  # every plan stays valid when a constraint is lifted
 
     @abstractmethod
     def constraints(self) -> list[Constraint]:
-        """With those of one name next to each other."""
+        """All its constraints, with those of one name next to each other."""
 
     @abstractmethod
-    def without(self, lifted: Collection[Constraint]) -> Problem: ...
+    def without(self, lifted: Collection[Constraint]) -> Problem:
+        """The problem with these constraints lifted."""
 
     @abstractmethod
-    def changed(self, offer: Offer) -> Problem: ...
+    def changed(self, offer: Offer) -> Problem:
+        """The problem with this offer taken."""
 
 
 def flag_text(name: str, value: Any) -> str:
+    """A keyword and its value as they are typed in a shell, such as `--cycle-time 50`."""
     return f"--{name.replace('_', '-')} {shlex.quote(plain(value))}"
 
 
@@ -73,6 +78,6 @@ def round_numbers(
 
 
 def numbers_below(value: float, digits: int = _DIGITS) -> list[float]:
-    """Those of so many digits down to a thousandth of it, and then 0."""
+    """The numbers of so many digits from below `value` down to a thousandth of it, and then 0."""
     rising = round_numbers(value / 1000, value, digits=digits)
     return [*(x for x in reversed(rising) if x < value), 0.0]
