@@ -93,7 +93,7 @@ class Volumes:
         return sure[0] if sure else None
 
     def _listing(self, grid: Grid, rows: Sequence[Row], parts: set[str]) -> Table | None:
-        """The table of the parts' volumes, and the routings' column whose names it lists."""
+        """The rows as a table, if one column names some of the parts and another has numbers."""
         for index, (_, cells) in enumerate(rows[:HEADER_ROWS]):
             granted = self.wished.granted(cells, _ROLES)
             if granted is None or sum(map(bool, cells)) < 2 or parts & set(map(plain, cells)):
