@@ -28,6 +28,7 @@ _SHARED = ("files", "example", "minimize", "sheet", "columns")
 
 
 def _given(options: Any) -> list[str]:
+    """The names of the flags that were given, apart from those that lines and layouts share."""
     names = [field.name for field in fields(options) if field.name not in _SHARED]
     return [
         name
@@ -37,7 +38,7 @@ def _given(options: Any) -> list[str]:
 
 
 def _family(line: LineFlags, plant: LayoutOptions) -> LineFlags | LayoutOptions:
-    """The options that apply: by the flags given, or else by the example or the file."""
+    """The line's options or the layout's: by the flags, or else by the example or the file."""
     from jaxalb.cli.families import looks_like_a_floor
     from jaxalb.io.layouts import files as layout_files
     from jaxalb.io.tables.files import read_bytes, read_text
@@ -68,7 +69,8 @@ def _problems(line: LineFlags, plant: LayoutOptions) -> tuple[dict[str, "Problem
     from jaxalb.lines.instance.kinds import KINDS
     from jaxalb.run.comparisons import naming
 
-    files, examples = line.files or [], [x.strip() for x in (line.example or "").split(",")]
+    files = line.files or []
+    examples = [x.strip() for x in (line.example or "").split(",")]
     count = KINDS[line.line].lines if line.line in KINDS else 1
     sources: list[tuple[str, dict[str, Any]]] = [("", {})]
     if len(examples) > 1:
@@ -121,7 +123,7 @@ def _settings(entries: list[str] | None, labels: Collection[str]) -> dict[str, A
 
 
 def _reference_point(texts: list[str] | None, labels: Collection[str]) -> Any:
-    """One point for all the problems, or one for each."""
+    """The value for `compare`: None, one point for all the problems, or one for each by label."""
     points = []
     for text in texts or ():
         try:
@@ -154,6 +156,7 @@ class ComparisonOutputs:
     ] = None
 
     def refuse_bad(self, inputs: list[str]) -> None:
+        """Raise `InputError` if a file has the wrong suffix, cannot be written, or is an input."""
         from jaxalb.io.tables.files import refuse_unwritable
 
         refuse_suffix("--csv", self.csv, ".csv")
@@ -165,6 +168,7 @@ class ComparisonOutputs:
 
 
 def _deliver(found: "Comparison | Comparisons", outputs: ComparisonOutputs) -> None:
+    """Print the comparison, and write the files that were asked for."""
     from jaxalb.io.results.files import write_sheets
     from jaxalb.io.tables.files import write_atomically
     from jaxalb.outputs import write_picture, write_report
@@ -226,7 +230,8 @@ def compare(
     problems, inputs = _problems(line, plant)
     names = [n.strip() for text in algorithms or () for n in text.split(",")]
     chosen = _algorithms(names or list(comparing.DEFAULT_ALGORITHMS))
-    own, point = _settings(settings, chosen), _reference_point(reference_point, problems)
+    own = _settings(settings, chosen)
+    point = _reference_point(reference_point, problems)
     outputs.refuse_bad(inputs)
     set_up(hardware)
     runs = len(problems) * len(chosen) * seeds

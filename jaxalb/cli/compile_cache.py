@@ -59,6 +59,7 @@ def remove_damaged(folder: Path, program: str) -> None:
 
 
 def _is_whole(path: Path) -> bool:
+    """Whether an entry passes its checksum."""
     try:
         zlib.decompress(path.read_bytes())
     except (OSError, zlib.error):

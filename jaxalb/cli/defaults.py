@@ -11,6 +11,7 @@ CUDA_GRAPHS = "--xla_gpu_enable_command_buffer=+WHILE"  # a whole loop is then o
 
 
 def cores_are_split() -> bool:
+    """Whether the environment already says how many CPU devices JAX is to have."""
     forced = "xla_force_host_platform_device_count" in os.environ.get("XLA_FLAGS", "")
     return bool(forced or os.environ.get("JAX_NUM_CPU_DEVICES"))
 
@@ -22,7 +23,7 @@ def ask_for_cuda_graphs() -> None:
 
 
 def leave_for_jax() -> None:
-    """Put them where JAX finds them, should it be imported."""
+    """Set the environment variables that JAX reads, in case it is imported later."""
     ask_for_cuda_graphs()
     defaults: dict[str, Any] = {"JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS": CACHE_AFTER_SECONDS}
     if not os.environ.get("JAX_COMPILATION_CACHE_DIR"):

@@ -15,7 +15,9 @@ from jaxalb.io.tables.files import read_bytes, read_text
 from jaxalb.io.tables.table import NOTHING
 from jaxalb.io.tables.wishes import Wished
 
-_TOP_ROWS, _LEFT_COLUMNS = 8, 40  # where headers are looked for
+# Headers are looked for in so many rows and columns.
+_TOP_ROWS = 8
+_LEFT_COLUMNS = 40
 
 
 def looks_like_a_floor(path: Path) -> bool:
@@ -29,11 +31,12 @@ def looks_like_a_floor(path: Path) -> bool:
             return True
     try:
         return _holds_floor(parts_of(floor_grids(path, Wished())))
-    except InputError:  # or a question: three columns of numbers may as well be tasks
+    except InputError:  # also when it is undecided: three columns of numbers may be tasks
         return False
 
 
 def _holds_floor(parts: list[Part]) -> bool:
+    """Whether the tables hold flows or sizes, and nothing that marks a task table."""
     titles = " ".join(part.grid.title for part in parts).casefold()
     if "floor" in titles and "machine" in titles:
         return True
@@ -50,7 +53,7 @@ def _holds_floor(parts: list[Part]) -> bool:
 
 
 def _may_be_tasks_or_staff(flows: Flows) -> bool:
-    """A flow has two ends, unlike a first task; and no chart lists people."""
+    """Whether the flows may be a staff matrix, or tasks, of which the first lacks an end."""
     table = flows.table
     if flows.form != "list":
         return flows.form != "routings" and any(person_rank(x) > 2 for x in table.headers[:1])
@@ -59,7 +62,7 @@ def _may_be_tasks_or_staff(flows: Flows) -> bool:
 
 
 def _may_have_times(flows: Flows, is_alone: bool) -> bool:
-    """Routings and lists of flows may have a column of times, and yet be no task table."""
+    """Whether it is surely routings or a list of flows, even if it has a column of times."""
     table = flows.table
     if any(Header(text).link for text in table.headers):
         return False

@@ -14,6 +14,7 @@ from jaxalb.core.errors import InputError, warn_of_no_effect
 
 
 def set_up(hardware: Hardware) -> None:
+    """Configure JAX as the flags say, join the other hosts, and start the backend."""
     device, wanted = hardware.checked_device(), hardware.checked_count()
     _use_compile_cache()
     ask_for_cuda_graphs()
@@ -44,6 +45,7 @@ def repair_compile_cache(program: str) -> None:
 
 
 def _split_cores(count: int) -> None:
+    """Make so many CPU devices, unless JAX's backend has started."""
     try:
         jax.config.update("jax_num_cpu_devices", count)
     except RuntimeError:  # called from a program whose backend already runs

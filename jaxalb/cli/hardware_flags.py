@@ -23,6 +23,7 @@ def use_hardware(hardware: Hardware) -> None:
 
 
 def _may_mean_gpus(device: str | None, count: int | None) -> bool:
+    """Whether the flags ask for a GPU, or for a number of devices that may be GPUs."""
     if device or not count:
         return device == "gpu"
     from jaxalb.core.launcher import may_use_a_gpu

@@ -1,6 +1,7 @@
 """Joining the other processes of a run, and leaving when one of them is lost."""
 
 import ipaddress
+import math
 import os
 import re
 import socket
@@ -24,6 +25,8 @@ _PORTS = range(61440, 65536)
 
 
 class Member(NamedTuple):
+    """This process's place in a run on several hosts, as `jax.distributed.initialize` takes it."""
+
     coordinator: str
     processes: int
     number: int
@@ -31,6 +34,7 @@ class Member(NamedTuple):
 
 
 def join_hosts(hardware: Hardware) -> None:
+    """Connect to the run's other processes, if the flags name a coordinator."""
     flags = (hardware.coordinator, hardware.processes, hardware.process_id)
     if flags == (None, None, None):
         return
@@ -48,9 +52,11 @@ def join_hosts(hardware: Hardware) -> None:
 
 
 def _member(hardware: Hardware) -> Member:
+    """This process's place in the run, from the three flags."""
     if None in (hardware.coordinator, hardware.processes, hardware.process_id):
         raise InputError("give --coordinator, --processes and --process-id together")
-    host, _, port = (address := str(hardware.coordinator)).rpartition(":")
+    address = str(hardware.coordinator)
+    host, _, port = address.rpartition(":")
     if not (host and port.isdecimal() and 0 < int(port) < 65536):
         raise InputError(f"--coordinator: expected HOST:PORT or slurm, not {address!r}")
     processes = whole("--processes", hardware.processes)
@@ -58,7 +64,10 @@ def _member(hardware: Hardware) -> Member:
 
 
 def slurm_member(environment: Mapping[str, str]) -> Member:
-    """The processes of a node share its GPUs. JAX's own reading of Slurm gives each just one."""
+    """This process's place in the run, from Slurm's variables.
+
+    The processes of a node share out its GPUs. JAX's own reading of Slurm gives each just one.
+    """
     try:
         names = ("JOB_ID", "NTASKS", "PROCID", "LOCALID")
         job, processes, number, local = (int(environment[f"SLURM_{name}"]) for name in names)
@@ -66,17 +75,11 @@ def slurm_member(environment: Mapping[str, str]) -> Member:
     except (KeyError, ValueError):
         raise InputError("--coordinator slurm: this process was not started by srun") from None
     host = re.sub(r"\[(\d+)[^\]]*\]", r"\1", nodes).partition(",")[0]
-    counts = [  # written as in 2(x3),1
-        int(count)
-        for count, times in re.findall(
-            r"(\d+)(?:\(x(\d+)\))?", environment.get("SLURM_STEP_TASKS_PER_NODE", "")
-        )
-        for _ in range(int(times or 1))
-    ]
+    counts = _tasks_by_node(environment)
     try:
         spread = int(environment.get("SLURM_STEP_NUM_NODES", len(counts) or processes))
         node = int(environment.get("SLURM_NODEID", 0))
-        here = counts[node] if counts else -(-processes // spread)
+        here = counts[node] if counts else math.ceil(processes / spread)  # processes on this node
     except (ValueError, IndexError, ZeroDivisionError):
         variables = "SLURM_STEP_NUM_NODES, SLURM_NODEID and SLURM_STEP_TASKS_PER_NODE"
         raise InputError(f"--coordinator slurm: {variables} do not fit together") from None
@@ -84,13 +87,27 @@ def slurm_member(environment: Mapping[str, str]) -> Member:
         advice = "give --coordinator ADDRESS:PORT with --processes and --process-id"
         raise InputError(f"--coordinator slurm: {host} is a loopback address here; {advice}")
     seen = len([x for x in environment.get("CUDA_VISIBLE_DEVICES", "").split(",") if x])
-    bound = 0 < seen < here or seen == _gpus_per_task(environment)
-    gpus = None if here == 1 or bound else list(range(local, seen, here)) or [local]
+    is_bound = 0 < seen < here or seen == _gpus_per_task(environment)  # to its own GPUs, by Slurm
+    gpus = None
+    if here != 1 and not is_bound:
+        gpus = list(range(local, seen, here)) or [local]
     return Member(f"{host}:{_PORTS[job % len(_PORTS)]}", processes, number, gpus)
 
 
+def _tasks_by_node(environment: Mapping[str, str]) -> list[int]:
+    """The number of processes on each node, which Slurm writes as in `2(x3),1`."""
+    text = environment.get("SLURM_STEP_TASKS_PER_NODE", "")
+    counts = []
+    for count, times in re.findall(r"(\d+)(?:\(x(\d+)\))?", text):
+        counts += [int(count)] * int(times or 1)
+    return counts
+
+
 def _gpus_per_task(environment: Mapping[str, str]) -> int | None:
-    """From `2` or `a100:1,v100:1`, or else from resources such as `cpu=4,gres/gpu:a100=2`."""
+    """The GPUs that Slurm gives each process, if it says.
+
+    It writes `2` or `a100:1,v100:1`, or lists resources such as `cpu=4,gres/gpu:a100=2`.
+    """
     requests = [x for x in environment.get("SLURM_GPUS_PER_TASK", "").split(",") if x]
     if not requests:
         resources = re.split("[,;+]", environment.get("SLURM_TRES_PER_TASK", ""))

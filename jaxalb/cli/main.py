@@ -68,12 +68,17 @@ def _before_a_command(version: Annotated[bool, _VERSION] = False) -> None:
 
 
 class _Notes(logging.Handler):
+    """Prints the package's log messages to standard error."""
+
     def emit(self, record: logging.LogRecord) -> None:
         say(record.getMessage())
 
 
 def _show_warning(shown: set[str], message: Warning | str, *_: Any, **__: Any) -> None:
-    """Each text once: a problem may be built for the host and again for JAX."""
+    """Print a warning, once for each text: a problem may be built for the host and again for JAX.
+
+    JAX's warning of a damaged cache entry is not printed. The entry is removed instead.
+    """
     if damaged := UNREADABLE.match(str(message)):
         from jaxalb.cli.hardware import repair_compile_cache
 
@@ -94,7 +99,7 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def _should_leave_at_once() -> bool:
-    """Python would wait for JAX to wind down, or tear Warp down under a compiler at work."""
+    """Whether to skip Python's shutdown, which waits for JAX and tears down a compiling Warp."""
     if jax := sys.modules.get("jax"):
         return not jax.distributed.is_initialized()
     launcher = sys.modules.get("jaxalb.core.launcher")
@@ -102,6 +107,7 @@ def _should_leave_at_once() -> bool:
 
 
 def _run_guarded(arguments: list[str] | None) -> None:
+    """Run the command, and exit with 2 if standard output could not be written."""
     escape_unencodable()
     with guarded_streams() as output:
         try:
@@ -115,6 +121,7 @@ def _run_guarded(arguments: list[str] | None) -> None:
 
 
 def _run(arguments: list[str] | None) -> None:
+    """Run the command, print its warnings, and turn its errors into exit codes."""
     # Tracing makes millions of objects, and searching them for garbage delays the first plan.
     gc.freeze()
     gc.set_threshold(200_000)

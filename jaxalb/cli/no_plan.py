@@ -1,4 +1,7 @@
-"""A run without a plan on the command line, where an offer must work at the end of the command."""
+"""Explaining a run without a plan on the command line.
+
+An offer is shown only if it works when it is appended to the user's command.
+"""
 
 import io
 import shlex
@@ -37,7 +40,10 @@ def explain(
     inputs: Sequence[str],
     search: SearchOptions,
 ) -> NoReturn:
-    """Say the reason at once, and raise the rest. The `flags` have made the problem."""
+    """Print the reason at once, then diagnose, and raise a `NoPlanError` with the findings.
+
+    `flags` are the options that the problem was built from, if it can be built from them again.
+    """
     say(error.reason)
     request = _request(problem, flags)
     can_read_again = flags is not None and all(
@@ -45,7 +51,7 @@ def explain(
     )
 
     def applies(offer: Offer) -> bool:
-        """Whether the command with the offer at its end asks what was solved."""
+        """Whether the command, with the offer appended, gives the problem that was solved."""
         if "algorithm" in offer.keywords:
             return not (search.settings or search.local_search)
         if offer.cell or not can_read_again:
@@ -93,7 +99,7 @@ def _request(problem: Problem, flags: Any) -> Request | None:
 
 
 class _AsTyped(Settings):
-    """Offers in the flags that the user has chosen, since their synonyms would be refused."""
+    """Spells offers in the flags that the user typed, since their synonyms would be refused."""
 
     def __init__(self, problem: LineProblem, flags: LineFlags) -> None:
         super().__init__(problem)
@@ -110,6 +116,7 @@ class _AsTyped(Settings):
         return column
 
     def cycle_ladder(self) -> Ladder:
+        """With --demand, offers of a lower demand in place of a longer cycle time."""
         if not (demand := self._flags.demand):
             return super().cycle_ladder()
         with redirect_stderr(io.StringIO()), warnings.catch_warnings(action="ignore"):
@@ -120,9 +127,8 @@ class _AsTyped(Settings):
         def offer(pieces: float) -> Offer:
             return Offer(flag_text("demand", pieces), {"cycle_time": available / pieces})
 
-        lower = [
-            x for x in numbers_below(demand) if x >= available / ample_cycle(self.instance) / 2
-        ]
+        least = available / ample_cycle(self.instance) / 2
+        lower = [x for x in numbers_below(demand) if x >= least]
         if demand.is_integer() and demand >= _LEAST_WHOLE_DEMAND:
             lower = [x for x in lower if x.is_integer()]
         return Ladder(lower, offer)

@@ -41,6 +41,7 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _as_flag(parameter: inspect.Parameter) -> inspect.Parameter:
+    """The parameter as typer needs it: keyword-only, with a `Described` turned into a flag."""
     match get_args(parameter.annotation):
         case [kind, Described() as described]:
             annotation: Any = Annotated[kind, flag(described.help, described.placeholder)]
@@ -78,8 +79,11 @@ def read_pairs(name: str, entries: Sequence[str]) -> dict[str, str]:
 def read_settings(entries: Sequence[str] | None) -> dict[str, Any]:
     """The values of `--set` as numbers, None, words or schedules."""
     pairs = read_pairs("--set", entries or ())
-    keys = {name: name.rpartition(".") for name in pairs}  # a label of `compare` keeps its hyphens
-    return {a + dot + b.replace("-", "_"): _setting(pairs[n]) for n, (a, dot, b) in keys.items()}
+    settings = {}
+    for name, text in pairs.items():
+        label, dot, setting = name.rpartition(".")  # a label of `compare` keeps its hyphens
+        settings[label + dot + setting.replace("-", "_")] = _setting(text)
+    return settings
 
 
 def _setting(text: str) -> Any:

@@ -20,8 +20,8 @@ from jaxalb.io.tables.files import write_atomically
 from jaxalb.run.memory import device_memory, host_memory
 
 Record = dict[str, Any]
-_FLOAT32_SUMS = 1e-5
-_SEARCH_NOISE = 0.25  # of its first objective, by which a short search may differ by chance
+_FLOAT32_SUMS = 1e-5  # the relative error allowed in a score
+_SEARCH_NOISE = 0.25  # the share by which a short search's first objective may differ by chance
 
 
 def hardware_facts() -> dict[str, str]:
@@ -42,7 +42,10 @@ def print_hardware(hardware: Hardware) -> None:
 
 
 def verdict(tested: Record, cpu: Record) -> str:
-    """`equal`; `close` for a search that floats have sent another way; or else a failure."""
+    """How a trial agrees with the CPU's: `equal`, `close`, `DIFFERS` or `FAILED`.
+
+    `close` is for a search that rounding has sent another way.
+    """
     if "error" in tested or "error" in cpu:
         return "FAILED"
     ours, theirs = (np.array(trial["objectives"], float) for trial in (tested, cpu))
@@ -85,4 +88,4 @@ def compare_with_cpu(device: str, sizes: list[int], only: str, path: str) -> boo
         print(f"{name:24}{row['verdict']:8}{speeds}", flush=True)
         report["trials"].append(row)
         write_atomically(path, json.dumps(report).encode())  # a crash must not cost the rest
-    return all(row["verdict"].islower() for row in report["trials"])
+    return all(row["verdict"] in ("equal", "close") for row in report["trials"])

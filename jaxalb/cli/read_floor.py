@@ -14,8 +14,20 @@ from jaxalb.report.layouts.terms import is_priced, site_names
 Record = dict[str, Any]
 Flows = dict[tuple[str, str], float]
 _FIELDS = (
-    *("length", "width", "area", "max_ratio", "min_side", "x", "y", "current_x", "current_y"),
-    *("turn", "access", "front", "move_cost", "alternate"),
+    "length",
+    "width",
+    "area",
+    "max_ratio",
+    "min_side",
+    "x",
+    "y",
+    "current_x",
+    "current_y",
+    "turn",
+    "access",
+    "front",
+    "move_cost",
+    "alternate",
 )
 
 
@@ -38,13 +50,14 @@ def floor_as_read(flags: LayoutOptions) -> list[str]:
 
 
 def _flows(problem: Record) -> Flows:
-    """Summed over the periods. A product with several routes counts on its first."""
+    """The flows by pair, summed over the periods. Of several routes, the first counts."""
     flows: Flows = defaultdict(float)
     for product in problem.get("products", ()):
         for start, end in itertools.pairwise(product["routes"][0]):
             flows[start, end] += math.fsum(product["demand"])
     if problem["kind"] != "plant":
-        names, both_ways = problem["machines"], problem["kind"] == "single-row"
+        names = problem["machines"]
+        both_ways = problem["kind"] == "single-row"  # so each pair counts once
         for matrix in [problem["weights"]] if both_ways else problem["flows"]:
             for i, j in itertools.product(range(len(names)), repeat=2):
                 flows[names[i], names[j]] += matrix[i][j] if i < j or not both_ways else 0
@@ -78,7 +91,8 @@ def _things(problem: Record) -> list[list[list[str]]]:
     if problem["kind"] == "sites":
         return _sites(problem)
     tables = []
-    if any(fees := problem["move_cost"]):
+    fees = problem["move_cost"]
+    if any(fees):
         priced = [{"move_cost": fee} | x for x, fee in zip(problem["machines"], fees, strict=True)]
         problem = problem | {"machines": priced}
     for kind in ("machine", "point", "obstacle", "aisle"):
@@ -101,4 +115,6 @@ def _sites(problem: Record) -> list[list[list[str]]]:
 
 
 def _shown(value: float | str | None) -> str:
-    return "no" if value is False else value if isinstance(value, str) else figure(value)
+    if value is False:
+        return "no"
+    return value if isinstance(value, str) else figure(value)

@@ -21,12 +21,28 @@ from jaxalb.lines.instance.kinds import KINDS, Kind
 from jaxalb.lines.instance.listed import on_the_list
 from jaxalb.lines.instance.tasks import Task, Tasks, positions_text, warn_of_far_cycle
 
-# The flags that bear on how a file is read. The others ask a question of it.
+# The flags that affect how a file is read. The others matter only when a line is solved.
 _READING_FLAGS = {
-    *("files", "example", "line", "sheet", "columns", "precedence", "in_order", "time_unit"),
-    *("keep_rows", "mix", "mix_rule", "limit", "minimize"),
-    *("cycle_time", "demand", "available_time"),
-    *("max_operators", "station_list", "setups", "changeover"),
+    "files",
+    "example",
+    "line",
+    "sheet",
+    "columns",
+    "precedence",
+    "in_order",
+    "time_unit",
+    "keep_rows",
+    "mix",
+    "mix_rule",
+    "limit",
+    "minimize",
+    "cycle_time",
+    "demand",
+    "available_time",
+    "max_operators",
+    "station_list",
+    "setups",
+    "changeover",
     *STAFF_FLAGS,
 }
 
@@ -61,7 +77,7 @@ def line_as_read(flags: LineFlags) -> list[str]:
 
 
 def _settled(flags: LineFlags, kind: Kind, tasks: Tasks) -> Tasks:
-    """The table as this kind of line takes it."""
+    """The table as this kind of line would use it, with the flags' changeovers and mix."""
     tasks = line_problem.with_changeovers(flags, tasks)
     if flags.mix and tasks.mix:
         tasks = replace(tasks, mix=line_problem.read_mix(flags.mix[0]))
@@ -74,6 +90,7 @@ def _settled(flags: LineFlags, kind: Kind, tasks: Tasks) -> Tasks:
 
 
 def _name_idle_flags(flags: LineFlags) -> None:
+    """Tell the user which of the given flags `read` does not use."""
     given = [name for name, x in vars(flags).items() if x is not None and x is not False]
     if idle := [f"--{name.replace('_', '-')}" for name in given if name not in _READING_FLAGS]:
         say(f"not used, since nothing is solved: {', '.join(idle)}")
@@ -146,6 +163,7 @@ def _task_rows(tasks: Tasks) -> list[list[str]]:
 
 
 def _column_rows(seen: Seen, tasks: Tasks) -> list[list[str]]:
+    """A row for each column of the file: its number, its header and its role."""
     rows = [["column", "header", "role"]]
     if columns := seen.columns:
         for index, header in enumerate(columns.headers):

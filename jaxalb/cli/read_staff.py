@@ -32,6 +32,7 @@ def staff_as_read(flags: LineFlags, tasks: Tasks) -> list[str]:
 
 
 def _todays_people(tasks: Tasks, crews: Crews) -> list[str]:
+    """The lines that show where each person is today, if the table says."""
     everybody, places = crews.everybody, [task.current for task in tasks.rows]
     warn_of_todays_people(tasks, places, everybody)
     if not (today := todays_places(tasks.rows, places, everybody)):

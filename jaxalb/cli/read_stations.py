@@ -37,6 +37,7 @@ def setups_as_read(tasks: Tasks) -> list[str]:
 
 
 def _times(matrix: SetupMatrix, times: PairTimes) -> list[str]:
+    """The lines that show a set-up matrix: as a square, or as lists if it is wide."""
     values = matrix.values
     if not matrix.complete:  # its values come in no order
         values.sort(key=lambda value: (len(value), value))

@@ -8,11 +8,12 @@ from jaxalb.io.tables.table import Table
 
 
 def figure(value: float | None) -> str:
-    """With all the digits that a file may hold, so that a misread one shows."""
+    """A number with all the digits that a file may hold, so that a misread one shows."""
     return "" if value is None else f"{value:.10g}"
 
 
 def tables_as_read(tables: Sequence[Table]) -> list[str]:
+    """The lines that show each table's form, its columns' roles, and the rows left out."""
     text = []
     for table in tables:
         roles = {i: role for role, columns in table.roles.items() for i in columns}

@@ -36,9 +36,8 @@ def report(
     from jaxalb.run.checking import check
 
     writers: dict[str, Any] = dict.fromkeys((".html", ".htm"), write_report)
-    writers |= dict.fromkeys((".xlsx", ".csv"), write_plan) | dict.fromkeys(
-        (".svg", ".png", ".dxf"), write_picture
-    )
+    writers |= dict.fromkeys((".xlsx", ".csv"), write_plan)
+    writers |= dict.fromkeys((".svg", ".png", ".dxf"), write_picture)
     result = read_result(file)
     paths = [path for given in (outputs, pages, plans, pictures) for path in given or ()]
     if not (paths or sheets):
@@ -58,7 +57,8 @@ def report(
                 warn_of_no_effect(name, f"on {path}: the name's ending decides what is written")
     refuse_unwritable([*paths, *(sheets or ())], [file])
     # The function of a custom problem is not in the file, so there is nothing to check it with.
-    if faults := [] if result.problem["kind"] == "custom" else check(result):
+    faults = [] if result.problem["kind"] == "custom" else check(result)
+    if faults:
         say("\n".join(f"{file}: {fault}" for fault in faults))
         raise Exit(1)
     index = whole("--solution", solution, 1, max(1, len(result.solutions))) - 1

@@ -33,6 +33,7 @@ def refuse_bad_outputs(outputs: Outputs) -> None:
 
 
 def solve_options(search: SearchOptions) -> dict[str, Any]:
+    """The search flags as keywords of `solve`."""
     return vars(search) | {"settings": read_settings(search.settings)}
 
 
@@ -87,7 +88,10 @@ def _warn_of_idle_devices(hardware: Hardware, result: Result) -> None:
 
 @contextmanager
 def surviving_signals() -> Iterator[None]:
-    """Outlive the signal that `solve` stops at and passes on, so that the plan is delivered."""
+    """Ignore the first SIGTERM, and SIGHUP, which `solve` raises again after it has stopped.
+
+    The plan can then still be printed and written.
+    """
 
     def survive(number: int, _: Any) -> None:
         if may_insist(number):
@@ -102,6 +106,7 @@ def surviving_signals() -> Iterator[None]:
 
 
 def write_outputs(result: Result, outputs: Outputs, index: int = 0) -> None:
+    """Write each file that was asked for, of the plan with this index."""
     writers: list[tuple[str | None, Callable[[Result, str], None]]] = [
         (None if outputs.json == "-" else outputs.json, write_result),
     ]
@@ -121,8 +126,9 @@ def write_outputs(result: Result, outputs: Outputs, index: int = 0) -> None:
 
 
 def _deliver(result: Result, table: Table, outputs: Outputs) -> None:
+    """Write the files, and print the plan that --solution picks."""
     index = min(outputs.solution, len(result.solutions)) - 1
-    if index + 1 < outputs.solution:  # the search is done, so this is no time to refuse
+    if index + 1 < outputs.solution:  # an error now would throw the search away
         say(f"warning: there is no plan {outputs.solution}, so the last, {index + 1}, is taken")
     try:
         write_outputs(result, outputs, index)
@@ -134,11 +140,15 @@ def _deliver(result: Result, table: Table, outputs: Outputs) -> None:
 
 
 def _print_table(result: Result, table: Table, index: int) -> None:
+    """Print a plan, with escapes for the letters that the output's encoding lacks."""
     console = plain_console()
-    if console.options.ascii_only and (escaped := encodable(result.to_dict())) != result.to_dict():
-        result = Result.from_dict(escaped)
-        say(
-            f"the output's encoding, {console.encoding}, lacks some letters, so their codes are "
-            "shown. Files keep the letters, and so does the output with PYTHONIOENCODING=utf-8."
-        )
+    if console.options.ascii_only:
+        escaped = encodable(result.to_dict())
+        if escaped != result.to_dict():
+            result = Result.from_dict(escaped)
+            say(
+                f"the output's encoding, {console.encoding}, lacks some letters, so their codes "
+                "are shown. Files keep the letters, and so does the output with "
+                "PYTHONIOENCODING=utf-8."
+            )
     console.print(table(result, index))

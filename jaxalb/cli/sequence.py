@@ -32,6 +32,7 @@ class DayOptions:
     ] = None
 
     def problem(self, solution: int) -> "Sequencing":
+        """The sequencing problem. `solution` picks the plan of a line's result, from 1."""
         from jaxalb.io.sequences.cars import read_plan_or_cars
         from jaxalb.run.checking import faults_of
         from jaxalb.run.result import Result

@@ -46,7 +46,7 @@ class GuardedStream:
 
 @contextmanager
 def guarded_streams() -> Iterator[GuardedStream]:
-    """Guard both streams, and give standard output."""
+    """Guard standard output and error inside the block, and yield the guarded output."""
     usual = sys.stdout, sys.stderr
     sys.stdout = output = GuardedStream(sys.stdout)
     sys.stderr = GuardedStream(sys.stderr)

@@ -64,6 +64,7 @@ def sweep(
 
 
 def _refuse_unbuilt(search: SearchOptions, outputs: Outputs, hardware: Hardware) -> None:
+    """Raise `InputError` for flags that a sweep does not support."""
     unbuilt = {
         "--checkpoint": search.checkpoint,
         "--sheets": vars(outputs).get("sheets"),
@@ -76,6 +77,7 @@ def _refuse_unbuilt(search: SearchOptions, outputs: Outputs, hardware: Hardware)
 
 
 def _swept(flags: LineFlags, search: SearchOptions, varied: "Varied") -> "Sweep":
+    """Read the tables once, and run the sweep over the varied flag."""
     from jaxalb.cli.line_problem import asked_kind, problem, read_tables
     from jaxalb.cli.searching import solve_options
     from jaxalb.run import sweep as sweeping
@@ -103,6 +105,7 @@ def _swept(flags: LineFlags, search: SearchOptions, varied: "Varied") -> "Sweep"
 
 
 def _deliver(found: "Sweep", outputs: Outputs) -> None:
+    """Write the files that were asked for, and print the table."""
     from jaxalb.io.tables.files import write_atomically
 
     if found.interrupted:
@@ -133,7 +136,7 @@ def _write_views(found: "Sweep", outputs: Outputs) -> None:
 
 
 def _json(found: "Sweep") -> str:
-    """Each scenario's `result` is the document that `balance` writes."""
+    """The sweep as JSON. Each scenario's `result` is the document that `balance` writes."""
     from jaxalb.io.results.files import result_json
 
     document = found.to_dict()

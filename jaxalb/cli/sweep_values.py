@@ -21,6 +21,8 @@ _FORMS = "NAME=A,B,C or NAME=FROM..TO[:STEP], as in cycle-time=50..60:2"
 
 
 class Varied(NamedTuple):
+    """The flag that a sweep varies, and its values."""
+
     name: str  # as a keyword
     column: str  # of a limit or a changeover
     unit: str  # that the values were written with
@@ -35,7 +37,7 @@ class Varied(NamedTuple):
         return " ".join(filter(None, (self.flag, self.column, self.unit and f"({self.unit})")))
 
     def refuse_if_given(self, given: object) -> None:
-        """The flag itself would be ignored."""
+        """Raise `InputError` if the varied flag was given too, since it would be ignored."""
         if self.column and isinstance(given, list):
             columns = map(str.casefold, read_pairs(f"--{self.flag}", given))
             given = self.column if self.column.casefold() in columns else None
@@ -43,7 +45,9 @@ class Varied(NamedTuple):
             raise InputError(f"--{self.flag} does not combine with --vary {self.label}: give one")
 
     def applied(self, flags: LineFlags, value: float) -> LineFlags:
-        text, given = f"{Decimal(repr(value)):f}{self.unit}", getattr(flags, self.name)
+        """The flags with the varied one set to this value."""
+        text = f"{Decimal(repr(value)):f}{self.unit}"
+        given = getattr(flags, self.name)
         if self.column:
             given = [*(given or ()), f"{self.column}={text}"]
         else:
@@ -74,14 +78,14 @@ def read_vary(entries: list[str] | None) -> Varied:
 
 
 def _read_values(name: str, listed: str) -> tuple[str, list[float]]:
+    """The unit and the numbers in a list of values and ranges."""
     numbers: list[Decimal] = []
     units: set[str] = set()
     for part in re.split("[,;]", listed):
         first, dots, rest = part.partition("..")
         last, colon, step = rest.partition(":")
-        read = [
-            _value(name, x) for x in ([first, last, step if colon else "1"] if dots else [first])
-        ]
+        texts = [first, last, step if colon else "1"] if dots else [first]
+        read = [_value(name, text) for text in texts]
         own = {unit for _, unit in read} - {""}
         units |= own or {""}
         numbers += _span(*(number for number, _ in read)) if dots else [read[0][0]]
@@ -95,6 +99,7 @@ def _read_values(name: str, listed: str) -> tuple[str, list[float]]:
 
 
 def _value(name: str, text: str) -> tuple[Decimal, str]:
+    """One number, and its unit if it has one."""
     match = _VALUE.fullmatch(text.strip())
     if not match or (match[2] and name not in _TIMES):
         raise InputError(f"expected numbers, as in 5,6,8 or 50..60:2, not {text.strip()!r}")
@@ -104,7 +109,7 @@ def _value(name: str, text: str) -> tuple[Decimal, str]:
 
 
 def _span(first: Decimal, last: Decimal, step: Decimal) -> list[Decimal]:
-    """Decimals add up exactly, so 0.1..0.3:0.1 ends on 0.3."""
+    """The values from `first` to `last`. Decimals add exactly, so 0.1..0.3:0.1 ends on 0.3."""
     if not step:
         raise InputError("the step must be above 0")
     count = int(abs(last - first) / step) + 1

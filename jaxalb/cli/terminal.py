@@ -57,6 +57,7 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def say(message: str) -> None:
+    """Print a message to standard error."""
     if (said := _said.get()) is not None:
         if message in said:
             return
@@ -66,7 +67,7 @@ def say(message: str) -> None:
 
 @contextmanager
 def each_message_once() -> Iterator[None]:
-    """For a command that makes much the same problem many times."""
+    """Inside the block, `say` skips repeats. For a command that builds many similar problems."""
     token = _said.set(set())
     try:
         yield
@@ -75,13 +76,14 @@ def each_message_once() -> Iterator[None]:
 
 
 def plain_console(stderr: bool = False) -> "Console":
-    """A console that takes no text for markup or an emoji's name, since it may be a user's."""
+    """A console that reads no markup or emoji codes in text, since that may be a user's."""
     from rich.console import Console
 
     return Console(stderr=stderr, markup=False, emoji=False)
 
 
 def _objectives(now: Progress, problem: dict[str, Any] | None) -> str:
+    """The best plan's objectives as text. Blank while there is none."""
     from jaxalb.report.wording import has_stations, objective_name, short_number
 
     best = (now.best or {}).items()
@@ -91,11 +93,13 @@ def _objectives(now: Progress, problem: dict[str, Any] | None) -> str:
 
 
 def _first_plan(problem: dict[str, Any] | None) -> Callable[[Progress], None]:
-    told: list[Progress] = []
+    """A progress callback that prints the objectives of the first valid plan, and then nothing."""
+    told = False
 
     def tell(now: Progress) -> None:
+        nonlocal told
         if now.best and not told:
-            told.append(now)
+            told = True
             say(f"first plan: {_objectives(now, problem)}")
 
     return tell
@@ -148,7 +152,7 @@ def stage_progress() -> Iterator[Callable[[str, float], None]]:
 
 @contextmanager
 def _bar() -> Iterator[Callable[[str, float], None]]:
-    """Gives the function that sets the bar's text and its share done."""
+    """Show a progress bar, and yield the function that sets its text and its share done."""
     from rich import progress as bars
 
     console = plain_console(stderr=True)

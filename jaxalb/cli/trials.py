@@ -56,7 +56,9 @@ def named(part: str) -> list[str]:
 
 
 def run(name: str, sizes: list[int]) -> dict[str, Any]:
-    (method, kind), began = name.split(), time.perf_counter()
+    """One trial's findings, or its error, and its seconds. Scoring is timed at these `sizes`."""
+    method, kind = name.split()
+    began = time.perf_counter()
     try:
         problem = PROBLEMS[kind]()
         found = _scored(problem, sizes) if method == "evaluate" else _searched(problem, method)
@@ -66,6 +68,7 @@ def run(name: str, sizes: list[int]) -> dict[str, Any]:
 
 
 def _strings(count: int, size: int) -> jax.Array:
+    """Random permutations, the same on every machine."""
     rows = np.tile(np.arange(size, dtype=np.int32), (count, 1))
     return jax.device_put(np.random.default_rng(0).permuted(rows, axis=1))
 
@@ -76,7 +79,8 @@ def _scored(problem: Problem, sizes: list[int]) -> dict[str, Any]:
     )
     speeds = {}
     for size in sizes:
-        jax.block_until_ready(evaluate(problem, strings := _strings(size, problem.size)))
+        strings = _strings(size, problem.size)
+        jax.block_until_ready(evaluate(problem, strings))  # compiles
         began = time.perf_counter()
         jax.block_until_ready(evaluate(problem, strings))
         speeds[size] = round(size / (time.perf_counter() - began))
