@@ -13,7 +13,7 @@ from jaxalb.core.search import Search
 from jaxalb.core.settings import instance
 from jaxalb.lines.instance.kinds import KINDS, Kind
 from jaxalb.lines.instance.mix import Mixes
-from jaxalb.lines.instance.options import OPTIONS
+from jaxalb.lines.instance.options import OPTIONS, SCHEDULED_FEATURES
 from jaxalb.lines.instance.question import Minimize, make_instance
 from jaxalb.lines.instance.tasks import Tasks
 from jaxalb.lines.line_problem import LineProblem
@@ -105,8 +105,8 @@ class Line(LineProblem):
         from jaxalb.lines.values import with_values
 
         if self._model is None:
-            rules = "a station list, set-ups or several operators at a station"
-            raise InputError(f"with_values and traced values are not built for a line with {rules}")
+            cause = f"are not built for a line with {SCHEDULED_FEATURES}"
+            raise InputError(f"with_values and traced values {cause}")
         model = with_values(self._model, cycle_time, times, learning_rate)
         (_, *others), keeper = self._flatten()
         return self._unflatten(keeper, (ArrayDecoder(model), *others))

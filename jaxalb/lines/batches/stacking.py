@@ -15,6 +15,7 @@ from jaxalb.core.traced import is_traced
 from jaxalb.lines.batches.padding import library, stacked_models
 from jaxalb.lines.decode.array_decoder import ArrayDecoder
 from jaxalb.lines.decode.model import Model
+from jaxalb.lines.instance.options import SCHEDULED_FEATURES
 from jaxalb.lines.line_problem import LineProblem
 
 SomeLine = TypeVar("SomeLine", bound=LineProblem)
@@ -61,8 +62,7 @@ def model_of(name: str, line: Any) -> Model:
     if not isinstance(line, LineProblem):
         raise InputError(f"{name}: expected a line, got {type(line).__name__}")
     if line._model is None:
-        features = "a station list, set-ups or several operators at a station"
-        raise InputError(f"{name}: this is not built for lines with {features}")
+        raise InputError(f"{name}: this is not built for lines with {SCHEDULED_FEATURES}")
     if np.ndim(line._model.count):
         raise InputError(f"{name}: expected one line, got a stack of them")
     return line._model

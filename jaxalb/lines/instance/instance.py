@@ -16,6 +16,7 @@ from jaxalb.lines.instance.describing import describe_task
 from jaxalb.lines.instance.graph import Graph, graph_of
 from jaxalb.lines.instance.kinds import Kind
 from jaxalb.lines.instance.listed import conditions, place_in
+from jaxalb.lines.instance.options import KERNEL_RULES
 from jaxalb.lines.instance.people import todays_places
 from jaxalb.lines.instance.resources import Resources, resources_of
 from jaxalb.lines.instance.setup_times import SetupTicks
@@ -91,9 +92,17 @@ class Instance:
         return None if most is None else int(most)
 
     @cached_property
+    def kernel_rules(self) -> list[str]:
+        """The flags of the given options whose rules only the kernels keep."""
+        return [flag for name, flag in KERNEL_RULES.items() if self.options.get(name) is not None]
+
+    @cached_property
     def scheduled_stations(self) -> bool:
-        """Whether the line has listed stations, set-ups, or operators beyond a plain two sides."""
-        if self.station_list or self.rules.setups:
+        """Whether the line has listed stations, set-ups, or operators beyond a plain two sides.
+
+        One of `kernel_rules` counts as set-ups do.
+        """
+        if self.station_list or self.rules.setups or self.kernel_rules:
             return True
         if not self.kind.sided:
             return self.kind.manned

@@ -14,6 +14,9 @@ from jaxalb.core.settings import Described
 class Option(Described):
     form: tuple[str, str] | None = None  # its label and hint, if the planner shows it
     in_result: bool = False  # a result holds the keyword's value, under the keyword's name
+    # It sets a rule that only the kernels keep, and that may depend on the order of work.
+    # See docs/extending.md.
+    kernel_rule: bool = False
 
 
 @dataclass(frozen=True)
@@ -139,3 +142,9 @@ _DECLARED: dict[str, Any] = {field.name: field.type for field in fields(LineOpti
 OPTIONS: dict[str, Option] = {name: get_args(x)[1] for name, x in _DECLARED.items()}
 COUNT_OPTIONS = [name for name, x in _DECLARED.items() if get_args(x)[0] == int | None]
 NUMBER_OPTIONS = [name for name, x in _DECLARED.items() if get_args(x)[0] == float | None]
+KERNEL_RULES = {name: f"--{name.replace('_', '-')}" for name, x in OPTIONS.items() if x.kernel_rule}
+# What makes `Instance.scheduled_stations` true, in the words of a refusal
+SCHEDULED_FEATURES = (
+    ", ".join(["a station list", "set-ups", *KERNEL_RULES.values()])
+    + " or several operators at a station"
+)

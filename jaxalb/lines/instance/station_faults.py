@@ -7,6 +7,7 @@ import numpy as np
 from jaxalb.core.errors import InputError
 from jaxalb.lines.instance.instance import Instance
 from jaxalb.lines.instance.listed import conditions
+from jaxalb.lines.instance.station_rules import refuse_other_kinds
 from jaxalb.lines.instance.stations import StationList
 from jaxalb.lines.instance.tasks import Fault, refuse, warn
 
@@ -22,6 +23,8 @@ def refuse_homeless_tasks(instance: Instance) -> None:
         )
     if not instance.scheduled_stations:
         return
+    for flag in instance.kernel_rules:
+        refuse_other_kinds(instance.kind, f"{flag} is")
     _refuse_learning(instance)
     if not instance.operators_needed.any():
         raise InputError(f"{source}: no task needs an operator, so there is nothing to balance")
@@ -42,6 +45,7 @@ def _refuse_learning(instance: Instance) -> None:
         "--line multi-manned": instance.kind.manned and not instance.kind.sided,
         "a station list (--station-list)": instance.station_list,
         "set-ups (--setups, --changeover)": instance.rules.setups,
+        **dict.fromkeys(instance.kernel_rules, True),
         "--stations on a two-sided line": instance.most_positions,
         "--workers on a two-sided line": instance.most_workstations,
     }

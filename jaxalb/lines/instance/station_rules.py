@@ -69,7 +69,7 @@ def chosen_list(kind: Kind, tables: Sequence[Tasks], given: Any) -> StationList 
     else:
         raise InputError(f"station_list must be a file or a list of stations, not {given!r:.40}")
     if chosen:
-        _refuse_other_kinds(kind, f"{chosen.source}: a station list (--station-list) is")
+        refuse_other_kinds(kind, f"{chosen.source}: a station list (--station-list) is")
     return chosen
 
 
@@ -90,7 +90,7 @@ def _station(row: Any) -> Station:
     raise InputError(f"station_list: a station is {form}, not {row!r:.60}")
 
 
-def _refuse_other_kinds(kind: Kind, subject: str) -> None:
+def refuse_other_kinds(kind: Kind, subject: str) -> None:
     if kind.folded or kind.lines > 1:
         kinds = "straight, two-sided and multi-manned lines"
         raise InputError(f"{subject} for {kinds}, not for --line {kind.name}")
@@ -144,7 +144,7 @@ def _setups(kind: Kind, table: Tasks, options: Mapping[str, Any]) -> SetupTimes:
     asked = options.get("setups") is not None or given is not None
     if setups or (asked and setups.columns):
         source = matrices[0].source if matrices else table.source
-        _refuse_other_kinds(kind, f"{source}: set-ups (--setups, --changeover) are")
+        refuse_other_kinds(kind, f"{source}: set-ups (--setups, --changeover) are")
     if asked and setups.columns and not setups:
         warn("--setups and --changeover have no effect: every set-up between these tasks is 0")
     return setups

@@ -60,7 +60,7 @@ class Line:
     zones: Zones
     concurrent: bool  # the operators of a station work on one piece at the same time
     timed: bool  # so they do, or tasks are shortened: only a schedule tells when each ends
-    ordered: bool  # it is timed or has set-ups, so the order of a station's tasks matters
+    ordered: bool  # the order of a station's tasks matters: it is timed, or has set-ups or a rule
     crewed: bool  # a workstation's cycle is more than the sum of `time`
     ruled: bool  # there are rules on which tasks may share a workstation, or where they stand
 
@@ -93,8 +93,9 @@ def line_for_proofs(
 ) -> Line:
     """The line with times rounded down to units of `tick` ticks, so that its proofs hold.
 
-    It has no set-ups, which only add to a load. Without `placement_rules` it has no `together`
-    groups, no fixed positions and no station list.
+    It has no set-ups, which only add to a load, and no rule on the order of tasks, as the exact
+    search tries one order of each load. Without `placement_rules` it has no `together` groups,
+    no fixed positions and no station list.
     """
     return _line(processor, instance, False, True, tick, placement_rules)
 
@@ -123,6 +124,7 @@ def _line(
     rules = limits.amount, machines.type_of, apart.label, together.group, fixed.earliest
     setups = Setups() if for_proof else setups_of(processor, instance, mirrored)
     timed = instance.kind.manned or instance.learning_rate < 1
+    has_kernel_rule = bool(instance.kernel_rules) and not for_proof
     given = cycle_ticks(instance, for_proof)
     return processor.struct(
         Line,
@@ -153,9 +155,9 @@ def _line(
         zones=zones_of(processor, instance),
         concurrent=instance.kind.manned,
         timed=timed,
-        ordered=timed or setups.class_of is not None,
+        ordered=timed or setups.class_of is not None or has_kernel_rule,
         crewed=bool(instance.crews.flags) or len(instance.ticks.up) > 1,
-        ruled=any(array is not None and array.size > 0 for array in rules),
+        ruled=has_kernel_rule or any(array is not None and array.size > 0 for array in rules),
     )
 
 

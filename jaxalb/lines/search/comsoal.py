@@ -21,6 +21,7 @@ from jaxalb.lines.decode.model import Model
 from jaxalb.lines.instance.arrays import Plans
 from jaxalb.lines.instance.graph import Graph
 from jaxalb.lines.instance.instance import Instance
+from jaxalb.lines.instance.options import SCHEDULED_FEATURES
 from jaxalb.lines.line_problem import LineProblem
 from jaxalb.lines.search.plan_search import PlanSearch
 
@@ -45,8 +46,7 @@ class Comsoal(PlanSearch):
         super().__init__(problem, setup)
         instance = self.instance
         if instance.scheduled_stations:
-            rules = "a station list, set-ups or several operators at a station"
-            raise InputError(f"comsoal is not built for a line with {rules}")
+            raise InputError(f"comsoal is not built for a line with {SCHEDULED_FEATURES}")
         ranks = ranks_by(choice("rule", rule, RULES), instance, instance.size + 1, PRIORITIES)
         self._count = -(-(setup.population or _CONSTRUCTIONS) // setup.islands.count)
         if setup.start is not None:

@@ -52,7 +52,7 @@ def suits(instance: Instance, line: Line, tier: int) -> bool:
         is_listed(instance) and instance.most_positions
     )
     aim = "workstations" if instance.cycle_time else "cycle_time"
-    is_plain &= instance.most_changes is None
+    is_plain &= instance.most_changes is None and not instance.kernel_rules
     return is_plain and has_free_slots and tier == 0 and aim in instance.tiers[0]
 
 

@@ -6,8 +6,8 @@ whether one exists below the best, each with a step that grows while the answers
 
 Times are rounded down, so what is refuted is refuted for the true ones. A plan counts only if the
 checker passes it. `together` groups and fixed positions make the search far slower, so they are
-left out until a plan breaks one. Set-ups and station lists are always left out, so on such a line
-the search only raises the bound.
+left out until a plan breaks one. Set-ups, station lists and rules on the order of tasks are always
+left out, so on such a line the search only raises the bound.
 """
 
 from dataclasses import dataclass

@@ -20,6 +20,7 @@ from jaxalb.core.search import Generation, Setup
 from jaxalb.core.settings import number, whole
 from jaxalb.lines.decode.arrays import build_model
 from jaxalb.lines.instance.arrays import Numbers, Plans
+from jaxalb.lines.instance.options import SCHEDULED_FEATURES
 from jaxalb.lines.instance.tasks import warn
 from jaxalb.lines.line_problem import LineProblem
 from jaxalb.lines.search.incumbents import Entry
@@ -144,7 +145,7 @@ class HybridTabu(PlanSearch):
         super().__init__(problem, setup)
         instance = self.instance
         if instance.scheduled_stations and instance.kind.name == "straight":
-            raise InputError("tabu is not built for a line with a station list or set-ups")
+            raise InputError(f"tabu is not built for a line with {SCHEDULED_FEATURES}")
         if instance.kind.name != "straight" or not (model := build_model(instance)).plain:
             raise InputError(f"tabu is for straight lines without {_NOT_FOR_TABU}")
         if instance.most_changes is not None:

@@ -8,7 +8,7 @@ from jaxalb.lines.kernels.annealing.operators import pick_helpers
 from jaxalb.lines.kernels.annealing.roster import END, put, take
 from jaxalb.lines.kernels.annealing.state import NONE, Walk, Walker, bench, slot_of
 from jaxalb.lines.kernels.features.fixed import position_astray
-from jaxalb.lines.kernels.features.setups import added_setup
+from jaxalb.lines.kernels.features.setups import added_setup, has_setups
 from jaxalb.lines.kernels.features.teams import has_teams
 from jaxalb.lines.kernels.line import Line
 
@@ -141,7 +141,7 @@ def move_task(
     after = int(END)
     if line.ordered:
         turn = Int2()
-        if not line.timed and uniform(walker.random) < _CHEAPEST_TURN:
+        if has_setups(line.setups) and not line.timed and uniform(walker.random) < _CHEAPEST_TURN:
             turn = cheapest_turn(line, walker, task, slot_of(walk, track))
         else:
             turn = random_turn(line, walker, task, slot_of(walk, track))

@@ -29,6 +29,7 @@ from jaxalb.lines.kernels.beam.state import (
     unevenness,
 )
 from jaxalb.lines.kernels.bits import discard
+from jaxalb.lines.kernels.features.setups import has_setups
 from jaxalb.lines.kernels.line import Line, is_plain, leg_of
 from jaxalb.lines.kernels.station import Assessment, assess_rules, list_task
 
@@ -112,7 +113,7 @@ def search_loads(
                 continue
             nodes_left -= 1
             cost = double(_BARRED)
-            if not line.ordered:
+            if not has_setups(line.setups):
                 list_task(builder.station, task, 0)
                 cost = double(1) if plain else station_cost(line, guide, partial, builder)
             elif insert_task(
@@ -173,7 +174,7 @@ def search_by_setups(
     base_merit: Double,
 ) -> None:
     """Allow ever more set-ups in a load, until one that had so many could not be the fullest."""
-    most = int(0 if line.ordered else room)
+    most = int(0 if has_setups(line.setups) else room)
     while True:
         work = search_loads(
             line, guide, partial, builder, loads, row, legs, room, most, nodes, base_merit

@@ -2,7 +2,7 @@
 
 from jaxalb.core.kernel_types import Long, Ref, func, long, routine
 from jaxalb.lines.kernels.beam.state import Builder
-from jaxalb.lines.kernels.features.setups import added_setup
+from jaxalb.lines.kernels.features.setups import added_setup, has_setups
 from jaxalb.lines.kernels.line import Line
 from jaxalb.lines.kernels.task_lists import is_listed_in
 
@@ -39,7 +39,7 @@ def take_back(line: Ref[Line], builder: Ref[Builder]) -> None:
     """Remove the task that was listed last, wherever it stands."""
     count = builder.station.count[0] - 1
     builder.station.count[0] = count
-    if line.ordered:
+    if has_setups(line.setups):
         tasks = builder.station.tasks[0]
         for turn in range(builder.turns[count], count):
             tasks[turn] = tasks[turn + 1]
