@@ -1,5 +1,6 @@
 """The quick mode of the four line studies. The layout study's is with the layout tests."""
 
+import ast
 import csv
 import importlib
 
@@ -15,10 +16,16 @@ def rows_of(name, data, out):
         return list(csv.DictReader(file))
 
 
+def best_of(row):
+    """The first two objectives, which the table writes as a pair."""
+    return ast.literal_eval(row["best"])
+
+
 def test_two_sided(tmp_path):
     rows = rows_of("two_sided", tmp_path, tmp_path)
     assert {row["method"] for row in rows} == {"bbo", "nsga2", "dpso", "auto"}
-    assert all(int(row["best"][1]) >= int(rows[-1]["bound"]) for row in rows)
+    *_, auto = rows
+    assert 0 < int(auto["bound"]) <= best_of(auto)[0] == min(best_of(row)[0] for row in rows)
     with open(tmp_path / "two_sided" / "means.csv") as file:
         means = {row["figure"]: row for row in csv.DictReader(file)}
     assert {"convergence", "spread"} < set(means)
@@ -29,7 +36,7 @@ def test_two_sided(tmp_path):
 def test_pairs_of_lines(name, benchmarks, tmp_path):
     rows = rows_of(name, benchmarks, tmp_path)
     assert [row["place"] for row in rows] == ["1", "2", ""]
-    assert int(rows[-1]["best"].strip("(").split(",")[0]) >= int(rows[-1]["bound"])
+    assert 0 < int(rows[-1]["bound"]) <= min(best_of(row)[0] for row in rows)
 
 
 def test_tabu(tmp_path):

@@ -190,7 +190,7 @@ def test_an_xls_is_limited_in_cells(monkeypatch):
 
 
 def test_a_damaged_xls_is_read_or_refused(capsys):
-    whole, draw, refused = xls({"S": [["task", "time"], [1, 4]]}), random.Random(0), 0
+    whole, draw, messages = xls({"S": [["task", "time"], [1, 4]]}), random.Random(0), []
     for _ in range(200):
         data = bytearray(whole)
         for _ in range(8):
@@ -198,8 +198,9 @@ def test_a_damaged_xls_is_read_or_refused(capsys):
         try:
             parse_workbook(bytes(data), "line.xls")
         except InputError as error:
-            refused += str(error).startswith("line.xls: ")
-    assert refused > 20 and capsys.readouterr().out == ""
+            messages.append(str(error))
+    assert all(message.startswith("line.xls") for message in messages)
+    assert len(messages) > 20 and capsys.readouterr().out == ""
 
 
 @pytest.mark.parametrize("suffix", WRITERS)

@@ -18,7 +18,7 @@ def test_quick_study(tmp_path):
     tables = layout.run(layout.QUICK, tmp_path)
     (row,) = tables["bbo_against_ga"]
     assert row["auto"] <= min(row["BBO_best"], row["GA_best"])
-    assert all(r["saving_percent"] >= 0 for r in tables["relayout"] if r["method"] == "auto")
+    assert min(r["saving_percent"] for r in tables["relayout"] if r["method"] == "auto") >= 0
     assert {path.stem for path in tmp_path.iterdir()} == set(tables)
 
 

@@ -36,29 +36,36 @@ def test_tabu_keeps_given_bounds_and_takes_the_thesis_m():
         jaxalb.solve(problem, "tabu", settings={"bounds": "1-2,1-2"})
 
 
+TIMES, BEFORE = [6, 9, 7, 8, 10, 5.5, 6.5, 9.5], [[], [], [], [0], [3], [1], [1], [1]]
+FIRST_TASKS = {
+    "random": {0, 1, 2},
+    "longest-time": {1},
+    "shortest-time": {0},
+    "fewest-successors": {2},
+    "most-predecessors": {0, 1, 2},  # a tie
+    "longest-chain": {0},
+    "positional-weight": {1},
+}
+
+
+def order_by_comsoal(rule, seed):
+    """Each task fills a workstation, so the plan shows the order in which they were taken."""
+    problem = jaxalb.StraightLine(table(TIMES, BEFORE), 10)
+    run = {"generations": 1, "population": 8, "seed": seed, "islands": 1}
+    result = jaxalb.solve(problem, "comsoal", settings={"rule": rule}, **run)
+    return [int(station["tasks"][0]["id"]) - 1 for station in result.best["workstations"]]
+
+
 @pytest.mark.parametrize("rule", RULES)
 def test_comsoal_follows_its_rule(rule):
-    """Each task fills a workstation, so the plan shows the order in which they were taken."""
-    times, before = [6, 9, 7, 8, 10, 5.5, 6.5, 9.5], [[], [], [], [0], [3], [1], [1], [1]]
-    problem = jaxalb.StraightLine(table(times, before), 10)
-    result = jaxalb.solve(
-        problem, "comsoal", generations=1, population=8, settings={"rule": rule}, islands=1
-    )
-    order = [int(station["tasks"][0]["id"]) - 1 for station in result.best["workstations"]]
-    first = {
-        "longest-time": 1,
-        "shortest-time": 0,
-        "fewest-successors": 2,
-        "longest-chain": 0,
-        "positional-weight": 1,
-    }
-    assert order[0] in ([first[rule]] if rule in first else [0, 1, 2])
+    orders = [order_by_comsoal(rule, seed) for seed in range(16)]
+    assert {order[0] for order in orders} == FIRST_TASKS[rule]
     if rule == "longest-time":
-        assert order == [
-            s[0] for s in plain.straight(plain.Precedence(table(times, before)), times, 10)
-        ]
-    if rule == "most-predecessors":
-        assert order.index(3) == order.index(0) + 1
+        stations = plain.straight(plain.Precedence(table(TIMES, BEFORE)), TIMES, 10)
+        assert orders == [[station[0] for station in stations]] * len(orders)
+    if rule in ("random", "most-predecessors"):  # only the second always takes a freed task next
+        always = all(order.index(3) == order.index(0) + 1 for order in orders)
+        assert always == (rule == "most-predecessors")
 
 
 @pytest.mark.parametrize(

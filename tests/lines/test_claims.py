@@ -55,15 +55,20 @@ def test_bounds_and_refusals_agree_with_brute_force():
     assert {"refused", "impossible", "bounded"} <= {outcome for outcome, _ in found.values()}
 
 
-def wrong_roundings(seed):
+def lines_of_plain_sums():
+    """Those of the random lines that have a cycle time, and neither a staff nor learning."""
+    for seed in range(2 * LINES):
+        try:
+            instance = random_question(seed).problem().instance
+        except InputError:
+            continue
+        if instance.cycle_time and not instance.crews.staff and instance.learning_rate == 1:
+            yield seed, instance
+
+
+def wrong_roundings(instance):
     """The crews and sets of tasks for which ticks err to the unsafe side, of plans or of proofs."""
-    try:
-        instance = random_question(seed).problem().instance
-    except InputError:
-        return
     ticks, cycle = instance.ticks, instance.cycle_time
-    if cycle is None or instance.crews.staff or instance.learning_rate < 1:
-        return
     for size, workers in itertools.product(range(instance.size), range(instance.crews.most)):
         room, proof_room = ticks.room(workers + 1), ticks.proof_room(workers + 1)
         for tasks in map(list, itertools.combinations(range(instance.size), size + 1)):
@@ -78,4 +83,6 @@ def wrong_roundings(seed):
 
 
 def test_plans_and_proofs_round_to_their_safe_sides():
-    assert [(seed, *x) for seed in range(2 * LINES) for x in wrong_roundings(seed)] == []
+    lines = dict(lines_of_plain_sums())
+    assert len(lines) > LINES / 2
+    assert [(seed, *x) for seed, line in lines.items() for x in wrong_roundings(line)] == []

@@ -54,14 +54,13 @@ def random_line(kind, feature, question, random):
 
 @pytest.mark.parametrize("kind", ["straight", "u"])
 @pytest.mark.parametrize("feature", FEATURES)
-def test_every_objective_is_proved_at_its_optimum(kind, feature):
+def test_every_objective_is_proved_at_its_optimum(kind, feature, monkeypatch):
+    # A line whose rules plainly contradict each other would be refused. Here it is searched too.
+    monkeypatch.setattr("jaxalb.lines.instance.question.refuse_contradictions", lambda _: None)
     random, proved = np.random.default_rng(0), 0
     questions = [x for x in QUESTIONS if feature != "confidence" or "cycle_time" in x] * 4
     for question in questions:
-        try:
-            problem = random_line(kind, feature, question, random)
-        except jaxalb.InputError:  # the rules plainly contradict each other
-            continue
+        problem = random_line(kind, feature, question, random)
         names = problem.objective_names
         plans = [tuple(round(plan[x], 9) for x in names) for plan in all_plans(problem)]
         if not plans:
@@ -73,7 +72,7 @@ def test_every_objective_is_proved_at_its_optimum(kind, feature):
         assert result.notes["proved"] == list(names) and result.run["stopped_by"] == "proved"
         assert result.notes["bounds"] == result.best["objectives"]
         proved += 1
-    assert proved >= len(questions) / 3  # the others were refused, or have no plan
+    assert proved >= len(questions) - 2  # the others have no plan
 
 
 def least_by_subsets(times, graph, cycle, folded):

@@ -50,7 +50,7 @@ def test_auto_finds_the_fewest_changes_and_the_bound_is_no_higher():
         assert result.lower_bound <= least(all_plans(problem), "changes"), seed
         seen["bounded"] += result.lower_bound > 0
         seen["people"] += bool(problem.instance.todays_posts)
-    assert min(seen.values()) >= 5
+    assert min(seen["bounded"], seen["people"]) >= 5
 
 
 @pytest.mark.parametrize("number", [1, 2, 4, 5, 6, 9])

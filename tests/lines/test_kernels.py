@@ -156,7 +156,9 @@ def test_the_model_of_a_station_agrees_with_the_checker():
 
 def test_the_running_sums_of_a_walk_equal_a_fresh_tally():
     fields = "tallies", "longest", "total", "faulty_count", "excess"
-    for seed, bench in random_benches():
+    benches = dict(random_benches())
+    assert len(benches) > LINES / 3
+    for seed, bench in benches.items():
         for walkers in stops_of_a_walk(bench):
             running = {name: walkers.states.read(name).copy() for name in fields}
             tally_afresh(walkers)

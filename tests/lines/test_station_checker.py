@@ -168,6 +168,8 @@ def test_any_changed_field_of_a_solution_is_found(kind):
 
 @pytest.mark.parametrize("kind", FEATURES)
 def test_a_problem_is_restored_from_its_description(kind):
-    for _, line in lines(kind, 40):
+    scheduled = [line for _, line in lines(kind, 40)]
+    assert len(scheduled) > 20
+    for line in scheduled:
         problem = json.loads(json.dumps(line.describe()))
         assert LINE_CLASSES[kind](*tables_of(problem), **options_of(problem)).describe() == problem

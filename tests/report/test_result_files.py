@@ -121,6 +121,7 @@ def test_a_damaged_result_never_gives_a_traceback(any_result, tmp_path):
     for result in accepted[:drawn]:
         with suppress(InputError):
             write_report(result, tmp_path / "report.html")
+        with suppress(InputError):  # by itself, or a refused report would skip it
             write_plan(result, tmp_path / "plan.xlsx")
         if "lines" in result.problem and result.solutions:
             Console(file=io.StringIO()).print(line_table(result))
