@@ -39,6 +39,12 @@ class Table(Struct, frozen=True):
     roles: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
 
+    def __post_init__(self) -> None:
+        if len(set(self.roles)) < len(self.roles):
+            raise ValueError("a table has a role twice")
+        if set(map(len, self.rows)) - {len(self.roles)}:
+            raise ValueError("a row of a table does not have a cell for each role")
+
 
 class Inputs(Struct, frozen=True):
     source: Source
