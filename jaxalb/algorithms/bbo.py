@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 
-import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Float, Int
 
@@ -17,6 +16,7 @@ from jaxalb.core.algorithm import (
 )
 from jaxalb.core.hashing import Seed, derive, many, uniform
 from jaxalb.core.permutations import Strings, swap_entries
+from jaxalb.core.pytrees import dataclass_pytree
 from jaxalb.core.scoring import Outline
 from jaxalb.core.settings import choice, named_settings, whole
 from jaxalb.core.survival import Scored, join, survivors
@@ -29,7 +29,7 @@ def mutation_weights(rates: habitats.Rates) -> Float[Array, " counts"]:
     return weights / weights.sum()
 
 
-@jax.tree_util.register_dataclass
+@dataclass_pytree
 @dataclass(frozen=True, eq=False)
 class BBO(Algorithm):
     migration: str = field(metadata=STATIC)

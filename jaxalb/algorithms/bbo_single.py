@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, field
 
-import jax
 import jax.numpy as jnp
 
 from jaxalb.algorithms import habitats
 from jaxalb.core.algorithm import DEFAULT_ARCHIVE, STATIC, Algorithm, State, sizes
 from jaxalb.core.hashing import Seed, many, uniform
 from jaxalb.core.permutations import Strings, swap_once
+from jaxalb.core.pytrees import dataclass_pytree
 from jaxalb.core.ranking import beats
 from jaxalb.core.scoring import Outline
 from jaxalb.core.settings import choice, named_settings
@@ -16,7 +16,7 @@ from jaxalb.core.survival import Scored, either, survivors
 from jaxalb.core.traced import Rate, as_rate, rate_at
 
 
-@jax.tree_util.register_dataclass
+@dataclass_pytree
 @dataclass(frozen=True, eq=False)
 class SingleBBO(Algorithm):
     migration: str = field(metadata=STATIC)

@@ -20,6 +20,7 @@ from jaxalb.core.backend import map_in_chunks
 from jaxalb.core.hashing import Seed, derive, many, uniform
 from jaxalb.core.loops import scan
 from jaxalb.core.permutations import Strings, random_strings
+from jaxalb.core.pytrees import dataclass_pytree
 from jaxalb.core.scoring import Outline
 from jaxalb.core.settings import named_settings, whole
 from jaxalb.core.survival import Scored, join, merit_order, take, unscored
@@ -62,7 +63,7 @@ def draw_strings(seed: Seed, velocity: Float[Array, "swarms n n"], count: int) -
     return map_in_chunks(chunk, rows, 16 * size)
 
 
-@jax.tree_util.register_dataclass
+@dataclass_pytree
 @dataclass(frozen=True, eq=False)
 class DPSO(Algorithm):
     swarms: int = field(metadata=STATIC)

@@ -2,20 +2,20 @@
 
 from dataclasses import dataclass, field
 
-import jax
 import jax.numpy as jnp
 
 from jaxalb.core import selection
 from jaxalb.core.algorithm import DEFAULT_ARCHIVE, STATIC, Algorithm, State, sizes
 from jaxalb.core.hashing import Seed, below, many
 from jaxalb.core.permutations import Strings, cross, swap_once, two_point_centre
+from jaxalb.core.pytrees import dataclass_pytree
 from jaxalb.core.scoring import Outline
 from jaxalb.core.settings import named_settings, whole
 from jaxalb.core.survival import Scored, either, join, survivors, unscored
 from jaxalb.core.traced import Rate, as_rate, rate_at
 
 
-@jax.tree_util.register_dataclass
+@dataclass_pytree
 @dataclass(frozen=True, eq=False)
 class GA(Algorithm):
     crossover_rate: Rate

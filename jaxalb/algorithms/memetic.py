@@ -18,6 +18,7 @@ from jaxalb.core.hashing import Seed
 from jaxalb.core.improving import DEFAULT_STEPS, MOST_STEPS, improved
 from jaxalb.core.permutations import Strings, are_permutations
 from jaxalb.core.problem import Problem, Score
+from jaxalb.core.pytrees import dataclass_pytree
 from jaxalb.core.scoring import Outline
 from jaxalb.core.settings import instance, whole
 from jaxalb.core.survival import Scored, either
@@ -36,7 +37,7 @@ class Memory(NamedTuple):
     evaluations: Float[Array, ""]  # whole strings scored, beside the algorithm's own
 
 
-@jax.tree_util.register_dataclass
+@dataclass_pytree
 @dataclass(frozen=True, eq=False)
 class Memetic(Algorithm):
     inner: Algorithm

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Bool, Float, Int
@@ -22,6 +21,7 @@ from jaxalb.core.hashing import Seed, below, derive, many, uniform
 from jaxalb.core.loops import fori_loop
 from jaxalb.core.permutations import Strings, cross, partially_mapped, swap_once
 from jaxalb.core.problem import Score
+from jaxalb.core.pytrees import dataclass_pytree
 from jaxalb.core.scoring import Outline
 from jaxalb.core.settings import named_settings, whole
 from jaxalb.core.survival import Scored, either, join, take
@@ -96,7 +96,7 @@ def _challenged(
     return fori_loop(1, size, challenge, parents)
 
 
-@jax.tree_util.register_dataclass
+@dataclass_pytree
 @dataclass(frozen=True, eq=False)
 class MOEAD(Algorithm):
     neighbours: int = field(metadata=STATIC)

@@ -2,19 +2,18 @@
 
 from dataclasses import dataclass, field
 
-import jax
-
 from jaxalb.core import selection
 from jaxalb.core.algorithm import DEFAULT_ARCHIVE, STATIC, Algorithm, State, sizes
 from jaxalb.core.hashing import Seed, many, uniform
 from jaxalb.core.permutations import Strings, cross, swap_once, weight_mapping
+from jaxalb.core.pytrees import dataclass_pytree
 from jaxalb.core.scoring import Outline
 from jaxalb.core.settings import named_settings, whole
 from jaxalb.core.survival import Scored, join, survivors
 from jaxalb.core.traced import Rate, as_rate, rate_at
 
 
-@jax.tree_util.register_dataclass
+@dataclass_pytree
 @dataclass(frozen=True, eq=False)
 class NSGA2(Algorithm):
     crossover_rate: Rate

@@ -13,12 +13,13 @@ from jaxtyping import Array, Int
 from jaxalb.core.callers_modes import usual_promotion
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Problem, Score
+from jaxalb.core.pytrees import dataclass_pytree
 from jaxalb.core.scoring import evaluate
 from jaxalb.core.settings import whole
 from jaxalb.core.tiers import Solution, Tiers, as_tiers
 
 
-@jax.tree_util.register_dataclass
+@dataclass_pytree
 @dataclass(frozen=True, eq=False)
 class CustomProblem(Problem):
     data: Any

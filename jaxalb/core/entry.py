@@ -17,6 +17,7 @@ from jaxalb.core import meshes
 from jaxalb.core.backend import chosen_forms, forms_for, map_in_chunks
 from jaxalb.core.callers_modes import usual_promotion
 from jaxalb.core.loops import varying, varying_like
+from jaxalb.core.pytrees import dataclasses_in
 from jaxalb.core.serialising import register_loaded_pytrees
 from jaxalb.core.traced import is_traced
 
@@ -28,6 +29,7 @@ class _Setting(NamedTuple):
 
     cpu: bool | None
     unused_axes: frozenset[Any]
+    classes: tuple[type, ...]
 
 
 def entry(like: Callable[..., Any] = lambda *_: None) -> Callable[[Function], Function]:
@@ -70,7 +72,7 @@ def _map_strings(
 
 
 def _setting(arguments: Any) -> _Setting:
-    return _Setting(_is_for_cpu(arguments), meshes.unused_axes())
+    return _Setting(_is_for_cpu(arguments), meshes.unused_axes(), dataclasses_in(arguments))
 
 
 def _is_for_cpu(arguments: Any) -> bool | None:

@@ -10,6 +10,7 @@ from jaxtyping import Float, Int
 
 from jaxalb.core.columns import Numbers
 from jaxalb.core.problem import Score
+from jaxalb.core.pytrees import register_fields
 from jaxalb.layout.decode.arrays import library
 from jaxalb.layout.decode.encoding import decode, inverse, string_size
 from jaxalb.layout.instance.instance import Form, Record
@@ -40,7 +41,7 @@ class Model(ABC):
     arrays: Any
 
     def __init_subclass__(cls) -> None:
-        jax.tree_util.register_dataclass(cls, data_fields=["arrays"], meta_fields=["form"])
+        register_fields(cls, data=["arrays"], static=["form"])
 
     @property
     def genes(self) -> int:

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Int
 
 from jaxalb.core.problem import Score
+from jaxalb.core.pytrees import dataclass_pytree
 from jaxalb.core.tiers import Tiers
 from jaxalb.lines.decode.decoder import Decoded, Decoder, Wanted, along_the_line, string_of_order
 from jaxalb.lines.decode.decoding import decode
@@ -19,7 +19,7 @@ from jaxalb.lines.decode.timetable import line_plan
 from jaxalb.lines.instance.arrays import Plans
 
 
-@jax.tree_util.register_dataclass
+@dataclass_pytree
 @dataclass(frozen=True, eq=False)
 class ArrayDecoder(Decoder):
     model: Model

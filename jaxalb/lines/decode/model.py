@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Bool, Float, Int
 
 from jaxalb.core.columns import at
 from jaxalb.core.errors import InputError
+from jaxalb.core.pytrees import dataclass_pytree
 from jaxalb.core.tiers import Tiers
 from jaxalb.lines.decode.chains import Chains
 from jaxalb.lines.decode.features.contracts import Capacity, Restriction, Timing
@@ -21,7 +21,7 @@ from jaxalb.lines.instance.kinds import Kind
 FULL = (1 << 30) - 1  # an overloaded workstation's sums stop here, so that they never wrap round
 
 for _feature in all_features():
-    jax.tree_util.register_dataclass(_feature)
+    dataclass_pytree(_feature)
 
 
 class Form(NamedTuple):
@@ -35,7 +35,7 @@ class Form(NamedTuple):
     shift: int  # work is time without so many low bits, and the whole line's fits in int32
 
 
-@jax.tree_util.register_dataclass
+@dataclass_pytree
 @dataclass(frozen=True, eq=False)
 class Model:
     """After the `count` tasks comes a dummy of time 0, which stands for "none"."""

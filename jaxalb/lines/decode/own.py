@@ -12,6 +12,7 @@ from jaxtyping import Array, Float
 
 from jaxalb.core.errors import InputError
 from jaxalb.core.problem import Score
+from jaxalb.core.pytrees import dataclass_pytree
 from jaxalb.core.tiers import Solution, Tiers, as_tiers
 from jaxalb.lines.decode.own_fingerprint import fingerprint_of, made_up_plans
 from jaxalb.lines.decode.plan_arrays import LinePlan
@@ -22,7 +23,7 @@ from jaxalb.lines.verify.schedule import Line
 _OTHER_FIGURES = ("stations", "machines", "cost", "idle", "efficiency")
 
 
-@jax.tree_util.register_dataclass
+@dataclass_pytree
 @dataclass(frozen=True, eq=False)
 class Own:
     """The arguments that a `jax.tree_util.Partial` has bound are leaves, so they may be traced."""

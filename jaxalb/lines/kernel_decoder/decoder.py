@@ -15,6 +15,7 @@ from jaxalb.core.launcher import loading
 from jaxalb.core.originals import original_of
 from jaxalb.core.problem import Score
 from jaxalb.core.processor import Processor
+from jaxalb.core.pytrees import dataclass_pytree
 from jaxalb.core.tiers import Tiers
 from jaxalb.lines.decode.decoder import Decoded, Decoder, Wanted, string_of_order
 from jaxalb.lines.decode.plan_arrays import LinePlan
@@ -35,7 +36,7 @@ from jaxalb.lines.kernels.decoding.decode import decode_strings
 _FLOATS = "objectives", "violation", "start", "time", "load"
 
 
-@jax.tree_util.register_dataclass
+@dataclass_pytree
 @dataclass(frozen=True, eq=False)
 class KernelDecoder(Decoder):
     """The kernel's tables stay with the original line, which the fingerprint finds."""

@@ -3,18 +3,18 @@
 from dataclasses import dataclass
 from typing import Self
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float, Int
 
+from jaxalb.core.pytrees import dataclass_pytree
 from jaxalb.lines.instance.arrays import Numbers
 from jaxalb.lines.instance.ticks import MOST_TICKS
 
 Table = Float[np.ndarray, "people channels tasks"]
 
 
-@jax.tree_util.register_dataclass
+@dataclass_pytree
 @dataclass(frozen=True, eq=False)
 class Margin:
     """Squares of the tasks' own margins add up, as whole numbers of some unit."""
