@@ -1,0 +1,25 @@
+"""Changes to a line's inputs that are made from outside its tables, as by an offer or a drag."""
+
+from collections.abc import Mapping
+
+from jaxalb.planner.inputs import Inputs
+from jaxalb.planner.line_tables.roles import ROLE_OF_FIELD, STATIONS, TASK_TABLES
+from jaxalb.planner.tables.cells import row_of, with_cells
+
+
+def with_task_cell(inputs: Inputs, line: int, task: str, field: str, text: str) -> Inputs:
+    """`line` counts from 0. `field` is a role, or a field of `Task`."""
+    return with_task_cells(inputs, line, field, {task: text})
+
+
+def with_task_cells(inputs: Inputs, line: int, field: str, texts: Mapping[str, str]) -> Inputs:
+    """Set a column's cells, by the tasks' IDs."""
+    table = TASK_TABLES[line]
+    rows = {row_of(inputs, table, "task", task): text for task, text in texts.items()}
+    return with_cells(inputs, table, ROLE_OF_FIELD.get(field, field), rows)
+
+
+def with_station_cell(inputs: Inputs, station: str, field: str, text: str) -> Inputs:
+    """`field` is a role, or a field of `Station`."""
+    row = row_of(inputs, STATIONS, "station", station)
+    return with_cells(inputs, STATIONS, field.replace("_", " "), {row: text})

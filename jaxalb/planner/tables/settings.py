@@ -1,0 +1,21 @@
+"""A family's settings, and setting one so that its rivals give way."""
+
+from jaxalb.core.errors import InputError
+from jaxalb.planner.inputs import Inputs
+from jaxalb.planner.tables.cells import with_settings
+from jaxalb.planner.tables.forms import Setting, forms_of
+
+_SECONDS = Setting("seconds", "Seconds of search", "until nothing better is found")
+
+
+def settings_of(inputs: Inputs) -> dict[str, Setting]:
+    """By name, in the order of the page's form."""
+    return {x.name: x for x in (*forms_of(inputs.family).setting_forms(inputs), _SECONDS)}
+
+
+def with_setting(inputs: Inputs, name: str, text: str) -> Inputs:
+    settings = settings_of(inputs)
+    if name not in settings:
+        raise InputError(f"this {inputs.family} has no setting {name!r}")
+    rivals = settings[name].clears if text.strip() else ()
+    return with_settings(inputs, **dict.fromkeys(rivals, ""), **{name: text.strip()})
