@@ -30,10 +30,12 @@ plugins:
 
 nav:
   - Home: index.md
-  - Walks: [walk-line.md, walk-floor.md, walk-jax.md]
-  - Lines: [balancing.md, real-lines.md, stations.md, changing.md, no-plan.md, sweep.md, planner.md]
-  - The shop floor: [work-sheets.md, sequencing.md, simulation.md]
-  - Layouts: [floors.md, aisles.md, layout.md]
-  - JAX: [jax.md, plans-as-arrays.md, batches.md, algorithms.md, local-search.md, comparing.md, large-runs.md]
-  - Reference: [api.md, files.md, models.md, literature.md, architecture.md]
-  - Evidence: [benchmarks.md, speed.md, studies.md]
+  - Walks: [walk-line.md, walk-cab.md, walk-floor.md, walk-policy.md]
+  - Lines: [words.md, planner.md, balancing.md, real-lines.md, stations.md, changing.md, sweep.md, no-plan.md]
+  - Running the day: [work-sheets.md, sequencing.md, simulation.md]
+  - Floors: [floors.md, aisles.md, layout.md]
+  - Files: [files.md, reading.md, result-file.md]
+  - JAX: [jax.md, batches.md, local-search.md, plans-as-arrays.md, api.md]
+  - Research: [literature.md, algorithms.md, comparing.md, large-runs.md, models.md, methods.md]
+  - Evidence: [benchmarks.md, speed.md, studies.md, studies-lines.md, studies-layout.md]
+  - The code: [architecture.md, extending.md]
