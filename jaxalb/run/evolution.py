@@ -1,5 +1,12 @@
-"""A general algorithm as a search: islands that run compiled chunks of generations."""
+"""A general algorithm as a search: islands that run compiled chunks of generations.
 
+This is the island model. The population is split evenly, and each island evolves by itself for a
+chunk of generations in one compiled loop. Between chunks the host reads the statistics and the
+clock. Every `MIGRATION_INTERVAL` generations, each island takes in the best strings of the one
+before it on a ring.
+"""
+
+import math
 import time
 from collections.abc import Mapping
 from typing import Any
@@ -24,11 +31,14 @@ from jaxalb.core.tiers import Solution
 
 MIGRATION_INTERVAL = 25  # generations; no chunk runs past a migration
 _MOST_MIGRANTS = 4
-_CHUNK_SECONDS = 0.2
-_BRIEF_ENTRIES, BRIEF_RUN = 2**20, 2**24  # of strings: in a population, and in a whole run
+_CHUNK_SECONDS = 0.2  # the time that a chunk aims at
+# Below these numbers of string entries, a program runs so briefly that XLA optimises it less.
+_BRIEF_ENTRIES = 2**20  # in the population, for the program that starts it
+BRIEF_RUN = 2**24  # in all generations together, for the program that evolves it
 _BROKEN = -1  # in place of the count of valid strings, if some string was no permutation
-_MATCHED_MOVES = "matched_moves"  # a checkpoint without it counted moves by position
-_LITERAL_MOVES = "literal_moves"  # one without it matched even the stations that are bolted down
+# Marks in a checkpoint that say how its release counted `moved`. Without them it is scored again.
+_MATCHED_MOVES = "matched_moves"  # workstations are matched with today's, not taken by position
+_LITERAL_MOVES = "literal_moves"  # except stations that are bolted down, which go by position
 
 
 class Evolution(Search):
@@ -42,8 +52,9 @@ class Evolution(Search):
         seeds = setup.random().integers(2**32, size=(self._islands.count, 2), dtype=np.uint32)
         self._seeds = self._islands.spread(seeds)
         entries = self._population * problem.size
-        haste = MOST_HASTE * (entries < _BRIEF_ENTRIES)
-        self._haste = SOME_HASTE * (entries * (setup.generations or BRIEF_RUN) < BRIEF_RUN)
+        haste = MOST_HASTE if entries < _BRIEF_ENTRIES else 0
+        is_brief = entries * (setup.generations or BRIEF_RUN) < BRIEF_RUN
+        self._haste = SOME_HASTE if is_brief else 0
         first = self._seeds, self._start()
         # The three programs of a run compile side by side.
         shapes = self._islands.prepare(begin, self._shared, first, haste=haste)
@@ -52,7 +63,8 @@ class Evolution(Search):
         with self._islands.setting_up():
             problem.prepare_solutions()
         self._state = self._islands.call(begin, self._shared, first, haste=haste)
-        self._chunk = 1
+        self._chunk = 1  # the generations of the next chunk
+        # The best string's bytes and its checked objectives, so that it is checked only once.
         self._leader: tuple[bytes, dict[str, float] | None] = (b"", None)
 
     def _start(self) -> Int[np.ndarray, "islands strings size"] | None:
@@ -64,7 +76,8 @@ class Evolution(Search):
             return None
         strings = start_strings(given, self._population, self._problem.size)
         islands = self._islands.count
-        return np.resize(strings, (islands, -(-len(strings) // islands), strings.shape[1]))
+        each = math.ceil(len(strings) / islands)
+        return np.resize(strings, (islands, each, strings.shape[1]))
 
     def advance(self, generation: int, most: int) -> list[Generation]:
         count = min(most, self._chunk, MIGRATION_INTERVAL - generation % MIGRATION_INTERVAL)
@@ -82,6 +95,7 @@ class Evolution(Search):
         return [self._pooled(Info(*(x[:, row] for x in infos))) for row in range(count)]
 
     def _pooled(self, info: Info) -> Generation:
+        """One generation's statistics over all islands, each weighted by its valid strings."""
         best, best_so_far = (np.array(min(x.tolist())) for x in (info.best, info.best_so_far))
         valid = np.asarray(info.valid)
         if not valid.any():
@@ -154,16 +168,20 @@ def refuse_broken_strings(algorithm: Algorithm, infos: Info, done: int) -> None:
 
 
 def _named_leaves(state: State) -> dict[str, Any]:
+    """The state's arrays by their paths, such as `archive.strings`."""
     leaves = jax.tree.leaves_with_path(state)
     return {jax.tree_util.keystr(path, simple=True, separator="."): x for path, x in leaves}
 
 
 def _key(seed: Array, step: Array | int) -> Array:
+    """An island's random key for one generation, so that chunks do not change the run."""
     return jax.random.fold_in(jax.random.wrap_key_data(seed, impl="threefry2x32"), step)
 
 
 def begin(shared: tuple[Algorithm, Problem], island: tuple[Array, Array | None]) -> State:
-    (algorithm, problem), (seed, strings) = shared, island
+    """One island's first state, from its seed and any given strings."""
+    algorithm, problem = shared
+    seed, strings = island
     return algorithm.init(_key(seed, 0), problem, strings)
 
 
@@ -192,8 +210,9 @@ def send_migrants(islands: tuple[Array, State]) -> tuple[Array, State, Array]:
 def run_chunk(
     shared: tuple[Algorithm, Problem, Array], island: tuple[Array, State, Array]
 ) -> tuple[State, Info]:
-    """Run up to `MIGRATION_INTERVAL` generations."""
-    (algorithm, problem, count), (seed, state, migrants) = shared, island
+    """Run one island for `count` generations, at most `MIGRATION_INTERVAL`, with their infos."""
+    algorithm, problem, count = shared
+    seed, state, migrants = island
 
     def generation(row: Array, carry: tuple[State, Info]) -> tuple[State, Info]:
         state, infos = carry
@@ -213,6 +232,7 @@ def _is_migration_due(state: State) -> Array:
 
 
 def _marked(info: Info, strings: Array) -> Info:
+    """The info, with `_BROKEN` as its count of valid strings if one is no permutation."""
     return info._replace(valid=jnp.where(are_permutations(strings).all(), info.valid, _BROKEN))
 
 
