@@ -14,6 +14,7 @@ from jaxalb.run.result import Result
 
 _MOST_PANELS = 8
 _MOST_COLOURS = 4
+_MOST_NUMBERED_LINES = 12  # in parallel coordinates
 
 
 def front_columns(result: Result) -> dict[str, list[float]]:
@@ -68,9 +69,10 @@ def _parallel_axes(columns: dict[str, list[float]]) -> Figure:
         write(axes, x, 2.68, number(min(column)), color=MUTED)
         write(axes, x, 2.95, clipped(name, 16), 9)
     axes.plot(xs, ys, "o-", color=ACCENT, alpha=0.5, linewidth=1, markersize=4)
-    for y in np.unique(ys[-1].round(1)) if ys.shape[1] <= 12 else []:
-        plans = np.flatnonzero(ys[-1].round(1) == y) + 1
-        write(axes, xs[-1] + 0.1, y, clipped(", ".join(map(str, plans)), 12), 7, ha="left")
+    if ys.shape[1] <= _MOST_NUMBERED_LINES:
+        for y in np.unique(ys[-1].round(1)):
+            plans = np.flatnonzero(ys[-1].round(1) == y) + 1
+            write(axes, xs[-1] + 0.1, y, clipped(", ".join(map(str, plans)), 12), 7, ha="left")
     return drawing.figure_of(axes)
 
 

@@ -51,7 +51,8 @@ ROLES = {role: role for role in (*FLOW_ROLES, *SIZE_ROLES, *ROUTING_ROLES, "site
 
 _UNIT_WORDS = r"mm|cm|m|ft|feet|inch|inches|sqm|sq|metres?|meters?|millimet(re|er)s?"
 _OF_A_MACHINE = r"machine|equipment|department|dept|overall|of|the"
-_START, _END = word_class("flow_start"), word_class("flow_end")
+_START = word_class("flow_start")
+_END = word_class("flow_end")
 # Words for from and to that mean something else unless they stand alone, and as a pair.
 _SHORT_ENDS = [
     pair.split("/")

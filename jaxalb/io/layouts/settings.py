@@ -20,10 +20,11 @@ _SETTINGS = (*SIDES, "handling cost", "move cost", "move cost per metre", *_MAY_
 
 def floor_settings(parts: Sequence[Part], used: list[Table]) -> Record:
     """What a sheet called Floor sets, if there is one."""
-    for part in (part for part in parts if bare_words(part.grid.title) == "floor"):
-        drawn = find_sizes(part.grid, part.rows, Wished())
-        if not (drawn and drawn["kind"]):  # else it lists the building's rectangles
-            return read_settings(part, used)
+    for part in parts:
+        if bare_words(part.grid.title) == "floor":
+            drawn = find_sizes(part.grid, part.rows, Wished())
+            if not (drawn and drawn["kind"]):  # else it lists the building's rectangles
+                return read_settings(part, used)
     return {}
 
 

@@ -127,12 +127,13 @@ def _is_fixed(table: Table, row: Row) -> bool:
     """Whether a row fixes its machine: as a column `fixed` or `movable` says, else if it has a
     site.
     """
-    for role in (role for role in ("fixed", "movable") if table[role]):
-        if not (cell := _cell(table, row, role)):
-            return False
-        if (answer := yes_or_no(cell)) is None:
-            raise InputError(f"{role}: write yes or no, not {cell!r}")
-        return answer == (role == "fixed")
+    for role in ("fixed", "movable"):
+        if table[role]:
+            if not (cell := _cell(table, row, role)):
+                return False
+            if (answer := yes_or_no(cell)) is None:
+                raise InputError(f"{role}: write yes or no, not {cell!r}")
+            return answer == (role == "fixed")
     return bool(_cell(table, row, "site"))
 
 

@@ -102,11 +102,12 @@ def _drop_unfit(table: Table, granted: Collection[str]) -> bool:
         return 2 * sum(bool(test(cell)) for cell in cells) >= len(cells)
 
     roles = table.roles
-    for i in list(table["footprint"]) if "footprint" not in granted else ():
-        if not (table.sample(i) and mostly(i, sides_of)):
-            roles["footprint"].remove(i)
-            if not (table["area"] or table["length"]) and "area" not in granted:
-                roles["area"] = [i]
+    if "footprint" not in granted:
+        for i in list(table["footprint"]):
+            if not (table.sample(i) and mostly(i, sides_of)):
+                roles["footprint"].remove(i)
+                if not (table["area"] or table["length"]) and "area" not in granted:
+                    roles["area"] = [i]
     if table["length"] and table["width"] and "footprint" not in granted:
         roles.pop("footprint", None)
     if "area" not in granted:  # an area may also be the name of a part of the plant
@@ -156,14 +157,17 @@ def _matches(table: Table, column: int, names: Collection[str]) -> int:
 def choose_size_columns(table: Table, wished: Wished, names: Collection[str]) -> None:
     """Settle on one column for each role. `names` are those that the flows use, in plain form."""
     leave_out_totals(table)
-    for role in (role for role in SIZE_HEADERS if table[role]):
-        table.roles[role] = only_column(table, role, table[role])
+    for role in SIZE_HEADERS:
+        if table[role]:
+            table.roles[role] = only_column(table, role, table[role])
     if not table["name"]:
         table.roles["name"] = [name_column(table, names)]
     table.roles = {"name": table["name"]} | table.roles
-    for i in table["area"] if "area" not in wished.columns else ():
-        if size_role(table.headers[i])[0] != "area" and not _states_square_unit(table.headers[i]):
-            table.doubt(f"the column {table.name(i)} is taken for the area")
+    if "area" not in wished.columns:
+        for i in table["area"]:
+            header = table.headers[i]
+            if size_role(header)[0] != "area" and not _states_square_unit(header):
+                table.doubt(f"the column {table.name(i)} is taken for the area")
 
 
 def _states_square_unit(header: str) -> bool:

@@ -224,11 +224,12 @@ class _RowReader:
         """The row's numbers by field, converted to the table's unit."""
         table = self.sizes.table
         cells = [(role, i, row.cells[i]) for role in (*_POWERS, "max ratio") for i in table[role]]
-        for i in (i for i in table["footprint"] if not NOTHING.fullmatch(row.cells[i])):
-            if not (sides := sides_of(row.cells[i])):
-                cause = f"expected a length and a width, as in 4x2, not {row.cells[i]!r}"
-                raise InputError(f"{table.place(row.number)}: {cause}")
-            cells += [("length", i, sides[0]), ("width", i, sides[1])]
+        for i in table["footprint"]:
+            if not NOTHING.fullmatch(row.cells[i]):
+                if not (sides := sides_of(row.cells[i])):
+                    cause = f"expected a length and a width, as in 4x2, not {row.cells[i]!r}"
+                    raise InputError(f"{table.place(row.number)}: {cause}")
+                cells += [("length", i, sides[0]), ("width", i, sides[1])]
         for role, i, cell in cells:
             if role == "max ratio" and cell.casefold() == "none":
                 yield "max_ratio", None

@@ -197,8 +197,9 @@ def _doubt_misspelt(table: Table, known: Sequence[str]) -> None:
 def _settle_columns(table: Table, form: str) -> None:
     """Settle on the columns, the demand's in the periods' order; drop notes and totals."""
     table.form = form
-    for role in (role for role in table.roles if role != "quantity"):
-        table.roles[role] = only_column(table, role, table[role])
+    for role in table.roles:
+        if role != "quantity":
+            table.roles[role] = only_column(table, role, table[role])
     numbers = [re.fullmatch(r"\D+(\d{1,4})", _words(table.headers[i])) for i in table["quantity"]]
     if all(numbers):
         periods = dict(zip(table["quantity"], (int(x[1]) for x in numbers if x), strict=True))

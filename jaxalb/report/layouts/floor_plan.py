@@ -211,9 +211,10 @@ def _draw_fixtures(axes: Axes, problem: Record, outline: dict[str, Box], scale: 
     aisles, obstacles = problem.get("aisles", []), problem["obstacles"]
     drawing.boxes(axes, list(map(_outline, aisles)), traffic.AISLE, edgecolors="none", zorder=0.5)
     drawing.boxes(axes, list(map(_outline, obstacles)), _OBSTACLE, edgecolors=MUTED, zorder=1)
-    for thing in (thing for thing in obstacles if "id" in thing):
-        room = thing["length"] * scale, thing["width"] * scale
-        drawing.label_box(axes, thing["x"], thing["y"], room, [thing["id"]])
+    for thing in obstacles:
+        if "id" in thing:
+            room = thing["length"] * scale, thing["width"] * scale
+            drawing.label_box(axes, thing["x"], thing["y"], room, [thing["id"]])
     for point in problem["points"]:
         axes.plot(point["x"], point["y"], "D", color=INK, clip_on=False, zorder=6)
         inwards = 1 if point["x"] < problem["floor"]["length"] / 2 else -1

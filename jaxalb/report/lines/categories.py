@@ -40,7 +40,8 @@ _OTHER_PARTS = re.compile(
     r"\b(manual|hand|walk|wait|delay|transport|motion|mov|pick|inspect|other|(un)?load|fetch)"
 )
 _LETTERS = {"v": "value added", "n": "necessary", "w": "waste"}
-_YES, _NO = {"y", "yes", "x", "1", "true"}, {"n", "no", "0", "false"}
+_YES = {"y", "yes", "x", "1", "true"}
+_NO = {"n", "no", "0", "false"}
 _MOST_CATEGORIES = 10
 _LEAST_KNOWN = 0.6  # the share of a column's cells that must name a category, whatever its header
 _ROUNDED = 0.02  # how far parts that were rounded may be from their whole

@@ -46,11 +46,12 @@ def yamazumi(plan: LinePlan, found: Categories) -> Figure:
             y = max(below + wait, plan.cycle_time) + 0.035 * top
             write(axes, index, y, plan.number(operator.pace), 7, color=MUTED)
         below = 0.0
-        for task in operator.tasks if by_task else ():
-            time = task.time / operator.workers
-            room = width, time / top * (_HEIGHT - 0.9)
-            label_box(axes, index, below + time / 2, room, captions(task, *room))
-            below += time
+        if by_task:
+            for task in operator.tasks:
+                time = task.time / operator.workers
+                room = width, time / top * (_HEIGHT - 0.9)
+                label_box(axes, index, below + time / 2, room, captions(task, *room))
+                below += time
     boxes(axes, places, fills, linewidths=0.6 if by_task else 0)
     key: list[object] = [
         Patch(color=colours.get(name, "white"), label=f"{clipped(name, 17)} {share:.0%}")
