@@ -1,16 +1,15 @@
-"""The waits of whole commands, in multiples of F: the time to import JAX and jit one addition.
+"""The waits of whole commands, in seconds.
 
 A wait is the command's time on the wall clock, less its time of search. `first` runs with empty
 caches, as after installing. `later` runs in caches that one other line has filled, so it shows what
 a new size or feature costs. `again` repeats the command. A short CP-SAT script, which is timed
-whole, proves the counts of the thesis's lines.
+whole, proves the counts of the thesis's lines; and `jax` only imports JAX and jits one addition.
 """
 
 import compileall
 import json
 import os
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -22,7 +21,7 @@ from experiments.bench import Table, arguments
 
 THESIS = ("eleven", "buxey", "gunther", "random45", "motorcycle")
 CACHE_VARIABLES = ("JAX_COMPILATION_CACHE_DIR", "WARP_CACHE_PATH")
-UNIT = ["-c", "import jax; jax.jit(lambda x: x + 1)(1)"]
+JAX = "import jax; jax.jit(lambda x: x + 1)(1)"
 PYTHON = "import jaxalb; jaxalb.solve(jaxalb.StraightLine(jaxalb.example_tasks('buxey')))"
 CPSAT = """
 import csv, sys
@@ -62,6 +61,7 @@ def commands(data, result):
 
     tonge, ours = data / "scholl" / "P70_364_TONGE.alb", ["-m", "jaxalb"]
     balance = [*ours, "balance", "--json", result]
+    yield "jax", ["-c", JAX]
     for name in THESIS:
         yield name, [*balance, "--example", name]
         yield f"{name}, CP-SAT", ["-c", CPSAT, example_path(name), example_tasks(name).cycle_time]
@@ -96,8 +96,6 @@ def wait(command, cache, result):
 
 def main(options, folder):
     compileall.compile_dir(os.path.dirname(jaxalb.__file__), quiet=1)  # as an installer does
-    unit = statistics.median(timed(UNIT, folder) for _ in range(5))
-    print(f"F = {unit:.2f} s")
     table, result, filled = Table(options.out, "waiting"), folder / "result.json", folder / "filled"
     other_line = options.data / "scholl" / "P45_79_KILBRID.alb"
     timed(["-m", "jaxalb", "balance", other_line, "--json", folder / "filling.json"], filled)
@@ -105,16 +103,18 @@ def main(options, folder):
         if name in options.only or not options.only:
             copy = shutil.copytree(filled, folder / f"filled{number}")
             caches = {"later": copy, "again": copy}
-            if not options.skip_first:
+            if name in options.first:
                 caches = {"first": folder / f"empty{number}", **caches}
             runs = {column: wait(command, cache, result) for column, cache in caches.items()}
-            waits = {column: round(seconds / unit, 2) for column, (seconds, _) in runs.items()}
+            waits = {column: round(seconds, 2) for column, (seconds, _) in runs.items()}
             table.add(command=name, **waits, **runs["again"][1])
 
 
 if __name__ == "__main__":
     parser = arguments(__doc__)
     parser.add_argument("--only", nargs="+", default=[], help="names of commands")
-    parser.add_argument("--skip-first", action="store_true", help="leave out the empty caches")
+    parser.add_argument(
+        "--first", nargs="*", default=["otto", "m10p3"], help="commands to run on empty caches too"
+    )
     with tempfile.TemporaryDirectory() as scratch:
         main(parser.parse_args(), Path(scratch))

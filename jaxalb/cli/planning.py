@@ -27,6 +27,7 @@ from jaxalb.planner.routes import Routes
 from jaxalb.planner.searching import warm_up
 from jaxalb.planner.server import listen, serve
 from jaxalb.planner.session import Session
+from jaxalb.planner.views import Views
 from jaxalb.planner.worker import Worker
 from jaxalb.run.signals import ending_signals
 
@@ -74,7 +75,7 @@ def plan_in_browser(
                 threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
         try:
-            serve(Routes(session, EXAMPLES).all(), listener, announce)
+            serve(Routes(session, Views(session, EXAMPLES)).all(), listener, announce)
         finally:
             worker.close()
             session.file.close()

@@ -22,6 +22,11 @@ class History:
     def can_redo(self) -> bool:
         return self._index + 1 < len(self._steps)
 
+    def copy(self) -> "History":
+        other = History(self.project)
+        other._steps, other._index = list(self._steps), self._index
+        return other
+
     def add(self, project: Project) -> None:
         """A new step, after which there is nothing to redo."""
         if project != self.project:

@@ -11,13 +11,15 @@ from msgspec import Struct
 from jaxalb.core.errors import InputError
 from jaxalb.io.tables.files import parse_json
 from jaxalb.planner.draft import Draft
-from jaxalb.planner.stored_drafts import StoredDraft, restored_draft, stored_draft
+from jaxalb.planner.stored_drafts import StoredDraft, plain_value, restored_draft, stored_draft
 from jaxalb.planner.tools.state import StoredTools, Tools, restored_tools, stored_tools
 
 FORMAT = "jaxalb-project"
 VERSION = 1
 SUFFIX = ".jaxalb"
 MOST_PROJECT_BYTES = 512 * 2**20
+# What judging a plan raises if it is well formed, but of other tasks or machines than its problem.
+_OF_A_MISFIT = (LookupError, ValueError, TypeError, ArithmeticError)
 
 
 @dataclass(frozen=True)
@@ -62,13 +64,6 @@ def _stored_work(work: Work) -> _StoredWork:
     return _StoredWork(stored_draft(work.draft), stored_tools(work.tools), work.origin)
 
 
-def plain_value(value: object) -> object:
-    """NumPy's numbers and arrays as Python's, and a subclass of float as a float."""
-    if isinstance(value, float):
-        return float(value)
-    return value.tolist()  # type: ignore[attr-defined]
-
-
 def is_project(name: str, data: bytes) -> bool:
     return name.lower().endswith(SUFFIX) or f'"{FORMAT}"'.encode() in data[:100]
 
@@ -81,6 +76,9 @@ def project_of(data: bytes, name: str) -> Project:
         return Project(work, tuple(_restored_work(x) for x in stored.earlier))
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+    except _OF_A_MISFIT as error:
+        cause = f"its plans do not fit its tables ({type(error).__name__}: {error})"
+        raise InputError(f"{name}: the project is damaged: {cause}") from None
 
 
 def _stored_project(data: bytes, name: str) -> _StoredProject:

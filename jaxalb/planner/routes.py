@@ -2,7 +2,7 @@
 
 import re
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -20,9 +20,9 @@ from jaxalb.planner.downloads import DOWNLOADS
 from jaxalb.planner.guard import FRAMED_PAGE_HEADERS
 from jaxalb.planner.inputs import Record, StoredFile
 from jaxalb.planner.language import in_page_words
-from jaxalb.planner.project import plain_value
 from jaxalb.planner.requests import MalformedRequestError, fields_of
 from jaxalb.planner.session import Session, reported_as_ours
+from jaxalb.planner.stored_drafts import plain_value
 from jaxalb.planner.tools import files as tool_files
 from jaxalb.planner.views import Views
 
@@ -36,9 +36,9 @@ _SECONDS_OF_WAITING = 0.25  # for a job's news, before the page is told the time
 
 
 class Routes:
-    def __init__(self, session: Session, examples: Mapping[str, list[str]]) -> None:
+    def __init__(self, session: Session, views: Views) -> None:
         self._session = session
-        self._views = Views(session, examples)
+        self._views = views
         self._own_files = {x.name: x for x in _STATIC.iterdir() if x.suffix in _CONTENT_TYPES}
 
     def all(self) -> list[Route]:

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from jaxalb.core.errors import InputError
+from jaxalb.core.errors import InputError, NoPlanError
 from jaxalb.core.settings import positive
 from jaxalb.io.tables.cells import parse_number
 from jaxalb.lines.instance.tasks import Task, Tasks
@@ -31,7 +31,7 @@ def start_search(session: Session, close: bool = False) -> None:
         if not session.draft.faults:
             session.on_result(session.draft.result())
 
-    task = partial(_search, question, search_options(draft))
+    task = partial(_search, question, bool(draft.locks), search_options(draft))
     session.start_job(Job("Searching", task, on_done=finish, on_news=take))
 
 
@@ -57,8 +57,13 @@ def pick(session: Session, index: int) -> None:
     session.update(with_plan_of_front(session.planned_draft, index))
 
 
-def _search(question: Record, options: Record, reporter: Reporter) -> Result:
-    problem = family_of(question).problem_of(question)
+def _search(question: Record, has_locks: bool, options: Record, reporter: Reporter) -> Result:
+    try:
+        problem = family_of(question).problem_of(question)
+    except InputError as error:
+        if has_locks:  # the tables are sound, so it is the locks that contradict them
+            raise NoPlanError(str(error), proved=True) from None
+        raise
     return solve(problem, **reporter.options | options, progress=reporter)
 
 

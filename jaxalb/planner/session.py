@@ -56,6 +56,7 @@ class Session:
         self.reader = reader
         self.worker = worker
         self.on_result = on_result  # writes the command's outputs after a search
+        self.on_change: Callable[[], None] = lambda: None  # works out what the page will show
         self.version = 0
         self.job: Job | None = None
         self.messages: list[str] = []  # of the last change
@@ -157,12 +158,22 @@ class Session:
 
     @contextmanager
     def changing(self, author: str) -> Iterator[None]:
-        """A change by a tab or by the job. It is saved before anyone can see it."""
+        """A change by a tab or by the job. It is saved before anyone can see it.
+
+        If it fails by a fault of ours, or cannot be shown, it is taken back and not saved.
+        """
         with self._changed, listening() as said:
+            history, file = self.history.copy(), self.file
             try:
-                yield
-            except InputError as error:
-                said += [f"Error: {line}" for line in str(error).splitlines()]
+                try:
+                    yield
+                except InputError as error:
+                    said += [f"Error: {line}" for line in str(error).splitlines()]
+                with listening():
+                    self.on_change()
+            except Exception:
+                self.history, self.file, self.no_plan = history, file, None
+                raise
             if self.project is not self._saved or self.file.trouble:
                 said += self.save()
             self.messages = list(dict.fromkeys(said))
@@ -209,17 +220,16 @@ class Session:
             if kind == "seconds":
                 job.seconds = content
                 return
-            with self.changing(JOB):
-                self._hearing = job
-                try:
+            self._hearing = job
+            try:
+                with self.changing(JOB):
                     self._handle(job, kind, content)
-                except InputError:
-                    raise
-                except Exception:
-                    self.cancel_job()
+            except Exception:
+                self.cancel_job()
+                with self.changing(JOB):
                     raise InputError(reported_as_ours(traceback.format_exc())) from None
-                finally:
-                    self._hearing = None
+            finally:
+                self._hearing = None
 
     def _handle(self, job: Job, kind: str, content: Any) -> None:
         if kind == "news":

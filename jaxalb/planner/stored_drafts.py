@@ -78,3 +78,10 @@ def sound_result(document: Record, name: str) -> Result:
     if faults := check(result):
         raise InputError(f"{name}: {faults[0]}")
     return result
+
+
+def plain_value(value: object) -> object:
+    """NumPy's numbers and arrays as Python's, and a subclass of float as a float."""
+    if isinstance(value, float):
+        return float(value)
+    return value.tolist()  # type: ignore[attr-defined]

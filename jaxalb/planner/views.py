@@ -23,12 +23,19 @@ class Views:
         self._version: int | None = None
         self._parts: Record = {}
         self._changed_in: dict[str, int] = {}
+        self._of_work: Record = {}
+        session.on_change = self._work_out
+        with session.looking():
+            self._work_out()
+
+    def _work_out(self) -> None:
+        self._of_work = _work_parts(self._session)
 
     def since(self, seen: int | None) -> Record:
         """The parts that have changed since that version; or all."""
         session = self._session
         if self._version != session.version:
-            self._renew(_parts(session) | {"examples": self._examples})
+            self._renew(_frame_parts(session) | self._of_work | {"examples": self._examples})
         parts = {
             name: part
             for name, part in self._parts.items()
@@ -47,14 +54,21 @@ class Views:
                 self._changed_in[name] = self._version
 
 
-def _parts(session: Session) -> Record:
+def _frame_parts(session: Session) -> Record:
     project, file = session.project, session.file
-    parts: Record = {
-        "messages": [in_page_words(message) for message in session.messages],
+    inputs = project.work.draft.inputs if project.work else None
+    return {
+        "messages": [in_page_words(message, inputs) for message in session.messages],
         "undo": session.history.can_undo,
         "redo": session.history.can_redo,
         "saved": {"path": str(file.path or ""), "trouble": file.trouble},
         "recent": [recent._asdict() for recent in session.recent],
+    }
+
+
+def _work_parts(session: Session) -> Record:
+    project = session.project
+    parts: Record = {
         "earlier": [{"name": x.name, "facts": _facts(x.draft)} for x in project.earlier],
         "refused": session.refused and _refusal(session.refused),
         "plan": None,
@@ -72,8 +86,8 @@ def _draft_parts(draft: Draft) -> dict[str, Any]:
         "family": draft.inputs.family,
         "title": wording.title(draft.problem) if draft.problem else draft.inputs.source.name,
         "facts": _facts(draft),
-        "refusal": [in_page_words(fault.text) for fault in draft.input_faults],
-        "notes": [in_page_words(note) for note in said],
+        "refusal": [in_page_words(x.text, draft.inputs) for x in draft.input_faults],
+        "notes": [in_page_words(note, draft.inputs) for note in said],
         "plan": plan_view(draft) if draft.plan else None,
         "touched": draft.edited or bool(draft.locks),
     }
@@ -84,5 +98,5 @@ def _facts(draft: Draft) -> list[str]:
 
 
 def _refusal(work: Work) -> Record:
-    faults = [in_page_words(fault.text) for fault in work.draft.input_faults]
+    faults = [in_page_words(x.text, work.draft.inputs) for x in work.draft.input_faults]
     return {"name": work.name, "faults": faults}

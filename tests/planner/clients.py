@@ -1,5 +1,6 @@
 """Ways to drive the planner: in this process, over HTTP, and through its page."""
 
+import asyncio
 import http.client
 import json
 import time
@@ -65,13 +66,13 @@ class Planner:
 
     def act(self, do, **fields):
         """The state once the action, and any job that it starts, is done."""
-        actions.act(self.session, actions.Sender("tab", None), {"do": do, **fields})
+        actions.act(self.session, actions.Sender("tab own", None), {"do": do, **fields})
         self.worker.finish()
         return self.state
 
     def upload(self, name, data, role=""):
         file = StoredFile(name, data.encode() if isinstance(data, str) else data)
-        actions.upload(self.session, actions.Sender("tab", None), role, file)
+        actions.upload(self.session, actions.Sender("tab own", None), role, file)
         return self.state
 
     def reopened(self):
@@ -85,6 +86,24 @@ def request(address, path="", body=None, **headers):
     connection.request("GET" if body is None else "POST", url.path + path, body, headers)
     answer = connection.getresponse()
     return answer.status, answer.read(), answer.headers
+
+
+def call(app, url, body=None):
+    """The status, text and headers with which an application in this process answers."""
+    path, _, query = url.partition("?")
+    scope = {"type": "http", "path": path, "query_string": query.encode(), "headers": []}
+    scope["method"] = "GET" if body is None else "POST"
+    sent = []
+
+    async def receive():
+        return {"type": "http.request", "body": (body or "").encode()}
+
+    async def send(message):
+        sent.append(message)
+
+    asyncio.run(app(scope, receive, send))
+    headers = {name.decode(): value.decode() for name, value in sent[0]["headers"]}
+    return sent[0]["status"], sent[1]["body"].decode(errors="replace"), headers
 
 
 def act(address, **action):
