@@ -38,7 +38,7 @@ def worker(options):
         problem.bounds = lambda best: {}
     for size in map(int, sizes):  # ascending, so that each peak is that of its own size
         steps, began = [], time.perf_counter()
-        # A briefer run is compiled in haste, and its generations are slower.
+        # A briefer run is compiled with less optimisation, and its generations are slower.
         unhurried = BRIEF_RUN // (size * problem.size) + 1
         islands = None if name == "tonge" else 1
         jaxalb.solve(

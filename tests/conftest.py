@@ -43,8 +43,10 @@ def own_data_folder(monkeypatch, tmp_path_factory):
 def optimized(monkeypatch):
     """For searches that run for longer than they compile, such as those of floors."""
     usual = {"xla_backend_optimization_level": 3, "xla_llvm_disable_expensive_passes": False}
-    options = programs.quick_compiling
-    monkeypatch.setattr(programs, "quick_compiling", lambda haste: usual | options(haste))
+    options = programs.compiler_options
+    monkeypatch.setattr(
+        programs, "compiler_options", lambda optimisation: usual | options(optimisation)
+    )
 
 
 @pytest.fixture(scope="session")

@@ -45,7 +45,7 @@ FLAGS = {
     "report": "output solution report plan picture sheets",
     "template": "force",
     "info": HARDWARE,
-    "open": f"port no-browser {LINE} {LAYOUT} {SEARCH} {HARDWARE}",
+    "open": f"project port no-browser {LINE} {LAYOUT} {SEARCH} {HARDWARE}",
     "simulate": "solution buffers buffer-budget units replications cv seed rank json report",
     "gpu-check": "device largest only json",
 }

@@ -9,22 +9,21 @@ from typing import Any, TypeVar
 import jax
 import jax.numpy as jnp
 
+from jaxalb.core.optimisation import Optimisation
+
 Output = TypeVar("Output")
 
 _CPU_CHUNK_ROWS = 64, 256  # fewer leave too little work in a step, and more leave the cache
 _CPU_CACHE_BYTES = 5 << 19
 _CPU_CHUNK_BYTES = 32 << 20
 _GPU_CHUNK_BYTES = 1 << 30
-# XLA optimisation levels below the usual one, for programs that run only briefly on a CPU
-SOME_HASTE = 1
-MOST_HASTE = 2
 _OLDER_EMITTERS = {"xla_cpu_use_fusion_emitters": False}
 _FEW_PASSES = {"xla_llvm_disable_expensive_passes": True, "xla_cpu_parallel_codegen_split_count": 2}
-_HASTES: list[dict[str, Any]] = [  # with the time to compile and to run, against the usual
-    {},
-    {**_OLDER_EMITTERS, **_FEW_PASSES, "xla_backend_optimization_level": 1},  # 0.5, and 1.4 to 3
-    {**_OLDER_EMITTERS, **_FEW_PASSES, "xla_backend_optimization_level": 0},  # 0.25, and 5 to 10
-]
+_COMPILER_OPTIONS: dict[Optimisation, dict[str, Any]] = {
+    Optimisation.FULL: {},
+    Optimisation.LIGHT: {**_OLDER_EMITTERS, **_FEW_PASSES, "xla_backend_optimization_level": 1},
+    Optimisation.LEAST: {**_OLDER_EMITTERS, **_FEW_PASSES, "xla_backend_optimization_level": 0},
+}
 _for_cpu: ContextVar[bool | None] = ContextVar("for_cpu", default=None)
 
 
@@ -49,9 +48,9 @@ def forms_for(cpu: bool) -> Iterator[None]:
 
 
 @cache
-def quick_compiling(haste: int) -> dict[str, Any]:
-    """Compiler options for code that runs only briefly on a CPU, as far as this XLA has them."""
-    wanted = _HASTES[haste] if on_cpu() else {}
+def compiler_options(optimisation: Optimisation) -> dict[str, Any]:
+    """The options of that level, as far as this XLA has them. On a GPU there are none."""
+    wanted = _COMPILER_OPTIONS[optimisation] if on_cpu() else {}
     return {option: value for option, value in wanted.items() if _is_known(option, value)}
 
 

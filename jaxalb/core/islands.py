@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from jaxalb.core.optimisation import Optimisation
+
 if TYPE_CHECKING:
     from jaxalb.core.devices import Devices
 
@@ -76,16 +78,16 @@ class Islands:
         shared: Any,
         each: Any,
         exchange: Exchange = None,
-        haste: int = 0,
+        optimisation: Optimisation = Optimisation.FULL,
     ) -> Any:
         """`function(shared, each[i])` for every island i, stacked and left on the devices.
 
         `exchange` first maps `each` as a whole, and is how islands hear of each other. Both
         functions are keys to the compiled program, so define them at module level. A call
-        with little work is better compiled with the `haste` of `quick_compiling`.
+        with little work is better compiled with less `optimisation`.
         """
         arguments = self.share(shared), self.spread(each)
-        program = self._program(function, exchange, arguments, haste)
+        program = self._program(function, exchange, arguments, optimisation)
         if not program.compiled.done():
             with self.setting_up():
                 program.compiled.exception()
@@ -97,23 +99,27 @@ class Islands:
         shared: Any,
         each: Any,
         exchange: Exchange = None,
-        haste: int = 0,
+        optimisation: Optimisation = Optimisation.FULL,
     ) -> Any:
         """Begin to compile a later call, and give the shapes of its results. Shapes will do."""
         arguments = self.share(shared), self.spread(each)
-        return self._program(function, exchange, arguments, haste).results
+        return self._program(function, exchange, arguments, optimisation).results
 
     def program(self, function: Function, exchange: Exchange = None) -> Any:
         """The jitted function of `(shared, each)` that `call` compiles."""
         return self.devices.program(function, exchange)
 
-    def _program(self, function: Function, exchange: Exchange, arguments: Any, haste: int) -> Any:
+    def _program(
+        self, function: Function, exchange: Exchange, arguments: Any, optimisation: Optimisation
+    ) -> Any:
         devices = self.devices
         with self.setting_up():
             from jaxalb.core.programs import program
 
             parts = function, exchange
-            return program(lambda: self.program(*parts), parts, arguments, haste, devices.mesh)
+            return program(
+                lambda: self.program(*parts), parts, arguments, optimisation, devices.mesh
+            )
 
     @contextmanager
     def setting_up(self) -> Iterator[None]:

@@ -24,8 +24,9 @@ from jax.experimental import serialize_executable
 from jax.sharding import Mesh
 
 from jaxalb.core.atomic import replace_file
-from jaxalb.core.backend import on_cpu, quick_compiling
+from jaxalb.core.backend import compiler_options, on_cpu
 from jaxalb.core.jax_releases import CAN_KEEP_PROGRAMS
+from jaxalb.core.optimisation import Optimisation
 from jaxalb.core.originals import Keeper
 from jaxalb.core.privacy import PRIVATE_FILE, is_private
 
@@ -46,13 +47,13 @@ def program(
     jitted: Callable[[], Any],
     functions: tuple[Any, ...],
     arguments: Any,
-    haste: int,
+    optimisation: Optimisation,
     mesh: Mesh | None = None,
 ) -> Program:
     """The program that `jitted` makes of some module-level functions, for such arguments."""
     leaves, structure = jax.tree.flatten(arguments)
     shapes = tuple((x.shape, x.dtype) for x in leaves)
-    key = functions, haste, mesh, structure, shapes, on_cpu()
+    key = functions, optimisation, mesh, structure, shapes, on_cpu()
     if key not in _programs:
         if len(_programs) >= _MOST_PROGRAMS:
             del _programs[next(iter(_programs))]
@@ -60,13 +61,13 @@ def program(
         path = _path(
             functions,
             structure,
-            (haste, shapes, on_cpu(), [(x.id, x.device_kind) for x in devices]),
+            (optimisation, shapes, on_cpu(), [(x.id, x.device_kind) for x in devices]),
         )
         if compiled := path and is_private(path) and _loaded(path, devices):
             _programs[key] = Program(Future(), compiled.out_info)
             _programs[key].compiled.set_result(compiled)
         else:
-            _programs[key] = _begun(jitted(), arguments, quick_compiling(haste), path)
+            _programs[key] = _begun(jitted(), arguments, compiler_options(optimisation), path)
     return _programs[key]
 
 

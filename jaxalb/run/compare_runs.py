@@ -18,9 +18,9 @@ from jaxtyping import Array, Float, Int
 from jaxalb.algorithms.memetic import Memetic
 from jaxalb.core.algorithm import Algorithm, Info, State
 from jaxalb.core.archive import best_front
-from jaxalb.core.backend import MOST_HASTE
 from jaxalb.core.decoding import encode
 from jaxalb.core.islands import Islands
+from jaxalb.core.optimisation import Optimisation
 from jaxalb.core.problem import Problem
 from jaxalb.core.search import Clock, Generation, Setup
 from jaxalb.core.survival import Scored, take
@@ -58,7 +58,7 @@ def run_general(
     shared, given = islands.share((algorithm, problem)), problem.first_strings()
     start = None if given is None else np.stack([given] * len(seeds))
     clock = Clock(islands, seconds)
-    state = islands.call(begin, shared, (keys, start), haste=MOST_HASTE)
+    state = islands.call(begin, shared, (keys, start), optimisation=Optimisation.LEAST)
     chunks, times = [], [0.0]  # the time is that at the end of each generation
     while count := _next_chunk(len(times) - 1, generations, times[-1], clock.limit):
         state, traces = islands.call(traced_chunk, (*shared, np.int32(count)), (keys, state))

@@ -20,8 +20,8 @@ from jaxtyping import Array, Int
 from jaxalb.algorithms.memetic import Memetic
 from jaxalb.core.algorithm import Algorithm, Info, State, refuse_other_shapes, start_strings
 from jaxalb.core.archive import front_rows
-from jaxalb.core.backend import MOST_HASTE, SOME_HASTE
 from jaxalb.core.errors import InputError
+from jaxalb.core.optimisation import Optimisation
 from jaxalb.core.permutations import are_permutations
 from jaxalb.core.problem import Problem
 from jaxalb.core.scoring import evaluate, sanitized, with_scores_in
@@ -52,17 +52,17 @@ class Evolution(Search):
         seeds = setup.random().integers(2**32, size=(self._islands.count, 2), dtype=np.uint32)
         self._seeds = self._islands.spread(seeds)
         entries = self._population * problem.size
-        haste = MOST_HASTE if entries < _BRIEF_ENTRIES else 0
+        optimisation = Optimisation.LEAST if entries < _BRIEF_ENTRIES else Optimisation.FULL
         is_brief = entries * (setup.generations or BRIEF_RUN) < BRIEF_RUN
-        self._haste = SOME_HASTE if is_brief else 0
+        self._optimisation = Optimisation.LIGHT if is_brief else Optimisation.FULL
         first = self._seeds, self._start()
         # The three programs of a run compile side by side.
-        shapes = self._islands.prepare(begin, self._shared, first, haste=haste)
+        shapes = self._islands.prepare(begin, self._shared, first, optimisation=optimisation)
         chunk = (*self._shared, np.int32(1)), (self._seeds, shapes)
-        self._islands.prepare(run_chunk, *chunk, send_migrants, self._haste)
+        self._islands.prepare(run_chunk, *chunk, send_migrants, self._optimisation)
         with self._islands.setting_up():
             problem.prepare_solutions()
-        self._state = self._islands.call(begin, self._shared, first, haste=haste)
+        self._state = self._islands.call(begin, self._shared, first, optimisation=optimisation)
         self._chunk = 1  # the generations of the next chunk
         # The best string's bytes and its checked objectives, so that it is checked only once.
         self._leader: tuple[bytes, dict[str, float] | None] = (b"", None)
@@ -84,7 +84,11 @@ class Evolution(Search):
         began = time.perf_counter() - self._islands.compile_seconds
         shared = (*self._shared, np.int32(count))
         self._state, infos = self._islands.call(
-            run_chunk, shared, (self._seeds, self._state), send_migrants, haste=self._haste
+            run_chunk,
+            shared,
+            (self._seeds, self._state),
+            send_migrants,
+            optimisation=self._optimisation,
         )
         infos = self._islands.fetch(infos)
         refuse_broken_strings(self._algorithm, infos, generation)

@@ -14,9 +14,9 @@ import jax
 import numpy as np
 from jaxtyping import Array, Int
 
-from jaxalb.core.backend import SOME_HASTE
 from jaxalb.core.callers_modes import usual_promotion
 from jaxalb.core.errors import InputError
+from jaxalb.core.optimisation import Optimisation
 from jaxalb.core.problem import Score
 from jaxalb.core.programs import program
 from jaxalb.core.settings import number, whole
@@ -103,7 +103,7 @@ def nearest_string(decoder: Decoder, own: Own | None, wanted: Wanted) -> Int[np.
 
 def _tried(decoder: Decoder, own: Own | None, strings: np.ndarray) -> Decoded:
     arguments = jax.device_put((decoder, own, strings), jax.local_devices()[0])
-    run = program(lambda: jax.jit(_decoded), (_decoded,), arguments, SOME_HASTE)
+    run = program(lambda: jax.jit(_decoded), (_decoded,), arguments, Optimisation.LIGHT)
     return jax.device_get(run.compiled.result()(*arguments))
 
 

@@ -4,7 +4,7 @@ import jax
 import numpy as np
 from jaxtyping import Array, Int
 
-from jaxalb.core.backend import MOST_HASTE
+from jaxalb.core.optimisation import Optimisation
 from jaxalb.core.programs import program
 from jaxalb.lines.decode.decoding import decode
 from jaxalb.lines.decode.model import Model
@@ -21,7 +21,10 @@ def decoded(model: Model, strings: Int[np.ndarray, "strings size"]) -> list[tupl
         filled = np.resize(some, (_PLANS_AT_ONCE, model.genes))
         arguments = jax.device_put((model, filled), jax.local_devices()[0])
         run = program(
-            lambda: jax.jit(_plans_and_violation), (_plans_and_violation,), arguments, MOST_HASTE
+            lambda: jax.jit(_plans_and_violation),
+            (_plans_and_violation,),
+            arguments,
+            Optimisation.LEAST,
         )
         plans, violation = jax.device_get(run.compiled.result()(*arguments))
         found += [(plans.column(index), violation[index] == 0) for index in range(len(some))]

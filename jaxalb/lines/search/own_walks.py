@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float, Int
 
-from jaxalb.core.backend import SOME_HASTE
+from jaxalb.core.optimisation import Optimisation
 from jaxalb.core.problem import Numbers, Score
 from jaxalb.core.programs import program
 from jaxalb.core.tiers import Tiers
@@ -130,7 +130,7 @@ class StringSpace(Space):
 def _compiled(function: Callable[..., Any], shared: Any, example: Any) -> Callable[[Any], Any]:
     device = jax.local_devices()[0]
     shared, example = jax.device_put((shared, example), device)
-    run = program(lambda: jax.jit(function), (function,), (shared, example), SOME_HASTE)
+    run = program(lambda: jax.jit(function), (function,), (shared, example), Optimisation.LIGHT)
     compiled = run.compiled.result()
     return lambda batch: jax.tree.map(np.asarray, compiled(shared, batch))
 
