@@ -86,6 +86,9 @@ def summary(table):
                 sum(row[name] <= row["goal"] for row in rows) for name in ("best", peer)
             )
             print(f"on the {len(rows)} cases of {peer}: we reach {ours}, it reaches {theirs}")
+            both = [row for row in rows if row["reached"] and row[peer] <= row["goal"]]
+            ours, theirs = (sum(row[x] for row in both) for x in ("seconds", f"{peer}_seconds"))
+            print(f"  the {len(both)} that both reach take us {ours:.1f} s, and it {theirs:.1f} s")
 
 
 def _cases(options, folder):
@@ -119,6 +122,8 @@ def otto(options):
         some = [row for row in rows if row["case"].startswith(size)]
         reached, total = (sum(row[name] for row in some) for name in ("reached", "best"))
         print(f"{size} reached {reached} of {len(some)}, with {total} workstations in all")
+        for peer in (name for name in ("cpsat", "cabs") if some and name in some[0]):
+            print(f"  {peer} has {sum(row.get(peer, math.nan) for row in some)}")
 
 
 def two_sided(options):

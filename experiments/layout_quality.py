@@ -62,7 +62,9 @@ def qaplib(options):
         problem, reference = read_layout(path), float(known["best_known"])
         row = measured(options, path.stem, problem, reference)
         if not options.no_peers:
+            began = time.perf_counter()
             row["scipy_gap_percent"] = gap(scipy_restarted(options, problem, reference), reference)
+            row["scipy_seconds"] = time.perf_counter() - began
         yield row
 
 

@@ -3,6 +3,7 @@
 A case stops once it reaches its reference: an optimum, a lower bound or a planted plan.
 """
 
+import math
 import statistics
 import subprocess
 import sys
@@ -35,16 +36,21 @@ def setups(options):
 
 
 def aircraft(options):
+    from experiments.stations_peer import fewest_operators
+
     table = Table(options.out, "stations_aircraft")
     for row in _cases(options, "aircraft"):
         path = options.data / "aircraft" / row["file"]
         stations = path.with_suffix(".stations.csv")
         tasks = jaxalb.read_tasks(path)
         line = jaxalb.MultiMannedLine(tasks, float(row["cycle_time"]), station_list=stations)
-        found = attempt(line, (int(row["lower_bound"]),), options)
-        table.add(case=row["file"], **found, **{x: int(row[x]) for x in ("cpsat_10s", "cpsat_30s")})
+        bound, cycle = int(row["lower_bound"]), int(row["cycle_time"])
+        found = attempt(line, (bound,), options)
+        read, listed = line.instance.tables[0], line.instance.station_list.rows
+        theirs, seconds = fewest_operators(read, listed, cycle, options.seconds, bound)
+        table.add(case=row["file"], **found, cpsat=theirs or math.inf, cpsat_seconds=seconds)
     summary(table)
-    print({name: sum(table.column(name)) for name in ("best", "goal", "cpsat_10s", "cpsat_30s")})
+    print({name: sum(table.column(name)) for name in ("best", "goal", "cpsat")})
 
 
 def cab(options):

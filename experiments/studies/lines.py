@@ -25,6 +25,7 @@ def study_options(doc, argv, seeds=2):
     parser.add_argument(
         "--short", action="store_true", help="only the middle cycle times, and the paper's learning"
     )
+    parser.add_argument("--only-auto", action="store_true", help="leave the papers' algorithms out")
     parser.add_argument("--quick", action="store_true", help="one case, for a few generations")
     options = parser.parse_args(argv)
     set_up(Hardware(devices=options.devices))
@@ -83,6 +84,8 @@ class Study:
 
     def case(self, label, problem, algorithms, generations, paper):
         options = self.options
+        if options.only_auto:
+            return self.by_auto(label, problem, paper)
         sizes = (
             {"seeds": 2, "generations": 3}
             if options.quick
@@ -140,6 +143,8 @@ class Study:
         self.close()
 
     def close(self):
+        if self.options.only_auto:
+            return
         print("cases in which each algorithm ranks first alone:", self.firsts)
         rows = [row for row in self.table.rows if row["method"] in self.firsts]
         means = Table(self.folder, "means")
