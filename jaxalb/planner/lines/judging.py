@@ -1,0 +1,114 @@
+"""The checker's figures and faults for a plan, in which some tasks may have no place yet."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from jaxalb.lines.instance.kinds import OBJECTIVE_NAMES
+from jaxalb.lines.verify.faults import Fault, digits_apart, of_plan, of_tasks
+from jaxalb.lines.verify.line import Key, Line, key_of
+from jaxalb.lines.verify.writer import with_figures
+from jaxalb.planner.draft import Draft
+from jaxalb.planner.inputs import Record
+from jaxalb.planner.lines.arrangement import Arrangement, arrangement_of
+from jaxalb.planner.lines.naming import line_of
+from jaxalb.planner.lines.writing import BarePlan, written
+
+
+def judged(problem: Record, plan: Record) -> tuple[Record, list[Fault]]:
+    """The plan with the figures and the faults that the checker finds under this problem."""
+    return _judged(arrangement_of(line_of(problem), plan))
+
+
+def plan_of(draft: Draft) -> Record:
+    assert draft.plan is not None
+    return draft.plan
+
+
+def editable(draft: Draft) -> Arrangement:
+    return arrangement_of(line_of(draft.problem), plan_of(draft))
+
+
+def edited(draft: Draft, arrangement: Arrangement) -> Draft:
+    """The draft after a change by hand; the very same one if the plan is as it was."""
+    plan, faults = _judged(arrangement)
+    if plan["workstations"] == plan_of(draft)["workstations"] and plan == draft.plan:
+        return draft
+    return replace(draft, plan=plan, faults=faults, edited=True)
+
+
+def unplaced(plan: Record) -> list[Key]:
+    return [key_of(entry) for entry in plan.get("unplaced", ())]
+
+
+def _judged(arrangement: Arrangement) -> tuple[Record, list[Fault]]:
+    line, bare = arrangement.line, written(arrangement)
+    waiting = [key for key in line.tasks if key not in arrangement.positions]
+    if bare.workstations:
+        plan, faults = with_figures(_line_to_judge(line, arrangement.positions), *bare)
+        faults = _with_empty_stations_named(line, bare, faults)
+    else:
+        plan = {"objectives": {}, "workstations": [], "unattended": bare.unattended}
+        faults = [of_plan("listing", "the plan has no workstations")]
+    names = [name for tier in line.problem["tiers"] for name in tier]
+    plan["objectives"] = {name: plan["objectives"].get(name, 0) for name in names}
+    if waiting:
+        plan["unplaced"] = [{"id": name, "line": number} for number, name in waiting]
+    return plan, [
+        *(of_tasks("unplaced", [x], "{tasks} has no place yet") for x in waiting),
+        *faults,
+    ]
+
+
+def _line_to_judge(line: Line, placed: Collection[Key]) -> Line:
+    """The line of the tasks that have a place, with the objectives that they can have."""
+    known = set(OBJECTIVE_NAMES)
+    for task in (line.tasks[key] for key in placed):
+        if task.get("machine"):
+            known.add("machines")
+        if "values" in task:
+            known.update(f"max_{column}" for column in task["values"])
+    tiers = [[name for name in tier if name in known] for tier in line.problem["tiers"]]
+    if len(placed) == len(line.tasks) and tiers == line.problem["tiers"]:
+        return line
+    lines = [{**one, "tasks": []} for one in line.problem["lines"]]
+    for key, task in line.tasks.items():
+        if key in placed:
+            before = [other[1] for other in line.before[key] if other in placed]
+            lines[key[0] - 1]["tasks"].append({**task, "predecessors": before})
+    staff = [
+        {**person, "times": [x for key, x in line.staff[person["name"]].items() if key in placed]}
+        for person in line.problem.get("staff", ())
+    ]
+    part = Line({**line.problem, "lines": lines, "staff": staff, "tiers": tiers})
+    part.bolted = line.bolted
+    return part
+
+
+def _with_empty_stations_named(line: Line, plan: BarePlan, faults: list[Fault]) -> list[Fault]:
+    """Without a station list no station may be empty. The checker does not say which one is."""
+    used = {x["position"] for x in (*plan.workstations, *plan.unattended)}
+    if line.listed or len(used) == max(used):
+        return faults
+    wording = "position {position} is empty, and a line with fixed positions keeps its numbers"
+    empty = [
+        of_plan("positions", wording, position=x) for x in range(1, max(used)) if x not in used
+    ]
+    return empty + [x for x in faults if x.rule != "positions" or x.station is not None]
+
+
+def faults_of(draft: Draft) -> list[Fault]:
+    return [fault for fault in draft.faults if isinstance(fault, Fault)]
+
+
+def sentences(draft: Draft) -> list[str]:
+    """The draft's faults in words."""
+    line, workstations = line_of(draft.problem), plan_of(draft)["workstations"]
+    return [_for_the_page(fault).sentence(line, workstations) for fault in faults_of(draft)]
+
+
+def _for_the_page(fault: Fault) -> Fault:
+    """With few digits, and no flag."""
+    if fault.rule == "cycle_time":
+        digits = digits_apart(fault.details["end"], fault.details["cycle"])
+        return fault._replace(details={**fault.details, "digits": digits})
+    return fault._replace(wording=fault.wording.removesuffix(" (--max-moves)"))
