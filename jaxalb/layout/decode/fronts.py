@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from jaxtyping import Bool, Float
+from jaxtyping import Bool, Float, Int
 
 from jaxalb.layout.decode.drives import drive_table, machine_stops, or_straight, point_stops
 from jaxalb.layout.instance.vehicle import FRONTS, NO_FRONT
@@ -48,12 +48,23 @@ def _sides(site: Any, layout: np.ndarray, stands: Bool[np.ndarray, " machines"])
 
 
 def cheapest_fronts(
-    model: Any, layout: Float[np.ndarray, "4 machines"], stands: Bool[np.ndarray, " machines"]
+    model: Any,
+    layout: Float[np.ndarray, "4 machines"],
+    stands: Bool[np.ndarray, " machines"],
+    kept: Int[np.ndarray, " machines"] | None = None,
 ) -> Float[np.ndarray, "5 machines"]:
-    """The layout with fronts that can be reached, chosen by iterated local search."""
+    """The layout with fronts that can be reached, chosen by iterated local search.
+
+    A front in `kept` stays, unless only another can be reached. NO_FRONT leaves the choice open.
+    """
     arrays, count = model.arrays, layout.shape[1]
     sides = _sides(arrays.floor, layout, stands)
     is_open = np.where(sides.is_reached.any(1, keepdims=True), sides.is_reached, sides.is_allowed)
+    to_choose = count
+    if kept is not None:
+        is_kept = is_open[:count] & (np.arange(_SIDES) == kept[:, None])
+        is_open[:count] = np.where(is_kept.any(1, keepdims=True), is_kept, is_open[:count])
+        to_choose -= int(is_kept.sum())
     first_side = _SIDES * np.arange(len(is_open))
     barred = np.where(is_open, 0, np.inf)
     pairs, legs, choices = arrays.routes
@@ -83,7 +94,7 @@ def cheapest_fronts(
 
     best = is_open.argmax(1)
     least, flows = cost_and_flows(best)
-    for _ in range(min(_KICKS * count, _MOST_KICKS) if stands.any() else 0):
+    for _ in range(min(_KICKS * to_choose, _MOST_KICKS) if stands.any() else 0):
         drawn = (random.random(is_open.shape) + barred).argmin(1)
         is_kicked = random.random(len(best)) < max(_KICKED, 2 / count)
         fronts = descended(np.where(is_kicked, drawn, best), flows)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from jaxalb.layout.instance.costs import Costs
+from jaxalb.layout.instance.fields import MOST_PRODUCTS
 from jaxalb.layout.instance.instance import Instance, Record
 from jaxalb.layout.instance.plant import Fixtures, Uncertainty, plant_instance
 
@@ -13,7 +14,8 @@ def restored_plant(problem: Record) -> Instance:
     """Its demand and breakdowns are those that were drawn then."""
     products = [{key: x[key] for key in ("id", "routes", "demand")} for x in problem["products"]]
     flows = None
-    if any(min(product["demand"]) < 0 for product in products):  # only a chart has such flows
+    # Only a chart has so many flows, or one below 0.
+    if len(products) > MOST_PRODUCTS or any(min(product["demand"]) < 0 for product in products):
         legs = ((product["routes"][0], product["demand"]) for product in products)
         flows = [{"from": ends[0], "to": ends[1], "quantity": x} for ends, x in legs]
     more = Fixtures(

@@ -1,127 +1,116 @@
-// A floor to scale. While a machine is dragged, the server judges each place that it passes.
+// A floor to scale, with machines that can be dragged, turned and pinned.
 
-import { classes, follow, h, number, svg } from "./dom.js";
+import { classes, h, svg } from "./dom.js";
+import { drag } from "./floor_dragging.js";
+import { MARGIN, describe, doors, flows, hall, machineParts, moves, scaled, traffic } from "./floor_drawing.js";
+import { sideParts } from "./floor_side.js";
 
 export const HELP = "Drag a machine. Or choose one: arrows move it, T turns it, P pins it.";
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
-const SNAP_PIXELS = 7;
+const KEYS = { t: "turn", r: "turn", p: "pin", f: "face", b: "put_back" };
+const LONG_STEP = 10; // steps, with Shift
+const SIDE_PIXELS = 250;
+const WIDE_ENOUGH_FOR_SIDE = 760;
+const PIXELS_AROUND = 262; // of the window's height: the header, the tiles and the chosen machine
+const LEAST_HEIGHT = 300;
+const ZOOMS = [1, 1.5, 2, 3, 4];
 let period = 0;
+let zoom = 0;
 
 // Without `page`, the floor is a picture of a plan that is kept for comparison.
-export function draw(into, plan, width, moved, page) {
-  period = Math.min(period, plan.periods.length - 1);
+export function draw(into, plan, width, compared, page) {
+  if (page) period = Math.min(period, plan.periods.length - 1);
+  const index = Math.min(period, plan.periods.length - 1);
   const { floor } = plan;
-  const layout = plan.periods[period];
-  const scale = Math.min((width - 40) / floor.length, Math.max(300, innerHeight - 340) / floor.width);
-  const at = ({ x, y }) => `translate(${x * scale} ${(floor.width - y) * scale})`;
-  const rectangle = ({ length, width: depth }) => svg("rect",
-    { x: (-length * scale) / 2, y: (-depth * scale) / 2, width: length * scale, height: depth * scale });
-  const heaviest = Math.max(...layout.flows.map((flow) => Math.abs(flow.flow)));
+  const isBeside = Boolean(page) && width >= WIDE_ENOUGH_FOR_SIDE;
+  const room = [width - (isBeside ? SIDE_PIXELS : 0), Math.max(LEAST_HEIGHT, innerHeight - PIXELS_AROUND)];
+  const fitted = Math.min((room[0] - 2 * MARGIN) / floor.length, (room[1] - 2 * MARGIN) / floor.width);
+  const map = scaled(floor, fitted * (page ? ZOOMS[zoom] : 1));
+  const layers = { traffic: svg("g", { class: "traffic" }), flows: svg("g"), moves: svg("g") };
+  const side = h("div", { class: "floor-facts" });
+  const building = hall(plan, map);
+  const scene = { plan, layout: plan.periods[index], map, ground: building[0] };
+  const machines = new Map(scene.layout.machines.map((box) =>
+    [box.id, svg("g", { transform: map.at(box), ...(page && handles(box, scene, page)) })]));
 
-  const arrow = ({ flow, path }) => {
-    const span = ([a, b]) => Math.hypot(a[0] - b[0], a[1] - b[1]);
-    const [from, to] = path.slice(1).map((end, index) => [path[index], end]).sort((a, b) => span(b) - span(a))[0];
-    const angle = (-180 / Math.PI) * Math.atan2(to[1] - from[1], to[0] - from[0]);
-    const middle = at({ x: (from[0] + to[0]) / 2, y: (from[1] + to[1]) / 2 });
-    return svg("g", { class: classes({ flow: true, apart: flow < 0 }) },
-      svg("polyline", { points: path.map(([x, y]) => [x * scale, (floor.width - y) * scale]).join(" "),
-        "stroke-width": 1 + (4 * Math.abs(flow)) / heaviest }),
-      flow > 0 && svg("path", { d: "M6 0L-5 5V-5Z", transform: `${middle} rotate(${angle})` }),
-      svg("text", { transform: middle, y: -9 }, number(flow)));
+  // All but the machines' places, so that a drag can show each answer under the pointer.
+  function fill(shown) {
+    const layout = shown.periods[index];
+    const moved = new Set(index ? [] : shown.moves.map((move) => move.id));
+    layers.traffic.replaceChildren(...traffic(layout, map));
+    layers.flows.replaceChildren(...flows(layout, map));
+    layers.moves.replaceChildren(...(index ? [] : moves(shown, layout, map)));
+    for (const box of layout.machines) {
+      const element = machines.get(box.id);
+      element.setAttribute("class", classes({ machine: true, faulty: box.faulty, locked: box.pinned, moved: moved.has(box.id) }));
+      element.replaceChildren(...machineParts(box, map, compared.has(box.id)));
+    }
+    if (page) side.replaceChildren(...sideParts(shown, layout, page));
+  }
+  scene.show = (judged) => {
+    page.showVerdict(judged);
+    fill(judged);
   };
+  fill(plan);
 
-  const machine = (box) => {
-    const label = [box.faulty && "⚠", box.pinned && "▣", moved.has(box.id) && "⇄", box.id].filter(Boolean).join(" ");
-    const size = Math.max(7, Math.min(13, (1.7 * box.length * scale) / label.length));
-    return svg("g", { class: classes({ machine: true, faulty: box.faulty, locked: box.pinned }), transform: at(box),
-      ...(page && {
-        "data-machine": box.id, "data-key": box.id, tabindex: 0, "aria-label": describe(box),
-        focus: () => choose(box, page),
-        keydown: (event) => onKey(event, box, floor, page),
-        pointerdown: (event) => drag(event, box, plan, scale, at, page),
-      }) },
-      rectangle(box), svg("text", { "font-size": size }, label), svg("title", {}, describe(box)));
-  };
-
-  const [length, depth] = [floor.length * scale, floor.width * scale];
-  const periods = plan.periods.map((_, index) => h("button", { "aria-pressed": String(index === period),
-    click: () => { period = index; page.redraw(); } }, `Period ${index + 1}`));
-  into.replaceChildren(h("div", { class: "floor" },
-    page && periods.length > 1 && h("p", {}, periods),
-    svg("svg", { width: length + 40, height: depth + 34, viewBox: `-20 -10 ${length + 40} ${depth + 34}` },
-      svg("rect", { class: "ground", width: length, height: depth }),
-      svg("text", { x: length / 2, y: depth + 14 }, `${number(floor.length)} by ${number(floor.width)}, gap ${number(floor.gap)}`),
-      plan.obstacles.map((box) => svg("g", { class: "obstacle", transform: at(box) },
-        rectangle(box), svg("title", {}, box.id ?? "obstacle"))),
-      layout.machines.map(machine),
-      layout.flows.map(arrow),
-      plan.points.map((point) => svg("g", { class: "point", transform: at(point) },
-        svg("circle", { r: 5 }), svg("text", { y: 16 }, point.id))))));
+  const size = [floor.length * map.scale + 2 * MARGIN, floor.width * map.scale + 2 * MARGIN];
+  const picture = svg("svg", { width: size[0], height: size[1], viewBox: `${-MARGIN} ${-MARGIN} ${size.join(" ")}` },
+    building, layers.traffic, layers.moves, [...machines.values()], layers.flows, doors(plan, map));
+  const isZoomed = Boolean(page) && zoom > 0;
+  const frame = h("div", { class: classes({ "floor-frame": true, zoomed: isZoomed }), style: isZoomed ? { height: `${room[1]}px` } : {} }, picture);
+  const { scrollLeft, scrollTop } = into.querySelector(".floor-frame") ?? {};
+  const height = isBeside ? { "max-height": `${Math.max(LEAST_HEIGHT, Math.min(size[1], room[1]))}px` } : {};
+  into.replaceChildren(h("div", { class: classes({ floor: true, beside: isBeside }) },
+    frame, page && h("div", { class: "floor-side", style: height }, viewButtons(plan, page), side)));
+  frame.scrollTo(scrollLeft, scrollTop);
 }
 
-const describe = (box) =>
-  `${box.id} · ${number(box.length)} by ${number(box.width)} at (${number(box.x)}, ${number(box.y)})${box.pinned ? " · pinned" : ""}`;
+function viewButtons(plan, page) {
+  const button = (text, attributes, change) => h("button", {
+    ...attributes,
+    "data-view": text,
+    click() {
+      change();
+      page.redraw();
+      document.querySelector(`[data-view="${text}"]`).focus({ preventScroll: true });
+    },
+  }, text);
+  const periods = plan.periods.map((_, index) =>
+    button(`Period ${index + 1}`, { "aria-pressed": String(index === period) }, () => (period = index)));
+  return h("p", { class: "buttons" },
+    periods.length > 1 && periods,
+    button("Zoom in", { disabled: zoom === ZOOMS.length - 1 }, () => (zoom += 1)),
+    button("Zoom out", { disabled: zoom === 0 }, () => (zoom -= 1)));
+}
 
 const order = (box, verb, more) => ({ do: verb, machine: box.id, period, ...more });
 
-function choose(box, page) {
-  const button = (verb, text) => h("button", { click: () => page.act(order(box, verb)) }, text);
-  page.choose(box.id, h("span", {}, describe(box)), button("turn", "Turn"), button("pin", box.pinned ? "Unpin" : "Pin"));
+const handles = (box, scene, page) => ({
+  "data-machine": box.id,
+  "data-key": box.id,
+  tabindex: 0,
+  "aria-label": describe(box),
+  focus: () => choose(box, scene.plan, page),
+  keydown: (event) => onKey(event, box, scene.plan.step, page),
+  pointerdown: (event) => drag(event, box, scene, page, (place) => order(box, "move", place)),
+});
+
+function choose(box, plan, page) {
+  const button = (verb, text, key) => h("button", { title: `Key ${key}`, click: () => page.act(order(box, verb)) }, text);
+  page.choose(box.id, ...[
+    h("span", {}, describe(box)),
+    box.turns && button("turn", "Turn", "T"),
+    box.front && button("face", "Change front", "F"),
+    button("pin", box.pinned ? "Unpin" : "Pin", "P"),
+    plan.moves.some((move) => move.id === box.id) && button("put_back", "Put back", "B"),
+  ].filter(Boolean));
 }
 
-const stepOf = (floor) => 10 ** Math.round(Math.log10(Math.max(floor.length, floor.width) / 200));
-
-function onKey(event, box, floor, page) {
-  const verb = { t: "turn", r: "turn", p: "pin" }[event.key.toLowerCase()];
+function onKey(event, box, step, page) {
+  const verb = KEYS[event.key.toLowerCase()];
   const way = ARROWS[event.key];
   if (event.ctrlKey || event.metaKey || event.altKey || !(verb || way)) return;
   event.preventDefault();
-  const step = stepOf(floor) * (event.shiftKey ? 10 : 1);
-  page.act(verb ? order(box, verb) : order(box, "move", { x: box.x + way[0] * step, y: box.y + way[1] * step }));
-}
-
-// The nearest place that is in line with something or a gap away from it; or else a round one.
-function snapped(value, box, plan, [axis, side], scale) {
-  const { floor } = plan;
-  const reach = box[side] / 2 + floor.gap;
-  const places = [...plan.periods[period].machines, ...plan.obstacles].filter((other) => other !== box)
-    .flatMap((other) => [0, 1, -1].map((sign) => other[axis] + sign * (other[side] / 2 + reach)));
-  const nearest = [reach, floor[side] - reach, ...places]
-    .reduce((a, b) => (Math.abs(a - value) <= Math.abs(b - value) ? a : b));
-  const step = stepOf(floor);
-  return Math.abs(nearest - value) * scale < SNAP_PIXELS ? nearest : +(Math.round(value / step) * step).toPrecision(12);
-}
-
-function drag(press, box, plan, scale, at, page) {
-  const element = press.currentTarget;
-  let place = box;
-  let [asking, ended] = [false, false];
-  const judge = async () => {
-    const asked = place;
-    asking = true;
-    const found = await page.preview(order(box, "move", asked));
-    asking = false;
-    if (ended) return;
-    if (found) page.showVerdict(found);
-    element.classList.toggle("faulty", !found || found.periods[period].machines.some((x) => x.id === box.id && x.faulty));
-    if (asked !== place) judge();
-  };
-  follow(press, {
-    begin: page.hold,
-    move(event) {
-      const [dx, dy] = [event.clientX - press.clientX, press.clientY - event.clientY];
-      place = { x: snapped(box.x + dx / scale, box, plan, ["x", "length"], scale),
-        y: snapped(box.y + dy / scale, box, plan, ["y", "width"], scale) };
-      element.setAttribute("transform", at(place));
-      if (!asking) judge();
-    },
-    drop() {
-      ended = true;
-      page.act(order(box, "move", place));
-    },
-    cancel() {
-      ended = true;
-      page.redraw();
-    },
-  });
+  const far = step * (event.shiftKey ? LONG_STEP : 1);
+  page.act(verb ? order(box, verb) : order(box, "shift", { dx: way[0] * far, dy: way[1] * far }));
 }
