@@ -62,11 +62,12 @@ def translated(plan: Record, problem: Record, other: Record) -> Record | None:
 
 def _renamed(old: Mapping[Name, Any], new: Mapping[Name, Any]) -> dict[Name, Name]:
     """Each name that has gone, with one that has come for something that looks the same."""
+    gone = [name for name in old if name not in new]
     come: dict[Any, list[Name]] = {}
     for name, looks in new.items():
         if name not in old:
             come.setdefault(looks, []).append(name)
-    return {name: come[x].pop(0) for name, x in old.items() if name not in new and come.get(x)}
+    return {name: come[old[name]].pop(0) for name in gone if come.get(old[name])}
 
 
 def _renamed_tasks(old: Line, new: Line) -> dict[Key, Key]:

@@ -15,7 +15,7 @@ from jaxalb.planner.lines.moving import move
 from jaxalb.planner.lines.places import places
 from jaxalb.planner.lines.questions import question
 from jaxalb.planner.lines.sheets import editable_sheets
-from jaxalb.planner.lines.today import problem_of
+from jaxalb.planner.lines.today import make_today, problem_of
 from jaxalb.planner.lines.view import view
 
 __all__ = [
@@ -42,5 +42,7 @@ EDITS: dict[str, Callable[..., Draft]] = {
     "workers": people.workers,
     "post": people.post,
     "swap": people.swap,
+    "attend": people.attend,
+    "today": make_today,
 }
 PREVIEWS: dict[str, Callable[..., Record]] = {"places": places, "posts": people.posts}

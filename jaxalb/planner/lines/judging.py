@@ -11,7 +11,7 @@ from jaxalb.planner.draft import Draft
 from jaxalb.planner.inputs import Record
 from jaxalb.planner.lines.arrangement import Arrangement, arrangement_of
 from jaxalb.planner.lines.naming import line_of
-from jaxalb.planner.lines.writing import BarePlan, written
+from jaxalb.planner.lines.writing import written
 
 
 def judged(problem: Record, plan: Record) -> tuple[Record, list[Fault]]:
@@ -45,7 +45,7 @@ def _judged(arrangement: Arrangement) -> tuple[Record, list[Fault]]:
     waiting = [key for key in line.tasks if key not in arrangement.positions]
     if bare.workstations:
         plan, faults = with_figures(_line_to_judge(line, arrangement.positions), *bare)
-        faults = _with_empty_stations_named(line, bare, faults)
+        faults = _with_empty_stations_named(line, plan, faults)
     else:
         plan = {"objectives": {}, "workstations": [], "unattended": bare.unattended}
         faults = [of_plan("listing", "the plan has no workstations")]
@@ -84,16 +84,18 @@ def _line_to_judge(line: Line, placed: Collection[Key]) -> Line:
     return part
 
 
-def _with_empty_stations_named(line: Line, plan: BarePlan, faults: list[Fault]) -> list[Fault]:
+def empty_positions(plan: Record) -> list[int]:
+    used = {x["position"] for x in (*plan["workstations"], *plan.get("unattended", ()))}
+    return [position for position in range(1, max(used, default=0)) if position not in used]
+
+
+def _with_empty_stations_named(line: Line, plan: Record, faults: list[Fault]) -> list[Fault]:
     """Without a station list no station may be empty. The checker does not say which one is."""
-    used = {x["position"] for x in (*plan.workstations, *plan.unattended)}
-    if line.listed or len(used) == max(used):
+    if line.listed or not (empty := empty_positions(plan)):
         return faults
     wording = "position {position} is empty, and a line with fixed positions keeps its numbers"
-    empty = [
-        of_plan("positions", wording, position=x) for x in range(1, max(used)) if x not in used
-    ]
-    return empty + [x for x in faults if x.rule != "positions" or x.station is not None]
+    others = [x for x in faults if x.rule != "positions" or x.station is not None]
+    return [of_plan("positions", wording, position=position) for position in empty] + others
 
 
 def faults_of(draft: Draft) -> list[Fault]:

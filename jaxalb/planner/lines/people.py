@@ -1,11 +1,16 @@
 """Moving people by hand, and marking who is absent."""
 
+from dataclasses import replace
+
 from jaxalb.core.errors import InputError
 from jaxalb.lines.instance.crews import MOST_WORKERS
 from jaxalb.lines.verify.line import Line
 from jaxalb.planner.draft import Draft
+from jaxalb.planner.drafting import with_inputs
 from jaxalb.planner.inputs import Record
+from jaxalb.planner.line_tables.roles import STAFF
 from jaxalb.planner.lines.judging import editable, edited
+from jaxalb.planner.tables.cells import row_of, with_cells
 
 
 def _refuse_unless_present(line: Line, person: str) -> None:
@@ -37,6 +42,17 @@ def swap(draft: Draft, person: str, other: str) -> Draft:
     for workstation in arrangement.workstations:
         workstation.staff = [partners.get(name, name) for name in workstation.staff]
     return edited(draft, arrangement)
+
+
+def attend(draft: Draft, person: str, present: bool, workstation: int | None = None) -> Draft:
+    """Set a person's cell in the staff's table. One who comes back may go to a workstation."""
+    row = row_of(draft.inputs, STAFF, "name", person)
+    cells = {row: "yes" if present else "no"}
+    marked = replace(draft, inputs=with_cells(draft.inputs, STAFF, "present", cells))
+    if workstation is None or draft.input_faults:
+        return marked
+    marked = with_inputs(marked, marked.inputs)
+    return post(marked, person, workstation) if marked.plan and not marked.input_faults else marked
 
 
 def hires(line: Line) -> bool:

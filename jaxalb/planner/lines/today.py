@@ -1,6 +1,7 @@
 """Today's line as a plan, and a plan as today's line."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from jaxalb.core.errors import InputError
@@ -9,10 +10,13 @@ from jaxalb.lines.instance.restoring import options_of, tables_of
 from jaxalb.lines.instance.tasks import warn
 from jaxalb.lines.problems import LINE_CLASSES
 from jaxalb.lines.verify.line import Key, Line, key_of
+from jaxalb.planner.draft import Draft
 from jaxalb.planner.inputs import Record
-from jaxalb.planner.lines.judging import unplaced
+from jaxalb.planner.line_tables.roles import TASK_TABLES
+from jaxalb.planner.lines.judging import empty_positions, plan_of, unplaced
 from jaxalb.planner.lines.naming import line_of, operator_names, place_name, station_name
 from jaxalb.planner.listening import listening
+from jaxalb.planner.tables.cells import column_of, with_cells
 
 
 class Place(NamedTuple):
@@ -72,6 +76,25 @@ def _place(line: Line, team: list[tuple[Record, str]]) -> Place:
         return Place(station, "")
     people = " / ".join(workstation.get("staff", ()))
     return Place(place_name(line, workstation["position"], operator), people)
+
+
+def make_today(draft: Draft) -> Draft:
+    """Write the plan into the tables' columns about today."""
+    line, plan, inputs = line_of(draft.problem), plan_of(draft), draft.inputs
+    if not line.listed and (empty := empty_positions(plan)):
+        raise InputError(f"position {empty[0]} is empty: move a task there, or press Solve")
+    places = places_in(line, plan)
+    for number, table in enumerate(TASK_TABLES[: line.kind.lines], 1):
+        ids = column_of(inputs, table, "task")
+        rows = [places.get((number, name.strip()), Place("", "")) for name in ids]
+        columns = {
+            "current workstation": [place.workstation for place in rows],
+            "current worker": [place.worker for place in rows],
+        }
+        for role, texts in columns.items():
+            if texts != column_of(inputs, table, role):
+                inputs = with_cells(inputs, table, role, dict(enumerate(texts)))
+    return replace(draft, inputs=inputs)
 
 
 def copy_of(problem: Record) -> Record:
