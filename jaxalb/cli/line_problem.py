@@ -110,6 +110,14 @@ def asked_kind(flags: LineFlags) -> str | None:
 
 def problem(flags: LineFlags, read: list[Tasks] | None = None) -> Line:
     """`read` holds tables that take the place of the flags' files."""
+    kind, tables, keywords = arguments(flags, read)
+    return LINE_CLASSES[kind](*tables, **keywords)
+
+
+def arguments(
+    flags: LineFlags, read: list[Tasks] | None = None
+) -> tuple[str, list[Tasks], dict[str, Any]]:
+    """The kind of line, its tables, and the keywords of its class."""
     kind = asked_kind(flags)
     tables = read or read_tables(flags, kind)
     kind = kind or implied_kind(tables[0].station_list)
@@ -132,7 +140,7 @@ def problem(flags: LineFlags, read: list[Tasks] | None = None) -> Line:
     given = _for_shirt(kind, given) if flags.example == "shirt" else given
     if flags.example == "cab":
         _introduce_cab(tables[0], given)
-    return LINE_CLASSES[kind](*tables, **given)
+    return kind, tables, given
 
 
 def with_changeovers(flags: LineFlags, tasks: Tasks) -> Tasks:

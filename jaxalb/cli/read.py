@@ -1,7 +1,5 @@
 """`jaxalb read`: what a file was understood to say. It solves nothing."""
 
-from pathlib import Path
-
 from jaxalb.cli.layout import LayoutOptions
 from jaxalb.cli.line_flags import LineFlags
 from jaxalb.cli.options import with_option_groups
@@ -12,12 +10,11 @@ from jaxalb.core.errors import InputError
 @with_option_groups
 def read(line: LineFlags, plant: LayoutOptions) -> None:
     """Show how a task table or a floor is understood, and solve nothing."""
-    from jaxalb.cli.sources import Source, family_of
+    from jaxalb.cli.sources import family_of
 
     if not line.files and not line.example:
         raise InputError("name a task table or a floor, or try --example motorcycle")
-    source = Source(Path(line.files[0]) if line.files else None, line.example or "")
-    is_floor = family_of(line, plant, source) == "floor"
+    is_floor = family_of(line, plant) == "floor"
     print(printable("\n".join(_floor(plant) if is_floor else _line(line))))
 
 

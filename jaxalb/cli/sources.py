@@ -1,126 +1,173 @@
-"""The planner's sources: what a file is, and how the page's settings become flags."""
+"""The planner's sources: whether one is a line or a floor, and reading it into tables."""
 
+import logging
+import re
 import tempfile
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from functools import partial
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from jaxalb.cli import line_problem
+from msgspec import structs
+
 from jaxalb.cli.families import looks_like_a_floor
 from jaxalb.cli.layout import LayoutOptions
 from jaxalb.cli.line_flags import LineFlags
+from jaxalb.cli.line_source import read_line, sheets_of
+from jaxalb.cli.source_flags import flags_of, source_of, written_files
 from jaxalb.core.errors import InputError
 from jaxalb.io.layouts import files as layouts
 from jaxalb.io.lines import examples as lines
+from jaxalb.io.lines.telling import Seen, watching
 from jaxalb.io.results.files import MOST_RESULT_BYTES, read_result
-from jaxalb.io.tables.cells import parse_number
 from jaxalb.io.tables.files import read_bytes
-from jaxalb.lines.instance.options import COUNT_OPTIONS, NUMBER_OPTIONS, OPTIONS
-from jaxalb.lines.instance.restoring import options_of, tables_of
-from jaxalb.planner import inputs
-from jaxalb.planner.inputs import Record
+from jaxalb.io.tables.offers import NoTableError
+from jaxalb.lines.instance.kinds import KINDS
+from jaxalb.planner.inputs import FamilyName, Inputs, Opened, Source
+from jaxalb.planner.line_tables.workbooks import largest_crew
+from jaxalb.planner.listening import listening
+from jaxalb.planner.tables.cells import with_settings
+from jaxalb.planner.tables.reading import as_read, without_offers
 from jaxalb.run.checking import check
 from jaxalb.run.result import Result
 
-_WITH_STATIONS = ("cab",)
-EXAMPLES = {
-    "line": [name for name in lines.CYCLE_TIMES if name not in _WITH_STATIONS],
-    "floor": [name for name in layouts.EXAMPLES if name != "shop"],  # which has a vehicle
-}
-_NUMBERS = ("demand", "gap", *NUMBER_OPTIONS)
-_ON_PAGE = [name for name, option in OPTIONS.items() if option.form]
-_SETTINGS = {
-    "line": ("line", "demand", "available_time", "columns", "sheet", *_ON_PAGE),
-    "floor": ("floor", "gap", "arrange", "distance"),
-}
-_LISTS = {"limit": ",", "mix": ";", "sheet": "/"}  # flags that may be repeated
+EXAMPLES = {"line": list(lines.CYCLE_TIMES), "floor": list(layouts.EXAMPLES)}
 _SHARED = vars(LineFlags()).keys() & vars(LayoutOptions()).keys()
+_OF_READING = ("minimize", "sheet", "columns")  # the shared flags that are not the source itself
 
 
-@dataclass(frozen=True)
-class Source:
-    file: Path | None = None
-    example: str = ""
-    others: dict[str, Path] = field(default_factory=dict)
-    settings: dict[str, str] = field(default_factory=dict)
-    flagged: bool = False
-
-    @property
-    def name(self) -> str:
-        return self.file.name if self.file else self.example
-
-
-class Opened(NamedTuple):
-    family: Any
-    settings: dict[str, str]
-    problem: Callable[[Source], tuple[Record, Record | None]]
-    stored: Result | None = None
-
-
-def read_flags(line: LineFlags, plant: LayoutOptions, folder: Path) -> inputs.Opened:
+def read_flags(line: LineFlags, plant: LayoutOptions, folder: Path) -> Opened:
     """What the command's own files and flags give."""
-    files = [Path(file) for file in line.files or ()]
-    others = dict(zip(["second"], files[1:], strict=False))
-    source = Source(files[0] if files else None, line.example or "", others, flagged=True)
-    kept = {"main": inputs.StoredFile(files[0].name, read_bytes(files[0]))} if files else {}
-    return _inputs(line, plant, source, inputs.Source(source.example, kept))
+    stored = _stored(line.files)
+    family = family_of(line, plant, stored)
+    flags = line if family == "line" else plant
+    if stored and (given := _given(flags) or [x for x in _OF_READING if getattr(line, x)]):
+        flag = "--" + given[0].replace("_", "-")
+        raise InputError(f"{flag}: a result brings its problem; change it on the page")
+    source = source_of(line, family) if family == "line" else source_of(plant, family)
+    return _opened(source, flags, stored)
 
 
-def read_source(folder: Path, source: inputs.Source) -> inputs.Opened:
+def read_source(folder: Path, source: Source) -> Opened:
     """What a source from the page gives. Its files stand in the folder while they are read."""
+    if "main" not in source.files and source.example not in [*EXAMPLES["line"], *EXAMPLES["floor"]]:
+        raise InputError(f"there is no example {source.example!r}")
     with tempfile.TemporaryDirectory(dir=folder) as own:
-        path = Path(own, source.name) if source.files else None
-        if path:
-            path.write_bytes(source.files["main"].data)
-        return _inputs(LineFlags(), LayoutOptions(), Source(path, source.example), source)
+        folders = re.compile(re.escape(own) + r"[/\\]\d+[/\\]")
+        try:
+            with listening() as said:
+                opened = _read_written(source, written_files(source, Path(own)))
+        except InputError as error:
+            raise InputError(folders.sub("", str(error))) from None
+    for message in said:
+        logging.getLogger("jaxalb").info("%s", folders.sub("", message))
+    inputs, seen = opened.inputs, opened.inputs.source.as_read
+    seen = structs.replace(seen, question=folders.sub("", seen.question))
+    source = structs.replace(inputs.source, as_read=seen)
+    others = _without(folders, inputs.others)
+    return Opened(structs.replace(inputs, source=source, others=others), opened.stored)
 
 
-def _inputs(
-    line: LineFlags, plant: LayoutOptions, source: Source, kept: inputs.Source
-) -> inputs.Opened:
-    found = opened(line, plant, source)
-    problem, today = found.problem(replace(source, settings=found.settings))
-    others = {"problem": problem, "today": today}
-    return inputs.Opened(
-        inputs.Inputs(kept, found.family, found.settings, {}, others), found.stored
+def _without(pattern: re.Pattern[str], value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _without(pattern, x) for name, x in value.items()}
+    if isinstance(value, list):
+        return [_without(pattern, x) for x in value]
+    return pattern.sub("", value) if isinstance(value, str) else value
+
+
+def _read_written(source: Source, paths: dict[str, str]) -> Opened:
+    line = flags_of(source, paths, LineFlags())
+    stored, asked = _stored(line.files), source.reading.get("family", "")
+    if _family(line, stored, asked) == "floor":
+        return _opened(source, flags_of(source, paths, LayoutOptions()), stored)
+    if "second" in paths and line.line not in ("parallel", "parallel-u"):
+        line = replace(line, line="parallel")
+    with listening() as said:
+        opened = _opened(source, line, stored, paths.get("orders"))
+    if opened.inputs.source.as_read.staff_sheet and not asked:
+        # Nobody has said how to read it, so a workbook brings its own staff.
+        files = source.files | {"staff": source.files["main"]}
+        with listening() as said_with_staff, suppress(InputError):
+            staffed = _opened(
+                structs.replace(source, files=files), replace(line, staff=paths["main"]), None
+            )
+            if not staffed.inputs.source.as_read.question:
+                opened, said = staffed, said_with_staff
+    for message in said:
+        logging.getLogger("jaxalb").info("%s", message)
+    return _with_crews_of_today(opened)
+
+
+def _with_crews_of_today(opened: Opened) -> Opened:
+    """Where no flag has said otherwise, as many may share a workstation as do today."""
+    inputs = opened.inputs
+    is_open = "staff" in inputs.source.files and "max_workers" not in inputs.settings
+    if not is_open or opened.stored or "stations" in inputs.settings:
+        return opened
+    if (most := largest_crew(inputs)) == 1:
+        return opened
+    logging.getLogger("jaxalb").info("Up to %s people may share a workstation, as today.", most)
+    return Opened(with_settings(inputs, max_workers=str(most)))
+
+
+def _opened(source: Source, flags: LineFlags | LayoutOptions, stored: Result | None, orders: str | None = None) -> Opened:
+    """If the user can tell the reader how to go on, the inputs have its question and no tables."""
+    family: FamilyName = "line" if isinstance(flags, LineFlags) else "floor"
+    source = structs.replace(source, reading=source.reading | {"family": family})
+    sheets, question = [] if stored else sheets_of(flags.files), ""
+    with listening() as said, watching(lenient=True) as seen:
+        try:
+            if isinstance(flags, LineFlags):
+                inputs = read_line(source, flags, stored, seen, sheets, orders)
+            else:
+                inputs = _read_floor(source, flags, stored)
+        except InputError as error:
+            if stored or not _can_be_answered(error, source, seen):
+                raise
+            inputs, question = Inputs(source, family), str(error)
+    for message in said:
+        logging.getLogger("jaxalb").info("%s", without_offers(message))
+    shown = structs.replace(
+        as_read(seen[0] if seen and source.files.get("main") else None, said, question),
+        sheets=tuple(sheet.title for sheet in sheets),
+        staff_sheet=inputs.source.as_read.staff_sheet if inputs.tables else "",
     )
+    return Opened(structs.replace(inputs, source=structs.replace(source, as_read=shown)), stored)
 
 
-def opened(line: LineFlags, plant: LayoutOptions, source: Source) -> Opened:
-    if not source.flagged:
-        line, plant = LineFlags(), LayoutOptions()
-    line = replace(line, stations=line.stations or line.workstations, workstations=None)
-    stored = _stored(source)
-    family = family_of(line, plant, source, stored)
-    shared = [name for name in ("minimize", "sheet", "columns") if getattr(line, name)]
-    if stored and (flags := _given(line if family == "line" else plant) or shared):
-        raise InputError(
-            f"--{flags[0].replace('_', '-')}: a result brings its problem; change it on the page"
-        )
-    if stored and family == "line":
-        line = _flags_of(stored.problem)
-    names = () if stored and family == "floor" else _SETTINGS[family]
-    settings = {x: _typed(x, getattr(line if family == "line" else plant, x)) for x in names}
-    make = partial(_line, line, stored) if family == "line" else partial(_floor, plant, stored)
-    return Opened(family, settings | {"seconds": ""}, make, stored)
+def _can_be_answered(error: InputError, source: Source, seen: list[Seen]) -> bool:
+    """Whether another sheet, or other roles for the columns, may make the file readable."""
+    if as_read(None, [], str(error)).offers:
+        return True
+    if not seen or "main" not in source.files or seen[0].faulty is not None:
+        return False
+    has_table = sum(sum(map(bool, row)) > 1 for row in seen[0].grid.rows) > 1
+    return has_table and (not isinstance(error, NoTableError) or "columns" in source.reading)
 
 
-def family_of(
-    line: LineFlags, plant: LayoutOptions, source: Source, stored: Result | None = None
-) -> str:
-    """Whether the source is a `line` or a `floor`. Refuses a flag of the other family."""
+def _read_floor(source: Source, flags: LayoutOptions, stored: Result | None) -> Inputs:
+    from jaxalb.planner.floor_tables.reading import read_floor  # which needs JAX
+
+    if len(flags.files or ()) > 1:
+        raise InputError("name one file for a floor")
+    given = {name: getattr(flags, name) for name in (*_given(flags), *_OF_READING)}
+    keywords = {name: value for name, value in given.items() if value is not None}
+    return read_floor(source, Path(flags.inputs()[0]), keywords, stored)
+
+
+def family_of(line: LineFlags, plant: LayoutOptions, stored: Result | None = None) -> FamilyName:
+    """Whether the flags name a line or a floor. Refuses a flag of the other family."""
     given = {"line": _given(line), "floor": _given(plant)}
-    family = _family(source, stored, given)
+    family = _family(line, stored, next((name for name in given if given[name]), ""))
     if foreign := given["floor" if family == "line" else "line"]:
-        raise InputError(
-            f"--{foreign[0].replace('_', '-')} is not for a {family}, and {source.name} is one"
-        )
+        name = Path(line.files[0]).name if line.files else line.example
+        flag = "--" + foreign[0].replace("_", "-")
+        raise InputError(f"{flag} is not for a {family}, and {name} is one")
     return family
 
 
-def _given(flags: Any) -> list[str]:
+def _given(flags: LineFlags | LayoutOptions) -> list[str]:
     return [
         name
         for name, x in vars(flags).items()
@@ -128,85 +175,24 @@ def _given(flags: Any) -> list[str]:
     ]
 
 
-def _stored(source: Source) -> Result | None:
-    if not (source.file and b'"jaxalb-result"' in read_bytes(source.file, MOST_RESULT_BYTES)):
+def _stored(files: list[str] | None) -> Result | None:
+    if not (files and b'"jaxalb-result"' in read_bytes(files[0], MOST_RESULT_BYTES)):
         return None
-    if faults := check(result := read_result(source.file)):
-        raise InputError("\n".join(f"{source.name}: {fault}" for fault in faults))
+    name = Path(files[0]).name
+    if len(files) > 1:
+        raise InputError(f"{name} is a result, and brings its own lines: name it alone")
+    if faults := check(result := read_result(files[0])):
+        raise InputError("\n".join(f"{name}: {fault}" for fault in faults))
+    if (kind := result.problem["kind"]) not in (*KINDS, "plant"):
+        raise InputError(f"{name}: the planner shows lines and floors, and this is of kind {kind}")
     return result
 
 
-def _family(source: Source, stored: Result | None, given: dict[str, list[str]]) -> str:
-    if stored or source.file is None:
-        floor = "lines" not in stored.problem if stored else source.example in layouts.EXAMPLES
-    elif asked := source.settings.get("family") or next((x for x in given if given[x]), ""):
-        floor = asked == "floor"
-    else:
-        floor = looks_like_a_floor(source.file)
-    return "floor" if floor else "line"
-
-
-def _typed(name: str, value: Any) -> str:
-    if isinstance(value, list):
-        return _LISTS[name].join(value)
-    return "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
-
-
-def _flags(source: Source, family: str) -> Record:
-    flags: Record = {}
-    for name in _SETTINGS[family]:
-        flags[name] = text = source.settings.get(name, "").strip() or None
-        if text and name in _LISTS:
-            flags[name] = text.split(_LISTS[name])
-        elif text and name in (*_NUMBERS, *COUNT_OPTIONS):
-            try:
-                value = parse_number(text)
-            except InputError as error:
-                raise InputError(f"{name.replace('_', ' ')}: {error}") from None
-            flags[name] = int(value) if name in COUNT_OPTIONS and value == int(value) else value
-    files = [str(path) for path in (source.file, source.others.get("second")) if path]
-    return flags | {"files": files or None, "example": source.example or None}
-
-
-def _flags_of(problem: Record) -> LineFlags:
-    options = options_of(problem)
-
-    def pairs(values: Record) -> list[str]:
-        return [f"{name}={value:.15g}" for name, value in values.items()]
-
-    options["limit"] = pairs(options.get("limit", {})) or None
-    options["mix"] = [",".join(pairs(mix)) for mix in options["mix"] if mix] or None
-    options["learning_rate"] = None if problem["learning_rate"] == 1 else problem["learning_rate"]
-    del options["minimize"]  # the objectives follow the question, which the page may change
-    return LineFlags(line=problem["kind"], **options)
-
-
-def _line(flags: LineFlags, stored: Result | None, source: Source) -> tuple[Record, Record | None]:
-    flags = replace(flags, **_flags(source, "line"))
-    if path := source.others.get("staff"):
-        flags = replace(flags, staff=str(path))
-    if path := source.others.get("precedence"):
-        flags = replace(flags, precedence=[str(path)])
-    problem = line_problem.problem(flags, tables_of(stored.problem) if stored else None)
-    described = problem.describe()
-    # The page needs every task somewhere, which a result's `today` does not give.
-    return described, None if problem.today is None else problem.write(problem.today)[0]
-
-
-def _floor(
-    flags: LayoutOptions, stored: Result | None, source: Source
-) -> tuple[Record, Record | None]:
+def _family(flags: LineFlags, stored: Result | None, asked: str) -> FamilyName:
     if stored:
-        return stored.problem, None
-    sizes = str(source.others.get("sizes", flags.sizes or "")) or None
-    problem = replace(flags, **_flags(source, "floor"), sizes=sizes).problem().describe()
-    if problem["kind"] != "plant":
-        cause = "the planner draws floors, and no fixed sites or single row"
-        raise InputError(f"{source.name}: {cause}; solve this with jaxalb layout")
-    places = [
-        {"x": x.get("current_x"), "y": x.get("current_y"), **x}
-        for x in problem["machines"]
-        if problem.get("arrange") == "free"
-    ]
-    placed = places and all(x["x"] is not None for x in places) and not problem["relayout"]
-    return problem, {"periods": [{"machines": places}]} if placed else None
+        is_floor = stored.problem["kind"] not in KINDS
+    elif not flags.files:
+        is_floor = flags.example in layouts.EXAMPLES
+    else:
+        is_floor = asked == "floor" if asked else looks_like_a_floor(Path(flags.files[0]))
+    return "floor" if is_floor else "line"

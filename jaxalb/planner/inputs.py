@@ -21,12 +21,38 @@ class StoredFile(Struct, frozen=True):
     data: bytes
 
 
+class SeenRow(Struct, frozen=True):
+    number: int
+    cells: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+
+
+class OtherReading(Struct, frozen=True):
+    """Another way to read the source, which was tried and works."""
+
+    text: str
+    reading: dict[str, str]  # the entries of `Source.reading` that change
+
+
+class AsRead(Struct, frozen=True):
+    """What the reader saw in a source. It is only shown."""
+
+    question: str = ""  # why there are no tables yet
+    offers: tuple[OtherReading, ...] = ()
+    sheets: tuple[str, ...] = ()
+    staff_sheet: str = ""  # one with a skill matrix that is not in use
+    roles: tuple[str, ...] = ()  # of the columns of the task table
+    rows: tuple[SeenRow, ...] = ()  # its first ones, and those with notes
+    more_rows: int = 0
+
+
 class Source(Struct, frozen=True):
     """What the tables were read from, kept so that it can be read again in another way."""
 
     example: str = ""
     files: dict[str, StoredFile] = {}  # by role: "main", "staff", "precedence" and so on
-    reading: dict[str, str] = {}  # how to read them: "family", "sheet", "columns" and so on
+    reading: dict[str, str] = {}  # "family", and flags such as "sheet"; a list has a line each
+    as_read: AsRead = AsRead()
 
     @property
     def name(self) -> str:

@@ -16,6 +16,7 @@ from jaxalb.io.lines.options import Options
 from jaxalb.io.lines.places import Places
 from jaxalb.io.lines.rule_cells import parse_labels, parse_side
 from jaxalb.io.lines.settling import Marked, Settling, Written
+from jaxalb.io.lines.stand_ins import sound_tasks
 from jaxalb.io.lines.station_cells import StationCells, other_labels
 from jaxalb.io.lines.table_arcs import TableArcs
 from jaxalb.io.lines.table_parts import find_header, is_caption, split_grid, stated_cycle_time
@@ -31,7 +32,7 @@ from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.messages import note, warn
 from jaxalb.io.tables.offers import Doubt, UndecidedError
 from jaxalb.io.tables.workbook import warn_of_hidden
-from jaxalb.lines.instance.tasks import Fault, Task, Tasks, find_faults, refuse
+from jaxalb.lines.instance.tasks import Fault, Task, Tasks, find_faults
 
 # A guessed reading is given up if more rows than these are faulty, or are no tasks.
 _MOST_FAULTY = 1 / 3  # as a share of the tasks
@@ -106,7 +107,7 @@ def grid_tasks(
     _refuse_no_table(table, faults, notes, is_guess)
     if len({task.id for task in tasks}) < len(tasks):
         refuse_rows_for_one_task(grid.source, columns, rows)
-    refuse(grid.source, faults)
+    tasks = tuple(sound_tasks(shown, tasks, rows, faults))
     arcs.refuse_faults_elsewhere()
     unit, settling = unit_name(table.times.unit), table.settling(tasks, options)
     read = Tasks(tasks, columns.models, cycle_time, grid.source, unit, settle=settling)

@@ -4,15 +4,26 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from jaxalb.io.lines.columns import Columns
 from jaxalb.io.lines.named_columns import ROLES
 from jaxalb.io.tables.cells import shorten
+from jaxalb.io.tables.finding import Row
 from jaxalb.io.tables.grids import Grid
 from jaxalb.io.tables.messages import note
+from jaxalb.lines.instance.tasks import Fault, Task
 
 _MOST_NAMED = 3  # of one role
 _MOST_UNUSED = 40
+
+
+class Faulty(NamedTuple):
+    """The tasks as far as they could be read, their rows, and the faults of those."""
+
+    tasks: Sequence[Task]
+    rows: Sequence[Row]
+    faults: Sequence[Fault]
 
 
 @dataclass
@@ -23,15 +34,18 @@ class Seen:
     columns: Columns | None = None  # once they are chosen
     left_out: dict[str, set[int]] = field(default_factory=dict)  # row numbers, by what they are
     unused_sheets: list[str] = field(default_factory=list)
+    is_lenient: bool = False  # faulty rows are not refused, but kept in `faulty`
+    faulty: Faulty | None = None
 
 
-_watched: ContextVar[list[Seen] | None] = ContextVar("watched", default=None)
+_watched: ContextVar[tuple[list[Seen], bool] | None] = ContextVar("watched", default=None)
 
 
 @contextmanager
-def watching() -> Iterator[list[Seen]]:
+def watching(lenient: bool = False) -> Iterator[list[Seen]]:
     """Collects the task tables that a block reads, even those that it refuses."""
-    token = _watched.set(tables := list[Seen]())
+    tables: list[Seen] = []
+    token = _watched.set((tables, lenient))
     try:
         yield tables
     finally:
@@ -41,7 +55,8 @@ def watching() -> Iterator[list[Seen]]:
 def seen(grid: Grid) -> Seen:
     """A new record for this grid, added to the list of `watching` if that is active."""
     table = Seen(grid)
-    if (tables := _watched.get()) is not None:
+    if (watched := _watched.get()) is not None:
+        tables, table.is_lenient = watched
         tables.append(table)
     return table
 

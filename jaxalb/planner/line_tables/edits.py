@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 
 from jaxalb.planner.inputs import Inputs
-from jaxalb.planner.line_tables.roles import ROLE_OF_FIELD, STATIONS, TASK_TABLES
-from jaxalb.planner.tables.cells import row_of, with_cells
+from jaxalb.planner.line_tables.roles import ROLE_OF_FIELD, STAFF, STATIONS, TASK_TABLES
+from jaxalb.planner.tables.cells import column_of, row_of, with_cells
+from jaxalb.planner.tables.forms import TICKED, UNTICKED
 
 
 def with_task_cell(inputs: Inputs, line: int, task: str, field: str, text: str) -> Inputs:
@@ -23,3 +24,19 @@ def with_station_cell(inputs: Inputs, station: str, field: str, text: str) -> In
     """`field` is a role, or a field of `Station`."""
     row = row_of(inputs, STATIONS, "station", station)
     return with_cells(inputs, STATIONS, field.replace("_", " "), {row: text})
+
+
+def with_presence(inputs: Inputs, name: str, present: bool) -> Inputs:
+    row = row_of(inputs, STAFF, "name", name)
+    return with_cells(inputs, STAFF, "present", {row: TICKED if present else UNTICKED})
+
+
+def with_today(inputs: Inputs, places: Mapping[tuple[int, str], tuple[str, str]]) -> Inputs:
+    """Today's workstation and workers, by line from 1 and ID. Any other task gets none."""
+    for line, table in enumerate(TASK_TABLES, 1):
+        today = [places.get((line, x), ("", "")) for x in column_of(inputs, table, "task")]
+        for index, role in enumerate(("current workstation", "current worker")):
+            texts = [own[index] for own in today]
+            if texts != column_of(inputs, table, role):
+                inputs = with_cells(inputs, table, role, dict(enumerate(texts)))
+    return inputs

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from msgspec.structs import replace
 
@@ -100,3 +100,24 @@ def with_settings(inputs: Inputs, **texts: str) -> Inputs:
     """A blank setting is left out."""
     settings = inputs.settings | texts
     return replace(inputs, settings={name: text for name, text in settings.items() if text})
+
+
+def with_column(inputs: Inputs, table: str, role: str, text: str) -> Inputs:
+    """Add a column with this text in each row."""
+    found = inputs.tables[table]
+    rows = tuple((*row, text) for row in found.rows)
+    return with_table(inputs, table, Table((*found.roles, role), rows))
+
+
+def without_columns(inputs: Inputs, table: str, roles: Collection[str]) -> Inputs:
+    found = inputs.tables[table]
+    kept = [index for index, role in enumerate(found.roles) if role not in roles]
+    roles_kept, *rows = (tuple(row[i] for i in kept) for row in (found.roles, *found.rows))
+    return with_table(inputs, table, Table(roles_kept, tuple(rows)))
+
+
+def with_role(inputs: Inputs, table: str, old: str, new: str) -> Inputs:
+    """The same column in another role."""
+    found = inputs.tables[table]
+    roles = tuple(new if role == old else role for role in found.roles)
+    return with_table(inputs, table, Table(roles, found.rows))

@@ -26,7 +26,7 @@ class Series(NamedTuple):
     """Columns that the user names. Their roles are the prefix followed by that name."""
 
     prefix: str
-    title: str  # in the menu that adds a column: "Time of a model"
+    title: str  # in the menu that adds a column: "Time of a model". Blank: not offered
     heading: str = "{}"  # of one such column, with the name in place of the braces
     kind: Literal["text", "number"] = "text"
     hint: str = ""
@@ -47,6 +47,7 @@ class TableForm(NamedTuple):
     needed: bool = False  # it cannot be removed
     hint: str = ""
     upload: str = ""  # the role in which a file can be added in its place
+    in_problem: bool = True  # otherwise an edit of it builds nothing anew
 
     def column(self, role: str) -> Column:
         for column in self.columns:
@@ -57,6 +58,10 @@ class TableForm(NamedTuple):
                 title = series.heading.format(role.removeprefix(series.prefix))
                 return Column(role, title, series.kind, series.hint)
         return Column(role, role)
+
+    def knows(self, role: str) -> bool:
+        is_named = any(role.startswith(series.prefix) for series in self.series)
+        return is_named or any(column.role == role for column in self.columns)
 
 
 class Setting(NamedTuple):
@@ -86,7 +91,10 @@ class Forms(Protocol):
         """In the order of the page's form. `seconds` is added to them."""
 
     def after_edit(self, before: Inputs, after: Inputs, change: Change) -> Inputs:
-        """What else follows from an edit of a table, once the cells that refer to it are mended."""
+        """What else follows from an edit of a table, once the cells that refer to it are mended.
+
+        After any other edit, such as of a setting, the change names no table.
+        """
 
 
 def forms_of(family: FamilyName) -> Forms:

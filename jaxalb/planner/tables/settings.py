@@ -5,7 +5,7 @@ from jaxalb.planner.inputs import Inputs
 from jaxalb.planner.tables.cells import with_settings
 from jaxalb.planner.tables.forms import Setting, forms_of
 
-_SECONDS = Setting("seconds", "Seconds of search", "until nothing better is found")
+_SECONDS = Setting("seconds", "Seconds of search", "up to 10")
 
 
 def settings_of(inputs: Inputs) -> dict[str, Setting]:
