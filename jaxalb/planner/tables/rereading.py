@@ -68,7 +68,9 @@ def _read(session: Session, source: Source, added: str = "") -> None:
             raise InputError(question)
         if now.tables:  # they stay until the question is answered
             session.update(replace(draft, inputs=structs.replace(now, source=new.source)))
-            raise InputError(f"{question}\nThe tables are as they were. See “How it was read”.")
+            raise InputError(
+                f"{question}\nThe tables are as they were. See “How the file was read”."
+            )
     merged = _merged(session, _as_first_read(session), new, added)
     with listening():
         merged = followed(now, merged, Change(""))

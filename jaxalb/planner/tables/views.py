@@ -30,7 +30,7 @@ def _parts(inputs: Inputs, faults: Sequence[InputFault]) -> Record:
         "fields": [setting._asdict() for setting in settings],
         "tables": [_described(form, table) for form, table in held],
         "missing": [_outline(form) for form in forms if form.name not in inputs.tables],
-        "marks": [_mark(fault, forms, settings) for fault in faults],
+        "marks": [_mark(fault, inputs, forms, settings) for fault in faults],
         "reading": _reading(inputs.source),
         **{f"rows of {x.name}": table.rows if _fits(x, table) else () for x, table in held},
     }
@@ -58,9 +58,11 @@ def _described(form: TableForm, table: Table) -> Record:
     }
 
 
-def _mark(fault: InputFault, forms: Sequence[TableForm], settings: Sequence[Setting]) -> Record:
+def _mark(
+    fault: InputFault, inputs: Inputs, forms: Sequence[TableForm], settings: Sequence[Setting]
+) -> Record:
     cause = fault.text.removeprefix(place_of(fault, forms, settings))
-    return fault._asdict() | {"text": in_page_words(cause)}
+    return fault._asdict() | {"text": in_page_words(cause, inputs)}
 
 
 @remembered()
