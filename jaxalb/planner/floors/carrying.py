@@ -7,7 +7,6 @@ from jaxalb.planner.draft import Draft
 from jaxalb.planner.floors.boxes import (
     SIDES,
     Boxes,
-    boxes_of,
     home_of,
     is_same_place,
     is_turned,
@@ -15,7 +14,7 @@ from jaxalb.planner.floors.boxes import (
     plan_of,
     turned,
 )
-from jaxalb.planner.floors.fronts import with_fronts
+from jaxalb.planner.floors.fronts import with_fronts, with_open_fronts
 from jaxalb.planner.floors.spots import free_spot
 from jaxalb.planner.inputs import Built, Record
 from jaxalb.report.layouts.changes import has_today
@@ -36,8 +35,8 @@ def carried(draft: Draft, built: Built) -> tuple[Record | None, dict[str, str]]:
     names = _new_names(draft.problem, problem)
     machines = {names[x]: old for x, old in machines_of(draft.problem).items() if x in names}
     earlier = [
-        {names[name]: box for name, box in boxes.items() if name in names}
-        for boxes in boxes_of(draft.problem, draft.plan)
+        {names[name]: box for name, box in with_open_fronts(draft, t).items() if name in names}
+        for t in range(len(draft.plan["periods"]))
     ]
     earlier = (earlier + earlier[-1:] * count)[:count]
     if "arrange" not in problem:
@@ -46,18 +45,7 @@ def carried(draft: Draft, built: Built) -> tuple[Record | None, dict[str, str]]:
     locks = {names[x]: lock for x, lock in draft.locks.items() if x in names}
     locks = {name: lock for name, lock in locks.items() if name not in pins}
     layouts = [_layout(problem, machines, boxes) for boxes in earlier]
-    return today_if_unmoved(problem, built.today, layouts), locks
-
-
-def today_if_unmoved(problem: Record, today: Record | None, layouts: list[Boxes]) -> Record:
-    """Today's plan, with its own fronts, if the layouts have every machine at today's place."""
-    homes = {name: home_of(machine) for name, machine in machines_of(problem).items()}
-    is_home = (
-        home is not None and is_same_place(home, boxes[name])
-        for boxes in layouts
-        for name, home in homes.items()
-    )
-    return today if today and all(is_home) else plan_of(layouts)
+    return plan_of(layouts), locks
 
 
 def _new_names(before: Record, after: Record) -> dict[str, str]:

@@ -15,8 +15,7 @@ from jaxalb.planner.floors.boxes import (
     turned,
     without_front,
 )
-from jaxalb.planner.floors.carrying import today_if_unmoved
-from jaxalb.planner.floors.fronts import allowed_fronts, with_fronts
+from jaxalb.planner.floors.fronts import allowed_fronts, with_fronts, with_open_fronts
 from jaxalb.planner.floors.judging import host_of, judged
 from jaxalb.planner.floors.restating import freed, place_today, with_pin, with_today
 from jaxalb.planner.inputs import Record
@@ -31,8 +30,9 @@ def move(draft: Draft, machine: str, x: float, y: float, period: int = 0) -> Dra
 
 
 def shift(draft: Draft, machine: str, dx: float, dy: float, period: int = 0) -> Draft:
-    """Move the machine by a step. It keeps its front while the vehicle can reach that."""
-    box = _box(draft, machine, period)
+    """Move the machine by a step. It keeps a front that was chosen for it."""
+    _refuse_unknown(draft, machine, period)
+    box = with_open_fronts(draft, period)[machine]
     return _placed(draft, machine, period, box | _place(box["x"] + dx, box["y"] + dy))
 
 
@@ -57,7 +57,7 @@ def face(draft: Draft, machine: str, period: int = 0) -> Draft:
 
 def pin(draft: Draft, machine: str, period: int = 0) -> Draft:
     """Pin the machine where it stands, or unpin it."""
-    _box(draft, machine, period)
+    _refuse_unknown(draft, machine, period)
     layouts, is_pinned = _layouts(draft), _is_pinned(draft, machine)
     draft = freed(draft, layouts[period])
     return _with_plan(*_held(draft, layouts, machine, period, not is_pinned))
@@ -65,7 +65,7 @@ def pin(draft: Draft, machine: str, period: int = 0) -> Draft:
 
 def put_back(draft: Draft, machine: str, period: int = 0) -> Draft:
     """Put the machine at today's place."""
-    _box(draft, machine, period)
+    _refuse_unknown(draft, machine, period)
     box = place_today(draft.problem, machines_of(draft.problem)[machine])
     if box is None:
         raise InputError(f"machine {machine!r} has no place today")
@@ -95,13 +95,17 @@ def _layouts(draft: Draft) -> list[Boxes]:
     return boxes_of(draft.problem, draft.plan)
 
 
-def _box(draft: Draft, machine: str, period: int) -> Record:
+def _refuse_unknown(draft: Draft, machine: str, period: int) -> None:
     layouts = _layouts(draft)
     if not 0 <= period < len(layouts):
         raise InputError(f"the plan has no period {period + 1}")
     if machine not in layouts[period]:
         raise InputError(f"there is no machine {machine!r}")
-    return layouts[period][machine]
+
+
+def _box(draft: Draft, machine: str, period: int) -> Record:
+    _refuse_unknown(draft, machine, period)
+    return _layouts(draft)[period][machine]
 
 
 def _place(x: float, y: float) -> Record:
@@ -115,15 +119,11 @@ def _is_pinned(draft: Draft, machine: str) -> bool:
 
 def _placed(draft: Draft, machine: str, period: int, box: Record) -> Draft:
     """A pinned machine takes its pin along. Rows cannot hold a machine that is placed by hand."""
-    layouts, was_moved = _layouts(draft), draft.plan and draft.plan.get("moved_from_today")
+    layouts, boxes = _layouts(draft), with_open_fronts(draft, period)
     if "arrange" not in draft.problem:
         draft = freed(draft, layouts[period])
-    layouts[period] = with_fronts(draft.problem, layouts[period] | {machine: box})
-    draft, plan = _held(draft, layouts, machine, period, _is_pinned(draft, machine))
-    if was_moved:
-        today = host_of(draft.problem).today
-        plan = today_if_unmoved(draft.problem, today, boxes_of(draft.problem, plan))
-    return _with_plan(draft, plan)
+    layouts[period] = with_fronts(draft.problem, boxes | {machine: box})
+    return _with_plan(*_held(draft, layouts, machine, period, _is_pinned(draft, machine)))
 
 
 def _held(

@@ -94,7 +94,8 @@ def _distance_tile(draft: Draft, change: Change) -> list[str]:
     else:
         amount = f"{abs(change.share):.1%}" if change.share else short_number(abs(change.saved))
         remark = f"{amount} {'less' if change.saved > 0 else 'more'} than today"
-    return [name, short_number(change.distance), remark]
+    unit = " m" if "vehicle_width" in draft.problem else ""
+    return [name, short_number(change.distance) + unit, remark]
 
 
 def _moved_tile(draft: Draft, change: Change) -> list[str]:

@@ -4,8 +4,10 @@ import numpy as np
 
 from jaxalb.layout.decode.fronts import cheapest_fronts
 from jaxalb.layout.instance.vehicle import FRONTS, NO_FRONT, served_sides
+from jaxalb.planner.draft import Draft
 from jaxalb.planner.floors.boxes import (
     Boxes,
+    boxes_of,
     home_of,
     is_same_place,
     is_turned,
@@ -14,6 +16,7 @@ from jaxalb.planner.floors.boxes import (
 )
 from jaxalb.planner.floors.judging import host_of, rectangles
 from jaxalb.planner.inputs import Record
+from jaxalb.planner.remembering import remembered
 
 CLOCKWISE = ("north", "east", "south", "west")
 
@@ -26,6 +29,34 @@ def allowed_fronts(machine: Record, box: Record) -> list[str]:
         for front, is_served in zip(CLOCKWISE, [faces_y, faces_x] * 2, strict=True)
         if is_served
     ]
+
+
+def with_open_fronts(draft: Draft, period: int) -> Boxes:
+    """The period's boxes, without the fronts that are to be chosen anew after a change.
+
+    Today's fronts are the cheapest, so a fair comparison chooses the plan's in the same way. But a
+    front stays if it is stated, locked, or not the cheapest, as then somebody has chosen it.
+    """
+    assert draft.plan is not None
+    problem, machines = draft.problem, machines_of(draft.problem)
+    boxes = boxes_of(problem, draft.plan)[period]
+    if "vehicle_width" not in problem:
+        return boxes
+    cheapest = _with_cheapest_fronts(problem, draft.plan["periods"][period])
+    return {
+        name: box
+        if "front" in machines[name] or name in draft.locks or box != cheapest[name]
+        else without_front(box)
+        for name, box in boxes.items()
+    }
+
+
+@remembered(calls=2)
+def _with_cheapest_fronts(problem: Record, period: Record) -> Boxes:
+    (boxes,), today = boxes_of(problem, {"periods": [period]}), host_of(problem).today
+    if today and period == today["periods"][0]:
+        return boxes
+    return with_fronts(problem, {name: without_front(box) for name, box in boxes.items()})
 
 
 def with_fronts(problem: Record, boxes: Boxes) -> Boxes:

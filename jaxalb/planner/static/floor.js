@@ -9,8 +9,8 @@ export const HELP = "Drag a machine. Or choose one: arrows move it, T turns it, 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 const KEYS = { t: "turn", r: "turn", p: "pin", f: "face", b: "put_back" };
 const LONG_STEP = 10; // steps, with Shift
-const SIDE_PIXELS = 250;
-const WIDE_ENOUGH_FOR_SIDE = 760;
+const SIDE_PIXELS = 290;
+const WIDE_ENOUGH_FOR_SIDE = 820;
 const PIXELS_AROUND = 262; // of the window's height: the header, the tiles and the chosen machine
 const LEAST_HEIGHT = 300;
 const ZOOMS = [1, 1.5, 2, 3, 4];
@@ -47,7 +47,8 @@ export function draw(into, plan, width, compared, page) {
     }
     if (page) side.replaceChildren(...sideParts(shown, layout, page));
   }
-  scene.show = (judged) => {
+  scene.show = (judged, dragged) => {
+    choose(judged.periods[index].machines.find((box) => box.id === dragged), judged, page);
     page.showVerdict(judged);
     fill(judged);
   };

@@ -41,7 +41,7 @@ export function drag(press, box, scene, page, action) {
     const judged = await page.preview(action(asked));
     asking = false;
     if (ended) return;
-    if (judged) scene.show(judged);
+    if (judged) scene.show(judged, box.id);
     else element.classList.add("faulty");
     if (asked !== place) judge();
   }

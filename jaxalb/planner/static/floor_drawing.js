@@ -8,7 +8,7 @@ const THINNEST = 1;
 const THICKEST = 9;
 const SMALLEST_NAME = 10;
 const LARGEST_NAME = 13;
-const LETTER_WIDTH = 0.62; // of the font's size
+const LETTER_WIDTH = 0.68; // of the font's size
 const MOST_LABELLED_FLOWS = 25;
 
 // Turns the floor's places, whose y runs upwards, into pixels.
@@ -26,7 +26,7 @@ export function scaled(floor, scale) {
 export function hall(plan, map) {
   const fixture = (kind) => (box) => {
     const hasRoom = box.id && box.width * map.scale > 16 && box.length * map.scale > 8 * box.id.length;
-    const corner = kind === "aisle" ? { x: (box.length * map.scale) / 2 - 6, class: "at-end" } : {};
+    const corner = kind === "aisle" ? { x: (box.length * map.scale) / 2 - 4, y: (box.width * map.scale) / 2 - 8, class: "at-end" } : {};
     return svg("g", { class: kind, transform: map.at(box) },
       map.rectangle(box), hasRoom && svg("text", corner, box.id), svg("title", {}, box.id ?? kind));
   };
@@ -81,7 +81,7 @@ export const moves = (plan, layout, map) => plan.moves.map(({ id, today }) => {
   const [from, to] = [map.point(today.x, today.y), map.point(box.x, box.y)];
   const end = from.map((start, axis) => start + share * (to[axis] - start));
   return svg("g", { class: "move", "data-move": id },
-    svg("g", { transform: map.at(today) }, map.rectangle(today)),
+    svg("g", { transform: map.at(today) }, map.rectangle(today), share > 0 && nameOn({ ...today, id }, map)),
     share > 0 && [svg("polyline", { points: [from, end].join(" ") }), head(from, to, share)]);
 });
 
