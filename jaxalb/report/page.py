@@ -25,6 +25,7 @@ from jaxalb.report.lines.station_views import station_views, task_notes
 from jaxalb.report.lines.stations import StationPlan, plan_of
 from jaxalb.report.lines.work_pages import BAR_KEY, page_of
 from jaxalb.report.lines.work_sheets import work_sheets
+from jaxalb.report.scenarios import SideBySide
 from jaxalb.report.sequences.charts import painters as sequence_painters
 from jaxalb.report.sequences.contents import page_contents
 from jaxalb.report.sequences.launches import Launches
@@ -55,14 +56,14 @@ class Card(NamedTuple):
     remark: str = ""
 
 
-def report_html(result: Result, solution: int = 0) -> str:
+def report_html(result: Result, solution: int = 0, scenarios: SideBySide | None = None) -> str:
     """The report of a result, with the given plan of its front shown first."""
     if result.problem["kind"] == "sequencing":
         return _sequence_html(Launches(result, solution))
     problem = result.problem
     if problem["kind"] in ("plant", "sites", "single-row"):
         variables = layout_page(result, solution, _inline)
-        return _templates().get_template("layout.html").render(**variables)
+        return _templates().get_template("layout.html").render(variables, scenarios=scenarios)
     is_line = problem["kind"] in KINDS
     lines = problem["lines"] if is_line else []
     size = sum(len(line["tasks"]) for line in lines) or _MOST_DRAWN_TASKS // 2
@@ -87,6 +88,7 @@ def report_html(result: Result, solution: int = 0) -> str:
             names=wording.objective_names(result),
             solutions=result.solutions,
             plans=plans,
+            scenarios=scenarios,
             choices=front_choices(result) if is_line else [],
             shared=_inline(search_painters(result), "all"),
             today=today and plan_of(result, today),

@@ -72,6 +72,7 @@ def sweep(
         raise InputError("a sweep does not combine with a run on several hosts")
     cases = {value: _Case(value) for value in sorted(set(values))}
     runner = _Runner(line, name, list(cases.values()), options)
+    runner.clock.wants_stop = getattr(progress, "wants_stop", None)  # the planner's Stop
     with stopping_on_signals(runner.clock):
         try:
             runner.run(progress or (lambda done, count: None))
@@ -130,7 +131,7 @@ class _Runner:
         cases = self._cases
         for done, index in enumerate(_ends_then_middles(len(cases))):
             progress(done, len(cases))
-            if self.clock.interrupt_requested:
+            if self.clock.is_asked_to_stop():
                 return
             self._make(cases[index])
             self._search(cases[index], _nearest(cases[:index][::-1]) + _nearest(cases[index + 1 :]))
@@ -253,7 +254,7 @@ class _ScenarioWatcher(Watcher):
         """A sweep shows no plan before its end."""
 
     def wants_stop(self) -> bool:
-        return self._outer.interrupt_requested
+        return self._outer.is_asked_to_stop()
 
     @property
     def was_interrupted(self) -> bool:

@@ -1,0 +1,79 @@
+"""The plans of the last search as choices in plain words."""
+
+from jaxalb.planner.draft import Draft
+from jaxalb.planner.inputs import Record
+from jaxalb.planner.lines.judging import judged
+from jaxalb.planner.lines.naming import line_of
+from jaxalb.planner.lines.today import has_today
+from jaxalb.planner.remembering import remembered
+from jaxalb.report.choices import change_name, choices, counted, fewest_changes
+from jaxalb.run.result import Result
+
+_AROUND = (
+    "This counts from the plan, and holds under the locks, that you had when you pressed Solve."
+)
+
+
+def choices_view(draft: Draft) -> Record | None:
+    """None if there is neither a choice nor anything to say of the fewest changes."""
+    if draft.front is None or draft.plan is None:
+        return None
+    if draft.inputs.family == "floor":
+        listed, remark = _floor_choices(draft)
+    else:
+        offered, remark = _line_choices(draft.problem, draft.front, draft.front is draft.found)
+        shown = _placement(draft.plan)
+        listed = [choice | {"shown": placement == shown} for choice, placement in offered]
+    return {"plans": listed, "remark": remark} if len(listed) > 1 or remark else None
+
+
+def _floor_choices(draft: Draft) -> tuple[list[Record], str]:
+    from jaxalb.planner.floors import figures  # a floor needs JAX
+
+    return figures.choices(draft), ""
+
+
+@remembered()
+def _line_choices(
+    problem: Record, front: Result, is_of_the_problem: bool
+) -> tuple[list[tuple[Record, object]], str]:
+    """Each choice with its placement, and what is known of the fewest changes.
+
+    A search round locks or round a plan counts changes in its own way. Where the tables say how
+    things stand today, its plans are counted from there again, as the page's tile counts them.
+    """
+    change, remark = change_name(front.problem), fewest_changes(front)
+    is_recounted = not is_of_the_problem and has_today(line_of(problem))
+    found = []
+    for choice in choices(front):
+        solution = front.solutions[choice.number - 1]
+        title = choice.price or f"Plan {choice.number}"
+        if is_recounted and change:
+            count = _changes_from_today(problem, solution)
+            title = counted(count, "change")
+            remark = remark if count == solution["objectives"][change] else ""
+        text = choice.gain.replace("load variance", "unevenness")
+        found.append(
+            ({"index": choice.number - 1, "title": title, "text": text}, _placement(solution))
+        )
+    if not is_of_the_problem and change and (remark or (found[1:] and not is_recounted)):
+        remark = f"{remark} {_AROUND}".strip()
+    return found, remark
+
+
+def _changes_from_today(problem: Record, solution: Record) -> int:
+    plan, _ = judged(problem, solution)
+    return len(plan.get("moves", ())) + len(plan.get("reassignments", ()))
+
+
+def _placement(plan: Record) -> object:
+    """Who does which tasks where. It stays the same when the plan is judged again."""
+    return {
+        (
+            workstation["position"],
+            workstation.get("workers", 1),
+            frozenset(workstation.get("staff", ())),
+            frozenset((task.get("line"), task["id"]) for task in workstation["tasks"]),
+        )
+        for workstation in plan["workstations"]
+    }

@@ -1,0 +1,64 @@
+"""A sweep with the inputs that it varied."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal
+
+from jaxalb.core.errors import InputError
+from jaxalb.planner.families import family_named
+from jaxalb.planner.inputs import Inputs, Record
+from jaxalb.planner.tables.cells import with_settings
+from jaxalb.planner.tables.settings import with_setting
+from jaxalb.run.sweep_outcome import Sweep
+
+MOST_VALUES = 50
+Varied = Literal["cycle_time", "demand", "stations", "workers"]
+WORDS: dict[Varied, str] = {
+    "cycle_time": "takt",
+    "demand": "demand",
+    "stations": "stations",
+    "workers": "headcount",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Variation:
+    """Inputs with one setting left open."""
+
+    inputs: Inputs
+    setting: Varied
+    unit: str = ""  # that the values were typed with
+
+    @property
+    def name(self) -> str:
+        """Of the setting in words, with the unit of its values."""
+        return WORDS[self.setting] + (f" ({self.unit})" if self.unit else "")
+
+    def inputs_at(self, value: float) -> Inputs:
+        return with_setting(self.inputs, self.setting, f"{Decimal(repr(value)):f}{self.unit}")
+
+    def problem_at(self, value: float) -> Record:
+        built = family_named("line").build(self.inputs_at(value))
+        if built.problem is None:
+            raise InputError(built.faults[0].text)
+        return built.problem
+
+    def holds_for(self, inputs: Inputs) -> bool:
+        """Whether these inputs differ only in what is varied, or in the time of a search."""
+        if inputs.family != self.inputs.family:
+            return False
+        own, other = (
+            with_settings(with_setting(x, self.setting, "1"), seconds="")
+            for x in (self.inputs, inputs)
+        )
+        return (own.settings, own.tables, own.others) == (
+            other.settings,
+            other.tables,
+            other.others,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Swept:
+    variation: Variation
+    outcome: Sweep
