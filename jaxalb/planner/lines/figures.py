@@ -108,8 +108,13 @@ def _operators_tile(draft: Draft, operators: int, verdicts: dict[str, str]) -> l
 def _changes_remark(draft: Draft) -> str:
     plan = plan_of(draft)
     people, tasks = len(plan.get("reassignments", ())), len(plan.get("moves", ()))
-    counts = (people, "person", "people"), (tasks, "task", "tasks")
-    return ", ".join(counted(*count) for count in counts if count[0])
+    if people and tasks:
+        return f"{counted(people, 'person', 'people')}, {counted(tasks, 'task')}"
+    if people:
+        return "person moves" if people == 1 else "people move"
+    if tasks:
+        return "task moves" if tasks == 1 else "tasks move"
+    return ""
 
 
 def _cycle_tile(line: Line, numbers: Record, verdicts: dict[str, str]) -> list[str]:

@@ -10,7 +10,7 @@ from jaxalb.lines.verify.writer import with_figures
 from jaxalb.planner.draft import Draft
 from jaxalb.planner.inputs import Record
 from jaxalb.planner.lines.arrangement import Arrangement, arrangement_of
-from jaxalb.planner.lines.naming import line_of
+from jaxalb.planner.lines.naming import labels, line_of
 from jaxalb.planner.lines.writing import written
 
 
@@ -105,12 +105,17 @@ def faults_of(draft: Draft) -> list[Fault]:
 def sentences(draft: Draft) -> list[str]:
     """The draft's faults in words."""
     line, workstations = line_of(draft.problem), plan_of(draft)["workstations"]
-    return [_for_the_page(fault).sentence(line, workstations) for fault in faults_of(draft)]
+    faults = faults_of(draft)
+    names = labels(line, workstations) if faults and not line.scheduled else []
+    return [_for_the_page(fault, names).sentence(line, workstations) for fault in faults]
 
 
-def _for_the_page(fault: Fault) -> Fault:
-    """With few digits, and no flag."""
+def _for_the_page(fault: Fault, names: list[str]) -> Fault:
+    """With few digits and no flag, and with a plain line's workstations named as in its chart."""
+    wording, details = fault.wording.removesuffix(" (--max-moves)"), dict(fault.details)
     if fault.rule == "cycle_time":
-        digits = digits_apart(fault.details["end"], fault.details["cycle"])
-        return fault._replace(details={**fault.details, "digits": digits})
-    return fault._replace(wording=fault.wording.removesuffix(" (--max-moves)"))
+        details["digits"] = digits_apart(details["end"], details["cycle"])
+    if names and fault.station is not None:
+        wording = wording.replace("{station}", "workstation {shown_as}")
+        details["shown_as"] = names[fault.station]
+    return fault._replace(wording=wording, details=details)

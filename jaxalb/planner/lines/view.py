@@ -42,7 +42,7 @@ def view(draft: Draft) -> Record:
         "hires": hires(line),
         "most_workers": line.problem.get("max_workers", 1),
         "today": has_today(line),
-        "is_today": is_todays(line, plan),
+        "is_today": is_todays(line, plan) and (line.knows_people or not line.staff),
         "workstations": _workstations(draft, tasks),
         "stations": _stations(line, plan, tasks),
         "unplaced": [tasks.shown(key, {}) for key in unplaced(plan)],

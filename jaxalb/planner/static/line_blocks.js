@@ -2,7 +2,7 @@
 
 import { classes, h } from "./dom.js";
 
-const HEADROOM = 1.15; // the scale grows in steps of this factor, so most edits leave it alone
+const HEADROOM = 1.1; // the scale grows in steps of this factor, so most edits leave it alone
 const THREE_DIGITS = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
 const FOUR_DIGITS = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
 
@@ -29,7 +29,7 @@ export function taskBlock(task, look, style, flags = {}) {
   return h("div", {
     class: classes({ task: true, faulty: task.faulty, locked: task.lock, moved, team: task.team, ...flags }),
     style, title, ...handle,
-  }, h("span", {}, h("b", {}, marked, task.name), task.description && ` ${task.description}`));
+  }, h("span", {}, h("b", {}, task.name), marked && [h("wbr"), marked], task.description && ` ${task.description}`));
 }
 
 export const taskChip = (task, look) => taskBlock(task, look, {}, { chip: true });
@@ -45,13 +45,13 @@ export function personChip(name, plan, look) {
     .filter(Boolean).join(" · ");
   const handle = look.editable &&
     { "data-person": name, "data-key": personKey(name), tabindex: 0, role: "button", "aria-label": title };
-  return h("span", { class: classes({ person: true, ...flags }), title, ...handle }, flags.faulty && "⚠", name);
+  return h("span", { class: classes({ person: true, ...flags }), title, ...handle }, name, flags.faulty && "⚠");
 }
 
 // A workstation's people by name, or their number.
 export function crew(workstation, plan, look) {
   if (!plan.people) return workstation.workers > 1 ? [h("small", {}, `${workstation.workers} workers`)] : [];
-  if (workstation.staff.length === 0) return [h("span", { class: "person nobody" }, "nobody")];
+  if (workstation.staff.length === 0) return [h("span", { class: "person nobody", title: "Nobody is here" }, "none")];
   return workstation.staff.map((name) => personChip(name, plan, look));
 }
 

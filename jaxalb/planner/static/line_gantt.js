@@ -112,7 +112,7 @@ function stationBlock(station, operators, hues, plan, look) {
     h("div", { class: "name", title: facts.filter(Boolean).join(" · "), "data-station": look.editable && hasRoom && position },
       h("b", {}, isCrowded && "⚠ ", station.name),
       station.feeds && h("small", {}, `→ ${station.feeds}`),
-      look.editable && hasRoom && h("span", { class: "invite" }, "+ operator")),
+      look.editable && hasRoom && h("span", { class: "invite" }, "+")),
     h("div", {}, rows),
     look.editable && opensAfter(plan, position - 1) && h("div", { class: "gap", "data-gap": position - 1 }));
 }
@@ -139,6 +139,7 @@ export function ganttKey(plan) {
   const kinds = new Set(plan.workstations.flatMap((x) => pauses(x, plan.cycle)).map((pause) => pause.kind));
   const entry = (text, swatch, style = {}) => h("span", {}, h("i", { class: swatch, style }), text);
   return h("div", { class: "line-key" },
+    plan.manned && h("span", { class: "hint" }, "Drop on a station's + for a new operator"),
     work.map(([text, hue]) => entry(text, "work", { "--hue": hue })),
     allTasks(plan).some((task) => task.team) && entry("several operators", "work team", { "--hue": WORK_HUE }),
     Object.keys(BETWEEN_WORK).filter((kind) => kinds.has(kind)).map((kind) => entry(BETWEEN_WORK[kind], kind)));
