@@ -35,7 +35,7 @@ export class Grid {
     if (changed(this.head, JSON.stringify(table.columns))) this.drawHead();
     if (rows !== this.rows || isAnother) this.drawRows(rows);
     this.drawMarks(marks);
-    if (isAnother) this.resume?.();
+    if (isAnother && this.resume) this.resume();
   }
 
   // The columns are others. The cell that has the cursor comes back with its text.
