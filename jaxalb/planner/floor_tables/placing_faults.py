@@ -1,6 +1,7 @@
 """The cell or the setting for a fault that only the whole floor shows."""
 
 import re
+from typing import Any
 
 from jaxalb.planner.floor_tables.roles import MACHINES, NAME, POINTS
 from jaxalb.planner.inputs import InputFault, Inputs
@@ -32,11 +33,12 @@ _ARRANGED = {
     "free": "machines that stand anywhere",
     "blocks": "departments",
 }
-_REWORDINGS = (
+_KIND = f"({'|'.join(_ARRANGED)})"
+_REWORDINGS: tuple[tuple[str, Any], ...] = (
     (r"; (use |give --).*", ""),
     (r"--arrange rows and free, not blocks", "machines, not departments"),
-    (r"--arrange (\w+), not (\w+)", lambda x: f"{_ARRANGED[x[1]]}, not {_ARRANGED[x[2]]}"),
-    (r"--arrange (\w+)", lambda x: _ARRANGED[x[1]]),
+    (rf"--arrange {_KIND}, not {_KIND}", lambda x: f"{_ARRANGED[x[1]]}, not {_ARRANGED[x[2]]}"),
+    (rf"--arrange {_KIND}", lambda x: _ARRANGED[x[1]]),
     (r"--vehicle-width", "a vehicle"),
     (r"--relayout", "a layout for each period"),
     (r"--distance \w+", "this kind of distance"),
@@ -48,7 +50,7 @@ def placed_fault(inputs: Inputs, message: str) -> InputFault:
     text = message
     if "--" in message or "`" in message:
         for pattern, words in _REWORDINGS:
-            text = re.sub(pattern, words, text)  # type: ignore[call-overload]
+            text = re.sub(pattern, words, text)
     if found := _first_named(inputs, message):
         table, row, quoted = found
         cause = message.replace(quoted, "")

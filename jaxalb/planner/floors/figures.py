@@ -76,6 +76,8 @@ def _objective_tiles(draft: Draft, without: set[str] | None = None) -> list[list
         remark = "" if draft.faults else wording.verdict(result, result.best, name)
         figure = [short_number(value), remark] if is_drivable(draft) else [_UNKNOWN, _NO_WAY]
         shown.append([wording.objective_name(name), *figure])
+    if draft.problem["relayout"]:
+        shown.append(["moves between periods", short_number(result.best["machines_moved"]), ""])
     return shown
 
 
@@ -101,8 +103,7 @@ def _distance_tile(draft: Draft, change: Change) -> list[str]:
 def _moved_tile(draft: Draft, change: Change) -> list[str]:
     most, count = most_moves(draft.inputs), len(change.moves)
     is_over = most is not None and count > most
-    remark = f"⚠ more than {most}" if is_over else f"of {len(draft.problem['machines'])}"
-    return ["machines moved", str(count), remark]
+    return ["machines moved", str(count), f"⚠ more than {most}" if is_over else ""]
 
 
 def _money_tiles(draft: Draft, change: Change) -> list[list[str]]:
@@ -110,7 +111,7 @@ def _money_tiles(draft: Draft, change: Change) -> list[list[str]]:
         return [["saving", _UNKNOWN, ""], ["payback", _UNKNOWN, ""]]
     payback = [change.payback_text, ""]
     if change.payback is None:
-        payback = [_UNKNOWN, "no move costs given" if change.moving_cost is None else ""]
+        payback = [_UNKNOWN, "no move costs" if change.moving_cost is None else ""]
     if change.moves and change.moving_cost == 0 and change.money > 0:
         payback = ["at once", ""]
     if draft.faults:

@@ -43,12 +43,15 @@ def _period(draft: Draft, index: int, boxes: Boxes) -> Record:
     problem, period = draft.problem, draft.plan["periods"][index]
     faulty = {name for x in faults_of(draft) if x.period == index + 1 for name in x.machines}
     has_vehicle = "vehicle_width" in problem
+    from_before = [move["id"] for move in period.get("moves", ())]
+    moved = set(from_before if index else draft.plan.get("moved_from_today", ()))
     machines = [
         {
             "id": name,
             **boxes[name],
             "pinned": "x" in machine or name in draft.locks,
             "faulty": name in faulty,
+            "moved": name in moved,  # from today's place, or from that of the period before
             "turns": machine.get("turn", True),
             "fronts": allowed_fronts(machine, boxes[name]) if has_vehicle else [],
         }
@@ -66,7 +69,8 @@ def _period(draft: Draft, index: int, boxes: Boxes) -> Record:
 
 
 def _move(problem: Record, move: Move) -> Record:
-    parts = [f"{short_number(move.metres)} m"] if move.metres else []
+    metres = short_number(float(f"{move.metres:.3g}"))
+    parts = [f"{metres} m"] if move.metres else []
     parts += ["turned"] if move.turned else []
     parts = parts or [f"now faces {move.front}"]
     parts += [f"costs {short_number(move.cost)}"] if move.cost else []

@@ -1,6 +1,6 @@
 // A floor to scale, with machines that can be dragged, turned and pinned.
 
-import { classes, h, svg } from "./dom.js";
+import { $, classes, h, svg } from "./dom.js";
 import { drag } from "./floor_dragging.js";
 import { MARGIN, describe, doors, flows, hall, machineParts, moves, scaled, traffic } from "./floor_drawing.js";
 import { sideParts } from "./floor_side.js";
@@ -13,6 +13,7 @@ const SIDE_PIXELS = 290;
 const WIDE_ENOUGH_FOR_SIDE = 820;
 const PIXELS_AROUND = 262; // of the window's height: the header, the tiles and the chosen machine
 const LEAST_HEIGHT = 300;
+const MOST_BOLD_MOVES = 6; // of more, only that of the chosen machine stands out
 const ZOOMS = [1, 1.5, 2, 3, 4];
 let period = 0;
 let zoom = 0;
@@ -23,7 +24,7 @@ export function draw(into, plan, width, compared, page) {
   const index = Math.min(period, plan.periods.length - 1);
   const { floor } = plan;
   const isBeside = Boolean(page) && width >= WIDE_ENOUGH_FOR_SIDE;
-  const room = [width - (isBeside ? SIDE_PIXELS : 0), Math.max(LEAST_HEIGHT, innerHeight - PIXELS_AROUND)];
+  const room = [width - (isBeside ? SIDE_PIXELS : 0), Math.max(LEAST_HEIGHT, innerHeight - PIXELS_AROUND - $("#front").offsetHeight)];
   const fitted = Math.min((room[0] - 2 * MARGIN) / floor.length, (room[1] - 2 * MARGIN) / floor.width);
   const map = scaled(floor, fitted * (page ? ZOOMS[zoom] : 1));
   const layers = { traffic: svg("g", { class: "traffic" }), flows: svg("g"), moves: svg("g") };
@@ -36,13 +37,14 @@ export function draw(into, plan, width, compared, page) {
   // All but the machines' places, so that a drag can show each answer under the pointer.
   function fill(shown) {
     const layout = shown.periods[index];
-    const moved = new Set(index ? [] : shown.moves.map((move) => move.id));
     layers.traffic.replaceChildren(...traffic(layout, map));
     layers.flows.replaceChildren(...flows(layout, map));
     layers.moves.replaceChildren(...(index ? [] : moves(shown, layout, map)));
+    layers.moves.classList.toggle("many", shown.moves.length > MOST_BOLD_MOVES);
+    lightMove(layers.moves);
     for (const box of layout.machines) {
       const element = machines.get(box.id);
-      element.setAttribute("class", classes({ machine: true, faulty: box.faulty, locked: box.pinned, moved: moved.has(box.id) }));
+      element.setAttribute("class", classes({ machine: true, faulty: box.faulty, locked: box.pinned, moved: box.moved }));
       element.replaceChildren(...machineParts(box, map, compared.has(box.id)));
     }
     if (page) side.replaceChildren(...sideParts(shown, layout, page));
@@ -59,11 +61,27 @@ export function draw(into, plan, width, compared, page) {
     building, layers.traffic, layers.moves, [...machines.values()], layers.flows, doors(plan, map));
   const isZoomed = Boolean(page) && zoom > 0;
   const frame = h("div", { class: classes({ "floor-frame": true, zoomed: isZoomed }), style: isZoomed ? { height: `${room[1]}px` } : {} }, picture);
-  const { scrollLeft, scrollTop } = into.querySelector(".floor-frame") ?? {};
+  const middle = middleShown(into.querySelector(".floor-frame.zoomed")) ?? middleOfMachines(scene);
   const height = isBeside ? { "max-height": `${Math.max(LEAST_HEIGHT, Math.min(size[1], room[1]))}px` } : {};
   into.replaceChildren(h("div", { class: classes({ floor: true, beside: isBeside }) },
     frame, page && h("div", { class: "floor-side", style: height }, viewButtons(plan, page), side)));
-  frame.scrollTo(scrollLeft, scrollTop);
+  frame.scrollTo(middle[0] * frame.scrollWidth - frame.clientWidth / 2, middle[1] * frame.scrollHeight - frame.clientHeight / 2);
+  frame.addEventListener("focusin", () => lightMove(layers.moves));
+}
+
+function lightMove(layer) {
+  for (const move of layer.children) move.classList.toggle("lit", move.dataset.move === document.activeElement.dataset.machine);
+}
+
+// Both as shares of the picture, from its upper left corner.
+const middleShown = (frame) => frame && [
+  (frame.scrollLeft + frame.clientWidth / 2) / frame.scrollWidth,
+  (frame.scrollTop + frame.clientHeight / 2) / frame.scrollHeight,
+];
+
+function middleOfMachines({ plan: { floor }, layout: { machines } }) {
+  const mean = (axis) => machines.reduce((sum, box) => sum + box[axis], 0) / machines.length;
+  return [mean("x") / floor.length, 1 - mean("y") / floor.width];
 }
 
 function viewButtons(plan, page) {
@@ -73,7 +91,7 @@ function viewButtons(plan, page) {
     click() {
       change();
       page.redraw();
-      document.querySelector(`[data-view="${text}"]`).focus({ preventScroll: true });
+      ($(`[data-view="${text}"]:enabled`) ?? $("[data-view^=Zoom]:enabled")).focus({ preventScroll: true });
     },
   }, text);
   const periods = plan.periods.map((_, index) =>

@@ -9,7 +9,8 @@ const THICKEST = 9;
 const SMALLEST_NAME = 10;
 const LARGEST_NAME = 13;
 const LETTER_WIDTH = 0.68; // of the font's size
-const MOST_LABELLED_FLOWS = 25;
+const LABEL_SHARES = [0.5, 0.3, 0.7]; // of a leg of a flow's path
+const LABEL_ROOM = 22; // pixels
 
 // Turns the floor's places, whose y runs upwards, into pixels.
 export function scaled(floor, scale) {
@@ -53,23 +54,31 @@ export function traffic(layout, map) {
     svg("title", {}, `${number(loads)} loads`)));
 }
 
+const between = (from, to, share) => from.map((start, axis) => start + share * (to[axis] - start));
+
 function head(from, to, share) {
   const angle = (180 / Math.PI) * Math.atan2(to[1] - from[1], to[0] - from[0]);
-  const place = from.map((start, axis) => start + share * (to[axis] - start));
-  return svg("path", { d: "M0 0L-10 4.5V-4.5Z", transform: `translate(${place.join(" ")}) rotate(${angle})` });
+  return svg("path", { d: "M0 0L-10 4.5V-4.5Z", transform: `translate(${between(from, to, share).join(" ")}) rotate(${angle})` });
 }
 
-// Without a vehicle, flows take the straight way.
+// Without a vehicle, flows take the straight way. An arrowhead and a quantity go where the path is
+// furthest from all other text, and the quantity is left out where there is no room.
 export function flows(layout, map) {
   const heaviest = Math.max(...layout.flows.map(({ flow }) => Math.abs(flow)));
-  const span = ([a, b]) => Math.hypot(a[0] - b[0], a[1] - b[1]);
-  return layout.flows.map(({ flow, path }, index) => {
+  const taken = layout.machines.map(({ x, y }) => map.point(x, y));
+  const roomAt = ([x, y]) => Math.min(...taken.map((other) => Math.hypot(x - other[0], y - other[1])));
+  return layout.flows.map(({ flow, path }) => {
     const corners = path.map((corner) => map.point(...corner));
-    const [from, to] = corners.slice(1).map((end, leg) => [corners[leg], end]).sort((a, b) => span(b) - span(a))[0];
+    const spots = corners.slice(1).flatMap((to, leg) => LABEL_SHARES.map((share) =>
+      ({ from: corners[leg], to, share, room: roomAt(between(corners[leg], to, share)) })));
+    const { from, to, share, room } = spots.reduce((best, spot) => (spot.room > best.room ? spot : best));
+    const [x, y] = between(from, to, share);
+    taken.push([x, y]);
+    const label = from[0] === to[0] ? { x: x + 7, y, class: "at-start" } : { x, y: y - 10 };
     return svg("g", { class: classes({ flow: true, apart: flow < 0 }) },
       svg("polyline", { points: corners.join(" "), "stroke-width": 1 + (4 * Math.abs(flow)) / heaviest }),
-      flow > 0 && head(from, to, 0.55),
-      index < MOST_LABELLED_FLOWS && svg("text", { x: (from[0] + to[0]) / 2, y: (from[1] + to[1]) / 2 - 9 }, number(flow)));
+      flow > 0 && head(from, to, share),
+      room > LABEL_ROOM && svg("text", label, number(flow)));
   });
 }
 
@@ -79,10 +88,9 @@ export const moves = (plan, layout, map) => plan.moves.map(({ id, today }) => {
   const [dx, dy] = [Math.abs(box.x - today.x), Math.abs(box.y - today.y)];
   const share = 1 - Math.min(box.length / 2 / dx, box.width / 2 / dy);
   const [from, to] = [map.point(today.x, today.y), map.point(box.x, box.y)];
-  const end = from.map((start, axis) => start + share * (to[axis] - start));
   return svg("g", { class: "move", "data-move": id },
     svg("g", { transform: map.at(today) }, map.rectangle(today), share > 0 && nameOn({ ...today, id }, map)),
-    share > 0 && [svg("polyline", { points: [from, end].join(" ") }), head(from, to, share)]);
+    share > 0 && [svg("polyline", { points: [from, between(from, to, share)].join(" ") }), head(from, to, share)]);
 });
 
 function frontMark(box, map) {

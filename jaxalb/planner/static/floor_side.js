@@ -20,7 +20,8 @@ function key(plan, layout) {
     plan.vehicle && entry("front", "Front"),
     plan.aisles.length > 0 && entry("aisle", "Aisle"),
     layout.machines.some((box) => box.pinned) && entry("pinned", "Pinned"),
-    plan.moves.length > 0 && [entry("moved", "Moved"), entry("today", "Today's place")]);
+    layout.machines.some((box) => box.moved) && entry("moved", layout === plan.periods[0] ? "Moved" : "Moved for this period"),
+    plan.moves.length > 0 && entry("today", "Today's place"));
 }
 
 export function sideParts(plan, layout, page) {
