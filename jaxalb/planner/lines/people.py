@@ -8,9 +8,8 @@ from jaxalb.lines.verify.line import Line
 from jaxalb.planner.draft import Draft
 from jaxalb.planner.drafting import with_inputs
 from jaxalb.planner.inputs import Record
-from jaxalb.planner.line_tables.roles import STAFF
+from jaxalb.planner.line_tables.edits import with_presence
 from jaxalb.planner.lines.judging import editable, edited
-from jaxalb.planner.tables.cells import row_of, with_cells
 
 
 def _refuse_unless_present(line: Line, person: str) -> None:
@@ -46,9 +45,7 @@ def swap(draft: Draft, person: str, other: str) -> Draft:
 
 def attend(draft: Draft, person: str, present: bool, workstation: int | None = None) -> Draft:
     """Set a person's cell in the staff's table. One who comes back may go to a workstation."""
-    row = row_of(draft.inputs, STAFF, "name", person)
-    cells = {row: "yes" if present else "no"}
-    marked = replace(draft, inputs=with_cells(draft.inputs, STAFF, "present", cells))
+    marked = replace(draft, inputs=with_presence(draft.inputs, person, present))
     if workstation is None or draft.input_faults:
         return marked
     marked = with_inputs(marked, marked.inputs)

@@ -12,11 +12,10 @@ from jaxalb.lines.problems import LINE_CLASSES
 from jaxalb.lines.verify.line import Key, Line, key_of
 from jaxalb.planner.draft import Draft
 from jaxalb.planner.inputs import Record
-from jaxalb.planner.line_tables.roles import TASK_TABLES
+from jaxalb.planner.line_tables.edits import with_today
 from jaxalb.planner.lines.judging import empty_positions, plan_of, unplaced
 from jaxalb.planner.lines.naming import line_of, operator_names, place_name, station_name
 from jaxalb.planner.listening import listening
-from jaxalb.planner.tables.cells import column_of, with_cells
 
 
 class Place(NamedTuple):
@@ -80,21 +79,10 @@ def _place(line: Line, team: list[tuple[Record, str]]) -> Place:
 
 def make_today(draft: Draft) -> Draft:
     """Write the plan into the tables' columns about today."""
-    line, plan, inputs = line_of(draft.problem), plan_of(draft), draft.inputs
+    line, plan = line_of(draft.problem), plan_of(draft)
     if not line.listed and (empty := empty_positions(plan)):
         raise InputError(f"position {empty[0]} is empty: move a task there, or press Solve")
-    places = places_in(line, plan)
-    for number, table in enumerate(TASK_TABLES[: line.kind.lines], 1):
-        ids = column_of(inputs, table, "task")
-        rows = [places.get((number, name.strip()), Place("", "")) for name in ids]
-        columns = {
-            "current workstation": [place.workstation for place in rows],
-            "current worker": [place.worker for place in rows],
-        }
-        for role, texts in columns.items():
-            if texts != column_of(inputs, table, role):
-                inputs = with_cells(inputs, table, role, dict(enumerate(texts)))
-    return replace(draft, inputs=inputs)
+    return replace(draft, inputs=with_today(draft.inputs, places_in(line, plan)))
 
 
 def copy_of(problem: Record) -> Record:

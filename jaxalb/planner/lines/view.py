@@ -21,7 +21,10 @@ from jaxalb.planner.remembering import remembered
 
 _LOADS_HELP = "Drag a task. Or choose one: ← → move it, N opens a workstation, L locks it."
 _PEOPLE_HELP = "Drag a task or a person. Or choose one: ← → move it, M lists the places."
-_GANTT_HELP = "Drag a task. Or choose one: ↑ ↓ change its operator, ← → its turn, L locks it."
+_GANTT_HELP = (
+    "Drag a task to an operator, or onto a station's + for a new one. "
+    "Keys: ↑ ↓ operator, ← → order, L lock."
+)
 
 
 def view(draft: Draft) -> Record:

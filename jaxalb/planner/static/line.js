@@ -5,7 +5,7 @@ import { h, show } from "./dom.js";
 import { personChip, taskChip } from "./line_blocks.js";
 import { choose, onKey } from "./line_choosing.js";
 import { drag } from "./line_dragging.js";
-import { drawGantt, ganttKey } from "./line_gantt.js";
+import { drawGantt, ganttKey, widthButton } from "./line_gantt.js";
 import { drawLoads } from "./line_loads.js";
 import { subjectOf } from "./line_subjects.js";
 
@@ -27,6 +27,7 @@ export function draw(into, plan, width, moved, page) {
   const below = [
     ...(plan.people ? offTheLine(plan, look) : []),
     plan.chart === "gantt" && ganttKey(plan),
+    page && chart.querySelector(".splittable") && widthButton(page),
     page && !plan.is_today && todayButton(page),
   ].filter(Boolean);
   show(foot, below.length > 0 && below);

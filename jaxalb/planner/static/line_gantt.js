@@ -13,6 +13,8 @@ const MOST_ROWS_DRAWN_AT_ONCE = 80;
 const NOISE = 1e-9; // a share of the cycle that is only the error of floats
 const BETWEEN_WORK = { setup: "set-up", back: "way back", waiting: "waiting" };
 
+let prefersOneColumn = false; // which is wide enough for the tasks' descriptions
+
 const allTasks = (plan) =>
   [...plan.workstations.flatMap((x) => x.tasks), ...plan.stations.flatMap((x) => x.unattended ?? [])];
 
@@ -58,10 +60,13 @@ export function drawGantt(into, plan, width, look) {
   const rowsOf = (station) => Math.max(1, operators.get(station.position).length + lanesOf(station).length);
   const rows = plan.stations.reduce((sum, station) => sum + rowsOf(station), 0);
   const isLong = rows > MOST_ROWS_DRAWN_AT_ONCE;
-  const isSplit = rows > MOST_ROWS_IN_ONE_COLUMN && !isLong && width >= LEAST_WIDTH_OF_TWO;
+  const canSplit = rows > MOST_ROWS_IN_ONE_COLUMN && !isLong && width >= LEAST_WIDTH_OF_TWO;
+  const isSplit = canSplit && !prefersOneColumn;
   const ends = [...plan.workstations, ...plan.stations.map((x) => ({ tasks: x.unattended ?? [] }))].map(endOf);
   const scale = scaleFor(plan.cycle, ends);
-  chart.className = classes({ "line-gantt": true, split: isSplit, long: isLong, staffed: plan.people || plan.hires });
+  chart.className = classes({
+    "line-gantt": true, splittable: canSplit, split: isSplit, long: isLong, staffed: plan.people || plan.hires,
+  });
   chart.style.setProperty("--unit", `${100 / scale}%`);
   chart.style.setProperty("--cycle", `${(100 * plan.cycle) / scale}%`);
 
@@ -131,6 +136,15 @@ function operatorRow(workstation, index, block, plan, look) {
   );
 }
 
+export function widthButton(page) {
+  const toggle = () => {
+    prefersOneColumn = !prefersOneColumn;
+    page.redraw();
+    document.querySelector(".line-width")?.focus();
+  };
+  return h("button", { class: "line-width", click: toggle }, prefersOneColumn ? "Show all stations" : "Show descriptions");
+}
+
 // What the colours stand for.
 export function ganttKey(plan) {
   const hues = zoneHues(plan);
@@ -139,7 +153,6 @@ export function ganttKey(plan) {
   const kinds = new Set(plan.workstations.flatMap((x) => pauses(x, plan.cycle)).map((pause) => pause.kind));
   const entry = (text, swatch, style = {}) => h("span", {}, h("i", { class: swatch, style }), text);
   return h("div", { class: "line-key" },
-    plan.manned && h("span", { class: "hint" }, "Drop on a station's + for a new operator"),
     work.map(([text, hue]) => entry(text, "work", { "--hue": hue })),
     allTasks(plan).some((task) => task.team) && entry("several operators", "work team", { "--hue": WORK_HUE }),
     Object.keys(BETWEEN_WORK).filter((kind) => kinds.has(kind)).map((kind) => entry(BETWEEN_WORK[kind], kind)));
