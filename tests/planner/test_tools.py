@@ -131,8 +131,8 @@ def test_a_sweep_has_a_row_for_each_value_whose_plan_can_be_used_or_kept(line):
     assert again.state["sweep"] == state["sweep"]
     assert again.state["forms"]["sweep"]["cycle_time"] == "4, 8 to 16 by 4"
     sheet = openpyxl.load_workbook(io.BytesIO(saved(again, "sweep-workbook")))["Sweep"]
-    assert [row[0] for row in sheet.values] == ["takt", 4, 8, 12, 16]
-    assert b"by takt" in saved(again, "sweep-report")
+    assert [row[0] for row in sheet.values] == ["cycle time", 4, 8, 12, 16]
+    assert b"by cycle time" in saved(again, "sweep-report")
 
 
 def test_a_sweep_of_other_tables_says_so_and_is_neither_saved_nor_used(line):

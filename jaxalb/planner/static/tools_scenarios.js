@@ -39,10 +39,10 @@ function drawKept(state, page) {
 
 function moves({ name, moves: moved }) {
   if (!moved) return [aside(`“${name}” is too unlike this plan for a list of moves.`)];
-  const rows = moved.slice(0, MOST_MOVES_LISTED).map((move) => [move.id, move.from, move.to]);
+  const rows = moved.slice(0, MOST_MOVES_LISTED).map((move) => [move.id, move.description, move.from, move.to]);
   return [
     h("h2", {}, `Moves from “${name}”: ${moved.length}`),
-    rows.length > 0 && table(["What", "From", "To"], rows),
+    rows.length > 0 && table(["What", "", "From", "To"], rows),
     moved.length > rows.length && aside(`and ${moved.length - rows.length} more`),
   ];
 }
@@ -77,7 +77,7 @@ function sideBySide({ columns, groups, present }, compared, hasPlan, page) {
       }),
       h("div", { class: "buttons" },
         button("Open", act("open_scenario"), { ...about("Open"), disabled: name === present }),
-        button("Beside", act("compare", { on: name !== compared }), {
+        button("Beside", () => act("compare", { on: name !== compared })().then(() => $("#plans").scrollIntoView({ block: "nearest" })), {
           ...about("Beside"), title: "Draw it beside the present plan",
           "aria-pressed": String(name === compared), disabled: !canBeDrawn || !hasPlan,
         }),

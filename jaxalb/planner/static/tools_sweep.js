@@ -47,7 +47,7 @@ function outcome({ headers, rows, charts, remarks, interrupted }, isOutdated, pa
     const rest = figures
       ? [...cells.slice(1, -1).map((text) => h("td", { class: "figure" }, text)), h("td", {}, cells.at(-1)),
         h("td", { class: "acts" }, act("Use", "use_row", isOutdated), " ", act("Keep as scenario", "keep_row"))]
-      : h("td", { colspan: cells.length, class: "reason" }, `No plan: ${cells.at(-1)}`);
+      : h("td", { colspan: cells.length, class: "reason" }, cells.at(-1));
     return h("tr", { class: classes({ efficient }), "data-value": value },
       h("td", { title: efficient && "An efficient choice" }, efficient && "★"), h("td", { class: "figure" }, cells[0]), rest);
   };
@@ -59,7 +59,7 @@ function outcome({ headers, rows, charts, remarks, interrupted }, isOutdated, pa
       h("div", { class: "scrolls" }, h("table", { id: "sweep" },
         h("tr", {}, h("th"), headers.map((text, index) => h("th", { class: index < headers.length - 1 && "figure" }, text)), h("th")),
         rows.map(row))),
-      remarks.map((text) => aside(text.replace(/^\*/, "★"))),
+      aside(remarks.join(" ").replace(/^\*/, "★")),
       h("div", { class: "small-charts" }, charts.map((chart) => sweepChart(chart, rows, headers[0])))),
     h("p", { class: "buttons" }, save("Save sweep workbook", "sweep-workbook"), save("Save sweep report", "sweep-report")),
   ];

@@ -1,5 +1,8 @@
 """The plans of the last search as choices in plain words."""
 
+import math
+import re
+
 from jaxalb.planner.draft import Draft
 from jaxalb.planner.inputs import Record
 from jaxalb.planner.lines.judging import judged
@@ -7,8 +10,10 @@ from jaxalb.planner.lines.naming import line_of
 from jaxalb.planner.lines.today import has_today
 from jaxalb.planner.remembering import remembered
 from jaxalb.report.choices import change_name, choices, counted, fewest_changes
+from jaxalb.report.wording import short_number
 from jaxalb.run.result import Result
 
+_VARIANCE = re.compile(r"load variance [\w.,+-]*\w")
 _AROUND = (
     "This counts from the plan, and holds under the locks, that you had when you pressed Solve."
 )
@@ -44,18 +49,22 @@ def _line_choices(
     """
     change, remark = change_name(front.problem), fewest_changes(front)
     is_recounted = not is_of_the_problem and has_today(line_of(problem))
-    found = []
+    found: list[tuple[Record, object]] = []
+    gains = set()
     for choice in choices(front):
-        solution = front.solutions[choice.number - 1]
-        title = choice.price or f"Plan {choice.number}"
+        index, title = choice.number - 1, choice.price or f"Plan {choice.number}"
+        solution = front.solutions[index]
         if is_recounted and change:
             count = _changes_from_today(problem, solution)
             title = counted(count, "change")
             remark = remark if count == solution["objectives"][change] else ""
-        text = choice.gain.replace("load variance", "unevenness")
-        found.append(
-            ({"index": choice.number - 1, "title": title, "text": text}, _placement(solution))
-        )
+        deviation = math.sqrt(max(0, solution["objectives"].get("variance", 0)))
+        text = _VARIANCE.sub(f"loads ±{short_number(float(f'{deviation:.3g}'))}", choice.gain)
+        gain = _VARIANCE.sub("", choice.gain)
+        is_minor = gain in gains  # its changes buy only more even loads
+        gains.add(gain)
+        about = {"index": index, "title": title, "text": text, "minor": is_minor}
+        found.append((about, _placement(solution)))
     if not is_of_the_problem and change and (remark or (found[1:] and not is_recounted)):
         remark = f"{remark} {_AROUND}".strip()
     return found, remark

@@ -22,7 +22,9 @@ def no_plan_view(error: NoPlanError, draft: Draft) -> Record:
     # The diagnosis says what was taken as given, and how sure it is, round its list of rules.
     remarks = str(error).removeprefix(error.reason).splitlines()
     about_rules = ("With the ", "No other rule", "Fewer of them", "The rules can be kept")
-    reason = locks.reworded(in_page_words(error.reason, draft.inputs))
+    reason = locks.reworded(in_page_words(error.reason, draft.inputs)).removeprefix(
+        "no plan exists: "
+    )
     return {
         "reason": reason[:1].upper() + reason[1:],
         "proved": error.proved,

@@ -11,6 +11,7 @@ from jaxalb.planner.remembering import remembered
 from jaxalb.planner.tables.settings import settings_of
 from jaxalb.planner.tools.swept import WORDS, Swept, Varied
 from jaxalb.report.sweep import table
+from jaxalb.run.sweep_outcome import Sweep
 
 _FACTORS = (0.9, 0.95, 1, 1.05, 1.1)  # of the present takt or demand, for the values first offered
 _STEPS = (-2, -1, 0, 1, 2)  # from the present count
@@ -71,7 +72,7 @@ def sweep_view(swept: Swept) -> Record:
         {
             "value": scenario.value,
             "efficient": efficient,
-            "cells": [*texts[1:-1], in_page_words(texts[-1], swept.variation.inputs)],
+            "cells": [*texts[1:-1], _remark(texts[-1], bool(figures), swept)],
             "figures": figures and figures._asdict(),
         }
         for scenario, figures, efficient, texts in zip(
@@ -85,6 +86,27 @@ def sweep_view(swept: Swept) -> Record:
         "headers": headers[1:],
         "rows": rows,
         "charts": [{"name": name, "title": table.HEADINGS[name]} for name in charted],
-        "remarks": list(table.remarks(outcome)),
+        "remarks": _remarks(outcome),
         "interrupted": outcome.interrupted,
     }
+
+
+def _remark(text: str, has_plan: bool, swept: Swept) -> str:
+    if has_plan:
+        return text.replace("bound", "lower bound")
+    reason = in_page_words(text, swept.variation.inputs)
+    if reason.startswith(("no plan", "not searched")):
+        return reason[:1].upper() + reason[1:]
+    return f"No plan: {reason}"
+
+
+def _remarks(outcome: Sweep) -> list[str]:
+    remarks = [text for text in table.remarks(outcome) if not text.startswith("Where a scenario")]
+    results = [scenario.result for scenario in outcome.scenarios if scenario.result]
+    if results:
+        remarks.append(
+            "A row's figures are at its cycle time; the tiles are at the shortest cycle."
+        )
+    if any(len(result.solutions) > 1 for result in results):
+        remarks.append("A row shows the plan that gains most. Use offers the others too.")
+    return remarks

@@ -31,8 +31,9 @@ class Variation:
 
     @property
     def name(self) -> str:
-        """Of the setting in words, with the unit of its values."""
-        return WORDS[self.setting] + (f" ({self.unit})" if self.unit else "")
+        """Of the sweep's first column, with the unit of its values."""
+        words = "cycle time" if self.setting == "cycle_time" else WORDS[self.setting]
+        return f"{words} ({self.unit})" if self.unit else words
 
     def inputs_at(self, value: float) -> Inputs:
         return with_setting(self.inputs, self.setting, f"{Decimal(repr(value)):f}{self.unit}")
