@@ -1,7 +1,6 @@
 """The command line's way to a line with stations, operators and set-ups."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -10,9 +9,9 @@ import jaxalb
 from jaxalb.cli.layout import LayoutOptions
 from jaxalb.cli.line_flags import LineFlags
 from jaxalb.cli.line_problem import inputs, problem
-from jaxalb.cli.sources import opened
+from jaxalb.cli.sources import read_flags
 from jaxalb.io.lines.examples import example_path
-from jaxalb.planner.reading import Source
+from jaxalb.planner.line_tables.building import build
 
 FILES = {
     "t.csv": "task,time (min),predecessors,zone,equipment,operators,take rate,Tool\n"
@@ -78,9 +77,8 @@ def test_a_workbooks_sheets_can_be_named_again_or_left_out():
 def test_the_planner_takes_the_flags_too():
     cab = example_path("cab")
     line = LineFlags(files=[str(cab)], cycle_time="267", station_list="none", setups=["none"])
-    source = Source(cab, flagged=True)
-    found = opened(line, LayoutOptions(), source)
-    assert found.problem(replace(source, settings=found.settings))[0] == problem(line).describe()
+    inputs = read_flags(line, LayoutOptions(), cab.parent).inputs
+    assert build(inputs).problem == problem(line).describe()
 
 
 def test_read_shows_all_of_it(command):

@@ -6,6 +6,7 @@ from jaxalb.core.errors import InputError
 from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.station_columns import roles_in_use
 from jaxalb.lines.instance.kinds import KINDS
+from jaxalb.lines.instance.people import listing
 from jaxalb.lines.instance.tasks import operator_labels
 from jaxalb.planner.inputs import Inputs, Table
 from jaxalb.planner.line_tables.roles import (
@@ -44,6 +45,8 @@ _say = logging.getLogger("jaxalb").info
 
 
 def after_edit(before: Inputs, after: Inputs, change: Change) -> Inputs:
+    if change.table in TASK_TABLES and change.deleted:
+        after = _with_order_kept(before, after, change)
     if change.table == STAFF and change.renamed:
         after = _with_people_renamed(after, change)
     if change.table == STATIONS and (change.renamed or change.deleted):
@@ -57,6 +60,26 @@ def _with_texts(inputs: Inputs, role: str, texts: list[str]) -> Inputs:
     old = column_of(inputs, _TASKS, role)
     changed = {row: text for row, text in enumerate(texts) if text != old[row]}
     return with_cells(inputs, _TASKS, role, changed) if changed else inputs
+
+
+def _with_order_kept(before: Inputs, after: Inputs, change: Change) -> Inputs:
+    """A task that followed a deleted one now follows that one's predecessors."""
+    ids, cells = (column_of(before, change.table, role) for role in ("task", "predecessors"))
+    earlier, deleted = dict(zip(ids, map(names_in, cells), strict=True)), set(change.deleted)
+    texts, heirs = {}, []
+    for row, task in enumerate(column_of(after, change.table, "task")):
+        reached = list(earlier[task])
+        for name in reached:  # which grows
+            if name in deleted:
+                reached += [x for x in earlier[name] if x not in reached]
+        kept = [name for name in reached if name not in deleted and name != task]
+        if len(reached) > len(earlier[task]) and ids.count(task) == 1:
+            texts[row] = names_text(kept)
+            heirs.append(task)
+    if not texts:
+        return after
+    _say(f"The predecessors of {listing(change.deleted)} now come before {listing(heirs)}.")
+    return with_cells(after, change.table, "predecessors", texts)
 
 
 def _with_people_renamed(inputs: Inputs, change: Change) -> Inputs:
@@ -135,10 +158,11 @@ def _with_speeds(before: Inputs, after: Inputs) -> Inputs:
     roles = after.tables[STAFF].roles
     pairs = zip(*(column_of(after, _TASKS, role) for role in ("task", "machine")), strict=True)
     needed = {SPEED + x: x for task, x in pairs if TASK_TIME + task not in roles}
+    is_new = not any(role.startswith((SPEED, TASK_TIME)) for role in roles)
     for role, machine in needed.items():
         if role not in roles:
             after = with_column(after, STAFF, role, STANDARD_SPEED)
-            if STAFF in before.tables:
+            if not is_new:
                 work = f"on {machine!r}" if machine else "without a machine"
                 _say(f"Everybody is taken to work {work} at 100%. You can change that under Staff.")
     # A column that came with a machine type goes with it, unless somebody has filled it in.

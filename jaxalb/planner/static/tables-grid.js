@@ -5,7 +5,7 @@ import { Cell, blockIn } from "./tables-cells.js";
 
 const ROWS_IN_GROUP = 25; // a group that is out of view is not laid out
 const ROWS_MEASURED = 200;
-const WIDTHS = { least: 7, most: 34, list: 14, tick: 9, padding: 3 }; // in characters
+const WIDTHS = { least: 6, most: 34, list: 14, tick: 9, padding: 3 }; // in characters
 let grids = 0;
 
 export class Grid {
@@ -208,8 +208,10 @@ function widths(columns, rows) {
   const width = ({ kind, title, several }, index) => {
     if (kind === "tick") return WIDTHS.tick;
     const longest = Math.max(0, ...sample.map((row) => row[index].length));
-    const text = kind === "number" ? Math.min(longest, WIDTHS.least) : longest || WIDTHS.list;
-    return Math.min(WIDTHS.most, WIDTHS.padding + Math.max(WIDTHS.least - 1, title.length, text, several ? WIDTHS.list : 0));
+    let text = longest || WIDTHS.list;
+    if (several) text = WIDTHS.list;
+    if (kind === "number") text = Math.min(longest, WIDTHS.least);
+    return Math.min(WIDTHS.most, WIDTHS.padding + Math.max(WIDTHS.least, title.length, text));
   };
   return `5ch ${columns.map((column, index) => `${width(column, index)}ch`).join(" ")} 4ch`;
 }

@@ -11,7 +11,6 @@ from jaxalb.planner.tables import editing
 from jaxalb.planner.tables.cells import (
     column_of,
     with_column,
-    with_role,
     with_table,
     without_columns,
 )
@@ -48,7 +47,9 @@ def add_row(session: Session, table: str, at: int | None = None) -> None:
     _take(session, editing.with_new_row(inputs, form, count if at is None else at), form)
 
 
-def delete_rows(session: Session, table: str, rows: list[int], ids: list[str] | None = None) -> None:
+def delete_rows(
+    session: Session, table: str, rows: list[int], ids: list[str] | None = None
+) -> None:
     """With `ids`, nothing is deleted unless the rows still have them."""
     inputs, form = _held(session, table)
     held = column_of(inputs, table, form.key)
@@ -63,13 +64,6 @@ def add_column(session: Session, table: str, role: str) -> None:
     inputs, form = _held(session, table)
     _refuse_unfit_role(inputs, form, role)
     _take_table(session, with_column(inputs, table, role, form.column(role).default), form)
-
-
-def change_role(session: Session, table: str, role: str, new_role: str) -> None:
-    inputs, form = _held(session, table)
-    _refuse_needed_column(inputs, form, role)
-    _refuse_unfit_role(inputs, form, new_role)
-    _take_table(session, with_role(inputs, table, role, new_role), form)
 
 
 def remove_column(session: Session, table: str, role: str) -> None:
@@ -153,7 +147,6 @@ ACTIONS: dict[str, Callable[..., None]] = {
     "add_row": add_row,
     "delete_rows": delete_rows,
     "add_column": add_column,
-    "change_role": change_role,
     "remove_column": remove_column,
     "start_table": start_table,
     "remove_table": remove_table,

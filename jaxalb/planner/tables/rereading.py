@@ -72,10 +72,10 @@ def _read(session: Session, source: Source, added: str = "") -> None:
                 f"{question}\nThe tables are as they were. See “How the file was read”."
             )
     merged = _merged(session, _as_first_read(session), new, added)
-    with listening():
-        merged = followed(now, merged, Change(""))
-    if not added:  # the tasks may be others now
+    merged = followed(now, merged, Change(""))
+    if not added and merged.tables != now.tables:  # the plan may be of other tasks
         draft = replace(draft, plan=None, faults=(), locks={}, edited=False, problem={})
+        draft = replace(draft, front=None, found=None)
     session.update(with_inputs(replace(draft, notes=said), merged))
 
 

@@ -11,7 +11,7 @@ from jaxalb.planner.language import in_page_words
 from jaxalb.planner.remembering import remembered
 from jaxalb.planner.tables.forms import Setting, TableForm, forms_of
 from jaxalb.planner.tables.places import place_of
-from jaxalb.planner.tables.settings import settings_of
+from jaxalb.planner.tables.settings import faults_of_search, settings_of
 
 _MOST_CELLS = 50_000  # of a table that is not needed, such as a matrix of set-ups
 
@@ -30,7 +30,9 @@ def _parts(inputs: Inputs, faults: Sequence[InputFault]) -> Record:
         "fields": [setting._asdict() for setting in settings],
         "tables": [_described(form, table) for form, table in held],
         "missing": [_outline(form) for form in forms if form.name not in inputs.tables],
-        "marks": [_mark(fault, inputs, forms, settings) for fault in faults],
+        "marks": [
+            _mark(fault, inputs, forms, settings) for fault in (*faults, *faults_of_search(inputs))
+        ],
         "reading": _reading(inputs.source),
         **{f"rows of {x.name}": table.rows if _fits(x, table) else () for x, table in held},
     }
