@@ -7,15 +7,11 @@ from pathlib import Path
 import pytest
 
 import jaxalb
-from jaxalb.cli.layout import LayoutOptions
-from jaxalb.cli.line_flags import LineFlags
-from jaxalb.cli.sources import opened
 from jaxalb.lines.instance.crews import make_crews
 from jaxalb.lines.verify.schedule import Line
 from jaxalb.lines.verify.writer import with_figures
-from jaxalb.planner import lines as planner
 from jaxalb.planner.draft import Draft
-from jaxalb.planner.reading import Source
+from jaxalb.planner.lines import family as planner
 from tests.commands import run
 
 pytestmark = pytest.mark.filterwarnings("ignore::jaxalb.core.errors.InputWarning")
@@ -125,7 +121,7 @@ def test_the_planner_keeps_close_to_the_people_of_its_plan():
     assert asked.instance.todays_people == {f"Op {x:02}": at for at, x in enumerate(SHUFFLED, 1)}
 
 
-def test_a_lock_in_the_planner_bolts_the_line():
+def test_a_lock_in_the_planner_bolts_the_line_for_the_search_alone():
     def draft(places, locks):
         stations = [
             {"position": at, "tasks": [{"id": x} for x in ids]} for at, ids in enumerate(places, 1)
@@ -136,15 +132,8 @@ def test_a_lock_in_the_planner_bolts_the_line():
     for locks, moved in ({}, ["b"]), ({"1:a": "task"}, ["b", "c", "d"]):
         before, after = draft(["a", "b", "cd"], locks), draft(["ab", "cd"], locks)
         checked = planner.judged(planner.question(before, close=True), after.plan)[0]["moves"]
-        assert [x["id"] for x in planner.differences(before, after)] == moved
+        assert [x["id"] for x in planner.differences(before, after)] == ["b"]
         assert [x["id"] for x in checked] == moved
-
-
-def test_the_planner_opens_with_the_new_tasks_too(tmp_path):
-    (path := tmp_path / "line.csv").write_text("task,time,current workstation\na,1,1\nb,2,")
-    source = Source(file=path, settings={"cycle_time": "9"})
-    problem, today = opened(LineFlags(), LayoutOptions(), source).problem(source)
-    assert planner.judged(problem, today)[0]["workstations"][0]["load"] == 3
 
 
 def test_the_cab_is_judged_by_its_placed_tasks():

@@ -1,9 +1,10 @@
 """The planner marks what a fault's record names, whatever words the ids hold."""
 
 import jaxalb
-from jaxalb.planner import floors, lines
 from jaxalb.planner.draft import Draft
-from jaxalb.planner.views import plan_view
+from jaxalb.planner.floors import family as floors
+from jaxalb.planner.lines import family as lines
+from jaxalb.planner.plan_views import plan_view
 
 
 def judged(family, problem, plan):
@@ -21,11 +22,11 @@ def test_only_the_task_and_the_workstation_at_fault_are_marked():
     view = judged(lines, jaxalb.StraightLine(jaxalb.Tasks(rows), 5), {"workstations": plan})
     assert view["faults"] == [
         f"task {odd!r} comes before its predecessor 'b'",
-        "workstation 2 (position 2) ends at 8, beyond the cycle time 5",
+        "workstation 2 ends at 8, beyond the cycle time 5",
     ]
     assert [station["faulty"] for station in view["workstations"]] == [False, True]
     tasks = [task for station in view["workstations"] for task in station["tasks"]]
-    assert [task["id"] for task in tasks if task["faulty"]] == [odd]
+    assert [task["id"] for task in tasks if "faulty" in task] == [odd]
 
 
 def test_only_the_machines_at_fault_are_marked():

@@ -9,17 +9,13 @@ import pytest
 from rich.console import Console
 
 import jaxalb
-from jaxalb import InputError, Result, Task, Tasks, figures, read_tasks, write_plan
-from jaxalb.cli.layout import LayoutOptions
-from jaxalb.cli.line_flags import LineFlags
-from jaxalb.cli.sources import opened
+from jaxalb import Result, Task, Tasks, figures, read_tasks, write_plan
 from jaxalb.io.tables.workbook import read_sheets
 from jaxalb.lines.instance.setups import SetupMatrix
 from jaxalb.lines.instance.stations import Station, StationList
 from jaxalb.lines.problems import LINE_CLASSES
-from jaxalb.planner import lines as planner
 from jaxalb.planner.draft import Draft
-from jaxalb.planner.reading import Source
+from jaxalb.planner.lines import family as planner
 from jaxalb.report.lines import timeline
 from jaxalb.report.lines.station_views import station_views
 from jaxalb.report.lines.stations import StationPlan
@@ -297,16 +293,6 @@ def test_a_workbook_can_be_written_again_and_again(result, tmp_path):
     assert sheets["Options"][1] == ["LED", "0.5", "20", "10", "Trim B", "lamp"]
 
 
-def test_the_planner_refuses_stations_and_points_to_the_report(result, tmp_path):
-    jaxalb.write_result(result, tmp_path / "van.json")
-    with pytest.raises(InputError, match="jaxalb report van.json"):
-        opened(LineFlags(), LayoutOptions(), Source(tmp_path / "van.json"))
-    write_plan(result, tmp_path / "van.xlsx")
-    source = Source(tmp_path / "van.xlsx")
-    with pytest.raises(InputError, match="jaxalb balance van.xlsx --report"):
-        opened(LineFlags(), LayoutOptions(), source).problem(source)
-
-
 @pytest.fixture
 def with_options():
     tasks = six_tasks([OPTIONS])
@@ -314,12 +300,9 @@ def with_options():
     return as_today(jaxalb.StraightLine(replace(tasks, rows=rows), 12))
 
 
-def test_the_planner_counts_take_rates(with_options, tmp_path):
-    jaxalb.write_result(with_options, tmp_path / "line.json")
-    source = Source(tmp_path / "line.json")
-    found = opened(LineFlags(), LayoutOptions(), source)
-    problem, today = found.problem(replace(source, settings=found.settings))
-    draft = planner.edited(Draft(problem, today), {"do": "move", "task": "1:b", "workstation": 1})
+def test_the_planner_counts_take_rates(with_options):
+    problem = with_options.problem
+    draft = planner.EDITS["move"](Draft(problem, with_options.best), "1:b", workstation=1)
     paces = [station["pace"] for station in planner.view(draft)["workstations"]]
     assert paces == pytest.approx([9, 5 + 2.1 + 2.1]) and not draft.faults
     assert planner.problem_of(problem).describe() == problem

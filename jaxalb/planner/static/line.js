@@ -43,16 +43,12 @@ function frame(page) {
     const workstation = target.closest(".line-lock")?.closest("[data-workstation]")?.dataset.workstation;
     if (workstation) page.act({ do: "lock", workstation: workstation - 1 });
   };
-  const listeners = page && {
-    focusin: on((_, ...rest) => choose(...rest)),
-    keydown: on(onKey),
-    pointerdown: on(drag),
-    click: lock,
-  };
-  const view = h("div", { class: "line-view", ...listeners },
+  const view = h("div", { class: "line-view" },
     h("div", { class: "line-tray" }), h("div", { class: "line-chart" }), h("div", { class: "line-foot" }));
-  // The page repeats this event, which does not bubble, for a block that has kept the focus.
-  if (page) view.addEventListener("focus", (event) => event.isTrusted || listeners.focusin(event), true);
+  const listeners = { focus: on((_, ...rest) => choose(...rest)), keydown: on(onKey), pointerdown: on(drag), click: lock };
+  for (const [name, listener] of Object.entries(page ? listeners : {})) {
+    view.addEventListener(name, listener, { capture: true }); // since `focus` does not bubble
+  }
   return view;
 }
 

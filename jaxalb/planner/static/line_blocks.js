@@ -3,6 +3,8 @@
 import { classes, h } from "./dom.js";
 
 const HEADROOM = 1.1; // the scale grows in steps of this factor, so most edits leave it alone
+const MOST_REVEALED = 3; // more changed blocks than these are no single edit
+const AXIS_PIXELS = 18;
 const THREE_DIGITS = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
 const FOUR_DIGITS = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
 
@@ -86,6 +88,7 @@ const childrenByLooks = new WeakMap();
 
 // Gives a parent these children, each a pair of its looks and a function that builds it.
 // One that looks as it did is kept, so the browser has little to do after an edit.
+// Returns the children.
 export function renew(parent, children) {
   const earlier = childrenByLooks.get(parent) ?? new Map();
   const now = new Map(children.map(([looks, build]) => {
@@ -100,7 +103,23 @@ export function renew(parent, children) {
     if (child === next) next = next.nextSibling;
     else parent.insertBefore(child, next);
   }
+  const kept = new Set(earlier.values());
+  const built = [...wanted].filter((child) => !kept.has(child));
+  if (kept.size > 0 && built.length > 0 && built.length <= MOST_REVEALED) requestAnimationFrame(() => reveal(built));
   return [...wanted];
+}
+
+// Scrolls the chart, and never the page, to what an edit has changed.
+function reveal(changed) {
+  const scroller = changed[0].closest(".line-chart");
+  if (!scroller || scroller.scrollHeight <= scroller.clientHeight) return;
+  const frame = scroller.getBoundingClientRect();
+  const focused = changed.filter((element) => element.contains(document.activeElement));
+  const distances = (focused.length > 0 ? focused : changed).map((element) => {
+    const { top, bottom } = element.getBoundingClientRect();
+    return top < frame.top ? top - frame.top - AXIS_PIXELS : Math.max(0, bottom - frame.bottom);
+  });
+  if (!distances.includes(0)) scroller.scrollBy(0, distances[0]);
 }
 
 // The workstations of each position, each with its index in the plan.
