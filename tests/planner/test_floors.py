@@ -3,13 +3,14 @@
 import json
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import jaxalb
 from jaxalb.io.layouts.files import example_path
-from jaxalb.io.tables.workbook import workbook_bytes
 from jaxalb.outputs import write_plan
+from jaxalb.planner import downloads
 from jaxalb.planner.drafting import first_draft, with_inputs, with_search
 from jaxalb.planner.floor_tables.reading import inputs_of
 from jaxalb.planner.floors import family
@@ -17,6 +18,7 @@ from jaxalb.planner.inputs import Opened, Source, Table
 from jaxalb.planner.listening import listening
 from jaxalb.planner.tables.cells import row_of, with_cells, with_settings, with_table
 from jaxalb.report.layouts.changes import changes
+from tests.planner.clients import Planner
 
 RESULTS = Path(__file__).parents[1] / "released/results"
 PRICE = 0.02
@@ -39,6 +41,10 @@ def tiles(draft):
 
 def boxes(draft, period=0):
     return {box["id"]: box for box in family.view(draft)["periods"][period]["machines"]}
+
+
+def unmoved(draft):
+    return {name: box | {"moved": False} for name, box in boxes(draft).items()}
 
 
 def with_cell(draft, machine, role, text):
@@ -215,7 +221,7 @@ def test_the_layout_becomes_todays(today):
     adopted = edited(draft, "make_today")
     assert family.view(adopted)["is_today"] and not adopted.faults and not adopted.locks
     assert tiles(adopted)["driving"] == (tiles(draft)["driving"][0], "as today")
-    assert boxes(adopted) == boxes(draft)
+    assert boxes(adopted) == unmoved(draft)
 
 
 def test_a_search_around_a_pin_offers_choices_counted_from_today(today):
@@ -292,10 +298,43 @@ def test_saved_sheets_read_back_as_the_same_floor(shop, tmp_path):
     faulty = edited(valid, "move", machine="LT1", x=48, y=32)
     assert faulty.faults and not valid.faults
     write_plan(family.against_today(valid.result()), tmp_path / "valid.xlsx")
-    (tmp_path / "faulty.xlsx").write_bytes(workbook_bytes(family.editable_sheets(faulty)))
+    session = SimpleNamespace(draft=faulty, planned_draft=faulty)
+    (tmp_path / "faulty.xlsx").write_bytes(downloads.workbook(session).data)
     for name, draft in (("valid", valid), ("faulty", faulty)):
         again = opened(jaxalb.read_layout(tmp_path / f"{name}.xlsx").describe())
-        assert boxes(again) == boxes(draft)
+        assert boxes(again) == unmoved(draft)
         assert again.plan["objectives"]["cost"] == pytest.approx(draft.plan["objectives"]["cost"])
         for part in ("floor", "obstacles", "aisles", "points", "move_cost", "vehicle_width"):
             assert again.problem[part] == draft.problem[part]
+
+
+def page_on(problem, folder):
+    """The planner with a plant file of this problem."""
+    fields = ("floor", "machines", "points", "vehicle_width", "cost_per_metre", "products")
+    planner = Planner(folder, generations=2)
+    planner.upload("hall.json", json.dumps({name: problem[name] for name in fields}))
+    return planner
+
+
+def test_a_hand_made_layout_reaches_the_report_and_the_next_day(tmp_path):
+    planner = page_on(hall(), tmp_path)
+    planner.act("move", machine="Mill", x=16, y=1)
+    plan = planner.act("pin", machine="Mill")["plan"]
+    assert "paid back in 4 periods" in downloads.report(planner.session).data.decode()
+    assert planner.reopened().state["plan"] == plan
+
+
+def test_a_search_keeps_to_the_most_moves(tmp_path):
+    planner = page_on(hall(), tmp_path)
+    assert len(planner.act("solve")["plan"]["moves"]) == 2
+    planner.act("set", settings={"max_moves": "1"})
+    assert len(planner.act("solve")["plan"]["moves"]) == 1
+
+
+def test_a_machine_keeps_its_place_and_flows_under_a_new_name_and_takes_them_along(tmp_path):
+    planner = page_on(hall(), tmp_path)
+    before = planner.act("move", machine="Mill", x=16, y=1)["plan"]
+    plan = planner.act("cells", table="machines", row=1, role="name", cells=[["Lathe"]])["plan"]
+    assert plan["figures"] == before["figures"] and plan["moves"][0]["id"] == "Lathe"
+    state = planner.act("delete_rows", table="machines", rows=[1])
+    assert state["plan"]["figures"][0][1] == "900 m" and "went with it" in state["messages"][0]

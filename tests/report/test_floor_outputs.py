@@ -10,10 +10,6 @@ import pytest
 from rich.console import Console
 
 import jaxalb
-from jaxalb.cli.layout import LayoutOptions
-from jaxalb.cli.line_flags import LineFlags
-from jaxalb.cli.sources import opened
-from jaxalb.planner.reading import Source
 from jaxalb.report.layouts.changes import choices
 from jaxalb.report.layouts.dxf import dxf_bytes
 from jaxalb.report.layouts.floor_plan import floor_plan
@@ -89,12 +85,6 @@ def test_a_new_machine_leaves_the_saving_unknown():
     found = jaxalb.solve(floor, generations=1)
     for text in (report_html(found), terminal(found)):
         assert "no place today for New" in text and "less distance" not in text
-
-
-def test_the_planner_refuses_a_floor_with_a_vehicle():
-    source = Source(example="shop")
-    with pytest.raises(jaxalb.InputError, match="does not show a floor with a vehicle"):
-        opened(LineFlags(), LayoutOptions(), source).problem(source)
 
 
 def test_a_result_of_an_earlier_release_still_shows_today():

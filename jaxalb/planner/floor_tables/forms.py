@@ -16,6 +16,10 @@ from jaxalb.planner.tables.cells import column_of, with_cells, with_table
 from jaxalb.planner.tables.forms import TICKED, Change, Column, Series, TableForm
 
 _CENTRES = "Each x and y is a centre, measured from the floor's lower left corner."
+_KEPT = {
+    "uncertain": "How demand varies is kept as it was read, in proportion to these loads.",
+    "down": "When machines are out of service is kept as it was read.",
+}
 _NEW_SIDE, _NEW_AREA = "2", "4"
 
 
@@ -80,17 +84,22 @@ def _flows(inputs: Inputs) -> TableForm:
     first = "Period 1" if roles.period_roles(inputs)[1:] else "Loads"
     quantity = Column(roles.QUANTITY, first, "number", "Loads in one period", needed=True)
     periods = [Series(f"{roles.QUANTITY} ", "Another period", "Period {}", "number")]
+    kept = "".join(f" {text}" for part, text in _KEPT.items() if inputs.others.get(part))
     if roles.flow_table(inputs) == PRODUCTS:
         route = Column(ROUTE, "Route", hint="As in Saw > Mill > Oven", needed=True)
         columns = [Column(NAME, "Product", needed=True), route, quantity]
         hint = "A further row of a product, without loads, is another route that it may take."
         return TableForm(
-            PRODUCTS, "Products", "route", columns, "", periods, "{}", "route ", True, hint
+            PRODUCTS, "Products", "route", columns, "", periods, "{}", "route ", True, hint + kept
         )
-    places = [*column_of(inputs, MACHINES, NAME), *column_of(inputs, POINTS, NAME)]
+    places = _places(inputs)
     columns = [*(Column(end, end.title(), choices=places, needed=True) for end in ENDS), quantity]
     hint = "Loads from one place to another. Routings were summed into these, and so are repeats."
-    return TableForm(FLOWS, "Flows", "flow", columns, "", periods, "{}", "flow ", True, hint)
+    return TableForm(FLOWS, "Flows", "flow", columns, "", periods, "{}", "flow ", True, hint + kept)
+
+
+def _places(inputs: Inputs) -> list[str]:
+    return [*column_of(inputs, MACHINES, NAME), *column_of(inputs, POINTS, NAME)]
 
 
 def after_edit(before: Inputs, after: Inputs, change: Change) -> Inputs:
@@ -99,9 +108,14 @@ def after_edit(before: Inputs, after: Inputs, change: Change) -> Inputs:
         return _with_renamed_products(after, _products_renamed(before, after))
     if change.table not in (MACHINES, POINTS):
         return after
-    left = {*column_of(after, MACHINES, NAME), *column_of(after, POINTS, NAME)}
-    renamed = {old: new for old, new in change.renamed.items() if old and new}
-    deleted = set(change.deleted) - left
+    earlier, left = _places(before), _places(after)
+    # A name that two rows share is not followed, as their flows could never be parted again.
+    renamed = {
+        old: new
+        for old, new in change.renamed.items()
+        if old and new and earlier.count(old) == left.count(new) == 1
+    }
+    deleted = set(change.deleted) - set(left)
     if not renamed and not deleted:
         return after
 

@@ -71,7 +71,7 @@ def _layout(problem: Record, earlier: dict[str, Record], boxes: Boxes) -> Boxes:
     for name, machine in machines.items():
         if box := _box(machine, earlier.get(name), boxes.get(name)):
             layout[name] = box
-    placed, crowded = [], []
+    placed, crowded = list[str](), list[str]()
     for name in [name for name in machines if name not in layout]:
         size = _size(machines[name])
         spot = free_spot(problem, size, layout.values())

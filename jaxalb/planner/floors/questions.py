@@ -1,5 +1,6 @@
 """What a search of a floor is asked."""
 
+from jaxalb.io.tables.messages import warn
 from jaxalb.planner.draft import Draft
 from jaxalb.planner.floors.boxes import as_it_stands, boxes_of
 from jaxalb.planner.inputs import Record
@@ -8,6 +9,8 @@ from jaxalb.planner.inputs import Record
 def question(draft: Draft, close: bool) -> Record:
     """The problem with the locks as pins; and if `close`, with this layout as today's."""
     problem = draft.problem
+    if close and problem.get("arrange") != "free":
+        warn("Move little from this plan", "it has no effect unless machines stand anywhere")
     if draft.plan is None or problem.get("arrange") != "free" or not (close or draft.locks):
         return problem
     boxes, machines = boxes_of(problem, draft.plan)[0], []

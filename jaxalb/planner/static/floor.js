@@ -12,11 +12,12 @@ const LONG_STEP = 10; // steps, with Shift
 const SIDE_PIXELS = 290;
 const WIDE_ENOUGH_FOR_SIDE = 820;
 const PIXELS_AROUND = 262; // of the window's height: the header, the tiles and the chosen machine
-const LEAST_HEIGHT = 300;
+const LEAST_PIXELS = 300;
 const MOST_BOLD_MOVES = 6; // of more, only that of the chosen machine stands out
 const ZOOMS = [1, 1.5, 2, 3, 4];
 let period = 0;
 let zoom = 0;
+let editedScene;
 
 // Without `page`, the floor is a picture of a plan that is kept for comparison.
 export function draw(into, plan, width, compared, page) {
@@ -24,14 +25,16 @@ export function draw(into, plan, width, compared, page) {
   const index = Math.min(period, plan.periods.length - 1);
   const { floor } = plan;
   const isBeside = Boolean(page) && width >= WIDE_ENOUGH_FOR_SIDE;
-  const room = [width - (isBeside ? SIDE_PIXELS : 0), Math.max(LEAST_HEIGHT, innerHeight - PIXELS_AROUND - $("#front").offsetHeight)];
+  const room = [width - (isBeside ? SIDE_PIXELS : 0), innerHeight - PIXELS_AROUND - $("#front").offsetHeight]
+    .map((pixels) => Math.max(LEAST_PIXELS, pixels));
   const fitted = Math.min((room[0] - 2 * MARGIN) / floor.length, (room[1] - 2 * MARGIN) / floor.width);
   const map = scaled(floor, fitted * (page ? ZOOMS[zoom] : 1));
   const layers = { traffic: svg("g", { class: "traffic" }), flows: svg("g"), moves: svg("g") };
   const side = h("div", { class: "floor-facts" });
   const building = hall(plan, map);
   const scene = { plan, layout: plan.periods[index], map, ground: building[0] };
-  const machines = new Map(scene.layout.machines.map((box) =>
+  if (page) editedScene = scene;
+  scene.machines = new Map(scene.layout.machines.map((box) =>
     [box.id, svg("g", { transform: map.at(box), ...(page && handles(box, scene, page)) })]));
 
   // All but the machines' places, so that a drag can show each answer under the pointer.
@@ -43,7 +46,7 @@ export function draw(into, plan, width, compared, page) {
     layers.moves.classList.toggle("many", shown.moves.length > MOST_BOLD_MOVES);
     lightMove(layers.moves);
     for (const box of layout.machines) {
-      const element = machines.get(box.id);
+      const element = scene.machines.get(box.id);
       element.setAttribute("class", classes({ machine: true, faulty: box.faulty, locked: box.pinned, moved: box.moved }));
       element.replaceChildren(...machineParts(box, map, compared.has(box.id)));
     }
@@ -58,11 +61,11 @@ export function draw(into, plan, width, compared, page) {
 
   const size = [floor.length * map.scale + 2 * MARGIN, floor.width * map.scale + 2 * MARGIN];
   const picture = svg("svg", { width: size[0], height: size[1], viewBox: `${-MARGIN} ${-MARGIN} ${size.join(" ")}` },
-    building, layers.traffic, layers.moves, [...machines.values()], layers.flows, doors(plan, map));
+    building, layers.traffic, layers.moves, [...scene.machines.values()], layers.flows, doors(plan, map));
   const isZoomed = Boolean(page) && zoom > 0;
   const frame = h("div", { class: classes({ "floor-frame": true, zoomed: isZoomed }), style: isZoomed ? { height: `${room[1]}px` } : {} }, picture);
   const middle = middleShown(into.querySelector(".floor-frame.zoomed")) ?? middleOfMachines(scene);
-  const height = isBeside ? { "max-height": `${Math.max(LEAST_HEIGHT, Math.min(size[1], room[1]))}px` } : {};
+  const height = isBeside ? { "max-height": `${Math.max(LEAST_PIXELS, Math.min(size[1], room[1]))}px` } : {};
   into.replaceChildren(h("div", { class: classes({ floor: true, beside: isBeside }) },
     frame, page && h("div", { class: "floor-side", style: height }, viewButtons(plan, page), side)));
   frame.scrollTo(middle[0] * frame.scrollWidth - frame.clientWidth / 2, middle[1] * frame.scrollHeight - frame.clientHeight / 2);
@@ -111,7 +114,7 @@ const handles = (box, scene, page) => ({
   "aria-label": describe(box),
   focus: () => choose(box, scene.plan, page),
   keydown: (event) => onKey(event, box, scene.plan.step, page),
-  pointerdown: (event) => drag(event, box, scene, page, (place) => order(box, "move", place)),
+  pointerdown: (event) => drag(event, box, () => editedScene, page, (place) => order(box, "move", place)),
 });
 
 function choose(box, plan, page) {

@@ -23,9 +23,10 @@ function snapped(value, box, { plan, layout, map }, [axis, side]) {
   return Math.abs(nearest - value) * map.scale < SNAP_PIXELS ? nearest : Math.round(value / step) * step;
 }
 
-// `scene` holds the plan, its layout and map, the `ground` element, and `show` for a judged plan.
-export function drag(press, box, scene, page, action) {
-  const element = press.currentTarget;
+// `sceneNow` gives the floor as it was last drawn: the plan, its layout and map, the elements of
+// the ground and the machines, and `show` for a judged plan.
+export function drag(press, box, sceneNow, page, action) {
+  let scene = sceneNow();
   // The floor may shift on the page during a drag, so places are taken from its own corner.
   const pointed = (event) => {
     const { left, top } = scene.ground.getBoundingClientRect();
@@ -42,25 +43,32 @@ export function drag(press, box, scene, page, action) {
     asking = false;
     if (ended) return;
     if (judged) scene.show(judged, box.id);
-    else element.classList.add("faulty");
+    else scene.machines.get(box.id).classList.add("faulty");
     if (asked !== place) judge();
   }
 
+  function drawBackIfRefused() {
+    if (sceneNow() === scene && !document.body.classList.contains("dragging")) page.redraw();
+  }
+
   follow(press, {
-    begin: page.hold,
+    begin() {
+      scene = sceneNow(); // an answer may have come since the press
+      page.hold();
+    },
     move(event) {
       const { x, y } = pointed(event);
       const free = { ...box, x: box.x + x - grip.x, y: box.y + y - grip.y };
       const next = { x: snapped(free.x, free, scene, ["x", "length"]), y: snapped(free.y, free, scene, ["y", "width"]) };
       if (next.x === place.x && next.y === place.y) return;
       place = next;
-      element.setAttribute("transform", scene.map.at(place));
+      scene.machines.get(box.id).setAttribute("transform", scene.map.at(place));
       if (!asking) judge();
     },
     drop() {
       ended = true;
       if (place.x === box.x && place.y === box.y) page.redraw();
-      else page.act(action(place)).then(page.redraw); // a refused move is drawn back
+      else page.act(action(place)).then(drawBackIfRefused);
     },
     cancel() {
       ended = true;
