@@ -212,15 +212,14 @@ def test_a_question_is_answered_and_the_file_is_read_again_later(tmp_path):
     text = "task,alpha,beta,predecessors\na,4,7,\nb,5,1,a\nc,3,2.5,b\n"
     reading = planner.upload("two.csv", text)["reading"]
     assert reading["question"].startswith("two.csv") and "--" not in str(reading["question"])
-    offer = next(offer for offer in reading["offers"] if "beta" in str(offer["reading"]))
-    planner.act("read_again", reading=offer["reading"])
+    planner.act("read_again", reading=reading["offers"][0]["reading"])
     planner.act("set", settings={"cycle_time": "9"})
-    assert tasks(planner, "times") == [[7], [1], [2.5]]
+    assert tasks(planner, "times") == [[4], [5], [3]]
     again = planner.reopened()
-    state = again.act("read_again", reading={"columns": "time=#2"})
-    assert tasks(again, "times") == [[4], [5], [3]] and str(tmp_path) not in str(state["notes"])
-    again.act("read_again", reading={"columns": "time=#2,task=#9"})
-    assert tasks(again, "times") == [[4], [5], [3]]
+    state = again.act("read_again", reading={"columns": "time=#3"})
+    assert tasks(again, "times") == [[7], [1], [2.5]] and str(tmp_path) not in str(state["notes"])
+    again.act("read_again", reading={"columns": "time=#3,task=#9"})
+    assert tasks(again, "times") == [[7], [1], [2.5]]
 
 
 def test_a_file_with_nothing_to_edit_leaves_the_work(pump):

@@ -9,16 +9,17 @@ from jaxalb.io.lines.telling import Seen
 from jaxalb.planner.inputs import AsRead, OtherReading, SeenRow
 
 _MOST_ROWS, _MOST_NOTED_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 60, 200, 40, 200
+_ROW_FAULT = re.compile(r", row \d+: ")
 _OFFER = re.compile(r"^  (.*?): (--(?:staff-)?(?:sheet|columns) .*)$", re.MULTILINE)
 
 
 def as_read(seen: Seen | None, said: Sequence[str], error: str = "") -> AsRead:
     """`seen` is the first task table, if the reading got so far."""
     offers = tuple(offer for text in (error, *said) for offer in _offers(text))
-    question = without_offers(error)
+    question = _question(error)
     if seen is None:
         return AsRead(question, offers)
-    notes = _notes_by_row(seen, [*said, *error.splitlines()])
+    notes = _notes_by_row(seen, said)
     rows = [(n, cells) for n, cells in enumerate(seen.grid.rows, seen.grid.first_row) if any(cells)]
     shown = [row for index, row in enumerate(rows) if index < _MOST_ROWS or row[0] in notes]
     del shown[_MOST_ROWS + _MOST_NOTED_ROWS :]
@@ -34,6 +35,15 @@ def as_read(seen: Seen | None, said: Sequence[str], error: str = "") -> AsRead:
         ),
         more_rows=len(rows) - len(shown),
     )
+
+
+def _question(error: str) -> str:
+    """The page shows the table itself, and has choosers in place of the advice below it."""
+    cause, begins, rest = without_offers(error).partition(". The table begins\n")
+    if not begins:
+        return cause
+    faults = [line for line in rest.splitlines() if _ROW_FAULT.search(line)]
+    return "\n".join([f"{cause}. Say which column is which under “How the file was read”", *faults])
 
 
 def without_offers(message: str) -> str:
