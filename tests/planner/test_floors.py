@@ -338,3 +338,17 @@ def test_a_machine_keeps_its_place_and_flows_under_a_new_name_and_takes_them_alo
     assert plan["figures"] == before["figures"] and plan["moves"][0]["id"] == "Lathe"
     state = planner.act("delete_rows", table="machines", rows=[1])
     assert state["plan"]["figures"][0][1] == "900 m" and "went with it" in state["messages"][0]
+
+
+def test_a_saved_workbook_of_departments_reads_back(tmp_path):
+    departments = [
+        {"id": "A", "area": 8, "max_ratio": "none"},
+        {"id": "B", "area": 6, "min_side": 2},
+        {"id": "C", "area": 5, "max_ratio": 3},
+    ]
+    legs = [("Door", "A", 2), ("A", "B", 5), ("B", "C", 3)]
+    flows = [{"from": a, "to": b, "quantity": loads} for a, b, loads in legs]
+    door = {"id": "Door", "x": 0, "y": 1}
+    plant = jaxalb.Plant({"length": 9, "width": 4}, departments, flows=flows, points=[door])
+    write_plan(jaxalb.solve(plant, generations=1), tmp_path / "plan.xlsx")
+    assert jaxalb.read_layout(tmp_path / "plan.xlsx").describe() == plant.describe()

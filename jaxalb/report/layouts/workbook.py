@@ -16,12 +16,16 @@ _BOX = ("x", "y", "length", "width")
 
 
 def problem_sheets(problem: Record, solution: Record) -> dict[str, Sheet]:
-    """The input sheets of a free floor or of fixed sites. Other layouts have none."""
+    """The input sheets of a floor or of fixed sites. Layouts in rows have none."""
     if problem["kind"] == "sites":
         return _site_sheets(problem)
-    if problem.get("arrange") != "free":
+    if "arrange" not in problem:
         return {}
-    sheets = {"Machines": _machines(problem, solution), "Flows": _flows(problem, solution)}
+    if problem["arrange"] == "blocks":
+        sheets = {"Departments": _departments(problem)}
+    else:
+        sheets = {"Machines": _machines(problem, solution)}
+    sheets["Flows"] = _flows(problem, solution)
     building = [
         [thing.get("id", ""), kind, *(thing.get(key, "") for key in _BOX)]
         for kind in ("obstacle", "aisle", "point")
@@ -61,6 +65,15 @@ def _machines(problem: Record, solution: Record) -> Sheet:
             row |= {"access": "any" if is_any else along, "front": front}
         rows.append(row)
     return [list(rows[0]), *(list(row.values()) for row in rows)]
+
+
+def _departments(problem: Record) -> Sheet:
+    """The sheet of areas and their rules. Departments have no place today."""
+    rows = [
+        [x["id"], x["area"], x["max_ratio"] or "none", x["min_side"] or ""]
+        for x in problem["machines"]
+    ]
+    return [["department", "area", "max ratio", "min side"], *rows]
 
 
 def _flows(problem: Record, solution: Record) -> Sheet:
