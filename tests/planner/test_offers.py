@@ -1,5 +1,8 @@
 """No plan: its reason, its rules and its offers, in the page's words."""
 
+from jaxalb.cli.layout import LayoutOptions
+from jaxalb.cli.line_flags import LineFlags
+from tests.planner.clients import Planner
 from tests.planner.test_tools import error_of, opened
 
 TIGHT = """task,time (s),predecessors,strain,fixed position
@@ -63,3 +66,15 @@ def test_a_locked_workstation_is_never_called_a_limit(tmp_path):
     state = planner.act("solve")
     assert "room in" not in str(state["no_plan"]) and "limit" not in str(state["no_plan"])
     assert take(planner, "Free all locks and solve").locks == {}
+
+
+def test_a_floor_that_is_too_small_is_offered_more_room(tmp_path):
+    (tmp_path / "flows.csv").write_text("from,to,flow\nA,B,3\nB,C,2\nA,C,1\n")
+    (tmp_path / "sizes.csv").write_text("machine,length,width\nA,4,4\nB,4,4\nC,4,4\n")
+    plant = LayoutOptions(sizes=str(tmp_path / "sizes.csv"))
+    planner = Planner(tmp_path, LineFlags(files=[str(tmp_path / "flows.csv")]), plant)
+    planner.act("set", settings={"floor_length": "11", "floor_width": "5"})
+    assert "Use a floor of 12 by 5" in offers(planner.act("solve"))
+    assert take(planner, "Use a floor of 12 by 5").problem["floor"]["length"] == 12
+    state = planner.act("compare")
+    assert planner.reopened().state["scenarios"] == state["scenarios"]

@@ -135,6 +135,13 @@ def test_a_sweep_has_a_row_for_each_value_whose_plan_can_be_used_or_kept(line):
     assert b"by cycle time" in saved(again, "sweep-report")
 
 
+def test_a_sweep_of_stations_finds_the_shortest_takt_whatever_takt_was_typed(line):
+    rows = line.act("sweep", setting="stations", values="1, 3")["sweep"]["rows"]
+    assert [row["figures"]["cycle_time"] for row in rows] == [16, 7]
+    assert not line.act("use_row", value=1)["sweep_outdated"]
+    assert "cycle_time" not in line.session.draft.inputs.settings and operators(line) == 1
+
+
 def test_a_sweep_of_other_tables_says_so_and_is_neither_saved_nor_used(line):
     line.act("sweep", setting="stations", values="2")
     assert line.act("cells", table="tasks", row=0, role="time", cells=[["5"]])["sweep_outdated"]

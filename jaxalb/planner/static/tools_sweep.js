@@ -4,7 +4,8 @@ import { changed, classes, h } from "./dom.js";
 import { aside, button, field, fill, outdated, refill, toolForm } from "./tools_parts.js";
 import { sweepChart } from "./tools_sweep_chart.js";
 
-const EMPTY = "A sweep balances the line once for each value, and shows what each needs and gives. Your plan stays as it is.";
+const EMPTY = "A sweep balances the line once for each value. For a takt or a demand it finds the fewest operators, "
+  + "and for stations or a headcount the shortest takt. Your plan stays as it is.";
 
 export const sweepPanel = (state) => state.sweep_settings?.length > 0 && { id: "sweep", title: "Sweep", draw };
 

@@ -25,10 +25,14 @@ def _line_changes(draft: Draft, plan: Record) -> Record:
     changes = changes_from_today(draft)
     people = [[x["id"], x["from"], x["to"]] for x in changes if x["person"]]
     tasks = [[x["id"], x["description"], x["from"], x["to"]] for x in changes if not x["person"]]
-    lists = [_listing("Tasks that move", ["Task", "", "From", "To"], tasks, "No task moves.")]
+    lists = [
+        _listing("Tasks that move", ["Task", "", "Today", "In this plan"], tasks, "No task moves.")
+    ]
     if "reassignments" in plan:
         nobody = "Everybody stays where they are."
-        lists.insert(0, _listing("Who goes where", ["Name", "From", "To"], people, nobody))
+        lists.insert(
+            0, _listing("Who goes where", ["Name", "Today", "In this plan"], people, nobody)
+        )
     remarks = [remark[:1].upper() + remark[1:] for remark in todays_gaps(draft.result())]
     return {"lists": lists, "remarks": remarks}
 

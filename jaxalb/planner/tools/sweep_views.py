@@ -25,8 +25,10 @@ def sweep_settings(draft: Draft) -> list[Record]:
     names = [name for name in WORDS if name in known]
     if not typed.get("available_time") and not typed.get("demand"):
         names = [name for name in names if name != "demand"]
-    if draft.problem.get("station_list"):
+    if draft.problem.get("station_list") or draft.problem.get("max_workers", 1) > 1:
         names = [name for name in names if name != "stations"]
+    if len(draft.problem.get("lines", ())) > 1:  # parallel lines need a takt
+        names = [name for name in names if name not in ("stations", "workers")]
     if draft.problem.get("staff"):  # the headcount is then the main question
         names.sort(key=lambda name: name != "workers")
     return [
@@ -95,7 +97,7 @@ def _remark(text: str, has_plan: bool, swept: Swept) -> str:
     if has_plan:
         return text.replace("bound", "lower bound")
     reason = in_page_words(text, swept.variation.inputs)
-    if reason.startswith(("no plan", "not searched")):
+    if reason.startswith(("no plan", "no valid plan", "not searched")):
         return reason[:1].upper() + reason[1:]
     return f"No plan: {reason}"
 

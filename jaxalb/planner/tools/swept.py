@@ -1,14 +1,14 @@
 """A sweep with the inputs that it varied."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Literal
 
 from jaxalb.core.errors import InputError
+from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.planner.families import family_named
 from jaxalb.planner.inputs import Inputs, Record
 from jaxalb.planner.tables.cells import with_settings
-from jaxalb.planner.tables.settings import with_setting
 from jaxalb.run.sweep_outcome import Sweep
 
 MOST_VALUES = 50
@@ -36,7 +36,18 @@ class Variation:
         return f"{words} ({self.unit})" if self.unit else words
 
     def inputs_at(self, value: float) -> Inputs:
-        return with_setting(self.inputs, self.setting, f"{Decimal(repr(value)):f}{self.unit}")
+        """A takt asks for the fewest people, and a count for the shortest takt.
+
+        So what the sweep is to find is left blank, whatever was typed there.
+        """
+        answers = ["cycle_time", "demand", "available_time", "stations", "workers"]
+        kind = KINDS.get(self.inputs.settings.get("line", ""))
+        if kind and kind.manned:  # its number of stations is the room that there is
+            answers.remove("stations")
+        if self.setting == "demand":
+            answers.remove("available_time")
+        inputs = with_settings(self.inputs, **dict.fromkeys(answers, ""))
+        return with_settings(inputs, **{self.setting: f"{Decimal(repr(value)):f}{self.unit}"})
 
     def problem_at(self, value: float) -> Record:
         built = family_named("line").build(self.inputs_at(value))
@@ -49,8 +60,8 @@ class Variation:
         if inputs.family != self.inputs.family:
             return False
         own, other = (
-            with_settings(with_setting(x, self.setting, "1"), seconds="")
-            for x in (self.inputs, inputs)
+            with_settings(variation.inputs_at(1), seconds="")
+            for variation in (self, replace(self, inputs=inputs))
         )
         return (own.settings, own.tables, own.others) == (
             other.settings,
