@@ -191,6 +191,9 @@ def with_worker_at(instance: Instance, draft: Draft, post: int) -> Draft:
 def split(instance: Instance, draft: Draft, slot: int) -> Draft:
     """A slot of two tasks or more as two slots. The later one has no workers yet."""
     tasks = draft.order[draft.slot[draft.order] == slot]
+    follows = instance.graph.ancestors[np.ix_(tasks, tasks)]
+    if np.triu(follows, 1).any():  # a walk keeps no order where it does not change the loads
+        tasks = tasks[np.argsort(follows.sum(1), kind="stable")]
     # On a U, the tasks that come last on the back leg stand at the earlier position.
     tasks = np.concatenate([tasks[~draft.back[tasks]], tasks[draft.back[tasks]][::-1]])
     loads = (instance.ticks.up[0, tasks] + 1e-3).cumsum()
