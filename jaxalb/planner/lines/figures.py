@@ -10,6 +10,7 @@ from jaxalb.planner.lines.naming import line_of
 from jaxalb.planner.lines.today import has_today
 from jaxalb.report import wording
 from jaxalb.report.choices import counted, pieces_an_hour
+from jaxalb.run.result import Result
 
 _MOST_TILES = 6
 _NO_FIGURE = "–"
@@ -78,8 +79,17 @@ def _verdicts(draft: Draft) -> dict[str, str]:
     if draft.faults:
         return {}
     result = draft.result()
-    verdicts = {x: wording.verdict(result, result.best, x) for x in result.best["objectives"]}
-    return {name: text.partition(", gap")[0] for name, text in verdicts.items()}
+    return {name: _verdict(result, name) for name in result.best["objectives"]}
+
+
+def _verdict(result: Result, name: str) -> str:
+    """As in a report, but short. The reports' wording decides whether a bound applies."""
+    text = wording.verdict(result, result.best, name)
+    if text in ("", "optimal"):
+        return text
+    is_first = name == result.problem["tiers"][0][0]
+    bound = result.lower_bound if is_first else result.notes["bounds"][name]
+    return "" if bound is None else f"lower bound {wording.short_number(bound)}"
 
 
 def _rate(rate: float | None) -> str:

@@ -88,8 +88,11 @@ def make_today(draft: Draft) -> Draft:
 def copy_of(problem: Record) -> Record:
     """A copy in which the fields of the problem, of its tasks and of its people may be replaced."""
     lines = [{**line, "tasks": list(map(dict, line["tasks"]))} for line in problem["lines"]]
-    people = {x: list(map(dict, problem[x])) for x in ("staff", "absent") if x in problem}
-    return {**problem, "lines": lines, **people}
+    copy = {**problem, "lines": lines}
+    for name in ("staff", "absent"):
+        if name in problem:
+            copy[name] = list(map(dict, problem[name]))
+    return copy
 
 
 def set_place(task: Record, place: Place | None) -> None:
