@@ -54,8 +54,8 @@ class StoredTools(Struct):
 def stored_tools(tools: Tools) -> StoredTools:
     """The project is saved after each edit, so the large parts are encoded only once."""
     scenarios = {name: _encoded_scenario(draft) for name, draft in tools.scenarios.items()}
-    sweep = tools.sweep and _encoded_sweep(tools.sweep)
-    sequence = tools.sequence and _encoded_sequence(tools.sequence)
+    sweep = _encoded_sweep(tools.sweep) if tools.sweep else None
+    sequence = _encoded_sequence(tools.sequence) if tools.sequence else None
     return StoredTools(scenarios, tools.compared, tools.forms, sweep, sequence)
 
 

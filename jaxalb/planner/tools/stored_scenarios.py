@@ -39,7 +39,7 @@ def stored_scenario(draft: Draft) -> StoredScenario:
 
 
 def without_problem(result: Result) -> Record:
-    document = result.to_dict() | {"history": {}}
+    document: Record = result.to_dict() | {"history": {}}
     return {name: part for name, part in document.items() if name != "problem"}
 
 

@@ -33,7 +33,7 @@ class StoredSweep(Struct):
 def stored_sweep(swept: Swept) -> StoredSweep:
     variation, outcome = swept.variation, swept.outcome
     rows = [
-        _StoredRow(row.value, row.result and without_problem(row.result), row.reason or "")
+        _StoredRow(row.value, without_problem(row.result) if row.result else None, row.reason or "")
         for row in outcome.scenarios
     ]
     inputs = without_files(variation.inputs)
