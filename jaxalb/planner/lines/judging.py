@@ -106,7 +106,8 @@ def sentences(draft: Draft) -> list[str]:
     """The draft's faults in words."""
     line, workstations = line_of(draft.problem), plan_of(draft)["workstations"]
     faults = faults_of(draft)
-    names = labels(line, workstations) if faults and not line.scheduled else []
+    has_names = line.timed or line.listed  # which the checker uses already
+    names = labels(line, workstations) if faults and not has_names else []
     return [_for_the_page(fault, names).sentence(line, workstations) for fault in faults]
 
 

@@ -19,22 +19,14 @@ from jaxalb.planner.lines.places import room
 from jaxalb.planner.lines.today import has_today, is_todays
 from jaxalb.planner.remembering import remembered
 
-_LOADS_HELP = "Drag a task. Or choose one: ← → move it, N opens a workstation, L locks it."
-_PEOPLE_HELP = "Drag a task or a person. Or choose one: ← → move it, M lists the places."
-_GANTT_HELP = (
-    "Drag a task to an operator, or onto a station's + for a new one. "
-    "Keys: ↑ ↓ operator, ← → order, L lock."
-)
-
 
 def view(draft: Draft) -> Record:
     line, plan = line_of(draft.problem), plan_of(draft)
     tasks = _Tasks(draft)
-    help_text = _PEOPLE_HELP if line.staff else _LOADS_HELP
     return {
         "chart": "gantt" if line.scheduled else "loads",
         "caption": "Stations" if line.scheduled else "Loads",
-        "help": _GANTT_HELP if line.scheduled else help_text,
+        "help": _help(line),
         "cycle": line.problem["cycle_time"] or shortest_cycle(plan),
         "takt": line.problem["cycle_time"] is not None,
         "unit": line.problem.get("unit", ""),
@@ -51,6 +43,15 @@ def view(draft: Draft) -> Record:
         "unplaced": [tasks.shown(key, {}) for key in unplaced(plan)],
         "people": _people(draft) if line.staff else None,
     }
+
+
+def _help(line: Line) -> str:
+    dragged = "Drag a task or a person." if line.staff else "Drag a task."
+    if line.timed:
+        dragged = "Drag a task to an operator, or onto a station's + for a new one."
+    if line.scheduled:
+        return f"{dragged} Keys: ↑ ↓ move it, ← → change the order, L locks it."
+    return f"{dragged} Or choose one: ← → move it, N opens a workstation, L locks it."
 
 
 @remembered()

@@ -47,7 +47,7 @@ export function personChip(name, plan, look) {
     .filter(Boolean).join(" · ");
   const handle = look.editable &&
     { "data-person": name, "data-key": personKey(name), tabindex: 0, role: "button", "aria-label": title };
-  return h("span", { class: classes({ person: true, ...flags }), title, ...handle }, name, flags.faulty && "⚠");
+  return h("span", { class: classes({ person: true, ...flags }), title, ...handle }, name);
 }
 
 // A workstation's people by name, or their number.
