@@ -24,6 +24,7 @@ export function draw(into, plan, width, moved, page) {
   };
   show(tray, plan.unplaced.length > 0 && waitingTasks(plan.unplaced, look));
   (plan.chart === "gantt" ? drawGantt : drawLoads)(chart, plan, width, look);
+  chart.classList.toggle("of-a-long-line", chart.firstChild.classList.contains("long"));
   const below = [
     ...(plan.people ? offTheLine(plan, look) : []),
     plan.chart === "gantt" && ganttKey(plan),
