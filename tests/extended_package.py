@@ -11,6 +11,7 @@ from jaxalb import Task, Tasks
 from jaxalb.lines.instance.options import OPTIONS
 from jaxalb.lines.instance.restoring import options_of, tables_of
 from tests.commands import run
+from tests.planner.clients import Planner
 
 CYCLE, SIZE = 12, 6
 RUN = {"generations": 1, "islands": 1}
@@ -142,3 +143,11 @@ def test_what_is_not_built_is_refused():
     ):
         with pytest.raises(jaxalb.InputError, match="--heavy"):
             attempt()
+
+
+def test_the_planner_has_the_option_in_its_form_and_its_problem(tmp_path):
+    planner = Planner(tmp_path)
+    fields = planner.upload("lift.csv", TABLE)["fields"]
+    assert ("heavy", "Column of heavy tasks") in [(x["name"], x["label"]) for x in fields]
+    planner.act("set", settings={"cycle_time": str(CYCLE), "heavy": "lift"})
+    assert planner.session.sound_draft.problem["heavy"] == "lift"

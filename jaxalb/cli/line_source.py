@@ -8,11 +8,11 @@ from msgspec import structs
 from jaxalb.cli import line_problem
 from jaxalb.cli.line_flags import LineFlags
 from jaxalb.core.errors import InputError
-from jaxalb.io.lines.examples import example_path
+from jaxalb.io.lines.examples import MADE_UP, example_path
 from jaxalb.io.lines.telling import Seen
 from jaxalb.io.tables.files import read_bytes
 from jaxalb.io.tables.grids import Grid
-from jaxalb.io.tables.messages import unspoken, warn
+from jaxalb.io.tables.messages import note, unspoken, warn
 from jaxalb.io.tables.workbook import is_workbook, parse_workbook
 from jaxalb.lines.instance.tasks import Tasks
 from jaxalb.planner.inputs import AsRead, Inputs, Source
@@ -40,6 +40,8 @@ def read_line(
     orders: str | None = None,
 ) -> Inputs:
     """`seen` fills with the task tables as they are read. `orders` is a file of its own."""
+    if flags.example in MADE_UP:
+        note(source.name, "a made-up line, with no real plant behind it")
     if stored:
         inputs = stored_inputs(source, stored.problem, _files_beside_result(flags))
     else:

@@ -72,7 +72,8 @@ def flags_of(source: Source, paths: dict[str, str], blank: Flags) -> Flags:
         elif text:
             given[name] = _flag_value(name, text.split("\n") if is_list else text, types[name])
     files = [paths[role] for role in ("main", "second") if role in paths]
-    return replace(blank, **given | {"files": files or None, "example": source.example or None})
+    given |= {"files": files or None, "example": source.example or None}
+    return replace(blank, **given)
 
 
 def _flag_value(name: str, text: str | list[str], kind: Any) -> Any:

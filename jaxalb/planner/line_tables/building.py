@@ -13,7 +13,7 @@ from jaxalb.lines.instance.tasks import Task, Tasks, find_faults
 from jaxalb.lines.instance.ticks import standard_times
 from jaxalb.lines.problems import LINE_CLASSES
 from jaxalb.planner.inputs import Built, InputFault, Inputs, Record
-from jaxalb.planner.line_tables.faults import cell_fault, faults_in
+from jaxalb.planner.line_tables.faults import cell_fault, faults_in, with_ids
 from jaxalb.planner.line_tables.forms import table_forms
 from jaxalb.planner.line_tables.others import are_malformed, others_of
 from jaxalb.planner.line_tables.roles import OWN_COLUMN, STAFF, STATIONS, TASK_TABLES
@@ -26,8 +26,9 @@ from jaxalb.planner.line_tables.settings import (
 )
 from jaxalb.planner.line_tables.staff_cells import staff_faults, staff_in
 from jaxalb.planner.line_tables.station_cells import setups_in, stations_in
-from jaxalb.planner.line_tables.task_cells import Heading, models_of, role_counted_as, task_in
-from jaxalb.planner.tables.places import with_places
+from jaxalb.planner.line_tables.task_cells import heading_of, models_of, role_counted_as, task_in
+from jaxalb.planner.listening import listening
+from jaxalb.planner.tables.places import say_again, with_places
 
 
 def build(inputs: Inputs) -> Built:
@@ -36,7 +37,10 @@ def build(inputs: Inputs) -> Built:
         return Built(None, faults=[InputFault(cause, TASK_TABLES[0])])
     faults = _faults_of_shape(inputs)
     try:
-        if built := _built(inputs, faults):
+        with listening() as said:
+            built = _built(inputs, faults)
+        if built:
+            say_again(with_ids(message, inputs) for message in said)
             return built
     except InputError as error:
         faults += faults_in(error, inputs)
@@ -123,7 +127,7 @@ def _tasks_in(
             cause = f"the {name} have no column {column!r} to count; {advice}"
             faults.append(InputFault(cause, role=setting))
     is_sided = KINDS[kind_of(inputs)].sided
-    heading = Heading(table.roles, unit_of(inputs), tuple(counted), stations, is_sided)
+    heading = heading_of(table.roles, unit_of(inputs), tuple(counted), stations, is_sided)
     # The names of stations cannot be judged while their list has faults.
     unjudged = ("current workstation", "fixed position") * (
         STATIONS in inputs.tables and stations is None

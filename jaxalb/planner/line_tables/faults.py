@@ -5,10 +5,12 @@ import re
 from jaxalb.core.errors import InputError
 from jaxalb.lines.instance.options import OPTIONS
 from jaxalb.planner.inputs import InputFault, Inputs
-from jaxalb.planner.line_tables.roles import MODEL_TIME, STAFF, STATIONS
+from jaxalb.planner.line_tables.roles import MODEL_TIME, STAFF, STATIONS, TASK_TABLES
+from jaxalb.planner.tables.cells import column_of
 
 # While a problem is built, each table's source is its name. So a message begins with its place.
 _PLACE = re.compile(r"(?P<table>[^:]*?)(?:, row (?P<row>\d+))?: (?P<cause>.*)")
+_TASK_ROW = re.compile(rf"^(Warning: )?({'|'.join(TASK_TABLES)}), row (\d+)")
 _QUOTED = re.compile(r"'[^']*'")
 # The first words that a cause holds give its column.
 _TASK_ROLES = {
@@ -54,6 +56,17 @@ def faults_in(error: InputError, inputs: Inputs) -> list[InputFault]:
         advice = [fault.text for fault in faults if fault.row is None]
         return [fault._replace(text=". ".join([fault.text, *advice])) for fault in placed]
     return faults
+
+
+def with_ids(message: str, inputs: Inputs) -> str:
+    """A warning about a row of the tasks names the task."""
+
+    def named(found: re.Match[str]) -> str:
+        task = column_of(inputs, found[2], "task")[int(found[3]) - 1]
+        line = " of the second line" * (found[2] != TASK_TABLES[0])
+        return f"{found[1] or ''}task {task!r}{line}"
+
+    return _TASK_ROW.sub(named, message)
 
 
 def _fault(line: str, inputs: Inputs) -> InputFault:

@@ -77,7 +77,9 @@ def _tasks(inputs: Inputs, name: str) -> TableForm:
             several=True,
         ),
         Column("machine", "Machine", choices=_values(inputs, name, "machine")),
-        Column("current workstation", f"{place} today", choices=_values(inputs, STATIONS, "station")),
+        Column(
+            "current workstation", f"{place} today", choices=_values(inputs, STATIONS, "station")
+        ),
         Column("current worker", "Done today by", choices=_values(inputs, STAFF, "name")),
         *_RULES,
         *[Column(UNREAD, "Fault in the file")] * (UNREAD in roles),

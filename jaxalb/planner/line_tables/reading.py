@@ -34,9 +34,13 @@ _ROW_FAULT = re.compile(r", row (\d+): (.*)")
 
 
 def line_inputs(
-    source: Source, kind: str, read: Sequence[Tasks], keywords: Record, seen: Sequence[Seen | None] = ()
+    source: Source,
+    kind: str,
+    read: Sequence[Tasks],
+    keywords: Record,
+    seen: Sequence[Seen | None] = (),
 ) -> Inputs:
-    """`read` and `keywords` are what the line's class would take. `seen` has each table's faults."""
+    """`read` and `keywords` are what the line's class takes. `seen` has each table's faults."""
     settled = [_settled(table, kind, keywords) for table in read]
     lines, tables = [table for table, _ in settled], {}
     keywords = _with_stated(keywords, kind, lines)

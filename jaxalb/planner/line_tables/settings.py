@@ -21,13 +21,13 @@ _KINDS = {
     "straight": "Straight",
     "u": "U-shaped",
     "two-sided": "Two-sided",
-    "multi-manned": "Several operators a station",
+    "multi-manned": "Multi-manned",
     "parallel": "Two parallel lines",
     "parallel-u": "Two nested U-lines",
 }
 _UNITS = {"": "not stated", "s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
 _QUESTION = (
-    Setting("line", "Kind of line", choices=[*_KINDS.items()]),
+    Setting("line", "Kind of line", choices=[*_KINDS.items()], guides_reading=True),
     Setting("cycle_time", "", clears=("demand",)),
     Setting("demand", "Or demand", "pieces", clears=("cycle_time",)),
     Setting("available_time", "in the time", "7.5 h"),
@@ -67,6 +67,8 @@ def setting_forms(inputs: Inputs) -> list[Setting]:
             setting = setting._replace(label=form[0], hint=form[1])
         if is_manned and name in _ON_MANNED_LINES:
             setting = setting._replace(label=_ON_MANNED_LINES[name])
+        if name == "mix" and name not in main:  # it tells which columns are models
+            setting = setting._replace(guides_reading=True)
         settings.append(setting._replace(main=name in main))
     return settings
 

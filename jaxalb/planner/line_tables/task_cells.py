@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.lines.headers import Header
@@ -29,7 +30,8 @@ _LATER_ROLES = (
 )
 
 
-class Heading(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Heading:
     """All that the cells of one row need in order to be read."""
 
     roles: tuple[str, ...]
@@ -37,6 +39,10 @@ class Heading(NamedTuple):
     counted: tuple[tuple[str, str], ...]  # each name that a limit gives, with its column's role
     stations: StationList | None
     two_sided: bool
+
+
+# Equal headings are one object, which makes a row quick to find in the cache.
+heading_of = lru_cache(maxsize=4)(Heading)
 
 
 def time_roles(models: Sequence[str]) -> list[str]:

@@ -45,7 +45,9 @@ def staff_sheet(sheets: Sequence[Grid], tasks: Tasks) -> str:
 
 def largest_crew(inputs: Inputs) -> int:
     """The most people at one workstation today."""
-    cells = (column_of(inputs, TASK_TABLES[0], x) for x in ("current workstation", "current worker"))
+    cells = (
+        column_of(inputs, TASK_TABLES[0], x) for x in ("current workstation", "current worker")
+    )
     pairs = zip(*cells, strict=True)
     posts = {(place, name) for place, names in pairs if place for name in operator_labels(names)}
     return max(Counter(place for place, _ in posts).values(), default=1)

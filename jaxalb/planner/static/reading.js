@@ -4,8 +4,11 @@ import { changed, classes, h } from "./dom.js";
 
 const TICKS = { in_order: "Each row follows the row above", keep_rows: "Keep rows that look like totals" };
 
-export const panels = (state) =>
-  (state.reading ? [{ id: "reading", title: "How the file was read", alarm: Boolean(state.reading.question), draw }] : []);
+export const readingPanel = ({ reading }) =>
+  ({ id: "reading", title: "How the file was read", alarm: Boolean(reading.question), draw });
+
+// While there are no tables, it stands in their place.
+export const panels = (state) => (state.tables?.length ? [readingPanel(state)] : []);
 
 // The wishes for the columns, once one of them has another role.
 function withRole(columns, roles, index, role) {

@@ -3,7 +3,8 @@
 import { changed, h } from "./dom.js";
 import { Cell, blockIn } from "./tables-cells.js";
 
-const ROWS_IN_GROUP = 25; // a group that is out of view is not laid out
+const ROWS_ALL_LAID_OUT = 150;
+const ROWS_IN_GROUP = 25; // in a longer table, a group that is out of view is not laid out
 const ROWS_MEASURED = 200;
 const WIDTHS = { least: 6, most: 34, list: 14, tick: 9, padding: 3 }; // in characters
 let grids = 0;
@@ -60,7 +61,7 @@ export class Grid {
   drawHead() {
     const { name, columns } = this.table;
     const remove = ({ role, title }) => h("button", {
-      class: "remove", tabindex: -1, "aria-label": `Remove the column ${title}`, title: "Remove this column",
+      class: "remove", "aria-label": `Remove the column ${title}`, title: "Remove this column",
       click: () => this.page.act({ do: "remove_column", table: name, role }),
     }, "✕");
     const header = (column, index) => h("div", { role: "columnheader", class: column.kind, title: column.hint || column.title },
@@ -75,6 +76,7 @@ export class Grid {
 
   drawRows(rows) {
     this.rows = rows;
+    this.element.classList.toggle("long", rows.length > ROWS_ALL_LAID_OUT);
     while (this.lines.length > rows.length) this.lines.pop().element.remove();
     while (this.body.lastChild?.childElementCount === 0) this.body.lastChild.remove();
     const key = this.table.columns.findIndex((column) => column.role === this.table.key);

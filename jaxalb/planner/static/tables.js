@@ -1,6 +1,7 @@
 // A panel for each editable table: its buttons, its filter and its grid.
 
 import { changed, h } from "./dom.js";
+import { readingPanel } from "./reading.js";
 import { Grid } from "./tables-grid.js";
 
 const ROWS_WORTH_A_FILTER = 15;
@@ -10,6 +11,7 @@ const FILE_LABELS = {
 };
 
 export function panels(state) {
+  if (state.tables?.length === 0) return [readingPanel(state)];
   const marked = new Set((state.marks ?? []).map((mark) => mark.table));
   return (state.tables ?? []).map(({ name, title }) =>
     ({ id: name, title, alarm: marked.has(name), draw: (element, now, page) => draw(element, name, now, page) }));

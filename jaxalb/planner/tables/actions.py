@@ -15,8 +15,14 @@ from jaxalb.planner.tables.cells import (
     without_columns,
 )
 from jaxalb.planner.tables.forms import Change, TableForm, forms_of
-from jaxalb.planner.tables.rereading import add_file, read_again, read_as, use_staff_sheet
-from jaxalb.planner.tables.settings import with_setting
+from jaxalb.planner.tables.rereading import (
+    add_file,
+    read_again,
+    read_as,
+    read_for_settings,
+    use_staff_sheet,
+)
+from jaxalb.planner.tables.settings import settings_of, with_setting
 
 __all__ = ["ACTIONS", "add_file"]
 
@@ -25,7 +31,10 @@ def change_settings(session: Session, settings: dict[str, str]) -> None:
     before = after = session.draft.inputs
     for name, text in settings.items():
         after = with_setting(after, name, text)
-    _take(session, editing.followed(before, after, Change("")))
+    known = settings_of(before)
+    guiding = {name: text for name, text in settings.items() if known[name].guides_reading}
+    if not (guiding and after != before and read_for_settings(session, after, guiding)):
+        _take(session, editing.followed(before, after, Change("")))
 
 
 def set_cells(

@@ -153,4 +153,6 @@ def _with_series_mended(inputs: Inputs, name: str, prefix: str, change: Change) 
     if not renamed:
         return inputs
     table = inputs.tables[name]
-    return with_table(inputs, name, Table(tuple(renamed.get(x, x) for x in table.roles), table.rows))
+    return with_table(
+        inputs, name, Table(tuple(renamed.get(x, x) for x in table.roles), table.rows)
+    )

@@ -71,6 +71,7 @@ class Setting(NamedTuple):
     choices: Sequence[tuple[str, str]] = ()  # each value with its label; then nothing else is typed
     main: bool = False  # the others are folded away while they are blank
     clears: Sequence[str] = ()  # the settings that become blank when it gets a value
+    guides_reading: bool = False  # tables that were not edited are read again when it changes
 
 
 class Change(NamedTuple):

@@ -1,6 +1,7 @@
 """A fault's place in words, for the messages. Beside its cell or field only the cause is shown."""
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Iterable, Sequence
 
 from jaxalb.planner.inputs import InputFault
 from jaxalb.planner.tables.forms import Setting, TableForm
@@ -24,3 +25,9 @@ def with_places(
         fault._replace(text=place_of(fault, forms, settings) + fault.text)
         for fault in dict.fromkeys(faults)
     ]
+
+
+def say_again(messages: Iterable[str]) -> None:
+    """Pass on messages that were collected so that their places could be reworded."""
+    for message in messages:
+        logging.getLogger("jaxalb").info("%s", message)

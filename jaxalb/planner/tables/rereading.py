@@ -7,6 +7,7 @@ from typing import TypeVar
 from msgspec import structs
 
 from jaxalb.core.errors import InputError
+from jaxalb.planner.draft import Draft
 from jaxalb.planner.drafting import first_draft, with_inputs
 from jaxalb.planner.inputs import FamilyName, Inputs, Source, StoredFile
 from jaxalb.planner.listening import listening
@@ -59,6 +60,21 @@ def use_staff_sheet(session: Session) -> None:
     add_file(session, "staff", source.files["main"])
 
 
+def read_for_settings(session: Session, inputs: Inputs, guiding: dict[str, str]) -> bool:
+    """Take the inputs with their source read for these settings, if that gives other tables."""
+    source = structs.replace(inputs.source, reading=inputs.source.reading | guiding)
+    try:
+        with listening() as said:
+            new = session.reader(source).inputs
+    except InputError:
+        return False
+    old = _as_first_read(session)
+    if not new.tables or new.tables == old.tables or inputs.tables != old.tables:
+        return False
+    _take(session, _merged(inputs, old, new, ""), said, keeps_plan=False)
+    return True
+
+
 def _read(session: Session, source: Source, added: str = "") -> None:
     draft, now = session.draft, session.draft.inputs
     with listening() as said:
@@ -71,12 +87,19 @@ def _read(session: Session, source: Source, added: str = "") -> None:
             raise InputError(
                 f"{question}\nThe tables are as they were. See “How the file was read”."
             )
-    merged = _merged(session, _as_first_read(session), new, added)
-    merged = followed(now, merged, Change(""))
-    if not added and merged.tables != now.tables:  # the plan may be of other tasks
-        draft = replace(draft, plan=None, faults=(), locks={}, edited=False, problem={})
-        draft = replace(draft, front=None, found=None)
-    session.update(with_inputs(replace(draft, notes=said), merged))
+    old = _as_first_read(session)
+    merged = _merged(now, old, new, added)
+    for form in forms_of(now.family).table_forms(now):
+        own = now.tables.get(form.name)
+        if own not in (None, old.tables.get(form.name), merged.tables.get(form.name)):
+            session.say(f"Warning: the table {form.title} was read anew; Undo brings yours back")
+    _take(session, merged, said, keeps_plan=bool(added) or merged.tables == now.tables)
+
+
+def _take(session: Session, inputs: Inputs, notes: list[str], keeps_plan: bool) -> None:
+    """Tables that are read in another way may hold other tasks, or another plan of today."""
+    draft = replace(session.draft, notes=notes) if keeps_plan else Draft({}, notes=notes)
+    session.update(with_inputs(draft, followed(session.draft.inputs, inputs, Change(""))))
 
 
 def _as_first_read(session: Session) -> Inputs:
@@ -89,22 +112,22 @@ def _as_first_read(session: Session) -> Inputs:
         return Inputs(now.source, now.family)
 
 
-def _merged(session: Session, old: Inputs, new: Inputs, added: str) -> Inputs:
-    """The present inputs, with each table and setting that is now read differently."""
-    now = session.draft.inputs
+def _merged(now: Inputs, old: Inputs, new: Inputs, added: str) -> Inputs:
+    """The present inputs, with each table that is now read differently.
+
+    A file that was `added` replaces its own table, and no other that the user has edited.
+    """
     tables = _with_changes(now.tables, old.tables, new.tables)
-    for form in forms_of(new.family).table_forms(new):
+    for form in forms_of(new.family).table_forms(new) if added else ():
         name = form.name
-        is_edited = name in now.tables and now.tables[name] != old.tables.get(name)
-        if added and form.upload == added and name in new.tables:
+        if form.upload == added and name in new.tables:
             tables[name] = new.tables[name]
-        elif added and is_edited:
+        elif name in now.tables and now.tables[name] != old.tables.get(name):
             tables[name] = now.tables[name]
-        if is_edited and tables.get(name) != now.tables[name]:
-            session.say(f"Warning: the table {form.title} was read anew; Undo brings yours back")
     # What the user has set stays.
-    settings = _with_changes(new.settings, old.settings or new.settings, now.settings)
-    if not now.tables:
+    if old.tables:
+        settings = _with_changes(new.settings, old.settings, now.settings)
+    else:
         settings = new.settings | now.settings
     others = _with_changes(now.others, old.others, new.others)
     return Inputs(new.source, new.family, settings, tables, others)
