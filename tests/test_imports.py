@@ -21,7 +21,7 @@ ROWS = {
         | run operators | sequencing | lines layout algorithms | core""",
     "io": "sequences | lines layouts results | tables",
     "report": """page | figure_set comparison sweep
-        | lines layouts sequences simulation | search_charts | drawing tables | choices
+        | lines layouts sequences simulation | search_charts | drawing tables | choices scenarios
         | wording""",
     "layout": """problems | improving | search copies | host | decode | kernels | verify
         | instance""",

@@ -83,7 +83,7 @@ def test_scenarios_stand_side_by_side_with_what_differs_and_reach_the_report(lin
     assert side_by_side(line.reopened().state) == rows
     report = saved(line, "report").decode()
     assert "Scenarios side by side" in report and "Task cut: Time" in report
-    assert "&lt;script&gt;" in report and SCRIPT not in report
+    assert "Moves from “&lt;script&gt;" in report and SCRIPT not in report
 
 
 def test_opening_a_scenario_keeps_the_work_that_no_scenario_holds(line):

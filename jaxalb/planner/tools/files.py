@@ -36,7 +36,10 @@ def _scenarios(session: Session) -> SideBySide | None:
     found = side_by_side(session.tools.scenarios, session.draft)
     if (compared := comparison(session.tools, session.draft)) is None:
         return found
-    moves = [(move["id"], move["from"], move["to"]) for move in compared["moves"] or ()]
+    moves = [
+        (f"{move['id']} {move.get('description', '')}".strip(), move["from"], move["to"])
+        for move in compared["moves"] or ()
+    ]
     return found._replace(compared=compared["name"], moves=moves)
 
 
