@@ -5,7 +5,8 @@ import sys
 import threading
 import time
 import webbrowser
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 
 from jaxalb.cli.defaults import leave_for_jax
@@ -49,10 +50,9 @@ def plan_in_browser(
     solve_options(search)
     _refuse_unwritable(path, outputs, line, plant)
     leave_for_jax()
-    for number in ending_signals():
-        signal.signal(number, lambda *_: sys.exit(0))  # so that the uploads are removed
     worker = Worker(partial(_prepare, search, hardware))
     with (
+        _ending_tidily(),
         listen(whole("--port", port, 0, 65535)) as listener,
         uploads_folder() as folder,
         suppress(KeyboardInterrupt),
@@ -79,6 +79,17 @@ def plan_in_browser(
         finally:
             worker.close()
             session.file.close()
+
+
+@contextmanager
+def _ending_tidily() -> Iterator[None]:
+    """SIGTERM and a closed terminal end the block as an exit does, which removes the uploads."""
+    usual = {number: signal.signal(number, lambda *_: sys.exit(0)) for number in ending_signals()}
+    try:
+        yield
+    finally:
+        for number, handler in usual.items():
+            signal.signal(number, handler)
 
 
 def _refuse_unwritable(

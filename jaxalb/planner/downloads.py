@@ -18,7 +18,8 @@ from jaxalb.run.result import Result
 
 def checked_result(session: Session) -> Result:
     """The plan that is shown, once the checker has passed it."""
-    result = session.valid_draft.result()
+    draft = session.valid_draft
+    result = family_of(draft.problem).against_today(draft.result())
     if faults := check(result):
         raise InputError("\n".join(faults))
     return result
@@ -51,13 +52,6 @@ def workbook(session: Session) -> StoredFile:
     return written("plan.xlsx", lambda path: write_plan(checked, path))
 
 
-def report(session: Session) -> StoredFile:
-    from jaxalb.outputs import write_report
-
-    checked = checked_result(session)
-    return written("report.html", lambda path: write_report(checked, path))
-
-
 def drawing(session: Session) -> StoredFile:
     from jaxalb.outputs import write_picture
 
@@ -77,6 +71,5 @@ DOWNLOADS: dict[str, Callable[[Session], StoredFile]] = {
     "project": project,
     "result": result,
     "workbook": workbook,
-    "report": report,
     "drawing": drawing,
 }

@@ -6,7 +6,7 @@ from jaxalb.core.errors import InputError
 from jaxalb.lines.instance.kinds import CHANGE_NAMES
 from jaxalb.planner.draft import Draft
 from jaxalb.planner.families import family_named, family_of
-from jaxalb.planner.inputs import Inputs, Opened
+from jaxalb.planner.inputs import Inputs, Opened, Record
 from jaxalb.planner.listening import listening
 from jaxalb.run.result import Result
 
@@ -40,7 +40,9 @@ def with_search(draft: Draft, result: Result, whole_problem: bool) -> Draft:
     """The draft with a search's best plan. Only a search of the `whole_problem` brings bounds."""
     if whole_problem:
         draft = replace(draft, problem=result.problem, found=result)
-    index = 0 if whole_problem else _best_with_fewest_changes(result)
+    index = family_of(draft.problem).preferred(draft, result)
+    if index is None:
+        index = 0 if whole_problem else _best_with_fewest_changes(result)
     return with_plan_of_front(replace(draft, front=result), index)
 
 
@@ -60,6 +62,19 @@ def with_plan_of_front(draft: Draft, index: int) -> Draft:
         raise InputError(f"the last search has no plan {index + 1}")
     solution = draft.front.solutions[index]
     plan, faults = family_of(draft.problem).judged(draft.problem, solution)
-    if draft.found is draft.front and not faults:
+    if draft.found is draft.front and not faults and has_fields_of(plan, solution):
         plan = solution  # as it was found, so that its proof is recognised
     return replace(draft, plan=plan, faults=faults, edited=False)
+
+
+def has_fields_of(judged: Record, stored: Record) -> bool:
+    """Whether a stored plan states all the checker's figures. A result file may leave some out."""
+    if not judged.keys() <= stored.keys():
+        return False
+    parts = (
+        pair
+        for name in ("workstations", "tasks", "periods", "machines")
+        if isinstance(judged.get(name), list)
+        for pair in zip(judged[name], stored[name], strict=False)
+    )
+    return all(has_fields_of(*pair) for pair in parts if all(isinstance(x, dict) for x in pair))

@@ -9,6 +9,7 @@ from jaxalb.core.problem import Problem
 from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.planner.draft import Draft
 from jaxalb.planner.inputs import Built, FamilyName, Inputs, Record
+from jaxalb.run.result import Result
 
 
 class Family(Protocol):
@@ -34,6 +35,12 @@ class Family(Protocol):
 
     def question(self, draft: Draft, close: bool) -> Record:
         """The problem with the locks as rules; and if `close`, with this plan as today's."""
+
+    def preferred(self, draft: Draft, front: Result) -> int | None:
+        """Which of a search's plans the settings ask for. None if they leave that open."""
+
+    def against_today(self, result: Result) -> Result:
+        """The result with what its report says of today, worked out anew."""
 
     def differences(self, before: Draft, after: Draft) -> list[Record] | None:
         """What moves from one plan to the other. None if they cannot be compared."""

@@ -7,6 +7,7 @@ from jaxalb.core.settings import positive
 from jaxalb.io.tables.cells import parse_number
 from jaxalb.lines.instance.tasks import Task, Tasks
 from jaxalb.lines.problems import StraightLine
+from jaxalb.planner.downloads import checked_result
 from jaxalb.planner.draft import Draft
 from jaxalb.planner.drafting import with_plan_of_front, with_search
 from jaxalb.planner.families import family_of
@@ -29,7 +30,7 @@ def start_search(session: Session, close: bool = False) -> None:
     def finish(result: Result) -> None:
         take(result)
         if not session.draft.faults:
-            session.on_result(session.draft.result())
+            session.on_result(checked_result(session))
 
     task = partial(_search, question, bool(draft.locks), search_options(draft))
     session.start_job(Job("Searching", task, on_done=finish, on_news=take))

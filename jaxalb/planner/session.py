@@ -137,7 +137,9 @@ class Session:
         if before.work and now.work and before.work.draft is now.work.draft:
             return
         self.no_plan = None
-        if self._hearing is None:
+        if self.job and self._hearing is None:
+            if not self.job.on_news:  # a search leaves its best plan, and these leave nothing
+                self.say(f"{self.job.name} was stopped by your change.")
             self.cancel_job()
 
     def switch_to(self, project: Project, file: ProjectFile) -> None:

@@ -7,7 +7,7 @@ from msgspec import Struct
 from jaxalb.core.errors import InputError
 from jaxalb.io.results.files import result_of
 from jaxalb.planner.draft import Draft
-from jaxalb.planner.drafting import with_inputs
+from jaxalb.planner.drafting import has_fields_of, with_inputs
 from jaxalb.planner.families import family_named, family_of
 from jaxalb.planner.inputs import Inputs, Record
 from jaxalb.run.checking import check
@@ -58,7 +58,7 @@ def _with_stored_plan(draft: Draft, stored: StoredDraft, result: Result) -> Draf
     found = front if stored.front_is_found else found
     if found and found.problem != result.problem:
         raise InputError("the bounds are of another problem than the plan")
-    if found and result.best in found.solutions and not faults:
+    if found and result.best in found.solutions and not faults and has_fields_of(plan, result.best):
         plan = result.best
     return replace(
         draft,

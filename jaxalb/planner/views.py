@@ -81,6 +81,8 @@ def _work_parts(session: Session) -> Record:
 
 def _draft_parts(draft: Draft) -> dict[str, Any]:
     said = dict.fromkeys([*draft.notes, *draft.warnings])
+    plan = plan_view(draft) if draft.plan else None
+    has_today = bool(plan and plan.get("today"))
     return {
         "name": draft.inputs.source.name,
         "family": draft.inputs.family,
@@ -88,8 +90,9 @@ def _draft_parts(draft: Draft) -> dict[str, Any]:
         "facts": _facts(draft),
         "refusal": [in_page_words(x.text, draft.inputs) for x in draft.input_faults],
         "notes": [in_page_words(note, draft.inputs) for note in said],
-        "plan": plan_view(draft) if draft.plan else None,
-        "touched": draft.edited or bool(draft.locks),
+        "plan": plan,
+        # Where there is a today, it is that from which Solve should move little.
+        "touched": (draft.edited or bool(draft.locks)) and not has_today,
     }
 
 

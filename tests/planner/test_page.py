@@ -8,22 +8,12 @@ import pytest
 
 import jaxalb
 from tests.commands import run
+from tests.planner.clients import click, download, settled, solve
 
 expect = pytest.importorskip("playwright.sync_api").expect
 expect.set_options(timeout=45_000)
 SCRIPT = "<script>alert(1)</script>"
 CELLS = f"Task\tTime\tPredecessors\na\t6\t\nb\t4\ta\nc\t5\tb\nd\t5\tc\n{SCRIPT}\t3\t\nf\t4\td\n"
-
-
-def click(page, name):
-    page.get_by_role("button", name=name).click()
-
-
-def solve(page):
-    with page.expect_response("**/action"):
-        click(page, "Solve")
-    page.wait_for_timeout(100)
-    expect(page.locator("#stop")).to_be_hidden()
 
 
 def paste(page, text):
@@ -33,13 +23,6 @@ def paste(page, text):
         document.body.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true}));
     }"""
     page.evaluate(script, text)
-
-
-def download(page, folder, name="Download"):
-    with page.expect_download() as started:
-        click(page, name)
-    started.value.save_as(path := folder / started.value.suggested_filename)
-    return path
 
 
 def task(page, name, workstation=None):
@@ -82,20 +65,45 @@ def test_a_line_from_pasted_cells_to_a_checked_download(serve, page, tmp_path, c
     assert run(capsys, "check", path := download(page, tmp_path))[0] == 0
     stations = json.loads(path.read_text())["solutions"][0]["workstations"]
     assert SCRIPT in [x["id"] for x in stations[1]["tasks"]] and len(stations) == 3
-    assert SCRIPT not in download(page, tmp_path, "Report").read_text()
+    assert SCRIPT not in download(page, tmp_path, "Save report").read_text()
     click(page, "Simulate")
     expect(page.locator("#simulation")).to_contain_text("95% interval")
 
 
-def test_columns_are_corrected_and_faults_stand_at_their_rows(serve, page):
-    page.goto(serve())
-    paste(page, "Task\tTime\tOther\na\t6\t1\nb\tsoon\t2\nc\t4\t3\n")
-    expect(page.locator("tr.faulty")).to_contain_text("soon")
-    page.get_by_label("Column 3").select_option("time")
-    expect(page.locator("tr.faulty")).to_have_count(0)
-    page.get_by_label("Cycle time").fill("3")
+def test_a_file_with_faults_asks_before_it_takes_the_place_of_a_plan(serve, page):
+    page.goto(serve("--example", "eleven"))
     solve(page)
-    expect(page.locator("[data-workstation]")).to_have_count(2)
+    paste(page, "Task\tTime\na\t6\nb\tsoon\nc\t4\n")
+    expect(page.locator("#asking")).to_contain_text("soon")
+    expect(page.locator("[data-task]")).to_have_count(11)
+    click(page, "Open it, and mend it here")
+    expect(page.locator('[data-cell="b:time"]')).to_have_attribute("aria-invalid", "true")
+    expect(page.locator("[data-task]")).to_have_count(0)
+    click(page, "eleven")
+    expect(page.locator("[data-task]")).to_have_count(11)
+
+
+def test_a_tab_that_is_behind_edits_nothing_and_catches_up(serve, page, browser):
+    page.goto(address := serve("--example", "buxey"))
+    solve(page)
+    held = []
+    page.route("**/state?*", lambda route: held.append(route))  # as in a tab that sleeps
+    while not held:
+        page.wait_for_timeout(100)
+    with browser.new_page() as other:
+        other.goto(address)
+        other.locator("#example").select_option("eleven")
+        solve(other)
+        chart = other.locator("#chart").inner_text()
+        expect(page.locator("[data-task]")).to_have_count(29)
+        task(page, "2").press("ArrowRight")
+        expect(page.locator("[data-task]")).to_have_count(11)
+        expect(page.locator("#messages")).to_contain_text("Another tab")
+        settled(page)
+        other.reload()
+        expect(other.locator("#chart")).to_have_text(chart, use_inner_text=True)
+        page.locator(".stack:has([data-task] + [data-task]) [data-task]").first.press("n")
+        expect(other.locator("[data-workstation]")).to_have_count(6)
 
 
 def test_a_floor_from_a_workbook_to_a_checked_download(serve, page, tmp_path, capsys):

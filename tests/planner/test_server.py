@@ -52,7 +52,7 @@ def test_the_guard(serve, tmp_path):
     assert request(address, "../server.py")[0] == request(address, "%2e%2e/server.py")[0] == 404
     for body in ("", "[", "[]", '{"do": "what"}', '{"do": "pick", "index": "1"}', "[" * 10**5):
         assert request(address, "action", body)[0] == 400
-    assert "motorcycle" in act(address, do="example", name="../../pyproject")["messages"][0]
+    assert "no example" in act(address, do="example", name="../../pyproject")["messages"][0]
     assert "no such project" in act(address, do="recent", file=__file__)["messages"][0]
     table = "task,time\n1,2\n2,3\n"
     state = json.loads(request(address, f"upload?name={tmp_path}/a.csv", table)[1])

@@ -13,14 +13,15 @@ from jaxalb.planner.lines.judging import judged, sentences
 from jaxalb.planner.lines.locks import lock
 from jaxalb.planner.lines.moving import move
 from jaxalb.planner.lines.places import places
-from jaxalb.planner.lines.questions import question
+from jaxalb.planner.lines.questions import preferred, question
 from jaxalb.planner.lines.sheets import editable_sheets
-from jaxalb.planner.lines.today import make_today, problem_of
+from jaxalb.planner.lines.today import against_today, make_today, problem_of
 from jaxalb.planner.lines.view import view
 
 __all__ = [
     "EDITS",
     "PREVIEWS",
+    "against_today",
     "build",
     "carried",
     "changes_from_today",
@@ -28,6 +29,7 @@ __all__ = [
     "editable_sheets",
     "judged",
     "plan_rows",
+    "preferred",
     "problem_of",
     "question",
     "sentences",

@@ -14,6 +14,7 @@ from jaxalb.planner.lines.judging import faults_of, plan_of
 from jaxalb.planner.lines.locks import is_locked, locks_of
 from jaxalb.planner.lines.naming import line_of, name_of
 from jaxalb.planner.lines.today import Place, copy_of, set_place, set_posts, with_plan_as_today
+from jaxalb.run.result import Result
 
 _SEAL = "room in a locked workstation"
 
@@ -42,6 +43,11 @@ def question(draft: Draft, close: bool) -> Record:
         _seal(line, sealed)
         problem["limits"] = problem.get("limits", {}) | {_SEAL: len(line.tasks)}
     return problem
+
+
+def preferred(draft: Draft, front: Result) -> int | None:
+    """None, since a line's most changes are a rule of the question, and no choice after it."""
+    return None
 
 
 def _refuse_locks_against_rules(draft: Draft, locks: Mapping[str, str]) -> None:

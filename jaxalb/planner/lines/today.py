@@ -16,6 +16,7 @@ from jaxalb.planner.line_tables.edits import with_today
 from jaxalb.planner.lines.judging import empty_positions, plan_of, unplaced
 from jaxalb.planner.lines.naming import line_of, operator_names, place_name, station_name
 from jaxalb.planner.listening import listening
+from jaxalb.run.result import Result
 
 
 class Place(NamedTuple):
@@ -44,6 +45,14 @@ def todays_plan(problem: Record) -> Record | None:
         warn(f"today's line cannot be shown: {error}")
         return None
     return plan
+
+
+def against_today(result: Result) -> Result:
+    """The result with today's line among its notes, from which a report states what changes."""
+    notes = {name: note for name, note in result.notes.items() if name != "today"}
+    if today := todays_plan(result.problem):
+        notes["today"] = today
+    return replace(result, notes=notes)
 
 
 def is_todays(line: Line, plan: Record) -> bool:

@@ -1,8 +1,9 @@
 // The header, and the messages below it.
 
-import { $, h } from "./dom.js";
+import { $, changed, h } from "./dom.js";
 
 const MOST_FAULTS_SHOWN = 6;
+const dismissed = new Set(); // warnings about the file, which stay under "How the file was read"
 
 export function drawFrame(state) {
   const { plan, saved } = state;
@@ -35,10 +36,13 @@ export function drawMessages(state, remark) {
   const errors = [remark, ...faults.slice(0, MOST_FAULTS_SHOWN)].filter(Boolean);
   if (faults.length > MOST_FAULTS_SHOWN) errors.push(`and ${faults.length - MOST_FAULTS_SHOWN} more, at their cells`);
   if (state.saved?.trouble) errors.unshift(`Your work is not saved: ${state.saved.trouble}. Use “Save project as…”.`);
-  const warnings = (state.notes ?? []).filter((text) => text.startsWith("Warning"));
-  const texts = new Set([...errors.map((text) => `Error: ${text}`), ...(state.messages ?? []), ...warnings]);
-  const shown = [...texts].join("\n");
-  if ($("#messages").dataset.shown === shown) return;
-  $("#messages").dataset.shown = shown;
-  $("#messages").replaceChildren(...[...texts].map((text) => h("p", { class: text.startsWith("Error") && "error" }, text)));
+  const warnings = (state.notes ?? []).filter((text) => text.startsWith("Warning") && !dismissed.has(text));
+  const texts = [...new Set([...errors.map((text) => `Error: ${text}`), ...(state.messages ?? []), ...warnings])];
+  if (!changed($("#messages"), texts.join("\n"))) return;
+  const dismiss = (text) => {
+    dismissed.add(text);
+    drawMessages(state, remark);
+  };
+  $("#messages").replaceChildren(...texts.map((text) => h("p", { class: text.startsWith("Error") && "error" }, text,
+    warnings.includes(text) && h("button", { "aria-label": "Hide this warning", click: () => dismiss(text) }, "✕"))));
 }

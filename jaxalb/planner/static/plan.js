@@ -41,7 +41,7 @@ export function drawPlan(state, page, again = false) {
   const hadFocus = $("#current").contains(document.activeElement);
   const width = chart.clientWidth;
   showVerdict(plan);
-  $("#caption").textContent = state.family === "floor" ? "Floor" : "Loads";
+  $("#caption").textContent = plan.caption ?? "Floor";
   $("#help").textContent = plan.help ?? chartOf(state).HELP;
   const moved = new Set(comparison?.moves?.map((move) => move.key));
   chartOf(state).draw(chart, plan, width, moved, page);
