@@ -3,11 +3,14 @@
 import logging
 import re
 import tempfile
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import msgspec
 from msgspec import structs
 
 from jaxalb.cli.families import looks_like_a_floor
@@ -23,10 +26,11 @@ from jaxalb.io.results.files import MOST_RESULT_BYTES, read_result
 from jaxalb.io.tables.files import read_bytes
 from jaxalb.io.tables.offers import NoTableError
 from jaxalb.lines.instance.kinds import KINDS
-from jaxalb.planner.inputs import FamilyName, Inputs, Opened, Source
+from jaxalb.planner.inputs import AsRead, FamilyName, Inputs, Opened, Source
 from jaxalb.planner.line_tables.workbooks import largest_crew
 from jaxalb.planner.listening import listening
 from jaxalb.planner.tables.cells import with_settings
+from jaxalb.planner.tables.places import say_again
 from jaxalb.planner.tables.reading import as_read, without_offers
 from jaxalb.run.checking import check
 from jaxalb.run.result import Result
@@ -38,45 +42,58 @@ _OF_READING = ("minimize", "sheet", "columns")  # the shared flags that are not 
 
 def read_flags(line: LineFlags, plant: LayoutOptions, folder: Path) -> Opened:
     """What the command's own files and flags give."""
-    stored = _stored(line.files)
+    files, example = line.files or plant.files, line.example or plant.example
+    line = replace(line, files=files, example=example)
+    plant = replace(plant, files=files, example=example)
+    stored = _stored(files)
     family = family_of(line, plant, stored)
     flags = line if family == "line" else plant
     if stored and (given := _given(flags) or [x for x in _OF_READING if getattr(line, x)]):
         flag = "--" + given[0].replace("_", "-")
         raise InputError(f"{flag}: a result brings its problem; change it on the page")
     source = source_of(line, family) if family == "line" else source_of(plant, family)
-    return _opened(source, flags, stored)
+
+    def read(paths: dict[str, str]) -> Opened:
+        if family == "line":
+            return _opened(source, flags_of(source, paths, LineFlags()), stored)
+        return _opened(source, flags_of(source, paths, LayoutOptions()), stored)
+
+    return _read_copies(folder, source, read)
 
 
 def read_source(folder: Path, source: Source) -> Opened:
-    """What a source from the page gives. Its files stand in the folder while they are read."""
+    """What a source from the page or from a project gives."""
     if "main" not in source.files and source.example not in [*EXAMPLES["line"], *EXAMPLES["floor"]]:
         raise InputError(f"there is no example {source.example!r}")
+    return _read_copies(folder, source, partial(_read_without_flags, source))
+
+
+def _read_copies(folder: Path, source: Source, read: Callable[[dict[str, str]], Opened]) -> Opened:
+    """The files stand in the folder while they are read. What comes back has only their names."""
     with tempfile.TemporaryDirectory(dir=folder) as own:
-        folders = re.compile(re.escape(own) + r"[/\\]\d+[/\\]")
+        bundled = re.escape(str(lines.SHIRT_STAFF.parent))
+        folders = re.compile(rf"(?:{re.escape(own)}[/\\]\d+|{bundled})[/\\]")
         try:
             with listening() as said:
-                opened = _read_written(source, written_files(source, Path(own)))
+                inputs, stored = read(written_files(source, Path(own)))
         except InputError as error:
             raise InputError(folders.sub("", str(error))) from None
-    for message in said:
-        logging.getLogger("jaxalb").info("%s", folders.sub("", message))
-    inputs, seen = opened.inputs, opened.inputs.source.as_read
-    seen = structs.replace(seen, question=folders.sub("", seen.question))
+    say_again(folders.sub("", message) for message in said)
+    seen = msgspec.convert(_without(folders, msgspec.to_builtins(inputs.source.as_read)), AsRead)
+    others = inputs.others if stored else _without(folders, inputs.others)
     source = structs.replace(inputs.source, as_read=seen)
-    others = _without(folders, inputs.others)
-    return Opened(structs.replace(inputs, source=source, others=others), opened.stored)
+    return Opened(structs.replace(inputs, source=source, others=others), stored)
 
 
 def _without(pattern: re.Pattern[str], value: Any) -> Any:
     if isinstance(value, dict):
         return {name: _without(pattern, x) for name, x in value.items()}
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return [_without(pattern, x) for x in value]
     return pattern.sub("", value) if isinstance(value, str) else value
 
 
-def _read_written(source: Source, paths: dict[str, str]) -> Opened:
+def _read_without_flags(source: Source, paths: dict[str, str]) -> Opened:
     line = flags_of(source, paths, LineFlags())
     stored, asked = _stored(line.files), source.reading.get("family", "")
     if _family(line, stored, asked) == "floor":
@@ -94,8 +111,7 @@ def _read_written(source: Source, paths: dict[str, str]) -> Opened:
             )
             if not staffed.inputs.source.as_read.question:
                 opened, said = staffed, said_with_staff
-    for message in said:
-        logging.getLogger("jaxalb").info("%s", message)
+    say_again(said)
     return _with_crews_of_today(opened)
 
 
@@ -111,7 +127,12 @@ def _with_crews_of_today(opened: Opened) -> Opened:
     return Opened(with_settings(inputs, max_workers=str(most)))
 
 
-def _opened(source: Source, flags: LineFlags | LayoutOptions, stored: Result | None, orders: str | None = None) -> Opened:
+def _opened(
+    source: Source,
+    flags: LineFlags | LayoutOptions,
+    stored: Result | None,
+    orders: str | None = None,
+) -> Opened:
     """If the user can tell the reader how to go on, the inputs have its question and no tables."""
     family: FamilyName = "line" if isinstance(flags, LineFlags) else "floor"
     source = structs.replace(source, reading=source.reading | {"family": family})
@@ -126,8 +147,7 @@ def _opened(source: Source, flags: LineFlags | LayoutOptions, stored: Result | N
             if stored or not _can_be_answered(error, source, seen):
                 raise
             inputs, question = Inputs(source, family), str(error)
-    for message in said:
-        logging.getLogger("jaxalb").info("%s", without_offers(message))
+    say_again(map(without_offers, said))
     shown = structs.replace(
         as_read(seen[0] if seen and source.files.get("main") else None, said, question),
         sheets=tuple(sheet.title for sheet in sheets),

@@ -74,11 +74,13 @@ def test_a_workbooks_sheets_can_be_named_again_or_left_out():
     assert plain["lines"][0]["tasks"][0]["machine"] == "Skid lift"
 
 
-def test_the_planner_takes_the_flags_too():
+def test_the_planner_takes_the_flags_too(tmp_path):
     cab = example_path("cab")
     line = LineFlags(files=[str(cab)], cycle_time="267", station_list="none", setups=["none"])
-    inputs = read_flags(line, LayoutOptions(), cab.parent).inputs
-    assert build(inputs).problem == problem(line).describe()
+    inputs = read_flags(line, LayoutOptions(), tmp_path).inputs
+    expected = problem(line).describe()
+    expected["lines"][0]["source"] = "cab.xlsx, sheet 'Work elements'"
+    assert build(inputs).problem == expected
 
 
 def test_read_shows_all_of_it(command):

@@ -47,8 +47,10 @@ def built(inputs):
     return problem
 
 
-def without_sources(problem):
-    return problem | {"lines": [line | {"source": ""} for line in problem["lines"]]}
+def with_bare_names(problem):
+    """A project may be passed on, so it holds the files' names and not their folders."""
+    lines = [line | {"source": Path(line["source"]).name} for line in problem["lines"]]
+    return problem | {"lines": lines}
 
 
 @pytest.mark.parametrize("given", FLAGS, ids=lambda x: "-".join(x) + x.get("example", ""))
@@ -57,9 +59,8 @@ def test_the_tables_of_a_file_give_the_problem_of_the_command(given, tmp_path):
     with listening():
         expected = line_problem.problem(flags).describe()
         inputs = read_flags(flags, LayoutOptions(), tmp_path).inputs
-        assert built(inputs) == expected
-        copy = read_source(tmp_path, inputs.source).inputs
-        assert without_sources(built(copy)) == without_sources(expected)
+        assert built(inputs) == with_bare_names(expected)
+        assert built(read_source(tmp_path, inputs.source).inputs) == built(inputs)
 
 
 @pytest.mark.parametrize("path", RESULTS, ids=lambda path: f"{path.parent.name}-{path.stem}")

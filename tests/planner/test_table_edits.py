@@ -65,6 +65,13 @@ def test_all_faults_show_at_their_cells_and_survive_a_restart(pump):
     assert again.state["marks"] == state["marks"] and cells(again, "time")[1] == "soon"
 
 
+def test_messages_name_the_file_without_its_folder_and_a_task_by_its_id(pump, tmp_path):
+    pump.act("add_column", table="tasks", role="apart")
+    notes = type_in(pump, 1, "apart", "x")["notes"]
+    assert notes[0].startswith("pump.csv: ") and notes[-1].startswith("Warning: task 'b': ")
+    assert str(tmp_path) not in pump.path.read_text()
+
+
 def test_a_task_longer_than_the_cycle_is_marked_at_its_time(pump):
     assert places(type_in(pump, 2, "time", "10")) == {("tasks", 2, "time")}
 
@@ -220,6 +227,27 @@ def test_a_question_is_answered_and_the_file_is_read_again_later(tmp_path):
     assert tasks(again, "times") == [[7], [1], [2.5]] and str(tmp_path) not in str(state["notes"])
     again.act("read_again", reading={"columns": "time=#3,task=#9"})
     assert tasks(again, "times") == [[7], [1], [2.5]]
+
+
+def test_the_mix_and_the_kind_of_line_tell_how_to_read_the_columns(tmp_path):
+    planner = Planner(tmp_path)
+    planner.upload("two.csv", "task,alpha,beta,where\na,4,7,L\nb,5,1,R\nc,3,2.5,E\n")
+    planner.act("set", settings={"cycle_time": "9"})
+    planner.act("set", settings={"mix": "alpha=1, beta=3"})
+    assert tasks(planner, "times") == [[4, 7], [5, 1], [3, 2.5]]
+    planner.act("set", settings={"line": "two-sided"})
+    assert tasks(planner, "side") == list("LRE") and problem(planner)["cycle_time"] == 9
+
+
+def test_files_are_added_in_their_roles(pump):
+    type_in(pump, 0, "time", "1")
+    pump.upload("s.csv", "station,max operators\nA,2\nB,1\n", "station_list")
+    pump.upload("o.csv", "order,quantity\nfirst,3\n", "orders")
+    assert (problem(pump)["kind"], tasks(pump, "times")[0]) == ("multi-manned", [1])
+    assert cells(pump, "quantity", "orders") == ["3"]
+    before = pump.session.draft
+    assert pump.upload("no.csv", "nothing", "staff")["messages"][0].startswith("Error: no.csv")
+    assert pump.session.draft is before
 
 
 def test_a_file_with_nothing_to_edit_leaves_the_work(pump):
