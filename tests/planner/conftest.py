@@ -64,7 +64,7 @@ def browser():
 def page(browser):
     """A page that must raise no error, and ask no other host for anything."""
     page, trouble = browser.new_page(viewport={"width": 1366, "height": 768}), []
-    page.set_default_timeout(120_000)
+    page.set_default_timeout(90_000)
     page.on("pageerror", lambda error: trouble.append(str(error)))
     page.on("console", lambda x: x.type == "error" and trouble.append(x.text))
     page.on("dialog", lambda dialog: trouble.append(dialog.message))

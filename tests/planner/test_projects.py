@@ -8,7 +8,6 @@ from pathlib import Path
 
 import pytest
 
-from jaxalb.cli.layout import LayoutOptions
 from jaxalb.cli.line_flags import LineFlags
 from jaxalb.core.errors import InputError
 from jaxalb.planner import project_files
@@ -201,9 +200,9 @@ def damaged_copies(document, count):
 def test_a_damaged_project_is_refused_or_shown(planner, tmp_path_factory, family):
     if family == "floor":
         folder = tmp_path_factory.mktemp("floor")
-        planner = Planner(
-            folder, plant=LayoutOptions(arrange="free"), line=LineFlags(example="m10p3")
-        )
+        planner = Planner(folder)
+        planner.act("example", name="m10p3")
+        planner.act("set", settings={"arrange": "free"})
         planner.act("solve")
     refused = 0
     for data in damaged_copies(json.loads(planner.path.read_text()), 200):
