@@ -18,6 +18,7 @@ from jaxalb.planner.inputs import Opened, Source, Table
 from jaxalb.planner.listening import listening
 from jaxalb.planner.tables.cells import row_of, with_cells, with_settings, with_table
 from jaxalb.report.layouts.changes import changes
+from jaxalb.report.page import report_html
 from tests.planner.clients import Planner
 
 RESULTS = Path(__file__).parents[1] / "released/results"
@@ -267,7 +268,8 @@ def test_a_new_machine_gets_a_free_spot(shop):
 def test_rows_become_a_free_floor_when_a_machine_is_moved(name):
     result = jaxalb.read_result(RESULTS / f"{name}.json")
     draft = opened(result.problem, result)
-    assert draft.plan == result.best and draft.found is result
+    assert draft.found is result
+    assert draft.plan["objectives"] == pytest.approx(result.best["objectives"])
     first, last = result.problem["machines"][0]["id"], len(draft.plan["periods"]) - 1
     after = edited(draft, "move", machine=first, x=-5, y=0, period=last)
     assert after.problem["arrange"] == "free" and after.found is None
@@ -320,7 +322,8 @@ def test_a_hand_made_layout_reaches_the_report_and_the_next_day(tmp_path):
     planner = page_on(hall(), tmp_path)
     planner.act("move", machine="Mill", x=16, y=1)
     plan = planner.act("pin", machine="Mill")["plan"]
-    assert "paid back in 4 periods" in downloads.report(planner.session).data.decode()
+    report = report_html(downloads.checked_result(planner.session))
+    assert "4 periods" in report and "Today and the proposal" in report
     assert planner.reopened().state["plan"] == plan
 
 

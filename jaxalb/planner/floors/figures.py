@@ -165,7 +165,8 @@ def _gain_in_words(problem: Record, change: Change) -> str:
 def _judged_front(problem: Record, front: Result) -> Result:
     """A search around pins, or from another layout than today's, has counted other moves."""
     plans = front.solutions
-    if front.problem != problem or not all("handling_distance" in plan for plan in plans):
+    needed = {"handling_distance", "moved_from_today"} if has_today(problem) else set()
+    if front.problem != problem or not all(needed <= plan.keys() for plan in plans):
         plans = [judged(problem, plan)[0] for plan in plans]
     return against_today(Result(problem, {}, {}, None, plans))
 
