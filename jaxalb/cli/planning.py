@@ -6,7 +6,7 @@ import threading
 import time
 import webbrowser
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from functools import cache, partial
 
 from jaxalb.cli.defaults import leave_for_jax
@@ -55,8 +55,10 @@ def plan_in_browser(
         _ending_tidily(),
         listen(whole("--port", port, 0, 65535)) as listener,
         uploads_folder() as folder,
+        closing(worker),
         suppress(KeyboardInterrupt),
     ):
+        worker.start()  # it imports while the files are read
         first = beginning(path, line, plant, search.seconds, outputs.solution, folder)
         reader, on_result = partial(read_source, folder), partial(write_outputs, outputs=outputs)
         session = Session(first.project, first.file, reader, worker, on_result)
@@ -77,7 +79,6 @@ def plan_in_browser(
         try:
             serve(Routes(session, Views(session, EXAMPLES)).all(), listener, announce)
         finally:
-            worker.close()
             session.file.close()
 
 

@@ -18,6 +18,8 @@ from jaxalb.run.progress import Progress, Watcher
 from jaxalb.run.result import Result
 from jaxalb.run.solve import solve
 
+_WARMING_SECONDS = 0.01  # of search, which leaves out loading and compiling
+
 
 def start_search(session: Session, close: bool = False) -> None:
     """Search around the locks; and if `close`, for few changes from the plan that is shown."""
@@ -93,4 +95,4 @@ def _load_kernels(described: Record, reporter: Reporter) -> None:
         problem = family_of(described).problem_of(described)
     else:
         problem = StraightLine(Tasks([Task("only", [1])]), cycle_time=1)
-    solve(problem, generations=1, islands=1, progress=_Unheard(reporter), diagnose=False)
+    solve(problem, seconds=_WARMING_SECONDS, progress=_Unheard(reporter), diagnose=False)

@@ -71,7 +71,7 @@ class Worker:
         self._process: Any = None
 
     def run(self, task: Task, hear: Hear | None = None) -> None:
-        self._start()
+        self.start()
         self._number += 1
         self._hear = hear
         self._wanted.value = self._number
@@ -87,7 +87,8 @@ class Worker:
         if self._process is not None:
             self._process.kill()
 
-    def _start(self) -> None:
+    def start(self) -> None:
+        """Start the process, unless it runs."""
         if self._process is None or not self._process.is_alive():
             self._pipe, theirs = self._context.Pipe()
             arguments = theirs, self._wanted, self._prepare
