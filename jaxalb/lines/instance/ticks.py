@@ -8,6 +8,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ MOST_TICKS = 1 << 29  # of work in all; sums of two such stay within int32
 FINE_TICKS = 1 << 20  # in a cycle whose times are scaled in float32, which must tell ticks apart
 _LONGEST_CYCLE = 10**9  # in ticks; the sum of two stays within int32
 _DENOMINATOR = 10**6
+_REMEMBERED_NUMBERS = 2**14  # times repeat within a line, and from one edit of it to the next
 _LARGEST_INT32 = 2**31 - 1
 _FLOAT_ERROR = Fraction(1, 10**13)  # a time that is above the cycle by this share is equal to it
 _CHECKERS_SLACK = Fraction(1, 10**9)  # the share by which the checker lets a load pass the cycle
@@ -55,6 +57,7 @@ def _room(cycle: Fraction | None, workers: int) -> int:
     return _LARGEST_INT32 if cycle is None else min(math.floor(workers * cycle), _LARGEST_INT32)
 
 
+@lru_cache(maxsize=_REMEMBERED_NUMBERS, typed=True)
 def meant(value: float) -> Fraction:
     """The short decimal, or else the simple fraction, that a float stands for."""
     if float(short := f"{value:.12g}") == value:
@@ -79,6 +82,9 @@ def standard_times(tables: Sequence[Tasks], mixes: list[list[float]]) -> list[Fr
     standard: list[Fraction] = []
     for shares, table in zip(mixes, tables, strict=True):
         mix = [meant(share) for share in shares]
+        if mix == [1]:
+            standard += [meant(float(task.times[0])) for task in table.rows]
+            continue
         times = ([meant(float(time)) for time in task.times] for task in table.rows)
         standard += [sum(map(Fraction.__mul__, mix, own), Fraction()) for own in times]
     return standard
@@ -166,9 +172,11 @@ def to_ticks(
 
 
 def rounded(times: list[list[Fraction]], scale: Fraction) -> tuple[np.ndarray, np.ndarray]:
-    up = np.array([[math.ceil(time * scale) for time in channel] for channel in times])
-    down = np.array([[math.floor(time * scale) for time in channel] for channel in times])
-    return up, down
+    """The scaled times rounded up, and down. It divides integers, since fractions are slow."""
+    above, below = scale.as_integer_ratio()
+    up = [[-(-x.numerator * above // (x.denominator * below)) for x in row] for row in times]
+    down = [[x.numerator * above // (x.denominator * below) for x in row] for row in times]
+    return np.array(up), np.array(down)
 
 
 def _exact_scale(values: set[Fraction], cycle: Fraction | None, finest: Fraction) -> Fraction:
