@@ -32,7 +32,7 @@ _CONTENT_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascr
 _MOST_ACTION_BYTES = 8 * 2**20  # a pasted block of cells is an action
 _LONGEST_FILE_NAME = 60
 _LONGEST_TAB_NAME = 40
-_SECONDS_OF_WAITING = 0.25  # for a job's news, before the page is told the time alone
+_SECONDS_OF_WAITING = 0.25  # for a job to report, before the page is told the time alone
 
 
 class Routes:

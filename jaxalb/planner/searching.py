@@ -35,7 +35,7 @@ def start_search(session: Session, close: bool = False) -> None:
             session.on_result(checked_result(session))
 
     task = partial(_search, question, bool(draft.locks), search_options(draft))
-    session.start_job(Job("Searching", task, on_done=finish, on_news=take))
+    session.start_job(Job("Searching", task, on_done=finish, on_progress=take))
 
 
 def search_options(draft: Draft) -> Record:
@@ -51,7 +51,7 @@ def search_options(draft: Draft) -> Record:
 def stop(session: Session, now: bool = False) -> None:
     """The best plan so far stays."""
     if now:
-        session.cancel_job()
+        session.interrupt_job()
     else:
         session.stop_job()
 
@@ -77,7 +77,7 @@ def warm_up(session: Session) -> None:
         session.worker.run(partial(_load_kernels, work.draft.problem if work else {}))
 
 
-class _Unheard(Watcher):
+class _StopOnly(Watcher):
     def __init__(self, reporter: Reporter) -> None:
         self._reporter = reporter
 
@@ -95,4 +95,4 @@ def _load_kernels(described: Record, reporter: Reporter) -> None:
         problem = family_of(described).problem_of(described)
     else:
         problem = StraightLine(Tasks([Task("only", [1])]), cycle_time=1)
-    solve(problem, seconds=_WARMING_SECONDS, progress=_Unheard(reporter), diagnose=False)
+    solve(problem, seconds=_WARMING_SECONDS, progress=_StopOnly(reporter), diagnose=False)

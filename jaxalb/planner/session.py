@@ -35,7 +35,7 @@ class Job:
     name: str  # as the page shows it: "Searching"
     task: Task
     on_done: Callable[[Any], None]
-    on_news: Callable[[Any], None] | None = None  # takes what the task tells on its way
+    on_progress: Callable[[Any], None] | None = None  # takes what the task tells on its way
     seconds: float = 0.0
     last_step: Project | None = None  # its own latest step, which its next one replaces
 
@@ -66,7 +66,7 @@ class Session:
         self._saved = project
         self._last_version_by: dict[str, int] = {}
         self._changed = threading.Condition(threading.RLock())
-        self._hearing: Job | None = None
+        self._reporting_job: Job | None = None
 
     @property
     def project(self) -> Project:
@@ -112,7 +112,7 @@ class Session:
         self.update_project(replace(self.project, work=work))
 
     def update_project(self, project: Project) -> None:
-        before, job = self.project, self._hearing
+        before, job = self.project, self._reporting_job
         if job and job.last_step is before:
             self.history.amend(project)
         else:
@@ -124,7 +124,7 @@ class Session:
     def travel(self, forward: bool) -> None:
         """Redo or undo a step."""
         before = self.project
-        self.cancel_job()
+        self.interrupt_job()
         if forward:
             self.history.redo()
         else:
@@ -137,10 +137,8 @@ class Session:
         if before.work and now.work and before.work.draft is now.work.draft:
             return
         self.no_plan = None
-        if self.job and self._hearing is None:
-            if not self.job.on_news:  # a search leaves its best plan, and these leave nothing
-                self.say(f"{self.job.name} was stopped by your change.")
-            self.cancel_job()
+        if self.job and self._reporting_job is None:
+            self.interrupt_job()
 
     def switch_to(self, project: Project, file: ProjectFile) -> None:
         """Go on with the project that was read from another file."""
@@ -165,7 +163,7 @@ class Session:
         If it fails by a fault of ours, or cannot be shown, it is taken back and not saved.
         """
         with self._changed, listening() as said:
-            history, file = self.history.copy(), self.file
+            history, file, refused = self.history.copy(), self.file, self.refused
             try:
                 try:
                     yield
@@ -174,7 +172,8 @@ class Session:
                 with listening():
                     self.on_change()
             except Exception:
-                self.history, self.file, self.no_plan = history, file, None
+                self.history, self.file, self.refused = history, file, refused
+                self.no_plan = None
                 raise
             if self.project is not self._saved or self.file.trouble:
                 said += self.save()
@@ -199,30 +198,36 @@ class Session:
     def start_job(self, job: Job) -> None:
         """It takes the place of the one that is under way."""
         self.job, self.no_plan = job, None
-        self.worker.run(job.task, partial(self._hear, job))
+        self.worker.run(job.task, partial(self._receive, job))
 
     def stop_job(self) -> None:
         """End the job soon. One that tells of its plans may still hand in its last."""
-        if self.job and self.job.on_news:
+        if self.job and self.job.on_progress:
             self.worker.stop()
             self.job.name = "Stopping"
         else:
             self.cancel_job()
 
+    def interrupt_job(self) -> None:
+        """Cancel the job for a step of the user's. Say so, unless it leaves a plan behind."""
+        if self.job and self.job.last_step is None:
+            self.say(f"Your change has stopped this before it had an answer: {self.job.name}.")
+        self.cancel_job()
+
     def cancel_job(self) -> None:
-        """End the job, and hear no more of it."""
+        """End the job, and drop its further messages."""
         if self.job:
             self.worker.stop()
             self.job = None
 
-    def _hear(self, job: Job, kind: str, content: Any) -> None:
+    def _receive(self, job: Job, kind: str, content: Any) -> None:
         with self._changed:
             if self.job is not job:
                 return
             if kind == "seconds":
                 job.seconds = content
                 return
-            self._hearing = job
+            self._reporting_job = job
             try:
                 with self.changing(JOB):
                     self._handle(job, kind, content)
@@ -231,12 +236,12 @@ class Session:
                 with self.changing(JOB):
                     raise InputError(reported_as_ours(traceback.format_exc())) from None
             finally:
-                self._hearing = None
+                self._reporting_job = None
 
     def _handle(self, job: Job, kind: str, content: Any) -> None:
-        if kind == "news":
-            assert job.on_news
-            return job.on_news(content)
+        if kind == "progress":
+            assert job.on_progress
+            return job.on_progress(content)
         self.job = None
         if kind == "done":
             job.on_done(content)

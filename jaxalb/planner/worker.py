@@ -18,8 +18,8 @@ from jaxalb.run.progress import Progress, Watcher
 from jaxalb.run.result import Result
 
 Prepare = Callable[[], Record]  # sets the hardware up, and gives the command's keywords of `solve`
-Hear = Callable[[str, Any], None]  # of "seconds", "news", "done", "error" or "fault"
-_SECONDS_BETWEEN_NEWS = 0.25
+OnMessage = Callable[[str, Any], None]  # of "seconds", "progress", "done", "error" or "fault"
+_SECONDS_BETWEEN_REPORTS = 0.25
 
 
 class Reporter(Watcher):
@@ -30,28 +30,28 @@ class Reporter(Watcher):
         self._pipe = pipe
         self._number = number
         self._wanted = wanted
-        self._told_at = 0.0
-        self._told_of: Any = None
+        self._sent_at = 0.0
+        self._sent_figures: Any = None
 
-    def tell(self, kind: str, content: Any) -> None:
-        """Send "seconds" for the page's clock, or "news" for the job's `on_news`."""
+    def send(self, kind: str, content: Any) -> None:
+        """Send "seconds" for the page's clock, or "progress" for the job's `on_progress`."""
         self._pipe.send((self._number, kind, content))
 
     def wants_stop(self) -> bool:
         return bool(self._wanted.value != self._number)
 
     def see(self, now: Progress, so_far: Callable[[], Result]) -> None:
-        is_first_plan = now.best is not None and self._told_of is None
-        if not is_first_plan and time.monotonic() < self._told_at + _SECONDS_BETWEEN_NEWS:
+        is_first_plan = now.best is not None and self._sent_figures is None
+        if not is_first_plan and time.monotonic() < self._sent_at + _SECONDS_BETWEEN_REPORTS:
             return
-        self.tell("seconds", now.seconds)
+        self.send("seconds", now.seconds)
         if now.best is not None:
             result = so_far()
             figures = result.front.tolist(), result.lower_bound
-            if figures != self._told_of:
-                self._told_of = figures
-                self.tell("news", result)
-        self._told_at = time.monotonic()
+            if figures != self._sent_figures:
+                self._sent_figures = figures
+                self.send("progress", result)
+        self._sent_at = time.monotonic()
 
 
 # A module's function, or a `partial` of one, since it is sent to the other process.
@@ -59,7 +59,7 @@ Task = Callable[[Reporter], Any]
 
 
 class Worker:
-    """It does one task at a time. A new one cancels the last, whose news is then dropped."""
+    """It does one task at a time. A new one cancels the last, whose messages are then dropped."""
 
     def __init__(self, prepare: Prepare) -> None:
         self._prepare = prepare
@@ -67,23 +67,23 @@ class Worker:
         self._wanted = self._context.RawValue("q", 0)  # the number of the task that may go on
         self._number = 0
         self._sending = threading.Lock()
-        self._hear: Hear | None = None
+        self._on_message: OnMessage | None = None
         self._process: Any = None
 
-    def run(self, task: Task, hear: Hear | None = None) -> None:
+    def run(self, task: Task, on_message: OnMessage | None = None) -> None:
         self.start()
         self._number += 1
-        self._hear = hear
+        self._on_message = on_message
         self._wanted.value = self._number
         # The pipe takes a large task only once the last one has ended.
         threading.Thread(target=self._send, args=[self._number, task], daemon=True).start()
 
     def stop(self) -> None:
-        """End the task soon. Its last news is still heard."""
+        """End the task soon. Its last messages still arrive."""
         self._wanted.value = 0
 
     def close(self) -> None:
-        self._hear = None
+        self._on_message = None
         if self._process is not None:
             self._process.kill()
 
@@ -105,12 +105,12 @@ class Worker:
         with suppress(EOFError, OSError):
             while True:
                 number, kind, content = pipe.recv()
-                hear = self._hear
-                if hear and number == self._number:
-                    hear(kind, content)
-        if pipe is self._pipe and self._hear:
+                on_message = self._on_message
+                if on_message and number == self._number:
+                    on_message(kind, content)
+        if pipe is self._pipe and self._on_message:
             cause = "the search ended without an answer; it may have run out of memory"
-            self._hear("error", InputError(cause))
+            self._on_message("error", InputError(cause))
 
 
 def _serve(pipe: Connection, wanted: Any, prepare: Prepare) -> None:

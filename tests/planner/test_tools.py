@@ -153,7 +153,7 @@ def test_a_sweep_of_other_tables_says_so_and_is_neither_saved_nor_used(line):
 
 def test_a_sweep_that_is_stopped_keeps_the_rows_that_were_done(line):
     def stop_after_one(message):
-        line.worker.value = int(message[1:] != ("news", 1)) and line.worker.value
+        line.worker.value = int(message[1:] != ("progress", 1)) and line.worker.value
         line.worker.hear(*message[1:])
 
     line.worker.send = stop_after_one
@@ -255,3 +255,14 @@ def test_a_result_that_comes_after_an_edit_is_dropped(line):
     actions.act(line.session, actions.Sender("tab", None), sweep)
     assert line.state["job"]["name"] == "Sweeping"
     assert line.act("set", settings={"cycle_time": "9"})["sweep"] is None
+
+
+@pytest.mark.parametrize(
+    "step", [{"do": "lock", "task": "1:cut"}, {"do": "undo"}, {"do": "stop", "now": True}], ids=str
+)
+def test_a_sweep_that_a_step_ends_is_said_to_be_stopped(line, step):
+    sweep = {"do": "sweep", "setting": "stations", "values": "2"}
+    actions.act(line.session, actions.Sender("tab own", None), sweep)
+    state = line.act(**step)
+    assert "stopped this before it had an answer: Sweeping" in state["messages"][0]
+    assert line.session.tools.sweep is None

@@ -2,7 +2,7 @@
 
 import { changed, h } from "./dom.js";
 import { readingPanel } from "./reading.js";
-import { Grid } from "./tables-grid.js";
+import { Grid } from "./tables_grid.js";
 
 const ROWS_WORTH_A_FILTER = 15;
 const FILE_LABELS = {

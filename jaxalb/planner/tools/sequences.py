@@ -58,7 +58,7 @@ def start_sequence(
 
     day = {"orders": orders, "count": number, "drift": share, "rule": ratios}
     task = partial(_search, plan, day, search_options(session.draft))
-    session.start_job(Job("Sequencing", task, on_done=take, on_news=take))
+    session.start_job(Job("Sequencing", task, on_done=take, on_progress=take))
 
 
 def _search(plan: Result, day: Record, options: Record, reporter: Reporter) -> Result:

@@ -52,7 +52,7 @@ def _simulate(result: Result, keywords: Record, reporter: Reporter) -> Simulatio
     def progress(stage: str, share: float) -> None:
         if reporter.wants_stop():
             raise KeyboardInterrupt
-        reporter.tell("seconds", time.monotonic() - began)
+        reporter.send("seconds", time.monotonic() - began)
 
     return simulate(result, **keywords, progress=progress)
 

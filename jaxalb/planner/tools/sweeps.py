@@ -43,7 +43,7 @@ def start_sweep(session: Session, setting: Varied, values: str) -> None:
         session.update(tools=replace(session.tools, sweep=swept))
 
     task = partial(_sweep, variation, numbers, search_options(session.draft))
-    session.start_job(Job("Sweeping", task, on_done=finish, on_news=show_progress))
+    session.start_job(Job("Sweeping", task, on_done=finish, on_progress=show_progress))
 
 
 def _read(setting: Varied, typed: str) -> tuple[str, list[float]]:
@@ -73,8 +73,8 @@ class _Progress:
         self.wants_stop = reporter.wants_stop
 
     def __call__(self, done: int, count: int) -> None:
-        self._reporter.tell("seconds", time.monotonic() - self._began)
-        self._reporter.tell("news", done)
+        self._reporter.send("seconds", time.monotonic() - self._began)
+        self._reporter.send("progress", done)
 
 
 def _sweep(variation: Variation, values: list[float], options: Record, reporter: Reporter) -> Sweep:

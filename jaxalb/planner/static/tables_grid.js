@@ -1,7 +1,7 @@
 // The rows of a table, with an input for each cell. Only what has changed is drawn again.
 
 import { changed, h } from "./dom.js";
-import { Cell, blockIn } from "./tables-cells.js";
+import { Cell, blockIn } from "./tables_cells.js";
 
 const ROWS_ALL_LAID_OUT = 150;
 const ROWS_IN_GROUP = 25; // in a longer table, a group that is out of view is not laid out
