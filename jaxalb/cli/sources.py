@@ -4,7 +4,6 @@ import logging
 import re
 import tempfile
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -54,6 +53,8 @@ def read_flags(line: LineFlags, plant: LayoutOptions, folder: Path) -> Opened:
     source = source_of(line, family) if family == "line" else source_of(plant, family)
 
     def read(paths: dict[str, str]) -> Opened:
+        if family == "line" and not _given(line):
+            return _with_own_staff(source, flags_of(source, paths, LineFlags()), stored, paths)
         if family == "line":
             return _opened(source, flags_of(source, paths, LineFlags()), stored)
         return _opened(source, flags_of(source, paths, LayoutOptions()), stored)
@@ -100,17 +101,30 @@ def _read_without_flags(source: Source, paths: dict[str, str]) -> Opened:
         return _opened(source, flags_of(source, paths, LayoutOptions()), stored)
     if "second" in paths and line.line not in ("parallel", "parallel-u"):
         line = replace(line, line="parallel")
+    if asked:
+        return _with_crews_of_today(_opened(source, line, stored, paths.get("orders")))
+    return _with_own_staff(source, line, stored, paths)
+
+
+def _with_own_staff(
+    source: Source, line: LineFlags, stored: Result | None, paths: dict[str, str]
+) -> Opened:
+    """Where nobody has said how to read it, a workbook brings its own staff."""
     with listening() as said:
         opened = _opened(source, line, stored, paths.get("orders"))
-    if opened.inputs.source.as_read.staff_sheet and not asked:
-        # Nobody has said how to read it, so a workbook brings its own staff.
-        files = source.files | {"staff": source.files["main"]}
-        with listening() as said_with_staff, suppress(InputError):
-            staffed = _opened(
-                structs.replace(source, files=files), replace(line, staff=paths["main"]), None
-            )
-            if not staffed.inputs.source.as_read.question:
-                opened, said = staffed, said_with_staff
+    if sheet := opened.inputs.source.as_read.staff_sheet:
+        source = structs.replace(source, files=source.files | {"staff": source.files["main"]})
+        try:
+            with listening() as said_with_staff:
+                staffed = _opened(source, replace(line, staff=paths["main"]), None)
+            trouble = staffed.inputs.source.as_read.question
+        except InputError as error:
+            trouble = str(error)
+        if trouble:
+            cause = trouble.splitlines()[0]
+            said.append(f"Warning: the staff on sheet {sheet!r} is left out: {cause}")
+        else:
+            opened, said = staffed, said_with_staff
     say_again(said)
     return _with_crews_of_today(opened)
 

@@ -39,7 +39,7 @@ def project(session: Session) -> StoredFile:
 
 def result(session: Session) -> StoredFile:
     if session.planned_draft.faults:
-        return _with_faults(session.draft)
+        return _with_faults(session.sound_draft)
     return StoredFile("result.json", result_json(checked_result(session)).encode())
 
 
@@ -47,7 +47,7 @@ def workbook(session: Session) -> StoredFile:
     from jaxalb.outputs import write_plan
 
     if session.planned_draft.faults:
-        return _with_faults(session.draft)
+        return _with_faults(session.sound_draft)
     checked = checked_result(session)
     return written("plan.xlsx", lambda path: write_plan(checked, path))
 

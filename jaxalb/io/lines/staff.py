@@ -12,7 +12,7 @@ from jaxalb.io.lines.headers import Header
 from jaxalb.io.lines.staff_matrix import Entry, Matrix, person_columns, read_matrix
 from jaxalb.io.lines.staff_names import Skill, SkillNames, is_standard_time, is_summary
 from jaxalb.io.lines.staff_sheet import Form, StaffSheet, choose_sheet, find_staff
-from jaxalb.io.lines.staff_speeds import times_from_speeds
+from jaxalb.io.lines.staff_speeds import covering_skill, times_from_speeds
 from jaxalb.io.lines.units import convert
 from jaxalb.io.tables.asking import read_tables
 from jaxalb.io.tables.cells import column_decimal, is_time, parse_time, time_with_unit
@@ -34,6 +34,17 @@ _OUR_SHEETS = {"Plan", "Workstations", "Staff", "Summary"}  # of a workbook that
 _ROWS_JUDGED = 5
 _UNLIKE = 4  # a column so many times slower or faster than the usual person may be no person
 _OTHER_UNIT = 20  # times so far above or below the standard ones seem to be in another unit
+
+
+class FaultyCellsError(InputError):
+    """Only single cells are at fault. `cells` has their text by person and task."""
+
+    def __init__(self, message: str, roster: Roster, cells: dict[tuple[str, str], str]) -> None:
+        super().__init__(message)
+        self.roster, self.cells = roster, cells
+
+    def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
+        return InputError, (str(self),)
 
 
 def read_staff(
@@ -79,10 +90,27 @@ def read_staff(
             staff = _times(matrix, tasks, standard)
         else:
             staff = times_from_speeds(matrix, tasks, standard)
-        refuse_faults([table])
+        try:
+            refuse_faults([table])
+        except InputError as error:
+            if len(table.faults) > len(matrix.faulty):
+                raise
+            cells = _faulty_cells(matrix, tasks)
+            raise FaultyCellsError(str(error), (staff, matrix.absent), cells) from None
         return staff, matrix.absent
 
     return read_tables(read, wished, lambda roster: f"{len(roster[0])} people")
+
+
+def _faulty_cells(matrix: Matrix, tasks: Tasks) -> dict[tuple[str, str], str]:
+    faulty = set(matrix.faulty)
+    skills = {task.id: skill for task in tasks.rows if (skill := covering_skill(matrix, task))}
+    return {
+        (name, task): entries[skill].text
+        for name, entries in matrix.people.items()
+        for task, skill in skills.items()
+        if entries.get(skill) in faulty
+    }
 
 
 def _count_people(grid: Grid, sheet: StaffSheet, room: int) -> int:
@@ -119,7 +147,7 @@ def _times(matrix: Matrix, tasks: Tasks, standard: Sequence[Fraction]) -> StaffT
                     staff[name][skill.name] = time
                     ratios[entry] = time / (usual[skill.name] or math.inf)
             except InputError as error:
-                matrix.fault(entry.row, f"in column {table.name(entry.column)}, {error}")
+                matrix.refuse(entry, str(error))
     able = {skill for entries in matrix.people.values() for skill in entries}
     for task in tasks.rows:
         if (skill := Skill(True, task.id)) not in able and not usual[task.id]:

@@ -44,9 +44,14 @@ class Matrix:
     skills: dict[Skill, int] = field(default_factory=dict)  # each with the row that names it
     names: list[str] = field(default_factory=list)  # of each row's person, where rows have one
     absent: list[str] = field(default_factory=list)
+    faulty: list[Entry] = field(default_factory=list)  # the cells whose time or speed is refused
 
     def fault(self, row: int, cause: str) -> None:
         self.table.faults.append(f"{self.table.place(row)}: {cause}")
+
+    def refuse(self, entry: Entry, cause: str) -> None:
+        self.faulty.append(entry)
+        self.fault(entry.row, f"in column {self.table.name(entry.column)}, {cause}")
 
     def enter(self, person: str, skill: Skill, row: Row, column: int) -> None:
         """Record a person's cell for a skill, unless it says that they cannot do it."""

@@ -29,7 +29,7 @@ def times_from_speeds(
     A task's own column beats that of its machine type. With neither, everybody works at speed 1.
     """
     speeds = _speeds(matrix)
-    covering = [_covering_skill(matrix, task) for task in tasks.rows]
+    covering = [covering_skill(matrix, task) for task in tasks.rows]
     pairs = zip(tasks.rows, covering, strict=True)
     if open_types := dict.fromkeys(task.machine for task, x in pairs if task.machine and not x):
         types = ", ".join(map(repr, open_types))
@@ -47,7 +47,7 @@ def times_from_speeds(
     return staff
 
 
-def _covering_skill(matrix: Matrix, task: Task) -> Skill | None:
+def covering_skill(matrix: Matrix, task: Task) -> Skill | None:
     """The skill whose speeds hold for the task: its own, or else its machine type."""
     for skill in (Skill(True, task.id), Skill(False, task.machine)):
         if skill in matrix.skills:
@@ -78,7 +78,7 @@ def _speeds(matrix: Matrix) -> dict[Entry, Fraction]:
             if not 0 < speed < _HIGHEST_SPEED:
                 raise InputError(f"the speed must be above 0, such as 0.8 or 80%, not {entry.text}")
         except InputError as error:
-            matrix.fault(entry.row, f"in column {table.name(entry.column)}, {error}")
+            matrix.refuse(entry, str(error))
             continue
         speeds[entry] = speed / 100 if entry.text.endswith("%") else speed
         shown = table.grid.shown.get((entry.row, entry.column), "")
@@ -105,7 +105,7 @@ def _percentages(
     for entry in min(low, high, key=len):
         cause = f"{float(bare[entry]):g} is on another scale than the other speeds"
         advice = "write them all as 0.8, or all as 80%"
-        matrix.fault(entry.row, f"in column {table.name(entry.column)}, {cause}; {advice}")
+        matrix.refuse(entry, f"{cause}; {advice}")
     if high and not low:
         table.remarks.append("the speeds are above 10, so they are taken to be in percent")
     return {entry: bare[entry] / 100 for entry in high}

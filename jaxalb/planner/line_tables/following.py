@@ -51,6 +51,8 @@ def after_edit(before: Inputs, after: Inputs, change: Change) -> Inputs:
         after = _with_people_renamed(after, change)
     if change.table == STATIONS and (change.renamed or change.deleted):
         after = _with_stations_renamed(after, change)
+    if change.table == _TASKS:
+        after = _with_known_machines(before, after)
     for follow in (_with_kind, _with_roles_in_use, _with_first_model, _with_speeds, _with_squares):
         after = follow(before, after)
     return after
@@ -60,6 +62,15 @@ def _with_texts(inputs: Inputs, role: str, texts: list[str]) -> Inputs:
     old = column_of(inputs, _TASKS, role)
     changed = {row: text for row, text in enumerate(texts) if text != old[row]}
     return with_cells(inputs, _TASKS, role, changed) if changed else inputs
+
+
+def _with_known_machines(before: Inputs, after: Inputs) -> Inputs:
+    """`snls` is the line's `SNLS`, and no new machine type on which everybody can work."""
+    old, new = (column_of(inputs, _TASKS, "machine") for inputs in (before, after))
+    kept = set(old) & set(new)
+    known = {name.casefold(): name for name in old if name in kept}
+    texts = [name if name in kept else known.get(name.casefold(), name) for name in new]
+    return _with_texts(after, "machine", texts)
 
 
 def _with_order_kept(before: Inputs, after: Inputs, change: Change) -> Inputs:

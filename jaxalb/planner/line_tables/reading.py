@@ -9,7 +9,7 @@ from typing import Any
 import msgspec
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.lines.staff import read_staff
+from jaxalb.io.lines.staff import FaultyCellsError, read_staff
 from jaxalb.io.lines.telling import Seen
 from jaxalb.lines.instance.crews import StaffTimes
 from jaxalb.lines.instance.kinds import KINDS
@@ -24,7 +24,7 @@ from jaxalb.planner.line_tables.faulty_rows import show_faults, with_unplaced_fa
 from jaxalb.planner.line_tables.others import Others
 from jaxalb.planner.line_tables.roles import STAFF, STATIONS, TASK_TABLES
 from jaxalb.planner.line_tables.settings import counted_columns, settings_from
-from jaxalb.planner.line_tables.staff_cells import staff_table
+from jaxalb.planner.line_tables.staff_cells import staff_table, with_faulty_cells
 from jaxalb.planner.line_tables.station_cells import setup_tables, station_table
 from jaxalb.planner.line_tables.task_cells import cells_of, task_table
 from jaxalb.planner.listening import listening
@@ -123,12 +123,16 @@ def _staff_table(lines: Sequence[Tasks], keywords: Mapping[str, Any]) -> Table:
         shares = shares_of(lines, mix if isinstance(mix, Mapping) else [x or None for x in mix])
     standard, absent = standard_times([tasks], shares[:1]), list[str]()
     staff: StaffTimes = keywords["staff"]
+    faulty: dict[tuple[str, str], str] = {}
     if isinstance(path := keywords["staff"], str | os.PathLike):
         how = keywords.get("staff_sheet"), keywords.get("staff_columns")
-        staff, absent = read_staff(path, tasks, standard, MOST_TASKS - len(tasks), *how)
+        try:
+            staff, absent = read_staff(path, tasks, standard, MOST_TASKS - len(tasks), *how)
+        except FaultyCellsError as error:
+            (staff, absent), faulty = error.roster, error.cells
     absent += absent_people(keywords.get("absent") or [], staff)
     able = {name: {x: t for x, t in own.items() if t is not None} for name, own in staff.items()}
-    return staff_table(able, absent, tasks, standard)
+    return with_faulty_cells(staff_table(able, absent, tasks, standard), tasks, faulty)
 
 
 def stored_inputs(source: Source, problem: Record, more: Record) -> Inputs:

@@ -91,6 +91,22 @@ def role_covering(task: Task, roles: Collection[str]) -> str:
     return TASK_TIME + task.id if TASK_TIME + task.id in roles else SPEED + task.machine
 
 
+def with_faulty_cells(table: Table, tasks: Tasks, cells: Mapping[tuple[str, str], str]) -> Table:
+    """The table with the texts that a reader refused, by person and task, in their cells."""
+    if not cells:
+        return table
+    rows = {row[0]: list(row) for row in table.rows}
+    columns = {x.id: table.roles.index(role_covering(x, table.roles)) for x in tasks.rows}
+    for (name, task), text in cells.items():
+        try:
+            _check(table.roles[columns[task]], text, tasks.unit)
+        except InputError:
+            rows[name][columns[task]] = text
+        else:  # no fault may vanish because the page's cells forgive more than a file's
+            rows[name][columns[task]] = f"{text}?"
+    return Table(table.roles, tuple(map(tuple, rows.values())))
+
+
 def staff_faults(table: Table, unit: str) -> list[InputFault]:
     faults, names = [], {""}
     for index, row in enumerate(table.rows):
