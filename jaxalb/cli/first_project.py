@@ -13,11 +13,12 @@ from jaxalb.cli.sources import read_flags
 from jaxalb.core.errors import InputError
 from jaxalb.core.settings import whole
 from jaxalb.planner.draft import Draft
-from jaxalb.planner.drafting import with_plan_of_front
 from jaxalb.planner.listening import listening
 from jaxalb.planner.opening import first_work, with_work
 from jaxalb.planner.project import SUFFIX, Project, Work
 from jaxalb.planner.project_files import ProjectFile
+
+_NO_RESULT = "--solution picks a plan of a result file, and none is named"
 
 
 class Beginning(NamedTuple):
@@ -30,6 +31,8 @@ def project_path(flag: str | None, line: LineFlags) -> tuple[str | None, LineFla
     """The project's file, from the flag or the argument; and the flags without that argument."""
     refuse_suffix("--project", flag, SUFFIX)
     named = [file for file in line.files or () if file.lower().endswith(SUFFIX)]
+    if flag is not None and Path(flag).exists() and not Path(flag).is_file():
+        raise InputError(f"--project {flag}: this is a folder, a pipe or a device, and no file")
     if not named:
         return flag, line
     if line.files != named[:1] or line.example:
@@ -56,24 +59,29 @@ def beginning(
         project = file.read() if is_stored else Project()
     message = ""
     if line.files or line.example:
-        work = _work_of_flags(line, plant, folder)
+        work = _work_of_flags(line, plant, solution, folder)
         project, message = _with_file(project, work)
     else:
         _refuse_flags_without_file(line, plant, is_stored)
-    if project.work:
-        with listening():
-            draft = _as_asked(project.work.draft, seconds, solution)
+        if solution > 1:
+            raise InputError(_NO_RESULT)
+    if project.work and seconds:
+        draft = _with_seconds(project.work.draft, seconds)
         project = replace(project, work=replace(project.work, draft=draft))
     return Beginning(project, file, message)
 
 
-def _work_of_flags(line: LineFlags, plant: LayoutOptions, folder: Path) -> Work:
+def _work_of_flags(line: LineFlags, plant: LayoutOptions, solution: int, folder: Path) -> Work:
     if len(line.files or ()) > 2 or (line.files and line.example):
         raise InputError("name one file, two for parallel lines, or an --example")
     with listening() as said:
         opened = read_flags(line, plant, folder)
+    if solution > 1:
+        if opened.stored is None:
+            raise InputError(_NO_RESULT)
+        whole("--solution", solution, 1, len(opened.stored.solutions))
     with listening():
-        return first_work(opened, said)
+        return first_work(opened, said, solution - 1)
 
 
 def _with_file(project: Project, new: Work) -> tuple[Project, str]:
@@ -101,14 +109,6 @@ def _refuse_flags_without_file(line: LineFlags, plant: LayoutOptions, is_stored:
         raise InputError("the flags of a line or a floor need its file, or an --example")
 
 
-def _as_asked(draft: Draft, seconds: float | None, solution: int) -> Draft:
-    """The draft with the command's `--seconds` and `--solution`."""
-    if solution > 1:
-        if draft.front is None:
-            raise InputError("--solution picks a plan of a result, and none is open")
-        number = whole("--solution", solution, 1, len(draft.front.solutions))
-        draft = with_plan_of_front(draft, number - 1)
-    if seconds:
-        settings = draft.inputs.settings | {"seconds": f"{seconds:g}"}
-        draft = replace(draft, inputs=msgspec.structs.replace(draft.inputs, settings=settings))
-    return draft
+def _with_seconds(draft: Draft, seconds: float) -> Draft:
+    settings = draft.inputs.settings | {"seconds": f"{seconds:g}"}
+    return replace(draft, inputs=msgspec.structs.replace(draft.inputs, settings=settings))

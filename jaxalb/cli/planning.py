@@ -23,7 +23,7 @@ from jaxalb.core.errors import InputError
 from jaxalb.core.settings import whole
 from jaxalb.io.tables.files import refuse_unwritable
 from jaxalb.planner.inputs import Record
-from jaxalb.planner.project_files import data_folder, recent_projects
+from jaxalb.planner.project_files import ProjectFile, data_folder, recent_projects
 from jaxalb.planner.routes import Routes
 from jaxalb.planner.searching import warm_up
 from jaxalb.planner.server import listen, serve
@@ -79,6 +79,7 @@ def plan_in_browser(
         try:
             serve(Routes(session, Views(session, EXAMPLES)).all(), listener, announce)
         finally:
+            _save_what_is_unsaved(session)
             session.file.close()
 
 
@@ -99,6 +100,22 @@ def _refuse_unwritable(
     inputs = [*(line.files or ()), *(line.precedence or ()), *(line.setups or ())]
     written = [outputs.json, outputs.report, outputs.plan, outputs.picture, outputs.sheets]
     refuse_unwritable([project, *written], [*inputs, line.staff, line.station_list, plant.sizes])
+
+
+def _save_what_is_unsaved(session: Session) -> None:
+    """If the last save has failed, try it again, and then try the data folder."""
+    with session.looking():
+        if not session.file.trouble:
+            return
+        session.save()
+        if trouble := session.file.trouble:
+            session.file.close()
+            session.file = ProjectFile()
+            session.save()
+    if session.file.trouble:
+        say(f"your last steps are lost, since {trouble}")
+    elif trouble:
+        say(f"{trouble}; your work is saved in {session.file.path}")
 
 
 def _offer_recent_projects(session: Session) -> None:

@@ -64,7 +64,8 @@ def read_flags(line: LineFlags, plant: LayoutOptions, folder: Path) -> Opened:
 
 def read_source(folder: Path, source: Source) -> Opened:
     """What a source from the page or from a project gives."""
-    if "main" not in source.files and source.example not in [*EXAMPLES["line"], *EXAMPLES["floor"]]:
+    is_example = bool(source.example) or "main" not in source.files
+    if is_example and source.example not in [*EXAMPLES["line"], *EXAMPLES["floor"]]:
         raise InputError(f"there is no example {source.example!r}")
     return _read_copies(folder, source, partial(_read_without_flags, source))
 

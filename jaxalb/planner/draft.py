@@ -38,6 +38,9 @@ class Draft:
         first, bound = self.problem["tiers"][0][0], self.found.lower_bound
         notes = {name: x for name, x in self.found.notes.items() if name == "today"}
         value = self.plan["objectives"][first]
-        if bound is not None and not self.faults and value <= bound + _ROUNDING * abs(bound):
-            notes |= {"gap": 0.0, "bounds": {first: bound}, "proved": [first]}
+        if bound is not None and not self.faults:
+            if value < bound - _ROUNDING * abs(bound):  # a file's claim, which this plan refutes
+                bound = None
+            elif value <= bound + _ROUNDING * abs(bound):
+                notes |= {"gap": 0.0, "bounds": {first: bound}, "proved": [first]}
         return Result(self.problem, {}, {}, bound, [self.plan], notes)

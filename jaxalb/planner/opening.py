@@ -17,7 +17,9 @@ from jaxalb.planner.tools.state import Tools
 
 
 def first_work(opened: Opened, notes: list[str], solution: int = 0) -> Work:
-    return Work(first_draft(opened, notes, solution), origin=_digest(opened.inputs))
+    """Each plan of a result file is the origin of other work."""
+    origin = _digest(opened.inputs) + (f" {solution}" if solution else "")
+    return Work(first_draft(opened, notes, solution), origin=origin)
 
 
 def _digest(inputs: Inputs) -> str:
@@ -36,7 +38,10 @@ def _holds_effort(work: Work) -> bool:
     """Whether it is more than what opening its source again would give."""
     draft = work.draft
     is_planned = draft.front is not None or draft.edited or bool(draft.locks)
-    return is_planned or work.tools != Tools() or _digest(draft.inputs) != work.origin
+    if is_planned or work.tools != Tools() or _digest(draft.inputs) != work.origin:
+        return True
+    # A search's plan outlasts an edit of the tables that was typed back.
+    return draft.plan is not None and draft.plan != first_draft(Opened(draft.inputs), []).plan
 
 
 def open_example(session: Session, name: str) -> None:

@@ -18,6 +18,7 @@ FORMAT = "jaxalb-project"
 VERSION = 1
 SUFFIX = ".jaxalb"
 MOST_PROJECT_BYTES = 512 * 2**20
+_MOST_EARLIER = 100  # each is built and judged whenever the project is opened
 # What judging a plan raises if it is well formed, but of other tasks or machines than its problem.
 _OF_A_MISFIT = (LookupError, ValueError, TypeError, ArithmeticError)
 
@@ -39,6 +40,15 @@ class Work:
 class Project:
     work: Work | None = None
     earlier: tuple[Work, ...] = ()  # on the files that were open before, the latest first
+
+    def __post_init__(self) -> None:
+        _refuse_too_many(len(self.earlier))
+
+
+def _refuse_too_many(earlier: int) -> None:
+    if earlier > _MOST_EARLIER:
+        cause = f"a project holds earlier work on at most {_MOST_EARLIER} files"
+        raise InputError(f"{cause}: remove some, or begin another project")
 
 
 class _StoredWork(Struct):
@@ -72,6 +82,7 @@ def project_of(data: bytes, name: str) -> Project:
     """The project in a file's bytes. Raises `InputError`, which names the file and the cause."""
     stored = _stored_project(data, name)
     try:
+        _refuse_too_many(len(stored.earlier))
         work = _restored_work(stored.work) if stored.work else None
         return Project(work, tuple(_restored_work(x) for x in stored.earlier))
     except InputError as error:

@@ -64,7 +64,9 @@ class ProjectFile:
             self.trouble = f"{self.path or data_folder()} cannot be written: {cause}"
         else:
             self.trouble = ""
-        return warning and f"{warning}; your work is now saved in {self.path}"
+        if warning and not self.trouble:
+            warning += f"; your work is now saved in {self.path}"
+        return warning
 
     def _write(self, project: Project) -> None:
         mode = None

@@ -17,7 +17,7 @@ export async function ask(url, body) {
   try {
     answer = await fetch(url, body === undefined ? {} : { method: "POST", body });
   } catch {
-    throw new Refusal("The planner does not answer. Your work is saved: start it again to go on.");
+    throw new Refusal("The planner does not answer. Start it again to go on from its last save.");
   }
   if (!answer.ok) throw new Refusal(await answer.text());
   return answer;

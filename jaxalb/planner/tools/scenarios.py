@@ -44,7 +44,9 @@ def open_scenario(session: Session, name: str) -> None:
     """Go on from a scenario. Work that no scenario holds is kept as one first."""
     tools, present = session.tools, session.draft
     scenario = _scenario(tools, name)
-    if not present.input_faults and name_of(tools, present) is None:
+    if present.input_faults:
+        session.say("Warning: what you had is not kept, since it has faults; Undo brings it back")
+    elif name_of(tools, present) is None:
         kept = _numbered(tools)
         tools = with_scenario(tools, kept, present)
         session.say(f"What you had is kept as “{kept}”.")
