@@ -13,6 +13,7 @@ from jaxalb.io.layouts.defaults import equal_squares, roomy_floor
 from jaxalb.io.layouts.flow_lists import read_list
 from jaxalb.io.layouts.from_to import read_square
 from jaxalb.io.layouts.headers import plain
+from jaxalb.io.layouts.mending import refuse_or_keep_faults, stand_ins
 from jaxalb.io.layouts.options import Options, read_weights
 from jaxalb.io.layouts.parts import Flows, Part, choose_flows, is_distances, known_names
 from jaxalb.io.layouts.routings import read_routings
@@ -145,6 +146,7 @@ def _plant(
         needs = "each machine's length and width, on another sheet or in --sizes"
         raise InputError(f"{options.source}: --vehicle-width needs {needs}")
     things, faults = _things(chart, tables, floor)
+    things.machines.extend(stand_ins(_unplaced(chart, things), things.machines))
     arrange = options.arrange or default_arrangement(*things, chart.flows)
     aisles = aisle_fields(tables, arrange, vehicle)
     if "length" not in floor and things.machines:
@@ -155,7 +157,7 @@ def _plant(
         doubt_far_fixtures(tables, floor)
         sized = things.machines if arrange == "free" else [_as_area(x) for x in things.machines]
         faults += site_faults(floor, sized, *things[1:], aisles.get("aisles", ()))
-    refuse_faults(used, faults)
+    refuse_or_keep_faults(used, faults)
     if not chart.flows:
         raise InputError(f"{chart.table.grid.source}: the chart holds no flow")
     ids = {plain(x["id"]): x["id"] for x in things.machines + things.points}
@@ -200,6 +202,13 @@ def _things(chart: Chart, tables: Sequence[Sizes], floor: Record) -> tuple[Thing
         name for name in chart.names if plain(name) not in known and first[plain(name)] == name
     ]
     return things, [f"{chart.table.place(chart.names[x])}: {x!r} has no size" for x in lacking]
+
+
+def _unplaced(chart: Chart, things: Things) -> list[str]:
+    """The names of the flows that nothing on the floor has, each in its first spelling."""
+    known = {plain(thing.get("id", "")) for kind in things for thing in kind}
+    first = {plain(name): name for name in reversed(chart.names)}
+    return [name for key, name in first.items() if key not in known]
 
 
 def _as_area(machine: Record) -> Record:

@@ -12,6 +12,7 @@ from jaxalb.layout.instance.site import least_side
 
 # The area of a floor that is chosen, over the area of what stands on it, by arrangement.
 _ROOMY = {"blocks": 1.1, "free": 1.4, "rows": 1.4}
+NO_SIZES = "no sizes were given"
 _GROWTH = 1.03  # of the floor's side, in each step until the machines fit
 
 
@@ -24,9 +25,7 @@ def equal_squares(chart: Chart, floor: Record) -> Things:
         floor |= {name: count * (1 + gap) + gap for name, count in cells.items()}
     side = min((floor[name] - gap) / count - gap for name, count in cells.items())
     size = f"{floor['length']:g} by {floor['width']:g}"
-    chart.table.remarks.append(
-        f"no sizes were given, so all are squares of {side:g} on a floor of {size}"
-    )
+    chart.table.remarks.append(f"{NO_SIZES}, so all are squares of {side:g} on a floor of {size}")
     return Things([{"id": name, "length": side, "width": side} for name in names], [], [])
 
 

@@ -1,6 +1,7 @@
 """A table of sizes: machines or departments, with pins, points, obstacles and today's places."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any, NamedTuple
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 from jaxalb.core.errors import InputError
 from jaxalb.io.layouts.headers import is_total, plain
 from jaxalb.io.layouts.lengths import converted, is_unit, parse_length, sides_of, unit_of
+from jaxalb.io.layouts.mending import FaultyCell, being_mended
 from jaxalb.io.layouts.size_columns import CORNERS, KINDS, WORDS, yes_or_no
 from jaxalb.io.tables.finding import Row
 from jaxalb.io.tables.outliers import far_from_others
@@ -18,6 +20,7 @@ Record = dict[str, Any]
 _POWERS = dict.fromkeys(("length", "width", "x", "y", "current x", "current y", *CORNERS), 1)
 _POWERS |= {"min side": 1, "area": 2}
 _SIZES = ("length", "width", "area")
+_STOOD_IN = (*_SIZES, "current x", "current y", "move cost")
 
 
 class Things(NamedTuple):
@@ -102,6 +105,8 @@ def read_sizes(table: Table, spelling: Callable[[str], str] = plain) -> Sizes:
             reader.add(row)
         except InputError as error:
             table.faults.append(str(error))
+            if (found := being_mended()) is not None:
+                found.cells += reader.add_with_stand_in(row, str(error))
     _doubt_kinds(table)
     _doubt_outliers(sizes)
     return sizes
@@ -216,6 +221,26 @@ class _RowReader:
             things.points.append(_only(thing, "source", "id") | where)
         else:
             raise InputError(f"{place}: {name!r} has no size")
+
+    def add_with_stand_in(self, row: Row, fault: str) -> list[FaultyCell]:
+        """Add a machine whose row has one faulty number, and return that cell; or else nothing."""
+        name = self._cell(row, "name")
+        if any(self.spelling(x) == self.spelling(name) for x in self.sizes.rows):
+            return []
+        if self._cell(row, "kind").casefold() in ("obstacle", "aisle", "floor", "point", "door"):
+            return []
+        for role, i in ((x, column) for x in _STOOD_IN for column in self.sizes.table[x]):
+            self.listed.discard(self.spelling(name))
+            with suppress(InputError):
+                self.add(Row(row.number, [*row.cells[:i], "1", *row.cells[i + 1 :]]))
+                if name not in self.sizes.rows:
+                    return []
+                roles, axis = [role], role.removeprefix("current ")
+                if axis in "xy" and axis in self.sizes.things.machines[-1]:
+                    # One that may not move is pinned at today's place.
+                    roles += [axis] if NOTHING.fullmatch(self._cell(row, axis)) else []
+                return [FaultyCell(name, x, row.cells[i], fault) for x in roles]
+        return []
 
     def _cell(self, row: Row, role: str) -> str:
         return "".join(row.cells[i] for i in self.sizes.table[role])

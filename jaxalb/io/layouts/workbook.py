@@ -10,6 +10,7 @@ from jaxalb.core.errors import InputError
 from jaxalb.io.layouts.aisles import aisle_fields
 from jaxalb.io.layouts.headers import SIZE_HEADERS, is_total, plain
 from jaxalb.io.layouts.lengths import is_unit, parse_length
+from jaxalb.io.layouts.mending import refuse_or_keep_faults, stand_ins
 from jaxalb.io.layouts.options import Options
 from jaxalb.io.layouts.parts import Part
 from jaxalb.io.layouts.routings import PLAIN_SEPARATORS, split_route
@@ -19,7 +20,7 @@ from jaxalb.io.layouts.sizes import Record, Sizes, move_costs, read_sizes, settl
 from jaxalb.io.tables.asking import only_column, which_table
 from jaxalb.io.tables.cells import shorten, tidy
 from jaxalb.io.tables.finding import HEADER_ROWS, Row, best
-from jaxalb.io.tables.table import NOTHING, Table, refuse_faults
+from jaxalb.io.tables.table import NOTHING, Table
 from jaxalb.io.tables.wishes import Wished
 from jaxalb.layout.instance.fields import MOST_MACHINES, MOST_PERIODS
 from jaxalb.layout.instance.plant_data import SPREADS
@@ -138,7 +139,12 @@ def plant_fields(
                 down[period - 1].append(machine["id"])
     for table in used:
         table.refuse_uncalculated()
-    refuse_faults(used)
+    steps = (step for product in products for route in product["routes"] for step in route)
+    known = {thing["id"] for thing in sizes.things.machines + sizes.things.points}
+    sizes.things.machines.extend(
+        stand_ins((step for step in steps if step not in known), sizes.things.machines)
+    )
+    refuse_or_keep_faults(used)
     fees = move_costs([sizes], sizes.things.machines, settings.get("move_cost", 0))
     plant = {"floor": floor, "products": products, "down": down, **sizes.things._asdict()}
     vehicle = options.vehicle_width or settings.get("vehicle_width")

@@ -21,6 +21,13 @@ _KEPT = {
     "down": "When machines are out of service is kept as it was read.",
 }
 _NEW_SIDE, _NEW_AREA = "2", "4"
+_FILE_FAULTS = TableForm(
+    roles.FILE_FAULTS,
+    "Faults in the file",
+    "fault",
+    [Column(roles.FAULT, "Fault", needed=True)],
+    hint="What these cells say is missing from the tables. Enter it there, then delete the row.",
+)
 
 
 def table_forms(inputs: Inputs) -> list[TableForm]:
@@ -43,6 +50,7 @@ def table_forms(inputs: Inputs) -> list[TableForm]:
             prefix="point ",
             hint="Points at which flows may start or end.",
         ),
+        *[_FILE_FAULTS] * bool(column_of(inputs, roles.FILE_FAULTS, roles.FAULT)),
     ]
 
 

@@ -1,20 +1,27 @@
 """From a floor's file or result to its tables and settings."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
 from jaxalb.core.errors import InputError
+from jaxalb.io.layouts.defaults import NO_SIZES
 from jaxalb.io.layouts.files import read_layout
+from jaxalb.io.layouts.mending import Mending, mending
+from jaxalb.io.tables.messages import warn
 from jaxalb.planner.floor_tables import roles
+from jaxalb.planner.floor_tables.faulty_files import with_faults_shown
 from jaxalb.planner.floor_tables.others import others_of
 from jaxalb.planner.floor_tables.roles import MACHINE_ROLES, NAME
 from jaxalb.planner.floor_tables.routes import route_text
 from jaxalb.planner.floor_tables.settings import settings_of
 from jaxalb.planner.inputs import Inputs, Record, Source, Table
+from jaxalb.planner.listening import listening
 from jaxalb.planner.tables.cells import number_text, table_of
 from jaxalb.planner.tables.forms import TICKED, UNTICKED
+from jaxalb.planner.tables.places import say_again
 from jaxalb.run.result import Result
 
 _NO_FLOORS = {
@@ -25,14 +32,35 @@ _NO_FLOORS = {
 
 def read_floor(source: Source, path: Path, flags: Record, stored: Result | None) -> Inputs:
     """`flags` are keywords of `read_layout`. A stored result brings its own problem."""
-    problem = stored.problem if stored else read_layout(path, **flags).describe()
+    problem, found = (stored.problem, None) if stored else _read(path, flags)
     if problem["kind"] != "plant":
         held = _NO_FLOORS.get(problem["kind"], "no floor")
         raise InputError(
             f"{source.name} holds {held}. The planner draws floors, and no fixed sites or "
             "single row: it needs each machine's length and width, or each department's area"
         )
-    return inputs_of(problem, source)
+    inputs = inputs_of(problem, source)
+    return with_faults_shown(inputs, found, [path, flags.get("sizes", path)]) if found else inputs
+
+
+def _read(path: Path, flags: Record) -> tuple[Record, Mending | None]:
+    """The file's problem; or one with stand-ins, and the faults for which they stand."""
+    said: list[str] = []
+    try:
+        with listening() as said:
+            return read_layout(path, **flags).describe(), None
+    except InputError:
+        with listening() as said_again, mending() as found, suppress(InputError):
+            problem = read_layout(path, **flags).describe()
+            if found.faults:
+                said = said_again
+                return problem, found
+        raise
+    finally:
+        say_again(said)
+        if any(NO_SIZES in message for message in said):
+            advice = "Type them under Machines, or press “Sizes from a file…”"
+            warn(path.name, f"it gives no sizes, so all machines are equal squares. {advice}")
 
 
 def inputs_of(problem: Record, source: Source) -> Inputs:

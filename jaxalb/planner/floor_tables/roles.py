@@ -8,6 +8,7 @@ FIXTURES = ("obstacles", "aisles", POINTS)
 NAME, ROUTE, QUANTITY = "name", "route", "quantity"
 ENDS = ("from", "to")
 BETWEEN_PERIODS = "move cost between periods"
+FILE_FAULTS, FAULT = "faults in the file", "fault"  # what the reader refused, and no cell shows
 NO_LIMIT = "none"
 
 # A machine's numbers and words, each by its field in the problem.

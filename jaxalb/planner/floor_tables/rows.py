@@ -18,6 +18,7 @@ from jaxalb.planner.tables.cells import column_of, records
 from jaxalb.planner.tables.forms import TICKED, UNTICKED, TableForm
 
 Parser = Callable[[str], Any]
+_UNREAD = "Enter what is missing, then delete this under “Faults in the file”"
 
 
 def _signed(text: str) -> float:
@@ -76,7 +77,10 @@ class Tables:
     """Reads the tables one by one, and collects the faults of them all."""
 
     def __init__(self, inputs: Inputs) -> None:
-        self.faults: list[InputFault] = []
+        self.faults = [
+            InputFault(f"{text}. {_UNREAD}", roles.FILE_FAULTS, row, roles.FAULT)
+            for row, text in enumerate(column_of(inputs, roles.FILE_FAULTS, roles.FAULT))
+        ]
         self._inputs = inputs
         self._forms = {form.name: form for form in table_forms(inputs)}
         self._machines = {name.strip() for name in column_of(inputs, MACHINES, NAME)}

@@ -25,6 +25,8 @@ def no_plan_view(error: NoPlanError, draft: Draft) -> Record:
     reason = locks.reworded(in_page_words(error.reason, draft.inputs)).removeprefix(
         "no plan exists: "
     )
+    if draft.inputs.family == "floor" and not draft.problem["relayout"]:
+        reason = reason.replace("period 1: ", "")
     return {
         "reason": reason[:1].upper() + reason[1:],
         "proved": error.proved,
