@@ -1,10 +1,10 @@
 """Changes to a line's inputs that are made from outside its tables, as by an offer or a drag."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from jaxalb.planner.inputs import Inputs
+from jaxalb.planner.inputs import Inputs, Table
 from jaxalb.planner.line_tables.roles import ROLE_OF_FIELD, STAFF, STATIONS, TASK_TABLES
-from jaxalb.planner.tables.cells import column_of, row_of, with_cells
+from jaxalb.planner.tables.cells import column_of, row_of, with_cells, with_table
 from jaxalb.planner.tables.forms import TICKED, UNTICKED
 
 
@@ -40,3 +40,12 @@ def with_today(inputs: Inputs, places: Mapping[tuple[int, str], tuple[str, str]]
             if texts != column_of(inputs, table, role):
                 inputs = with_cells(inputs, table, role, dict(enumerate(texts)))
     return inputs
+
+
+def with_tasks_in_order(inputs: Inputs, ids: Sequence[str]) -> Inputs:
+    """The first line's rows in this order. Those of any other task come last."""
+    name, rank = TASK_TABLES[0], {task: index for index, task in enumerate(ids)}
+    table = inputs.tables[name]
+    column = table.roles.index("task")
+    rows = sorted(table.rows, key=lambda row: rank.get(row[column], len(rank)))
+    return with_table(inputs, name, Table(table.roles, tuple(rows)))

@@ -29,8 +29,8 @@ _UNITS = {"": "not stated", "s": "seconds", "min": "minutes", "h": "hours", "d":
 _QUESTION = (
     Setting("line", "Kind of line", choices=[*_KINDS.items()], guides_reading=True),
     Setting("cycle_time", "", clears=("demand",)),
-    Setting("demand", "Or demand", "pieces", clears=("cycle_time",)),
-    Setting("available_time", "in the time", "7.5 h"),
+    Setting("demand", "Or demand", "pieces", clears=("cycle_time",), title="Demand"),
+    Setting("available_time", "in the time", "7.5 h", title="Available time"),
     Setting("stations", ""),
 )
 # Those that need more than the label and the hint of their declaration.

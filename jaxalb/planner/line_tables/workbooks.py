@@ -29,7 +29,7 @@ def has_orders(sheets: Sequence[Grid]) -> bool:
 def order_table(path: FilePath, inputs: Inputs) -> Table:
     tasks = records(inputs, TASK_TABLES[0])
     # A task with a take rate and no option is an option of its own.
-    options = (x.get("option") or (x.get("take rate") and x["task"]) for x in tasks)
+    options = (x.get("option") or (x.get("take rate") and f"task {x['task']}") for x in tasks)
     models = models_of(inputs.tables[TASK_TABLES[0]].roles)
     orders = read_orders(path, Catalogue(models, [x for x in dict.fromkeys(options) if x]))
     rows = ((x.name, x.model, names_text(x.options), str(x.quantity)) for x in orders)

@@ -1,5 +1,6 @@
 """Today's line as a plan, and a plan as today's line."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,8 +13,8 @@ from jaxalb.lines.problems import LINE_CLASSES
 from jaxalb.lines.verify.line import Key, Line, key_of
 from jaxalb.planner.draft import Draft
 from jaxalb.planner.inputs import Record
-from jaxalb.planner.line_tables.edits import with_today
-from jaxalb.planner.lines.judging import empty_positions, plan_of, unplaced
+from jaxalb.planner.line_tables.edits import with_tasks_in_order, with_today
+from jaxalb.planner.lines.judging import empty_positions, judged, plan_of, unplaced
 from jaxalb.planner.lines.naming import line_of, operator_names, place_name, station_name
 from jaxalb.planner.listening import listening
 from jaxalb.run.result import Result
@@ -91,7 +92,29 @@ def make_today(draft: Draft) -> Draft:
     line, plan = line_of(draft.problem), plan_of(draft)
     if not line.listed and (empty := empty_positions(plan)):
         raise InputError(f"position {empty[0]} is empty: move a task there, or press Solve")
-    return replace(draft, inputs=with_today(draft.inputs, places_in(line, plan)))
+    inputs = with_today(draft.inputs, places_in(line, plan))
+    if line.timed and not _is_in_the_tables_order(draft.problem, plan):
+        inputs = with_tasks_in_order(inputs, _order_of_work(plan))
+        logging.getLogger("jaxalb").info("The tasks' rows now stand in this plan's order of work.")
+    return replace(draft, inputs=inputs)
+
+
+def _is_in_the_tables_order(problem: Record, plan: Record) -> bool:
+    """Today's order of work has no column: it is that of the rows."""
+    today = todays_plan(with_plan_as_today(problem, plan))
+    return today is not None and _rounds(judged(problem, today)[0]) == _rounds(plan)
+
+
+def _rounds(plan: Record) -> list[list[Key]]:
+    return [list(map(key_of, workstation["tasks"])) for workstation in plan["workstations"]]
+
+
+def _order_of_work(plan: Record) -> list[str]:
+    """Station after station, and within one by the tasks' starts."""
+    placed = [(x["position"], entry) for x in plan["workstations"] for entry in x["tasks"]]
+    placed += [(entry["position"], entry) for entry in plan.get("unattended", ())]
+    placed.sort(key=lambda pair: (pair[0], pair[1]["start"]))
+    return list(dict.fromkeys(entry["id"] for _, entry in placed))
 
 
 def copy_of(problem: Record) -> Record:

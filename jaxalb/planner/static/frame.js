@@ -33,7 +33,8 @@ export function drawJob(job) {
 
 export function drawMessages(state, remark) {
   const faults = state.refusal ?? [];
-  const errors = [remark, ...faults.slice(0, MOST_FAULTS_SHOWN)].filter(Boolean);
+  const isRepeated = (fault) => [remark, ...(state.messages ?? [])].some((text) => text?.endsWith?.(fault));
+  const errors = [remark, ...faults.slice(0, MOST_FAULTS_SHOWN).filter((fault) => !isRepeated(fault))].filter(Boolean);
   if (faults.length > MOST_FAULTS_SHOWN) errors.push(`and ${faults.length - MOST_FAULTS_SHOWN} more, at their cells`);
   if (state.saved?.trouble) errors.unshift(`Your work is not saved: ${state.saved.trouble}. Use “Save project as…”.`);
   const warnings = (state.notes ?? []).filter((text) => text.startsWith("Warning") && !dismissed.has(text));

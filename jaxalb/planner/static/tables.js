@@ -10,9 +10,11 @@ const FILE_LABELS = {
   sizes: "Sizes from a file…",
 };
 
+const marksOf = (state) => [...(state.marks ?? []), ...(state.order_marks ?? [])];
+
 export function panels(state) {
   if (state.tables?.length === 0) return [readingPanel(state)];
-  const marked = new Set((state.marks ?? []).map((mark) => mark.table));
+  const marked = new Set(marksOf(state).map((mark) => mark.table));
   return (state.tables ?? []).map(({ name, title }) =>
     ({ id: name, title, alarm: marked.has(name), draw: (element, now, page) => draw(element, name, now, page) }));
 }
@@ -24,7 +26,7 @@ function draw(element, name, state, page) {
   if (!views.has(element)) views.set(element, makeView(element, page));
   const { grid, bar, filter, notes } = views.get(element);
   const rows = state[`rows of ${name}`];
-  const marks = state.marks.filter((mark) => mark.table === name);
+  const marks = marksOf(state).filter((mark) => mark.table === name);
   const { columns, ...outline } = table;
   const offersStaff = state.tables[0] === table && state.reading.staff_sheet;
   if (changed(bar, JSON.stringify([outline, state.missing, offersStaff]))) {

@@ -6,7 +6,9 @@ import { button, field, fill, lackOfValidPlan, listing, refill, toolForm } from 
 const DEFAULTS = { cv: "0.2", buffers: "1", order: "" };
 
 const section = h("section", { id: "simulation", hidden: true });
-$("main").append(section);
+const notForFeeders = h("p", { class: "aside", hidden: true },
+  "A line with a feeder cannot be simulated. The launch sequence shows where the day's pieces overload it.");
+$("main").append(section, notForFeeders);
 
 const simulationForm = (page) => toolForm("simulation", page, (fields) => page.act({ do: "simulate", ...fields }), [
   field("Variation of times", "cv", { size: 8, title: "The deviation over the mean, for tasks that have none of their own: 0.2 is 20%" }),
@@ -17,6 +19,7 @@ const simulationForm = (page) => toolForm("simulation", page, (fields) => page.a
 ]);
 
 export function drawSimulation(state, page) {
+  notForFeeders.hidden = !state.has_feeders;
   section.hidden = !state.can_simulate;
   if (section.hidden) return;
   if (!section.firstChild) {

@@ -72,6 +72,11 @@ class Setting(NamedTuple):
     main: bool = False  # the others are folded away while they are blank
     clears: Sequence[str] = ()  # the settings that become blank when it gets a value
     guides_reading: bool = False  # tables that were not edited are read again when it changes
+    title: str = ""  # in place of a label that reads only beside its neighbours
+
+    @property
+    def name_in_text(self) -> str:
+        return self.title or self.label
 
 
 class Change(NamedTuple):

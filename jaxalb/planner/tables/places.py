@@ -13,7 +13,7 @@ def place_of(fault: InputFault, forms: Sequence[TableForm], settings: Sequence[S
         row = [] if fault.row is None else [f"row {fault.row + 1}"]
         column = [form.column(fault.role).title] if fault.role else []
         return ", ".join([form.title, *row, *column]) + ": "
-    labels = [x.label for x in settings if x.name == fault.role and not fault.table]
+    labels = [x.name_in_text for x in settings if x.name == fault.role and not fault.table]
     return f"{labels[0][:1].upper()}{labels[0][1:]}: " if labels else ""
 
 

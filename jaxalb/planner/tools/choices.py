@@ -17,6 +17,7 @@ _VARIANCE = re.compile(r"load variance [\w.,+-]*\w")
 _AROUND = (
     "This counts from the plan, and holds under the locks, that you had when you pressed Solve."
 )
+_UNDER_LOCKS = "This holds under the locks that you had when you pressed Solve."
 
 
 def choices_view(draft: Draft) -> Record | None:
@@ -66,8 +67,13 @@ def _line_choices(
         about = {"index": index, "title": title, "text": text, "minor": is_minor}
         found.append((about, _placement(solution)))
     if not is_of_the_problem and change and (remark or (found[1:] and not is_recounted)):
-        remark = f"{remark} {_AROUND}".strip()
+        is_from_today = is_recounted and _todays_places(front.problem) == _todays_places(problem)
+        remark = f"{remark} {_UNDER_LOCKS if is_from_today else _AROUND}".strip()
     return found, remark
+
+
+def _todays_places(problem: Record) -> list[str | None]:
+    return [task.get("current") for line in problem["lines"] for task in line["tasks"]]
 
 
 def _changes_from_today(problem: Record, solution: Record) -> int:

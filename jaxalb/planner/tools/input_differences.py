@@ -23,7 +23,7 @@ def differing_settings(all_inputs: Sequence[Inputs]) -> list[Row]:
         texts = [inputs.settings.get(name, "") for inputs in all_inputs]
         if len(set(texts)) > 1:
             labels = dict(setting.choices)
-            rows.append([setting.label, *(labels.get(text, text) for text in texts)])
+            rows.append([setting.name_in_text, *(labels.get(text, text) for text in texts)])
     return rows
 
 

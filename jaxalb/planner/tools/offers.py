@@ -55,10 +55,16 @@ def take_offer(session: Session, index: int) -> None:
     draft = with_inputs(replace(before, locks=remedy.locks), remedy.inputs)
     if planned := _with_checked_plan(draft, remedy.plan):
         session.update(planned)
-        session.say("This plan was found in a short search, and checked. Solve may better it.")
+        session.say(f"This plan was found in a short search, and checked. {_advice(planned)}")
     else:
         session.update(draft)
         start_search(session)
+
+
+def _advice(planned: Draft) -> str:
+    if planned.plan and planned.plan.get("moves"):
+        return "Press Solve to look for one with fewer changes from today."
+    return "Solve may better it."
 
 
 def _with_checked_plan(draft: Draft, solution: Record | None) -> Draft | None:

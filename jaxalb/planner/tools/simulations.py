@@ -20,9 +20,12 @@ from jaxalb.simulation.outcome import Simulation
 _KINDS = ("straight", "two-sided", "multi-manned")
 
 
+def has_feeders(draft: Draft) -> bool:
+    return any(station.get("line") for station in draft.problem.get("station_list", ()))
+
+
 def can_be_simulated(draft: Draft) -> bool:
-    has_feeders = any(station.get("line") for station in draft.problem.get("station_list", ()))
-    return draft.problem.get("kind") in _KINDS and not has_feeders
+    return draft.problem.get("kind") in _KINDS and not has_feeders(draft)
 
 
 def start_simulation(session: Session, cv: str = "", buffers: str = "", order: str = "") -> None:

@@ -6,11 +6,12 @@ from jaxalb.planner.session import Session
 from jaxalb.planner.tools.changes import changes_view
 from jaxalb.planner.tools.choices import choices_view
 from jaxalb.planner.tools.no_plan import no_plan_view
+from jaxalb.planner.tools.order_marks import order_marks
 from jaxalb.planner.tools.scenarios import name_of
 from jaxalb.planner.tools.sequence_views import sequence_defaults, sequence_view
-from jaxalb.planner.tools.sequences import can_be_sequenced, why_outdated
+from jaxalb.planner.tools.sequences import can_be_sequenced, orders_table, why_outdated
 from jaxalb.planner.tools.side_by_side import comparison, side_by_side
-from jaxalb.planner.tools.simulations import can_be_simulated, current_simulation, simulation_view
+from jaxalb.planner.tools.simulations import can_be_simulated, current_simulation, has_feeders, simulation_view
 from jaxalb.planner.tools.state import Tools
 from jaxalb.planner.tools.sweep_views import sweep_settings, sweep_view
 
@@ -61,7 +62,9 @@ def _sequence_parts(tools: Tools, draft: Draft) -> Record:
     # Where all pieces are alike, their order does not matter.
     if not (defaults["has_orders"] or defaults["pieces_differ"] or sequence):
         return {}
+    rules = tools.forms.get("sequence", {}).get("rules", "")
     return {
+        "order_marks": order_marks(draft.problem, orders_table(draft), rules),
         "sequence_defaults": defaults,
         "sequence": sequence and sequence_view(sequence),
         "sequence_outdated": sequence and why_outdated(sequence, draft),
@@ -72,5 +75,6 @@ def _simulation_parts(tools: Tools, draft: Draft) -> Record:
     outcome = current_simulation(tools, draft)
     return {
         "can_simulate": draft.plan is not None and can_be_simulated(draft),
+        "has_feeders": draft.plan is not None and has_feeders(draft),
         "simulation": outcome and simulation_view(outcome),
     }

@@ -191,7 +191,10 @@ class _SheetBuilder:
         """The phrases under a sheet's heading. The worker takes one piece in `one_in`."""
         plan, facts = self.plan, []
         if isinstance(plan, StationPlan):
-            facts += station_facts(plan, self.stations[operator.position])
+            station = self.stations[operator.position]
+            facts += station_facts(plan, station)
+            if station.room and station.operators:  # "2 of 3 operators" would read as the second
+                facts[0] = f"the station has {facts[0]}"
         if operator.side:
             facts.append({"L": "left side", "R": "right side"}.get(operator.side, operator.side))
         if operator.workers > 1:
