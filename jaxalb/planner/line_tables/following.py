@@ -9,6 +9,7 @@ from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.lines.instance.people import listing
 from jaxalb.lines.instance.tasks import operator_labels
 from jaxalb.planner.inputs import Inputs, Table
+from jaxalb.planner.line_tables.feeders import with_feeders_joined
 from jaxalb.planner.line_tables.roles import (
     OWN_COLUMN,
     RETURN_SETUPS,
@@ -51,6 +52,8 @@ def after_edit(before: Inputs, after: Inputs, change: Change) -> Inputs:
         after = _with_people_renamed(after, change)
     if change.table == STATIONS and (change.renamed or change.deleted):
         after = _with_stations_renamed(after, change)
+    if change.table == STATIONS and change.deleted:
+        after = with_feeders_joined(before, after)
     if change.table == _TASKS:
         after = _with_known_machines(before, after)
     for follow in (_with_kind, _with_roles_in_use, _with_first_model, _with_speeds, _with_squares):
