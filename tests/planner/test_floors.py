@@ -14,6 +14,7 @@ from jaxalb.planner import downloads
 from jaxalb.planner.drafting import first_draft, with_inputs, with_search
 from jaxalb.planner.floor_tables.reading import inputs_of
 from jaxalb.planner.floors import family
+from jaxalb.planner.floors.figures import choices, summary
 from jaxalb.planner.inputs import Opened, Source, Table
 from jaxalb.planner.listening import listening
 from jaxalb.planner.tables.cells import row_of, with_cells, with_settings, with_table
@@ -101,7 +102,7 @@ def test_a_floor_opens_on_todays_layout(today):
 
 
 def test_a_move_by_hand_gives_the_payback(nearer):
-    assert family.summary(nearer) == pytest.approx(
+    assert summary(nearer) == pytest.approx(
         {"distance": 6900, "cost": 138, "moved": 1, "moving_cost": 800}
         | {"share_of_today": 69 / 169, "saving": 200, "payback": 4}
     )
@@ -155,14 +156,14 @@ def test_a_layout_that_cannot_be_driven_has_no_cost(nearer):
     walled = edited(nearer, "face", machine="Mill")
     assert family.sentences(walled) == ["the vehicle has no room at the front of machine 'Mill'"]
     assert [tiles(walled)[name][0] for name in ("driving", "saving", "payback")] == ["–"] * 3
-    assert family.summary(walled) == {"moved": 1, "moving_cost": 800}
+    assert summary(walled) == {"moved": 1, "moving_cost": 800}
     assert tiles(walled).keys() == tiles(nearer).keys()
 
 
 @pytest.mark.parametrize("x, y", [(10, 1), (-50, 3), (1e12, -1e12), (0, 3), (15, 6.001)])
 def test_no_place_is_a_crash(today, x, y):
     draft = edited(today, "move", machine="Mill", x=x, y=y)
-    json.dumps([family.view(draft), family.tiles(draft), family.summary(draft)], allow_nan=False)
+    json.dumps([family.view(draft), family.tiles(draft), summary(draft)], allow_nan=False)
     assert bool(draft.faults) == bool(jaxalb.check(draft.result())) == (x != 15)
 
 
@@ -198,12 +199,12 @@ def test_putting_back_gives_today_again(shop):
 
 def test_a_pin_never_hides_a_move(today, nearer):
     pinned = edited(nearer, "pin", machine="Mill")
-    assert boxes(pinned)["Mill"]["pinned"] and family.summary(pinned) == family.summary(nearer)
+    assert boxes(pinned)["Mill"]["pinned"] and summary(pinned) == summary(nearer)
     assert family.question(pinned, close=False)["machines"][1]["x"] == 16
     at_home = edited(today, "pin", machine="Mill")
     assert at_home.problem["machines"][1]["x"] == 26 and not at_home.locks
     dragged = edited(at_home, "move", machine="Mill", x=16, y=1)
-    assert boxes(dragged)["Mill"]["pinned"] and family.summary(dragged) == family.summary(nearer)
+    assert boxes(dragged)["Mill"]["pinned"] and summary(dragged) == summary(nearer)
     assert edited(dragged, "put_back", machine="Mill").problem == at_home.problem
     assert edited(at_home, "pin", machine="Mill").problem == today.problem
 
@@ -231,9 +232,9 @@ def test_a_search_around_a_pin_offers_choices_counted_from_today(today):
     found = jaxalb.solve(family.problem_of(family.question(draft, close=False)), generations=2)
     after = with_search(draft, found, whole_problem=False)
     assert boxes(after)["Mill"] == boxes(draft)["Mill"] and not after.faults
-    few, more = family.choices(after)
+    few, more = choices(after)
     assert (few["title"], more["title"], more["shown"]) == ("1 move", "2 moves", True)
-    share = family.summary(after)["share_of_today"]
+    share = summary(after)["share_of_today"]
     assert more["text"].startswith(f"{share:.0%} of today's driving, pays back in ")
     assert family.preferred(after, found) is None
     for most, wanted in (("0", few), ("1", few), ("2", more)):
@@ -260,7 +261,7 @@ def test_a_new_machine_gets_a_free_spot(shop):
     assert family.differences(shop, draft)[0]["from"] == "not on the floor"
     assert len(family.differences(shop, draft)) == 1
     assert "no place today for NEW" in family.view(draft)["remarks"][0]
-    assert "saving" not in family.summary(draft)
+    assert "saving" not in summary(draft)
     assert boxes(opened(draft.problem))["NEW"]["x"] == boxes(draft)["NEW"]["x"]
 
 
@@ -300,7 +301,7 @@ def test_saved_sheets_read_back_as_the_same_floor(shop, tmp_path):
     faulty = edited(valid, "move", machine="LT1", x=48, y=32)
     assert faulty.faults and not valid.faults
     write_plan(family.against_today(valid.result()), tmp_path / "valid.xlsx")
-    session = SimpleNamespace(draft=faulty, planned_draft=faulty)
+    session = SimpleNamespace(draft=faulty, planned_draft=faulty, sound_draft=faulty)
     (tmp_path / "faulty.xlsx").write_bytes(downloads.workbook(session).data)
     for name, draft in (("valid", valid), ("faulty", faulty)):
         again = opened(jaxalb.read_layout(tmp_path / f"{name}.xlsx").describe())

@@ -13,6 +13,8 @@ from jaxalb.lines.verify.checker import check_solution
 from jaxalb.planner.draft import Draft
 from jaxalb.planner.inputs import Built
 from jaxalb.planner.lines import family
+from jaxalb.planner.lines.changes import changes_from_today, plan_rows
+from jaxalb.planner.lines.figures import summary
 from jaxalb.planner.lines.today import with_plan_as_today
 
 move, lock = family.EDITS["move"], family.EDITS["lock"]
@@ -43,7 +45,7 @@ def opened(line):
 
 
 def work(draft):
-    return {row["place"]: "".join(row["tasks"]) for row in family.plan_rows(draft)}
+    return {row["place"]: "".join(row["tasks"]) for row in plan_rows(draft)}
 
 
 def listed(*names):
@@ -153,7 +155,7 @@ def test_a_plan_from_a_file_may_hold_anything():
     fixed = [x["id"] for x in family.question(draft, False)["lines"][0]["tasks"] if "fixed" in x]
     assert fixed == ["a"]
     empty = Draft(problem, *family.judged(problem, {"workstations": []}))
-    assert family.summary(empty)["pieces_an_hour"] is None and family.tiles(empty)
+    assert summary(empty)["pieces_an_hour"] is None and family.tiles(empty)
     assert work(move(empty, "1:e", station=3)) == {"R A": "e"} and family.view(empty)
 
 
@@ -237,7 +239,7 @@ def test_a_lock_makes_no_move_of_a_workstation_that_is_only_renumbered():
     line = jaxalb.StraightLine(tasks(b={"current": "2"}), 14)
     closed = move(opened(line), "1:a", workstation=1)
     draft = lock(closed, "1:f")
-    assert family.summary(draft)["changes"] == 1
+    assert summary(draft)["changes"] == 1
     assert [x["id"] for x in family.differences(opened(line), draft)] == ["a"]
     assert family.judged(family.question(draft, close=False), draft.plan)[0]["moves"] == []
 
@@ -270,12 +272,12 @@ def test_people_who_move_are_listed_and_counted():
     assert family.tiles(benched)[0] == ["pieces an hour", "–", "a workstation has nobody"]
     rows = family.differences(draft, benched)
     assert [(x["id"], x["from"], x["to"]) for x in rows] == [(last, "3", "off the line")]
-    assert rows == family.changes_from_today(benched) and family.summary(benched)["changes"] == 1
+    assert rows == changes_from_today(benched) and summary(benched)["changes"] == 1
     assert family.view(family.EDITS["swap"](draft, last, "D"))["people"]["unskilled"] == ["D"]
 
 
 def test_the_summary_is_of_the_cycle_that_the_plan_keeps():
-    numbers = family.summary(move(opened(LINES["straight"]()), "1:d", workstation=0))
+    numbers = summary(move(opened(LINES["straight"]()), "1:d", workstation=0))
     assert numbers == pytest.approx(
         {"operators": 3, "stations": 3, "pieces_an_hour": 60 / 9, "cycle_time": 9, "takt": 12}
         | {"efficiency": 21 / 27, "changes": 1}

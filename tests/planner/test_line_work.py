@@ -3,7 +3,7 @@
 import pytest
 
 from jaxalb.cli.line_flags import LineFlags
-from jaxalb.planner.lines import family
+from jaxalb.planner.lines.changes import plan_rows
 from jaxalb.planner.tables.cells import column_of
 from tests.planner.clients import Planner
 
@@ -72,11 +72,11 @@ def test_solve_counts_from_the_real_today_after_an_edit_and_a_lock(planner):
 
 def test_the_cab_keeps_a_locked_operator_and_becomes_todays_line(tmp_path):
     planner = Planner(tmp_path, LineFlags(example="cab"), generations=2)
-    locked = family.plan_rows(planner.session.draft)[0]
+    locked = plan_rows(planner.session.draft)[0]
     planner.act("lock", workstation=0)
     state = planner.act("solve")
-    rows = family.plan_rows(planner.session.draft)
+    rows = plan_rows(planner.session.draft)
     assert state["plan"]["faults"] == [] and tile(state, "changes from today")[0] != "0"
     assert sorted(locked["tasks"]) in [sorted(x["tasks"]) for x in rows if "ST01" in x["place"]]
     assert tile(planner.act("today"), "changes from today")[0] == "0"
-    assert family.plan_rows(planner.session.draft) == rows
+    assert plan_rows(planner.session.draft) == rows

@@ -1,30 +1,35 @@
-"""A floor's side of `Family`."""
+"""What the planner does with a floor. `families.Family` says what each of these is for."""
 
 from collections.abc import Callable
 
 from jaxalb.planner.draft import Draft
-from jaxalb.planner.floor_tables.building import build as build
+from jaxalb.planner.floor_tables.building import build
 from jaxalb.planner.floors import edits
-from jaxalb.planner.floors.carrying import carried as carried
-from jaxalb.planner.floors.figures import against_today as against_today
-from jaxalb.planner.floors.figures import choices as choices
-from jaxalb.planner.floors.figures import preferred as preferred
-from jaxalb.planner.floors.figures import summary as summary
-from jaxalb.planner.floors.figures import tiles as tiles
-from jaxalb.planner.floors.judging import judged as judged
-from jaxalb.planner.floors.judging import problem_of as problem_of
-from jaxalb.planner.floors.judging import sentences as sentences
-from jaxalb.planner.floors.questions import question as question
-from jaxalb.planner.floors.sheets import editable_sheets as editable_sheets
-from jaxalb.planner.floors.views import differences as differences
-from jaxalb.planner.floors.views import view as view
+from jaxalb.planner.floors.carrying import carried
+from jaxalb.planner.floors.figures import against_today, preferred, tiles
+from jaxalb.planner.floors.judging import judged, problem_of, sentences
+from jaxalb.planner.floors.previews import after_move
+from jaxalb.planner.floors.questions import question
+from jaxalb.planner.floors.sheets import editable_sheets
+from jaxalb.planner.floors.views import differences, view
 from jaxalb.planner.inputs import Record
 
-
-def _preview_move(draft: Draft, machine: str, x: float, y: float, period: int = 0) -> Record:
-    moved = edits.move(draft, machine, x, y, period)
-    return {"figures": tiles(moved), "faults": sentences(moved), **view(moved)}
-
+__all__ = [
+    "EDITS",
+    "PREVIEWS",
+    "against_today",
+    "build",
+    "carried",
+    "differences",
+    "editable_sheets",
+    "judged",
+    "preferred",
+    "problem_of",
+    "question",
+    "sentences",
+    "tiles",
+    "view",
+]
 
 EDITS: dict[str, Callable[..., Draft]] = {
     "move": edits.move,
@@ -36,4 +41,4 @@ EDITS: dict[str, Callable[..., Draft]] = {
     "put_all_back": edits.put_all_back,
     "make_today": edits.make_today,
 }
-PREVIEWS: dict[str, Callable[..., Record]] = {"move": _preview_move}
+PREVIEWS: dict[str, Callable[..., Record]] = {"move": after_move}

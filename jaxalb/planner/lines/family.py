@@ -7,8 +7,8 @@ from jaxalb.planner.inputs import Record
 from jaxalb.planner.line_tables.building import build
 from jaxalb.planner.lines import people
 from jaxalb.planner.lines.carrying import carried
-from jaxalb.planner.lines.changes import changes_from_today, differences, plan_rows
-from jaxalb.planner.lines.figures import summary, tiles
+from jaxalb.planner.lines.changes import differences
+from jaxalb.planner.lines.figures import tiles
 from jaxalb.planner.lines.judging import judged, sentences
 from jaxalb.planner.lines.locks import lock
 from jaxalb.planner.lines.moving import move
@@ -24,16 +24,13 @@ __all__ = [
     "against_today",
     "build",
     "carried",
-    "changes_from_today",
     "differences",
     "editable_sheets",
     "judged",
-    "plan_rows",
     "preferred",
     "problem_of",
     "question",
     "sentences",
-    "summary",
     "tiles",
     "view",
 ]
