@@ -16,6 +16,7 @@ from jaxalb.cli.families import looks_like_a_floor
 from jaxalb.cli.layout import LayoutOptions
 from jaxalb.cli.line_flags import LineFlags
 from jaxalb.cli.line_source import read_line, sheets_of
+from jaxalb.cli.saved_plans import PLAN_SHEETS, as_saved
 from jaxalb.cli.source_flags import flags_of, source_of, written_files
 from jaxalb.core.errors import InputError
 from jaxalb.io.layouts import files as layouts
@@ -54,7 +55,7 @@ def read_flags(line: LineFlags, plant: LayoutOptions, folder: Path) -> Opened:
 
     def read(paths: dict[str, str]) -> Opened:
         if family == "line" and not _given(line):
-            return _with_own_staff(source, flags_of(source, paths, LineFlags()), stored, paths)
+            return _as_it_says(source, flags_of(source, paths, LineFlags()), stored, paths)
         if family == "line":
             return _opened(source, flags_of(source, paths, LineFlags()), stored)
         return _opened(source, flags_of(source, paths, LayoutOptions()), stored)
@@ -104,15 +105,20 @@ def _read_without_flags(source: Source, paths: dict[str, str]) -> Opened:
         line = replace(line, line="parallel")
     if asked:
         return _with_crews_of_today(_opened(source, line, stored, paths.get("orders")))
-    return _with_own_staff(source, line, stored, paths)
+    return _as_it_says(source, line, stored, paths)
 
 
-def _with_own_staff(
+def _as_it_says(
     source: Source, line: LineFlags, stored: Result | None, paths: dict[str, str]
 ) -> Opened:
-    """Where nobody has said how to read it, a workbook brings its own staff."""
+    """Where nobody has said how to read it, a workbook brings its kind of line and its staff."""
     with listening() as said:
         opened = _opened(source, line, stored, paths.get("orders"))
+    is_plan = PLAN_SHEETS.issubset(opened.inputs.source.as_read.sheets)
+    is_open = is_plan and not (line.line or line.sheet or line.columns)
+    if is_open and (saved := as_saved(source, sheets_of(line.files))) is not source:
+        paths = dict.fromkeys(saved.files, paths["main"]) | paths
+        return _as_it_says(saved, flags_of(saved, paths, LineFlags()), stored, paths)
     if sheet := opened.inputs.source.as_read.staff_sheet:
         source = structs.replace(source, files=source.files | {"staff": source.files["main"]})
         try:

@@ -60,3 +60,16 @@ def test_a_plan_with_faults_is_not_saved_with_a_cells_old_value(polo, save):
     type_in(polo, 0, "time", "soon")
     with pytest.raises(InputError, match="soon"):
         save(polo.session)
+
+
+@pytest.mark.parametrize("kind", ["u", "two-sided", "parallel"])
+def test_a_saved_workbook_opens_as_its_kind_of_line(tmp_path, kind):
+    (path := tmp_path / "line.csv").write_text("task,time,predecessors\na,2,\nb,5,a\nc,3,b\n")
+    files = [str(path)] * (2 if kind == "parallel" else 1)
+    planner = Planner(tmp_path, LineFlags(files, line=kind, cycle_time="6"), generations=1)
+    planner.act("solve", close=False)
+    saved, before = downloads.workbook(planner.session), planner.session.draft.plan
+    state = planner.upload(saved.name, saved.data)
+    assert state["name"] == saved.name and problem(planner)["kind"] == kind
+    assert not state["plan"]["faults"]
+    assert len(planner.session.draft.plan["workstations"]) == len(before["workstations"])
