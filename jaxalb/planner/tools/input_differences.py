@@ -1,8 +1,10 @@
 """The settings and the cells in which several inputs differ."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import islice
 
+from jaxalb.planner.floor_tables.roles import ENDS
 from jaxalb.planner.inputs import Inputs, Table
 from jaxalb.planner.remembering import remembered
 from jaxalb.planner.tables.cells import NO_TABLE
@@ -75,10 +77,22 @@ def _differing(one: Table, other: Table, key: str) -> list[tuple[str, str]]:
 
 @remembered(calls=_MOST_REMEMBERED)
 def _rows_by_id(table: Table, key: str) -> dict[str, tuple[str, ...]]:
+    if key not in table.roles and set(ENDS) <= set(table.roles):
+        return _flows_by_ends(table)
     if key not in table.roles:
         return {str(number): row for number, row in enumerate(table.rows, 1)}
     index = table.roles.index(key)
     return {row[index]: row for row in table.rows if index < len(row)}
+
+
+def _flows_by_ends(table: Table) -> dict[str, tuple[str, ...]]:
+    """By their numbers, all flows below a deleted one would differ."""
+    found, counts = {}, Counter[str]()
+    for row in table.rows:
+        leg = " > ".join(row[table.roles.index(end)] for end in ENDS)
+        counts[leg] += 1
+        found[leg if counts[leg] == 1 else f"{leg} ({counts[leg]})"] = row
+    return found
 
 
 def _cells(table: Table, row: tuple[str, ...] | None) -> dict[str, str]:
