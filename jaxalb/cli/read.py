@@ -10,7 +10,7 @@ from jaxalb.core.errors import InputError
 @with_option_groups
 def read(line: LineFlags, plant: LayoutOptions) -> None:
     """Show how a task table or a floor is understood, and solve nothing."""
-    from jaxalb.cli.sources import family_of
+    from jaxalb.cli.source_families import family_of
 
     if not line.files and not line.example:
         raise InputError("name a task table or a floor, or try --example motorcycle")

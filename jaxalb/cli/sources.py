@@ -1,4 +1,4 @@
-"""The planner's sources: whether one is a line or a floor, and reading it into tables."""
+"""Reading the planner's sources into its tables and settings."""
 
 import logging
 import re
@@ -12,31 +12,26 @@ from typing import Any
 import msgspec
 from msgspec import structs
 
-from jaxalb.cli.families import looks_like_a_floor
 from jaxalb.cli.layout import LayoutOptions
 from jaxalb.cli.line_flags import LineFlags
 from jaxalb.cli.line_source import read_line, sheets_of
 from jaxalb.cli.saved_plans import PLAN_SHEETS, as_saved
+from jaxalb.cli.source_families import family_of, family_of_source, own_flags, stored_result
 from jaxalb.cli.source_flags import flags_of, source_of, written_files
 from jaxalb.core.errors import InputError
 from jaxalb.io.layouts import files as layouts
 from jaxalb.io.lines import examples as lines
 from jaxalb.io.lines.telling import Seen, watching
-from jaxalb.io.results.files import MOST_RESULT_BYTES, read_result
-from jaxalb.io.tables.files import read_bytes
 from jaxalb.io.tables.offers import NoTableError
-from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.planner.inputs import AsRead, FamilyName, Inputs, Opened, Source
 from jaxalb.planner.line_tables.workbooks import largest_crew
 from jaxalb.planner.listening import listening
 from jaxalb.planner.tables.cells import with_settings
 from jaxalb.planner.tables.places import say_again
 from jaxalb.planner.tables.reading import as_read, without_offers
-from jaxalb.run.checking import check
 from jaxalb.run.result import Result
 
 EXAMPLES = {"line": list(lines.CYCLE_TIMES), "floor": list(layouts.EXAMPLES)}
-_SHARED = vars(LineFlags()).keys() & vars(LayoutOptions()).keys()
 _OF_READING = ("minimize", "sheet", "columns")  # the shared flags that are not the source itself
 
 
@@ -45,16 +40,16 @@ def read_flags(line: LineFlags, plant: LayoutOptions, folder: Path) -> Opened:
     files, example = line.files or plant.files, line.example or plant.example
     line = replace(line, files=files, example=example)
     plant = replace(plant, files=files, example=example)
-    stored = _stored(files)
+    stored = stored_result(files)
     family = family_of(line, plant, stored)
     flags = line if family == "line" else plant
-    if stored and (given := _given(flags) or [x for x in _OF_READING if getattr(line, x)]):
+    if stored and (given := own_flags(flags) or [x for x in _OF_READING if getattr(line, x)]):
         flag = "--" + given[0].replace("_", "-")
         raise InputError(f"{flag}: a result brings its problem; change it on the page")
     source = source_of(line, family) if family == "line" else source_of(plant, family)
 
     def read(paths: dict[str, str]) -> Opened:
-        if family == "line" and not _given(line):
+        if family == "line" and not own_flags(line):
             return _as_it_says(source, flags_of(source, paths, LineFlags()), stored, paths)
         if family == "line":
             return _opened(source, flags_of(source, paths, LineFlags()), stored)
@@ -98,8 +93,8 @@ def _without(pattern: re.Pattern[str], value: Any) -> Any:
 
 def _read_without_flags(source: Source, paths: dict[str, str]) -> Opened:
     line = flags_of(source, paths, LineFlags())
-    stored, asked = _stored(line.files), source.reading.get("family", "")
-    if _family(line, stored, asked) == "floor":
+    stored, asked = stored_result(line.files), source.reading.get("family", "")
+    if family_of_source(line, stored, asked) == "floor":
         return _opened(source, flags_of(source, paths, LayoutOptions()), stored)
     if "second" in paths and line.line not in ("parallel", "parallel-u"):
         line = replace(line, line="parallel")
@@ -192,48 +187,6 @@ def _read_floor(source: Source, flags: LayoutOptions, stored: Result | None) -> 
 
     if len(flags.files or ()) > 1:
         raise InputError("name one file for a floor")
-    given = {name: getattr(flags, name) for name in (*_given(flags), *_OF_READING)}
+    given = {name: getattr(flags, name) for name in (*own_flags(flags), *_OF_READING)}
     keywords = {name: value for name, value in given.items() if value is not None}
     return read_floor(source, Path(flags.inputs()[0]), keywords, stored)
-
-
-def family_of(line: LineFlags, plant: LayoutOptions, stored: Result | None = None) -> FamilyName:
-    """Whether the flags name a line or a floor. Refuses a flag of the other family."""
-    given = {"line": _given(line), "floor": _given(plant)}
-    family = _family(line, stored, next((name for name in given if given[name]), ""))
-    if foreign := given["floor" if family == "line" else "line"]:
-        name = Path(line.files[0]).name if line.files else line.example
-        flag = "--" + foreign[0].replace("_", "-")
-        raise InputError(f"{flag} is not for a {family}, and {name} is one")
-    return family
-
-
-def _given(flags: LineFlags | LayoutOptions) -> list[str]:
-    return [
-        name
-        for name, x in vars(flags).items()
-        if x is not None and x is not False and name not in _SHARED
-    ]
-
-
-def _stored(files: list[str] | None) -> Result | None:
-    if not (files and b'"jaxalb-result"' in read_bytes(files[0], MOST_RESULT_BYTES)):
-        return None
-    name = Path(files[0]).name
-    if len(files) > 1:
-        raise InputError(f"{name} is a result, and brings its own lines: name it alone")
-    if faults := check(result := read_result(files[0])):
-        raise InputError("\n".join(f"{name}: {fault}" for fault in faults))
-    if (kind := result.problem["kind"]) not in (*KINDS, "plant"):
-        raise InputError(f"{name}: the planner shows lines and floors, and this is of kind {kind}")
-    return result
-
-
-def _family(flags: LineFlags, stored: Result | None, asked: str) -> FamilyName:
-    if stored:
-        is_floor = stored.problem["kind"] not in KINDS
-    elif not flags.files:
-        is_floor = flags.example in layouts.EXAMPLES
-    else:
-        is_floor = asked == "floor" if asked else looks_like_a_floor(Path(flags.files[0]))
-    return "floor" if is_floor else "line"
