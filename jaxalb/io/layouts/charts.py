@@ -22,6 +22,7 @@ from jaxalb.io.tables.finding import best
 from jaxalb.io.tables.outliers import far_above
 from jaxalb.io.tables.table import NOTHING, Table, is_number
 from jaxalb.io.tables.wishes import Wished
+from jaxalb.layout.instance.fields import KEEPS_APART
 
 WEIGHTS = {"A": 64.0, "E": 16.0, "I": 4.0, "O": 1.0, "U": 0.0, "X": -64.0}  # of closeness ratings
 # A rating, which the codes of its reasons may follow, as in "A (1, 3)".
@@ -81,6 +82,7 @@ class Cells:
         self.only_crosses = self.rated and {cell.upper() for cell in filled} == {"X"}
         self._decimal = column_decimal(filled, table.grid.separator)
         self._table, self._weights = table, weights
+        self._is_signed = any(KEEPS_APART in header for header in table.headers)
 
     def parse(self, cell: str) -> float | None:
         """A cell's flow, or None if it is blank. Raises `InputError` for a faulty one."""
@@ -90,7 +92,7 @@ class Cells:
             if rating := _RATING.fullmatch(cell):
                 return self._weights[rating[1].upper()]
             raise InputError(f"{cell!r} is none of {', '.join(WEIGHTS)}")
-        if (quantity := parse_number(cell, self._decimal)) < 0:
+        if (quantity := parse_number(cell, self._decimal)) < 0 and not self._is_signed:
             raise InputError(f"the flow {cell} is negative")
         return quantity
 

@@ -11,7 +11,7 @@ from jaxalb.io.layouts.settings import holds_settings
 from jaxalb.io.layouts.size_columns import find_sizes
 from jaxalb.io.layouts.sizes import Record
 from jaxalb.io.layouts.workbook import find_plant, plant_fields
-from jaxalb.io.layouts.written import without_results
+from jaxalb.io.layouts.written import PLAN_AS_TODAY, holds_only_results, without_results
 from jaxalb.io.tables.asking import read_tables
 from jaxalb.io.tables.files import FilePath
 from jaxalb.io.tables.finding import HEADER_ROWS
@@ -48,6 +48,9 @@ def _read(
     used: list[Table],
 ) -> tuple[str, Record]:
     """Read the tables as a plant's workbook if they are one, and otherwise as flows with sizes."""
+    if holds_only_results(parts) and not (wished.sheets or wished.columns):
+        cause = "this saved plan lists only places, and no sizes or flows"
+        raise InputError(f"{options.source}: {cause}; use its result file, or the original")
     all_parts, parts = parts, without_results(parts)
     if not options.sizes and (plant := find_plant(parts, wished)):
         if options.weights is not None:
@@ -57,6 +60,8 @@ def _read(
         read = charted_fields(found, parts, size_parts, options, wished, used)
     else:
         raise _no_flows(parts, options)
+    if len(parts) < len(all_parts) and any(part.grid.title == "Machines" for part in parts):
+        used[0].remarks.append(PLAN_AS_TODAY)
     unused = [part for part in (*all_parts, *size_parts) if not any(map(part.holds, used))]
     used[0].unused_parts += [part.name for part in unused]
     _refuse_idle_wishes(options, wished, used)

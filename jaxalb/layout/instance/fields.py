@@ -11,6 +11,7 @@ from jaxalb.core.errors import InputError
 from jaxalb.core.settings import number
 
 MOST_MACHINES = 500
+KEEPS_APART = "(negative keeps apart)"  # in the header of flows that came from closeness ratings
 MOST_PRODUCTS = 2000
 MOST_PERIODS = 120
 MOST_ROUTES = 20  # of one product

@@ -10,6 +10,7 @@ from jaxalb.core.errors import InputError
 from jaxalb.io.layouts.defaults import NO_SIZES
 from jaxalb.io.layouts.files import read_layout
 from jaxalb.io.layouts.mending import Mending, mending
+from jaxalb.io.layouts.written import PLAN_AS_TODAY
 from jaxalb.io.tables.messages import warn
 from jaxalb.planner.floor_tables import roles
 from jaxalb.planner.floor_tables.faulty_files import with_faults_shown
@@ -27,6 +28,12 @@ from jaxalb.run.result import Result
 _NO_FLOORS = {
     "sites": "fixed sites, with a chart of the distances between them",
     "single-row": "a single row of machines",
+}
+# The reader's remarks that must not be missed.
+_WARNINGS = {
+    NO_SIZES: "it gives no sizes, so all machines are equal squares. "
+    "Type them under Machines, or press “Sizes from a file…”",
+    PLAN_AS_TODAY: f"{PLAN_AS_TODAY}. For its moves and payback, open its result file",
 }
 
 
@@ -58,9 +65,9 @@ def _read(path: Path, flags: Record) -> tuple[Record, Mending | None]:
         raise
     finally:
         say_again(said)
-        if any(NO_SIZES in message for message in said):
-            advice = "Type them under Machines, or press “Sizes from a file…”"
-            warn(path.name, f"it gives no sizes, so all machines are equal squares. {advice}")
+        for remark, warning in _WARNINGS.items():
+            if any(remark in message for message in said):
+                warn(path.name, warning)
 
 
 def inputs_of(problem: Record, source: Source) -> Inputs:

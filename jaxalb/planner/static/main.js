@@ -99,7 +99,11 @@ const page = {
     dragging = false;
     return send("action", JSON.stringify(action));
   },
-  upload: (file, role = "") => file && send("upload", file, { name: file.name, role }),
+  upload(file, role = "") {
+    if (!file) return undefined;
+    $("#job").textContent = `Reading ${file.name}…`; // the first floor takes some seconds
+    return send("upload", file, { name: file.name, role }).finally(() => drawJob(state.job));
+  },
   download,
   // The answer is null if the plan has changed meanwhile.
   async preview(action) {

@@ -5,6 +5,7 @@ import * as floor from "./floor.js";
 import * as line from "./line.js";
 
 const MOST_FAULTS_LISTED = 200;
+const LEAST_WIDTH = 300; // pixels; a hidden window has none
 let chosen = null; // the key of the task or machine that the user last chose
 
 export const chartOf = (state) => (state.family === "floor" ? floor : line);
@@ -39,7 +40,7 @@ export function drawPlan(state, page, again = false) {
     return;
   }
   const hadFocus = $("#current").contains(document.activeElement);
-  const width = chart.clientWidth;
+  const width = Math.max(LEAST_WIDTH, chart.clientWidth);
   showVerdict(plan);
   $("#caption").textContent = plan.caption ?? "Floor";
   $("#help").textContent = plan.help ?? chartOf(state).HELP;

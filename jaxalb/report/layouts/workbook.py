@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from jaxalb.layout.instance.fields import KEEPS_APART
 from jaxalb.report.layouts.terms import is_priced, periods_of, site_names
 
 Record = dict[str, Any]
@@ -86,7 +87,10 @@ def _flows(problem: Record, solution: Record) -> Sheet:
             for leg in pairwise(taken[t].get(product["id"], product["routes"][0])):
                 legs[leg][t] += demand
     rows = [[*leg, *quantities] for leg, quantities in legs.items() if leg[0] != leg[1]]
-    return [_flow_headers(periods), *rows]
+    headers = _flow_headers(periods)
+    if any(min(quantities) < 0 for quantities in legs.values()):
+        headers[2:] = [f"{header} {KEEPS_APART}" for header in headers[2:]]
+    return [headers, *rows]
 
 
 def _flow_headers(periods: int) -> list[str]:
