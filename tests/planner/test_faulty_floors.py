@@ -11,6 +11,7 @@ from jaxalb.io.layouts.files import example_path
 from jaxalb.planner.floor_tables.building import build
 from jaxalb.planner.floor_tables.roles import FILE_FAULTS
 from jaxalb.planner.tables.cells import column_of, with_cells
+from jaxalb.planner.tools.input_differences import differing_cells
 from tests.commands import run
 from tests.planner.clients import Planner
 
@@ -92,3 +93,11 @@ def test_sizes_that_are_made_up_are_warned_of(tmp_path):
         x.startswith("Warning: floor.csv: it gives no sizes") for x in planner.state["notes"]
     )
     assert not any("no sizes" in x for x in planner.upload("sizes.csv", SIZES, "sizes")["notes"])
+
+
+def test_a_deleted_flow_is_the_only_difference_between_two_floors(tmp_path):
+    planner = opened(tmp_path)
+    before = planner.session.draft.inputs
+    planner.act("delete_rows", table="flows", rows=[0])
+    differences = differing_cells([before, planner.session.draft.inputs])
+    assert differences == [["Flow Saw > Mill", "listed", "left out"]]
