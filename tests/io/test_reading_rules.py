@@ -6,6 +6,7 @@ import shlex
 
 import pytest
 
+import jaxalb
 from jaxalb import InputError
 from tests.io.pump import ARCS, LISTS, TIMES, is_pump, rows, times
 
@@ -288,3 +289,11 @@ def test_a_table_without_durations_is_told_what_to_add(read):
 def test_tasks_with_their_operators_are_no_staff_file(read):
     table = "Moment,Operator,Tid,Efter\n" + rows("{n},Person {n},{time},{before}")
     assert is_pump(read(table))
+
+
+def test_a_plan_whose_workstations_are_all_full_reads_back_with_its_cycle_time(tmp_path):
+    rows = [jaxalb.Task(name, [time]) for name, time in zip("abcd", (6, 4, 5, 5), strict=True)]
+    result = jaxalb.solve(jaxalb.StraightLine(jaxalb.Tasks(rows), 10))
+    jaxalb.write_plan(result, tmp_path / "plan.csv")
+    tasks = jaxalb.read_tasks(tmp_path / "plan.csv")
+    assert tasks.cycle_time == 10 and sorted(task.times[0] for task in tasks.rows) == [4, 5, 5, 6]

@@ -41,7 +41,9 @@ def set_aside_subtotals(columns: Columns) -> None:
     timed = [i for i, h in columns.free() if h.is_about_time and columns.mostly_times(i)]
     numbers = {i: [x or 0.0 for x in columns.numbers(i)] for i in timed[:_MOST_COMPARED]}
     for whole, part in itertools.permutations(numbers, 2):
-        if _sums_groups(numbers[whole], numbers[part]):
+        # Where every workstation is exactly full, the line's cycle time is such a sum too.
+        is_cycle_time = columns.headers[whole].is_cycle_time and len(set(numbers[whole])) == 1
+        if _sums_groups(numbers[whole], numbers[part]) and not is_cycle_time:
             columns.set_aside.add(whole)
 
 
