@@ -1,6 +1,7 @@
 """A floor in the planner: edits by hand, figures against today's, and edits of the tables."""
 
 import json
+import math
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
@@ -14,7 +15,8 @@ from jaxalb.planner import downloads
 from jaxalb.planner.drafting import first_draft, with_inputs, with_search
 from jaxalb.planner.floor_tables.reading import inputs_of
 from jaxalb.planner.floors import family
-from jaxalb.planner.floors.figures import choices, summary
+from jaxalb.planner.floors.figures import change_of, choices
+from jaxalb.planner.floors.judging import is_drivable
 from jaxalb.planner.inputs import Opened, Source, Table
 from jaxalb.planner.listening import listening
 from jaxalb.planner.tables.cells import row_of, with_cells, with_settings, with_table
@@ -24,6 +26,20 @@ from tests.planner.clients import Planner
 
 RESULTS = Path(__file__).parents[1] / "released/results"
 PRICE = 0.02
+
+
+def summary(draft):
+    """The plan's figures by name. One that cannot be known is left out."""
+    change = change_of(draft)
+    figures = {}
+    if is_drivable(draft):
+        figures = {"distance": draft.plan["handling_distance"], **draft.plan["objectives"]}
+    if change:
+        figures |= {"moved": len(change.moves), "moving_cost": change.moving_cost}
+    if change and is_drivable(draft):
+        share = None if change.share is None else 1 - change.share
+        figures |= {"share_of_today": share, "saving": change.money, "payback": change.payback}
+    return {name: x for name, x in figures.items() if x is not None and math.isfinite(x)}
 
 
 def opened(problem, stored=None):

@@ -39,21 +39,6 @@ def change_of(draft: Draft) -> Change | None:
     return found[0] if found else None
 
 
-def summary(draft: Draft) -> dict[str, float]:
-    """The plan's figures by name. One that cannot be known is left out."""
-    assert draft.plan is not None
-    change = change_of(draft)
-    figures: dict[str, float | None] = {}
-    if is_drivable(draft):
-        figures = {"distance": draft.plan["handling_distance"], **draft.plan["objectives"]}
-    if change:
-        figures |= {"moved": len(change.moves), "moving_cost": change.moving_cost}
-    if change and is_drivable(draft):
-        share = None if change.share is None else 1 - change.share
-        figures |= {"share_of_today": share, "saving": change.money, "payback": change.payback}
-    return {name: x for name, x in figures.items() if x is not None and math.isfinite(x)}
-
-
 def tiles(draft: Draft) -> list[list[str]]:
     """A floor has the same tiles for every plan, so that nothing jumps during a drag."""
     problem, change = draft.problem, change_of(draft)

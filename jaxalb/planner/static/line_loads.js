@@ -15,6 +15,7 @@ const LEAST_HEIGHT = 96;
 const MOST_HEIGHT = 380;
 const TEXT_PIXELS = 11; // a lower block has no room for its name
 const WRAPPING_PIXELS = 44;
+const UPRIGHT_TEXT_PIXELS = 56; // a narrower column would cut most words, so its text runs upwards
 const MOST_DRAWN_AT_ONCE = 80; // columns; of more, the browser lays out only those in sight
 
 function hueOf(key) {
@@ -50,6 +51,8 @@ export function drawLoads(into, plan, width, look) {
   const height = Math.round(Math.max(LEAST_HEIGHT, Math.min(MOST_HEIGHT, (innerHeight - PIXELS_FOR_THE_REST) / rows)));
   const unit = height / scaleFor(plan.cycle, plan.workstations.map(endOf));
   chart.classList.toggle("long", slots.length > MOST_DRAWN_AT_ONCE);
+  const hasWords = plan.workstations.some(({ tasks }) => tasks.some((task) => task.description));
+  chart.classList.toggle("narrow", hasWords && width / Math.ceil((slots.length + 1) / rows) < UPRIGHT_TEXT_PIXELS);
   chart.style.setProperty("--height", `${height}px`);
   chart.style.setProperty("--unit", `${unit}px`);
   chart.style.setProperty("--cycle", `${plan.cycle * unit}px`);
