@@ -9,7 +9,6 @@ from jaxalb.planner.tables.cells import column_of
 from tests.planner.clients import Planner
 
 
-
 @pytest.fixture
 def cab(tmp_path):
     return Planner(tmp_path, LineFlags(example="cab"), generations=2)
@@ -44,3 +43,14 @@ def test_a_fault_of_an_order_stands_at_its_cell(cab, role, text):
     state = cab.act("cells", table="orders", row=2, role=role, cells=[[text]])
     assert [(x["row"], x["role"]) for x in state["order_marks"]] == [(2, role)]
     assert state["refusal"] == []
+
+
+def test_a_two_sided_line_keeps_its_order_of_work_as_todays(tmp_path):
+    table = "task,time,predecessors,side,current workstation\na,4,,L,1L\nb,4,,L,1L\nc,4,,R,1R\n"
+    (tmp_path / "line.csv").write_text(table)
+    planner = Planner(tmp_path, LineFlags(files=[str(tmp_path / "line.csv")], line="two-sided"))
+    planner.act("set", settings={"cycle_time": "10"})
+    planner.act("move", task="1:b", workstation=0, before="1:a")
+    planner.act("today")
+    left = todays_plan(planner.session.draft.problem)["workstations"][0]
+    assert [task["id"] for task in left["tasks"]] == ["b", "a"]

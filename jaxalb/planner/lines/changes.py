@@ -22,7 +22,7 @@ def changes_from_today(draft: Draft) -> list[Record]:
 def differences(before: Draft, after: Draft) -> list[Record] | None:
     """The people and the tasks that move. None if the plans share no task."""
     earlier: Record | None = plan_of(before)
-    if before.problem is not after.problem:
+    if _outline(line_of(before.problem)) != _outline(line_of(after.problem)):
         earlier = translated(plan_of(before), before.problem, after.problem)
         earlier = earlier and judged(after.problem, earlier)[0]
     if earlier is None:
@@ -30,6 +30,12 @@ def differences(before: Draft, after: Draft) -> list[Record] | None:
     line, plan = Line(with_plan_as_today(after.problem, earlier)), plan_of(after)
     placement = Placement(line, plan["workstations"], plan.get("unattended", ()))
     return _rows(line, *changes(placement, RULES_VERSION))
+
+
+def _outline(line: Line) -> tuple[object, ...]:
+    """Where this is the same, a plan of one line is written just as it is of the other."""
+    crews = {key: task.get("operators") for key, task in line.tasks.items()}
+    return line.kind, line.scheduled, line.bolted, line.position_named, list(line.staff), crews
 
 
 def _rows(line: Line, moves: list[Record], reassignments: list[Record]) -> list[Record]:

@@ -93,7 +93,7 @@ def make_today(draft: Draft) -> Draft:
     if not line.listed and (empty := empty_positions(plan)):
         raise InputError(f"position {empty[0]} is empty: move a task there, or press Solve")
     inputs = with_today(draft.inputs, places_in(line, plan))
-    if line.timed and not _is_in_the_tables_order(draft.problem, plan):
+    if line.kind.manned and not _is_in_the_tables_order(draft.problem, plan):
         inputs = with_tasks_in_order(inputs, _order_of_work(plan))
         logging.getLogger("jaxalb").info("The tasks' rows now stand in this plan's order of work.")
     return replace(draft, inputs=inputs)
