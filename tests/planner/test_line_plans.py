@@ -13,9 +13,10 @@ from jaxalb.lines.verify.checker import check_solution
 from jaxalb.planner.draft import Draft
 from jaxalb.planner.inputs import Built
 from jaxalb.planner.lines import family
-from jaxalb.planner.lines.changes import changes_from_today, plan_rows
+from jaxalb.planner.lines.changes import changes_from_today
 from jaxalb.planner.lines.figures import summary
 from jaxalb.planner.lines.today import with_plan_as_today
+from tests.planner.plan_rows import plan_rows
 
 move, lock = family.EDITS["move"], family.EDITS["lock"]
 pytestmark = pytest.mark.filterwarnings("ignore::jaxalb.core.errors.InputWarning")

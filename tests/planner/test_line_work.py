@@ -3,9 +3,9 @@
 import pytest
 
 from jaxalb.cli.line_flags import LineFlags
-from jaxalb.planner.lines.changes import plan_rows
 from jaxalb.planner.tables.cells import column_of
 from tests.planner.clients import Planner
+from tests.planner.plan_rows import plan_rows
 
 TASKS = """task,time (min),predecessors,machine,current workstation,current worker
 cut,4,,saw,1,Ann

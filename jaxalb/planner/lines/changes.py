@@ -8,7 +8,7 @@ from jaxalb.planner.draft import Draft
 from jaxalb.planner.inputs import Record
 from jaxalb.planner.lines.carrying import translated
 from jaxalb.planner.lines.judging import judged, plan_of
-from jaxalb.planner.lines.naming import labels, line_of, name_of, person_key, shown_id
+from jaxalb.planner.lines.naming import line_of, name_of, person_key, shown_id
 from jaxalb.planner.lines.today import with_plan_as_today
 
 _OFF_THE_LINE = "off the line"
@@ -50,17 +50,3 @@ def _rows(line: Line, moves: list[Record], reassignments: list[Record]) -> list[
         for key, x in zip(map(key_of, moves), moves, strict=True)
     ]
     return people + tasks
-
-
-def plan_rows(draft: Draft) -> list[Record]:
-    """Each workstation with its people, its tasks and its load."""
-    line, workstations = line_of(draft.problem), plan_of(draft)["workstations"]
-    return [
-        {
-            "place": label,
-            "people": workstation.get("staff", []),
-            "tasks": [shown_id(line, key_of(entry)) for entry in workstation["tasks"]],
-            "load": workstation["load"],
-        }
-        for workstation, label in zip(workstations, labels(line, workstations), strict=True)
-    ]
