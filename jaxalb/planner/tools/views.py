@@ -11,7 +11,12 @@ from jaxalb.planner.tools.scenarios import name_of
 from jaxalb.planner.tools.sequence_views import sequence_defaults, sequence_view
 from jaxalb.planner.tools.sequences import can_be_sequenced, orders_table, why_outdated
 from jaxalb.planner.tools.side_by_side import comparison, side_by_side
-from jaxalb.planner.tools.simulations import can_be_simulated, current_simulation, has_feeders, simulation_view
+from jaxalb.planner.tools.simulations import (
+    can_be_simulated,
+    current_simulation,
+    has_feeders,
+    simulation_view,
+)
 from jaxalb.planner.tools.state import Tools
 from jaxalb.planner.tools.sweep_views import sweep_settings, sweep_view
 
