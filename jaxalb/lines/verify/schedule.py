@@ -29,20 +29,24 @@ def schedule_of(
     line: Line, stations: Sequence[Station], times: Mapping[Key, float], stated: bool = False
 ) -> Schedule:
     """Each task as early as it can be, or with `stated` no earlier than the plan says."""
-    setups = [line.setups_after(list(map(key_of, x["tasks"]))) for x in stations]
+    rounds = [list(map(key_of, station["tasks"])) for station in stations]
+    setups = list(map(line.setups_after, rounds))
     result = Schedule({}, {}, [], [0.0] * len(stations), [], [], [])
     if line.has_crews:
         pairs = zip(stations, map(math.fsum, setups), strict=True)
         result.crews.extend(_crew(line, station, times, setup) for station, setup in pairs)
-        keys = (key_of(entry) for station in stations for entry in station["tasks"])
+        keys = (key for tasks in rounds for key in tasks)
         times = dict(zip(keys, (x for c in result.crews for x in c.mean_times()), strict=True))
     positions: dict[int, list[int]] = {}
     for index, station in enumerate(stations):
-        _learn(line, [key_of(entry) for entry in station["tasks"]], times, result.time)
-        work = [result.time[key_of(entry)] for entry in station["tasks"]]
+        _learn(line, rounds[index], times, result.time)
+        work = [result.time[key] for key in rounds[index]]
         result.loads.append(math.fsum([*work, *setups[index]]))
-        place = station["position"] if line.kind.sided else index
-        positions.setdefault(place, []).append(index)
+        if line.kind.sided:
+            positions.setdefault(station["position"], []).append(index)
+        else:
+            for entry, setup in zip(station["tasks"], setups[index], strict=True):
+                _start(entry, index, 0.0, setup, result, stated)
     for indices in positions.values():
         queues = {index: stations[index]["tasks"][::-1] for index in indices}
         _work_off(line, queues, setups, result, stated)
@@ -74,15 +78,26 @@ def _learn(
     line: Line, keys: list[Key], times: Mapping[Key, float], actual: dict[Key, float]
 ) -> None:
     exponent = math.log2(line.problem["learning_rate"])
+    if not exponent:
+        actual.update((key, float(times[key])) for key in keys)
+        return
     group_of: dict[Key, list[Key]] = {}
     for key in keys:
         groups = {id(group_of[k]): group_of[k] for k in line.before[key] if k in group_of}
         connected = [other for group in groups.values() for other in group]
         practice = math.fsum(actual[other] for other in connected)
         actual[key] = times[key] * (1 + practice) ** exponent
-        if exponent:
-            connected.append(key)
-            group_of.update(dict.fromkeys(connected, connected))
+        connected.append(key)
+        group_of.update(dict.fromkeys(connected, connected))
+
+
+def _start(
+    entry: Entry, index: int, ready: float, setup: float, result: Schedule, stated: bool
+) -> None:
+    """Add a task to the work of workstation `index`, no earlier than `ready`."""
+    key = key_of(entry)
+    result.start[key] = max(result.ends[index], ready, entry.get("start", 0) * stated)
+    result.ends[index] = result.start[key] + result.time[key] + setup
 
 
 def _work_off(
@@ -92,7 +107,8 @@ def _work_off(
     result: Schedule,
     stated: bool,
 ) -> None:
-    here = {key_of(entry) for queue in queues.values() for entry in queue if line.kind.sided}
+    """The two sides of one position, where a task waits for its predecessors on either."""
+    here = {key_of(entry) for queue in queues.values() for entry in queue}
 
     def awaited(index: int) -> list[Key]:
         return [k for k in line.before[key_of(queues[index][-1])] if k in here]
@@ -103,11 +119,9 @@ def _work_off(
         ends = [result.start[k] + result.time[k] for k in awaited(index) if k in result.start]
         setup = setups[index][-len(queues[index])]
         entry = queues[index].pop()
-        key = key_of(entry)
         if not free:
-            result.stuck.append(key)
-        result.start[key] = max(result.ends[index], *ends, entry.get("start", 0) * stated)
-        result.ends[index] = result.start[key] + result.time[key] + setup
+            result.stuck.append(key_of(entry))
+        _start(entry, index, max(ends, default=0.0), setup, result, stated)
 
 
 class Plan(Placement):
