@@ -46,10 +46,10 @@ def schedule_of(
             positions.setdefault(station["position"], []).append(index)
         else:
             for entry, setup in zip(station["tasks"], setups[index], strict=True):
-                _start(entry, index, 0.0, setup, result, stated)
+                _append_task(entry, index, setup, result, stated)
     for indices in positions.values():
         queues = {index: stations[index]["tasks"][::-1] for index in indices}
-        _work_off(line, queues, setups, result, stated)
+        _schedule_both_sides(line, queues, setups, result, stated)
     z = NormalDist().inv_cdf(line.problem.get("confidence", 0.5))
     alone = not line.has_crews or line.problem["learning_rate"] < 1 or line.kind.sided
     result.cycles.extend(result.ends if alone else (crew.pace(z) for crew in result.crews))
@@ -77,8 +77,12 @@ def _crew(line: Line, station: Station, times: Mapping[Key, float], setups: floa
 def _learn(
     line: Line, keys: list[Key], times: Mapping[Key, float], actual: dict[Key, float]
 ) -> None:
+    """Put one workstation's task times into `actual`, each shortened by practice.
+
+    A task's practice is the time of the earlier tasks here that precedence connects it to.
+    """
     exponent = math.log2(line.problem["learning_rate"])
-    if not exponent:
+    if exponent == 0:  # no learning
         actual.update((key, float(times[key])) for key in keys)
         return
     group_of: dict[Key, list[Key]] = {}
@@ -91,23 +95,27 @@ def _learn(
         group_of.update(dict.fromkeys(connected, connected))
 
 
-def _start(
-    entry: Entry, index: int, ready: float, setup: float, result: Schedule, stated: bool
+def _append_task(
+    entry: Entry, index: int, setup: float, result: Schedule, stated: bool, ready: float = 0.0
 ) -> None:
     """Add a task to the work of workstation `index`, no earlier than `ready`."""
     key = key_of(entry)
-    result.start[key] = max(result.ends[index], ready, entry.get("start", 0) * stated)
+    stated_start = entry.get("start", 0) if stated else 0
+    result.start[key] = max(result.ends[index], ready, stated_start)
     result.ends[index] = result.start[key] + result.time[key] + setup
 
 
-def _work_off(
+def _schedule_both_sides(
     line: Line,
     queues: dict[int, list[Any]],
     setups: Sequence[Sequence[float]],
     result: Schedule,
     stated: bool,
 ) -> None:
-    """The two sides of one position, where a task waits for its predecessors on either."""
+    """Start the tasks of one position, where each waits for its predecessors on either side.
+
+    `queues` has each workstation's tasks in reverse, so that the next one is the last.
+    """
     here = {key_of(entry) for queue in queues.values() for entry in queue}
 
     def awaited(index: int) -> list[Key]:
@@ -121,7 +129,7 @@ def _work_off(
         entry = queues[index].pop()
         if not free:
             result.stuck.append(key_of(entry))
-        _start(entry, index, max(ends, default=0.0), setup, result, stated)
+        _append_task(entry, index, setup, result, stated, ready=max(ends, default=0.0))
 
 
 class Plan(Placement):
