@@ -1,13 +1,12 @@
 """Starting the planner: the command's flags give its first project and its searches' options."""
 
-import signal
 import sys
 import threading
 import time
 import webbrowser
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, suppress
 from functools import cache, partial
+from typing import Any
 
 from jaxalb.cli.defaults import leave_for_jax
 from jaxalb.cli.first_project import beginning, project_path
@@ -26,11 +25,11 @@ from jaxalb.planner.inputs import Record
 from jaxalb.planner.project_files import ProjectFile, data_folder, recent_projects
 from jaxalb.planner.routes import Routes
 from jaxalb.planner.searching import warm_up
-from jaxalb.planner.server import listen, serve
+from jaxalb.planner.server import Server, listen
 from jaxalb.planner.session import Session
 from jaxalb.planner.views import Views
 from jaxalb.planner.worker import Worker
-from jaxalb.run.signals import ending_signals
+from jaxalb.run.signals import handling_ending_signals
 
 
 def plan_in_browser(
@@ -51,8 +50,9 @@ def plan_in_browser(
     _refuse_unwritable(path, outputs, line, plant)
     leave_for_jax()
     worker = Worker(partial(_prepare, search, hardware))
+    ending = _Ending()
     with (
-        _ending_tidily(),
+        handling_ending_signals(ending.begin),
         listen(whole("--port", port, 0, 65535)) as listener,
         uploads_folder() as folder,
         closing(worker),
@@ -70,28 +70,32 @@ def plan_in_browser(
         if session.file.trouble:
             raise InputError(session.file.trouble)
 
-        def announce(address: str) -> None:
-            print(f"Open {address}", flush=True)
+        server = Server(Routes(session, Views(session, EXAMPLES)).all(), listener)
+        ending.server = server
+        try:
+            print(f"Open {server.address}", flush=True)
             warm_up(session)
             if browse:
-                threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-
-        try:
-            serve(Routes(session, Views(session, EXAMPLES)).all(), listener, announce)
+                threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
+            server.run()
         finally:
             _save_what_is_unsaved(session)
             session.file.close()
 
 
-@contextmanager
-def _ending_tidily() -> Iterator[None]:
-    """SIGTERM and a closed terminal end the block as an exit does, which removes the uploads."""
-    usual = {number: signal.signal(number, lambda *_: sys.exit(0)) for number in ending_signals()}
-    try:
-        yield
-    finally:
-        for number, handler in usual.items():
-            signal.signal(number, handler)
+class _Ending:
+    """What SIGTERM and a closed terminal do: end the planner so that it still tidies up."""
+
+    def __init__(self) -> None:
+        self.server: Server | None = None
+        self._is_exiting = False
+
+    def begin(self, number: int, frame: Any) -> None:
+        if self.server is not None:
+            self.server.stop()  # it would take an exit inside a request for that request's fault
+        elif not self._is_exiting:  # a closing terminal may send two SIGHUPs
+            self._is_exiting = True
+            sys.exit(0)
 
 
 def _refuse_unwritable(

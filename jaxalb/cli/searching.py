@@ -18,7 +18,7 @@ from jaxalb.io.results.files import result_json, write_result
 from jaxalb.io.tables.files import refuse_unwritable
 from jaxalb.lines.instance.kinds import KINDS
 from jaxalb.run.result import Result
-from jaxalb.run.signals import ending_signals, may_insist
+from jaxalb.run.signals import handling_ending_signals, may_insist
 from jaxalb.run.solve import solve
 
 Table = Callable[[Result, int], Any]  # of a result and the index of one of its plans
@@ -97,12 +97,8 @@ def surviving_signals() -> Iterator[None]:
         if may_insist(number):
             signal.signal(number, signal.SIG_DFL)
 
-    usual = {number: signal.signal(number, survive) for number in ending_signals()}
-    try:
+    with handling_ending_signals(survive):
         yield
-    finally:
-        for number, handler in usual.items():
-            signal.signal(number, handler)
 
 
 def write_outputs(result: Result, outputs: Outputs, index: int = 0) -> None:

@@ -2,7 +2,6 @@
 
 import secrets
 import socket
-from collections.abc import Callable
 
 import uvicorn
 from starlette.applications import Starlette
@@ -21,17 +20,28 @@ def listen(port: int) -> socket.socket:
     return listener
 
 
-def serve(routes: list[Route], listener: socket.socket, announce: Callable[[str], None]) -> None:
-    """Serve until Ctrl-C, under a secret token. `announce` is given the address."""
-    token, port = secrets.token_hex(16), listener.getsockname()[1]
-    app = guarded(Starlette(routes=[Mount(f"/{token}", routes=routes)]), token, port)
-    config = uvicorn.Config(
-        app,
-        timeout_graceful_shutdown=1,
-        log_level="error",
-        access_log=False,
-        lifespan="off",
-        ws="none",
-    )
-    announce(f"http://127.0.0.1:{port}/{token}/")
-    uvicorn.Server(config).run([listener])
+class Server:
+    """The routes under a secret token, which is part of `address`."""
+
+    def __init__(self, routes: list[Route], listener: socket.socket) -> None:
+        token, port = secrets.token_hex(16), listener.getsockname()[1]
+        app = guarded(Starlette(routes=[Mount(f"/{token}", routes=routes)]), token, port)
+        config = uvicorn.Config(
+            app,
+            timeout_graceful_shutdown=1,
+            log_level="error",
+            access_log=False,
+            lifespan="off",
+            ws="none",
+        )
+        self.address = f"http://127.0.0.1:{port}/{token}/"
+        self._listener = listener
+        self._uvicorn = uvicorn.Server(config)
+
+    def run(self) -> None:
+        """Serve until Ctrl-C or `stop`."""
+        self._uvicorn.run([self._listener])
+
+    def stop(self) -> None:
+        """Make `run` return soon. A signal handler may call this."""
+        self._uvicorn.should_exit = True

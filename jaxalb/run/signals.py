@@ -1,8 +1,8 @@
-"""Signals that stop a search, which then still saves its checkpoint."""
+"""Signals that stop a search or the planner, which then still save their work."""
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -20,6 +20,17 @@ def ending_signals() -> list[int]:
 def may_insist(number: int) -> bool:
     """Whether a second such signal means "at once". A closing terminal may send two SIGHUPs."""
     return number in (signal.SIGINT, signal.SIGTERM)
+
+
+@contextmanager
+def handling_ending_signals(handler: Callable[[int, Any], None]) -> Iterator[None]:
+    """Give SIGTERM and SIGHUP to this handler for the length of the block."""
+    usual = {number: signal.signal(number, handler) for number in ending_signals()}
+    try:
+        yield
+    finally:
+        for number, usual_handler in usual.items():
+            signal.signal(number, usual_handler)
 
 
 @contextmanager

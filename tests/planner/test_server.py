@@ -4,6 +4,8 @@ import json
 import mimetypes
 import os
 import signal
+import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -191,6 +193,40 @@ def test_a_closed_terminal_removes_the_uploads_and_keeps_the_work(
     assert code == 0 and "Traceback" not in err
     assert not list(Path(os.environ["TMPDIR"]).glob("jaxalb-uploads-*"))
     assert Planner(tmp_path).state["name"] == "mine.csv"
+
+
+SIGNALLED_AT_BAD_MOMENTS = """
+import signal, sys
+from starlette.responses import Response
+from starlette.routing import Route
+from jaxalb.cli.main import main
+from jaxalb.planner.project_files import ProjectFile
+from jaxalb.planner.routes import Routes
+
+async def signal_inside_a_request(request):
+    signal.raise_signal(int(sys.argv[1]))
+    return Response("{}")
+
+def signal_while_tidying(file):
+    signal.raise_signal(signal.SIGHUP)
+    print("tidied")
+
+Routes.all = lambda routes: [Route("/state", signal_inside_a_request)]
+ProjectFile.close = signal_while_tidying
+main(["open", "--port", "0", "--no-browser"])
+"""
+
+
+@pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGTERM, signal.SIGINT])
+def test_a_signal_inside_a_request_ends_the_server_and_a_second_cuts_nothing_short(number):
+    command = [sys.executable, "-c", SIGNALLED_AT_BAD_MOMENTS, str(int(number))]
+    process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    try:
+        request(process.stdout.readline().split()[-1], "state")
+        out, err = process.communicate(timeout=30)
+    finally:
+        process.kill()
+    assert (process.returncode, out) == (0, "tidied\n") and "Traceback" not in err, err
 
 
 def test_flags_that_cannot_hold_are_refused(capsys):
