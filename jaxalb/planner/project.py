@@ -9,7 +9,7 @@ import msgspec
 from msgspec import Struct
 
 from jaxalb.core.errors import InputError
-from jaxalb.io.tables.files import parse_json
+from jaxalb.io.tables.files import parse_json, refuse_other_format
 from jaxalb.planner.draft import Draft
 from jaxalb.planner.stored_drafts import StoredDraft, plain_value, restored_draft, stored_draft
 from jaxalb.planner.tools.state import StoredTools, Tools, restored_tools, stored_tools
@@ -94,14 +94,7 @@ def project_of(data: bytes, name: str) -> Project:
 
 def _stored_project(data: bytes, name: str) -> _StoredProject:
     document = parse_json(data.decode("utf-8-sig", "replace"), name)
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise InputError(f'{name}: not a project file: it lacks "format": "{FORMAT}"')
-    version = document.get("version")
-    if type(version) is not int or version < 1:
-        raise InputError(f"{name}: the version must be a whole number from 1")
-    if version > VERSION:
-        cause = f"version {version} of the format is newer than this jaxalb reads ({VERSION})"
-        raise InputError(f"{name}: {cause}; upgrade jaxalb")
+    refuse_other_format(document, name, "project file", FORMAT, VERSION)
     try:
         return msgspec.convert(document, _StoredProject)
     except msgspec.ValidationError as error:

@@ -8,7 +8,7 @@ from typing import Any
 
 from jaxalb.core.errors import InputError
 from jaxalb.io.results.structure import refuse_malformed
-from jaxalb.io.tables.files import FilePath, read_json, write_atomically
+from jaxalb.io.tables.files import FilePath, read_json, refuse_other_format, write_atomically
 from jaxalb.io.tables.grids import csv_bytes
 from jaxalb.io.tables.workbook import workbook_bytes
 from jaxalb.run.result import FORMAT, VERSION, Result, checked_result
@@ -60,14 +60,7 @@ def read_result(path: FilePath) -> Result:
 
 def result_of(document: Any, path: str) -> Result:
     """The result in a file's document, if that is well formed. `path` names it in messages."""
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise InputError(f'{path}: not a result file: it lacks "format": "{FORMAT}"')
-    version = document.get("version")
-    if type(version) is not int or version < 1:
-        raise InputError(f"{path}: the version must be a whole number from 1")
-    if version > VERSION:
-        cause = f"version {version} of the format is newer than this jaxalb reads ({VERSION})"
-        raise InputError(f"{path}: {cause}; upgrade jaxalb")
+    refuse_other_format(document, path, "result file", FORMAT, VERSION)
     refuse_malformed(document, path)
     names = [name for tier in document["problem"]["tiers"] for name in tier]
     for solution in document["solutions"]:  # a program that sorts keys loses the tiers' order

@@ -65,6 +65,18 @@ def parse_json(text: str, source: str) -> Any:
     return document
 
 
+def refuse_other_format(document: Any, source: str, kind: str, name: str, newest: int) -> None:
+    """Refuse a JSON document that is not of the format `name`, in a version up to `newest`."""
+    if not isinstance(document, dict) or document.get("format") != name:
+        raise InputError(f'{source}: not a {kind}: it lacks "format": "{name}"')
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(f"{source}: the version must be a whole number from 1")
+    if version > newest:
+        cause = f"version {version} of the format is newer than this jaxalb reads ({newest})"
+        raise InputError(f"{source}: {cause}; upgrade jaxalb")
+
+
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     """The fields of a JSON object. Raises `ValueError` if a key has two different values."""
     fields: dict[str, Any] = {}
