@@ -1,6 +1,7 @@
 """Whole commands: on other hardware, killed, and interrupted. Hosts are processes on loopback."""
 
 import json
+import shutil
 import signal
 import socket
 import time
@@ -58,13 +59,16 @@ def test_the_same_solutions_on_1_device_4_devices_and_2_processes(command):
 
 
 def test_a_killed_run_resumes_and_ends_like_an_unbroken_one(tmp_path, result_here):
-    path, command = tmp_path / "run.npz", (*GA, "--generations", 400, "--devices", 1)
-    process = start(*command, "--checkpoint", path)
+    path, command = tmp_path / "run.npz", (*GA, "--devices", 1)
+    process = start(*command, "--seconds", 600, "--checkpoint", path)
     wait_for(path, process)
     process.kill()
     process.communicate()
+    copy = shutil.copy(path, tmp_path / "copy.npz")
+    saved = result_here(*command, "--generations", 1, "--checkpoint", copy)["run"]["resumed_from"]
+    command = (*command, "--generations", saved + 300)
     resumed, unbroken = result_here(*command, "--checkpoint", path), result_here(*command)
-    assert 0 < resumed["run"]["resumed_from"] < 400
+    assert resumed["run"]["resumed_from"] == saved > 0
     assert resumed["run"]["evaluations"] == unbroken["run"]["evaluations"]
     assert (resumed["solutions"], resumed["history"]) == (
         unbroken["solutions"],
