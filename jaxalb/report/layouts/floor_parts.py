@@ -9,8 +9,7 @@ from matplotlib.patches import FancyArrowPatch, Rectangle
 from jaxalb.report import drawing
 from jaxalb.report.drawing import ACCENT, ALARM, INK, MUTED, Box
 from jaxalb.report.layouts import traffic
-from jaxalb.report.layouts.outlines import SITE, box_around, box_of, centre_of
-from jaxalb.report.layouts.site_grid import grid_cells
+from jaxalb.report.layouts.outlines import SITE, box_around, box_of, centre_of, site_centres
 from jaxalb.report.layouts.terms import holders, site_names
 from jaxalb.report.wording import clipped, number, text_width
 
@@ -21,6 +20,8 @@ MOVES = "#f7b977"
 OBSTACLE = "#b6bfcc"
 MOST_FLOWS = 15
 _FLOOR = "#f8fafc"
+_LEAST_NAMED_CELL = 0.45  # inches; a smaller cell has no room for its site's name
+_NAME_BELOW_CENTRE = 0.35  # of a cell
 
 
 def pinned_machines(problem: Record) -> list[str]:
@@ -116,15 +117,15 @@ def draw_site_marks(
     placed = holders(problem, period)
     centres = [centre_of(outline[name]) for name in placed if name is not None]
     if None in placed:
-        centres = (grid_cells(np.array(problem["distance"], float)) + 0.5).tolist()
+        centres = site_centres(problem).tolist()
     for site, name, (x, y) in zip(site_names(problem), placed, centres, strict=True):
         if name is None:
             drawing.boxes(
                 axes, [box_around(x, y, *SITE)], "none", edgecolors=MUTED, linestyles="--"
             )
-        if scale > 0.45:
+        if scale > _LEAST_NAMED_CELL:
             label = clipped(f"site {site}" if site.isdigit() else site, 20)
-            drawing.write(axes, x, y - 0.35, label, 6, color=MUTED)
+            drawing.write(axes, x, y - _NAME_BELOW_CENTRE, label, 6, color=MUTED)
 
 
 def draw_undirected_flows(axes: Axes, outline: dict[str, Box], period: Record, kind: str) -> None:
@@ -132,7 +133,9 @@ def draw_undirected_flows(axes: Axes, outline: dict[str, Box], period: Record, k
     flows = period.get("heaviest_flows", [])[:MOST_FLOWS]
     heaviest = max((flow["flow"] for flow in flows), default=0)
     for flow in flows:
-        if heaviest <= 0 or [name in outline for name in flow["between"]] != [True, True]:
+        if heaviest <= 0 or len(flow["between"]) != 2:
+            continue
+        if not all(name in outline for name in flow["between"]):
             continue
         ends = sorted(centre_of(outline[name]) for name in flow["between"])
         bend = 0.15
